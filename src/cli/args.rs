@@ -1,0 +1,249 @@
+//! The command line. This one definition gives the parser, the help, the man page and completions.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::kconfig::Probing;
+use crate::model::Tri;
+use crate::project::Directions;
+use crate::source::{Diagnostic, Result};
+
+/// The configurator that says why an option is locked, and unlocks it.
+///
+/// Run it in a source tree or a build folder to open the screen. Pass variables as you would to
+/// make: yconfig ARCH=arm64 LLVM=1 O=build. With a command, they go before it.
+#[derive(Parser)]
+#[command(name = "yconfig", version, subcommand_precedence_over_arg = true, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags exit 1 on an error, as conf does.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// The model (a tree or its top file), and variables for it
+    #[arg(value_name = "MODEL | VAR=value")]
+    words: Vec<String>,
+    /// Use a small built-in model
+    #[arg(long, value_name = "LANGUAGE", num_args = 0..=1, default_missing_value = "kconfig")]
+    pub demo: Option<Demo>,
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub conf: ConfFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Demo {
+    Kconfig,
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// The tree or its top file [default: found from the current folder or $srctree]
+    #[arg(short, long, global = true, value_name = "PATH")]
+    model: Option<PathBuf>,
+    /// The configuration [default: .config]
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox or kconfiglib [default: detected]
+    #[arg(long, global = true, value_name = "NAME")]
+    dialect: Option<String>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Run every probe of the toolchain, and remember none
+    #[arg(long, global = true)]
+    no_cache: bool,
+    /// Run no $(shell,...), and refuse to save what depends on one
+    #[arg(long, global = true)]
+    no_shell: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the values of options
+    Get {
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+    },
+    /// Set options and save; saves nothing unless all of them hold
+    Set {
+        #[arg(required = true, value_name = "NAME=VALUE")]
+        assignments: Vec<String>,
+        /// Also make the changes that they need
+        #[arg(long)]
+        fix: bool,
+    },
+    /// Find options by name, prompt or help
+    Search {
+        #[arg(required = true)]
+        text: Vec<String>,
+        /// Show at most this many
+        #[arg(long, value_name = "N", default_value_t = 50)]
+        limit: usize,
+    },
+    /// Explain an option's value, or what stands in the way of another
+    Why {
+        #[arg(value_name = "NAME[=VALUE]")]
+        subject: String,
+    },
+    /// Find the smallest changes that give options these values
+    Fix {
+        #[arg(required = true, value_name = "NAME=VALUE")]
+        goals: Vec<String>,
+        /// Keep this option at its present value, or at the one given
+        #[arg(long, value_name = "NAME[=VALUE]")]
+        keep: Vec<String>,
+        /// Apply the best fix and save
+        #[arg(long)]
+        apply: bool,
+    },
+    /// Apply fragments and save, and explain every request that did not hold
+    Merge {
+        #[arg(required = true, value_name = "FRAGMENT")]
+        fragments: Vec<PathBuf>,
+        /// Also make the changes that the requests need
+        #[arg(long)]
+        fix: bool,
+    },
+    /// Show what differs between two configurations, causes apart from consequences
+    Diff { old: PathBuf, new: PathBuf },
+    /// Say what loading the configuration would change, and why
+    Check,
+    /// Find dead and always-on options, undefined symbols and unsafe selects
+    Lint,
+    /// Print the model with its values, or its formula
+    Export {
+        #[arg(long)]
+        format: ExportFormat,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ExportFormat {
+    Json,
+    Dimacs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The flags of the kernel's conf")]
+pub struct ConfFlags {
+    /// Print no messages
+    #[arg(short, long)]
+    pub silent: bool,
+    /// Ask about every option, line by line
+    #[arg(long, group = "mode")]
+    oldaskconfig: bool,
+    /// Ask about the new options only
+    #[arg(long, group = "mode")]
+    oldconfig: bool,
+    /// As --oldconfig, and write the files that the build reads
+    #[arg(long, group = "mode", alias = "silentoldconfig")]
+    syncconfig: bool,
+    /// Give the new options their defaults
+    #[arg(long, group = "mode")]
+    olddefconfig: bool,
+    /// Start from FILE, with defaults for the rest
+    #[arg(long, group = "mode", value_name = "FILE")]
+    defconfig: Option<String>,
+    /// Write only what differs from the defaults to FILE
+    #[arg(long, group = "mode", value_name = "FILE")]
+    savedefconfig: Option<String>,
+    /// Turn off all that can be
+    #[arg(long, group = "mode")]
+    allnoconfig: bool,
+    /// Turn on all that can be
+    #[arg(long, group = "mode")]
+    allyesconfig: bool,
+    /// Turn on all that can be, as modules where possible
+    #[arg(long, group = "mode")]
+    allmodconfig: bool,
+    /// Give every option its default
+    #[arg(long, group = "mode")]
+    alldefconfig: bool,
+    /// Answer at random, repeatably by KCONFIG_SEED
+    #[arg(long, group = "mode")]
+    randconfig: bool,
+    /// List the new options
+    #[arg(long, group = "mode")]
+    listnewconfig: bool,
+    /// List the new options with their help
+    #[arg(long, group = "mode")]
+    helpnewconfig: bool,
+    /// Make modules of what is built in, where possible
+    #[arg(long, group = "mode")]
+    yes2modconfig: bool,
+    /// Build in what is a module, where possible
+    #[arg(long, group = "mode")]
+    mod2yesconfig: bool,
+    /// Turn off what is a module, where possible
+    #[arg(long, group = "mode")]
+    mod2noconfig: bool,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum ConfMode {
+    AskAll,
+    AskNew,
+    Sync,
+    OldDefault,
+    Defconfig(String),
+    SaveDefconfig(String),
+    All(Tri),
+    AllDefault,
+    Random,
+    ListNew { help: bool },
+    Rewrite(Tri, Tri),
+}
+
+impl ConfFlags {
+    pub fn mode(&self) -> Option<ConfMode> {
+        let switches = [
+            (self.oldaskconfig, ConfMode::AskAll),
+            (self.oldconfig, ConfMode::AskNew),
+            (self.syncconfig, ConfMode::Sync),
+            (self.olddefconfig, ConfMode::OldDefault),
+            (self.allnoconfig, ConfMode::All(Tri::N)),
+            (self.allyesconfig, ConfMode::All(Tri::Y)),
+            (self.allmodconfig, ConfMode::All(Tri::M)),
+            (self.alldefconfig, ConfMode::AllDefault),
+            (self.randconfig, ConfMode::Random),
+            (self.listnewconfig, ConfMode::ListNew { help: false }),
+            (self.helpnewconfig, ConfMode::ListNew { help: true }),
+            (self.yes2modconfig, ConfMode::Rewrite(Tri::Y, Tri::M)),
+            (self.mod2yesconfig, ConfMode::Rewrite(Tri::M, Tri::Y)),
+            (self.mod2noconfig, ConfMode::Rewrite(Tri::M, Tri::N)),
+        ];
+        let with_file = self.defconfig.clone().map(ConfMode::Defconfig).or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
+        with_file.or(switches.into_iter().find_map(|(is_given, mode)| is_given.then_some(mode)))
+    }
+}
+
+impl Arguments {
+    pub fn directions(&self) -> Result<Directions> {
+        let Common { model, config, dialect, no_cache, no_shell, .. } = &self.common;
+        let mut directions = Directions {
+            model: model.clone(),
+            config: config.clone(),
+            dialect: dialect.clone(),
+            variables: Vec::new(),
+            probing: match (no_shell, no_cache) {
+                (true, _) => Probing::Forbidden,
+                (_, true) => Probing::Uncached,
+                _ => Probing::Cached,
+            },
+            in_place: self.conf.mode().is_some(),
+        };
+        for word in &self.words {
+            let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+            match word.split_once('=').filter(|(name, _)| is_name(name)) {
+                Some((name, value)) => directions.variables.push((name.into(), value.into())),
+                None if directions.model.is_none() => directions.model = Some(word.into()),
+                None => {
+                    let error = Diagnostic::error(format!("`{word}` is not a command or VAR=value, and a model is already named"));
+                    return Err(error.note("yconfig --help lists the commands"));
+                }
+            }
+        }
+        Ok(directions)
+    }
+}

@@ -1,0 +1,246 @@
+//! The kernel's `conf`: its modes, its environment and its exit codes.
+
+use std::io::{BufRead, IsTerminal};
+use std::path::Path;
+
+use super::args::ConfMode;
+use super::output::{Progress, report, say};
+use crate::kconfig::{Asking, Config, Console, Fill, Odds, Parsed, Reading, read_config};
+use crate::model::{Engine, Format, Request, Tri};
+use crate::project::Project;
+use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place};
+use crate::workspace::{dropped_numbers, refusal_without_shell};
+
+struct Run<'a> {
+    project: &'a Project,
+    config: Config,
+    silent: bool,
+}
+
+/// Standard input and output, with answers echoed when nobody sees them typed.
+struct Terminal {
+    echoes: bool,
+    has_ended: bool,
+}
+
+pub fn run(project: &Project, mode: &ConfMode, silent: bool) -> Result<()> {
+    let mut loader = project.loader();
+    let loaded = loader.load(&mut Progress::reporter())?;
+    loaded.messages.iter().for_each(|message| say(&format!("{message}\n")));
+    report(&loaded.warnings);
+    let mut run = Run { project, config: loaded.config, silent: silent || *mode == ConfMode::Sync };
+    let is_stale = run.configure(mode)?;
+    run.report_unmet_dependencies()?;
+    if let ConfMode::ListNew { .. } = mode {
+        return Ok(());
+    }
+    refusal_without_shell(loader.skipped_probe().or(project.skipped_command.as_deref())).map_or(Ok(()), Err)?;
+    match mode {
+        ConfMode::SaveDefconfig(name) => {
+            run.config.recompute_as_conf();
+            save(&project.setting.folder.join(name), &run.config.render(Format::Minimal), Backup::None).map(drop)
+        }
+        _ => {
+            if is_stale || !run.keeps_config(mode) {
+                run.write_config()?;
+            }
+            run.write_build_files(*mode == ConfMode::Sync)
+        }
+    }
+}
+
+impl Run<'_> {
+    fn is_set(&self, variable: &str) -> bool {
+        self.project.variable(variable).is_some_and(|value| !value.is_empty())
+    }
+
+    fn keeps_config(&self, mode: &ConfMode) -> bool {
+        *mode == ConfMode::Sync && self.is_set("KCONFIG_NOSILENTUPDATE")
+    }
+
+    fn announce(&self, message: &str) {
+        if !self.silent {
+            say(&format!("#\n# {message}\n#\n"));
+        }
+    }
+
+    /// Returns whether the saved file was out of date.
+    fn configure(&mut self, mode: &ConfMode) -> Result<bool> {
+        let answers_all = self.config.model().dialect.answer_all_modes;
+        let mut terminal = Terminal { echoes: !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()), has_ended: false };
+        let is_stale = match mode {
+            ConfMode::Defconfig(name) => self.start_from(name, &self.project.read_defconfig(name)?)?,
+            ConfMode::All(_) | ConfMode::AllDefault | ConfMode::Random => self.seed(mode).map(|()| true)?,
+            _ => self.start_from_config()?,
+        };
+        if is_stale && self.keeps_config(mode) {
+            return Err(Diagnostic::error("the configuration is out of date, and KCONFIG_NOSILENTUPDATE forbids updating it"));
+        }
+        match mode {
+            ConfMode::All(level) if answers_all => self.config.interview(Asking::Nobody(Some(*level)), &mut Unheard)?,
+            ConfMode::Defconfig(_) | ConfMode::AllDefault | ConfMode::OldDefault if answers_all => {
+                self.config.interview(Asking::Nobody(None), &mut Unheard)?;
+            }
+            ConfMode::All(level) => self.config.fill(Fill::All(*level)),
+            ConfMode::Defconfig(_) | ConfMode::AllDefault => self.config.fill(Fill::Defaults),
+            ConfMode::Random => self.randomize()?,
+            ConfMode::Rewrite(from, to) => self.config.rewrite_tristates(*from, *to),
+            ConfMode::AskAll => self.config.interview(Asking::Everything, &mut terminal)?,
+            ConfMode::AskNew | ConfMode::Sync => self.config.interview(Asking::New, &mut terminal)?,
+            ConfMode::ListNew { help } => say(&self.config.list_new(*help)),
+            ConfMode::OldDefault | ConfMode::SaveDefconfig(_) => {}
+        }
+        Ok(is_stale)
+    }
+
+    fn parse(&self, name: &str, text: &str) -> Result<Parsed> {
+        let mut parsed = read_config(self.config.model(), name, text, Reading::AsConf);
+        if self.project.variable("KCONFIG_WARN_UNKNOWN_SYMBOLS").is_some() {
+            parsed.diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
+            let warning = |(unknown, line): &(String, u32)| Diagnostic::warning(format!("unknown symbol: {unknown}")).at(name, *line);
+            parsed.diagnostics.extend(parsed.unknown.iter().map(warning));
+            parsed.conf_warns |= !parsed.unknown.is_empty();
+        }
+        report(&parsed.diagnostics);
+        self.check_warnings(parsed.conf_warns).map(|()| parsed)
+    }
+
+    fn check_warnings(&self, any: bool) -> Result<()> {
+        let is_fatal = any && self.project.variable("KCONFIG_WERROR").is_some();
+        if is_fatal { Err(Diagnostic::error("there were warnings, and KCONFIG_WERROR is set")) } else { Ok(()) }
+    }
+
+    fn start_from(&mut self, name: &str, text: &str) -> Result<bool> {
+        let parsed = self.parse(name, text)?;
+        let differs = self.config.start_as_conf(Some(&parsed.requests));
+        report(&dropped_numbers(&self.config, name, &parsed.requests));
+        Ok(differs || parsed.conf_warns || !parsed.unknown.is_empty())
+    }
+
+    fn start_from_config(&mut self) -> Result<bool> {
+        let Some(start) = self.project.start(&self.config)? else { return Ok(self.config.start_as_conf(None)) };
+        if start.is_fallback {
+            self.announce(&format!("using defaults found in {}", start.name));
+        }
+        for mismatch in self.project.mismatches(&start)? {
+            if mismatch.is_ruinous {
+                return Err(mismatch.refusal());
+            }
+            report(&[mismatch.warning]);
+        }
+        Ok(self.start_from(&start.name, &start.text)? || start.is_fallback)
+    }
+
+    /// `KCONFIG_ALLCONFIG` names a file of values to keep, or asks for one of the usual names.
+    fn seed(&mut self, mode: &ConfMode) -> Result<()> {
+        let usual = match mode {
+            ConfMode::All(Tri::N) => "allno.config",
+            ConfMode::All(Tri::M) => "allmod.config",
+            ConfMode::All(Tri::Y) => "allyes.config",
+            ConfMode::Random => "allrandom.config",
+            _ => "alldef.config",
+        };
+        let requests: Option<Vec<Request>> = match self.project.variable("KCONFIG_ALLCONFIG") {
+            None => None,
+            Some("" | "1") => {
+                let name = if self.project.read_optional(usual)?.is_some() { usual } else { "all.config" };
+                let missing = || Diagnostic::error(format!("KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"));
+                Some(self.parse(name, &self.project.read_optional(name)?.ok_or_else(missing)?)?.requests)
+            }
+            Some(name) => Some(self.parse(name, &self.project.read_defconfig(name)?)?.requests),
+        };
+        self.config.seed_as_conf(requests.as_deref());
+        Ok(())
+    }
+
+    fn randomize(&mut self) -> Result<()> {
+        let odds = Odds::parse(self.project.variable("KCONFIG_PROBABILITY").unwrap_or_default());
+        let odds = odds.ok_or_else(|| Diagnostic::error("KCONFIG_PROBABILITY must be N, Y:M or BOOL:Y:M, in percent, with Y + M at most 100"))?;
+        let given = self.project.variable("KCONFIG_SEED").filter(|text| !text.is_empty()).map(|text| {
+            let digits = text.strip_prefix("0x").or(text.strip_prefix("0X"));
+            let seed = digits.map_or_else(|| text.parse(), |digits| i64::from_str_radix(digits, 16));
+            seed.map(|seed| seed as u32).map_err(|_| Diagnostic::error(format!("KCONFIG_SEED is not a number: {text}")))
+        });
+        let seed = given.transpose()?.unwrap_or_else(|| fastrand::u32(..));
+        say(&format!("KCONFIG_SEED={seed:#X}\n"));
+        self.config.fill(Fill::Random(fastrand::Rng::with_seed(seed.into()), odds));
+        self.config.reload_until_stable();
+        Ok(())
+    }
+
+    fn report_unmet_dependencies(&self) -> Result<()> {
+        let unmet = self.config.conflicts();
+        unmet.iter().for_each(|option| super::output::complain(&self.config.unmet_dependency_warning(*option)));
+        self.check_warnings(!unmet.is_empty())
+    }
+
+    fn write_config(&self) -> Result<()> {
+        let (path, text) = (&self.project.config_path, self.config.render(Format::Full));
+        let saved = match self.is_set("KCONFIG_OVERWRITECONFIG") {
+            true => write_in_place(path, &text).map(|()| Saved::Written)?,
+            false => save(path, &text, Backup::Keep)?,
+        };
+        let verb = if saved == Saved::Written { "configuration written to" } else { "No change to" };
+        self.announce(&format!("{verb} {}", self.project.config_name));
+        Ok(())
+    }
+
+    /// Outside `--syncconfig`, conf writes these only where there are none yet.
+    fn write_build_files(&self, is_syncing: bool) -> Result<()> {
+        let wanted = &self.config.model().dialect.build_files;
+        let named = |variable, usual| self.project.variable(variable).unwrap_or(usual);
+        let folder = &self.project.setting.folder;
+        let auto_conf = named("KCONFIG_AUTOCONFIG", "include/config/auto.conf");
+        let auto_conf_path = folder.join(auto_conf);
+        if wanted.none || (!is_syncing && (wanted.only_when_syncing || auto_conf_path.exists())) {
+            return Ok(());
+        }
+        let output = self.config.build_output();
+        let write = |name: &str, text: &str| source::replace_for_build(&folder.join(name), text);
+        write(&format!("{auto_conf}.cmd"), &self.config.make_rules(auto_conf))?;
+        let old = source::read(&auto_conf_path).unwrap_or_default();
+        let stamps = auto_conf_path.parent().unwrap_or(Path::new("."));
+        self.config.stale_stamps(&old, &output.auto_conf).iter().try_for_each(|stamp| write_in_place(&stamps.join(stamp), ""))?;
+        write(named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h"), &output.header)?;
+        if !wanted.no_rustc_cfg {
+            write(named("KCONFIG_RUSTCCFG", "include/generated/rustc_cfg"), &output.rustc_cfg)?;
+        }
+        if wanted.tristate_conf {
+            write(named("KCONFIG_TRISTATE", "include/config/tristate.conf"), &output.tristate_conf)?;
+        }
+        // Last, because make takes it as the sign that all the others are done.
+        write(auto_conf, &output.auto_conf)
+    }
+}
+
+impl Console for Terminal {
+    fn say(&mut self, text: &str) {
+        say(text);
+    }
+
+    fn hear(&mut self) -> Option<String> {
+        let mut line = Vec::new();
+        if std::io::Read::take(std::io::stdin().lock(), 1 << 20).read_until(b'\n', &mut line).unwrap_or(0) == 0 {
+            if !std::mem::replace(&mut self.has_ended, true) {
+                report(&[Diagnostic::new(Severity::Note, "the input has ended; taking the defaults")]);
+            }
+            return None;
+        }
+        let line = decode(line).trim_end_matches(['\n', '\r']).to_owned();
+        if self.echoes {
+            say(&format!("{line}\n"));
+        }
+        Some(line)
+    }
+}
+
+/// For questions that answer themselves.
+struct Unheard;
+
+impl Console for Unheard {
+    fn say(&mut self, _: &str) {}
+
+    fn hear(&mut self) -> Option<String> {
+        None
+    }
+}

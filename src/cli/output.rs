@@ -1,0 +1,56 @@
+//! Results go to standard output, everything else to standard error.
+
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use crate::source::{Diagnostic, encode};
+
+/// A closed pipe, as after `| head`, is no error; the work goes on, so that files are still saved.
+pub fn say(text: &str) {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(&encode(text)).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            report(&[Diagnostic::io("write", "standard output".as_ref(), &cause)]);
+            std::process::exit(2);
+        }
+        _ => {}
+    }
+}
+
+pub fn complain(text: &str) {
+    let _ = std::io::stderr().write_all(&encode(text));
+}
+
+pub fn report(diagnostics: &[Diagnostic]) {
+    complain(&diagnostics.iter().map(|diagnostic| format!("{diagnostic}\n")).collect::<String>());
+}
+
+/// A line on the terminal while the toolchain is probed, which is wiped when that is done.
+pub struct Progress {
+    began: Instant,
+    is_shown: bool,
+}
+
+impl Progress {
+    const PATIENCE: Duration = Duration::from_millis(250);
+
+    pub fn reporter() -> impl FnMut(usize, usize) {
+        let mut progress = Progress { began: Instant::now(), is_shown: false };
+        move |done, total| progress.show(done, total)
+    }
+
+    fn show(&mut self, done: usize, total: usize) {
+        if self.began.elapsed() > Progress::PATIENCE && std::io::stderr().is_terminal() {
+            self.is_shown = true;
+            complain(&format!("\rchecking the toolchain: {done} of {total}"));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if self.is_shown {
+            complain(&format!("\r{:50}\r", ""));
+        }
+    }
+}

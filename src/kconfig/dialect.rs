@@ -1,0 +1,67 @@
+use serde::Deserialize;
+
+/// The behaviours in which the Kconfig tools differ. Profiles in `assets/` fill this in.
+/// The default of every switch is what the newest Linux does.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Dialect {
+    pub name: String,
+    /// What stands before a name in the saved file.
+    pub prefix: String,
+
+    /// No `$(...)`. Instead `$NAME` in `source` and `mainmenu` is the value of a symbol.
+    pub no_macros: bool,
+    /// `option ...`, `---help---`, `boolean`, `requires`, and paths and prompts without quotes.
+    pub old_keywords: bool,
+    /// `rsource`, `osource`, `orsource`, globs, `def_int` and its kin, `$NAME` from the environment.
+    pub kconfiglib_keywords: bool,
+    /// Variables that are string symbols without being declared.
+    pub environment_symbols: Vec<String>,
+
+    /// A choice has a value of its own (optional and tristate choices), and remembers one member.
+    pub modal_choices: bool,
+    /// A number out of range gives way to the default, not to the nearest bound.
+    pub out_of_range_resets: bool,
+    /// A number moved to a bound is printed anew, not spelled as the bound is.
+    pub respell_bounds: bool,
+    /// A number without a default is empty, not zero.
+    pub empty_numbers: bool,
+    /// `imply` is not capped by dependencies at m, and being implied by y rules out m.
+    pub strong_imply: bool,
+    /// A default is capped by visibility, not by its condition, and a select hides it.
+    pub early_defaults: bool,
+
+    /// Anything may follow `is not set`.
+    pub loose_not_set: bool,
+    /// Of two lines for one symbol the first counts.
+    pub first_line_wins: bool,
+    /// A string is all that stands between the outer quotes, with no escapes.
+    pub raw_strings: bool,
+
+    /// The comment that starts a saved file, with `${title}`, `${time}` and `${VARIABLE}`.
+    pub header: String,
+    pub no_end_comments: bool,
+    /// Hidden symbols are written too, once for each definition.
+    pub write_everything: bool,
+    /// A minimal configuration compares with the default before the range moves it.
+    pub unclamped_minimal: bool,
+    /// Whole configurations are made by answering the questions, not by setting all at once.
+    pub answer_all_modes: bool,
+    pub build_files: BuildFiles,
+}
+
+/// What `--syncconfig` writes for the build.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct BuildFiles {
+    /// The project's own tool writes these in a form that yconfig does not, so leave them to make.
+    pub none: bool,
+    pub only_when_syncing: bool,
+    pub no_rustc_cfg: bool,
+    pub quoted_strings: bool,
+    /// Stamps are `foo/bar.h`, not `FOO_BAR`.
+    pub nested_stamps: bool,
+    pub tristate_conf: bool,
+    /// auto.conf.cmd names its target in each rule, and lists the files newest first.
+    pub literal_rules: bool,
+}

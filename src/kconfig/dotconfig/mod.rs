@@ -1,0 +1,9 @@
+//! The saved configuration, and the files that the build reads in its place.
+
+mod build_files;
+mod read;
+mod value;
+mod write;
+
+pub use read::{Parsed, Reading, read};
+pub use value::evident_value;

@@ -1,0 +1,219 @@
+//! A Kconfig configuration as the language-neutral `Engine`.
+
+use super::Config;
+use super::dotconfig::{Reading, evident_value, read};
+use super::explain::Explainer;
+use super::model::{Reverse, Role, Symbol};
+use super::number::without_hex_prefix;
+use super::syntax::help_text;
+use crate::model::{Change, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree, Tri, Value};
+use crate::source::{Diagnostic, Sources};
+
+impl Engine for Config {
+    fn tree(&self) -> &Tree {
+        &self.model.tree
+    }
+
+    fn sources(&self) -> &Sources {
+        &self.model.sources
+    }
+
+    fn options(&self) -> &[OptionId] {
+        &self.model.options
+    }
+
+    fn find(&self, name: &str) -> Option<OptionId> {
+        let found = self.model.lookup(name).or_else(|| self.model.lookup(self.bare_name(name)));
+        found.filter(|id| !self.model.symbol(*id).transitional)
+    }
+
+    fn bare_name<'n>(&self, name: &'n str) -> &'n str {
+        name.strip_prefix(&self.model.dialect.prefix).unwrap_or(name)
+    }
+
+    fn name(&self, option: OptionId) -> &str {
+        &self.model.symbol(option).name
+    }
+
+    fn kind(&self, option: OptionId) -> Kind {
+        self.model.symbol(option).kind.unwrap_or(Kind::Bool)
+    }
+
+    fn nodes(&self, option: OptionId) -> &[NodeId] {
+        &self.model.symbol(option).nodes
+    }
+
+    fn help(&self, node: NodeId) -> Option<String> {
+        let node = &self.model.tree[node];
+        node.help.map(|span| help_text(self.model.sources.slice(node.place.file, span)))
+    }
+
+    fn choice_of(&self, option: OptionId) -> Option<OptionId> {
+        let Role::Member(choice) = self.model.symbol(option).role else { return None };
+        Some(self.model.choice(choice).symbol)
+    }
+
+    fn relations(&self, option: OptionId) -> Vec<Relation> {
+        let model = &*self.model;
+        let having = |list: fn(&Symbol) -> &[Reverse]| -> Vec<OptionId> {
+            let dependents = self.graph.dependents(option.0).iter().filter(|step| (**step as usize) < model.symbols.len());
+            dependents.map(|step| OptionId(*step)).filter(|id| list(model.symbol(*id)).iter().any(|reverse| reverse.source == option)).collect()
+        };
+        let sources = |list: &[Reverse]| list.iter().map(|reverse| reverse.source).collect();
+        let conditions = model.dependencies(option).flat_map(|depends| model.chain(depends));
+        let relations = [
+            ("Depends on", conditions.flat_map(|link| model.symbols_in(model.link(link).expr)).collect()),
+            ("Selects", having(|symbol| &symbol.selected_by)),
+            ("Implies", having(|symbol| &symbol.implied_by)),
+            ("Selected by", sources(&model.symbol(option).selected_by)),
+            ("Implied by", sources(&model.symbol(option).implied_by)),
+            ("Needed by", self.needing(option)),
+        ];
+        let tidy = |(heading, mut options): (&'static str, Vec<OptionId>)| {
+            options.retain(|id| model.is_writable(*id));
+            options.sort_by_key(|id| (!self.value(*id).tri().is_on(), self.name(*id)));
+            options.dedup();
+            (!options.is_empty()).then_some(Relation { heading, options })
+        };
+        relations.into_iter().filter_map(tidy).collect()
+    }
+
+    fn value(&self, option: OptionId) -> &Value {
+        &self.slot(option).value
+    }
+
+    fn input(&self, option: OptionId) -> Option<&Value> {
+        self.given(option)
+    }
+
+    fn origin(&self, option: OptionId) -> Origin {
+        let (symbol, slot) = (self.model.symbol(option), self.slot(option));
+        let strongest = |reverses: &[Reverse]| reverses.iter().rev().max_by_key(|reverse| self.strength(reverse)).map(|reverse| reverse.source);
+        let input = self.given(option).filter(|_| slot.visible.is_on());
+        let default = self.active_default(option).map(|default| Origin::Default(default.place));
+        let found = match (&slot.value, symbol.role) {
+            (value, _) if input == Some(value) && (slot.selected < value.tri() || !slot.selected.is_on()) => Some(Origin::Input),
+            (Value::Text(_), _) if self.default_text(option).as_ref() == Some(&slot.value) => default,
+            (Value::Text(_), _) => self.active_range(option).filter(|_| slot.saved).map(|range| Origin::Limited(range.place)),
+            (Value::Tri(Tri::Y), Role::Member(choice)) => self.place(self.model.choice(choice).symbol).map(Origin::Default),
+            (_, Role::Member(_)) if slot.visible == Tri::Y => None,
+            (Value::Tri(level), _) if level.is_on() && slot.selected == *level => strongest(&symbol.selected_by).map(Origin::Forced),
+            _ if input.is_some() => Some(Origin::Input),
+            (Value::Tri(level), _) if level.is_on() && slot.implied > self.default_level(option) => {
+                strongest(&symbol.implied_by).map(Origin::Suggested)
+            }
+            _ => default,
+        };
+        found.unwrap_or(Origin::Unset)
+    }
+
+    fn is_visible(&self, node: NodeId) -> bool {
+        self.is_prompted(node)
+    }
+
+    fn allows(&self, option: OptionId, value: &Value) -> bool {
+        let is_offered = match value {
+            Value::Tri(level) => self.offers(option, *level),
+            Value::Text(_) => self.has_leeway(option) && self.nearest_bound(option, value).is_none(),
+        };
+        is_offered || self.value(option) == value
+    }
+
+    fn is_changeable(&self, option: OptionId) -> bool {
+        match self.model.symbol(option).role {
+            Role::Member(choice) if self.picks[choice.0 as usize] == Some(option) => {
+                self.model.choice(choice).members.iter().any(|other| *other != option && self.offers(*other, Tri::Y))
+            }
+            _ if self.model.symbol(option).is_text() => self.has_leeway(option) && self.range(option).is_none_or(|(low, high)| low != high),
+            _ => Tri::ALL.into_iter().any(|level| level != self.value(option).tri() && self.offers(option, level)),
+        }
+    }
+
+    fn range(&self, option: OptionId) -> Option<(Value, Value)> {
+        let [low, high] = self.active_range(option)?.bounds.map(|bound| self.atom_as_text(bound));
+        Some((low, high))
+    }
+
+    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
+        let value = evident_value(&self.model.dialect, self.kind(option), text)?;
+        let lacks_prefix = self.kind(option) == Kind::Hex && without_hex_prefix(value.as_str()).is_none();
+        Ok(if lacks_prefix && value != *self.value(option) { Value::text(&format!("0x{value}")) } else { value })
+    }
+
+    fn spell(&self, option: OptionId, value: &Value) -> String {
+        self.model.spell(option, value)
+    }
+
+    fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
+        self.edit(edits)
+    }
+
+    fn undo(&mut self) -> Vec<Change> {
+        self.take_back()
+    }
+
+    fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
+        Explainer::run(self, Some(option), |explainer| match wanted.filter(|wanted| *wanted != self.value(option)) {
+            Some(wanted) => explainer.obstacles(option, wanted),
+            None => explainer.present(option),
+        })
+    }
+
+    fn explain_hidden(&self, node: NodeId) -> Vec<Reason> {
+        Explainer::run(self, None, |explainer| explainer.hidden(node))
+    }
+
+    fn conflicts(&self) -> Vec<OptionId> {
+        self.model.symbol_ids().filter(|id| self.has_unmet_dependency(*id)).collect()
+    }
+
+    fn explain_conflict(&self, option: OptionId) -> Reason {
+        let because = Explainer::run(self, Some(option), |explainer| explainer.unmet_dependency(option));
+        Reason::new(Fact::UnmetDependency(option), self.place(option)).because(because)
+    }
+
+    fn read(&self, file: &str, text: &str) -> (Vec<Request>, Vec<Diagnostic>) {
+        let parsed = read(&self.model, file, text, Reading::Forgiving);
+        (parsed.requests, parsed.diagnostics)
+    }
+
+    fn load(&mut self, requests: &[Request]) {
+        self.resets_out_of_range = self.model.dialect.out_of_range_resets;
+        self.take_lines(requests);
+        self.settle();
+        self.adopt_transitional_values();
+    }
+
+    fn is_saved(&self, option: OptionId) -> bool {
+        self.slot(option).saved
+    }
+
+    fn render(&self, format: Format) -> String {
+        match format {
+            Format::Full => self.full_text(),
+            Format::Minimal => self.minimal_text(),
+            Format::Fragment(options) => self.fragment_text(options.iter().copied()),
+        }
+    }
+}
+
+impl Config {
+    /// The options whose `depends on`, their own or inherited, mentions `option`.
+    fn needing(&self, option: OptionId) -> Vec<OptionId> {
+        let model = &*self.model;
+        let mut mentions = vec![false; model.links.len()];
+        for (index, link) in model.links.iter().enumerate() {
+            mentions[index] = link.rest.is_some_and(|rest| mentions[rest.0 as usize]);
+            model.each_symbol(link.expr, &mut |symbol| mentions[index] |= symbol == option);
+        }
+        let needs_it = |id: &OptionId| model.dependencies(*id).flatten().any(|link| mentions[link.0 as usize]);
+        model.options.iter().copied().filter(needs_it).collect()
+    }
+
+    /// The files that `option defconfig_list` names, for when there is no configuration yet.
+    pub fn starting_points(&self) -> Vec<String> {
+        let defaults = self.model.defconfig_list.iter().flat_map(|list| &self.model.symbol(*list).defaults);
+        let active = defaults.filter(|default| self.level(default.condition).is_on());
+        active.filter_map(|default| Some(self.atom_as_text(self.model.as_atom(default.value)?).to_string())).collect()
+    }
+}

@@ -1,0 +1,301 @@
+//! The meaning of Kconfig: each value as a function of the inputs and of values computed earlier.
+
+use super::config::{Config, Slot};
+use super::expr::{Atom, Expr, ExprId};
+use super::model::{ChoiceId, Condition, Default, Range, Reverse, Role};
+use super::number;
+use crate::model::{Kind, NodeId, NodeKind, OptionId, Tri, Value};
+
+/// One end of the range in force.
+pub struct Bound {
+    pub number: i64,
+    pub value: Value,
+}
+
+impl Config {
+    pub(super) fn evaluate(&self, id: ExprId) -> Tri {
+        match self.model.expr(id) {
+            Expr::Atom(atom) | Expr::Probed(atom, _) => self.atom_level(atom),
+            Expr::Modular => self.model.modules.map_or(Tri::N, |modules| self.slot(modules).value.tri().min(Tri::M)),
+            Expr::Not(inner) => !self.evaluate(inner),
+            Expr::And(left, right) => self.evaluate(left).min(self.evaluate(right)),
+            Expr::Or(left, right) => self.evaluate(left).max(self.evaluate(right)),
+            Expr::Compare(how, left, right) => {
+                let [left, right] = [left, right].map(|atom| (self.model.atom_kind(atom), self.atom_text(atom)));
+                how.holds(number::compare(left, right)).into()
+            }
+        }
+    }
+
+    fn atom_level(&self, atom: Atom) -> Tri {
+        match atom {
+            Atom::Tri(tri) => tri,
+            Atom::Symbol(id) => self.slot(id).value.tri(),
+            Atom::Constant(_) => Tri::N,
+        }
+    }
+
+    fn atom_text(&self, atom: Atom) -> &str {
+        match atom {
+            Atom::Tri(tri) => tri.as_str(),
+            Atom::Symbol(id) => self.slot(id).value.as_str(),
+            Atom::Constant(index) => self.model.constants[index as usize].as_str(),
+        }
+    }
+
+    /// An operand as the default or the bound of a text symbol.
+    pub(super) fn atom_as_text(&self, atom: Atom) -> Value {
+        match atom {
+            Atom::Symbol(id) if self.model.symbol(id).is_text() => self.slot(id).value.clone(),
+            _ => self.model.fixed_text(atom),
+        }
+    }
+
+    /// The modules symbol, unless it is itself computed from `id`.
+    pub(super) fn modules_for(&self, id: OptionId) -> Option<OptionId> {
+        self.model.modules.filter(|modules| self.graph.rank(modules.0) < self.graph.rank(id.0))
+    }
+
+    pub(super) fn can_be_module(&self, id: OptionId) -> bool {
+        self.model.symbol(id).is_tristate() && self.modules_for(id).is_some_and(|modules| self.slot(modules).value.tri().is_on())
+    }
+
+    /// Where m is not possible, it counts as y.
+    fn rounded(&self, id: OptionId, level: Tri) -> Tri {
+        if level == Tri::M && !self.can_be_module(id) { Tri::Y } else { level }
+    }
+
+    /// A modal choice's own value, before it is known whether any member is visible.
+    fn mode(&self, choice: ChoiceId) -> Tri {
+        self.slot(self.model.choice(choice).symbol).value.tri()
+    }
+
+    /// A choice with no member to pick is off.
+    pub(super) fn final_mode(&self, choice: ChoiceId) -> Tri {
+        let mode = self.mode(choice);
+        if mode == Tri::Y && self.picks[choice.0 as usize].is_none() { Tri::N } else { mode }
+    }
+
+    pub(super) fn prompt_level(&self, id: OptionId, prompt: Condition) -> Tri {
+        let (symbol, level) = (self.model.symbol(id), self.level(prompt));
+        match symbol.role {
+            Role::Member(choice) if self.is_shut_out(id, choice) => Tri::N,
+            // A choice at y has exactly one member at y, so one that could only be m is not offered.
+            Role::Member(choice) if symbol.is_tristate() && level == Tri::M && self.mode(choice) == Tri::Y => Tri::N,
+            _ => level,
+        }
+    }
+
+    fn is_shut_out(&self, member: OptionId, choice: ChoiceId) -> bool {
+        self.model.needs_exclusive_mode(member, choice) && self.mode(choice) != Tri::Y
+    }
+
+    fn visibility(&self, id: OptionId) -> Tri {
+        let symbol = self.model.symbol(id);
+        let best = symbol.prompts.iter().map(|prompt| self.prompt_level(id, *prompt)).max().unwrap_or_default();
+        if symbol.transitional { Tri::Y } else { self.rounded(id, best) }
+    }
+
+    /// How much one `select` or `imply` asks of its target.
+    pub(super) fn strength(&self, reverse: &Reverse) -> Tri {
+        self.slot(reverse.source).value.tri().min(self.level(reverse.condition))
+    }
+
+    pub(super) fn active_default(&self, id: OptionId) -> Option<&Default> {
+        let symbol = self.model.symbol(id);
+        match symbol.role {
+            Role::Choice(_) => None,
+            Role::Member(choice) if self.is_shut_out(id, choice) => None,
+            _ => symbol.defaults.iter().find(|default| self.level(default.condition).is_on()),
+        }
+    }
+
+    pub(super) fn default_level(&self, id: OptionId) -> Tri {
+        self.active_default(id).map_or(Tri::N, |default| self.evaluate(default.value).min(self.level(default.condition)))
+    }
+
+    pub(super) fn default_text(&self, id: OptionId) -> Option<Value> {
+        Some(self.atom_as_text(self.model.as_atom(self.active_default(id)?.value)?))
+    }
+
+    pub(super) fn compute_symbol(&self, id: OptionId) -> Slot {
+        let symbol = self.model.symbol(id);
+        let visible = self.visibility(id);
+        let mut slot = Slot { value: Value::N, visible, allowed: Tri::Y, selected: Tri::N, implied: Tri::N, saved: visible.is_on() };
+        let strongest = |reverses: &[Reverse]| self.rounded(id, reverses.iter().map(|reverse| self.strength(reverse)).max().unwrap_or_default());
+        match symbol.role {
+            Role::Plain if !symbol.transitional => {
+                slot.allowed = self.rounded(id, self.model.dependencies(id).map(|depends| self.level(depends)).max().unwrap_or(Tri::Y));
+                (slot.selected, slot.implied) = (strongest(&symbol.selected_by), strongest(&symbol.implied_by));
+                if self.model.dialect.strong_imply && !slot.allowed.is_on() {
+                    slot.implied = Tri::N;
+                }
+            }
+            // A choice that is not optional is at least m whenever it is shown.
+            Role::Choice(choice) if !self.model.choice(choice).optional => slot.selected = self.rounded(id, visible.min(Tri::M)),
+            _ => {}
+        }
+        slot.value = match symbol.role {
+            _ if symbol.is_text() => self.compute_text(id, &mut slot),
+            Role::Member(choice) if visible == Tri::Y => Value::Tri((self.picks[choice.0 as usize] == Some(id)).into()),
+            _ if self.model.dialect.early_defaults => Value::Tri(self.compute_early_switch(id, &slot)),
+            _ => Value::Tri(self.compute_switch(id, &mut slot)),
+        };
+        slot.saved = (slot.saved || self.model.dialect.write_everything) && self.model.is_writable(id);
+        slot
+    }
+
+    fn compute_switch(&self, id: OptionId, slot: &mut Slot) -> Tri {
+        let strong_imply = self.model.dialect.strong_imply;
+        let own = match self.given(id).filter(|_| slot.visible.is_on()) {
+            Some(input) => input.tri().min(slot.visible),
+            None => {
+                let default = self.default_level(id);
+                slot.saved |= default.is_on() || slot.selected.is_on() || slot.implied.is_on();
+                let suggested = default.max(slot.implied);
+                if slot.implied.is_on() && !strong_imply { suggested.min(slot.allowed) } else { suggested }
+            }
+        };
+        match own.max(slot.selected) {
+            Tri::M if strong_imply && slot.implied == Tri::Y => Tri::Y,
+            level => self.rounded(id, level),
+        }
+    }
+
+    fn compute_early_switch(&self, id: OptionId, slot: &Slot) -> Tri {
+        let default = self.active_default(id).map_or(Tri::N, |default| self.evaluate(default.value));
+        let is_reached = slot.visible.is_on() || slot.selected.is_on();
+        let own = if is_reached { self.given(id).map_or(default, Value::tri).min(slot.visible) } else { default };
+        self.rounded(id, own.max(slot.selected))
+    }
+
+    fn compute_text(&self, id: OptionId, slot: &mut Slot) -> Value {
+        let is_heard = |input: &&Value| slot.visible.is_on() && !(self.resets_out_of_range && self.nearest_bound(id, input).is_some());
+        let chosen = self.given(id).filter(is_heard).cloned().or_else(|| self.default_text(id));
+        slot.saved |= chosen.is_some();
+        let value = chosen.unwrap_or_else(|| self.model.blank(id));
+        self.nearest_bound(id, &value).unwrap_or(value)
+    }
+
+    pub(super) fn active_range(&self, id: OptionId) -> Option<&Range> {
+        let symbol = self.model.symbol(id);
+        symbol.ranges.iter().find(|range| symbol.is_number() && self.level(range.condition).is_on())
+    }
+
+    /// `None` for a circular bound that has no input.
+    pub(super) fn bound(&self, id: OptionId, range: &Range, end: usize) -> Option<Bound> {
+        let atom = range.bounds[end];
+        let text = if range.circular[end] { self.given(atom.symbol()?)?.clone() } else { self.atom_as_text(atom) };
+        Some(self.model.bound(id, atom, text))
+    }
+
+    /// The bound that takes the place of a value out of range.
+    pub(super) fn nearest_bound(&self, id: OptionId, value: &Value) -> Option<Value> {
+        let range = self.active_range(id)?;
+        let number = number::for_range(self.model.symbol(id).kind?, value.as_str());
+        let too_low = self.bound(id, range, 0).filter(|low| number < low.number);
+        too_low.or_else(|| self.bound(id, range, 1).filter(|high| number > high.number)).map(|bound| bound.value)
+    }
+
+    /// The first default that names a visible member, or else the first visible member.
+    pub(super) fn default_member(&self, choice: ChoiceId) -> Option<OptionId> {
+        let named = self.model.default_members(choice).filter(|(_, condition)| self.level(*condition).is_on());
+        let members = self.model.choice(choice).members.iter().copied();
+        named.map(|(member, _)| member).chain(members).find(|member| self.visibility(*member).is_on())
+    }
+
+    pub(super) fn compute_pick(&self, choice: ChoiceId) -> Option<OptionId> {
+        let is_visible = |member: &OptionId| self.visibility(*member).is_on();
+        if self.model.dialect.modal_choices {
+            let remembered = self.answers[choice.0 as usize].pick.filter(is_visible);
+            return remembered.or_else(|| self.default_member(choice)).filter(|_| self.mode(choice) == Tri::Y);
+        }
+        let visible = || self.model.choice(choice).members.iter().copied().filter(is_visible);
+        let order = |member: &OptionId| self.inputs[member.index()].order;
+        let is_unmentioned = |member: &OptionId| self.given(*member).is_none();
+        (visible().filter(|member| self.given(*member) == Some(&Value::Y)).max_by_key(order))
+            .or_else(|| self.default_member(choice).filter(is_unmentioned))
+            .or_else(|| visible().find(is_unmentioned))
+            .or_else(|| visible().min_by_key(order))
+    }
+
+    /// Whether the entry's own prompt is on offer.
+    pub(super) fn is_prompted(&self, node: NodeId) -> bool {
+        let (tree, entry) = (&self.model.tree, self.model.entry(node));
+        let level = match tree[node].option {
+            Some(id) => self.prompt_level(id, entry.prompt).min(self.slot(id).visible),
+            None => self.level(entry.prompt).min(self.level(entry.visible_if)),
+        };
+        let choice_around = tree[node].parent.and_then(|parent| tree[parent].option).map(|id| self.model.symbol(id).role);
+        let is_in_empty_choice = match choice_around {
+            Some(Role::Choice(choice)) if self.model.dialect.modal_choices && tree[node].kind == NodeKind::Comment => {
+                !self.final_mode(choice).is_on()
+            }
+            _ => false,
+        };
+        tree[node].prompt.is_some() && level.is_on() && !is_in_empty_choice
+    }
+
+    /// A hidden symbol that is on is still shown, to hold the visible entries below it.
+    pub(super) fn is_shown(&self, node: NodeId) -> bool {
+        let tree = &self.model.tree;
+        let mut current = node;
+        while current < tree.after(node) {
+            if self.is_prompted(current) {
+                return true;
+            }
+            let is_on = tree[current].option.is_some_and(|id| self.slot(id).value.tri().is_on());
+            current = if is_on { NodeId(current.0 + 1) } else { tree.after(current) };
+        }
+        false
+    }
+
+    /// conf's test: something above the selected level is on offer.
+    pub(super) fn has_leeway(&self, id: OptionId) -> bool {
+        self.slot(id).visible > self.slot(id).selected && !self.model.symbol(id).transitional
+    }
+
+    /// Whether the user may ask for this level of a switch.
+    pub(super) fn offers(&self, id: OptionId, level: Tri) -> bool {
+        let slot = self.slot(id);
+        let is_exclusive = matches!(self.model.symbol(id).role, Role::Member(_)) && slot.visible == Tri::Y;
+        let rules_out_module = !self.can_be_module(id) || (self.model.dialect.strong_imply && slot.implied == Tri::Y);
+        let fits = match level {
+            _ if is_exclusive => level == Tri::Y,
+            Tri::M if rules_out_module => false,
+            _ => slot.selected <= level && level <= slot.visible,
+        };
+        fits && self.has_leeway(id)
+    }
+
+    pub(super) fn has_unmet_dependency(&self, id: OptionId) -> bool {
+        self.slot(id).allowed < self.slot(id).selected && self.model.symbol(id).is_switch()
+    }
+}
+
+impl super::model::Model {
+    /// An operand that is not a text symbol, read as text. For conf, a switch then always reads "n".
+    pub fn fixed_text(&self, atom: Atom) -> Value {
+        match self.constant(atom) {
+            Some(Value::Tri(tri)) => Value::text(tri.as_str()),
+            Some(text) => text,
+            None => Value::text("n"),
+        }
+    }
+
+    /// A bound of `id`'s range, given the text that its operand has.
+    pub fn bound(&self, id: OptionId, atom: Atom, text: Value) -> Bound {
+        let kind = self.symbol(id).kind.unwrap_or(Kind::Int);
+        let own_kind = self.atom_kind(atom).filter(|kind| matches!(kind, Kind::Int | Kind::Hex));
+        let number = number::for_range(own_kind.unwrap_or(kind), text.as_str());
+        Bound { number, value: if self.dialect.respell_bounds { Value::text(&number::spell(kind, number)) } else { text } }
+    }
+
+    /// The members that a choice's defaults name, each with its condition.
+    pub fn default_members(&self, choice: ChoiceId) -> impl Iterator<Item = (OptionId, Condition)> + '_ {
+        self.symbol(self.choice(choice).symbol).defaults.iter().filter_map(move |default| {
+            let member = self.as_atom(default.value)?.symbol()?;
+            (self.symbol(member).role == Role::Member(choice)).then_some((member, default.condition))
+        })
+    }
+}

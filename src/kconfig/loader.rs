@@ -1,0 +1,165 @@
+//! Loads a Kconfig tree from disk: the one place where the parser meets files and the shell.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::probes::{Environment, Shell};
+use super::syntax::{Host, Remarks, parse};
+use super::{Config, Dialect};
+use crate::source::{self, Diagnostic, Result, Severity, fill_in};
+
+/// Where conf would run.
+#[derive(Clone, Default)]
+pub struct Setting {
+    pub folder: PathBuf,
+    /// Where a file is looked for when `folder` does not have it.
+    pub tree: PathBuf,
+    pub environment: Environment,
+    /// For files that make generates: a part of the name, and how to get the file.
+    pub generated: Vec<(String, String)>,
+    /// Files that exist only in memory.
+    pub built_in: Vec<(String, String)>,
+}
+
+pub struct Loader {
+    top: String,
+    /// The first is tried, and the next when the files turn out to be in another.
+    dialects: Vec<Dialect>,
+    machine: Machine,
+    changed_dialect: bool,
+}
+
+pub struct Loaded {
+    pub config: Config,
+    pub warnings: Vec<Diagnostic>,
+    /// What the tree prints with `$(info,...)`.
+    pub messages: Vec<String>,
+}
+
+struct Machine {
+    setting: Setting,
+    shell: Shell,
+}
+
+impl Setting {
+    /// Reads a file as conf finds it.
+    pub fn read(&self, name: &str) -> io::Result<(PathBuf, String)> {
+        if let Some((_, text)) = self.built_in.iter().find(|(built_in, _)| built_in == name) {
+            return Ok((PathBuf::new(), text.clone()));
+        }
+        let read_in = |folder: &Path| source::read(&folder.join(name)).map(|text| (folder.join(name), text));
+        match read_in(&self.folder) {
+            Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) && self.tree != self.folder => read_in(&self.tree),
+            found => found,
+        }
+    }
+}
+
+impl Host for Machine {
+    fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
+        self.setting.read(name)
+    }
+
+    fn glob(&mut self, pattern: &str) -> Vec<String> {
+        let tree = &self.setting.tree;
+        let full = Path::new(&glob::Pattern::escape(&tree.to_string_lossy())).join(pattern);
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let paths = glob::glob_with(&full.to_string_lossy(), options).into_iter().flatten().flatten();
+        let mut names: Vec<String> = paths.map(|path| path.strip_prefix(tree).unwrap_or(&path).to_string_lossy().into()).collect();
+        names.sort();
+        names
+    }
+
+    fn variable(&self, name: &str) -> Option<&str> {
+        self.setting.environment.get(name).map(String::as_str)
+    }
+
+    fn shell(&mut self, command: &str, may_guess: bool) -> Result<String> {
+        self.shell.answer(command, may_guess)
+    }
+
+    fn advice(&self, missing: &str) -> Option<String> {
+        self.setting.generated.iter().find(|(part, _)| missing.contains(part)).map(|(_, advice)| advice.clone())
+    }
+}
+
+impl Loader {
+    pub fn new(top: &str, dialects: Vec<Dialect>, setting: Setting, shell: Shell) -> Loader {
+        Loader { top: top.into(), dialects, machine: Machine { setting, shell }, changed_dialect: false }
+    }
+
+    /// The model, with every probe's answer confirmed.
+    pub fn load(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<Loaded> {
+        let mut loaded = self.draft(progress)?;
+        let (corrected, complaints) = self.confirm(progress)?;
+        loaded = corrected.unwrap_or(loaded);
+        loaded.warnings.extend(complaints);
+        Ok(loaded)
+    }
+
+    /// The model, perhaps resting on answers from an earlier run. Nothing may be saved from it
+    /// before `confirm`.
+    pub fn draft(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<Loaded> {
+        loop {
+            let attempt = self.parse();
+            let shell = &mut self.machine.shell;
+            if (attempt.is_ok() && !shell.has_blind_guesses()) || shell.confirm(progress)? {
+                return attempt.map_err(|error| shell.conclude().iter().flat_map(Diagnostic::notes).fold(error, Diagnostic::note));
+            }
+        }
+    }
+
+    /// Waits for the probes. Gives the right model if the draft was wrong, and the probes' complaints.
+    pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<(Option<Loaded>, Vec<Diagnostic>)> {
+        let mut corrected = None;
+        while !self.machine.shell.confirm(progress)? {
+            corrected = Some(self.draft(progress)?);
+        }
+        Ok((corrected, self.machine.shell.conclude()))
+    }
+
+    /// A command whose answer the model rests on, but which was not allowed to run.
+    pub fn skipped_probe(&self) -> Option<&str> {
+        self.machine.shell.skipped()
+    }
+
+    fn parse(&mut self) -> Result<Loaded> {
+        let mut first_error = None;
+        loop {
+            let Some(dialect) = self.dialects.first() else { return Err(first_error.unwrap_or_else(|| Diagnostic::error("no dialect"))) };
+            let mut remarks = Remarks::default();
+            self.machine.shell.begin_parse();
+            match parse(&self.top, dialect, &mut self.machine, &mut remarks) {
+                Ok(mut model) => {
+                    model.header = header(dialect, model.tree.title(), &self.machine.setting.environment);
+                    let Remarks { mut warnings, messages, .. } = remarks;
+                    if self.changed_dialect {
+                        let note = format!("read in the {} dialect, going by its syntax; --dialect chooses another", dialect.name);
+                        warnings.insert(0, Diagnostic::new(Severity::Note, note));
+                    }
+                    return Ok(Loaded { config: Config::new(model)?, warnings, messages });
+                }
+                Err(error) if remarks.wrong_dialect && self.dialects.len() > 1 => {
+                    first_error.get_or_insert(error);
+                    self.dialects.remove(0);
+                    self.changed_dialect = true;
+                }
+                Err(error) => return Err(first_error.filter(|_| remarks.wrong_dialect).unwrap_or(error)),
+            }
+        }
+    }
+}
+
+fn header(dialect: &Dialect, title: &str, environment: &Environment) -> String {
+    let is_timeless = environment.get("KCONFIG_NOTIMESTAMP").is_some_and(|value| !value.is_empty());
+    fill_in(&dialect.header, |name| match name {
+        "title" => Some(title.into()),
+        "time" if is_timeless => None,
+        "time" => {
+            let fixed = environment.get("SOURCE_DATE_EPOCH").and_then(|text| jiff::Timestamp::from_second(text.parse().ok()?).ok());
+            let time = fixed.unwrap_or_else(jiff::Timestamp::now).to_zoned_datetime(jiff::tz::TimeZone::system());
+            Some(time.strftime("# %a %b %e %H:%M:%S %Y\n").to_string())
+        }
+        variable => environment.get(variable).cloned(),
+    })
+}

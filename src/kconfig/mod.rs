@@ -1,0 +1,24 @@
+//! The Kconfig language: syntax, macros and probes, dialects, evaluation, .config and autoconf,
+//! and the encoding for the solver.
+
+mod conf;
+mod config;
+mod dialect;
+mod dotconfig;
+mod engine;
+mod evaluate;
+mod explain;
+mod expr;
+mod loader;
+mod model;
+mod number;
+mod probes;
+mod schedule;
+mod syntax;
+
+pub use conf::{Asking, Console, Fill, Odds};
+pub use config::Config;
+pub use dialect::Dialect;
+pub use dotconfig::{Parsed, Reading, read as read_config};
+pub use loader::{Loaded, Loader, Setting};
+pub use probes::{Environment, ProbeRules, Probing, Shell, run_command};

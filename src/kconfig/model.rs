@@ -1,0 +1,222 @@
+//! A loaded Kconfig tree. It never changes; configurations of it are `Config`s.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Dialect;
+use super::expr::{Atom, Expr, ExprId};
+use crate::model::{Kind, NodeId, OptionId, Tree, Tri, Value};
+use crate::source::{Place, Sources};
+
+#[derive(Default)]
+pub struct Model {
+    pub dialect: Dialect,
+    pub sources: Sources,
+    pub tree: Tree,
+    /// One for each node of the tree.
+    pub entries: Vec<Entry>,
+    /// Every name met, defined or not, and the choices.
+    pub symbols: Vec<Symbol>,
+    pub names: FxHashMap<Arc<str>, OptionId>,
+    /// The typed, named symbols, in the order of their first definitions.
+    pub options: Vec<OptionId>,
+    pub choices: Vec<Choice>,
+    pub exprs: Vec<Expr>,
+    pub constants: Vec<Value>,
+    pub links: Vec<Link>,
+    pub probes: Vec<Probe>,
+    pub modules: Option<OptionId>,
+    /// The symbols that have a circular bound.
+    pub circularly_bounded: Vec<OptionId>,
+    /// Its defaults name the files to start from when there is no configuration.
+    pub defconfig_list: Option<OptionId>,
+    /// The variables that the tree read, with their values.
+    pub environment: Vec<(String, String)>,
+    /// The comment that starts a saved file.
+    pub header: String,
+}
+
+/// A conjunction, as a list of links. Entries in one block share the tail. `None` always holds.
+pub type Condition = Option<LinkId>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LinkId(pub u32);
+
+/// One operand of a top-level `&&`, with the line that it came from.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub expr: ExprId,
+    pub place: Place,
+    pub rest: Condition,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    pub depends: Condition,
+    /// When the prompt is offered: `depends` and more.
+    pub prompt: Condition,
+    /// A menu's own `visible if`.
+    pub visible_if: Condition,
+}
+
+#[derive(Debug, Default)]
+pub struct Symbol {
+    pub name: Arc<str>,
+    /// `None` for a name that is only referred to. It stands for itself, as `64` does.
+    pub kind: Option<Kind>,
+    pub role: Role,
+    pub nodes: SmallVec<[NodeId; 2]>,
+    pub prompts: SmallVec<[Condition; 2]>,
+    pub defaults: Vec<Default>,
+    pub ranges: Vec<Range>,
+    pub selected_by: Vec<Reverse>,
+    pub implied_by: Vec<Reverse>,
+    pub transitional: bool,
+    /// `option allnoconfig_y`.
+    pub on_in_allnoconfig: bool,
+    /// `option env`: the variable that gives the value.
+    pub variable: Option<Box<str>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Plain,
+    Choice(ChoiceId),
+    Member(ChoiceId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ChoiceId(pub u32);
+
+#[derive(Debug)]
+pub struct Choice {
+    pub symbol: OptionId,
+    pub members: Vec<OptionId>,
+    pub optional: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Default {
+    pub value: ExprId,
+    pub condition: Condition,
+    /// The tail of `condition` that is inherited, not written after `if`.
+    pub inherited: Condition,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Range {
+    pub bounds: [Atom; 2],
+    /// A bound that is itself computed from this symbol. Only the user's input to it is read.
+    pub circular: [bool; 2],
+    pub condition: Condition,
+    pub inherited: Condition,
+    pub place: Place,
+}
+
+/// A `select` or an `imply`, seen from its target.
+#[derive(Clone, Copy, Debug)]
+pub struct Reverse {
+    pub source: OptionId,
+    pub condition: Condition,
+    pub inherited: Condition,
+    pub place: Place,
+}
+
+/// A `$(shell,...)` whose answer became an operand.
+#[derive(Debug)]
+pub struct Probe {
+    pub command: String,
+    pub answer: String,
+}
+
+impl Model {
+    pub fn symbol(&self, id: OptionId) -> &Symbol {
+        &self.symbols[id.index()]
+    }
+
+    pub fn symbol_ids(&self) -> impl Iterator<Item = OptionId> + use<> {
+        (0..self.symbols.len() as u32).map(OptionId)
+    }
+
+    pub fn choice(&self, id: ChoiceId) -> &Choice {
+        &self.choices[id.0 as usize]
+    }
+
+    pub fn choice_ids(&self) -> impl Iterator<Item = ChoiceId> + use<> {
+        (0..self.choices.len() as u32).map(ChoiceId)
+    }
+
+    pub fn entry(&self, node: NodeId) -> &Entry {
+        &self.entries[node.index()]
+    }
+
+    pub fn link(&self, id: LinkId) -> &Link {
+        &self.links[id.0 as usize]
+    }
+
+    /// The links of a condition, innermost first.
+    pub fn chain(&self, condition: Condition) -> impl Iterator<Item = LinkId> + '_ {
+        std::iter::successors(condition, |link| self.link(*link).rest)
+    }
+
+    /// A defined symbol.
+    pub fn lookup(&self, name: &str) -> Option<OptionId> {
+        self.names.get(name).copied().filter(|id| self.symbol(*id).kind.is_some())
+    }
+
+    /// The symbol's dependencies hold when any of these does, or there are none. As in conf, a
+    /// definition without dependencies does not lift those of the others.
+    pub fn dependencies(&self, id: OptionId) -> impl Iterator<Item = Condition> + '_ {
+        self.symbol(id).nodes.iter().map(|node| self.entry(*node).depends).filter(Option::is_some)
+    }
+
+    pub fn first_place(&self, id: OptionId) -> Option<Place> {
+        self.symbol(id).nodes.first().map(|node| self.tree[*node].place)
+    }
+
+    /// Whether the symbol may appear in a saved file at all.
+    pub fn is_writable(&self, id: OptionId) -> bool {
+        let symbol = self.symbol(id);
+        let internal = symbol.transitional || symbol.variable.is_some() || self.defconfig_list == Some(id);
+        symbol.kind.is_some() && !internal && !matches!(symbol.role, Role::Choice(_))
+    }
+
+    /// In a tristate choice, a member of another type is offered only while the choice is y.
+    pub fn needs_exclusive_mode(&self, member: OptionId, choice: ChoiceId) -> bool {
+        self.symbol(self.choice(choice).symbol).is_tristate() && !self.symbol(member).is_tristate()
+    }
+
+    /// The value of a symbol that nothing sets.
+    pub fn blank(&self, id: OptionId) -> Value {
+        let symbol = self.symbol(id);
+        match symbol.kind {
+            None => Value::Text(symbol.name.clone()),
+            Some(Kind::Bool | Kind::Tristate) => Value::Tri(Tri::N),
+            Some(Kind::Int) if !self.dialect.empty_numbers => Value::text("0"),
+            Some(Kind::Hex) if !self.dialect.empty_numbers => Value::text("0x0"),
+            Some(_) => Value::Text(Arc::default()),
+        }
+    }
+}
+
+impl Symbol {
+    pub fn is_switch(&self) -> bool {
+        self.kind.is_some_and(Kind::is_switch)
+    }
+
+    pub fn is_tristate(&self) -> bool {
+        self.kind == Some(Kind::Tristate)
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self.kind, Some(Kind::Int | Kind::Hex))
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.kind.is_some_and(|kind| !kind.is_switch())
+    }
+}

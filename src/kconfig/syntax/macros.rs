@@ -1,0 +1,200 @@
+//! The macro language: variables, user functions and the built-in functions.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Host, Remarks};
+use crate::kconfig::model::Probe;
+use crate::source::{Diagnostic, Result};
+
+const DEEPEST_EXPANSION: usize = 200;
+const LONGEST_EXPANSION: usize = 1 << 20;
+/// Bytes read and written by all expansions of one load. Linux needs about a ten-thousandth.
+const MOST_WORK: usize = 1 << 30;
+const WORK_PER_REFERENCE: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Assignment {
+    /// `=`: expanded at each use.
+    Lazy,
+    /// `:=`
+    Immediate,
+    /// `+=`
+    Append,
+}
+
+struct Variable {
+    text: Rc<str>,
+    lazy: bool,
+    expanding: u32,
+}
+
+pub struct Macros<'a> {
+    pub host: &'a mut dyn Host,
+    pub remarks: &'a mut Remarks,
+    pub file: Rc<str>,
+    pub line: u32,
+    /// The variables read from the environment, for the build to watch.
+    pub environment: Vec<(String, String)>,
+    /// The newest command that ran for the token being read.
+    pub last_probe: Option<Probe>,
+    /// Calls of functions that do not exist are errors, not empty.
+    pub refuses_unknown_functions: bool,
+    variables: FxHashMap<String, Variable>,
+    depth: usize,
+    work: usize,
+}
+
+impl<'a> Macros<'a> {
+    pub fn new(host: &'a mut dyn Host, remarks: &'a mut Remarks) -> Self {
+        Macros {
+            host,
+            remarks,
+            file: "".into(),
+            line: 0,
+            environment: Vec::new(),
+            last_probe: None,
+            refuses_unknown_functions: false,
+            variables: FxHashMap::default(),
+            depth: 0,
+            work: 0,
+        }
+    }
+
+    pub fn assign(&mut self, name: &str, how: Assignment, text: &str) -> Result<()> {
+        let extended = self.variables.get(name).filter(|_| how == Assignment::Append).map(|old| (old.text.clone(), old.lazy));
+        let lazy = extended.as_ref().map_or(how != Assignment::Immediate, |(_, lazy)| *lazy);
+        let mut text = if lazy { text.to_owned() } else { self.expand(text, &[], false)? };
+        if let Some((old, _)) = extended {
+            text = format!("{old} {text}");
+            self.account(text.len())?;
+        }
+        self.variables.insert(name.to_owned(), Variable { text: text.into(), lazy, expanding: 0 });
+        Ok(())
+    }
+
+    /// Expands the reference that `text` starts with, behind its `$`, and returns the rest too.
+    pub fn reference<'t>(&mut self, text: &'t str) -> Result<(String, &'t str)> {
+        self.reference_with(text, &[], true)
+    }
+
+    pub fn environment_variable(&mut self, name: &str) -> Option<String> {
+        let value = self.host.variable(name)?.to_owned();
+        if self.environment.iter().all(|(known, _)| known != name) {
+            self.environment.push((name.to_owned(), value.clone()));
+        }
+        Some(value)
+    }
+
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.remarks.warnings.push(Diagnostic::warning(message).at(&self.file, self.line));
+    }
+
+    fn expand(&mut self, mut text: &str, arguments: &[String], may_guess: bool) -> Result<String> {
+        let mut expanded = String::new();
+        while let Some((before, after)) = text.split_once('$') {
+            let (value, rest) = self.reference_with(after, arguments, may_guess)?;
+            expanded.extend([before, &value]);
+            self.account(expanded.len())?;
+            text = rest;
+        }
+        expanded.push_str(text);
+        Ok(expanded)
+    }
+
+    fn account(&mut self, length: usize) -> Result<()> {
+        self.work += length + WORK_PER_REFERENCE;
+        if length > LONGEST_EXPANSION {
+            return Err(Diagnostic::error("a macro expands to more than the limit of 1 MiB"));
+        }
+        if self.work > MOST_WORK {
+            return Err(Diagnostic::error("macros are expanded more often than the limit allows"));
+        }
+        Ok(())
+    }
+
+    fn reference_with<'t>(&mut self, text: &'t str, arguments: &[String], may_guess: bool) -> Result<(String, &'t str)> {
+        let Some(inside) = text.strip_prefix('(') else { return Ok(("$".into(), text)) };
+        let (parts, rest) = split_call(inside).ok_or_else(|| Diagnostic::error("`$(` has no closing `)`"))?;
+        if let [only] = parts[..]
+            && let Some(argument) = only.parse().ok().and_then(|number: usize| arguments.get(number.checked_sub(1)?))
+        {
+            return Ok((argument.clone(), rest));
+        }
+        if self.depth >= DEEPEST_EXPANSION {
+            return Err(Diagnostic::error(format!("macros are nested deeper than the limit of {DEEPEST_EXPANSION}")));
+        }
+        self.depth += 1;
+        let value = self.call(&parts, arguments, may_guess);
+        self.depth -= 1;
+        Ok((value?, rest))
+    }
+
+    fn call(&mut self, parts: &[&str], outer: &[String], may_guess: bool) -> Result<String> {
+        let name = self.expand(parts[0], outer, false)?;
+        // An argument may end up in a command, and no command is ever built from a guess.
+        let only_reports = matches!(&*name, "error-if" | "warning-if") && !self.variables.contains_key(&name);
+        let arguments = parts[1..].iter().map(|part| self.expand(part, outer, may_guess && only_reports));
+        let arguments = arguments.collect::<Result<Vec<_>>>()?;
+        let Some(variable) = self.variables.get_mut(&name) else { return self.builtin(&name, &arguments, may_guess) };
+        if !variable.lazy {
+            return Ok(variable.text.to_string());
+        }
+        if variable.expanding > 0 && arguments.is_empty() {
+            return Err(Diagnostic::error(format!("the variable `{name}` refers to itself")));
+        }
+        variable.expanding += 1;
+        let text = variable.text.clone();
+        let value = self.expand(&text, &arguments, may_guess);
+        self.variables.entry(name).and_modify(|variable| variable.expanding -= 1);
+        value
+    }
+
+    fn builtin(&mut self, name: &str, arguments: &[String], may_guess: bool) -> Result<String> {
+        match (name, arguments) {
+            ("filename", []) => return Ok(self.file.to_string()),
+            ("lineno", []) => return Ok(self.line.to_string()),
+            ("shell", [command]) => {
+                let answer = self.host.shell(command, may_guess)?;
+                self.last_probe = Some(Probe { command: command.clone(), answer: answer.clone() });
+                return Ok(answer);
+            }
+            ("info", [text]) => self.remarks.messages.push(text.clone()),
+            ("error-if", [condition, text]) if condition == "y" => return Err(Diagnostic::error(text)),
+            ("warning-if", [condition, text]) if condition == "y" => self.warn(text),
+            ("error-if" | "warning-if", [_, _]) => {}
+            ("filename" | "lineno" | "shell" | "info" | "error-if" | "warning-if", _) => {
+                let error = Diagnostic::error(format!("`{name}` cannot take {} arguments", arguments.len()));
+                return Err(error.note("a comma separates arguments; put a literal one in a variable"));
+            }
+            (_, []) => return Ok(self.environment_variable(name).unwrap_or_default()),
+            _ if self.refuses_unknown_functions => {
+                let error = Diagnostic::error(format!("the function `{name}` is not defined in Kconfig"));
+                return Err(error.note("functions written in Python, such as Zephyr's dt_*, are not supported"));
+            }
+            _ => {}
+        }
+        Ok(String::new())
+    }
+}
+
+/// The comma-separated parts up to the `)` that closes a call on this line, and what follows it.
+fn split_call(text: &str) -> Option<(Vec<&str>, &str)> {
+    let (mut parts, mut start, mut open) = (Vec::new(), 0, 0);
+    for (index, byte) in text.bytes().enumerate().take_while(|(_, byte)| *byte != b'\n') {
+        match byte {
+            b'(' => open += 1,
+            b')' if open > 0 => open -= 1,
+            b')' | b',' if open == 0 => {
+                parts.push(&text[start..index]);
+                start = index + 1;
+                if byte == b')' {
+                    return Some((parts, &text[start..]));
+                }
+            }
+            _ => {}
+        }
+    }
+    None
+}

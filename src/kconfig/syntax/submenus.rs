@@ -1,0 +1,78 @@
+//! Implicit submenus: an entry goes below the symbol before it, if it depends on that symbol.
+
+use crate::kconfig::expr::{Atom, Comparison, Expr, ExprId};
+use crate::kconfig::model::{Condition, Model};
+use crate::model::{NodeId, OptionId, Tri};
+
+/// The symbols of one block that can still take entries, outermost first.
+pub struct Submenus {
+    block_parent: NodeId,
+    heads: Vec<Head>,
+}
+
+struct Head {
+    symbol: OptionId,
+    shown_when: Condition,
+    /// Where its dependents go: below it, or beside it if it has no prompt.
+    host: NodeId,
+}
+
+impl Submenus {
+    pub fn under(block_parent: NodeId) -> Submenus {
+        Submenus { block_parent, heads: Vec::new() }
+    }
+
+    pub fn offer(&mut self, symbol: OptionId, shown_when: Condition, host: NodeId) {
+        self.heads.push(Head { symbol, shown_when, host });
+    }
+
+    /// The parent of the next entry. The first entry that a symbol does not take ends its submenu.
+    pub fn parent_for(&mut self, model: &Model, condition: Condition) -> NodeId {
+        while self.heads.pop_if(|head| !head.takes(model, condition)).is_some() {}
+        self.heads.last().map_or(self.block_parent, |head| head.host)
+    }
+}
+
+impl Head {
+    fn takes(&self, model: &Model, condition: Condition) -> bool {
+        let conjuncts = |condition| model.chain(condition).map(|link| model.link(link).expr);
+        let mut mentioned = false;
+        for expr in conjuncts(condition) {
+            let mut here = false;
+            model.each_symbol(expr, &mut |symbol| here |= symbol == self.symbol);
+            mentioned |= here && model.foregone(expr).is_none();
+        }
+        if !mentioned || conjuncts(condition).any(|expr| model.foregone(expr) == Some(false)) {
+            return false;
+        }
+        // An entry that merely mentions the symbol goes below it if it is never shown without it.
+        let is_shared = |needed| conjuncts(condition).any(|expr| is_same_test(model, needed, expr));
+        let mut needed = conjuncts(self.shown_when).filter(|needed| model.foregone(*needed) != Some(true)).peekable();
+        // conf tells a condition that comes out as y from none at all.
+        let is_comparable = self.shown_when.is_none() || needed.peek().is_some();
+        conjuncts(condition).any(|expr| self.is_required_by(model, expr)) || (is_comparable && needed.all(is_shared))
+    }
+
+    fn is_required_by(&self, model: &Model, expr: ExprId) -> bool {
+        let symbol = Atom::Symbol(self.symbol);
+        model.as_test(expr) == Some((self.symbol, true))
+            || matches!(model.expr(expr), Expr::Compare(Comparison::Equal, left, Atom::Tri(Tri::M | Tri::Y)) if left == symbol)
+    }
+}
+
+fn is_same_test(model: &Model, a: ExprId, b: ExprId) -> bool {
+    if let (Some(a), Some(b)) = (model.as_test(a), model.as_test(b)) {
+        return a == b;
+    }
+    let same_operands = |any| {
+        let (left, right) = (model.operands(a, any), model.operands(b, any));
+        let covers = |xs: &[ExprId], ys: &[ExprId]| xs.iter().all(|x| ys.iter().any(|y| is_same_test(model, *x, *y)));
+        covers(&left, &right) && left.len() == right.len()
+    };
+    match (model.expr(a), model.expr(b)) {
+        _ if a == b => true,
+        (Expr::Or(..), Expr::Or(..)) => same_operands(true),
+        (Expr::And(..), Expr::And(..)) => same_operands(false),
+        _ => model.print(a) == model.print(b),
+    }
+}

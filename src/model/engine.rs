@@ -1,0 +1,147 @@
+use super::{Goal, Kind, NodeId, OptionId, Reason, Tree, Value};
+use crate::source::{Diagnostic, Place, Sources};
+
+/// One model of one language, with one configuration of it. It does no I/O.
+///
+/// The user's *inputs* go in through [`Engine::apply`]; *values* follow from them. An input that
+/// the model does not allow now is kept, and takes effect when it does.
+pub trait Engine: Send {
+    fn tree(&self) -> &Tree;
+    fn sources(&self) -> &Sources;
+
+    /// Every named option, in the order of the menus.
+    fn options(&self) -> &[OptionId];
+    /// Takes the name with or without the saved file's prefix.
+    fn find(&self, name: &str) -> Option<OptionId>;
+    fn bare_name<'n>(&self, name: &'n str) -> &'n str;
+    fn name(&self, option: OptionId) -> &str;
+    fn kind(&self, option: OptionId) -> Kind;
+    /// Where the option is defined.
+    fn nodes(&self, option: OptionId) -> &[NodeId];
+    /// A node's help, without its margin.
+    fn help(&self, node: NodeId) -> Option<String>;
+    /// The choice that the option is a member of.
+    fn choice_of(&self, option: OptionId) -> Option<OptionId>;
+    /// What the option acts on and what acts on it, under headings.
+    fn relations(&self, option: OptionId) -> Vec<Relation>;
+
+    fn value(&self, option: OptionId) -> &Value;
+    fn input(&self, option: OptionId) -> Option<&Value>;
+    fn origin(&self, option: OptionId) -> Origin;
+    /// Whether the project's own menus would show the node now.
+    fn is_visible(&self, node: NodeId) -> bool;
+    /// Whether the option has this value, or can be given it with no other change.
+    fn allows(&self, option: OptionId, value: &Value) -> bool;
+    /// Whether any other value is allowed.
+    fn is_changeable(&self, option: OptionId) -> bool;
+    /// The lowest and the highest value allowed now, for a number that has such limits.
+    fn range(&self, option: OptionId) -> Option<(Value, Value)>;
+
+    /// A value as the user typed it, or what is wrong with it.
+    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String>;
+    /// A value as the saved file spells it.
+    fn spell(&self, option: OptionId, value: &Value) -> String;
+
+    /// Sets inputs as one step, and reports every value that changed.
+    fn apply(&mut self, edits: &[Edit]) -> Vec<Change>;
+    /// Takes back the newest step.
+    fn undo(&mut self) -> Vec<Change>;
+
+    /// Why the option has its value; or, given another value, what stands in the way of that.
+    fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason>;
+    /// Why the node is not visible.
+    fn explain_hidden(&self, node: NodeId) -> Vec<Reason>;
+    /// The options whose value breaks a rule of the model, in ascending order.
+    fn conflicts(&self) -> Vec<OptionId>;
+    fn explain_conflict(&self, option: OptionId) -> Reason;
+
+    /// What a saved file or a fragment asks for, and what is wrong with its lines.
+    fn read(&self, file: &str, text: &str) -> (Vec<Request>, Vec<Diagnostic>);
+    /// Forgets all inputs and steps, and starts from these.
+    fn load(&mut self, requests: &[Request]);
+    /// Whether the saved file has a line for the option.
+    fn is_saved(&self, option: OptionId) -> bool;
+    fn render(&self, format: Format) -> String;
+
+    /// The definition to show and to jump to: one that is visible, or else has a prompt.
+    fn main_node(&self, option: OptionId) -> Option<NodeId> {
+        let rank = |node: &NodeId| (!self.is_visible(*node), self.tree()[*node].prompt.is_none());
+        self.nodes(option).iter().copied().min_by_key(rank)
+    }
+
+    fn place(&self, option: OptionId) -> Option<Place> {
+        self.main_node(option).map(|node| self.tree()[node].place)
+    }
+
+    fn prompt(&self, option: OptionId) -> Option<&str> {
+        self.tree()[self.main_node(option)?].prompt.as_deref()
+    }
+
+    fn has_prompt(&self, option: OptionId) -> bool {
+        self.nodes(option).iter().any(|node| self.tree()[*node].prompt.is_some())
+    }
+
+    fn holds(&self, goal: &Goal) -> bool {
+        *self.value(goal.option) == goal.value
+    }
+
+    /// `NAME=value`.
+    fn assignment(&self, goal: &Goal) -> String {
+        format!("{}={}", self.name(goal.option), self.spell(goal.option, &goal.value))
+    }
+}
+
+/// A new input. `None` returns the option to its default.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub option: OptionId,
+    pub value: Option<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    pub option: OptionId,
+    pub from: Value,
+    pub to: Value,
+}
+
+/// One line of a saved file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Request {
+    pub goal: Goal,
+    pub line: u32,
+}
+
+/// What decided a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Input,
+    Default(Place),
+    /// Another option forces it.
+    Forced(OptionId),
+    /// Another option raises its default.
+    Suggested(OptionId),
+    /// A range moved it.
+    Limited(Place),
+    /// Nothing gives it a value.
+    Unset,
+}
+
+pub struct Relation {
+    pub heading: &'static str,
+    pub options: Vec<OptionId>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Format<'a> {
+    Full,
+    /// Only what differs from the defaults.
+    Minimal,
+    Fragment(&'a [OptionId]),
+}
+
+impl From<&Goal> for Edit {
+    fn from(goal: &Goal) -> Edit {
+        Edit { option: goal.option, value: Some(goal.value.clone()) }
+    }
+}

@@ -1,0 +1,119 @@
+//! Explanations as trees of facts. `wording` turns them into sentences.
+
+use super::{Goal, OptionId, Value};
+use crate::source::Place;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reason {
+    pub fact: Fact,
+    pub place: Option<Place>,
+    pub because: Vec<Reason>,
+}
+
+/// Conditions are text, spelled in the model's own language.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fact {
+    /// An option is not as a condition needs it. With `changeable`, the user can set it now.
+    Needs { option: OptionId, wanted: String, changeable: bool },
+    /// An option's value, as the cause of something.
+    Is { option: OptionId, changeable: bool },
+    /// A condition that is not simply one option, and does not hold.
+    NeedsCondition(String),
+    OneOf,
+    AllOf,
+    SelectedBy { selector: OptionId, changeable: bool },
+    ImpliedBy { implier: OptionId, changeable: bool },
+    /// No selector is on; those below it could be.
+    NotSelected { selectors: usize },
+    Default { value: String, condition: Option<String> },
+    /// A default that would help, if its condition held.
+    IdleDefault { value: String },
+    Input,
+    NoPrompt,
+    /// The option is only offered when the facts below change.
+    PromptHidden,
+    NothingSetsIt,
+    /// The member that a choice has now.
+    Chosen(OptionId),
+    /// A choice needs some member, and this is it.
+    OnlyByChoosingAnother,
+    Range { low: String, high: String, condition: Option<String> },
+    /// A range that would allow the value, if it were the one in force.
+    IdleRange { low: String, high: String },
+    NotAModule,
+    Undefined(String),
+    Probe { command: String, answer: String },
+    Environment { variable: String, value: String },
+    UnmetDependency(OptionId),
+    Pinned(Goal),
+    /// A rule of the model, cited by a proof: "`option` `verb` `object`".
+    Rule { option: OptionId, verb: &'static str, object: String },
+    Unreachable { option: OptionId, value: Value },
+    /// Stands for siblings that were left out.
+    More(usize),
+    Note(String),
+}
+
+impl Reason {
+    pub fn new(fact: Fact, place: Option<Place>) -> Reason {
+        Reason { fact, place, because: Vec::new() }
+    }
+
+    pub fn because(mut self, causes: Vec<Reason>) -> Reason {
+        self.because = causes;
+        self
+    }
+
+    /// The option that the reader would go to next.
+    pub fn option(&self) -> Option<OptionId> {
+        match &self.fact {
+            Fact::Needs { option, .. }
+            | Fact::Is { option, .. }
+            | Fact::SelectedBy { selector: option, .. }
+            | Fact::ImpliedBy { implier: option, .. }
+            | Fact::Chosen(option)
+            | Fact::UnmetDependency(option)
+            | Fact::Pinned(Goal { option, .. })
+            | Fact::Rule { option, .. } => Some(*option),
+            _ => None,
+        }
+    }
+
+    pub fn line_count(reasons: &[Reason]) -> usize {
+        reasons.iter().map(|reason| 1 + Reason::line_count(&reason.because)).sum()
+    }
+
+    /// Keeps the first `most` of a list, and counts the rest.
+    pub fn abridge(reasons: &mut Vec<Reason>, most: usize) {
+        if reasons.len() > most + 1 {
+            let weight = |reason: Reason| if let Fact::More(count) = reason.fact { count } else { 1 };
+            let left_out = reasons.drain(most..).map(weight).sum();
+            reasons.push(Reason::new(Fact::More(left_out), None));
+        }
+    }
+
+    /// Cuts the deepest levels until about `lines` remain. The reader can ask again further down.
+    pub fn prune(reasons: &mut [Reason], lines: usize) {
+        while Reason::line_count(reasons) > lines {
+            // The widest branch loses first, so that a short chain still reaches its root cause.
+            if !Reason::prune_widest(reasons) {
+                break;
+            }
+        }
+    }
+
+    fn prune_widest(reasons: &mut [Reason]) -> bool {
+        let mut by_size: Vec<&mut Reason> = reasons.iter_mut().rev().collect();
+        by_size.sort_by_key(|reason| std::cmp::Reverse(Reason::line_count(&reason.because)));
+        by_size.into_iter().any(|reason| {
+            if Reason::prune_widest(&mut reason.because) {
+                return true;
+            }
+            let stands_alone = reason.option().is_some() && !reason.because.is_empty();
+            if stands_alone {
+                reason.because.clear();
+            }
+            stands_alone
+        })
+    }
+}

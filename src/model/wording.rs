@@ -1,0 +1,70 @@
+//! The one place where facts become sentences, for the screen, the command line and JSON.
+
+use super::{Engine, Fact, OptionId, Reason};
+use crate::source::Place;
+
+/// One line of a flattened explanation.
+pub struct ReasonLine {
+    pub depth: usize,
+    pub text: String,
+    pub option: Option<OptionId>,
+    pub place: Option<Place>,
+}
+
+pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> {
+    let mut lines = Vec::new();
+    let mut waiting: Vec<(usize, &Reason)> = reasons.iter().rev().map(|reason| (0, reason)).collect();
+    while let Some((depth, reason)) = waiting.pop() {
+        lines.push(ReasonLine { depth, text: words(engine, &reason.fact), option: reason.option(), place: reason.place });
+        waiting.extend(reason.because.iter().rev().map(|cause| (depth + 1, cause)));
+    }
+    lines
+}
+
+pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
+    let name = |option: &OptionId| engine.name(*option);
+    let value = |option: &OptionId| engine.spell(*option, engine.value(*option));
+    let hint = |changeable: &bool| if *changeable { " (you can change it)" } else { "" };
+    let when = |condition: &Option<String>| condition.as_ref().map(|text| format!(" if {text}")).unwrap_or_default();
+    match fact {
+        Fact::Needs { option, wanted, changeable } => {
+            format!("needs {}{wanted}, which is {}{}", name(option), value(option), hint(changeable))
+        }
+        Fact::Is { option, changeable } => format!("{} is {}{}", name(option), value(option), hint(changeable)),
+        Fact::NeedsCondition(condition) => format!("needs {condition}"),
+        Fact::OneOf => "needs one of:".into(),
+        Fact::AllOf => "all of:".into(),
+        Fact::SelectedBy { selector, changeable } => {
+            format!("selected by {}={}{}", name(selector), value(selector), hint(changeable))
+        }
+        Fact::ImpliedBy { implier, changeable } => {
+            format!("implied by {}={}{}", name(implier), value(implier), hint(changeable))
+        }
+        Fact::NotSelected { selectors: 1 } => "one option can select it:".into(),
+        Fact::NotSelected { selectors } => format!("any of {selectors} options can select it:"),
+        Fact::Default { value, condition } => format!("defaults to {value}{}", when(condition)),
+        Fact::IdleDefault { value } => format!("would default to {value}, but that:"),
+        Fact::Input => "set in the configuration".into(),
+        Fact::NoPrompt => "has no prompt, so it cannot be set directly".into(),
+        Fact::PromptHidden => "its prompt is hidden; showing it:".into(),
+        Fact::NothingSetsIt => "nothing selects it, and no default applies".into(),
+        Fact::Chosen(member) => format!("its choice is set to {}", name(member)),
+        Fact::OnlyByChoosingAnother => "goes off only when another member of its choice is chosen".into(),
+        Fact::Range { low, high, condition } => format!("must be from {low} to {high}{}", when(condition)),
+        Fact::IdleRange { low, high } => format!("could be from {low} to {high}, but that:"),
+        Fact::NotAModule => "is a bool, so it cannot be a module".into(),
+        Fact::Undefined(name) => format!("{name} is not defined for this architecture or tree"),
+        Fact::Probe { command, answer } => match answer.as_str() {
+            "n" => format!("this check of the machine failed: {command}"),
+            "y" => format!("this check of the machine succeeded: {command}"),
+            _ => format!("this check of the machine gave \"{answer}\": {command}"),
+        },
+        Fact::Environment { variable, value } => format!("comes from the environment: {variable}={value}"),
+        Fact::UnmetDependency(option) => format!("{} is selected although its dependencies are not met", name(option)),
+        Fact::Pinned(goal) => format!("you pinned {}", engine.assignment(goal)),
+        Fact::Rule { option, verb, object } => format!("{} {verb} {object}", name(option)).trim_end().into(),
+        Fact::Unreachable { option, value } => format!("{} is never {}", name(option), engine.spell(*option, value)),
+        Fact::More(count) => format!("and {count} more"),
+        Fact::Note(text) => text.clone(),
+    }
+}

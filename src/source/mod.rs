@@ -1,0 +1,87 @@
+//! Files, encodings, places, diagnostics and safe writing. Knows no language.
+
+mod diagnostic;
+mod save;
+mod text;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use diagnostic::{Diagnostic, Result, Severity};
+pub use save::{Backup, Saved, replace_for_build, save, write_in_place};
+pub use text::{decode, encode, fill_in, printable, read, read_bytes, readable};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FileId(u32);
+
+/// A line of a loaded file. Lines count from 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub file: FileId,
+    pub line: u32,
+}
+
+/// A range of bytes in a file's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+pub struct File {
+    /// As the model refers to it, which is how users know it.
+    pub name: String,
+    pub path: PathBuf,
+    pub text: Arc<String>,
+    pub included_at: Option<Place>,
+}
+
+/// Every file of a model, kept so that help, definitions and errors can be quoted later.
+#[derive(Default)]
+pub struct Sources {
+    files: Vec<File>,
+}
+
+impl Sources {
+    pub fn add(&mut self, file: File) -> FileId {
+        self.files.push(file);
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn file(&self, id: FileId) -> &File {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn files(&self) -> &[File] {
+        &self.files
+    }
+
+    pub fn slice(&self, id: FileId, span: Span) -> &str {
+        &self.file(id).text[span.start as usize..span.end as usize]
+    }
+
+    /// `file:line`.
+    pub fn label(&self, place: Place) -> String {
+        format!("{}:{}", self.file(place.file).name, place.line)
+    }
+
+    /// The lines that included `file`, innermost first.
+    pub fn inclusions(&self, file: FileId) -> impl Iterator<Item = Place> + '_ {
+        std::iter::successors(self.file(file).included_at, |place| self.file(place.file).included_at)
+    }
+
+    /// Places a diagnostic, quoting its line. An error also gets the chain of inclusions.
+    pub fn locate(&self, diagnostic: Diagnostic, place: Place) -> Diagnostic {
+        let file = self.file(place.file);
+        let mut placed = diagnostic.at(&file.name, place.line);
+        if placed.severity() == Severity::Error {
+            if let Some(line) = file.text.lines().nth(place.line.saturating_sub(1) as usize) {
+                placed = placed.quoting(line);
+            }
+            for outer in self.inclusions(place.file) {
+                placed = placed.note(format!("sourced from {}", self.label(outer)));
+            }
+        }
+        placed
+    }
+}

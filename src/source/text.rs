@@ -1,0 +1,163 @@
+//! Bytes to text and back.
+//!
+//! A byte that is not UTF-8 becomes a private-use character, and that byte again on the way out.
+//! So the rest of the program works on `str`, and a Latin-1 value is saved as it was read.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+const LARGEST_FILE: u64 = 64 << 20;
+const RAW_BYTE_BASE: u32 = 0x10_FF00;
+/// The first byte of every character that stands for a raw byte.
+const RAW_BYTE_LEAD: u8 = 0xF4;
+
+/// A text file as people save them: gzipped, UTF-16, with a byte-order mark, with any line ends.
+pub fn read(path: &Path) -> io::Result<String> {
+    let mut bytes = read_bytes(path)?;
+    if bytes.starts_with(&[0x1F, 0x8B]) {
+        bytes = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), 0)?;
+    }
+    let mut text = match bytes[..] {
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => from_utf16(&bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => from_utf16(&bytes, u16::from_be_bytes)?,
+        _ => decode(bytes),
+    };
+    if text.starts_with('\u{FEFF}') {
+        text.remove(0);
+    }
+    match memchr::memchr2(b'\r', 0, text.as_bytes()) {
+        None => Ok(text),
+        Some(_) if text.contains('\0') => Err(invalid("it holds NUL bytes, so it is not a text file")),
+        Some(_) if text.contains('\n') => Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n")),
+        Some(_) => Ok(text.replace('\r', "\n")),
+    }
+}
+
+pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    read_limited(file, size)
+}
+
+fn read_limited(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
+    let too_large = || invalid(&format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20));
+    if expected > LARGEST_FILE {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(expected as usize + 1);
+    reader.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
+    let (pairs, rest) = bytes.as_chunks();
+    let text: Option<String> = char::decode_utf16(pairs.iter().copied().map(unit)).map(|c| c.ok()).collect();
+    text.filter(|_| rest.is_empty()).ok_or_else(|| invalid("it begins as UTF-16, but is not valid UTF-16"))
+}
+
+fn invalid(cause: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause)
+}
+
+/// Any bytes as text, such that [`encode`] gives them back.
+pub fn decode(bytes: Vec<u8>) -> String {
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) if !may_hold_raw_bytes(&text) => return text,
+        Ok(text) => text.into_bytes(),
+        Err(error) => error.into_bytes(),
+    };
+    let stand_in = |byte: &u8| char::from_u32(RAW_BYTE_BASE + u32::from(*byte));
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            match raw_byte(c) {
+                Some(_) => text.extend(c.encode_utf8(&mut [0; 4]).as_bytes().iter().filter_map(stand_in)),
+                None => text.push(c),
+            }
+        }
+        text.extend(chunk.invalid().iter().filter_map(stand_in));
+    }
+    text
+}
+
+pub fn encode(text: &str) -> Cow<'_, [u8]> {
+    if !may_hold_raw_bytes(text) {
+        return Cow::Borrowed(text.as_bytes());
+    }
+    let mut bytes = Vec::with_capacity(text.len());
+    for c in text.chars() {
+        match raw_byte(c) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend(c.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    Cow::Owned(bytes)
+}
+
+/// Plain Unicode, with raw bytes read as Latin-1.
+pub fn readable(text: &str) -> Cow<'_, str> {
+    if !may_hold_raw_bytes(text) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| raw_byte(c).map_or(c, char::from)).collect()
+}
+
+/// One line that is safe to send to a terminal: control characters are spelled out.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return Cow::Borrowed(text);
+    }
+    let mut shown = String::with_capacity(text.len());
+    for c in readable(text).chars() {
+        match c {
+            '\t' => shown.push(' '),
+            '\0'..='\x1F' | '\x7F' => shown.extend(['^', char::from(c as u8 ^ 0x40)]),
+            // C1 controls, and the marks that reorder or break a line.
+            '\u{80}'..='\u{9F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
+                shown.push_str(&format!("<{:02X}>", c as u32));
+            }
+            _ => shown.push(c),
+        }
+    }
+    Cow::Owned(shown)
+}
+
+/// Replaces each `${NAME}`. A name without a value leaves nothing.
+pub fn fill_in(mut template: &str, value: impl Fn(&str) -> Option<String>) -> String {
+    let mut text = String::new();
+    while let Some((before, (name, after))) = template.split_once("${").and_then(|(before, rest)| Some((before, rest.split_once('}')?))) {
+        text.extend([before, &value(name).unwrap_or_default()]);
+        template = after;
+    }
+    text + template
+}
+
+fn may_hold_raw_bytes(text: &str) -> bool {
+    memchr::memchr(RAW_BYTE_LEAD, text.as_bytes()).is_some()
+}
+
+fn raw_byte(c: char) -> Option<u8> {
+    (c as u32).checked_sub(RAW_BYTE_BASE).map(|byte| byte as u8).filter(|byte| *byte >= 0x80)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_bytes_come_back() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let pieces: [&[u8]; 6] = [b"a", b"\xE9", "é".as_bytes(), "\u{10FFE9}".as_bytes(), b"\xF4", b"\x8F\xBF"];
+        for _ in 0..500 {
+            let bytes: Vec<u8> = (0..6).flat_map(|_| pieces[rng.usize(..pieces.len())].to_vec()).collect();
+            assert_eq!(encode(&decode(bytes.clone())), bytes);
+        }
+    }
+
+    #[test]
+    fn control_characters_are_spelled_out() {
+        assert_eq!(printable(&decode(b"\x1b[2J caf\xE9 \x9b".to_vec())), "^[[2J café <9B>");
+    }
+}

@@ -1,0 +1,1 @@
+mod notices; pub use notices::*;

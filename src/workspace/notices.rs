@@ -1,0 +1,21 @@
+//! What the user must be told about a configuration before relying on it.
+
+use crate::model::{Engine, Request, Value};
+use crate::source::Diagnostic;
+
+/// A warning for each number in a file that its range did not let through.
+pub fn dropped_numbers(engine: &dyn Engine, file: &str, requests: &[Request]) -> Vec<Diagnostic> {
+    let warning = |Request { goal, line }: &Request| {
+        let is_shown = || engine.nodes(goal.option).iter().any(|node| engine.is_visible(*node));
+        let is_dropped = matches!(goal.value, Value::Text(_)) && !engine.allows(goal.option, &goal.value) && is_shown();
+        let (low, high) = is_dropped.then(|| engine.range(goal.option))??;
+        let message = format!("{} is outside its range, {low} to {high}", engine.assignment(goal));
+        Some(Diagnostic::warning(message).at(file, *line).note(format!("taken as: {}", engine.value(goal.option))))
+    };
+    requests.iter().filter_map(warning).collect()
+}
+
+pub fn refusal_without_shell(skipped_command: Option<&str>) -> Option<Diagnostic> {
+    let error = Diagnostic::error("nothing was saved: the result depends on commands that --no-shell did not run");
+    skipped_command.map(|command| error.note(format!("the first of them: {command}")))
+}

@@ -1,0 +1,146 @@
+//! Compares yconfig with a real `conf` on random small models, which reach corners that real
+//! trees miss. It needs that program, so `cargo test` runs it only when asked:
+//!
+//! ```text
+//! YCONFIG_CONF=path/to/conf YCONFIG_CONF_DIALECT=linux-6.12 cargo test --release --test against_conf
+//! ```
+//!
+//! `YCONFIG_CONF_SEEDS=FIRST..END` picks other models.
+
+#[path = "support/random_model.rs"]
+mod random_model;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use random_model::RandomModel;
+
+const MODES: [&str; 15] = [
+    "--olddefconfig",
+    "--oldconfig",
+    "--oldaskconfig",
+    "--syncconfig",
+    "--defconfig=input",
+    "--savedefconfig=minimal",
+    "--listnewconfig",
+    "--allnoconfig",
+    "--allyesconfig",
+    "--allmodconfig",
+    "--alldefconfig",
+    "--yes2modconfig",
+    "--mod2yesconfig",
+    "--mod2noconfig",
+    "--randconfig",
+];
+
+struct Case<'a> {
+    kconfig: &'a str,
+    config: &'a str,
+    answers: &'a str,
+    mode: &'a str,
+    seeds_all: bool,
+}
+
+/// Everything that a run leaves behind, as one text.
+fn outcome(program: &[&str], case: &Case) -> String {
+    let scratch = tempfile::tempdir().unwrap();
+    let path = |name: &str| scratch.path().join(name);
+    for (name, text) in [("Kconfig", case.kconfig), (".config", case.config), ("input", case.config), ("answers", case.answers)] {
+        fs::write(path(name), text).unwrap();
+    }
+    // On a few models conf asks one question for ever, which the limit on its output ends.
+    let mut command = Command::new("sh");
+    command.args(["-c", "ulimit -f 200; exec \"$@\" <answers >said 2>complaints", "sh"]).args(program).args([case.mode, "Kconfig"]);
+    command.current_dir(&scratch).env_clear().env("KCONFIG_SEED", "7").envs(case.seeds_all.then_some(("KCONFIG_ALLCONFIG", "input")));
+    let Some(code) = command.status().unwrap().code() else { return "endless".into() };
+    let read = |name: &str| fs::read_to_string(path(name)).unwrap_or_default();
+    if code != 0 {
+        return "failure".into();
+    }
+    let mut text = format!("{}--- minimal\n{}", read(".config"), read("minimal"));
+    if case.mode == "--listnewconfig" || case.mode == "--oldconfig" || case.mode == "--oldaskconfig" {
+        text = questions(&read("said")) + &text;
+    }
+    if case.mode == "--syncconfig" {
+        for name in ["include/config/auto.conf", "include/generated/autoconf.h", "include/generated/rustc_cfg"] {
+            text += &sorted(read(name).lines().map(String::from));
+        }
+        text += &(read("include/config/auto.conf.cmd") + &sorted(names_in(&path("include/config"))));
+    }
+    if case.mode == "--olddefconfig" {
+        text += &sorted(read("complaints").lines().filter(|line| line.starts_with("WARNING: unmet")).map(String::from));
+    }
+    text
+}
+
+/// Help texts are worded differently, so of a dialogue only the questions are compared.
+fn questions(dialogue: &str) -> String {
+    let is_question = |line: &&str| {
+        let line = line.trim_start();
+        line.contains(" (S") || line.contains('=') && line.starts_with("CONFIG_") || line.starts_with("choice") || line.starts_with('*')
+    };
+    dialogue.lines().filter(is_question).filter(|line| !line.contains("[=") && !line.contains("->")).map(|line| format!("{}\n", line.trim_start())).collect()
+}
+
+/// Both texts from just before the first line in which they differ.
+fn difference(expected: &str, actual: &str) -> String {
+    let common = expected.lines().zip(actual.lines()).take_while(|(a, b)| a == b).count();
+    let excerpt = |text: &str| text.lines().skip(common.saturating_sub(4)).take(10).collect::<Vec<_>>().join("\n");
+    format!("=== conf\n{}\n=== yconfig\n{}", excerpt(expected), excerpt(actual))
+}
+
+fn names_in(folder: &Path) -> impl Iterator<Item = String> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned())
+}
+
+fn sorted(lines: impl Iterator<Item = String>) -> String {
+    let lines: std::collections::BTreeSet<String> = lines.collect();
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+#[test]
+fn yconfig_does_what_conf_does() {
+    let variable = |name| std::env::var(name).unwrap_or_else(|_| panic!("{name} must be set; see the top of this file"));
+    let (conf, dialect) = (variable("YCONFIG_CONF"), variable("YCONFIG_CONF_DIALECT"));
+    let seeds = std::env::var("YCONFIG_CONF_SEEDS").unwrap_or("0..300".into());
+    let (first, end) = seeds.split_once("..").expect("FIRST..END");
+    let ours = [env!("CARGO_BIN_EXE_yconfig"), "-s", "--dialect", &dialect];
+    let (mut compared, mut faults) = (0, Vec::new());
+    for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+        let mut model = RandomModel::new(seed, 4 + seed as usize % 14, dialect != "linux-6.12");
+        let mut rng = fastrand::Rng::with_seed(seed);
+        for mode in MODES {
+            let config = model.config();
+            // conf goes on offering a choice's member that an answer has hidden. yconfig does not.
+            let varied = if model.has_conditional_members { 0 } else { 40 };
+            let typed = (0..400).map(|index| if index < varied { ["\n", "\n", "y\n", "n\n", "m\n", "1\n", "2\n", "7\n"][rng.usize(..8)] } else { "\n" });
+            let answers: String = typed.collect();
+            let mut case = Case { kconfig: &model.kconfig, config: &config, answers: &answers, mode, seeds_all: rng.bool() };
+            let mut actual = outcome(&ours, &case);
+            let random = actual.split("--- minimal").next().unwrap().to_owned();
+            if mode == "--randconfig" {
+                // The streams differ, so conf judges ours: it must find nothing to change.
+                case = Case { config: &random, mode: "--defconfig=input", ..case };
+                actual = outcome(&ours, &case).replace(&random, "stable\n");
+            }
+            let mut expected = outcome(&[&conf, "-s"], &case);
+            if mode == "--randconfig" {
+                expected = expected.replace(&random, "stable\n");
+            }
+            if expected != "endless" {
+                compared += usize::from(expected != "failure");
+                if expected != actual {
+                    let given = format!("{}\n--- config (seeds all: {})\n{}", model.kconfig, case.seeds_all, case.config);
+                    faults.push((format!("{seed} {mode}"), format!("{given}\n{}", difference(&expected, &actual))));
+                }
+            }
+        }
+    }
+    let names: Vec<&String> = faults.iter().map(|(name, _)| name).collect();
+    if let Some((name, details)) = faults.iter().min_by_key(|(_, details)| details.len()) {
+        panic!("{} of {compared} differ: {names:?}\nthe smallest is {name}:\n{details}", faults.len());
+    }
+    assert!(compared > 0, "conf accepted no model");
+    println!("{compared} runs compared");
+}
