@@ -1,2 +1,14 @@
-mod cli; mod kconfig; mod model; mod project; mod source; mod workspace;
+//! A terminal configurator that says why an option is locked, and unlocks it.
+//!
+//! The interface is the `yconfig` program; `docs/architecture.md` maps the code.
+
+mod cli;
+mod kconfig;
+mod model;
+mod project;
+mod solver;
+mod source;
+mod tui;
+mod workspace;
+
 pub use cli::main;

@@ -96,12 +96,12 @@ impl Run<'_> {
     fn parse(&self, name: &str, text: &str) -> Result<Parsed> {
         let mut parsed = read_config(self.config.model(), name, text, Reading::AsConf);
         if self.project.variable("KCONFIG_WARN_UNKNOWN_SYMBOLS").is_some() {
-            parsed.diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
+            parsed.contents.diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
             let warning = |(unknown, line): &(String, u32)| Diagnostic::warning(format!("unknown symbol: {unknown}")).at(name, *line);
-            parsed.diagnostics.extend(parsed.unknown.iter().map(warning));
+            parsed.contents.diagnostics.extend(parsed.unknown.iter().map(warning));
             parsed.conf_warns |= !parsed.unknown.is_empty();
         }
-        report(&parsed.diagnostics);
+        report(&parsed.contents.diagnostics);
         self.check_warnings(parsed.conf_warns).map(|()| parsed)
     }
 
@@ -112,13 +112,13 @@ impl Run<'_> {
 
     fn start_from(&mut self, name: &str, text: &str) -> Result<bool> {
         let parsed = self.parse(name, text)?;
-        let differs = self.config.start_as_conf(Some(&parsed.requests));
-        report(&dropped_numbers(&self.config, name, &parsed.requests));
+        let differs = self.config.start_as_conf(Some(&parsed.contents.requests));
+        report(&dropped_numbers(&self.config, name, &parsed.contents.requests));
         Ok(differs || parsed.conf_warns || !parsed.unknown.is_empty())
     }
 
     fn start_from_config(&mut self) -> Result<bool> {
-        let Some(start) = self.project.start(&self.config)? else { return Ok(self.config.start_as_conf(None)) };
+        let Some(start) = self.project.start(&mut self.config)? else { return Ok(self.config.start_as_conf(None)) };
         if start.is_fallback {
             self.announce(&format!("using defaults found in {}", start.name));
         }
@@ -145,9 +145,9 @@ impl Run<'_> {
             Some("" | "1") => {
                 let name = if self.project.read_optional(usual)?.is_some() { usual } else { "all.config" };
                 let missing = || Diagnostic::error(format!("KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"));
-                Some(self.parse(name, &self.project.read_optional(name)?.ok_or_else(missing)?)?.requests)
+                Some(self.parse(name, &self.project.read_optional(name)?.ok_or_else(missing)?)?.contents.requests)
             }
-            Some(name) => Some(self.parse(name, &self.project.read_defconfig(name)?)?.requests),
+            Some(name) => Some(self.parse(name, &self.project.read_defconfig(name)?)?.contents.requests),
         };
         self.config.seed_as_conf(requests.as_deref());
         Ok(())

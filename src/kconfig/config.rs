@@ -96,6 +96,10 @@ impl Config {
         Ok(config)
     }
 
+    pub(super) fn without_history(&self) -> Config {
+        Config { history: Vec::new(), ..self.clone() }
+    }
+
     pub fn model(&self) -> &Model {
         &self.model
     }

@@ -1,13 +1,16 @@
 //! A Kconfig configuration as the language-neutral `Engine`.
 
+use rustc_hash::FxHashSet;
+
 use super::Config;
 use super::dotconfig::{Reading, evident_value, read};
 use super::explain::Explainer;
 use super::model::{Reverse, Role, Symbol};
 use super::number::without_hex_prefix;
+use super::schedule::Step;
 use super::syntax::help_text;
-use crate::model::{Change, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree, Tri, Value};
-use crate::source::{Diagnostic, Sources};
+use crate::model::{Change, Contents, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree, Tri, Value};
+use crate::source::Sources;
 
 impl Engine for Config {
     fn tree(&self) -> &Tree {
@@ -172,9 +175,8 @@ impl Engine for Config {
         Reason::new(Fact::UnmetDependency(option), self.place(option)).because(because)
     }
 
-    fn read(&self, file: &str, text: &str) -> (Vec<Request>, Vec<Diagnostic>) {
-        let parsed = read(&self.model, file, text, Reading::Forgiving);
-        (parsed.requests, parsed.diagnostics)
+    fn read(&self, file: &str, text: &str) -> Contents {
+        read(&self.model, file, text, Reading::Forgiving).contents
     }
 
     fn load(&mut self, requests: &[Request]) {
@@ -201,17 +203,25 @@ impl Config {
     /// The options whose `depends on`, their own or inherited, mentions `option`.
     fn needing(&self, option: OptionId) -> Vec<OptionId> {
         let model = &*self.model;
-        let mut mentions = vec![false; model.links.len()];
-        for (index, link) in model.links.iter().enumerate() {
-            mentions[index] = link.rest.is_some_and(|rest| mentions[rest.0 as usize]);
-            model.each_symbol(link.expr, &mut |symbol| mentions[index] |= symbol == option);
+        let (mut waiting, mut links, mut candidates) = (vec![option.0], FxHashSet::default(), Vec::new());
+        while let Some(number) = waiting.pop() {
+            for dependent in self.graph.dependents(number).iter().copied() {
+                match model.step(dependent) {
+                    Step::Link(link) => waiting.extend(links.insert(link).then_some(dependent)),
+                    Step::Symbol(id) => candidates.push(id),
+                    Step::Pick(_) => {}
+                }
+            }
         }
-        let needs_it = |id: &OptionId| model.dependencies(*id).flatten().any(|link| mentions[link.0 as usize]);
-        model.options.iter().copied().filter(needs_it).collect()
+        candidates.retain(|id| model.dependencies(*id).flatten().any(|link| links.contains(&link)));
+        candidates
     }
 
     /// The files that `option defconfig_list` names, for when there is no configuration yet.
-    pub fn starting_points(&self) -> Vec<String> {
+    pub fn starting_points(&mut self) -> Vec<String> {
+        if self.model.defconfig_list.is_some() {
+            self.settle();
+        }
         let defaults = self.model.defconfig_list.iter().flat_map(|list| &self.model.symbol(*list).defaults);
         let active = defaults.filter(|default| self.level(default.condition).is_on());
         active.filter_map(|default| Some(self.atom_as_text(self.model.as_atom(default.value)?).to_string())).collect()

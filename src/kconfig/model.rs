@@ -1,11 +1,12 @@
 //! A loaded Kconfig tree. It never changes; configurations of it are `Config`s.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Dialect;
+use super::encode::Families;
 use super::expr::{Atom, Expr, ExprId};
 use crate::model::{Kind, NodeId, OptionId, Tree, Tri, Value};
 use crate::source::{Place, Sources};
@@ -36,6 +37,8 @@ pub struct Model {
     pub environment: Vec<(String, String)>,
     /// The comment that starts a saved file.
     pub header: String,
+    /// Worked out when the solver first meets a number or a string.
+    pub families: OnceLock<Families>,
 }
 
 /// A conjunction, as a list of links. Entries in one block share the tail. `None` always holds.

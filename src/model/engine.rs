@@ -55,8 +55,8 @@ pub trait Engine: Send {
     fn conflicts(&self) -> Vec<OptionId>;
     fn explain_conflict(&self, option: OptionId) -> Reason;
 
-    /// What a saved file or a fragment asks for, and what is wrong with its lines.
-    fn read(&self, file: &str, text: &str) -> (Vec<Request>, Vec<Diagnostic>);
+    /// Reads a saved file or a fragment, taking the evident meaning of each line.
+    fn read(&self, file: &str, text: &str) -> Contents;
     /// Forgets all inputs and steps, and starts from these.
     fn load(&mut self, requests: &[Request]);
     /// Whether the saved file has a line for the option.
@@ -103,6 +103,14 @@ pub struct Change {
     pub option: OptionId,
     pub from: Value,
     pub to: Value,
+}
+
+#[derive(Clone, Default)]
+pub struct Contents {
+    pub requests: Vec<Request>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Names that were given a value, but are unknown or cannot take it, with their lines.
+    pub refused: Vec<(String, u32)>,
 }
 
 /// One line of a saved file.

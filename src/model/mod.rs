@@ -8,10 +8,10 @@ mod tree;
 mod value;
 mod wording;
 
-pub use engine::{Change, Edit, Engine, Format, Origin, Relation, Request};
+pub use engine::{Change, Contents, Edit, Engine, Format, Origin, Relation, Request};
 pub use graph::{Agenda, Graph};
 pub use names::{is_slip_of, resolve};
 pub use reason::{Fact, Reason};
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value};
-pub use wording::{ReasonLine, reason_lines, words};
+pub use wording::{change_words, counted, effect_words, grouped_effects, reason_lines, words};

@@ -1,6 +1,6 @@
 //! The one place where facts become sentences, for the screen, the command line and JSON.
 
-use super::{Engine, Fact, OptionId, Reason};
+use super::{Change, Engine, Fact, Goal, OptionId, Reason, Value};
 use crate::source::Place;
 
 /// One line of a flattened explanation.
@@ -67,4 +67,33 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::More(count) => format!("and {count} more"),
         Fact::Note(text) => text.clone(),
     }
+}
+
+/// `NAME: old -> new`.
+pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -> String {
+    let [old, new] = [from, to].map(|value| engine.spell(*option, value));
+    if from == to { format!("{}: keep at {new}", engine.name(*option)) } else { format!("{}: {old} -> {new}", engine.name(*option)) }
+}
+
+/// An effect as it is listed under its heading from [`grouped_effects`].
+pub fn effect_words(engine: &dyn Engine, change: &Change) -> String {
+    match (&change.from, &change.to) {
+        (_, &Value::N) | (&Value::N, &Value::Y) => engine.name(change.option).into(),
+        _ => engine.assignment(&Goal::new(change.option, change.to.clone())),
+    }
+}
+
+/// What goes off comes first, since that is what people regret; and in each group, what has a prompt.
+pub fn grouped_effects<'c>(engine: &dyn Engine, effects: &'c [Change]) -> Vec<(&'static str, Vec<&'c Change>)> {
+    let mut groups = [("turns off", Vec::new()), ("turns on", Vec::new()), ("sets", Vec::new())];
+    for effect in effects {
+        groups[[&effect.to, &effect.from].iter().position(|value| **value == Value::N).unwrap_or(2)].1.push(effect);
+    }
+    groups.iter_mut().for_each(|(_, group)| group.sort_by_key(|effect| !engine.has_prompt(effect.option)));
+    groups.into_iter().filter(|(_, group)| !group.is_empty()).collect()
+}
+
+/// "1 change", "2 changes".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

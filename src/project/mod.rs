@@ -2,6 +2,7 @@
 
 mod demo;
 mod locate;
+mod open;
 mod profile;
 mod start;
 mod variables;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
 use crate::source::{Diagnostic, Result, decode};
 use locate::{Location, locate};
+pub use open::{Confirm, Confirmed, Opened};
 use profile::Profile;
 pub use start::{Mismatch, Start};
 

@@ -8,6 +8,7 @@ use super::variables::captured;
 use crate::kconfig::Config;
 use crate::source::{self, Diagnostic, Result};
 
+#[derive(Clone)]
 pub struct Start {
     pub name: String,
     pub text: String,
@@ -72,7 +73,7 @@ impl Project {
         Ok(whole)
     }
 
-    pub fn start(&self, config: &Config) -> Result<Option<Start>> {
+    pub fn start(&self, config: &mut Config) -> Result<Option<Start>> {
         match source::read(&self.config_path) {
             Ok(text) => return Ok(Some(Start { name: self.config_name.clone(), text, is_fallback: false })),
             Err(cause) if cause.kind() == ErrorKind::NotFound => {}

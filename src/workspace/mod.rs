@@ -1,1 +1,163 @@
-mod notices; pub use notices::*;
+//! One open configuration: edits, pins, undo, changes, saving and the solver's thread.
+//! It knows no language, and nothing of terminals.
+
+mod advice;
+mod advisor;
+mod files;
+mod journal;
+mod merge;
+mod notices;
+mod review;
+mod search;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::model::{Change, Contents, Edit, Goal, OptionId, Value};
+use crate::project::{Mismatch, Project, Start};
+use crate::solver::{Solvable, Solver, Surcharge};
+use crate::source::Diagnostic;
+pub use advice::{Advice, Question};
+pub use advisor::Advisor;
+pub use files::{Obstacle, SaveFormat};
+pub use journal::{Journal, Unsaved};
+pub use merge::{Asked, Fragment};
+pub use notices::{dropped_numbers, refusal_without_shell};
+pub use review::{LoadChange, compare};
+pub use search::Index;
+
+pub struct Workspace {
+    pub project: Project,
+    engine: Box<dyn Solvable>,
+    /// The configuration as it was last loaded or saved.
+    baseline: Box<dyn Solvable>,
+    surcharge: Surcharge,
+    start: Option<Start>,
+    contents: Contents,
+    /// The file's bytes when it was last read or written.
+    on_disk: Option<Vec<u8>>,
+    model_warnings: Vec<Diagnostic>,
+    pub mismatches: Vec<Mismatch>,
+    skipped_command: Option<String>,
+    confirmation: files::Confirmation,
+    pins: Pins,
+    done: Vec<Step>,
+    undone: Vec<Step>,
+    /// Every option that a step has set, the most recent last.
+    touched: Vec<OptionId>,
+    /// Goes up whenever a value or a pin may have changed.
+    generation: u64,
+    /// Goes up when the model itself is replaced, which makes every id void.
+    model_generation: u64,
+}
+
+type Pins = BTreeMap<OptionId, Value>;
+
+struct Step {
+    edits: Vec<Edit>,
+    /// The pins on the other side of this step.
+    pins: Pins,
+}
+
+/// What a step would do, for the user to consent to.
+pub struct Preview {
+    /// Pinned decisions that would no longer hold, and what they would become.
+    pub broken_pins: Vec<Change>,
+}
+
+/// The waker is called from another thread when there is news.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+impl Workspace {
+    pub fn engine(&self) -> &dyn Solvable {
+        &*self.engine
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub fn model_generation(&self) -> u64 {
+        self.model_generation
+    }
+
+    pub fn solver(&self) -> Solver {
+        Solver::new(self.engine(), self.surcharge.clone())
+    }
+
+    pub fn is_pinned(&self, option: OptionId) -> bool {
+        self.pins.contains_key(&option)
+    }
+
+    pub fn pins(&self) -> Vec<Goal> {
+        self.pins.iter().map(|(option, value)| Goal::new(*option, value.clone())).collect()
+    }
+
+    pub fn preview(&mut self, edits: &[Edit]) -> Preview {
+        let mut broken_pins = self.engine.apply(edits);
+        self.engine.undo();
+        let is_meant = |option: OptionId| edits.iter().any(|edit| advice::are_rivals(self.engine(), edit.option, option));
+        broken_pins.retain(|change| self.is_pinned(change.option) && !is_meant(change.option));
+        Preview { broken_pins }
+    }
+
+    /// Makes the edits as one step, and pins `decided`. A pin that no longer holds is dropped.
+    pub fn apply(&mut self, edits: Vec<Edit>, decided: &[OptionId]) -> Vec<Change> {
+        let changes = self.engine.apply(&edits);
+        let pins = self.pins.clone();
+        let is_reset = |option: &OptionId| edits.iter().any(|edit| edit.option == *option && edit.value.is_none());
+        self.pins.retain(|option, value| self.engine.value(*option) == value && !is_reset(option));
+        self.pins.extend(decided.iter().map(|option| (*option, self.engine.value(*option).clone())));
+        let edited: rustc_hash::FxHashSet<OptionId> = edits.iter().map(|edit| edit.option).collect();
+        self.touched.retain(|option| !edited.contains(option));
+        self.touched.extend(edits.iter().map(|edit| edit.option));
+        self.done.push(Step { edits, pins });
+        self.undone.clear();
+        self.generation += 1;
+        changes
+    }
+
+    /// Sets the changes of a fix and then the goals, and pins the goals.
+    pub fn set(&mut self, changes: &[Goal], goals: &[Goal]) -> Vec<Change> {
+        let decided: Vec<OptionId> = goals.iter().map(|goal| goal.option).collect();
+        self.apply(changes.iter().chain(goals).map(Edit::from).collect(), &decided)
+    }
+
+    pub fn pin(&mut self, option: OptionId) {
+        self.apply(Vec::new(), &[option]);
+    }
+
+    pub fn unpin(&mut self, options: &[OptionId]) {
+        self.apply(Vec::new(), &[]);
+        self.pins.retain(|option, _| !options.contains(option));
+    }
+
+    /// The edit that gives an option the input it had when last loaded or saved.
+    pub fn reversal(&self, option: OptionId) -> Edit {
+        Edit { option, value: self.baseline.input(option).cloned() }
+    }
+
+    /// The options that the step had set, and what changed; `None` if there is no step.
+    pub fn undo(&mut self) -> Option<(Vec<OptionId>, Vec<Change>)> {
+        let step = self.done.pop()?;
+        let changes = self.engine.undo();
+        let (step, options) = self.cross(step);
+        self.undone.push(step);
+        Some((options, changes))
+    }
+
+    pub fn redo(&mut self) -> Option<(Vec<OptionId>, Vec<Change>)> {
+        let step = self.undone.pop()?;
+        let changes = self.engine.apply(&step.edits);
+        let (step, options) = self.cross(step);
+        self.done.push(step);
+        Some((options, changes))
+    }
+
+    fn cross(&mut self, mut step: Step) -> (Step, Vec<OptionId>) {
+        std::mem::swap(&mut self.pins, &mut step.pins);
+        self.generation += 1;
+        let options = step.edits.iter().map(|edit| edit.option).collect();
+        (step, options)
+    }
+}

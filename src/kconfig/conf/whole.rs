@@ -83,7 +83,7 @@ impl Config {
             if before == text {
                 break;
             }
-            self.load(&self.read("", &text).0);
+            self.load(&self.read("", &text).requests);
         }
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::value::{conf_value, evident_value, without_comment};
 use crate::kconfig::model::{ChoiceId, Model, Role};
-use crate::model::{Goal, Kind, OptionId, Request, Value, is_slip_of};
+use crate::model::{Contents, Goal, Kind, OptionId, Request, Value, is_slip_of};
 use crate::source::{Diagnostic, Severity};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,8 +16,7 @@ pub enum Reading {
 
 #[derive(Default)]
 pub struct Parsed {
-    pub requests: Vec<Request>,
-    pub diagnostics: Vec<Diagnostic>,
+    pub contents: Contents,
     /// Whether conf would have warned too, which `KCONFIG_WERROR` makes fatal.
     pub conf_warns: bool,
     /// The names that the model does not have, with their lines.
@@ -56,7 +55,7 @@ pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
 impl Reader<'_> {
     fn warn(&mut self, line: u32, message: String, note: Option<String>) {
         let warning = Diagnostic::warning(message).at(self.file, line);
-        self.parsed.diagnostics.push(note.into_iter().fold(warning, Diagnostic::note));
+        self.parsed.contents.diagnostics.push(note.into_iter().fold(warning, Diagnostic::note));
     }
 
     fn line(&mut self, line: &str, number: u32) -> Option<Goal> {
@@ -76,6 +75,7 @@ impl Reader<'_> {
         };
         let Some((option, kind)) = self.typed(name).or_else(|| self.typed(&name.to_ascii_uppercase())) else {
             self.parsed.conf_warns |= strict.is_none() && !is_comment;
+            self.parsed.contents.refused.extend(text.filter(|text| *text != "n").map(|_| (name.to_owned(), number)));
             self.parsed.unknown.push((name.to_owned(), number));
             return None;
         };
@@ -118,6 +118,7 @@ impl Reader<'_> {
             Ok(goal) => goal,
             Err(fault) => {
                 let verdict = as_conf.as_ref().map_or("ignored".into(), |goal| format!("taken as {}", goal.value));
+                self.parsed.contents.refused.extend(as_conf.is_none().then(|| (name.to_string(), line)));
                 self.warn(line, format!("{name}: {fault}; {verdict}"), None);
                 return as_conf;
             }
@@ -182,7 +183,7 @@ impl Reader<'_> {
     fn request(&mut self, request: Request) {
         let Request { goal, line } = &request;
         let symbol = self.model.symbol(goal.option);
-        if let Some(earlier) = self.latest[goal.option.index()].map(|index| self.parsed.requests[index as usize].clone()) {
+        if let Some(earlier) = self.latest[goal.option.index()].map(|index| self.parsed.contents.requests[index as usize].clone()) {
             self.parsed.conf_warns = true;
             let first_wins = self.model.dialect.first_line_wins;
             if earlier.goal != *goal {
@@ -202,8 +203,8 @@ impl Reader<'_> {
             let other = &self.model.symbol(rival.goal.option).name;
             self.warn(*line, format!("{} and {other} from line {} are in the same choice", symbol.name, rival.line), None);
         }
-        self.latest[goal.option.index()] = Some(self.parsed.requests.len() as u32);
-        self.parsed.requests.push(request);
+        self.latest[goal.option.index()] = Some(self.parsed.contents.requests.len() as u32);
+        self.parsed.contents.requests.push(request);
     }
 
     /// A likely slip gets its own warning. The rest, usual after an upgrade, share one note.
@@ -225,6 +226,6 @@ impl Reader<'_> {
         let names: Vec<&str> = others.iter().take(MOST_NAMED).map(|(name, _)| &**name).collect();
         let more = if others.len() > names.len() { format!(" and {} more", others.len() - names.len()) } else { String::new() };
         let message = format!("ignored, as this model has no such option: {}{more}", names.join(", "));
-        self.parsed.diagnostics.push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
+        self.parsed.contents.diagnostics.push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
     }
 }

@@ -1,0 +1,150 @@
+//! `get`, `search`, `diff`, `check` and `export`.
+
+use std::path::Path;
+
+use serde_json::{Value as Json, json};
+
+use super::Outcome;
+use super::args::ExportFormat;
+use super::output::report;
+use super::present::{assignments, changes_json, changes_text, placed, reasons_json, reasons_text, value_json};
+use crate::model::{Engine, Goal, NodeId, OptionId, Relation, counted, resolve};
+use crate::solver::{Solvable, dimacs};
+use crate::source::{self, Diagnostic, Result, printable, readable};
+use crate::workspace::{Index, LoadChange, Workspace, compare};
+
+fn present(engine: &dyn Engine, option: OptionId) -> String {
+    assignments(engine, &[Goal::new(option, engine.value(option).clone())])
+}
+
+pub fn get(workspace: &Workspace, names: &[String]) -> Result<Outcome> {
+    let engine = workspace.engine();
+    let options = names.iter().map(|name| resolve(engine, name)).collect::<Result<Vec<_>>>()?;
+    // A script wants the bytes as they are saved, not as they would be shown.
+    let line = |option: &OptionId| engine.assignment(&Goal::new(*option, engine.value(*option).clone())) + "\n";
+    let entry = |option: &OptionId| (engine.name(*option).to_owned(), value_json(engine, *option, engine.value(*option)));
+    Ok(Outcome { is_yes: true, text: options.iter().map(line).collect(), json: Json::Object(options.iter().map(entry).collect()) })
+}
+
+fn option_json(engine: &dyn Engine, option: OptionId, node: NodeId) -> Json {
+    let tree = engine.tree();
+    let object = json!({
+        "name": engine.name(option),
+        "type": engine.kind(option).name(),
+        "value": value_json(engine, option, engine.value(option)),
+        "changeable": engine.is_changeable(option),
+        "prompt": tree[node].prompt.as_deref().map(readable),
+        "menu": tree.path(node).into_iter().map(readable).collect::<Vec<_>>(),
+    });
+    placed(engine, Some(tree[node].place), object)
+}
+
+pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
+    let (engine, tree) = (workspace.engine(), workspace.engine().tree());
+    let nodes = Index::new(engine).search(engine, query);
+    let named = |node: NodeId| Some((tree[node].option.filter(|option| engine.find(engine.name(*option)).is_some())?, node));
+    let hits: Vec<(OptionId, NodeId)> = nodes.into_iter().filter_map(named).collect();
+    let line = |(option, node): &(OptionId, NodeId)| {
+        let place = tree.path(*node).into_iter().chain([tree[*node].prompt.as_deref().unwrap_or("(no prompt)")]).collect::<Vec<_>>().join(" > ");
+        format!("{:40} {:6} {}\n", present(engine, *option), if engine.is_changeable(*option) { "" } else { "locked" }, printable(&place))
+    };
+    let shown = &hits[..hits.len().min(limit)];
+    if shown.len() < hits.len() {
+        report(&[Diagnostic::new(source::Severity::Note, format!("showing {} of {}; --limit shows more", shown.len(), hits.len()))]);
+    }
+    let found: Vec<Json> = shown.iter().map(|(option, node)| option_json(engine, *option, *node)).collect();
+    Outcome { is_yes: !hits.is_empty(), text: shown.iter().map(line).collect(), json: json!({"total": hits.len(), "options": found}) }
+}
+
+pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
+    let engine = workspace.engine();
+    let load = |path: &Path| -> Result<(Box<dyn Solvable>, Vec<String>)> {
+        let text = source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
+        let (mut loaded, contents) = (engine.fork(), engine.read(&path.display().to_string(), &text));
+        report(&contents.diagnostics);
+        loaded.load(&contents.requests);
+        Ok((loaded, contents.refused.into_iter().map(|(name, _)| name).collect()))
+    };
+    let ((old, old_refused), (new, new_refused)) = (load(old)?, load(new)?);
+    let difference = compare(&*old, &*new);
+    let only = |these: &[String], those: &[String]| -> Vec<String> { these.iter().filter(|name| !those.contains(name)).cloned().collect() };
+    let (only_old, only_new) = (only(&old_refused, &new_refused), only(&new_refused, &old_refused));
+    let listed = |names: &[String]| names.iter().map(|name| format!("  {name}\n")).collect::<String>();
+    let sections = [
+        ("Causes", changes_text(engine, &difference.causes, "  ")),
+        ("Consequences", changes_text(engine, &difference.consequences, "  ")),
+        ("Not in this model, and only in the old file", listed(&only_old)),
+        ("Not in this model, and only in the new file", listed(&only_new)),
+    ];
+    let text: String = sections.iter().filter(|(_, lines)| !lines.is_empty()).map(|(heading, lines)| format!("{heading}:\n{lines}")).collect();
+    let json = json!({
+        "causes": changes_json(engine, &difference.causes),
+        "consequences": changes_json(engine, &difference.consequences),
+        "unknown_in_old": only_old,
+        "unknown_in_new": only_new,
+    });
+    Ok(Outcome { is_yes: text.is_empty(), text, json })
+}
+
+pub fn check(workspace: &Workspace) -> Result<Outcome> {
+    let (engine, file) = (workspace.engine(), &workspace.project.config_name);
+    if workspace.start_note().is_some() {
+        return Err(Diagnostic::error(format!("there is no {file} to check")));
+    }
+    let (mut text, mut changed, mut new, mut dropped) = (String::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut news = String::new();
+    for change in workspace.load_changes() {
+        match change {
+            LoadChange::Overruled(request) => {
+                let Goal { option, value } = &request.goal;
+                let (reasons, now) = (engine.explain(*option, Some(value)), engine.value(*option));
+                let asked = assignments(engine, std::slice::from_ref(&request.goal));
+                text += &format!("{file}:{}: {asked} becomes {}:\n{}", request.line, printable(&engine.spell(*option, now)), reasons_text(engine, &reasons));
+                let [from, to] = [value, now].map(|value| value_json(engine, *option, value));
+                changed.push(json!({"name": engine.name(*option), "from": from, "to": to, "file": file, "line": request.line, "reasons": reasons_json(engine, &reasons)}));
+            }
+            LoadChange::New(option) => {
+                let reasons = engine.explain(option, None);
+                let cause = reasons.first().filter(|_| !engine.is_changeable(option)).map(|reason| crate::model::words(engine, &reason.fact));
+                news += &format!("new: {}  ({})\n", present(engine, option), printable(cause.as_deref().or(engine.prompt(option)).unwrap_or_default()));
+                let value = value_json(engine, option, engine.value(option));
+                new.push(json!({"name": engine.name(option), "value": value, "changeable": engine.is_changeable(option), "reasons": reasons_json(engine, &reasons)}));
+            }
+            LoadChange::Dropped(request) => {
+                text += &format!("{file}:{}: {} is hidden, so its line goes\n", request.line, engine.name(request.goal.option));
+                dropped.push(engine.name(request.goal.option));
+            }
+        }
+    }
+    let refused = workspace.refused();
+    text.extend(refused.iter().map(|(name, line)| format!("{file}:{line}: {name} is ignored, so its line goes\n")));
+    let conflicts: Vec<_> = engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)).collect();
+    text += &(news + &reasons_text(engine, &conflicts).lines().map(|line| format!("{}\n", &line[2..])).collect::<String>());
+    let is_yes = text.is_empty();
+    text += &match is_yes {
+        true => format!("{file} is up to date\n"),
+        false => format!("{} changed, {} new, {} dropped, {}\n", changed.len(), new.len(), dropped.len() + refused.len(), counted(conflicts.len(), "conflict")),
+    };
+    let ignored: Vec<&String> = refused.iter().map(|(name, _)| name).collect();
+    let json = json!({"changed": changed, "new": new, "dropped": dropped, "ignored": ignored, "conflicts": reasons_json(engine, &conflicts)});
+    Ok(Outcome { is_yes, text, json })
+}
+
+pub fn export(workspace: &Workspace, format: ExportFormat) -> Outcome {
+    let engine = workspace.engine();
+    if matches!(format, ExportFormat::Dimacs) {
+        let text = dimacs(engine);
+        return Outcome { is_yes: true, json: json!({"dimacs": text}), text };
+    }
+    let described = |option: &OptionId| {
+        let node = engine.main_node(*option)?;
+        let mut object = option_json(engine, *option, node);
+        object["help"] = json!(engine.help(node).map(|help| readable(&help).into_owned()));
+        for Relation { heading, options } in engine.relations(*option) {
+            object[heading.to_lowercase().replace(' ', "_")] = options.iter().map(|other| engine.name(*other)).collect();
+        }
+        Some(object)
+    };
+    let json = json!({"title": readable(engine.tree().title()), "options": engine.options().iter().filter_map(described).collect::<Vec<_>>()});
+    Outcome { is_yes: true, text: format!("{json:#}\n"), json }
+}

@@ -1,0 +1,303 @@
+//! Kconfig as a circuit from the user's inputs to the final values.
+//!
+//! Each function here is the twin of one in `evaluate`, over literals. Property tests hold the two
+//! together.
+
+mod choices;
+mod cite;
+mod level;
+mod pools;
+mod text;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Config;
+use super::expr::{Atom, Expr, ExprId};
+use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
+use super::number::is_well_formed;
+use crate::model::{Engine, Goal, Kind, NodeId, OptionId, Tri, Value};
+use crate::solver::{Cases, Citation, Encoder, Formula, Hazard, Knob, Lit, Rule, Solvable, Undefined};
+use level::Level;
+pub use pools::Families;
+use pools::Pool;
+
+struct Circuit<'a> {
+    config: &'a Config,
+    model: &'a Model,
+    goals: &'a [Goal],
+    mentioned: &'a [Goal],
+    links: FxHashMap<LinkId, Level>,
+    /// For each choice, which member it picks.
+    picks: FxHashMap<ChoiceId, FxHashMap<OptionId, Lit>>,
+    pools: FxHashMap<u32, Rc<Pool>>,
+}
+
+/// A switch's input: whether there is one, and which.
+#[derive(Clone, Copy)]
+struct Input {
+    is_given: Lit,
+    level: Level,
+}
+
+impl Solvable for Config {
+    fn fork(&self) -> Box<dyn Solvable> {
+        Box::new(self.without_history())
+    }
+
+    fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a> {
+        let (links, picks, pools) = Default::default();
+        Box::new(Circuit { config: self, model: &self.model, goals, mentioned, links, picks, pools })
+    }
+
+    fn hazards(&self) -> Vec<Hazard> {
+        let model = &*self.model;
+        let at_risk = |id: &OptionId| model.symbol(*id).is_switch() && model.symbol(*id).role == Role::Plain && model.dependencies(*id).next().is_some();
+        let selects = |target: OptionId| model.symbol(target).selected_by.iter().map(move |select| Hazard { source: select.source, target, place: select.place });
+        model.options.iter().copied().filter(at_risk).flat_map(selects).collect()
+    }
+
+    fn is_hazard_real(&self, hazard: Hazard) -> bool {
+        self.has_unmet_dependency(hazard.target) && self.model.selects(hazard).any(|select| self.strength(select) > self.slot(hazard.target).allowed)
+    }
+
+    fn undefined(&self) -> Vec<Undefined> {
+        let model = &*self.model;
+        let mut uses: Vec<(OptionId, crate::source::Place)> = Vec::new();
+        model.links.iter().for_each(|link| model.each_symbol(link.expr, &mut |id| uses.push((id, link.place))));
+        for (id, symbol) in model.symbol_ids().zip(&model.symbols) {
+            uses.extend(symbol.selected_by.iter().chain(&symbol.implied_by).map(|reverse| (id, reverse.place)));
+            uses.extend(symbol.ranges.iter().flat_map(|range| range.bounds.into_iter().filter_map(Atom::symbol).map(|bound| (bound, range.place))));
+            symbol.defaults.iter().for_each(|default| model.each_symbol(default.value, &mut |used| uses.push((used, default.place))));
+        }
+        let is_number = |name: &str| is_well_formed(Kind::Int, name) || (is_well_formed(Kind::Hex, name) && name.starts_with(|c: char| c.is_ascii_digit()));
+        uses.retain(|(id, _)| model.symbol(*id).nodes.is_empty() && model.symbol(*id).kind.is_none() && !is_number(&model.symbol(*id).name));
+        uses.sort_by_key(|(id, _)| &model.symbol(*id).name);
+        uses.dedup_by_key(|(id, _)| *id);
+        uses.into_iter().map(|(id, first_use)| Undefined { name: self.name(id).into(), first_use }).collect()
+    }
+}
+
+impl Model {
+    fn selects(&self, hazard: Hazard) -> impl Iterator<Item = &Reverse> {
+        self.symbol(hazard.target).selected_by.iter().filter(move |select| select.place == hazard.place && select.source == hazard.source)
+    }
+}
+
+impl Encoder for Circuit<'_> {
+    fn cases(&mut self, formula: &mut Formula, option: OptionId) -> Cases {
+        formula.declared(option).unwrap_or_else(|| match self.config.kind(option) {
+            kind if kind.is_switch() => formula.declare_switch(option, kind),
+            _ => formula.declare_values(option, &self.pool(option).values),
+        })
+    }
+
+    fn define(&mut self, formula: &mut Formula, option: OptionId) {
+        if self.model.symbol(option).is_text() {
+            return self.define_text(formula, option);
+        }
+        let (declared, computed) = (self.symbol(formula, option), self.switch(formula, option));
+        formula.equate(Rule::Definition(option), declared.on, computed.on);
+        if declared.on != declared.full {
+            formula.equate(Rule::Definition(option), declared.full, computed.full);
+        }
+    }
+
+    fn visible(&mut self, formula: &mut Formula, node: NodeId) -> Lit {
+        let (entry, tree) = (self.model.entry(node), &self.model.tree);
+        let level = match tree[node].option {
+            _ if tree[node].prompt.is_none() => return Lit::FALSE,
+            Some(option) => self.prompt_level(formula, option, entry.prompt),
+            None => self.condition(formula, entry.prompt),
+        };
+        let own = self.condition(formula, entry.visible_if);
+        formula.and([level.on, own.on])
+    }
+
+    fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit {
+        let selected = self.strongest(formula, option, &self.model.symbol(option).selected_by, 0);
+        selected.exceeds(self.allowed(formula, option), formula)
+    }
+
+    fn hazard(&mut self, formula: &mut Formula, hazard: Hazard) -> Lit {
+        let selects: Vec<Reverse> = self.model.selects(hazard).copied().collect();
+        self.strongest(formula, hazard.target, &selects, 0).exceeds(self.allowed(formula, hazard.target), formula)
+    }
+
+    fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
+        cite::Citer { config: self.config, rules }.symbol(option)
+    }
+
+    fn cite_visibility(&self, node: NodeId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
+        cite::Citer { config: self.config, rules }.node(node)
+    }
+}
+
+impl Circuit<'_> {
+    fn symbol(&mut self, formula: &mut Formula, id: OptionId) -> Level {
+        if !self.model.symbol(id).is_switch() {
+            return Level::N;
+        }
+        let cases = self.cases(formula, id);
+        Level { on: !cases.is(&Value::N), full: cases.is(&Value::Y) }
+    }
+
+    fn expression(&mut self, formula: &mut Formula, id: ExprId) -> Level {
+        match self.model.expr(id) {
+            Expr::Atom(atom) | Expr::Probed(atom, _) => match atom {
+                Atom::Tri(tri) => tri.into(),
+                Atom::Symbol(symbol) => self.symbol(formula, symbol),
+                Atom::Constant(_) => Level::N,
+            },
+            Expr::Modular => Level { on: self.model.modules.map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on), full: Lit::FALSE },
+            Expr::Not(inner) => !self.expression(formula, inner),
+            // What is foregone is no dependency, and following it could lead round in a circle.
+            Expr::And(..) | Expr::Or(..) if self.model.foregone(id).is_some() => self.config.evaluate(id).into(),
+            Expr::And(left, right) => Level::least([self.expression(formula, left), self.expression(formula, right)], formula),
+            Expr::Or(left, right) => Level::most([self.expression(formula, left), self.expression(formula, right)], formula),
+            Expr::Compare(how, left, right) => Level::of_bool(self.comparison(formula, how, left, right)),
+        }
+    }
+
+    fn condition(&mut self, formula: &mut Formula, condition: Condition) -> Level {
+        let model = self.model;
+        let missing: Vec<LinkId> = model.chain(condition).take_while(|link| !self.links.contains_key(link)).collect();
+        for id in missing.into_iter().rev() {
+            let link = model.link(id);
+            let rest = link.rest.map_or(Level::Y, |rest| self.links[&rest]);
+            let own = if rest == Level::N { rest } else { self.expression(formula, link.expr).under(Rule::Condition(id.0), formula) };
+            self.links.insert(id, Level::least([own, rest], formula));
+        }
+        condition.map_or(Level::Y, |link| self.links[&link])
+    }
+
+    fn can_be_module(&mut self, formula: &mut Formula, id: OptionId) -> Lit {
+        let modules = self.config.modules_for(id).filter(|_| self.model.symbol(id).is_tristate());
+        modules.map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on)
+    }
+
+    fn rounded(&mut self, formula: &mut Formula, id: OptionId, level: Level) -> Level {
+        if level.on == level.full {
+            return level;
+        }
+        let may_be_module = self.can_be_module(formula, id);
+        Level { on: level.on, full: formula.choose(may_be_module, level.full, level.on) }
+    }
+
+    fn visibility(&mut self, formula: &mut Formula, id: OptionId) -> Level {
+        let symbol = self.model.symbol(id);
+        let prompts: Vec<Level> = symbol.prompts.iter().map(|prompt| self.prompt_level(formula, id, *prompt)).collect();
+        let best = Level::most(prompts, formula);
+        if symbol.transitional { Level::Y } else { self.rounded(formula, id, best) }
+    }
+
+    fn allowed(&mut self, formula: &mut Formula, id: OptionId) -> Level {
+        let each: Vec<Level> = self.model.dependencies(id).map(|depends| self.condition(formula, depends)).collect();
+        let best = if each.is_empty() { Level::Y } else { Level::most(each, formula) };
+        self.rounded(formula, id, best)
+    }
+
+    /// The selects or implies are numbered from `first_rule`, for proofs to cite.
+    fn strongest(&mut self, formula: &mut Formula, id: OptionId, reverses: &[Reverse], first_rule: u32) -> Level {
+        let mut strengths = Vec::new();
+        for (reverse, number) in reverses.iter().zip(first_rule..) {
+            let parts = [self.symbol(formula, reverse.source), self.condition(formula, reverse.condition)];
+            strengths.push(Level::least(parts, formula).under(Rule::Property(id, number), formula));
+        }
+        let best = Level::most(strengths, formula);
+        self.rounded(formula, id, best)
+    }
+
+    /// For each default, that it is the one in force.
+    fn active_defaults(&mut self, formula: &mut Formula, id: OptionId) -> (Vec<Lit>, Lit) {
+        let is_admitted = !self.shut_out(formula, id);
+        let defaults = self.model.symbol(id).defaults.iter().filter(|_| !matches!(self.model.symbol(id).role, Role::Choice(_)));
+        let mut conditions = Vec::new();
+        for default in defaults {
+            let holds = self.condition(formula, default.condition).on;
+            conditions.push(formula.and([holds, is_admitted]));
+        }
+        formula.first_of(&conditions)
+    }
+
+    fn default_level(&mut self, formula: &mut Formula, id: OptionId) -> Level {
+        let mut levels = Vec::new();
+        for (default, is_active) in self.model.symbol(id).defaults.iter().zip(self.active_defaults(formula, id).0) {
+            let cap = if self.model.dialect.early_defaults { Level::Y } else { self.condition(formula, default.condition) };
+            if is_active != Lit::FALSE {
+                levels.push(Level::least([Level::of_bool(is_active), cap, self.expression(formula, default.value)], formula));
+            }
+        }
+        Level::most(levels, formula)
+    }
+
+    fn knob(&mut self, formula: &mut Formula, id: OptionId) -> Rc<Knob> {
+        let symbol = self.model.symbol(id);
+        let present = self.config.value(id).tri();
+        let mut levels: Vec<Tri> = match symbol.role {
+            _ if symbol.transitional => return formula.knob(id, &[], 3),
+            Role::Member(choice) if !self.has_modes(choice) => vec![Tri::Y],
+            _ => self.config.kind(id).levels().to_vec(),
+        };
+        levels.sort_by_key(|level| (*level as i8 - present as i8).abs());
+        // Having no input is another thing than any input only where a default can exceed the visibility.
+        let may_reset = symbol.is_tristate() && self.config.given(id).is_some() && !(symbol.defaults.is_empty() && symbol.implied_by.is_empty());
+        formula.knob(id, &levels.into_iter().map(Value::Tri).collect::<Vec<_>>(), may_reset.into())
+    }
+
+    fn input(&mut self, formula: &mut Formula, id: OptionId) -> Input {
+        let symbol = self.model.symbol(id);
+        match symbol.role {
+            Role::Choice(choice) => return self.choice_input(formula, choice),
+            _ if symbol.prompts.is_empty() && !symbol.transitional => return Input { is_given: Lit::FALSE, level: Level::N },
+            _ => {}
+        }
+        let (knob, present) = (self.knob(formula, id), self.config.given(id).map(Value::tri));
+        let mut lines: Vec<(Tri, Lit)> = knob.settings.iter().map(|(value, lit)| (value.tri(), *lit)).collect();
+        lines.extend(present.map(|level| (level, knob.unchanged)));
+        lines.extend(Tri::ALL.into_iter().zip(knob.unoffered.iter().copied()).filter(|_| symbol.transitional));
+        let mut at_least = |least| formula.or(lines.iter().filter(|(level, _)| *level >= least).map(|(_, lit)| *lit));
+        let level = Level { on: at_least(Tri::M), full: at_least(Tri::Y) };
+        let always_given = present.is_some() && knob.unoffered.is_empty();
+        Input { is_given: if always_given { Lit::TRUE } else { at_least(Tri::N) }, level }
+    }
+
+    fn switch(&mut self, formula: &mut Formula, id: OptionId) -> Level {
+        let (symbol, dialect) = (self.model.symbol(id), &self.model.dialect);
+        let visible = self.visibility(formula, id);
+        let (mut selected, mut implied) = (Level::N, Level::N);
+        match symbol.role {
+            Role::Plain if !symbol.transitional => {
+                selected = self.strongest(formula, id, &symbol.selected_by, 0);
+                implied = self.strongest(formula, id, &symbol.implied_by, symbol.selected_by.len() as u32);
+            }
+            Role::Choice(choice) if !self.model.choice(choice).optional => selected = Level { on: visible.on, full: Lit::FALSE },
+            _ => {}
+        }
+        let input = self.input(formula, id);
+        let mut unasked = self.default_level(formula, id);
+        if dialect.early_defaults {
+            let is_reached = formula.or([visible.on, selected.on]);
+            let capped = Level::least([Level::choose(input.is_given, input.level, unasked, formula), visible], formula);
+            unasked = Level::choose(is_reached, capped, unasked, formula);
+        } else if implied != Level::N {
+            let allowed = self.allowed(formula, id);
+            if dialect.strong_imply {
+                implied = Level::least([implied, Level::of_bool(allowed.on)], formula);
+            }
+            let suggested = Level::most([unasked, implied], formula);
+            let capped = if dialect.strong_imply { suggested } else { Level::least([suggested, allowed], formula) };
+            unasked = Level::choose(implied.on, capped, unasked, formula);
+        }
+        let (is_heard, asked) = (formula.and([visible.on, input.is_given]), Level::least([input.level, visible], formula));
+        let mut level = Level::most([Level::choose(is_heard, asked, unasked, formula), selected], formula);
+        if dialect.strong_imply {
+            level.full = formula.choose(implied.full, level.on, level.full);
+        }
+        let level = self.rounded(formula, id, level);
+        let Role::Member(choice) = symbol.role else { return level };
+        let is_picked = self.pick(formula, choice, id);
+        Level::choose(visible.full, Level::of_bool(is_picked), level, formula)
+    }
+}

@@ -1,0 +1,172 @@
+//! Finite domains for numbers and strings.
+//!
+//! Symbols that pass values to each other or are compared form a *family*, with one pool of values:
+//! the constants that they meet, and a neighbour on each side. That tells apart all that the model
+//! can, unless typed-in values meet each other. Then `ANY` stands for whatever else could be typed.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::Circuit;
+use crate::kconfig::expr::{Atom, Comparison, Expr};
+use crate::kconfig::model::Model;
+use crate::kconfig::number::{self, is_well_formed};
+use crate::model::{Engine, Kind, OptionId, Value};
+
+/// No file can hold this text.
+pub const ANY: &str = "\0";
+
+#[derive(Default)]
+pub struct Families {
+    of_symbol: Vec<u32>,
+    families: Vec<Family>,
+}
+
+#[derive(Default)]
+struct Family {
+    members: Vec<OptionId>,
+    /// What members are compared with or bounded by.
+    thresholds: BTreeSet<Value>,
+    defaults: BTreeSet<Value>,
+    /// Two members are compared, or one bounds another.
+    is_self_referring: bool,
+    /// Something is compared in a way that neighbours do not cover, such as strings by order.
+    is_irregular: bool,
+}
+
+pub struct Pool {
+    /// Every value that a member can have, `ANY` among them.
+    pub values: Vec<Value>,
+    /// The values worth typing in.
+    pub candidates: Vec<Value>,
+    pub needs_any: bool,
+}
+
+enum Meeting {
+    Default,
+    Bound,
+    Comparison(Comparison),
+}
+
+impl Families {
+    fn new(model: &Model) -> Families {
+        let text_symbol = |atom: Atom| atom.symbol().filter(|id| model.symbol(*id).is_text());
+        let mut meetings: Vec<(OptionId, Atom, Meeting)> = Vec::new();
+        for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
+            let symbol = model.symbol(id);
+            meetings.extend(symbol.defaults.iter().filter_map(|default| Some((id, model.as_atom(default.value)?, Meeting::Default))));
+            meetings.extend(symbol.ranges.iter().flat_map(|range| range.bounds).map(|bound| (id, bound, Meeting::Bound)));
+        }
+        for expr in &model.exprs {
+            if let Expr::Compare(how, left, right) = *expr {
+                let sides = [(left, right), (right, left)].into_iter();
+                meetings.extend(sides.filter_map(|(own, other)| Some((text_symbol(own)?, other, Meeting::Comparison(how)))));
+            }
+        }
+        let mut leaders: Vec<u32> = (0..model.symbols.len() as u32).collect();
+        for (id, other) in meetings.iter().filter_map(|(id, atom, _)| Some((*id, text_symbol(*atom)?))) {
+            let [own, other] = [id, other].map(|id| leader(&mut leaders, id.0));
+            leaders[own.max(other) as usize] = own.min(other);
+        }
+        let mut all = Families { of_symbol: vec![0; model.symbols.len()], families: Vec::new() };
+        for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
+            let first = leader(&mut leaders, id.0);
+            if first == id.0 {
+                all.of_symbol[id.index()] = all.families.len() as u32;
+                all.families.push(Family::default());
+            }
+            all.of_symbol[id.index()] = all.of_symbol[first as usize];
+            all.families[all.of_symbol[id.index()] as usize].members.push(id);
+        }
+        for (id, atom, meeting) in meetings {
+            all.families[all.of_symbol[id.index()] as usize].meet(model, id, atom, meeting);
+        }
+        all
+    }
+}
+
+fn leader(leaders: &mut [u32], mut member: u32) -> u32 {
+    while leaders[member as usize] != member {
+        leaders[member as usize] = leaders[leaders[member as usize] as usize];
+        member = leaders[member as usize];
+    }
+    member
+}
+
+impl Family {
+    fn meet(&mut self, model: &Model, id: OptionId, atom: Atom, meeting: Meeting) {
+        let (own_kind, other_kind) = (model.symbol(id).kind, model.atom_kind(atom));
+        if other_kind.is_some_and(|kind| !kind.is_switch()) {
+            self.is_self_referring |= !matches!(meeting, Meeting::Default);
+            self.is_irregular |= own_kind != other_kind;
+        } else if matches!(meeting, Meeting::Default) {
+            self.defaults.insert(model.fixed_text(atom));
+        } else {
+            self.thresholds.insert(model.fixed_text(atom));
+        }
+        if let Meeting::Comparison(how) = meeting {
+            let is_ordering = !matches!(how, Comparison::Equal | Comparison::Unequal);
+            let is_numeric = model.constant(atom).is_some_and(|value| number::for_comparison(other_kind, value.as_str()).is_some());
+            self.is_irregular |= match own_kind {
+                _ if other_kind.is_some_and(Kind::is_switch) => true,
+                Some(Kind::String) => is_ordering || is_numeric,
+                _ => is_ordering && !is_numeric && other_kind.is_none(),
+            };
+        }
+    }
+}
+
+impl Circuit<'_> {
+    pub(super) fn pool(&mut self, id: OptionId) -> Rc<Pool> {
+        let families = self.model.families.get_or_init(|| Families::new(self.model));
+        let number = families.of_symbol[id.index()];
+        if !self.pools.contains_key(&number) {
+            let asked = self.goals.iter().chain(self.mentioned).filter(|goal| self.model.symbol(goal.option).is_text());
+            let asked = asked.filter(|goal| families.of_symbol[goal.option.index()] == number).map(|goal| goal.value.clone());
+            self.pools.insert(number, Rc::new(self.fill(&families.families[number as usize], asked.collect())));
+        }
+        self.pools[&number].clone()
+    }
+
+    fn fill(&self, family: &Family, asked: Vec<Value>) -> Pool {
+        let (config, members) = (self.config, &family.members);
+        let mut known: BTreeSet<Value> = family.defaults.clone();
+        known.extend(members.iter().flat_map(|id| [config.value(*id).clone(), self.model.blank(*id)].into_iter().chain(config.given(*id).cloned())));
+        let mut candidates: BTreeSet<Value> = family.thresholds.iter().cloned().chain(asked).collect();
+        if family.is_self_referring {
+            candidates.extend(known.iter().cloned());
+        }
+        let kinds = [Kind::Int, Kind::Hex, Kind::String].into_iter().filter(|kind| members.iter().any(|id| config.kind(*id) == *kind));
+        let thresholds = candidates.clone();
+        for kind in kinds {
+            if kind == Kind::String {
+                let mut unlike = (0..).map(|length| Value::text(&"x".repeat(length)));
+                candidates.extend(unlike.find(|text| !thresholds.contains(text)));
+                continue;
+            }
+            // A constant is read in the symbol's own base by a range, but by its prefix in a comparison.
+            let readings = |text: &Value| [Some(number::for_range(kind, text.as_str())), number::for_comparison(None, text.as_str())];
+            let numbers = thresholds.iter().flat_map(readings).flatten().chain([0]);
+            let near = numbers.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]);
+            candidates.extend(near.filter(|number| kind == Kind::Int || *number >= 0).map(|number| Value::text(&number::spell(kind, number))));
+        }
+        let typed_in = members.iter().filter(|id| config.has_prompt(**id)).count();
+        Pool {
+            values: known.union(&candidates).cloned().chain([Value::text(ANY)]).collect(),
+            candidates: candidates.into_iter().collect(),
+            needs_any: family.is_irregular || (family.is_self_referring && typed_in > 1),
+        }
+    }
+}
+
+impl Pool {
+    /// What a symbol of this type may be given, nearest to its present value first.
+    pub fn offers(&self, kind: Kind, present: &Value) -> Vec<Value> {
+        let is_plain = |text: &&Value| is_well_formed(kind, text.as_str()) && (kind != Kind::Hex || number::without_hex_prefix(text.as_str()).is_some());
+        let mut offers: Vec<Value> = self.candidates.iter().filter(is_plain).cloned().collect();
+        if kind != Kind::String {
+            offers.sort_by_key(|text| number::for_range(kind, text.as_str()).abs_diff(number::for_range(kind, present.as_str())));
+        }
+        offers
+    }
+}

@@ -1,0 +1,60 @@
+//! A project's model as a language-neutral engine.
+
+use std::sync::Arc;
+
+use super::profile::pattern;
+use super::{Project, Start};
+use crate::model::{Engine, OptionId};
+use crate::solver::{Solvable, Surcharge};
+use crate::source::{Diagnostic, Result, Severity};
+
+pub struct Opened {
+    /// Nothing is loaded into it yet.
+    pub engine: Box<dyn Solvable>,
+    pub start: Option<Start>,
+    pub warnings: Vec<Diagnostic>,
+    /// A command that the model rests on, but which was not allowed to run.
+    pub skipped_command: Option<String>,
+    /// The model may rest on remembered probes, and must not be saved from before this has run.
+    pub confirm: Confirm,
+}
+
+pub type Confirm = Box<dyn FnOnce(&mut dyn FnMut(usize, usize)) -> Result<Confirmed> + Send>;
+
+pub struct Confirmed {
+    /// The right model, if a probe now answers differently.
+    pub corrected: Option<Box<dyn Solvable>>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Project {
+    pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
+        let mut loader = self.loader();
+        let mut loaded = loader.draft(progress)?;
+        loaded.warnings.extend(loaded.messages.into_iter().map(|message| Diagnostic::new(Severity::Note, message)));
+        let skipped_command = loader.skipped_probe().map(String::from).or(self.skipped_command.clone());
+        let confirm = move |progress: &mut dyn FnMut(usize, usize)| {
+            let (corrected, warnings) = loader.confirm(progress)?;
+            Ok(Confirmed { corrected: corrected.map(|loaded| Box::new(loaded.config) as Box<dyn Solvable>), warnings })
+        };
+        let start = self.start(&mut loaded.config)?;
+        Ok(Opened { engine: Box::new(loaded.config), start, warnings: loaded.warnings, skipped_command, confirm: Box::new(confirm) })
+    }
+
+    /// The profile's weights: the highest of those that match an option's name or file.
+    pub fn surcharge(&self) -> Result<Surcharge> {
+        let whole = |text: &Option<String>| text.as_ref().map(|text| pattern(&format!("^(?:{text})$"))).transpose();
+        let weights = self.profile.weights.iter().map(|weight| Ok((whole(&weight.name)?, whole(&weight.file)?, weight.cost)));
+        let weights = weights.collect::<Result<Vec<_>>>()?;
+        let known = std::sync::Mutex::new(rustc_hash::FxHashMap::default());
+        Ok(Arc::new(move |engine: &dyn Engine, option: OptionId| {
+            let weigh = || {
+                let file = engine.place(option).map_or("", |place| &engine.sources().file(place.file).name);
+                let fits = |pattern: &Option<regex_lite::Regex>, text| pattern.as_ref().is_none_or(|pattern| pattern.is_match(text));
+                let matching = weights.iter().filter(|(name, place, _)| fits(name, engine.name(option)) && fits(place, file));
+                matching.map(|(_, _, cost)| *cost).max().unwrap_or(0)
+            };
+            known.lock().map_or(0, |mut known| *known.entry(option).or_insert_with(weigh))
+        }))
+    }
+}

@@ -1,0 +1,57 @@
+//! What a language provides, so that the solver can reason about its models.
+
+use rustc_hash::FxHashSet;
+
+use super::{Cases, Formula, Lit, Rule};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason};
+use crate::source::Place;
+
+pub trait Solvable: Engine {
+    /// An independent copy of the configuration, sharing the model.
+    fn fork(&self) -> Box<dyn Solvable>;
+    /// An encoder for one formula, in which an unchanged knob means the present input.
+    /// `goals` are the newest inputs, and stay the newest; `mentioned` values must be expressible.
+    fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a>;
+    fn hazards(&self) -> Vec<Hazard>;
+    fn is_hazard_real(&self, hazard: Hazard) -> bool;
+    fn undefined(&self) -> Vec<Undefined>;
+}
+
+/// Turns a model into clauses, one option at a time, so that a question pays only for what it touches.
+pub trait Encoder {
+    /// The option's values. On first use they are declared, but still free.
+    fn cases(&mut self, formula: &mut Formula, option: OptionId) -> Cases;
+    /// Ties the option's values to its knob and to the values of other options.
+    fn define(&mut self, formula: &mut Formula, option: OptionId);
+    fn visible(&mut self, formula: &mut Formula, node: NodeId) -> Lit;
+    /// True when the option is among the engine's conflicts.
+    fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit;
+    fn hazard(&mut self, formula: &mut Formula, hazard: Hazard) -> Lit;
+    /// Those of the `rules` that are about the option, in words.
+    fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation>;
+    fn cite_visibility(&self, node: NodeId, rules: &FxHashSet<Rule>) -> Vec<Citation>;
+
+    fn holds(&mut self, formula: &mut Formula, goal: &Goal) -> Lit {
+        self.cases(formula, goal.option).is(&goal.value)
+    }
+}
+
+pub struct Citation {
+    pub reason: Reason,
+    /// The options whose own rules carry the proof on.
+    pub mentions: Vec<OptionId>,
+}
+
+/// A rule by which one option may force another into a conflict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Hazard {
+    pub source: OptionId,
+    pub target: OptionId,
+    pub place: Place,
+}
+
+/// A name that the model uses but never defines.
+pub struct Undefined {
+    pub name: String,
+    pub first_use: Place,
+}

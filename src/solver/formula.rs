@@ -1,0 +1,228 @@
+//! A circuit that goes into the SAT solver as it is built, and the options and knobs on its rim.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::sat::{Lit, Sat};
+use crate::model::{Kind, OptionId, Value};
+
+type Operands = SmallVec<[Lit; 4]>;
+
+pub struct Formula {
+    pub(super) sat: Sat,
+    variable_count: i32,
+    gates: FxHashMap<Operands, Lit>,
+    cases: FxHashMap<OptionId, Cases>,
+    /// Options that are declared, but not defined yet.
+    pub(super) frontier: Vec<OptionId>,
+    pub(super) knobs: Vec<Rc<Knob>>,
+    knob_places: FxHashMap<OptionId, usize>,
+    /// While this holds, knobs take only settings that can be offered to the user.
+    pub(super) tame: Lit,
+    /// When a proof is wanted: the literal that switches each rule on.
+    pub(super) guards: Option<Guards>,
+    /// When the clauses are wanted as such. They then do not reach the solver.
+    pub(super) transcript: Option<Vec<Vec<Lit>>>,
+}
+
+#[derive(Default)]
+pub(super) struct Guards {
+    pub in_order: Vec<(Rule, Lit)>,
+    by_rule: FxHashMap<Rule, Lit>,
+}
+
+/// The values of an option, of which exactly one holds.
+#[derive(Clone)]
+pub struct Cases(Rc<[(Value, Lit)]>);
+
+/// What the user can do to one option: leave its input, or give it one new one.
+pub struct Knob {
+    pub option: OptionId,
+    pub unchanged: Lit,
+    /// The gentlest first.
+    pub settings: Vec<(Value, Lit)>,
+    /// Inputs that exist, so that a proof must allow for them, but that no fix can spell out.
+    pub unoffered: Vec<Lit>,
+}
+
+/// A part of the model that a proof can cite. The numbers mean something only to the language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rule {
+    /// How an option's value follows from its parts.
+    Definition(OptionId),
+    Condition(u32),
+    Property(OptionId, u32),
+}
+
+impl Cases {
+    pub fn is(&self, value: &Value) -> Lit {
+        self.0.iter().find(|(case, _)| case == value).map_or(Lit::FALSE, |(_, lit)| *lit)
+    }
+
+    pub fn all(&self) -> &[(Value, Lit)] {
+        &self.0
+    }
+}
+
+impl Formula {
+    pub(super) fn new() -> Formula {
+        let mut sat = Sat::new();
+        sat.add(&[Lit::TRUE]);
+        Formula {
+            sat,
+            variable_count: 2,
+            gates: FxHashMap::default(),
+            cases: FxHashMap::default(),
+            frontier: Vec::new(),
+            knobs: Vec::new(),
+            knob_places: FxHashMap::default(),
+            tame: Lit(2),
+            guards: None,
+            transcript: None,
+        }
+    }
+
+    pub(super) fn variable_count(&self) -> i32 {
+        self.variable_count
+    }
+
+    pub fn fresh(&mut self) -> Lit {
+        self.variable_count += 1;
+        Lit(self.variable_count)
+    }
+
+    pub fn clause(&mut self, literals: &[Lit]) {
+        match &mut self.transcript {
+            _ if literals.contains(&Lit::TRUE) => {}
+            Some(transcript) => transcript.push(literals.to_vec()),
+            None => self.sat.add(literals),
+        }
+    }
+
+    pub fn and(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        let mut operands: Operands = operands.into_iter().filter(|lit| *lit != Lit::TRUE).collect();
+        operands.sort_unstable_by_key(|lit| (lit.0.abs(), lit.0));
+        operands.dedup();
+        match operands[..] {
+            [] => return Lit::TRUE,
+            [only] => return only,
+            [Lit::FALSE, ..] => return Lit::FALSE,
+            _ if operands.windows(2).any(|pair| pair[0] == !pair[1]) => return Lit::FALSE,
+            _ => {}
+        }
+        if let Some(gate) = self.gates.get(&operands) {
+            return *gate;
+        }
+        let gate = self.fresh();
+        operands.iter().for_each(|operand| self.clause(&[!gate, *operand]));
+        self.clause(&operands.iter().map(|operand| !*operand).chain([gate]).collect::<Operands>());
+        self.gates.insert(operands, gate);
+        gate
+    }
+
+    pub fn or(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.and(operands.into_iter().map(|operand| !operand))
+    }
+
+    pub fn choose(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        if then == otherwise {
+            return then;
+        }
+        let branches = [self.and([condition, then]), self.and([!condition, otherwise])];
+        self.or(branches)
+    }
+
+    /// For each condition, that it is the first one to hold; and that none holds.
+    pub fn first_of(&mut self, conditions: &[Lit]) -> (Vec<Lit>, Lit) {
+        let mut none_yet = Lit::TRUE;
+        let mut firsts = Vec::with_capacity(conditions.len());
+        for condition in conditions {
+            firsts.push(self.and([none_yet, *condition]));
+            none_yet = self.and([none_yet, !*condition]);
+        }
+        (firsts, none_yet)
+    }
+
+    /// New literals of which at most one holds, and that none does. They are negative, so that the
+    /// solver, which tries true first, leaves them off.
+    fn at_most_one(&mut self, count: usize) -> (Vec<Lit>, Lit) {
+        let inputs: Vec<Lit> = (0..count).map(|_| !self.fresh()).collect();
+        let mut none_yet = Lit::TRUE;
+        for input in &inputs {
+            self.clause(&[none_yet, !*input]);
+            none_yet = self.and([none_yet, !*input]);
+        }
+        (inputs, none_yet)
+    }
+
+    pub fn declared(&self, option: OptionId) -> Option<Cases> {
+        self.cases.get(&option).cloned()
+    }
+
+    pub fn declare_switch(&mut self, option: OptionId, kind: Kind) -> Cases {
+        let on = self.fresh();
+        if kind == Kind::Bool {
+            return self.declare(option, [(Value::N, !on), (Value::Y, on)].into());
+        }
+        let full = self.fresh();
+        self.clause(&[!full, on]);
+        let module = self.and([on, !full]);
+        self.declare(option, [(Value::N, !on), (Value::M, module), (Value::Y, full)].into())
+    }
+
+    pub fn declare_values(&mut self, option: OptionId, values: &[Value]) -> Cases {
+        let (literals, none) = self.at_most_one(values.len());
+        self.clause(&[!none]);
+        self.declare(option, values.iter().cloned().zip(literals).collect())
+    }
+
+    fn declare(&mut self, option: OptionId, cases: Rc<[(Value, Lit)]>) -> Cases {
+        self.frontier.push(option);
+        self.cases.entry(option).or_insert(Cases(cases)).clone()
+    }
+
+    /// The option's knob, made on first use.
+    pub fn knob(&mut self, option: OptionId, offered: &[Value], unoffered: usize) -> Rc<Knob> {
+        if let Some(place) = self.knob_places.get(&option) {
+            return self.knobs[*place].clone();
+        }
+        let (mut literals, unchanged) = self.at_most_one(offered.len() + unoffered);
+        let unoffered = literals.split_off(offered.len());
+        unoffered.iter().for_each(|setting| self.clause(&[!self.tame, !*setting]));
+        self.knob_places.insert(option, self.knobs.len());
+        self.knobs.push(Rc::new(Knob { option, unchanged, settings: offered.iter().cloned().zip(literals).collect(), unoffered }));
+        self.knobs[self.knobs.len() - 1].clone()
+    }
+
+    pub(super) fn knob_of(&self, option: OptionId) -> Option<&Knob> {
+        self.knob_places.get(&option).map(|place| &*self.knobs[*place])
+    }
+
+    /// Makes two literals equal, for as long as the rule is in force.
+    pub fn equate(&mut self, rule: Rule, a: Lit, b: Lit) {
+        let guard = self.guard(rule);
+        self.clause(&[!guard, !a, b]);
+        self.clause(&[!guard, a, !b]);
+    }
+
+    /// `literal` while the rule is in force, and anything at all when a proof does without it.
+    pub fn under(&mut self, rule: Rule, literal: Lit) -> Lit {
+        if self.guards.is_none() {
+            return literal;
+        }
+        let stand_in = self.fresh();
+        self.equate(rule, stand_in, literal);
+        stand_in
+    }
+
+    fn guard(&mut self, rule: Rule) -> Lit {
+        let Some(guards) = &mut self.guards else { return Lit::TRUE };
+        *guards.by_rule.entry(rule).or_insert_with(|| {
+            self.variable_count += 1;
+            guards.in_order.push((rule, Lit(self.variable_count)));
+            Lit(self.variable_count)
+        })
+    }
+}

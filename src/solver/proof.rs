@@ -1,0 +1,99 @@
+//! Why an aim is impossible or excluded: a minimised unsatisfiable core, laid out as a tree.
+
+use rustc_hash::FxHashSet;
+
+use super::formula::Guards;
+use super::replay::Demands;
+use super::search::Search;
+use super::{Aim, Citation, Encoder, Formula, Limit, Lit, Rule, Solver};
+use crate::model::{Fact, Goal, OptionId, Reason};
+
+const DEEPEST: usize = 12;
+const MOST_SIBLINGS: usize = 4;
+const MOST_LINES: usize = 14;
+/// Minimising stops after this much search work, leaving a core that is true but not the smallest.
+const WORK_FOR_MINIMISING: u64 = 20_000_000;
+
+impl Solver {
+    /// The reasons for which no configuration has the aim together with `keeps`.
+    /// Empty if that cannot be shown in time.
+    pub fn refute(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
+        self.with_core(aim, keeps, limit, |search, rules| {
+            let mut layout = Layout { encoder: &*search.encoder, rules, shown: FxHashSet::default() };
+            let mut reasons = match aim {
+                Aim::Visible(node) => layout.expand(search.encoder.cite_visibility(*node, rules), 0),
+                _ => aim.goals().iter().flat_map(|goal| layout.about(goal.option, 0)).collect(),
+            };
+            for keep in keeps {
+                reasons.push(Reason::new(Fact::Pinned(keep.clone()), search.scratch.place(keep.option)).because(layout.about(keep.option, 1)));
+            }
+            Reason::prune(&mut reasons, MOST_LINES);
+            reasons
+        })
+        .unwrap_or_default()
+    }
+
+    pub(super) fn with_core<T>(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit, use_core: impl FnOnce(&mut Search, &FxHashSet<Rule>) -> T) -> Option<T> {
+        let mut formula = Formula::new();
+        formula.guards = Some(Guards::default());
+        self.search(&Demands { aim, keeps, tolerated: None }, formula, |search| {
+            keeps.iter().for_each(|keep| search.keep(keep));
+            let rules = search.smallest_core(limit)?;
+            Some(use_core(search, &rules))
+        })
+    }
+}
+
+impl Search<'_> {
+    fn smallest_core(&mut self, limit: &Limit) -> Option<FxHashSet<Rule>> {
+        let mut core = loop {
+            self.take_in_news();
+            let guards = self.formula.guards.as_ref()?.in_order.clone();
+            if self.solve(guards.iter().map(|(_, guard)| *guard), limit)? {
+                return None;
+            }
+            let failed: Vec<(Rule, Lit)> = guards.into_iter().filter(|(_, guard)| self.formula.sat.failed(*guard)).collect();
+            if !self.define_failed() {
+                break failed;
+            }
+        };
+        // The rules met last are furthest from the aim, so doing without them shortens the story most.
+        let (firm, mut needed) = (self.firm_literals(), Vec::new());
+        let mut calls_left = WORK_FOR_MINIMISING / self.formula.variable_count() as u64;
+        while let Some(doubted) = core.pop_if(|_| calls_left > 0) {
+            calls_left -= 1;
+            let others = core.iter().chain(&needed).map(|(_, guard)| *guard);
+            match self.formula.sat.solve(firm.iter().copied().chain(others), limit) {
+                Some(false) => core.retain(|(_, guard)| self.formula.sat.failed(*guard)),
+                _ => needed.push(doubted),
+            }
+        }
+        Some(core.into_iter().chain(needed).map(|(rule, _)| rule).collect())
+    }
+}
+
+/// Puts each option's cited rules below the first rule that mentions it.
+struct Layout<'a> {
+    encoder: &'a dyn Encoder,
+    rules: &'a FxHashSet<Rule>,
+    shown: FxHashSet<OptionId>,
+}
+
+impl Layout<'_> {
+    fn about(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {
+        if depth > DEEPEST || !self.rules.contains(&Rule::Definition(option)) || !self.shown.insert(option) {
+            return Vec::new();
+        }
+        self.expand(self.encoder.cite(option, self.rules), depth)
+    }
+
+    fn expand(&mut self, citations: Vec<Citation>, depth: usize) -> Vec<Reason> {
+        let mut reasons = Vec::new();
+        for Citation { mut reason, mentions } in citations {
+            reason.because.extend(mentions.into_iter().flat_map(|option| self.about(option, depth + 1)));
+            reasons.push(reason);
+        }
+        Reason::abridge(&mut reasons, MOST_SIBLINGS);
+        reasons
+    }
+}

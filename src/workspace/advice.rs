@@ -1,0 +1,105 @@
+//! Questions for the solver, as both fronts ask them.
+
+use std::time::Duration;
+
+use super::Workspace;
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Tri, Value};
+use crate::solver::{Aim, Limit, Solver, Verdict};
+
+pub(super) const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Question {
+    /// Any one of these will do. The first is preferred.
+    pub aims: Vec<Aim>,
+    /// Whether fixes and proofs are wanted, or only the status.
+    pub in_full: bool,
+}
+
+#[derive(Clone)]
+pub struct Advice {
+    /// The most promising of the aims.
+    pub aim: Aim,
+    pub verdict: Verdict,
+    /// Why it is impossible or excluded.
+    pub proof: Vec<Reason>,
+}
+
+/// Whether setting one option is also a decision about the other.
+pub(super) fn are_rivals(engine: &dyn Engine, set: OptionId, other: OptionId) -> bool {
+    let choice = |option| engine.choice_of(option).unwrap_or(option);
+    choice(set) == choice(other)
+}
+
+impl Question {
+    pub fn about(goals: Vec<Goal>) -> Question {
+        Question { aims: vec![Aim::Values(goals)], in_full: true }
+    }
+
+    /// Can the row have another value, or be shown at all?
+    pub fn unlocking(engine: &dyn Engine, node: NodeId, in_full: bool) -> Question {
+        let is_choice = engine.tree()[node].kind == crate::model::NodeKind::Choice;
+        let aims = match engine.tree()[node].option.filter(|option| engine.kind(*option).is_switch() && !is_choice) {
+            Some(option) => {
+                let (present, levels) = (engine.value(option).tri(), engine.kind(option).levels());
+                let mut others: Vec<Tri> = levels.iter().copied().filter(|level| *level != present).collect();
+                // From on, the wish is usually off; from off, a module will do.
+                others.sort();
+                others.into_iter().map(|level| Aim::value(option, Value::Tri(level))).collect()
+            }
+            None => vec![Aim::Visible(node)],
+        };
+        Question { aims, in_full }
+    }
+
+    /// Pins on the very options that an aim sets give way to it.
+    pub(super) fn answer(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
+        let mut best: Option<Advice> = None;
+        for aim in &self.aims {
+            let is_superseded = |pin: &&Goal| aim.goals().iter().any(|goal| are_rivals(solver.engine(), goal.option, pin.option));
+            let keeps: Vec<Goal> = pins.iter().filter(|pin| !is_superseded(pin)).chain(keeps).cloned().collect();
+            let verdict = if self.in_full { solver.fix(aim, &keeps, limit) } else { solver.status(aim, &keeps, limit) };
+            let advice = Advice { aim: aim.clone(), verdict, proof: Vec::new() };
+            let best = best.insert(best.clone().filter(|best| best.rank() <= advice.rank()).unwrap_or(advice));
+            // Only from off is it worth weighing m against y.
+            let is_from_off = aim.goals().iter().all(|goal| *solver.engine().value(goal.option) == Value::N);
+            if best.status() <= Status::Locked && !(self.in_full && is_from_off) {
+                break;
+            }
+        }
+        let mut advice = best.unwrap_or(Advice { aim: Aim::Values(Vec::new()), verdict: Verdict::Satisfied, proof: Vec::new() });
+        match &advice.verdict {
+            Verdict::Impossible if self.in_full => advice.proof = solver.refute(&advice.aim, &[], limit),
+            Verdict::Excluded(blocking) if self.in_full => advice.proof = solver.refute(&advice.aim, blocking, limit),
+            _ => {}
+        }
+        advice
+    }
+}
+
+impl Advice {
+    pub fn status(&self) -> Status {
+        self.verdict.status()
+    }
+
+    fn rank(&self) -> (Status, u32) {
+        let cost = if let Verdict::Fixable(fixes) = &self.verdict { fixes.first().map(|fix| fix.cost()) } else { None };
+        (self.status(), cost.unwrap_or(0))
+    }
+
+    /// The proof if there is one, or else what stands in the way now.
+    pub fn reasons(&self, engine: &dyn Engine) -> Vec<Reason> {
+        match &self.aim {
+            _ if !self.proof.is_empty() => self.proof.clone(),
+            Aim::Visible(node) => engine.explain_hidden(*node),
+            aim => aim.goals().iter().filter(|goal| !engine.holds(goal)).flat_map(|goal| engine.explain(goal.option, Some(&goal.value))).collect(),
+        }
+    }
+}
+
+impl Workspace {
+    /// Answers at once, on this thread, keeping `keeps` besides the pins.
+    pub fn ask(&self, question: &Question, keeps: &[Goal]) -> Advice {
+        question.answer(&mut self.solver(), &self.pins(), keeps, &Limit::new(TIME_FOR_A_COMMAND))
+    }
+}

@@ -1,0 +1,200 @@
+//! Opening and saving, and all that may stand in the way of saving.
+
+use std::path::Path;
+use std::sync::mpsc::{Receiver, channel};
+
+use super::notices::{dropped_numbers, refusal_without_shell};
+use super::{Waker, Workspace};
+use crate::model::{Contents, Format, OptionId};
+use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
+use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, encode, read_bytes};
+
+/// Whether the probes that the model rests on have been run again.
+pub(super) enum Confirmation {
+    Waiting(Confirm),
+    Running(Receiver<Result<Confirmed>>),
+    Failed(Diagnostic),
+    Done,
+}
+
+/// Something that the user must agree to before the file is saved.
+pub enum Obstacle {
+    ChangedOnDisk,
+    Mismatch(Mismatch),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SaveFormat {
+    Full,
+    Minimal,
+    /// The user's own changes.
+    Fragment,
+}
+
+impl Workspace {
+    /// The model may rest on remembered probes until `confirm` has run, which saving sees to.
+    pub fn open(project: Project, progress: &mut dyn FnMut(usize, usize)) -> Result<Workspace> {
+        let Opened { engine, start, warnings, skipped_command, confirm } = project.open(progress)?;
+        let mut workspace = Workspace {
+            baseline: engine.fork(),
+            surcharge: project.surcharge()?,
+            confirmation: Confirmation::Waiting(confirm),
+            model_warnings: warnings,
+            start: None,
+            contents: Contents::default(),
+            on_disk: None,
+            mismatches: Vec::new(),
+            pins: Default::default(),
+            done: Vec::new(),
+            undone: Vec::new(),
+            touched: Vec::new(),
+            generation: 0,
+            model_generation: 0,
+            project,
+            engine,
+            skipped_command,
+        };
+        workspace.on_disk = read_bytes(&workspace.project.config_path).ok();
+        workspace.start_from(start)?;
+        Ok(workspace)
+    }
+
+    /// Forgets every edit.
+    pub fn start_from(&mut self, start: Option<Start>) -> Result<()> {
+        self.contents = start.as_ref().map(|start| self.engine.read(&start.name, &start.text)).unwrap_or_default();
+        self.engine.load(&self.contents.requests);
+        if let Some(start) = &start {
+            self.contents.diagnostics.extend(dropped_numbers(&*self.engine, &start.name, &self.contents.requests));
+        }
+        self.mismatches = start.as_ref().map(|start| self.project.mismatches(start)).transpose()?.unwrap_or_default();
+        self.baseline = self.engine.fork();
+        self.start = start;
+        (self.pins, self.done, self.undone, self.touched) = Default::default();
+        self.generation += 1;
+        Ok(())
+    }
+
+    /// Makes another file the open one.
+    pub fn open_file(&mut self, path: &Path) -> Result<()> {
+        let text = source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
+        self.move_to(path);
+        self.start_from(Some(Start { name: self.project.config_name.clone(), text, is_fallback: false }))
+    }
+
+    fn move_to(&mut self, path: &Path) {
+        self.project.config_path = std::path::absolute(path).unwrap_or(path.into());
+        self.project.config_name = path.display().to_string();
+        self.on_disk = read_bytes(path).ok();
+    }
+
+    pub fn start(&self) -> Option<&Start> {
+        self.start.as_ref()
+    }
+
+    /// Where the configuration comes from, if not from its own file.
+    pub fn start_note(&self) -> Option<Diagnostic> {
+        let origin = match &self.start {
+            Some(start) if !start.is_fallback => return None,
+            Some(start) => &start.name,
+            None => "the defaults",
+        };
+        Some(Diagnostic::new(Severity::Note, format!("there is no {} yet; starting from {origin}", self.project.config_name)))
+    }
+
+    /// All that was wrong with the model and the file.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mismatches = self.mismatches.iter().map(|mismatch| &mismatch.warning);
+        let failure = if let Confirmation::Failed(error) = &self.confirmation { Some(error) } else { None };
+        failure.into_iter().chain(mismatches).chain(&self.contents.diagnostics).chain(&self.model_warnings).cloned().collect()
+    }
+
+    pub fn confirm_in_background(&mut self, waker: Waker) {
+        if let Confirmation::Waiting(confirm) = std::mem::replace(&mut self.confirmation, Confirmation::Done) {
+            let (sender, receiver) = channel();
+            self.confirmation = Confirmation::Running(receiver);
+            std::thread::spawn(move || {
+                let _ = sender.send(confirm(&mut |_, _| {}));
+                waker();
+            });
+        }
+    }
+
+    /// Takes in the background confirmation, if that has ended.
+    pub fn poll_confirmation(&mut self) {
+        if let Confirmation::Running(receiver) = &self.confirmation
+            && let Ok(outcome) = receiver.try_recv()
+        {
+            self.conclude(outcome);
+        }
+    }
+
+    /// Waits for the probes. If one answers differently now, the edits move to the corrected model.
+    pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<()> {
+        match std::mem::replace(&mut self.confirmation, Confirmation::Done) {
+            Confirmation::Waiting(confirm) => self.conclude(confirm(progress)),
+            Confirmation::Running(receiver) => {
+                self.conclude(receiver.recv().unwrap_or_else(|_| Err(Diagnostic::error("checking the toolchain ended without a result"))));
+            }
+            settled => self.confirmation = settled,
+        }
+        if let Confirmation::Failed(error) = &self.confirmation { Err(error.clone()) } else { Ok(()) }
+    }
+
+    fn conclude(&mut self, outcome: Result<Confirmed>) {
+        let taken_in = outcome.and_then(|Confirmed { corrected, warnings }| {
+            self.model_warnings.extend(warnings);
+            let Some(engine) = corrected else { return Ok(()) };
+            let unsaved = self.unsaved();
+            (self.engine, self.surcharge) = (engine, self.project.surcharge()?);
+            self.model_generation += 1;
+            self.start_from(self.start.clone())?;
+            self.restore(&unsaved);
+            Ok(())
+        });
+        self.confirmation = taken_in.map_or_else(Confirmation::Failed, |()| Confirmation::Done);
+    }
+
+    /// Whether saving would change the file.
+    pub fn is_unsaved(&self) -> bool {
+        self.on_disk.as_deref() != Some(&encode(&self.engine.render(Format::Full)))
+    }
+
+    pub fn obstacles(&self) -> Vec<Obstacle> {
+        let now = read_bytes(&self.project.config_path).ok();
+        let changed = (now.is_some() && now != self.on_disk).then_some(Obstacle::ChangedOnDisk);
+        self.mismatches.iter().cloned().map(Obstacle::Mismatch).chain(changed).collect()
+    }
+
+    /// Saves whatever the obstacles: the caller has dealt with those.
+    pub fn save(&mut self) -> Result<Saved> {
+        self.save_as(&self.project.config_path.clone(), SaveFormat::Full)
+    }
+
+    /// After a full save, that file is the open one.
+    pub fn save_as(&mut self, path: &Path, format: SaveFormat) -> Result<Saved> {
+        self.confirm(&mut |_, _| {})?;
+        refusal_without_shell(self.skipped_command.as_deref()).map_or(Ok(()), Err)?;
+        let own: Vec<OptionId> = self.changes().causes.iter().map(|change| change.option).collect();
+        let text = self.engine.render(match format {
+            SaveFormat::Full => Format::Full,
+            SaveFormat::Minimal => Format::Minimal,
+            SaveFormat::Fragment => Format::Fragment(&own),
+        });
+        let saved = source::save(path, &text, Backup::Keep)?;
+        let is_open_file = std::path::absolute(path).is_ok_and(|path| path == self.project.config_path);
+        if format == SaveFormat::Full && !is_open_file {
+            self.move_to(path);
+        }
+        if format == SaveFormat::Full || is_open_file {
+            self.on_disk = Some(encode(&text).into_owned());
+        }
+        if format == SaveFormat::Full {
+            self.contents = self.engine.read(&self.project.config_name, &text);
+            self.start = Some(Start { name: self.project.config_name.clone(), text, is_fallback: false });
+            self.baseline = self.engine.fork();
+            self.mismatches.clear();
+        }
+        self.generation += 1;
+        Ok(saved)
+    }
+}

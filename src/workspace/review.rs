@@ -1,0 +1,103 @@
+//! What differs: from the saved file, from what that file asked for, or between two files.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Workspace;
+use crate::model::{Change, Edit, OptionId, Request, Value};
+use crate::solver::Solvable;
+
+#[derive(Default)]
+pub struct Difference {
+    /// What someone decided.
+    pub causes: Vec<Change>,
+    /// What followed from that.
+    pub consequences: Vec<Change>,
+}
+
+/// Something that loading alone does to the file.
+pub enum LoadChange {
+    /// The option has no line yet.
+    New(OptionId),
+    /// The line's value does not hold.
+    Overruled(Request),
+    /// The line's value holds, but the option is hidden and no longer saved.
+    Dropped(Request),
+}
+
+impl Workspace {
+    /// Against the configuration as last loaded or saved.
+    pub fn changes(&self) -> Difference {
+        let edited: FxHashSet<OptionId> = self.pending_edits().iter().map(|edit| edit.option).chain(self.pins.keys().copied()).collect();
+        let is_own = |change: &Change| edited.contains(&change.option) && self.engine.input(change.option) == Some(&change.to);
+        let was_reset = |change: &Change| edited.contains(&change.option) && self.engine.input(change.option).is_none();
+        let (causes, consequences) = differences(&*self.baseline, self.engine()).into_iter().partition(|change| is_own(change) || was_reset(change));
+        Difference { causes, consequences }
+    }
+
+    /// The edits that lead from the configuration as last loaded or saved to this one.
+    pub(super) fn pending_edits(&self) -> Vec<Edit> {
+        // Within a choice, saying y again is an edit too, since the newest line wins.
+        let is_pending = |option: &&OptionId| {
+            let is_repicked = self.engine.choice_of(**option).is_some() && self.engine.value(**option) > self.baseline.value(**option);
+            self.engine.input(**option) != self.baseline.input(**option) || is_repicked
+        };
+        self.touched.iter().filter(is_pending).map(|option| Edit { option: *option, value: self.engine.input(*option).cloned() }).collect()
+    }
+
+    pub fn load_changes(&self) -> Vec<LoadChange> {
+        let engine = &*self.baseline;
+        let asked: FxHashMap<OptionId, &Request> = self.contents.requests.iter().map(|request| (request.goal.option, request)).collect();
+        let change = |option: &OptionId| match asked.get(option) {
+            None => engine.is_saved(*option).then_some(LoadChange::New(*option)),
+            Some(request) if !engine.holds(&request.goal) => Some(LoadChange::Overruled((*request).clone())),
+            Some(request) => (!engine.is_saved(*option)).then(|| LoadChange::Dropped((*request).clone())),
+        };
+        engine.options().iter().filter_map(change).collect()
+    }
+
+    /// The names in the loaded file that are unknown or cannot take their value, with their lines.
+    pub fn refused(&self) -> &[(String, u32)] {
+        &self.contents.refused
+    }
+
+    /// Whether oldconfig would ask about the option. With no file of its own, nothing counts as new.
+    pub fn is_new(&self, option: OptionId) -> bool {
+        let has_file = self.start.as_ref().is_some_and(|start| !start.is_fallback);
+        has_file && self.engine.input(option).is_none() && self.engine.is_saved(option) && self.engine.is_changeable(option) && self.line_of(option).is_none()
+    }
+
+    /// The line of the loaded file that gives the option its input, unless that was edited since.
+    pub fn line_of(&self, option: OptionId) -> Option<u32> {
+        let request = self.contents.requests.iter().rfind(|request| request.goal.option == option)?;
+        self.engine.input(option).is_none_or(|input| *input == request.goal.value).then_some(request.line)
+    }
+}
+
+fn differences(old: &dyn Solvable, new: &dyn Solvable) -> Vec<Change> {
+    let differing = new.options().iter().filter(|option| old.value(**option) != new.value(**option));
+    let saved = differing.filter(|option| old.is_saved(**option) || new.is_saved(**option));
+    saved.map(|option| Change { option: *option, from: old.value(*option).clone(), to: new.value(*option).clone() }).collect()
+}
+
+/// Walks from one configuration to the other as a user would. What had to be set is a cause.
+pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
+    let mut consequences = differences(old, new);
+    let (mut walker, mut causes) = (old.fork(), Vec::new());
+    let is_decided = |change: &Change| new.is_changeable(change.option) && !(change.to == Value::N && new.choice_of(change.option).is_some());
+    // Turning off comes first: what goes with it needs no mention.
+    let mut turns_on = false;
+    loop {
+        let before = causes.len();
+        causes.extend(consequences.extract_if(.., |change| {
+            let is_due = is_decided(change) && (turns_on || change.to == Value::N) && *walker.value(change.option) != change.to;
+            let is_set = is_due && walker.allows(change.option, &change.to);
+            if is_set {
+                walker.apply(&[Edit { option: change.option, value: Some(change.to.clone()) }]);
+            }
+            is_set
+        }));
+        if causes.len() == before && std::mem::replace(&mut turns_on, true) {
+            return Difference { causes, consequences };
+        }
+    }
+}
