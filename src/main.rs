@@ -1,1 +1,3 @@
-fn main() -> std::process::ExitCode { yconfig::main() }
+fn main() -> std::process::ExitCode {
+    yconfig::main()
+}

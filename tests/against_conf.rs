@@ -46,13 +46,22 @@ struct Case<'a> {
 fn outcome(program: &[&str], case: &Case) -> String {
     let scratch = tempfile::tempdir().unwrap();
     let path = |name: &str| scratch.path().join(name);
-    for (name, text) in [("Kconfig", case.kconfig), (".config", case.config), ("input", case.config), ("answers", case.answers)] {
+    for (name, text) in
+        [("Kconfig", case.kconfig), (".config", case.config), ("input", case.config), ("answers", case.answers)]
+    {
         fs::write(path(name), text).unwrap();
     }
     // On a few models conf asks one question for ever, which the limit on its output ends.
     let mut command = Command::new("sh");
-    command.args(["-c", "ulimit -f 200; exec \"$@\" <answers >said 2>complaints", "sh"]).args(program).args([case.mode, "Kconfig"]);
-    command.current_dir(&scratch).env_clear().env("KCONFIG_SEED", "7").envs(case.seeds_all.then_some(("KCONFIG_ALLCONFIG", "input")));
+    command
+        .args(["-c", "ulimit -f 200; exec \"$@\" <answers >said 2>complaints", "sh"])
+        .args(program)
+        .args([case.mode, "Kconfig"]);
+    command
+        .current_dir(&scratch)
+        .env_clear()
+        .env("KCONFIG_SEED", "7")
+        .envs(case.seeds_all.then_some(("KCONFIG_ALLCONFIG", "input")));
     let Some(code) = command.status().unwrap().code() else { return "endless".into() };
     let read = |name: &str| fs::read_to_string(path(name)).unwrap_or_default();
     if code != 0 {
@@ -78,9 +87,17 @@ fn outcome(program: &[&str], case: &Case) -> String {
 fn questions(dialogue: &str) -> String {
     let is_question = |line: &&str| {
         let line = line.trim_start();
-        line.contains(" (S") || line.contains('=') && line.starts_with("CONFIG_") || line.starts_with("choice") || line.starts_with('*')
+        line.contains(" (S")
+            || line.contains('=') && line.starts_with("CONFIG_")
+            || line.starts_with("choice")
+            || line.starts_with('*')
     };
-    dialogue.lines().filter(is_question).filter(|line| !line.contains("[=") && !line.contains("->")).map(|line| format!("{}\n", line.trim_start())).collect()
+    dialogue
+        .lines()
+        .filter(is_question)
+        .filter(|line| !line.contains("[=") && !line.contains("->"))
+        .map(|line| format!("{}\n", line.trim_start()))
+        .collect()
 }
 
 /// Both texts from just before the first line in which they differ.
@@ -101,7 +118,8 @@ fn sorted(lines: impl Iterator<Item = String>) -> String {
 
 #[test]
 fn yconfig_does_what_conf_does() {
-    let variable = |name| std::env::var(name).unwrap_or_else(|_| panic!("{name} must be set; see the top of this file"));
+    let variable =
+        |name| std::env::var(name).unwrap_or_else(|_| panic!("{name} must be set; see the top of this file"));
     let (conf, dialect) = (variable("YCONFIG_CONF"), variable("YCONFIG_CONF_DIALECT"));
     let seeds = std::env::var("YCONFIG_CONF_SEEDS").unwrap_or("0..300".into());
     let (first, end) = seeds.split_once("..").expect("FIRST..END");
@@ -114,9 +132,16 @@ fn yconfig_does_what_conf_does() {
             let config = model.config();
             // conf goes on offering a choice's member that an answer has hidden. yconfig does not.
             let varied = if model.has_conditional_members { 0 } else { 40 };
-            let typed = (0..400).map(|index| if index < varied { ["\n", "\n", "y\n", "n\n", "m\n", "1\n", "2\n", "7\n"][rng.usize(..8)] } else { "\n" });
+            let typed = (0..400).map(|index| {
+                if index < varied {
+                    ["\n", "\n", "y\n", "n\n", "m\n", "1\n", "2\n", "7\n"][rng.usize(..8)]
+                } else {
+                    "\n"
+                }
+            });
             let answers: String = typed.collect();
-            let mut case = Case { kconfig: &model.kconfig, config: &config, answers: &answers, mode, seeds_all: rng.bool() };
+            let mut case =
+                Case { kconfig: &model.kconfig, config: &config, answers: &answers, mode, seeds_all: rng.bool() };
             let mut actual = outcome(&ours, &case);
             let random = actual.split("--- minimal").next().unwrap().to_owned();
             if mode == "--randconfig" {
@@ -131,7 +156,8 @@ fn yconfig_does_what_conf_does() {
             if expected != "endless" {
                 compared += usize::from(expected != "failure");
                 if expected != actual {
-                    let given = format!("{}\n--- config (seeds all: {})\n{}", model.kconfig, case.seeds_all, case.config);
+                    let given =
+                        format!("{}\n--- config (seeds all: {})\n{}", model.kconfig, case.seeds_all, case.config);
                     faults.push((format!("{seed} {mode}"), format!("{given}\n{}", difference(&expected, &actual))));
                 }
             }

@@ -15,7 +15,9 @@ use crate::source::{Diagnostic, Result};
 /// make: yconfig ARCH=arm64 LLVM=1 O=build. With a command, they go before it.
 #[derive(Parser)]
 #[command(name = "yconfig", version, subcommand_precedence_over_arg = true, max_term_width = 100)]
-#[command(after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags exit 1 on an error, as conf does.")]
+#[command(
+    after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags exit 1 on an error, as conf does."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -213,7 +215,8 @@ impl ConfFlags {
             (self.mod2yesconfig, ConfMode::Rewrite(Tri::M, Tri::Y)),
             (self.mod2noconfig, ConfMode::Rewrite(Tri::M, Tri::N)),
         ];
-        let with_file = self.defconfig.clone().map(ConfMode::Defconfig).or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
+        let with_file =
+            self.defconfig.clone().map(ConfMode::Defconfig).or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
         with_file.or(switches.into_iter().find_map(|(is_given, mode)| is_given.then_some(mode)))
     }
 }
@@ -239,7 +242,9 @@ impl Arguments {
                 Some((name, value)) => directions.variables.push((name.into(), value.into())),
                 None if directions.model.is_none() => directions.model = Some(word.into()),
                 None => {
-                    let error = Diagnostic::error(format!("`{word}` is not a command or VAR=value, and a model is already named"));
+                    let error = Diagnostic::error(format!(
+                        "`{word}` is not a command or VAR=value, and a model is already named"
+                    ));
                     return Err(error.note("yconfig --help lists the commands"));
                 }
             }

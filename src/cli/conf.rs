@@ -67,14 +67,17 @@ impl Run<'_> {
     /// Returns whether the saved file was out of date.
     fn configure(&mut self, mode: &ConfMode) -> Result<bool> {
         let answers_all = self.config.model().dialect.answer_all_modes;
-        let mut terminal = Terminal { echoes: !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()), has_ended: false };
+        let mut terminal =
+            Terminal { echoes: !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()), has_ended: false };
         let is_stale = match mode {
             ConfMode::Defconfig(name) => self.start_from(name, &self.project.read_defconfig(name)?)?,
             ConfMode::All(_) | ConfMode::AllDefault | ConfMode::Random => self.seed(mode).map(|()| true)?,
             _ => self.start_from_config()?,
         };
         if is_stale && self.keeps_config(mode) {
-            return Err(Diagnostic::error("the configuration is out of date, and KCONFIG_NOSILENTUPDATE forbids updating it"));
+            return Err(Diagnostic::error(
+                "the configuration is out of date, and KCONFIG_NOSILENTUPDATE forbids updating it",
+            ));
         }
         match mode {
             ConfMode::All(level) if answers_all => self.config.interview(Asking::Nobody(Some(*level)), &mut Unheard)?,
@@ -97,7 +100,9 @@ impl Run<'_> {
         let mut parsed = read_config(self.config.model(), name, text, Reading::AsConf);
         if self.project.variable("KCONFIG_WARN_UNKNOWN_SYMBOLS").is_some() {
             parsed.contents.diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
-            let warning = |(unknown, line): &(String, u32)| Diagnostic::warning(format!("unknown symbol: {unknown}")).at(name, *line);
+            let warning = |(unknown, line): &(String, u32)| {
+                Diagnostic::warning(format!("unknown symbol: {unknown}")).at(name, *line)
+            };
             parsed.contents.diagnostics.extend(parsed.unknown.iter().map(warning));
             parsed.conf_warns |= !parsed.unknown.is_empty();
         }
@@ -144,7 +149,9 @@ impl Run<'_> {
             None => None,
             Some("" | "1") => {
                 let name = if self.project.read_optional(usual)?.is_some() { usual } else { "all.config" };
-                let missing = || Diagnostic::error(format!("KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"));
+                let missing = || {
+                    Diagnostic::error(format!("KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"))
+                };
                 Some(self.parse(name, &self.project.read_optional(name)?.ok_or_else(missing)?)?.contents.requests)
             }
             Some(name) => Some(self.parse(name, &self.project.read_defconfig(name)?)?.contents.requests),
@@ -155,7 +162,9 @@ impl Run<'_> {
 
     fn randomize(&mut self) -> Result<()> {
         let odds = Odds::parse(self.project.variable("KCONFIG_PROBABILITY").unwrap_or_default());
-        let odds = odds.ok_or_else(|| Diagnostic::error("KCONFIG_PROBABILITY must be N, Y:M or BOOL:Y:M, in percent, with Y + M at most 100"))?;
+        let odds = odds.ok_or_else(|| {
+            Diagnostic::error("KCONFIG_PROBABILITY must be N, Y:M or BOOL:Y:M, in percent, with Y + M at most 100")
+        })?;
         let given = self.project.variable("KCONFIG_SEED").filter(|text| !text.is_empty()).map(|text| {
             let digits = text.strip_prefix("0x").or(text.strip_prefix("0X"));
             let seed = digits.map_or_else(|| text.parse(), |digits| i64::from_str_radix(digits, 16));
@@ -200,7 +209,10 @@ impl Run<'_> {
         write(&format!("{auto_conf}.cmd"), &self.config.make_rules(auto_conf))?;
         let old = source::read(&auto_conf_path).unwrap_or_default();
         let stamps = auto_conf_path.parent().unwrap_or(Path::new("."));
-        self.config.stale_stamps(&old, &output.auto_conf).iter().try_for_each(|stamp| write_in_place(&stamps.join(stamp), ""))?;
+        self.config
+            .stale_stamps(&old, &output.auto_conf)
+            .iter()
+            .try_for_each(|stamp| write_in_place(&stamps.join(stamp), ""))?;
         write(named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h"), &output.header)?;
         if !wanted.no_rustc_cfg {
             write(named("KCONFIG_RUSTCCFG", "include/generated/rustc_cfg"), &output.rustc_cfg)?;

@@ -6,7 +6,10 @@ use serde_json::json;
 
 use super::Outcome;
 use super::output::report;
-use super::present::{assignments, changes_json, changes_text, effects_text, fix_json, fix_text, goals, reasons_json, reasons_text, value_json};
+use super::present::{
+    assignments, changes_json, changes_text, effects_text, fix_json, fix_text, goals, reasons_json, reasons_text,
+    value_json,
+};
 use super::solving::advise;
 use crate::model::{Goal, counted};
 use crate::source::{Diagnostic, Result, Saved};
@@ -19,14 +22,18 @@ pub fn save(workspace: &mut Workspace) -> Result<String> {
         match obstacle {
             Obstacle::Mismatch(mismatch) if mismatch.is_ruinous => return Err(mismatch.refusal()),
             Obstacle::Mismatch(_) => {}
-            Obstacle::ChangedOnDisk => return Err(Diagnostic::error(format!("nothing was saved: {name} changed while yconfig was running"))),
+            Obstacle::ChangedOnDisk => {
+                return Err(Diagnostic::error(format!("nothing was saved: {name} changed while yconfig was running")));
+            }
         }
     }
     let saved = workspace.save()?;
     let engine = workspace.engine();
     for conflict in engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)) {
         let warning = Diagnostic::warning(crate::model::words(engine, &conflict.fact));
-        report(&[reasons_text(engine, &conflict.because).lines().fold(warning, |warning, line| warning.note(&line[2..]))]);
+        report(&[reasons_text(engine, &conflict.because)
+            .lines()
+            .fold(warning, |warning, line| warning.note(&line[2..]))]);
     }
     Ok(if saved == Saved::Written { format!("Saved {name}\n") } else { format!("No change to {name}\n") })
 }
@@ -48,13 +55,22 @@ pub fn set(workspace: &mut Workspace, words: &[String], may_fix: bool) -> Result
         let (mut text, mut all) = (String::new(), Vec::new());
         for goal in lost {
             let reasons = engine.explain(goal.option, Some(&goal.value));
-            text += &format!("{} does not hold:\n{}", assignments(engine, std::slice::from_ref(goal)), reasons_text(engine, &reasons));
+            text += &format!(
+                "{} does not hold:\n{}",
+                assignments(engine, std::slice::from_ref(goal)),
+                reasons_text(engine, &reasons)
+            );
             all.extend(reasons);
         }
         text += "Nothing was saved. --fix also makes the changes that are needed.\n";
-        return Ok(Outcome { is_yes: false, text, json: json!({"status": "locked", "saved": false, "reasons": reasons_json(engine, &all)}) });
+        return Ok(Outcome {
+            is_yes: false,
+            text,
+            json: json!({"status": "locked", "saved": false, "reasons": reasons_json(engine, &all)}),
+        });
     }
-    let (changes, effects): (Vec<_>, Vec<_>) = changed.into_iter().partition(|change| needed.iter().chain(&goals).any(|set| set.option == change.option));
+    let (changes, effects): (Vec<_>, Vec<_>) =
+        changed.into_iter().partition(|change| needed.iter().chain(&goals).any(|set| set.option == change.option));
     let json = json!({"status": "satisfied", "saved": true, "changes": changes_json(engine, &changes), "effects": changes_json(engine, &effects)});
     let text = changes_text(engine, &changes, "") + &effects_text(engine, &effects, "  ");
     Ok(Outcome { is_yes: true, text: text + &save(workspace)?, json })
@@ -66,18 +82,25 @@ pub fn merge(workspace: &mut Workspace, paths: &[PathBuf], may_fix: bool) -> Res
         let name = path.display().to_string();
         // A name that is not here may be one in the tree, such as kernel/configs/tiny.config.
         let here = std::path::absolute(path).ok().filter(|path| path.exists()).map(|path| path.display().to_string());
-        let contents = workspace.engine().read(&name, &workspace.project.read_defconfig(here.as_ref().unwrap_or(&name))?);
+        let contents =
+            workspace.engine().read(&name, &workspace.project.read_defconfig(here.as_ref().unwrap_or(&name))?);
         report(&contents.diagnostics);
         fragments.push(Fragment { name, contents });
     }
     let merged = workspace.merge(&fragments, may_fix);
     let engine = workspace.engine();
-    let cited = |Asked { file, request }: &Asked| format!("{file}:{}: {}", request.line, assignments(engine, std::slice::from_ref(&request.goal)));
+    let cited = |Asked { file, request }: &Asked| {
+        format!("{file}:{}: {}", request.line, assignments(engine, std::slice::from_ref(&request.goal)))
+    };
     let asked_json = |Asked { file, request }: &Asked| {
         let Goal { option, value } = &request.goal;
         json!({"name": engine.name(*option), "value": value_json(engine, *option, value), "file": file, "line": request.line})
     };
-    let mut text: String = merged.overrides.iter().map(|(earlier, later)| format!("{} overrides {}\n", cited(later), cited(earlier))).collect();
+    let mut text: String = merged
+        .overrides
+        .iter()
+        .map(|(earlier, later)| format!("{} overrides {}\n", cited(later), cited(earlier)))
+        .collect();
     for (goals, fix) in &merged.fixes {
         text += &format!("Added for {}:\n{}", assignments(engine, goals), fix_text(engine, fix));
     }
@@ -85,20 +108,37 @@ pub fn merge(workspace: &mut Workspace, paths: &[PathBuf], may_fix: bool) -> Res
     for asked in &merged.lost {
         let Goal { option, value } = &asked.request.goal;
         let reasons = engine.explain(*option, Some(value));
-        text += &format!("{} did not hold; it is {}:\n{}", cited(asked), engine.spell(*option, engine.value(*option)), reasons_text(engine, &reasons));
+        text += &format!(
+            "{} did not hold; it is {}:\n{}",
+            cited(asked),
+            engine.spell(*option, engine.value(*option)),
+            reasons_text(engine, &reasons)
+        );
         let mut entry = asked_json(asked);
-        (entry["actual"], entry["reasons"]) = (value_json(engine, *option, engine.value(*option)), reasons_json(engine, &reasons));
+        (entry["actual"], entry["reasons"]) =
+            (value_json(engine, *option, engine.value(*option)), reasons_json(engine, &reasons));
         lost.push(entry);
     }
-    for (file, (name, line)) in fragments.iter().flat_map(|fragment| fragment.contents.refused.iter().map(|refused| (&fragment.name, refused))) {
-        let cause = if engine.find(name).is_some() { "it cannot take that value" } else { "this model has no such option" };
+    for (file, (name, line)) in
+        fragments.iter().flat_map(|fragment| fragment.contents.refused.iter().map(|refused| (&fragment.name, refused)))
+    {
+        let cause =
+            if engine.find(name).is_some() { "it cannot take that value" } else { "this model has no such option" };
         text += &format!("{file}:{line}: {name} did not hold: {cause}\n");
         lost.push(json!({"name": name, "file": file, "line": line, "reasons": [{"text": cause, "file": file, "line": line, "because": []}]}));
     }
     if !lost.is_empty() {
-        text += &format!("{} did not hold{}\n", counted(lost.len(), "request"), if may_fix { "" } else { "; --fix adds missing dependencies" });
+        text += &format!(
+            "{} did not hold{}\n",
+            counted(lost.len(), "request"),
+            if may_fix { "" } else { "; --fix adds missing dependencies" }
+        );
     }
-    let overrides: Vec<_> = merged.overrides.iter().map(|(earlier, later)| json!({"earlier": asked_json(earlier), "later": asked_json(later)})).collect();
+    let overrides: Vec<_> = merged
+        .overrides
+        .iter()
+        .map(|(earlier, later)| json!({"earlier": asked_json(earlier), "later": asked_json(later)}))
+        .collect();
     let fixes: Vec<_> = merged.fixes.iter().map(|(_, fix)| fix_json(engine, fix)).collect();
     let json = json!({"overrides": overrides, "fixes": fixes, "lost": lost});
     Ok(Outcome { is_yes: lost.is_empty(), text: text + &save(workspace)?, json })

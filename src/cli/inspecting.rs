@@ -22,8 +22,13 @@ pub fn get(workspace: &Workspace, names: &[String]) -> Result<Outcome> {
     let options = names.iter().map(|name| resolve(engine, name)).collect::<Result<Vec<_>>>()?;
     // A script wants the bytes as they are saved, not as they would be shown.
     let line = |option: &OptionId| engine.assignment(&Goal::new(*option, engine.value(*option).clone())) + "\n";
-    let entry = |option: &OptionId| (engine.name(*option).to_owned(), value_json(engine, *option, engine.value(*option)));
-    Ok(Outcome { is_yes: true, text: options.iter().map(line).collect(), json: Json::Object(options.iter().map(entry).collect()) })
+    let entry =
+        |option: &OptionId| (engine.name(*option).to_owned(), value_json(engine, *option, engine.value(*option)));
+    Ok(Outcome {
+        is_yes: true,
+        text: options.iter().map(line).collect(),
+        json: Json::Object(options.iter().map(entry).collect()),
+    })
 }
 
 fn option_json(engine: &dyn Engine, option: OptionId, node: NodeId) -> Json {
@@ -42,18 +47,36 @@ fn option_json(engine: &dyn Engine, option: OptionId, node: NodeId) -> Json {
 pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
     let (engine, tree) = (workspace.engine(), workspace.engine().tree());
     let nodes = Index::new(engine).search(engine, query);
-    let named = |node: NodeId| Some((tree[node].option.filter(|option| engine.find(engine.name(*option)).is_some())?, node));
+    let named =
+        |node: NodeId| Some((tree[node].option.filter(|option| engine.find(engine.name(*option)).is_some())?, node));
     let hits: Vec<(OptionId, NodeId)> = nodes.into_iter().filter_map(named).collect();
     let line = |(option, node): &(OptionId, NodeId)| {
-        let place = tree.path(*node).into_iter().chain([tree[*node].prompt.as_deref().unwrap_or("(no prompt)")]).collect::<Vec<_>>().join(" > ");
-        format!("{:40} {:6} {}\n", present(engine, *option), if engine.is_changeable(*option) { "" } else { "locked" }, printable(&place))
+        let place = tree
+            .path(*node)
+            .into_iter()
+            .chain([tree[*node].prompt.as_deref().unwrap_or("(no prompt)")])
+            .collect::<Vec<_>>()
+            .join(" > ");
+        format!(
+            "{:40} {:6} {}\n",
+            present(engine, *option),
+            if engine.is_changeable(*option) { "" } else { "locked" },
+            printable(&place)
+        )
     };
     let shown = &hits[..hits.len().min(limit)];
     if shown.len() < hits.len() {
-        report(&[Diagnostic::new(source::Severity::Note, format!("showing {} of {}; --limit shows more", shown.len(), hits.len()))]);
+        report(&[Diagnostic::new(
+            source::Severity::Note,
+            format!("showing {} of {}; --limit shows more", shown.len(), hits.len()),
+        )]);
     }
     let found: Vec<Json> = shown.iter().map(|(option, node)| option_json(engine, *option, *node)).collect();
-    Outcome { is_yes: !hits.is_empty(), text: shown.iter().map(line).collect(), json: json!({"total": hits.len(), "options": found}) }
+    Outcome {
+        is_yes: !hits.is_empty(),
+        text: shown.iter().map(line).collect(),
+        json: json!({"total": hits.len(), "options": found}),
+    }
 }
 
 pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
@@ -67,7 +90,9 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     };
     let ((old, old_refused), (new, new_refused)) = (load(old)?, load(new)?);
     let difference = compare(&*old, &*new);
-    let only = |these: &[String], those: &[String]| -> Vec<String> { these.iter().filter(|name| !those.contains(name)).cloned().collect() };
+    let only = |these: &[String], those: &[String]| -> Vec<String> {
+        these.iter().filter(|name| !those.contains(name)).cloned().collect()
+    };
     let (only_old, only_new) = (only(&old_refused, &new_refused), only(&new_refused, &old_refused));
     let listed = |names: &[String]| names.iter().map(|name| format!("  {name}\n")).collect::<String>();
     let sections = [
@@ -76,7 +101,11 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
         ("Not in this model, and only in the old file", listed(&only_old)),
         ("Not in this model, and only in the new file", listed(&only_new)),
     ];
-    let text: String = sections.iter().filter(|(_, lines)| !lines.is_empty()).map(|(heading, lines)| format!("{heading}:\n{lines}")).collect();
+    let text: String = sections
+        .iter()
+        .filter(|(_, lines)| !lines.is_empty())
+        .map(|(heading, lines)| format!("{heading}:\n{lines}"))
+        .collect();
     let json = json!({
         "causes": changes_json(engine, &difference.causes),
         "consequences": changes_json(engine, &difference.consequences),
@@ -99,19 +128,35 @@ pub fn check(workspace: &Workspace) -> Result<Outcome> {
                 let Goal { option, value } = &request.goal;
                 let (reasons, now) = (engine.explain(*option, Some(value)), engine.value(*option));
                 let asked = assignments(engine, std::slice::from_ref(&request.goal));
-                text += &format!("{file}:{}: {asked} becomes {}:\n{}", request.line, printable(&engine.spell(*option, now)), reasons_text(engine, &reasons));
+                text += &format!(
+                    "{file}:{}: {asked} becomes {}:\n{}",
+                    request.line,
+                    printable(&engine.spell(*option, now)),
+                    reasons_text(engine, &reasons)
+                );
                 let [from, to] = [value, now].map(|value| value_json(engine, *option, value));
                 changed.push(json!({"name": engine.name(*option), "from": from, "to": to, "file": file, "line": request.line, "reasons": reasons_json(engine, &reasons)}));
             }
             LoadChange::New(option) => {
                 let reasons = engine.explain(option, None);
-                let cause = reasons.first().filter(|_| !engine.is_changeable(option)).map(|reason| crate::model::words(engine, &reason.fact));
-                news += &format!("new: {}  ({})\n", present(engine, option), printable(cause.as_deref().or(engine.prompt(option)).unwrap_or_default()));
+                let cause = reasons
+                    .first()
+                    .filter(|_| !engine.is_changeable(option))
+                    .map(|reason| crate::model::words(engine, &reason.fact));
+                news += &format!(
+                    "new: {}  ({})\n",
+                    present(engine, option),
+                    printable(cause.as_deref().or(engine.prompt(option)).unwrap_or_default())
+                );
                 let value = value_json(engine, option, engine.value(option));
                 new.push(json!({"name": engine.name(option), "value": value, "changeable": engine.is_changeable(option), "reasons": reasons_json(engine, &reasons)}));
             }
             LoadChange::Dropped(request) => {
-                text += &format!("{file}:{}: {} is hidden, so its line goes\n", request.line, engine.name(request.goal.option));
+                text += &format!(
+                    "{file}:{}: {} is hidden, so its line goes\n",
+                    request.line,
+                    engine.name(request.goal.option)
+                );
                 dropped.push(engine.name(request.goal.option));
             }
         }
@@ -119,11 +164,18 @@ pub fn check(workspace: &Workspace) -> Result<Outcome> {
     let refused = workspace.refused();
     text.extend(refused.iter().map(|(name, line)| format!("{file}:{line}: {name} is ignored, so its line goes\n")));
     let conflicts: Vec<_> = engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)).collect();
-    text += &(news + &reasons_text(engine, &conflicts).lines().map(|line| format!("{}\n", &line[2..])).collect::<String>());
+    text +=
+        &(news + &reasons_text(engine, &conflicts).lines().map(|line| format!("{}\n", &line[2..])).collect::<String>());
     let is_yes = text.is_empty();
     text += &match is_yes {
         true => format!("{file} is up to date\n"),
-        false => format!("{} changed, {} new, {} dropped, {}\n", changed.len(), new.len(), dropped.len() + refused.len(), counted(conflicts.len(), "conflict")),
+        false => format!(
+            "{} changed, {} new, {} dropped, {}\n",
+            changed.len(),
+            new.len(),
+            dropped.len() + refused.len(),
+            counted(conflicts.len(), "conflict")
+        ),
     };
     let ignored: Vec<&String> = refused.iter().map(|(name, _)| name).collect();
     let json = json!({"changed": changed, "new": new, "dropped": dropped, "ignored": ignored, "conflicts": reasons_json(engine, &conflicts)});
@@ -141,7 +193,8 @@ pub fn export(workspace: &Workspace, format: ExportFormat) -> Outcome {
         let mut object = option_json(engine, *option, node);
         object["help"] = json!(engine.help(node).map(|help| readable(&help).into_owned()));
         for Relation { heading, options } in engine.relations(*option) {
-            object[heading.to_lowercase().replace(' ', "_")] = options.iter().map(|other| engine.name(*other)).collect();
+            object[heading.to_lowercase().replace(' ', "_")] =
+                options.iter().map(|other| engine.name(*other)).collect();
         }
         Some(object)
     };

@@ -63,7 +63,9 @@ fn run(arguments: &Arguments) -> Result<bool> {
 
 fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
     match command {
-        Command::Merge { .. } if workspace.start().is_some_and(|start| start.is_fallback) => workspace.start_from(None)?,
+        Command::Merge { .. } if workspace.start().is_some_and(|start| start.is_fallback) => {
+            workspace.start_from(None)?
+        }
         Command::Diff { .. } | Command::Lint => workspace.start_from(None)?,
         _ => {}
     }

@@ -2,7 +2,10 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::model::{Change, Engine, Goal, OptionId, Reason, Value, change_words, effect_words, grouped_effects, reason_lines, resolve, words};
+use crate::model::{
+    Change, Engine, Goal, OptionId, Reason, Value, change_words, effect_words, grouped_effects, reason_lines, resolve,
+    words,
+};
 use crate::solver::Fix;
 use crate::source::{Diagnostic, Place, Result, printable, readable};
 
@@ -22,9 +25,13 @@ pub fn subject(engine: &dyn Engine, word: &str) -> Result<(OptionId, Option<Goal
 pub fn goals(engine: &dyn Engine, words: &[String]) -> Result<Vec<Goal>> {
     let mut goals: Vec<Goal> = Vec::new();
     for word in words {
-        let goal = subject(engine, word)?.1.ok_or_else(|| Diagnostic::error(format!("{word} needs a value, as in {word}=y")))?;
+        let goal = subject(engine, word)?
+            .1
+            .ok_or_else(|| Diagnostic::error(format!("{word} needs a value, as in {word}=y")))?;
         match goals.iter().find(|earlier| earlier.option == goal.option) {
-            Some(earlier) if *earlier != goal => return Err(Diagnostic::error(format!("{} is given two values", engine.name(goal.option)))),
+            Some(earlier) if *earlier != goal => {
+                return Err(Diagnostic::error(format!("{} is given two values", engine.name(goal.option))));
+            }
             Some(_) => {}
             None => goals.push(goal),
         }
@@ -38,8 +45,10 @@ pub fn assignments(engine: &dyn Engine, goals: &[Goal]) -> String {
 
 pub fn reasons_text(engine: &dyn Engine, reasons: &[Reason]) -> String {
     let lines = reason_lines(engine, reasons);
-    let texts: Vec<String> = lines.iter().map(|line| format!("{}{}", "  ".repeat(line.depth + 1), printable(&line.text))).collect();
-    let width = texts.iter().map(|text| text.chars().count()).filter(|length| *length <= WIDEST_REASON).max().unwrap_or(0);
+    let texts: Vec<String> =
+        lines.iter().map(|line| format!("{}{}", "  ".repeat(line.depth + 1), printable(&line.text))).collect();
+    let width =
+        texts.iter().map(|text| text.chars().count()).filter(|length| *length <= WIDEST_REASON).max().unwrap_or(0);
     let placed = |(text, place): (&String, Option<Place>)| match place {
         Some(place) => format!("{text:width$}  {}\n", printable(&engine.sources().label(place))),
         None => format!("{text}\n"),
@@ -50,7 +59,11 @@ pub fn reasons_text(engine: &dyn Engine, reasons: &[Reason]) -> String {
 pub fn reasons_json(engine: &dyn Engine, reasons: &[Reason]) -> Json {
     let one = |reason: &Reason| {
         let (text, name) = (words(engine, &reason.fact), reason.option().map(|option| engine.name(option)));
-        placed(engine, reason.place, json!({"text": readable(&text), "name": name, "because": reasons_json(engine, &reason.because)}))
+        placed(
+            engine,
+            reason.place,
+            json!({"text": readable(&text), "name": name, "because": reasons_json(engine, &reason.because)}),
+        )
     };
     reasons.iter().map(one).collect()
 }
@@ -67,13 +80,14 @@ pub fn value_json(engine: &dyn Engine, option: OptionId, value: &Value) -> Json 
 }
 
 pub fn goals_json(engine: &dyn Engine, goals: &[Goal]) -> Json {
-    goals.iter().map(|goal| json!({"name": engine.name(goal.option), "value": value_json(engine, goal.option, &goal.value)})).collect()
+    goals
+        .iter()
+        .map(|goal| json!({"name": engine.name(goal.option), "value": value_json(engine, goal.option, &goal.value)}))
+        .collect()
 }
 
 pub fn changes_json(engine: &dyn Engine, changes: &[Change]) -> Json {
-    let one = |Change { option, from, to }: &Change| {
-        json!({"name": engine.name(*option), "from": value_json(engine, *option, from), "to": value_json(engine, *option, to)})
-    };
+    let one = |Change { option, from, to }: &Change| json!({"name": engine.name(*option), "from": value_json(engine, *option, from), "to": value_json(engine, *option, to)});
     changes.iter().map(one).collect()
 }
 
@@ -93,14 +107,19 @@ pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {
     };
     let mut text: String = fix.changes.iter().map(change).collect();
     text += &effects_text(engine, &fix.effects, "    ");
-    text.extend(fix.conflicts.iter().map(|option| format!("    warning: leaves {} with unmet dependencies\n", engine.name(*option))));
+    text.extend(
+        fix.conflicts
+            .iter()
+            .map(|option| format!("    warning: leaves {} with unmet dependencies\n", engine.name(*option))),
+    );
     text
 }
 
 pub fn effects_text(engine: &dyn Engine, effects: &[Change], indent: &str) -> String {
     let mut text = String::new();
     for (heading, group) in grouped_effects(engine, effects) {
-        let mut names: Vec<String> = group.iter().take(MOST_EFFECTS).map(|change| effect_words(engine, change)).collect();
+        let mut names: Vec<String> =
+            group.iter().take(MOST_EFFECTS).map(|change| effect_words(engine, change)).collect();
         names.extend((group.len() > MOST_EFFECTS).then(|| format!("and {} more", group.len() - MOST_EFFECTS)));
         text += &format!("{indent}{heading}: {}\n", printable(&names.join(" ")));
     }

@@ -4,11 +4,15 @@ use serde_json::json;
 
 use super::Outcome;
 use super::editing::save;
-use super::present::{assignments, fix_json, fix_text, goals, goals_json, placed, reasons_json, reasons_text, subject, value_json};
-use crate::model::{Engine, Goal, OptionId, Reason, Status, counted};
+use super::present::{
+    assignments, fix_json, fix_text, goals, goals_json, placed, reasons_json, reasons_text, subject, value_json,
+};
+use crate::model::{Engine, Goal, OptionId, Reason, Status, Value, counted};
 use crate::solver::{self, Fix, Verdict};
 use crate::source::{Result, printable};
 use crate::workspace::{Advice, Question, Workspace};
+
+const MOST_NAMED_CHANGES: usize = 6;
 
 pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let engine = workspace.engine();
@@ -16,29 +20,45 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let wanted = wanted.filter(|goal| !engine.holds(goal));
     let question = match (&wanted, engine.main_node(option)) {
         (Some(goal), _) => Some(Question::about(vec![goal.clone()])),
-        (None, node) => node.filter(|_| !engine.is_changeable(option)).map(|node| Question::unlocking(engine, node, true)),
+        (None, node) => {
+            node.filter(|_| !engine.is_changeable(option)).map(|node| Question::unlocking(engine, node, true))
+        }
     };
     let advice = question.map(|question| workspace.ask(&question, &[]));
     let status = advice.as_ref().map_or(Status::Available, Advice::status);
     let reasons: Vec<Reason> = match &advice {
-        Some(advice) if wanted.is_some() || (status == Status::Impossible && engine.kind(option).is_switch()) => advice.reasons(engine),
+        Some(advice) if wanted.is_some() || (status == Status::Impossible && engine.kind(option).is_switch()) => {
+            advice.reasons(engine)
+        }
         _ => engine.explain(option, None),
     };
     let (name, present) = (engine.name(option), engine.spell(option, engine.value(option)));
     let mut text = match (&wanted, status) {
-        (Some(goal), Status::Available) => format!("{} is available: it can be set now (it is {present}).", engine.assignment(goal)),
+        (Some(goal), Status::Available) => {
+            format!("{} is available: it can be set now (it is {present}).", engine.assignment(goal))
+        }
         (Some(goal), _) => format!("{} is {} (it is {present}):", engine.assignment(goal), status_words(status)),
-        (None, Status::Available) => format!("{name} is {present}, and can be changed:"),
-        (None, Status::Impossible) if engine.kind(option).is_switch() => format!("{name} is {present}, and any other value is impossible:"),
+        (None, Status::Available) => format!("{name} is {present}, and can be {}:", settable(engine, option)),
+        (None, Status::Impossible) if engine.kind(option).is_switch() => {
+            format!("{name} is {present}, and any other value is impossible:")
+        }
         (None, Status::Impossible) => format!("{name} is {present}, and is never offered:"),
         (None, _) => format!("{name} is {present}, and {}:", status_words(status)),
     };
     text = format!("{}\n{}", printable(&text), reasons_text(engine, &reasons));
     if let Some(Advice { aim, verdict: Verdict::Fixable(fixes), .. }) = &advice
-        && let Some(fix) = fixes.first().filter(|fix| !fix.changes.is_empty())
+        && let Some(fix) = fixes.first()
     {
-        let purpose = if aim.goals().is_empty() { "To show it".into() } else { format!("For {}", assignments(engine, aim.goals())) };
-        text += &format!("{purpose}, set {}\n", assignments(engine, &fix.settings()));
+        let purpose = if aim.goals().is_empty() {
+            "To show it".into()
+        } else {
+            format!("For {}", assignments(engine, aim.goals()))
+        };
+        text += &match fix.changes.len() {
+            0 => fix_text(engine, fix),
+            1..=MOST_NAMED_CHANGES => format!("{purpose}, set {}\n", assignments(engine, &fix.settings())),
+            count => format!("{purpose}, it takes {count} changes, which yconfig fix lists\n"),
+        };
     }
     let json = json!({
         "name": name,
@@ -47,17 +67,41 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
         "status": status.name(),
         "reasons": reasons_json(engine, &reasons),
     });
-    Ok(Outcome { is_yes: wanted.is_none() || status < Status::Unknown, text, json: placed(engine, engine.place(option), json) })
+    Ok(Outcome {
+        is_yes: wanted.is_none() || status < Status::Unknown,
+        text,
+        json: placed(engine, engine.place(option), json),
+    })
+}
+
+fn settable(engine: &dyn Engine, option: OptionId) -> String {
+    let others = engine.kind(option).levels().iter().map(|level| Value::Tri(*level));
+    let others: Vec<String> = others
+        .filter(|value| value != engine.value(option) && engine.allows(option, value))
+        .map(|value| value.to_string())
+        .collect();
+    match engine.range(option) {
+        Some((low, high)) => format!("set from {low} to {high} now"),
+        None if others.is_empty() => "changed now".into(),
+        None => format!("set to {} now", others.join(" or ")),
+    }
 }
 
 fn status_words(status: Status) -> &'static str {
-    if status == Status::Unknown { "locked, and the solver could not tell whether anything unlocks it" } else { status.name() }
+    if status == Status::Unknown {
+        "locked, and the solver could not tell whether anything unlocks it"
+    } else {
+        status.name()
+    }
 }
 
 pub fn fix(workspace: &mut Workspace, goal_words: &[String], keep_words: &[String], apply: bool) -> Result<Outcome> {
     let engine = workspace.engine();
     let goals = goals(engine, goal_words)?;
-    let kept = |word: &String| subject(engine, word).map(|(option, goal)| goal.unwrap_or_else(|| Goal::new(option, engine.value(option).clone())));
+    let kept = |word: &String| {
+        subject(engine, word)
+            .map(|(option, goal)| goal.unwrap_or_else(|| Goal::new(option, engine.value(option).clone())))
+    };
     let keeps = keep_words.iter().map(kept).collect::<Result<Vec<Goal>>>()?;
     let (mut outcome, best) = advise(workspace, &goals, &keeps);
     if apply && outcome.is_yes {
@@ -73,57 +117,111 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
     let (engine, question) = (workspace.engine(), Question::about(goals.to_vec()));
     let advice = workspace.ask(&question, keeps);
     let (wanted, reasons) = (assignments(engine, goals), advice.reasons(engine));
-    let fixes_of = |advice: &Advice| if let Verdict::Fixable(fixes) = &advice.verdict { fixes.clone() } else { Vec::new() };
+    let fixes_of =
+        |advice: &Advice| if let Verdict::Fixable(fixes) = &advice.verdict { fixes.clone() } else { Vec::new() };
     let fixes = fixes_of(&advice);
     let listed = |fixes: &[Fix]| fixes.iter().map(|fix| fix_json(engine, fix)).collect::<Vec<_>>();
-    let mut json = json!({"goals": goals_json(engine, goals), "fixes": listed(&fixes), "reasons": reasons_json(engine, &reasons)});
+    let mut json =
+        json!({"goals": goals_json(engine, goals), "fixes": listed(&fixes), "reasons": reasons_json(engine, &reasons)});
     let because = reasons_text(engine, &reasons);
     let (status, text) = match &advice.verdict {
         Verdict::Satisfied => ("satisfied", format!("{wanted} holds already.\n")),
         Verdict::Fixable(_) => ("fixable", fixes_text(engine, &wanted, &fixes)),
         Verdict::Impossible => ("impossible", format!("{wanted} is impossible:\n{because}")),
-        Verdict::Unknown => ("unknown", format!("No fix for {wanted} was found, and no proof that there is none. Now it:\n{because}")),
+        Verdict::Unknown => {
+            ("unknown", format!("No fix for {wanted} was found, and no proof that there is none. Now it:\n{because}"))
+        }
         Verdict::Excluded(blocking) => {
             let others: Vec<Goal> = keeps.iter().filter(|keep| !blocking.contains(keep)).cloned().collect();
             let released = fixes_of(&workspace.ask(&question, &others));
             (json["blocked_by"], json["fixes_if_released"]) = (goals_json(engine, blocking), json!(listed(&released)));
-            let way_out = released.first().map(|fix| format!("Without keeping that, set {}\n", assignments(engine, &[fix.settings(), goals.to_vec()].concat())));
-            ("impossible", format!("{wanted} cannot be had while keeping {}:\n{because}{}", assignments(engine, blocking), way_out.unwrap_or_default()))
+            let way_out = released.first().map(|fix| {
+                format!(
+                    "Without keeping that, set {}\n",
+                    assignments(engine, &[fix.settings(), goals.to_vec()].concat())
+                )
+            });
+            (
+                "impossible",
+                format!(
+                    "{wanted} cannot be had while keeping {}:\n{because}{}",
+                    assignments(engine, blocking),
+                    way_out.unwrap_or_default()
+                ),
+            )
         }
     };
     json["status"] = json!(status);
-    (Outcome { is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)), text, json }, fixes.into_iter().next())
+    (
+        Outcome { is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)), text, json },
+        fixes.into_iter().next(),
+    )
 }
 
 fn fixes_text(engine: &dyn Engine, wanted: &str, fixes: &[Fix]) -> String {
     let one = |(fix, number): (&Fix, u32)| match fix.changes.len() {
         0 => format!("{wanted} can be set as it is.\n{}", fix_text(engine, fix)),
-        count => format!("Fix {number} for {wanted}: {}, {} follow\n{}", counted(count, "change"), fix.effects.len(), fix_text(engine, fix)),
+        count => format!(
+            "Fix {number} for {wanted}: {}, {} follow\n{}",
+            counted(count, "change"),
+            fix.effects.len(),
+            fix_text(engine, fix)
+        ),
     };
     fixes.iter().zip(1..).map(one).collect()
 }
 
 pub fn lint(workspace: &Workspace) -> Outcome {
     let engine = workspace.engine();
-    let (findings, undefined) = (solver::lint(engine, true), engine.undefined());
+    let (findings, undefined) = (solver::lint(engine), engine.undefined());
     let label = |place| printable(&engine.sources().label(place)).into_owned();
     let mut text = String::new();
-    for (options, verdict) in [(&findings.dead, "can never be on"), (&findings.core, "is always on"), (&findings.undecided, "could not be decided")] {
-        let line = |option: &OptionId| Some(format!("{}: {} {verdict}\n", label(engine.place(*option)?), engine.name(*option)));
+    for (options, verdict) in [
+        (&findings.dead, "can never be on"),
+        (&findings.core, "is always on"),
+        (&findings.undecided, "could not be decided"),
+    ] {
+        let line = |option: &OptionId| {
+            Some(format!("{}: {} {verdict}\n", label(engine.place(*option)?), engine.name(*option)))
+        };
         text.extend(options.iter().filter_map(line));
     }
-    text.extend(undefined.iter().map(|name| format!("{}: {} is used but not defined\n", label(name.first_use), name.name)));
+    text.extend(
+        undefined.iter().map(|name| format!("{}: {} is used but not defined\n", label(name.first_use), name.name)),
+    );
     let mut selects = Vec::new();
     for (hazard, inputs) in &findings.hazards {
         let (source, target) = (engine.name(hazard.source), engine.name(hazard.target));
         let example = if inputs.is_empty() { "the defaults".into() } else { assignments(engine, inputs) };
-        text += &format!("{}: {source} can select {target} past its dependencies, as with: {example}\n", label(hazard.place));
-        selects.push(placed(engine, Some(hazard.place), json!({"selector": source, "target": target, "config": goals_json(engine, inputs)})));
+        text += &format!(
+            "{}: {source} can select {target} past its dependencies, as with: {example}\n",
+            label(hazard.place)
+        );
+        selects.push(placed(
+            engine,
+            Some(hazard.place),
+            json!({"selector": source, "target": target, "config": goals_json(engine, inputs)}),
+        ));
     }
-    let counts = [findings.dead.len(), findings.core.len(), undefined.len(), selects.len(), findings.undecided.len() + findings.undecided_hazards.len()];
-    text += &format!("{} dead, {} always on, {} undefined, {} unsafe selects, {} undecided\n", counts[0], counts[1], counts[2], counts[3], counts[4]);
+    let counts = [
+        findings.dead.len(),
+        findings.core.len(),
+        undefined.len(),
+        selects.len(),
+        findings.undecided.len() + findings.undecided_hazards.len(),
+    ];
+    text += &format!(
+        "{} dead, {} always on, {} undefined, {} unsafe selects, {} undecided\n",
+        counts[0], counts[1], counts[2], counts[3], counts[4]
+    );
     let names = |options: &[OptionId]| options.iter().map(|option| engine.name(*option)).collect::<Vec<_>>();
-    let undecided_select = |hazard: &solver::Hazard| placed(engine, Some(hazard.place), json!({"selector": engine.name(hazard.source), "target": engine.name(hazard.target)}));
+    let undecided_select = |hazard: &solver::Hazard| {
+        placed(
+            engine,
+            Some(hazard.place),
+            json!({"selector": engine.name(hazard.source), "target": engine.name(hazard.target)}),
+        )
+    };
     let json = json!({
         "satisfiable": true,
         "dead": names(&findings.dead),

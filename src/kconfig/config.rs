@@ -78,7 +78,14 @@ impl Config {
     /// Nothing is computed until the first `load` or `settle`.
     pub fn new(mut model: Model) -> Result<Config> {
         let graph = schedule(&mut model)?;
-        let blank = |id| Slot { value: model.blank(id), visible: Tri::N, allowed: Tri::Y, selected: Tri::N, implied: Tri::N, saved: false };
+        let blank = |id| Slot {
+            value: model.blank(id),
+            visible: Tri::N,
+            allowed: Tri::Y,
+            selected: Tri::N,
+            implied: Tri::N,
+            saved: false,
+        };
         let mut config = Config {
             inputs: vec![Input::default(); model.symbols.len()],
             answers: vec![Answer::default(); model.choices.len()],
@@ -275,7 +282,9 @@ impl Config {
                 let from = std::mem::replace(&mut self.slots[option.index()], slot).value;
                 let to = &self.slots[option.index()].value;
                 let differs = from != *to;
-                if differs && self.model.is_writable(option) {
+                // A hidden number does not become zero, as far as anyone can see: it goes.
+                let is_news = self.slots[option.index()].saved || !self.model.symbol(option).is_text();
+                if differs && is_news && self.model.is_writable(option) {
                     change = Some(Change { option, from, to: to.clone() });
                 }
                 if differs && self.model.modules == Some(option) {

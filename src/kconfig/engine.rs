@@ -9,7 +9,10 @@ use super::model::{Reverse, Role, Symbol};
 use super::number::without_hex_prefix;
 use super::schedule::Step;
 use super::syntax::help_text;
-use crate::model::{Change, Contents, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree, Tri, Value};
+use crate::model::{
+    Change, Contents, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree, Tri,
+    Value,
+};
 use crate::source::Sources;
 
 impl Engine for Config {
@@ -59,8 +62,12 @@ impl Engine for Config {
     fn relations(&self, option: OptionId) -> Vec<Relation> {
         let model = &*self.model;
         let having = |list: fn(&Symbol) -> &[Reverse]| -> Vec<OptionId> {
-            let dependents = self.graph.dependents(option.0).iter().filter(|step| (**step as usize) < model.symbols.len());
-            dependents.map(|step| OptionId(*step)).filter(|id| list(model.symbol(*id)).iter().any(|reverse| reverse.source == option)).collect()
+            let dependents =
+                self.graph.dependents(option.0).iter().filter(|step| (**step as usize) < model.symbols.len());
+            dependents
+                .map(|step| OptionId(*step))
+                .filter(|id| list(model.symbol(*id)).iter().any(|reverse| reverse.source == option))
+                .collect()
         };
         let sources = |list: &[Reverse]| list.iter().map(|reverse| reverse.source).collect();
         let conditions = model.dependencies(option).flat_map(|depends| model.chain(depends));
@@ -91,16 +98,26 @@ impl Engine for Config {
 
     fn origin(&self, option: OptionId) -> Origin {
         let (symbol, slot) = (self.model.symbol(option), self.slot(option));
-        let strongest = |reverses: &[Reverse]| reverses.iter().rev().max_by_key(|reverse| self.strength(reverse)).map(|reverse| reverse.source);
+        let strongest = |reverses: &[Reverse]| {
+            reverses.iter().rev().max_by_key(|reverse| self.strength(reverse)).map(|reverse| reverse.source)
+        };
         let input = self.given(option).filter(|_| slot.visible.is_on());
         let default = self.active_default(option).map(|default| Origin::Default(default.place));
         let found = match (&slot.value, symbol.role) {
-            (value, _) if input == Some(value) && (slot.selected < value.tri() || !slot.selected.is_on()) => Some(Origin::Input),
+            (value, _) if input == Some(value) && (slot.selected < value.tri() || !slot.selected.is_on()) => {
+                Some(Origin::Input)
+            }
             (Value::Text(_), _) if self.default_text(option).as_ref() == Some(&slot.value) => default,
-            (Value::Text(_), _) => self.active_range(option).filter(|_| slot.saved).map(|range| Origin::Limited(range.place)),
-            (Value::Tri(Tri::Y), Role::Member(choice)) => self.place(self.model.choice(choice).symbol).map(Origin::Default),
+            (Value::Text(_), _) => {
+                self.active_range(option).filter(|_| slot.saved).map(|range| Origin::Limited(range.place))
+            }
+            (Value::Tri(Tri::Y), Role::Member(choice)) => {
+                self.place(self.model.choice(choice).symbol).map(Origin::Default)
+            }
             (_, Role::Member(_)) if slot.visible == Tri::Y => None,
-            (Value::Tri(level), _) if level.is_on() && slot.selected == *level => strongest(&symbol.selected_by).map(Origin::Forced),
+            (Value::Tri(level), _) if level.is_on() && slot.selected == *level => {
+                strongest(&symbol.selected_by).map(Origin::Forced)
+            }
             _ if input.is_some() => Some(Origin::Input),
             (Value::Tri(level), _) if level.is_on() && slot.implied > self.default_level(option) => {
                 strongest(&symbol.implied_by).map(Origin::Suggested)
@@ -127,7 +144,9 @@ impl Engine for Config {
             Role::Member(choice) if self.picks[choice.0 as usize] == Some(option) => {
                 self.model.choice(choice).members.iter().any(|other| *other != option && self.offers(*other, Tri::Y))
             }
-            _ if self.model.symbol(option).is_text() => self.has_leeway(option) && self.range(option).is_none_or(|(low, high)| low != high),
+            _ if self.model.symbol(option).is_text() => {
+                self.has_leeway(option) && self.range(option).is_none_or(|(low, high)| low != high)
+            }
             _ => Tri::ALL.into_iter().any(|level| level != self.value(option).tri() && self.offers(option, level)),
         }
     }

@@ -57,7 +57,8 @@ impl Config {
     }
 
     pub(super) fn can_be_module(&self, id: OptionId) -> bool {
-        self.model.symbol(id).is_tristate() && self.modules_for(id).is_some_and(|modules| self.slot(modules).value.tri().is_on())
+        self.model.symbol(id).is_tristate()
+            && self.modules_for(id).is_some_and(|modules| self.slot(modules).value.tri().is_on())
     }
 
     /// Where m is not possible, it counts as y.
@@ -111,7 +112,8 @@ impl Config {
     }
 
     pub(super) fn default_level(&self, id: OptionId) -> Tri {
-        self.active_default(id).map_or(Tri::N, |default| self.evaluate(default.value).min(self.level(default.condition)))
+        self.active_default(id)
+            .map_or(Tri::N, |default| self.evaluate(default.value).min(self.level(default.condition)))
     }
 
     pub(super) fn default_text(&self, id: OptionId) -> Option<Value> {
@@ -121,18 +123,32 @@ impl Config {
     pub(super) fn compute_symbol(&self, id: OptionId) -> Slot {
         let symbol = self.model.symbol(id);
         let visible = self.visibility(id);
-        let mut slot = Slot { value: Value::N, visible, allowed: Tri::Y, selected: Tri::N, implied: Tri::N, saved: visible.is_on() };
-        let strongest = |reverses: &[Reverse]| self.rounded(id, reverses.iter().map(|reverse| self.strength(reverse)).max().unwrap_or_default());
+        let mut slot = Slot {
+            value: Value::N,
+            visible,
+            allowed: Tri::Y,
+            selected: Tri::N,
+            implied: Tri::N,
+            saved: visible.is_on(),
+        };
+        let strongest = |reverses: &[Reverse]| {
+            self.rounded(id, reverses.iter().map(|reverse| self.strength(reverse)).max().unwrap_or_default())
+        };
         match symbol.role {
             Role::Plain if !symbol.transitional => {
-                slot.allowed = self.rounded(id, self.model.dependencies(id).map(|depends| self.level(depends)).max().unwrap_or(Tri::Y));
+                slot.allowed = self.rounded(
+                    id,
+                    self.model.dependencies(id).map(|depends| self.level(depends)).max().unwrap_or(Tri::Y),
+                );
                 (slot.selected, slot.implied) = (strongest(&symbol.selected_by), strongest(&symbol.implied_by));
                 if self.model.dialect.strong_imply && !slot.allowed.is_on() {
                     slot.implied = Tri::N;
                 }
             }
             // A choice that is not optional is at least m whenever it is shown.
-            Role::Choice(choice) if !self.model.choice(choice).optional => slot.selected = self.rounded(id, visible.min(Tri::M)),
+            Role::Choice(choice) if !self.model.choice(choice).optional => {
+                slot.selected = self.rounded(id, visible.min(Tri::M))
+            }
             _ => {}
         }
         slot.value = match symbol.role {
@@ -170,7 +186,9 @@ impl Config {
     }
 
     fn compute_text(&self, id: OptionId, slot: &mut Slot) -> Value {
-        let is_heard = |input: &&Value| slot.visible.is_on() && !(self.resets_out_of_range && self.nearest_bound(id, input).is_some());
+        let is_heard = |input: &&Value| {
+            slot.visible.is_on() && !(self.resets_out_of_range && self.nearest_bound(id, input).is_some())
+        };
         let chosen = self.given(id).filter(is_heard).cloned().or_else(|| self.default_text(id));
         slot.saved |= chosen.is_some();
         let value = chosen.unwrap_or_else(|| self.model.blank(id));
@@ -226,7 +244,8 @@ impl Config {
             Some(id) => self.prompt_level(id, entry.prompt).min(self.slot(id).visible),
             None => self.level(entry.prompt).min(self.level(entry.visible_if)),
         };
-        let choice_around = tree[node].parent.and_then(|parent| tree[parent].option).map(|id| self.model.symbol(id).role);
+        let choice_around =
+            tree[node].parent.and_then(|parent| tree[parent].option).map(|id| self.model.symbol(id).role);
         let is_in_empty_choice = match choice_around {
             Some(Role::Choice(choice)) if self.model.dialect.modal_choices && tree[node].kind == NodeKind::Comment => {
                 !self.final_mode(choice).is_on()
@@ -288,7 +307,10 @@ impl super::model::Model {
         let kind = self.symbol(id).kind.unwrap_or(Kind::Int);
         let own_kind = self.atom_kind(atom).filter(|kind| matches!(kind, Kind::Int | Kind::Hex));
         let number = number::for_range(own_kind.unwrap_or(kind), text.as_str());
-        Bound { number, value: if self.dialect.respell_bounds { Value::text(&number::spell(kind, number)) } else { text } }
+        Bound {
+            number,
+            value: if self.dialect.respell_bounds { Value::text(&number::spell(kind, number)) } else { text },
+        }
     }
 
     /// The members that a choice's defaults name, each with its condition.

@@ -51,7 +51,11 @@ impl Want {
 }
 
 impl<'a> Explainer<'a> {
-    pub fn run(config: &'a Config, subject: Option<OptionId>, explain: impl FnOnce(&mut Self) -> Vec<Reason>) -> Vec<Reason> {
+    pub fn run(
+        config: &'a Config,
+        subject: Option<OptionId>,
+        explain: impl FnOnce(&mut Self) -> Vec<Reason>,
+    ) -> Vec<Reason> {
         let mut reasons = explain(&mut Explainer { config, named: subject.into_iter().collect(), depth: 0 });
         Reason::prune(&mut reasons, MOST_LINES);
         reasons
@@ -78,7 +82,9 @@ impl<'a> Explainer<'a> {
         let config = self.config;
         match (wanted, config.value(id).tri()) {
             (Value::Text(_), _) => [self.prompt_obstacles(id, Tri::M), self.range_obstacles(id, wanted)].concat(),
-            (Value::Tri(Tri::M), _) if config.kind(id) == Kind::Bool => vec![Reason::new(Fact::NotAModule, config.place(id))],
+            (Value::Tri(Tri::M), _) if config.kind(id) == Kind::Bool => {
+                vec![Reason::new(Fact::NotAModule, config.place(id))]
+            }
             (Value::Tri(level), present) => {
                 let mut reasons = if *level > present { self.raise(id, *level) } else { self.lower(id, *level) };
                 if *level == Tri::M && !config.can_be_module(id) {
@@ -151,7 +157,9 @@ impl<'a> Explainer<'a> {
             return reasons;
         }
         match config.model.symbol(id).role {
-            Role::Member(_) if slot.visible == Tri::Y => vec![Reason::new(Fact::OnlyByChoosingAnother, config.place(id))],
+            Role::Member(_) if slot.visible == Tri::Y => {
+                vec![Reason::new(Fact::OnlyByChoosingAnother, config.place(id))]
+            }
             _ if slot.visible.is_on() => Vec::new(),
             _ => [self.origin(id), self.hidden_prompt(id)].concat(),
         }
@@ -162,7 +170,8 @@ impl<'a> Explainer<'a> {
             return if self.depth == 0 { self.prompt_obstacles(id, Tri::M) } else { Vec::new() };
         }
         let obstacles = self.prompt_obstacles(id, Tri::M);
-        let reason = (!obstacles.is_empty()).then(|| Reason::new(Fact::PromptHidden, self.config.place(id)).because(obstacles));
+        let reason =
+            (!obstacles.is_empty()).then(|| Reason::new(Fact::PromptHidden, self.config.place(id)).because(obstacles));
         reason.into_iter().collect()
     }
 
@@ -192,7 +201,8 @@ impl<'a> Explainer<'a> {
 
     fn failing(&mut self, condition: Condition, until: Condition, level: Tri) -> Vec<Reason> {
         let links = self.failing_links(condition, until, level);
-        let mut reasons: Vec<Reason> = links.into_iter().flat_map(|link| self.unmet(link.expr, Want::AtLeast(level), link.place)).collect();
+        let mut reasons: Vec<Reason> =
+            links.into_iter().flat_map(|link| self.unmet(link.expr, Want::AtLeast(level), link.place)).collect();
         reasons.dedup_by(|a, b| a.fact == b.fact && a.because == b.because);
         reasons
     }
@@ -229,7 +239,11 @@ impl<'a> Explainer<'a> {
         for operand in operands {
             // Each way must be complete by itself, whatever its neighbours name.
             self.named.clone_from(&outside);
-            let way = if operands.len() > 2 * MOST_SIBLINGS { self.shallow(*operand, want, place) } else { self.unmet(*operand, want, place) };
+            let way = if operands.len() > 2 * MOST_SIBLINGS {
+                self.shallow(*operand, want, place)
+            } else {
+                self.unmet(*operand, want, place)
+            };
             if way.is_empty() {
                 self.named = outside;
                 return Vec::new();
@@ -245,7 +259,9 @@ impl<'a> Explainer<'a> {
             return ways.remove(0);
         }
         ways.sort_by_key(|way| Reason::line_count(way));
-        let grouped = |mut way: Vec<Reason>| if way.len() == 1 { way.remove(0) } else { Reason::new(Fact::AllOf, None).because(way) };
+        let grouped = |mut way: Vec<Reason>| {
+            if way.len() == 1 { way.remove(0) } else { Reason::new(Fact::AllOf, None).because(way) }
+        };
         let mut ways: Vec<Reason> = ways.into_iter().map(grouped).collect();
         Reason::abridge(&mut ways, MOST_SIBLINGS);
         vec![Reason::new(Fact::OneOf, Some(place)).because(ways)]
@@ -263,7 +279,9 @@ impl<'a> Explainer<'a> {
         match (symbol.kind, symbol.role) {
             (None, _) => vec![Reason::new(Fact::Undefined(symbol.name.to_string()), Some(place))],
             (_, Role::Choice(_)) if !config.slot(id).visible.is_on() => self.prompt_obstacles(id, Tri::M),
-            (_, Role::Choice(_)) => vec![Reason::new(Fact::Note(format!("its choice is {}", config.value(id))), Some(place))],
+            (_, Role::Choice(_)) => {
+                vec![Reason::new(Fact::Note(format!("its choice is {}", config.value(id))), Some(place))]
+            }
             _ => self.needs(id, want, Some(place)).into_iter().collect(),
         }
     }
@@ -306,7 +324,8 @@ impl<'a> Explainer<'a> {
         }
         let condition = format!("{} {} {}", model.print_atom(left), how.sign(), model.print_atom(right));
         let defined = [left, right].into_iter().filter_map(Atom::symbol).filter(|id| model.symbol(*id).kind.is_some());
-        let is = |option| Reason::new(Fact::Is { option, changeable: config.is_changeable(option) }, config.place(option));
+        let is =
+            |option| Reason::new(Fact::Is { option, changeable: config.is_changeable(option) }, config.place(option));
         vec![Reason::new(Fact::NeedsCondition(condition), Some(place)).because(defined.map(is).collect())]
     }
 
@@ -319,7 +338,10 @@ impl<'a> Explainer<'a> {
             let is_plainly_off = matches!(model.expr(default.value), Expr::Atom(Atom::Tri(tri)) if tri < level);
             if !is_plainly_off {
                 let obstacles = self.failing(default.condition, None, level);
-                ways.push((default, [obstacles, self.unmet(default.value, Want::AtLeast(level), default.place)].concat()));
+                ways.push((
+                    default,
+                    [obstacles, self.unmet(default.value, Want::AtLeast(level), default.place)].concat(),
+                ));
             }
             if config.level(default.condition).is_on() {
                 if is_plainly_off && default.condition != default.inherited {
@@ -335,7 +357,8 @@ impl<'a> Explainer<'a> {
         let idle = |(default, obstacles): (&Default, _)| {
             Reason::new(Fact::IdleDefault { value: model.print(default.value) }, Some(default.place)).because(obstacles)
         };
-        let mut reasons: Vec<Reason> = ways.into_iter().filter(|(_, obstacles)| !obstacles.is_empty()).map(idle).collect();
+        let mut reasons: Vec<Reason> =
+            ways.into_iter().filter(|(_, obstacles)| !obstacles.is_empty()).map(idle).collect();
         Reason::abridge(&mut reasons, MOST_SIBLINGS);
         reasons
     }
@@ -366,7 +389,8 @@ impl<'a> Explainer<'a> {
     /// The selects that hold the symbol above `level`, those that the user can undo first.
     fn selectors(&mut self, id: OptionId, level: Tri) -> Vec<Reason> {
         let config = self.config;
-        let holds_it = |reverse: &&Reverse| config.strength(reverse) > if config.can_be_module(id) { level } else { Tri::N };
+        let holds_it =
+            |reverse: &&Reverse| config.strength(reverse) > if config.can_be_module(id) { level } else { Tri::N };
         let mut active: Vec<&Reverse> = config.model.symbol(id).selected_by.iter().filter(holds_it).collect();
         active.dedup_by_key(|reverse| reverse.source);
         let can_release = |selector| config.offers(selector, level) || config.offers(selector, Tri::N);
@@ -375,7 +399,8 @@ impl<'a> Explainer<'a> {
         for reverse in active {
             let (selector, changeable) = (reverse.source, can_release(reverse.source));
             let is_followed = !changeable && reasons.len() <= MOST_SIBLINGS && self.named.insert(selector);
-            let because = if is_followed { self.deeper(|explainer| explainer.lower(selector, level)) } else { Vec::new() };
+            let because =
+                if is_followed { self.deeper(|explainer| explainer.lower(selector, level)) } else { Vec::new() };
             reasons.push(Reason::new(Fact::SelectedBy { selector, changeable }, Some(reverse.place)).because(because));
         }
         Reason::abridge(&mut reasons, MOST_SIBLINGS);
@@ -384,7 +409,10 @@ impl<'a> Explainer<'a> {
 
     fn environment(&self, id: OptionId) -> Option<Reason> {
         let variable = self.config.model.symbol(id).variable.as_deref()?.to_owned();
-        Some(Reason::new(Fact::Environment { variable, value: self.config.value(id).to_string() }, self.config.place(id)))
+        Some(Reason::new(
+            Fact::Environment { variable, value: self.config.value(id).to_string() },
+            self.config.place(id),
+        ))
     }
 
     fn default_fact(&self, default: &Default) -> Reason {
@@ -403,15 +431,20 @@ impl<'a> Explainer<'a> {
             (Origin::Input, _) => Reason::new(Fact::Input, place),
             (Origin::Forced(_), _) => return self.selectors(id, Tri::N),
             (Origin::Limited(_), _) => return self.range_fact(id).into_iter().collect(),
-            (Origin::Suggested(implier), _) => {
-                Reason::new(Fact::ImpliedBy { implier, changeable: config.is_changeable(implier) }, config.place(implier))
+            (Origin::Suggested(implier), _) => Reason::new(
+                Fact::ImpliedBy { implier, changeable: config.is_changeable(implier) },
+                config.place(implier),
+            ),
+            (Origin::Default(place), None) => {
+                Reason::new(Fact::Note("is the default of its choice".into()), Some(place))
             }
-            (Origin::Default(place), None) => Reason::new(Fact::Note("is the default of its choice".into()), Some(place)),
             (Origin::Default(_), Some(default)) => {
                 // What would have to change for the default to stop giving its value is also why it gives it.
                 let own = model.chain(default.condition).take_while(|link| Some(*link) != default.inherited);
                 let supports: Vec<ExprId> = own.map(|link| model.link(link).expr).chain([default.value]).collect();
-                let because = self.deeper(|explainer| supports.into_iter().flat_map(|expr| explainer.support(expr, default.place)).collect());
+                let because = self.deeper(|explainer| {
+                    supports.into_iter().flat_map(|expr| explainer.support(expr, default.place)).collect()
+                });
                 self.default_fact(default).because(because)
             }
             (Origin::Unset, _) => match config.choice_of(id).and_then(|_| self.raise(id, Tri::Y).pop()) {
@@ -432,10 +465,15 @@ impl<'a> Explainer<'a> {
                 deciding.flat_map(|side| self.support(side, place)).collect()
             }
             _ => {
-                let fresh: Vec<OptionId> = model.symbols_in(id).into_iter().filter(|id| model.symbol(*id).kind.is_some() && self.named.insert(*id)).collect();
+                let fresh: Vec<OptionId> = model
+                    .symbols_in(id)
+                    .into_iter()
+                    .filter(|id| model.symbol(*id).kind.is_some() && self.named.insert(*id))
+                    .collect();
                 let is = |option| {
                     let changeable = config.is_changeable(option);
-                    let because = if changeable { Vec::new() } else { self.deeper(|explainer| explainer.origin(option)) };
+                    let because =
+                        if changeable { Vec::new() } else { self.deeper(|explainer| explainer.origin(option)) };
                     Reason::new(Fact::Is { option, changeable }, config.place(option)).because(because)
                 };
                 fresh.into_iter().map(is).collect()
@@ -451,12 +489,15 @@ impl<'a> Explainer<'a> {
 
     fn range_obstacles(&mut self, id: OptionId, wanted: &Value) -> Vec<Reason> {
         let (config, model) = (self.config, &*self.config.model);
-        let (Some(active), Some(nearest)) = (config.active_range(id), config.nearest_bound(id, wanted)) else { return Vec::new() };
+        let (Some(active), Some(nearest)) = (config.active_range(id), config.nearest_bound(id, wanted)) else {
+            return Vec::new();
+        };
         let crossed = active.bounds.into_iter().filter(|bound| config.atom_as_text(*bound) == nearest);
         let mut because = Vec::new();
         for bound in crossed.filter_map(Atom::symbol).filter(|bound| model.symbol(*bound).kind.is_some()) {
             let is = Fact::Is { option: bound, changeable: config.is_changeable(bound) };
-            because.push(Reason::new(is, config.place(bound)).because(self.deeper(|explainer| explainer.origin(bound))));
+            because
+                .push(Reason::new(is, config.place(bound)).because(self.deeper(|explainer| explainer.origin(bound))));
         }
         let mut reasons: Vec<Reason> = self.range_fact(id).map(|reason| reason.because(because)).into_iter().collect();
         let number = super::number::for_range(config.kind(id), wanted.as_str());
@@ -465,7 +506,11 @@ impl<'a> Explainer<'a> {
                 && (low.number..=high.number).contains(&number)
             {
                 let idle = Fact::IdleRange { low: low.value.to_string(), high: high.value.to_string() };
-                reasons.push(Reason::new(idle, Some(range.place)).because(self.failing(range.condition, range.inherited, Tri::M)));
+                reasons.push(Reason::new(idle, Some(range.place)).because(self.failing(
+                    range.condition,
+                    range.inherited,
+                    Tri::M,
+                )));
             }
         }
         reasons
@@ -479,6 +524,8 @@ impl super::model::Model {
         let wrapped = probe.command.strip_prefix("{ ").and_then(|rest| rest.rsplit_once("; } >/dev/null"));
         let command = wrapped.map_or(&*probe.command, |(test, _)| test);
         let command = command.split_once("mkdir .tmp_$$; ").map_or(command, |(_, test)| test);
-        Fact::Probe { command: command.into(), answer: probe.answer.clone() }
+        let tree = self.environment.iter().find(|(name, tree)| name == "srctree" && tree.len() > 1);
+        let command = tree.map_or(command.into(), |(_, tree)| command.replace(&format!("{tree}/"), ""));
+        Fact::Probe { command, answer: probe.answer.clone() }
     }
 }

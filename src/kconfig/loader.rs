@@ -49,7 +49,12 @@ impl Setting {
         }
         let read_in = |folder: &Path| source::read(&folder.join(name)).map(|text| (folder.join(name), text));
         match read_in(&self.folder) {
-            Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) && self.tree != self.folder => read_in(&self.tree),
+            Err(cause)
+                if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
+                    && self.tree != self.folder =>
+            {
+                read_in(&self.tree)
+            }
             found => found,
         }
     }
@@ -65,7 +70,8 @@ impl Host for Machine {
         let full = Path::new(&glob::Pattern::escape(&tree.to_string_lossy())).join(pattern);
         let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
         let paths = glob::glob_with(&full.to_string_lossy(), options).into_iter().flatten().flatten();
-        let mut names: Vec<String> = paths.map(|path| path.strip_prefix(tree).unwrap_or(&path).to_string_lossy().into()).collect();
+        let mut names: Vec<String> =
+            paths.map(|path| path.strip_prefix(tree).unwrap_or(&path).to_string_lossy().into()).collect();
         names.sort();
         names
     }
@@ -104,7 +110,9 @@ impl Loader {
             let attempt = self.parse();
             let shell = &mut self.machine.shell;
             if (attempt.is_ok() && !shell.has_blind_guesses()) || shell.confirm(progress)? {
-                return attempt.map_err(|error| shell.conclude().iter().flat_map(Diagnostic::notes).fold(error, Diagnostic::note));
+                return attempt.map_err(|error| {
+                    shell.conclude().iter().flat_map(Diagnostic::notes).fold(error, Diagnostic::note)
+                });
             }
         }
     }
@@ -126,7 +134,9 @@ impl Loader {
     fn parse(&mut self) -> Result<Loaded> {
         let mut first_error = None;
         loop {
-            let Some(dialect) = self.dialects.first() else { return Err(first_error.unwrap_or_else(|| Diagnostic::error("no dialect"))) };
+            let Some(dialect) = self.dialects.first() else {
+                return Err(first_error.unwrap_or_else(|| Diagnostic::error("no dialect")));
+            };
             let mut remarks = Remarks::default();
             self.machine.shell.begin_parse();
             match parse(&self.top, dialect, &mut self.machine, &mut remarks) {
@@ -134,7 +144,10 @@ impl Loader {
                     model.header = header(dialect, model.tree.title(), &self.machine.setting.environment);
                     let Remarks { mut warnings, messages, .. } = remarks;
                     if self.changed_dialect {
-                        let note = format!("read in the {} dialect, going by its syntax; --dialect chooses another", dialect.name);
+                        let note = format!(
+                            "read in the {} dialect, going by its syntax; --dialect chooses another",
+                            dialect.name
+                        );
                         warnings.insert(0, Diagnostic::new(Severity::Note, note));
                     }
                     return Ok(Loaded { config: Config::new(model)?, warnings, messages });
@@ -156,7 +169,9 @@ fn header(dialect: &Dialect, title: &str, environment: &Environment) -> String {
         "title" => Some(title.into()),
         "time" if is_timeless => None,
         "time" => {
-            let fixed = environment.get("SOURCE_DATE_EPOCH").and_then(|text| jiff::Timestamp::from_second(text.parse().ok()?).ok());
+            let fixed = environment
+                .get("SOURCE_DATE_EPOCH")
+                .and_then(|text| jiff::Timestamp::from_second(text.parse().ok()?).ok());
             let time = fixed.unwrap_or_else(jiff::Timestamp::now).to_zoned_datetime(jiff::tz::TimeZone::system());
             Some(time.strftime("# %a %b %e %H:%M:%S %Y\n").to_string())
         }

@@ -125,7 +125,6 @@ pub struct Range {
 pub struct Reverse {
     pub source: OptionId,
     pub condition: Condition,
-    pub inherited: Condition,
     pub place: Place,
 }
 

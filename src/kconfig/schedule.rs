@@ -25,7 +25,8 @@ impl Model {
 
     pub fn step(&self, number: u32) -> Step {
         let Some(rest) = number.checked_sub(self.symbols.len() as u32) else { return Step::Symbol(OptionId(number)) };
-        rest.checked_sub(self.links.len() as u32).map_or(Step::Link(LinkId(rest)), |choice| Step::Pick(ChoiceId(choice)))
+        rest.checked_sub(self.links.len() as u32)
+            .map_or(Step::Link(LinkId(rest)), |choice| Step::Pick(ChoiceId(choice)))
     }
 }
 
@@ -49,7 +50,8 @@ fn edges(model: &Model) -> Vec<(u32, u32)> {
     let mut edges = Vec::with_capacity(3 * model.links.len() + 2 * model.symbols.len());
     let mut never_holds = vec![false; model.links.len()];
     for (index, link) in model.links.iter().enumerate() {
-        never_holds[index] = link.rest.is_some_and(|rest| never_holds[rest.0 as usize]) || model.foregone(link.expr) == Some(false);
+        never_holds[index] =
+            link.rest.is_some_and(|rest| never_holds[rest.0 as usize]) || model.foregone(link.expr) == Some(false);
         if !never_holds[index] {
             let number = model.step_number(Step::Link(LinkId(index as u32)));
             edges.extend(link.rest.map(|rest| (number, model.step_number(Step::Link(rest)))));
@@ -83,7 +85,8 @@ fn deciding_symbols(model: &Model, id: ExprId, visit: &mut impl FnMut(OptionId))
 /// Calls `visit` with each input of a symbol, how the two are related, and where that is written.
 fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str, Option<Place>)) {
     let symbol = model.symbol(id);
-    let mut condition = |condition: Condition, relation| condition.into_iter().for_each(|link| visit(Step::Link(link), relation, None));
+    let mut condition =
+        |condition: Condition, relation| condition.into_iter().for_each(|link| visit(Step::Link(link), relation, None));
     model.dependencies(id).for_each(|depends| condition(depends, "depends on"));
     symbol.prompts.iter().for_each(|prompt| condition(*prompt, "has a prompt that depends on"));
     symbol.ranges.iter().for_each(|range| condition(range.condition, "has a range that depends on"));
@@ -95,7 +98,10 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
             visit(Step::Symbol(model.choice(choice).symbol), "is in", None);
         }
         Role::Plain => {
-            let relations = [(&symbol.selected_by, "is selected by", "is selected depending on"), (&symbol.implied_by, "is implied by", "is implied depending on")];
+            let relations = [
+                (&symbol.selected_by, "is selected by", "is selected depending on"),
+                (&symbol.implied_by, "is implied by", "is implied depending on"),
+            ];
             for (reverses, by, depending) in relations {
                 for reverse in reverses {
                     visit(Step::Symbol(reverse.source), by, Some(reverse.place));
@@ -108,7 +114,11 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
         model.each_symbol(default.value, &mut |input| visit(Step::Symbol(input), "defaults to", Some(default.place)));
     }
     for range in &symbol.ranges {
-        let bounds = range.bounds.iter().zip(range.circular).filter_map(|(bound, circular)| bound.symbol().filter(|_| !circular));
+        let bounds = range
+            .bounds
+            .iter()
+            .zip(range.circular)
+            .filter_map(|(bound, circular)| bound.symbol().filter(|_| !circular));
         bounds.for_each(|bound| visit(Step::Symbol(bound), "has a range bounded by", Some(range.place)));
     }
 }
@@ -149,7 +159,11 @@ fn describe(model: &Model, cycle: &[Step]) -> Diagnostic {
                     let place = place.or(model.first_place(id)).unwrap_or_default();
                     first_place.get_or_insert(place);
                     let (name, next) = (&model.symbol(id).name, &model.symbol(next).name);
-                    notes.push(format!("{}: {name} {} {next}", model.sources.label(place), relation.unwrap_or("depends on")));
+                    notes.push(format!(
+                        "{}: {name} {} {next}",
+                        model.sources.label(place),
+                        relation.unwrap_or("depends on")
+                    ));
                     break;
                 }
             }

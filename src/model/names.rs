@@ -32,7 +32,8 @@ pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
         let spelling = strsim::normalized_damerau_levenshtein(bare, &candidate);
         (if candidate.contains(bare) { spelling.max(0.6) + spelling / 100.0 } else { spelling }, *option)
     };
-    let mut near: Vec<(f64, OptionId)> = engine.options().iter().map(likeness).filter(|(score, _)| *score >= 0.6).collect();
+    let mut near: Vec<(f64, OptionId)> =
+        engine.options().iter().map(likeness).filter(|(score, _)| *score >= 0.6).collect();
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
     let names: Vec<&str> = near.iter().take(MOST_SUGGESTIONS).map(|(_, option)| engine.name(*option)).collect();
     let error = Diagnostic::error(format!("there is no option {name}"));

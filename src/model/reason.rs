@@ -1,6 +1,6 @@
 //! Explanations as trees of facts. `wording` turns them into sentences.
 
-use super::{Goal, OptionId, Value};
+use super::{Goal, OptionId};
 use crate::source::Place;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,20 +14,40 @@ pub struct Reason {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fact {
     /// An option is not as a condition needs it. With `changeable`, the user can set it now.
-    Needs { option: OptionId, wanted: String, changeable: bool },
+    Needs {
+        option: OptionId,
+        wanted: String,
+        changeable: bool,
+    },
     /// An option's value, as the cause of something.
-    Is { option: OptionId, changeable: bool },
+    Is {
+        option: OptionId,
+        changeable: bool,
+    },
     /// A condition that is not simply one option, and does not hold.
     NeedsCondition(String),
     OneOf,
     AllOf,
-    SelectedBy { selector: OptionId, changeable: bool },
-    ImpliedBy { implier: OptionId, changeable: bool },
+    SelectedBy {
+        selector: OptionId,
+        changeable: bool,
+    },
+    ImpliedBy {
+        implier: OptionId,
+        changeable: bool,
+    },
     /// No selector is on; those below it could be.
-    NotSelected { selectors: usize },
-    Default { value: String, condition: Option<String> },
+    NotSelected {
+        selectors: usize,
+    },
+    Default {
+        value: String,
+        condition: Option<String>,
+    },
     /// A default that would help, if its condition held.
-    IdleDefault { value: String },
+    IdleDefault {
+        value: String,
+    },
     Input,
     NoPrompt,
     /// The option is only offered when the facts below change.
@@ -37,18 +57,34 @@ pub enum Fact {
     Chosen(OptionId),
     /// A choice needs some member, and this is it.
     OnlyByChoosingAnother,
-    Range { low: String, high: String, condition: Option<String> },
+    Range {
+        low: String,
+        high: String,
+        condition: Option<String>,
+    },
     /// A range that would allow the value, if it were the one in force.
-    IdleRange { low: String, high: String },
+    IdleRange {
+        low: String,
+        high: String,
+    },
     NotAModule,
     Undefined(String),
-    Probe { command: String, answer: String },
-    Environment { variable: String, value: String },
+    Probe {
+        command: String,
+        answer: String,
+    },
+    Environment {
+        variable: String,
+        value: String,
+    },
     UnmetDependency(OptionId),
     Pinned(Goal),
     /// A rule of the model, cited by a proof: "`option` `verb` `object`".
-    Rule { option: OptionId, verb: &'static str, object: String },
-    Unreachable { option: OptionId, value: Value },
+    Rule {
+        option: OptionId,
+        verb: &'static str,
+        object: String,
+    },
     /// Stands for siblings that were left out.
     More(usize),
     Note(String),

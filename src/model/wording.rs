@@ -15,7 +15,12 @@ pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> 
     let mut lines = Vec::new();
     let mut waiting: Vec<(usize, &Reason)> = reasons.iter().rev().map(|reason| (0, reason)).collect();
     while let Some((depth, reason)) = waiting.pop() {
-        lines.push(ReasonLine { depth, text: words(engine, &reason.fact), option: reason.option(), place: reason.place });
+        lines.push(ReasonLine {
+            depth,
+            text: words(engine, &reason.fact),
+            option: reason.option(),
+            place: reason.place,
+        });
         waiting.extend(reason.because.iter().rev().map(|cause| (depth + 1, cause)));
     }
     lines
@@ -63,7 +68,6 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::UnmetDependency(option) => format!("{} is selected although its dependencies are not met", name(option)),
         Fact::Pinned(goal) => format!("you pinned {}", engine.assignment(goal)),
         Fact::Rule { option, verb, object } => format!("{} {verb} {object}", name(option)).trim_end().into(),
-        Fact::Unreachable { option, value } => format!("{} is never {}", name(option), engine.spell(*option, value)),
         Fact::More(count) => format!("and {count} more"),
         Fact::Note(text) => text.clone(),
     }
@@ -72,7 +76,11 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
 /// `NAME: old -> new`.
 pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -> String {
     let [old, new] = [from, to].map(|value| engine.spell(*option, value));
-    if from == to { format!("{}: keep at {new}", engine.name(*option)) } else { format!("{}: {old} -> {new}", engine.name(*option)) }
+    if from == to {
+        format!("{}: keep at {new}", engine.name(*option))
+    } else {
+        format!("{}: {old} -> {new}", engine.name(*option))
+    }
 }
 
 /// An effect as it is listed under its heading from [`grouped_effects`].

@@ -15,7 +15,13 @@ pub struct Location {
 }
 
 /// With `in_place`, the current folder is the one to work in, as it is for conf.
-pub fn locate(profiles: &[Profile], model: Option<&Path>, here: &Path, environment: &Environment, in_place: bool) -> Result<Location> {
+pub fn locate(
+    profiles: &[Profile],
+    model: Option<&Path>,
+    here: &Path,
+    environment: &Environment,
+    in_place: bool,
+) -> Result<Location> {
     let is_tree = |folder: &Path| profiles.iter().any(|profile| profile.is_tree(folder));
     let declared = environment.get("srctree").filter(|path| !path.is_empty()).map(|path| here.join(path));
     let given = model.map(|model| here.join(model));
@@ -32,15 +38,21 @@ pub fn locate(profiles: &[Profile], model: Option<&Path>, here: &Path, environme
             let above = here.ancestors().find(|folder| is_tree(folder)).filter(|_| !here.join(".config").exists());
             (above.unwrap_or(here).to_owned(), above.unwrap_or(here).to_owned(), None)
         }
-        (None, None, Some(top)) if in_place && top.is_relative() && !given.as_deref().and_then(Path::parent).is_some_and(is_tree) => {
+        (None, None, Some(top))
+            if in_place && top.is_relative() && !given.as_deref().and_then(Path::parent).is_some_and(is_tree) =>
+        {
             (here.to_owned(), here.to_owned(), Some(top))
         }
         (None, start, model) => {
             let tree = start.or(given.as_deref().and_then(Path::parent)).unwrap_or(here);
-            let is_configured_there = !here.join(".config").exists() && (is_tree(tree) || tree.join(".config").exists());
+            let is_configured_there =
+                !here.join(".config").exists() && (is_tree(tree) || tree.join(".config").exists());
             let folder = if is_configured_there && !in_place { tree } else { here };
             // The bare name would be found in the current folder first.
-            let short = model.and_then(Path::file_name).map(Path::new).filter(|name| folder == tree || !folder.join(name).exists());
+            let short = model
+                .and_then(Path::file_name)
+                .map(Path::new)
+                .filter(|name| folder == tree || !folder.join(name).exists());
             (tree.to_owned(), folder.to_owned(), short.or(model).filter(|_| start.is_none()))
         }
     };

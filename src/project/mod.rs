@@ -54,7 +54,8 @@ const FALLBACK_DIALECTS: [&str; 5] = ["linux", "linux-6.1", "linux-5.4", "linux-
 
 impl Project {
     pub fn find(directions: &Directions) -> Result<Project> {
-        let here = std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))?;
+        let here =
+            std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))?;
         let inherited = std::env::vars_os().map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
         Project::find_from(directions, &here, inherited.collect())
     }
@@ -63,21 +64,25 @@ impl Project {
         environment.extend(directions.variables.iter().cloned());
         let given: BTreeSet<String> = environment.keys().cloned().collect();
         let profiles = Profile::all()?;
-        let Location { tree, mut folder, top } = locate(&profiles, directions.model.as_deref(), here, &environment, directions.in_place)?;
+        let Location { tree, mut folder, top } =
+            locate(&profiles, directions.model.as_deref(), here, &environment, directions.in_place)?;
         let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
         let named = directions.dialect.as_deref().map(|name| profile_of(&profiles, name)).transpose()?;
         let profile = named.or(recognized).map_or_else(|| profile_of(&profiles, FALLBACK_DIALECTS[0]), Ok)?;
         let is_recognized = profile.is_tree(&tree);
         let mut skipped_command = None;
         if is_recognized && !profile.set_by_make.iter().all(|name| given.contains(name)) {
-            if let Some(output) = profile.output_variables.iter().find_map(|name| environment.get(name).filter(|path| !path.is_empty())) {
+            if let Some(output) =
+                profile.output_variables.iter().find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
+            {
                 folder = folder.join(output);
                 std::fs::create_dir_all(&folder).map_err(|cause| Diagnostic::io("create", &folder, &cause))?;
             }
             environment.remove("CONFIG_");
             environment.extend(facts(&tree, &folder));
             let fixed = directions.variables.iter().map(|(name, _)| &**name).collect();
-            skipped_command = variables::derive(&profile.variables, fixed, &tree, directions.probing, &mut environment)?;
+            skipped_command =
+                variables::derive(&profile.variables, fixed, &tree, directions.probing, &mut environment)?;
         }
         let names = match (&directions.dialect, recognized) {
             (Some(name), _) => vec![&**name],
@@ -94,7 +99,13 @@ impl Project {
         let config_path = directions.config.as_ref().map_or_else(usual_config, |path| here.join(path));
         Ok(Project {
             config_name: config_path.strip_prefix(here).unwrap_or(&config_path).display().to_string(),
-            setting: Setting { folder, tree, environment, generated: profile.generated.clone().into_iter().collect(), built_in: Vec::new() },
+            setting: Setting {
+                folder,
+                tree,
+                environment,
+                generated: profile.generated.clone().into_iter().collect(),
+                built_in: Vec::new(),
+            },
             profile: profile.clone(),
             probing: directions.probing,
             is_recognized,
@@ -120,7 +131,8 @@ impl Project {
 fn profile_of<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {
     profiles.iter().find(|profile| profile.dialect_names().any(|name| name == dialect)).ok_or_else(|| {
         let names: Vec<&str> = profiles.iter().flat_map(Profile::dialect_names).collect();
-        Diagnostic::error(format!("there is no dialect {dialect}")).note(format!("the dialects are {}", names.join(", ")))
+        Diagnostic::error(format!("there is no dialect {dialect}"))
+            .note(format!("the dialects are {}", names.join(", ")))
     })
 }
 

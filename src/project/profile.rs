@@ -105,7 +105,10 @@ pub fn pattern(text: &str) -> Result<Regex> {
 
 impl Profile {
     pub fn all() -> Result<Vec<Profile>> {
-        PROFILES.iter().map(|text| toml::from_str(text).map_err(|cause| Diagnostic::error(format!("faulty profile: {cause}")))).collect()
+        PROFILES
+            .iter()
+            .map(|text| toml::from_str(text).map_err(|cause| Diagnostic::error(format!("faulty profile: {cause}"))))
+            .collect()
     }
 
     pub fn is_tree(&self, folder: &Path) -> bool {
@@ -140,7 +143,9 @@ impl Profile {
         for Evidence { behaviour, file, has, lacks } in &self.evidence {
             let Some(text) = files.entry(file).or_insert_with(|| source::read(&tree.join(file)).ok()) else { continue };
             let is_on = has.iter().all(|mark| text.contains(mark)) && !lacks.iter().any(|mark| text.contains(mark));
-            let nested = behaviour.rsplit('.').fold(toml::Value::from(is_on), |inner, key| Table::from_iter([(key.into(), inner)]).into());
+            let nested = behaviour
+                .rsplit('.')
+                .fold(toml::Value::from(is_on), |inner, key| Table::from_iter([(key.into(), inner)]).into());
             nested.as_table().into_iter().for_each(|change| merge(table, change));
         }
     }

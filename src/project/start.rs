@@ -58,12 +58,17 @@ impl Project {
         for (line, number) in text.lines().zip(1..) {
             match line.strip_prefix("#include").map(|rest| rest.trim().trim_matches(['<', '>', '"'])) {
                 Some(_) if depth >= DEEPEST_INCLUDE => {
-                    return Err(Diagnostic::error(format!("includes are nested deeper than the limit of {DEEPEST_INCLUDE}")).at(name, number));
+                    return Err(Diagnostic::error(format!(
+                        "includes are nested deeper than the limit of {DEEPEST_INCLUDE}"
+                    ))
+                    .at(name, number));
                 }
                 Some(included) => {
                     let beside = path.with_file_name(included);
-                    let included = if line.contains('"') && beside.exists() { beside.to_string_lossy() } else { included.into() };
-                    let place = |error: Diagnostic| if error.place().is_some() { error } else { error.at(name, number) };
+                    let included =
+                        if line.contains('"') && beside.exists() { beside.to_string_lossy() } else { included.into() };
+                    let place =
+                        |error: Diagnostic| if error.place().is_some() { error } else { error.at(name, number) };
                     whole += &self.read_including(&included, depth + 1).map_err(place)?;
                 }
                 None => whole += line,
@@ -80,25 +85,34 @@ impl Project {
             Err(cause) => return Err(Diagnostic::io("read", Path::new(&self.config_name), &cause)),
         }
         // conf looks for every relative name in the tree too, the configuration's own included.
-        let in_tree = self.config_path.strip_prefix(&self.setting.folder).ok().filter(|_| self.given.contains("srctree"));
+        let in_tree =
+            self.config_path.strip_prefix(&self.setting.folder).ok().filter(|_| self.given.contains("srctree"));
         let listed = self.variable("KCONFIG_DEFCONFIG_LIST").unwrap_or_default().split_whitespace().map(String::from);
-        let names = in_tree.map(|name| name.display().to_string()).into_iter().chain(listed).chain(config.starting_points());
-        let mut readable = names.filter_map(|name| Some(Start { text: self.setting.read(&name).ok()?.1, name, is_fallback: true }));
+        let names =
+            in_tree.map(|name| name.display().to_string()).into_iter().chain(listed).chain(config.starting_points());
+        let mut readable =
+            names.filter_map(|name| Some(Start { text: self.setting.read(&name).ok()?.1, name, is_fallback: true }));
         Ok(readable.next())
     }
 
     pub fn mismatches(&self, start: &Start) -> Result<Vec<Mismatch>> {
         let mut mismatches = Vec::new();
         for guard in self.profile.guards.iter().filter(|_| self.is_recognized && !start.is_fallback) {
-            let Some((then, now)) = captured(&start.text, &guard.capture)?.zip(self.variable(&guard.variable)) else { continue };
+            let Some((then, now)) = captured(&start.text, &guard.capture)?.zip(self.variable(&guard.variable)) else {
+                continue;
+            };
             let is_same = |group: &Vec<String>| group.contains(&then) && group.iter().any(|value| value == now);
             if then == now.trim() || now.is_empty() || guard.same.iter().any(is_same) {
                 continue;
             }
             let is_ruinous = guard.ruinous && !self.given.contains(&guard.variable);
-            let mut warning = Diagnostic::warning(format!("{} was made for the {} {then}, but {now} is in force", start.name, guard.what));
+            let mut warning = Diagnostic::warning(format!(
+                "{} was made for the {} {then}, but {now} is in force",
+                start.name, guard.what
+            ));
             if is_ruinous {
-                warning = warning.note(format!("add {0}={then} to keep it as it is, or {0}={now} to convert it", guard.variable));
+                warning = warning
+                    .note(format!("add {0}={then} to keep it as it is, or {0}={now} to convert it", guard.variable));
             }
             mismatches.push(Mismatch { warning, is_ruinous });
         }

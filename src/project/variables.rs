@@ -92,10 +92,12 @@ impl VariableRule {
 /// The first group in each line that `capture` matches from its start, joined by spaces.
 pub fn captured(text: &str, capture: &str) -> Result<Option<String>> {
     // Comparing the plain start first spares the slow matcher nearly every line.
-    let plain_start = capture.split(|c: char| !c.is_ascii_alphanumeric() && !"_ #=\"".contains(c)).next().unwrap_or_default();
+    let plain_start =
+        capture.split(|c: char| !c.is_ascii_alphanumeric() && !"_ #=\"".contains(c)).next().unwrap_or_default();
     let plain_start = &plain_start[..plain_start.len().saturating_sub(1)];
     let pattern = pattern(&format!("^(?:{capture})"))?;
-    let matches = text.lines().filter(|line| line.starts_with(plain_start)).filter_map(|line| pattern.captures(line)?.get(1));
+    let matches =
+        text.lines().filter(|line| line.starts_with(plain_start)).filter_map(|line| pattern.captures(line)?.get(1));
     let found: Vec<&str> = matches.map(|group| group.as_str().trim()).collect();
     Ok((!found.is_empty()).then(|| found.join(" ")))
 }

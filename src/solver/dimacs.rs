@@ -36,7 +36,10 @@ pub fn dimacs(engine: &dyn Solvable) -> String {
     clauses.retain(|clause| !clause.iter().any(|literal| clause.contains(&!*literal)));
     let _ = writeln!(text, "p cnf {} {}\n1 0", formula.variable_count(), clauses.len() + 1);
     for clause in clauses {
-        clause.iter().filter(|literal| **literal != super::Lit::FALSE).for_each(|literal| _ = write!(text, "{} ", literal.0));
+        clause
+            .iter()
+            .filter(|literal| **literal != super::Lit::FALSE)
+            .for_each(|literal| _ = write!(text, "{} ", literal.0));
         text.push_str("0\n");
     }
     text

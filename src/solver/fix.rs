@@ -101,7 +101,9 @@ impl Solver {
         let Some(Blame { mut keeps, is_doubtful: false, .. }) = blame else { return Verdict::Unknown };
         for keep in keeps.clone() {
             let others: Vec<Goal> = keeps.iter().filter(|other| **other != keep).cloned().collect();
-            if let Err(Some(Blame { is_doubtful: false, .. })) = self.witness(aim, &others, &limit.within(TIME_PER_KEEP)) {
+            if let Err(Some(Blame { is_doubtful: false, .. })) =
+                self.witness(aim, &others, &limit.within(TIME_PER_KEEP))
+            {
                 keeps = others;
             }
         }
@@ -129,7 +131,9 @@ impl Search<'_> {
                     }
                     fixes.push(fix);
                 }
-                Step::Stopped if fixes.is_empty() && self.is_thorough => (self.is_thorough, self.work_allowed) = (false, u64::MAX),
+                Step::Stopped if fixes.is_empty() && self.is_thorough => {
+                    (self.is_thorough, self.work_allowed) = (false, u64::MAX)
+                }
                 Step::Stopped if fixes.is_empty() => return Err(None),
                 Step::Exhausted(blame) if fixes.is_empty() => return Err(Some(blame)),
                 Step::Stopped | Step::Exhausted(_) => break,
@@ -167,7 +171,8 @@ impl Search<'_> {
         let settings = self.formula.knob_of(option).map(|knob| knob.settings.clone()).unwrap_or_default();
         for (value, _) in settings.into_iter().take_while(|(value, _)| *value != proposed) {
             changes[index].value = value;
-            let is_met = |engine: &dyn super::Solvable, _| self.demands.are_met(engine) && engine.holds(&changes[index]);
+            let is_met =
+                |engine: &dyn super::Solvable, _| self.demands.are_met(engine) && engine.holds(&changes[index]);
             if with_changes(self.scratch, changes, self.demands.aim.goals(), is_met) {
                 return;
             }
@@ -175,7 +180,8 @@ impl Search<'_> {
         changes[index].value = proposed;
         // An input of m that comes out as y, say, is clearer as what it comes out as.
         let mut as_it_comes_out = changes.to_vec();
-        as_it_comes_out[index].value = with_changes(self.scratch, changes, self.demands.aim.goals(), |engine, _| engine.value(option).clone());
+        as_it_comes_out[index].value =
+            with_changes(self.scratch, changes, self.demands.aim.goals(), |engine, _| engine.value(option).clone());
         if as_it_comes_out != changes && self.demands.are_met_by(self.scratch, &as_it_comes_out) {
             changes.clone_from_slice(&as_it_comes_out);
         }
@@ -184,8 +190,14 @@ impl Search<'_> {
     /// A better fix that sets one of this one's effects directly, in place of the change behind it.
     fn shortcut(&mut self, fix: &Fix) -> Option<Fix> {
         let settings = fix.settings();
-        let in_play = fix.effects.iter().filter(|effect| self.formula.declared(effect.option).is_some() && self.scratch.has_prompt(effect.option));
-        let in_play: Vec<Goal> = in_play.take(MOST_SHORTCUTS / settings.len().max(1)).map(|effect| Goal::new(effect.option, effect.to.clone())).collect();
+        let in_play = fix
+            .effects
+            .iter()
+            .filter(|effect| self.formula.declared(effect.option).is_some() && self.scratch.has_prompt(effect.option));
+        let in_play: Vec<Goal> = in_play
+            .take(MOST_SHORTCUTS / settings.len().max(1))
+            .map(|effect| Goal::new(effect.option, effect.to.clone()))
+            .collect();
         for (index, direct) in (0..settings.len()).flat_map(|index| in_play.iter().map(move |direct| (index, direct))) {
             let mut changes = settings.clone();
             changes[index] = direct.clone();
@@ -203,9 +215,14 @@ impl Search<'_> {
 
     fn appraise(&mut self, settings: &[Goal]) -> Fix {
         let (goals, old_conflicts) = (self.demands.aim.goals(), self.scratch.conflicts());
-        let change = |Goal { option, value }: &Goal| Change { option: *option, from: self.scratch.value(*option).clone(), to: value.clone() };
+        let change = |Goal { option, value }: &Goal| Change {
+            option: *option,
+            from: self.scratch.value(*option).clone(),
+            to: value.clone(),
+        };
         let changes: Vec<Change> = settings.iter().map(change).collect();
-        let price: u32 = settings.iter().map(|setting| CHANGE_COST + (self.surcharge)(self.scratch, setting.option)).sum();
+        let price: u32 =
+            settings.iter().map(|setting| CHANGE_COST + (self.surcharge)(self.scratch, setting.option)).sum();
         with_changes(self.scratch, settings, goals, |engine, mut effects| {
             effects.retain(|effect| settings.iter().chain(goals).all(|set| set.option != effect.option));
             // A member that gives way to the one that was chosen is no loss.

@@ -192,7 +192,12 @@ impl Formula {
         let unoffered = literals.split_off(offered.len());
         unoffered.iter().for_each(|setting| self.clause(&[!self.tame, !*setting]));
         self.knob_places.insert(option, self.knobs.len());
-        self.knobs.push(Rc::new(Knob { option, unchanged, settings: offered.iter().cloned().zip(literals).collect(), unoffered }));
+        self.knobs.push(Rc::new(Knob {
+            option,
+            unchanged,
+            settings: offered.iter().cloned().zip(literals).collect(),
+            unoffered,
+        }));
         self.knobs[self.knobs.len() - 1].clone()
     }
 

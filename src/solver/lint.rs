@@ -34,29 +34,38 @@ const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 /// For each option, whether it has been seen off and seen on.
 struct Seen(Vec<[bool; 2]>);
 
-pub fn lint(engine: &dyn Solvable, with_hazards: bool) -> Findings {
+/// The options that are off in every configuration.
+pub fn dead_options(engine: &dyn Solvable) -> Vec<OptionId> {
+    Solver::new(engine, Arc::new(|_, _| 0)).backbone(&[true]).dead
+}
+
+pub fn lint(engine: &dyn Solvable) -> Findings {
     let mut solver = Solver::new(engine, Arc::new(|_, _| 0));
-    let mut findings = solver.backbone();
-    if with_hazards {
-        solver.start_from(&[]);
-        let hazards = engine.hazards();
-        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
-        let mut verdicts: Vec<_> = std::thread::scope(|scope| {
-            let spawn = |share| {
-                let mut solver = Solver { constants: solver.constants.clone(), ..Solver::new(solver.engine(), solver.surcharge.clone()) };
-                let hazards = hazards.iter().enumerate().skip(share).step_by(threads);
-                scope.spawn(move || hazards.map(|(index, hazard)| (index, solver.provoke(*hazard))).collect::<Vec<_>>())
+    let mut findings = solver.backbone(&[true, false]);
+    solver.start_from(&[]);
+    let hazards = engine.hazards();
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
+    let mut verdicts: Vec<_> = std::thread::scope(|scope| {
+        let spawn = |share| {
+            let mut solver = Solver {
+                constants: solver.constants.clone(),
+                ..Solver::new(solver.engine(), solver.surcharge.clone())
             };
-            let workers: Vec<_> = (0..threads).map(spawn).collect();
-            workers.into_iter().flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
-        });
-        verdicts.sort_by_key(|(index, _)| *index);
-        for (index, verdict) in verdicts {
-            match verdict {
-                Ok(inputs) => findings.hazards.push((hazards[index], inputs)),
-                Err(Some(Blame { is_doubtful: false, .. })) => {}
-                Err(_) => findings.undecided_hazards.push(hazards[index]),
-            }
+            let hazards = hazards.iter().enumerate().skip(share).step_by(threads);
+            scope.spawn(move || hazards.map(|(index, hazard)| (index, solver.provoke(*hazard))).collect::<Vec<_>>())
+        };
+        let workers: Vec<_> = (0..threads).map(spawn).collect();
+        workers
+            .into_iter()
+            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    verdicts.sort_by_key(|(index, _)| *index);
+    for (index, verdict) in verdicts {
+        match verdict {
+            Ok(inputs) => findings.hazards.push((hazards[index], inputs)),
+            Err(Some(Blame { is_doubtful: false, .. })) => {}
+            Err(_) => findings.undecided_hazards.push(hazards[index]),
         }
     }
     findings
@@ -76,14 +85,18 @@ impl Solver {
         }
     }
 
-    fn backbone(&mut self) -> Findings {
+    /// Asks of each switch whether it can be on, whether it can be off, or both.
+    fn backbone(&mut self, sides: &[bool]) -> Findings {
         let engine = &*self.scratch;
-        let switches: Vec<OptionId> = engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch()).collect();
-        let mut seen = Seen(vec![[false; 2]; engine.options().iter().map(|option| option.index() + 1).max().unwrap_or(0)]);
+        let switches: Vec<OptionId> =
+            engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch()).collect();
+        let mut seen =
+            Seen(vec![[false; 2]; engine.options().iter().map(|option| option.index() + 1).max().unwrap_or(0)]);
         let mut rng = Rng::with_seed(0);
         let mut edits = Vec::new();
         for share in SAMPLED_SHARES.into_iter().cycle().take(SAMPLES) {
-            let mut draw = |option: &OptionId| Edit { option: *option, value: Some(Value::Tri((rng.u32(..1000) < share).into())) };
+            let mut draw =
+                |option: &OptionId| Edit { option: *option, value: Some(Value::Tri((rng.u32(..1000) < share).into())) };
             edits = switches.iter().filter(|option| self.scratch.has_prompt(**option)).map(&mut draw).collect();
             rng.shuffle(&mut edits);
             self.scratch.load(&[]);
@@ -92,7 +105,7 @@ impl Solver {
         }
         let mut findings = Findings::default();
         // From a configuration with everything on, few changes turn on what is left; and the reverse.
-        for wants_on in [true, false] {
+        for wants_on in sides.iter().copied() {
             edits.iter_mut().for_each(|edit| edit.value = Some(Value::Tri(wants_on.into())));
             self.start_from(&edits);
             for option in switches.iter().copied() {

@@ -22,7 +22,7 @@ pub use dimacs::dimacs;
 pub use encoder::{Citation, Encoder, Hazard, Solvable, Undefined};
 pub use fix::{Fix, Verdict};
 pub use formula::{Cases, Formula, Knob, Rule};
-pub use lint::lint;
+pub use lint::{dead_options, lint};
 pub use sat::{Limit, Lit};
 
 /// What a question wants to bring about.
@@ -30,6 +30,8 @@ pub use sat::{Limit, Lit};
 pub enum Aim {
     Values(Vec<Goal>),
     Visible(NodeId),
+    /// The option is not in conflict.
+    Peaceful(OptionId),
     Hazard(Hazard),
 }
 
@@ -61,6 +63,7 @@ impl Aim {
         match self {
             Aim::Values(goals) => goals.iter().all(|goal| engine.holds(goal)),
             Aim::Visible(node) => engine.is_visible(*node),
+            Aim::Peaceful(option) => !engine.conflicts().contains(option),
             Aim::Hazard(hazard) => engine.is_hazard_real(*hazard),
         }
     }
@@ -72,6 +75,7 @@ impl Aim {
                 formula.and(each)
             }
             Aim::Visible(node) => encoder.visible(formula, *node),
+            Aim::Peaceful(option) => !encoder.conflict(formula, *option),
             Aim::Hazard(hazard) => encoder.hazard(formula, *hazard),
         }
     }

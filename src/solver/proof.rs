@@ -25,7 +25,10 @@ impl Solver {
                 _ => aim.goals().iter().flat_map(|goal| layout.about(goal.option, 0)).collect(),
             };
             for keep in keeps {
-                reasons.push(Reason::new(Fact::Pinned(keep.clone()), search.scratch.place(keep.option)).because(layout.about(keep.option, 1)));
+                reasons.push(
+                    Reason::new(Fact::Pinned(keep.clone()), search.scratch.place(keep.option))
+                        .because(layout.about(keep.option, 1)),
+                );
             }
             Reason::prune(&mut reasons, MOST_LINES);
             reasons
@@ -33,7 +36,13 @@ impl Solver {
         .unwrap_or_default()
     }
 
-    pub(super) fn with_core<T>(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit, use_core: impl FnOnce(&mut Search, &FxHashSet<Rule>) -> T) -> Option<T> {
+    pub(super) fn with_core<T>(
+        &mut self,
+        aim: &Aim,
+        keeps: &[Goal],
+        limit: &Limit,
+        use_core: impl FnOnce(&mut Search, &FxHashSet<Rule>) -> T,
+    ) -> Option<T> {
         let mut formula = Formula::new();
         formula.guards = Some(Guards::default());
         self.search(&Demands { aim, keeps, tolerated: None }, formula, |search| {
@@ -52,7 +61,8 @@ impl Search<'_> {
             if self.solve(guards.iter().map(|(_, guard)| *guard), limit)? {
                 return None;
             }
-            let failed: Vec<(Rule, Lit)> = guards.into_iter().filter(|(_, guard)| self.formula.sat.failed(*guard)).collect();
+            let failed: Vec<(Rule, Lit)> =
+                guards.into_iter().filter(|(_, guard)| self.formula.sat.failed(*guard)).collect();
             if !self.define_failed() {
                 break failed;
             }

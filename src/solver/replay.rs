@@ -13,7 +13,12 @@ pub struct Demands<'a> {
 }
 
 /// Runs `inspect` on the engine as it would be after the changes and then the goals.
-pub fn with_changes<T>(engine: &mut dyn Solvable, changes: &[Goal], goals: &[Goal], inspect: impl FnOnce(&dyn Solvable, Vec<Change>) -> T) -> T {
+pub fn with_changes<T>(
+    engine: &mut dyn Solvable,
+    changes: &[Goal],
+    goals: &[Goal],
+    inspect: impl FnOnce(&dyn Solvable, Vec<Change>) -> T,
+) -> T {
     let edits: Vec<Edit> = changes.iter().chain(goals).map(Edit::from).collect();
     let changed = engine.apply(&edits);
     let result = inspect(engine, changed);
@@ -23,7 +28,10 @@ pub fn with_changes<T>(engine: &mut dyn Solvable, changes: &[Goal], goals: &[Goa
 
 /// The options that were on, and that the user could see, but are off now.
 pub fn losses(engine: &dyn Solvable, changed: &[Change]) -> usize {
-    changed.iter().filter(|change| change.from.tri().is_on() && change.to == Value::N && engine.has_prompt(change.option)).count()
+    changed
+        .iter()
+        .filter(|change| change.from.tri().is_on() && change.to == Value::N && engine.has_prompt(change.option))
+        .count()
 }
 
 impl Demands<'_> {
@@ -33,7 +41,9 @@ impl Demands<'_> {
     }
 
     pub fn are_met(&self, engine: &dyn Solvable) -> bool {
-        self.aim.holds(engine) && self.keeps.iter().all(|keep| engine.holds(keep)) && self.new_conflicts(engine).is_empty()
+        self.aim.holds(engine)
+            && self.keeps.iter().all(|keep| engine.holds(keep))
+            && self.new_conflicts(engine).is_empty()
     }
 
     pub fn are_met_by(&self, engine: &mut dyn Solvable, changes: &[Goal]) -> bool {

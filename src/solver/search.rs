@@ -63,7 +63,12 @@ pub struct Blame {
 
 impl super::Solver {
     /// Runs `use_search` on a new search. With `formula`, the caller says how clauses are kept.
-    pub(super) fn search<T>(&mut self, demands: &Demands, mut formula: Formula, use_search: impl FnOnce(&mut Search) -> T) -> T {
+    pub(super) fn search<T>(
+        &mut self,
+        demands: &Demands,
+        mut formula: Formula,
+        use_search: impl FnOnce(&mut Search) -> T,
+    ) -> T {
         let goals = demands.aim.goals();
         self.frozen.apply(&goals.iter().map(Edit::from).collect::<Vec<_>>());
         let mut encoder = self.frozen.encoder(goals, demands.keeps);
@@ -107,7 +112,8 @@ impl Search<'_> {
             if self.work > self.work_allowed {
                 return Step::Stopped;
             }
-            let wishes: Vec<Lit> = self.wishes.iter().filter(|_| self.is_known_feasible).map(|wish| wish.literal).collect();
+            let wishes: Vec<Lit> =
+                self.wishes.iter().filter(|_| self.is_known_feasible).map(|wish| wish.literal).collect();
             let firm = [self.formula.tame, self.careful];
             match (self.solve(firm.into_iter().chain(wishes), limit), self.is_known_feasible) {
                 (None, _) => return Step::Stopped,
@@ -158,13 +164,20 @@ impl Search<'_> {
                 self.formula.clause(&[!self.formula.tame, knob.unchanged]);
                 continue;
             }
-            self.wishes.push(Wish { literal: knob.unchanged, weight: CHANGE_COST + (self.surcharge)(self.base, knob.option) });
+            self.wishes
+                .push(Wish { literal: knob.unchanged, weight: CHANGE_COST + (self.surcharge)(self.base, knob.option) });
             let is_member = self.base.choice_of(knob.option).is_some();
             let harmful = if is_member { Value::Y } else { Value::N };
-            let setting = knob.settings.iter().find(|(value, _)| *value == harmful && self.base.value(knob.option) != value);
-            if let Some((value, literal)) = setting.filter(|(value, _)| self.is_thorough && self.base.allows(knob.option, value)) {
+            let setting =
+                knob.settings.iter().find(|(value, _)| *value == harmful && self.base.value(knob.option) != value);
+            if let Some((value, literal)) =
+                setting.filter(|(value, _)| self.is_thorough && self.base.allows(knob.option, value))
+            {
                 // The option itself, or the member that it replaces, is the change and no loss.
-                let lost = with_changes(self.scratch, &[Goal::new(knob.option, value.clone())], &[], |engine, changed| losses(engine, &changed));
+                let lost =
+                    with_changes(self.scratch, &[Goal::new(knob.option, value.clone())], &[], |engine, changed| {
+                        losses(engine, &changed)
+                    });
                 let weight = cost_of_losing(lost.saturating_sub(1));
                 self.wishes.extend((weight > 0).then_some(Wish { literal: !*literal, weight }));
             }
@@ -181,7 +194,8 @@ impl Search<'_> {
 
     /// Accepts that one of the wishes in the last failure must be given up.
     fn give_way(&mut self) {
-        let core: Vec<usize> = (0..self.wishes.len()).filter(|index| self.formula.sat.failed(self.wishes[*index].literal)).collect();
+        let core: Vec<usize> =
+            (0..self.wishes.len()).filter(|index| self.formula.sat.failed(self.wishes[*index].literal)).collect();
         let Some(price) = core.iter().map(|index| self.wishes[*index].weight).min() else {
             self.is_known_feasible = false;
             return;
@@ -206,7 +220,9 @@ impl Search<'_> {
     fn proposal(&self) -> Vec<Goal> {
         let sat = &self.formula.sat;
         let changed = self.formula.knobs.iter().filter(|knob| !sat.is_true(knob.unchanged));
-        let setting = |knob: &std::rc::Rc<super::Knob>| Some(Goal::new(knob.option, knob.settings.iter().find(|(_, lit)| sat.is_true(*lit))?.0.clone()));
+        let setting = |knob: &std::rc::Rc<super::Knob>| {
+            Some(Goal::new(knob.option, knob.settings.iter().find(|(_, lit)| sat.is_true(*lit))?.0.clone()))
+        };
         let mut changes: Vec<Goal> = changed.filter_map(setting).collect();
         changes.sort();
         changes
@@ -219,9 +235,17 @@ impl Search<'_> {
         let is_confirmed = self.demands.are_met(self.scratch);
         if !is_confirmed && !self.learn_from_replay() {
             self.is_inexact = true;
-            let setting = |change: &Goal| self.formula.knob_of(change.option)?.settings.iter().find(|(value, _)| *value == change.value);
-            let others = self.formula.knobs.iter().filter(|knob| changes.iter().all(|change| change.option != knob.option));
-            let differs: Vec<Lit> = changes.iter().filter_map(setting).map(|(_, lit)| !*lit).chain(others.map(|knob| !knob.unchanged)).collect();
+            let setting = |change: &Goal| {
+                self.formula.knob_of(change.option)?.settings.iter().find(|(value, _)| *value == change.value)
+            };
+            let others =
+                self.formula.knobs.iter().filter(|knob| changes.iter().all(|change| change.option != knob.option));
+            let differs: Vec<Lit> = changes
+                .iter()
+                .filter_map(setting)
+                .map(|(_, lit)| !*lit)
+                .chain(others.map(|knob| !knob.unchanged))
+                .collect();
             self.formula.clause(&differs);
         }
         self.scratch.undo();
@@ -247,7 +271,8 @@ impl Search<'_> {
         loop {
             let (base, scratch) = (self.base, &*self.scratch);
             let has_moved = |option: OptionId| base.value(option) != scratch.value(option);
-            let mut moved: Vec<OptionId> = self.frontier.extract_if(.., |(option, _)| has_moved(*option)).map(|(option, _)| option).collect();
+            let mut moved: Vec<OptionId> =
+                self.frontier.extract_if(.., |(option, _)| has_moved(*option)).map(|(option, _)| option).collect();
             moved.extend(self.formula.frontier.extract_if(.., |option| has_moved(*option)));
             if moved.is_empty() {
                 return has_learned || size != (self.formula.variable_count(), self.keeps.len());
@@ -260,8 +285,13 @@ impl Search<'_> {
     fn blame(&mut self, limit: &Limit) -> Step {
         loop {
             let sat = &self.formula.sat;
-            let keeps = self.keeps.iter().filter(|(_, literal)| sat.failed(*literal)).map(|(goal, _)| goal.clone()).collect();
-            let blame = Blame { keeps, conflicts: sat.failed(self.careful), is_doubtful: self.is_inexact || sat.failed(self.formula.tame) };
+            let keeps =
+                self.keeps.iter().filter(|(_, literal)| sat.failed(*literal)).map(|(goal, _)| goal.clone()).collect();
+            let blame = Blame {
+                keeps,
+                conflicts: sat.failed(self.careful),
+                is_doubtful: self.is_inexact || sat.failed(self.formula.tame),
+            };
             if self.is_inexact || !blame.is_doubtful {
                 return Step::Exhausted(blame);
             }

@@ -127,7 +127,9 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 /// Replaces each `${NAME}`. A name without a value leaves nothing.
 pub fn fill_in(mut template: &str, value: impl Fn(&str) -> Option<String>) -> String {
     let mut text = String::new();
-    while let Some((before, (name, after))) = template.split_once("${").and_then(|(before, rest)| Some((before, rest.split_once('}')?))) {
+    while let Some((before, (name, after))) =
+        template.split_once("${").and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    {
         text.extend([before, &value(name).unwrap_or_default()]);
         template = after;
     }

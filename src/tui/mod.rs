@@ -1,1 +1,76 @@
-use crate::source::Result; pub fn require_terminal() -> Result<()> {Ok(())} pub fn run(_: crate::workspace::Workspace) -> Result<bool> {Ok(true)}
+//! The screen: a thin front over `workspace`. It names no language.
+//!
+//! One loop waits for input, a signal or news from a thread, handles all that has come, and then
+//! paints once. So held keys never queue up frames, and nothing is written while nothing happens.
+
+mod app;
+mod dialogs;
+mod draw;
+mod editing;
+mod input;
+mod keys;
+mod outline;
+mod page;
+mod pages;
+mod painter;
+mod pane;
+mod row;
+mod saving;
+mod settings;
+mod terminal;
+mod theme;
+
+use std::path::PathBuf;
+
+use crate::source::{Diagnostic, Result};
+use crate::workspace::Workspace;
+use app::{App, Request};
+use painter::Painter;
+use settings::Settings;
+pub use terminal::require_terminal;
+use terminal::{Happening, Terminal};
+
+/// Returns whether the user left by their own choice.
+pub fn run(workspace: Workspace) -> Result<bool> {
+    let (settings, mistakes) =
+        Settings::load(base_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("yconfig/config.toml")));
+    let failure = |cause| Diagnostic::io("use", "the terminal".as_ref(), &cause);
+    let mut terminal = Terminal::open(settings.mouse, settings.escape_wait).map_err(failure)?;
+    let mut app =
+        App::new(workspace, settings, mistakes, terminal.waker(), base_folder("XDG_STATE_HOME", ".local/state"));
+    let farewell = converse(&mut app, &mut terminal).map_err(failure)?;
+    drop(terminal);
+    let _ = std::io::Write::write_all(&mut std::io::stderr(), farewell.as_bytes());
+    Ok(true)
+}
+
+fn converse(app: &mut App, terminal: &mut Terminal) -> std::io::Result<String> {
+    let mut painter = Painter::default();
+    loop {
+        terminal.write(&painter.paint(app.draw(terminal.size())))?;
+        for happening in terminal.wait()? {
+            let request = match happening {
+                Happening::Input(event) => app.handle(event),
+                Happening::Disturbed => Some(Request::Redraw),
+                Happening::Suspend => Some(Request::Suspend),
+            };
+            match request {
+                None => continue,
+                Some(Request::Quit(farewell)) => return Ok(farewell),
+                Some(Request::Redraw) => {}
+                Some(Request::Mouse(is_on)) => terminal.set_mouse(is_on)?,
+                Some(Request::Suspend) => terminal.suspend()?,
+                Some(Request::Editor(path, line)) => app.editor_ended(terminal.run_editor(&path, line)?),
+            }
+            painter = Painter::default();
+        }
+    }
+}
+
+fn base_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
+    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    absolute(variable).or_else(|| Some(absolute("HOME")?.join(in_home)))
+}
+
+#[cfg(test)]
+mod tests;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Workspace;
-use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Tri, Value};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Value};
 use crate::solver::{Aim, Limit, Solver, Verdict};
 
 pub(super) const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
@@ -41,11 +41,11 @@ impl Question {
         let is_choice = engine.tree()[node].kind == crate::model::NodeKind::Choice;
         let aims = match engine.tree()[node].option.filter(|option| engine.kind(*option).is_switch() && !is_choice) {
             Some(option) => {
-                let (present, levels) = (engine.value(option).tri(), engine.kind(option).levels());
-                let mut others: Vec<Tri> = levels.iter().copied().filter(|level| *level != present).collect();
-                // From on, the wish is usually off; from off, a module will do.
-                others.sort();
-                others.into_iter().map(|level| Aim::value(option, Value::Tri(level))).collect()
+                let levels = engine.kind(option).levels();
+                // Lowest first: from on, the wish is usually off; from off, a module will do.
+                let locked =
+                    levels.iter().map(|level| Value::Tri(*level)).filter(|value| !engine.allows(option, value));
+                locked.map(|value| Aim::value(option, value)).collect()
             }
             None => vec![Aim::Visible(node)],
         };
@@ -56,7 +56,8 @@ impl Question {
     pub(super) fn answer(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
         let mut best: Option<Advice> = None;
         for aim in &self.aims {
-            let is_superseded = |pin: &&Goal| aim.goals().iter().any(|goal| are_rivals(solver.engine(), goal.option, pin.option));
+            let is_superseded =
+                |pin: &&Goal| aim.goals().iter().any(|goal| are_rivals(solver.engine(), goal.option, pin.option));
             let keeps: Vec<Goal> = pins.iter().filter(|pin| !is_superseded(pin)).chain(keeps).cloned().collect();
             let verdict = if self.in_full { solver.fix(aim, &keeps, limit) } else { solver.status(aim, &keeps, limit) };
             let advice = Advice { aim: aim.clone(), verdict, proof: Vec::new() };
@@ -67,7 +68,8 @@ impl Question {
                 break;
             }
         }
-        let mut advice = best.unwrap_or(Advice { aim: Aim::Values(Vec::new()), verdict: Verdict::Satisfied, proof: Vec::new() });
+        let mut advice =
+            best.unwrap_or(Advice { aim: Aim::Values(Vec::new()), verdict: Verdict::Satisfied, proof: Vec::new() });
         match &advice.verdict {
             Verdict::Impossible if self.in_full => advice.proof = solver.refute(&advice.aim, &[], limit),
             Verdict::Excluded(blocking) if self.in_full => advice.proof = solver.refute(&advice.aim, blocking, limit),
@@ -92,7 +94,13 @@ impl Advice {
         match &self.aim {
             _ if !self.proof.is_empty() => self.proof.clone(),
             Aim::Visible(node) => engine.explain_hidden(*node),
-            aim => aim.goals().iter().filter(|goal| !engine.holds(goal)).flat_map(|goal| engine.explain(goal.option, Some(&goal.value))).collect(),
+            Aim::Peaceful(option) => vec![engine.explain_conflict(*option)],
+            aim => aim
+                .goals()
+                .iter()
+                .filter(|goal| !engine.holds(goal))
+                .flat_map(|goal| engine.explain(goal.option, Some(&goal.value)))
+                .collect(),
         }
     }
 }

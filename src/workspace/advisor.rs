@@ -4,14 +4,14 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Advice, Question, Waker, Workspace};
-use crate::model::{Goal, Status};
-use crate::solver::{Limit, Solver};
+use crate::model::{Goal, OptionId, Status};
+use crate::solver::{Limit, Solver, dead_options};
 
 const TIME_FOR_STATUS: Duration = Duration::from_secs(3);
 const TIME_FOR_FIXES: Duration = Duration::from_secs(20);
@@ -24,6 +24,9 @@ pub struct Advisor {
     generation: u64,
     generation_sent: Option<u64>,
     is_busy: bool,
+    /// Every dead option, once somebody has wanted them and a thread of their own has found them.
+    dead: Option<Arc<OnceLock<FxHashSet<OptionId>>>>,
+    waker: Waker,
 }
 
 #[derive(Default)]
@@ -58,9 +61,18 @@ impl Advisor {
     /// For one model: start a new one when the workspace's model is replaced.
     pub fn start(waker: Waker) -> Advisor {
         let (shared, (sender, replies)) = (Arc::<Shared>::default(), channel());
-        let theirs = shared.clone();
-        std::thread::spawn(move || work(&theirs, &sender, &waker));
-        Advisor { shared, replies, answers: FxHashMap::default(), generation: 0, generation_sent: None, is_busy: false }
+        let (theirs, their_waker) = (shared.clone(), waker.clone());
+        std::thread::spawn(move || work(&theirs, &sender, &their_waker));
+        Advisor {
+            shared,
+            replies,
+            answers: FxHashMap::default(),
+            generation: 0,
+            generation_sent: None,
+            is_busy: false,
+            dead: None,
+            waker,
+        }
     }
 
     /// Takes in the thread's answers, and forgets those that a change has made stale.
@@ -78,18 +90,33 @@ impl Advisor {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.is_busy
+        self.is_busy || self.dead.as_ref().is_some_and(|dead| dead.get().is_none())
     }
 
-    /// Asks for these, most urgent first, and no longer for any others.
-    pub fn want(&mut self, workspace: &Workspace, mut questions: Vec<Question>) {
-        self.catch_up(workspace);
+    pub fn is_dead(&self, option: OptionId) -> bool {
+        self.dead.as_ref().and_then(|dead| dead.get()).is_some_and(|dead| dead.contains(&option))
+    }
+
+    fn find_dead(&mut self, workspace: &Workspace) {
+        let (dead, engine, waker) =
+            (self.dead.insert(Arc::default()).clone(), workspace.engine().fork(), self.waker.clone());
+        std::thread::spawn(move || {
+            dead.get_or_init(|| dead_options(&*engine).into_iter().collect());
+            waker();
+        });
+    }
+
+    /// Asks for these, most urgent first, and no longer for any others. Call `catch_up` before.
+    pub fn want(&mut self, workspace: &Workspace, mut questions: Vec<Question>, all_dead: bool) {
+        if all_dead && self.dead.is_none() {
+            self.find_dead(workspace);
+        }
         questions.retain(|question| !self.answers.contains_key(question));
         self.is_busy = !questions.is_empty();
         let is_stale = self.generation_sent != Some(self.generation);
         let configuration = (is_stale && self.is_busy).then(|| (self.generation, workspace.solver(), workspace.pins()));
         let mut inbox = self.shared.inbox();
-        inbox.cancel_unless(|running| !is_stale && questions.contains(running) && (running.in_full || !questions[0].in_full));
+        inbox.cancel_unless(|running| !is_stale && questions.first() == Some(running));
         if configuration.is_some() {
             (inbox.configuration, self.generation_sent) = (configuration, Some(self.generation));
         }
@@ -120,7 +147,8 @@ fn work(shared: &Shared, replies: &Sender<(u64, Question, Advice)>, waker: &Wake
         drop(inbox);
         configuration = newer.or(configuration);
         let Some((generation, solver, pins)) = &mut configuration else { continue };
-        let limit = Limit::cancellable(if question.in_full { TIME_FOR_FIXES } else { TIME_FOR_STATUS }, cancelled.clone());
+        let limit =
+            Limit::cancellable(if question.in_full { TIME_FOR_FIXES } else { TIME_FOR_STATUS }, cancelled.clone());
         let advice = question.answer(solver, pins, &[], &limit);
         if !cancelled.load(Ordering::Relaxed) && replies.send((*generation, question, advice)).is_ok() {
             waker();

@@ -98,25 +98,37 @@ impl Workspace {
             Some(start) => &start.name,
             None => "the defaults",
         };
-        Some(Diagnostic::new(Severity::Note, format!("there is no {} yet; starting from {origin}", self.project.config_name)))
+        Some(Diagnostic::new(
+            Severity::Note,
+            format!("there is no {} yet; starting from {origin}", self.project.config_name),
+        ))
     }
 
     /// All that was wrong with the model and the file.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mismatches = self.mismatches.iter().map(|mismatch| &mismatch.warning);
         let failure = if let Confirmation::Failed(error) = &self.confirmation { Some(error) } else { None };
-        failure.into_iter().chain(mismatches).chain(&self.contents.diagnostics).chain(&self.model_warnings).cloned().collect()
+        failure
+            .into_iter()
+            .chain(mismatches)
+            .chain(&self.contents.diagnostics)
+            .chain(&self.model_warnings)
+            .cloned()
+            .collect()
     }
 
     pub fn confirm_in_background(&mut self, waker: Waker) {
-        if let Confirmation::Waiting(confirm) = std::mem::replace(&mut self.confirmation, Confirmation::Done) {
-            let (sender, receiver) = channel();
-            self.confirmation = Confirmation::Running(receiver);
-            std::thread::spawn(move || {
-                let _ = sender.send(confirm(&mut |_, _| {}));
-                waker();
-            });
-        }
+        self.confirmation = match std::mem::replace(&mut self.confirmation, Confirmation::Done) {
+            Confirmation::Waiting(confirm) => {
+                let (sender, receiver) = channel();
+                std::thread::spawn(move || {
+                    let _ = sender.send(confirm(&mut |_, _| {}));
+                    waker();
+                });
+                Confirmation::Running(receiver)
+            }
+            begun => begun,
+        };
     }
 
     /// Takes in the background confirmation, if that has ended.
@@ -133,7 +145,11 @@ impl Workspace {
         match std::mem::replace(&mut self.confirmation, Confirmation::Done) {
             Confirmation::Waiting(confirm) => self.conclude(confirm(progress)),
             Confirmation::Running(receiver) => {
-                self.conclude(receiver.recv().unwrap_or_else(|_| Err(Diagnostic::error("checking the toolchain ended without a result"))));
+                self.conclude(
+                    receiver
+                        .recv()
+                        .unwrap_or_else(|_| Err(Diagnostic::error("checking the toolchain ended without a result"))),
+                );
             }
             settled => self.confirmation = settled,
         }
@@ -141,6 +157,7 @@ impl Workspace {
     }
 
     fn conclude(&mut self, outcome: Result<Confirmed>) {
+        let known_warnings = self.model_warnings.len();
         let taken_in = outcome.and_then(|Confirmed { corrected, warnings }| {
             self.model_warnings.extend(warnings);
             let Some(engine) = corrected else { return Ok(()) };
@@ -151,12 +168,17 @@ impl Workspace {
             self.restore(&unsaved);
             Ok(())
         });
+        self.generation += u64::from(taken_in.is_err() || self.model_warnings.len() > known_warnings);
         self.confirmation = taken_in.map_or_else(Confirmation::Failed, |()| Confirmation::Done);
     }
 
     /// Whether saving would change the file.
     pub fn is_unsaved(&self) -> bool {
         self.on_disk.as_deref() != Some(&encode(&self.engine.render(Format::Full)))
+    }
+
+    pub fn is_open_file(&self, path: &Path) -> bool {
+        std::path::absolute(path).is_ok_and(|path| path == self.project.config_path)
     }
 
     pub fn obstacles(&self) -> Vec<Obstacle> {
@@ -181,7 +203,7 @@ impl Workspace {
             SaveFormat::Fragment => Format::Fragment(&own),
         });
         let saved = source::save(path, &text, Backup::Keep)?;
-        let is_open_file = std::path::absolute(path).is_ok_and(|path| path == self.project.config_path);
+        let is_open_file = self.is_open_file(path);
         if format == SaveFormat::Full && !is_open_file {
             self.move_to(path);
         }
@@ -192,6 +214,7 @@ impl Workspace {
             self.contents = self.engine.read(&self.project.config_name, &text);
             self.start = Some(Start { name: self.project.config_name.clone(), text, is_fallback: false });
             self.baseline = self.engine.fork();
+            self.baseline.load(&self.contents.requests);
             self.mismatches.clear();
         }
         self.generation += 1;

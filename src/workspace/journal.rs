@@ -69,7 +69,12 @@ impl Workspace {
     pub fn restore(&mut self, unsaved: &Unsaved) -> Vec<String> {
         let (engine, mut edits, mut misfits) = (self.engine(), Vec::new(), Vec::new());
         for (name, text) in &unsaved.edits {
-            let edit = |option| Some(Edit { option, value: text.as_ref().map(|text| engine.parse_value(option, text)).transpose().ok()? });
+            let edit = |option| {
+                Some(Edit {
+                    option,
+                    value: text.as_ref().map(|text| engine.parse_value(option, text)).transpose().ok()?,
+                })
+            };
             match labelled(engine, name).and_then(edit) {
                 Some(edit) => edits.push(edit),
                 None => misfits.push(name.clone()),
@@ -92,13 +97,23 @@ impl Journal {
         let mut checksum = flate2::Crc::new();
         checksum.update(config.as_os_str().as_bytes());
         let stem = format!("{:08x}-", checksum.sum());
-        Journal { folder: state_home.join("yconfig/journal"), stem, own: None, recorded: Unsaved::default(), abandoned: Vec::new() }
+        Journal {
+            folder: state_home.join("yconfig/journal"),
+            stem,
+            own: None,
+            recorded: Unsaved::default(),
+            abandoned: Vec::new(),
+        }
     }
 
     /// What screens that died had not saved, the older edits first.
     pub fn recover(&mut self) -> Option<Unsaved> {
-        let entries = fs::read_dir(&self.folder).ok()?.flatten().filter(|entry| entry.file_name().as_bytes().starts_with(self.stem.as_bytes()));
-        let mut dated: Vec<_> = entries.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path()))).collect();
+        let entries = fs::read_dir(&self.folder)
+            .ok()?
+            .flatten()
+            .filter(|entry| entry.file_name().as_bytes().starts_with(self.stem.as_bytes()));
+        let mut dated: Vec<_> =
+            entries.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path()))).collect();
         dated.sort();
         let mut all = Unsaved::default();
         for (_, path) in dated {
@@ -132,7 +147,8 @@ impl Journal {
     fn append(&mut self) -> std::io::Result<()> {
         if self.own.is_none() {
             fs::create_dir_all(&self.folder)?;
-            let (file, path) = tempfile::Builder::new().prefix(&self.stem).suffix(".jsonl").tempfile_in(&self.folder)?.keep()?;
+            let (file, path) =
+                tempfile::Builder::new().prefix(&self.stem).suffix(".jsonl").tempfile_in(&self.folder)?.keep()?;
             let _ = file.try_lock();
             self.own = Some((file, path));
         }

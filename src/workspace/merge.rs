@@ -34,23 +34,32 @@ impl Workspace {
             contents.requests.iter().map(|request| Asked { file: file.into(), request: request.clone() }).collect()
         };
         let base = lines(&self.project.config_name, &self.contents);
-        let mut latest: FxHashMap<OptionId, Asked> = base.into_iter().map(|asked| (asked.request.goal.option, asked)).collect();
-        let mut wanted: Vec<Asked> = fragments.iter().flat_map(|fragment| lines(&fragment.name, &fragment.contents)).collect();
+        let mut latest: FxHashMap<OptionId, Asked> =
+            base.into_iter().map(|asked| (asked.request.goal.option, asked)).collect();
+        let mut wanted: Vec<Asked> =
+            fragments.iter().flat_map(|fragment| lines(&fragment.name, &fragment.contents)).collect();
         let mut merged = Merged::default();
         for asked in &wanted {
             let earlier = latest.insert(asked.request.goal.option, asked.clone());
             // An override within one file has had its warning already.
-            let overridden = earlier.filter(|earlier| earlier.request.goal != asked.request.goal && earlier.file != asked.file);
+            let overridden =
+                earlier.filter(|earlier| earlier.request.goal != asked.request.goal && earlier.file != asked.file);
             merged.overrides.extend(overridden.map(|earlier| (earlier, asked.clone())));
         }
-        wanted.retain(|asked| latest.get(&asked.request.goal.option).is_some_and(|last| last.request == asked.request && last.file == asked.file));
+        wanted.retain(|asked| {
+            latest
+                .get(&asked.request.goal.option)
+                .is_some_and(|last| last.request == asked.request && last.file == asked.file)
+        });
         let goals: Vec<Goal> = wanted.iter().map(|asked| asked.request.goal.clone()).collect();
         self.apply(goals.iter().map(Edit::from).collect(), &[]);
         if may_fix {
             let lost: Vec<Goal> = goals.iter().filter(|goal| !self.engine.holds(goal)).cloned().collect();
             // Together they may share changes; one by one, a hopeless request does not sink the rest.
             merged.fixes.extend(self.rescue(lost.clone(), &goals));
-            merged.fixes.extend(lost.into_iter().filter_map(|goal| self.rescue(vec![goal], &goals)).collect::<Vec<_>>());
+            merged
+                .fixes
+                .extend(lost.into_iter().filter_map(|goal| self.rescue(vec![goal], &goals)).collect::<Vec<_>>());
         }
         merged.lost = wanted.into_iter().filter(|asked| !self.engine.holds(&asked.request.goal)).collect();
         merged
@@ -61,7 +70,11 @@ impl Workspace {
             return None;
         }
         let keeps: Vec<Goal> = all.iter().filter(|goal| self.engine.holds(goal)).cloned().collect();
-        let Verdict::Fixable(fixes) = self.solver().fix(&Aim::Values(lost.clone()), &keeps, &Limit::new(TIME_FOR_A_COMMAND)) else { return None };
+        let Verdict::Fixable(fixes) =
+            self.solver().fix(&Aim::Values(lost.clone()), &keeps, &Limit::new(TIME_FOR_A_COMMAND))
+        else {
+            return None;
+        };
         let fix = fixes.into_iter().next()?;
         self.set(&fix.settings(), &lost);
         Some((lost, fix))

@@ -13,6 +13,8 @@ mod search;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::model::{Change, Contents, Edit, Goal, OptionId, Value};
 use crate::project::{Mismatch, Project, Start};
 use crate::solver::{Solvable, Solver, Surcharge};
@@ -59,12 +61,6 @@ struct Step {
     pins: Pins,
 }
 
-/// What a step would do, for the user to consent to.
-pub struct Preview {
-    /// Pinned decisions that would no longer hold, and what they would become.
-    pub broken_pins: Vec<Change>,
-}
-
 /// The waker is called from another thread when there is news.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
@@ -93,22 +89,23 @@ impl Workspace {
         self.pins.iter().map(|(option, value)| Goal::new(*option, value.clone())).collect()
     }
 
-    pub fn preview(&mut self, edits: &[Edit]) -> Preview {
+    /// The pinned decisions that the edits would undo in passing, and what those would become.
+    pub fn pins_broken_by(&mut self, edits: &[Edit]) -> Vec<Change> {
         let mut broken_pins = self.engine.apply(edits);
         self.engine.undo();
-        let is_meant = |option: OptionId| edits.iter().any(|edit| advice::are_rivals(self.engine(), edit.option, option));
+        let is_meant =
+            |option: OptionId| edits.iter().any(|edit| advice::are_rivals(self.engine(), edit.option, option));
         broken_pins.retain(|change| self.is_pinned(change.option) && !is_meant(change.option));
-        Preview { broken_pins }
+        broken_pins
     }
 
     /// Makes the edits as one step, and pins `decided`. A pin that no longer holds is dropped.
     pub fn apply(&mut self, edits: Vec<Edit>, decided: &[OptionId]) -> Vec<Change> {
         let changes = self.engine.apply(&edits);
         let pins = self.pins.clone();
-        let is_reset = |option: &OptionId| edits.iter().any(|edit| edit.option == *option && edit.value.is_none());
-        self.pins.retain(|option, value| self.engine.value(*option) == value && !is_reset(option));
+        let edited: FxHashSet<OptionId> = edits.iter().map(|edit| edit.option).collect();
+        self.pins.retain(|option, value| self.engine.value(*option) == value && !edited.contains(option));
         self.pins.extend(decided.iter().map(|option| (*option, self.engine.value(*option).clone())));
-        let edited: rustc_hash::FxHashSet<OptionId> = edits.iter().map(|edit| edit.option).collect();
         self.touched.retain(|option| !edited.contains(option));
         self.touched.extend(edits.iter().map(|edit| edit.option));
         self.done.push(Step { edits, pins });
@@ -132,9 +129,25 @@ impl Workspace {
         self.pins.retain(|option, _| !options.contains(option));
     }
 
-    /// The edit that gives an option the input it had when last loaded or saved.
-    pub fn reversal(&self, option: OptionId) -> Edit {
-        Edit { option, value: self.baseline.input(option).cloned() }
+    /// The edits that take back what was done to an option, or to its choice, since the last save.
+    pub fn reversal(&self, option: OptionId) -> Vec<Edit> {
+        let edited =
+            self.pending_edits().into_iter().filter(|edit| advice::are_rivals(self.engine(), edit.option, option));
+        let mut options: Vec<OptionId> = edited.map(|edit| edit.option).collect();
+        // The member that was chosen must be the newest line again.
+        let was_chosen = |other: &&OptionId| {
+            advice::are_rivals(self.engine(), **other, option) && *self.baseline.value(**other) == Value::Y
+        };
+        options.extend(self.engine.options().iter().filter(was_chosen).take(options.len()));
+        options.into_iter().map(|option| Edit { option, value: self.baseline.input(option).cloned() }).collect()
+    }
+
+    /// The edits that leave an option, or its whole choice, to the defaults.
+    pub fn resetting(&self, option: OptionId) -> Vec<Edit> {
+        let given = |other: &&OptionId| {
+            advice::are_rivals(self.engine(), **other, option) && self.engine.input(**other).is_some()
+        };
+        self.engine.options().iter().filter(given).map(|option| Edit { option: *option, value: None }).collect()
     }
 
     /// The options that the step had set, and what changed; `None` if there is no step.

@@ -27,10 +27,14 @@ pub enum LoadChange {
 impl Workspace {
     /// Against the configuration as last loaded or saved.
     pub fn changes(&self) -> Difference {
-        let edited: FxHashSet<OptionId> = self.pending_edits().iter().map(|edit| edit.option).chain(self.pins.keys().copied()).collect();
-        let is_own = |change: &Change| edited.contains(&change.option) && self.engine.input(change.option) == Some(&change.to);
+        let edited: FxHashSet<OptionId> =
+            self.pending_edits().iter().map(|edit| edit.option).chain(self.pins.keys().copied()).collect();
+        let is_own =
+            |change: &Change| edited.contains(&change.option) && self.engine.input(change.option) == Some(&change.to);
         let was_reset = |change: &Change| edited.contains(&change.option) && self.engine.input(change.option).is_none();
-        let (causes, consequences) = differences(&*self.baseline, self.engine()).into_iter().partition(|change| is_own(change) || was_reset(change));
+        let (causes, consequences) = differences(&*self.baseline, self.engine())
+            .into_iter()
+            .partition(|change| is_own(change) || was_reset(change));
         Difference { causes, consequences }
     }
 
@@ -38,15 +42,24 @@ impl Workspace {
     pub(super) fn pending_edits(&self) -> Vec<Edit> {
         // Within a choice, saying y again is an edit too, since the newest line wins.
         let is_pending = |option: &&OptionId| {
-            let is_repicked = self.engine.choice_of(**option).is_some() && self.engine.value(**option) > self.baseline.value(**option);
-            self.engine.input(**option) != self.baseline.input(**option) || is_repicked
+            let is_repicked = self.engine.choice_of(**option).is_some()
+                && self.engine.value(**option) > self.baseline.value(**option);
+            let (input, saved) = (self.engine.input(**option), self.baseline.input(**option));
+            // A default that was saved has become a line of the file.
+            let is_settled = input.is_none() && saved == Some(self.engine.value(**option));
+            (input != saved && !is_settled) || is_repicked
         };
-        self.touched.iter().filter(is_pending).map(|option| Edit { option: *option, value: self.engine.input(*option).cloned() }).collect()
+        self.touched
+            .iter()
+            .filter(is_pending)
+            .map(|option| Edit { option: *option, value: self.engine.input(*option).cloned() })
+            .collect()
     }
 
     pub fn load_changes(&self) -> Vec<LoadChange> {
         let engine = &*self.baseline;
-        let asked: FxHashMap<OptionId, &Request> = self.contents.requests.iter().map(|request| (request.goal.option, request)).collect();
+        let asked: FxHashMap<OptionId, &Request> =
+            self.contents.requests.iter().map(|request| (request.goal.option, request)).collect();
         let change = |option: &OptionId| match asked.get(option) {
             None => engine.is_saved(*option).then_some(LoadChange::New(*option)),
             Some(request) if !engine.holds(&request.goal) => Some(LoadChange::Overruled((*request).clone())),
@@ -60,10 +73,19 @@ impl Workspace {
         &self.contents.refused
     }
 
-    /// Whether oldconfig would ask about the option. With no file of its own, nothing counts as new.
-    pub fn is_new(&self, option: OptionId) -> bool {
+    pub fn loaded_value(&self, option: OptionId) -> &Value {
+        self.baseline.value(option)
+    }
+
+    /// Whether the option can be changed, and the file has no line for it. With no file, nothing is new.
+    pub fn was_new(&self, option: OptionId) -> bool {
         let has_file = self.start.as_ref().is_some_and(|start| !start.is_fallback);
-        has_file && self.engine.input(option).is_none() && self.engine.is_saved(option) && self.engine.is_changeable(option) && self.line_of(option).is_none()
+        has_file && self.baseline.input(option).is_none() && self.engine.is_changeable(option)
+    }
+
+    /// Whether oldconfig would still ask about the option.
+    pub fn is_new(&self, option: OptionId) -> bool {
+        self.was_new(option) && self.engine.input(option).is_none()
     }
 
     /// The line of the loaded file that gives the option its input, unless that was edited since.
@@ -75,21 +97,26 @@ impl Workspace {
 
 fn differences(old: &dyn Solvable, new: &dyn Solvable) -> Vec<Change> {
     let differing = new.options().iter().filter(|option| old.value(**option) != new.value(**option));
-    let saved = differing.filter(|option| old.is_saved(**option) || new.is_saved(**option));
-    saved.map(|option| Change { option: *option, from: old.value(*option).clone(), to: new.value(*option).clone() }).collect()
+    let saved = differing.filter(|option| new.is_saved(**option) || new.kind(**option).is_switch());
+    saved
+        .map(|option| Change { option: *option, from: old.value(*option).clone(), to: new.value(*option).clone() })
+        .collect()
 }
 
 /// Walks from one configuration to the other as a user would. What had to be set is a cause.
 pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
     let mut consequences = differences(old, new);
     let (mut walker, mut causes) = (old.fork(), Vec::new());
-    let is_decided = |change: &Change| new.is_changeable(change.option) && !(change.to == Value::N && new.choice_of(change.option).is_some());
+    let is_decided = |change: &Change| {
+        new.is_changeable(change.option) && !(change.to == Value::N && new.choice_of(change.option).is_some())
+    };
     // Turning off comes first: what goes with it needs no mention.
     let mut turns_on = false;
     loop {
         let before = causes.len();
         causes.extend(consequences.extract_if(.., |change| {
-            let is_due = is_decided(change) && (turns_on || change.to == Value::N) && *walker.value(change.option) != change.to;
+            let is_due =
+                is_decided(change) && (turns_on || change.to == Value::N) && *walker.value(change.option) != change.to;
             let is_set = is_due && walker.allows(change.option, &change.to);
             if is_set {
                 walker.apply(&[Edit { option: change.option, value: Some(change.to.clone()) }]);

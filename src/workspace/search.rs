@@ -66,9 +66,20 @@ impl Texts {
 impl Index {
     pub fn new(engine: &dyn Engine) -> Index {
         let tree = engine.tree();
-        let mut index = Index { nodes: Vec::new(), names: Texts::default(), prompts: Texts::default(), helps: Texts::default(), matcher: Matcher::new(Config::DEFAULT) };
-        let headings = tree.ids().skip(1).filter(|node| matches!(tree[*node].kind, NodeKind::Menu | NodeKind::Choice)).map(|node| (node, ""));
-        let options = engine.options().iter().filter_map(|option| Some((engine.main_node(*option)?, engine.name(*option))));
+        let mut index = Index {
+            nodes: Vec::new(),
+            names: Texts::default(),
+            prompts: Texts::default(),
+            helps: Texts::default(),
+            matcher: Matcher::new(Config::DEFAULT),
+        };
+        let headings = tree
+            .ids()
+            .skip(1)
+            .filter(|node| matches!(tree[*node].kind, NodeKind::Menu | NodeKind::Choice))
+            .map(|node| (node, ""));
+        let options =
+            engine.options().iter().filter_map(|option| Some((engine.main_node(*option)?, engine.name(*option))));
         for (node, name) in options.chain(headings) {
             index.nodes.push(node);
             index.names.push(name);
@@ -87,9 +98,14 @@ impl Index {
         let mut matches = vec![words.first().map(|_| Match::InName); self.nodes.len()];
         for word in &words {
             let places = [(Match::InName, &self.names), (Match::InPrompt, &self.prompts), (Match::InHelp, &self.helps)];
-            let found: Vec<_> = places.into_iter().filter(|(place, _)| is_loose || *place != Match::InHelp).map(|(place, texts)| (place, texts.having(word))).collect();
+            let found: Vec<_> = places
+                .into_iter()
+                .filter(|(place, _)| is_loose || *place != Match::InHelp)
+                .map(|(place, texts)| (place, texts.having(word)))
+                .collect();
             for (entry, so_far) in matches.iter_mut().enumerate() {
-                *so_far = so_far.zip(found.iter().find(|(_, has)| has[entry])).map(|(so_far, (place, _))| so_far.max(*place));
+                *so_far =
+                    so_far.zip(found.iter().find(|(_, has)| has[entry])).map(|(so_far, (place, _))| so_far.max(*place));
             }
         }
         let letters = words.concat();

@@ -24,9 +24,20 @@ impl RandomModel {
     /// `modal_choices` allows the tristate and optional choices that Linux had until 6.10.
     pub fn new(seed: u64, size: usize, modal_choices: bool) -> RandomModel {
         let mut rng = Rng::with_seed(seed);
-        let weighted = ["bool", "bool", "bool", "bool", "tristate", "tristate", "tristate", "tristate", "int", "int", "hex", "string"];
+        let weighted = [
+            "bool", "bool", "bool", "bool", "tristate", "tristate", "tristate", "tristate", "int", "int", "hex",
+            "string",
+        ];
         let types = (0..size).map(|_| weighted[rng.usize(..weighted.len())]).collect();
-        let mut model = RandomModel { kconfig: String::new(), has_conditional_members: seed % 3 != 0, rng, modal_choices, types, defined: 0, choice_members: Vec::new() };
+        let mut model = RandomModel {
+            kconfig: String::new(),
+            has_conditional_members: seed % 3 != 0,
+            rng,
+            modal_choices,
+            types,
+            defined: 0,
+            choice_members: Vec::new(),
+        };
         let mut pieces = Vec::new();
         if model.chance(85) {
             model.types[0] = "bool";
@@ -102,8 +113,14 @@ impl RandomModel {
             0..48 => self.earlier(below, &["bool", "tristate"]).map_or("y".into(), |symbol| format!("S{symbol}")),
             48..53 => self.pick(&["m", "y", "y", "n", "NOWHERE"]).into(),
             53..70 => {
-                let Some(symbol) = self.earlier(below, &["bool", "tristate", "int", "hex", "string"]) else { return "y".into() };
-                let kind = if self.chance(10) && self.types[symbol] != "bool" { self.pick(&["int", "hex", "string"]) } else { self.types[symbol] };
+                let Some(symbol) = self.earlier(below, &["bool", "tristate", "int", "hex", "string"]) else {
+                    return "y".into();
+                };
+                let kind = if self.chance(10) && self.types[symbol] != "bool" {
+                    self.pick(&["int", "hex", "string"])
+                } else {
+                    self.types[symbol]
+                };
                 let sign = self.pick(&["=", "=", "!=", "!=", "<", "<=", ">", ">="]);
                 match (self.types[symbol], sign, self.operand(below, kind).as_str()) {
                     // 6.12's conf takes the symbol in `BOOL != y` for an expression, and computes garbage.
@@ -171,7 +188,8 @@ impl RandomModel {
             self.choice_members.push(member);
             let definition = self.definition(member, below, true);
             let is_wrapped = member > below && self.has_conditional_members && self.chance(15);
-            text += &if is_wrapped { format!("if {}\n{definition}endif\n", self.expression(below, 0)) } else { definition };
+            text +=
+                &if is_wrapped { format!("if {}\n{definition}endif\n", self.expression(below, 0)) } else { definition };
             if self.chance(10) {
                 text += "comment \"among members\"\n";
             }
@@ -189,19 +207,33 @@ impl RandomModel {
         if has_prompt {
             text += &format!(" \"S{symbol}\"{}", self.condition(below, 20 * conditional));
         }
-        text += &format!("\n{}{}", self.line("depends on", below, 45 * conditional), self.line("depends on", below, 10 * conditional));
+        text += &format!(
+            "\n{}{}",
+            self.line("depends on", below, 45 * conditional),
+            self.line("depends on", below, 10 * conditional)
+        );
         for _ in 0..if is_member { 0 } else { self.rng.usize(..3) } {
-            let value = if is_switch && self.chance(40) { self.expression(below, 1) } else { self.operand(below, kind) };
+            let value =
+                if is_switch && self.chance(40) { self.expression(below, 1) } else { self.operand(below, kind) };
             text += &format!("\tdefault {value}{}\n", self.condition(below, 45));
         }
         for _ in 0..if matches!(kind, "int" | "hex") { self.rng.usize(..3) } else { 0 } {
-            let (low, high) = if kind == "int" { (["0", "1", "5"], ["5", "10", "12"]) } else { (["0x0", "0x5", "1"], ["0x5", "0x10", "f"]) };
-            let high = self.earlier(below, &["int", "hex"]).filter(|_| self.chance(20)).map_or(self.pick(&high).into(), |bound| format!("S{bound}"));
+            let (low, high) = if kind == "int" {
+                (["0", "1", "5"], ["5", "10", "12"])
+            } else {
+                (["0x0", "0x5", "1"], ["0x5", "0x10", "f"])
+            };
+            let high = self
+                .earlier(below, &["int", "hex"])
+                .filter(|_| self.chance(20))
+                .map_or(self.pick(&high).into(), |bound| format!("S{bound}"));
             text += &format!("\trange {} {high}{}\n", self.pick(&low), self.condition(below, 50));
         }
         // A member's targets lie behind its whole choice, which conf treats as one symbol.
         let first_target = if is_member { self.defined } else { symbol + 1 };
-        let targets: Vec<usize> = (first_target..self.types.len()).filter(|target| matches!(self.types[*target], "bool" | "tristate")).collect();
+        let targets: Vec<usize> = (first_target..self.types.len())
+            .filter(|target| matches!(self.types[*target], "bool" | "tristate"))
+            .collect();
         while is_switch && !targets.is_empty() && self.chance(35) {
             let (verb, target) = (self.pick(&["select", "select", "imply"]), targets[self.rng.usize(..targets.len())]);
             text += &format!("\t{verb} S{target}{}\n", self.condition(below, 30));

@@ -56,7 +56,9 @@ impl Config {
         }
         for id in model.options.iter().copied() {
             let source = self.active_default(id).and_then(|default| model.as_atom(default.value)?.symbol());
-            if self.given(id).is_none() && source.is_some_and(|old| model.symbol(old).transitional && self.given(old).is_some()) {
+            if self.given(id).is_none()
+                && source.is_some_and(|old| model.symbol(old).transitional && self.given(old).is_some())
+            {
                 self.set_input(id, Some(self.slot(id).value.clone()));
             }
         }

@@ -92,7 +92,9 @@ impl Config {
 
     fn awaits_answer(&self, id: OptionId) -> bool {
         let is_open = match self.model.symbol(id).role {
-            Role::Choice(choice) => self.model.dialect.modal_choices && (self.has_leeway(id) || self.final_mode(choice) == Tri::Y),
+            Role::Choice(choice) => {
+                self.model.dialect.modal_choices && (self.has_leeway(id) || self.final_mode(choice) == Tri::Y)
+            }
             _ => self.has_leeway(id),
         };
         is_open && self.given(id).is_none()
@@ -112,7 +114,9 @@ impl Config {
 
     fn answer_switch(&mut self, id: OptionId, level: Tri) {
         match self.model.symbol(id).role {
-            Role::Choice(choice) => self.set_answer(choice, Answer { given: true, mode: level, ..self.answers[choice.0 as usize] }),
+            Role::Choice(choice) => {
+                self.set_answer(choice, Answer { given: true, mode: level, ..self.answers[choice.0 as usize] })
+            }
             Role::Member(choice) if level == Tri::Y => return self.answer_choice(choice, id),
             _ => self.set_input(id, Some(Value::Tri(level))),
         }
@@ -241,7 +245,8 @@ impl Interview<'_> {
             let config = &*self.config;
             let present = config.shown_level(id);
             let offered: Vec<Tri> = Tri::ALL.into_iter().filter(|level| config.offers(id, *level)).collect();
-            let others: String = offered.iter().filter(|level| **level != present).map(|level| format!("/{}", level.as_str())).collect();
+            let others: String =
+                offered.iter().filter(|level| **level != present).map(|level| format!("/{}", level.as_str())).collect();
             let name = if config.model.is_writable(id) { format!("({}) ", config.name(id)) } else { String::new() };
             self.say_indented(&format!("{} {name}[{}{others}/?] ", self.prompt(node), present.as_str().to_uppercase()));
             if !self.needs_answer(id, present.as_str()) {
@@ -249,7 +254,9 @@ impl Interview<'_> {
             }
             let level = match (self.hear().unwrap_or_default().trim(), self.asking) {
                 (_, Asking::Nobody(Some(Tri::M))) if !offered.contains(&Tri::M) => offered.last().copied(),
-                (_, Asking::Nobody(Some(most))) => offered.iter().copied().rfind(|level| *level <= most).or(Some(present)),
+                (_, Asking::Nobody(Some(most))) => {
+                    offered.iter().copied().rfind(|level| *level <= most).or(Some(present))
+                }
                 ("", _) => Some(present),
                 ("n" | "N" | "no" | "No", _) => Some(Tri::N),
                 ("m" | "M", _) => Some(Tri::M),
@@ -284,7 +291,8 @@ impl Interview<'_> {
                 }
                 return Ok(());
             } else if heard.is_none() {
-                let error = Diagnostic::error(format!("{} has no usable default, and the input ended", self.config.name(id)));
+                let error =
+                    Diagnostic::error(format!("{} has no usable default, and the input ended", self.config.name(id)));
                 return Err(self.config.model.sources.locate(error, self.config.model.tree[node].place));
             }
         }
@@ -308,7 +316,9 @@ impl Interview<'_> {
                 return Ok(mode == Tri::M);
             }
         }
-        let Some((member_node, member)) = self.ask_member(node, choice, modal.then_some(was_unanswered)) else { return Ok(false) };
+        let Some((member_node, member)) = self.ask_member(node, choice, modal.then_some(was_unanswered)) else {
+            return Ok(false);
+        };
         self.config.answer_choice(choice, member);
         self.indent += 2;
         self.ask_range(NodeId(member_node.0 + 1), model.tree.after(member_node), menu)?;
@@ -335,13 +345,15 @@ impl Interview<'_> {
                     }
                 }
             }
-            let present = members.iter().position(|(_, member)| self.config.picks[choice.0 as usize] == Some(*member))?;
+            let present =
+                members.iter().position(|(_, member)| self.config.picks[choice.0 as usize] == Some(*member))?;
             if members.len() == 1 {
                 self.say_indented("choice[1]: 1\n");
                 return members.pop();
             }
             self.say_indented(&format!("choice[1-{}?]: ", members.len()));
-            let is_new = is_new.unwrap_or_else(|| members.iter().any(|(_, member)| self.config.given(*member).is_none()));
+            let is_new =
+                is_new.unwrap_or_else(|| members.iter().any(|(_, member)| self.config.given(*member).is_none()));
             if !is_new && self.asking == Asking::New {
                 self.console.say(&format!("{}\n", present + 1));
                 return Some(members[present]);

@@ -9,7 +9,8 @@ use crate::model::{Engine, NodeId, OptionId, Tri};
 impl Config {
     /// In conf's own layout, which build bots search logs for.
     pub fn unmet_dependency_warning(&self, id: OptionId) -> String {
-        let depends: Vec<String> = self.model.dependencies(id).filter_map(|depends| self.with_values(depends)).collect();
+        let depends: Vec<String> =
+            self.model.dependencies(id).filter_map(|depends| self.with_values(depends)).collect();
         let mut text = format!("\nWARNING: unmet direct dependencies detected for {}\n", self.name(id));
         let _ = writeln!(text, "  Depends on [{}]: {}", self.slot(id).allowed.as_str(), depends.join(" || "));
         text + &self.reverse_list("  Selected by", &self.model.symbol(id).selected_by, &[Tri::Y, Tri::M])
@@ -32,12 +33,15 @@ impl Config {
             let _ = writeln!(text, "Defined at {}", model.sources.label(model.tree[node].place));
             let path = Some(model.tree.path(node).join(" > ")).filter(|path| !path.is_empty());
             let prompt = model.tree[node].prompt.as_deref().map(String::from);
-            for (label, detail) in [("Prompt", prompt), ("Depends on", self.with_values(model.entry(node).depends)), ("Location", path)] {
+            for (label, detail) in
+                [("Prompt", prompt), ("Depends on", self.with_values(model.entry(node).depends)), ("Location", path)]
+            {
                 text.extend(detail.map(|detail| format!("  {label}: {detail}\n")));
             }
         }
         let all = [Tri::Y, Tri::M, Tri::N];
-        text + &self.reverse_list("Selected by", &symbol.selected_by, &all) + &self.reverse_list("Implied by", &symbol.implied_by, &all)
+        text + &self.reverse_list("Selected by", &symbol.selected_by, &all)
+            + &self.reverse_list("Implied by", &symbol.implied_by, &all)
     }
 
     fn reverse_list(&self, heading: &str, reverses: &[Reverse], levels: &[Tri]) -> String {
@@ -47,15 +51,18 @@ impl Config {
                 if index == 0 {
                     let _ = writeln!(text, "{heading} [{}]:", level.as_str());
                 }
-                let condition = self.with_values(reverse.condition).map(|text| format!(" && {text}")).unwrap_or_default();
-                let _ = writeln!(text, "  - {} [={}]{condition}", self.name(reverse.source), self.value(reverse.source));
+                let condition =
+                    self.with_values(reverse.condition).map(|text| format!(" && {text}")).unwrap_or_default();
+                let _ =
+                    writeln!(text, "  - {} [={}]{condition}", self.name(reverse.source), self.value(reverse.source));
             }
         }
         text
     }
 
     fn with_values(&self, condition: Condition) -> Option<String> {
-        let value = |id| if self.model.symbol(id).kind.is_some() { format!(" [={}]", self.value(id)) } else { String::new() };
+        let value =
+            |id| if self.model.symbol(id).kind.is_some() { format!(" [={}]", self.value(id)) } else { String::new() };
         self.model.print_condition(condition, None, &value)
     }
 }

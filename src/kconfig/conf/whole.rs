@@ -24,7 +24,8 @@ pub struct Odds {
 impl Odds {
     /// `KCONFIG_PROBABILITY`: nothing, `N`, `Y:M` or `BOOL:Y:M`.
     pub fn parse(text: &str) -> Option<Odds> {
-        let percentages = text.split(':').filter(|_| !text.is_empty()).map(|part| part.parse().ok().filter(|n: &u8| *n <= 100));
+        let percentages =
+            text.split(':').filter(|_| !text.is_empty()).map(|part| part.parse().ok().filter(|n: &u8| *n <= 100));
         let (bool_on, built_in, module) = match percentages.collect::<Option<Vec<u8>>>()?[..] {
             [] => (50, 33, 33),
             [on] => (on, on - on / 2, on / 2),
@@ -61,7 +62,9 @@ impl Config {
                 Fill::Random(rng, odds) => Some(odds.draw(rng, symbol.is_tristate())),
             };
             match (symbol.role, &mut fill) {
-                (Role::Choice(choice), Fill::Random(rng, _)) => self.draw_choice(choice, level.unwrap_or_default(), rng),
+                (Role::Choice(choice), Fill::Random(rng, _)) => {
+                    self.draw_choice(choice, level.unwrap_or_default(), rng)
+                }
                 (Role::Choice(choice), _) if self.given(id).is_none() => {
                     let answer = self.answers[choice.0 as usize];
                     self.set_answer(choice, Answer { given: true, mode: level.unwrap_or(answer.mode), ..answer });

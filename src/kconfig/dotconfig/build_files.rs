@@ -19,11 +19,16 @@ pub struct BuildOutput {
 impl Config {
     pub fn build_output(&self) -> BuildOutput {
         let (model, dialect) = (&*self.model, &self.model.dialect);
-        let comment: String = model.header.lines().filter(|line| line.len() > 1).map(|line| format!(" *{}\n", &line[1..])).collect();
+        let comment: String =
+            model.header.lines().filter(|line| line.len() > 1).map(|line| format!(" *{}\n", &line[1..])).collect();
         let comment = comment.replace("*/", "* /");
         let mut out = BuildOutput {
             auto_conf: model.header.clone(),
-            header: if dialect.build_files.quoted_strings { format!("/*\n *\n{comment} *\n */\n") } else { format!("/*\n{comment} */\n") },
+            header: if dialect.build_files.quoted_strings {
+                format!("/*\n *\n{comment} *\n */\n")
+            } else {
+                format!("/*\n{comment} */\n")
+            },
             rustc_cfg: String::new(),
             tristate_conf: model.header.clone(),
         };
@@ -42,7 +47,8 @@ impl Config {
             if symbol.is_switch() {
                 let _ = writeln!(out.rustc_cfg, "--cfg={name}");
             }
-            let _ = writeln!(out.rustc_cfg, "--cfg={name}={}", quote(if lacks_prefix { &literal } else { value.as_str() }));
+            let _ =
+                writeln!(out.rustc_cfg, "--cfg={name}={}", quote(if lacks_prefix { &literal } else { value.as_str() }));
             if symbol.is_tristate() {
                 let _ = writeln!(out.tristate_conf, "{name}={}", spelled.to_uppercase());
             }
@@ -57,10 +63,20 @@ impl Config {
             str::lines(text).filter_map(|line| line.strip_prefix(&dialect.prefix)?.split_once('=')).collect()
         };
         let (old, new) = (values(old_auto_conf), values(new_auto_conf));
-        let is_name = |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
-        let changed: FxHashSet<&str> = old.keys().chain(new.keys()).copied().filter(|name| old.get(name) != new.get(name)).filter(is_name).collect();
+        let is_name =
+            |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+        let changed: FxHashSet<&str> = old
+            .keys()
+            .chain(new.keys())
+            .copied()
+            .filter(|name| old.get(name) != new.get(name))
+            .filter(is_name)
+            .collect();
         let nested = |name: &str| format!("{}.h", name.to_lowercase().replace('_', "/").trim_start_matches('/'));
-        changed.into_iter().map(|name| if dialect.build_files.nested_stamps { nested(name) } else { name.to_owned() }).collect()
+        changed
+            .into_iter()
+            .map(|name| if dialect.build_files.nested_stamps { nested(name) } else { name.to_owned() })
+            .collect()
     }
 
     /// The make rules that run `--syncconfig` again when a Kconfig file or a variable changes.
@@ -70,14 +86,21 @@ impl Config {
         let names = self.model.sources.files().iter().map(|file| &file.name).filter(|name| seen.insert(*name));
         let mut files: Vec<String> = names.map(|name| format!("\t{name} \\\n")).collect();
         let target = if literal { auto_conf_path } else { "$(autoconfig)" };
-        let watch = |(name, value): &(String, String)| format!("ifneq \"$({name})\" \"{value}\"\n{target}: FORCE\nendif\n");
+        let watch =
+            |(name, value): &(String, String)| format!("ifneq \"$({name})\" \"{value}\"\n{target}: FORCE\nendif\n");
         let watches = self.model.environment.iter().map(watch);
         if literal {
             files.reverse();
             let watches: String = watches.collect();
-            return format!("deps_config := \\\n{}\n{target}: $(deps_config)\n\n{watches}\n$(deps_config): ;\n", files.concat());
+            return format!(
+                "deps_config := \\\n{}\n{target}: $(deps_config)\n\n{watches}\n$(deps_config): ;\n",
+                files.concat()
+            );
         }
         let watches: String = watches.flat_map(|watch| ["\n".to_owned(), watch]).collect();
-        format!("autoconfig := {auto_conf_path}\n\ndeps_config := \\\n{}\n{target}: $(deps_config)\n$(deps_config): ;\n{watches}", files.concat())
+        format!(
+            "autoconfig := {auto_conf_path}\n\ndeps_config := \\\n{}\n{target}: $(deps_config)\n$(deps_config): ;\n{watches}",
+            files.concat()
+        )
     }
 }

@@ -61,7 +61,8 @@ impl Reader<'_> {
     fn line(&mut self, line: &str, number: u32) -> Option<Goal> {
         let strict = self.strict_parts(line);
         let as_conf = strict.and_then(|parts| self.conf_goal(parts));
-        let is_plain = |goal: &Goal| strict.is_some_and(|(_, text)| text.is_none_or(|text| text == goal.value.as_str()));
+        let is_plain =
+            |goal: &Goal| strict.is_some_and(|(_, text)| text.is_none_or(|text| text == goal.value.as_str()));
         if as_conf.as_ref().is_some_and(is_plain) {
             return as_conf;
         }
@@ -69,7 +70,11 @@ impl Reader<'_> {
         let Some((name, text)) = self.loose_parts(line) else {
             if !line.trim().is_empty() && !is_comment {
                 self.parsed.conf_warns = true;
-                self.warn(number, format!("ignoring `{}`: it is neither an assignment nor a comment", line.trim()), None);
+                self.warn(
+                    number,
+                    format!("ignoring `{}`: it is neither an assignment nor a comment", line.trim()),
+                    None,
+                );
             }
             return as_conf;
         };
@@ -92,14 +97,19 @@ impl Reader<'_> {
         if text == Some("") && self.model.dialect.write_everything {
             return None;
         }
-        let is_unquoted = kind == Kind::String && strict.is_some_and(|(_, text)| !text.unwrap_or_default().starts_with('"'));
+        let is_unquoted =
+            kind == Kind::String && strict.is_some_and(|(_, text)| !text.unwrap_or_default().starts_with('"'));
         self.parsed.conf_warns |= as_conf.is_none() && !is_unquoted && (strict.is_some() || !is_comment);
         let cause = match strict {
             _ if line.starts_with([' ', '\t']) => "it is indented",
-            Some((written, _)) if written != &*self.model.symbol(option).name && written == name => "the name is not in capitals",
+            Some((written, _)) if written != &*self.model.symbol(option).name && written == name => {
+                "the name is not in capitals"
+            }
             Some((written, _)) if written != name => "it has a blank before `=`",
             Some((_, Some(value))) if value.starts_with([' ', '\t']) => "it has a blank after `=`",
-            Some((_, Some(value))) if without_comment(&self.model.dialect, value) != value => "something follows the value",
+            Some((_, Some(value))) if without_comment(&self.model.dialect, value) != value => {
+                "something follows the value"
+            }
             Some(_) if is_unquoted => "the string is not in double quotes",
             Some(_) => "of the way the value is spelled",
             None if is_comment => "its spacing or wording is not exact",
@@ -108,7 +118,14 @@ impl Reader<'_> {
         self.disagreement(option, number, as_conf, evident, cause)
     }
 
-    fn disagreement(&mut self, option: OptionId, line: u32, as_conf: Option<Goal>, evident: Result<Goal, String>, cause: &str) -> Option<Goal> {
+    fn disagreement(
+        &mut self,
+        option: OptionId,
+        line: u32,
+        as_conf: Option<Goal>,
+        evident: Result<Goal, String>,
+        cause: &str,
+    ) -> Option<Goal> {
         let name = &self.model.symbol(option).name;
         let outcome = match &as_conf {
             Some(goal) => format!("reads this line as {}", self.model.line(goal).trim_end()),
@@ -128,7 +145,11 @@ impl Reader<'_> {
             Reading::AsConf => ("write", as_conf),
             Reading::Forgiving => ("taken as", Some(goal)),
         };
-        self.warn(line, format!("{name}: conf {outcome}, because {cause}"), Some(format!("{advice}: {}", corrected.trim_end())));
+        self.warn(
+            line,
+            format!("{name}: conf {outcome}, because {cause}"),
+            Some(format!("{advice}: {}", corrected.trim_end())),
+        );
         result
     }
 
@@ -140,7 +161,11 @@ impl Reader<'_> {
         }
         let enclosed = |open, close| text.strip_prefix(open).and_then(|rest: &str| rest.strip_suffix(close));
         let value = evident_value(dialect, kind, enclosed('\'', '\'').or(enclosed('“', '”')).unwrap_or(text))?;
-        if text.starts_with('"') && value.as_str() == text { Err("the quotes of the string do not match".into()) } else { Ok(value) }
+        if text.starts_with('"') && value.as_str() == text {
+            Err("the quotes of the string do not match".into())
+        } else {
+            Ok(value)
+        }
     }
 
     fn typed(&self, name: &str) -> Option<(OptionId, Kind)> {
@@ -173,7 +198,10 @@ impl Reader<'_> {
         let line = line.trim();
         let mut words = line.trim_start_matches('#').split_whitespace();
         let first = words.next()?;
-        if ["is", "not", "set"].iter().all(|expected| words.next().is_some_and(|word| word.eq_ignore_ascii_case(expected))) {
+        if ["is", "not", "set"]
+            .iter()
+            .all(|expected| words.next().is_some_and(|word| word.eq_ignore_ascii_case(expected)))
+        {
             return Some((bare(first)?, None));
         }
         let (name, text) = line.split_once('=')?;
@@ -183,12 +211,18 @@ impl Reader<'_> {
     fn request(&mut self, request: Request) {
         let Request { goal, line } = &request;
         let symbol = self.model.symbol(goal.option);
-        if let Some(earlier) = self.latest[goal.option.index()].map(|index| self.parsed.contents.requests[index as usize].clone()) {
+        if let Some(earlier) =
+            self.latest[goal.option.index()].map(|index| self.parsed.contents.requests[index as usize].clone())
+        {
             self.parsed.conf_warns = true;
             let first_wins = self.model.dialect.first_line_wins;
             if earlier.goal != *goal {
                 let verb = if first_wins { "gives way to" } else { "overrides" };
-                self.warn(*line, format!("{}={} {verb} {} from line {}", symbol.name, goal.value, earlier.goal.value, earlier.line), None);
+                self.warn(
+                    *line,
+                    format!("{}={} {verb} {} from line {}", symbol.name, goal.value, earlier.goal.value, earlier.line),
+                    None,
+                );
             }
             if first_wins {
                 return;
@@ -201,7 +235,11 @@ impl Reader<'_> {
         {
             self.parsed.conf_warns |= self.model.dialect.modal_choices;
             let other = &self.model.symbol(rival.goal.option).name;
-            self.warn(*line, format!("{} and {other} from line {} are in the same choice", symbol.name, rival.line), None);
+            self.warn(
+                *line,
+                format!("{} and {other} from line {} are in the same choice", symbol.name, rival.line),
+                None,
+            );
         }
         self.latest[goal.option.index()] = Some(self.parsed.contents.requests.len() as u32);
         self.parsed.contents.requests.push(request);
@@ -224,7 +262,11 @@ impl Reader<'_> {
         }
         let Some((_, line)) = others.first() else { return };
         let names: Vec<&str> = others.iter().take(MOST_NAMED).map(|(name, _)| &**name).collect();
-        let more = if others.len() > names.len() { format!(" and {} more", others.len() - names.len()) } else { String::new() };
+        let more = if others.len() > names.len() {
+            format!(" and {} more", others.len() - names.len())
+        } else {
+            String::new()
+        };
         let message = format!("ignored, as this model has no such option: {}{more}", names.join(", "));
         self.parsed.contents.diagnostics.push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
     }

@@ -36,7 +36,9 @@ fn unquote<'t>(dialect: &Dialect, text: &'t str) -> Option<(String, &'t str)> {
 /// conf looks only at a switch's first letter, and ignores what follows a string.
 pub fn conf_value(dialect: &Dialect, kind: Kind, text: &str) -> Option<Value> {
     match kind {
-        Kind::Bool | Kind::Tristate => Tri::parse(text.get(..1)?).filter(|tri| kind.levels().contains(tri)).map(Value::Tri),
+        Kind::Bool | Kind::Tristate => {
+            Tri::parse(text.get(..1)?).filter(|tri| kind.levels().contains(tri)).map(Value::Tri)
+        }
         Kind::Int | Kind::Hex => is_well_formed(kind, text).then(|| Value::text(text)),
         Kind::String => {
             let (string, rest) = unquote(dialect, text)?;
@@ -52,7 +54,9 @@ pub fn without_comment<'t>(dialect: &Dialect, text: &'t str) -> &'t str {
     match unquote(dialect, text) {
         Some((_, rest)) if is_comment(rest) => &text[..text.len() - rest.len()],
         Some(_) => text,
-        None => [" #", "\t#"].iter().filter_map(|mark| text.find(mark)).min().map_or(text, |start| text[..start].trim_end()),
+        None => {
+            [" #", "\t#"].iter().filter_map(|mark| text.find(mark)).min().map_or(text, |start| text[..start].trim_end())
+        }
     }
 }
 

@@ -43,7 +43,10 @@ impl Config {
                         open_menus.push(id);
                     }
                 }
-                Some(option) if self.slot(option).saved && (model.symbol(option).nodes[0] == id || model.dialect.write_everything) => {
+                Some(option)
+                    if self.slot(option).saved
+                        && (model.symbol(option).nodes[0] == id || model.dialect.write_everything) =>
+                {
                     if std::mem::take(&mut needs_gap) {
                         text.push('\n');
                     }
@@ -60,7 +63,12 @@ impl Config {
     }
 
     pub(in crate::kconfig) fn minimal_text(&self) -> String {
-        let needed = self.model.options.iter().copied().filter(|id| self.slot(*id).saved && self.has_leeway(*id) && !self.is_at_default(*id));
+        let needed = self
+            .model
+            .options
+            .iter()
+            .copied()
+            .filter(|id| self.slot(*id).saved && self.has_leeway(*id) && !self.is_at_default(*id));
         self.fragment_text(needed)
     }
 
@@ -77,7 +85,8 @@ impl Config {
     fn is_at_default(&self, id: OptionId) -> bool {
         let (model, symbol, slot) = (&*self.model, self.model.symbol(id), self.slot(id));
         if symbol.is_text() {
-            let default = self.default_text(id).filter(|text| !text.as_str().is_empty()).unwrap_or_else(|| model.blank(id));
+            let default =
+                self.default_text(id).filter(|text| !text.as_str().is_empty()).unwrap_or_else(|| model.blank(id));
             let moved = self.nearest_bound(id, &default).filter(|_| !model.dialect.unclamped_minimal);
             return slot.value == moved.unwrap_or(default);
         }
@@ -90,6 +99,7 @@ impl Config {
             Tri::M if !may_be_module => Tri::Y,
             level => level,
         };
-        slot.value.tri() == default.max(slot.implied) || (is_default_member && !symbol.is_tristate() && slot.value == Value::Y)
+        slot.value.tri() == default.max(slot.implied)
+            || (is_default_member && !symbol.is_tristate() && slot.value == Value::Y)
     }
 }

@@ -46,10 +46,15 @@ impl Circuit<'_> {
         let mut members = self.model.choice(choice).members.clone();
         members.sort();
         let knobs: Vec<_> = members.iter().map(|member| self.knob(formula, *member)).collect();
-        let unchanged = |member: OptionId| members.binary_search(&member).map_or(Lit::TRUE, |index| knobs[index].unchanged);
-        let present = self.config.member_lines(choice).into_iter().map(|(member, level)| (member, level, unchanged(member)));
-        let (last, mut lines): (Vec<Line>, Vec<Line>) = present.partition(|(member, ..)| self.goals.iter().any(|goal| goal.option == *member));
-        lines.extend(knobs.iter().flat_map(|knob| knob.settings.iter().map(|(value, lit)| (knob.option, value.tri(), *lit))));
+        let unchanged =
+            |member: OptionId| members.binary_search(&member).map_or(Lit::TRUE, |index| knobs[index].unchanged);
+        let present =
+            self.config.member_lines(choice).into_iter().map(|(member, level)| (member, level, unchanged(member)));
+        let (last, mut lines): (Vec<Line>, Vec<Line>) =
+            present.partition(|(member, ..)| self.goals.iter().any(|goal| goal.option == *member));
+        lines.extend(
+            knobs.iter().flat_map(|knob| knob.settings.iter().map(|(value, lit)| (knob.option, value.tri(), *lit))),
+        );
         lines.extend(last);
         (lines, formula.and(knobs.iter().map(|knob| knob.unchanged)))
     }
@@ -84,15 +89,25 @@ impl Circuit<'_> {
 
     fn claims(&mut self, formula: &mut Formula, choice: ChoiceId) -> Claims {
         let members = &self.model.choice(choice).members;
-        let visible: FxHashMap<OptionId, Lit> = members.iter().map(|member| (*member, self.visibility(formula, *member).on)).collect();
+        let visible: FxHashMap<OptionId, Lit> =
+            members.iter().map(|member| (*member, self.visibility(formula, *member).on)).collect();
         let if_visible = |claims: Claims, formula: &mut Formula| -> Claims {
             claims.into_iter().map(|(member, lit)| (member, formula.and([lit, visible[&member]]))).collect()
         };
-        let mut defaults: Claims = self.model.default_members(choice).map(|(member, condition)| (member, self.condition(formula, condition).on)).collect();
+        let mut defaults: Claims = self
+            .model
+            .default_members(choice)
+            .map(|(member, condition)| (member, self.condition(formula, condition).on))
+            .collect();
         defaults.extend(members.iter().map(|member| (*member, Lit::TRUE)));
         let defaults = if_visible(defaults, formula);
         let (lines, is_untouched) = self.lines(formula, choice);
-        let newest_yes: Claims = lines.iter().rev().filter(|(_, level, _)| *level == Tri::Y).map(|(member, _, lit)| (*member, *lit)).collect();
+        let newest_yes: Claims = lines
+            .iter()
+            .rev()
+            .filter(|(_, level, _)| *level == Tri::Y)
+            .map(|(member, _, lit)| (*member, *lit))
+            .collect();
         let mut claims = Claims::new();
         if self.model.dialect.modal_choices {
             let (remembered, said) = (self.config.answers[choice.0 as usize].pick, winners(formula, &newest_yes));

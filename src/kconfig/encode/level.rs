@@ -20,7 +20,10 @@ impl Level {
 
     pub fn least(levels: impl AsRef<[Level]>, formula: &mut Formula) -> Level {
         let levels = levels.as_ref().iter();
-        Level { on: formula.and(levels.clone().map(|level| level.on)), full: formula.and(levels.map(|level| level.full)) }
+        Level {
+            on: formula.and(levels.clone().map(|level| level.on)),
+            full: formula.and(levels.map(|level| level.full)),
+        }
     }
 
     pub fn most(levels: impl AsRef<[Level]>, formula: &mut Formula) -> Level {
@@ -29,7 +32,10 @@ impl Level {
     }
 
     pub fn choose(condition: Lit, then: Level, otherwise: Level, formula: &mut Formula) -> Level {
-        Level { on: formula.choose(condition, then.on, otherwise.on), full: formula.choose(condition, then.full, otherwise.full) }
+        Level {
+            on: formula.choose(condition, then.on, otherwise.on),
+            full: formula.choose(condition, then.full, otherwise.full),
+        }
     }
 
     pub fn exceeds(self, other: Level, formula: &mut Formula) -> Lit {

@@ -53,13 +53,24 @@ impl Solvable for Config {
 
     fn hazards(&self) -> Vec<Hazard> {
         let model = &*self.model;
-        let at_risk = |id: &OptionId| model.symbol(*id).is_switch() && model.symbol(*id).role == Role::Plain && model.dependencies(*id).next().is_some();
-        let selects = |target: OptionId| model.symbol(target).selected_by.iter().map(move |select| Hazard { source: select.source, target, place: select.place });
+        let at_risk = |id: &OptionId| {
+            model.symbol(*id).is_switch()
+                && model.symbol(*id).role == Role::Plain
+                && model.dependencies(*id).next().is_some()
+        };
+        let selects = |target: OptionId| {
+            model.symbol(target).selected_by.iter().map(move |select| Hazard {
+                source: select.source,
+                target,
+                place: select.place,
+            })
+        };
         model.options.iter().copied().filter(at_risk).flat_map(selects).collect()
     }
 
     fn is_hazard_real(&self, hazard: Hazard) -> bool {
-        self.has_unmet_dependency(hazard.target) && self.model.selects(hazard).any(|select| self.strength(select) > self.slot(hazard.target).allowed)
+        self.has_unmet_dependency(hazard.target)
+            && self.model.selects(hazard).any(|select| self.strength(select) > self.slot(hazard.target).allowed)
     }
 
     fn undefined(&self) -> Vec<Undefined> {
@@ -68,11 +79,25 @@ impl Solvable for Config {
         model.links.iter().for_each(|link| model.each_symbol(link.expr, &mut |id| uses.push((id, link.place))));
         for (id, symbol) in model.symbol_ids().zip(&model.symbols) {
             uses.extend(symbol.selected_by.iter().chain(&symbol.implied_by).map(|reverse| (id, reverse.place)));
-            uses.extend(symbol.ranges.iter().flat_map(|range| range.bounds.into_iter().filter_map(Atom::symbol).map(|bound| (bound, range.place))));
-            symbol.defaults.iter().for_each(|default| model.each_symbol(default.value, &mut |used| uses.push((used, default.place))));
+            uses.extend(
+                symbol.ranges.iter().flat_map(|range| {
+                    range.bounds.into_iter().filter_map(Atom::symbol).map(|bound| (bound, range.place))
+                }),
+            );
+            symbol
+                .defaults
+                .iter()
+                .for_each(|default| model.each_symbol(default.value, &mut |used| uses.push((used, default.place))));
         }
-        let is_number = |name: &str| is_well_formed(Kind::Int, name) || (is_well_formed(Kind::Hex, name) && name.starts_with(|c: char| c.is_ascii_digit()));
-        uses.retain(|(id, _)| model.symbol(*id).nodes.is_empty() && model.symbol(*id).kind.is_none() && !is_number(&model.symbol(*id).name));
+        let is_number = |name: &str| {
+            is_well_formed(Kind::Int, name)
+                || (is_well_formed(Kind::Hex, name) && name.starts_with(|c: char| c.is_ascii_digit()))
+        };
+        uses.retain(|(id, _)| {
+            model.symbol(*id).nodes.is_empty()
+                && model.symbol(*id).kind.is_none()
+                && !is_number(&model.symbol(*id).name)
+        });
         uses.sort_by_key(|(id, _)| &model.symbol(*id).name);
         uses.dedup_by_key(|(id, _)| *id);
         uses.into_iter().map(|(id, first_use)| Undefined { name: self.name(id).into(), first_use }).collect()
@@ -81,7 +106,10 @@ impl Solvable for Config {
 
 impl Model {
     fn selects(&self, hazard: Hazard) -> impl Iterator<Item = &Reverse> {
-        self.symbol(hazard.target).selected_by.iter().filter(move |select| select.place == hazard.place && select.source == hazard.source)
+        self.symbol(hazard.target)
+            .selected_by
+            .iter()
+            .filter(move |select| select.place == hazard.place && select.source == hazard.source)
     }
 }
 
@@ -150,12 +178,19 @@ impl Circuit<'_> {
                 Atom::Symbol(symbol) => self.symbol(formula, symbol),
                 Atom::Constant(_) => Level::N,
             },
-            Expr::Modular => Level { on: self.model.modules.map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on), full: Lit::FALSE },
+            Expr::Modular => Level {
+                on: self.model.modules.map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on),
+                full: Lit::FALSE,
+            },
             Expr::Not(inner) => !self.expression(formula, inner),
             // What is foregone is no dependency, and following it could lead round in a circle.
             Expr::And(..) | Expr::Or(..) if self.model.foregone(id).is_some() => self.config.evaluate(id).into(),
-            Expr::And(left, right) => Level::least([self.expression(formula, left), self.expression(formula, right)], formula),
-            Expr::Or(left, right) => Level::most([self.expression(formula, left), self.expression(formula, right)], formula),
+            Expr::And(left, right) => {
+                Level::least([self.expression(formula, left), self.expression(formula, right)], formula)
+            }
+            Expr::Or(left, right) => {
+                Level::most([self.expression(formula, left), self.expression(formula, right)], formula)
+            }
             Expr::Compare(how, left, right) => Level::of_bool(self.comparison(formula, how, left, right)),
         }
     }
@@ -166,7 +201,11 @@ impl Circuit<'_> {
         for id in missing.into_iter().rev() {
             let link = model.link(id);
             let rest = link.rest.map_or(Level::Y, |rest| self.links[&rest]);
-            let own = if rest == Level::N { rest } else { self.expression(formula, link.expr).under(Rule::Condition(id.0), formula) };
+            let own = if rest == Level::N {
+                rest
+            } else {
+                self.expression(formula, link.expr).under(Rule::Condition(id.0), formula)
+            };
             self.links.insert(id, Level::least([own, rest], formula));
         }
         condition.map_or(Level::Y, |link| self.links[&link])
@@ -212,7 +251,8 @@ impl Circuit<'_> {
     /// For each default, that it is the one in force.
     fn active_defaults(&mut self, formula: &mut Formula, id: OptionId) -> (Vec<Lit>, Lit) {
         let is_admitted = !self.shut_out(formula, id);
-        let defaults = self.model.symbol(id).defaults.iter().filter(|_| !matches!(self.model.symbol(id).role, Role::Choice(_)));
+        let defaults =
+            self.model.symbol(id).defaults.iter().filter(|_| !matches!(self.model.symbol(id).role, Role::Choice(_)));
         let mut conditions = Vec::new();
         for default in defaults {
             let holds = self.condition(formula, default.condition).on;
@@ -224,9 +264,13 @@ impl Circuit<'_> {
     fn default_level(&mut self, formula: &mut Formula, id: OptionId) -> Level {
         let mut levels = Vec::new();
         for (default, is_active) in self.model.symbol(id).defaults.iter().zip(self.active_defaults(formula, id).0) {
-            let cap = if self.model.dialect.early_defaults { Level::Y } else { self.condition(formula, default.condition) };
+            let cap =
+                if self.model.dialect.early_defaults { Level::Y } else { self.condition(formula, default.condition) };
             if is_active != Lit::FALSE {
-                levels.push(Level::least([Level::of_bool(is_active), cap, self.expression(formula, default.value)], formula));
+                levels.push(Level::least(
+                    [Level::of_bool(is_active), cap, self.expression(formula, default.value)],
+                    formula,
+                ));
             }
         }
         Level::most(levels, formula)
@@ -242,7 +286,9 @@ impl Circuit<'_> {
         };
         levels.sort_by_key(|level| (*level as i8 - present as i8).abs());
         // Having no input is another thing than any input only where a default can exceed the visibility.
-        let may_reset = symbol.is_tristate() && self.config.given(id).is_some() && !(symbol.defaults.is_empty() && symbol.implied_by.is_empty());
+        let may_reset = symbol.is_tristate()
+            && self.config.given(id).is_some()
+            && !(symbol.defaults.is_empty() && symbol.implied_by.is_empty());
         formula.knob(id, &levels.into_iter().map(Value::Tri).collect::<Vec<_>>(), may_reset.into())
     }
 
@@ -250,7 +296,9 @@ impl Circuit<'_> {
         let symbol = self.model.symbol(id);
         match symbol.role {
             Role::Choice(choice) => return self.choice_input(formula, choice),
-            _ if symbol.prompts.is_empty() && !symbol.transitional => return Input { is_given: Lit::FALSE, level: Level::N },
+            _ if symbol.prompts.is_empty() && !symbol.transitional => {
+                return Input { is_given: Lit::FALSE, level: Level::N };
+            }
             _ => {}
         }
         let (knob, present) = (self.knob(formula, id), self.config.given(id).map(Value::tri));
@@ -272,7 +320,9 @@ impl Circuit<'_> {
                 selected = self.strongest(formula, id, &symbol.selected_by, 0);
                 implied = self.strongest(formula, id, &symbol.implied_by, symbol.selected_by.len() as u32);
             }
-            Role::Choice(choice) if !self.model.choice(choice).optional => selected = Level { on: visible.on, full: Lit::FALSE },
+            Role::Choice(choice) if !self.model.choice(choice).optional => {
+                selected = Level { on: visible.on, full: Lit::FALSE }
+            }
             _ => {}
         }
         let input = self.input(formula, id);
@@ -290,7 +340,8 @@ impl Circuit<'_> {
             let capped = if dialect.strong_imply { suggested } else { Level::least([suggested, allowed], formula) };
             unasked = Level::choose(implied.on, capped, unasked, formula);
         }
-        let (is_heard, asked) = (formula.and([visible.on, input.is_given]), Level::least([input.level, visible], formula));
+        let (is_heard, asked) =
+            (formula.and([visible.on, input.is_given]), Level::least([input.level, visible], formula));
         let mut level = Level::most([Level::choose(is_heard, asked, unasked, formula), selected], formula);
         if dialect.strong_imply {
             level.full = formula.choose(implied.full, level.on, level.full);

@@ -54,13 +54,21 @@ impl Families {
         let mut meetings: Vec<(OptionId, Atom, Meeting)> = Vec::new();
         for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
             let symbol = model.symbol(id);
-            meetings.extend(symbol.defaults.iter().filter_map(|default| Some((id, model.as_atom(default.value)?, Meeting::Default))));
-            meetings.extend(symbol.ranges.iter().flat_map(|range| range.bounds).map(|bound| (id, bound, Meeting::Bound)));
+            meetings.extend(
+                symbol
+                    .defaults
+                    .iter()
+                    .filter_map(|default| Some((id, model.as_atom(default.value)?, Meeting::Default))),
+            );
+            meetings
+                .extend(symbol.ranges.iter().flat_map(|range| range.bounds).map(|bound| (id, bound, Meeting::Bound)));
         }
         for expr in &model.exprs {
             if let Expr::Compare(how, left, right) = *expr {
                 let sides = [(left, right), (right, left)].into_iter();
-                meetings.extend(sides.filter_map(|(own, other)| Some((text_symbol(own)?, other, Meeting::Comparison(how)))));
+                meetings.extend(
+                    sides.filter_map(|(own, other)| Some((text_symbol(own)?, other, Meeting::Comparison(how)))),
+                );
             }
         }
         let mut leaders: Vec<u32> = (0..model.symbols.len() as u32).collect();
@@ -106,7 +114,8 @@ impl Family {
         }
         if let Meeting::Comparison(how) = meeting {
             let is_ordering = !matches!(how, Comparison::Equal | Comparison::Unequal);
-            let is_numeric = model.constant(atom).is_some_and(|value| number::for_comparison(other_kind, value.as_str()).is_some());
+            let is_numeric =
+                model.constant(atom).is_some_and(|value| number::for_comparison(other_kind, value.as_str()).is_some());
             self.is_irregular |= match own_kind {
                 _ if other_kind.is_some_and(Kind::is_switch) => true,
                 Some(Kind::String) => is_ordering || is_numeric,
@@ -122,7 +131,8 @@ impl Circuit<'_> {
         let number = families.of_symbol[id.index()];
         if !self.pools.contains_key(&number) {
             let asked = self.goals.iter().chain(self.mentioned).filter(|goal| self.model.symbol(goal.option).is_text());
-            let asked = asked.filter(|goal| families.of_symbol[goal.option.index()] == number).map(|goal| goal.value.clone());
+            let asked =
+                asked.filter(|goal| families.of_symbol[goal.option.index()] == number).map(|goal| goal.value.clone());
             self.pools.insert(number, Rc::new(self.fill(&families.families[number as usize], asked.collect())));
         }
         self.pools[&number].clone()
@@ -131,12 +141,16 @@ impl Circuit<'_> {
     fn fill(&self, family: &Family, asked: Vec<Value>) -> Pool {
         let (config, members) = (self.config, &family.members);
         let mut known: BTreeSet<Value> = family.defaults.clone();
-        known.extend(members.iter().flat_map(|id| [config.value(*id).clone(), self.model.blank(*id)].into_iter().chain(config.given(*id).cloned())));
+        known.extend(members.iter().flat_map(|id| {
+            [config.value(*id).clone(), self.model.blank(*id)].into_iter().chain(config.given(*id).cloned())
+        }));
         let mut candidates: BTreeSet<Value> = family.thresholds.iter().cloned().chain(asked).collect();
         if family.is_self_referring {
             candidates.extend(known.iter().cloned());
         }
-        let kinds = [Kind::Int, Kind::Hex, Kind::String].into_iter().filter(|kind| members.iter().any(|id| config.kind(*id) == *kind));
+        let kinds = [Kind::Int, Kind::Hex, Kind::String]
+            .into_iter()
+            .filter(|kind| members.iter().any(|id| config.kind(*id) == *kind));
         let thresholds = candidates.clone();
         for kind in kinds {
             if kind == Kind::String {
@@ -145,10 +159,15 @@ impl Circuit<'_> {
                 continue;
             }
             // A constant is read in the symbol's own base by a range, but by its prefix in a comparison.
-            let readings = |text: &Value| [Some(number::for_range(kind, text.as_str())), number::for_comparison(None, text.as_str())];
+            let readings = |text: &Value| {
+                [Some(number::for_range(kind, text.as_str())), number::for_comparison(None, text.as_str())]
+            };
             let numbers = thresholds.iter().flat_map(readings).flatten().chain([0]);
             let near = numbers.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]);
-            candidates.extend(near.filter(|number| kind == Kind::Int || *number >= 0).map(|number| Value::text(&number::spell(kind, number))));
+            candidates.extend(
+                near.filter(|number| kind == Kind::Int || *number >= 0)
+                    .map(|number| Value::text(&number::spell(kind, number))),
+            );
         }
         let typed_in = members.iter().filter(|id| config.has_prompt(**id)).count();
         Pool {
@@ -162,10 +181,15 @@ impl Circuit<'_> {
 impl Pool {
     /// What a symbol of this type may be given, nearest to its present value first.
     pub fn offers(&self, kind: Kind, present: &Value) -> Vec<Value> {
-        let is_plain = |text: &&Value| is_well_formed(kind, text.as_str()) && (kind != Kind::Hex || number::without_hex_prefix(text.as_str()).is_some());
+        let is_plain = |text: &&Value| {
+            is_well_formed(kind, text.as_str())
+                && (kind != Kind::Hex || number::without_hex_prefix(text.as_str()).is_some())
+        };
         let mut offers: Vec<Value> = self.candidates.iter().filter(is_plain).cloned().collect();
         if kind != Kind::String {
-            offers.sort_by_key(|text| number::for_range(kind, text.as_str()).abs_diff(number::for_range(kind, present.as_str())));
+            offers.sort_by_key(|text| {
+                number::for_range(kind, text.as_str()).abs_diff(number::for_range(kind, present.as_str()))
+            });
         }
         offers
     }

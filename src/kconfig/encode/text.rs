@@ -34,7 +34,9 @@ impl Circuit<'_> {
     pub(super) fn comparison(&mut self, formula: &mut Formula, how: Comparison, left: Atom, right: Atom) -> Lit {
         let (left_kind, right_kind) = (self.model.atom_kind(left), self.model.atom_kind(right));
         let [left, right] = [left, right].map(|atom| self.operand(formula, atom));
-        related(formula, &left, &right, |a, b| how.holds(number::compare((left_kind, a.as_str()), (right_kind, b.as_str()))))
+        related(formula, &left, &right, |a, b| {
+            how.holds(number::compare((left_kind, a.as_str()), (right_kind, b.as_str())))
+        })
     }
 
     pub(super) fn define_text(&mut self, formula: &mut Formula, id: OptionId) {
@@ -69,7 +71,8 @@ impl Circuit<'_> {
             }
         }
         let cases = self.cases(formula, id);
-        let in_pool = |(value, lit): (Value, Lit)| (if cases.is(&value) == Lit::FALSE { Value::text(ANY) } else { value }, lit);
+        let in_pool =
+            |(value, lit): (Value, Lit)| (if cases.is(&value) == Lit::FALSE { Value::text(ANY) } else { value }, lit);
         let outcomes = merged(formula, outcomes.into_iter().map(in_pool).collect());
         for (value, declared) in cases.all() {
             formula.equate(Rule::Definition(id), *declared, outcomes.get(value).copied().unwrap_or(Lit::FALSE));
@@ -87,14 +90,19 @@ impl Circuit<'_> {
         unoffered.extend(pool.needs_any.then(|| Value::text(ANY)));
         // One more, which gives no outcome, stands for removing the line.
         let knob = formula.knob(id, &offered, unoffered.len() + usize::from(present.is_some()));
-        let others = unoffered.into_iter().zip(knob.unoffered.iter().copied()).chain(present.map(|value| (value.clone(), knob.unchanged)));
+        let others = unoffered
+            .into_iter()
+            .zip(knob.unoffered.iter().copied())
+            .chain(present.map(|value| (value.clone(), knob.unchanged)));
         knob.settings.iter().cloned().chain(others).collect()
     }
 
     fn text_default(&mut self, formula: &mut Formula, id: OptionId) -> Outcomes {
         let (is_active, none_is) = self.active_defaults(formula, id);
         let mut outcomes = vec![(self.model.blank(id), none_is)];
-        for (default, is_active) in self.model.symbol(id).defaults.iter().zip(is_active).filter(|(_, lit)| *lit != Lit::FALSE) {
+        for (default, is_active) in
+            self.model.symbol(id).defaults.iter().zip(is_active).filter(|(_, lit)| *lit != Lit::FALSE)
+        {
             let values = match self.model.as_atom(default.value) {
                 Some(atom) => self.text_operand(formula, atom),
                 None => vec![(self.model.blank(id), Lit::TRUE)],
@@ -117,8 +125,15 @@ impl Circuit<'_> {
             for (text, is_bound) in bounds {
                 let is_open = value.as_str() == ANY || text.as_str() == ANY;
                 let bound = self.model.bound(id, atom, text.clone());
-                let is_crossed = if is_open { formula.fresh() } else { (if end == 0 { number < bound.number } else { number > bound.number }).into() };
-                crossings.push((if text.as_str() == ANY { text } else { bound.value }, formula.and([is_free, is_bound, is_crossed])));
+                let is_crossed = if is_open {
+                    formula.fresh()
+                } else {
+                    (if end == 0 { number < bound.number } else { number > bound.number }).into()
+                };
+                crossings.push((
+                    if text.as_str() == ANY { text } else { bound.value },
+                    formula.and([is_free, is_bound, is_crossed]),
+                ));
             }
         }
         crossings.retain(|(_, lit)| *lit != Lit::FALSE);
@@ -134,7 +149,8 @@ fn related(formula: &mut Formula, left: &Outcomes, right: &Outcomes, relation: i
     let is_any = |(value, _): &&(Value, Lit)| value.as_str() == ANY;
     let mut ways = Vec::new();
     for (a, is_a) in left.iter().filter(|case| !is_any(case)) {
-        let partners = formula.or(right.iter().filter(|case| !is_any(case) && relation(a, &case.0)).map(|(_, lit)| *lit));
+        let partners =
+            formula.or(right.iter().filter(|case| !is_any(case) && relation(a, &case.0)).map(|(_, lit)| *lit));
         ways.push(formula.and([*is_a, partners]));
     }
     for (_, is_open) in left.iter().chain(right).filter(is_any) {
@@ -150,6 +166,9 @@ fn restricted(formula: &mut Formula, outcomes: Outcomes, condition: Lit) -> Outc
 
 fn merged(formula: &mut Formula, outcomes: Outcomes) -> BTreeMap<Value, Lit> {
     let mut ways: BTreeMap<Value, Vec<Lit>> = BTreeMap::new();
-    outcomes.into_iter().filter(|(_, lit)| *lit != Lit::FALSE).for_each(|(value, lit)| ways.entry(value).or_default().push(lit));
+    outcomes
+        .into_iter()
+        .filter(|(_, lit)| *lit != Lit::FALSE)
+        .for_each(|(value, lit)| ways.entry(value).or_default().push(lit));
     ways.into_iter().map(|(value, ways)| (value, formula.or(ways))).collect()
 }

@@ -65,9 +65,17 @@ impl Cache {
         let (key, is_transparent) = key(rules, folder, environment)?;
         let path = home.join("yconfig/probes").join(&key);
         let stored = fs::read(&path).ok().and_then(|bytes| serde_json::from_slice::<Stored>(&bytes).ok());
-        let entries = stored.filter(|stored| stored.checksum == digest(&(&key, &stored.entries))).map(|stored| stored.entries);
+        let entries =
+            stored.filter(|stored| stored.checksum == digest(&(&key, &stored.entries))).map(|stored| stored.entries);
         let rules = is_transparent.then(|| rules.clone());
-        Some(Cache { path, key, entries: entries.unwrap_or_default(), rules, environment: environment.clone(), folder: folder.into() })
+        Some(Cache {
+            path,
+            key,
+            entries: entries.unwrap_or_default(),
+            rules,
+            environment: environment.clone(),
+            folder: folder.into(),
+        })
     }
 
     /// The answer, and whether it can be trusted without running the command.
@@ -86,7 +94,11 @@ impl Cache {
             let trusted = is_settled && output.exited && output.complaints.is_empty() && is_pure(command);
             entries.insert(command.to_string(), Entry { answer: output.answer.clone(), trusted });
         }
-        let is_key_current = || self.rules.as_ref().is_none_or(|rules| key(rules, &self.folder, &self.environment).is_some_and(|(key, _)| key == self.key));
+        let is_key_current = || {
+            self.rules
+                .as_ref()
+                .is_none_or(|rules| key(rules, &self.folder, &self.environment).is_some_and(|(key, _)| key == self.key))
+        };
         if entries != self.entries && has_room(&self.folder) && has_room(&self.temporary_folder()) && is_key_current() {
             let _ = self.write(Stored { checksum: digest(&(&self.key, &entries)), entries });
         }
@@ -101,7 +113,9 @@ impl Cache {
             let pure = substitute(&format!("^(?:{})$", rules.pure.join("|")), &self.environment, regex_lite::escape);
             Regex::new(&pure).ok().zip(Regex::new(&rules.impure).ok())
         });
-        move |command| patterns.as_ref().is_some_and(|(pure, impure)| pure.is_match(command) && !impure.is_match(command))
+        move |command| {
+            patterns.as_ref().is_some_and(|(pure, impure)| pure.is_match(command) && !impure.is_match(command))
+        }
     }
 
     fn write(&self, stored: Stored) -> std::io::Result<()> {
@@ -125,7 +139,8 @@ fn key(rules: &ProbeRules, folder: &Path, environment: &Environment) -> Option<(
     let identity = run(&rules.identify, folder, environment).ok()?;
     let named = identity.answer.split([' ', '"', '=']).filter(|word| word.starts_with('/')).map(PathBuf::from);
     let words: Vec<String> = rules.tools.iter().map(plain).collect();
-    let tools = words.iter().flat_map(|tool| tool.split_whitespace()).map(|word| find_program(word, folder, environment));
+    let tools =
+        words.iter().flat_map(|tool| tool.split_whitespace()).map(|word| find_program(word, folder, environment));
     let tools: Vec<PathBuf> = tools.flatten().collect();
     let files = rules.files.iter().map(|file| folder.join(plain(file)));
     let stamps: Vec<_> = tools.iter().cloned().chain(named).chain(files).map(|path| (stamp(&path), path)).collect();
@@ -143,7 +158,8 @@ fn stamp(path: &Path) -> Option<(u64, u64, u64, i64, i64)> {
 
 fn find_program(word: &str, folder: &Path, environment: &Environment) -> Option<PathBuf> {
     let search = if word.contains('/') { "" } else { environment.get("PATH")? };
-    let is_program = |path: &PathBuf| fs::metadata(path).is_ok_and(|metadata| metadata.is_file() && metadata.mode() & 0o111 != 0);
+    let is_program =
+        |path: &PathBuf| fs::metadata(path).is_ok_and(|metadata| metadata.is_file() && metadata.mode() & 0o111 != 0);
     search.split(':').map(|place| folder.join(place).join(word)).find(is_program)
 }
 

@@ -34,7 +34,8 @@ pub fn run_command(command: &str, folder: &Path, environment: &Environment) -> R
 
 pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Output> {
     let os = |text: &str| <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(encode(text).into_owned());
-    let seconds = environment.get(TIME_LIMIT_VARIABLE).and_then(|text| text.parse::<u32>().ok()).map_or(TIME_LIMIT, u64::from);
+    let seconds =
+        environment.get(TIME_LIMIT_VARIABLE).and_then(|text| text.parse::<u32>().ok()).map_or(TIME_LIMIT, u64::from);
     let mut shell = Command::new("/bin/sh");
     shell.arg("-c").arg(os(command)).current_dir(folder).env_clear();
     shell.envs(environment.iter().map(|(name, value)| (os(name), os(value))));
@@ -43,7 +44,9 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
     let failure = |cause: io::Error| Diagnostic::io("run", Path::new(command), &cause);
     let mut child = shell.spawn().map_err(failure)?;
     let deadline = Instant::now() + Duration::from_secs(seconds);
-    let Some([mut answer, complaints]) = collect(&mut child, deadline).map_err(failure)?.filter(|_| ends_by(&mut child, deadline)) else {
+    let Some([mut answer, complaints]) =
+        collect(&mut child, deadline).map_err(failure)?.filter(|_| ends_by(&mut child, deadline))
+    else {
         let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
         let _ = child.wait();
         let error = Diagnostic::error(format!("this command ran past the limit of {seconds} s: {command}"));
@@ -57,7 +60,8 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
 
 /// Both outputs, or `None` when the time is up. A pipe is closed once it has given too much.
 fn collect(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<u8>; 2]>> {
-    let mut pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)].map(|fd| fd.map(std::fs::File::from));
+    let mut pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)]
+        .map(|fd| fd.map(std::fs::File::from));
     let mut outputs = [Vec::new(), Vec::new()];
     while pipes.iter().any(Option::is_some) {
         let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(None) };

@@ -66,7 +66,9 @@ impl Shell {
     /// Without `rules`, nothing is known about the commands: they run in order, every time.
     pub fn new(folder: &Path, environment: &Environment, probing: Probing, rules: Option<&ProbeRules>) -> Shell {
         Shell {
-            cache: rules.filter(|_| probing == Probing::Cached).and_then(|rules| Cache::open(rules, folder, environment)),
+            cache: rules
+                .filter(|_| probing == Probing::Cached)
+                .and_then(|rules| Cache::open(rules, folder, environment)),
             workshop: Arc::new(Workshop { folder: folder.into(), environment: environment.clone() }),
             probing,
             side_by_side: rules.is_some(),
@@ -130,7 +132,9 @@ impl Shell {
     /// Whether the newest parse rests on made-up answers, or on none at all.
     pub fn has_blind_guesses(&self) -> bool {
         let is_remembered = |command| self.cache.as_ref().is_some_and(|cache| cache.recall(command).is_some());
-        self.answered.iter().any(|(command, answer)| answer == BLIND_GUESS && self.jobs.contains_key(command) && !is_remembered(command))
+        self.answered.iter().any(|(command, answer)| {
+            answer == BLIND_GUESS && self.jobs.contains_key(command) && !is_remembered(command)
+        })
     }
 
     /// The first command that was not run although the model asked for it.
@@ -156,14 +160,17 @@ impl Shell {
         let mut finished: Vec<(&str, &Output)> = Vec::new();
         for (command, _) in &self.answered {
             let output = self.jobs.get(command).and_then(|job| job.output.get()?.as_ref().ok());
-            finished.extend(output.filter(|_| finished.iter().all(|(seen, _)| seen != command)).map(|output| (&**command, output)));
+            finished.extend(
+                output.filter(|_| finished.iter().all(|(seen, _)| seen != command)).map(|output| (&**command, output)),
+            );
         }
         if let Some(cache) = self.cache.take() {
             cache.store(&finished);
         }
         let complaint = |(command, output): &(&str, &Output)| {
             let warning = Diagnostic::warning(format!("a check of the machine complained: {command}"));
-            (!output.complaints.trim().is_empty()).then(|| output.complaints.lines().take(20).fold(warning, Diagnostic::note))
+            (!output.complaints.trim().is_empty())
+                .then(|| output.complaints.lines().take(20).fold(warning, Diagnostic::note))
         };
         finished.iter().filter_map(complaint).collect()
     }

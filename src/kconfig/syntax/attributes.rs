@@ -27,7 +27,14 @@ enum Attribute {
 }
 
 impl Parser<'_> {
-    pub fn attribute(&mut self, keyword: &str, line: &mut Line, draft: Option<&mut Draft>, lexer: &mut Lexer, place: Place) -> Result<()> {
+    pub fn attribute(
+        &mut self,
+        keyword: &str,
+        line: &mut Line,
+        draft: Option<&mut Draft>,
+        lexer: &mut Lexer,
+        place: Place,
+    ) -> Result<()> {
         let attribute = self.recognize(keyword)?;
         let Some(draft) = draft.filter(|draft| attribute.suits(draft.node.kind)) else {
             return Err(Diagnostic::error(format!("`{keyword}` does not belong to any entry that can have it")));
@@ -124,7 +131,14 @@ impl Parser<'_> {
         self.builder.expr(test)
     }
 
-    fn symbol_attribute(&mut self, attribute: Attribute, symbol: OptionId, line: &mut Line, draft: &mut Draft, place: Place) -> Result<()> {
+    fn symbol_attribute(
+        &mut self,
+        attribute: Attribute,
+        symbol: OptionId,
+        line: &mut Line,
+        draft: &mut Draft,
+        place: Place,
+    ) -> Result<()> {
         let what = match attribute {
             Attribute::Type(kind) => {
                 self.set_kind(symbol, kind)?;

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::submenus::Submenus;
 use crate::kconfig::Dialect;
 use crate::kconfig::expr::{Atom, Expr, ExprId};
-use crate::kconfig::model::{Choice, ChoiceId, Condition, Default, Entry, Link, LinkId, Model, Range, Reverse, Role, Symbol};
+use crate::kconfig::model::{
+    Choice, ChoiceId, Condition, Default, Entry, Link, LinkId, Model, Range, Reverse, Role, Symbol,
+};
 use crate::model::{Kind, Node, NodeId, NodeKind, OptionId, Tree, Tri, Value};
 use crate::source::{Diagnostic, Place, Result, Span};
 
@@ -129,7 +131,9 @@ impl Builder {
     /// A named choice may be continued in another place.
     pub fn choice(&mut self, name: Option<&str>) -> OptionId {
         let label = name.map_or("<choice>".into(), |name| format!("<choice {name}>"));
-        if let Some(known) = name.and_then(|_| self.model.choices.iter().find(|old| *self.model.symbol(old.symbol).name == label)) {
+        if let Some(known) =
+            name.and_then(|_| self.model.choices.iter().find(|old| *self.model.symbol(old.symbol).name == label))
+        {
             return known.symbol;
         }
         let symbol = self.add_symbol(label.into(), Role::Choice(ChoiceId(self.model.choices.len() as u32)));
@@ -193,7 +197,14 @@ impl Builder {
         self.open(BlockKind::If, place, depends, parent, self.block().choice)
     }
 
-    fn open(&mut self, kind: BlockKind, place: Place, depends: Condition, parent: NodeId, choice: Option<ChoiceId>) -> Result<()> {
+    fn open(
+        &mut self,
+        kind: BlockKind,
+        place: Place,
+        depends: Condition,
+        parent: NodeId,
+        choice: Option<ChoiceId>,
+    ) -> Result<()> {
         if self.blocks.len() > DEEPEST_BLOCK {
             return Err(Diagnostic::error(format!("blocks are nested deeper than the limit of {DEEPEST_BLOCK}")));
         }
@@ -278,7 +289,7 @@ impl Builder {
             PropertyKind::ReplacedPrompt => self.prompt_condition(inherited, own),
             _ => self.conjoin_all(inherited, own),
         };
-        let reverse = Reverse { source: owner, condition, inherited, place };
+        let reverse = Reverse { source: owner, condition, place };
         match what {
             PropertyKind::Default(value) => {
                 push_exact(&mut self.symbol_mut(owner).defaults, Default { value, condition, inherited, place });

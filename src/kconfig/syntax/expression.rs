@@ -136,7 +136,9 @@ impl<'a, 't> Line<'a, 't> {
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<ExprId>) -> Result<ExprId> {
         if self.depth >= DEEPEST_EXPRESSION {
-            return Err(Diagnostic::error(format!("this expression is nested deeper than the limit of {DEEPEST_EXPRESSION}")));
+            return Err(Diagnostic::error(format!(
+                "this expression is nested deeper than the limit of {DEEPEST_EXPRESSION}"
+            )));
         }
         self.depth += 1;
         let inner = parse(self);

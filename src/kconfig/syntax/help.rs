@@ -46,5 +46,6 @@ pub fn help_text(indented: &str) -> String {
 /// In columns, and in bytes.
 fn indentation(line: &[u8]) -> (usize, usize) {
     let blanks = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t'));
-    blanks.fold((0, 0), |(column, count), byte| (if *byte == b'\t' { column / 8 * 8 + 8 } else { column + 1 }, count + 1))
+    blanks
+        .fold((0, 0), |(column, count), byte| (if *byte == b'\t' { column / 8 * 8 + 8 } else { column + 1 }, count + 1))
 }

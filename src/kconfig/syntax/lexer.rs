@@ -218,8 +218,12 @@ pub fn shell_style_name(input: &str) -> IResult<&str, &str, ()> {
 }
 
 fn assignment(input: &str) -> IResult<&str, Assignment, ()> {
-    alt((value(Assignment::Immediate, tag(":=")), value(Assignment::Append, tag("+=")), value(Assignment::Lazy, tag("="))))
-        .parse(input)
+    alt((
+        value(Assignment::Immediate, tag(":=")),
+        value(Assignment::Append, tag("+=")),
+        value(Assignment::Lazy, tag("=")),
+    ))
+    .parse(input)
 }
 
 fn sign(input: &str) -> IResult<&str, Sign, ()> {

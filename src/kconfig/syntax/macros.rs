@@ -63,7 +63,8 @@ impl<'a> Macros<'a> {
     }
 
     pub fn assign(&mut self, name: &str, how: Assignment, text: &str) -> Result<()> {
-        let extended = self.variables.get(name).filter(|_| how == Assignment::Append).map(|old| (old.text.clone(), old.lazy));
+        let extended =
+            self.variables.get(name).filter(|_| how == Assignment::Append).map(|old| (old.text.clone(), old.lazy));
         let lazy = extended.as_ref().map_or(how != Assignment::Immediate, |(_, lazy)| *lazy);
         let mut text = if lazy { text.to_owned() } else { self.expand(text, &[], false)? };
         if let Some((old, _)) = extended {
@@ -114,7 +115,12 @@ impl<'a> Macros<'a> {
         Ok(())
     }
 
-    fn reference_with<'t>(&mut self, text: &'t str, arguments: &[String], may_guess: bool) -> Result<(String, &'t str)> {
+    fn reference_with<'t>(
+        &mut self,
+        text: &'t str,
+        arguments: &[String],
+        may_guess: bool,
+    ) -> Result<(String, &'t str)> {
         let Some(inside) = text.strip_prefix('(') else { return Ok(("$".into(), text)) };
         let (parts, rest) = split_call(inside).ok_or_else(|| Diagnostic::error("`$(` has no closing `)`"))?;
         if let [only] = parts[..]

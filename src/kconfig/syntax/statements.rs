@@ -48,12 +48,14 @@ impl<'a> Parser<'a> {
     }
 
     pub fn read_top(&mut self, name: &str) -> Result<()> {
-        let (path, text) = self.macros.host.open(name).map_err(|cause| Diagnostic::io("read", Path::new(name), &cause))?;
+        let (path, text) =
+            self.macros.host.open(name).map_err(|cause| Diagnostic::io("read", Path::new(name), &cause))?;
         self.read_file(File { name: name.into(), path, text: Arc::new(text), included_at: None })
     }
 
     pub fn finish(mut self) -> Model {
-        let title = self.builder.nodes[0].prompt.take().map_or("Main menu".into(), |title| self.with_symbol_values(&title));
+        let title =
+            self.builder.nodes[0].prompt.take().map_or("Main menu".into(), |title| self.with_symbol_values(&title));
         self.builder.nodes[0].prompt = Some(title.into());
         self.builder.model.environment = self.macros.environment;
         self.builder.finish()
@@ -78,7 +80,9 @@ impl<'a> Parser<'a> {
         self.finish_entry()?;
         if self.builder.blocks.len() > outer_blocks {
             let (keyword, place) = (self.builder.block().kind.keyword(), self.builder.block().place);
-            return Err(self.locate(Diagnostic::error(format!("this `{keyword}` has no `end{keyword}` in its file")), place));
+            return Err(
+                self.locate(Diagnostic::error(format!("this `{keyword}` has no `end{keyword}` in its file")), place)
+            );
         }
         self.macros.file = outer_name;
         Ok(())
@@ -119,8 +123,9 @@ impl<'a> Parser<'a> {
             [Token::Word(keyword), rest @ ..] => (&**keyword, Line::new(rest)),
             _ => return Err(Line::new(tokens).expected("a keyword")),
         };
-        let is_statement = matches!(keyword, "config" | "menuconfig" | "choice" | "menu" | "comment" | "if" | "mainmenu")
-            || matches!(keyword, "endif" | "endmenu" | "endchoice" | "source" | "rsource" | "osource" | "orsource");
+        let is_statement =
+            matches!(keyword, "config" | "menuconfig" | "choice" | "menu" | "comment" | "if" | "mainmenu")
+                || matches!(keyword, "endif" | "endmenu" | "endchoice" | "source" | "rsource" | "osource" | "orsource");
         if !is_statement {
             let mut draft = self.draft.take();
             self.attribute(keyword, &mut line, draft.as_mut(), lexer, place)?;
@@ -142,7 +147,9 @@ impl<'a> Parser<'a> {
                 let condition = line.expression(&mut self.builder, Usage::Condition)?;
                 self.builder.open_if(condition, place)?;
             }
-            "mainmenu" => self.builder.nodes[0].prompt = Some(line.string(&self.builder, "a title")?.trim_start().into()),
+            "mainmenu" => {
+                self.builder.nodes[0].prompt = Some(line.string(&self.builder, "a title")?.trim_start().into())
+            }
             "endif" | "endmenu" | "endchoice" => self.end_block(&keyword[3..], outer_blocks)?,
             _ => inclusion = Some(self.inclusion(keyword, &mut line)?),
         }
@@ -176,7 +183,9 @@ impl<'a> Parser<'a> {
         }
         if block.kind.keyword() != opener {
             let (keyword, line) = (block.kind.keyword(), block.place.line);
-            return Err(Diagnostic::error(format!("expected `end{keyword}` for the `{keyword}` in line {line}, found `end{opener}`")));
+            return Err(Diagnostic::error(format!(
+                "expected `end{keyword}` for the `{keyword}` in line {line}, found `end{opener}`"
+            )));
         }
         self.builder.close();
         Ok(())
@@ -186,7 +195,8 @@ impl<'a> Parser<'a> {
         if keyword != "source" && !self.dialect.kconfiglib_keywords {
             return Err(self.foreign(&format!("`{keyword}`")));
         }
-        let name = line.string(&self.builder, "a file name").inspect_err(|_| self.macros.remarks.wrong_dialect = true)?;
+        let name =
+            line.string(&self.builder, "a file name").inspect_err(|_| self.macros.remarks.wrong_dialect = true)?;
         let mut name = self.with_symbol_values(name);
         if keyword.ends_with("rsource") {
             name = Path::new(&*self.macros.file).with_file_name("").join(name).to_string_lossy().into_owned();
@@ -196,14 +206,17 @@ impl<'a> Parser<'a> {
 
     fn include(&mut self, Inclusion { name, optional }: Inclusion, place: Place) -> Result<()> {
         let is_pattern = name.contains(['*', '?', '[']);
-        let mut names = if is_pattern && self.dialect.kconfiglib_keywords { self.macros.host.glob(&name) } else { Vec::new() };
+        let mut names =
+            if is_pattern && self.dialect.kconfiglib_keywords { self.macros.host.glob(&name) } else { Vec::new() };
         if names.is_empty() {
             names.push(name);
         }
         for name in names {
             self.check_inclusion(&name, place.file).map_err(|error| self.locate(error, place))?;
             match self.macros.host.open(&name) {
-                Ok((path, text)) => self.read_file(File { name, path, text: Arc::new(text), included_at: Some(place) })?,
+                Ok((path, text)) => {
+                    self.read_file(File { name, path, text: Arc::new(text), included_at: Some(place) })?
+                }
                 Err(cause) if optional && matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::IsADirectory) => {}
                 Err(cause) => {
                     self.macros.remarks.wrong_dialect = is_pattern || name.contains('$');

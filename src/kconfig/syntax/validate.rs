@@ -23,7 +23,8 @@ fn fatal_fault(model: &Model, symbol: &Symbol, place: Place) -> Option<(Place, &
     if symbol.transitional {
         let has_more = !symbol.prompts.is_empty() || !symbol.defaults.is_empty() || !symbol.ranges.is_empty();
         let has_dependencies = symbol.nodes.iter().any(|node| model.entry(*node).depends.is_some());
-        return (has_more || has_dependencies).then_some((place, "is transitional, so it can only have a type and help"));
+        return (has_more || has_dependencies)
+            .then_some((place, "is transitional, so it can only have a type and help"));
     }
     let is_in_choice = |node| model.tree[node].parent.is_some_and(|parent| model.tree[parent].kind == NodeKind::Choice);
     let misplaced = symbol.nodes.iter().find(|node| model.tree[**node].prompt.is_some() != is_in_choice(**node));
@@ -34,7 +35,9 @@ fn fatal_fault(model: &Model, symbol: &Symbol, place: Place) -> Option<(Place, &
         Role::Member(_) if !symbol.defaults.is_empty() => {
             Some((symbol.defaults[0].place, "is in a choice, so only the choice can give it a default"))
         }
-        Role::Member(_) => misplaced.map(|node| (model.tree[*node].place, "needs its prompt inside its choice, and only there")),
+        Role::Member(_) => {
+            misplaced.map(|node| (model.tree[*node].place, "needs its prompt inside its choice, and only there"))
+        }
         _ => None,
     }
 }
@@ -54,7 +57,9 @@ fn oddities(model: &Model, id: OptionId, place: Place, warn: &mut dyn FnMut(Plac
                 warn(default.place, "has a default that is not one of its members");
             }
             _ if symbol.is_text() && atom.is_none() => warn(default.place, "needs a single value as its default"),
-            _ if symbol.is_number() && !atom.is_some_and(is_number) => warn(default.place, "has a default that is not a number"),
+            _ if symbol.is_number() && !atom.is_some_and(is_number) => {
+                warn(default.place, "has a default that is not a number")
+            }
             _ => {}
         }
     }

@@ -1,0 +1,182 @@
+//! The keys that change the configuration.
+
+use super::app::{App, View};
+use super::dialogs::{Dialog, LineEditor, Purpose};
+use super::keys::Action;
+use super::pages::Topic;
+use super::row::is_locked;
+use crate::model::{
+    Change, Edit, Goal, Kind, NodeId, NodeKind, OptionId, Tri, Value, counted, effect_words, grouped_effects,
+};
+use crate::solver::Aim;
+use crate::workspace::Question;
+
+const MOST_NAMED_EFFECTS: usize = 8;
+
+/// A step that is ready to be taken.
+#[derive(Clone)]
+pub struct Proposal {
+    pub edits: Vec<Edit>,
+    /// The options to pin.
+    pub decided: Vec<OptionId>,
+    pub words: String,
+}
+
+impl App {
+    fn focused_option(&self) -> Option<(NodeId, OptionId)> {
+        let node = self.focus()?;
+        Some((node, self.engine().tree()[node].option?))
+    }
+
+    pub fn toggle(&mut self) {
+        let Some(node) = self.focus() else { return };
+        let (engine, entry) = (self.engine(), &self.engine().tree()[node]);
+        let option = entry.option.filter(|option| entry.kind != NodeKind::Choice || engine.is_changeable(*option));
+        let foldable =
+            self.outline.row().filter(|row| self.views.is_empty() && row.node == node).and_then(|row| row.is_unfolded);
+        match (option, foldable) {
+            (None, Some(is_unfolded)) => self.set_unfolded(node, !is_unfolded),
+            _ if is_locked(engine, node)
+                && !option.is_some_and(|option| engine.range(option).is_some() && engine.is_visible(node)) =>
+            {
+                self.show(Topic::Fixes(Question::unlocking(engine, node, true)));
+            }
+            (None, None) => {}
+            (Some(option), _) if !engine.kind(option).is_switch() => {
+                self.dialogs.push(Dialog::Text(
+                    Purpose::Value(option),
+                    LineEditor::with(engine.value(option).as_str()),
+                    None,
+                ));
+            }
+            (Some(option), _) => {
+                let present = engine.value(option).tri() as usize;
+                match (1..3)
+                    .map(|step| Value::Tri(Tri::ALL[(present + step) % 3]))
+                    .find(|value| engine.allows(option, value))
+                {
+                    Some(value) => self.ask_for(Goal::new(option, value)),
+                    None => self.tell("This one is chosen. Choose another to turn it off."),
+                }
+            }
+        }
+    }
+
+    pub fn ask_for_level(&mut self, level: Tri) {
+        let Some((_, option)) = self.focused_option() else { return };
+        let (name, kind) = (self.engine().name(option), self.engine().kind(option));
+        match kind {
+            _ if kind.levels().contains(&level) => self.ask_for(Goal::new(option, Value::Tri(level))),
+            Kind::Bool => self.warn(format!("{name} is a bool, so it cannot be a module.")),
+            _ => self.warn(format!("{name} is of type {}. {} edits it.", kind.name(), self.key(Action::Toggle))),
+        }
+    }
+
+    /// Sets a value that can be had, and opens the fixes for one that cannot.
+    pub fn ask_for(&mut self, goal: Goal) {
+        if self.engine().allows(goal.option, &goal.value) {
+            self.propose(Proposal {
+                words: self.engine().assignment(&goal),
+                edits: vec![Edit::from(&goal)],
+                decided: vec![goal.option],
+            });
+        } else {
+            self.show(Topic::Fixes(Question::about(vec![goal])));
+        }
+    }
+
+    pub fn apply_fix(&mut self, settings: &[Goal], aim: &Aim) {
+        self.views.retain(|view| !matches!(view, View::Page(Topic::Fixes(_) | Topic::Why(_), _)));
+        let all: Vec<&Goal> = settings.iter().chain(aim.goals()).collect();
+        let words = match all.len() {
+            0..=3 => all.iter().map(|goal| self.engine().assignment(goal)).collect::<Vec<_>>().join(" "),
+            _ => format!("{}, with {}", self.aim_words(aim), counted(settings.len(), "change")),
+        };
+        let decided = aim.goals().iter().map(|goal| goal.option).collect();
+        self.propose(Proposal { edits: all.into_iter().map(Edit::from).collect(), decided, words });
+    }
+
+    pub fn reset(&mut self) {
+        let Some((_, option)) = self.focused_option() else { return };
+        let name = self.engine().name(option).to_owned();
+        let (edits, words) = match self.views.last() {
+            Some(View::Page(Topic::Changes, _)) => {
+                (self.workspace.reversal(option), format!("{name} is as it was saved"))
+            }
+            _ => (self.workspace.resetting(option), format!("{name} follows its default")),
+        };
+        if edits.is_empty() {
+            return self.tell(format!("You have not set {name}. {} tells what did.", self.key(Action::Why)));
+        }
+        self.propose(Proposal { edits, decided: Vec::new(), words });
+    }
+
+    pub fn toggle_pin(&mut self) {
+        let Some((_, option)) =
+            self.focused_option().filter(|(node, _)| self.engine().tree()[*node].kind != NodeKind::Choice)
+        else {
+            return;
+        };
+        let goal = self.engine().assignment(&Goal::new(option, self.engine().value(option).clone()));
+        if self.workspace.is_pinned(option) {
+            self.workspace.unpin(&[option]);
+            self.tell(format!("Unpinned {goal}: a fix may change it."));
+        } else {
+            self.workspace.pin(option);
+            self.tell(format!("Pinned {goal}: no fix will change it."));
+        }
+    }
+
+    /// Asks first if the step would undo something that the user decided.
+    fn propose(&mut self, proposal: Proposal) {
+        match self.workspace.pins_broken_by(&proposal.edits) {
+            broken if broken.is_empty() => self.carry_out(proposal),
+            broken => self.dialogs.push(Dialog::BreakPins(proposal, broken)),
+        }
+    }
+
+    pub fn carry_out(&mut self, Proposal { edits, decided, words }: Proposal) {
+        let (set, conflicts): (Vec<OptionId>, _) =
+            (edits.iter().map(|edit| edit.option).collect(), self.engine().conflicts());
+        let changes = self.workspace.apply(edits, &decided);
+        self.report_step(&words, &set, changes);
+        if let Some(option) = self.engine().conflicts().into_iter().find(|option| !conflicts.contains(option)) {
+            self.warn(format!(
+                "{words} leaves {} in conflict. {} explains.",
+                self.engine().name(option),
+                self.key(Action::Problems)
+            ));
+        }
+    }
+
+    pub fn travel(&mut self, backwards: bool) {
+        let (step, verb) = if backwards { (self.workspace.undo(), "undo") } else { (self.workspace.redo(), "redo") };
+        let Some((set, changes)) = step else { return self.tell(format!("There is nothing to {verb}.")) };
+        let subject = set.last().map_or("a pin", |option| self.engine().name(*option));
+        self.report_step(&format!("{} {subject}", if backwards { "Undid" } else { "Redid" }), &set, changes);
+    }
+
+    fn report_step(&mut self, words: &str, set: &[OptionId], changes: Vec<Change>) {
+        let engine = self.engine();
+        let effects: Vec<Change> = changes.iter().filter(|change| !set.contains(&change.option)).cloned().collect();
+        let told = |(heading, group): (&str, Vec<&Change>)| {
+            format!(
+                "{heading} {}",
+                group
+                    .iter()
+                    .take(MOST_NAMED_EFFECTS)
+                    .map(|effect| effect_words(engine, effect))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            )
+        };
+        let groups: Vec<String> = grouped_effects(engine, &effects).into_iter().map(told).collect();
+        self.tell(match effects.len() {
+            0 => words.into(),
+            count => {
+                format!("{words}; {count} followed ({} lists all): {}", self.key(Action::Effects), groups.join("; "))
+            }
+        });
+        self.last_changes = changes;
+    }
+}
