@@ -7,7 +7,7 @@ use super::editing::save;
 use super::present::{
     assignments, fix_json, fix_text, goals, goals_json, placed, reasons_json, reasons_text, subject, value_json,
 };
-use crate::model::{Engine, Goal, OptionId, Reason, Status, Value, counted};
+use crate::model::{Engine, Goal, OptionId, Reason, Status, Value, counted, following};
 use crate::solver::{self, Fix, Verdict};
 use crate::source::{Result, printable};
 use crate::workspace::{Advice, Question, Workspace};
@@ -162,9 +162,9 @@ fn fixes_text(engine: &dyn Engine, wanted: &str, fixes: &[Fix]) -> String {
     let one = |(fix, number): (&Fix, u32)| match fix.changes.len() {
         0 => format!("{wanted} can be set as it is.\n{}", fix_text(engine, fix)),
         count => format!(
-            "Fix {number} for {wanted}: {}, {} follow\n{}",
+            "Fix {number} for {wanted}: {}{}\n{}",
             counted(count, "change"),
-            fix.effects.len(),
+            following(fix.effects.len()),
             fix_text(engine, fix)
         ),
     };

@@ -131,7 +131,13 @@ impl<'a> Explainer<'a> {
             let mut reasons = self.prompt_obstacles(id, level);
             if let (true, Role::Member(choice)) = (reasons.is_empty(), symbol.role) {
                 let pick = config.picks[choice.0 as usize].filter(|pick| *pick != id);
-                reasons.extend(pick.map(|pick| Reason::new(Fact::Chosen(pick), config.place(pick))));
+                let holder = config.model.choice(choice).symbol;
+                reasons.push(match pick.filter(|_| config.slot(id).visible.is_on()) {
+                    Some(pick) => Reason::new(Fact::Chosen(pick), config.place(pick)),
+                    None => {
+                        Reason::new(Fact::Note(format!("its choice is {}", config.value(holder))), config.place(holder))
+                    }
+                });
             }
             return reasons;
         }

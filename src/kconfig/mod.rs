@@ -16,6 +16,8 @@ mod number;
 mod probes;
 mod schedule;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use conf::{Asking, Console, Fill, Odds};
 pub use config::Config;

@@ -14,4 +14,4 @@ pub use names::{is_slip_of, resolve};
 pub use reason::{Fact, Reason};
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value};
-pub use wording::{change_words, counted, effect_words, grouped_effects, reason_lines, words};
+pub use wording::{change_words, counted, effect_words, following, grouped_effects, reason_lines, words};

@@ -29,11 +29,12 @@ pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> 
 pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
     let name = |option: &OptionId| engine.name(*option);
     let value = |option: &OptionId| engine.spell(*option, engine.value(*option));
-    let hint = |changeable: &bool| if *changeable { " (you can change it)" } else { "" };
+    let hint = |changeable: &bool| if *changeable { " (changeable)" } else { "" };
     let when = |condition: &Option<String>| condition.as_ref().map(|text| format!(" if {text}")).unwrap_or_default();
     match fact {
         Fact::Needs { option, wanted, changeable } => {
-            format!("needs {}{wanted}, which is {}{}", name(option), value(option), hint(changeable))
+            let joint = if wanted.is_empty() { "which" } else { "but it" };
+            format!("needs {}{wanted}, {joint} is {}{}", name(option), value(option), hint(changeable))
         }
         Fact::Is { option, changeable } => format!("{} is {}{}", name(option), value(option), hint(changeable)),
         Fact::NeedsCondition(condition) => format!("needs {condition}"),
@@ -99,6 +100,15 @@ pub fn grouped_effects<'c>(engine: &dyn Engine, effects: &'c [Change]) -> Vec<(&
     }
     groups.iter_mut().for_each(|(_, group)| group.sort_by_key(|effect| !engine.has_prompt(effect.option)));
     groups.into_iter().filter(|(_, group)| !group.is_empty()).collect()
+}
+
+/// ", 3 follow", or nothing.
+pub fn following(count: usize) -> String {
+    match count {
+        0 => String::new(),
+        1 => ", 1 follows".into(),
+        _ => format!(", {count} follow"),
+    }
 }
 
 /// "1 change", "2 changes".

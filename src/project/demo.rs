@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::{Directions, Project};
-use crate::kconfig::Environment;
+use super::{Profile, Project, profile_of};
+use crate::kconfig::{Environment, Probing, Setting};
 use crate::source::{Diagnostic, Result};
 
 const KCONFIG: [(&str, &str); 4] = [
@@ -14,19 +14,26 @@ const KCONFIG: [(&str, &str); 4] = [
 ];
 
 impl Project {
-    /// It saves to `demo.config`, so that trying it in a real tree harms nothing.
+    /// It saves to `demo.config` and writes nothing else, so that trying it in a real tree does no harm.
     pub fn demo(config: Option<&Path>) -> Result<Project> {
         let config = config.unwrap_or(Path::new("demo.config"));
-        let directions = Directions {
-            model: Some("Kconfig".into()),
-            config: Some(std::path::absolute(config).map_err(|cause| Diagnostic::io("find", config, &cause))?),
-            dialect: Some("linux-6.12".into()),
-            ..Directions::default()
-        };
+        let folder = std::env::current_dir().map_err(|cause| Diagnostic::io("find", config, &cause))?;
+        let profile = profile_of(&Profile::all()?, "linux")?.clone();
         let environment = Environment::from([("KCONFIG_DEFCONFIG_LIST".into(), "defconfig".into())]);
-        let mut project = Project::find_from(&directions, Path::new("/"), environment)?;
-        project.config_name = config.display().to_string();
-        project.setting.built_in = KCONFIG.iter().map(|(name, text)| (name.to_string(), text.to_string())).collect();
-        Ok(project)
+        let mut dialect = profile.dialect("linux-6.12", &folder, &environment)?;
+        dialect.build_files.none = true;
+        let built_in = KCONFIG.iter().map(|(name, text)| (name.to_string(), text.to_string())).collect();
+        Ok(Project {
+            profile,
+            is_recognized: false,
+            dialects: vec![dialect],
+            top: "Kconfig".into(),
+            probing: Probing::Forbidden,
+            given: Default::default(),
+            config_path: folder.join(config),
+            config_name: config.display().to_string(),
+            skipped_command: None,
+            setting: Setting { tree: folder.clone(), folder, environment, generated: Vec::new(), built_in },
+        })
     }
 }

@@ -57,11 +57,8 @@ impl Project {
         let here =
             std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))?;
         let inherited = std::env::vars_os().map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
-        Project::find_from(directions, &here, inherited.collect())
-    }
-
-    fn find_from(directions: &Directions, here: &Path, mut environment: Environment) -> Result<Project> {
-        environment.extend(directions.variables.iter().cloned());
+        let (here, mut environment) =
+            (&*here, inherited.chain(directions.variables.iter().cloned()).collect::<Environment>());
         let given: BTreeSet<String> = environment.keys().cloned().collect();
         let profiles = Profile::all()?;
         let Location { tree, mut folder, top } =

@@ -40,6 +40,8 @@ pub struct Citation {
     pub reason: Reason,
     /// The options whose own rules carry the proof on.
     pub mentions: Vec<OptionId>,
+    /// The options mentioned have this same rule, so one of them citing it is enough.
+    pub is_mutual: bool,
 }
 
 /// A rule by which one option may force another into a conflict.

@@ -16,6 +16,8 @@ pub struct Fix {
     pub effects: Vec<Change>,
     /// The conflicts that it adds; only when no fix avoids them.
     pub conflicts: Vec<OptionId>,
+    /// Some change is there only to avoid a conflict.
+    is_padded: bool,
     cost: u32,
 }
 
@@ -223,19 +225,23 @@ impl Search<'_> {
         let changes: Vec<Change> = settings.iter().map(change).collect();
         let price: u32 =
             settings.iter().map(|setting| CHANGE_COST + (self.surcharge)(self.scratch, setting.option)).sum();
+        let careless = Demands { tolerated: None, ..self.demands.clone() };
+        let options: Vec<OptionId> =
+            settings.iter().map(|setting| setting.option).filter(|_| self.has_met_conflicts()).collect();
+        let is_padded = careless.trim(self.scratch, settings.to_vec(), &options).len() < settings.len();
         with_changes(self.scratch, settings, goals, |engine, mut effects| {
             effects.retain(|effect| settings.iter().chain(goals).all(|set| set.option != effect.option));
             // A member that gives way to the one that was chosen is no loss.
             let replaced = settings.iter().chain(goals).filter(|set| engine.choice_of(set.option).is_some()).count();
             let cost = price + cost_of_losing(losses(engine, &effects).saturating_sub(replaced));
             let conflicts = engine.conflicts().into_iter().filter(|option| !old_conflicts.contains(option)).collect();
-            Fix { changes, effects, conflicts, cost }
+            Fix { changes, effects, conflicts, is_padded, cost }
         })
     }
 }
 
 impl Fix {
-    fn rank(&self) -> (usize, u32, usize) {
-        (self.conflicts.len(), self.cost, self.effects.len())
+    fn rank(&self) -> (usize, bool, u32, usize) {
+        (self.conflicts.len(), self.is_padded, self.cost, self.effects.len())
     }
 }

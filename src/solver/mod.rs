@@ -12,6 +12,8 @@ mod proof;
 mod replay;
 mod sat;
 mod search;
+#[cfg(test)]
+pub mod testing;
 
 use std::sync::Arc;
 

@@ -55,18 +55,13 @@ impl Solver {
 
 impl Search<'_> {
     fn smallest_core(&mut self, limit: &Limit) -> Option<FxHashSet<Rule>> {
-        let mut core = loop {
-            self.take_in_news();
-            let guards = self.formula.guards.as_ref()?.in_order.clone();
-            if self.solve(guards.iter().map(|(_, guard)| *guard), limit)? {
-                return None;
-            }
-            let failed: Vec<(Rule, Lit)> =
-                guards.into_iter().filter(|(_, guard)| self.formula.sat.failed(*guard)).collect();
-            if !self.define_failed() {
-                break failed;
-            }
-        };
+        let guards =
+            |formula: &Formula| formula.guards.iter().flat_map(|guards| &guards.in_order).copied().collect::<Vec<_>>();
+        if self.solve_exactly(|formula| guards(formula).into_iter().map(|(_, guard)| guard).collect(), limit)? {
+            return None;
+        }
+        let mut core: Vec<(Rule, Lit)> = guards(&self.formula);
+        core.retain(|(_, guard)| self.formula.sat.failed(*guard));
         // The rules met last are furthest from the aim, so doing without them shortens the story most.
         let (firm, mut needed) = (self.firm_literals(), Vec::new());
         let mut calls_left = WORK_FOR_MINIMISING / self.formula.variable_count() as u64;
@@ -99,7 +94,10 @@ impl Layout<'_> {
 
     fn expand(&mut self, citations: Vec<Citation>, depth: usize) -> Vec<Reason> {
         let mut reasons = Vec::new();
-        for Citation { mut reason, mentions } in citations {
+        for Citation { mut reason, mentions, is_mutual } in citations {
+            if is_mutual && !mentions.is_empty() && mentions.iter().all(|option| self.shown.contains(option)) {
+                continue;
+            }
             reason.because.extend(mentions.into_iter().flat_map(|option| self.about(option, depth + 1)));
             reasons.push(reason);
         }

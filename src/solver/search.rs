@@ -10,6 +10,8 @@ use super::replay::{Demands, losses, with_changes};
 use super::{CHANGE_COST, Encoder, Formula, Limit, Lit, Solvable, Surcharge};
 use crate::model::{Edit, Goal, OptionId, Value};
 
+const ROUNDS_PER_DOUBLING: u32 = 8;
+
 pub struct Search<'a> {
     pub formula: Formula,
     pub encoder: Box<dyn Encoder + 'a>,
@@ -29,6 +31,7 @@ pub struct Search<'a> {
     frontier: Vec<(OptionId, Lit)>,
     wishes: Vec<Wish>,
     knobs_priced: usize,
+    rounds: u32,
     is_known_feasible: bool,
     /// A replay contradicted the formula, and only that one proposal was ruled out.
     is_inexact: bool,
@@ -88,6 +91,7 @@ impl super::Solver {
             frontier: Vec::new(),
             wishes: Vec::new(),
             knobs_priced: 0,
+            rounds: 0,
             is_known_feasible: false,
             is_inexact: false,
             is_thorough: false,
@@ -133,7 +137,7 @@ impl Search<'_> {
     }
 
     /// Solves for the aim and the kept values, with the frontier where it is.
-    pub fn solve(&mut self, more: impl IntoIterator<Item = Lit>, limit: &Limit) -> Option<bool> {
+    fn solve(&mut self, more: impl IntoIterator<Item = Lit>, limit: &Limit) -> Option<bool> {
         self.work += self.formula.variable_count() as u64;
         let firm = self.firm_literals();
         self.formula.sat.solve(firm.into_iter().chain(more).chain(self.frontier.iter().map(|(_, lit)| *lit)), limit)
@@ -143,13 +147,17 @@ impl Search<'_> {
         [self.aim].into_iter().chain(self.keeps.iter().map(|(_, lit)| *lit)).collect()
     }
 
+    pub fn has_met_conflicts(&self) -> bool {
+        !self.ruled_out.is_empty()
+    }
+
     pub fn keep(&mut self, goal: &Goal) {
         let literal = self.encoder.holds(&mut self.formula, goal);
         self.keeps.push((goal.clone(), literal));
     }
 
     /// Puts newly declared options on the frontier, and prices new knobs.
-    pub fn take_in_news(&mut self) {
+    fn take_in_news(&mut self) {
         for option in std::mem::take(&mut self.formula.frontier) {
             let cases = self.encoder.cases(&mut self.formula, option);
             match self.constants.get(&option).filter(|_| self.formula.guards.is_none()) {
@@ -185,10 +193,16 @@ impl Search<'_> {
     }
 
     /// Defines the frontier options that the last failure rests on. Returns whether there were any.
-    pub fn define_failed(&mut self) -> bool {
+    fn define_failed(&mut self) -> bool {
         let sat = &self.formula.sat;
         let failed: Vec<(OptionId, Lit)> = self.frontier.extract_if(.., |(_, literal)| sat.failed(*literal)).collect();
         failed.iter().for_each(|(option, _)| self.encoder.define(&mut self.formula, *option));
+        // A long chain would cost one call to the solver for each link, so the steps grow.
+        self.rounds += 1;
+        for _ in 0..(self.rounds / ROUNDS_PER_DOUBLING).checked_sub(1).map_or(0, |doublings| 1 << doublings.min(20)) {
+            let Some(option) = self.formula.frontier.pop_if(|_| !failed.is_empty()) else { break };
+            self.encoder.define(&mut self.formula, option);
+        }
         !failed.is_empty()
     }
 
@@ -253,13 +267,13 @@ impl Search<'_> {
     }
 
     fn learn_from_replay(&mut self) -> bool {
-        let size = (self.formula.variable_count(), self.keeps.len());
+        let mut has_learned = false;
         for keep in self.demands.keeps {
             if !self.scratch.holds(keep) && self.keeps.iter().all(|(known, _)| known != keep) {
                 self.keep(keep);
+                has_learned = true;
             }
         }
-        let mut has_learned = false;
         for option in self.demands.new_conflicts(self.scratch) {
             let conflict = self.encoder.conflict(&mut self.formula, option);
             if !self.ruled_out.contains(&conflict) {
@@ -268,6 +282,12 @@ impl Search<'_> {
                 has_learned = true;
             }
         }
+        self.define_moved() || has_learned
+    }
+
+    /// Defines the frontier options that have another value in the replay. Returns whether there were any.
+    fn define_moved(&mut self) -> bool {
+        let mut were_any = false;
         loop {
             let (base, scratch) = (self.base, &*self.scratch);
             let has_moved = |option: OptionId| base.value(option) != scratch.value(option);
@@ -275,11 +295,32 @@ impl Search<'_> {
                 self.frontier.extract_if(.., |(option, _)| has_moved(*option)).map(|(option, _)| option).collect();
             moved.extend(self.formula.frontier.extract_if(.., |option| has_moved(*option)));
             if moved.is_empty() {
-                return has_learned || size != (self.formula.variable_count(), self.keeps.len());
+                return were_any;
             }
-            has_learned = true;
+            were_any = true;
             moved.into_iter().for_each(|option| self.encoder.define(&mut self.formula, option));
         }
+    }
+
+    /// Solves until the answer no longer depends on the frontier. `more` gives further assumptions.
+    pub fn solve_exactly(&mut self, more: impl Fn(&Formula) -> Vec<Lit>, limit: &Limit) -> Option<bool> {
+        loop {
+            self.take_in_news();
+            let is_satisfiable = self.solve(more(&self.formula), limit)?;
+            if !(if is_satisfiable { self.widen() } else { self.define_failed() }) {
+                return Some(is_satisfiable);
+            }
+        }
+    }
+
+    /// Defines the frontier options that the last solution moves, or failing that, all of them.
+    fn widen(&mut self) -> bool {
+        self.scratch.apply(&self.proposal().iter().chain(self.demands.aim.goals()).map(Edit::from).collect::<Vec<_>>());
+        let has_learned = self.define_moved();
+        self.scratch.undo();
+        let rest = if has_learned { Vec::new() } else { std::mem::take(&mut self.frontier) };
+        rest.iter().for_each(|(option, _)| self.encoder.define(&mut self.formula, *option));
+        has_learned || !rest.is_empty()
     }
 
     fn blame(&mut self, limit: &Limit) -> Step {
@@ -296,14 +337,11 @@ impl Search<'_> {
                 return Step::Exhausted(blame);
             }
             // The refutation may have leant on tameness without needing to.
-            loop {
-                self.take_in_news();
-                match self.solve([self.careful], limit) {
-                    None => return Step::Stopped,
-                    Some(true) => return Step::Exhausted(blame),
-                    Some(false) if self.define_failed() => {}
-                    Some(false) => break,
-                }
+            let careful = self.careful;
+            match self.solve_exactly(|_| vec![careful], limit) {
+                None => return Step::Stopped,
+                Some(true) => return Step::Exhausted(blame),
+                Some(false) => {}
             }
         }
     }

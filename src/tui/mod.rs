@@ -74,3 +74,7 @@ fn base_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod unattended;
+#[cfg(test)]
+pub use unattended::Unattended;

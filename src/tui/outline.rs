@@ -84,7 +84,7 @@ impl Outline {
                 let by_itself = || {
                     self.filter == Filter::New
                         || (tree[node].kind == NodeKind::Option
-                            && tree.children(node).any(|child| engine.is_visible(child)))
+                            && tree.descendants(node).any(|below| engine.is_visible(below)))
                 };
                 let is_unfolded = tree
                     .children(node)

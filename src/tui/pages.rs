@@ -7,7 +7,9 @@ use super::keys::{Action, GUIDE};
 use super::outline::Scroll;
 use super::page::{Link, Page, span};
 use super::row::is_locked;
-use crate::model::{Change, Goal, NodeId, NodeKind, Status, change_words, counted, effect_words, grouped_effects};
+use crate::model::{
+    Change, Goal, NodeId, NodeKind, Status, change_words, counted, effect_words, following, grouped_effects,
+};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::source::Severity;
 use crate::workspace::{Advice, LoadChange, Question};
@@ -178,8 +180,8 @@ impl App {
         let (engine, theme) = (self.engine(), &self.settings.theme);
         page.gap();
         let summary = match fix.changes.len() {
-            0 => format!("Set it; {} follow", fix.effects.len()),
-            count => format!("Fix {number}: {}, {} follow", counted(count, "change"), fix.effects.len()),
+            0 => format!("Set it{}", following(fix.effects.len())),
+            count => format!("Fix {number}: {}{}", counted(count, "change"), following(fix.effects.len())),
         };
         page.item(
             &summary,

@@ -6,7 +6,7 @@ use super::app::App;
 use super::keys::Action;
 use super::page::{Link, Page, clipped, clipped_start, justified, span};
 use super::row::is_locked;
-use crate::model::{Goal, NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted};
+use crate::model::{Goal, NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following};
 use crate::solver::Verdict;
 use crate::workspace::Question;
 
@@ -149,7 +149,7 @@ impl App {
                     [only] => format!("set {}", engine.assignment(only)),
                     several => counted(several.len(), "change"),
                 };
-                (format!("Locked. {fix}: {what}, {} follow", best.effects.len()), theme.good)
+                (format!("Locked. {fix}: {what}{}", following(best.effects.len())), theme.good)
             }
             Some(Verdict::Impossible) => (format!("Can never change in this model. {why}: the proof"), theme.bad),
             Some(Verdict::Excluded(_)) => (format!("Excluded by your pins. {fix}: which"), theme.bad),
@@ -169,6 +169,7 @@ impl App {
             (Origin::Forced(selector), _) => format!("selected by {}", engine.name(selector)),
             (Origin::Suggested(implier), _) => format!("implied by {}", engine.name(implier)),
             (Origin::Limited(place), _) => format!("held in the range at {}", engine.sources().label(place)),
+            (Origin::Unset, _) if engine.choice_of(option).is_some() => "as it is not the one chosen".into(),
             (Origin::Unset, _) => "as nothing sets it".into(),
         };
         let range = engine.range(option).map(|(low, high)| format!(" From {low} to {high}.")).unwrap_or_default();

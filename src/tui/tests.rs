@@ -1,1 +1,116 @@
+//! Snapshots of the screen on the demo, read off a terminal emulator, and random keys.
 
+use fastrand::Rng;
+use ratatui::layout::Size;
+
+use super::Unattended;
+use super::keys::{Action, GUIDE};
+use super::settings::Settings;
+use super::theme::Theme;
+use crate::project::Project;
+use crate::workspace::Workspace;
+
+fn demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
+    let mut project = Project::demo(Some(&folder.join("demo.config"))).unwrap();
+    project.config_name = "demo.config".into();
+    Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
+}
+
+fn emulator(height: u16, width: u16) -> vt100::Parser {
+    vt100::Parser::new(height.try_into().unwrap(), width.try_into().unwrap(), 0)
+}
+
+/// Presses each group of keys, letting the solver finish in between.
+fn check(name: &str, (width, height): (u16, u16), keys: &[&str]) {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut screen, mut terminal) = (demo(folder.path(), width, height), emulator(height, width));
+    for keys in [""].iter().chain(keys) {
+        terminal.process((screen.press(keys) + &screen.settle()).as_bytes());
+    }
+    let rows: Vec<String> = terminal.screen().rows(0, width).map(|row| row.trim_end().to_owned()).collect();
+    insta::assert_snapshot!(name, rows.join("\n"));
+}
+
+#[test]
+fn snapshots() {
+    let (wide, usual) = ((110, 24), (80, 24));
+    check("tree_with_a_locked_option", wide, &["/sky_camera\r"]);
+    check("pane_below_the_tree", usual, &["\rjjjj"]);
+    check("tiny", (40, 10), &["j\rj"]);
+    check("search", wide, &["/upl"]);
+    check("fixes", usual, &["/sky_camera\r "]);
+    check("fix_applied", wide, &["/sky_camera\r ", "\r"]);
+    check("number_out_of_range", usual, &["/log_size\r\r\x15256\r"]);
+    check("number_that_is_none", usual, &["/log_size\r\r\x15many\r"]);
+    check("why_selected", usual, &["/checksum\rw"]);
+    check("why_impossible", usual, &["/banked\rw"]);
+    check("excluded_by_a_pin", usual, &["/power_battery\ry", "/sky_camera\ry"]);
+    check("warning_before_dropping_a_pin", usual, &["/usb\ry", "/power_battery\ry"]);
+    check("changes", usual, &["/sky_camera\r ", "\r", "d"]);
+    check("undone", usual, &["/sky_camera\r ", "\r", "u"]);
+    check("details", usual, &["/thermometer\ri"]);
+    check("only_changeable", usual, &["zzjj\r"]);
+    check("quit", usual, &["q"]);
+    check("keys", (80, 50), &["?"]);
+}
+
+#[test]
+fn random_keys_and_sizes_never_panic_and_paint_what_is_drawn() {
+    // All but the keys that lead to a typed file name.
+    let keys: Vec<&str> = "j j j k ] [ g G l h \r \r \r \x1b \x1b b \t y m n r p u U / w f f i e d c z N s ? q 1 x 日 \x7f \x15 \x1b[A \x1b[<0;5;4M \x1b[<65;1;1M \x1b[200~a\nb\x1b[201~"
+        .split(' ')
+        .chain([" ", " ", " "])
+        .collect();
+    for seed in 0..12 {
+        let (mut rng, folder) = (Rng::with_seed(seed), tempfile::tempdir().unwrap());
+        let (mut screen, mut terminal) = (demo(folder.path(), 80, 24), emulator(24, 80));
+        for step in 0..300 {
+            if step % 40 == 39 {
+                screen.size = if rng.bool() {
+                    Size::new(rng.u16(1..12), rng.u16(1..8))
+                } else {
+                    Size::new(rng.u16(30..130), rng.u16(8..40))
+                };
+                terminal = emulator(screen.size.height.max(2), screen.size.width + 2);
+                screen.repaint();
+            }
+            terminal.process(screen.press(keys[rng.usize(..keys.len())]).as_bytes());
+            if step % 10 == 0 {
+                terminal.process(screen.settle().as_bytes());
+                let drawn = screen.app.draw(screen.size).buffer;
+                for position in drawn.area.positions() {
+                    let shown = terminal.screen().cell(position.y, position.x).unwrap();
+                    assert_eq!(
+                        shown.contents().trim(),
+                        drawn[position].symbol().trim(),
+                        "seed {seed}, step {step}, at {position}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_action_is_listed_and_has_a_plain_key() {
+    let settings = Settings::defaults(Theme::default());
+    let listed: Vec<Action> = GUIDE.iter().flat_map(|(_, actions)| actions.iter().map(|(action, _)| *action)).collect();
+    assert_eq!(listed.len(), Action::Quit as usize + 1);
+    for action in listed {
+        let is_plain = |name: &String| {
+            name.chars().count() == 1 || name.starts_with("ctrl-") || ["space", "enter", "esc"].contains(&&**name)
+        };
+        assert!(settings.keymap.names(action).iter().any(is_plain), "{action:?}");
+    }
+}
+
+#[test]
+fn mistakes_in_the_settings_are_named_and_the_rest_applies() {
+    let mut settings = Settings::defaults(Theme::default());
+    let text = "[keys]\nwhy = \"x\"\nwhat = \"a\"\nfix = [\"hyper-f\"]\nsave = \"t\nundo = \"q\"\n[theme]\nbad = \"blinking\"\n[screen]\nmouse = false\n";
+    let lines: Vec<u32> =
+        settings.apply("config.toml", text).iter().map(|mistake| mistake.place().unwrap().1).collect();
+    assert_eq!(lines, [5, 4, 3, 8]);
+    let keys = [Action::Why, Action::Fix, Action::Undo, Action::Quit].map(|action| settings.keymap.name(action));
+    assert_eq!((keys, settings.mouse), (["x", "f", "q", "ctrl-c"].map(String::from), false));
+}

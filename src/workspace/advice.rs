@@ -53,7 +53,7 @@ impl Question {
     }
 
     /// Pins on the very options that an aim sets give way to it.
-    pub(super) fn answer(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
+    pub fn answer(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
         let mut best: Option<Advice> = None;
         for aim in &self.aims {
             let is_superseded =

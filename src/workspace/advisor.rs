@@ -90,7 +90,7 @@ impl Advisor {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.is_busy || self.dead.as_ref().is_some_and(|dead| dead.get().is_none())
+        self.is_busy
     }
 
     pub fn is_dead(&self, option: OptionId) -> bool {
@@ -112,9 +112,10 @@ impl Advisor {
             self.find_dead(workspace);
         }
         questions.retain(|question| !self.answers.contains_key(question));
-        self.is_busy = !questions.is_empty();
+        self.is_busy = !questions.is_empty() || self.dead.as_ref().is_some_and(|dead| dead.get().is_none());
         let is_stale = self.generation_sent != Some(self.generation);
-        let configuration = (is_stale && self.is_busy).then(|| (self.generation, workspace.solver(), workspace.pins()));
+        let configuration =
+            (is_stale && !questions.is_empty()).then(|| (self.generation, workspace.solver(), workspace.pins()));
         let mut inbox = self.shared.inbox();
         inbox.cancel_unless(|running| !is_stale && questions.first() == Some(running));
         if configuration.is_some() {

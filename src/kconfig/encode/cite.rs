@@ -23,6 +23,7 @@ impl Citer<'_> {
             return vec![Citation {
                 reason: Reason::new(Fact::NoPrompt, Some(model.tree[node].place)),
                 mentions: Vec::new(),
+                is_mutual: false,
             }];
         }
         let links = self.cited_links([entry.prompt, entry.visible_if], None);
@@ -117,7 +118,11 @@ impl Citer<'_> {
                 } else {
                     rule("shares a choice with", names.join(", "))
                 };
-                citations.push(Citation { reason: Reason::new(fact, model.first_place(id)), mentions });
+                citations.push(Citation {
+                    reason: Reason::new(fact, model.first_place(id)),
+                    mentions,
+                    is_mutual: true,
+                });
             }
             _ if citations.is_empty() && symbol.prompts.is_empty() => {
                 citations.push(self.citation(
@@ -156,7 +161,7 @@ impl Citer<'_> {
         let mut leaves: Vec<Reason> = leaves.into_iter().map(|leaf| Reason::new(leaf, place)).collect();
         Reason::abridge(&mut leaves, MOST_LEAVES);
         let mentions = exprs.iter().flat_map(|expr| self.config.model.symbols_in(*expr)).collect();
-        Citation { reason: Reason::new(fact, place).because(leaves), mentions }
+        Citation { reason: Reason::new(fact, place).because(leaves), mentions, is_mutual: false }
     }
 
     fn collect_leaves(&self, id: ExprId, leaves: &mut Vec<Fact>) {

@@ -1,0 +1,202 @@
+//! Times the engine, the solver and the screen on a real model:
+//!
+//! ```text
+//! cargo bench --bench engine -- FOLDER [PART]...
+//! ```
+//!
+//! FOLDER is a configured tree or build folder. The parts are load, toggle, fix, status, dead and
+//! keys. What is timed here is private to the program, so its modules are compiled in.
+#![expect(unused, reason = "the benchmark uses only a part of each module")]
+
+#[path = "../src/kconfig/mod.rs"]
+mod kconfig;
+#[path = "../src/model/mod.rs"]
+mod model;
+#[path = "../src/project/mod.rs"]
+mod project;
+#[path = "../src/solver/mod.rs"]
+mod solver;
+#[path = "../src/source/mod.rs"]
+mod source;
+#[path = "../src/tui/mod.rs"]
+mod tui;
+#[path = "../src/workspace/mod.rs"]
+mod workspace;
+
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use model::{Edit, Goal, NodeId, Value};
+use project::{Directions, Project};
+use solver::{Aim, Limit, Verdict};
+use workspace::{Question, Workspace};
+
+const GOALS: usize = 400;
+const SCREEN_ROWS: usize = 36;
+
+fn main() {
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let Some((folder, parts)) = words.split_first() else {
+        return println!("usage: cargo bench --bench engine -- FOLDER [PART]...");
+    };
+    std::env::set_current_dir(folder).expect("FOLDER exists");
+    let open = || Workspace::open(Project::find(&Directions::default()).unwrap(), &mut |_, _| {}).unwrap();
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    let mut workspace = open();
+    workspace.confirm(&mut |_, _| {}).unwrap();
+    println!(
+        "{}: {} options; peak memory {} MB",
+        workspace.engine().tree().title(),
+        workspace.engine().options().len(),
+        peak_memory()
+    );
+    if is_wanted("toggle") {
+        toggles(&workspace);
+    }
+    if is_wanted("fix") {
+        fixes(&workspace);
+    }
+    if is_wanted("status") {
+        statuses(&mut workspace);
+    }
+    if is_wanted("dead") {
+        let (time, dead) = timed(|| solver::dead_options(workspace.engine()));
+        println!("every dead option ({}): {time:.2?}", dead.len());
+    }
+    println!("peak memory with the solver: {} MB", peak_memory());
+    if is_wanted("keys") {
+        report("key to frame", keys(workspace));
+    }
+    if is_wanted("load") {
+        let load = |_| {
+            let (time, mut workspace) = timed(open);
+            workspace.confirm(&mut |_, _| {}).unwrap();
+            (time, String::new())
+        };
+        report("find, parse and evaluate", (0..10).map(load).collect());
+    }
+}
+
+fn timed<T>(work: impl FnOnce() -> T) -> (Duration, T) {
+    let began = Instant::now();
+    let result = work();
+    (began.elapsed(), result)
+}
+
+fn report(what: &str, mut times: Vec<(Duration, String)>) {
+    times.sort();
+    let at = |percent: usize| {
+        times.get((times.len() * percent / 100).min(times.len().saturating_sub(1))).cloned().unwrap_or_default()
+    };
+    println!(
+        "{what} ({} times): median {:.2?}, 99% within {:.2?}, worst {:.2?} {}",
+        times.len(),
+        at(50).0,
+        at(99).0,
+        at(100).0,
+        at(100).1
+    );
+}
+
+fn peak_memory() -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<usize>().ok())
+        .unwrap_or(0)
+        / 1024
+}
+
+/// Every other level of every switch that has a prompt, with whether it can be set now.
+fn other_levels(workspace: &Workspace) -> Vec<(Goal, bool)> {
+    let engine = workspace.engine();
+    let prompted = engine.options().iter().copied().filter(|option| engine.has_prompt(*option));
+    let goals = prompted
+        .flat_map(|option| engine.kind(option).levels().iter().map(move |level| Goal::new(option, Value::Tri(*level))));
+    goals
+        .filter(|goal| !engine.holds(goal))
+        .map(|goal| (goal.clone(), engine.allows(goal.option, &goal.value)))
+        .collect()
+}
+
+fn toggles(workspace: &Workspace) {
+    let mut engine = workspace.engine().fork();
+    let toggle = |(goal, _): (Goal, bool)| {
+        let (time, _) = timed(|| engine.apply(&[Edit::from(&goal)]));
+        engine.undo();
+        (time, engine.assignment(&goal))
+    };
+    report(
+        "one toggle",
+        other_levels(workspace).into_iter().filter(|(_, is_allowed)| *is_allowed).map(toggle).collect(),
+    );
+}
+
+/// A quarter of the goals turn something off, which is the harder way.
+fn fixes(workspace: &Workspace) {
+    let mut locked: Vec<Goal> =
+        other_levels(workspace).into_iter().filter(|(_, is_allowed)| !is_allowed).map(|(goal, _)| goal).collect();
+    Rng::with_seed(1).shuffle(&mut locked);
+    let (off, on): (Vec<Goal>, Vec<Goal>) = locked.into_iter().partition(|goal| goal.value == Value::N);
+    let (mut solver, mut times, mut changes, mut unknown) = (workspace.solver(), Vec::new(), 0, 0);
+    for (goals, wanted) in [(off, GOALS / 4), (on, GOALS)] {
+        for goal in goals {
+            let (time, verdict) =
+                timed(|| solver.fix(&Aim::Values(vec![goal.clone()]), &[], &Limit::new(Duration::from_secs(60))));
+            unknown += usize::from(verdict == Verdict::Unknown);
+            if let Verdict::Fixable(fixes) = verdict {
+                changes += fixes[0].changes.len();
+                times.push((time, workspace.engine().assignment(&goal)));
+            }
+            if times.len() >= wanted {
+                break;
+            }
+        }
+    }
+    println!("{:.1} changes in the best fix on average; {unknown} unknown", changes as f64 / times.len() as f64);
+    report("up to three ranked fixes", times);
+}
+
+/// Browses, searches, edits and asks without a pause, so the solver's thread is never idle.
+fn keys(workspace: Workspace) -> Vec<(Duration, String)> {
+    let mut screen = tui::Unattended::new(workspace, 120, 40);
+    let script = [
+        format!("{}\r{}", "j".repeat(14), "\rjj".repeat(30)),
+        "/usb serial\r".into(),
+        "j".repeat(60),
+        " \x1b u/net\r nuU".into(),
+        "/crc32\rf".into(),
+        "h/a\x7f/mmu wdc".into(),
+    ];
+    let press = |key: char| (timed(|| screen.press(&key.to_string())).0, format!("{key:?}"));
+    script.concat().chars().map(press).collect()
+}
+
+/// A change, and then the statuses of a screenful of neighbouring rows, with nothing remembered.
+fn statuses(workspace: &mut Workspace) {
+    let mut rng = Rng::with_seed(2);
+    let allowed: Vec<Goal> =
+        other_levels(workspace).into_iter().filter(|(_, is_allowed)| *is_allowed).map(|(goal, _)| goal).collect();
+    let screenful = |goal: Goal| {
+        let (time, ()) = timed(|| {
+            workspace.set(&[], std::slice::from_ref(&goal));
+            let (engine, mut solver) = (workspace.engine(), workspace.solver());
+            let first = engine.main_node(goal.option).map_or(0, |node| node.index().saturating_sub(SCREEN_ROWS / 2));
+            let rows =
+                engine.tree().ids().skip(first).filter(|node| engine.tree()[*node].prompt.is_some()).take(SCREEN_ROWS);
+            for node in rows
+                .filter(|node: &NodeId| engine.tree()[*node].option.is_some_and(|option| !engine.is_changeable(option)))
+            {
+                Question::unlocking(engine, node, false).answer(
+                    &mut solver,
+                    &workspace.pins(),
+                    &[],
+                    &Limit::new(Duration::from_secs(60)),
+                );
+            }
+        });
+        workspace.undo();
+        (time, workspace.engine().assignment(&goal))
+    };
+    report("a screenful of statuses", rng.choose_multiple(allowed, 200).into_iter().map(screenful).collect());
+}

@@ -1,0 +1,80 @@
+//! What a language's property tests need to hold its encoding against its evaluation.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::dimacs::define_everything;
+use super::formula::Guards;
+use super::replay::with_changes;
+use super::{Aim, Formula, Limit, Lit, Solvable, Solver};
+use crate::model::{Engine, Goal, OptionId, Value};
+
+pub fn limit() -> Limit {
+    Limit::new(Duration::from_secs(600))
+}
+
+pub fn solver(engine: &dyn Solvable) -> Solver {
+    Solver::new(engine, Arc::new(|_, _| 0))
+}
+
+pub fn switches(engine: &dyn Engine) -> Vec<OptionId> {
+    engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch()).collect()
+}
+
+pub fn switch_values(engine: &dyn Engine) -> Vec<Value> {
+    switches(engine).into_iter().map(|option| engine.value(option).clone()).collect()
+}
+
+/// The values of the switches in every solution of the whole formula. With `only_offered`, each
+/// solution's knobs are also replayed, and evaluation must give every one of its values.
+pub fn solutions(engine: &dyn Solvable, only_offered: bool) -> BTreeSet<Vec<Value>> {
+    let (mut formula, mut encoder, mut scratch) = (Formula::new(), engine.encoder(&[], &[]), engine.fork());
+    define_everything(engine, &mut *encoder, &mut formula);
+    let mut found = BTreeSet::new();
+    while formula.sat.solve(only_offered.then_some(formula.tame), &limit()) == Some(true) {
+        let true_case = |cases: &[(Value, Lit)]| cases.iter().find(|(_, lit)| formula.sat.is_true(*lit)).cloned();
+        let case_of = |option: OptionId| true_case(formula.declared(option).unwrap().all()).unwrap();
+        if only_offered {
+            let mut changes: Vec<Goal> = formula
+                .knobs
+                .iter()
+                .filter_map(|knob| Some(Goal::new(knob.option, true_case(&knob.settings)?.0)))
+                .collect();
+            changes.sort();
+            with_changes(&mut *scratch, &changes, &[], |replayed, _| {
+                for option in engine.options().iter().copied() {
+                    assert_eq!(*replayed.value(option), case_of(option).0, "{} after {changes:?}", engine.name(option));
+                }
+            });
+        }
+        let (values, literals): (Vec<Value>, Vec<Lit>) =
+            switches(engine).into_iter().map(case_of).map(|(value, lit)| (value, !lit)).unzip();
+        formula.clause(&literals);
+        found.insert(values);
+    }
+    found
+}
+
+/// Whether the rules that a proof cites rule the aim out in a new formula that has only those.
+pub fn is_proof_sufficient(engine: &dyn Solvable, aim: &Aim, keeps: &[Goal]) -> bool {
+    let Some(cited) = solver(engine).with_core(aim, keeps, &limit(), |_, rules| rules.clone()) else { return false };
+    let mut base = engine.fork();
+    base.apply(&aim.goals().iter().map(Into::into).collect::<Vec<_>>());
+    let (mut formula, mut encoder) = (Formula::new(), base.encoder(aim.goals(), keeps));
+    formula.guards = Some(Guards::default());
+    define_everything(engine, &mut *encoder, &mut formula);
+    let mut assumed = vec![
+        aim.literal(&mut *encoder, &mut formula),
+        Aim::Values(keeps.to_vec()).literal(&mut *encoder, &mut formula),
+    ];
+    assumed.extend(
+        formula
+            .guards
+            .iter()
+            .flat_map(|guards| &guards.in_order)
+            .filter(|(rule, _)| cited.contains(rule))
+            .map(|(_, guard)| *guard),
+    );
+    formula.sat.solve(assumed, &limit()) == Some(false)
+}

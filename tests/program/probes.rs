@@ -1,0 +1,105 @@
+//! The cache of probe answers must never give a stale one. The tree here only looks like a kernel.
+
+use crate::scratch::Scratch;
+
+const KCONFIG: &str = r#"success = $(shell,{ $(1); } >/dev/null 2>&1 && echo "y" || echo "n")
+version := $(shell,$(srctree)/scripts/cc-version.sh $(CC))
+config HAS_FLAG
+	def_bool $(success,$(CC) -Werror -fflag -c -x c /dev/null -o /dev/null)
+config VERSION
+	int
+	default $(version)
+config HAS_HEADER
+	def_bool $(success,test -e header.h)
+"#;
+
+/// The compiler is a copy of `true` or `false`: real machine code, which takes all flags or none.
+pub fn kernel() -> Scratch {
+    let scratch = Scratch::new(&[
+        ("Kconfig", KCONFIG),
+        ("Makefile", "VERSION = 6\nPATCHLEVEL = 12\n"),
+        ("init/Kconfig", ""),
+        ("arch/x86/Kconfig", ""),
+        ("kernel/Kconfig", ""),
+        ("scripts/cc-version.sh", "#!/bin/sh\necho >>runs\necho 1\n"),
+        (".config", ""),
+    ]);
+    scratch.output("mkdir bin; chmod +x scripts/*; cp /bin/true bin/yes-cc; cp /bin/false bin/no-cc; ln -s yes-cc bin/gcc; for tool in ld as; do cp /bin/true bin/$tool; done");
+    scratch
+}
+
+fn answers(scratch: &Scratch, before: &str) -> String {
+    scratch.output(&format!("{before} yconfig get HAS_FLAG VERSION HAS_HEADER | xargs")).trim().into()
+}
+
+fn warmed() -> Scratch {
+    let scratch = kernel();
+    for _ in 0..3 {
+        assert_eq!(answers(&scratch, ""), "HAS_FLAG=y VERSION=1 HAS_HEADER=n");
+    }
+    assert_eq!(scratch.read("runs"), "\n", "the script's answer is remembered");
+    scratch
+}
+
+#[test]
+fn another_compiler_behind_the_same_name() {
+    let scratch = warmed();
+    assert!(answers(&scratch, "ln -sf no-cc bin/gcc;").starts_with("HAS_FLAG=n"));
+    assert!(
+        answers(&scratch, "touch -r bin/no-cc then; cat /bin/true >bin/no-cc; touch -r then bin/no-cc;")
+            .starts_with("HAS_FLAG=y")
+    );
+}
+
+#[test]
+fn a_wrapper_script_is_never_trusted() {
+    let scratch = kernel();
+    scratch.output("rm bin/gcc; printf '#!/bin/sh\\ntest -e works\\n' >bin/gcc; chmod +x bin/gcc; touch works");
+    assert!([(); 3].map(|()| answers(&scratch, "")).iter().all(|answers| answers.starts_with("HAS_FLAG=y")));
+    assert!(answers(&scratch, "rm works;").starts_with("HAS_FLAG=n"));
+}
+
+#[test]
+fn a_changed_script_or_variable_or_a_new_file() {
+    let scratch = warmed();
+    assert_eq!(answers(&scratch, "touch header.h;"), "HAS_FLAG=y VERSION=1 HAS_HEADER=y");
+    assert!(answers(&scratch, "echo 'echo ${WANTED:-2}' >scripts/cc-version.sh;").contains("VERSION=2"));
+    assert!(answers(&scratch, "WANTED=3").contains("VERSION=3"));
+}
+
+#[test]
+fn a_corrupt_or_unwritable_cache_only_costs_time() {
+    let scratch = warmed();
+    let files = "home/.cache/yconfig/probes/*";
+    for damage in [
+        format!("sed -i 's/\"answer\":\"y\"/\"answer\":\"n\"/' {files};"),
+        format!("truncate -s 20 {files};"),
+        "rm -r home; touch home;".into(),
+    ] {
+        assert_eq!(answers(&scratch, &damage), "HAS_FLAG=y VERSION=1 HAS_HEADER=n");
+    }
+    assert_eq!(scratch.read("runs").len(), 4);
+}
+
+#[test]
+fn several_copies_at_once() {
+    let scratch = kernel();
+    let output = scratch.output("for copy in 1 2 3 4 5 6; do yconfig get HAS_FLAG VERSION | xargs & done; wait");
+    assert_eq!(output, "HAS_FLAG=y VERSION=1\n".repeat(6));
+    assert_eq!(scratch.output("ls -A home/.cache/yconfig/probes | wc -l").trim(), "1");
+}
+
+#[test]
+fn no_cache_and_unknown_projects_always_run_their_probes() {
+    let scratch = warmed();
+    scratch.output("yconfig --no-cache get VERSION");
+    scratch.output("rm -r kernel; for run in 1 2; do srctree=. CC=gcc yconfig get VERSION; done");
+    assert_eq!(scratch.read("runs").len(), 4);
+}
+
+#[test]
+fn no_shell_runs_nothing_and_saves_nothing() {
+    let scratch = kernel();
+    assert_eq!(scratch.run("yconfig --no-shell --olddefconfig").code, 1);
+    assert!(!scratch.path("runs").exists() && scratch.read(".config").is_empty());
+}
