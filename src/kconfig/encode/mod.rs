@@ -347,6 +347,10 @@ impl Circuit<'_> {
             level.full = formula.choose(implied.full, level.on, level.full);
         }
         let level = self.rounded(formula, id, level);
+        // This follows from the above, but lets the solver go from an option to its dependencies without search.
+        let mut sources = vec![!level.on, visible.on, selected.on, implied.on];
+        sources.extend(symbol.defaults.iter().map(|default| self.condition(formula, default.condition).on));
+        formula.clause(&sources);
         let Role::Member(choice) = symbol.role else { return level };
         let is_picked = self.pick(formula, choice, id);
         Level::choose(visible.full, Level::of_bool(is_picked), level, formula)
