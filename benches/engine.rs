@@ -8,6 +8,8 @@
 //! keys. What is timed here is private to the program, so its modules are compiled in.
 #![expect(unused, reason = "the benchmark uses only a part of each module")]
 
+#[path = "../src/cdl/mod.rs"]
+mod cdl;
 #[path = "../src/kconfig/mod.rs"]
 mod kconfig;
 #[path = "../src/model/mod.rs"]

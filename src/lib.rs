@@ -2,6 +2,7 @@
 //!
 //! The interface is the `yconfig` program; `docs/architecture.md` maps the code.
 
+mod cdl;
 mod cli;
 mod kconfig;
 mod model;

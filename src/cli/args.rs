@@ -16,7 +16,7 @@ use crate::source::{Diagnostic, Result};
 #[derive(Parser)]
 #[command(name = "yconfig", version, subcommand_precedence_over_arg = true, max_term_width = 100)]
 #[command(
-    after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags exit 1 on an error, as conf does."
+    after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags and `ecos` exit 1 on an error, as their originals do."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -36,14 +36,15 @@ pub struct Arguments {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Demo {
     Kconfig,
+    Cdl,
 }
 
 #[derive(Args)]
 pub struct Common {
-    /// The tree or its top file [default: found from the current folder or $srctree]
+    /// The tree, its top file or an eCos repository [default: found from the current folder, $srctree or $ECOS_REPOSITORY]
     #[arg(short, long, global = true, value_name = "PATH")]
-    model: Option<PathBuf>,
-    /// The configuration [default: .config]
+    pub model: Option<PathBuf>,
+    /// The configuration [default: .config or ecos.ecc]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
     /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox or kconfiglib [default: detected]
@@ -118,6 +119,8 @@ pub enum Command {
         #[arg(long)]
         format: ExportFormat,
     },
+    /// Do what ecosconfig does
+    Ecos(super::ecos::Ecos),
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -7,12 +7,12 @@ use super::args::ConfMode;
 use super::output::{Progress, report, say};
 use crate::kconfig::{Asking, Config, Console, Fill, Odds, Parsed, Reading, read_config};
 use crate::model::{Engine, Format, Request, Tri};
-use crate::project::Project;
+use crate::project::KconfigProject;
 use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place};
 use crate::workspace::{dropped_numbers, refusal_without_shell};
 
 struct Run<'a> {
-    project: &'a Project,
+    project: &'a KconfigProject,
     config: Config,
     silent: bool,
 }
@@ -23,7 +23,7 @@ struct Terminal {
     has_ended: bool,
 }
 
-pub fn run(project: &Project, mode: &ConfMode, silent: bool) -> Result<()> {
+pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()> {
     let mut loader = project.loader();
     let loaded = loader.load(&mut Progress::reporter())?;
     loaded.messages.iter().for_each(|message| say(&format!("{message}\n")));

@@ -83,7 +83,7 @@ pub fn merge(workspace: &mut Workspace, paths: &[PathBuf], may_fix: bool) -> Res
         // A name that is not here may be one in the tree, such as kernel/configs/tiny.config.
         let here = std::path::absolute(path).ok().filter(|path| path.exists()).map(|path| path.display().to_string());
         let contents =
-            workspace.engine().read(&name, &workspace.project.read_defconfig(here.as_ref().unwrap_or(&name))?);
+            workspace.engine().read(&name, &workspace.project.read_fragment(here.as_ref().unwrap_or(&name))?);
         report(&contents.diagnostics);
         fragments.push(Fragment { name, contents });
     }

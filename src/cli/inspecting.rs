@@ -9,7 +9,7 @@ use super::args::ExportFormat;
 use super::output::report;
 use super::present::{assignments, changes_json, changes_text, placed, reasons_json, reasons_text, value_json};
 use crate::model::{Engine, Goal, NodeId, OptionId, Relation, counted, resolve};
-use crate::solver::{Solvable, dimacs};
+use crate::solver::dimacs;
 use crate::source::{self, Diagnostic, Result, printable, readable};
 use crate::workspace::{Index, LoadChange, Workspace, compare};
 
@@ -80,15 +80,19 @@ pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
 }
 
 pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
-    let engine = workspace.engine();
-    let load = |path: &Path| -> Result<(Box<dyn Solvable>, Vec<String>)> {
-        let text = source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
-        let (mut loaded, contents) = (engine.fork(), engine.read(&path.display().to_string(), &text));
+    let read = |path: &Path| source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause));
+    let (old_text, new_text) = (read(old)?, read(new)?);
+    // Where a file decides the model, both are seen in the new one's.
+    let own_model = workspace.model_for(&new.to_string_lossy(), &new_text)?;
+    workspace.model_for(&old.to_string_lossy(), &old_text)?;
+    let engine = own_model.as_deref().unwrap_or(workspace.engine());
+    let load = |path: &Path, text: &str| {
+        let mut loaded = engine.fork();
+        let contents = loaded.load_file(&path.to_string_lossy(), text);
         report(&contents.diagnostics);
-        loaded.load(&contents.requests);
-        Ok((loaded, contents.refused.into_iter().map(|(name, _)| name).collect()))
+        (loaded, contents.refused.into_iter().map(|(name, _)| name).collect::<Vec<_>>(), contents.parts)
     };
-    let ((old, old_refused), (new, new_refused)) = (load(old)?, load(new)?);
+    let ((old, old_refused, old_parts), (new, new_refused, new_parts)) = (load(old, &old_text), load(new, &new_text));
     let difference = compare(&*old, &*new);
     let only = |these: &[String], those: &[String]| -> Vec<String> {
         these.iter().filter(|name| !those.contains(name)).cloned().collect()
@@ -96,6 +100,8 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     let (only_old, only_new) = (only(&old_refused, &new_refused), only(&new_refused, &old_refused));
     let listed = |names: &[String]| names.iter().map(|name| format!("  {name}\n")).collect::<String>();
     let sections = [
+        ("Packages added", listed(&only(&new_parts, &old_parts))),
+        ("Packages removed", listed(&only(&old_parts, &new_parts))),
         ("Causes", changes_text(engine, &difference.causes, "  ")),
         ("Consequences", changes_text(engine, &difference.consequences, "  ")),
         ("Not in this model, and only in the old file", listed(&only_old)),
@@ -109,6 +115,8 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     let json = json!({
         "causes": changes_json(engine, &difference.causes),
         "consequences": changes_json(engine, &difference.consequences),
+        "packages_added": only(&new_parts, &old_parts),
+        "packages_removed": only(&old_parts, &new_parts),
         "unknown_in_old": only_old,
         "unknown_in_new": only_new,
     });

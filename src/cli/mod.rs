@@ -2,6 +2,7 @@
 
 mod args;
 mod conf;
+mod ecos;
 mod editing;
 mod inspecting;
 mod output;
@@ -12,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::project::Project;
+use crate::project::{EcosProject, KconfigProject, Language, Project};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 use args::{Arguments, Command, Demo};
@@ -33,19 +34,27 @@ pub fn main() -> ExitCode {
         Ok(false) => ExitCode::from(1),
         Err(error) => {
             report(&[error]);
-            ExitCode::from(if arguments.conf.mode().is_some() { 1 } else { 2 })
+            let stands_in = arguments.conf.mode().is_some() || matches!(arguments.command, Some(Command::Ecos(_)));
+            ExitCode::from(if stands_in { 1 } else { 2 })
         }
     }
 }
 
 fn run(arguments: &Arguments) -> Result<bool> {
+    if let (None, Some(Command::Ecos(ecos))) = (arguments.conf.mode(), &arguments.command) {
+        return ecos.run(&arguments.common, arguments.demo.is_some());
+    }
     let project = match arguments.demo {
-        Some(Demo::Kconfig) => Project::demo(arguments.common.config.as_deref())?,
+        Some(Demo::Kconfig) => KconfigProject::demo(arguments.common.config.as_deref())?.into(),
+        Some(Demo::Cdl) => EcosProject::demo(arguments.common.config.as_deref())?,
         None => Project::find(&arguments.directions()?)?,
     };
     match (arguments.conf.mode(), &arguments.command) {
         (Some(_), Some(_)) => Err(Diagnostic::error("conf's flags cannot be combined with a command")),
-        (Some(mode), None) => conf::run(&project, &mode, arguments.conf.silent).map(|()| true),
+        (Some(mode), None) => match &project.language {
+            Language::Kconfig(project) => conf::run(project, &mode, arguments.conf.silent).map(|()| true),
+            Language::Ecos(_) => Err(Diagnostic::error("conf's flags are for Kconfig; eCos has `yconfig ecos`")),
+        },
         (None, None) => {
             crate::tui::require_terminal()?;
             let workspace = Workspace::open(project, &mut Progress::reporter())?;
@@ -62,7 +71,14 @@ fn run(arguments: &Arguments) -> Result<bool> {
 }
 
 fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
+    let has_parts = workspace.engine().composition().is_some();
     match command {
+        Command::Diff { .. } if has_parts => {}
+        _ if has_parts && workspace.start().is_none() => {
+            let error = Diagnostic::error(format!("there is no {} yet", workspace.project.config_name));
+            return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
+        }
+        _ if has_parts => {}
         Command::Merge { .. } if workspace.start().is_some_and(|start| start.is_fallback) => {
             workspace.start_from(None)?
         }
@@ -84,5 +100,6 @@ fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
         Command::Why { subject } => solving::why(workspace, subject),
         Command::Fix { goals, keep, apply } => solving::fix(workspace, goals, keep, *apply),
         Command::Lint => Ok(solving::lint(workspace)),
+        Command::Ecos(_) => Err(Diagnostic::error("`ecos` opens its own configuration")),
     }
 }

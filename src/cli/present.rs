@@ -6,7 +6,7 @@ use crate::model::{
     Change, Engine, Goal, OptionId, Reason, Value, change_words, effect_words, grouped_effects, reason_lines, resolve,
     words,
 };
-use crate::solver::Fix;
+use crate::solver::{Fix, Pick};
 use crate::source::{Diagnostic, Place, Result, printable, readable};
 
 const MOST_EFFECTS: usize = 12;
@@ -98,6 +98,10 @@ pub fn changes_text(engine: &dyn Engine, changes: &[Change], indent: &str) -> St
 pub fn fix_json(engine: &dyn Engine, fix: &Fix) -> Json {
     let conflicts: Vec<&str> = fix.conflicts.iter().map(|option| engine.name(*option)).collect();
     json!({"changes": changes_json(engine, &fix.changes), "effects": changes_json(engine, &fix.effects), "unmet_dependencies": conflicts})
+}
+
+pub fn parts_text(parts: &[Pick]) -> String {
+    parts.iter().map(|pick| format!("It is possible {pick}: yconfig ecos add {}\n", pick.name)).collect()
 }
 
 pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {

@@ -5,10 +5,11 @@ use serde_json::json;
 use super::Outcome;
 use super::editing::save;
 use super::present::{
-    assignments, fix_json, fix_text, goals, goals_json, placed, reasons_json, reasons_text, subject, value_json,
+    assignments, fix_json, fix_text, goals, goals_json, parts_text, placed, reasons_json, reasons_text, subject,
+    value_json,
 };
 use crate::model::{Engine, Goal, OptionId, Reason, Status, Value, counted, following};
-use crate::solver::{self, Fix, Verdict};
+use crate::solver::{self, Aim, Fix, Verdict};
 use crate::source::{Result, printable};
 use crate::workspace::{Advice, Question, Workspace};
 
@@ -18,7 +19,9 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let engine = workspace.engine();
     let (option, wanted) = subject(engine, word)?;
     let wanted = wanted.filter(|goal| !engine.holds(goal));
+    let is_in_conflict = wanted.is_none() && engine.forbids_conflicts() && engine.conflicts().contains(&option);
     let question = match (&wanted, engine.main_node(option)) {
+        _ if is_in_conflict => Some(Question { aims: vec![Aim::Peaceful(option)], in_full: true }),
         (Some(goal), _) => Some(Question::about(vec![goal.clone()])),
         (None, node) => {
             node.filter(|_| !engine.is_changeable(option)).map(|node| Question::unlocking(engine, node, true))
@@ -27,6 +30,8 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let advice = question.map(|question| workspace.ask(&question, &[]));
     let status = advice.as_ref().map_or(Status::Available, Advice::status);
     let reasons: Vec<Reason> = match &advice {
+        _ if is_in_conflict && status != Status::Impossible => engine.explain_conflict(option).because,
+        Some(advice) if is_in_conflict => advice.reasons(engine),
         Some(advice) if wanted.is_some() || (status == Status::Impossible && engine.kind(option).is_switch()) => {
             advice.reasons(engine)
         }
@@ -34,6 +39,7 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     };
     let (name, present) = (engine.name(option), engine.spell(option, engine.value(option)));
     let mut text = match (&wanted, status) {
+        _ if is_in_conflict => format!("{name} is {present}, and in conflict:"),
         (Some(goal), Status::Available) => {
             format!("{} is available: it can be set now (it is {present}).", engine.assignment(goal))
         }
@@ -46,11 +52,12 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
         (None, _) => format!("{name} is {present}, and {}:", status_words(status)),
     };
     text = format!("{}\n{}", printable(&text), reasons_text(engine, &reasons));
+    text.extend(advice.iter().map(|advice| parts_text(&advice.parts)));
     if let Some(Advice { aim, verdict: Verdict::Fixable(fixes), .. }) = &advice
         && let Some(fix) = fixes.first()
     {
         let purpose = if aim.goals().is_empty() {
-            "To show it".into()
+            if is_in_conflict { "To settle it" } else { "To show it" }.into()
         } else {
             format!("For {}", assignments(engine, aim.goals()))
         };
@@ -75,10 +82,11 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
 }
 
 fn settable(engine: &dyn Engine, option: OptionId) -> String {
-    let others = engine.kind(option).levels().iter().map(|level| Value::Tri(*level));
+    let others =
+        engine.kind(option).levels().iter().map(|level| Value::Tri(*level)).chain(engine.listed_values(option));
     let others: Vec<String> = others
         .filter(|value| value != engine.value(option) && engine.allows(option, value))
-        .map(|value| value.to_string())
+        .map(|value| engine.spell(option, &value))
         .collect();
     match engine.range(option) {
         Some((low, high)) => format!("set from {low} to {high} now"),
@@ -127,7 +135,9 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
     let (status, text) = match &advice.verdict {
         Verdict::Satisfied => ("satisfied", format!("{wanted} holds already.\n")),
         Verdict::Fixable(_) => ("fixable", fixes_text(engine, &wanted, &fixes)),
-        Verdict::Impossible => ("impossible", format!("{wanted} is impossible:\n{because}")),
+        Verdict::Impossible => {
+            ("impossible", format!("{wanted} is impossible:\n{because}{}", parts_text(&advice.parts)))
+        }
         Verdict::Unknown => {
             ("unknown", format!("No fix for {wanted} was found, and no proof that there is none. Now it:\n{because}"))
         }
@@ -152,6 +162,9 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
         }
     };
     json["status"] = json!(status);
+    if engine.composition().is_some() {
+        json["packages"] = advice.parts.iter().map(|pick| &*pick.name).collect();
+    }
     (
         Outcome { is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)), text, json },
         fixes.into_iter().next(),

@@ -453,10 +453,12 @@ impl<'a> Explainer<'a> {
                 });
                 self.default_fact(default).because(because)
             }
-            (Origin::Unset, _) => match config.choice_of(id).and_then(|_| self.raise(id, Tri::Y).pop()) {
-                Some(reason) => reason,
-                None => Reason::new(Fact::NothingSetsIt, place),
-            },
+            (Origin::Unset | Origin::Inferred | Origin::Fixed(_), _) => {
+                match config.choice_of(id).and_then(|_| self.raise(id, Tri::Y).pop()) {
+                    Some(reason) => reason,
+                    None => Reason::new(Fact::NothingSetsIt, place),
+                }
+            }
         }]
     }
 

@@ -20,7 +20,7 @@ pub fn is_well_formed(kind: Kind, text: &str) -> bool {
             all(digits, 10) && (digits == "0" || !digits.starts_with('0'))
         }
         Kind::Hex => all(without_hex_prefix(text).unwrap_or(text), 16),
-        Kind::String => true,
+        Kind::String | Kind::Data | Kind::BoolData => true,
         Kind::Bool | Kind::Tristate => Tri::parse(text).is_some(),
     }
 }
@@ -54,7 +54,7 @@ pub fn for_comparison(kind: Option<Kind>, text: &str) -> Option<i64> {
         Some(Kind::Bool | Kind::Tristate) => return Some(Tri::parse(text).map_or(-1, |tri| tri as i64)),
         Some(Kind::Int) => leading(text, Some(10)),
         Some(Kind::Hex) => leading(text, Some(16)),
-        Some(Kind::String) | None => leading(text, None),
+        _ => leading(text, None),
     };
     let fits = match kind {
         Some(Kind::Hex) => u64::try_from(number.value.abs()).is_ok(),

@@ -63,6 +63,28 @@ pub trait Engine: Send {
     fn is_saved(&self, option: OptionId) -> bool;
     fn render(&self, format: Format) -> String;
 
+    /// Forgets all inputs and steps, and starts from a saved file.
+    fn load_file(&mut self, file: &str, text: &str) -> Contents {
+        let contents = self.read(file, text);
+        self.load(&contents.requests);
+        contents
+    }
+
+    /// Whether the saved file also has the values that nobody set.
+    fn saves_defaults(&self) -> bool {
+        true
+    }
+
+    /// The values that the model names for an option that is typed in.
+    fn listed_values(&self, _: OptionId) -> Vec<Value> {
+        Vec::new()
+    }
+
+    /// Where to get an option that this model lacks.
+    fn whereabouts(&self, _name: &str) -> Option<String> {
+        None
+    }
+
     /// The definition to show and to jump to: one that is visible, or else has a prompt.
     fn main_node(&self, option: OptionId) -> Option<NodeId> {
         let rank = |node: &NodeId| (!self.is_visible(*node), self.tree()[*node].prompt.is_none());
@@ -111,6 +133,8 @@ pub struct Contents {
     pub diagnostics: Vec<Diagnostic>,
     /// Names that were given a value, but are unknown or cannot take it, with their lines.
     pub refused: Vec<(String, u32)>,
+    /// The parts that the file wants the model to be made of.
+    pub parts: Vec<String>,
 }
 
 /// One line of a saved file.
@@ -131,6 +155,10 @@ pub enum Origin {
     Suggested(OptionId),
     /// A range moved it.
     Limited(Place),
+    /// It was set for the user, to settle a conflict.
+    Inferred,
+    /// The model alone decides it, for being what the word says. With no word, it has no value of its own.
+    Fixed(&'static str),
     /// Nothing gives it a value.
     Unset,
 }

@@ -10,7 +10,7 @@ mod wording;
 
 pub use engine::{Change, Contents, Edit, Engine, Format, Origin, Relation, Request};
 pub use graph::{Agenda, Graph};
-pub use names::{is_slip_of, resolve};
+pub use names::{is_slip_of, resolve, unknown_name};
 pub use reason::{Fact, Reason};
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value};

@@ -26,16 +26,29 @@ pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
     if let Some(option) = engine.find(name).or_else(|| engine.find(&capitals)) {
         return Ok(option);
     }
-    let bare = engine.bare_name(&capitals);
-    let likeness = |option: &OptionId| {
-        let candidate = engine.name(*option).to_uppercase();
-        let spelling = strsim::normalized_damerau_levenshtein(bare, &candidate);
-        (if candidate.contains(bare) { spelling.max(0.6) + spelling / 100.0 } else { spelling }, *option)
+    Err(match engine.whereabouts(&capitals) {
+        Some(hint) => Diagnostic::error(format!("there is no option {name} here")).note(hint),
+        None => {
+            let error = Diagnostic::error(format!("there is no option {name}"));
+            suggesting(error, engine.bare_name(&capitals), engine.options().iter().map(|option| engine.name(*option)))
+        }
+    })
+}
+
+/// "there is no `what` `name`", with the near misses among the known names.
+pub fn unknown_name<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    suggesting(Diagnostic::error(format!("there is no {what} {name}")), &name.to_uppercase(), known)
+}
+
+fn suggesting<'a>(error: Diagnostic, capitals: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let likeness = |name: &'a str| {
+        let candidate = name.to_uppercase();
+        let spelling = strsim::normalized_damerau_levenshtein(capitals, &candidate);
+        (if candidate.contains(capitals) { spelling.max(0.6) + spelling / 100.0 } else { spelling }, name)
     };
-    let mut near: Vec<(f64, OptionId)> =
-        engine.options().iter().map(likeness).filter(|(score, _)| *score >= 0.6).collect();
+    let mut near: Vec<(f64, &str)> = known.map(likeness).filter(|(score, _)| *score >= 0.6).collect();
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let names: Vec<&str> = near.iter().take(MOST_SUGGESTIONS).map(|(_, option)| engine.name(*option)).collect();
-    let error = Diagnostic::error(format!("there is no option {name}"));
-    Err(if names.is_empty() { error } else { error.note(format!("did you mean {}?", names.join(", "))) })
+    near.dedup();
+    let names: Vec<&str> = near.iter().take(MOST_SUGGESTIONS).map(|(_, name)| *name).collect();
+    if names.is_empty() { error } else { error.note(format!("did you mean {}?", names.join(", "))) }
 }

@@ -69,6 +69,13 @@ pub enum Fact {
     },
     NotAModule,
     Undefined(String),
+    /// A name that is not loaded, and the parts that would bring it.
+    Absent {
+        name: String,
+        parts: Vec<String>,
+    },
+    /// Parts that are not loaded, and could help.
+    Elsewhere(Vec<String>),
     Probe {
         command: String,
         answer: String,

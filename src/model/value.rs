@@ -29,6 +29,10 @@ pub enum Kind {
     Int,
     Hex,
     String,
+    /// Text of any form, or off while the option is not in use.
+    Data,
+    /// As `Data`, but the user can also switch it off.
+    BoolData,
 }
 
 /// A value that someone wants an option to have.
@@ -124,7 +128,7 @@ impl Kind {
         match self {
             Kind::Bool => &[Tri::N, Tri::Y],
             Kind::Tristate => &Tri::ALL,
-            Kind::Int | Kind::Hex | Kind::String => &[],
+            _ => &[],
         }
     }
 
@@ -139,6 +143,8 @@ impl Kind {
             Kind::Int => "int",
             Kind::Hex => "hex",
             Kind::String => "string",
+            Kind::Data => "data",
+            Kind::BoolData => "booldata",
         }
     }
 }

@@ -60,6 +60,12 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::IdleRange { low, high } => format!("could be from {low} to {high}, but that:"),
         Fact::NotAModule => "is a bool, so it cannot be a module".into(),
         Fact::Undefined(name) => format!("{name} is not defined for this architecture or tree"),
+        Fact::Absent { name, parts } => match &parts[..] {
+            [] => format!("{name} is in no package"),
+            [only] if only == name => format!("the package {name} is not loaded"),
+            _ => format!("{name} is not loaded; it comes with {}", alternatives(parts)),
+        },
+        Fact::Elsewhere(parts) => format!("more would come with {}", alternatives(parts)),
         Fact::Probe { command, answer } => match answer.as_str() {
             "n" => format!("this check of the machine failed: {command}"),
             "y" => format!("this check of the machine succeeded: {command}"),
@@ -71,6 +77,13 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::Rule { option, verb, object } => format!("{} {verb} {object}", name(option)).trim_end().into(),
         Fact::More(count) => format!("and {count} more"),
         Fact::Note(text) => text.clone(),
+    }
+}
+
+fn alternatives(names: &[String]) -> String {
+    match names.len().checked_sub(3) {
+        None => names.join(" or "),
+        Some(others) => format!("{}, {} or one of {} more", names[0], names[1], others + 1),
     }
 }
 

@@ -1,22 +1,15 @@
-//! Finds the model, its dialect and its environment, from the profiles in `assets/profiles`.
+//! Finds the model and its configuration, and opens them as an engine of no particular language.
 
-mod demo;
-mod locate;
-mod open;
-mod profile;
-mod start;
-mod variables;
+mod ecos;
+mod kconfig;
 
-use std::collections::BTreeSet;
-use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
-use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
-use crate::source::{Diagnostic, Result, decode};
-use locate::{Location, locate};
-pub use open::{Confirm, Confirmed, Opened};
-use profile::Profile;
-pub use start::{Mismatch, Start};
+use crate::kconfig::Probing;
+use crate::solver::{Solvable, Surcharge};
+use crate::source::{Diagnostic, Result};
+pub use ecos::EcosProject;
+pub use kconfig::KconfigProject;
 
 /// What the user said about where the project is.
 #[derive(Clone, Default)]
@@ -33,115 +26,113 @@ pub struct Directions {
 
 #[derive(Clone)]
 pub struct Project {
-    profile: Profile,
-    /// The tree is the profile's project, and not just written in its dialect.
-    is_recognized: bool,
-    dialects: Vec<Dialect>,
-    top: String,
-    probing: Probing,
-    /// The variables that the user or make gave, as opposed to those worked out here.
-    given: BTreeSet<String>,
-    pub setting: Setting,
+    pub language: Language,
     pub config_path: PathBuf,
     /// The configuration's path as the user would write it.
     pub config_name: String,
-    /// A command that the environment rests on, but which was not allowed to run.
-    pub skipped_command: Option<String>,
 }
 
-/// Tried in turn on a project that has no profile, each when the files use syntax that the last lacks.
-const FALLBACK_DIALECTS: [&str; 5] = ["linux", "linux-6.1", "linux-5.4", "linux-4.17", "kconfiglib"];
+#[derive(Clone)]
+pub enum Language {
+    Kconfig(Box<KconfigProject>),
+    Ecos(EcosProject),
+}
+
+pub struct Opened {
+    /// Nothing need be loaded into it yet.
+    pub engine: Box<dyn Solvable>,
+    pub start: Option<Start>,
+    pub warnings: Vec<Diagnostic>,
+    /// A command that the model rests on, but which was not allowed to run.
+    pub skipped_command: Option<String>,
+    /// The model may rest on remembered probes, and must not be saved from before this has run.
+    pub confirm: Confirm,
+}
+
+pub type Confirm = Box<dyn FnOnce(&mut dyn FnMut(usize, usize)) -> Result<Confirmed> + Send>;
+
+#[derive(Default)]
+pub struct Confirmed {
+    /// The right model, if a probe now answers differently.
+    pub corrected: Option<Box<dyn Solvable>>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The file that a configuration starts from.
+#[derive(Clone)]
+pub struct Start {
+    pub name: String,
+    pub text: String,
+    /// There is no configuration yet, and this is where make would start.
+    pub is_fallback: bool,
+}
+
+/// A configuration that was made with another architecture or compiler than the one in force.
+#[derive(Clone)]
+pub struct Mismatch {
+    pub warning: Diagnostic,
+    /// The user did not ask for the difference, and saving would wreck the configuration.
+    pub is_ruinous: bool,
+}
+
+impl Mismatch {
+    pub fn refusal(&self) -> Diagnostic {
+        let error = Diagnostic::error(format!("nothing was saved: {}", self.warning.message()));
+        self.warning.notes().iter().fold(error, Diagnostic::note)
+    }
+}
+
+impl From<KconfigProject> for Project {
+    fn from(project: KconfigProject) -> Project {
+        let (config_path, config_name) = (project.config_path.clone(), project.config_name.clone());
+        Project { language: Language::Kconfig(project.into()), config_path, config_name }
+    }
+}
 
 impl Project {
     pub fn find(directions: &Directions) -> Result<Project> {
-        let here =
-            std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))?;
-        let inherited = std::env::vars_os().map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
-        let (here, mut environment) =
-            (&*here, inherited.chain(directions.variables.iter().cloned()).collect::<Environment>());
-        let given: BTreeSet<String> = environment.keys().cloned().collect();
-        let profiles = Profile::all()?;
-        let Location { tree, mut folder, top } =
-            locate(&profiles, directions.model.as_deref(), here, &environment, directions.in_place)?;
-        let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
-        let named = directions.dialect.as_deref().map(|name| profile_of(&profiles, name)).transpose()?;
-        let profile = named.or(recognized).map_or_else(|| profile_of(&profiles, FALLBACK_DIALECTS[0]), Ok)?;
-        let is_recognized = profile.is_tree(&tree);
-        let mut skipped_command = None;
-        if is_recognized && !profile.set_by_make.iter().all(|name| given.contains(name)) {
-            if let Some(output) =
-                profile.output_variables.iter().find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
-            {
-                folder = folder.join(output);
-                std::fs::create_dir_all(&folder).map_err(|cause| Diagnostic::io("create", &folder, &cause))?;
-            }
-            environment.remove("CONFIG_");
-            environment.extend(facts(&tree, &folder));
-            let fixed = directions.variables.iter().map(|(name, _)| &**name).collect();
-            skipped_command =
-                variables::derive(&profile.variables, fixed, &tree, directions.probing, &mut environment)?;
+        match EcosProject::find(directions)? {
+            Some(project) => Ok(project),
+            None => KconfigProject::find(directions).map(Project::from),
         }
-        let names = match (&directions.dialect, recognized) {
-            (Some(name), _) => vec![&**name],
-            (None, Some(profile)) => vec![&*profile.name],
-            (None, None) => FALLBACK_DIALECTS.into(),
-        };
-        let dialect = |name: &str| {
-            let mut dialect = profile_of(&profiles, name)?.dialect(name, &tree, &environment)?;
-            dialect.prefix = environment.get("CONFIG_").cloned().unwrap_or(dialect.prefix);
-            Ok(dialect)
-        };
-        let dialects = names.into_iter().map(dialect).collect::<Result<_>>()?;
-        let usual_config = || folder.join(environment.get(&profile.config_variable).map_or(".config", |name| name));
-        let config_path = directions.config.as_ref().map_or_else(usual_config, |path| here.join(path));
-        Ok(Project {
-            config_name: config_path.strip_prefix(here).unwrap_or(&config_path).display().to_string(),
-            setting: Setting {
-                folder,
-                tree,
-                environment,
-                generated: profile.generated.clone().into_iter().collect(),
-                built_in: Vec::new(),
-            },
-            profile: profile.clone(),
-            probing: directions.probing,
-            is_recognized,
-            dialects,
-            top,
-            given,
-            config_path,
-            skipped_command,
-        })
     }
 
-    pub fn variable(&self, name: &str) -> Option<&str> {
-        self.setting.environment.get(name).map(String::as_str)
+    pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
+        match &self.language {
+            Language::Kconfig(project) => project.open(progress),
+            Language::Ecos(project) => project.open(&self.config_path, &self.config_name),
+        }
     }
 
-    pub fn loader(&self) -> Loader {
-        let rules = self.profile.probes.as_ref().filter(|_| self.is_recognized);
-        let shell = Shell::new(&self.setting.folder, &self.setting.environment, self.probing, rules);
-        Loader::new(&self.top, self.dialects.clone(), self.setting.clone(), shell)
+    pub fn surcharge(&self) -> Result<Surcharge> {
+        match &self.language {
+            Language::Kconfig(project) => project.surcharge(),
+            Language::Ecos(_) => Ok(crate::cdl::surcharge()),
+        }
+    }
+
+    pub fn mismatches(&self, start: &Start) -> Result<Vec<Mismatch>> {
+        if let Language::Kconfig(project) = &self.language { project.mismatches(start) } else { Ok(Vec::new()) }
+    }
+
+    pub fn read_fragment(&self, name: &str) -> Result<String> {
+        match &self.language {
+            Language::Kconfig(project) => project.read_defconfig(name),
+            Language::Ecos(_) => {
+                Err(Diagnostic::error("an eCos configuration takes fragments by `yconfig ecos import`"))
+            }
+        }
+    }
+
+    /// The usual names for a minimal configuration and for a fragment.
+    pub fn export_names(&self) -> [&'static str; 2] {
+        match self.language {
+            Language::Kconfig(_) => ["defconfig", "changes.config"],
+            Language::Ecos(_) => ["minimal.ecm", "changes.ecm"],
+        }
     }
 }
 
-fn profile_of<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {
-    profiles.iter().find(|profile| profile.dialect_names().any(|name| name == dialect)).ok_or_else(|| {
-        let names: Vec<&str> = profiles.iter().flat_map(Profile::dialect_names).collect();
-        Diagnostic::error(format!("there is no dialect {dialect}"))
-            .note(format!("the dialects are {}", names.join(", ")))
-    })
-}
-
-/// What a profile's rules start from.
-fn facts(tree: &Path, folder: &Path) -> [(String, String); 4] {
-    let system = rustix::system::uname();
-    let absolute = |path: &Path| path.canonicalize().unwrap_or(path.into()).display().to_string();
-    [
-        ("yconfig_tree", absolute(tree)),
-        ("yconfig_folder", absolute(folder)),
-        ("yconfig_machine", system.machine().to_string_lossy().into()),
-        ("yconfig_release", system.release().to_string_lossy().into()),
-    ]
-    .map(|(name, value)| (name.to_owned(), value))
+fn current_folder() -> Result<PathBuf> {
+    std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))
 }

@@ -11,6 +11,9 @@ pub fn dimacs(engine: &dyn Solvable) -> String {
     let mut formula = Formula::new();
     formula.transcript = Some(Vec::new());
     let mut encoder = engine.encoder(&[], &[]);
+    if engine.forbids_conflicts() {
+        super::proof::keep_peace(&mut *encoder, &mut formula, engine.options());
+    }
     define_everything(engine, &mut *encoder, &mut formula);
     formula.clause(&[formula.tame]);
     let mut text = String::new();

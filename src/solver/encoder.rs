@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Cases, Formula, Lit, Rule};
+use super::{Cases, Composition, Formula, Lit, Rule};
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason};
 use crate::source::Place;
 
@@ -15,6 +15,16 @@ pub trait Solvable: Engine {
     fn hazards(&self) -> Vec<Hazard>;
     fn is_hazard_real(&self, hazard: Hazard) -> bool;
     fn undefined(&self) -> Vec<Undefined>;
+
+    /// Whether a configuration with a conflict is of no use. A value that cannot be had without a
+    /// new one is then impossible, and not just worth a warning.
+    fn forbids_conflicts(&self) -> bool {
+        false
+    }
+
+    fn composition(&self) -> Option<&dyn Composition> {
+        None
+    }
 }
 
 /// Turns a model into clauses, one option at a time, so that a question pays only for what it touches.

@@ -76,7 +76,11 @@ impl Solver {
         loop {
             match self.search(&demands, Formula::new(), |search| search.best_fixes(limit)) {
                 Ok(fixes) => return Verdict::Fixable(fixes),
-                Err(Some(blame)) if blame.conflicts && demands.tolerated.is_some() => demands.tolerated = None,
+                Err(Some(blame))
+                    if blame.conflicts && demands.tolerated.is_some() && !self.scratch.forbids_conflicts() =>
+                {
+                    demands.tolerated = None
+                }
                 Err(blame) => return self.refusal(aim, blame, limit),
             }
         }
@@ -92,7 +96,8 @@ impl Solver {
 
     /// Some changes that reach the aim, not the fewest. The error is `None` if time ran out.
     pub(super) fn witness(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Result<Vec<Goal>, Option<Blame>> {
-        match self.search(&Demands { aim, keeps, tolerated: None }, Formula::new(), |search| search.next(limit)) {
+        let tolerated = self.scratch.forbids_conflicts().then(|| self.scratch.conflicts());
+        match self.search(&Demands { aim, keeps, tolerated }, Formula::new(), |search| search.next(limit)) {
             Step::Found(changes) => Ok(changes),
             Step::Exhausted(blame) => Err(Some(blame)),
             Step::Stopped => Err(None),
@@ -226,8 +231,11 @@ impl Search<'_> {
         let price: u32 =
             settings.iter().map(|setting| CHANGE_COST + (self.surcharge)(self.scratch, setting.option)).sum();
         let careless = Demands { tolerated: None, ..self.demands.clone() };
-        let options: Vec<OptionId> =
-            settings.iter().map(|setting| setting.option).filter(|_| self.has_met_conflicts()).collect();
+        let options: Vec<OptionId> = settings
+            .iter()
+            .map(|setting| setting.option)
+            .filter(|_| self.has_met_conflicts() && !self.scratch.forbids_conflicts())
+            .collect();
         let is_padded = careless.trim(self.scratch, settings.to_vec(), &options).len() < settings.len();
         with_changes(self.scratch, settings, goals, |engine, mut effects| {
             effects.retain(|effect| settings.iter().chain(goals).all(|set| set.option != effect.option));

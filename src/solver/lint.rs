@@ -79,6 +79,10 @@ impl Seen {
 
 impl Solver {
     fn start_from(&mut self, edits: &[Edit]) {
+        // Arbitrary inputs would be full of conflicts, so such a model is asked about as it stands.
+        if self.scratch.forbids_conflicts() {
+            return;
+        }
         for engine in [&mut self.frozen, &mut self.scratch] {
             engine.load(&[]);
             engine.apply(edits);
@@ -94,7 +98,8 @@ impl Solver {
             Seen(vec![[false; 2]; engine.options().iter().map(|option| option.index() + 1).max().unwrap_or(0)]);
         let mut rng = Rng::with_seed(0);
         let mut edits = Vec::new();
-        for share in SAMPLED_SHARES.into_iter().cycle().take(SAMPLES) {
+        for share in SAMPLED_SHARES.into_iter().cycle().take(if self.scratch.forbids_conflicts() { 0 } else { SAMPLES })
+        {
             let mut draw =
                 |option: &OptionId| Edit { option: *option, value: Some(Value::Tri((rng.u32(..1000) < share).into())) };
             edits = switches.iter().filter(|option| self.scratch.has_prompt(**option)).map(&mut draw).collect();

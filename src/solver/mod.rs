@@ -3,6 +3,7 @@
 //! The solver proposes, and evaluation confirms: no fix leaves this module without a replay on the
 //! engine. An encoding may allow too much but never too little, so "impossible" is always true.
 
+mod composition;
 mod dimacs;
 mod encoder;
 mod fix;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Goal, NodeId, OptionId, Value};
+pub use composition::{Catalogue, Composition, Entry, Pick};
 pub use dimacs::dimacs;
 pub use encoder::{Citation, Encoder, Hazard, Solvable, Undefined};
 pub use fix::{Fix, Verdict};

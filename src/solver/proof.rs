@@ -18,10 +18,11 @@ impl Solver {
     /// The reasons for which no configuration has the aim together with `keeps`.
     /// Empty if that cannot be shown in time.
     pub fn refute(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
-        self.with_core(aim, keeps, limit, |search, rules| {
+        self.with_core(aim, keeps, limit, |search, rules, peaceful| {
             let mut layout = Layout { encoder: &*search.encoder, rules, shown: FxHashSet::default() };
             let mut reasons = match aim {
                 Aim::Visible(node) => layout.expand(search.encoder.cite_visibility(*node, rules), 0),
+                Aim::Peaceful(option) => layout.expand_once(*option, 0),
                 _ => aim.goals().iter().flat_map(|goal| layout.about(goal.option, 0)).collect(),
             };
             for keep in keeps {
@@ -30,6 +31,7 @@ impl Solver {
                         .because(layout.about(keep.option, 1)),
                 );
             }
+            reasons.extend(peaceful.iter().flat_map(|option| layout.about(*option, 0)));
             Reason::prune(&mut reasons, MOST_LINES);
             reasons
         })
@@ -41,15 +43,29 @@ impl Solver {
         aim: &Aim,
         keeps: &[Goal],
         limit: &Limit,
-        use_core: impl FnOnce(&mut Search, &FxHashSet<Rule>) -> T,
+        use_core: impl FnOnce(&mut Search, &FxHashSet<Rule>, &[OptionId]) -> T,
     ) -> Option<T> {
+        // Any option may object to a change, and only a search finds out which do.
+        let peaceful = if self.scratch.forbids_conflicts() {
+            self.witness(aim, keeps, limit).err()??.peaceful
+        } else {
+            Vec::new()
+        };
         let mut formula = Formula::new();
         formula.guards = Some(Guards::default());
         self.search(&Demands { aim, keeps, tolerated: None }, formula, |search| {
             keeps.iter().for_each(|keep| search.keep(keep));
+            keep_peace(&mut *search.encoder, &mut search.formula, &peaceful);
             let rules = search.smallest_core(limit)?;
-            Some(use_core(search, &rules))
+            Some(use_core(search, &rules, &peaceful))
         })
+    }
+}
+
+pub(super) fn keep_peace(encoder: &mut dyn Encoder, formula: &mut Formula, options: &[OptionId]) {
+    for option in options {
+        let conflict = encoder.conflict(formula, *option);
+        formula.clause(&[!conflict]);
     }
 }
 
@@ -86,10 +102,12 @@ struct Layout<'a> {
 
 impl Layout<'_> {
     fn about(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {
-        if depth > DEEPEST || !self.rules.contains(&Rule::Definition(option)) || !self.shown.insert(option) {
-            return Vec::new();
-        }
-        self.expand(self.encoder.cite(option, self.rules), depth)
+        let is_cited = depth <= DEEPEST && self.rules.contains(&Rule::Definition(option));
+        if is_cited { self.expand_once(option, depth) } else { Vec::new() }
+    }
+
+    fn expand_once(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {
+        if self.shown.insert(option) { self.expand(self.encoder.cite(option, self.rules), depth) } else { Vec::new() }
     }
 
     fn expand(&mut self, citations: Vec<Citation>, depth: usize) -> Vec<Reason> {

@@ -27,7 +27,7 @@ pub struct Search<'a> {
     keeps: Vec<(Goal, Lit)>,
     /// While this holds, the conflicts met so far are ruled out.
     careful: Lit,
-    ruled_out: Vec<Lit>,
+    ruled_out: Vec<OptionId>,
     frontier: Vec<(OptionId, Lit)>,
     wishes: Vec<Wish>,
     knobs_priced: usize,
@@ -60,6 +60,8 @@ pub enum Step {
 pub struct Blame {
     pub keeps: Vec<Goal>,
     pub conflicts: bool,
+    /// The options that were kept out of conflict.
+    pub peaceful: Vec<OptionId>,
     /// Something that cannot be offered might still do it.
     pub is_doubtful: bool,
 }
@@ -275,10 +277,10 @@ impl Search<'_> {
             }
         }
         for option in self.demands.new_conflicts(self.scratch) {
-            let conflict = self.encoder.conflict(&mut self.formula, option);
-            if !self.ruled_out.contains(&conflict) {
+            if !self.ruled_out.contains(&option) {
+                let conflict = self.encoder.conflict(&mut self.formula, option);
                 self.formula.clause(&[!self.careful, !conflict]);
-                self.ruled_out.push(conflict);
+                self.ruled_out.push(option);
                 has_learned = true;
             }
         }
@@ -331,6 +333,7 @@ impl Search<'_> {
             let blame = Blame {
                 keeps,
                 conflicts: sat.failed(self.careful),
+                peaceful: self.ruled_out.clone(),
                 is_doubtful: self.is_inexact || sat.failed(self.formula.tame),
             };
             if self.is_inexact || !blame.is_doubtful {

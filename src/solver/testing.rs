@@ -58,16 +58,18 @@ pub fn solutions(engine: &dyn Solvable, only_offered: bool) -> BTreeSet<Vec<Valu
 
 /// Whether the rules that a proof cites rule the aim out in a new formula that has only those.
 pub fn is_proof_sufficient(engine: &dyn Solvable, aim: &Aim, keeps: &[Goal]) -> bool {
-    let Some(cited) = solver(engine).with_core(aim, keeps, &limit(), |_, rules| rules.clone()) else { return false };
+    let core = solver(engine).with_core(aim, keeps, &limit(), |_, rules, peaceful| (rules.clone(), peaceful.to_vec()));
+    let Some((cited, peaceful)) = core else { return false };
     let mut base = engine.fork();
     base.apply(&aim.goals().iter().map(Into::into).collect::<Vec<_>>());
     let (mut formula, mut encoder) = (Formula::new(), base.encoder(aim.goals(), keeps));
     formula.guards = Some(Guards::default());
-    define_everything(engine, &mut *encoder, &mut formula);
+    super::proof::keep_peace(&mut *encoder, &mut formula, &peaceful);
     let mut assumed = vec![
         aim.literal(&mut *encoder, &mut formula),
         Aim::Values(keeps.to_vec()).literal(&mut *encoder, &mut formula),
     ];
+    define_everything(engine, &mut *encoder, &mut formula);
     assumed.extend(
         formula
             .guards

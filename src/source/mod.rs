@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
-pub use save::{Backup, Saved, replace_for_build, save, write_in_place};
+pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
 pub use text::{decode, encode, fill_in, printable, read, read_bytes, readable};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -44,6 +44,14 @@ pub fn replace_for_build(path: &Path, text: &str) -> Result<()> {
     replaced.inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
+/// As `replace_for_build`, but an equal file keeps its time, so that make has nothing to do.
+pub fn update_for_build(path: &Path, text: &str) -> Result<Saved> {
+    match read_bytes(path) {
+        Ok(old) if *old == *encode(text) => Ok(Saved::Unchanged),
+        _ => replace_for_build(path, text).map(|()| Saved::Written),
+    }
+}
+
 fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
     let metadata = fs::metadata(path).ok();
     if metadata.as_ref().is_some_and(|metadata| !metadata.is_file()) {

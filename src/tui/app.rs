@@ -11,6 +11,7 @@ use super::keys::Action;
 use super::outline::{Filter, Outline, Scroll};
 use super::page::Link;
 use super::pages::Topic;
+use super::picker::Picker;
 use super::row::is_locked;
 use super::settings::Settings;
 use crate::model::{Change, NodeId, NodeKind, OptionId, Tri};
@@ -48,6 +49,7 @@ pub struct App {
 pub enum View {
     Search(Search),
     Page(Topic, Scroll),
+    Picker(Picker),
 }
 
 #[derive(Clone, Default)]
@@ -129,13 +131,22 @@ impl App {
         self.message = Some((text.into(), true));
     }
 
-    /// Brings all that is derived from the workspace up to date.
-    pub fn refresh(&mut self) {
-        self.workspace.poll_confirmation();
-        if std::mem::replace(&mut self.model_generation, self.workspace.model_generation()) != self.model_generation {
+    /// Drops every id of a model that has been replaced. Returns whether one has.
+    pub fn take_new_model(&mut self) -> bool {
+        let is_new =
+            std::mem::replace(&mut self.model_generation, self.workspace.model_generation()) != self.model_generation;
+        if is_new {
             self.advisor = Advisor::start(self.waker.clone());
             (self.outline, self.views, self.trail, self.index, self.last_changes) = Default::default();
             self.dialogs.retain(Dialog::survives_a_new_model);
+        }
+        is_new
+    }
+
+    /// Brings all that is derived from the workspace up to date.
+    pub fn refresh(&mut self) {
+        self.workspace.poll_confirmation();
+        if self.take_new_model() {
             self.warn(
                 "The toolchain has changed since the last run, so the model was read again. Your edits are kept.",
             );
@@ -195,6 +206,7 @@ impl App {
             (Event::Key(Key::Ctrl(_)), Some(Action::Redraw)) => return Some(Request::Redraw),
             (Event::Key(Key::Ctrl(_)), Some(Action::Suspend)) => return Some(Request::Suspend),
             _ if !self.dialogs.is_empty() => return self.answer_dialog(&event),
+            _ if self.use_picker(&event) => {}
             (Event::Key(Key::Tab), _) => self.switch_search_focus(),
             _ if is_typing && self.type_query(&event) => {}
             (_, Some(action)) => return self.act(action),
@@ -243,6 +255,8 @@ impl App {
             Action::Save => return self.save(false),
             Action::SaveAs => self.dialogs.push(Dialog::SaveFormat),
             Action::OpenFile => self.ask_for_file_to_open(),
+            Action::Parts => self.open_picker(false),
+            Action::Generate => self.generate(),
             Action::Mouse => {
                 self.settings.mouse ^= true;
                 self.tell(if self.settings.mouse {
@@ -322,6 +336,10 @@ impl App {
             (Some(View::Search(search)), _) => {
                 search.scroll.move_by(if steps.unsigned_abs() > 3 { steps / 2 } else { steps }, search.hits.len())
             }
+            (Some(View::Picker(picker)), _) => {
+                let length = picker.hits().len();
+                picker.scroll.move_by(steps, length);
+            }
             _ => self.outline.scroll.move_by(steps, self.outline.rows.len()),
         }
     }
@@ -338,6 +356,10 @@ impl App {
                 (scroll, line, links.len())
             }
             (_, Some(View::Search(search))) => (&mut search.scroll, line / 2, search.hits.len()),
+            (_, Some(View::Picker(picker))) => {
+                let length = picker.hits().len();
+                (&mut picker.scroll, line, length)
+            }
             _ => (&mut self.outline.scroll, line, self.outline.rows.len()),
         };
         if scroll.top + line < length && std::mem::replace(&mut scroll.selected, scroll.top + line) == scroll.selected {
@@ -352,11 +374,17 @@ impl App {
                 self.workspace.unpin(&pins);
                 self.tell("Released.");
             }
+            (Some(_), Some(Link::Pick(pick, aim)), _) => self.pick(pick, Some(&aim)),
+            (Some(View::Picker(_)), ..) => self.pick_selected(),
             (Some(_), ..) => self.follow_link_to_node(),
             (None, _, Some(row)) => {
-                match row.is_unfolded.filter(|_| self.engine().tree()[row.node].kind != NodeKind::Option) {
+                let entry = &self.engine().tree()[row.node];
+                // A menu that also has data is opened by its fold keys, and Enter edits that.
+                let has_data = |option| !self.engine().kind(option).is_switch() && self.engine().is_changeable(option);
+                match row.is_unfolded.filter(|_| entry.kind != NodeKind::Option && !entry.option.is_some_and(has_data))
+                {
                     Some(is_unfolded) => self.set_unfolded(row.node, !is_unfolded),
-                    None => self.toggle(),
+                    None => self.edit(),
                 }
             }
             _ => {}
@@ -370,7 +398,7 @@ impl App {
         }
     }
 
-    fn go_to(&mut self, node: NodeId) {
+    pub fn go_to(&mut self, node: NodeId) {
         self.outline.reveal(self.workspace.engine(), node, usize::from(self.list_area.height / 3));
         self.rebuild();
     }

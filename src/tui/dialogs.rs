@@ -112,8 +112,13 @@ impl App {
             Dialog::Text(purpose, _, fault) => {
                 let question = match purpose {
                     Purpose::Value(option) => {
-                        let range =
-                            engine.range(*option).map(|(low, high)| format!(", {low} to {high}")).unwrap_or_default();
+                        let listed: Vec<String> = engine.listed_values(*option).iter().map(Value::to_string).collect();
+                        let listed = (!listed.is_empty()).then(|| format!("; tab goes through {}", listed.join(", ")));
+                        let range = engine
+                            .range(*option)
+                            .map(|(low, high)| format!(", {low} to {high}"))
+                            .or(listed)
+                            .unwrap_or_default();
                         format!(
                             "{} ({}{range})",
                             engine.prompt(*option).unwrap_or(engine.name(*option)),
@@ -164,6 +169,15 @@ impl App {
         let letter = if let Key::Char(c) = key { c.to_ascii_lowercase() } else { '\0' };
         match (self.dialogs.pop()?, *key, letter) {
             (Dialog::Text(purpose, editor, _), Key::Enter, _) => return self.accept(purpose, editor),
+            (Dialog::Text(Purpose::Value(option), editor, _), Key::Tab | Key::Down | Key::Up, _) => {
+                let mut listed = self.engine().listed_values(option);
+                if *key == Key::Up {
+                    listed.reverse();
+                }
+                let next = listed.iter().skip_while(|value| value.as_str() != editor.text()).nth(1).or(listed.first());
+                let editor = next.map_or(editor, |value| LineEditor::with(value.as_str()));
+                self.dialogs.push(Dialog::Text(Purpose::Value(option), editor, None));
+            }
             (Dialog::BreakPins(proposal, _), _, 'y') => self.carry_out(proposal),
             (Dialog::SaveFormat, _, 'f') => self.ask_for_file_to_save(SaveFormat::Full, false, None),
             (Dialog::SaveFormat, _, 'm') => self.ask_for_file_to_save(SaveFormat::Minimal, false, None),
@@ -187,7 +201,7 @@ impl App {
             Purpose::Value(option) => {
                 let engine = self.engine();
                 // Quotes that are typed into a string belong to it.
-                let text = if engine.kind(option) == Kind::String {
+                let text = if matches!(engine.kind(option), Kind::String | Kind::BoolData) {
                     engine.spell(option, &Value::text(editor.text()))
                 } else {
                     editor.text().into()
@@ -201,7 +215,9 @@ impl App {
                 self.dialogs.push(Dialog::Text(purpose, editor, Some("a file name is needed".into())))
             }
             Purpose::SaveAs { format, then_quit } => return self.save_to(Target { path, format, then_quit }),
-            Purpose::Open if self.summary.changed.is_empty() => self.open_file(&path),
+            Purpose::Open if self.summary.changed.is_empty() && self.workspace.picks().is_empty() => {
+                self.open_file(&path)
+            }
             Purpose::Open => self.dialogs.push(Dialog::Discard(path)),
         }
         None

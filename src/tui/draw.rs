@@ -33,6 +33,7 @@ const TREE_HINTS: [(Action, &str); 10] = [
     (Action::Quit, "quit"),
     (Action::Keys, "keys"),
 ];
+const PART_HINTS: [(Action, &str); 2] = [(Action::Parts, "packages"), (Action::Generate, "build tree")];
 const HIT_HINTS: [(Action, &str); 6] = [
     (Action::Open, "go to"),
     (Action::Toggle, "toggle"),
@@ -76,9 +77,15 @@ impl App {
         self.list_area = rest;
         let shown = self.draw_list(&mut buffer);
         let focus = pane.and_then(|_| self.focus());
-        if let Some((area, node)) = pane.zip(focus) {
-            let page = self.pane(node, inner_width(area), area.height.into());
-            page.lines.iter().enumerate().for_each(|(row, (line, _))| put(&mut buffer, area, row, line));
+        if let Some(area) = pane {
+            let page = match self.views.last() {
+                Some(View::Picker(picker)) => Some(self.entry_pane(picker, inner_width(area))),
+                _ => focus.map(|node| self.pane(node, inner_width(area), area.height.into())),
+            };
+            page.iter()
+                .flat_map(|page| &page.lines)
+                .enumerate()
+                .for_each(|(row, (line, _))| put(&mut buffer, area, row, line));
         }
         self.consult_solver(focus, &shown);
         cursor = cursor.or(self.draw_heading(&mut buffer, heading).filter(|_| self.dialogs.is_empty()));
@@ -146,6 +153,20 @@ impl App {
                 let selected = hits.first().map(|_| 2 * search.scroll.selected.saturating_sub(search.scroll.top));
                 (hits.iter().flat_map(|node| self.hit_lines(*node, width)).collect(), selected, hits)
             }
+            Some(View::Picker(picker)) => {
+                picker.scroll.follow(picker.hits().len(), height);
+                let (hits, takes_one) = (picker.hits(), picker.catalogue().takes_one);
+                let lines = hits
+                    .iter()
+                    .skip(picker.scroll.top)
+                    .take(height)
+                    .map(|entry| self.entry_line(entry, takes_one, width));
+                (
+                    lines.collect(),
+                    hits.first().map(|_| picker.scroll.selected.saturating_sub(picker.scroll.top)),
+                    Vec::new(),
+                )
+            }
             Some(View::Page(topic, scroll)) => {
                 let (lines, links): (Vec<Line>, Vec<Option<Link>>) = self.page(topic, width).lines.into_iter().unzip();
                 scroll.follow(lines.len(), height);
@@ -193,6 +214,14 @@ impl App {
                     ..area
                 };
                 return self.draw_editor(buffer, line, "/ ", &search.query).filter(|_| !search.is_in_list);
+            }
+            Some(View::Picker(picker)) => {
+                return self.draw_editor(
+                    buffer,
+                    area,
+                    &format!("Choose a {}: ", picker.catalogue().kind),
+                    &picker.query,
+                );
             }
             Some(View::Page(topic, _)) => (topic.title().to_owned(), ""),
             None => {
@@ -299,6 +328,10 @@ impl App {
             (_, Some(View::Search(search))) if search.is_in_list => bound(&HIT_HINTS),
             (_, Some(View::Search(_))) => fixed(&TYPING_HINTS),
             (_, Some(View::Page(topic, _))) => bound(topic.hints()),
+            (_, Some(View::Picker(picker))) => fixed(picker.hints()),
+            _ if self.engine().composition().is_some() => {
+                bound(&[&TREE_HINTS[..4], &PART_HINTS, &TREE_HINTS[4..]].concat())
+            }
             _ => bound(&TREE_HINTS),
         };
         while hints.len() > 2

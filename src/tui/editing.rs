@@ -28,7 +28,15 @@ impl App {
         Some((node, self.engine().tree()[node].option?))
     }
 
+    /// Switches an option that has both a switch and data; any other is edited.
     pub fn toggle(&mut self) {
+        match self.focused_option().filter(|(_, option)| self.engine().kind(*option) == Kind::BoolData) {
+            Some((_, option)) => self.ask_for_level((*self.engine().value(option) == Value::N).into()),
+            None => self.edit(),
+        }
+    }
+
+    pub fn edit(&mut self) {
         let Some(node) = self.focus() else { return };
         let (engine, entry) = (self.engine(), &self.engine().tree()[node]);
         let option = entry.option.filter(|option| entry.kind != NodeKind::Choice || engine.is_changeable(*option));
@@ -45,7 +53,7 @@ impl App {
             (Some(option), _) if !engine.kind(option).is_switch() => {
                 self.dialogs.push(Dialog::Text(
                     Purpose::Value(option),
-                    LineEditor::with(engine.value(option).as_str()),
+                    LineEditor::with(&self.typed_text(option)),
                     None,
                 ));
             }
@@ -62,12 +70,22 @@ impl App {
         }
     }
 
+    /// For an option that is switched off, the data that it would come back with.
+    fn typed_text(&self, option: OptionId) -> String {
+        match self.engine().value(option) {
+            Value::Text(text) => text.to_string(),
+            _ => self.engine().parse_value(option, "y").map(|value| value.to_string()).unwrap_or_default(),
+        }
+    }
+
     pub fn ask_for_level(&mut self, level: Tri) {
         let Some((_, option)) = self.focused_option() else { return };
         let (name, kind) = (self.engine().name(option), self.engine().kind(option));
         match kind {
             _ if kind.levels().contains(&level) => self.ask_for(Goal::new(option, Value::Tri(level))),
-            Kind::Bool => self.warn(format!("{name} is a bool, so it cannot be a module.")),
+            Kind::BoolData if level == Tri::N => self.ask_for(Goal::new(option, Value::N)),
+            Kind::BoolData if level == Tri::Y => self.ask_for(Goal::new(option, Value::text(&self.typed_text(option)))),
+            Kind::Bool | Kind::BoolData => self.warn(format!("{name} is a bool, so it cannot be a module.")),
             _ => self.warn(format!("{name} is of type {}. {} edits it.", kind.name(), self.key(Action::Toggle))),
         }
     }
@@ -150,6 +168,11 @@ impl App {
     }
 
     pub fn travel(&mut self, backwards: bool) {
+        if let Some(pick) = backwards.then(|| self.workspace.undo_pick()).flatten() {
+            self.take_new_model();
+            self.open_picker(true);
+            return self.tell(format!("Undid the {} {}", pick.kind, pick.name));
+        }
         let (step, verb) = if backwards { (self.workspace.undo(), "undo") } else { (self.workspace.redo(), "redo") };
         let Some((set, changes)) = step else { return self.tell(format!("There is nothing to {verb}.")) };
         let subject = set.last().map_or("a pin", |option| self.engine().name(*option));

@@ -14,6 +14,7 @@ mod page;
 mod pages;
 mod painter;
 mod pane;
+mod picker;
 mod row;
 mod saving;
 mod settings;

@@ -6,15 +6,20 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::theme::Theme;
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason, reason_lines};
-use crate::solver::Aim;
+use crate::solver::{Aim, Pick};
 use crate::source::printable;
 
 /// What Enter does on an item.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Link {
     Node(NodeId),
-    Fix { settings: Vec<Goal>, aim: Aim },
+    Fix {
+        settings: Vec<Goal>,
+        aim: Aim,
+    },
     Release(Vec<OptionId>),
+    /// Picks a part, for the sake of the aim.
+    Pick(Pick, Aim),
 }
 
 pub struct Page<'a> {

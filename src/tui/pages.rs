@@ -150,6 +150,7 @@ impl App {
         let wanted = self.aim_words(&advice.aim);
         page.heading(&match &advice.verdict {
             Verdict::Satisfied => format!("{wanted} holds already."),
+            Verdict::Fixable(_) if matches!(advice.aim, Aim::Peaceful(_)) => wanted,
             Verdict::Fixable(_) => format!("{wanted} is locked"),
             Verdict::Excluded(_) => format!("{wanted} is excluded by your pins"),
             Verdict::Impossible => format!("{wanted} is impossible in this model"),
@@ -172,7 +173,19 @@ impl App {
                 page.gap();
                 page.reasons(engine, &advice.reasons(engine));
             }
-            _ => page.reasons(engine, &advice.reasons(engine)),
+            _ => {
+                for pick in &advice.parts {
+                    let link = Link::Pick(pick.clone(), advice.aim.clone());
+                    page.item(
+                        &format!("Add the {} {}, which makes it possible", pick.kind, pick.name),
+                        0,
+                        theme.good,
+                        "",
+                        Some(link),
+                    );
+                }
+                page.reasons(engine, &advice.reasons(engine));
+            }
         }
     }
 
@@ -222,6 +235,10 @@ impl App {
 
     fn changes(&self, page: &mut Page) {
         let (engine, difference) = (self.engine(), self.workspace.changes());
+        self.workspace
+            .picks()
+            .iter()
+            .for_each(|pick| page.text(&format!("Now {pick}"), 0, self.settings.theme.changed));
         self.change_list(page, "Yours", &difference.causes);
         self.change_list(page, "What followed", &difference.consequences);
         let mut groups = [

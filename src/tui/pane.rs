@@ -126,6 +126,9 @@ impl App {
             page.text("In conflict:", 0, theme.bad);
             return page.reasons(engine, &engine.explain_conflict(option).because);
         }
+        if option.is_some_and(|option| matches!(engine.origin(option), Origin::Fixed("" | "package"))) {
+            return;
+        }
         if !is_locked(engine, node) {
             return option.into_iter().for_each(|option| page.text(&self.provenance(option), 0, Style::new()));
         }
@@ -151,6 +154,9 @@ impl App {
                 };
                 (format!("Locked. {fix}: {what}{}", following(best.effects.len())), theme.good)
             }
+            _ if advice.is_some_and(|advice| !advice.parts.is_empty()) => {
+                (format!("Needs a package that is not loaded. {fix}: add it"), theme.good)
+            }
             Some(Verdict::Impossible) => (format!("Can never change in this model. {why}: the proof"), theme.bad),
             Some(Verdict::Excluded(_)) => (format!("Excluded by your pins. {fix}: which"), theme.bad),
             Some(Verdict::Unknown) => ("Locked; the solver found no way and no proof.".into(), Style::new()),
@@ -169,6 +175,8 @@ impl App {
             (Origin::Forced(selector), _) => format!("selected by {}", engine.name(selector)),
             (Origin::Suggested(implier), _) => format!("implied by {}", engine.name(implier)),
             (Origin::Limited(place), _) => format!("held in the range at {}", engine.sources().label(place)),
+            (Origin::Inferred, _) => "inferred to settle a conflict".into(),
+            (Origin::Fixed(_), _) => "as the model decides".into(),
             (Origin::Unset, _) if engine.choice_of(option).is_some() => "as it is not the one chosen".into(),
             (Origin::Unset, _) => "as nothing sets it".into(),
         };

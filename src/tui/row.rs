@@ -28,7 +28,10 @@ fn marker(engine: &dyn Engine, node: NodeId) -> Option<String> {
     let sign = [' ', 'M', '*'][value.tri() as usize];
     let may_be_module = engine.allows(option, &Value::M);
     Some(match value {
+        Value::Text(text) if kind == Kind::BoolData && engine.is_changeable(option) => format!("[*] ({text})"),
         Value::Text(text) => format!("({text})"),
+        _ if kind == Kind::Data => "( )".into(),
+        _ if engine.origin(option) == Origin::Fixed("") => return None,
         _ if engine.tree()[node].kind == NodeKind::Choice && !engine.is_changeable(option) => return None,
         _ if engine.choice_of(option).is_some() && !may_be_module => {
             format!("({})", if value.tri().is_on() { 'X' } else { ' ' })
@@ -61,6 +64,8 @@ fn nearest_cause(engine: &dyn Engine, reasons: &[Reason]) -> Option<String> {
     let reason = reasons.first()?;
     match &reason.fact {
         Fact::Needs { option, wanted, .. } => Some(format!("needs {}{wanted}", engine.name(*option))),
+        Fact::Absent { name, parts } => Some(format!("needs {}", parts.first().unwrap_or(name))),
+        Fact::Rule { option, verb: "requires", .. } => Some(format!("held by {}", engine.name(*option))),
         Fact::OneOf | Fact::AllOf | Fact::PromptHidden => nearest_cause(engine, &reason.because),
         _ => None,
     }
@@ -82,6 +87,7 @@ impl App {
         if !is_locked(engine, node) {
             return match option {
                 Some(option) if self.workspace.is_pinned(option) => ("pinned".into(), theme.changed),
+                Some(option) if engine.origin(option) == Origin::Inferred => ("inferred".into(), theme.faint),
                 Some(option) if self.workspace.is_new(option) => ("new".into(), theme.good),
                 _ => Default::default(),
             };
@@ -89,12 +95,20 @@ impl App {
         let is_on = option.is_some_and(|option| engine.value(option).tri().is_on());
         let text = match (self.verdict(node), option.map(|option| engine.origin(option))) {
             _ if engine.tree()[node].kind == NodeKind::Comment => String::new(),
+            (_, Some(Origin::Fixed(word))) => word.into(),
             (_, Some(Origin::Forced(selector))) => format!("set by {}", engine.name(selector)),
             (Some(Verdict::Impossible), _) => if is_on { "always on" } else { Status::Impossible.name() }.into(),
             (Some(Verdict::Excluded(pins)), _) => {
                 format!("excluded by {}", pins.iter().map(|pin| engine.name(pin.option)).collect::<Vec<_>>().join(", "))
             }
-            _ => nearest_cause(engine, &engine.explain_hidden(node)).unwrap_or(Status::Locked.name().into()),
+            _ => nearest_cause(
+                engine,
+                &match option.filter(|_| engine.is_visible(node)) {
+                    Some(option) => engine.explain(option, None),
+                    None => engine.explain_hidden(node),
+                },
+            )
+            .unwrap_or(Status::Locked.name().into()),
         };
         (text, theme.faint)
     }
@@ -124,7 +138,7 @@ impl App {
         // The prompt matters more than the cause, so the tag falls back to one word before that is cut.
         let is_crowded = label.width() + tag.width() + 2 > room && tag.width() > room / 3;
         let tag = match tag.split(' ').next() {
-            Some("needs" | "set") if is_crowded => "locked".into(),
+            Some("needs" | "set" | "held") if is_crowded => "locked".into(),
             Some("excluded") if is_crowded => "excluded".into(),
             _ => clipped(&tag, room.saturating_sub(4), theme),
         };

@@ -16,6 +16,8 @@ fn lines_of(diagnostic: &Diagnostic) -> Vec<String> {
 impl App {
     /// Says what there is to know about a file that has just been opened.
     pub fn greet_file(&mut self) {
+        self.take_new_model();
+        self.open_picker(true);
         self.move_journal();
         self.dialogs.extend(self.journal.as_mut().and_then(Journal::recover).map(Dialog::Recover));
         let ruinous: Vec<String> = self
@@ -30,6 +32,9 @@ impl App {
         let new = self.engine().options().iter().filter(|option| self.workspace.is_new(**option)).count();
         let first_warning = self.summary.warnings.iter().find(|warning| warning.severity() > Severity::Note);
         match (self.workspace.start_note(), first_warning) {
+            _ if !self.views.is_empty() => {
+                self.tell(format!("There is no {} yet. Type to narrow the list.", self.workspace.project.config_name))
+            }
             (Some(note), _) => self.tell(note.message().replacen('t', "T", 1)),
             (_, Some(warning)) => {
                 self.warn(format!("{} ({} lists the warnings)", warning.message(), self.key(Action::Problems)))
@@ -65,6 +70,8 @@ impl App {
                     self.warn(format!("Restored, but for these, which the model no longer has: {}", misfits.join(" ")))
                 }
             }
+            self.take_new_model();
+            self.open_picker(true);
             self.keep_journal();
         }
         self.journal.iter_mut().for_each(Journal::forget_recovered);
@@ -137,8 +144,8 @@ impl App {
         let open = Path::new(&self.workspace.project.config_name);
         let suggestion = match format {
             SaveFormat::Full => open.to_owned(),
-            SaveFormat::Minimal => open.with_file_name("defconfig"),
-            SaveFormat::Fragment => open.with_file_name("changes.config"),
+            SaveFormat::Minimal => open.with_file_name(self.workspace.project.export_names()[0]),
+            SaveFormat::Fragment => open.with_file_name(self.workspace.project.export_names()[1]),
         };
         self.dialogs.push(Dialog::Text(
             Purpose::SaveAs { format, then_quit },

@@ -7,11 +7,11 @@ use super::Unattended;
 use super::keys::{Action, GUIDE};
 use super::settings::Settings;
 use super::theme::Theme;
-use crate::project::Project;
+use crate::project::{KconfigProject, Project};
 use crate::workspace::Workspace;
 
 fn demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
-    let mut project = Project::demo(Some(&folder.join("demo.config"))).unwrap();
+    let mut project = Project::from(KconfigProject::demo(Some(&folder.join("demo.config"))).unwrap());
     project.config_name = "demo.config".into();
     Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
 }

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::Workspace;
+use super::parts::helpful_parts;
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Value};
-use crate::solver::{Aim, Limit, Solver, Verdict};
+use crate::solver::{Aim, Limit, Pick, Solver, Verdict};
 
 pub(super) const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
 
@@ -23,6 +24,8 @@ pub struct Advice {
     pub verdict: Verdict,
     /// Why it is impossible or excluded.
     pub proof: Vec<Reason>,
+    /// If it is impossible: picks of which any one makes it possible.
+    pub parts: Vec<Pick>,
 }
 
 /// Whether setting one option is also a decision about the other.
@@ -52,6 +55,11 @@ impl Question {
         Question { aims, in_full }
     }
 
+    /// With the time that a command may take.
+    pub fn answer_now(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal]) -> Advice {
+        self.answer(solver, pins, keeps, &Limit::new(TIME_FOR_A_COMMAND))
+    }
+
     /// Pins on the very options that an aim sets give way to it.
     pub fn answer(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
         let mut best: Option<Advice> = None;
@@ -60,7 +68,7 @@ impl Question {
                 |pin: &&Goal| aim.goals().iter().any(|goal| are_rivals(solver.engine(), goal.option, pin.option));
             let keeps: Vec<Goal> = pins.iter().filter(|pin| !is_superseded(pin)).chain(keeps).cloned().collect();
             let verdict = if self.in_full { solver.fix(aim, &keeps, limit) } else { solver.status(aim, &keeps, limit) };
-            let advice = Advice { aim: aim.clone(), verdict, proof: Vec::new() };
+            let advice = Advice { aim: aim.clone(), verdict, proof: Vec::new(), parts: Vec::new() };
             let best = best.insert(best.clone().filter(|best| best.rank() <= advice.rank()).unwrap_or(advice));
             // Only from off is it worth weighing m against y.
             let is_from_off = aim.goals().iter().all(|goal| *solver.engine().value(goal.option) == Value::N);
@@ -68,10 +76,18 @@ impl Question {
                 break;
             }
         }
-        let mut advice =
-            best.unwrap_or(Advice { aim: Aim::Values(Vec::new()), verdict: Verdict::Satisfied, proof: Vec::new() });
+        let mut advice = best.unwrap_or(Advice {
+            aim: Aim::Values(Vec::new()),
+            verdict: Verdict::Satisfied,
+            proof: Vec::new(),
+            parts: Vec::new(),
+        });
         match &advice.verdict {
-            Verdict::Impossible if self.in_full => advice.proof = solver.refute(&advice.aim, &[], limit),
+            Verdict::Impossible if self.in_full => {
+                let obstacles = advice.reasons(solver.engine());
+                advice.proof = solver.refute(&advice.aim, &[], limit);
+                advice.parts = helpful_parts(solver, &advice.aim, &[advice.proof.clone(), obstacles].concat(), limit);
+            }
             Verdict::Excluded(blocking) if self.in_full => advice.proof = solver.refute(&advice.aim, blocking, limit),
             _ => {}
         }
@@ -108,6 +124,6 @@ impl Advice {
 impl Workspace {
     /// Answers at once, on this thread, keeping `keeps` besides the pins.
     pub fn ask(&self, question: &Question, keeps: &[Goal]) -> Advice {
-        question.answer(&mut self.solver(), &self.pins(), keeps, &Limit::new(TIME_FOR_A_COMMAND))
+        question.answer_now(&mut self.solver(), &self.pins(), keeps)
     }
 }

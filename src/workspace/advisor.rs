@@ -78,8 +78,9 @@ impl Advisor {
     /// Takes in the thread's answers, and forgets those that a change has made stale.
     pub fn catch_up(&mut self, workspace: &Workspace) {
         if std::mem::replace(&mut self.generation, workspace.generation()) != self.generation {
-            // What is impossible stays so.
-            self.answers.retain(|_, advice| advice.status() == Status::Impossible);
+            // What is impossible stays so, unless that depends on which conflicts there are.
+            let is_lasting = !workspace.engine().forbids_conflicts();
+            self.answers.retain(|_, advice| is_lasting && advice.status() == Status::Impossible);
         }
         let current = self.replies.try_iter().filter(|(generation, ..)| *generation == self.generation);
         self.answers.extend(current.map(|(_, question, advice)| (question, advice)));

@@ -7,6 +7,7 @@ use super::notices::{dropped_numbers, refusal_without_shell};
 use super::{Waker, Workspace};
 use crate::model::{Contents, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
+use crate::solver::Solvable;
 use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, encode, read_bytes};
 
 /// Whether the probes that the model rests on have been run again.
@@ -47,6 +48,7 @@ impl Workspace {
             pins: Default::default(),
             done: Vec::new(),
             undone: Vec::new(),
+            earlier: Vec::new(),
             touched: Vec::new(),
             generation: 0,
             model_generation: 0,
@@ -61,24 +63,36 @@ impl Workspace {
 
     /// Forgets every edit.
     pub fn start_from(&mut self, start: Option<Start>) -> Result<()> {
-        self.contents = start.as_ref().map(|start| self.engine.read(&start.name, &start.text)).unwrap_or_default();
-        self.engine.load(&self.contents.requests);
-        if let Some(start) = &start {
-            self.contents.diagnostics.extend(dropped_numbers(&*self.engine, &start.name, &self.contents.requests));
+        if let Some(Start { name, text, .. }) = &start {
+            if let Some(engine) = self.model_for(name, text)? {
+                self.engine = engine;
+                self.model_generation += 1;
+            }
+            self.contents = self.engine.load_file(name, text);
+            self.contents.diagnostics.extend(dropped_numbers(&*self.engine, name, &self.contents.requests));
+        } else {
+            self.contents = Contents::default();
+            self.engine.load(&[]);
         }
         self.mismatches = start.as_ref().map(|start| self.project.mismatches(start)).transpose()?.unwrap_or_default();
         self.baseline = self.engine.fork();
         self.start = start;
-        (self.pins, self.done, self.undone, self.touched) = Default::default();
+        (self.pins, self.done, self.undone, self.touched, self.earlier) = Default::default();
         self.generation += 1;
         Ok(())
+    }
+
+    /// The model that a file is for, if that is another than this one.
+    pub fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>> {
+        self.engine.composition().map_or(Ok(None), |parts| parts.model_for(file, text))
     }
 
     /// Makes another file the open one.
     pub fn open_file(&mut self, path: &Path) -> Result<()> {
         let text = source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
+        self.start_from(Some(Start { name: path.display().to_string(), text, is_fallback: false }))?;
         self.move_to(path);
-        self.start_from(Some(Start { name: self.project.config_name.clone(), text, is_fallback: false }))
+        Ok(())
     }
 
     fn move_to(&mut self, path: &Path) {
@@ -174,7 +188,8 @@ impl Workspace {
 
     /// Whether saving would change the file.
     pub fn is_unsaved(&self) -> bool {
-        self.on_disk.as_deref() != Some(&encode(&self.engine.render(Format::Full)))
+        let is_blank = self.on_disk.is_none() && self.engine.composition().is_some() && self.earlier.is_empty();
+        !is_blank && self.on_disk.as_deref() != Some(&encode(&self.engine.render(Format::Full)))
     }
 
     pub fn is_open_file(&self, path: &Path) -> bool {
@@ -211,10 +226,10 @@ impl Workspace {
             self.on_disk = Some(encode(&text).into_owned());
         }
         if format == SaveFormat::Full {
-            self.contents = self.engine.read(&self.project.config_name, &text);
-            self.start = Some(Start { name: self.project.config_name.clone(), text, is_fallback: false });
             self.baseline = self.engine.fork();
-            self.baseline.load(&self.contents.requests);
+            self.contents = self.baseline.load_file(&self.project.config_name, &text);
+            self.start = Some(Start { name: self.project.config_name.clone(), text, is_fallback: false });
+            self.earlier.clear();
             self.mismatches.clear();
         }
         self.generation += 1;

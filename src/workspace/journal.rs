@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Workspace;
 use crate::model::{Edit, Engine, OptionId};
+use crate::solver::Pick;
 use crate::source::{Diagnostic, Result};
 
 const VERSION: u32 = 1;
@@ -23,6 +24,9 @@ pub struct Unsaved {
     /// Names with their inputs as spelled in the saved file, oldest first. No input is a reset.
     edits: Vec<(String, Option<String>)>,
     pins: Vec<String>,
+    /// These come before the edits.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    picks: Vec<Pick>,
 }
 
 pub struct Journal {
@@ -37,7 +41,7 @@ pub struct Journal {
 
 impl Unsaved {
     pub fn names(&self) -> Vec<&str> {
-        self.edits.iter().map(|(name, _)| &**name).collect()
+        self.picks.iter().map(|pick| &*pick.name).chain(self.edits.iter().map(|(name, _)| &**name)).collect()
     }
 }
 
@@ -62,12 +66,19 @@ impl Workspace {
         let engine = self.engine();
         let spelled = |Edit { option, value }| (label(engine, option), value.map(|value| engine.spell(option, &value)));
         let pins = self.pins.keys().map(|option| label(engine, *option)).collect();
-        Unsaved { version: VERSION, edits: self.pending_edits().into_iter().map(spelled).collect(), pins }
+        Unsaved {
+            version: VERSION,
+            edits: self.pending_edits().into_iter().map(spelled).collect(),
+            pins,
+            picks: self.picks(),
+        }
     }
 
     /// Makes the edits again, as one step. Returns the names of those that no longer fit the model.
     pub fn restore(&mut self, unsaved: &Unsaved) -> Vec<String> {
-        let (engine, mut edits, mut misfits) = (self.engine(), Vec::new(), Vec::new());
+        let failed = unsaved.picks.iter().filter(|pick| self.pick((*pick).clone()).is_err());
+        let mut misfits: Vec<String> = failed.map(|pick| pick.name.clone()).collect();
+        let (engine, mut edits) = (self.engine(), Vec::new());
         for (name, text) in &unsaved.edits {
             let edit = |option| {
                 Some(Edit {
@@ -124,10 +135,11 @@ impl Journal {
             if let Some(unsaved) = last.filter(|unsaved| unsaved.version == VERSION) {
                 all.edits.extend(unsaved.edits);
                 all.pins.extend(unsaved.pins);
+                all.picks.extend(unsaved.picks);
                 self.abandoned.push((file, path));
             }
         }
-        (!all.edits.is_empty()).then_some(all)
+        (!all.names().is_empty()).then_some(all)
     }
 
     /// Call once the recovered edits are declined, or recorded again.
@@ -136,7 +148,7 @@ impl Journal {
     }
 
     pub fn record(&mut self, unsaved: Unsaved) -> Result<()> {
-        if unsaved.edits.is_empty() {
+        if unsaved.names().is_empty() {
             self.clear();
         } else if std::mem::replace(&mut self.recorded, unsaved) != self.recorded {
             self.append().map_err(|cause| Diagnostic::io("keep unsaved edits in", &self.folder, &cause))?;

@@ -7,6 +7,7 @@ mod files;
 mod journal;
 mod merge;
 mod notices;
+mod parts;
 mod review;
 mod search;
 
@@ -25,6 +26,7 @@ pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};
 pub use merge::{Asked, Fragment};
 pub use notices::{dropped_numbers, refusal_without_shell};
+pub use parts::carried_over;
 pub use review::{LoadChange, compare};
 pub use search::Index;
 
@@ -45,6 +47,8 @@ pub struct Workspace {
     pins: Pins,
     done: Vec<Step>,
     undone: Vec<Step>,
+    /// One for each pick since the last save.
+    earlier: Vec<parts::Earlier>,
     /// Every option that a step has set, the most recent last.
     touched: Vec<OptionId>,
     /// Goes up whenever a value or a pin may have changed.

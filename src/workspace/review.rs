@@ -46,7 +46,8 @@ impl Workspace {
                 && self.engine.value(**option) > self.baseline.value(**option);
             let (input, saved) = (self.engine.input(**option), self.baseline.input(**option));
             // A default that was saved has become a line of the file.
-            let is_settled = input.is_none() && saved == Some(self.engine.value(**option));
+            let is_settled =
+                self.engine.saves_defaults() && input.is_none() && saved == Some(self.engine.value(**option));
             (input != saved && !is_settled) || is_repicked
         };
         self.touched
@@ -80,7 +81,10 @@ impl Workspace {
     /// Whether the option can be changed, and the file has no line for it. With no file, nothing is new.
     pub fn was_new(&self, option: OptionId) -> bool {
         let has_file = self.start.as_ref().is_some_and(|start| !start.is_fallback);
-        has_file && self.baseline.input(option).is_none() && self.engine.is_changeable(option)
+        has_file
+            && self.engine.saves_defaults()
+            && self.baseline.input(option).is_none()
+            && self.engine.is_changeable(option)
     }
 
     /// Whether oldconfig would still ask about the option.
@@ -97,7 +101,8 @@ impl Workspace {
 
 fn differences(old: &dyn Solvable, new: &dyn Solvable) -> Vec<Change> {
     let differing = new.options().iter().filter(|option| old.value(**option) != new.value(**option));
-    let saved = differing.filter(|option| new.is_saved(**option) || new.kind(**option).is_switch());
+    let saved =
+        differing.filter(|option| new.is_saved(**option) || new.kind(**option).is_switch() || !new.saves_defaults());
     saved
         .map(|option| Change { option: *option, from: old.value(*option).clone(), to: new.value(*option).clone() })
         .collect()
@@ -108,16 +113,21 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
     let mut consequences = differences(old, new);
     let (mut walker, mut causes) = (old.fork(), Vec::new());
     let is_decided = |change: &Change| {
-        new.is_changeable(change.option) && !(change.to == Value::N && new.choice_of(change.option).is_some())
+        (if new.saves_defaults() {
+            new.is_changeable(change.option)
+        } else {
+            new.input(change.option) != old.input(change.option)
+        }) && !(change.to == Value::N && new.choice_of(change.option).is_some())
     };
     // Turning off comes first: what goes with it needs no mention.
     let mut turns_on = false;
     loop {
         let before = causes.len();
         causes.extend(consequences.extract_if(.., |change| {
-            let is_due =
-                is_decided(change) && (turns_on || change.to == Value::N) && *walker.value(change.option) != change.to;
-            let is_set = is_due && walker.allows(change.option, &change.to);
+            let is_due = is_decided(change)
+                && (turns_on || change.to == Value::N)
+                && (!new.saves_defaults() || *walker.value(change.option) != change.to);
+            let is_set = is_due && (!new.saves_defaults() || walker.allows(change.option, &change.to));
             if is_set {
                 walker.apply(&[Edit { option: change.option, value: Some(change.to.clone()) }]);
             }

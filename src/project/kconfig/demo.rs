@@ -2,20 +2,20 @@
 
 use std::path::Path;
 
-use super::{Profile, Project, profile_of};
+use super::{KconfigProject, Profile, profile_of};
 use crate::kconfig::{Environment, Probing, Setting};
 use crate::source::{Diagnostic, Result};
 
 const KCONFIG: [(&str, &str); 4] = [
-    ("Kconfig", include_str!("../../assets/demo/Kconfig")),
-    ("drivers/Kconfig", include_str!("../../assets/demo/drivers.Kconfig")),
-    ("net/Kconfig", include_str!("../../assets/demo/net.Kconfig")),
-    ("defconfig", include_str!("../../assets/demo/defconfig")),
+    ("Kconfig", include_str!("../../../assets/demo/Kconfig")),
+    ("drivers/Kconfig", include_str!("../../../assets/demo/drivers.Kconfig")),
+    ("net/Kconfig", include_str!("../../../assets/demo/net.Kconfig")),
+    ("defconfig", include_str!("../../../assets/demo/defconfig")),
 ];
 
-impl Project {
+impl KconfigProject {
     /// It saves to `demo.config` and writes nothing else, so that trying it in a real tree does no harm.
-    pub fn demo(config: Option<&Path>) -> Result<Project> {
+    pub fn demo(config: Option<&Path>) -> Result<KconfigProject> {
         let config = config.unwrap_or(Path::new("demo.config"));
         let folder = std::env::current_dir().map_err(|cause| Diagnostic::io("find", config, &cause))?;
         let profile = profile_of(&Profile::all()?, "linux")?.clone();
@@ -23,7 +23,7 @@ impl Project {
         let mut dialect = profile.dialect("linux-6.12", &folder, &environment)?;
         dialect.build_files.none = true;
         let built_in = KCONFIG.iter().map(|(name, text)| (name.to_string(), text.to_string())).collect();
-        Ok(Project {
+        Ok(KconfigProject {
             profile,
             is_recognized: false,
             dialects: vec![dialect],

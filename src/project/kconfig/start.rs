@@ -3,37 +3,15 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::Project;
+use super::KconfigProject;
 use super::variables::captured;
 use crate::kconfig::Config;
+use crate::project::{Mismatch, Start};
 use crate::source::{self, Diagnostic, Result};
-
-#[derive(Clone)]
-pub struct Start {
-    pub name: String,
-    pub text: String,
-    /// There is no configuration yet, and this is where make would start.
-    pub is_fallback: bool,
-}
-
-/// A configuration that was made with another architecture or compiler than the one in force.
-#[derive(Clone)]
-pub struct Mismatch {
-    pub warning: Diagnostic,
-    /// The user did not ask for the difference, and saving would wreck the configuration.
-    pub is_ruinous: bool,
-}
 
 const DEEPEST_INCLUDE: usize = 20;
 
-impl Mismatch {
-    pub fn refusal(&self) -> Diagnostic {
-        let error = Diagnostic::error(format!("nothing was saved: {}", self.warning.message()));
-        self.warning.notes().iter().fold(error, Diagnostic::note)
-    }
-}
-
-impl Project {
+impl KconfigProject {
     /// `None` if the file does not exist. One that exists but cannot be read is an error, since
     /// starting afresh would lose it.
     pub fn read_optional(&self, name: &str) -> Result<Option<String>> {

@@ -2,32 +2,14 @@
 
 use std::sync::Arc;
 
+use super::KconfigProject;
 use super::profile::pattern;
-use super::{Project, Start};
 use crate::model::{Engine, OptionId};
+use crate::project::{Confirmed, Opened};
 use crate::solver::{Solvable, Surcharge};
 use crate::source::{Diagnostic, Result, Severity};
 
-pub struct Opened {
-    /// Nothing is loaded into it yet.
-    pub engine: Box<dyn Solvable>,
-    pub start: Option<Start>,
-    pub warnings: Vec<Diagnostic>,
-    /// A command that the model rests on, but which was not allowed to run.
-    pub skipped_command: Option<String>,
-    /// The model may rest on remembered probes, and must not be saved from before this has run.
-    pub confirm: Confirm,
-}
-
-pub type Confirm = Box<dyn FnOnce(&mut dyn FnMut(usize, usize)) -> Result<Confirmed> + Send>;
-
-pub struct Confirmed {
-    /// The right model, if a probe now answers differently.
-    pub corrected: Option<Box<dyn Solvable>>,
-    pub warnings: Vec<Diagnostic>,
-}
-
-impl Project {
+impl KconfigProject {
     pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
         let mut loader = self.loader();
         let mut loaded = loader.draft(progress)?;

@@ -13,11 +13,11 @@ use crate::source::{self, Diagnostic, Result};
 
 /// In the order in which a tree is tried: the others descend from Linux, and still look like it.
 const PROFILES: [&str; 5] = [
-    include_str!("../../assets/profiles/buildroot.toml"),
-    include_str!("../../assets/profiles/busybox.toml"),
-    include_str!("../../assets/profiles/u-boot.toml"),
-    include_str!("../../assets/profiles/linux.toml"),
-    include_str!("../../assets/profiles/kconfiglib.toml"),
+    include_str!("../../../assets/profiles/buildroot.toml"),
+    include_str!("../../../assets/profiles/busybox.toml"),
+    include_str!("../../../assets/profiles/u-boot.toml"),
+    include_str!("../../../assets/profiles/linux.toml"),
+    include_str!("../../../assets/profiles/kconfiglib.toml"),
 ];
 
 #[derive(Clone, Default, Deserialize)]

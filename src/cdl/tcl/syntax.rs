@@ -1,0 +1,250 @@
+//! Tcl's words and lists: reading them, and quoting text so that it reads back the same.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till1, take_while_m_n, take_while1};
+use nom::character::complete::char;
+use nom::combinator::recognize;
+use nom::error::{ErrorKind, ParseError};
+use nom::multi::many0_count;
+use nom::sequence::preceded;
+use nom::{Offset, Parser};
+use smallvec::SmallVec;
+
+use super::DEEPEST;
+
+#[derive(Debug)]
+pub struct Flaw<'a> {
+    pub at: &'a str,
+    pub message: &'static str,
+}
+
+pub type Parsed<'a, T> = nom::IResult<&'a str, T, Flaw<'a>>;
+
+pub enum Part<'a> {
+    Text(&'a str),
+    Escaped(char),
+    /// With its index, for an element of an array.
+    Variable(&'a str, Option<Vec<Part<'a>>>),
+    Script(&'a str),
+}
+
+pub enum Token<'a> {
+    Braced(&'a str),
+    Parts(SmallVec<[Part<'a>; 1]>),
+}
+
+/// A token, with the text that it was read from.
+pub type Written<'a> = (&'a str, Token<'a>);
+
+/// What ends a run of parts.
+#[derive(Clone, Copy, PartialEq)]
+enum Until {
+    Blank { in_brackets: bool },
+    Char(char),
+}
+
+impl<'a> ParseError<&'a str> for Flaw<'a> {
+    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
+        Flaw { at, message: "this cannot be read" }
+    }
+
+    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+pub fn fail<'a, T>(at: &'a str, message: &'static str) -> Parsed<'a, T> {
+    Err(nom::Err::Failure(Flaw { at, message }))
+}
+
+pub fn flaw_of(error: nom::Err<Flaw<'_>>) -> Flaw<'_> {
+    match error {
+        nom::Err::Error(flaw) | nom::Err::Failure(flaw) => flaw,
+        nom::Err::Incomplete(_) => Flaw { at: "", message: "the text ends too early" },
+    }
+}
+
+fn is_blank(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\r' | '\x0b' | '\x0c')
+}
+
+fn blanks(input: &str) -> Parsed<'_, usize> {
+    many0_count(alt((take_while1(is_blank), tag("\\\n")))).parse(input)
+}
+
+/// A backslash carries a comment on to the next line.
+fn comment(input: &str) -> Parsed<'_, &str> {
+    char('#')(input)?;
+    let is_escaped = |end: &usize| input[..*end].bytes().rev().take_while(|byte| *byte == b'\\').count() % 2 == 1;
+    let end = memchr::memchr_iter(b'\n', input.as_bytes()).find(|end| !is_escaped(end)).unwrap_or(input.len());
+    Ok((&input[end..], &input[..end]))
+}
+
+/// The next command. It has no words at the end of the script, which `]` is if `depth` is not 0.
+pub fn command(input: &str, depth: usize) -> Parsed<'_, Vec<Written<'_>>> {
+    let gap = alt((take_while1(|c| is_blank(c) || c == '\n' || c == ';'), tag("\\\n"), comment));
+    let (mut rest, _) = many0_count(gap).parse(input)?;
+    let ends_command =
+        |rest: &str| rest.is_empty() || rest.starts_with(['\n', ';']) || (depth > 0 && rest.starts_with(']'));
+    let mut words = Vec::new();
+    while !ends_command(rest) {
+        let (after, token) = match rest.as_bytes()[0] {
+            b'{' => braced(rest).map(|(after, text)| (after, Token::Braced(text)))?,
+            b'"' => quoted(rest, depth)?,
+            _ => parts(rest, Until::Blank { in_brackets: depth > 0 }, depth)?,
+        };
+        words.push((&rest[..rest.offset(after)], token));
+        let (next, gaps) = blanks(after)?;
+        if gaps == 0 && !ends_command(next) {
+            return fail(next, "a blank must follow a closing brace or quote");
+        }
+        rest = next;
+    }
+    Ok((rest, words))
+}
+
+pub fn braced(input: &str) -> Parsed<'_, &str> {
+    let (inside, _) = char('{')(input)?;
+    let (mut depth, mut escaped) = (1usize, None);
+    for at in memchr::memchr3_iter(b'{', b'}', b'\\', inside.as_bytes()) {
+        match inside.as_bytes()[at] {
+            _ if escaped == Some(at) => {}
+            b'\\' => escaped = Some(at + 1),
+            b'{' => depth += 1,
+            _ if depth == 1 => return Ok((&inside[at + 1..], &inside[..at])),
+            _ => depth -= 1,
+        }
+    }
+    fail(input, "this brace is never closed")
+}
+
+pub fn quoted(input: &str, depth: usize) -> Parsed<'_, Token<'_>> {
+    let (rest, token) = parts(char('"')(input)?.0, Until::Char('"'), depth)?;
+    rest.strip_prefix('"').map_or_else(|| fail(input, "this quote is never closed"), |rest| Ok((rest, token)))
+}
+
+fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
+    let ends = |c: char| match until {
+        Until::Char(end) => c == end,
+        Until::Blank { in_brackets } => is_blank(c) || c == '\n' || c == ';' || (in_brackets && c == ']'),
+    };
+    let is_bare = matches!(until, Until::Blank { .. });
+    let mut parts = SmallVec::new();
+    while rest.starts_with(|c| !ends(c)) && !(is_bare && rest.starts_with("\\\n")) {
+        let (after, part) = match rest.as_bytes()[0] {
+            b'\\' => escape(rest).map(|(after, c)| (after, Part::Escaped(c)))?,
+            b'$' | b'[' => substitution(rest, depth)?,
+            _ => take_till1(|c| matches!(c, '\\' | '$' | '[') || ends(c)).map(Part::Text).parse(rest)?,
+        };
+        parts.push(part);
+        rest = after;
+    }
+    Ok((rest, Token::Parts(parts)))
+}
+
+/// `$name`, `${name}`, `$name(index)` or `[script]`.
+pub fn substitution(input: &str, depth: usize) -> Parsed<'_, Part<'_>> {
+    if depth >= DEEPEST {
+        return fail(input, "substitutions are nested deeper than the limit of 100");
+    }
+    if let Some(inside) = input.strip_prefix('[') {
+        let mut rest = inside;
+        while !rest.starts_with(']') {
+            if rest.is_empty() {
+                return fail(input, "this bracket is never closed");
+            }
+            rest = command(rest, depth + 1)?.0;
+        }
+        return Ok((&rest[1..], Part::Script(&inside[..inside.offset(rest)])));
+    }
+    let (rest, _) = char('$')(input)?;
+    if let Some(inside) = rest.strip_prefix('{') {
+        let Some((name, rest)) = inside.split_once('}') else { return fail(input, "this brace is never closed") };
+        return Ok((rest, Part::Variable(name, None)));
+    }
+    let letters = take_while1(|c: char| c.is_ascii_alphanumeric() || c == '_');
+    let (rest, name) = recognize(many0_count(alt((letters, tag("::"))))).parse(rest)?;
+    match rest.strip_prefix('(') {
+        _ if name.is_empty() => Ok((rest, Part::Text("$"))),
+        None => Ok((rest, Part::Variable(name, None))),
+        Some(inside) => match parts(inside, Until::Char(')'), depth + 1)? {
+            (rest, Token::Parts(index)) if !rest.is_empty() => {
+                Ok((&rest[1..], Part::Variable(name, Some(index.into_vec()))))
+            }
+            _ => fail(input, "this parenthesis is never closed"),
+        },
+    }
+}
+
+/// A backslash and what it stands for.
+pub fn escape(input: &str) -> Parsed<'_, char> {
+    let (rest, _) = char('\\')(input)?;
+    let code = |radix: u32, most: usize| {
+        take_while_m_n(1, most, move |c: char| c.is_digit(radix))
+            .map_opt(move |digits| char::from_u32(u32::from_str_radix(digits, radix).ok()?))
+    };
+    let numbered: Parsed<char> =
+        alt((code(8, 3), preceded(char('x'), code(16, 2)), preceded(char('u'), code(16, 4)))).parse(rest);
+    let mut after = rest.chars();
+    numbered.or(Ok(match after.next() {
+        None => (rest, '\\'),
+        Some('\n') => (after.as_str().trim_start_matches([' ', '\t']), ' '),
+        Some(letter) => {
+            let control = "abfnrtv".find(letter).map(|index| b"\x07\x08\x0c\n\r\t\x0b"[index].into());
+            (after.as_str(), control.unwrap_or(letter))
+        }
+    }))
+}
+
+pub fn split_list(text: &str) -> Result<Vec<String>, &'static str> {
+    let (mut items, mut rest) = (Vec::new(), text.trim_ascii_start());
+    while !rest.is_empty() {
+        let (after, item) = list_item(rest).map_err(|error| flaw_of(error).message)?;
+        if after.starts_with(|c: char| !c.is_ascii_whitespace()) {
+            return Err("a blank must follow a closing brace or quote");
+        }
+        items.push(item);
+        rest = after.trim_ascii_start();
+    }
+    Ok(items)
+}
+
+fn list_item(input: &str) -> Parsed<'_, String> {
+    if input.starts_with('{') {
+        return braced.map(String::from).parse(input);
+    }
+    let is_quoted = input.starts_with('"');
+    let ends = |c: char| if is_quoted { c == '"' } else { c.is_ascii_whitespace() };
+    let (mut rest, mut item) = (&input[is_quoted.into()..], String::new());
+    while let Some(next) = rest.chars().next().filter(|c| !ends(*c)) {
+        let (after, c) = if next == '\\' { escape(rest)? } else { (&rest[next.len_utf8()..], next) };
+        item.push(c);
+        rest = after;
+    }
+    match rest {
+        "" if is_quoted => fail(input, "this quote is never closed"),
+        _ => Ok((&rest[is_quoted.into()..], item)),
+    }
+}
+
+/// One word that reads back as the text, also inside braces.
+pub fn quote(text: &str) -> String {
+    let is_special = |c: char| matches!(c, '"' | '$' | '[' | ']' | '{' | '}' | '\\');
+    if !text.is_empty() && !text.contains(|c: char| is_special(c) || c.is_whitespace() || c == ';' || c == '#') {
+        return text.into();
+    }
+    let mut word = String::from('"');
+    for c in text.chars() {
+        word.extend(is_special(c).then_some('\\'));
+        word.push(c);
+    }
+    word + "\""
+}
+
+pub fn join_list<'a>(items: impl IntoIterator<Item = &'a str>) -> String {
+    let item = |text: &str| match quote(text) {
+        word if word != text && !text.contains(['{', '}', '\\']) => format!("{{{text}}}"),
+        word => word,
+    };
+    items.into_iter().map(item).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,111 @@
+//! Finds an eCos repository and its savefile.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Confirmed, Directions, Language, Opened, Project, Start, current_folder};
+use crate::cdl::{Config, Repository, Setup, Store};
+use crate::source::{self, Diagnostic, Result};
+
+const VARIABLE: &str = "ECOS_REPOSITORY";
+
+macro_rules! built_in {
+    ($($path:literal),*) => { [$(($path, include_str!(concat!("../../assets/demo/cdl/", $path)))),*] };
+}
+
+const DEMO: [(&str, &str); 9] = built_in![
+    "ecos.db",
+    "board/kite/current/cdl/kite.cdl",
+    "board/buoy/current/cdl/buoy.cdl",
+    "infra/current/cdl/infra.cdl",
+    "kernel/current/cdl/kernel.cdl",
+    "serial/current/cdl/serial.cdl",
+    "logger/current/cdl/logger.cdl",
+    "templates/default/current.ect",
+    "templates/bare/current.ect"
+];
+
+#[derive(Clone)]
+pub struct EcosProject {
+    pub repository: Arc<Repository>,
+}
+
+/// The folder that has `ecos.db`, given that file, that folder, or the checkout above it.
+fn repository_at(path: &Path) -> Option<PathBuf> {
+    let beside = path.parent().filter(|_| path.ends_with("ecos.db")).map(|folder| folder.join("."));
+    let candidates = beside.into_iter().chain([path.into(), path.join("packages")]);
+    candidates.filter(|folder| folder.join("ecos.db").is_file()).find_map(|folder| std::path::absolute(folder).ok())
+}
+
+impl EcosProject {
+    pub const SAVEFILE: &str = "ecos.ecc";
+    /// Another name, so that trying the demo in a real build folder does no harm.
+    pub const DEMO_SAVEFILE: &str = "demo.ecc";
+
+    /// `None` if nothing points to eCos.
+    pub(super) fn find(directions: &Directions) -> Result<Option<Project>> {
+        let here = current_folder()?;
+        let given = directions.variables.iter().find(|(name, _)| name == VARIABLE).map(|(_, path)| Path::new(path));
+        let has = |names: &[&str]| names.iter().any(|name| here.join(name).exists());
+        let is_savefile = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "ecc" || ending == "ecm");
+        let is_meant = match &directions.model {
+            _ if directions.in_place || directions.dialect.is_some() => false,
+            Some(model) => repository_at(model).is_some(),
+            None if given.is_some() || directions.config.as_ref().is_some_and(is_savefile) => true,
+            // The variable may be left over from other work, so it does not outweigh a Kconfig tree.
+            None if has(&[".config", "Kconfig", "Config.in"]) || std::env::var_os("srctree").is_some() => false,
+            None => has(&[Self::SAVEFILE]) || repository_at(&here).is_some() || std::env::var_os(VARIABLE).is_some(),
+        };
+        let project = is_meant.then(|| EcosProject::at(directions.model.as_deref().or(given))).transpose()?;
+        Ok(project
+            .map(|project| project.saving_to(directions.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE)), &here)))
+    }
+
+    /// `paths` is one repository or several, as in `$PATH`. Without it, the variable or the current folder counts.
+    pub fn at(paths: Option<&Path>) -> Result<EcosProject> {
+        let paths =
+            paths.map(PathBuf::from).or(std::env::var_os(VARIABLE).filter(|text| !text.is_empty()).map(PathBuf::from));
+        let store = |path: PathBuf| {
+            let missing =
+                Diagnostic::error(format!("there is no eCos repository in {}: it has no ecos.db", path.display()));
+            let advice = format!("name one with {VARIABLE}, --model, or --srcdir after `ecos`");
+            repository_at(&path).map(Store::Disk).ok_or(missing.note(advice))
+        };
+        let stores = std::env::split_paths(&paths.unwrap_or(".".into())).map(store).collect::<Result<_>>()?;
+        Ok(EcosProject { repository: Arc::new(Repository::open(stores)?) })
+    }
+
+    pub fn built_in() -> Result<EcosProject> {
+        let store = Store::BuiltIn(DEMO.iter().map(|(path, text)| (path.to_string(), text.to_string())).collect());
+        Ok(EcosProject { repository: Arc::new(Repository::open(vec![store])?) })
+    }
+
+    pub fn demo(config: Option<&Path>) -> Result<Project> {
+        Ok(EcosProject::built_in()?.saving_to(config.unwrap_or(Path::new(Self::DEMO_SAVEFILE)), &current_folder()?))
+    }
+
+    fn saving_to(self, config: &Path, here: &Path) -> Project {
+        Project {
+            language: Language::Ecos(self),
+            config_path: here.join(config),
+            config_name: config.display().to_string(),
+        }
+    }
+
+    pub(super) fn open(&self, path: &Path, name: &str) -> Result<Opened> {
+        let start = match source::read(path) {
+            Ok(text) => Some(Start { name: name.into(), text, is_fallback: false }),
+            Err(cause) if cause.kind() == ErrorKind::NotFound => None,
+            Err(cause) => return Err(Diagnostic::io("read", Path::new(name), &cause)),
+        };
+        Ok(Opened {
+            // The file names the packages, so loading it brings the real model.
+            engine: Box::new(Config::new(self.repository.clone(), Setup::default())?.0),
+            start,
+            warnings: Vec::new(),
+            skipped_command: None,
+            confirm: Box::new(|_| Ok(Confirmed::default())),
+        })
+    }
+}

@@ -1,0 +1,175 @@
+//! Choosing the parts that a model is made of, from lists that narrow as you type.
+
+use ratatui::style::Style;
+use ratatui::text::Line;
+use unicode_width::UnicodeWidthStr;
+
+use super::app::{App, View};
+use super::dialogs::LineEditor;
+use super::input::{Event, Key};
+use super::keys::Action;
+use super::outline::Scroll;
+use super::page::{Page, clipped, span};
+use super::pages::Topic;
+use crate::model::counted;
+use crate::solver::{Aim, Catalogue, Entry, Pick};
+use crate::source::Severity;
+use crate::workspace::{Question, carried_over};
+
+const WIDEST_NAME: usize = 36;
+
+#[derive(Clone)]
+pub struct Picker {
+    catalogues: std::sync::Arc<[Catalogue]>,
+    shown: usize,
+    pub query: LineEditor,
+    pub scroll: Scroll,
+}
+
+impl Picker {
+    pub fn catalogue(&self) -> &Catalogue {
+        &self.catalogues[self.shown]
+    }
+
+    /// Those that have every word typed: first by name, then by title, then by description.
+    pub fn hits(&self) -> Vec<&Entry> {
+        let query = self.query.text().to_lowercase();
+        let rank = |entry: &Entry| {
+            let texts = [entry.name.clone(), format!("{} {}", entry.name, entry.title), entry.description.clone()];
+            let has_all = |text: &String| query.split_whitespace().all(|word| text.to_lowercase().contains(word));
+            Some((texts.iter().position(has_all)?, if query.is_empty() { 0 } else { entry.name.len() }))
+        };
+        let mut hits: Vec<_> =
+            self.catalogue().entries.iter().filter_map(|entry| Some((rank(entry)?, entry))).collect();
+        hits.sort_by_key(|(rank, _)| *rank);
+        hits.into_iter().map(|(_, entry)| entry).collect()
+    }
+
+    pub fn hints(&self) -> &'static [(&'static str, &'static str)] {
+        match self.catalogue().takes_one {
+            true => &[("enter", "choose"), ("tab", "next list"), ("esc", "close")],
+            false => &[("enter", "add or remove"), ("tab", "next list"), ("esc", "close")],
+        }
+    }
+}
+
+impl App {
+    /// With `only_missing`, opens nothing unless a choice that must be made is still open.
+    pub fn open_picker(&mut self, only_missing: bool) {
+        let catalogues = self.engine().composition().map(|parts| parts.catalogues()).unwrap_or_default();
+        let is_open = |list: &Catalogue| {
+            list.takes_one && !list.entries.is_empty() && !list.entries.iter().any(|entry| entry.is_chosen)
+        };
+        match catalogues.iter().position(is_open).filter(|_| self.workspace.start().is_none()) {
+            None if only_missing => {}
+            None if catalogues.is_empty() => self.tell("This model has no parts to choose."),
+            shown => {
+                let (query, scroll) = Default::default();
+                self.views = vec![View::Picker(Picker {
+                    catalogues: catalogues.into(),
+                    shown: shown.unwrap_or(0),
+                    query,
+                    scroll,
+                })];
+            }
+        }
+    }
+
+    /// Returns whether the event was for the picker.
+    pub fn use_picker(&mut self, event: &Event) -> bool {
+        let Some(View::Picker(picker)) = self.views.last_mut() else { return false };
+        match event {
+            Event::Key(Key::Tab) => {
+                picker.shown = (picker.shown + 1) % picker.catalogues.len();
+                (picker.query, picker.scroll) = Default::default();
+            }
+            _ if picker.query.handle(event) => picker.scroll = Scroll::default(),
+            _ => return false,
+        }
+        true
+    }
+
+    pub fn pick_selected(&mut self) {
+        let Some(View::Picker(picker)) = self.views.last() else { return };
+        let (list, hits) = (picker.catalogue(), picker.hits());
+        let Some(entry) = hits.get(picker.scroll.selected) else { return };
+        if list.takes_one && entry.is_chosen {
+            return self.tell(format!("{} is the {} already.", entry.name, list.kind));
+        }
+        let pick = Pick { kind: list.kind.into(), name: entry.name.clone(), is_wanted: !entry.is_chosen };
+        self.pick(pick, None);
+    }
+
+    /// Goes on to the fixes for `aim`, if the part was picked for one.
+    pub fn pick(&mut self, pick: Pick, aim: Option<&Aim>) {
+        let (old, name) = (self.engine().fork(), pick.name.clone());
+        let news = match self.workspace.pick(pick.clone()) {
+            Ok(news) => news,
+            Err(error) => return self.warn(error.to_string().lines().next().unwrap_or_default()),
+        };
+        self.take_new_model();
+        let problems = self.engine().conflicts().len();
+        let mut words = vec![format!("Now {pick}")];
+        let notes = news.iter().filter(|news| news.severity() == Severity::Note).count();
+        words.extend((notes > 0).then(|| format!("{} followed", counted(notes, "value"))));
+        words.extend(
+            (problems > 0).then(|| format!("{} ({})", counted(problems, "conflict"), self.key(Action::Problems))),
+        );
+        self.own_warnings.extend(news.into_iter().filter(|news| news.severity() > Severity::Note));
+        self.refresh();
+        self.message = Some((words.join("; "), problems > 0));
+        let aim = aim.and_then(|aim| carried_over(aim, &*old, self.engine()));
+        let subject = aim.iter().flat_map(Aim::goals).map(|goal| goal.option).chain(self.engine().find(&name)).next();
+        subject.and_then(|option| self.engine().main_node(option)).into_iter().for_each(|node| self.go_to(node));
+        if let Some(aim) = aim.filter(|aim| !aim.holds(self.engine())) {
+            self.show(Topic::Fixes(Question { aims: vec![aim], in_full: true }));
+        }
+        self.open_picker(true);
+        if matches!(self.views.last(), Some(View::Picker(_))) {
+            self.tell(format!("Now {pick}"));
+        }
+    }
+
+    pub fn entry_line(&self, entry: &Entry, takes_one: bool, width: usize) -> Line<'static> {
+        let theme = &self.settings.theme;
+        let marker = [["[ ] ", "[*] "], ["( ) ", "(X) "]][usize::from(takes_one)][usize::from(entry.is_chosen)];
+        let column = WIDEST_NAME.min(width / 2) / if takes_one { 2 } else { 1 } + 2;
+        let name = clipped(&format!("{:column$}", entry.name.clone() + "  "), width.saturating_sub(4), theme);
+        let title = clipped(&entry.title, width.saturating_sub(name.width() + 4), theme);
+        Line::from(vec![span(marker, Style::new()), span(name, theme.name), span(title, Style::new())])
+    }
+
+    pub fn entry_pane(&self, picker: &Picker, width: usize) -> Page<'_> {
+        let mut page = Page::new(width, &self.settings.theme);
+        if let Some(entry) = picker.hits().get(picker.scroll.selected) {
+            page.heading(&entry.title);
+            page.gap();
+            page.text(&entry.description, 0, Style::new());
+        }
+        page
+    }
+
+    pub fn generate(&mut self) {
+        let has_parts = self.engine().composition().is_some();
+        match self.summary.conflicts.len() {
+            count @ 1.. if has_parts => {
+                self.warn(format!("The build tree needs a configuration with no conflict, and there are {count}."));
+                return self.show(Topic::Problems);
+            }
+            // The tree must never be of another configuration than the file.
+            _ if has_parts
+                && self.workspace.is_unsaved()
+                && (self.save(false).is_some() || self.workspace.is_unsaved()) =>
+            {
+                return;
+            }
+            _ => {}
+        }
+        match self.workspace.generate() {
+            Ok((changed, all)) => {
+                self.tell(format!("Saved, and wrote the build tree: {changed} of {all} files changed. Now run make."))
+            }
+            Err(error) => self.warn(error.to_string().lines().next().unwrap_or_default()),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Changing the parts that a model is made of, and generating what a build needs.
+
+use std::path::Path;
+
+use super::{Pins, Step, Workspace};
+use crate::model::{Engine, Fact, Goal, OptionId, Reason};
+use crate::solver::{Aim, Composition, Limit, Pick, Solvable, Solver, Verdict};
+use crate::source::{Diagnostic, Result, Saved, update_for_build};
+
+const MOST_PARTS_TRIED: usize = 6;
+
+/// The workspace before a pick, which undoing goes back to.
+pub(super) struct Earlier {
+    pub pick: Pick,
+    engine: Box<dyn Solvable>,
+    baseline: Box<dyn Solvable>,
+    pins: Pins,
+    done: Vec<Step>,
+    touched: Vec<OptionId>,
+}
+
+impl Workspace {
+    fn composition(&self) -> Result<&dyn Composition> {
+        self.engine
+            .composition()
+            .ok_or_else(|| Diagnostic::error("this model has no parts to choose, and make does all its generating"))
+    }
+
+    /// Returns what there is to say about it.
+    pub fn pick(&mut self, pick: Pick) -> Result<Vec<Diagnostic>> {
+        let (engine, news) = self.composition()?.with_pick(&pick)?;
+        let mut baseline = engine.fork();
+        match &self.start {
+            Some(start) => self.contents.requests = baseline.load_file(&start.name, &start.text).requests,
+            None => self.contents.requests.clear(),
+        }
+        let moved = |option: &OptionId| engine.find(self.engine.name(*option));
+        let pins = self.pins.iter().filter_map(|(option, value)| Some((moved(option)?, value.clone())));
+        let pins = pins.filter(|(option, value)| engine.value(*option) == value).collect();
+        let touched = self.touched.iter().filter_map(moved).collect();
+        let mut other = Earlier { pick, engine, baseline, pins, done: Vec::new(), touched };
+        self.swap(&mut other);
+        self.earlier.push(other);
+        Ok(news)
+    }
+
+    /// Takes back the newest pick since the last save, if no step has come after it.
+    pub fn undo_pick(&mut self) -> Option<Pick> {
+        let mut earlier = self.earlier.pop_if(|_| self.done.is_empty())?;
+        self.swap(&mut earlier);
+        let reread = |start: &crate::project::Start| self.baseline.read(&start.name, &start.text).requests;
+        self.contents.requests = self.start.as_ref().map(reread).unwrap_or_default();
+        Some(earlier.pick)
+    }
+
+    fn swap(&mut self, other: &mut Earlier) {
+        std::mem::swap(&mut self.engine, &mut other.engine);
+        std::mem::swap(&mut self.baseline, &mut other.baseline);
+        std::mem::swap(&mut self.pins, &mut other.pins);
+        std::mem::swap(&mut self.done, &mut other.done);
+        std::mem::swap(&mut self.touched, &mut other.touched);
+        self.undone.clear();
+        self.generation += 1;
+        self.model_generation += 1;
+    }
+
+    /// Those since the last save, oldest first.
+    pub fn picks(&self) -> Vec<Pick> {
+        self.earlier.iter().map(|earlier| earlier.pick.clone()).collect()
+    }
+
+    /// Writes the build's files beside the configuration. Returns how many changed, and how many there are.
+    pub fn generate(&self) -> Result<(usize, usize)> {
+        let files = self.composition()?.products(self.project.config_path.parent().unwrap_or(Path::new("/")))?;
+        let saved = files.iter().map(|(path, text)| update_for_build(path, text)).collect::<Result<Vec<_>>>()?;
+        Ok((saved.iter().filter(|saved| **saved == Saved::Written).count(), files.len()))
+    }
+}
+
+/// Of the parts that the reasons name, each that by itself makes the aim possible.
+pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limit: &Limit) -> Vec<Pick> {
+    let Some(composition) = solver.engine().composition() else { return Vec::new() };
+    let (mut lists, mut waiting) = (Vec::new(), Vec::from_iter(reasons.iter().rev()));
+    while let Some(reason) = waiting.pop() {
+        if let Fact::Absent { parts, .. } | Fact::Elsewhere(parts) = &reason.fact {
+            lists.push(parts);
+        }
+        waiting.extend(reason.because.iter().rev());
+    }
+    // The likeliest of every list comes before the second of any.
+    let mut names: Vec<&String> = Vec::new();
+    for name in (0..MOST_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank))) {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    let helps = |pick: &Pick| {
+        let (engine, _) = composition.with_pick(pick).ok()?;
+        let aim = carried_over(aim, solver.engine(), &*engine)?;
+        let verdict = Solver::new(&*engine, std::sync::Arc::new(|_, _| 0)).status(&aim, &[], limit);
+        Some(matches!(verdict, Verdict::Fixable(_)))
+    };
+    let picks = names.into_iter().take(MOST_PARTS_TRIED).map(|name| composition.adding(name));
+    picks.filter(|pick| helps(pick) == Some(true)).collect()
+}
+
+/// The same aim in another model.
+pub fn carried_over(aim: &Aim, from: &dyn Engine, to: &dyn Engine) -> Option<Aim> {
+    let moved = |option: OptionId| to.find(from.name(option));
+    Some(match aim {
+        Aim::Values(goals) => Aim::Values(
+            goals.iter().map(|goal| Some(Goal::new(moved(goal.option)?, goal.value.clone()))).collect::<Option<_>>()?,
+        ),
+        Aim::Visible(node) => Aim::Visible(to.main_node(moved(from.tree()[*node].option?)?)?),
+        Aim::Peaceful(option) => Aim::Peaceful(moved(*option)?),
+        Aim::Hazard(_) => return None,
+    })
+}
