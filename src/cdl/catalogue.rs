@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::setup::Setup;
-use super::{Config, Layout};
+use super::{Arrival, Config, Layout};
 use crate::model::{Engine, Format};
 use crate::solver::{Catalogue, Composition, Entry, Pick, Solvable};
 use crate::source::{Diagnostic, Result, Severity};
@@ -67,7 +67,11 @@ impl Composition for Config {
         // A target alone is full of conflicts that its template will settle.
         let awaits_template = setup.template.is_empty() && kind == TARGET;
         let (mut config, mut contents) = Config::new(repository.clone(), setup)?;
-        let inferred = if awaits_template { Vec::new() } else { config.resolve() };
+        let inferred = if awaits_template {
+            Vec::new()
+        } else {
+            config.resolve(Some(self).filter(|_| !self.frame.template.is_empty()), Arrival::Together)
+        };
         let inferred = inferred
             .into_iter()
             .map(|option| format!("{}={}", config.name(option), config.spell(option, config.value(option))));

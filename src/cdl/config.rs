@@ -37,13 +37,9 @@ pub(super) struct Trials {
 impl Config {
     pub fn new(repository: Arc<Repository>, mut setup: Setup) -> Result<(Config, Contents)> {
         let mut definitions = Definitions::default();
-        for chosen in &mut setup.packages {
-            let mut releases = repository.releases(&chosen.name).into_iter();
-            let release = releases.find(|release| chosen.version.is_empty() || release.version == chosen.version);
-            let release =
-                release.ok_or_else(|| Diagnostic::error(format!("the package {} is not installed", chosen.name)))?;
-            chosen.version = release.version.clone();
-            definitions.load(&repository, &chosen.name, release)?;
+        setup.packages.iter().try_for_each(|chosen| chosen.load_into(&mut definitions, &repository))?;
+        for (chosen, package) in setup.packages.iter_mut().zip(&definitions.packages) {
+            chosen.version = package.release.version.clone();
         }
         let title = ["eCos", &setup.target, &setup.template].join(" ").trim().to_owned();
         Ok(Config::on(Arc::new(Model::new(repository, definitions, title)), setup))

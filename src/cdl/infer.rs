@@ -11,6 +11,7 @@ use super::datum::Datum;
 use super::entity::{Class, Flavor, Id};
 use super::expr::{Binary, Expr, Query, Unary, find_words};
 use super::given::{Given, Setting, Source};
+use super::ripple::{Changed, Ripple};
 use super::state::{Conflict, Event, Fault, State};
 
 /// How far a change may cause conflicts whose solutions cause conflicts in turn.
@@ -48,9 +49,10 @@ struct Plan {
     disturbance: usize,
 }
 
-/// One trial: the conflicts that it need not care about, and those that it has given up on.
+#[derive(Default)]
 struct Trial {
-    inherited: BTreeSet<Conflict>,
+    /// The conflicts that it has caused, oldest first.
+    caused: Vec<Conflict>,
     hopeless: Vec<Conflict>,
 }
 
@@ -63,10 +65,10 @@ struct Inference<'m> {
     wishes_left: usize,
 }
 
-pub fn resolve(state: &mut State) {
+/// Takes the conflicts in the order given.
+pub fn resolve(state: &mut State, conflicts: Vec<Conflict>) {
     let model = state.model.clone();
-    let conflicts = state.conflicts.clone();
-    let trial = Trial { inherited: BTreeSet::new(), hopeless: Vec::new() };
+    let trial = Trial::default();
     let mut inference = Inference { model: &model, state, trial, level: 0, depth: 0, wishes_left: 0 };
     for conflict in conflicts {
         inference.wishes_left = MOST_WISHES;
@@ -78,9 +80,7 @@ pub fn resolve(state: &mut State) {
 
 impl<'m> Inference<'m> {
     fn try_out(&mut self, wish: &Wish<'m>) -> Option<Plan> {
-        let (mark, trial) =
-            (self.state.events.len(), Trial { inherited: self.state.conflicts.clone(), hopeless: Vec::new() });
-        let outer = std::mem::replace(&mut self.trial, trial);
+        let (mark, outer) = (self.state.events.len(), std::mem::take(&mut self.trial));
         let plan = self.grant(wish).then(|| self.plan_since(mark));
         self.trial = outer;
         self.state.rewind(mark);
@@ -113,7 +113,28 @@ impl<'m> Inference<'m> {
     }
 
     fn adopt(&mut self, plan: Option<Plan>) -> bool {
-        plan.map(|plan| self.state.give(plan.givens)).is_some()
+        plan.map(|plan| self.give(plan.givens)).is_some()
+    }
+
+    fn give(&mut self, givens: Vec<(Id, Given)>) {
+        let (mark, before) = (self.state.events.len(), self.state.conflicts.clone());
+        let given: Vec<Id> = givens.iter().map(|(id, _)| *id).collect();
+        self.state.give(givens);
+        let Trial { caused, hopeless } = &mut self.trial;
+        [&mut *caused, hopeless]
+            .into_iter()
+            .for_each(|list| list.retain(|conflict| self.state.conflicts.contains(conflict)));
+        let mut changed = Changed::default();
+        for event in &self.state.events[mark..] {
+            match *event {
+                Event::Activity(id) => changed.activity.insert(id),
+                Event::Changed(..) => false,
+                Event::Given(id, _) | Event::Recomputed(id) => changed.settings.insert(id),
+            };
+        }
+        let mut ripple = Ripple::new(self.state, changed, self.state.conflicts.difference(&before).copied().collect());
+        given.into_iter().for_each(|id| ripple.set(id));
+        caused.extend(ripple.finish());
     }
 
     /// Of equally good ways, the first.
@@ -305,10 +326,12 @@ impl<'m> Inference<'m> {
         }
         let mut given = self.state.slots[id].given.clone().with(Source::Inferred, setting);
         given.source = Some(Source::Inferred);
-        self.state.give([(id, given)]);
+        self.give(vec![(id, given)]);
         self.level += 1;
         while self.level <= DEEPEST_CONSEQUENCE {
-            let Some(conflict) = self.new_conflicts().find(|conflict| !self.trial.hopeless.contains(conflict)) else {
+            let Some(conflict) =
+                self.trial.caused.iter().copied().find(|conflict| !self.trial.hopeless.contains(conflict))
+            else {
                 break;
             };
             if !self.best_of([Wish::Settled(conflict)]) {
@@ -316,11 +339,7 @@ impl<'m> Inference<'m> {
             }
         }
         self.level -= 1;
-        self.new_conflicts().next().is_none()
-    }
-
-    fn new_conflicts(&self) -> impl Iterator<Item = Conflict> {
-        self.state.conflicts.difference(&self.trial.inherited).copied()
+        self.trial.caused.is_empty()
     }
 }
 

@@ -20,6 +20,7 @@ mod properties;
 mod providers;
 mod repository;
 mod resolve;
+mod ripple;
 mod savefile;
 mod schedule;
 mod script;
@@ -33,7 +34,7 @@ mod version;
 pub use build::Layout;
 pub use config::Config;
 pub use repository::Repository;
-pub use resolve::surcharge;
+pub use resolve::{Arrival, surcharge};
 pub use setup::Setup;
 pub use store::Store;
 

@@ -3,13 +3,23 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::given::Source;
+use super::entity::Id;
+use super::given::{Setting, Source};
 use super::model::{id_of, option_of};
+use super::ripple::{Changed, Ripple};
+use super::state::Conflict;
 use super::{Config, infer};
 use crate::model::{Change, Engine, Goal, OptionId, Origin};
 use crate::solver::{Aim, CHANGE_COST, Limit, Solver, Surcharge, Verdict};
 
 const TIME_PER_CONFLICT: Duration = Duration::from_secs(5);
+
+/// How new packages came in, which bears on the order of their conflicts.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arrival {
+    Together,
+    OneByOne,
+}
 
 /// A fix leaves the user's own values alone if it can.
 pub fn surcharge() -> Surcharge {
@@ -18,9 +28,10 @@ pub fn surcharge() -> Surcharge {
 
 impl Config {
     /// Returns the options that were given a new inferred value.
-    pub fn resolve(&mut self) -> Vec<OptionId> {
-        let before = self.copy();
-        self.step(infer::resolve);
+    /// `earlier` is the configuration that this one was made from, if any.
+    pub fn resolve(&mut self, earlier: Option<&Config>, arrival: Arrival) -> Vec<OptionId> {
+        let (before, conflicts) = (self.copy(), self.conflicts_by_age(earlier, arrival));
+        self.step(|state| infer::resolve(state, conflicts));
         for option in self.conflicts() {
             let decided = self.decided();
             let mut solver = Solver::new(self, surcharge());
@@ -37,6 +48,43 @@ impl Config {
             self.state.slots[id_of(*option)].given.source == Some(Source::Inferred) && old != new
         };
         self.options().iter().copied().filter(is_new).collect()
+    }
+
+    fn conflicts_by_age(&self, earlier: Option<&Config>, arrival: Arrival) -> Vec<Conflict> {
+        let (model, slots) = (self.model(), &self.state.slots);
+        let then = |id: Id| earlier.and_then(|earlier| Some((earlier, earlier.model().find(&model.entity(id).name)?)));
+        let slot_then = |id: Id| then(id).map(|(earlier, id)| &earlier.state.slots[id]);
+        let is_set = |id: &Id| {
+            let blank = Setting::blank(model.entity(*id).flavor);
+            *slots[*id].setting() != *slot_then(*id).map_or(&blank, |slot| slot.setting())
+        };
+        let is_switched = |id: &Id| slots[*id].is_active != slot_then(*id).is_some_and(|slot| slot.is_active);
+        let changed = Changed {
+            settings: (0..slots.len()).filter(is_set).collect(),
+            activity: (0..slots.len()).filter(is_switched).collect(),
+        };
+        let is_old = |conflict: &Conflict| {
+            then(conflict.id)
+                .is_some_and(|(earlier, id)| earlier.state.conflicts.contains(&Conflict { id, ..*conflict }))
+        };
+        let new = self.state.conflicts.iter().copied().filter(|conflict| !is_old(conflict)).collect();
+        let mut ripple = Ripple::new(&self.state, changed, new);
+        for (index, package) in model.definitions.packages.iter().enumerate() {
+            if then(package.entities.start).is_none() {
+                ripple.load(index);
+            }
+            if arrival == Arrival::OneByOne {
+                ripple.spread();
+            }
+        }
+        (0..slots.len()).filter(|id| slots[*id].given.source.is_some()).for_each(|id| ripple.set(id));
+        let old = earlier.iter().flat_map(|earlier| {
+            let moved = |conflict: Conflict| {
+                Some(Conflict { id: model.find(&earlier.model().entity(conflict.id).name)?, ..conflict })
+            };
+            earlier.conflicts_by_age(None, Arrival::Together).into_iter().filter_map(moved)
+        });
+        old.filter(|conflict| self.state.conflicts.contains(conflict)).chain(ripple.finish()).collect()
     }
 
     /// What the user has asked for and has got: the values in force, and the packages that are active.

@@ -3,6 +3,7 @@
 use super::Repository;
 use super::given::Source;
 use super::repository::Preset;
+use super::script::Definitions;
 use crate::model::unknown_name;
 use crate::source::{Diagnostic, Result};
 
@@ -172,6 +173,14 @@ impl Setup {
 }
 
 impl Chosen {
+    pub(super) fn load_into(&self, definitions: &mut Definitions, repository: &Repository) -> Result<()> {
+        let mut releases = repository.releases(&self.name).into_iter();
+        let release = releases.find(|release| self.version.is_empty() || release.version == self.version);
+        let release =
+            release.ok_or_else(|| Diagnostic::error(format!("the package {} is not installed", self.name)))?;
+        definitions.load(repository, &self.name, release)
+    }
+
     pub fn newest(name: &str) -> Chosen {
         Chosen { name: name.into(), version: String::new(), for_hardware: false, for_template: false }
     }

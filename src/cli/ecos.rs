@@ -7,7 +7,7 @@ use clap::{Args, Subcommand};
 use super::args::Common;
 use super::output::{report, say};
 use super::present::{assignments, reasons_text};
-use crate::cdl::{Config, Layout, Repository, Setup};
+use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
 use crate::model::{Engine, Format, Goal, Value};
 use crate::project::EcosProject;
 use crate::solver::{Aim, Solver, Verdict};
@@ -119,13 +119,15 @@ impl Ecos {
         } else {
             EcosProject::SAVEFILE
         }));
-        let mut config = self.configure(&project, savefile)?;
+        let (mut config, earlier) = self.configure(&project, savefile)?;
         let resolves = match self.command {
             EcosCommand::Check => false,
             EcosCommand::Resolve => true,
             _ => !self.no_resolve,
         };
-        let inferred = if resolves { config.resolve() } else { Vec::new() };
+        let arrival =
+            if matches!(self.command, EcosCommand::Add { .. }) { Arrival::OneByOne } else { Arrival::Together };
+        let inferred = if resolves { config.resolve(earlier.as_ref(), arrival) } else { Vec::new() };
         for option in inferred.into_iter().filter(|_| !self.quiet) {
             let value = config.value(option);
             let shown = if let Value::Text(text) = value { text.to_string() } else { config.spell(option, value) };
@@ -156,7 +158,8 @@ impl Ecos {
         Ok(may_go_on || matches!(self.command, EcosCommand::Check))
     }
 
-    fn configure(&self, project: &EcosProject, savefile: &Path) -> Result<Config> {
+    /// The configuration after the command, and before it if that is another.
+    fn configure(&self, project: &EcosProject, savefile: &Path) -> Result<(Config, Option<Config>)> {
         let repository = &project.repository;
         let open = |setup: Setup| {
             let (config, contents) = Config::new(repository.clone(), setup)?;
@@ -168,29 +171,20 @@ impl Ecos {
                 Err(last.clone())
             })
         };
-        let text = if matches!(self.command, EcosCommand::New { .. }) { String::new() } else { read(savefile)? };
-        let mut setup = Setup::read(repository, &savefile.to_string_lossy(), &text)?;
-        // Only the loaded model knows which package each value belongs to.
-        if matches!(
-            self.command,
-            EcosCommand::Target { .. }
-                | EcosCommand::Template { .. }
-                | EcosCommand::Version { .. }
-                | EcosCommand::Remove { .. }
-        ) {
-            setup = open(setup)?.setup();
+        let mut earlier = None;
+        if !matches!(self.command, EcosCommand::New { .. }) {
+            let text = read(savefile)?;
+            earlier.insert(open(Setup::read(repository, &savefile.to_string_lossy(), &text)?)?).remember_file(&text);
         }
-        let is_as_read = self.command.change(&mut setup, repository)?;
-        let mut config = open(setup)?;
-        if is_as_read {
-            config.remember_file(&text);
-        }
+        let mut setup = earlier.as_ref().map(Config::setup).unwrap_or_default();
+        let is_changed = self.change(&mut setup, repository)?;
+        let mut config = earlier.take_if(|_| !is_changed).map_or_else(|| open(setup), Ok)?;
         if self.enable_debug || self.disable_debug {
             let option =
                 config.find(DEBUG_OPTION).ok_or_else(|| Diagnostic::error(format!("{DEBUG_OPTION} is not loaded")))?;
             config.apply(&[(&Goal::new(option, Value::Tri(self.enable_debug.into()))).into()]);
         }
-        Ok(config)
+        Ok((config, earlier))
     }
 
     fn report_conflicts(&self, config: &Config) {
@@ -225,10 +219,10 @@ fn refusal(what: &str) -> Diagnostic {
     Diagnostic::error(format!("{what}, since there are conflicts")).note("settle them, or pass --ignore-errors")
 }
 
-impl EcosCommand {
-    /// Returns whether the setup is still what the savefile says.
+impl Ecos {
+    /// Returns whether the command is one that changes the setup.
     fn change(&self, setup: &mut Setup, repository: &Repository) -> Result<bool> {
-        match self {
+        match &self.command {
             EcosCommand::New { target, template, version } => {
                 setup.set_target(repository, target)?;
                 setup.set_template(repository, template, version.as_deref().unwrap_or_default())
@@ -242,10 +236,13 @@ impl EcosCommand {
             EcosCommand::Version { version, packages } => {
                 packages.iter().try_for_each(|name| setup.set_version(repository, name, version))
             }
+            EcosCommand::Import { file } if self.ignore_errors => {
+                setup.import_what_loads(repository, &file.to_string_lossy(), &read(file)?)
+            }
             EcosCommand::Import { file } => setup.import(repository, &file.to_string_lossy(), &read(file)?),
-            _ => return Ok(true),
+            _ => return Ok(false),
         }
-        .map(|()| false)
+        .map(|()| true)
     }
 }
 

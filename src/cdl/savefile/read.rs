@@ -4,6 +4,7 @@ use super::{ASIDE, OF_CONFIGURATION, OF_ENTITIES};
 use crate::cdl::Repository;
 use crate::cdl::entity::Class;
 use crate::cdl::given::Source;
+use crate::cdl::script::Definitions;
 use crate::cdl::setup::{Action, Chosen, Setup, Standing, Statement};
 use crate::cdl::tcl::{self, Host, Outcome, Tcl, Word, error, quote, split_list, usage};
 use crate::source::{Diagnostic, Result};
@@ -14,19 +15,29 @@ struct Reader<'a> {
     file: &'a str,
     /// The command whose body is being run, and the name after it.
     open: Option<(String, String)>,
+    /// If reading is to end at a package that cannot be loaded: those that could.
+    loaded: Option<Definitions>,
 }
 
 impl Setup {
     pub fn read(repository: &Repository, file: &str, text: &str) -> Result<Setup> {
         let mut setup = Setup::default();
-        tcl::run_text(&mut Reader { setup: &mut setup, repository, file, open: None }, file, text)?;
+        tcl::run_text(&mut Reader { setup: &mut setup, repository, file, open: None, loaded: None }, file, text)?;
         Ok(setup)
     }
 
     /// Adds a file's packages, and lets its values override those there are.
     pub fn import(&mut self, repository: &Repository, file: &str, text: &str) -> Result<()> {
         self.welcome_back();
-        tcl::run_text(&mut Reader { setup: self, repository, file, open: None }, file, text)
+        tcl::run_text(&mut Reader { setup: self, repository, file, open: None, loaded: None }, file, text)
+    }
+
+    /// As `import`, but takes a file only up to a package that cannot be loaded, as ecosconfig does.
+    pub fn import_what_loads(&mut self, repository: &Repository, file: &str, text: &str) -> Result<()> {
+        let mut loaded = Definitions::default();
+        self.packages.iter().try_for_each(|chosen| chosen.load_into(&mut loaded, repository))?;
+        self.welcome_back();
+        tcl::run_text(&mut Reader { setup: self, repository, file, open: None, loaded: Some(loaded) }, file, text)
     }
 }
 
@@ -133,7 +144,14 @@ impl Reader<'_> {
             version = "";
         }
         if index == setup.packages.len() {
-            setup.packages.push(Chosen { version: version.into(), ..Chosen::newest(name) });
+            let chosen = Chosen { version: version.into(), ..Chosen::newest(name) };
+            if let Some(Err(cause)) = self.loaded.as_mut().map(|loaded| chosen.load_into(loaded, self.repository)) {
+                let warning =
+                    Diagnostic::warning(format!("the rest of the file is ignored, since {name} cannot be loaded"));
+                setup.warnings.push(warning.at(self.file, words[0].place.line).note(cause.message()));
+                return Err(tcl::Stop::Return(String::new()));
+            }
+            setup.packages.push(chosen);
         }
         setup.packages[index].for_hardware |= for_hardware;
         setup.packages[index].for_template |= for_template;
