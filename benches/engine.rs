@@ -4,8 +4,8 @@
 //! cargo bench --bench engine -- FOLDER [PART]...
 //! ```
 //!
-//! FOLDER is a configured tree or build folder. The parts are load, toggle, fix, status, dead and
-//! keys. What is timed here is private to the program, so its modules are compiled in.
+//! FOLDER is a configured tree or build folder. The parts are load, toggle, fix, status, dead, ecos
+//! and keys. What is timed here is private to the program, so its modules are compiled in.
 #![expect(unused, reason = "the benchmark uses only a part of each module")]
 
 #[path = "../src/cdl/mod.rs"]
@@ -29,7 +29,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use model::{Edit, Goal, NodeId, Value};
-use project::{Directions, Project};
+use project::{Directions, Language, Project};
 use solver::{Aim, Limit, Verdict};
 use workspace::{Question, Workspace};
 
@@ -66,6 +66,11 @@ fn main() {
         println!("every dead option ({}): {time:.2?}", dead.len());
     }
     println!("peak memory with the solver: {} MB", peak_memory());
+    if let Language::Ecos(project) = &workspace.project.language
+        && is_wanted("ecos")
+    {
+        ecos_commands(&workspace, project.repository.stores[0].path(""));
+    }
     if is_wanted("keys") {
         report("key to frame", keys(workspace));
     }
@@ -98,6 +103,24 @@ fn report(what: &str, mut times: Vec<(Duration, String)>) {
         at(100).0,
         at(100).1
     );
+}
+
+/// The whole program, each time in an empty folder, for the folder's own target.
+fn ecos_commands(workspace: &Workspace, repository: std::path::PathBuf) {
+    let title = workspace.engine().tree().title();
+    let target = title.split(' ').nth(1).expect("the configuration has a target");
+    let mut times = [Vec::new(), Vec::new()];
+    for _ in 0..20 {
+        let folder = tempfile::tempdir().unwrap();
+        for (times, words) in times.iter_mut().zip([&["new", target, "default"][..], &["tree"]]) {
+            let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_yconfig"));
+            command.arg("ecos").args(words).env("ECOS_REPOSITORY", &repository).current_dir(&folder);
+            let (time, output) = timed(|| command.output().unwrap());
+            assert!(output.status.success());
+            times.push((time, String::new()));
+        }
+    }
+    times.into_iter().zip(["ecos new", "ecos tree"]).for_each(|(times, what)| report(what, times));
 }
 
 fn peak_memory() -> usize {

@@ -22,6 +22,7 @@ pub struct Config {
     pub(super) frame: Arc<Setup>,
     /// How many events there were before each step.
     pub(super) steps: Vec<usize>,
+    pub(super) conflicts_before_step: Vec<Conflict>,
     /// The file that was read, and what it says in short. While that holds, the file is left as it is.
     pub(super) as_read: Option<Arc<(String, String)>>,
     pub(super) trials: RefCell<Trials>,
@@ -53,7 +54,14 @@ impl Config {
         setup.statements.retain_mut(|statement| take_in(&model, statement, &mut givens, &mut contents));
         let state = State::new(model, givens);
         (
-            Config { state, frame: Arc::new(setup), steps: Vec::new(), as_read: None, trials: RefCell::default() },
+            Config {
+                state,
+                frame: Arc::new(setup),
+                steps: Vec::new(),
+                conflicts_before_step: Vec::new(),
+                as_read: None,
+                trials: RefCell::default(),
+            },
             contents,
         )
     }
@@ -69,6 +77,7 @@ impl Config {
             state,
             frame: self.frame.clone(),
             steps: Vec::new(),
+            conflicts_before_step: Vec::new(),
             as_read: self.as_read.clone(),
             trials: RefCell::default(),
         }
@@ -131,6 +140,13 @@ fn take_in(model: &Model, statement: &mut Statement, givens: &mut [Given], conte
         // The other tool has built without the value, so that is the configuration now.
         Standing::Aside => {
             tell(Severity::Note, format!("another tool has loaded {name}, so the value kept for it is dropped"));
+            return false;
+        }
+        // Another package has an option of the same name.
+        Standing::Within(package) if package != model.package_name(model.package_of(id)) => {
+            if matches!(action, Action::Give(Source::User, _)) {
+                tell(Severity::Warning, format!("your value for {name} goes with {package}"));
+            }
             return false;
         }
         Standing::Returning => tell(Severity::Note, format!("{name} has its earlier value again")),

@@ -51,6 +51,7 @@ impl Config {
     pub(super) fn step(&mut self, change: impl FnOnce(&mut State)) -> Vec<Change> {
         let mark = self.state.events.len();
         self.steps.push(mark);
+        self.conflicts_before_step = self.state.conflicts.iter().copied().collect();
         self.trials.take();
         change(&mut self.state);
         self.state.changes_since(mark)

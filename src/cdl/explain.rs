@@ -98,7 +98,7 @@ impl Config {
             ),
             Fault::Evaluation(site) => {
                 let (property, _, cause) = self.failure(id, site);
-                format!("its {property} has no value: {cause}")
+                format!("its {property} expression has no value: {cause}")
             }
             Fault::Restless(_) => "its value depends on itself, and never settles".into(),
         }

@@ -220,7 +220,7 @@ impl<'m> Inference<'m> {
     fn switch(&mut self, id: Id, is_enabled: bool) -> bool {
         let (entity, slot) = (self.model.entity(id), &self.state.slots[id]);
         match entity.flavor {
-            Flavor::Data => !["", "0"].contains(&&*slot.setting().data.text()) == is_enabled,
+            Flavor::Data => ["", "0"].contains(&&*slot.setting().data.text()) != is_enabled,
             _ if slot.setting().is_enabled == is_enabled => true,
             // The data is that of an earlier inference, and not the one in force.
             flavor => {

@@ -123,7 +123,10 @@ fn add_to_package(package: &mut Package, name: &str, arguments: &Arguments) -> O
         ("define_header", [file]) => once(&mut package.define_header, name, file.text().into()),
         ("include_dir", [folder]) => once(&mut package.include_dir, name, folder.text().into()),
         ("library", [file]) => once(&mut package.library, name, file.text().into()),
-        ("include_files", _) => Ok(package.include_files.get_or_insert_default().extend(arguments.texts())),
+        ("include_files", _) => {
+            package.include_files.get_or_insert_default().extend(arguments.texts());
+            Ok(())
+        }
         ("hardware", []) | ("makefile" | "license_proc" | "install_proc", _) => Ok(()),
         _ => wrong_words(name),
     }

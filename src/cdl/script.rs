@@ -91,7 +91,10 @@ impl Host for Reader<'_> {
             // Dialogs and wizards are for a graphical tool, and what a script prints is for nobody.
             _ if ["cdl_dialog", "cdl_wizard", "puts"].contains(&name) => Ok(()),
             (_, Some(id)) => match (name, &words[1..], self.definitions.entities[id].class) {
-                ("script", [file], Class::Component) => Ok(self.script = Some((file.text().into(), file.place))),
+                ("script", [file], Class::Component) => {
+                    self.script = Some((file.text().into(), file.place));
+                    Ok(())
+                }
                 (.., class) => {
                     let package = (class == Class::Package).then_some(&mut self.package);
                     properties::add(&mut self.definitions.entities[id], package, name, words)?

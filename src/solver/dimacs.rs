@@ -21,9 +21,9 @@ pub fn dimacs(engine: &dyn Solvable) -> String {
         let cases = encoder.cases(&mut formula, option);
         let mut named = Vec::new();
         for (value, literal) in cases.all() {
-            match value {
-                &Value::N => named.push((engine.name(option).to_owned(), !*literal)),
-                &Value::Y if cases.all().len() == 2 => {}
+            match *value {
+                Value::N => named.push((engine.name(option).to_owned(), !*literal)),
+                Value::Y if cases.all().len() == 2 => {}
                 _ if value.as_str().contains('\0') => {}
                 _ => named.push((engine.assignment(&Goal::new(option, value.clone())), *literal)),
             }

@@ -222,6 +222,14 @@ impl Formula {
         stand_in
     }
 
+    /// `literal` in a search for fixes, and anything at all in a proof: for what is usually so, but not always.
+    pub fn usually(&mut self, literal: Lit) -> Lit {
+        let stand_in = self.fresh();
+        self.clause(&[!self.tame, !stand_in, literal]);
+        self.clause(&[!self.tame, stand_in, !literal]);
+        stand_in
+    }
+
     fn guard(&mut self, rule: Rule) -> Lit {
         let Some(guards) = &mut self.guards else { return Lit::TRUE };
         *guards.by_rule.entry(rule).or_insert_with(|| {

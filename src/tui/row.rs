@@ -93,22 +93,25 @@ impl App {
             };
         }
         let is_on = option.is_some_and(|option| engine.value(option).tri().is_on());
+        let reasons = || match option.filter(|_| engine.is_visible(node)) {
+            Some(option) => engine.explain(option, None),
+            None => engine.explain_hidden(node),
+        };
+        let lacks_a_part = || {
+            engine.composition().is_some()
+                && matches!(reasons().first(), Some(Reason { fact: Fact::Absent { .. }, .. }))
+        };
         let text = match (self.verdict(node), option.map(|option| engine.origin(option))) {
             _ if engine.tree()[node].kind == NodeKind::Comment => String::new(),
             (_, Some(Origin::Fixed(word))) => word.into(),
             (_, Some(Origin::Forced(selector))) => format!("set by {}", engine.name(selector)),
-            (Some(Verdict::Impossible), _) => if is_on { "always on" } else { Status::Impossible.name() }.into(),
+            (Some(Verdict::Impossible), _) if !lacks_a_part() => {
+                if is_on { "always on" } else { Status::Impossible.name() }.into()
+            }
             (Some(Verdict::Excluded(pins)), _) => {
                 format!("excluded by {}", pins.iter().map(|pin| engine.name(pin.option)).collect::<Vec<_>>().join(", "))
             }
-            _ => nearest_cause(
-                engine,
-                &match option.filter(|_| engine.is_visible(node)) {
-                    Some(option) => engine.explain(option, None),
-                    None => engine.explain_hidden(node),
-                },
-            )
-            .unwrap_or(Status::Locked.name().into()),
+            _ => nearest_cause(engine, &reasons()).unwrap_or(Status::Locked.name().into()),
         };
         (text, theme.faint)
     }

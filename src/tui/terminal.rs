@@ -136,7 +136,9 @@ impl Terminal {
             .arg(path)
             .status();
         // A Ctrl-C that was typed meanwhile was meant for the editor.
-        self.signals.pending().filter(|signal| [SIGHUP, SIGTERM].contains(signal)).for_each(|signal| die_of(signal));
+        if let Some(signal) = self.signals.pending().find(|signal| [SIGHUP, SIGTERM].contains(signal)) {
+            die_of(signal);
+        }
         self.enter()?;
         Ok((!status.is_ok_and(|status| status.success())).then(|| format!("{editor} failed; $EDITOR names the editor")))
     }

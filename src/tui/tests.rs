@@ -7,12 +7,18 @@ use super::Unattended;
 use super::keys::{Action, GUIDE};
 use super::settings::Settings;
 use super::theme::Theme;
-use crate::project::{KconfigProject, Project};
+use crate::project::{EcosProject, KconfigProject, Project};
 use crate::workspace::Workspace;
 
 fn demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
     let mut project = Project::from(KconfigProject::demo(Some(&folder.join("demo.config"))).unwrap());
     project.config_name = "demo.config".into();
+    Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
+}
+
+fn cdl_demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
+    let mut project = EcosProject::demo(Some(&folder.join("demo.ecc"))).unwrap();
+    project.config_name = "demo.ecc".into();
     Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
 }
 
@@ -23,6 +29,7 @@ fn emulator(height: u16, width: u16) -> vt100::Parser {
 /// Presses each group of keys, letting the solver finish in between.
 fn check(name: &str, (width, height): (u16, u16), keys: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
+    let demo = if name.starts_with("cdl") { cdl_demo } else { demo };
     let (mut screen, mut terminal) = (demo(folder.path(), width, height), emulator(height, width));
     for keys in [""].iter().chain(keys) {
         terminal.process((screen.press(keys) + &screen.settle()).as_bytes());
@@ -55,13 +62,27 @@ fn snapshots() {
 }
 
 #[test]
+fn cdl_snapshots() {
+    let (wide, usual, kite) = ((110, 24), (80, 24), "kite\r\r");
+    check("cdl_targets", usual, &[]);
+    check("cdl_templates", usual, &["kite\r"]);
+    check("cdl_tree", wide, &[kite, "/bitmap\r"]);
+    check("cdl_fix_with_data", usual, &[kite, "/exceptions\r "]);
+    check("cdl_listed_values", usual, &[kite, "/startup\r\r\t"]);
+    check("cdl_package_offered", usual, &[kite, "/kernel_log\r "]);
+    check("cdl_package_added", wide, &[kite, "/kernel_log\r ", "\r", "\r", "d"]);
+    check("cdl_package_removed_and_undone", usual, &[kite, "Pserial\r", "u"]);
+}
+
+#[test]
 fn random_keys_and_sizes_never_panic_and_paint_what_is_drawn() {
     // All but the keys that lead to a typed file name.
-    let keys: Vec<&str> = "j j j k ] [ g G l h \r \r \r \x1b \x1b b \t y m n r p u U / w f f i e d c z N s ? q 1 x 日 \x7f \x15 \x1b[A \x1b[<0;5;4M \x1b[<65;1;1M \x1b[200~a\nb\x1b[201~"
+    let keys: Vec<&str> = "j j j k ] [ g G l h \r \r \r \x1b \x1b b \t y m n r p u U / w f f i e d c z N P B s ? q 1 x 日 \x7f \x15 \x1b[A \x1b[<0;5;4M \x1b[<65;1;1M \x1b[200~a\nb\x1b[201~"
         .split(' ')
         .chain([" ", " ", " "])
         .collect();
-    for seed in 0..12 {
+    for seed in 0..18 {
+        let demo = if seed % 3 == 2 { cdl_demo } else { demo };
         let (mut rng, folder) = (Rng::with_seed(seed), tempfile::tempdir().unwrap());
         let (mut screen, mut terminal) = (demo(folder.path(), 80, 24), emulator(24, 80));
         for step in 0..300 {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Pins, Step, Workspace};
-use crate::model::{Engine, Fact, Goal, OptionId, Reason};
+use crate::model::{Edit, Engine, Fact, Goal, OptionId, Reason};
 use crate::solver::{Aim, Composition, Limit, Pick, Solvable, Solver, Verdict};
 use crate::source::{Diagnostic, Result, Saved, update_for_build};
 
@@ -30,14 +30,17 @@ impl Workspace {
     pub fn pick(&mut self, pick: Pick) -> Result<Vec<Diagnostic>> {
         let (engine, news) = self.composition()?.with_pick(&pick)?;
         let mut baseline = engine.fork();
-        match &self.start {
-            Some(start) => self.contents.requests = baseline.load_file(&start.name, &start.text).requests,
-            None => self.contents.requests.clear(),
-        }
         let moved = |option: &OptionId| engine.find(self.engine.name(*option));
         let pins = self.pins.iter().filter_map(|(option, value)| Some((moved(option)?, value.clone())));
         let pins = pins.filter(|(option, value)| engine.value(*option) == value).collect();
-        let touched = self.touched.iter().filter_map(moved).collect();
+        let touched: Vec<OptionId> = self.touched.iter().filter_map(moved).collect();
+        match &self.start {
+            Some(start) => self.contents.requests = baseline.load_file(&start.name, &start.text).requests,
+            None => {
+                _ = baseline
+                    .apply(&touched.iter().map(|option| Edit { option: *option, value: None }).collect::<Vec<_>>())
+            }
+        }
         let mut other = Earlier { pick, engine, baseline, pins, done: Vec::new(), touched };
         self.swap(&mut other);
         self.earlier.push(other);

@@ -59,6 +59,11 @@ fn dialects() {
 }
 
 #[test]
+fn ecos() {
+    check("ecos");
+}
+
+#[test]
 fn errors() {
     check("errors");
 }

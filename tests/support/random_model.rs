@@ -31,7 +31,7 @@ impl RandomModel {
         let types = (0..size).map(|_| weighted[rng.usize(..weighted.len())]).collect();
         let mut model = RandomModel {
             kconfig: String::new(),
-            has_conditional_members: seed % 3 != 0,
+            has_conditional_members: !seed.is_multiple_of(3),
             rng,
             modal_choices,
             types,

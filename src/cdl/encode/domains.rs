@@ -61,9 +61,8 @@ impl Circuit<'_> {
             members.extend((0..=self.model.links[id].implementers.len().min(HIGHEST_COUNT) as i64).map(Datum::whole));
         }
         let is_listed = |item: &Item| matches!(item, Item::One(expr) if expr.names().next().is_none());
-        let is_closed = !entity.legal_items().is_empty()
-            && entity.legal_items().iter().all(is_listed)
-            && self.config.state.conflicts.iter().all(|conflict| conflict.id != id);
+        let is_closed =
+            !entity.legal_items().is_empty() && entity.legal_items().iter().all(is_listed) && !self.is_tolerated(id);
         let offered = if entity.is_settable() { self.offers(id, &present) } else { Vec::new() };
         members.extend(offered.iter().cloned());
         let offered = offered.iter().map(data_value).collect();

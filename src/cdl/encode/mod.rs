@@ -18,6 +18,7 @@ use super::entity::{Class, Flavor, Id};
 use super::expr::Expr;
 use super::given::Setting;
 use super::model::{Facet, Model, id_of, option_of};
+use super::schedule::Aspect;
 use super::state::data_value;
 use crate::model::{Goal, Kind, NodeId, OptionId, Value};
 use crate::solver::{Cases, Citation, Composition, Encoder, Formula, Hazard, Knob, Lit, Rule, Solvable, Undefined};
@@ -34,6 +35,7 @@ struct Circuit<'a> {
     model: &'a Model,
     mentioned: Vec<&'a Goal>,
     domains: FxHashMap<Id, Rc<Domain>>,
+    data: FxHashMap<Id, Term>,
     defaults: FxHashMap<Id, Term>,
     conflicts: FxHashMap<Id, Lit>,
 }
@@ -67,9 +69,9 @@ impl Solvable for Config {
     }
 
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a> {
-        let (domains, defaults, conflicts) = Default::default();
+        let (domains, data, defaults, conflicts) = Default::default();
         let mentioned = goals.iter().chain(mentioned).collect();
-        Box::new(Circuit { config: self, model: self.model(), mentioned, domains, defaults, conflicts })
+        Box::new(Circuit { config: self, model: self.model(), mentioned, domains, data, defaults, conflicts })
     }
 
     fn forbids_conflicts(&self) -> bool {
@@ -125,22 +127,26 @@ impl Encoder for Circuit<'_> {
     fn define(&mut self, formula: &mut Formula, option: OptionId) {
         let ((id, facet), declared) = (Facet::split(option), self.cases(formula, option));
         let rule = Rule::Definition(option_of(id));
+        let may_be_restless = self.may_be_restless(id, facet);
+        let settled = |formula: &mut Formula, literal| if may_be_restless { formula.usually(literal) } else { literal };
         let computed = match facet {
             Facet::Active => self.activity(formula, id),
             Facet::Enabled => self.switch(formula, id),
             Facet::Whole => self.is_on(formula, id),
             Facet::Data => {
                 let (term, members) = (self.computed_data(formula, id), self.domain(id, 0));
-                let rule = if self.model.entity(id).is_settable() { rule } else { Clause::Value.of(id) };
                 for (case, literal) in term.0 {
                     let Case::Known(datum) = case else { continue };
                     let value = if members.has(&datum) { data_value(&datum) } else { Value::text(OUTSIDE) };
                     let broken = formula.and([literal, !declared.is(&value)]);
+                    let broken = settled(formula, broken);
+                    let broken = self.unless_settable(formula, id, broken);
                     formula.equate(rule, broken, Lit::FALSE);
                 }
                 return;
             }
         };
+        let computed = settled(formula, computed);
         formula.equate(rule, !declared.is(&Value::N), computed);
         if facet == Facet::Whole && self.constant_data(id).is_none() {
             for (case, literal) in self.data(formula, id).0 {
@@ -176,6 +182,19 @@ impl Encoder for Circuit<'_> {
 }
 
 impl Circuit<'_> {
+    /// Whether a search may put up with a conflict of the entity. The newest step is that search's own.
+    fn is_tolerated(&self, id: Id) -> bool {
+        self.config.state.conflicts.iter().chain(&self.config.conflicts_before_step).any(|conflict| conflict.id == id)
+    }
+
+    /// A cycle that never settles fits no equation. That is a conflict, so it matters only where one is put up with.
+    fn may_be_restless(&self, id: Id, facet: Facet) -> bool {
+        let schedule = &self.model.schedule;
+        let aspect = if facet == Facet::Active { Aspect::Activity } else { Aspect::Setting };
+        let group = &schedule.groups[schedule.group_of((id, aspect)) as usize];
+        facet != Facet::Whole && group.is_cycle && group.tasks.iter().any(|(other, _)| self.is_tolerated(*other))
+    }
+
     /// The data of an entity for which nothing can change that.
     fn constant_data(&self, id: Id) -> Option<&Datum> {
         let entity = self.model.entity(id);
@@ -202,9 +221,13 @@ impl Circuit<'_> {
         if let Some(datum) = self.constant_data(id) {
             return Term::constant(datum.clone());
         }
+        if let Some(term) = self.data.get(&id) {
+            return term.clone();
+        }
         let (cases, domain) = (self.cases(formula, Facet::Data.of(id)), self.domain(id, 0));
         let known = domain.members.iter().map(|datum| (Case::Known(datum.clone()), cases.is(&data_value(datum))));
-        Term(known.chain([(Case::Outside(id), cases.is(&Value::text(OUTSIDE)))]).collect())
+        let outside = Term::gaps(formula, id, &domain.members).under(formula, cases.is(&Value::text(OUTSIDE)));
+        self.data.entry(id).or_insert(Term(known.chain(outside).collect())).clone()
     }
 
     fn parent_is_on(&mut self, formula: &mut Formula, id: Id) -> Lit {
@@ -283,7 +306,12 @@ impl Circuit<'_> {
             ways.push(formula.and([literal, is_enabled]));
         }
         let is_enabled = formula.or(ways);
-        if self.model.entity(id).is_settable() { is_enabled } else { formula.under(Clause::Value.of(id), is_enabled) }
+        self.unless_settable(formula, id, is_enabled)
+    }
+
+    /// How a value comes about is worth citing only where the user cannot overrule it.
+    fn unless_settable(&self, formula: &mut Formula, id: Id, literal: Lit) -> Lit {
+        if self.model.entity(id).is_settable() { literal } else { formula.under(Clause::Value.of(id), literal) }
     }
 
     fn computed_data(&mut self, formula: &mut Formula, id: Id) -> Term {

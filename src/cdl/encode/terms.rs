@@ -7,7 +7,7 @@ use crate::cdl::expr::{Binary, Evaluated, Expr, Item, Query, Unary};
 use crate::solver::{Formula, Lit};
 
 /// A term with more values than this forgets the rest.
-const MOST_CASES: usize = 96;
+const MOST_CASES: usize = 128;
 
 /// Exactly one of the literals holds.
 #[derive(Clone)]
@@ -17,10 +17,23 @@ pub struct Term(pub Vec<(Case, Lit)>);
 pub enum Case {
     Known(Datum),
     /// The data of this entity, which is none of its domain.
-    Outside(Id),
+    Outside(Id, Gap),
     /// Could be anything.
     Unknown,
     Failed,
+}
+
+/// If it is a number, it lies strictly between these.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Gap(f64, f64);
+
+impl Gap {
+    /// A number that compares with the datum as every one in the gap does.
+    fn like(self, datum: &Datum) -> Option<Datum> {
+        let number = datum.real()?;
+        let beyond = if number <= self.0 { f64::INFINITY } else { f64::NEG_INFINITY };
+        (number <= self.0 || number >= self.1).then_some(Datum::Real(beyond))
+    }
 }
 
 /// Whether it has an operator that needs numbers.
@@ -61,6 +74,18 @@ impl Term {
         Term(groups.into_iter().map(|(case, literals)| (case, formula.or(literals))).collect())
     }
 
+    /// A free choice among the gaps that the numbers of a domain leave.
+    pub fn gaps(formula: &mut Formula, id: Id, members: &[Datum]) -> Term {
+        let mut bounds: Vec<f64> =
+            members.iter().filter_map(Datum::real).chain([f64::NEG_INFINITY, f64::INFINITY]).collect();
+        bounds.sort_by(f64::total_cmp);
+        bounds.dedup();
+        let choices: Vec<Lit> = (2..bounds.len()).map(|_| formula.fresh()).collect();
+        let (firsts, none) = formula.first_of(&choices);
+        let gaps = bounds.windows(2).map(|pair| Case::Outside(id, Gap(pair[0], pair[1])));
+        Term(gaps.zip(firsts.into_iter().chain([none])).collect())
+    }
+
     /// How many of the literals hold: a cardinality constraint in unary.
     pub fn count(formula: &mut Formula, literals: &[Lit], highest: usize) -> Term {
         let mut at_least = vec![Lit::TRUE];
@@ -86,7 +111,7 @@ impl Term {
                 Case::Known(datum) => ways.extend(test(datum).then_some(*literal)),
                 Case::Failed => {}
                 // Every domain has 0, so a value outside one counts as true.
-                Case::Outside(_) => ways.push(*literal),
+                Case::Outside(..) => ways.push(*literal),
                 Case::Unknown => {
                     let either = formula.fresh();
                     ways.push(formula.and([*literal, either]));
@@ -116,7 +141,7 @@ impl Term {
         Term::gather(formula, cases)
     }
 
-    fn under(self, formula: &mut Formula, condition: Lit) -> Vec<(Case, Lit)> {
+    pub fn under(self, formula: &mut Formula, condition: Lit) -> Vec<(Case, Lit)> {
         self.0.into_iter().map(|(case, literal)| (case, formula.and([condition, literal]))).collect()
     }
 }
@@ -186,11 +211,17 @@ impl Circuit<'_> {
             (Binary::Or, Case::Known(a), _) if a.is_true() => Case::Known(Datum::ONE),
             (_, Case::Failed, _) | (_, _, Case::Failed) => Case::Failed,
             (_, Case::Known(a), Case::Known(b)) => operator.apply(a, b).into(),
-            (Binary::Equal | Binary::Unequal, Case::Outside(id), Case::Known(datum))
-            | (Binary::Equal | Binary::Unequal, Case::Known(datum), Case::Outside(id))
+            (Binary::Equal | Binary::Unequal, Case::Outside(id, _), Case::Known(datum))
+            | (Binary::Equal | Binary::Unequal, Case::Known(datum), Case::Outside(id, _))
                 if self.domains[id].members.iter().any(|member| member.equals(datum)) =>
             {
                 Case::Known((operator == Binary::Unequal).into())
+            }
+            (_, Case::Outside(_, gap), Case::Known(datum)) if operator.is_comparison() => {
+                gap.like(datum).map_or(Case::Unknown, |like| operator.apply(&like, datum).into())
+            }
+            (_, Case::Known(datum), Case::Outside(_, gap)) if operator.is_comparison() => {
+                gap.like(datum).map_or(Case::Unknown, |like| operator.apply(datum, &like).into())
             }
             _ => Case::Unknown,
         }
@@ -222,6 +253,11 @@ impl Circuit<'_> {
                     Item::admits(datum, &[low.clone(), high.clone()]).map(Datum::from).into()
                 }
                 (_, Case::Failed, _) | (_, _, Case::Failed) => Case::Failed,
+                (Case::Outside(_, gap), Case::Known(low), Case::Known(high))
+                    if gap.like(low).is_some_and(|side| gap.like(high) == Some(side)) =>
+                {
+                    Case::Known(Datum::ZERO)
+                }
                 _ => Case::Unknown,
             });
             cases.extend(admitted.under(formula, *literal));

@@ -85,7 +85,11 @@ impl Reader<'_> {
             ("cdl_savefile_version", _) => error("only version 1 of the savefile format is known"),
             ("cdl_savefile_command", [command, subcommands]) => self.declare(&command.text(), &subcommands.text()),
             ("cdl_savefile_command", _) => usage("cdl_savefile_command name {subcommands}"),
-            _ => self.declared(name).is_some().then(|| Ok(self.setup.foreign.at_top.push(rewritten(words))))?,
+            _ => {
+                self.declared(name)?;
+                self.setup.foreign.at_top.push(rewritten(words));
+                Ok(())
+            }
         })
     }
 
