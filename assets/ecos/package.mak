@@ -5,7 +5,7 @@ CFLAGS := ${cflags}
 LDFLAGS := ${ldflags}
 TESTS := ${tests}
 VPATH := $(REPOSITORY)/$(PACKAGE)
-INCLUDE_PATH := $(INCLUDE_PATH) -I$(PREFIX)/include $(addprefix -I$(VPATH),/. /src /tests) -I.
+INCLUDE_PATH := $(INCLUDE_PATH) -I$(PREFIX)/include -I$(VPATH) -I$(VPATH)/src -I$(VPATH)/tests -I.
 MLT := $(wildcard $(addprefix $(VPATH)/include/pkgconf/mlt,*.ldi *.h))
 
 # Compiling x.c leaves its dependencies in x.o.d, and the object under a name unique to this package.

@@ -193,7 +193,7 @@ fn the_solver_agrees_with_brute_force() {
                     }
                     _ => {
                         assert!(fewest.is_none() || has_cycles, "{context}");
-                        unknown += 1;
+                        unknown += usize::from(!has_cycles);
                     }
                 }
             }

@@ -101,7 +101,7 @@ pub fn fix_json(engine: &dyn Engine, fix: &Fix) -> Json {
 }
 
 pub fn parts_text(parts: &[Pick]) -> String {
-    parts.iter().map(|pick| format!("It is possible {pick}: yconfig ecos add {}\n", pick.name)).collect()
+    parts.iter().map(|pick| format!("To make it possible: yconfig ecos add {}\n", pick.name)).collect()
 }
 
 pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {

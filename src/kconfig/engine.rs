@@ -209,6 +209,18 @@ impl Engine for Config {
         self.slot(option).saved
     }
 
+    /// A new time in the header is no change.
+    fn is_saved_as(&self, bytes: &[u8]) -> bool {
+        let timed = self.model.dialect.header.lines().position(|line| line.contains("${time}"));
+        let untimed = |text: &[u8]| -> Vec<Vec<u8>> {
+            let lines = text.split(|byte| *byte == b'\n').enumerate();
+            lines.filter(|(index, _)| Some(*index) != timed).map(|(_, line)| line.into()).collect()
+        };
+        let text = self.full_text();
+        let text = crate::source::encode(&text);
+        *text == *bytes || (timed.is_some() && untimed(&text) == untimed(bytes))
+    }
+
     fn render(&self, format: Format) -> String {
         match format {
             Format::Full => self.full_text(),

@@ -70,6 +70,11 @@ pub trait Engine: Send {
         contents
     }
 
+    /// Whether saving would leave a file with these bytes as it is.
+    fn is_saved_as(&self, bytes: &[u8]) -> bool {
+        *crate::source::encode(&self.render(Format::Full)) == *bytes
+    }
+
     /// Whether the saved file also has the values that nobody set.
     fn saves_defaults(&self) -> bool {
         true

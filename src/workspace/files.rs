@@ -189,7 +189,7 @@ impl Workspace {
     /// Whether saving would change the file.
     pub fn is_unsaved(&self) -> bool {
         let is_blank = self.on_disk.is_none() && self.engine.composition().is_some() && self.earlier.is_empty();
-        !is_blank && self.on_disk.as_deref() != Some(&encode(&self.engine.render(Format::Full)))
+        !is_blank && !self.on_disk.as_ref().is_some_and(|bytes| self.engine.is_saved_as(bytes))
     }
 
     pub fn is_open_file(&self, path: &Path) -> bool {

@@ -95,14 +95,18 @@ pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limi
     for name in (0..MOST_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank))) {
         names.extend((!names.contains(&name)).then_some(name));
     }
-    let helps = |pick: &Pick| {
+    let conflicts_if_helpful = |pick: &Pick| {
         let (engine, _) = composition.with_pick(pick).ok()?;
         let aim = carried_over(aim, solver.engine(), &*engine)?;
         let verdict = Solver::new(&*engine, std::sync::Arc::new(|_, _| 0)).status(&aim, &[], limit);
-        Some(matches!(verdict, Verdict::Fixable(_)))
+        let is_new = |option: &OptionId| solver.engine().find(engine.name(*option)).is_none();
+        matches!(verdict, Verdict::Fixable(_)).then(|| engine.conflicts().into_iter().filter(is_new).count())
     };
     let picks = names.into_iter().take(MOST_PARTS_TRIED).map(|name| composition.adding(name));
-    picks.filter(|pick| helps(pick) == Some(true)).collect()
+    let helpful: Vec<(usize, Pick)> = picks.filter_map(|pick| Some((conflicts_if_helpful(&pick)?, pick))).collect();
+    // A driver for another board helps too, but is in conflict itself.
+    let fewest = helpful.iter().map(|(conflicts, _)| *conflicts).min();
+    helpful.into_iter().filter(|(conflicts, _)| Some(*conflicts) == fewest).map(|(_, pick)| pick).collect()
 }
 
 /// The same aim in another model.
