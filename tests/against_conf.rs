@@ -96,6 +96,8 @@ fn questions(dialogue: &str) -> String {
         .lines()
         .filter(is_question)
         .filter(|line| !line.contains("[=") && !line.contains("->"))
+        // A line that offers one answer only is no question.
+        .filter(|line| !["[N/?]", "[M/?]", "[Y/?]"].iter().any(|only| line.contains(only)))
         .map(|line| format!("{}\n", line.trim_start()))
         .collect()
 }
@@ -129,6 +131,10 @@ fn yconfig_does_what_conf_does() {
         let mut model = RandomModel::new(seed, 4 + seed as usize % 14, dialect != "linux-6.12");
         let mut rng = fastrand::Rng::with_seed(seed);
         for mode in MODES {
+            // The older conf still writes a member that was visible at some point of the dialogue.
+            if mode == "--oldaskconfig" && model.has_conditional_members && dialect != "linux-6.12" {
+                continue;
+            }
             let config = model.config();
             // conf goes on offering a choice's member that an answer has hidden. yconfig does not.
             let varied = if model.has_conditional_members { 0 } else { 40 };

@@ -41,6 +41,8 @@ pub struct Dialect {
     /// The comment that starts a saved file, with `${title}`, `${time}` and `${VARIABLE}`.
     pub header: String,
     pub no_end_comments: bool,
+    /// A menu with no entry gets no `# end of`.
+    pub open_empty_menus: bool,
     /// Hidden symbols are written too, once for each definition.
     pub write_everything: bool,
     /// A minimal configuration compares with the default before the range moves it.

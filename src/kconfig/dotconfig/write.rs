@@ -39,7 +39,8 @@ impl Config {
                 None if self.is_prompted(id) => {
                     text.extend(["\n#\n# ", node.prompt.as_deref().unwrap_or_default(), "\n#\n"]);
                     needs_gap = false;
-                    if node.kind == NodeKind::Menu && !model.dialect.no_end_comments {
+                    let stays_open = model.dialect.open_empty_menus && tree.descendants(id).next().is_none();
+                    if node.kind == NodeKind::Menu && !model.dialect.no_end_comments && !stays_open {
                         open_menus.push(id);
                     }
                 }
