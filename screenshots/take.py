@@ -22,7 +22,7 @@ COLOURS = ["#3b4252", "#e5737d", "#a3d18c", "#ebcb8b", "#81a1c1", "#d49ccc", "#8
 # Each picture is taken after its keys, which follow those of the one before.
 Scenes = list[tuple[str, list[str]]]
 LINUX: Scenes = [
-    ("tree", ["/", "x86_x2apic", "Enter"]),
+    ("tree", ["/", "x86_numachip", "Enter"]),
     ("search", ["/", "wireguard"]),
     ("why", ["Escape", "/", "debug_info_btf", "Enter", "w"]),
     ("fix", ["Escape", "/", "video_imx219", "Enter", "m"]),

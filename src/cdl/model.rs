@@ -89,6 +89,8 @@ fn link(definitions: &Definitions) -> Vec<Links> {
     let Definitions { entities, names, .. } = definitions;
     let written = |entity: &Entity| Links { parent: entity.container, ..Links::default() };
     let mut links: Vec<Links> = entities.iter().map(written).collect();
+    let mut has_children = vec![false; entities.len()];
+    entities.iter().filter_map(|entity| entity.container).for_each(|container| has_children[container] = true);
     for (id, entity) in entities.iter().enumerate() {
         for other in entity.exprs().flat_map(|expr| expr.names()).filter_map(|name| names.get(name)) {
             let referrers = &mut links[*other].referrers;
@@ -100,12 +102,15 @@ fn link(definitions: &Definitions) -> Vec<Links> {
         }
         let Some(name) = &entity.parent else { continue };
         let above = |other: &Id| links[*other].parent;
-        let is_inside = |other: Id| std::iter::successors(Some(other), above).any(|outer| outer == id);
+        let is_inside = |other: Id| {
+            other == id || (has_children[id] && std::iter::successors(Some(other), above).any(|outer| outer == id))
+        };
         links[id].parent = match names.get(name) {
             // libcdl leaves such an entity where it is written.
             Some(other) if !entities[*other].class.is_container() || is_inside(*other) => continue,
             other => other.copied(),
         };
+        links[id].parent.into_iter().for_each(|parent| has_children[parent] = true);
     }
     // Inference prefers the first of equally good implementers, and libcdl meets the interface's own package first.
     for (id, links) in links.iter_mut().enumerate() {
@@ -115,11 +120,18 @@ fn link(definitions: &Definitions) -> Vec<Links> {
 }
 
 fn plant(entities: &[Entity], links: &mut [Links], title: String) -> Tree {
-    let top = entities.len();
-    let mut children: Vec<Vec<Id>> = vec![Vec::new(); top + 1];
+    let (top, strays) = (entities.len(), entities.len() + 1);
+    let mut children: Vec<Vec<Id>> = vec![Vec::new(); strays + 1];
     let mut by_arrival: Vec<Id> = (0..top).collect();
     by_arrival.sort_by_key(|id| entities[*id].parent.as_ref().map_or(1, |name| if name.is_empty() { 0 } else { 2 }));
-    by_arrival.into_iter().for_each(|id| children[links[id].parent.unwrap_or(top)].push(id));
+    for id in by_arrival {
+        // No package has this name: it is how eCos's scripts ask for the top.
+        let is_stray = entities[id].parent.as_ref().is_some_and(|name| !["", "CYGPKG_NONE"].contains(&&**name));
+        children[links[id].parent.unwrap_or(if is_stray { strays } else { top })].push(id);
+    }
+    if !children[strays].is_empty() {
+        children[top].push(strays);
+    }
     let (mut nodes, mut waiting) = (Vec::new(), vec![(top, None)]);
     while let Some((id, parent)) = waiting.pop() {
         let node = NodeId(nodes.len() as u32);
@@ -134,7 +146,7 @@ fn plant(entities: &[Entity], links: &mut [Links], title: String) -> Tree {
             help: None,
         };
         nodes.push(match entities.get(id) {
-            None => menu(&title),
+            None => menu(if id == top { &title } else { "Below packages that are not loaded" }),
             Some(entity) => {
                 links[id].node = [node];
                 let kind = if children[id].is_empty() { NodeKind::Option } else { NodeKind::MenuOption };

@@ -8,6 +8,7 @@ use crate::model::{
 };
 use crate::solver::{Fix, Pick};
 use crate::source::{Diagnostic, Place, Result, printable, readable};
+use crate::workspace::part_names;
 
 const MOST_EFFECTS: usize = 12;
 /// Places line up in a column, unless a reason is longer than this.
@@ -100,8 +101,8 @@ pub fn fix_json(engine: &dyn Engine, fix: &Fix) -> Json {
     json!({"changes": changes_json(engine, &fix.changes), "effects": changes_json(engine, &fix.effects), "unmet_dependencies": conflicts})
 }
 
-pub fn parts_text(parts: &[Pick]) -> String {
-    parts.iter().map(|pick| format!("To make it possible: yconfig ecos add {}\n", pick.name)).collect()
+pub fn parts_text(parts: &[Vec<Pick>]) -> String {
+    parts.iter().map(|picks| format!("To make it possible: yconfig ecos add {}\n", part_names(picks))).collect()
 }
 
 pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {

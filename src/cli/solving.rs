@@ -163,7 +163,8 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
     };
     json["status"] = json!(status);
     if engine.composition().is_some() {
-        json["packages"] = advice.parts.iter().map(|pick| &*pick.name).collect();
+        json["packages"] =
+            advice.parts.iter().map(|picks| picks.iter().map(|pick| &*pick.name).collect::<Vec<_>>()).collect();
     }
     (
         Outcome { is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)), text, json },

@@ -89,7 +89,10 @@ fn alternatives(names: &[String]) -> String {
 
 /// `NAME: old -> new`.
 pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -> String {
-    let [old, new] = [from, to].map(|value| engine.spell(*option, value));
+    // Off and a value of 0 can be spelled alike.
+    let is_ambiguous = from != to && engine.spell(*option, from) == engine.spell(*option, to);
+    let [old, new] = [from, to]
+        .map(|value| if is_ambiguous && *value == Value::N { "off".into() } else { engine.spell(*option, value) });
     if from == to {
         format!("{}: keep at {new}", engine.name(*option))
     } else {

@@ -18,8 +18,8 @@ pub enum Link {
         aim: Aim,
     },
     Release(Vec<OptionId>),
-    /// Picks a part, for the sake of the aim.
-    Pick(Pick, Aim),
+    /// Picks parts, for the sake of the aim.
+    Pick(Vec<Pick>, Aim),
 }
 
 pub struct Page<'a> {

@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::solver::{Aim, Fix, Verdict};
 use crate::source::Severity;
-use crate::workspace::{Advice, LoadChange, Question};
+use crate::workspace::{Advice, LoadChange, Question, part_names};
 
 #[derive(Clone, PartialEq)]
 pub enum Topic {
@@ -174,15 +174,9 @@ impl App {
                 page.reasons(engine, &advice.reasons(engine));
             }
             _ => {
-                for pick in &advice.parts {
-                    let link = Link::Pick(pick.clone(), advice.aim.clone());
-                    page.item(
-                        &format!("Add the {} {}, which makes it possible", pick.kind, pick.name),
-                        0,
-                        theme.good,
-                        "",
-                        Some(link),
-                    );
+                for picks in &advice.parts {
+                    let link = Link::Pick(picks.clone(), advice.aim.clone());
+                    page.item(&format!("Make it possible: add {}", part_names(picks)), 0, theme.good, "", Some(link));
                 }
                 page.reasons(engine, &advice.reasons(engine));
             }

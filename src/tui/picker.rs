@@ -14,7 +14,7 @@ use super::pages::Topic;
 use crate::model::counted;
 use crate::solver::{Aim, Catalogue, Entry, Pick};
 use crate::source::Severity;
-use crate::workspace::{Question, carried_over};
+use crate::workspace::{Question, carried_over, part_names};
 
 const WIDEST_NAME: usize = 36;
 
@@ -97,19 +97,29 @@ impl App {
             return self.tell(format!("{} is the {} already.", entry.name, list.kind));
         }
         let pick = Pick { kind: list.kind.into(), name: entry.name.clone(), is_wanted: !entry.is_chosen };
-        self.pick(pick, None);
+        self.pick(&[pick], None);
     }
 
     /// Goes on to the fixes for `aim`, if the part was picked for one.
-    pub fn pick(&mut self, pick: Pick, aim: Option<&Aim>) {
-        let (old, name) = (self.engine().fork(), pick.name.clone());
-        let news = match self.workspace.pick(pick.clone()) {
-            Ok(news) => news,
-            Err(error) => return self.warn(error.to_string().lines().next().unwrap_or_default()),
-        };
+    pub fn pick(&mut self, picks: &[Pick], aim: Option<&Aim>) {
+        let (old, mut news) = (self.engine().fork(), Vec::new());
+        let Some(name) = picks.last().map(|pick| &pick.name) else { return };
+        for pick in picks {
+            match self.workspace.pick(pick.clone()) {
+                Ok(more) => news.extend(more),
+                Err(error) => {
+                    self.take_new_model();
+                    return self.warn(error.to_string().lines().next().unwrap_or_default());
+                }
+            }
+        }
         self.take_new_model();
         let problems = self.engine().conflicts().len();
-        let mut words = vec![format!("Now {pick}")];
+        let now = match picks {
+            [only] => format!("Now {only}"),
+            _ => format!("Now with {}", part_names(picks)),
+        };
+        let mut words = vec![now.clone()];
         let notes = news.iter().filter(|news| news.severity() == Severity::Note).count();
         words.extend((notes > 0).then(|| format!("{} followed", counted(notes, "value"))));
         words.extend(
@@ -119,14 +129,14 @@ impl App {
         self.refresh();
         self.message = Some((words.join("; "), problems > 0));
         let aim = aim.and_then(|aim| carried_over(aim, &*old, self.engine()));
-        let subject = aim.iter().flat_map(Aim::goals).map(|goal| goal.option).chain(self.engine().find(&name)).next();
+        let subject = aim.iter().flat_map(Aim::goals).map(|goal| goal.option).chain(self.engine().find(name)).next();
         subject.and_then(|option| self.engine().main_node(option)).into_iter().for_each(|node| self.go_to(node));
         if let Some(aim) = aim.filter(|aim| !aim.holds(self.engine())) {
             self.show(Topic::Fixes(Question { aims: vec![aim], in_full: true }));
         }
         self.open_picker(true);
         if matches!(self.views.last(), Some(View::Picker(_))) {
-            self.tell(format!("Now {pick}"));
+            self.tell(now);
         }
     }
 
@@ -153,7 +163,7 @@ impl App {
         let has_parts = self.engine().composition().is_some();
         match self.summary.conflicts.len() {
             count @ 1.. if has_parts => {
-                self.warn(format!("The build tree needs a configuration with no conflict, and there are {count}."));
+                self.warn(format!("Settle {} first; then the build tree can be written.", counted(count, "conflict")));
                 return self.show(Topic::Problems);
             }
             // The tree must never be of another configuration than the file.

@@ -24,8 +24,8 @@ pub struct Advice {
     pub verdict: Verdict,
     /// Why it is impossible or excluded.
     pub proof: Vec<Reason>,
-    /// If it is impossible: picks of which any one makes it possible.
-    pub parts: Vec<Pick>,
+    /// If it is impossible: sets of picks, of which any one makes it possible.
+    pub parts: Vec<Vec<Pick>>,
 }
 
 /// Whether setting one option is also a decision about the other.

@@ -26,7 +26,7 @@ pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};
 pub use merge::{Asked, Fragment};
 pub use notices::{dropped_numbers, refusal_without_shell};
-pub use parts::carried_over;
+pub use parts::{carried_over, part_names};
 pub use review::{LoadChange, compare};
 pub use search::Index;
 

@@ -80,9 +80,8 @@ impl Workspace {
     }
 }
 
-/// Of the parts that the reasons name, each that by itself makes the aim possible.
-pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limit: &Limit) -> Vec<Pick> {
-    let Some(composition) = solver.engine().composition() else { return Vec::new() };
+/// The parts that the reasons name, the likeliest of every list before the second of any.
+fn named_parts(reasons: &[Reason]) -> Vec<&String> {
     let (mut lists, mut waiting) = (Vec::new(), Vec::from_iter(reasons.iter().rev()));
     while let Some(reason) = waiting.pop() {
         if let Fact::Absent { parts, .. } | Fact::Elsewhere(parts) = &reason.fact {
@@ -90,23 +89,59 @@ pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limi
         }
         waiting.extend(reason.because.iter().rev());
     }
-    // The likeliest of every list comes before the second of any.
     let mut names: Vec<&String> = Vec::new();
     for name in (0..MOST_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank))) {
         names.extend((!names.contains(&name)).then_some(name));
     }
-    let conflicts_if_helpful = |pick: &Pick| {
-        let (engine, _) = composition.with_pick(pick).ok()?;
-        let aim = carried_over(aim, solver.engine(), &*engine)?;
-        let verdict = Solver::new(&*engine, std::sync::Arc::new(|_, _| 0)).status(&aim, &[], limit);
-        let is_new = |option: &OptionId| solver.engine().find(engine.name(*option)).is_none();
-        matches!(verdict, Verdict::Fixable(_)).then(|| engine.conflicts().into_iter().filter(is_new).count())
-    };
-    let picks = names.into_iter().take(MOST_PARTS_TRIED).map(|name| composition.adding(name));
-    let helpful: Vec<(usize, Pick)> = picks.filter_map(|pick| Some((conflicts_if_helpful(&pick)?, pick))).collect();
+    names.truncate(MOST_PARTS_TRIED);
+    names
+}
+
+/// The aim in the model that a part leads to, and a solver for that.
+fn with_part(solver: &Solver, aim: &Aim, name: &str) -> Option<(Pick, Solver, Aim)> {
+    let composition = solver.engine().composition()?;
+    let pick = composition.adding(name);
+    let (engine, _) = composition.with_pick(&pick).ok()?;
+    let aim = carried_over(aim, solver.engine(), &*engine)?;
+    Some((pick, Solver::new(&*engine, std::sync::Arc::new(|_, _| 0)), aim))
+}
+
+fn is_possible(solver: &mut Solver, aim: &Aim, limit: &Limit) -> bool {
+    matches!(solver.status(aim, &[], limit), Verdict::Fixable(_))
+}
+
+/// Sets of parts, of which each makes the aim possible: single ones if any do, or else one that takes several.
+pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limit: &Limit) -> Vec<Vec<Pick>> {
+    let (names, mut helpful) = (named_parts(reasons), Vec::new());
+    for (pick, mut other, aim) in names.iter().filter_map(|name| with_part(solver, aim, name)) {
+        let is_new = |option: &OptionId| solver.engine().find(other.engine().name(*option)).is_none();
+        let conflicts = other.engine().conflicts().into_iter().filter(is_new).count();
+        helpful.extend(is_possible(&mut other, &aim, limit).then_some((conflicts, pick)));
+    }
     // A driver for another board helps too, but is in conflict itself.
-    let fewest = helpful.iter().map(|(conflicts, _)| *conflicts).min();
-    helpful.into_iter().filter(|(conflicts, _)| Some(*conflicts) == fewest).map(|(_, pick)| pick).collect()
+    match helpful.iter().map(|(conflicts, _)| *conflicts).min() {
+        Some(fewest) => helpful.into_iter().filter(|(count, _)| *count == fewest).map(|(_, pick)| vec![pick]).collect(),
+        None => names.first().and_then(|name| chain_from(solver, aim, name, limit)).into_iter().collect(),
+    }
+}
+
+/// Adds one part after another, each time the first that the new proof names.
+fn chain_from(solver: &Solver, aim: &Aim, name: &str, limit: &Limit) -> Option<Vec<Pick>> {
+    let (pick, mut solver, mut aim) = with_part(solver, aim, name)?;
+    let mut picks = vec![pick];
+    while !is_possible(&mut solver, &aim, limit) {
+        let proof = solver.refute(&aim, &[], limit);
+        let name = *named_parts(&proof).first().filter(|_| picks.len() < MOST_PARTS_TRIED)?;
+        let (pick, next, carried) = with_part(&solver, &aim, name)?;
+        picks.push(pick);
+        (solver, aim) = (next, carried);
+    }
+    Some(picks)
+}
+
+/// Their names, with blanks between.
+pub fn part_names(picks: &[Pick]) -> String {
+    picks.iter().map(|pick| &*pick.name).collect::<Vec<_>>().join(" ")
 }
 
 /// The same aim in another model.

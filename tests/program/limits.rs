@@ -72,3 +72,38 @@ fn a_long_expression() {
     ]);
     assert_eq!(scratch.output(&format!("{CAPS} yconfig get A")), "A=y\n");
 }
+
+fn with_cdl(script: &str, command: &str) -> Ran {
+    let files = [
+        ("ecos.db", "package P { directory p; script p.cdl }"),
+        ("ecos.ecc", "cdl_configuration c { package P }"),
+        ("p/current/p.cdl", &format!("cdl_package P {{}}\n{script}")),
+    ];
+    Scratch::new(&files).run(&format!("{CAPS} yconfig {command}"))
+}
+
+#[test]
+fn tcl_and_cdl() {
+    for (script, cause) in [
+        ("set a x; while 1 { append a $a }".into(), "limit of 4000000 steps"),
+        ("proc f {} { expr {[f] + 1} }; f".into(), "limit of 100"),
+        ("cdl_component A { script p.cdl }".into(), "once"),
+        (format!("set a {}", "[".repeat(100_000)), "limit of 100"),
+        (format!("{}{}", "if 1 {".repeat(10_000), "}".repeat(10_000)), "limit of 100"),
+        (format!("cdl_option A {{ requires {} }}", "!".repeat(100_000)), "50 levels and 500 operands"),
+        ("string repeat x 99999999999".into(), "longer than the limit"),
+    ] {
+        let Ran { code, output } = with_cdl(&script, "get P");
+        assert!(code == 2 && output.starts_with("p/current/p.cdl:") && output.contains(cause), "{code}: {output:.500}");
+    }
+}
+
+#[test]
+fn a_long_chain_in_cdl() {
+    let script = "cdl_component C0 { default_value 1 }
+        for {set i 1} {$i <= 30000} {incr i} {
+            set before C[expr {$i - 1}]
+            cdl_component C$i { parent $before; calculated $before }
+        }";
+    assert_eq!(with_cdl(script, "get C30000").output, "C30000=1\n");
+}

@@ -2,6 +2,7 @@
 
 mod files;
 mod fixtures;
+mod layers;
 mod limits;
 mod probes;
 mod scratch;
