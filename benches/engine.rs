@@ -5,7 +5,8 @@
 //! ```
 //!
 //! FOLDER is a configured tree or build folder. The parts are load, toggle, fix, status, dead, ecos
-//! and keys. What is timed here is private to the program, so its modules are compiled in.
+//! and keys. In place of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
+//! What is timed here is private to the program, so its modules are compiled in.
 #![expect(unused, reason = "the benchmark uses only a part of each module")]
 
 #[path = "../src/cdl/mod.rs"]
@@ -41,6 +42,9 @@ fn main() {
     let Some((folder, parts)) = words.split_first() else {
         return println!("usage: cargo bench --bench engine -- FOLDER [PART]...");
     };
+    if folder == "scale" {
+        return [1, 10].into_iter().for_each(generated_model);
+    }
     std::env::set_current_dir(folder).expect("FOLDER exists");
     let open = || Workspace::open(Project::find(&Directions::default()).unwrap(), &mut |_, _| {}).unwrap();
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
@@ -82,6 +86,25 @@ fn main() {
         };
         report("find, parse and evaluate", (0..10).map(load).collect());
     }
+}
+
+/// Shaped as Linux is: some 1,600 files of eleven options with help, and in a process of its own for its memory.
+fn generated_model(scale: usize) {
+    let (folder, mut rng, mut top) = (tempfile::tempdir().unwrap(), Rng::with_seed(3), String::new());
+    for file in 0..1600 * scale {
+        let option = |index: usize| {
+            let [a, b] = [(); 2].map(|()| rng.usize(..index.max(1)));
+            let needs = if index == 0 { "y".into() } else { format!("O{a} || !O{b}") };
+            let help = "\t  A line of help that is about as long as the real ones are.\n".repeat(5);
+            format!("config O{index}\n\tbool \"Option {index}\"\n\tdepends on {needs}\n\tdefault y\n\thelp\n{help}\n")
+        };
+        let options: String = (11 * file..11 * (file + 1)).map(option).collect();
+        std::fs::write(folder.path().join(file.to_string()), format!("menu \"{file}\"\n{options}endmenu\n")).unwrap();
+        top += &format!("source \"{file}\"\n");
+    }
+    std::fs::write(folder.path().join("Kconfig"), top).unwrap();
+    let itself = std::env::current_exe().unwrap();
+    assert!(std::process::Command::new(itself).arg(folder.path()).arg("load").status().unwrap().success());
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (Duration, T) {

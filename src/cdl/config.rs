@@ -137,9 +137,9 @@ fn take_in(model: &Model, statement: &mut Statement, givens: &mut [Given], conte
     };
     match standing {
         _ if matches!(action, Action::Foreign(_)) => return true,
-        // The other tool has built without the value, so that is the configuration now.
+        // ecosconfig would read the file without the value, and both tools must see the same.
         Standing::Aside => {
-            tell(Severity::Note, format!("another tool has loaded {name}, so the value kept for it is dropped"));
+            tell(Severity::Note, format!("{name} is loaded already, so the value kept for it is dropped"));
             return false;
         }
         // Another package has an option of the same name.

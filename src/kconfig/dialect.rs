@@ -20,6 +20,8 @@ pub struct Dialect {
 
     /// A choice has a value of its own (optional and tristate choices), and remembers one member.
     pub modal_choices: bool,
+    /// A choice keeps its answer even if the file lacks a line for one of its members.
+    pub partial_choices: bool,
     /// A number out of range gives way to the default, not to the nearest bound.
     pub out_of_range_resets: bool,
     /// A number moved to a bound is printed anew, not spelled as the bound is.

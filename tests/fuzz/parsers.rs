@@ -3,6 +3,9 @@
 //! ```text
 //! PARSER=cdl cargo fuzz run --fuzz-dir tests/fuzz -s none parsers CORPUS -- -max_total_time=600
 //! ```
+//!
+//! An endless Tcl loop runs up to its limit of steps, which is slow here: for cdl, add
+//! `-fork=1 -timeout=3 -ignore_timeouts=1`.
 #![no_main]
 #![expect(unused, reason = "only the parsers of each module are used")]
 

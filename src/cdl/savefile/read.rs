@@ -23,7 +23,10 @@ impl Setup {
     pub fn read(repository: &Repository, file: &str, text: &str) -> Result<Setup> {
         let mut setup = Setup::default();
         tcl::run_text(&mut Reader { setup: &mut setup, repository, file, open: None, loaded: None }, file, text)?;
-        Ok(setup)
+        match setup.name {
+            Some(_) => Ok(setup),
+            None => Err(Diagnostic::error("this is no saved configuration: it has no cdl_configuration").at(file, 1)),
+        }
     }
 
     /// Adds a file's packages, and lets its values override those there are.
@@ -43,6 +46,9 @@ impl Setup {
 
 impl Host for Reader<'_> {
     fn call(&mut self, tcl: &mut Tcl, name: &str, words: &[Word]) -> Option<Outcome> {
+        if name == "info" && words[1..].iter().map(Word::text).eq(["commands", ASIDE]) {
+            return Some(Ok(ASIDE.into()));
+        }
         let has_body = name == "cdl_configuration" || name == ASIDE || Class::of_command(name).is_some();
         let done = match self.open.clone() {
             None if has_body => self.enter(tcl, name, words),
@@ -95,7 +101,7 @@ impl Reader<'_> {
 
     fn declare(&mut self, command: &str, subcommands: &str) -> Outcome<()> {
         let known: Option<&[&str]> = match command {
-            "cdl_savefile_version" | "cdl_savefile_command" | ASIDE => Some(&[]),
+            "cdl_savefile_version" | "cdl_savefile_command" => Some(&[]),
             "cdl_configuration" => Some(&OF_CONFIGURATION),
             _ => Class::of_command(command).map(|_| &OF_ENTITIES[..]),
         };

@@ -51,7 +51,8 @@ impl Config {
         if !matches!(format, Format::Fragment(_)) {
             let aside = self.frame.statements.iter().filter(|statement| self.model().find(&statement.option).is_none());
             for Statement { option, action, .. } in aside {
-                out += &format!("{ASIDE} {} {{ {} }};\n", quote(option), line_of(action));
+                let command = format!("{ASIDE} {} {{ {} }}", quote(option), line_of(action));
+                out += &format!("if {{[llength [info commands {ASIDE}]]}} {{ {command} }};\n");
             }
             out.extend(self.frame.foreign.at_top.iter().map(|line| format!("{line};\n")));
         }
@@ -65,8 +66,6 @@ impl Config {
             ("cdl_configuration", OF_CONFIGURATION.into()),
         ];
         commands.extend(Class::ALL.map(|class| (class.command(), OF_ENTITIES.into())));
-        let has_aside = self.frame.statements.iter().any(|statement| self.model().find(&statement.option).is_none());
-        commands.extend(has_aside.then_some((ASIDE, Vec::new())));
         for (command, more) in &self.frame.foreign.declared {
             let more = more.iter().map(String::as_str);
             match commands.iter_mut().find(|(name, _)| name == command) {

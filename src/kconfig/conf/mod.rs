@@ -85,7 +85,7 @@ impl Config {
     /// A modal choice with a new visible member counts as unanswered from the next recomputation on.
     fn forget_incomplete_choices(&mut self) {
         let model = self.model.clone();
-        for id in model.choice_ids().filter(|_| model.dialect.modal_choices) {
+        for id in model.choice_ids().filter(|_| model.dialect.modal_choices && !model.dialect.partial_choices) {
             let (choice, answer) = (model.choice(id), self.answers[id.0 as usize]);
             let is_new = |member: &OptionId| self.slot(*member).visible.is_on() && self.given(*member).is_none();
             if answer.given && self.slot(choice.symbol).value == Value::Y && choice.members.iter().any(is_new) {
