@@ -117,6 +117,9 @@ impl Shell {
             for _ in 0..=std::thread::available_parallelism().map_or(1, usize::from).min(16) {
                 let (receiver, workshop) = (receiver.clone(), self.workshop.clone());
                 let work = move || {
+                    // The parser and the first frame come first. Only Linux gives each thread its own priority.
+                    #[cfg(target_os = "linux")]
+                    let _ = rustix::process::nice(5);
                     while let Some(job) = receiver.lock().ok().and_then(|receiver| receiver.recv().ok()) {
                         let _ = job.finish(&workshop);
                     }
