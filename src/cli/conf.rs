@@ -35,6 +35,8 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
         return Ok(());
     }
     refusal_without_shell(loader.skipped_probe().or(project.skipped_command.as_deref())).map_or(Ok(()), Err)?;
+    // The process ends next, and freeing the model piece by piece would take a twelfth of its time.
+    let mut run = std::mem::ManuallyDrop::new(run);
     match mode {
         ConfMode::SaveDefconfig(name) => {
             run.config.recompute_as_conf();
