@@ -66,10 +66,14 @@ impl Config {
         let (mut config, mut contents) = Config::on(self.state.model.clone(), setup);
         contents.diagnostics.extend(fault);
         let frame = Arc::make_mut(&mut config.frame);
-        if frame.packages.iter().map(|chosen| &chosen.name).ne(packages.iter().map(|chosen| &chosen.name)) {
-            frame.packages = packages;
-        } else if contents.diagnostics.is_empty() {
+        let has_same_packages =
+            frame.packages.iter().map(|chosen| &chosen.name).eq(packages.iter().map(|chosen| &chosen.name));
+        if has_same_packages {
             frame.packages.iter_mut().zip(packages).for_each(|(chosen, loaded)| chosen.version = loaded.version);
+        } else {
+            frame.packages = packages;
+        }
+        if has_same_packages && contents.diagnostics.is_empty() {
             config.remember_file(text);
         }
         (config, contents)
@@ -165,9 +169,9 @@ impl Engine for Config {
         let (entity, slot) = (self.model().entity(id_of(option)), &self.state.slots[id_of(option)]);
         match (entity.class, slot.given.source, &entity.default) {
             _ if !slot.is_active => Origin::Unset,
-            (Class::Package, ..) => Origin::Fixed("package"),
+            (Class::Package, ..) => Origin::Part,
             (Class::Interface, ..) => Origin::Fixed("interface"),
-            _ if entity.flavor == Flavor::None => Origin::Fixed(""),
+            _ if entity.flavor == Flavor::None => Origin::Heading,
             _ if entity.is_calculated => Origin::Fixed("calculated"),
             (_, Some(Source::Inferred), _) => Origin::Inferred,
             (_, Some(_), _) => Origin::Input,

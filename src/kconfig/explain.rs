@@ -453,12 +453,10 @@ impl<'a> Explainer<'a> {
                 });
                 self.default_fact(default).because(because)
             }
-            (Origin::Unset | Origin::Inferred | Origin::Fixed(_), _) => {
-                match config.choice_of(id).and_then(|_| self.raise(id, Tri::Y).pop()) {
-                    Some(reason) => reason,
-                    None => Reason::new(Fact::NothingSetsIt, place),
-                }
-            }
+            _ => match config.choice_of(id).and_then(|_| self.raise(id, Tri::Y).pop()) {
+                Some(reason) => reason,
+                None => Reason::new(Fact::NothingSetsIt, place),
+            },
         }]
     }
 

@@ -162,8 +162,12 @@ pub enum Origin {
     Limited(Place),
     /// It was set for the user, to settle a conflict.
     Inferred,
-    /// The model alone decides it, for being what the word says. With no word, it has no value of its own.
+    /// The model alone decides it, for being what the word says.
     Fixed(&'static str),
+    /// It stands for a part of the model, which is there.
+    Part,
+    /// It only heads other options, and has no value of its own.
+    Heading,
     /// Nothing gives it a value.
     Unset,
 }

@@ -6,7 +6,7 @@ use super::keys::Action;
 use super::pages::Topic;
 use super::row::is_locked;
 use crate::model::{
-    Change, Edit, Goal, Kind, NodeId, NodeKind, OptionId, Tri, Value, counted, effect_words, grouped_effects,
+    Change, Edit, Goal, Kind, NodeId, NodeKind, OptionId, Origin, Tri, Value, counted, effect_words, grouped_effects,
 };
 use crate::solver::Aim;
 use crate::workspace::Question;
@@ -40,10 +40,14 @@ impl App {
         let Some(node) = self.focus() else { return };
         let (engine, entry) = (self.engine(), &self.engine().tree()[node]);
         let option = entry.option.filter(|option| entry.kind != NodeKind::Choice || engine.is_changeable(*option));
+        let option = option.filter(|option| engine.origin(*option) != Origin::Heading);
         let foldable =
             self.outline.row().filter(|row| self.views.is_empty() && row.node == node).and_then(|row| row.is_unfolded);
         match (option, foldable) {
             (None, Some(is_unfolded)) => self.set_unfolded(node, !is_unfolded),
+            (Some(option), _) if engine.origin(option) == Origin::Part => {
+                self.tell(format!("This is a package. {} adds and removes packages.", self.key(Action::Parts)));
+            }
             _ if is_locked(engine, node)
                 && !option.is_some_and(|option| engine.range(option).is_some() && engine.is_visible(node)) =>
             {

@@ -126,7 +126,7 @@ impl App {
             page.text("In conflict:", 0, theme.bad);
             return page.reasons(engine, &engine.explain_conflict(option).because);
         }
-        if option.is_some_and(|option| matches!(engine.origin(option), Origin::Fixed("" | "package"))) {
+        if option.is_some_and(|option| matches!(engine.origin(option), Origin::Heading | Origin::Part)) {
             return;
         }
         if !is_locked(engine, node) {
@@ -176,7 +176,7 @@ impl App {
             (Origin::Suggested(implier), _) => format!("implied by {}", engine.name(implier)),
             (Origin::Limited(place), _) => format!("held in the range at {}", engine.sources().label(place)),
             (Origin::Inferred, _) => "inferred to settle a conflict".into(),
-            (Origin::Fixed(_), _) => "as the model decides".into(),
+            (Origin::Fixed(_) | Origin::Part | Origin::Heading, _) => "as the model decides".into(),
             (Origin::Unset, _) if engine.choice_of(option).is_some() => "as it is not the one chosen".into(),
             (Origin::Unset, _) => "as nothing sets it".into(),
         };

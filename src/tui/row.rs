@@ -31,7 +31,7 @@ fn marker(engine: &dyn Engine, node: NodeId) -> Option<String> {
         Value::Text(text) if kind == Kind::BoolData && engine.is_changeable(option) => format!("[*] ({text})"),
         Value::Text(text) => format!("({text})"),
         _ if kind == Kind::Data => "( )".into(),
-        _ if engine.origin(option) == Origin::Fixed("") => return None,
+        _ if engine.origin(option) == Origin::Heading => return None,
         _ if engine.tree()[node].kind == NodeKind::Choice && !engine.is_changeable(option) => return None,
         _ if engine.choice_of(option).is_some() && !may_be_module => {
             format!("({})", if value.tri().is_on() { 'X' } else { ' ' })
@@ -103,6 +103,8 @@ impl App {
         };
         let text = match (self.verdict(node), option.map(|option| engine.origin(option))) {
             _ if engine.tree()[node].kind == NodeKind::Comment => String::new(),
+            (_, Some(Origin::Heading)) => String::new(),
+            (_, Some(Origin::Part)) => "package".into(),
             (_, Some(Origin::Fixed(word))) => word.into(),
             (_, Some(Origin::Forced(selector))) => format!("set by {}", engine.name(selector)),
             (Some(Verdict::Impossible), _) if !lacks_a_part() => {
