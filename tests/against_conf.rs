@@ -131,10 +131,6 @@ fn yconfig_does_what_conf_does() {
         let mut model = RandomModel::new(seed, 4 + seed as usize % 14, dialect != "linux-6.12");
         let mut rng = fastrand::Rng::with_seed(seed);
         for mode in MODES {
-            // The older conf still writes a member that was visible at some point of the dialogue.
-            if mode == "--oldaskconfig" && model.has_conditional_members && dialect != "linux-6.12" {
-                continue;
-            }
             let config = model.config();
             // conf goes on offering a choice's member that an answer has hidden. yconfig does not.
             let varied = if model.has_conditional_members { 0 } else { 40 };
@@ -158,6 +154,12 @@ fn yconfig_does_what_conf_does() {
             let mut expected = outcome(&[&conf, "-s"], &case);
             if mode == "--randconfig" {
                 expected = expected.replace(&random, "stable\n");
+            }
+            // The older conf still writes a member as off if it was visible at some point of the dialogue.
+            if dialect != "linux-6.12" && ["--oldconfig", "--oldaskconfig", "--syncconfig"].contains(&mode) {
+                for line in model.choice_members.iter().map(|member| format!("# CONFIG_S{member} is not set\n")) {
+                    [expected, actual] = [&expected, &actual].map(|text| text.replace(&line, ""));
+                }
             }
             if expected != "endless" {
                 compared += usize::from(expected != "failure");

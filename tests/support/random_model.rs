@@ -13,7 +13,7 @@ pub struct RandomModel {
     /// The type of each symbol. Symbol `n` is named `Sn`.
     types: Vec<&'static str>,
     defined: usize,
-    choice_members: Vec<usize>,
+    pub choice_members: Vec<usize>,
 }
 
 const NUMBERS: [&str; 6] = ["0", "1", "5", "10", "16", "-3"];
