@@ -90,7 +90,7 @@ def picture(screen: str) -> Image.Image:
                 draw.rectangle((x, y, x + CELL_WIDTH, y + CELL_HEIGHT - 1), ink)
             draw.text((x, y), character, PAPER if pen.reverse else ink, fonts[pen.bold])
             column += 1
-    return image.quantize(64)
+    return image.quantize(128, Image.Quantize.MAXCOVERAGE)
 
 
 def shoot(prefix: str, folder: str, command: list[str], scenes: Scenes) -> None:
@@ -105,6 +105,7 @@ def shoot(prefix: str, folder: str, command: list[str], scenes: Scenes) -> None:
                 picture(settled_screen()).save(Path(__file__).with_name(f"{prefix}-{name}.png"), optimize=True)
         finally:
             tmux("kill-server")
+            time.sleep(1)  # The socket stays in use for a moment.
 
 
 def main() -> None:

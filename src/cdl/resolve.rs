@@ -35,12 +35,12 @@ impl Config {
         for option in self.conflicts() {
             let decided = self.decided();
             let mut solver = Solver::new(self, surcharge());
-            if let Verdict::Fixable(fixes) =
-                solver.fix(&Aim::Peaceful(option), &decided, &Limit::new(TIME_PER_CONFLICT))
-                && let Some(fix) =
-                    fixes.iter().find(|fix| fix.changes.iter().all(|change| self.input(change.option).is_none()))
-            {
-                self.infer(&fix.changes);
+            let verdict = solver.fix(&Aim::Peaceful(option), &decided, &Limit::new(TIME_PER_CONFLICT));
+            let Verdict::Fixable(fixes) = verdict else { continue };
+            for fix in fixes {
+                if fix.changes.iter().all(|change| self.input(change.option).is_none()) && self.infer(&fix.changes) {
+                    break;
+                }
             }
         }
         let is_new = |option: &OptionId| {
@@ -93,14 +93,22 @@ impl Config {
         self.options().iter().filter(is_decided).map(|option| Goal::new(*option, self.value(*option).clone())).collect()
     }
 
-    fn infer(&mut self, changes: &[Change]) {
+    /// Returns whether the changes are kept.
+    fn infer(&mut self, changes: &[Change]) -> bool {
         let given = |change: &Change| {
             let (id, slot) = (id_of(change.option), &self.state.slots[id_of(change.option)]);
             let setting = slot.setting().changed_to(self.model().entity(id).flavor, &change.to);
             (id, slot.given.clone().with(Source::Inferred, setting))
         };
         let givens: Vec<_> = changes.iter().map(given).collect();
+        let before = self.state.conflicts.clone();
         self.step(|state| state.give(givens));
+        // The solver puts up with anything in an option that is in conflict already, but moving a conflict settles nothing.
+        let is_kept = self.state.conflicts.is_subset(&before);
+        if !is_kept {
+            self.undo();
+        }
+        is_kept
     }
 
     /// Every conflict, as the option and what is wrong with it.
