@@ -359,6 +359,11 @@ impl Search<'_> {
                 _ => self.encoder.holds(&mut self.formula, &present),
             });
         }
+        // On the frontier, they would be assumed to stay whatever their knobs do.
+        let is_changed = |option: &mut OptionId| changes.iter().any(|change| change.option == *option);
+        for option in self.formula.frontier.extract_if(.., is_changed).collect::<Vec<_>>() {
+            self.encoder.define(&mut self.formula, option);
+        }
         self.formula.clause(&stays);
         self.is_known_feasible = false;
     }
