@@ -6,15 +6,11 @@ use super::setup::Setup;
 use super::{Arrival, Config, Layout};
 use crate::model::{Engine, Format};
 use crate::solver::{Catalogue, Composition, Entry, Pick, Solvable};
-use crate::source::{Diagnostic, Result, Severity};
+use crate::source::{Diagnostic, Result, Severity, single_spaced};
 
 const TARGET: &str = "target";
 const TEMPLATE: &str = "template";
 const PACKAGE: &str = "package";
-
-fn summary(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
 
 impl Config {
     fn template_entry(&self, name: String) -> Entry {
@@ -23,7 +19,7 @@ impl Config {
         let text = release.and_then(|release| repository.stores[release.store].read(&release.path).ok());
         let _ = alone.import(repository, &name, &text.unwrap_or_default());
         let title = crate::model::counted(alone.packages.len(), "package");
-        Entry { is_chosen: name == self.frame.template, name, title, description: summary(&alone.description) }
+        Entry { is_chosen: name == self.frame.template, name, title, description: single_spaced(&alone.description) }
     }
 }
 
@@ -35,7 +31,7 @@ impl Composition for Config {
             let entry = |(name, listing): (&String, &super::repository::Listing)| Entry {
                 name: name.clone(),
                 title: listing.title().into(),
-                description: summary(&listing.description),
+                description: single_spaced(&listing.description),
                 is_chosen: is_chosen(name),
             };
             listings.iter().map(entry).collect::<Vec<_>>()

@@ -16,7 +16,7 @@ use crate::model::{
     Change, Contents, Edit, Engine, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree,
     Value,
 };
-use crate::source::Sources;
+use crate::source::{Sources, single_spaced};
 
 const OFF: [&str; 4] = ["0", "n", "off", "false"];
 const ON: [&str; 4] = ["y", "on", "true", "1"];
@@ -125,13 +125,7 @@ impl Engine for Config {
 
     fn help(&self, node: NodeId) -> Option<String> {
         let description = self.model().entity(id_of(self.tree()[node].option?)).description.as_ref()?;
-        Some(
-            description
-                .trim()
-                .lines()
-                .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n")
-                .collect(),
-        )
+        Some(description.trim().lines().map(|line| single_spaced(line) + "\n").collect())
     }
 
     fn choice_of(&self, _: OptionId) -> Option<OptionId> {

@@ -7,7 +7,7 @@ use super::entity::{Class, Entity, Id};
 use super::schedule::Schedule;
 use super::script::{Definitions, Package};
 use crate::model::{Node, NodeId, NodeKind, OptionId, Tree};
-use crate::source::{File, Place, Span};
+use crate::source::{File, Place, Span, single_spaced};
 
 pub struct Model {
     pub repository: Arc<Repository>,
@@ -150,13 +150,13 @@ fn plant(entities: &[Entity], links: &mut [Links], title: String) -> Tree {
             Some(entity) => {
                 links[id].node = [node];
                 let kind = if children[id].is_empty() { NodeKind::Option } else { NodeKind::MenuOption };
-                let prompt = entity.display.as_deref().unwrap_or(&entity.name).split_whitespace().collect::<Vec<_>>();
+                let prompt = single_spaced(entity.display.as_deref().unwrap_or(&entity.name));
                 Node {
                     kind,
                     option: Some(option_of(id)),
                     place: entity.place,
                     definition: entity.definition,
-                    ..menu(&prompt.join(" "))
+                    ..menu(&prompt)
                 }
             }
         });

@@ -9,7 +9,7 @@ use super::output::{report, say};
 use super::present::{assignments, reasons_text};
 use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
 use crate::model::{Engine, Format, Goal, Value};
-use crate::project::EcosProject;
+use crate::project::{EcosProject, current_folder};
 use crate::solver::{Aim, Solver, Verdict};
 use crate::source::{self, Backup, Diagnostic, Result, Severity, printable, update_for_build};
 use crate::workspace::Question;
@@ -98,10 +98,6 @@ enum EcosCommand {
 
 const DEBUG_OPTION: &str = "CYGPKG_INFRA_DEBUG";
 
-fn read(path: &Path) -> Result<String> {
-    source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause))
-}
-
 impl Ecos {
     /// Returns whether to exit 0.
     pub fn run(&self, common: &Common, is_demo: bool) -> Result<bool> {
@@ -173,7 +169,7 @@ impl Ecos {
         };
         let mut earlier = None;
         if !matches!(self.command, EcosCommand::New { .. }) {
-            let text = read(savefile)?;
+            let text = source::read_named(savefile)?;
             earlier.insert(open(Setup::read(repository, &savefile.to_string_lossy(), &text)?)?).remember_file(&text);
         }
         let mut setup = earlier.as_ref().map(Config::setup).unwrap_or_default();
@@ -208,8 +204,7 @@ impl Ecos {
         if !may_go_on {
             return Err(refusal("the build tree is not written"));
         }
-        let here =
-            std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))?;
+        let here = current_folder()?;
         let files = config.build_tree(&Layout::new(&here, self.prefix.as_deref()))?;
         files.iter().try_for_each(|(path, text)| update_for_build(path, text).map(drop))
     }
@@ -237,9 +232,11 @@ impl Ecos {
                 packages.iter().try_for_each(|name| setup.set_version(repository, name, version))
             }
             EcosCommand::Import { file } if self.ignore_errors => {
-                setup.import_what_loads(repository, &file.to_string_lossy(), &read(file)?)
+                setup.import_what_loads(repository, &file.to_string_lossy(), &source::read_named(file)?)
             }
-            EcosCommand::Import { file } => setup.import(repository, &file.to_string_lossy(), &read(file)?),
+            EcosCommand::Import { file } => {
+                setup.import(repository, &file.to_string_lossy(), &source::read_named(file)?)
+            }
             _ => return Ok(false),
         }
         .map(|()| true)

@@ -80,8 +80,7 @@ pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
 }
 
 pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
-    let read = |path: &Path| source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause));
-    let (old_text, new_text) = (read(old)?, read(new)?);
+    let (old_text, new_text) = (source::read_named(old)?, source::read_named(new)?);
     // Where a file decides the model, both are seen in the new one's.
     let own_model = workspace.model_for(&new.to_string_lossy(), &new_text)?;
     workspace.model_for(&old.to_string_lossy(), &old_text)?;

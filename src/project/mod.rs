@@ -133,6 +133,6 @@ impl Project {
     }
 }
 
-fn current_folder() -> Result<PathBuf> {
+pub fn current_folder() -> Result<PathBuf> {
     std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
-pub use text::{decode, encode, fill_in, printable, read, read_bytes, readable};
+pub use text::{decode, encode, fill_in, printable, read, read_bytes, read_named, readable, single_spaced};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct FileId(u32);

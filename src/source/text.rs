@@ -35,6 +35,11 @@ pub fn read(path: &Path) -> io::Result<String> {
     }
 }
 
+/// As `read`, with an error that names the file.
+pub fn read_named(path: &Path) -> super::Result<String> {
+    read(path).map_err(|cause| super::Diagnostic::io("read", path, &cause))
+}
+
 pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
@@ -122,6 +127,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         }
     }
     Cow::Owned(shown)
+}
+
+/// Its words, with one blank between them.
+pub fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// Replaces each `${NAME}`. A name without a value leaves nothing.

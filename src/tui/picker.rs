@@ -56,6 +56,9 @@ impl Picker {
 impl App {
     /// With `only_missing`, opens nothing unless a choice that must be made is still open.
     pub fn open_picker(&mut self, only_missing: bool) {
+        if only_missing && self.workspace.start().is_some() {
+            return;
+        }
         let catalogues = self.engine().composition().map(|parts| parts.catalogues()).unwrap_or_default();
         let is_open = |list: &Catalogue| {
             list.takes_one && !list.entries.is_empty() && !list.entries.iter().any(|entry| entry.is_chosen)

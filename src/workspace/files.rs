@@ -89,7 +89,7 @@ impl Workspace {
 
     /// Makes another file the open one.
     pub fn open_file(&mut self, path: &Path) -> Result<()> {
-        let text = source::read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
+        let text = source::read_named(path)?;
         self.start_from(Some(Start { name: path.display().to_string(), text, is_fallback: false }))?;
         self.move_to(path);
         Ok(())

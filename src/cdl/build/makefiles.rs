@@ -8,7 +8,7 @@ use crate::cdl::Config;
 use crate::cdl::entity::Step;
 use crate::cdl::script::Package;
 use crate::cdl::store::Store;
-use crate::source::{Diagnostic, Result, fill_in};
+use crate::source::{Diagnostic, Result, fill_in, single_spaced};
 
 const COMMON: &str = include_str!("../../../assets/ecos/common.mak");
 const TOP: &str = include_str!("../../../assets/ecos/top.mak");
@@ -130,7 +130,7 @@ impl Config {
             ("object_prefix", &folder.path.rsplit_once('/').map_or(folder.path, |(outer, _)| outer).replace('/', "_")),
             ("cflags", &self.flags("CFLAGS", Some(package))),
             ("ldflags", &self.flags("LDFLAGS", Some(package))),
-            ("tests", &tests.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")),
+            ("tests", &single_spaced(&tests.unwrap_or_default())),
             ("stamps", &libraries.iter().map(|(name, _)| format!(" {name}.stamp")).collect::<String>()),
             ("rules", &rules),
             ("headers", &headers),

@@ -8,6 +8,7 @@ use crate::cdl::model::id_of;
 use crate::cdl::setup::{Action, Chosen, Statement};
 use crate::cdl::tcl::quote;
 use crate::model::Format;
+use crate::source::single_spaced;
 
 /// Tcl counts braces and joins lines even within a comment.
 fn comment(out: &mut String, indent: &str, text: &str) {
@@ -127,9 +128,7 @@ impl Config {
         let (entity, slot) = (self.model().entity(id), &self.state.slots[id]);
         let mut say = |text: &str| comment(out, "    ", text);
         say(&format!("Flavor: {}{}", entity.flavor.name(), if slot.is_active { "" } else { " (not active)" }));
-        let mut show = |label: &str, written: &str| {
-            say(&format!("{label}: {}", written.split_whitespace().collect::<Vec<_>>().join(" ")))
-        };
+        let mut show = |label: &str, written: &str| say(&format!("{label}: {}", single_spaced(written)));
         entity.active_if.iter().for_each(|Property { written, .. }| show("Active if", written));
         entity
             .default
