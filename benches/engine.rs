@@ -6,11 +6,16 @@
 //!
 //! FOLDER is a configured tree or build folder. The parts are load, toggle, fix, status, dead, ecos
 //! and keys. In place of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
+//! It may also be a TVL or UVL file.
 //! What is timed here is private to the program, so its modules are compiled in.
 #![expect(unused, reason = "the benchmark uses only a part of each module")]
 
 #[path = "../src/cdl/mod.rs"]
 mod cdl;
+#[path = "../src/features/mod.rs"]
+mod features;
+#[path = "../src/formula/mod.rs"]
+mod formula;
 #[path = "../src/kconfig/mod.rs"]
 mod kconfig;
 #[path = "../src/model/mod.rs"]
@@ -45,8 +50,9 @@ fn main() {
     if folder == "scale" {
         return [1, 10].into_iter().for_each(generated_model);
     }
-    std::env::set_current_dir(folder).expect("FOLDER exists");
-    let open = || Workspace::open(Project::find(&Directions::default()).unwrap(), &mut |_, _| {}).unwrap();
+    let model = std::env::set_current_dir(folder).is_err().then(|| folder.into());
+    let directions = Directions { model, ..Directions::default() };
+    let open = || Workspace::open(Project::find(&directions).unwrap(), &mut |_, _| {}).unwrap();
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
     let mut workspace = open();
     workspace.confirm(&mut |_, _| {}).unwrap();
@@ -56,6 +62,10 @@ fn main() {
         workspace.engine().options().len(),
         peak_memory()
     );
+    if workspace.engine().takes_decisions() {
+        report("open", (0..5).map(|_| (timed(open).0, String::new())).collect());
+        return decisions(workspace);
+    }
     if is_wanted("toggle") {
         toggles(&workspace);
     }
@@ -66,7 +76,7 @@ fn main() {
         statuses(&mut workspace);
     }
     if is_wanted("dead") {
-        let (time, dead) = timed(|| solver::dead_options(workspace.engine()));
+        let (time, dead) = timed(|| workspace.solver().dead_options());
         println!("every dead option ({}): {time:.2?}", dead.len());
     }
     println!("peak memory with the solver: {} MB", peak_memory());
@@ -180,6 +190,34 @@ fn toggles(workspace: &Workspace) {
     );
 }
 
+/// Random decisions, of which each builds on those before, until there are fifty; then they are withdrawn.
+fn decisions(mut workspace: Workspace) {
+    let (mut rng, mut times) = (Rng::with_seed(4), [(); 4].map(|()| Vec::new()));
+    for _ in 0..4 {
+        let mut decided = Vec::new();
+        while decided.len() < 50 {
+            let engine = workspace.engine();
+            let switches = engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch());
+            let (open, settled): (Vec<_>, Vec<_>) = switches.partition(|option| *engine.value(*option) == Value::Open);
+            let Some(option) = rng.choice(open) else { break };
+            let forced = rng.choice(settled).expect("the root is settled");
+            times[2].push((timed(|| engine.explain(forced, None)).0, engine.name(forced).to_owned()));
+            let (goal, name) =
+                (Goal::new(option, Value::Tri((rng.u8(..4) > 0).into())), engine.name(option).to_owned());
+            times[0].push((timed(|| workspace.set(&[], &[goal])).0, name.clone()));
+            decided.push((option, name));
+        }
+        times[3].push((timed(|| workspace.engine().finished()).0, String::new()));
+        rng.shuffle(&mut decided);
+        for (option, name) in decided {
+            times[1].push((timed(|| workspace.set(&[], &[Goal::new(option, Value::Open)])).0, name));
+        }
+    }
+    let names = ["a decision, propagated", "a withdrawal", "why a feature is forced", "a whole product"];
+    names.into_iter().zip(times).for_each(|(what, times)| report(what, times));
+    println!("peak memory {} MB", peak_memory());
+}
+
 /// A quarter of the goals turn something off, which is the harder way.
 fn fixes(workspace: &Workspace) {
     let mut locked: Vec<Goal> =
@@ -236,7 +274,7 @@ fn statuses(workspace: &mut Workspace) {
                 .filter(|node: &NodeId| engine.tree()[*node].option.is_some_and(|option| !engine.is_changeable(option)))
             {
                 Question::unlocking(engine, node, false).answer(
-                    &mut solver,
+                    &mut *solver,
                     &workspace.pins(),
                     &[],
                     &Limit::new(Duration::from_secs(60)),

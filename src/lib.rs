@@ -4,6 +4,8 @@
 
 mod cdl;
 mod cli;
+mod features;
+mod formula;
 mod kconfig;
 mod model;
 mod project;

@@ -97,10 +97,6 @@ impl Engine for Config {
         self.model().find(name).map(option_of)
     }
 
-    fn bare_name<'n>(&self, name: &'n str) -> &'n str {
-        name
-    }
-
     fn whereabouts(&self, name: &str) -> Option<String> {
         let package = self.repository().providers().defining(name).first()?;
         Some(format!("it comes with a package that is not loaded: yconfig ecos add {package}"))
@@ -126,10 +122,6 @@ impl Engine for Config {
     fn help(&self, node: NodeId) -> Option<String> {
         let description = self.model().entity(id_of(self.tree()[node].option?)).description.as_ref()?;
         Some(description.trim().lines().map(|line| single_spaced(line) + "\n").collect())
-    }
-
-    fn choice_of(&self, _: OptionId) -> Option<OptionId> {
-        None
     }
 
     fn relations(&self, option: OptionId) -> Vec<Relation> {
@@ -228,7 +220,7 @@ impl Engine for Config {
         match value {
             Value::Tri(level) => u8::from(level.is_on()).to_string(),
             Value::Text(text) if self.kind(option) == Kind::BoolData && !is_plain() => format!("1 {text}"),
-            Value::Text(text) => text.to_string(),
+            _ => value.to_string(),
         }
     }
 

@@ -54,7 +54,7 @@ impl Setting {
     pub fn changed_to(&self, flavor: Flavor, value: &Value) -> Setting {
         match value {
             Value::Text(text) => Setting { is_enabled: true, data: Datum::Text(text.clone()) },
-            Value::Tri(level) => Setting { is_enabled: level.is_on() || !flavor.has_switch(), data: self.data.clone() },
+            _ => Setting { is_enabled: value.tri().is_on() || !flavor.has_switch(), data: self.data.clone() },
         }
     }
 }

@@ -10,7 +10,7 @@ use super::ripple::{Changed, Ripple};
 use super::state::Conflict;
 use super::{Config, infer};
 use crate::model::{Change, Engine, Goal, OptionId, Origin};
-use crate::solver::{Aim, CHANGE_COST, Limit, Solver, Surcharge, Verdict};
+use crate::solver::{Aim, CHANGE_COST, Limit, Solvable, Surcharge, Verdict};
 
 const TIME_PER_CONFLICT: Duration = Duration::from_secs(5);
 
@@ -34,7 +34,7 @@ impl Config {
         self.step(|state| infer::resolve(state, conflicts));
         for option in self.conflicts() {
             let decided = self.decided();
-            let mut solver = Solver::new(self, surcharge());
+            let mut solver = self.solver(surcharge());
             let verdict = solver.fix(&Aim::Peaceful(option), &decided, &Limit::new(TIME_PER_CONFLICT));
             let Verdict::Fixable(fixes) = verdict else { continue };
             for fix in fixes {

@@ -7,14 +7,10 @@ use fastrand::Rng;
 use super::state::State;
 use super::{Arrival, Config, Repository, Setup, Store};
 use crate::model::{Edit, Engine, Format, Goal, Kind, OptionId, Value};
-use crate::solver::testing::{is_proof_sufficient, limit, solver};
-use crate::solver::{Aim, Verdict};
+use crate::solver::testing::{is_proof_sufficient, limit, seeds, solver};
+use crate::solver::{Aim, Solver, Verdict};
 
 const NUMBERS: [&str; 3] = ["0", "2", "3"];
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("YCONFIG_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
-}
 
 /// Over the first `known` options.
 fn expression(rng: &mut Rng, known: usize, depth: usize) -> String {

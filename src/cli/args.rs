@@ -20,7 +20,7 @@ use crate::source::{Diagnostic, Result};
 )]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Task>,
     /// The model (a tree or its top file), and variables for it
     #[arg(value_name = "MODEL | VAR=value")]
     words: Vec<String>,
@@ -37,14 +37,17 @@ pub struct Arguments {
 pub enum Demo {
     Kconfig,
     Cdl,
+    Tvl,
+    Uvl,
+    Formula,
 }
 
 #[derive(Args)]
 pub struct Common {
-    /// The tree, its top file or an eCos repository [default: found from the current folder, $srctree or $ECOS_REPOSITORY]
+    /// The tree, its top file, an eCos repository, or a .tvl, .uvl or .4ml file [default: found from the current folder, $srctree or $ECOS_REPOSITORY]
     #[arg(short, long, global = true, value_name = "PATH")]
     pub model: Option<PathBuf>,
-    /// The configuration [default: .config or ecos.ecc]
+    /// The configuration [default: .config, ecos.ecc, NAME.config.toml, or the .4ml file itself]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
     /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox or kconfiglib [default: detected]
@@ -59,6 +62,14 @@ pub struct Common {
     /// Run no $(shell,...), and refuse to save what depends on one
     #[arg(long, global = true)]
     no_shell: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Task {
+    #[command(flatten)]
+    Common(Command),
+    /// Do what ecosconfig does
+    Ecos(super::ecos::Ecos),
 }
 
 #[derive(Subcommand)]
@@ -89,9 +100,9 @@ pub enum Command {
         #[arg(value_name = "NAME[=VALUE]")]
         subject: String,
     },
-    /// Find the smallest changes that give options these values
+    /// Find the smallest changes that give options these values, or that make a FORMULA model conform
     Fix {
-        #[arg(required = true, value_name = "NAME=VALUE")]
+        #[arg(value_name = "NAME=VALUE")]
         goals: Vec<String>,
         /// Keep this option at its present value, or at the one given
         #[arg(long, value_name = "NAME[=VALUE]")]
@@ -110,17 +121,28 @@ pub enum Command {
     },
     /// Show what differs between two configurations, causes apart from consequences
     Diff { old: PathBuf, new: PathBuf },
-    /// Say what loading the configuration would change, and why
-    Check,
-    /// Find dead and always-on options, undefined symbols and unsafe selects
+    /// Say what loading the configuration would change, and why; or whether a FORMULA model conforms
+    Check {
+        /// Hold the configuration against the rules of this FORMULA domain instead
+        #[arg(long, value_name = "FILE")]
+        rules: Option<PathBuf>,
+    },
+    /// Find dead, always-on and falsely optional options, undefined symbols and unsafe selects
     Lint,
+    /// Count the products of a feature model that have the decisions
+    Count {
+        /// Count products that differ only in attributes as one
+        #[arg(long)]
+        features: bool,
+        /// Give up after this long
+        #[arg(long, value_name = "SECONDS", default_value_t = 60)]
+        time_limit: u32,
+    },
     /// Print the model with its values, or its formula
     Export {
         #[arg(long)]
         format: ExportFormat,
     },
-    /// Do what ecosconfig does
-    Ecos(super::ecos::Ecos),
 }
 
 #[derive(Clone, Copy, ValueEnum)]

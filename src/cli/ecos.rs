@@ -10,7 +10,7 @@ use super::present::{assignments, reasons_text};
 use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
 use crate::model::{Engine, Format, Goal, Value};
 use crate::project::{EcosProject, current_folder};
-use crate::solver::{Aim, Solver, Verdict};
+use crate::solver::{Aim, Solvable, Verdict};
 use crate::source::{self, Backup, Diagnostic, Result, Severity, printable, update_for_build};
 use crate::workspace::Question;
 
@@ -244,11 +244,8 @@ impl Ecos {
 }
 
 fn advice(config: &Config, aim: Aim) -> String {
-    let advice = Question { aims: vec![aim], in_full: true }.answer_now(
-        &mut Solver::new(config, crate::cdl::surcharge()),
-        &[],
-        &[],
-    );
+    let advice =
+        Question { aims: vec![aim], in_full: true }.answer_now(&mut *config.solver(crate::cdl::surcharge()), &[], &[]);
     let text = match &advice.verdict {
         Verdict::Fixable(fixes) => {
             fixes.iter().map(|fix| format!("Fix: set {}\n", assignments(config, &fix.settings()))).collect()

@@ -82,8 +82,10 @@ pub fn merge(workspace: &mut Workspace, paths: &[PathBuf], may_fix: bool) -> Res
         let name = path.display().to_string();
         // A name that is not here may be one in the tree, such as kernel/configs/tiny.config.
         let here = std::path::absolute(path).ok().filter(|path| path.exists()).map(|path| path.display().to_string());
-        let contents =
-            workspace.engine().read(&name, &workspace.project.read_fragment(here.as_ref().unwrap_or(&name))?);
+        let contents = workspace
+            .engine()
+            .read(&name, &workspace.project.read_fragment(here.as_ref().unwrap_or(&name))?)
+            .checked()?;
         report(&contents.diagnostics);
         fragments.push(Fragment { name, contents });
     }

@@ -1,4 +1,4 @@
-//! `get`, `search`, `diff`, `check` and `export`.
+//! `get`, `search`, `diff` and `export`.
 
 use std::path::Path;
 
@@ -7,15 +7,10 @@ use serde_json::{Value as Json, json};
 use super::Outcome;
 use super::args::ExportFormat;
 use super::output::report;
-use super::present::{assignments, changes_json, changes_text, placed, reasons_json, reasons_text, value_json};
-use crate::model::{Engine, Goal, NodeId, OptionId, Relation, counted, resolve};
-use crate::solver::dimacs;
+use super::present::{changes_json, changes_text, placed, present, value_json};
+use crate::model::{Engine, Goal, NodeId, OptionId, Relation, resolve};
 use crate::source::{self, Diagnostic, Result, printable, readable};
-use crate::workspace::{Index, LoadChange, Workspace, compare};
-
-fn present(engine: &dyn Engine, option: OptionId) -> String {
-    assignments(engine, &[Goal::new(option, engine.value(option).clone())])
-}
+use crate::workspace::{Index, Workspace, compare};
 
 pub fn get(workspace: &Workspace, names: &[String]) -> Result<Outcome> {
     let engine = workspace.engine();
@@ -84,14 +79,19 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     // Where a file decides the model, both are seen in the new one's.
     let own_model = workspace.model_for(&new.to_string_lossy(), &new_text)?;
     workspace.model_for(&old.to_string_lossy(), &old_text)?;
-    let engine = own_model.as_deref().unwrap_or(workspace.engine());
+    let mut engine = own_model.unwrap_or_else(|| workspace.engine().fork());
+    // Where a file can add options, both must have added theirs first.
+    for text in [&old_text, &new_text].into_iter().filter(|_| workspace.engine().novelty().is_some()) {
+        engine.load_file("either file", text);
+    }
+    let engine = &*engine;
     let load = |path: &Path, text: &str| {
         let mut loaded = engine.fork();
-        let contents = loaded.load_file(&path.to_string_lossy(), text);
+        let contents = loaded.load_file(&path.to_string_lossy(), text).checked()?;
         report(&contents.diagnostics);
-        (loaded, contents.refused.into_iter().map(|(name, _)| name).collect::<Vec<_>>(), contents.parts)
+        Ok((loaded, contents.refused.into_iter().map(|(name, _)| name).collect::<Vec<_>>(), contents.parts))
     };
-    let ((old, old_refused, old_parts), (new, new_refused, new_parts)) = (load(old, &old_text), load(new, &new_text));
+    let ((old, old_refused, old_parts), (new, new_refused, new_parts)) = (load(old, &old_text)?, load(new, &new_text)?);
     let difference = compare(&*old, &*new);
     let only = |these: &[String], those: &[String]| -> Vec<String> {
         these.iter().filter(|name| !those.contains(name)).cloned().collect()
@@ -122,81 +122,14 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     Ok(Outcome { is_yes: text.is_empty(), text, json })
 }
 
-pub fn check(workspace: &Workspace) -> Result<Outcome> {
-    let (engine, file) = (workspace.engine(), &workspace.project.config_name);
-    if workspace.start_note().is_some() {
-        return Err(Diagnostic::error(format!("there is no {file} to check")));
-    }
-    let (mut text, mut changed, mut new, mut dropped) = (String::new(), Vec::new(), Vec::new(), Vec::new());
-    let mut news = String::new();
-    for change in workspace.load_changes() {
-        match change {
-            LoadChange::Overruled(request) => {
-                let Goal { option, value } = &request.goal;
-                let (reasons, now) = (engine.explain(*option, Some(value)), engine.value(*option));
-                let asked = assignments(engine, std::slice::from_ref(&request.goal));
-                text += &format!(
-                    "{file}:{}: {asked} becomes {}:\n{}",
-                    request.line,
-                    printable(&engine.spell(*option, now)),
-                    reasons_text(engine, &reasons)
-                );
-                let [from, to] = [value, now].map(|value| value_json(engine, *option, value));
-                changed.push(json!({"name": engine.name(*option), "from": from, "to": to, "file": file, "line": request.line, "reasons": reasons_json(engine, &reasons)}));
-            }
-            LoadChange::New(option) => {
-                let reasons = engine.explain(option, None);
-                let cause = reasons
-                    .first()
-                    .filter(|_| !engine.is_changeable(option))
-                    .map(|reason| crate::model::words(engine, &reason.fact));
-                news += &format!(
-                    "new: {}  ({})\n",
-                    present(engine, option),
-                    printable(cause.as_deref().or(engine.prompt(option)).unwrap_or_default())
-                );
-                let value = value_json(engine, option, engine.value(option));
-                new.push(json!({"name": engine.name(option), "value": value, "changeable": engine.is_changeable(option), "reasons": reasons_json(engine, &reasons)}));
-            }
-            LoadChange::Dropped(request) => {
-                text += &format!(
-                    "{file}:{}: {} is hidden, so its line goes\n",
-                    request.line,
-                    engine.name(request.goal.option)
-                );
-                dropped.push(engine.name(request.goal.option));
-            }
-        }
-    }
-    let refused = workspace.refused();
-    text.extend(refused.iter().map(|(name, line)| format!("{file}:{line}: {name} is ignored, so its line goes\n")));
-    let conflicts: Vec<_> = engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)).collect();
-    text +=
-        &(news + &reasons_text(engine, &conflicts).lines().map(|line| format!("{}\n", &line[2..])).collect::<String>());
-    let is_yes = text.is_empty();
-    text += &match is_yes {
-        true => format!("{file} is up to date\n"),
-        false => format!(
-            "{} changed, {} new, {} dropped, {}\n",
-            changed.len(),
-            new.len(),
-            dropped.len() + refused.len(),
-            counted(conflicts.len(), "conflict")
-        ),
-    };
-    let ignored: Vec<&String> = refused.iter().map(|(name, _)| name).collect();
-    let json = json!({"changed": changed, "new": new, "dropped": dropped, "ignored": ignored, "conflicts": reasons_json(engine, &conflicts)});
-    Ok(Outcome { is_yes, text, json })
-}
-
 pub fn export(workspace: &Workspace, format: ExportFormat) -> Outcome {
     let engine = workspace.engine();
     if matches!(format, ExportFormat::Dimacs) {
-        let text = dimacs(engine);
+        let text = workspace.solver().dimacs();
         return Outcome { is_yes: true, json: json!({"dimacs": text}), text };
     }
     let described = |option: &OptionId| {
-        let node = engine.main_node(*option)?;
+        let node = engine.main_node(*option).filter(|node| engine.is_listed(*node))?;
         let mut object = option_json(engine, *option, node);
         object["help"] = json!(engine.help(node).map(|help| readable(&help).into_owned()));
         for Relation { heading, options } in engine.relations(*option) {

@@ -1,6 +1,7 @@
 //! The command line: a thin front over `workspace`.
 
 mod args;
+mod checking;
 mod conf;
 mod ecos;
 mod editing;
@@ -8,15 +9,16 @@ mod inspecting;
 mod output;
 mod present;
 mod solving;
+mod surveying;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::project::{EcosProject, KconfigProject, Language, Project};
+use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, Project, Syntax};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
-use args::{Arguments, Command, Demo};
+use args::{Arguments, Command, Demo, Task};
 use output::{Progress, report, say};
 
 /// What a command found, for people and for programs.
@@ -34,40 +36,55 @@ pub fn main() -> ExitCode {
         Ok(false) => ExitCode::from(1),
         Err(error) => {
             report(&[error]);
-            let stands_in = arguments.conf.mode().is_some() || matches!(arguments.command, Some(Command::Ecos(_)));
+            let stands_in = arguments.conf.mode().is_some() || matches!(arguments.command, Some(Task::Ecos(_)));
             ExitCode::from(if stands_in { 1 } else { 2 })
         }
     }
 }
 
 fn run(arguments: &Arguments) -> Result<bool> {
-    if let (None, Some(Command::Ecos(ecos))) = (arguments.conf.mode(), &arguments.command) {
-        return ecos.run(&arguments.common, arguments.demo.is_some());
-    }
-    let project = match arguments.demo {
-        Some(Demo::Kconfig) => KconfigProject::demo(arguments.common.config.as_deref())?.into(),
-        Some(Demo::Cdl) => EcosProject::demo(arguments.common.config.as_deref())?,
-        None => Project::find(&arguments.directions()?)?,
-    };
-    match (arguments.conf.mode(), &arguments.command) {
-        (Some(_), Some(_)) => Err(Diagnostic::error("conf's flags cannot be combined with a command")),
-        (Some(mode), None) => match &project.language {
-            Language::Kconfig(project) => conf::run(project, &mode, arguments.conf.silent).map(|()| true),
-            Language::Ecos(_) => Err(Diagnostic::error("conf's flags are for Kconfig; eCos has `yconfig ecos`")),
-        },
+    let outcome = match (arguments.conf.mode(), &arguments.command) {
+        (Some(_), Some(_)) => return Err(Diagnostic::error("conf's flags cannot be combined with a command")),
+        (Some(mode), None) => {
+            let Language::Kconfig(project) = project(arguments)?.language else {
+                return Err(Diagnostic::error("conf's flags are for Kconfig; eCos has `yconfig ecos`"));
+            };
+            return conf::run(&project, &mode, arguments.conf.silent).map(|()| true);
+        }
+        (None, Some(Task::Ecos(ecos))) => return ecos.run(&arguments.common, arguments.demo.is_some()),
         (None, None) => {
+            let project = project(arguments)?;
             crate::tui::require_terminal()?;
-            let workspace = Workspace::open(project, &mut Progress::reporter())?;
-            crate::tui::run(workspace)
+            return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?);
         }
-        (None, Some(command)) => {
-            let mut workspace = Workspace::open(project, &mut Progress::reporter())?;
-            workspace.confirm(&mut Progress::reporter())?;
-            let outcome = perform(command, &mut workspace)?;
-            say(&if arguments.common.json { format!("{:#}\n", outcome.json) } else { outcome.text });
-            Ok(outcome.is_yes)
-        }
+        (None, Some(Task::Common(command))) => match (command, project(arguments)?) {
+            (Command::Check { rules: None }, project) if project.is_formula() => {
+                let workspaces = project.parts()?.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+                workspaces.iter().take(1).for_each(|workspace| report(&workspace.warnings()));
+                checking::conformance(&workspaces)
+            }
+            (_, project) => perform(command, &mut open(project)?)?,
+        },
+    };
+    say(&if arguments.common.json { format!("{:#}\n", outcome.json) } else { outcome.text });
+    Ok(outcome.is_yes)
+}
+
+fn project(arguments: &Arguments) -> Result<Project> {
+    let config = arguments.common.config.as_deref();
+    match arguments.demo {
+        Some(Demo::Kconfig) => KconfigProject::demo(config).map(Project::from),
+        Some(Demo::Cdl) => EcosProject::demo(config),
+        Some(Demo::Tvl) => Document::demo(Notation::Features(Syntax::Tvl), config),
+        Some(Demo::Uvl) => Document::demo(Notation::Features(Syntax::Uvl), config),
+        Some(Demo::Formula) => Document::demo(Notation::Formula, config),
+        None => Project::find(&arguments.directions()?),
     }
+}
+
+fn open(project: Project) -> Result<Workspace> {
+    let mut workspace = Workspace::open(project, &mut Progress::reporter())?;
+    workspace.confirm(&mut Progress::reporter()).map(|()| workspace)
 }
 
 fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
@@ -78,28 +95,37 @@ fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
             let error = Diagnostic::error(format!("there is no {} yet", workspace.project.config_name));
             return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
         }
-        _ if has_parts => {}
+        _ if has_parts || workspace.project.is_formula() => {}
         Command::Merge { .. } if workspace.start().is_some_and(|start| start.is_fallback) => {
             workspace.start_from(None)?
         }
         Command::Diff { .. } | Command::Lint => workspace.start_from(None)?,
         _ => {}
     }
-    if !matches!(command, Command::Diff { .. } | Command::Lint | Command::Check) {
+    let is_about_all = matches!(command, Command::Diff { .. } | Command::Lint | Command::Count { .. });
+    if !is_about_all && !matches!(command, Command::Check { .. }) {
         report(workspace.start_note().as_slice());
     }
     report(&workspace.warnings());
+    if let Command::Get { names: words } | Command::Set { assignments: words, .. } | Command::Fix { goals: words, .. } =
+        command
+    {
+        words.iter().try_for_each(|word| present::introduce(workspace, word))?;
+    }
     match command {
         Command::Get { names } => inspecting::get(workspace, names),
         Command::Search { text, limit } => Ok(inspecting::search(workspace, &text.join(" "), *limit)),
         Command::Diff { old, new } => inspecting::diff(workspace, old, new),
-        Command::Check => inspecting::check(workspace),
+        Command::Check { rules: None } => checking::check(workspace),
+        Command::Check { rules: Some(policy) } => checking::against_policy(workspace, policy),
         Command::Export { format } => Ok(inspecting::export(workspace, *format)),
         Command::Set { assignments, fix } => editing::set(workspace, assignments, *fix),
         Command::Merge { fragments, fix } => editing::merge(workspace, fragments, *fix),
-        Command::Why { subject } => solving::why(workspace, subject),
+        Command::Why { subject } => {
+            present::introduce(workspace, subject).and_then(|()| solving::why(workspace, subject))
+        }
         Command::Fix { goals, keep, apply } => solving::fix(workspace, goals, keep, *apply),
-        Command::Lint => Ok(solving::lint(workspace)),
-        Command::Ecos(_) => Err(Diagnostic::error("`ecos` opens its own configuration")),
+        Command::Lint => Ok(surveying::lint(workspace)),
+        Command::Count { features, time_limit } => surveying::count(workspace, *features, *time_limit),
     }
 }

@@ -8,15 +8,33 @@ use crate::model::{
 };
 use crate::solver::{Fix, Pick};
 use crate::source::{Diagnostic, Place, Result, printable, readable};
-use crate::workspace::part_names;
+use crate::workspace::{Workspace, part_names};
 
 const MOST_EFFECTS: usize = 12;
 /// Places line up in a column, unless a reason is longer than this.
 const WIDEST_REASON: usize = 72;
 
+/// At the first `=` that is not in a name's quotes.
+fn split(word: &str) -> (&str, Option<&str>) {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let is_sign = |c| {
+        is_quoted ^= c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        c == '=' && !is_quoted
+    };
+    word.split_once(is_sign).map_or((word, None), |(name, text)| (name, Some(text)))
+}
+
+/// Adds the option that the word names, in a model that takes new ones.
+pub fn introduce(workspace: &mut Workspace, word: &str) -> Result<()> {
+    let (engine, (name, _)) = (workspace.engine(), split(word));
+    let is_new = engine.novelty().is_some() && name.contains('(') && engine.find(name).is_none();
+    if is_new { workspace.introduce(name).map(drop) } else { Ok(()) }
+}
+
 /// `NAME`, or `NAME=VALUE`.
 pub fn subject(engine: &dyn Engine, word: &str) -> Result<(OptionId, Option<Goal>)> {
-    let (name, text) = word.split_once('=').map_or((word, None), |(name, text)| (name, Some(text)));
+    let (name, text) = split(word);
     let option = resolve(engine, name.trim())?;
     let value = text.map(|text| engine.parse_value(option, text)).transpose();
     let value = value.map_err(|fault| Diagnostic::error(format!("{}: {fault}", engine.name(option))))?;
@@ -42,6 +60,11 @@ pub fn goals(engine: &dyn Engine, words: &[String]) -> Result<Vec<Goal>> {
 
 pub fn assignments(engine: &dyn Engine, goals: &[Goal]) -> String {
     printable(&goals.iter().map(|goal| engine.assignment(goal)).collect::<Vec<_>>().join(" ")).into()
+}
+
+/// `NAME=value`, with the value that it has.
+pub fn present(engine: &dyn Engine, option: OptionId) -> String {
+    assignments(engine, &[Goal::new(option, engine.value(option).clone())])
 }
 
 pub fn reasons_text(engine: &dyn Engine, reasons: &[Reason]) -> String {
@@ -107,7 +130,7 @@ pub fn parts_text(parts: &[Vec<Pick>]) -> String {
 
 pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {
     let change = |change: &Change| {
-        let prompt = engine.prompt(change.option).map(|prompt| format!("  \"{prompt}\"")).unwrap_or_default();
+        let prompt = engine.caption(change.option).map(|prompt| format!("  \"{prompt}\"")).unwrap_or_default();
         format!("  {}\n", printable(&(change_words(engine, change) + &prompt)))
     };
     let mut text: String = fix.changes.iter().map(change).collect();

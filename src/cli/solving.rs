@@ -1,4 +1,4 @@
-//! `why`, `fix` and `lint`.
+//! `why` and `fix`.
 
 use serde_json::json;
 
@@ -9,8 +9,8 @@ use super::present::{
     value_json,
 };
 use crate::model::{Engine, Goal, OptionId, Reason, Status, Value, counted, following};
-use crate::solver::{self, Aim, Fix, Verdict};
-use crate::source::{Result, printable};
+use crate::solver::{Aim, Fix, Verdict};
+use crate::source::{Diagnostic, Result, printable};
 use crate::workspace::{Advice, Question, Workspace};
 
 const MOST_NAMED_CHANGES: usize = 6;
@@ -105,7 +105,11 @@ fn status_words(status: Status) -> &'static str {
 
 pub fn fix(workspace: &mut Workspace, goal_words: &[String], keep_words: &[String], apply: bool) -> Result<Outcome> {
     let engine = workspace.engine();
-    let goals = goals(engine, goal_words)?;
+    let goals = match (goal_words, engine.find("conforms").filter(|_| workspace.project.is_formula())) {
+        ([], Some(conforms)) => vec![Goal::new(conforms, Value::Y)],
+        ([], None) => return Err(Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y")),
+        _ => goals(engine, goal_words)?,
+    };
     let kept = |word: &String| {
         subject(engine, word)
             .map(|(option, goal)| goal.unwrap_or_else(|| Goal::new(option, engine.value(option).clone())))
@@ -183,67 +187,4 @@ fn fixes_text(engine: &dyn Engine, wanted: &str, fixes: &[Fix]) -> String {
         ),
     };
     fixes.iter().zip(1..).map(one).collect()
-}
-
-pub fn lint(workspace: &Workspace) -> Outcome {
-    let engine = workspace.engine();
-    let (findings, undefined) = (solver::lint(engine), engine.undefined());
-    let label = |place| printable(&engine.sources().label(place)).into_owned();
-    let mut text = String::new();
-    for (options, verdict) in [
-        (&findings.dead, "can never be on"),
-        (&findings.core, "is always on"),
-        (&findings.undecided, "could not be decided"),
-    ] {
-        let line = |option: &OptionId| {
-            Some(format!("{}: {} {verdict}\n", label(engine.place(*option)?), engine.name(*option)))
-        };
-        text.extend(options.iter().filter_map(line));
-    }
-    text.extend(
-        undefined.iter().map(|name| format!("{}: {} is used but not defined\n", label(name.first_use), name.name)),
-    );
-    let mut selects = Vec::new();
-    for (hazard, inputs) in &findings.hazards {
-        let (source, target) = (engine.name(hazard.source), engine.name(hazard.target));
-        let example = if inputs.is_empty() { "the defaults".into() } else { assignments(engine, inputs) };
-        text += &format!(
-            "{}: {source} can select {target} past its dependencies, as with: {example}\n",
-            label(hazard.place)
-        );
-        selects.push(placed(
-            engine,
-            Some(hazard.place),
-            json!({"selector": source, "target": target, "config": goals_json(engine, inputs)}),
-        ));
-    }
-    let counts = [
-        findings.dead.len(),
-        findings.core.len(),
-        undefined.len(),
-        selects.len(),
-        findings.undecided.len() + findings.undecided_hazards.len(),
-    ];
-    text += &format!(
-        "{} dead, {} always on, {} undefined, {} unsafe selects, {} undecided\n",
-        counts[0], counts[1], counts[2], counts[3], counts[4]
-    );
-    let names = |options: &[OptionId]| options.iter().map(|option| engine.name(*option)).collect::<Vec<_>>();
-    let undecided_select = |hazard: &solver::Hazard| {
-        placed(
-            engine,
-            Some(hazard.place),
-            json!({"selector": engine.name(hazard.source), "target": engine.name(hazard.target)}),
-        )
-    };
-    let json = json!({
-        "satisfiable": true,
-        "dead": names(&findings.dead),
-        "core": names(&findings.core),
-        "undecided": names(&findings.undecided),
-        "undefined": undefined.iter().map(|name| placed(engine, Some(name.first_use), json!({"name": name.name}))).collect::<Vec<_>>(),
-        "unsafe_selects": selects,
-        "undecided_selects": findings.undecided_hazards.iter().map(undecided_select).collect::<Vec<_>>(),
-    });
-    Outcome { is_yes: findings.dead.is_empty() && undefined.is_empty() && findings.hazards.is_empty(), text, json }
 }

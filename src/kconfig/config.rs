@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Dialect;
 use super::model::{ChoiceId, Condition, Model, Role};
 use super::schedule::{Step, schedule};
 use crate::model::{Agenda, Change, Edit, Graph, OptionId, Request, Tri, Value};
@@ -63,10 +64,11 @@ pub(super) const FIRST_ORDER: u32 = 1 << 24;
 impl Answer {
     pub const EMPTY: Answer = Answer { given: true, mode: Tri::N, pick: None };
 
-    /// Takes in the next line about a member. An m behind a y makes the whole answer void.
-    pub fn hear(&mut self, member: OptionId, value: Tri) {
+    /// Takes in the next line about a member. An m behind a y usually makes the whole answer void.
+    pub fn hear(&mut self, member: OptionId, value: Tri, dialect: &Dialect) {
         match value {
             Tri::Y => self.pick = Some(member),
+            Tri::M if dialect.last_line_sets_mode => self.mode = Tri::M,
             Tri::M if self.mode == Tri::Y => self.given = false,
             _ => {}
         }
@@ -137,7 +139,7 @@ impl Config {
         for Request { goal, .. } in requests {
             self.set_input(goal.option, Some(goal.value.clone()));
             if let Role::Member(choice) = self.model.symbol(goal.option).role {
-                self.answers[choice.0 as usize].hear(goal.option, goal.value.tri());
+                self.answers[choice.0 as usize].hear(goal.option, goal.value.tri(), &self.model.dialect);
             }
         }
         self.schedule_everything();
@@ -210,7 +212,9 @@ impl Config {
 
     fn answer_from_members(&self, choice: ChoiceId) -> Answer {
         let mut answer = Answer::EMPTY;
-        self.member_lines(choice).into_iter().for_each(|(member, value)| answer.hear(member, value));
+        self.member_lines(choice)
+            .into_iter()
+            .for_each(|(member, value)| answer.hear(member, value, &self.model.dialect));
         answer
     }
 

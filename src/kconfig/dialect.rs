@@ -22,6 +22,14 @@ pub struct Dialect {
     pub modal_choices: bool,
     /// A choice keeps its answer even if the file lacks a line for one of its members.
     pub partial_choices: bool,
+    /// Of a choice's lines with m and with y, the last sets its mode, and none makes the answer void.
+    pub last_line_sets_mode: bool,
+    /// A choice with no visible member stays on, so the comments in it are written.
+    pub empty_choices_stay: bool,
+    /// A definition without dependencies lifts those of the symbol's other definitions.
+    pub free_definitions: bool,
+    /// A bound is read in the base of the symbol that it limits, and is zero if it is not a number there.
+    pub strict_bounds: bool,
     /// A number out of range gives way to the default, not to the nearest bound.
     pub out_of_range_resets: bool,
     /// A number moved to a bound is printed anew, not spelled as the bound is.

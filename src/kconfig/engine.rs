@@ -134,7 +134,7 @@ impl Engine for Config {
     fn allows(&self, option: OptionId, value: &Value) -> bool {
         let is_offered = match value {
             Value::Tri(level) => self.offers(option, *level),
-            Value::Text(_) => self.has_leeway(option) && self.nearest_bound(option, value).is_none(),
+            _ => self.has_leeway(option) && self.nearest_bound(option, value).is_none(),
         };
         is_offered || self.value(option) == value
     }

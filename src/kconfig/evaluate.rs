@@ -248,7 +248,7 @@ impl Config {
             tree[node].parent.and_then(|parent| tree[parent].option).map(|id| self.model.symbol(id).role);
         let is_in_empty_choice = match choice_around {
             Some(Role::Choice(choice)) if self.model.dialect.modal_choices && tree[node].kind == NodeKind::Comment => {
-                !self.final_mode(choice).is_on()
+                !self.final_mode(choice).is_on() && !self.model.dialect.empty_choices_stay
             }
             _ => false,
         };
@@ -306,7 +306,11 @@ impl super::model::Model {
     pub fn bound(&self, id: OptionId, atom: Atom, text: Value) -> Bound {
         let kind = self.symbol(id).kind.unwrap_or(Kind::Int);
         let own_kind = self.atom_kind(atom).filter(|kind| matches!(kind, Kind::Int | Kind::Hex));
-        let number = number::for_range(own_kind.unwrap_or(kind), text.as_str());
+        let number = match self.dialect.strict_bounds {
+            true if kind == Kind::Int && text.as_str().parse::<i128>().is_err() => 0,
+            true => number::for_range(kind, text.as_str()),
+            false => number::for_range(own_kind.unwrap_or(kind), text.as_str()),
+        };
         Bound {
             number,
             value: if self.dialect.respell_bounds { Value::text(&number::spell(kind, number)) } else { text },

@@ -74,14 +74,16 @@ impl<'a> Explainer<'a> {
             }
             Value::Tri(Tri::N) => self.raise(id, Tri::M),
             Value::Tri(_) => self.lower(id, Tri::N),
-            Value::Text(_) => [self.origin(id), self.prompt_obstacles(id, Tri::M)].concat(),
+            _ => [self.origin(id), self.prompt_obstacles(id, Tri::M)].concat(),
         }
     }
 
     pub fn obstacles(&mut self, id: OptionId, wanted: &Value) -> Vec<Reason> {
         let config = self.config;
         match (wanted, config.value(id).tri()) {
-            (Value::Text(_), _) => [self.prompt_obstacles(id, Tri::M), self.range_obstacles(id, wanted)].concat(),
+            (Value::Text(_) | Value::Open, _) => {
+                [self.prompt_obstacles(id, Tri::M), self.range_obstacles(id, wanted)].concat()
+            }
             (Value::Tri(Tri::M), _) if config.kind(id) == Kind::Bool => {
                 vec![Reason::new(Fact::NotAModule, config.place(id))]
             }

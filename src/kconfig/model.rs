@@ -173,7 +173,9 @@ impl Model {
     /// The symbol's dependencies hold when any of these does, or there are none. As in conf, a
     /// definition without dependencies does not lift those of the others.
     pub fn dependencies(&self, id: OptionId) -> impl Iterator<Item = Condition> + '_ {
-        self.symbol(id).nodes.iter().map(|node| self.entry(*node).depends).filter(Option::is_some)
+        let each = self.symbol(id).nodes.iter().map(|node| self.entry(*node).depends);
+        let is_free = self.dialect.free_definitions && each.clone().any(|depends| depends.is_none());
+        each.filter(move |depends| depends.is_some() && !is_free)
     }
 
     pub fn first_place(&self, id: OptionId) -> Option<Place> {

@@ -20,8 +20,8 @@ pub fn is_well_formed(kind: Kind, text: &str) -> bool {
             all(digits, 10) && (digits == "0" || !digits.starts_with('0'))
         }
         Kind::Hex => all(without_hex_prefix(text).unwrap_or(text), 16),
-        Kind::String | Kind::Data | Kind::BoolData => true,
         Kind::Bool | Kind::Tristate => Tri::parse(text).is_some(),
+        _ => true,
     }
 }
 

@@ -10,8 +10,8 @@ use random_model::RandomModel;
 
 use super::{Config, Dialect, Loader, Probing, Setting, Shell};
 use crate::model::{Change, Edit, Engine, Format, Goal, Kind, OptionId, Value};
-use crate::solver::testing::{is_proof_sufficient, limit, solutions, solver, switch_values, switches};
-use crate::solver::{Aim, Solvable, Verdict, lint};
+use crate::solver::testing::{is_proof_sufficient, limit, seeds, solutions, solver, switch_values, switches};
+use crate::solver::{Aim, Encodable, Solvable, Solver, Verdict};
 
 struct Sample {
     config: Config,
@@ -21,14 +21,21 @@ struct Sample {
 
 /// Runs `check` on each model, and prints the model on which it panics.
 fn for_models(count: u64, size: std::ops::Range<usize>, check: impl Fn(Sample)) {
-    let scale: u64 = std::env::var("YCONFIG_TEST_SCALE").map_or(1, |text| text.parse().unwrap());
-    for seed in 0..count * scale {
+    for seed in seeds(count) {
         let mut rng = Rng::with_seed(seed);
         let modal = Dialect { modal_choices: true, out_of_range_resets: true, ..Dialect::default() };
         let dialect = match seed % 5 {
             0 | 1 => Dialect::default(),
             2 => modal,
-            3 => Dialect { strong_imply: true, empty_numbers: true, respell_bounds: true, ..modal },
+            3 => Dialect {
+                last_line_sets_mode: true,
+                free_definitions: true,
+                strict_bounds: true,
+                strong_imply: true,
+                empty_numbers: true,
+                respell_bounds: true,
+                ..modal
+            },
             _ => Dialect { early_defaults: true, ..modal },
         };
         let mut model = RandomModel::new(seed, rng.usize(size.clone()), dialect.modal_choices);
@@ -224,7 +231,7 @@ fn lint_finds_what_brute_force_finds() {
         if !has_only_switches(&config) {
             return;
         }
-        let (findings, real) = (lint(&config), reachable(&config));
+        let (findings, real) = (solver(&config).lint(), reachable(&config));
         let constant = |is_on: bool| -> Vec<OptionId> {
             let is_so = |index: usize| real.iter().all(|values| values[index].tri().is_on() == is_on);
             switches(&config)

@@ -1,5 +1,5 @@
-use super::{Goal, Kind, NodeId, OptionId, Reason, Tree, Value};
-use crate::source::{Diagnostic, Place, Sources};
+use super::{Goal, Kind, NodeId, NodeKind, OptionId, Reason, Tree, Value};
+use crate::source::{Diagnostic, Place, Severity, Sources};
 
 /// One model of one language, with one configuration of it. It does no I/O.
 ///
@@ -13,15 +13,12 @@ pub trait Engine: Send {
     fn options(&self) -> &[OptionId];
     /// Takes the name with or without the saved file's prefix.
     fn find(&self, name: &str) -> Option<OptionId>;
-    fn bare_name<'n>(&self, name: &'n str) -> &'n str;
     fn name(&self, option: OptionId) -> &str;
     fn kind(&self, option: OptionId) -> Kind;
     /// Where the option is defined.
     fn nodes(&self, option: OptionId) -> &[NodeId];
     /// A node's help, without its margin.
     fn help(&self, node: NodeId) -> Option<String>;
-    /// The choice that the option is a member of.
-    fn choice_of(&self, option: OptionId) -> Option<OptionId>;
     /// What the option acts on and what acts on it, under headings.
     fn relations(&self, option: OptionId) -> Vec<Relation>;
 
@@ -63,10 +60,21 @@ pub trait Engine: Send {
     fn is_saved(&self, option: OptionId) -> bool;
     fn render(&self, format: Format) -> String;
 
+    fn bare_name<'n>(&self, name: &'n str) -> &'n str {
+        name
+    }
+
+    /// The choice that the option is a member of.
+    fn choice_of(&self, _: OptionId) -> Option<OptionId> {
+        None
+    }
+
     /// Forgets all inputs and steps, and starts from a saved file.
     fn load_file(&mut self, file: &str, text: &str) -> Contents {
         let contents = self.read(file, text);
-        self.load(&contents.requests);
+        if contents.failure().is_none() {
+            self.load(&contents.requests);
+        }
         contents
     }
 
@@ -90,6 +98,31 @@ pub trait Engine: Send {
         None
     }
 
+    /// Whether inputs are decisions, which leave open all that does not follow from them.
+    fn takes_decisions(&self) -> bool {
+        false
+    }
+
+    /// The configuration as it would be built, with a value for each option that is still open.
+    fn finished(&self) -> Vec<Goal> {
+        self.options().iter().map(|option| Goal::new(*option, self.value(*option).clone())).collect()
+    }
+
+    /// Whether the node is worth a row while nobody asks for it.
+    fn is_listed(&self, node: NodeId) -> bool {
+        self.tree()[node].kind != NodeKind::Comment || self.is_visible(node)
+    }
+
+    /// What a new option is called, and an example, in a model where the user can write new ones.
+    fn novelty(&self) -> Option<(&'static str, String)> {
+        None
+    }
+
+    /// Adds an option that is off. Every `OptionId` keeps its meaning, but no `NodeId` does.
+    fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
+        Err(Diagnostic::error(format!("there is no option {name}")))
+    }
+
     /// The definition to show and to jump to: one that is visible, or else has a prompt.
     fn main_node(&self, option: OptionId) -> Option<NodeId> {
         let rank = |node: &NodeId| (!self.is_visible(*node), self.tree()[*node].prompt.is_none());
@@ -102,6 +135,11 @@ pub trait Engine: Send {
 
     fn prompt(&self, option: OptionId) -> Option<&str> {
         self.tree()[self.main_node(option)?].prompt.as_deref()
+    }
+
+    /// The prompt, if that says more than the name.
+    fn caption(&self, option: OptionId) -> Option<&str> {
+        self.prompt(option).filter(|prompt| !super::repeats(self.name(option), prompt))
     }
 
     fn has_prompt(&self, option: OptionId) -> bool {
@@ -140,6 +178,19 @@ pub struct Contents {
     pub refused: Vec<(String, u32)>,
     /// The parts that the file wants the model to be made of.
     pub parts: Vec<String>,
+    /// What the file records as having followed from its requests.
+    pub results: Vec<Request>,
+}
+
+impl Contents {
+    /// The error that made the file unreadable. Loading such a file changes nothing.
+    pub fn failure(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.severity() == Severity::Error)
+    }
+
+    pub fn checked(self) -> Result<Contents, Diagnostic> {
+        self.failure().cloned().map_or(Ok(self), Err)
+    }
 }
 
 /// One line of a saved file.
@@ -168,6 +219,10 @@ pub enum Origin {
     Part,
     /// It only heads other options, and has no value of its own.
     Heading,
+    /// No decision has settled it.
+    Open,
+    /// The solver could not tell whether the decisions settle it.
+    Unknown,
     /// Nothing gives it a value.
     Unset,
 }
@@ -183,6 +238,12 @@ pub enum Format<'a> {
     /// Only what differs from the defaults.
     Minimal,
     Fragment(&'a [OptionId]),
+}
+
+impl From<Diagnostic> for Contents {
+    fn from(failure: Diagnostic) -> Contents {
+        Contents { diagnostics: vec![failure], ..Contents::default() }
+    }
 }
 
 impl From<&Goal> for Edit {

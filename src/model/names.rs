@@ -37,10 +37,17 @@ pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
 
 /// "there is no `what` `name`", with the near misses among the known names.
 pub fn unknown_name<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
-    suggesting(Diagnostic::error(format!("there is no {what} {name}")), &name.to_uppercase(), known)
+    suggesting(Diagnostic::error(format!("there is no {what} {name}")), name, known)
 }
 
-fn suggesting<'a>(error: Diagnostic, capitals: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+fn suggesting<'a>(error: Diagnostic, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let names = near_misses(name, known);
+    if names.is_empty() { error } else { error.note(format!("did you mean {}?", names.join(", "))) }
+}
+
+/// The few known names that are most like it, the likeliest first.
+pub fn near_misses<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let capitals = &name.to_uppercase();
     let likeness = |name: &'a str| {
         let candidate = name.to_uppercase();
         let spelling = strsim::normalized_damerau_levenshtein(capitals, &candidate);
@@ -49,6 +56,5 @@ fn suggesting<'a>(error: Diagnostic, capitals: &str, known: impl Iterator<Item =
     let mut near: Vec<(f64, &str)> = known.map(likeness).filter(|(score, _)| *score >= 0.6).collect();
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
     near.dedup();
-    let names: Vec<&str> = near.iter().take(MOST_SUGGESTIONS).map(|(_, name)| *name).collect();
-    if names.is_empty() { error } else { error.note(format!("did you mean {}?", names.join(", "))) }
+    near.iter().take(MOST_SUGGESTIONS).map(|(_, name)| *name).collect()
 }

@@ -86,11 +86,17 @@ pub enum Fact {
     },
     UnmetDependency(OptionId),
     Pinned(Goal),
+    Decided(Goal),
     /// A rule of the model, cited by a proof: "`option` `verb` `object`".
     Rule {
         option: OptionId,
         verb: &'static str,
         object: String,
+    },
+    /// Words of the language's own, which lead to an option.
+    About {
+        option: OptionId,
+        text: String,
     },
     /// Stands for siblings that were left out.
     More(usize),
@@ -117,6 +123,8 @@ impl Reason {
             | Fact::Chosen(option)
             | Fact::UnmetDependency(option)
             | Fact::Pinned(Goal { option, .. })
+            | Fact::Decided(Goal { option, .. })
+            | Fact::About { option, .. }
             | Fact::Rule { option, .. } => Some(*option),
             _ => None,
         }

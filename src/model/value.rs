@@ -20,6 +20,8 @@ pub enum Tri {
 pub enum Value {
     Tri(Tri),
     Text(Arc<str>),
+    /// Not settled yet, in a model that takes decisions. As an input, it withdraws the decision.
+    Open,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,9 @@ pub enum Kind {
     Tristate,
     Int,
     Hex,
+    Real,
+    /// One of some listed names.
+    Enum,
     String,
     /// Text of any form, or off while the option is not in use.
     Data,
@@ -104,7 +109,7 @@ impl Value {
     pub fn tri(&self) -> Tri {
         match self {
             Value::Tri(tri) => *tri,
-            Value::Text(_) => Tri::N,
+            Value::Text(_) | Value::Open => Tri::N,
         }
     }
 
@@ -112,7 +117,17 @@ impl Value {
         match self {
             Value::Tri(tri) => tri.as_str(),
             Value::Text(text) => text,
+            Value::Open => "open",
         }
+    }
+}
+
+/// On or off, in any of the words that people use for that.
+pub fn parse_truth(text: &str) -> Option<Value> {
+    match &*text.trim().to_ascii_lowercase() {
+        "true" | "y" | "yes" | "on" | "in" | "1" => Some(Value::Y),
+        "false" | "n" | "no" | "off" | "out" | "0" => Some(Value::N),
+        _ => None,
     }
 }
 
@@ -142,6 +157,8 @@ impl Kind {
             Kind::Tristate => "tristate",
             Kind::Int => "int",
             Kind::Hex => "hex",
+            Kind::Real => "real",
+            Kind::Enum => "enum",
             Kind::String => "string",
             Kind::Data => "data",
             Kind::BoolData => "booldata",

@@ -74,9 +74,10 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::Environment { variable, value } => format!("comes from the environment: {variable}={value}"),
         Fact::UnmetDependency(option) => format!("{} is selected although its dependencies are not met", name(option)),
         Fact::Pinned(goal) => format!("you pinned {}", engine.assignment(goal)),
+        Fact::Decided(goal) => format!("you decided {}", engine.assignment(goal)),
         Fact::Rule { option, verb, object } => format!("{} {verb} {object}", name(option)).trim_end().into(),
         Fact::More(count) => format!("and {count} more"),
-        Fact::Note(text) => text.clone(),
+        Fact::Note(text) | Fact::About { text, .. } => text.clone(),
     }
 }
 
@@ -103,19 +104,34 @@ pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -
 /// An effect as it is listed under its heading from [`grouped_effects`].
 pub fn effect_words(engine: &dyn Engine, change: &Change) -> String {
     match (&change.from, &change.to) {
-        (_, &Value::N) | (&Value::N, &Value::Y) => engine.name(change.option).into(),
+        (_, &Value::N | Value::Open) | (&Value::N | Value::Open, &Value::Y) => engine.name(change.option).into(),
         _ => engine.assignment(&Goal::new(change.option, change.to.clone())),
     }
 }
 
 /// What goes off comes first, since that is what people regret; and in each group, what has a prompt.
 pub fn grouped_effects<'c>(engine: &dyn Engine, effects: &'c [Change]) -> Vec<(&'static str, Vec<&'c Change>)> {
-    let mut groups = [("turns off", Vec::new()), ("turns on", Vec::new()), ("sets", Vec::new())];
+    let mut groups = ["turns off", "turns on", "sets", "leaves open"].map(|heading| (heading, Vec::new()));
     for effect in effects {
-        groups[[&effect.to, &effect.from].iter().position(|value| **value == Value::N).unwrap_or(2)].1.push(effect);
+        let group = match (&effect.from, &effect.to) {
+            (_, &Value::N) => 0,
+            (_, Value::Open) => 3,
+            (&Value::N, _) | (Value::Open, &Value::Y) => 1,
+            _ => 2,
+        };
+        groups[group].1.push(effect);
     }
     groups.iter_mut().for_each(|(_, group)| group.sort_by_key(|effect| !engine.has_prompt(effect.option)));
     groups.into_iter().filter(|(_, group)| !group.is_empty()).collect()
+}
+
+/// Whether a prompt only repeats the name, as it does in a language that has no prompts.
+pub fn repeats(name: &str, prompt: &str) -> bool {
+    let head = prompt.split(" (").next().unwrap_or(prompt);
+    name == prompt
+        || name
+            .strip_suffix(head)
+            .is_some_and(|rest| rest.ends_with('.') || (rest.is_empty() && name.contains(char::is_lowercase)))
 }
 
 /// ", 3 follow", or nothing.

@@ -1,12 +1,11 @@
 //! Finds an eCos repository and its savefile.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Confirmed, Directions, Language, Opened, Project, Start, current_folder};
+use super::{Directions, Language, Opened, Project, Start, current_folder};
 use crate::cdl::{Config, Repository, Setup, Store};
-use crate::source::{self, Diagnostic, Result};
+use crate::source::{Diagnostic, Result};
 
 const VARIABLE: &str = "ECOS_REPOSITORY";
 
@@ -58,8 +57,8 @@ impl EcosProject {
             None => has(&[Self::SAVEFILE]) || repository_at(&here).is_some() || std::env::var_os(VARIABLE).is_some(),
         };
         let project = is_meant.then(|| EcosProject::at(directions.model.as_deref().or(given))).transpose()?;
-        Ok(project
-            .map(|project| project.saving_to(directions.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE)), &here)))
+        let config = directions.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE));
+        project.map(|project| Project::saving_to(Language::Ecos(project), config)).transpose()
     }
 
     /// `paths` is one repository or several, as in `$PATH`. Without it, the variable or the current folder counts.
@@ -82,30 +81,11 @@ impl EcosProject {
     }
 
     pub fn demo(config: Option<&Path>) -> Result<Project> {
-        Ok(EcosProject::built_in()?.saving_to(config.unwrap_or(Path::new(Self::DEMO_SAVEFILE)), &current_folder()?))
+        Project::saving_to(Language::Ecos(EcosProject::built_in()?), config.unwrap_or(Path::new(Self::DEMO_SAVEFILE)))
     }
 
-    fn saving_to(self, config: &Path, here: &Path) -> Project {
-        Project {
-            language: Language::Ecos(self),
-            config_path: here.join(config),
-            config_name: config.display().to_string(),
-        }
-    }
-
-    pub(super) fn open(&self, path: &Path, name: &str) -> Result<Opened> {
-        let start = match source::read(path) {
-            Ok(text) => Some(Start { name: name.into(), text, is_fallback: false }),
-            Err(cause) if cause.kind() == ErrorKind::NotFound => None,
-            Err(cause) => return Err(Diagnostic::io("read", Path::new(name), &cause)),
-        };
-        Ok(Opened {
-            // The file names the packages, so loading it brings the real model.
-            engine: Box::new(Config::new(self.repository.clone(), Setup::default())?.0),
-            start,
-            warnings: Vec::new(),
-            skipped_command: None,
-            confirm: Box::new(|_| Ok(Confirmed::default())),
-        })
+    pub(super) fn open(&self, start: Option<Start>) -> Result<Opened> {
+        // The file names the packages, so loading it brings the real model.
+        Ok(Opened::settled(Box::new(Config::new(self.repository.clone(), Setup::default())?.0), start, Vec::new()))
     }
 }

@@ -1,13 +1,17 @@
 //! Finds the model and its configuration, and opens them as an engine of no particular language.
 
+mod document;
 mod ecos;
 mod kconfig;
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+pub use crate::features::Syntax;
 use crate::kconfig::Probing;
-use crate::solver::{Solvable, Surcharge};
-use crate::source::{Diagnostic, Result};
+use crate::solver::{Solvable, Surcharge, no_surcharge};
+use crate::source::{self, Diagnostic, Result};
+pub use document::{Document, Notation};
 pub use ecos::EcosProject;
 pub use kconfig::KconfigProject;
 
@@ -36,6 +40,7 @@ pub struct Project {
 pub enum Language {
     Kconfig(Box<KconfigProject>),
     Ecos(EcosProject),
+    Document(Document),
 }
 
 pub struct Opened {
@@ -75,6 +80,13 @@ pub struct Mismatch {
     pub is_ruinous: bool,
 }
 
+impl Opened {
+    /// A model that rests on no probe.
+    fn settled(engine: Box<dyn Solvable>, start: Option<Start>, warnings: Vec<Diagnostic>) -> Opened {
+        Opened { engine, start, warnings, skipped_command: None, confirm: Box::new(|_| Ok(Confirmed::default())) }
+    }
+}
+
 impl Mismatch {
     pub fn refusal(&self) -> Diagnostic {
         let error = Diagnostic::error(format!("nothing was saved: {}", self.warning.message()));
@@ -91,16 +103,46 @@ impl From<KconfigProject> for Project {
 
 impl Project {
     pub fn find(directions: &Directions) -> Result<Project> {
-        match EcosProject::find(directions)? {
-            Some(project) => Ok(project),
-            None => KconfigProject::find(directions).map(Project::from),
+        if let Some(project) = Document::named(directions).or_else(|| EcosProject::find(directions).transpose()) {
+            return project;
         }
+        KconfigProject::find(directions).map(Project::from).or_else(|error| {
+            let may_look = directions.model.is_none() && !directions.in_place;
+            may_look.then(|| Document::nearby(directions)).flatten().unwrap_or(Err(error))
+        })
+    }
+
+    fn saving_to(language: Language, config: &Path) -> Result<Project> {
+        Ok(Project { language, config_path: current_folder()?.join(config), config_name: config.display().to_string() })
+    }
+
+    fn saved_start(&self) -> Result<Option<Start>> {
+        match source::read(&self.config_path) {
+            Ok(text) => Ok(Some(Start { name: self.config_name.clone(), text, is_fallback: false })),
+            Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
+            Err(cause) => Err(Diagnostic::io("read", Path::new(&self.config_name), &cause)),
+        }
+    }
+
+    pub fn is_formula(&self) -> bool {
+        matches!(self.language, Language::Document(Document { notation: Notation::Formula, .. }))
+    }
+
+    /// Itself; or one for each configuration, if its file holds several.
+    pub fn parts(&self) -> Result<Vec<Project>> {
+        let Language::Document(document) = &self.language else { return Ok(vec![self.clone()]) };
+        Ok(document
+            .parts(&self.config_path)?
+            .into_iter()
+            .map(|part| Project { language: Language::Document(part), ..self.clone() })
+            .collect())
     }
 
     pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
         match &self.language {
             Language::Kconfig(project) => project.open(progress),
-            Language::Ecos(project) => project.open(&self.config_path, &self.config_name),
+            Language::Ecos(project) => project.open(self.saved_start()?),
+            Language::Document(document) => document.open(self),
         }
     }
 
@@ -108,6 +150,7 @@ impl Project {
         match &self.language {
             Language::Kconfig(project) => project.surcharge(),
             Language::Ecos(_) => Ok(crate::cdl::surcharge()),
+            Language::Document(_) => Ok(no_surcharge()),
         }
     }
 
@@ -118,6 +161,10 @@ impl Project {
     pub fn read_fragment(&self, name: &str) -> Result<String> {
         match &self.language {
             Language::Kconfig(project) => project.read_defconfig(name),
+            _ if self.is_formula() => {
+                Err(Diagnostic::error("a FORMULA model takes facts by `yconfig set`, not from fragments"))
+            }
+            Language::Document(_) => source::read_named(Path::new(name)),
             Language::Ecos(_) => {
                 Err(Diagnostic::error("an eCos configuration takes fragments by `yconfig ecos import`"))
             }
@@ -129,6 +176,8 @@ impl Project {
         match self.language {
             Language::Kconfig(_) => ["defconfig", "changes.config"],
             Language::Ecos(_) => ["minimal.ecm", "changes.ecm"],
+            _ if self.is_formula() => ["model.4ml", "changes.4ml"],
+            Language::Document(_) => ["decisions.toml", "changes.toml"],
         }
     }
 }

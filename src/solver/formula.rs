@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Cnf;
 use super::sat::{Lit, Sat};
 use crate::model::{Kind, OptionId, Value};
 
@@ -19,12 +20,10 @@ pub struct Formula {
     pub(super) frontier: Vec<OptionId>,
     pub(super) knobs: Vec<Rc<Knob>>,
     knob_places: FxHashMap<OptionId, usize>,
-    /// While this holds, knobs take only settings that can be offered to the user.
-    pub(super) tame: Lit,
     /// When a proof is wanted: the literal that switches each rule on.
     pub(super) guards: Option<Guards>,
     /// When the clauses are wanted as such. They then do not reach the solver.
-    pub(super) transcript: Option<Vec<Vec<Lit>>>,
+    transcript: Option<Vec<Vec<Lit>>>,
 }
 
 #[derive(Default)]
@@ -72,19 +71,32 @@ impl Formula {
         sat.add(&[Lit::TRUE]);
         Formula {
             sat,
-            variable_count: 2,
+            variable_count: Lit::TAME.0,
             gates: FxHashMap::default(),
             cases: FxHashMap::default(),
             frontier: Vec::new(),
             knobs: Vec::new(),
             knob_places: FxHashMap::default(),
-            tame: Lit(2),
             guards: None,
             transcript: None,
         }
     }
 
-    pub(super) fn variable_count(&self) -> i32 {
+    /// A formula that keeps its clauses, and solves nothing.
+    pub fn recording() -> Formula {
+        Formula::recording_after(Lit::TAME.0)
+    }
+
+    /// One whose gates can be added to a formula of so many variables.
+    pub(super) fn recording_after(variable_count: i32) -> Formula {
+        Formula { variable_count, transcript: Some(Vec::new()), ..Formula::new() }
+    }
+
+    pub fn into_cnf(self) -> Cnf {
+        Cnf { variable_count: self.variable_count, gates: self.transcript.unwrap_or_default(), rules: Vec::new() }
+    }
+
+    pub fn variable_count(&self) -> i32 {
         self.variable_count
     }
 
@@ -134,6 +146,15 @@ impl Formula {
         self.or(branches)
     }
 
+    pub fn xor(&mut self, a: Lit, b: Lit) -> Lit {
+        if [a, b].iter().any(|lit| lit.0.abs() == Lit::TRUE.0) || a.0.abs() == b.0.abs() {
+            return self.choose(a, !b, b);
+        }
+        let gate = self.fresh();
+        [[!a, !b, !gate], [a, b, !gate], [a, !b, gate], [!a, b, gate]].iter().for_each(|clause| self.clause(clause));
+        gate
+    }
+
     /// For each condition, that it is the first one to hold; and that none holds.
     pub fn first_of(&mut self, conditions: &[Lit]) -> (Vec<Lit>, Lit) {
         let mut none_yet = Lit::TRUE;
@@ -147,7 +168,7 @@ impl Formula {
 
     /// New literals of which at most one holds, and that none does. They are negative, so that the
     /// solver, which tries true first, leaves them off.
-    fn at_most_one(&mut self, count: usize) -> (Vec<Lit>, Lit) {
+    pub fn at_most_one(&mut self, count: usize) -> (Vec<Lit>, Lit) {
         let inputs: Vec<Lit> = (0..count).map(|_| !self.fresh()).collect();
         let mut none_yet = Lit::TRUE;
         for input in &inputs {
@@ -190,7 +211,7 @@ impl Formula {
         }
         let (mut literals, unchanged) = self.at_most_one(offered.len() + unoffered);
         let unoffered = literals.split_off(offered.len());
-        unoffered.iter().for_each(|setting| self.clause(&[!self.tame, !*setting]));
+        unoffered.iter().for_each(|setting| self.clause(&[!Lit::TAME, !*setting]));
         self.knob_places.insert(option, self.knobs.len());
         self.knobs.push(Rc::new(Knob {
             option,
@@ -225,8 +246,8 @@ impl Formula {
     /// `literal` in a search for fixes, and anything at all in a proof: for what is usually so, but not always.
     pub fn usually(&mut self, literal: Lit) -> Lit {
         let stand_in = self.fresh();
-        self.clause(&[!self.tame, !stand_in, literal]);
-        self.clause(&[!self.tame, stand_in, !literal]);
+        self.clause(&[!Lit::TAME, !stand_in, literal]);
+        self.clause(&[!Lit::TAME, stand_in, !literal]);
         stand_in
     }
 

@@ -1,33 +1,76 @@
-//! Circuits to CNF, CaDiCaL, minimal fixes, proofs and backbones. It knows no language.
+//! CaDiCaL, and the questions put to it: fixes, proofs, backbones and counts. It knows no language.
 //!
-//! The solver proposes, and evaluation confirms: no fix leaves this module without a replay on the
-//! engine. An encoding may allow too much but never too little, so "impossible" is always true.
+//! `circuit` serves models that compute values from inputs, and `constraints` those that only
+//! restrict them.
 
+mod answers;
+mod circuit;
+mod cnf;
 mod composition;
-mod dimacs;
-mod encoder;
-mod fix;
+mod constraints;
 mod formula;
-mod lint;
-mod proof;
-mod replay;
 mod sat;
-mod search;
-#[cfg(test)]
-pub mod testing;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use crate::model::{Goal, NodeId, OptionId, Value};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Value};
+use crate::source::Place;
+pub use answers::{Count, Existence, Findings, Fix, Verdict};
+#[cfg(test)]
+pub use circuit::testing;
+pub use circuit::{CircuitSolver, Citation, Encodable, Encoder, Hazard};
+pub use cnf::Cnf;
 pub use composition::{Catalogue, Composition, Entry, Pick};
-pub use dimacs::dimacs;
-pub use encoder::{Citation, Encoder, Hazard, Solvable, Undefined};
-pub use fix::{Fix, Verdict};
+pub use constraints::{Answer, Oracle, Prover, Sum, count_solutions, fewest_to_drop};
 pub use formula::{Cases, Formula, Knob, Rule};
-pub use lint::{dead_options, lint};
 pub use sat::{Limit, Lit};
+
+pub trait Solvable: Engine {
+    /// An independent copy of the configuration, sharing the model.
+    fn fork(&self) -> Box<dyn Solvable>;
+    /// A solver with its own copy of the configuration.
+    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver>;
+
+    fn is_hazard_real(&self, _: Hazard) -> bool {
+        false
+    }
+
+    fn undefined(&self) -> Vec<Undefined> {
+        Vec::new()
+    }
+
+    /// Whether a configuration with a conflict is of no use. A value that cannot be had without a
+    /// new one is then impossible, and not just worth a warning.
+    fn forbids_conflicts(&self) -> bool {
+        false
+    }
+
+    fn composition(&self) -> Option<&dyn Composition> {
+        None
+    }
+}
+
+/// Answers questions about one configuration.
+pub trait Solver: Send {
+    fn engine(&self) -> &dyn Solvable;
+    /// The best fixes that reach the aim and leave `keeps` as they are.
+    fn fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict;
+    /// As `fix`, but content with knowing that there is one: the list of fixes stays empty.
+    fn status(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict;
+    /// The reasons for which no configuration has the aim together with `keeps`.
+    /// Empty if that cannot be shown in time.
+    fn refute(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason>;
+    fn lint(&self) -> Findings;
+    /// The options that are off in every configuration.
+    fn dead_options(&self) -> Vec<OptionId>;
+    fn dimacs(&self) -> String;
+
+    /// The configurations that agree with the inputs, in a language where that can be exact.
+    /// With `switches_only`, those that differ only in other values count once.
+    fn count(&self, _switches_only: bool, _: &Limit) -> Option<Count> {
+        None
+    }
+}
 
 /// What a question wants to bring about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,18 +83,19 @@ pub enum Aim {
 }
 
 /// What it costs, beyond the usual `CHANGE_COST`, to change an option.
-pub type Surcharge = Arc<dyn Fn(&dyn crate::model::Engine, OptionId) -> u32 + Send + Sync>;
+pub type Surcharge = Arc<dyn Fn(&dyn Engine, OptionId) -> u32 + Send + Sync>;
+
+/// A name that the model uses but never defines.
+pub struct Undefined {
+    pub name: String,
+    pub first_use: Place,
+}
 
 pub const CHANGE_COST: u32 = 10;
+pub const MOST_FIXES: usize = 3;
 
-/// Answers questions about one configuration.
-pub struct Solver {
-    /// The encoder reads this copy while fixes are replayed on the other.
-    frozen: Box<dyn Solvable>,
-    scratch: Box<dyn Solvable>,
-    surcharge: Surcharge,
-    /// Options proved to have one value in every configuration.
-    constants: FxHashMap<OptionId, Value>,
+pub fn no_surcharge() -> Surcharge {
+    Arc::new(|_, _| 0)
 }
 
 impl Aim {
@@ -70,27 +114,5 @@ impl Aim {
             Aim::Peaceful(option) => !engine.conflicts().contains(option),
             Aim::Hazard(hazard) => engine.is_hazard_real(*hazard),
         }
-    }
-
-    fn literal(&self, encoder: &mut dyn Encoder, formula: &mut Formula) -> Lit {
-        match self {
-            Aim::Values(goals) => {
-                let each: Vec<Lit> = goals.iter().map(|goal| encoder.holds(formula, goal)).collect();
-                formula.and(each)
-            }
-            Aim::Visible(node) => encoder.visible(formula, *node),
-            Aim::Peaceful(option) => !encoder.conflict(formula, *option),
-            Aim::Hazard(hazard) => encoder.hazard(formula, *hazard),
-        }
-    }
-}
-
-impl Solver {
-    pub fn new(engine: &dyn Solvable, surcharge: Surcharge) -> Solver {
-        Solver { frozen: engine.fork(), scratch: engine.fork(), surcharge, constants: FxHashMap::default() }
-    }
-
-    pub fn engine(&self) -> &dyn Solvable {
-        &*self.scratch
     }
 }

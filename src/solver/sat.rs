@@ -20,6 +20,22 @@ pub struct Sat(cadical::Solver<Limit>);
 impl Lit {
     pub const TRUE: Lit = Lit(1);
     pub const FALSE: Lit = Lit(-1);
+    /// While this holds, a formula allows only what can be offered to the user. A proof does without it.
+    pub const TAME: Lit = Lit(2);
+
+    pub(super) fn variable(self) -> usize {
+        self.0.unsigned_abs() as usize
+    }
+
+    /// A dense number, for tables with an entry for each literal.
+    pub(super) fn index(self) -> usize {
+        2 * self.variable() + usize::from(self.0 < 0)
+    }
+
+    /// Itself, or its negation.
+    pub fn being(self, truth: bool) -> Lit {
+        if truth { self } else { !self }
+    }
 }
 
 impl Not for Lit {

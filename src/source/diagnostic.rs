@@ -54,6 +54,12 @@ impl Diagnostic {
         self
     }
 
+    /// For text that was typed, and so has no file.
+    pub fn unplaced(mut self) -> Self {
+        self.0.place = None;
+        self
+    }
+
     pub fn quoting(mut self, line: &str) -> Self {
         self.0.quoted = Some(shortened(line.trim()));
         self

@@ -3,13 +3,17 @@
 mod diagnostic;
 mod save;
 mod text;
+mod tokens;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
-pub use text::{decode, encode, fill_in, printable, read, read_bytes, read_named, readable, single_spaced};
+pub use text::{
+    decode, encode, fill_in, printable, read, read_bytes, read_named, read_with_nuls, readable, single_spaced,
+};
+pub use tokens::{Class, Cursor, Lexicon, Token};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
@@ -28,6 +32,7 @@ pub struct Span {
     pub end: u32,
 }
 
+#[derive(Clone)]
 pub struct File {
     /// As the model refers to it, which is how users know it.
     pub name: String,
@@ -37,7 +42,7 @@ pub struct File {
 }
 
 /// Every file of a model, kept so that help, definitions and errors can be quoted later.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sources {
     files: Vec<File>,
 }
@@ -68,6 +73,10 @@ impl Sources {
     /// The lines that included `file`, innermost first.
     pub fn inclusions(&self, file: FileId) -> impl Iterator<Item = Place> + '_ {
         std::iter::successors(self.file(file).included_at, |place| self.file(place.file).included_at)
+    }
+
+    pub fn error(&self, place: Place, message: impl Into<String>) -> Diagnostic {
+        self.locate(Diagnostic::error(message), place)
     }
 
     /// Places a diagnostic, quoting its line. An error also gets the chain of inclusions.

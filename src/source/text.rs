@@ -15,6 +15,16 @@ const RAW_BYTE_LEAD: u8 = 0xF4;
 
 /// A text file as people save them: gzipped, UTF-16, with a byte-order mark, with any line ends.
 pub fn read(path: &Path) -> io::Result<String> {
+    match read_with_nuls(path)? {
+        text if memchr::memchr(0, text.as_bytes()).is_some() => {
+            Err(invalid("it holds NUL bytes, so it is not a text file"))
+        }
+        text => Ok(text),
+    }
+}
+
+/// As `read`, for a language whose own tools overlook a NUL in a comment.
+pub fn read_with_nuls(path: &Path) -> io::Result<String> {
     let mut bytes = read_bytes(path)?;
     if bytes.starts_with(&[0x1F, 0x8B]) {
         bytes = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), 0)?;
@@ -27,9 +37,8 @@ pub fn read(path: &Path) -> io::Result<String> {
     if text.starts_with('\u{FEFF}') {
         text.remove(0);
     }
-    match memchr::memchr2(b'\r', 0, text.as_bytes()) {
+    match memchr::memchr(b'\r', text.as_bytes()) {
         None => Ok(text),
-        Some(_) if text.contains('\0') => Err(invalid("it holds NUL bytes, so it is not a text file")),
         Some(_) if text.contains('\n') => Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n")),
         Some(_) => Ok(text.replace('\r', "\n")),
     }

@@ -171,11 +171,10 @@ impl App {
         let mut outline = std::mem::take(&mut self.outline);
         let (engine, filter) = (self.engine(), outline.filter);
         let cursor = outline.row().map(|row| row.node);
-        let is_idle_comment = |node: NodeId| engine.tree()[node].kind == NodeKind::Comment && !engine.is_visible(node);
         let option_of =
             |node: NodeId| engine.tree()[node].option.filter(|_| engine.tree()[node].kind != NodeKind::Choice);
         outline.rebuild(engine, |node| match filter {
-            _ if is_idle_comment(node) => false,
+            _ if !engine.is_listed(node) && (cursor != Some(node) || option_of(node).is_none()) => false,
             Filter::All => true,
             Filter::Possible => engine.is_visible(node) || !self.is_known_impossible(node),
             Filter::Changeable => {
@@ -240,6 +239,7 @@ impl App {
             Action::Module => self.ask_for_level(Tri::M),
             Action::No => self.ask_for_level(Tri::N),
             Action::Reset => self.reset(),
+            Action::Add => self.ask_for_new_option(),
             Action::Pin => self.toggle_pin(),
             Action::Undo | Action::Redo => self.travel(action == Action::Undo),
             Action::Search => self.begin_search(),

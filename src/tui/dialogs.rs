@@ -31,6 +31,7 @@ pub enum Dialog {
 #[derive(Clone, Copy)]
 pub enum Purpose {
     Value(OptionId),
+    NewOption,
     SaveAs { format: SaveFormat, then_quit: bool },
     Open,
 }
@@ -125,6 +126,10 @@ impl App {
                             engine.kind(*option).name()
                         )
                     }
+                    Purpose::NewOption => engine
+                        .novelty()
+                        .map(|(what, example)| format!("A new {what}, such as {example}"))
+                        .unwrap_or_default(),
                     Purpose::SaveAs { .. } => "Save as".into(),
                     Purpose::Open => "Open".into(),
                 };
@@ -209,6 +214,12 @@ impl App {
                 match engine.parse_value(option, &text) {
                     Ok(value) => self.ask_for(Goal::new(option, value)),
                     Err(fault) => self.dialogs.push(Dialog::Text(purpose, editor, Some(fault))),
+                }
+            }
+            Purpose::NewOption => {
+                if let Err(error) = self.add_option(editor.text()) {
+                    let fault = [&[error.message().to_owned()], error.notes()].concat().join("; ");
+                    self.dialogs.push(Dialog::Text(purpose, editor, Some(fault)));
                 }
             }
             _ if editor.text().trim().is_empty() => {

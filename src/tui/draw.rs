@@ -104,7 +104,8 @@ impl App {
             .views
             .last()
             .and_then(|view| if let View::Page(topic, _) = view { self.question_of(topic) } else { None });
-        let statuses = shown.iter().filter_map(|node| about(node, false));
+        // What decisions force is known already.
+        let statuses = shown.iter().filter(|_| !engine.takes_decisions()).filter_map(|node| about(node, false));
         let questions = of_page.into_iter().chain(statuses).chain(focus.and_then(|node| about(&node, true))).collect();
         self.advisor.want(&self.workspace, questions, self.outline.filter == Filter::Possible);
     }
@@ -331,6 +332,9 @@ impl App {
             (_, Some(View::Picker(picker))) => fixed(picker.hints()),
             _ if self.engine().composition().is_some() => {
                 bound(&[&TREE_HINTS[..4], &PART_HINTS, &TREE_HINTS[4..]].concat())
+            }
+            _ if self.engine().novelty().is_some() => {
+                bound(&[&TREE_HINTS[..1], &[(Action::Add, "add")], &TREE_HINTS[1..]].concat())
             }
             _ => bound(&TREE_HINTS),
         };

@@ -9,6 +9,7 @@ use crate::model::{
     Change, Edit, Goal, Kind, NodeId, NodeKind, OptionId, Origin, Tri, Value, counted, effect_words, grouped_effects,
 };
 use crate::solver::Aim;
+use crate::source::Result;
 use crate::workspace::Question;
 
 const MOST_NAMED_EFFECTS: usize = 8;
@@ -62,10 +63,10 @@ impl App {
                 ));
             }
             (Some(option), _) => {
-                let present = engine.value(option).tri() as usize;
-                match (1..3)
-                    .map(|step| Value::Tri(Tri::ALL[(present + step) % 3]))
-                    .find(|value| engine.allows(option, value))
+                let round =
+                    if engine.takes_decisions() { [Value::Open, Value::Y, Value::N] } else { Tri::ALL.map(Value::Tri) };
+                let present = round.iter().position(|value| value == engine.value(option)).unwrap_or(0);
+                match (1..3).map(|step| round[(present + step) % 3].clone()).find(|value| engine.allows(option, value))
                 {
                     Some(value) => self.ask_for(Goal::new(option, value)),
                     None => self.tell("This one is chosen. Choose another to turn it off."),
@@ -78,8 +79,24 @@ impl App {
     fn typed_text(&self, option: OptionId) -> String {
         match self.engine().value(option) {
             Value::Text(text) => text.to_string(),
+            Value::Open => String::new(),
             _ => self.engine().parse_value(option, "y").map(|value| value.to_string()).unwrap_or_default(),
         }
+    }
+
+    pub fn ask_for_new_option(&mut self) {
+        match self.engine().novelty() {
+            Some(_) => self.dialogs.push(Dialog::Text(Purpose::NewOption, LineEditor::default(), None)),
+            None => self.tell("This model's options are all in its files."),
+        }
+    }
+
+    pub fn add_option(&mut self, name: &str) -> Result<()> {
+        let option = self.workspace.introduce(name)?;
+        self.take_new_model();
+        self.ask_for(Goal::new(option, Value::Y));
+        self.engine().main_node(option).into_iter().for_each(|node| self.go_to(node));
+        Ok(())
     }
 
     pub fn ask_for_level(&mut self, level: Tri) {
@@ -100,7 +117,7 @@ impl App {
             self.propose(Proposal {
                 words: self.engine().assignment(&goal),
                 edits: vec![Edit::from(&goal)],
-                decided: vec![goal.option],
+                decided: self.workspace.to_pin(&[goal]),
             });
         } else {
             self.show(Topic::Fixes(Question::about(vec![goal])));
@@ -114,7 +131,7 @@ impl App {
             0..=3 => all.iter().map(|goal| self.engine().assignment(goal)).collect::<Vec<_>>().join(" "),
             _ => format!("{}, with {}", self.aim_words(aim), counted(settings.len(), "change")),
         };
-        let decided = aim.goals().iter().map(|goal| goal.option).collect();
+        let decided = self.workspace.to_pin(aim.goals());
         self.propose(Proposal { edits: all.into_iter().map(Edit::from).collect(), decided, words });
     }
 
@@ -125,6 +142,7 @@ impl App {
             Some(View::Page(Topic::Changes, _)) => {
                 (self.workspace.reversal(option), format!("{name} is as it was saved"))
             }
+            _ if self.engine().takes_decisions() => (self.workspace.resetting(option), format!("Withdrew {name}")),
             _ => (self.workspace.resetting(option), format!("{name} follows its default")),
         };
         if edits.is_empty() {

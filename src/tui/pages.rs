@@ -198,7 +198,7 @@ impl App {
             Some(Link::Fix { settings: fix.settings(), aim: aim.clone() }),
         );
         for change in &fix.changes {
-            let prompt = engine.prompt(change.option).map(|prompt| format!("  {prompt}")).unwrap_or_default();
+            let prompt = engine.caption(change.option).map(|prompt| format!("  {prompt}")).unwrap_or_default();
             let words = change_words(engine, change);
             let prompt = super::page::clipped(&prompt, page.width.saturating_sub(words.len() + 2), theme);
             page.line(vec![span(format!("  {words}"), theme.name), span(prompt, Style::new())], None);
@@ -252,6 +252,7 @@ impl App {
                 LoadChange::New(option) => {
                     groups[1].1.push((option, engine.assignment(&Goal::new(option, engine.value(option).clone()))))
                 }
+                LoadChange::Outdated(..) => {}
                 LoadChange::Dropped(request) => {
                     groups[2].1.push((request.goal.option, engine.name(request.goal.option).into()))
                 }
@@ -307,6 +308,6 @@ impl App {
             }
         }
         page.heading("Markers");
-        page.text("[*] on   [ ] off   <M> a module   {M} at least a module   -*- held on by something else   (X) chosen   (text) a value", 2, Style::new());
+        page.text("[*] on   [ ] off   [?] still open   <M> a module   {M} at least a module   -*- held on by something else   (X) chosen   (text) a value", 2, Style::new());
     }
 }

@@ -6,7 +6,7 @@ use super::app::App;
 use super::keys::Action;
 use super::page::{Link, Page, clipped, clipped_start, justified, span};
 use super::row::is_locked;
-use crate::model::{Goal, NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following};
+use crate::model::{Goal, NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following, repeats};
 use crate::solver::Verdict;
 use crate::workspace::Question;
 
@@ -87,7 +87,7 @@ impl App {
     pub fn option_item(&self, page: &mut Page, option: OptionId, text: &str) {
         let engine = self.engine();
         let aside = clipped(
-            engine.prompt(option).unwrap_or_default(),
+            engine.caption(option).unwrap_or_default(),
             page.width.saturating_sub(text.len() + 6),
             &self.settings.theme,
         );
@@ -113,7 +113,11 @@ impl App {
         );
         page.lines.push((justified(left, span(place, theme.faint), page.width), None));
         if with_prompt {
-            entry.prompt.iter().for_each(|prompt| page.text(prompt, 0, theme.heading));
+            entry
+                .prompt
+                .iter()
+                .filter(|prompt| !repeats(name, prompt))
+                .for_each(|prompt| page.text(prompt, 0, theme.heading));
             page.gap();
         }
     }
@@ -177,6 +181,8 @@ impl App {
             (Origin::Limited(place), _) => format!("held in the range at {}", engine.sources().label(place)),
             (Origin::Inferred, _) => "inferred to settle a conflict".into(),
             (Origin::Fixed(_) | Origin::Part | Origin::Heading, _) => "as the model decides".into(),
+            (Origin::Open, _) => "as no decision settles it yet".into(),
+            (Origin::Unknown, _) => "as far as the solver can tell".into(),
             (Origin::Unset, _) if engine.choice_of(option).is_some() => "as it is not the one chosen".into(),
             (Origin::Unset, _) => "as nothing sets it".into(),
         };

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use super::app::App;
 use super::outline::Row;
 use super::page::{clipped, clipped_start, justified, span};
-use crate::model::{Engine, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Status, Tri, Value};
+use crate::model::{Engine, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Status, Tri, Value, repeats};
 use crate::solver::Verdict;
 use crate::workspace::Question;
 
@@ -28,6 +28,8 @@ fn marker(engine: &dyn Engine, node: NodeId) -> Option<String> {
     let sign = [' ', 'M', '*'][value.tri() as usize];
     let may_be_module = engine.allows(option, &Value::M);
     Some(match value {
+        Value::Open => if kind.is_switch() { "[?]" } else { "(?)" }.into(),
+        Value::Tri(_) if engine.takes_decisions() && engine.is_changeable(option) => format!("[{sign}]"),
         Value::Text(text) if kind == Kind::BoolData && engine.is_changeable(option) => format!("[*] ({text})"),
         Value::Text(text) => format!("({text})"),
         _ if kind == Kind::Data => "( )".into(),
@@ -87,6 +89,9 @@ impl App {
         if !is_locked(engine, node) {
             return match option {
                 Some(option) if self.workspace.is_pinned(option) => ("pinned".into(), theme.changed),
+                Some(option) if engine.takes_decisions() && engine.origin(option) == Origin::Input => {
+                    ("decided".into(), theme.changed)
+                }
                 Some(option) if engine.origin(option) == Origin::Inferred => ("inferred".into(), theme.faint),
                 Some(option) if self.workspace.is_new(option) => ("new".into(), theme.good),
                 _ => Default::default(),
@@ -104,6 +109,14 @@ impl App {
         let text = match (self.verdict(node), option.map(|option| engine.origin(option))) {
             _ if engine.tree()[node].kind == NodeKind::Comment => String::new(),
             (_, Some(Origin::Heading)) => String::new(),
+            (_, Some(Origin::Unknown)) => Status::Unknown.name().into(),
+            (_, Some(Origin::Forced(decision)))
+                if engine.takes_decisions()
+                    && !is_on
+                    && option.is_some_and(|option| engine.kind(option).is_switch()) =>
+            {
+                format!("excluded by {}", engine.name(decision))
+            }
             (_, Some(Origin::Part)) => "package".into(),
             (_, Some(Origin::Fixed(word))) => word.into(),
             (_, Some(Origin::Forced(selector))) => format!("set by {}", engine.name(selector)),
@@ -163,7 +176,10 @@ impl App {
             name.map(|name| span(clipped(name, WIDEST_NAME.max(width / 2), theme) + "  ", theme.name.patch(style))),
         );
         let room = width.saturating_sub(spans.iter().map(Span::width).sum());
-        spans.push(span(clipped(tree[node].prompt.as_deref().unwrap_or("(no prompt)"), room, theme), style));
+        let prompt = tree[node].prompt.as_deref().unwrap_or("(no prompt)");
+        spans.extend(
+            (!name.is_some_and(|name| repeats(name, prompt))).then(|| span(clipped(prompt, room, theme), style)),
+        );
         let (tag, tag_style) = self.tag(node);
         let tag = clipped(&tag, width / 2, theme);
         let path = clipped_start(&tree.path(node).join(" > "), width.saturating_sub(tag.width() + 6), theme);

@@ -7,7 +7,7 @@ use super::Unattended;
 use super::keys::{Action, GUIDE};
 use super::settings::Settings;
 use super::theme::Theme;
-use crate::project::{EcosProject, KconfigProject, Project};
+use crate::project::{Document, EcosProject, KconfigProject, Notation, Project, Syntax};
 use crate::workspace::Workspace;
 
 fn demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
@@ -22,6 +22,23 @@ fn cdl_demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
     Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
 }
 
+fn document(notation: Notation, folder: &std::path::Path, width: u16, height: u16) -> Unattended {
+    let mut project = Document::demo(notation, Some(&folder.join("saved"))).unwrap();
+    project.config_name = "saved".into();
+    Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
+}
+
+/// The demo that the name begins with.
+fn screen(name: &str, folder: &std::path::Path, width: u16, height: u16) -> Unattended {
+    match name.split('_').next() {
+        Some("cdl") => cdl_demo(folder, width, height),
+        Some("tvl") => document(Notation::Features(Syntax::Tvl), folder, width, height),
+        Some("uvl") => document(Notation::Features(Syntax::Uvl), folder, width, height),
+        Some("formula") => document(Notation::Formula, folder, width, height),
+        _ => demo(folder, width, height),
+    }
+}
+
 fn emulator(height: u16, width: u16) -> vt100::Parser {
     vt100::Parser::new(height.try_into().unwrap(), width.try_into().unwrap(), 0)
 }
@@ -29,8 +46,7 @@ fn emulator(height: u16, width: u16) -> vt100::Parser {
 /// Presses each group of keys, letting the solver finish in between.
 fn check(name: &str, (width, height): (u16, u16), keys: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
-    let demo = if name.starts_with("cdl") { cdl_demo } else { demo };
-    let (mut screen, mut terminal) = (demo(folder.path(), width, height), emulator(height, width));
+    let (mut screen, mut terminal) = (screen(name, folder.path(), width, height), emulator(height, width));
     for keys in [""].iter().chain(keys) {
         terminal.process((screen.press(keys) + &screen.settle()).as_bytes());
     }
@@ -75,16 +91,34 @@ fn cdl_snapshots() {
 }
 
 #[test]
+fn feature_model_snapshots() {
+    let (wide, usual, budget) = ((110, 30), (80, 24), "/budget\r\r1200\r");
+    check("tvl_capped_price", wide, &[budget, "/carbon\r"]);
+    check("tvl_fix_withdraws", usual, &[budget, "/carbon\r "]);
+    check("tvl_space_goes_round", usual, &["/rack\r  ", "/motor\r   "]);
+    check("uvl_tree", wide, &["/heater\ry"]);
+}
+
+#[test]
+fn formula_snapshots() {
+    let (wide, usual) = ((110, 30), (80, 24));
+    check("formula_failing", wide, &["j"]);
+    check("formula_fixes", usual, &["jf"]);
+    check("formula_fact_typed", wide, &["aEvent(\"kick\")\r", "aState(\"jammed\")\r"]);
+    check("formula_fact_mistyped", usual, &["aEvnt(1)\r"]);
+}
+
+#[test]
 fn random_keys_and_sizes_never_panic_and_paint_what_is_drawn() {
     // All but the keys that lead to a typed file name.
-    let keys: Vec<&str> = "j j j k ] [ g G l h \r \r \r \x1b \x1b b \t y m n r p u U / w f f i e d c z N P B s ? q 1 x 日 \x7f \x15 \x1b[A \x1b[<0;5;4M \x1b[<65;1;1M \x1b[200~a\nb\x1b[201~"
+    let keys: Vec<&str> = "j j j k ] [ g G l h \r \r \r \x1b \x1b b \t y m n r a p u U / w f f i e d c z N P B s ? q 1 x 日 \x7f \x15 \x1b[A \x1b[<0;5;4M \x1b[<65;1;1M \x1b[200~a\nb\x1b[201~"
         .split(' ')
         .chain([" ", " ", " "])
         .collect();
     for seed in 0..18 {
-        let demo = if seed % 3 == 2 { cdl_demo } else { demo };
+        let name = ["kconfig", "tvl", "cdl", "kconfig", "formula", "uvl"][seed as usize % 6];
         let (mut rng, folder) = (Rng::with_seed(seed), tempfile::tempdir().unwrap());
-        let (mut screen, mut terminal) = (demo(folder.path(), 80, 24), emulator(24, 80));
+        let (mut screen, mut terminal) = (screen(name, folder.path(), 80, 24), emulator(24, 80));
         for step in 0..300 {
             if step % 40 == 39 {
                 screen.size = if rng.bool() {

@@ -50,18 +50,21 @@ impl Question {
                     levels.iter().map(|level| Value::Tri(*level)).filter(|value| !engine.allows(option, value));
                 locked.map(|value| Aim::value(option, value)).collect()
             }
-            None => vec![Aim::Visible(node)],
+            None => match engine.tree()[node].option.filter(|_| engine.takes_decisions()) {
+                Some(option) => vec![Aim::value(option, Value::Open)],
+                None => vec![Aim::Visible(node)],
+            },
         };
         Question { aims, in_full }
     }
 
     /// With the time that a command may take.
-    pub fn answer_now(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal]) -> Advice {
+    pub fn answer_now(&self, solver: &mut dyn Solver, pins: &[Goal], keeps: &[Goal]) -> Advice {
         self.answer(solver, pins, keeps, &Limit::new(TIME_FOR_A_COMMAND))
     }
 
     /// Pins on the very options that an aim sets give way to it.
-    pub fn answer(&self, solver: &mut Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
+    pub fn answer(&self, solver: &mut dyn Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
         let mut best: Option<Advice> = None;
         for aim in &self.aims {
             let is_superseded =
@@ -124,6 +127,6 @@ impl Advice {
 impl Workspace {
     /// Answers at once, on this thread, keeping `keeps` besides the pins.
     pub fn ask(&self, question: &Question, keeps: &[Goal]) -> Advice {
-        question.answer_now(&mut self.solver(), &self.pins(), keeps)
+        question.answer_now(&mut *self.solver(), &self.pins(), keeps)
     }
 }

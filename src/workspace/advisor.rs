@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Advice, Question, Waker, Workspace};
 use crate::model::{Goal, OptionId, Status};
-use crate::solver::{Limit, Solver, dead_options};
+use crate::solver::{Limit, Solver};
 
 const TIME_FOR_STATUS: Duration = Duration::from_secs(3);
 const TIME_FOR_FIXES: Duration = Duration::from_secs(20);
@@ -37,7 +37,7 @@ struct Shared {
 
 #[derive(Default)]
 struct Inbox {
-    configuration: Option<(u64, Solver, Vec<Goal>)>,
+    configuration: Option<(u64, Box<dyn Solver>, Vec<Goal>)>,
     waiting: VecDeque<Question>,
     running: Option<(Question, Arc<AtomicBool>)>,
     is_closed: bool,
@@ -99,10 +99,9 @@ impl Advisor {
     }
 
     fn find_dead(&mut self, workspace: &Workspace) {
-        let (dead, engine, waker) =
-            (self.dead.insert(Arc::default()).clone(), workspace.engine().fork(), self.waker.clone());
+        let (dead, solver, waker) = (self.dead.insert(Arc::default()).clone(), workspace.solver(), self.waker.clone());
         std::thread::spawn(move || {
-            dead.get_or_init(|| dead_options(&*engine).into_iter().collect());
+            dead.get_or_init(|| solver.dead_options().into_iter().collect());
             waker();
         });
     }
@@ -151,7 +150,7 @@ fn work(shared: &Shared, replies: &Sender<(u64, Question, Advice)>, waker: &Wake
         let Some((generation, solver, pins)) = &mut configuration else { continue };
         let limit =
             Limit::cancellable(if question.in_full { TIME_FOR_FIXES } else { TIME_FOR_STATUS }, cancelled.clone());
-        let advice = question.answer(solver, pins, &[], &limit);
+        let advice = question.answer(&mut **solver, pins, &[], &limit);
         if !cancelled.load(Ordering::Relaxed) && replies.send((*generation, question, advice)).is_ok() {
             waker();
         }

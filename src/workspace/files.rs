@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 
-use super::notices::{dropped_numbers, refusal_without_shell};
+use super::notices::{dropped_numbers, idle_decisions, refusal_without_shell};
 use super::{Waker, Workspace};
 use crate::model::{Contents, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
@@ -68,8 +68,11 @@ impl Workspace {
                 self.engine = engine;
                 self.model_generation += 1;
             }
-            self.contents = self.engine.load_file(name, text);
+            let rows = self.engine.tree().ids().len();
+            self.contents = self.engine.load_file(name, text).checked()?;
+            self.model_generation += u64::from(self.engine.tree().ids().len() != rows);
             self.contents.diagnostics.extend(dropped_numbers(&*self.engine, name, &self.contents.requests));
+            self.contents.diagnostics.extend(idle_decisions(&*self.engine, name, &self.contents.requests));
         } else {
             self.contents = Contents::default();
             self.engine.load(&[]);
@@ -110,6 +113,7 @@ impl Workspace {
         let origin = match &self.start {
             Some(start) if !start.is_fallback => return None,
             Some(start) => &start.name,
+            None if self.engine.takes_decisions() => "no decisions",
             None => "the defaults",
         };
         Some(Diagnostic::new(
@@ -188,7 +192,8 @@ impl Workspace {
 
     /// Whether saving would change the file.
     pub fn is_unsaved(&self) -> bool {
-        let is_blank = self.on_disk.is_none() && self.engine.composition().is_some() && self.earlier.is_empty();
+        let is_untouched = self.earlier.is_empty() && (self.engine.composition().is_some() || self.done.is_empty());
+        let is_blank = self.on_disk.is_none() && !self.engine.saves_defaults() && is_untouched;
         !is_blank && !self.on_disk.as_ref().is_some_and(|bytes| self.engine.is_saved_as(bytes))
     }
 

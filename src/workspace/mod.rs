@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{Change, Contents, Edit, Goal, OptionId, Value};
+use crate::model::{Change, Contents, Edit, Goal, OptionId, Request, Value};
 use crate::project::{Mismatch, Project, Start};
 use crate::solver::{Solvable, Solver, Surcharge};
 use crate::source::Diagnostic;
@@ -81,8 +81,8 @@ impl Workspace {
         self.model_generation
     }
 
-    pub fn solver(&self) -> Solver {
-        Solver::new(self.engine(), self.surcharge.clone())
+    pub fn solver(&self) -> Box<dyn Solver> {
+        self.engine.solver(self.surcharge.clone())
     }
 
     pub fn is_pinned(&self, option: OptionId) -> bool {
@@ -120,8 +120,26 @@ impl Workspace {
 
     /// Sets the changes of a fix and then the goals, and pins the goals.
     pub fn set(&mut self, changes: &[Goal], goals: &[Goal]) -> Vec<Change> {
-        let decided: Vec<OptionId> = goals.iter().map(|goal| goal.option).collect();
-        self.apply(changes.iter().chain(goals).map(Edit::from).collect(), &decided)
+        self.apply(changes.iter().chain(goals).map(Edit::from).collect(), &self.to_pin(goals))
+    }
+
+    /// The options that setting these pins. A decision needs no pin: nothing but a fix can undo it.
+    pub fn to_pin(&self, goals: &[Goal]) -> Vec<OptionId> {
+        goals.iter().map(|goal| goal.option).filter(|_| !self.engine.takes_decisions()).collect()
+    }
+
+    /// Adds an option that is off, in a model that takes new ones.
+    pub fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
+        let option = self.engine.introduce(name)?;
+        let saved = self.baseline.options().iter().filter_map(|option| {
+            Some(Request { goal: Goal::new(*option, self.baseline.input(*option)?.clone()), line: 0 })
+        });
+        let mut baseline = self.engine.fork();
+        baseline.load(&saved.collect::<Vec<_>>());
+        self.baseline = baseline;
+        self.generation += 1;
+        self.model_generation += 1;
+        Ok(option)
     }
 
     pub fn pin(&mut self, option: OptionId) {

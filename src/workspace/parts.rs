@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Pins, Step, Workspace};
 use crate::model::{Edit, Engine, Fact, Goal, OptionId, Reason};
-use crate::solver::{Aim, Composition, Limit, Pick, Solvable, Solver, Verdict};
+use crate::solver::{Aim, Composition, Limit, Pick, Solvable, Solver, Verdict, no_surcharge};
 use crate::source::{Diagnostic, Result, Saved, update_for_build};
 
 const MOST_PARTS_TRIED: usize = 6;
@@ -98,25 +98,25 @@ fn named_parts(reasons: &[Reason]) -> Vec<&String> {
 }
 
 /// The aim in the model that a part leads to, and a solver for that.
-fn with_part(solver: &Solver, aim: &Aim, name: &str) -> Option<(Pick, Solver, Aim)> {
+fn with_part(solver: &dyn Solver, aim: &Aim, name: &str) -> Option<(Pick, Box<dyn Solver>, Aim)> {
     let composition = solver.engine().composition()?;
     let pick = composition.adding(name);
     let (engine, _) = composition.with_pick(&pick).ok()?;
     let aim = carried_over(aim, solver.engine(), &*engine)?;
-    Some((pick, Solver::new(&*engine, std::sync::Arc::new(|_, _| 0)), aim))
+    Some((pick, engine.solver(no_surcharge()), aim))
 }
 
-fn is_possible(solver: &mut Solver, aim: &Aim, limit: &Limit) -> bool {
+fn is_possible(solver: &mut dyn Solver, aim: &Aim, limit: &Limit) -> bool {
     matches!(solver.status(aim, &[], limit), Verdict::Fixable(_))
 }
 
 /// Sets of parts, of which each makes the aim possible: single ones if any do, or else one that takes several.
-pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limit: &Limit) -> Vec<Vec<Pick>> {
+pub(super) fn helpful_parts(solver: &dyn Solver, aim: &Aim, reasons: &[Reason], limit: &Limit) -> Vec<Vec<Pick>> {
     let (names, mut helpful) = (named_parts(reasons), Vec::new());
     for (pick, mut other, aim) in names.iter().filter_map(|name| with_part(solver, aim, name)) {
         let is_new = |option: &OptionId| solver.engine().find(other.engine().name(*option)).is_none();
         let conflicts = other.engine().conflicts().into_iter().filter(is_new).count();
-        helpful.extend(is_possible(&mut other, &aim, limit).then_some((conflicts, pick)));
+        helpful.extend(is_possible(&mut *other, &aim, limit).then_some((conflicts, pick)));
     }
     // A driver for another board helps too, but is in conflict itself.
     match helpful.iter().map(|(conflicts, _)| *conflicts).min() {
@@ -126,13 +126,13 @@ pub(super) fn helpful_parts(solver: &Solver, aim: &Aim, reasons: &[Reason], limi
 }
 
 /// Adds one part after another, each time the first that the new proof names.
-fn chain_from(solver: &Solver, aim: &Aim, name: &str, limit: &Limit) -> Option<Vec<Pick>> {
+fn chain_from(solver: &dyn Solver, aim: &Aim, name: &str, limit: &Limit) -> Option<Vec<Pick>> {
     let (pick, mut solver, mut aim) = with_part(solver, aim, name)?;
     let mut picks = vec![pick];
-    while !is_possible(&mut solver, &aim, limit) {
+    while !is_possible(&mut *solver, &aim, limit) {
         let proof = solver.refute(&aim, &[], limit);
         let name = *named_parts(&proof).first().filter(|_| picks.len() < MOST_PARTS_TRIED)?;
-        let (pick, next, carried) = with_part(&solver, &aim, name)?;
+        let (pick, next, carried) = with_part(&*solver, &aim, name)?;
         picks.push(pick);
         (solver, aim) = (next, carried);
     }

@@ -20,6 +20,8 @@ pub enum LoadChange {
     New(OptionId),
     /// The line's value does not hold.
     Overruled(Request),
+    /// The file records a result that now comes out as this other value.
+    Outdated(Request, Value),
     /// The line's value holds, but the option is hidden and no longer saved.
     Dropped(Request),
 }
@@ -67,6 +69,16 @@ impl Workspace {
             Some(request) => (!engine.is_saved(*option)).then(|| LoadChange::Dropped((*request).clone())),
         };
         engine.options().iter().filter_map(change).collect()
+    }
+
+    pub fn outdated_results(&self) -> Vec<LoadChange> {
+        let finished = if self.contents.results.is_empty() { Vec::new() } else { self.baseline.finished() };
+        let now: FxHashMap<OptionId, Value> = finished.into_iter().map(|goal| (goal.option, goal.value)).collect();
+        let outdated = |result: &Request| {
+            let value = now.get(&result.goal.option).filter(|value| **value != result.goal.value)?;
+            Some(LoadChange::Outdated(result.clone(), value.clone()))
+        };
+        self.contents.results.iter().filter_map(outdated).collect()
     }
 
     /// The names in the loaded file that are unknown or cannot take their value, with their lines.
@@ -128,7 +140,7 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
                 && (turns_on || change.to == Value::N)
                 && (!new.saves_defaults() || *walker.value(change.option) != change.to);
             let is_set = is_due && (!new.saves_defaults() || walker.allows(change.option, &change.to));
-            if is_set {
+            if is_set && new.saves_defaults() {
                 walker.apply(&[Edit { option: change.option, value: Some(change.to.clone()) }]);
             }
             is_set

@@ -129,6 +129,6 @@ impl Index {
             hits.push(((group, !is_changeable, engine.tree()[node].prompt.is_none(), found, name.len()), node));
         }
         hits.sort_unstable();
-        hits.into_iter().map(|(_, node)| node).collect()
+        hits.into_iter().map(|(_, node)| node).filter(|node| engine.is_listed(*node)).collect()
     }
 }

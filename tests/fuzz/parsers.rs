@@ -1,4 +1,4 @@
-//! Fuzzes the parser that `PARSER` names: kconfig, config, cdl, savefile or keys.
+//! Fuzzes the parser that `PARSER` names: kconfig, config, cdl, savefile, tvl, uvl, formula or keys.
 //!
 //! ```text
 //! PARSER=cdl cargo fuzz run --fuzz-dir tests/fuzz -s none parsers CORPUS -- -max_total_time=600
@@ -11,6 +11,10 @@
 
 #[path = "../../src/cdl/mod.rs"]
 mod cdl;
+#[path = "../../src/features/mod.rs"]
+mod features;
+#[path = "../../src/formula/mod.rs"]
+mod formula;
 #[path = "../../src/tui/input.rs"]
 mod input;
 #[path = "../../src/kconfig/mod.rs"]
@@ -39,6 +43,15 @@ fn use_fully(engine: &dyn Engine) {
     engine.read("saved", &engine.render(Format::Full));
 }
 
+fn file(text: &str) -> source::File {
+    source::File {
+        name: "fuzzed".into(),
+        path: "/nowhere/fuzzed".into(),
+        text: text.to_owned().into(),
+        included_at: None,
+    }
+}
+
 fn parse(bytes: &[u8]) -> source::Result<()> {
     let text = source::decode(bytes.into());
     match PARSER.as_str() {
@@ -60,6 +73,20 @@ fn parse(bytes: &[u8]) -> source::Result<()> {
         "savefile" => {
             let _ = Repository::open(vec![Store::BuiltIn(vec![("ecos.db".into(), text.clone())])]);
             use_fully(&Config::new(ECOS.repository.clone(), Setup::read(&ECOS.repository, "ecos.ecc", &text)?)?.0);
+        }
+        "tvl" | "uvl" => {
+            let syntax = if *PARSER == "tvl" { features::Syntax::Tvl } else { features::Syntax::Uvl };
+            use_fully(&features::open(syntax, file(&text))?.0);
+        }
+        "formula" => {
+            let mut config = formula::open(file(&text), None)?.0;
+            config.load_file("fuzzed", &text).checked()?;
+            let all_switched = config.options().iter().map(|option| model::Edit {
+                option: *option,
+                value: Some(model::Value::Tri(!config.value(*option).tri())),
+            });
+            config.apply(&all_switched.take(12).collect::<Vec<_>>());
+            use_fully(&config);
         }
         _ => {
             let mut decoder = input::Decoder::new(std::time::Duration::ZERO);

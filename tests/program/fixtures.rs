@@ -64,6 +64,16 @@ fn ecos() {
 }
 
 #[test]
+fn features() {
+    check("features");
+}
+
+#[test]
+fn formula() {
+    check("formula");
+}
+
+#[test]
 fn errors() {
     check("errors");
 }

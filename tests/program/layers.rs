@@ -1,8 +1,16 @@
 //! Imports point one way, and no language imports another.
 
 /// Each folder may import those of the rows below its own.
-const LAYERS: [&[&str]; 8] =
-    [&["cli"], &["tui"], &["workspace"], &["project"], &["kconfig", "cdl"], &["solver"], &["model"], &["source"]];
+const LAYERS: [&[&str]; 8] = [
+    &["cli"],
+    &["tui"],
+    &["workspace"],
+    &["project"],
+    &["kconfig", "cdl", "features", "formula"],
+    &["solver"],
+    &["model"],
+    &["source"],
+];
 
 #[test]
 fn imports_point_down() {

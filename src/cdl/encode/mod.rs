@@ -21,7 +21,10 @@ use super::model::{Facet, Model, id_of, option_of};
 use super::schedule::Aspect;
 use super::state::data_value;
 use crate::model::{Goal, Kind, NodeId, OptionId, Value};
-use crate::solver::{Cases, Citation, Composition, Encoder, Formula, Hazard, Knob, Lit, Rule, Solvable, Undefined};
+use crate::solver::{
+    Cases, CircuitSolver, Citation, Composition, Encodable, Encoder, Formula, Knob, Lit, Rule, Solvable, Solver,
+    Surcharge, Undefined,
+};
 use domains::Domain;
 use terms::{Case, Term};
 
@@ -63,8 +66,8 @@ impl Clause {
     }
 }
 
-impl Solvable for Config {
-    fn fork(&self) -> Box<dyn Solvable> {
+impl Encodable for Config {
+    fn duplicate(&self) -> Box<dyn Encodable> {
         Box::new(self.copy())
     }
 
@@ -73,6 +76,16 @@ impl Solvable for Config {
         let mentioned = goals.iter().chain(mentioned).collect();
         Box::new(Circuit { config: self, model: self.model(), mentioned, domains, data, defaults, conflicts })
     }
+}
+
+impl Solvable for Config {
+    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
+        Box::new(CircuitSolver::new(self, surcharge))
+    }
+
+    fn fork(&self) -> Box<dyn Solvable> {
+        Box::new(self.copy())
+    }
 
     fn forbids_conflicts(&self) -> bool {
         true
@@ -80,14 +93,6 @@ impl Solvable for Config {
 
     fn composition(&self) -> Option<&dyn Composition> {
         Some(self)
-    }
-
-    fn hazards(&self) -> Vec<Hazard> {
-        Vec::new()
-    }
-
-    fn is_hazard_real(&self, _: Hazard) -> bool {
-        false
     }
 
     /// The names that no package of the whole repository defines.
@@ -166,10 +171,6 @@ impl Encoder for Circuit<'_> {
         let id = id_of(option);
         let conflict = self.conflicts.get(&id).copied().unwrap_or_else(|| self.any_fault(formula, id));
         *self.conflicts.entry(id).or_insert(conflict)
-    }
-
-    fn hazard(&mut self, _: &mut Formula, _: Hazard) -> Lit {
-        Lit::FALSE
     }
 
     fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation> {

@@ -42,7 +42,7 @@ impl Config {
             let _ = match value {
                 Value::Tri(Tri::M) => writeln!(out.header, "#define {name}_MODULE 1"),
                 Value::Tri(_) => writeln!(out.header, "#define {name} 1"),
-                Value::Text(_) => writeln!(out.header, "#define {name} {literal}"),
+                _ => writeln!(out.header, "#define {name} {literal}"),
             };
             if symbol.is_switch() {
                 let _ = writeln!(out.rustc_cfg, "--cfg={name}");

@@ -40,7 +40,7 @@ pub fn conf_value(dialect: &Dialect, kind: Kind, text: &str) -> Option<Value> {
             Tri::parse(text.get(..1)?).filter(|tri| kind.levels().contains(tri)).map(Value::Tri)
         }
         Kind::Int | Kind::Hex => is_well_formed(kind, text).then(|| Value::text(text)),
-        Kind::String | Kind::Data | Kind::BoolData => {
+        _ => {
             let (string, rest) = unquote(dialect, text)?;
             (rest.is_empty() || !dialect.raw_strings).then(|| Value::text(&string))
         }
@@ -67,7 +67,7 @@ pub fn evident_value(dialect: &Dialect, kind: Kind, text: &str) -> Result<Value,
     let word = bare.trim().trim_matches('\'');
     match kind {
         Kind::String if bare.contains(['\n', '\r', '\0']) => Err("a string cannot hold a line break".into()),
-        Kind::String | Kind::Data | Kind::BoolData => Ok(Value::text(bare)),
+        Kind::String | Kind::Data | Kind::BoolData | Kind::Real | Kind::Enum => Ok(Value::text(bare)),
         Kind::Bool | Kind::Tristate => match &*word.to_ascii_lowercase() {
             "y" | "yes" | "true" | "on" | "1" => Ok(Value::Y),
             "n" | "no" | "false" | "off" | "0" => Ok(Value::N),

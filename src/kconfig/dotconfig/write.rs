@@ -18,7 +18,7 @@ impl Model {
         match value {
             Value::Tri(Tri::N) => text.extend(["# ", prefix, &symbol.name, " is not set\n"]),
             Value::Tri(tri) => text.extend([prefix, &symbol.name, "=", tri.as_str(), "\n"]),
-            Value::Text(_) => text.extend([prefix, &symbol.name, "=", &self.spell(id, value), "\n"]),
+            _ => text.extend([prefix, &symbol.name, "=", &self.spell(id, value), "\n"]),
         }
     }
 

@@ -66,7 +66,9 @@ impl Circuit<'_> {
         let (lines, is_untouched) = self.lines(formula, choice);
         let (mut level, mut is_void) = (Level::N, Lit::FALSE);
         for (_, said, is_there) in lines {
-            if said == Tri::M {
+            if said == Tri::M && self.model.dialect.last_line_sets_mode {
+                level.full = formula.and([level.full, !is_there]);
+            } else if said == Tri::M {
                 let contradicts = formula.and([level.full, is_there]);
                 is_void = formula.or([is_void, contradicts]);
             }

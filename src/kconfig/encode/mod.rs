@@ -18,7 +18,10 @@ use super::expr::{Atom, Expr, ExprId};
 use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
 use super::number::is_well_formed;
 use crate::model::{Engine, Goal, Kind, NodeId, OptionId, Tri, Value};
-use crate::solver::{Cases, Citation, Encoder, Formula, Hazard, Knob, Lit, Rule, Solvable, Undefined};
+use crate::solver::{
+    Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Hazard, Knob, Lit, Rule, Solvable, Solver, Surcharge,
+    Undefined,
+};
 use level::Level;
 pub use pools::Families;
 use pools::Pool;
@@ -41,8 +44,8 @@ struct Input {
     level: Level,
 }
 
-impl Solvable for Config {
-    fn fork(&self) -> Box<dyn Solvable> {
+impl Encodable for Config {
+    fn duplicate(&self) -> Box<dyn Encodable> {
         Box::new(self.without_history())
     }
 
@@ -66,6 +69,16 @@ impl Solvable for Config {
             })
         };
         model.options.iter().copied().filter(at_risk).flat_map(selects).collect()
+    }
+}
+
+impl Solvable for Config {
+    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
+        Box::new(CircuitSolver::new(self, surcharge))
+    }
+
+    fn fork(&self) -> Box<dyn Solvable> {
+        Box::new(self.without_history())
     }
 
     fn is_hazard_real(&self, hazard: Hazard) -> bool {

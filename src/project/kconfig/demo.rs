@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{KconfigProject, Profile, profile_of};
 use crate::kconfig::{Environment, Probing, Setting};
-use crate::source::{Diagnostic, Result};
+use crate::source::Result;
 
 const KCONFIG: [(&str, &str); 4] = [
     ("Kconfig", include_str!("../../../assets/demo/Kconfig")),
@@ -17,7 +17,7 @@ impl KconfigProject {
     /// It saves to `demo.config` and writes nothing else, so that trying it in a real tree does no harm.
     pub fn demo(config: Option<&Path>) -> Result<KconfigProject> {
         let config = config.unwrap_or(Path::new("demo.config"));
-        let folder = std::env::current_dir().map_err(|cause| Diagnostic::io("find", config, &cause))?;
+        let folder = crate::project::current_folder()?;
         let profile = profile_of(&Profile::all()?, "linux")?.clone();
         let environment = Environment::from([("KCONFIG_DEFCONFIG_LIST".into(), "defconfig".into())]);
         let mut dialect = profile.dialect("linux-6.12", &folder, &environment)?;

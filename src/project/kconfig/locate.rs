@@ -79,7 +79,10 @@ fn usual_top(profiles: &[Profile], tree: &Path) -> Result<String> {
     let recognized = profiles.iter().find(|profile| profile.is_tree(tree));
     let found = recognized.or_else(|| profiles.iter().rev().find(|profile| tree.join(&profile.top).is_file()));
     found.map(|profile| profile.top.clone()).ok_or_else(|| {
-        let error = Diagnostic::error(format!("there is no Kconfig, Config.in or ecos.db in {}", tree.display()));
+        let error = Diagnostic::error(format!(
+            "there is no Kconfig, Config.in, ecos.db, TVL, UVL or FORMULA file in {}",
+            tree.display()
+        ));
         error.note("run yconfig in a source tree or a build folder, name a model with --model, or try --demo")
     })
 }

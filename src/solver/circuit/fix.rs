@@ -2,37 +2,12 @@
 
 use std::time::Duration;
 
+use super::CircuitSolver;
 use super::replay::{Demands, losses, with_changes};
 use super::search::{Blame, Search, Step, cost_of_losing};
-use super::{Aim, CHANGE_COST, Formula, Limit, Solver};
-use crate::model::{Change, Goal, OptionId, Status};
+use crate::model::{Change, Goal, OptionId, Value};
+use crate::solver::{Aim, CHANGE_COST, Fix, Formula, Limit, MOST_FIXES, Verdict};
 
-/// Making `changes` and then setting the goals reaches the aim.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fix {
-    /// What the user must set, besides the goals. `from` equals `to` where a value must be held.
-    pub changes: Vec<Change>,
-    /// What then follows by itself.
-    pub effects: Vec<Change>,
-    /// The conflicts that it adds; only when no fix avoids them.
-    pub conflicts: Vec<OptionId>,
-    /// Some change is there only to avoid a conflict.
-    is_padded: bool,
-    cost: u32,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Satisfied,
-    /// Best first.
-    Fixable(Vec<Fix>),
-    /// These kept values stand in the way together, and no fewer do.
-    Excluded(Vec<Goal>),
-    Impossible,
-    Unknown,
-}
-
-const MOST_FIXES: usize = 3;
 const MOST_CANDIDATES: usize = 6;
 /// An alternative that costs this much more than the best is not worth reading.
 const MOST_EXTRA_COST: u32 = 3 * CHANGE_COST;
@@ -42,33 +17,8 @@ const WORK_FOR_OTHERS: u64 = 150_000;
 const MOST_SHORTCUTS: usize = 24;
 const TIME_PER_KEEP: Duration = Duration::from_secs(2);
 
-impl Fix {
-    /// Changes, the profile's weights and losses together. Lower is better.
-    pub fn cost(&self) -> u32 {
-        self.cost
-    }
-
-    pub fn settings(&self) -> Vec<Goal> {
-        self.changes.iter().map(|change| Goal::new(change.option, change.to.clone())).collect()
-    }
-}
-
-impl Verdict {
-    pub fn status(&self) -> Status {
-        match self {
-            Verdict::Satisfied => Status::Available,
-            Verdict::Fixable(fixes) if fixes.first().is_some_and(|fix| fix.changes.is_empty()) => Status::Available,
-            Verdict::Fixable(_) => Status::Locked,
-            Verdict::Excluded(_) => Status::Excluded,
-            Verdict::Impossible => Status::Impossible,
-            Verdict::Unknown => Status::Unknown,
-        }
-    }
-}
-
-impl Solver {
-    /// Up to three fixes that reach the aim and leave `keeps` as they are.
-    pub fn fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
+impl CircuitSolver {
+    pub(super) fn best_fixes(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
         let mut demands = Demands { aim, keeps, tolerated: Some(self.scratch.conflicts()) };
         if demands.are_met(&*self.scratch) {
             return Verdict::Satisfied;
@@ -86,8 +36,7 @@ impl Solver {
         }
     }
 
-    /// As `fix`, but content with knowing that there is one: the list of fixes stays empty.
-    pub fn status(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
+    pub(super) fn any_fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
         match self.witness(aim, keeps, limit) {
             Ok(_) => Verdict::Fixable(Vec::new()),
             Err(blame) => self.refusal(aim, blame, limit),
@@ -179,7 +128,7 @@ impl Search<'_> {
         for (value, _) in settings.into_iter().take_while(|(value, _)| *value != proposed) {
             changes[index].value = value;
             let is_met =
-                |engine: &dyn super::Solvable, _| self.demands.are_met(engine) && engine.holds(&changes[index]);
+                |engine: &dyn super::Encodable, _| self.demands.are_met(engine) && engine.holds(&changes[index]);
             if with_changes(self.scratch, changes, self.demands.aim.goals(), is_met) {
                 return;
             }
@@ -249,7 +198,8 @@ impl Search<'_> {
 }
 
 impl Fix {
-    fn rank(&self) -> (usize, bool, u32, usize) {
-        (self.conflicts.len(), self.is_padded, self.cost, self.effects.len())
+    fn rank(&self) -> (usize, bool, u32, usize, usize) {
+        let removals = self.changes.iter().filter(|change| change.to == Value::N).count();
+        (self.conflicts.len(), self.is_padded, self.cost, self.effects.len(), removals)
     }
 }

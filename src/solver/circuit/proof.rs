@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::formula::Guards;
 use super::replay::Demands;
 use super::search::Search;
-use super::{Aim, Citation, Encoder, Formula, Limit, Lit, Rule, Solver};
+use super::{CircuitSolver, Citation, Encoder};
 use crate::model::{Fact, Goal, OptionId, Reason};
+use crate::solver::formula::Guards;
+use crate::solver::{Aim, Formula, Limit, Lit, Rule};
 
 const DEEPEST: usize = 12;
 const MOST_SIBLINGS: usize = 4;
@@ -14,10 +15,8 @@ const MOST_LINES: usize = 14;
 /// Minimising stops after this much search work, leaving a core that is true but not the smallest.
 const WORK_FOR_MINIMISING: u64 = 20_000_000;
 
-impl Solver {
-    /// The reasons for which no configuration has the aim together with `keeps`.
-    /// Empty if that cannot be shown in time.
-    pub fn refute(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
+impl CircuitSolver {
+    pub(super) fn proof(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
         self.with_core(aim, keeps, limit, |search, rules, peaceful| {
             let mut layout = Layout { encoder: &*search.encoder, rules, shown: FxHashSet::default() };
             let mut reasons = match aim {

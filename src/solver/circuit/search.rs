@@ -7,8 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::replay::{Demands, losses, with_changes};
-use super::{CHANGE_COST, Encoder, Formula, Limit, Lit, Solvable, Surcharge};
+use super::{Encodable, Encoder};
 use crate::model::{Edit, Goal, OptionId, Value};
+use crate::solver::{CHANGE_COST, Formula, Knob, Limit, Lit, Surcharge};
 
 const ROUNDS_PER_DOUBLING: u32 = 8;
 
@@ -16,9 +17,9 @@ pub struct Search<'a> {
     pub formula: Formula,
     pub encoder: Box<dyn Encoder + 'a>,
     /// The configuration with the goals written into it.
-    base: &'a dyn Solvable,
+    base: &'a dyn Encodable,
     /// The configuration without them, for replays.
-    pub scratch: &'a mut dyn Solvable,
+    pub scratch: &'a mut dyn Encodable,
     pub demands: &'a Demands<'a>,
     pub surcharge: &'a Surcharge,
     constants: &'a FxHashMap<OptionId, Value>,
@@ -66,7 +67,7 @@ pub struct Blame {
     pub is_doubtful: bool,
 }
 
-impl super::Solver {
+impl super::CircuitSolver {
     /// Runs `use_search` on a new search. With `formula`, the caller says how clauses are kept.
     pub(super) fn search<T>(
         &mut self,
@@ -120,7 +121,7 @@ impl Search<'_> {
             }
             let wishes: Vec<Lit> =
                 self.wishes.iter().filter(|_| self.is_known_feasible).map(|wish| wish.literal).collect();
-            let firm = [self.formula.tame, self.careful];
+            let firm = [Lit::TAME, self.careful];
             match (self.solve(firm.into_iter().chain(wishes), limit), self.is_known_feasible) {
                 (None, _) => return Step::Stopped,
                 (Some(true), false) => self.is_known_feasible = true,
@@ -171,7 +172,7 @@ impl Search<'_> {
             self.knobs_priced += 1;
             let goals = self.demands.aim.goals();
             if goals.iter().any(|goal| goal.option == knob.option) {
-                self.formula.clause(&[!self.formula.tame, knob.unchanged]);
+                self.formula.clause(&[!Lit::TAME, knob.unchanged]);
                 continue;
             }
             self.wishes
@@ -236,7 +237,7 @@ impl Search<'_> {
     fn proposal(&self) -> Vec<Goal> {
         let sat = &self.formula.sat;
         let changed = self.formula.knobs.iter().filter(|knob| !sat.is_true(knob.unchanged));
-        let setting = |knob: &std::rc::Rc<super::Knob>| {
+        let setting = |knob: &std::rc::Rc<Knob>| {
             Some(Goal::new(knob.option, knob.settings.iter().find(|(_, lit)| sat.is_true(*lit))?.0.clone()))
         };
         let mut changes: Vec<Goal> = changed.filter_map(setting).collect();
@@ -334,7 +335,7 @@ impl Search<'_> {
                 keeps,
                 conflicts: sat.failed(self.careful),
                 peaceful: self.ruled_out.clone(),
-                is_doubtful: self.is_inexact || sat.failed(self.formula.tame),
+                is_doubtful: self.is_inexact || sat.failed(Lit::TAME),
             };
             if self.is_inexact || !blame.is_doubtful {
                 return Step::Exhausted(blame);

@@ -2,28 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Cases, Composition, Formula, Lit, Rule};
-use crate::model::{Engine, Goal, NodeId, OptionId, Reason};
+use crate::model::{Goal, NodeId, OptionId, Reason};
+use crate::solver::{Cases, Formula, Lit, Rule, Solvable};
 use crate::source::Place;
 
-pub trait Solvable: Engine {
-    /// An independent copy of the configuration, sharing the model.
-    fn fork(&self) -> Box<dyn Solvable>;
+/// A model whose values are a function of the user's inputs.
+pub trait Encodable: Solvable {
+    /// As `fork`.
+    fn duplicate(&self) -> Box<dyn Encodable>;
     /// An encoder for one formula, in which an unchanged knob means the present input.
     /// `goals` are the newest inputs, and stay the newest; `mentioned` values must be expressible.
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a>;
-    fn hazards(&self) -> Vec<Hazard>;
-    fn is_hazard_real(&self, hazard: Hazard) -> bool;
-    fn undefined(&self) -> Vec<Undefined>;
 
-    /// Whether a configuration with a conflict is of no use. A value that cannot be had without a
-    /// new one is then impossible, and not just worth a warning.
-    fn forbids_conflicts(&self) -> bool {
-        false
-    }
-
-    fn composition(&self) -> Option<&dyn Composition> {
-        None
+    fn hazards(&self) -> Vec<Hazard> {
+        Vec::new()
     }
 }
 
@@ -36,10 +28,13 @@ pub trait Encoder {
     fn visible(&mut self, formula: &mut Formula, node: NodeId) -> Lit;
     /// True when the option is among the engine's conflicts.
     fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit;
-    fn hazard(&mut self, formula: &mut Formula, hazard: Hazard) -> Lit;
     /// Those of the `rules` that are about the option, in words.
     fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation>;
     fn cite_visibility(&self, node: NodeId, rules: &FxHashSet<Rule>) -> Vec<Citation>;
+
+    fn hazard(&mut self, _: &mut Formula, _: Hazard) -> Lit {
+        Lit::FALSE
+    }
 
     fn holds(&mut self, formula: &mut Formula, goal: &Goal) -> Lit {
         self.cases(formula, goal.option).is(&goal.value)
@@ -60,10 +55,4 @@ pub struct Hazard {
     pub source: OptionId,
     pub target: OptionId,
     pub place: Place,
-}
-
-/// A name that the model uses but never defines.
-pub struct Undefined {
-    pub name: String,
-    pub first_use: Place,
 }

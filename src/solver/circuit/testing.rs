@@ -1,21 +1,26 @@
 //! What a language's property tests need to hold its encoding against its evaluation.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::dimacs::define_everything;
-use super::formula::Guards;
 use super::replay::with_changes;
-use super::{Aim, Formula, Limit, Lit, Solvable, Solver};
+use super::{CircuitSolver, Encodable};
 use crate::model::{Engine, Goal, OptionId, Value};
+use crate::solver::formula::Guards;
+use crate::solver::{Aim, Formula, Limit, Lit};
+
+/// `YCONFIG_TEST_SCALE` multiplies their number.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("YCONFIG_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
 
 pub fn limit() -> Limit {
     Limit::new(Duration::from_secs(600))
 }
 
-pub fn solver(engine: &dyn Solvable) -> Solver {
-    Solver::new(engine, Arc::new(|_, _| 0))
+pub fn solver(engine: &dyn Encodable) -> CircuitSolver {
+    CircuitSolver::new(engine, crate::solver::no_surcharge())
 }
 
 pub fn switches(engine: &dyn Engine) -> Vec<OptionId> {
@@ -28,11 +33,11 @@ pub fn switch_values(engine: &dyn Engine) -> Vec<Value> {
 
 /// The values of the switches in every solution of the whole formula. With `only_offered`, each
 /// solution's knobs are also replayed, and evaluation must give every one of its values.
-pub fn solutions(engine: &dyn Solvable, only_offered: bool) -> BTreeSet<Vec<Value>> {
-    let (mut formula, mut encoder, mut scratch) = (Formula::new(), engine.encoder(&[], &[]), engine.fork());
+pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Value>> {
+    let (mut formula, mut encoder, mut scratch) = (Formula::new(), engine.encoder(&[], &[]), engine.duplicate());
     define_everything(engine, &mut *encoder, &mut formula);
     let mut found = BTreeSet::new();
-    while formula.sat.solve(only_offered.then_some(formula.tame), &limit()) == Some(true) {
+    while formula.sat.solve(only_offered.then_some(Lit::TAME), &limit()) == Some(true) {
         let true_case = |cases: &[(Value, Lit)]| cases.iter().find(|(_, lit)| formula.sat.is_true(*lit)).cloned();
         let case_of = |option: OptionId| true_case(formula.declared(option).unwrap().all()).unwrap();
         if only_offered {
@@ -57,10 +62,10 @@ pub fn solutions(engine: &dyn Solvable, only_offered: bool) -> BTreeSet<Vec<Valu
 }
 
 /// Whether the rules that a proof cites rule the aim out in a new formula that has only those.
-pub fn is_proof_sufficient(engine: &dyn Solvable, aim: &Aim, keeps: &[Goal]) -> bool {
+pub fn is_proof_sufficient(engine: &dyn Encodable, aim: &Aim, keeps: &[Goal]) -> bool {
     let core = solver(engine).with_core(aim, keeps, &limit(), |_, rules, peaceful| (rules.clone(), peaceful.to_vec()));
     let Some((cited, peaceful)) = core else { return false };
-    let mut base = engine.fork();
+    let mut base = engine.duplicate();
     base.apply(&aim.goals().iter().map(Into::into).collect::<Vec<_>>());
     let (mut formula, mut encoder) = (Formula::new(), base.encoder(aim.goals(), keeps));
     formula.guards = Some(Guards::default());

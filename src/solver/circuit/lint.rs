@@ -3,28 +3,15 @@
 //! Random configurations show most values to be possible for next to nothing. The solver is asked
 //! only about the rest, and each option that it proves constant shortens the later proofs.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
 
 use super::replay::{Demands, with_changes};
 use super::search::Blame;
-use super::{Aim, Hazard, Limit, Solvable, Solver};
+use super::{CircuitSolver, Encodable, Hazard};
 use crate::model::{Edit, Goal, OptionId, Tri, Value};
-
-#[derive(Default)]
-pub struct Findings {
-    /// Off in every configuration.
-    pub dead: Vec<OptionId>,
-    /// On in every configuration.
-    pub core: Vec<OptionId>,
-    /// Options for which either question could not be settled.
-    pub undecided: Vec<OptionId>,
-    /// Each with the inputs that, over the defaults, bring it about.
-    pub hazards: Vec<(Hazard, Vec<Goal>)>,
-    pub undecided_hazards: Vec<Hazard>,
-}
+use crate::solver::{Aim, Findings, Limit};
 
 /// The share of switches that each round of sampling asks to be on, in thousandths.
 const SAMPLED_SHARES: [u32; 8] = [0, 500, 800, 900, 950, 980, 995, 1000];
@@ -34,22 +21,17 @@ const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 /// For each option, whether it has been seen off and seen on.
 struct Seen(Vec<[bool; 2]>);
 
-/// The options that are off in every configuration.
-pub fn dead_options(engine: &dyn Solvable) -> Vec<OptionId> {
-    Solver::new(engine, Arc::new(|_, _| 0)).backbone(&[true]).dead
-}
-
-pub fn lint(engine: &dyn Solvable) -> Findings {
-    let mut solver = Solver::new(engine, Arc::new(|_, _| 0));
+pub(super) fn lint(engine: &dyn Encodable) -> Findings {
+    let mut solver = CircuitSolver::new(engine, crate::solver::no_surcharge());
     let mut findings = solver.backbone(&[true, false]);
     solver.start_from(&[]);
     let hazards = engine.hazards();
     let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
     let mut verdicts: Vec<_> = std::thread::scope(|scope| {
         let spawn = |share| {
-            let mut solver = Solver {
+            let mut solver = CircuitSolver {
                 constants: solver.constants.clone(),
-                ..Solver::new(solver.engine(), solver.surcharge.clone())
+                ..CircuitSolver::new(&*solver.scratch, solver.surcharge.clone())
             };
             let hazards = hazards.iter().enumerate().skip(share).step_by(threads);
             scope.spawn(move || hazards.map(|(index, hazard)| (index, solver.provoke(*hazard))).collect::<Vec<_>>())
@@ -77,7 +59,7 @@ impl Seen {
     }
 }
 
-impl Solver {
+impl CircuitSolver {
     fn start_from(&mut self, edits: &[Edit]) {
         // Arbitrary inputs would be full of conflicts, so such a model is asked about as it stands.
         if self.scratch.forbids_conflicts() {
@@ -90,7 +72,7 @@ impl Solver {
     }
 
     /// Asks of each switch whether it can be on, whether it can be off, or both.
-    fn backbone(&mut self, sides: &[bool]) -> Findings {
+    pub(super) fn backbone(&mut self, sides: &[bool]) -> Findings {
         let engine = &*self.scratch;
         let switches: Vec<OptionId> =
             engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch()).collect();

@@ -1,0 +1,280 @@
+//! A feature model behind the interface that every language has.
+
+use std::time::Duration;
+
+use super::Config;
+use super::config::Standing;
+use super::model::{Expr, ROOT, Sort};
+use crate::model::{
+    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request,
+    Tree, Value, parse_number, parse_truth, spell_number,
+};
+use crate::solver::{Answer, Limit};
+use crate::source::Sources;
+
+const TIME_FOR_A_VALUE: Duration = Duration::from_secs(2);
+
+impl Config {
+    fn standing(&self, option: OptionId) -> Standing {
+        self.state.standings[option.index()]
+    }
+
+    fn is_possible(&self, goal: &Goal) -> bool {
+        let question = self.pose(std::slice::from_ref(goal), &self.state.decisions);
+        let all = [question.literals, question.wanted].concat();
+        self.oracle(&question.encoding).decide(&all, &Limit::new(TIME_FOR_A_VALUE)) == Answer::Yes
+    }
+
+    fn is_void(&self) -> bool {
+        matches!(self.state.existence, Answer::No(_))
+    }
+}
+
+impl Engine for Config {
+    fn tree(&self) -> &Tree {
+        &self.menu.tree
+    }
+
+    fn sources(&self) -> &Sources {
+        &self.model.sources
+    }
+
+    fn options(&self) -> &[OptionId] {
+        &self.menu.options
+    }
+
+    fn find(&self, name: &str) -> Option<OptionId> {
+        self.menu.find(&self.model, name).or_else(|| self.menu.find(&self.model, &name.replace('"', "")))
+    }
+
+    fn name(&self, option: OptionId) -> &str {
+        &self.menu.names[option.index()]
+    }
+
+    fn kind(&self, option: OptionId) -> Kind {
+        match self.model.item(option).sort {
+            Sort::Bool => Kind::Bool,
+            Sort::Int => Kind::Int,
+            Sort::Real => Kind::Real,
+            Sort::Enum(_) => Kind::Enum,
+            Sort::Text | Sort::Struct(_) => Kind::String,
+        }
+    }
+
+    fn nodes(&self, option: OptionId) -> &[NodeId] {
+        &self.menu.nodes[option.index()]
+    }
+
+    fn help(&self, node: NodeId) -> Option<String> {
+        let notes = &self.model.item(self.tree()[node].option?).notes;
+        (!notes.is_empty()).then(|| notes.join("; ") + "\n")
+    }
+
+    fn relations(&self, option: OptionId) -> Vec<Relation> {
+        let constraints = self.model.constraints.iter().map(|constraint| &constraint.expr);
+        let mut related: Vec<OptionId> =
+            constraints.filter(|expr| expr.items().any(|item| item == option)).flat_map(Expr::items).collect();
+        related.sort();
+        related.dedup();
+        related.retain(|other| *other != option);
+        let groups = [("Part of", self.model.item(option).parents.clone()), ("In constraints with", related)];
+        groups
+            .into_iter()
+            .filter(|(_, options)| !options.is_empty())
+            .map(|(heading, options)| Relation { heading, options })
+            .collect()
+    }
+
+    fn value(&self, option: OptionId) -> &Value {
+        &self.state.values[option.index()]
+    }
+
+    fn input(&self, option: OptionId) -> Option<&Value> {
+        match self.standing(option) {
+            Standing::Decided => Some(self.value(option)),
+            _ => self.state.idle.iter().find(|goal| goal.option == option).map(|goal| &goal.value),
+        }
+    }
+
+    fn origin(&self, option: OptionId) -> Origin {
+        match self.standing(option) {
+            Standing::Open => Origin::Open,
+            Standing::Decided => Origin::Input,
+            Standing::Unknown => Origin::Unknown,
+            Standing::Forced(_) if self.model.item(option).definition.is_some() => Origin::Fixed("calculated"),
+            Standing::Forced(decision) => Origin::Forced(decision),
+            Standing::Fixed if !self.model.item(option).is_feature => Origin::Fixed("fixed"),
+            Standing::Fixed => Origin::Fixed(if *self.value(option) == Value::Y { "core" } else { "dead" }),
+        }
+    }
+
+    fn is_visible(&self, node: NodeId) -> bool {
+        let is_alive = |feature: OptionId| *self.value(feature) != Value::N || self.is_changeable(feature);
+        self.tree()[node].option.is_none_or(|option| match self.model.item(option) {
+            item if item.is_feature => is_alive(option),
+            item => *self.value(item.parents[0]) != Value::N,
+        })
+    }
+
+    fn allows(&self, option: OptionId, value: &Value) -> bool {
+        let goal = Goal::new(option, value.clone());
+        match self.standing(option) {
+            _ if self.holds(&goal) => true,
+            _ if *value == Value::M => false,
+            Standing::Forced(_) | Standing::Fixed => *value == Value::Open,
+            _ if *value == Value::Open => true,
+            Standing::Open if self.kind(option).is_switch() => true,
+            Standing::Unknown if self.kind(option).is_switch() => false,
+            _ => {
+                let known = self.answers.borrow().allowed.get(&goal).copied();
+                let is_allowed = known.unwrap_or_else(|| self.is_possible(&goal));
+                *self.answers.borrow_mut().allowed.entry(goal).or_insert(is_allowed)
+            }
+        }
+    }
+
+    fn is_changeable(&self, option: OptionId) -> bool {
+        match self.standing(option) {
+            Standing::Unknown => !self.kind(option).is_switch(),
+            standing => matches!(standing, Standing::Open | Standing::Decided),
+        }
+    }
+
+    fn range(&self, option: OptionId) -> Option<(Value, Value)> {
+        self.is_changeable(option).then(|| self.extremes(option))?
+    }
+
+    fn listed_values(&self, option: OptionId) -> Vec<Value> {
+        let Sort::Enum(values) = &self.model.item(option).sort else { return Vec::new() };
+        values.iter().cloned().map(Value::Text).collect()
+    }
+
+    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
+        let (word, sort) = (text.trim(), &self.model.item(option).sort);
+        match sort {
+            Sort::Enum(values) if values.iter().any(|value| **value == *word) => Ok(Value::text(word)),
+            _ if word == "open" || word == "?" => Ok(Value::Open),
+            Sort::Bool => parse_truth(word).ok_or_else(|| format!("`{word}` is not true, false or open")),
+            Sort::Enum(values) => Err(format!("`{word}` is not one of {}", values.join(", "))),
+            Sort::Int | Sort::Real => match parse_number(word) {
+                Some(number) if number.is_integer() || *sort == Sort::Real => Ok(Value::text(&spell_number(&number))),
+                _ => Err(format!(
+                    "`{word}` is not {}",
+                    if *sort == Sort::Int { "an integer" } else { "a decimal or a fraction" }
+                )),
+            },
+            _ => match serde_json::from_str::<String>(word).unwrap_or(text.into()) {
+                string if string.contains(['\n', '\r', '\0']) => Err("a string cannot hold a line break".into()),
+                string => Ok(Value::text(&string)),
+            },
+        }
+    }
+
+    fn spell(&self, option: OptionId, value: &Value) -> String {
+        match value {
+            Value::Tri(level) => level.is_on().to_string(),
+            Value::Text(text) if self.kind(option) == Kind::String => super::file::quoted(text),
+            Value::Open if self.parse_value(option, "open") != Ok(Value::Open) => "?".into(),
+            _ => value.to_string(),
+        }
+    }
+
+    fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
+        let is_untouched = |goal: &&Goal| edits.iter().all(|edit| edit.option != goal.option);
+        let last = edits
+            .iter()
+            .enumerate()
+            .filter(|(index, edit)| edits[index + 1..].iter().all(|later| later.option != edit.option));
+        let new = last.filter_map(|(_, edit)| {
+            Some(Goal::new(edit.option, edit.value.clone().filter(|value| *value != Value::Open)?))
+        });
+        let [decisions, idle] =
+            [&self.state.decisions, &self.state.idle].map(|goals| goals.iter().filter(is_untouched).cloned());
+        let inputs = decisions.chain(new).chain(idle).collect();
+        self.history.push(self.state.clone());
+        self.settle(inputs)
+    }
+
+    fn undo(&mut self) -> Vec<Change> {
+        self.history.pop().map(|state| self.enter(state)).unwrap_or_default()
+    }
+
+    fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
+        let note = |text: &str| vec![Reason::new(Fact::Note(text.into()), self.place(option))];
+        let proof = match (wanted, self.standing(option)) {
+            _ if self.is_void() => return vec![self.explain_conflict(ROOT)],
+            (Some(value), _) if self.allows(option, value) => return Vec::new(),
+            (None, Standing::Open) => match self.model.item(option).definition {
+                Some(definition) => return vec![self.quote(definition)],
+                None => return note("no decision settles it yet"),
+            },
+            (None, Standing::Decided) => {
+                return vec![Reason::new(Fact::Decided(Goal::new(option, self.value(option).clone())), None)];
+            }
+            (None, Standing::Unknown) => Vec::new(),
+            _ => self.obstacles(&[Goal::new(option, wanted.cloned().unwrap_or(Value::Open))]),
+        };
+        match self.standing(option) {
+            _ if !proof.is_empty() => proof,
+            Standing::Forced(decision) => {
+                vec![Reason::new(Fact::Decided(Goal::new(decision, self.value(decision).clone())), None)]
+            }
+            Standing::Fixed => note("the model leaves it no other value"),
+            _ => note("the solver found no product with that, and no proof that there is none"),
+        }
+    }
+
+    fn explain_hidden(&self, node: NodeId) -> Vec<Reason> {
+        self.tree()[node].option.map(|option| self.explain(option, None)).unwrap_or_default()
+    }
+
+    fn conflicts(&self) -> Vec<OptionId> {
+        self.is_void().then_some(ROOT).into_iter().collect()
+    }
+
+    fn explain_conflict(&self, option: OptionId) -> Reason {
+        Reason::new(Fact::Note("this model has no product:".into()), self.place(option)).because(self.obstacles(&[]))
+    }
+
+    fn read(&self, file: &str, text: &str) -> Contents {
+        self.read_file(file, text)
+    }
+
+    fn load(&mut self, requests: &[Request]) {
+        self.settle(requests.iter().map(|request| request.goal.clone()).collect());
+        self.history.clear();
+    }
+
+    fn is_saved(&self, option: OptionId) -> bool {
+        self.input(option).is_some()
+    }
+
+    fn render(&self, format: Format) -> String {
+        self.file_text(format)
+    }
+
+    fn is_saved_as(&self, bytes: &[u8]) -> bool {
+        // Most of the time the decisions differ, and the product need not be worked out.
+        bytes.starts_with(self.render(Format::Minimal).as_bytes()) && bytes == self.render(Format::Full).as_bytes()
+    }
+
+    fn saves_defaults(&self) -> bool {
+        false
+    }
+
+    fn takes_decisions(&self) -> bool {
+        true
+    }
+
+    fn finished(&self) -> Vec<Goal> {
+        self.product().unwrap_or_default()
+    }
+
+    fn holds(&self, goal: &Goal) -> bool {
+        if goal.value == Value::Open {
+            self.input(goal.option).is_none()
+        } else {
+            *self.value(goal.option) == goal.value
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! What both syntaxes come down to: features in groups, attributes, and constraints over them.
+
+use std::sync::Arc;
+
+use crate::model::{Number, OptionId};
+use crate::source::{Diagnostic, Place, Sources, Span, single_spaced};
+
+#[derive(Default)]
+pub struct Model {
+    pub sources: Sources,
+    /// The root comes first.
+    pub items: Vec<Item>,
+    pub groups: Vec<Group>,
+    pub constraints: Vec<Constraint>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A feature or an attribute.
+pub struct Item {
+    /// As it is declared, which need not be unique.
+    pub name: String,
+    pub sort: Sort,
+    pub is_feature: bool,
+    /// The feature that declares it, and then those that share it.
+    pub parents: Vec<OptionId>,
+    pub written: Written,
+    /// The constraint that says that it equals some expression.
+    pub definition: Option<usize>,
+    /// Data that means nothing to the model, as lines of help.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Written {
+    pub place: Place,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Bool,
+    Int,
+    Real,
+    Enum(Vec<Arc<str>>),
+    Text,
+    /// Only an expression has this; the fields are attributes of their own.
+    Struct(String),
+}
+
+/// While the parent is in, so are at least `least` and at most `most` of the members. Each optional
+/// member lowers `least` by one, and does not count towards it.
+pub struct Group {
+    pub parent: OptionId,
+    pub least: usize,
+    pub most: usize,
+    /// With whether each is optional.
+    pub members: Vec<(OptionId, bool)>,
+    pub place: Place,
+}
+
+pub struct Constraint {
+    pub expr: Expr,
+    /// The feature or attribute whose declaration has it.
+    pub owner: OptionId,
+    /// What joins the owner's name to the text, in an explanation.
+    pub verb: &'static str,
+    pub written: Written,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Datum {
+    Bool(bool),
+    Number(Number),
+    /// A value of an enum, or a string.
+    Symbol(Arc<str>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    Constant(Datum),
+    Item(OptionId),
+    Apply(Function, Vec<Expr>),
+}
+
+/// A comparison with a side that divides by zero is false.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Not,
+    And,
+    Or,
+    Xor,
+    /// The first operand equals one of the others.
+    Equal,
+    /// Each operand is less than the next; and less or equal.
+    Less,
+    AtMost,
+    If,
+    Sum,
+    Negate,
+    Product,
+    Divide,
+    Abs,
+    Min,
+    Max,
+    Floor,
+    Length,
+}
+
+pub const ROOT: OptionId = OptionId(0);
+
+impl Model {
+    pub fn item(&self, option: OptionId) -> &Item {
+        &self.items[option.index()]
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = OptionId> + use<> {
+        (0..self.items.len() as u32).map(OptionId)
+    }
+
+    pub fn add_feature(&mut self, name: &str, parent: Option<OptionId>, written: Written) -> OptionId {
+        self.items.push(Item {
+            name: name.into(),
+            sort: Sort::Bool,
+            is_feature: true,
+            parents: parent.into_iter().collect(),
+            written,
+            definition: None,
+            notes: Vec::new(),
+        });
+        OptionId(self.items.len() as u32 - 1)
+    }
+
+    pub fn add_attribute(&mut self, name: &str, sort: Sort, owner: OptionId, written: Written) -> OptionId {
+        let attribute = self.add_feature(name, Some(owner), written);
+        (self.items[attribute.index()].sort, self.items[attribute.index()].is_feature) = (sort, false);
+        attribute
+    }
+
+    pub fn define(&mut self, attribute: OptionId, value: Expr, verb: &'static str, written: Written) {
+        self.items[attribute.index()].definition.get_or_insert(self.constraints.len());
+        let expr = Function::Equal.of([Expr::Item(attribute), value]);
+        self.constraints.push(Constraint { expr, owner: attribute, verb, written });
+    }
+
+    /// What the attribute is defined to equal.
+    pub fn definition(&self, attribute: OptionId) -> Option<&Expr> {
+        self.constraints[self.item(attribute).definition?].expr.operands().get(1)
+    }
+
+    /// On one line.
+    pub fn text(&self, Written { place, span }: Written) -> String {
+        single_spaced(self.sources.slice(place.file, span))
+    }
+}
+
+impl Group {
+    pub fn counted(&self) -> impl Iterator<Item = OptionId> {
+        self.members.iter().filter(|(_, is_optional)| !is_optional).map(|(member, _)| *member)
+    }
+
+    /// How many of `counted` must be in.
+    pub fn needed(&self) -> usize {
+        (self.least + self.counted().count()).saturating_sub(self.members.len())
+    }
+
+    /// Whether each of `counted` must be in.
+    pub fn takes_all(&self) -> bool {
+        self.least == self.members.len()
+    }
+
+    /// "one of", or the like. `None` if the group only says of each member whether it is optional.
+    pub fn rule_words(&self) -> Option<String> {
+        let is_capped = self.most < self.members.len();
+        Some(match (if self.takes_all() { 0 } else { self.needed() }, self.most) {
+            (0, _) if !is_capped => return None,
+            (1, 1) => "one of".into(),
+            (0, 1) => "at most one of".into(),
+            (0, most) => format!("at most {most} of"),
+            (1, _) if !is_capped => "some of".into(),
+            (least, _) if !is_capped => format!("at least {least} of"),
+            (least, most) if least == most => format!("{least} of"),
+            (least, most) => format!("{least} to {most} of"),
+        })
+    }
+}
+
+impl Function {
+    pub fn of(self, operands: impl IntoIterator<Item = Expr>) -> Expr {
+        Expr::Apply(self, operands.into_iter().collect())
+    }
+}
+
+impl Expr {
+    pub fn truth(truth: bool) -> Expr {
+        Expr::Constant(Datum::Bool(truth))
+    }
+
+    pub fn integer(number: usize) -> Expr {
+        Expr::Constant(Datum::Number(Number::from_integer(number.into())))
+    }
+
+    pub fn symbol(text: &str) -> Expr {
+        Expr::Constant(Datum::Symbol(text.into()))
+    }
+
+    pub fn implying(self, conclusion: Expr) -> Expr {
+        Function::Or.of([!self, conclusion])
+    }
+
+    pub fn operands(&self) -> &[Expr] {
+        if let Expr::Apply(_, operands) = self { operands } else { &[] }
+    }
+
+    /// Itself and all that is in it, in reading order.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || waiting.pop().inspect(|part| waiting.extend(part.operands().iter().rev())))
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = OptionId> {
+        self.parts().filter_map(|part| if let Expr::Item(option) = part { Some(*option) } else { None })
+    }
+}
+
+impl std::ops::Not for Expr {
+    type Output = Expr;
+
+    fn not(self) -> Expr {
+        Function::Not.of([self])
+    }
+}

@@ -1,0 +1,38 @@
+mod languages;
+mod random;
+
+use super::{Config, Syntax, open};
+use crate::model::{Edit, Engine, Goal, resolve};
+use crate::solver::Count;
+use crate::solver::testing::limit;
+use crate::source::{File, Result};
+
+/// A text that begins with `features` is UVL.
+fn load(text: &str) -> Result<Config> {
+    let syntax = if text.starts_with("features") { Syntax::Uvl } else { Syntax::Tvl };
+    let file =
+        File { name: "model".into(), path: "/nowhere/model".into(), text: text.to_owned().into(), included_at: None };
+    open(syntax, file).map(|(config, _)| config)
+}
+
+fn loaded(text: &str) -> Config {
+    load(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+fn goal(config: &Config, assignment: &str) -> Goal {
+    let (name, value) = assignment.split_once('=').unwrap();
+    let option = resolve(config, name).unwrap();
+    Goal::new(option, config.parse_value(option, value).unwrap())
+}
+
+fn decide(config: &mut Config, assignments: &str) {
+    config.apply(&assignments.split_whitespace().map(|word| Edit::from(&goal(config, word))).collect::<Vec<_>>());
+}
+
+fn count(config: &Config, features_only: bool) -> String {
+    match config.count_products(features_only, &limit()) {
+        Count::Exactly(count) => count.to_string(),
+        Count::Infinite(_) => "infinite".into(),
+        _ => "unknown".into(),
+    }
+}

@@ -1,0 +1,65 @@
+//! A finished formula, which any number of solvers can share.
+
+use std::fmt::Write;
+
+use super::Lit;
+use super::sat::Sat;
+use crate::source::printable;
+
+pub struct Cnf {
+    pub(super) variable_count: i32,
+    /// Clauses that only give names to things, and so hold whatever a proof leaves out.
+    pub(super) gates: Vec<Vec<Lit>>,
+    /// Clauses that restrict, each with the number of the rule that it comes from.
+    pub rules: Vec<(usize, Vec<Lit>)>,
+}
+
+impl Cnf {
+    /// Every clause that can fail, without repeated or constant literals.
+    pub(super) fn clauses(&self) -> impl Iterator<Item = Vec<Lit>> {
+        let plain = |clause: &Vec<Lit>| {
+            let mut clause = clause.clone();
+            clause.sort_unstable_by_key(|lit| lit.index());
+            clause.dedup();
+            let can_fail = !clause.contains(&Lit::TRUE) && clause.windows(2).all(|pair| pair[0] != !pair[1]);
+            clause.retain(|lit| *lit != Lit::FALSE);
+            can_fail.then_some(clause)
+        };
+        let all = self.gates.iter().chain(self.rules.iter().map(|(_, clause)| clause));
+        [vec![Lit::TRUE]].into_iter().chain(all.filter_map(plain))
+    }
+
+    pub(super) fn sat(&self) -> Sat {
+        let mut sat = Sat::new();
+        self.clauses().for_each(|clause| sat.add(&clause));
+        // A variable that no clause has would otherwise have no value.
+        sat.add(&[Lit(self.variable_count), Lit::TRUE]);
+        sat
+    }
+
+    /// The same formula, as it would be without one rule.
+    pub fn without(&self, rule: usize) -> Cnf {
+        let rules = self.rules.iter().filter(|(number, _)| *number != rule).cloned().collect();
+        Cnf { variable_count: self.variable_count, gates: self.gates.clone(), rules }
+    }
+
+    /// `c VARIABLE NAME` gives each name to a variable that equals its literal.
+    pub fn dimacs(&self, names: &[(String, Lit)]) -> String {
+        let (mut text, mut variable_count) = (String::new(), self.variable_count);
+        let mut clauses: Vec<Vec<Lit>> = self.clauses().chain([vec![Lit::TAME]]).collect();
+        for (name, literal) in names {
+            // Readers of DIMACS expect a name to belong to a variable, not to a negated one.
+            variable_count += i32::from(literal.0 < 0);
+            let variable = if literal.0 < 0 { Lit(variable_count) } else { *literal };
+            clauses
+                .extend([vec![variable, !*literal], vec![!variable, *literal]].into_iter().filter(|_| literal.0 < 0));
+            let _ = writeln!(text, "c {} {}", variable.0, printable(name));
+        }
+        let _ = writeln!(text, "p cnf {variable_count} {}", clauses.len());
+        for clause in clauses {
+            clause.iter().for_each(|literal| _ = write!(text, "{} ", literal.0));
+            text.push_str("0\n");
+        }
+        text
+    }
+}

@@ -1,0 +1,203 @@
+//! What is still possible after some decisions. Most questions are answered by propagation, or by
+//! mending a known solution; CaDiCaL gets the rest.
+
+use num_bigint::BigInt;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Sum;
+use super::propagator::Propagator;
+use crate::solver::sat::Sat;
+use crate::solver::{Cnf, Formula, Limit, Lit};
+
+pub struct Oracle {
+    sat: Sat,
+    /// With the gates that only `sat` has been given.
+    variable_count: i32,
+    propagator: Propagator,
+    /// How much of the trail holds without any decision.
+    lasting: usize,
+    decisions: Vec<Lit>,
+    /// For each variable on the trail, the newest decision that it rests on.
+    causes: Vec<Option<usize>>,
+    /// One that has the decisions.
+    solution: Vec<bool>,
+    /// What the last solution found has in place of that one's values.
+    news: Vec<Lit>,
+    /// Whether a solution has been found in which the variable has its other value.
+    has_varied: Vec<bool>,
+    added_up: FxHashMap<Sum, Vec<Lit>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Yes,
+    /// With the index of the newest decision that is to blame, if any is.
+    No(Option<usize>),
+    Unknown,
+}
+
+/// Changes of one term that are tried before a sum is built in gates.
+const MOST_TRIES: usize = 8;
+
+impl Oracle {
+    pub fn new(cnf: &Cnf) -> Oracle {
+        let propagator = Propagator::new(cnf);
+        Oracle {
+            sat: cnf.sat(),
+            variable_count: cnf.variable_count,
+            lasting: propagator.trail.len(),
+            decisions: Vec::new(),
+            causes: vec![None; propagator.variable_count()],
+            solution: Vec::new(),
+            news: Vec::new(),
+            has_varied: Vec::new(),
+            added_up: FxHashMap::default(),
+            propagator,
+        }
+    }
+
+    /// Replaces the decisions. Nothing else may be asked until the answer here has been yes.
+    pub fn decide(&mut self, decisions: &[Lit], limit: &Limit) -> Answer {
+        self.propagator.rewind(self.lasting);
+        self.decisions = decisions.to_vec();
+        let answer = self.solve(&[], limit);
+        if answer == Answer::Yes {
+            let variables = 0..self.propagator.variable_count() as i32;
+            self.solution = variables.map(|variable| variable > 0 && self.sat.is_true(Lit(variable))).collect();
+            (self.has_varied, self.news) = (vec![false; self.solution.len()], Vec::new());
+            decisions.iter().enumerate().for_each(|(index, decision)| self.learn(*decision, Some(index)));
+        }
+        answer
+    }
+
+    /// Takes note of a literal that is known to be forced.
+    pub fn learn(&mut self, literal: Lit, cause: Option<usize>) {
+        let mark = self.propagator.trail.len();
+        self.propagator.assume(literal);
+        let newest = if mark > self.lasting { cause.or(self.decisions.len().checked_sub(1)) } else { cause };
+        self.propagator.trail[mark..].iter().for_each(|literal| self.causes[literal.variable()] = newest);
+        if self.decisions.is_empty() {
+            self.lasting = self.propagator.trail.len();
+        }
+    }
+
+    /// Whether the literal holds in one solution, which is the same until `decide` or `prefer`.
+    pub fn is_true(&self, literal: Lit) -> bool {
+        self.solution[literal.variable()] == (literal.0 > 0)
+    }
+
+    pub fn is_possible(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
+        if let Some(excluded) = wanted.iter().find(|literal| self.propagator.is_true(!**literal)) {
+            return Answer::No(self.causes[excluded.variable()]);
+        }
+        let is_known = wanted.iter().all(|literal| literal.variable() < self.solution.len());
+        self.news = match is_known.then(|| self.propagator.repair(&self.solution, wanted)).flatten() {
+            Some(news) => news,
+            None => match self.solve(wanted, limit) {
+                Answer::Yes => {
+                    let others =
+                        (1..self.solution.len()).map(|variable| Lit(variable as i32).being(!self.solution[variable]));
+                    others.filter(|literal| self.sat.is_true(*literal)).collect()
+                }
+                refusal => return refusal,
+            },
+        };
+        self.news.iter().for_each(|literal| self.has_varied[literal.variable()] = true);
+        Answer::Yes
+    }
+
+    /// As `is_possible`, and remembers the answer.
+    pub fn allows(&mut self, literal: Lit, limit: &Limit) -> Answer {
+        if self.is_true(literal) || self.has_varied[literal.variable()] {
+            return Answer::Yes;
+        }
+        let answer = self.is_possible(&[literal], limit);
+        if let Answer::No(cause) = answer {
+            self.learn(!literal, cause);
+        }
+        answer
+    }
+
+    /// Adds the literal to the decisions if it is possible, and its negation if not. Returns which.
+    pub fn prefer(&mut self, literal: Lit, limit: &Limit) -> bool {
+        if self.propagator.is_free(literal) {
+            if !self.is_true(literal) && self.is_possible(&[literal], limit) == Answer::Yes {
+                self.news.drain(..).for_each(|news| self.solution[news.variable()] = news.0 > 0);
+            }
+            self.decisions.push(literal.being(self.is_true(literal)));
+            self.propagator.assume(literal.being(self.is_true(literal)));
+        }
+        self.is_true(literal)
+    }
+
+    /// Whether the sum can differ from what it is in the solution.
+    pub fn can_vary(&mut self, sum: &Sum, limit: &Limit) -> Answer {
+        let present = sum.value(|literal| self.is_true(literal));
+        let (free, fixed): (Vec<Lit>, Vec<Lit>) = sum.literals().partition(|literal| self.propagator.is_free(*literal));
+        if free.is_empty() {
+            return Answer::No(fixed.iter().filter_map(|literal| self.causes[literal.variable()]).max());
+        }
+        for literal in free.into_iter().take(MOST_TRIES) {
+            if self.is_possible(&[literal.being(!self.is_true(literal))], limit) == Answer::Yes {
+                let flipped: FxHashSet<usize> = self.news.iter().map(|news| news.variable()).collect();
+                if sum.value(|literal| self.is_true(literal) != flipped.contains(&literal.variable())) != present {
+                    return Answer::Yes;
+                }
+            }
+        }
+        let (bits, excess) = (self.bits(sum), present - sum.low());
+        let same = bits.iter().enumerate().map(|(place, bit)| bit.being(excess.bit(place as u64)));
+        let is_same = self.with_gates(|formula| formula.and(same));
+        self.solve(&[!is_same], limit)
+    }
+
+    /// The lowest and the highest value that the sum can have.
+    pub fn extremes(&mut self, sum: &Sum, limit: &Limit) -> Option<[BigInt; 2]> {
+        let bits = self.bits(sum);
+        let mut extreme = |is_highest: bool| {
+            let (mut settled, mut value) = (Vec::new(), sum.low());
+            for (place, bit) in bits.iter().enumerate().rev() {
+                settled.push(bit.being(is_highest));
+                let answer = Some(self.solve(&settled, limit)).filter(|answer| *answer != Answer::Unknown)?;
+                let is_set = is_highest == (answer == Answer::Yes);
+                settled[bits.len() - 1 - place] = bit.being(is_set);
+                value += BigInt::from(is_set) << place;
+            }
+            Some(value)
+        };
+        Some([extreme(false)?, extreme(true)?])
+    }
+
+    fn bits(&mut self, sum: &Sum) -> Vec<Lit> {
+        if !self.added_up.contains_key(sum) {
+            let bits = self.with_gates(|formula| sum.bits(formula));
+            self.added_up.insert(sum.clone(), bits);
+        }
+        self.added_up[sum].clone()
+    }
+
+    fn with_gates<T>(&mut self, build: impl FnOnce(&mut Formula) -> T) -> T {
+        let mut formula = Formula::recording_after(self.variable_count);
+        let built = build(&mut formula);
+        let cnf = formula.into_cnf();
+        cnf.gates.iter().for_each(|clause| self.sat.add(clause));
+        self.variable_count = cnf.variable_count;
+        built
+    }
+
+    /// Yes needs a tame solution, and no needs there to be none at all.
+    fn solve(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
+        for is_tame in [true, false] {
+            let assumed = is_tame.then_some(Lit::TAME).into_iter().chain(self.decisions.iter().chain(wanted).copied());
+            match self.sat.solve(assumed, limit) {
+                Some(true) if is_tame => return Answer::Yes,
+                Some(false) if is_tame && self.sat.failed(Lit::TAME) => {}
+                Some(false) => {
+                    return Answer::No(self.decisions.iter().rposition(|decision| self.sat.failed(*decision)));
+                }
+                _ => break,
+            }
+        }
+        Answer::Unknown
+    }
+}
