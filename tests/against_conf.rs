@@ -5,7 +5,7 @@
 //! YCONFIG_CONF=path/to/conf YCONFIG_CONF_DIALECT=linux-6.12 cargo test --release --test against_conf
 //! ```
 //!
-//! `YCONFIG_CONF_SEEDS=FIRST..END` picks other models.
+//! `YCONFIG_CONF_SEEDS=FIRST..END` picks other models, and `YCONFIG` another build.
 
 #[path = "support/random_model.rs"]
 mod random_model;
@@ -125,7 +125,8 @@ fn yconfig_does_what_conf_does() {
     let (conf, dialect) = (variable("YCONFIG_CONF"), variable("YCONFIG_CONF_DIALECT"));
     let seeds = std::env::var("YCONFIG_CONF_SEEDS").unwrap_or("0..300".into());
     let (first, end) = seeds.split_once("..").expect("FIRST..END");
-    let ours = [env!("CARGO_BIN_EXE_yconfig"), "-s", "--dialect", &dialect];
+    let program = std::env::var("YCONFIG").unwrap_or(env!("CARGO_BIN_EXE_yconfig").into());
+    let ours = [&*program, "-s", "--dialect", &dialect];
     let (mut compared, mut faults) = (0, Vec::new());
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
         let mut model = RandomModel::new(seed, 4 + seed as usize % 14, dialect != "linux-6.12");

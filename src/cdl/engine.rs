@@ -14,12 +14,9 @@ use super::setup::Setup;
 use super::state::{Conflict, State};
 use crate::model::{
     Change, Contents, Edit, Engine, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree,
-    Value,
+    Value, parse_truth,
 };
 use crate::source::{Sources, single_spaced};
-
-const OFF: [&str; 4] = ["0", "n", "off", "false"];
-const ON: [&str; 4] = ["y", "on", "true", "1"];
 
 impl State {
     pub(super) fn edited(&self, Edit { option, value }: &Edit) -> Option<(Id, Given)> {
@@ -201,14 +198,14 @@ impl Engine for Config {
     }
 
     fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
-        let word = text.trim().to_lowercase();
+        let may_be_data = ["1", "in", "out"].contains(&&*text.trim().to_lowercase());
+        let switch = parse_truth(text).filter(|_| !may_be_data);
         let present = || Value::text(&self.state.slots[id_of(option)].setting().data.text());
         match self.kind(option) {
             _ if text.contains(['\n', '\r', '\0']) => Err("a value cannot hold a line break".into()),
-            Kind::Bool | Kind::BoolData if OFF.contains(&&*word) => Ok(Value::N),
-            Kind::Bool if ON.contains(&&*word) => Ok(Value::Y),
-            Kind::Bool => Err(format!("`{text}` is not 0 or 1")),
-            Kind::BoolData if ON[..3].contains(&&*word) => Ok(present()),
+            Kind::Bool => parse_truth(text).ok_or_else(|| format!("`{text}` is not 0 or 1")),
+            Kind::BoolData if switch == Some(Value::N) => Ok(Value::N),
+            Kind::BoolData if switch.is_some() => Ok(present()),
             Kind::BoolData => Ok(Value::text(text.strip_prefix("1 ").unwrap_or(text))),
             _ => Ok(Value::text(text)),
         }
@@ -263,7 +260,9 @@ impl Engine for Config {
 
     fn load_file(&mut self, file: &str, text: &str) -> Contents {
         let (config, contents) = self.on_this_model(file, text);
-        *self = config;
+        if contents.failure().is_none() {
+            *self = config;
+        }
         contents
     }
 

@@ -133,7 +133,7 @@ impl Explainer<'_> {
         };
         let is_about_others =
             |goal: &&Property<Expr>| goal.content.names().all(|name| self.model.find(name) != Some(changed));
-        let unmet = own.filter(is_about_others).map(|goal| self.unmet(&goal.content, true, goal.place));
+        let unmet = own.filter(is_about_others).map(|goal| self.unmet_goal(&goal.content, goal.place));
         unmet.filter(|reasons| !reasons.is_empty()).unwrap_or_else(|| vec![self.broken_rule(conflict)])
     }
 
@@ -219,7 +219,7 @@ impl Explainer<'_> {
         while let Some(id) = next.take().filter(|id| !state.slots[*id].is_active) {
             let entity = self.model.entity(id);
             let failing = state.failing_active_ifs(id).map(|index| &entity.active_if[index]);
-            let mut own: Vec<Reason> = failing.flat_map(|goal| self.unmet(&goal.content, true, goal.place)).collect();
+            let mut own: Vec<Reason> = failing.flat_map(|goal| self.unmet_goal(&goal.content, goal.place)).collect();
             match self.model.links[id].parent {
                 Some(parent) if !state.slots[parent].setting().is_enabled => {
                     own.insert(0, self.needs(parent, "", Some(&Value::Y), entity.place));
@@ -241,11 +241,19 @@ impl Explainer<'_> {
         Reason::new(Fact::Needs { option, wanted: wanted.into(), changeable }, Some(place)).because(causes)
     }
 
+    /// As `unmet`, for the whole of a `requires` or an `active_if`, which has another rule of truth.
+    fn unmet_goal(self, goal: &Expr, place: Place) -> Vec<Reason> {
+        let is_met = goal.evaluate(&self.config.state).is_ok_and(|value| value.meets_goal());
+        if is_met { Vec::new() } else { self.hindrances(goal, true, place) }
+    }
+
     /// What keeps an expression from having that truth. Empty if it has it.
     fn unmet(self, expr: &Expr, truth: bool, place: Place) -> Vec<Reason> {
-        if expr.evaluate(&self.config.state).is_ok_and(|value| value.is_true() == truth) {
-            return Vec::new();
-        }
+        let has_it = expr.evaluate(&self.config.state).is_ok_and(|value| value.is_true() == truth);
+        if has_it { Vec::new() } else { self.hindrances(expr, truth, place) }
+    }
+
+    fn hindrances(self, expr: &Expr, truth: bool, place: Place) -> Vec<Reason> {
         let whole = || {
             Reason::new(Fact::NeedsCondition(if truth { expr.to_string() } else { format!("!({expr})") }), Some(place))
         };
@@ -298,7 +306,7 @@ impl Explainer<'_> {
         for conflict in self.config.state.conflicts.iter().filter(|conflict| conflict.id == id) {
             match conflict.fault {
                 Fault::Requires(index) => {
-                    causes.extend(self.unmet(&entity.requires[index].content, true, entity.requires[index].place))
+                    causes.extend(self.unmet_goal(&entity.requires[index].content, entity.requires[index].place))
                 }
                 Fault::IllegalValue => causes.push(self.broken_rule(*conflict).because(vec![self.is(id)])),
                 _ => causes.push(self.broken_rule(*conflict)),

@@ -42,7 +42,9 @@ pub trait Grammar<'a> {
     fn climb(&mut self, input: &'a str, loosest: usize, depth: usize) -> Parsed<'a, Self::Tree> {
         let (mut rest, mut left) = self.nested_operand(input, depth)?;
         while let Some((after, level, operator)) = Self::operator(rest).filter(|(_, level, _)| *level >= loosest) {
-            let (after, right) = self.climb(after, level + 1, depth)?;
+            let groups_right = Self::OPERATORS[level][0].0 == "**";
+            let (after, right) =
+                self.climb(after, level + usize::from(!groups_right), depth + usize::from(groups_right))?;
             (rest, left) = (after, Self::binary(operator, [left, right]));
         }
         Ok((rest, left))

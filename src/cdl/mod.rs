@@ -25,6 +25,7 @@ mod savefile;
 mod schedule;
 mod script;
 mod setup;
+mod solvable;
 mod state;
 mod store;
 mod summary;

@@ -90,7 +90,7 @@ impl Config {
     /// What the user has asked for and has got: the values in force, and the packages that are active.
     fn decided(&self) -> Vec<Goal> {
         let is_decided = |option: &&OptionId| matches!(self.origin(**option), Origin::Input | Origin::Part);
-        self.options().iter().filter(is_decided).map(|option| Goal::new(*option, self.value(*option).clone())).collect()
+        self.options().iter().filter(is_decided).map(|option| self.present(*option)).collect()
     }
 
     /// Returns whether the changes are kept.

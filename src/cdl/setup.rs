@@ -84,6 +84,7 @@ impl Setup {
                 false => self.packages.push(Chosen { for_hardware: true, ..Chosen::newest(name) }),
             }
         }
+        self.welcome_back();
         self.start_afresh(&unloaded);
         let (enabling, setting): (Vec<_>, Vec<_>) =
             target.presets.iter().cloned().partition(|(_, preset)| matches!(preset, Preset::Enabled(_)));

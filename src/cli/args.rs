@@ -70,6 +70,10 @@ pub enum Task {
     Common(Command),
     /// Do what ecosconfig does
     Ecos(super::ecos::Ecos),
+    /// Print a script that completes yconfig's commands and flags
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Manual,
 }
 
 #[derive(Subcommand)]
@@ -257,6 +261,7 @@ impl Arguments {
             probing: match (no_shell, no_cache) {
                 (true, _) => Probing::Forbidden,
                 (_, true) => Probing::Uncached,
+                _ if self.command.is_none() && self.conf.mode().is_none() => Probing::Deferred,
                 _ => Probing::Cached,
             },
             in_place: self.conf.mode().is_some(),

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use super::Outcome;
 use super::output::report;
 use super::present::{assignments, placed, present, reasons_json, reasons_text, value_json};
-use crate::formula::{Violation, judge};
+use crate::formula::{Judgement, Violation, judge};
 use crate::model::{Engine, Goal, Origin, Reason, Request, counted};
 use crate::source::{self, Diagnostic, File, Result, printable, readable};
 use crate::workspace::{LoadChange, Workspace};
@@ -132,7 +132,8 @@ pub fn against_policy(workspace: &Workspace, path: &Path) -> Result<Outcome> {
     }
     let file =
         File { name: name.clone(), path: path.into(), text: source::read_named(path)?.into(), included_at: None };
-    let (is_yes, violations, warnings) = judge(file, engine, &values)?;
+    let Judgement { violations, warnings } = judge(file, engine, &values)?;
+    let is_yes = violations.is_empty();
     report(&warnings);
     let (mut text, mut listed) = (String::new(), Vec::new());
     for Violation { query, help, file, line, names, matches } in &violations {

@@ -13,21 +13,12 @@ use super::present::{
 use super::solving::advise;
 use crate::model::{Goal, counted};
 use crate::source::{Diagnostic, Result, Saved};
-use crate::workspace::{Asked, Fragment, Obstacle, Workspace};
+use crate::workspace::{Asked, Fragment, Workspace};
 
-/// Nobody is there to ask, so what would need consent is refused. Returns a line that tells of it.
+/// Returns a line that tells of it.
 pub fn save(workspace: &mut Workspace) -> Result<String> {
     let name = workspace.project.config_name.clone();
-    for obstacle in workspace.obstacles() {
-        match obstacle {
-            Obstacle::Mismatch(mismatch) if mismatch.is_ruinous => return Err(mismatch.refusal()),
-            Obstacle::Mismatch(_) => {}
-            Obstacle::ChangedOnDisk => {
-                return Err(Diagnostic::error(format!("nothing was saved: {name} changed while yconfig was running")));
-            }
-        }
-    }
-    let saved = workspace.save()?;
+    let saved = workspace.save_unasked()?;
     let engine = workspace.engine();
     for conflict in engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)) {
         let warning = Diagnostic::warning(crate::model::words(engine, &conflict.fact));
@@ -113,7 +104,7 @@ pub fn merge(workspace: &mut Workspace, paths: &[PathBuf], may_fix: bool) -> Res
         text += &format!(
             "{} did not hold; it is {}:\n{}",
             cited(asked),
-            engine.spell(*option, engine.value(*option)),
+            engine.spelled(*option),
             reasons_text(engine, &reasons)
         );
         let mut entry = asked_json(asked);

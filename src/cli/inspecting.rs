@@ -8,7 +8,7 @@ use super::Outcome;
 use super::args::ExportFormat;
 use super::output::report;
 use super::present::{changes_json, changes_text, placed, present, value_json};
-use crate::model::{Engine, Goal, NodeId, OptionId, Relation, resolve};
+use crate::model::{Engine, NodeId, OptionId, Relation, resolve};
 use crate::source::{self, Diagnostic, Result, printable, readable};
 use crate::workspace::{Index, Workspace, compare};
 
@@ -16,9 +16,8 @@ pub fn get(workspace: &Workspace, names: &[String]) -> Result<Outcome> {
     let engine = workspace.engine();
     let options = names.iter().map(|name| resolve(engine, name)).collect::<Result<Vec<_>>>()?;
     // A script wants the bytes as they are saved, not as they would be shown.
-    let line = |option: &OptionId| engine.assignment(&Goal::new(*option, engine.value(*option).clone())) + "\n";
-    let entry =
-        |option: &OptionId| (engine.name(*option).to_owned(), value_json(engine, *option, engine.value(*option)));
+    let line = |option: &OptionId| format!("{}={}\n", engine.name(*option), engine.spelled(*option));
+    let entry = |option: &OptionId| (engine.name(*option).to_owned(), json!(readable(&engine.spelled(*option))));
     Ok(Outcome {
         is_yes: true,
         text: options.iter().map(line).collect(),
@@ -78,7 +77,6 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     let (old_text, new_text) = (source::read_named(old)?, source::read_named(new)?);
     // Where a file decides the model, both are seen in the new one's.
     let own_model = workspace.model_for(&new.to_string_lossy(), &new_text)?;
-    workspace.model_for(&old.to_string_lossy(), &old_text)?;
     let mut engine = own_model.unwrap_or_else(|| workspace.engine().fork());
     // Where a file can add options, both must have added theirs first.
     for text in [&old_text, &new_text].into_iter().filter(|_| workspace.engine().novelty().is_some()) {

@@ -6,6 +6,7 @@ mod conf;
 mod ecos;
 mod editing;
 mod inspecting;
+mod manual;
 mod output;
 mod present;
 mod solving;
@@ -26,6 +27,12 @@ pub struct Outcome {
     pub is_yes: bool,
     pub text: String,
     pub json: serde_json::Value,
+}
+
+impl Outcome {
+    fn text(text: String) -> Outcome {
+        Outcome { is_yes: true, json: serde_json::json!({"text": text}), text }
+    }
 }
 
 /// Runs the `yconfig` program with this process's arguments.
@@ -52,10 +59,12 @@ fn run(arguments: &Arguments) -> Result<bool> {
             return conf::run(&project, &mode, arguments.conf.silent).map(|()| true);
         }
         (None, Some(Task::Ecos(ecos))) => return ecos.run(&arguments.common, arguments.demo.is_some()),
+        (None, Some(Task::Completions { shell })) => Outcome::text(manual::completions(*shell)),
+        (None, Some(Task::Manual)) => Outcome::text(manual::man_page()),
         (None, None) => {
             let project = project(arguments)?;
             crate::tui::require_terminal()?;
-            return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?);
+            return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?).map(|()| true);
         }
         (None, Some(Task::Common(command))) => match (command, project(arguments)?) {
             (Command::Check { rules: None }, project) if project.is_formula() => {

@@ -3,8 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use crate::model::{
-    Change, Engine, Goal, OptionId, Reason, Value, change_words, effect_words, grouped_effects, reason_lines, resolve,
-    words,
+    Change, Engine, Goal, OptionId, Reason, Value, abridged, change_words, effect_words, goal_from, grouped_effects,
+    reason_lines, resolve, words,
 };
 use crate::solver::{Fix, Pick};
 use crate::source::{Diagnostic, Place, Result, printable, readable};
@@ -27,18 +27,13 @@ fn split(word: &str) -> (&str, Option<&str>) {
 
 /// Adds the option that the word names, in a model that takes new ones.
 pub fn introduce(workspace: &mut Workspace, word: &str) -> Result<()> {
-    let (engine, (name, _)) = (workspace.engine(), split(word));
-    let is_new = engine.novelty().is_some() && name.contains('(') && engine.find(name).is_none();
-    if is_new { workspace.introduce(name).map(drop) } else { Ok(()) }
+    workspace.admit(split(word).0)
 }
 
 /// `NAME`, or `NAME=VALUE`.
 pub fn subject(engine: &dyn Engine, word: &str) -> Result<(OptionId, Option<Goal>)> {
     let (name, text) = split(word);
-    let option = resolve(engine, name.trim())?;
-    let value = text.map(|text| engine.parse_value(option, text)).transpose();
-    let value = value.map_err(|fault| Diagnostic::error(format!("{}: {fault}", engine.name(option))))?;
-    Ok((option, value.map(|value| Goal::new(option, value))))
+    Ok((resolve(engine, name.trim())?, text.map(|text| goal_from(engine, name.trim(), text)).transpose()?))
 }
 
 pub fn goals(engine: &dyn Engine, words: &[String]) -> Result<Vec<Goal>> {
@@ -64,7 +59,7 @@ pub fn assignments(engine: &dyn Engine, goals: &[Goal]) -> String {
 
 /// `NAME=value`, with the value that it has.
 pub fn present(engine: &dyn Engine, option: OptionId) -> String {
-    assignments(engine, &[Goal::new(option, engine.value(option).clone())])
+    assignments(engine, &[engine.present(option)])
 }
 
 pub fn reasons_text(engine: &dyn Engine, reasons: &[Reason]) -> String {
@@ -146,10 +141,8 @@ pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {
 pub fn effects_text(engine: &dyn Engine, effects: &[Change], indent: &str) -> String {
     let mut text = String::new();
     for (heading, group) in grouped_effects(engine, effects) {
-        let mut names: Vec<String> =
-            group.iter().take(MOST_EFFECTS).map(|change| effect_words(engine, change)).collect();
-        names.extend((group.len() > MOST_EFFECTS).then(|| format!("and {} more", group.len() - MOST_EFFECTS)));
-        text += &format!("{indent}{heading}: {}\n", printable(&names.join(" ")));
+        let names = abridged(group.iter().map(|change| effect_words(engine, change)), MOST_EFFECTS, " ");
+        text += &format!("{indent}{heading}: {}\n", printable(&names));
     }
     text
 }

@@ -8,9 +8,9 @@ use super::present::{
     assignments, fix_json, fix_text, goals, goals_json, parts_text, placed, reasons_json, reasons_text, subject,
     value_json,
 };
-use crate::model::{Engine, Goal, OptionId, Reason, Status, Value, counted, following};
+use crate::model::{Engine, Goal, OptionId, Origin, Reason, Status, Value, counted, following};
 use crate::solver::{Aim, Fix, Verdict};
-use crate::source::{Diagnostic, Result, printable};
+use crate::source::{Diagnostic, Result, printable, readable};
 use crate::workspace::{Advice, Question, Workspace};
 
 const MOST_NAMED_CHANGES: usize = 6;
@@ -27,8 +27,9 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
             node.filter(|_| !engine.is_changeable(option)).map(|node| Question::unlocking(engine, node, true))
         }
     };
+    let is_unknown = engine.origin(option) == Origin::Unknown;
     let advice = question.map(|question| workspace.ask(&question, &[]));
-    let status = advice.as_ref().map_or(Status::Available, Advice::status);
+    let status = advice.as_ref().map_or(if is_unknown { Status::Unknown } else { Status::Available }, Advice::status);
     let reasons: Vec<Reason> = match &advice {
         _ if is_in_conflict && status != Status::Impossible => engine.explain_conflict(option).because,
         Some(advice) if is_in_conflict => advice.reasons(engine),
@@ -37,13 +38,14 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
         }
         _ => engine.explain(option, None),
     };
-    let (name, present) = (engine.name(option), engine.spell(option, engine.value(option)));
+    let (name, present) = (engine.name(option), engine.spelled(option));
     let mut text = match (&wanted, status) {
         _ if is_in_conflict => format!("{name} is {present}, and in conflict:"),
         (Some(goal), Status::Available) => {
             format!("{} is available: it can be set now (it is {present}).", engine.assignment(goal))
         }
         (Some(goal), _) => format!("{} is {} (it is {present}):", engine.assignment(goal), status_words(status)),
+        (None, _) if is_unknown => format!("{name} is unknown:"),
         (None, Status::Available) => format!("{name} is {present}, and can be {}:", settable(engine, option)),
         (None, Status::Impossible) if engine.kind(option).is_switch() => {
             format!("{name} is {present}, and any other value is impossible:")
@@ -69,7 +71,7 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     }
     let json = json!({
         "name": name,
-        "value": value_json(engine, option, engine.value(option)),
+        "value": readable(&present),
         "wanted": wanted.as_ref().map(|goal| value_json(engine, option, &goal.value)),
         "status": status.name(),
         "reasons": reasons_json(engine, &reasons),
@@ -110,10 +112,8 @@ pub fn fix(workspace: &mut Workspace, goal_words: &[String], keep_words: &[Strin
         ([], None) => return Err(Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y")),
         _ => goals(engine, goal_words)?,
     };
-    let kept = |word: &String| {
-        subject(engine, word)
-            .map(|(option, goal)| goal.unwrap_or_else(|| Goal::new(option, engine.value(option).clone())))
-    };
+    let kept =
+        |word: &String| subject(engine, word).map(|(option, goal)| goal.unwrap_or_else(|| engine.present(option)));
     let keeps = keep_words.iter().map(kept).collect::<Result<Vec<Goal>>>()?;
     let (mut outcome, best) = advise(workspace, &goals, &keeps);
     if apply && outcome.is_yes {

@@ -237,7 +237,8 @@ impl State {
                 // One stand-in stands for many values.
                 Answer::No(cause) => match oracle.allows(number.is_escaped, limit) {
                     Answer::No(other) => Answer::No(cause.max(other)),
-                    answer => answer,
+                    Answer::Yes if number.is_plain => Answer::Yes,
+                    _ => Answer::Unknown,
                 },
                 answer => answer,
             },

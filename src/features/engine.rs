@@ -124,7 +124,6 @@ impl Engine for Config {
             Standing::Forced(_) | Standing::Fixed => *value == Value::Open,
             _ if *value == Value::Open => true,
             Standing::Open if self.kind(option).is_switch() => true,
-            Standing::Unknown if self.kind(option).is_switch() => false,
             _ => {
                 let known = self.answers.borrow().allowed.get(&goal).copied();
                 let is_allowed = known.unwrap_or_else(|| self.is_possible(&goal));
@@ -134,10 +133,7 @@ impl Engine for Config {
     }
 
     fn is_changeable(&self, option: OptionId) -> bool {
-        match self.standing(option) {
-            Standing::Unknown => !self.kind(option).is_switch(),
-            standing => matches!(standing, Standing::Open | Standing::Decided),
-        }
+        !matches!(self.standing(option), Standing::Forced(_) | Standing::Fixed)
     }
 
     fn range(&self, option: OptionId) -> Option<(Value, Value)> {
@@ -209,15 +205,15 @@ impl Engine for Config {
                 None => return note("no decision settles it yet"),
             },
             (None, Standing::Decided) => {
-                return vec![Reason::new(Fact::Decided(Goal::new(option, self.value(option).clone())), None)];
+                return vec![Reason::new(Fact::Decided(self.present(option)), None)];
             }
-            (None, Standing::Unknown) => Vec::new(),
+            (None, Standing::Unknown) => return note("the solver could not tell whether the decisions settle it"),
             _ => self.obstacles(&[Goal::new(option, wanted.cloned().unwrap_or(Value::Open))]),
         };
         match self.standing(option) {
             _ if !proof.is_empty() => proof,
             Standing::Forced(decision) => {
-                vec![Reason::new(Fact::Decided(Goal::new(decision, self.value(decision).clone())), None)]
+                vec![Reason::new(Fact::Decided(self.present(decision)), None)]
             }
             Standing::Fixed => note("the model leaves it no other value"),
             _ => note("the solver found no product with that, and no proof that there is none"),

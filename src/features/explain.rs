@@ -9,7 +9,7 @@ use super::Config;
 use super::encode::{Encoding, Rule};
 use super::model::{Expr, ROOT};
 use super::product::range;
-use crate::model::{Engine, Fact, Goal, OptionId, Reason, Value};
+use crate::model::{Engine, Fact, Goal, OptionId, Reason, Value, abridged};
 use crate::solver::{Limit, Lit, Oracle, Prover};
 
 /// The screen waits for this.
@@ -174,9 +174,7 @@ impl Config {
     }
 
     fn listed(&self, options: &[OptionId], joint: &str) -> String {
-        let shown = if options.len() > MOST_NAMES { MOST_NAMES - 1 } else { options.len() };
-        let names = options[..shown].iter().map(|option| self.name(*option)).collect::<Vec<_>>().join(joint);
-        if shown < options.len() { format!("{names} and {} more", options.len() - shown) } else { names }
+        abridged(options.iter().map(|option| self.name(*option)), MOST_NAMES, joint)
     }
 }
 

@@ -78,11 +78,12 @@ impl Reader<'_> {
             let fault = match (&**key.get_ref(), value.get_ref()) {
                 ("format", DeValue::Integer(format)) if format.as_str() == FORMAT.to_string() => continue,
                 ("format", _) => format!("this yconfig reads format {FORMAT} only; a later one may read this file"),
+                ("model", DeValue::String(name)) if name == self.config.tree().title() => continue,
                 ("model", DeValue::String(name)) => {
                     let title = self.config.tree().title();
-                    let warning = Diagnostic::warning(format!("this was saved for the model {name}, not for {title}"));
-                    self.contents.diagnostics.extend((name != title).then(|| warning.at(self.file, line)));
-                    continue;
+                    format!(
+                        "this is for the model {name}, not {title}; name another file with -c, or correct this line"
+                    )
                 }
                 (section @ ("decisions" | "product"), DeValue::Table(table)) => {
                     self.section(table, section == "decisions");

@@ -41,11 +41,15 @@ impl Menu {
     /// Takes any end of the item's path that is unambiguous, in any case.
     pub fn find(&self, model: &Model, name: &str) -> Option<OptionId> {
         self.by_name.get(name).copied().or_else(|| {
-            let ending = format!(".{}", name.to_lowercase());
-            let ends_so =
-                |id: &&OptionId| format!(".{}", path(model, **id, |_| false)).to_lowercase().ends_with(&ending);
-            let mut matches = self.by_last_word.get(&last_word(name))?.iter().filter(ends_so);
-            matches.next().copied().filter(|_| matches.next().is_none())
+            let (ending, candidates) = (format!(".{name}"), self.by_last_word.get(&last_word(name))?);
+            let only = |spelled: fn(&str) -> String| {
+                let ends_so = |id: &&OptionId| {
+                    spelled(&format!(".{}", path(model, **id, |_| false))).ends_with(&spelled(&ending))
+                };
+                let mut matches = candidates.iter().filter(ends_so);
+                matches.next().copied().filter(|_| matches.next().is_none())
+            };
+            only(str::to_owned).or_else(|| only(str::to_lowercase))
         })
     }
 

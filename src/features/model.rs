@@ -106,6 +106,7 @@ pub enum Function {
     Length,
 }
 
+pub const DEEPEST_FEATURE: usize = 400;
 pub const ROOT: OptionId = OptionId(0);
 
 impl Model {
@@ -115,6 +116,11 @@ impl Model {
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = OptionId> + use<> {
         (0..self.items.len() as u32).map(OptionId)
+    }
+
+    /// The item, and the features that it is declared in, from the nearest up.
+    pub fn lineage(&self, item: OptionId) -> impl Iterator<Item = OptionId> {
+        std::iter::successors(Some(item), |one| self.item(*one).parents.first().copied())
     }
 
     pub fn add_feature(&mut self, name: &str, parent: Option<OptionId>, written: Written) -> OptionId {

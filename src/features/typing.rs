@@ -212,7 +212,9 @@ impl Checker<'_> {
     fn equality(&mut self, terms: &[Term]) -> Result<Expr> {
         let (left, right) = (self.check(&terms[0], false)?, self.check(&terms[1], false)?);
         match left.expr {
-            Expr::Constant(_) => self.comparable(&right.sort, &left, terms[0].written)?,
+            Expr::Constant(_) | Expr::Apply(Function::If, _) if matches!(right.expr, Expr::Item(_)) => {
+                self.comparable(&right.sort, &left, terms[0].written)?
+            }
             _ => self.comparable(&left.sort, &right, terms[1].written)?,
         }
         let fields = left.expr.operands().iter().zip(right.expr.operands());
@@ -227,6 +229,10 @@ impl Checker<'_> {
             (Sort::Enum(values), Expr::Constant(Datum::Symbol(value))) if !values.contains(value) => {
                 Err(self.error(written, format!("{value} is not one of the enum's values: {}", values.join(", "))))
             }
+            (Sort::Enum(_), Expr::Apply(Function::If, operands)) if matches!(other.sort, Sort::Enum(_)) => operands
+                [1..]
+                .iter()
+                .try_for_each(|branch| self.comparable(sort, &Typed::new(branch.clone(), other.sort.clone()), written)),
             _ => sort.joined(&other.sort).map(drop).ok_or_else(|| self.misfit(written, &other.sort, &sort.words())),
         }
     }

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::domain::{Domain, Rule};
+use super::domain::{Domain, Rule, fits};
 use super::syntax::{self, Content, Expression, Part};
 use super::term::Pattern;
 use crate::source::{Diagnostic, Place, Result, Span};
@@ -35,6 +35,8 @@ pub struct Compiler<'a> {
     variables: Vec<String>,
     /// The pattern that a variable was cast to.
     casts: FxHashMap<usize, Pattern>,
+    /// The type of the field that a variable first stands in.
+    types: FxHashMap<usize, &'a str>,
     comparisons: Vec<Step>,
 }
 
@@ -68,6 +70,7 @@ impl<'a> Compiler<'a> {
             warnings,
             variables: Vec::new(),
             casts: FxHashMap::default(),
+            types: FxHashMap::default(),
             comparisons: Vec::new(),
         }
     }
@@ -99,6 +102,12 @@ impl<'a> Compiler<'a> {
                         None => self.blank(constructor)?,
                     };
                     let whole = self.variable(name.as_deref().unwrap_or("_"));
+                    let binds_it = |atoms: &[Step]| atoms.iter().any(|atom| atom.variables().contains(&whole));
+                    if *is_negated && binds_it(&atoms[1]) && !binds_it(&atoms[0]) {
+                        let name = &self.variables[whole];
+                        return Err(Diagnostic::error(format!("two `fail`s bind {name}; give each a name of its own")));
+                    }
+                    self.note_types(&pattern);
                     self.casts.entry(whole).or_insert(pattern.clone());
                     atoms[usize::from(*is_negated)].push(Step::Match(whole, pattern));
                 }
@@ -107,10 +116,37 @@ impl<'a> Compiler<'a> {
         for part in parts {
             if let Part::Comparison(sign, [left, right]) = part {
                 let sides = [self.pattern(left)?, self.pattern(right)?];
+                self.check_comparison(&sides)?;
                 self.comparisons.push(Step::Compare(sign, sides));
             }
         }
         Ok(atoms)
+    }
+
+    fn note_types(&mut self, pattern: &Pattern) {
+        let Some(constructor) = pattern.constructor().and_then(|name| self.domain.constructor(name).ok()) else {
+            return;
+        };
+        for (argument, (_, type_name)) in pattern.arguments().iter().zip(&constructor.fields) {
+            match argument {
+                Pattern::Variable(variable) => _ = self.types.entry(*variable).or_insert(type_name),
+                _ => self.note_types(argument),
+            }
+        }
+    }
+
+    /// A comparison that no value of the type can meet would fail in silence.
+    fn check_comparison(&self, sides: &[Pattern; 2]) -> Result<()> {
+        let ([Pattern::Variable(variable), Pattern::Constant(term)]
+        | [Pattern::Constant(term), Pattern::Variable(variable)]) = sides
+        else {
+            return Ok(());
+        };
+        match self.types.get(variable).copied().unwrap_or("Any") {
+            "Integer" | "Natural" if fits(term, "Real") => Ok(()),
+            type_name if fits(term, type_name) => Ok(()),
+            type_name => Err(Diagnostic::error(format!("{term} is compared with a value of the type {type_name}"))),
+        }
     }
 
     fn variable(&mut self, name: &str) -> usize {
@@ -134,7 +170,7 @@ impl<'a> Compiler<'a> {
         for (argument, (_, wanted)) in arguments.iter().zip(&constructor.fields) {
             let is_misfit = match argument {
                 Pattern::Variable(_) => false,
-                Pattern::Constant(term) => !super::domain::fits(term, wanted),
+                Pattern::Constant(term) => !fits(term, wanted),
                 Pattern::Apply(inner, _) => wanted != "Any" && **inner != **wanted,
             };
             if is_misfit {

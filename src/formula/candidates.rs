@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::Step;
 use super::diagnosis::known_without_facts;
 use super::domain::{Domain, fits};
-use super::evaluate::MOST_STEPS;
+use super::evaluate::{MOST_STEPS, compare};
 use super::syntax::Constructor;
 use super::term::{Bindings, Pattern, Term};
 use crate::model::Number;
@@ -45,6 +45,11 @@ pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
     gatherer.fill_gaps(facts.to_vec());
     for body in domain.bodies() {
         let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+        let guessed = with_bounds_met(&body.steps, known.clone());
+        body.steps
+            .iter()
+            .filter_map(Step::atom)
+            .for_each(|(_, atom)| gatherer.take_fillings(atom, &guessed, MOST_FOR_A_GAP));
         body.atoms().for_each(|atom| gatherer.take_fillings(atom, &known, MOST_FOR_A_PATTERN));
     }
     // A new fact may need others in turn.
@@ -86,7 +91,7 @@ impl Gatherer<'_> {
         for body in domain.bodies().filter(|body| !body.negations.is_empty()) {
             facts.each_solution(body, &mut |bindings| {
                 for negation in &body.negations {
-                    let known = known_without_facts(negation, bindings.clone());
+                    let known = with_bounds_met(negation, known_without_facts(negation, bindings.clone()));
                     negation
                         .iter()
                         .filter_map(Step::atom)
@@ -147,6 +152,26 @@ impl Gatherer<'_> {
             _ => made_up(type_name, 0).into_iter().collect(),
         }
     }
+}
+
+/// Gives a variable that is compared with a number the nearest whole step that passes.
+fn with_bounds_met(steps: &[Step], mut bindings: Bindings) -> Bindings {
+    for step in steps {
+        let Step::Compare(sign, sides) = step else { continue };
+        for [free, other] in [[&sides[0], &sides[1]], [&sides[1], &sides[0]]] {
+            let (Pattern::Variable(variable), Some(Term::Number(bound))) = (free, other.term(&bindings)) else {
+                continue;
+            };
+            for offset in [0, 1, -1] {
+                let mut tried = bindings.clone();
+                tried[*variable].get_or_insert(Term::Number((&*bound + Number::from_integer(offset.into())).into()));
+                if compare(sign, sides, &mut tried) {
+                    bindings = tried;
+                }
+            }
+        }
+    }
+    bindings
 }
 
 fn made_up(type_name: &str, round: usize) -> Option<Term> {

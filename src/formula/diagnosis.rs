@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::body::{Body, Step};
 use super::domain::{Domain, Query};
-use super::evaluate::{MOST_STEPS, Outcome, compare, matched};
+use super::evaluate::{MOST_STEPS, Outcome, compare, is_too_large, matched};
 use super::syntax::Composition;
 use super::term::{Bindings, Pattern, Term};
 use crate::source::{Place, single_spaced};
@@ -143,6 +143,7 @@ impl Diagnosis<'_> {
 pub fn known_without_facts(steps: &[Step], mut bindings: Bindings) -> Bindings {
     for step in steps {
         match step {
+            Step::Compare(_, [built, _]) if is_too_large(built, &bindings) => {}
             Step::Compare(sign, sides) => _ = compare(sign, sides, &mut bindings),
             Step::Match(whole, pattern) => {
                 bindings[*whole].clone().iter().for_each(|fact| _ = pattern.matches(fact, &mut bindings))

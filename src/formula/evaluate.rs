@@ -69,6 +69,10 @@ impl Facts {
             self.spend(1 + bindings.len() / 4) && (!test(&mut extended) || self.each_match(rest, &extended, visit))
         };
         match step {
+            Step::Compare(_, [built, _]) if is_too_large(built, bindings) => {
+                self.allow(0);
+                false
+            }
             Step::Compare(sign, sides) => go_on(&|bindings| compare(sign, sides, bindings)),
             Step::Match(whole, pattern) => self.candidates(&bindings[*whole], pattern, bindings).iter().all(|fact| {
                 go_on(&|bindings| pattern.matches(fact, bindings) && Pattern::Variable(*whole).matches(fact, bindings))
@@ -119,10 +123,15 @@ impl Facts {
     /// The rule's head, unless that is badly typed. One that is too large uses up the budget.
     pub fn conclusion(&self, domain: &Domain, rule: &Rule, bindings: &Bindings) -> Option<Term> {
         let fact = rule.head.term(bindings)?;
-        let size = fact.parts().count();
+        let size = fact.parts().take(LARGEST_TERM + 1).count();
         self.spend(if size > LARGEST_TERM { usize::MAX } else { size });
         (size <= LARGEST_TERM && domain.is_well_typed(&fact)).then_some(fact)
     }
+}
+
+/// Equations can double a term at each step.
+pub fn is_too_large(built: &Pattern, bindings: &Bindings) -> bool {
+    built.constructor().is_some() && built.term(bindings).is_some_and(|term| term.parts().nth(LARGEST_TERM).is_some())
 }
 
 /// The facts that the steps have found.

@@ -24,12 +24,13 @@ use crate::model::unknown_name;
 use crate::source::{Diagnostic, File, Result, Severity};
 pub use config::Config;
 use domain::Domain;
-pub use policy::{Violation, judge};
+pub use policy::{Judgement, Violation, judge};
 use syntax::Parsed;
 
 /// The domain of the named model, or of the first, with no fact loaded yet; and its warnings.
 pub fn open(file: File, model_name: Option<&str>) -> Result<(Config, Vec<Diagnostic>)> {
     let parsed = Parsed::new(file)?;
+    parsed.domains.iter().try_for_each(|domain| Domain::new(&parsed, domain, &[]).map(drop))?;
     let is_meant = |model: &&syntax::Model| model_name.is_none_or(|name| model.name == name);
     let (domain, mut warnings) = Domain::new(&parsed, parsed.domain_of(parsed.models.iter().find(is_meant))?, &[])?;
     if let Some(name) =

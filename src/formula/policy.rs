@@ -6,10 +6,14 @@
 
 use std::sync::Arc;
 
-use super::diagnosis::{Clue, Diagnosis};
+use rustc_hash::FxHashSet;
+
+use super::body::Body;
+use super::diagnosis::{Clue, Diagnosis, known_without_facts};
 use super::domain::Domain;
-use super::syntax::{Constructor, Parsed};
-use super::term::{Pattern, Term};
+use super::evaluate::{MOST_STEPS, Outcome};
+use super::syntax::{self, Constructor, Parsed};
+use super::term::{Bindings, Pattern, Term};
 use crate::model::{Engine, Goal, Kind, Value, parse_number, resolve};
 use crate::source::{Diagnostic, File, Result};
 
@@ -35,16 +39,32 @@ pub struct Violation {
     pub matches: Vec<String>,
 }
 
-/// Whether the configuration conforms, what keeps it from that, and warnings about the policy.
-pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<(bool, Vec<Violation>, Vec<Diagnostic>)> {
-    let parsed = Parsed::new(without_prefixes(file, engine))?;
-    let written = parsed.domain_of(parsed.models.first())?;
+#[derive(Default)]
+pub struct Judgement {
+    pub violations: Vec<Violation>,
+    /// About the policy itself.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Every domain of the file must accept the configuration.
+pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
+    let (parsed, mut judgement) = (Parsed::new(without_prefixes(file, engine))?, Judgement::default());
+    parsed.models.iter().map(Some).chain([None]).try_for_each(|model| parsed.domain_of(model).map(drop))?;
+    for domain in &parsed.domains {
+        let Judgement { violations, warnings } = judge_by(&parsed, domain, engine, values)?;
+        judgement.violations.extend(violations);
+        judgement.warnings.extend(warnings);
+    }
+    Ok(judgement)
+}
+
+fn judge_by(parsed: &Parsed, written: &syntax::Domain, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
     let constructor = |(name, fields): (&str, &[(&str, &str)])| {
         let fields = fields.iter().map(|(label, type_name)| (label.to_string(), type_name.to_string())).collect();
         Constructor { name: name.into(), fields, place: written.place, span: Default::default() }
     };
     let given = GIVEN.map(constructor);
-    let (domain, mut warnings) = Domain::new(&parsed, written, &given)?;
+    let (domain, mut warnings) = Domain::new(parsed, written, &given)?;
     let conforms = domain
         .conforms()
         .ok_or_else(|| parsed.sources.error(written.place, "a policy needs a query called conforms"))?;
@@ -63,9 +83,9 @@ pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<(bool, 
     for entry in parsed.models.iter().filter(|model| model.domain == domain.name).flat_map(|model| &model.facts) {
         facts.push(domain.fact(&entry.fact).map_err(|fault| parsed.sources.locate(fault, entry.place))?);
     }
-    warnings.extend(unknown_names(&domain, engine));
     let outcome = domain.evaluate(facts);
     domain.require_whole(&outcome)?;
+    warnings.extend(unknown_names(&domain, &outcome, engine));
     let diagnosis = Diagnosis { domain: &domain, outcome: &outcome, most_clues: MOST_CLUES };
     let violation = |index: usize| {
         let (query, clues, mut names) = (&domain.queries[index], diagnosis.clues(index), Vec::new());
@@ -82,7 +102,7 @@ pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<(bool, 
         }
     };
     let culprits = if outcome.truths[conforms] { Vec::new() } else { diagnosis.culprits(conforms) };
-    Ok((outcome.truths[conforms], culprits.into_iter().map(violation).collect(), warnings))
+    Ok(Judgement { violations: culprits.into_iter().map(violation).collect(), warnings })
 }
 
 /// A name is taken with or without the saved file's prefix, here as everywhere.
@@ -115,11 +135,11 @@ fn is_given(constructor: Option<&Arc<str>>) -> bool {
 }
 
 /// A misspelled name matches nothing, which would let a configuration pass in silence.
-fn unknown_names(domain: &Domain, engine: &dyn Engine) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
+fn unknown_names(domain: &Domain, outcome: &Outcome, engine: &dyn Engine) -> Vec<Diagnostic> {
+    let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
+    outcome.facts.allow(MOST_STEPS);
     for body in domain.bodies() {
-        for atom in body.atoms().filter(|atom| is_given(atom.constructor())) {
-            let Some(Pattern::Constant(Term::Text(name))) = atom.arguments().first() else { continue };
+        for name in names_asked_for(body, outcome).iter().filter(|name| seen.insert((*name).clone())) {
             let notes = match resolve(engine, name).map(|option| engine.name(option)) {
                 Ok(exact) if *exact == **name => continue,
                 Ok(exact) => vec![format!("did you mean {exact}?")],
@@ -131,6 +151,23 @@ fn unknown_names(domain: &Domain, engine: &dyn Engine) -> Vec<Diagnostic> {
         }
     }
     warnings
+}
+
+/// The names that a body gives to the constructors of options: as constants, or from the policy's own facts.
+fn names_asked_for(body: &Body, outcome: &Outcome) -> Vec<Arc<str>> {
+    let given: Vec<&Pattern> = body.atoms().filter(|atom| is_given(atom.constructor())).collect();
+    let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+    let mut names = Vec::new();
+    let mut note = |bindings: &Bindings| {
+        let terms = given.iter().filter_map(|atom| atom.arguments().first()?.term(bindings));
+        names.extend(terms.filter_map(|term| if let Term::Text(name) = term { Some(name) } else { None }));
+        true
+    };
+    note(&known);
+    for step in body.steps.iter().filter(|step| step.atom().is_some_and(|(_, atom)| !is_given(atom.constructor()))) {
+        outcome.facts.each_match(std::slice::from_ref(step), &known, &mut note);
+    }
+    names
 }
 
 fn gather_names(clue: &Clue, names: &mut Vec<String>) {

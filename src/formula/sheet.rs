@@ -6,9 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::domain::Domain;
-use super::syntax::{Parsed, lone_expression};
+use super::syntax::{Expression, Parsed, lone_expression};
 use super::term::Term;
-use crate::source::{File, Result, Span};
+use crate::source::{Diagnostic, File, Result, Span};
 
 const OFF: &str = "// off: ";
 
@@ -41,7 +41,16 @@ impl Sheet {
             text: text.clone(),
             included_at: None,
         })?;
-        let model_name = wanted.unwrap_or("Main").into();
+        let is_free = |name: &str| parsed.domains.iter().all(|domain| domain.name != name);
+        let model_name = wanted.map_or_else(
+            || (0..).map(|more| format!("Main{}", "_".repeat(more))).find(|name| is_free(name)).unwrap_or_default(),
+            String::from,
+        );
+        if !is_free(&model_name)
+            || !matches!(lone_expression(&model_name), Ok(Expression::Path(name, _)) if name == model_name)
+        {
+            return Err(Diagnostic::error(format!("a model cannot be called {model_name}")));
+        }
         let mut sheet = Sheet { file_name: file_name.into(), text: text.clone(), model_name, ..Sheet::default() };
         let found = parsed
             .models

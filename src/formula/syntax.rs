@@ -325,10 +325,16 @@ fn expression(cursor: &mut Cursor, depth: usize) -> Result<Expression> {
     if depth > DEEPEST {
         return Err(too_deep(cursor));
     } else if cursor.is_at(Class::Quoted) {
-        let mut characters = cursor.advance().inside(cursor.sources).chars();
-        let unescaped =
-            std::iter::from_fn(|| characters.next().and_then(|c| if c == '\\' { characters.next() } else { Some(c) }));
-        return Ok(Expression::Constant(Term::Text(unescaped.collect::<String>().into())));
+        let token = cursor.advance();
+        let mut characters = token.inside(cursor.sources).chars();
+        let unescaped = |c, rest: &mut std::str::Chars| {
+            if c == '\\' { rest.next().filter(|c| "\\\"".contains(*c)) } else { Some(c) }
+        };
+        let text: Option<String> =
+            std::iter::from_fn(|| characters.next().map(|c| unescaped(c, &mut characters))).collect();
+        let text =
+            text.ok_or_else(|| cursor.error_at(token.place, "a backslash in a string stands only before \\ or \""))?;
+        return Ok(Expression::Constant(Term::Text(text.into())));
     } else if cursor.is_at(Class::Number) || cursor.text() == "-" {
         let (sign, digits) = (if cursor.eat("-") { "-" } else { "" }, cursor.take(Class::Number, "a number")?);
         let number = parse_number(&format!("{sign}{}", digits.text(cursor.sources)))

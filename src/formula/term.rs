@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::model::{Number, spell_number};
+use crate::source::quoted;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Term {
@@ -49,7 +50,7 @@ impl fmt::Display for Term {
         match self {
             Term::Truth(truth) => write!(out, "{truth}"),
             Term::Number(number) => out.write_str(&spell_number(number)),
-            Term::Text(text) => write!(out, "\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
+            Term::Text(text) => out.write_str(&quoted(text)),
             Term::Apply(constructor, arguments) => {
                 write!(out, "{constructor}({})", arguments.iter().map(Term::to_string).collect::<Vec<_>>().join(", "))
             }

@@ -71,6 +71,16 @@ fn faults_are_named_with_their_line() {
         (in_domain("q :? B(a), a.x = 1."), "needs a cast first"),
         (in_domain("q :? b is B, b.y = 1."), "B has no label y"),
         (in_domain("q :? A(1, 2)."), "A takes 1 argument, not 2"),
+        (in_domain("q :? B(a), a > 1."), "1 is compared with a value of the type A"),
+        (in_domain("q :? fail a is A, a.x = 1, fail a is A, a.x = 2."), "two `fail`s bind a"),
+        (in_domain(r#"q :? A("a\nb")."#), "a backslash in a string"),
+        (
+            in_domain(&format!(
+                "F : (Any, Any). A(x40) :- {}x0 = 1.",
+                (0..40).map(|n| format!("x{} = F(x{n}, x{n}), ", n + 1)).collect::<String>()
+            )) + " model M : D {}",
+            "past the limits",
+        ),
         (in_domain("q :? B(1)."), "B takes A where it is given 1"),
         (in_domain("C : (x : Text)."), "there is no type Text"),
         (in_domain("C ::= new (x : Any)."), "`::=` belongs to a later version"),
@@ -144,6 +154,15 @@ fn the_encoding_and_the_fixes_agree_with_brute_force() {
         };
         assert_eq!(found, conforming.map(usize::count_ones).min(), "seed {seed}");
     }
+}
+
+#[test]
+fn a_fix_adds_a_number_that_passes_a_comparison() {
+    let config =
+        loaded("P : (Integer). C : (Integer). bad :? P(x), fail C(y), y > x. conforms :? !bad.", "P(1), P(2), P(3)");
+    let verdict = solver(&config).fix(&Aim::value(config.find("conforms").unwrap(), Value::Y), &[], &limit());
+    let Verdict::Fixable(fixes) = verdict else { panic!("{verdict:?}") };
+    assert_eq!(fixes[0].settings().iter().map(|goal| config.assignment(goal)).collect::<Vec<_>>(), ["C(4)=true"]);
 }
 
 #[test]

@@ -39,6 +39,7 @@ pub struct Loaded {
 struct Machine {
     setting: Setting,
     shell: Shell,
+    is_in_folder: rustc_hash::FxHashMap<String, bool>,
 }
 
 impl Setting {
@@ -47,22 +48,31 @@ impl Setting {
         if let Some((_, text)) = self.built_in.iter().find(|(built_in, _)| built_in == name) {
             return Ok((PathBuf::new(), text.clone()));
         }
-        let read_in = |folder: &Path| source::read(&folder.join(name)).map(|text| (folder.join(name), text));
-        match read_in(&self.folder) {
+        match read_in(&self.folder, name) {
             Err(cause)
                 if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
                     && self.tree != self.folder =>
             {
-                read_in(&self.tree)
+                read_in(&self.tree, name)
             }
             found => found,
         }
     }
 }
 
+fn read_in(folder: &Path, name: &str) -> io::Result<(PathBuf, String)> {
+    let path = folder.join(name);
+    source::read(&path).map(|text| (path, text))
+}
+
 impl Host for Machine {
     fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
-        self.setting.read(name)
+        // A build folder has few of the tree's folders, and one look at each saves a thousand failing opens.
+        let Setting { folder, tree, .. } = &self.setting;
+        let may_be_here = name.split_once('/').is_none_or(|(top, _)| {
+            *self.is_in_folder.entry(top.into()).or_insert_with(|| tree == folder || folder.join(top).exists())
+        });
+        if may_be_here || !self.setting.built_in.is_empty() { self.setting.read(name) } else { read_in(tree, name) }
     }
 
     fn glob(&mut self, pattern: &str) -> Vec<String> {
@@ -91,7 +101,12 @@ impl Host for Machine {
 
 impl Loader {
     pub fn new(top: &str, dialects: Vec<Dialect>, setting: Setting, shell: Shell) -> Loader {
-        Loader { top: top.into(), dialects, machine: Machine { setting, shell }, changed_dialect: false }
+        Loader {
+            top: top.into(),
+            dialects,
+            machine: Machine { setting, shell, is_in_folder: Default::default() },
+            changed_dialect: false,
+        }
     }
 
     /// The model, with every probe's answer confirmed.
@@ -139,6 +154,7 @@ impl Loader {
             };
             let mut remarks = Remarks::default();
             self.machine.shell.begin_parse();
+            self.machine.is_in_folder.clear();
             match parse(&self.top, dialect, &mut self.machine, &mut remarks) {
                 Ok(mut model) => {
                     model.header = header(dialect, model.tree.title(), &self.machine.setting.environment);

@@ -15,6 +15,7 @@ mod model;
 mod number;
 mod probes;
 mod schedule;
+mod solvable;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -23,5 +24,5 @@ pub use conf::{Asking, Console, Fill, Odds};
 pub use config::Config;
 pub use dialect::Dialect;
 pub use dotconfig::{Parsed, Reading, read as read_config};
-pub use loader::{Loader, Setting};
+pub use loader::{Loaded, Loader, Setting};
 pub use probes::{Environment, ProbeRules, Probing, Shell, run_command};

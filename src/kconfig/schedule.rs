@@ -169,6 +169,6 @@ fn describe(model: &Model, cycle: &[Step]) -> Diagnostic {
             }
         }
     }
-    let error = model.sources.locate(Diagnostic::error("recursive dependency"), first_place.unwrap_or_default());
+    let error = model.sources.error(first_place.unwrap_or_default(), "recursive dependency");
     notes.into_iter().fold(error, Diagnostic::note)
 }

@@ -191,7 +191,7 @@ fn every_answer_is_right() {
         let kept = sample.rng.choice(all.iter().copied().enumerate()).filter(|_| sample.rng.bool());
         for (index, option) in all.iter().copied().enumerate() {
             let kept = kept.filter(|(_, kept)| *kept != option);
-            let keeps: Vec<Goal> = kept.iter().map(|(_, kept)| Goal::new(*kept, config.value(*kept).clone())).collect();
+            let keeps: Vec<Goal> = kept.iter().map(|(_, kept)| config.present(*kept)).collect();
             for goal in inputs_for(config.kind(option)).into_iter().flatten().map(|value| Goal::new(option, value)) {
                 let (aim, words) = (Aim::Values(vec![goal.clone()]), config.assignment(&goal));
                 let witnesses = || real.iter().filter(|values| values[index] == goal.value);

@@ -105,7 +105,7 @@ pub trait Engine: Send {
 
     /// The configuration as it would be built, with a value for each option that is still open.
     fn finished(&self) -> Vec<Goal> {
-        self.options().iter().map(|option| Goal::new(*option, self.value(*option).clone())).collect()
+        self.options().iter().map(|option| self.present(*option)).collect()
     }
 
     /// Whether the node is worth a row while nobody asks for it.
@@ -144,6 +144,16 @@ pub trait Engine: Send {
 
     fn has_prompt(&self, option: OptionId) -> bool {
         self.nodes(option).iter().any(|node| self.tree()[*node].prompt.is_some())
+    }
+
+    fn present(&self, option: OptionId) -> Goal {
+        Goal::new(option, self.value(option).clone())
+    }
+
+    /// Its value as the saved file spells it, or "unknown".
+    fn spelled(&self, option: OptionId) -> String {
+        let is_unknown = *self.value(option) == Value::Open && self.origin(option) == Origin::Unknown;
+        if is_unknown { "unknown".into() } else { self.spell(option, self.value(option)) }
     }
 
     fn holds(&self, goal: &Goal) -> bool {

@@ -11,9 +11,11 @@ mod wording;
 
 pub use engine::{Change, Contents, Edit, Engine, Format, Origin, Relation, Request};
 pub use graph::{Agenda, Graph};
-pub use names::{is_slip_of, near_misses, resolve, unknown_name};
+pub use names::{goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use reason::{Fact, Reason};
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
-pub use wording::{change_words, counted, effect_words, following, grouped_effects, reason_lines, repeats, words};
+pub use wording::{
+    abridged, change_words, counted, effect_words, following, grouped_effects, reason_lines, repeats, words,
+};

@@ -1,6 +1,6 @@
 //! Finding an option from a name that may be misspelled.
 
-use super::{Engine, OptionId};
+use super::{Engine, Goal, OptionId};
 use crate::source::{Diagnostic, Result};
 
 const MOST_SUGGESTIONS: usize = 4;
@@ -33,6 +33,15 @@ pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
             suggesting(error, engine.bare_name(&capitals), engine.options().iter().map(|option| engine.name(*option)))
         }
     })
+}
+
+/// From a name and a value as the user typed them.
+pub fn goal_from(engine: &dyn Engine, name: &str, text: &str) -> Result<Goal> {
+    let option = resolve(engine, name)?;
+    let value = engine
+        .parse_value(option, text)
+        .map_err(|fault| Diagnostic::error(format!("{}: {fault}", engine.name(option))))?;
+    Ok(Goal::new(option, value))
 }
 
 /// "there is no `what` `name`", with the near misses among the known names.

@@ -36,6 +36,13 @@ pub struct Tree {
     subtree_ends: Vec<u32>,
 }
 
+impl Node {
+    /// Its option, unless that is a choice's own.
+    pub fn named_option(&self) -> Option<OptionId> {
+        self.option.filter(|_| self.kind != NodeKind::Choice)
+    }
+}
+
 impl NodeId {
     pub const ROOT: NodeId = NodeId(0);
 

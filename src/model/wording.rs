@@ -28,7 +28,7 @@ pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> 
 
 pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
     let name = |option: &OptionId| engine.name(*option);
-    let value = |option: &OptionId| engine.spell(*option, engine.value(*option));
+    let value = |option: &OptionId| engine.spelled(*option);
     let hint = |changeable: &bool| if *changeable { " (changeable)" } else { "" };
     let when = |condition: &Option<String>| condition.as_ref().map(|text| format!(" if {text}")).unwrap_or_default();
     match fact {
@@ -132,6 +132,12 @@ pub fn repeats(name: &str, prompt: &str) -> bool {
         || name
             .strip_suffix(head)
             .is_some_and(|rest| rest.ends_with('.') || (rest.is_empty() && name.contains(char::is_lowercase)))
+}
+
+/// The first `most` with `joint` between them, and a count of the rest.
+pub fn abridged(items: impl ExactSizeIterator<Item = impl AsRef<str>>, most: usize, joint: &str) -> String {
+    let rest = items.len().checked_sub(most).filter(|rest| *rest > 0).map(|rest| format!(" and {rest} more"));
+    items.take(most).map(|item| item.as_ref().to_owned()).collect::<Vec<_>>().join(joint) + &rest.unwrap_or_default()
 }
 
 /// ", 3 follow", or nothing.

@@ -65,7 +65,8 @@ impl Document {
     }
 
     fn at(path: &Path, notation: Notation, directions: &Directions) -> Result<Project> {
-        let text = source::read_with_nuls(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
+        let read = if notation == Notation::Features(Syntax::Tvl) { source::read_with_nuls } else { source::read };
+        let text = read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
         let model_name = directions.variables.iter().find(|(name, _)| name == VARIABLE).map(|(_, name)| name.clone());
         // A FORMULA file holds its own facts.
         let usual = if notation == Notation::Formula {
@@ -108,7 +109,7 @@ impl Document {
     }
 
     pub(super) fn open(&self, project: &Project) -> Result<Opened> {
-        let start = project.saved_start()?;
+        let start = Start::saved(&project.config_path, &project.config_name)?;
         Ok(match self.notation {
             Notation::Features(syntax) => {
                 let (config, warnings) = features::open(syntax, self.file())?;

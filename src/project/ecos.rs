@@ -46,15 +46,18 @@ impl EcosProject {
     pub(super) fn find(directions: &Directions) -> Result<Option<Project>> {
         let here = current_folder()?;
         let given = directions.variables.iter().find(|(name, _)| name == VARIABLE).map(|(_, path)| Path::new(path));
-        let has = |names: &[&str]| names.iter().any(|name| here.join(name).exists());
         let is_savefile = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "ecc" || ending == "ecm");
         let is_meant = match &directions.model {
             _ if directions.in_place || directions.dialect.is_some() => false,
             Some(model) => repository_at(model).is_some(),
             None if given.is_some() || directions.config.as_ref().is_some_and(is_savefile) => true,
             // The variable may be left over from other work, so it does not outweigh a Kconfig tree.
-            None if has(&[".config", "Kconfig", "Config.in"]) || std::env::var_os("srctree").is_some() => false,
-            None => has(&[Self::SAVEFILE]) || repository_at(&here).is_some() || std::env::var_os(VARIABLE).is_some(),
+            None if super::is_kconfig_near() => false,
+            None => {
+                here.join(Self::SAVEFILE).exists()
+                    || repository_at(&here).is_some()
+                    || std::env::var_os(VARIABLE).is_some()
+            }
         };
         let project = is_meant.then(|| EcosProject::at(directions.model.as_deref().or(given))).transpose()?;
         let config = directions.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE));

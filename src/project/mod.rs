@@ -58,8 +58,8 @@ pub type Confirm = Box<dyn FnOnce(&mut dyn FnMut(usize, usize)) -> Result<Confir
 
 #[derive(Default)]
 pub struct Confirmed {
-    /// The right model, if a probe now answers differently.
-    pub corrected: Option<Box<dyn Solvable>>,
+    /// The right model with its own warnings, if a probe now answers differently.
+    pub corrected: Option<(Vec<Diagnostic>, Box<dyn Solvable>)>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -78,6 +78,17 @@ pub struct Mismatch {
     pub warning: Diagnostic,
     /// The user did not ask for the difference, and saving would wreck the configuration.
     pub is_ruinous: bool,
+}
+
+impl Start {
+    /// `None` if there is no such file yet.
+    fn saved(path: &Path, name: &str) -> Result<Option<Start>> {
+        match source::read(path) {
+            Ok(text) => Ok(Some(Start { name: name.into(), text, is_fallback: false })),
+            Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
+            Err(cause) => Err(Diagnostic::io("read", Path::new(name), &cause)),
+        }
+    }
 }
 
 impl Opened {
@@ -107,21 +118,14 @@ impl Project {
             return project;
         }
         KconfigProject::find(directions).map(Project::from).or_else(|error| {
-            let may_look = directions.model.is_none() && !directions.in_place;
+            let is_kconfig_meant = directions.in_place || directions.dialect.is_some() || is_kconfig_near();
+            let may_look = directions.model.is_none() && !is_kconfig_meant;
             may_look.then(|| Document::nearby(directions)).flatten().unwrap_or(Err(error))
         })
     }
 
     fn saving_to(language: Language, config: &Path) -> Result<Project> {
         Ok(Project { language, config_path: current_folder()?.join(config), config_name: config.display().to_string() })
-    }
-
-    fn saved_start(&self) -> Result<Option<Start>> {
-        match source::read(&self.config_path) {
-            Ok(text) => Ok(Some(Start { name: self.config_name.clone(), text, is_fallback: false })),
-            Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
-            Err(cause) => Err(Diagnostic::io("read", Path::new(&self.config_name), &cause)),
-        }
     }
 
     pub fn is_formula(&self) -> bool {
@@ -141,7 +145,7 @@ impl Project {
     pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
         match &self.language {
             Language::Kconfig(project) => project.open(progress),
-            Language::Ecos(project) => project.open(self.saved_start()?),
+            Language::Ecos(project) => project.open(Start::saved(&self.config_path, &self.config_name)?),
             Language::Document(document) => document.open(self),
         }
     }
@@ -180,6 +184,11 @@ impl Project {
             Language::Document(_) => ["decisions.toml", "changes.toml"],
         }
     }
+}
+
+fn is_kconfig_near() -> bool {
+    [".config", "Kconfig", "Config.in"].iter().any(|name| Path::new(name).exists())
+        || std::env::var_os("srctree").is_some()
 }
 
 pub fn current_folder() -> Result<PathBuf> {

@@ -11,7 +11,8 @@ use std::sync::Arc;
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
 pub use text::{
-    decode, encode, fill_in, printable, read, read_bytes, read_named, read_with_nuls, readable, single_spaced,
+    decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_unpacked, read_with_nuls, readable,
+    single_spaced,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 

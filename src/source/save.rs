@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use super::text::GZIP_MARK;
 use super::{Diagnostic, Result, encode, read_bytes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +23,7 @@ pub enum Saved {
 
 const MOST_SYMLINKS: usize = 40;
 
-/// Replaces the file that `path` leads to, keeping its mode and owner. An equal file is not touched.
+/// Replaces the file that `path` leads to, keeping its mode, its owner and its gzip. An equal file is not touched.
 pub fn save(path: &Path, text: &str, backup: Backup) -> Result<Saved> {
     replace(path, &encode(text), backup).map_err(|cause| Diagnostic::io("write", path, &cause))
 }
@@ -59,6 +60,9 @@ fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
         return fs::write(path, bytes).map(|()| Saved::Written);
     }
     let old = metadata.as_ref().map(|_| read_bytes(path)).transpose()?;
+    let is_gzipped = old.as_ref().is_some_and(|old| old.starts_with(&GZIP_MARK));
+    let packed = is_gzipped.then(|| gzipped(bytes)).transpose()?;
+    let bytes = packed.as_deref().unwrap_or(bytes);
     if old.as_deref() == Some(bytes) {
         return Ok(Saved::Unchanged);
     }
@@ -74,6 +78,11 @@ fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
     // Some file systems cannot sync a folder; the file itself is whole either way.
     let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
     Ok(Saved::Written)
+}
+
+fn gzipped(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    packer.write_all(bytes).and_then(|()| packer.finish())
 }
 
 /// A synced temporary file beside `neighbour`, which disappears unless it is persisted.

@@ -8,6 +8,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+pub(super) const GZIP_MARK: [u8; 2] = [0x1F, 0x8B];
 const LARGEST_FILE: u64 = 64 << 20;
 const RAW_BYTE_BASE: u32 = 0x10_FF00;
 /// The first byte of every character that stands for a raw byte.
@@ -25,10 +26,7 @@ pub fn read(path: &Path) -> io::Result<String> {
 
 /// As `read`, for a language whose own tools overlook a NUL in a comment.
 pub fn read_with_nuls(path: &Path) -> io::Result<String> {
-    let mut bytes = read_bytes(path)?;
-    if bytes.starts_with(&[0x1F, 0x8B]) {
-        bytes = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), 0)?;
-    }
+    let bytes = read_unpacked(path)?;
     let mut text = match bytes[..] {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => from_utf16(&bytes, u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => from_utf16(&bytes, u16::from_be_bytes)?,
@@ -47,6 +45,15 @@ pub fn read_with_nuls(path: &Path) -> io::Result<String> {
 /// As `read`, with an error that names the file.
 pub fn read_named(path: &Path) -> super::Result<String> {
     read(path).map_err(|cause| super::Diagnostic::io("read", path, &cause))
+}
+
+pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
+    let bytes = read_bytes(path)?;
+    if bytes.starts_with(&GZIP_MARK) {
+        read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), 0)
+    } else {
+        Ok(bytes)
+    }
 }
 
 pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
@@ -136,6 +143,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         }
     }
     Cow::Owned(shown)
+}
+
+/// In double quotes, as C has them.
+pub fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// Its words, with one blank between them.

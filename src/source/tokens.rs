@@ -109,7 +109,7 @@ impl Lexicon {
 type Lexed = std::result::Result<(Option<Class>, usize), String>;
 
 fn quoted(text: &str, closer: char, has_escapes: bool) -> Lexed {
-    let mut inside = text.char_indices().skip(1).take_while(|(_, c)| *c != '\n');
+    let mut inside = text.char_indices().skip(1).take_while(|(_, c)| *c != '\n' && *c != '\r');
     while let Some((offset, c)) = inside.next() {
         match c {
             '\\' if has_escapes => _ = inside.next(),

@@ -5,19 +5,19 @@ use std::path::PathBuf;
 use ratatui::layout::{Position, Rect};
 use rustc_hash::FxHashSet;
 
-use super::dialogs::{Dialog, LineEditor};
+use super::dialogs::Dialog;
 use super::input::{Event, Key};
 use super::keys::Action;
 use super::outline::{Filter, Outline, Scroll};
-use super::page::Link;
 use super::pages::Topic;
 use super::picker::Picker;
 use super::row::is_locked;
+use super::search::Search;
 use super::settings::Settings;
-use crate::model::{Change, NodeId, NodeKind, OptionId, Tri};
-use crate::solver::{Aim, Solvable, Verdict};
+use crate::model::{Change, NodeId, OptionId, Tri};
+use crate::solver::{Solvable, Verdict};
 use crate::source::Diagnostic;
-use crate::workspace::{Advisor, Index, Journal, Question, Waker, Workspace};
+use crate::workspace::{Advisor, Index, Journal, Waker, Workspace};
 
 pub struct App {
     pub workspace: Workspace,
@@ -39,9 +39,9 @@ pub struct App {
     pub own_warnings: Vec<Diagnostic>,
     pub has_saved: bool,
     waker: Waker,
-    index: Option<Index>,
+    pub index: Option<Index>,
     /// Where each jump came from.
-    trail: Vec<(Option<NodeId>, Vec<View>)>,
+    pub trail: Vec<(Option<NodeId>, Vec<View>)>,
     model_generation: u64,
 }
 
@@ -50,15 +50,6 @@ pub enum View {
     Search(Search),
     Page(Topic, Scroll),
     Picker(Picker),
-}
-
-#[derive(Clone, Default)]
-pub struct Search {
-    pub query: LineEditor,
-    pub hits: Vec<NodeId>,
-    pub scroll: Scroll,
-    /// Keys act on the list, and are not typed.
-    pub is_in_list: bool,
 }
 
 /// What every frame needs, worked out once for each change.
@@ -171,8 +162,7 @@ impl App {
         let mut outline = std::mem::take(&mut self.outline);
         let (engine, filter) = (self.engine(), outline.filter);
         let cursor = outline.row().map(|row| row.node);
-        let option_of =
-            |node: NodeId| engine.tree()[node].option.filter(|_| engine.tree()[node].kind != NodeKind::Choice);
+        let option_of = |node: NodeId| engine.tree()[node].named_option();
         outline.rebuild(engine, |node| match filter {
             _ if !engine.is_listed(node) && (cursor != Some(node) || option_of(node).is_none()) => false,
             Filter::All => true,
@@ -278,171 +268,6 @@ impl App {
         self.views.push(View::Page(topic, Scroll::default()));
     }
 
-    /// The links of the topmost page, line by line.
-    fn links(&self) -> Option<(Vec<Option<Link>>, usize)> {
-        let Some(View::Page(topic, scroll)) = self.views.last() else { return None };
-        let links: Vec<Option<Link>> =
-            self.page(topic, self.page_width()).lines.into_iter().map(|(_, link)| link).collect();
-        let selected = topic.selected_line(scroll, &links);
-        Some((links, selected))
-    }
-
-    pub fn page_width(&self) -> usize {
-        usize::from(self.list_area.width.saturating_sub(2))
-    }
-
-    fn selected_link(&self) -> Option<Link> {
-        self.links().and_then(|(mut links, selected)| links.get_mut(selected)?.take())
-    }
-
-    /// The node that keys act on.
-    pub fn focus(&self) -> Option<NodeId> {
-        match (self.views.last(), self.selected_link()) {
-            (None, _) => self.outline.row().map(|row| row.node),
-            (Some(View::Search(search)), _) => search.hits.get(search.scroll.selected).copied(),
-            (_, Some(Link::Node(node))) => Some(node),
-            (Some(View::Page(Topic::Details(node) | Topic::Why(node), _)), _) => Some(*node),
-            _ => None,
-        }
-    }
-
-    fn move_by(&mut self, steps: isize) {
-        let (links, height) = (self.links(), usize::from(self.list_area.height));
-        match (self.views.last_mut(), links) {
-            (Some(View::Page(_, scroll)), Some((links, selected))) => {
-                // A step goes to the next link in sight, or else scrolls a line.
-                let (from, in_sight) = (selected as isize, scroll.top.saturating_sub(1)..=scroll.top + height);
-                let ahead = (1..=height as isize)
-                    .map(|distance| from + distance * steps.signum())
-                    .map_while(|line| usize::try_from(line).ok());
-                let next = ahead
-                    .take_while(|line| in_sight.contains(line))
-                    .find(|line| matches!(links.get(*line), Some(Some(_))));
-                scroll.selected = selected;
-                match next.filter(|_| steps.unsigned_abs() == 1) {
-                    Some(line) => scroll.selected = line,
-                    None if steps == 1 && scroll.top + height < links.len() => {
-                        scroll.selected = (selected + 1).max((scroll.top + height).saturating_sub(Scroll::MARGIN))
-                    }
-                    None if steps == 1 => {}
-                    None if steps == -1 => {
-                        scroll.selected =
-                            selected.saturating_sub(1).min((scroll.top + Scroll::MARGIN).saturating_sub(1))
-                                * usize::from(scroll.top > 0)
-                    }
-                    None => scroll.move_by(steps, links.len()),
-                }
-            }
-            (Some(View::Search(search)), _) => {
-                search.scroll.move_by(if steps.unsigned_abs() > 3 { steps / 2 } else { steps }, search.hits.len())
-            }
-            (Some(View::Picker(picker)), _) => {
-                let length = picker.hits().len();
-                picker.scroll.move_by(steps, length);
-            }
-            _ => self.outline.scroll.move_by(steps, self.outline.rows.len()),
-        }
-    }
-
-    /// The first click selects, and one on what is selected opens.
-    fn click(&mut self, position: Position) {
-        if !self.list_area.contains(position) {
-            return;
-        }
-        let line = usize::from(position.y - self.list_area.y);
-        let (scroll, line, length) = match (self.links(), self.views.last_mut()) {
-            (Some((links, selected)), Some(View::Page(_, scroll))) => {
-                scroll.selected = selected;
-                (scroll, line, links.len())
-            }
-            (_, Some(View::Search(search))) => (&mut search.scroll, line / 2, search.hits.len()),
-            (_, Some(View::Picker(picker))) => {
-                let length = picker.hits().len();
-                (&mut picker.scroll, line, length)
-            }
-            _ => (&mut self.outline.scroll, line, self.outline.rows.len()),
-        };
-        if scroll.top + line < length && std::mem::replace(&mut scroll.selected, scroll.top + line) == scroll.selected {
-            self.open();
-        }
-    }
-
-    fn open(&mut self) {
-        match (self.views.last(), self.selected_link(), self.outline.row()) {
-            (Some(_), Some(Link::Fix { settings, aim }), _) => self.apply_fix(&settings, &aim),
-            (Some(_), Some(Link::Release(pins)), _) => {
-                self.workspace.unpin(&pins);
-                self.tell("Released.");
-            }
-            (Some(_), Some(Link::Pick(picks, aim)), _) => self.pick(&picks, Some(&aim)),
-            (Some(View::Picker(_)), ..) => self.pick_selected(),
-            (Some(_), ..) => self.follow_link_to_node(),
-            (None, _, Some(row)) => {
-                let entry = &self.engine().tree()[row.node];
-                // A menu that also has data is opened by its fold keys, and Enter edits that.
-                let has_data = |option| !self.engine().kind(option).is_switch() && self.engine().is_changeable(option);
-                match row.is_unfolded.filter(|_| entry.kind != NodeKind::Option && !entry.option.is_some_and(has_data))
-                {
-                    Some(is_unfolded) => self.set_unfolded(row.node, !is_unfolded),
-                    None => self.edit(),
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn follow_link_to_node(&mut self) {
-        if let Some(node) = self.focus() {
-            self.trail.push((self.outline.row().map(|row| row.node), std::mem::take(&mut self.views)));
-            self.go_to(node);
-        }
-    }
-
-    pub fn go_to(&mut self, node: NodeId) {
-        self.outline.reveal(self.workspace.engine(), node, usize::from(self.list_area.height / 3));
-        self.rebuild();
-    }
-
-    fn go_back(&mut self) {
-        let Some((node, views)) = self.trail.pop() else { return self.tell("There is no jump to go back from.") };
-        node.into_iter().for_each(|node| self.go_to(node));
-        self.views = views;
-    }
-
-    pub fn set_unfolded(&mut self, node: NodeId, is_unfolded: bool) {
-        self.outline.set_unfolded(node, is_unfolded);
-        self.rebuild();
-        // Scrolls what was opened into view, but never its heading out of it.
-        let (end, height) = (self.engine().tree().after(node), usize::from(self.list_area.height));
-        let Outline { rows, scroll, .. } = &mut self.outline;
-        scroll.top =
-            scroll.top.max(rows.partition_point(|row| row.node < end).saturating_sub(height).min(scroll.selected));
-    }
-
-    fn unfold(&mut self) {
-        match self.outline.row().map(|row| (row.node, row.is_unfolded)) {
-            Some((node, Some(false))) => self.set_unfolded(node, true),
-            Some((_, Some(true))) => self.move_by(1),
-            _ => {}
-        }
-    }
-
-    /// `leaves` goes out of the whole menu and folds it, as menuconfig's Esc does.
-    fn fold(&mut self, leaves: bool) {
-        let is_menu = |app: &App, node: NodeId| !leaves || app.engine().tree()[node].kind != NodeKind::Option;
-        while let Some(row) = self.outline.row() {
-            if row.is_unfolded == Some(true) && is_menu(self, row.node) {
-                return self.set_unfolded(row.node, false);
-            }
-            if !self.outline.go_to_parent(self.workspace.engine()) {
-                return self.tell(format!("This is the top. {} quits.", self.key(Action::Quit)));
-            }
-            if !leaves {
-                return;
-            }
-        }
-    }
-
     fn next_filter(&mut self, only_new: bool) {
         let (filter, words) = match (only_new, self.outline.filter) {
             (true, Filter::New) | (false, Filter::Changeable | Filter::New) => (Filter::All, "Showing all options."),
@@ -457,59 +282,6 @@ impl App {
         self.outline.set_filter(filter);
         self.rebuild();
         self.tell(words);
-    }
-
-    fn show_fixes(&mut self) {
-        let subject = match self.views.last() {
-            Some(View::Page(Topic::Why(node) | Topic::Details(node), _)) => Some(*node),
-            _ => self.focus(),
-        };
-        let Some(node) = subject else { return };
-        let engine = self.engine();
-        let option = engine.tree()[node].option;
-        let is_held_back = |option: &OptionId| {
-            engine.kind(*option).levels().iter().any(|level| !engine.allows(*option, &crate::model::Value::Tri(*level)))
-        };
-        match option {
-            Some(option) if self.summary.conflicts.contains(&option) => {
-                self.show(Topic::Fixes(Question { aims: vec![Aim::Peaceful(option)], in_full: true }))
-            }
-            _ if is_locked(engine, node) => self.show(Topic::Fixes(Question::unlocking(engine, node, true))),
-            Some(option)
-                if is_held_back(&option)
-                    && engine.choice_of(option).is_none()
-                    && engine.tree()[node].kind != NodeKind::Choice =>
-            {
-                self.show(Topic::Fixes(Question::unlocking(engine, node, true)));
-            }
-            _ => self.tell("Nothing locks this: it can be changed as it is."),
-        }
-    }
-
-    fn begin_search(&mut self) {
-        match self.views.last_mut() {
-            Some(View::Search(search)) => search.is_in_list = false,
-            _ => self.views = vec![View::Search(Search::default())],
-        }
-        self.index.get_or_insert_with(|| Index::new(self.workspace.engine()));
-    }
-
-    fn switch_search_focus(&mut self) {
-        if let Some(View::Search(search)) = self.views.last_mut() {
-            search.is_in_list ^= true;
-        }
-    }
-
-    /// Returns whether the event was for the line of text.
-    fn type_query(&mut self, event: &Event) -> bool {
-        let (Some(View::Search(search)), Some(index)) = (self.views.last_mut(), &mut self.index) else { return false };
-        let before = search.query.text().to_owned();
-        let is_taken = search.query.handle(event);
-        if search.query.text() != before {
-            (search.hits, search.scroll) =
-                (index.search(self.workspace.engine(), search.query.text()), Scroll::default());
-        }
-        is_taken
     }
 
     fn editor_request(&mut self) -> Option<Request> {

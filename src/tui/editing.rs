@@ -124,6 +124,33 @@ impl App {
         }
     }
 
+    pub fn show_fixes(&mut self) {
+        let subject = match self.views.last() {
+            Some(View::Page(Topic::Why(node) | Topic::Details(node), _)) => Some(*node),
+            _ => self.focus(),
+        };
+        let Some(node) = subject else { return };
+        let engine = self.engine();
+        let option = engine.tree()[node].option;
+        let is_held_back = |option: &OptionId| {
+            engine.kind(*option).levels().iter().any(|level| !engine.allows(*option, &Value::Tri(*level)))
+        };
+        match option {
+            Some(option) if self.summary.conflicts.contains(&option) => {
+                self.show(Topic::Fixes(Question { aims: vec![Aim::Peaceful(option)], in_full: true }))
+            }
+            _ if is_locked(engine, node) => self.show(Topic::Fixes(Question::unlocking(engine, node, true))),
+            Some(option)
+                if is_held_back(&option)
+                    && engine.choice_of(option).is_none()
+                    && engine.tree()[node].kind != NodeKind::Choice =>
+            {
+                self.show(Topic::Fixes(Question::unlocking(engine, node, true)));
+            }
+            _ => self.tell("Nothing locks this: it can be changed as it is."),
+        }
+    }
+
     pub fn apply_fix(&mut self, settings: &[Goal], aim: &Aim) {
         self.views.retain(|view| !matches!(view, View::Page(Topic::Fixes(_) | Topic::Why(_), _)));
         let all: Vec<&Goal> = settings.iter().chain(aim.goals()).collect();
@@ -157,7 +184,7 @@ impl App {
         else {
             return;
         };
-        let goal = self.engine().assignment(&Goal::new(option, self.engine().value(option).clone()));
+        let goal = self.engine().assignment(&self.engine().present(option));
         if self.workspace.is_pinned(option) {
             self.workspace.unpin(&[option]);
             self.tell(format!("Unpinned {goal}: a fix may change it."));

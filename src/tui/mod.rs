@@ -9,6 +9,7 @@ mod draw;
 mod editing;
 mod input;
 mod keys;
+mod moving;
 mod outline;
 mod page;
 mod pages;
@@ -17,6 +18,7 @@ mod pane;
 mod picker;
 mod row;
 mod saving;
+mod search;
 mod settings;
 mod terminal;
 mod theme;
@@ -31,8 +33,7 @@ use settings::Settings;
 pub use terminal::require_terminal;
 use terminal::{Happening, Terminal};
 
-/// Returns whether the user left by their own choice.
-pub fn run(workspace: Workspace) -> Result<bool> {
+pub fn run(workspace: Workspace) -> Result<()> {
     let (settings, mistakes) =
         Settings::load(base_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("yconfig/config.toml")));
     let failure = |cause| Diagnostic::io("use", "the terminal".as_ref(), &cause);
@@ -42,7 +43,7 @@ pub fn run(workspace: Workspace) -> Result<bool> {
     let farewell = converse(&mut app, &mut terminal).map_err(failure)?;
     drop(terminal);
     let _ = std::io::Write::write_all(&mut std::io::stderr(), farewell.as_bytes());
-    Ok(true)
+    Ok(())
 }
 
 fn converse(app: &mut App, terminal: &mut Terminal) -> std::io::Result<String> {

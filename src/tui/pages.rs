@@ -8,7 +8,7 @@ use super::outline::Scroll;
 use super::page::{Link, Page, span};
 use super::row::is_locked;
 use crate::model::{
-    Change, Goal, NodeId, NodeKind, Status, change_words, counted, effect_words, following, grouped_effects,
+    Change, Goal, NodeId, Status, Value, abridged, change_words, counted, effect_words, following, grouped_effects,
 };
 use crate::solver::{Aim, Fix, Verdict};
 use crate::source::Severity;
@@ -95,9 +95,9 @@ impl App {
 
     fn why(&self, page: &mut Page, node: NodeId, advice: Option<Option<&Advice>>) {
         let (engine, entry) = (self.engine(), &self.engine().tree()[node]);
-        let option = entry.option.filter(|_| entry.kind != NodeKind::Choice);
+        let option = entry.named_option();
         let state = match option {
-            Some(option) => format!("{} is {}", engine.name(option), engine.spell(option, engine.value(option))),
+            Some(option) => format!("{} is {}", engine.name(option), engine.spelled(option)),
             None => format!(
                 "\"{}\" is {}",
                 entry.prompt.as_deref().unwrap_or_default(),
@@ -204,16 +204,9 @@ impl App {
             page.line(vec![span(format!("  {words}"), theme.name), span(prompt, Style::new())], None);
         }
         for (heading, group) in grouped_effects(engine, &fix.effects) {
-            let mut names: Vec<String> =
-                group.iter().take(MOST_EFFECTS).map(|effect| effect_words(engine, effect)).collect();
-            names.extend((group.len() > MOST_EFFECTS).then(|| format!("and {} more", group.len() - MOST_EFFECTS)));
-            page.item(
-                &format!("{heading}: {}", names.join(" ")),
-                4,
-                if heading == "turns off" { theme.bad } else { theme.faint },
-                "",
-                None,
-            );
+            let names = abridged(group.iter().map(|effect| effect_words(engine, effect)), MOST_EFFECTS, " ");
+            let is_loss = group.iter().all(|effect| effect.to == Value::N);
+            page.item(&format!("{heading}: {names}"), 4, if is_loss { theme.bad } else { theme.faint }, "", None);
         }
         fix.conflicts.iter().for_each(|option| {
             page.text(&format!("warning: leaves {} in conflict", engine.name(*option)), 4, theme.bad)
@@ -249,9 +242,7 @@ impl App {
                         change_words(engine, &Change { option, from, to: self.workspace.loaded_value(option).clone() }),
                     ));
                 }
-                LoadChange::New(option) => {
-                    groups[1].1.push((option, engine.assignment(&Goal::new(option, engine.value(option).clone()))))
-                }
+                LoadChange::New(option) => groups[1].1.push((option, engine.assignment(&engine.present(option)))),
                 LoadChange::Outdated(..) => {}
                 LoadChange::Dropped(request) => {
                     groups[2].1.push((request.goal.option, engine.name(request.goal.option).into()))

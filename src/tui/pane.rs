@@ -6,7 +6,7 @@ use super::app::App;
 use super::keys::Action;
 use super::page::{Link, Page, clipped, clipped_start, justified, span};
 use super::row::is_locked;
-use crate::model::{Goal, NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following, repeats};
+use crate::model::{NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following, repeats};
 use crate::solver::Verdict;
 use crate::workspace::Question;
 
@@ -77,9 +77,9 @@ impl App {
             tree[node].option.map(|option| engine.relations(option)).unwrap_or_default()
         {
             page.heading(heading);
-            options.into_iter().for_each(|other| {
-                self.option_item(&mut page, other, &engine.assignment(&Goal::new(other, engine.value(other).clone())))
-            });
+            options
+                .into_iter()
+                .for_each(|other| self.option_item(&mut page, other, &engine.assignment(&engine.present(other))));
         }
         page
     }
@@ -125,7 +125,7 @@ impl App {
     /// Where the value comes from; or why it is locked, and the way out.
     fn standing(&self, page: &mut Page, node: NodeId, most_lines: usize) {
         let (engine, theme) = (self.engine(), &self.settings.theme);
-        let option = engine.tree()[node].option.filter(|_| engine.tree()[node].kind != NodeKind::Choice);
+        let option = engine.tree()[node].named_option();
         if let Some(option) = option.filter(|option| self.summary.conflicts.contains(option)) {
             page.text("In conflict:", 0, theme.bad);
             return page.reasons(engine, &engine.explain_conflict(option).because);
@@ -187,6 +187,6 @@ impl App {
             (Origin::Unset, _) => "as nothing sets it".into(),
         };
         let range = engine.range(option).map(|(low, high)| format!(" From {low} to {high}.")).unwrap_or_default();
-        format!("Is {}, {origin}.{range}", engine.spell(option, engine.value(option)))
+        format!("Is {}, {origin}.{range}", engine.spelled(option))
     }
 }

@@ -128,7 +128,6 @@ impl App {
         words.extend(
             (problems > 0).then(|| format!("{} ({})", counted(problems, "conflict"), self.key(Action::Problems))),
         );
-        self.own_warnings.extend(news.into_iter().filter(|news| news.severity() > Severity::Note));
         self.refresh();
         self.message = Some((words.join("; "), problems > 0));
         let aim = aim.and_then(|aim| carried_over(aim, &*old, self.engine()));
@@ -160,29 +159,5 @@ impl App {
             page.text(&entry.description, 0, Style::new());
         }
         page
-    }
-
-    pub fn generate(&mut self) {
-        let has_parts = self.engine().composition().is_some();
-        match self.summary.conflicts.len() {
-            count @ 1.. if has_parts => {
-                self.warn(format!("Settle {} first; then the build tree can be written.", counted(count, "conflict")));
-                return self.show(Topic::Problems);
-            }
-            // The tree must never be of another configuration than the file.
-            _ if has_parts
-                && self.workspace.is_unsaved()
-                && (self.save(false).is_some() || self.workspace.is_unsaved()) =>
-            {
-                return;
-            }
-            _ => {}
-        }
-        match self.workspace.generate() {
-            Ok((changed, all)) => {
-                self.tell(format!("Saved, and wrote the build tree: {changed} of {all} files changed. Now run make."))
-            }
-            Err(error) => self.warn(error.to_string().lines().next().unwrap_or_default()),
-        }
     }
 }

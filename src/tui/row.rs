@@ -16,7 +16,7 @@ const WIDEST_NAME: usize = 30;
 
 /// Whether the user can do nothing with the node as things are.
 pub fn is_locked(engine: &dyn Engine, node: NodeId) -> bool {
-    match engine.tree()[node].option.filter(|_| engine.tree()[node].kind != NodeKind::Choice) {
+    match engine.tree()[node].named_option() {
         Some(option) => !engine.is_changeable(option),
         None => !engine.is_visible(node),
     }
@@ -80,22 +80,23 @@ impl App {
         answer(true).or_else(|| answer(false)).map(|advice| &advice.verdict)
     }
 
-    fn tag(&self, node: NodeId) -> (String, Style) {
+    /// With the status that can stand in for it where there is little room.
+    fn tag(&self, node: NodeId) -> (String, Style, Option<Status>) {
         let (engine, theme) = (self.engine(), &self.settings.theme);
         let option = engine.tree()[node].option;
         if option.is_some_and(|option| self.summary.conflicts.contains(&option)) {
-            return ("conflict".into(), theme.bad);
+            return ("conflict".into(), theme.bad, None);
         }
         if !is_locked(engine, node) {
-            return match option {
-                Some(option) if self.workspace.is_pinned(option) => ("pinned".into(), theme.changed),
-                Some(option) if engine.takes_decisions() && engine.origin(option) == Origin::Input => {
-                    ("decided".into(), theme.changed)
-                }
-                Some(option) if engine.origin(option) == Origin::Inferred => ("inferred".into(), theme.faint),
-                Some(option) if self.workspace.is_new(option) => ("new".into(), theme.good),
+            let (word, style) = match option.map(|option| (option, engine.origin(option))) {
+                Some((option, _)) if self.workspace.is_pinned(option) => ("pinned", theme.changed),
+                Some((_, Origin::Input)) if engine.takes_decisions() => ("decided", theme.changed),
+                Some((_, Origin::Unknown)) => (Status::Unknown.name(), theme.faint),
+                Some((_, Origin::Inferred)) => ("inferred", theme.faint),
+                Some((option, _)) if self.workspace.is_new(option) => ("new", theme.good),
                 _ => Default::default(),
             };
+            return (word.into(), style, None);
         }
         let is_on = option.is_some_and(|option| engine.value(option).tri().is_on());
         let reasons = || match option.filter(|_| engine.is_visible(node)) {
@@ -106,29 +107,26 @@ impl App {
             engine.composition().is_some()
                 && matches!(reasons().first(), Some(Reason { fact: Fact::Absent { .. }, .. }))
         };
-        let text = match (self.verdict(node), option.map(|option| engine.origin(option))) {
-            _ if engine.tree()[node].kind == NodeKind::Comment => String::new(),
-            (_, Some(Origin::Heading)) => String::new(),
-            (_, Some(Origin::Unknown)) => Status::Unknown.name().into(),
-            (_, Some(Origin::Forced(decision)))
-                if engine.takes_decisions()
-                    && !is_on
-                    && option.is_some_and(|option| engine.kind(option).is_switch()) =>
-            {
-                format!("excluded by {}", engine.name(decision))
+        let is_switch = option.is_some_and(|option| engine.kind(option).is_switch());
+        let (text, status) = match (self.verdict(node), option.map(|option| engine.origin(option))) {
+            _ if engine.tree()[node].kind == NodeKind::Comment => (String::new(), None),
+            (_, Some(Origin::Heading)) => (String::new(), None),
+            (_, Some(Origin::Part)) => ("package".into(), None),
+            (_, Some(Origin::Fixed(word))) => (word.into(), None),
+            (_, Some(Origin::Forced(decision))) if engine.takes_decisions() && is_switch && !is_on => {
+                (format!("excluded by {}", engine.name(decision)), Some(Status::Excluded))
             }
-            (_, Some(Origin::Part)) => "package".into(),
-            (_, Some(Origin::Fixed(word))) => word.into(),
-            (_, Some(Origin::Forced(selector))) => format!("set by {}", engine.name(selector)),
+            (_, Some(Origin::Forced(selector))) => (format!("set by {}", engine.name(selector)), Some(Status::Locked)),
             (Some(Verdict::Impossible), _) if !lacks_a_part() => {
-                if is_on { "always on" } else { Status::Impossible.name() }.into()
+                (if is_on { "always on" } else { Status::Impossible.name() }.into(), None)
             }
             (Some(Verdict::Excluded(pins)), _) => {
-                format!("excluded by {}", pins.iter().map(|pin| engine.name(pin.option)).collect::<Vec<_>>().join(", "))
+                let names: Vec<&str> = pins.iter().map(|pin| engine.name(pin.option)).collect();
+                (format!("excluded by {}", names.join(", ")), Some(Status::Excluded))
             }
-            _ => nearest_cause(engine, &reasons()).unwrap_or(Status::Locked.name().into()),
+            _ => (nearest_cause(engine, &reasons()).unwrap_or(Status::Locked.name().into()), Some(Status::Locked)),
         };
-        (text, theme.faint)
+        (text, theme.faint, status)
     }
 
     fn marker_span(&self, node: NodeId, style: Style) -> Option<Span<'static>> {
@@ -152,14 +150,11 @@ impl App {
         let mut spans = vec![span(format!("{:1$}{fold} ", "", (2 * depth).min(width / 3)), style)];
         spans.extend(self.marker_span(node, style));
         let room = width.saturating_sub(spans.iter().map(Span::width).sum());
-        let (label, (tag, tag_style)) = (label(engine, node), self.tag(node));
+        let (label, (tag, tag_style, status)) = (label(engine, node), self.tag(node));
         // The prompt matters more than the cause, so the tag falls back to one word before that is cut.
         let is_crowded = label.width() + tag.width() + 2 > room && tag.width() > room / 3;
-        let tag = match tag.split(' ').next() {
-            Some("needs" | "set" | "held") if is_crowded => "locked".into(),
-            Some("excluded") if is_crowded => "excluded".into(),
-            _ => clipped(&tag, room.saturating_sub(4), theme),
-        };
+        let tag =
+            clipped(status.filter(|_| is_crowded).map_or(&tag, |status| status.name()), room.saturating_sub(4), theme);
         spans
             .push(span(clipped(&label, room.saturating_sub(tag.width() + usize::from(!tag.is_empty())), theme), style));
         justified(spans, span(tag, tag_style), width)
@@ -171,7 +166,7 @@ impl App {
         let style = if is_locked(engine, node) { theme.faint } else { Style::new() };
         let mut spans =
             vec![self.marker_span(node, style).unwrap_or(span(format!(" {}  ", theme.glyphs().folded), style))];
-        let name = tree[node].option.filter(|_| tree[node].kind != NodeKind::Choice).map(|option| engine.name(option));
+        let name = tree[node].named_option().map(|option| engine.name(option));
         spans.extend(
             name.map(|name| span(clipped(name, WIDEST_NAME.max(width / 2), theme) + "  ", theme.name.patch(style))),
         );
@@ -180,7 +175,7 @@ impl App {
         spans.extend(
             (!name.is_some_and(|name| repeats(name, prompt))).then(|| span(clipped(prompt, room, theme), style)),
         );
-        let (tag, tag_style) = self.tag(node);
+        let (tag, tag_style, _) = self.tag(node);
         let tag = clipped(&tag, width / 2, theme);
         let path = clipped_start(&tree.path(node).join(" > "), width.saturating_sub(tag.width() + 6), theme);
         [Line::from(spans), justified(vec![span(format!("    {path}"), theme.faint)], span(tag, tag_style), width)]

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::app::{App, Request};
 use super::dialogs::{Dialog, LineEditor, Purpose, Target};
 use super::keys::Action;
+use super::pages::Topic;
 use crate::model::counted;
 use crate::source::{Diagnostic, Saved, Severity, printable};
 use crate::workspace::{Journal, Obstacle, SaveFormat, Unsaved};
@@ -170,6 +171,30 @@ impl App {
                 LineEditor::with(&path.to_string_lossy()),
                 Some(error.message().into()),
             )),
+        }
+    }
+
+    pub fn generate(&mut self) {
+        let has_parts = self.engine().composition().is_some();
+        match self.summary.conflicts.len() {
+            count @ 1.. if has_parts => {
+                self.warn(format!("Settle {} first; then the build tree can be written.", counted(count, "conflict")));
+                return self.show(Topic::Problems);
+            }
+            // The tree must never be of another configuration than the file.
+            _ if has_parts
+                && self.workspace.is_unsaved()
+                && (self.save(false).is_some() || self.workspace.is_unsaved()) =>
+            {
+                return;
+            }
+            _ => {}
+        }
+        match self.workspace.generate() {
+            Ok((changed, all)) => {
+                self.tell(format!("Saved, and wrote the build tree: {changed} of {all} files changed. Now run make."))
+            }
+            Err(error) => self.warn(error.to_string().lines().next().unwrap_or_default()),
         }
     }
 }

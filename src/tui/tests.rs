@@ -7,6 +7,7 @@ use super::Unattended;
 use super::keys::{Action, GUIDE};
 use super::settings::Settings;
 use super::theme::Theme;
+use crate::model::Format;
 use crate::project::{Document, EcosProject, KconfigProject, Notation, Project, Syntax};
 use crate::workspace::Workspace;
 
@@ -88,6 +89,18 @@ fn cdl_snapshots() {
     check("cdl_package_offered", usual, &[kite, "/kernel_log\r "]);
     check("cdl_package_added", wide, &[kite, "/kernel_log\r ", "\r", "\r", "d"]);
     check("cdl_package_removed_and_undone", usual, &[kite, "Pserial\r", "u"]);
+}
+
+#[test]
+fn a_file_that_fails_to_open_changes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut screen = cdl_demo(folder.path(), 80, 24);
+    screen.press("kite\r\r");
+    let workspace = &mut screen.app.workspace;
+    let (saved, broken) = (workspace.engine().render(Format::Full), folder.path().join("broken.ecc"));
+    std::fs::write(&broken, format!("{saved}\ncdl_option CYGSEM_KERNEL_BITMAP {{ user_value 7 }};\n")).unwrap();
+    assert!(workspace.open_file(&broken).is_err());
+    assert_eq!(workspace.engine().render(Format::Full), saved);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::{Waker, Workspace};
 use crate::model::{Contents, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
 use crate::solver::Solvable;
-use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, encode, read_bytes};
+use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, encode, read_unpacked};
 
 /// Whether the probes that the model rests on have been run again.
 pub(super) enum Confirmation {
@@ -56,28 +56,27 @@ impl Workspace {
             engine,
             skipped_command,
         };
-        workspace.on_disk = read_bytes(&workspace.project.config_path).ok();
+        workspace.on_disk = read_unpacked(&workspace.project.config_path).ok();
         workspace.start_from(start)?;
         Ok(workspace)
     }
 
     /// Forgets every edit.
     pub fn start_from(&mut self, start: Option<Start>) -> Result<()> {
+        let mismatches = start.as_ref().map(|start| self.project.mismatches(start)).transpose()?.unwrap_or_default();
         if let Some(Start { name, text, .. }) = &start {
-            if let Some(engine) = self.model_for(name, text)? {
-                self.engine = engine;
-                self.model_generation += 1;
-            }
-            let rows = self.engine.tree().ids().len();
-            self.contents = self.engine.load_file(name, text).checked()?;
-            self.model_generation += u64::from(self.engine.tree().ids().len() != rows);
+            // The engine is replaced only once the file is known to be sound.
+            let (mut other, rows) = (self.model_for(name, text)?, self.engine.tree().ids().len());
+            self.contents = other.as_mut().unwrap_or(&mut self.engine).load_file(name, text).checked()?;
+            self.model_generation += u64::from(other.is_some() || self.engine.tree().ids().len() != rows);
+            other.into_iter().for_each(|other| self.engine = other);
             self.contents.diagnostics.extend(dropped_numbers(&*self.engine, name, &self.contents.requests));
             self.contents.diagnostics.extend(idle_decisions(&*self.engine, name, &self.contents.requests));
         } else {
             self.contents = Contents::default();
             self.engine.load(&[]);
         }
-        self.mismatches = start.as_ref().map(|start| self.project.mismatches(start)).transpose()?.unwrap_or_default();
+        self.mismatches = mismatches;
         self.baseline = self.engine.fork();
         self.start = start;
         (self.pins, self.done, self.undone, self.touched, self.earlier) = Default::default();
@@ -101,7 +100,7 @@ impl Workspace {
     fn move_to(&mut self, path: &Path) {
         self.project.config_path = std::path::absolute(path).unwrap_or(path.into());
         self.project.config_name = path.display().to_string();
-        self.on_disk = read_bytes(path).ok();
+        self.on_disk = read_unpacked(path).ok();
     }
 
     pub fn start(&self) -> Option<&Start> {
@@ -131,6 +130,7 @@ impl Workspace {
             .chain(mismatches)
             .chain(&self.contents.diagnostics)
             .chain(&self.model_warnings)
+            .chain(self.earlier.iter().flat_map(|earlier| &earlier.warnings))
             .cloned()
             .collect()
     }
@@ -177,8 +177,11 @@ impl Workspace {
     fn conclude(&mut self, outcome: Result<Confirmed>) {
         let known_warnings = self.model_warnings.len();
         let taken_in = outcome.and_then(|Confirmed { corrected, warnings }| {
-            self.model_warnings.extend(warnings);
-            let Some(engine) = corrected else { return Ok(()) };
+            let Some((remarks, engine)) = corrected else {
+                self.model_warnings.extend(warnings);
+                return Ok(());
+            };
+            self.model_warnings = [remarks, warnings].concat();
             let unsaved = self.unsaved();
             (self.engine, self.surcharge) = (engine, self.project.surcharge()?);
             self.model_generation += 1;
@@ -202,17 +205,29 @@ impl Workspace {
     }
 
     pub fn obstacles(&self) -> Vec<Obstacle> {
-        let now = read_bytes(&self.project.config_path).ok();
+        let now = read_unpacked(&self.project.config_path).ok();
         let changed = (now.is_some() && now != self.on_disk).then_some(Obstacle::ChangedOnDisk);
         self.mismatches.iter().cloned().map(Obstacle::Mismatch).chain(changed).collect()
     }
 
-    /// Saves whatever the obstacles: the caller has dealt with those.
-    pub fn save(&mut self) -> Result<Saved> {
+    /// For when nobody is there to ask: what would need consent is refused.
+    pub fn save_unasked(&mut self) -> Result<Saved> {
+        let name = &self.project.config_name;
+        for obstacle in self.obstacles() {
+            match obstacle {
+                Obstacle::Mismatch(mismatch) if mismatch.is_ruinous => return Err(mismatch.refusal()),
+                Obstacle::Mismatch(_) => {}
+                Obstacle::ChangedOnDisk => {
+                    return Err(Diagnostic::error(format!(
+                        "nothing was saved: {name} changed while yconfig was running"
+                    )));
+                }
+            }
+        }
         self.save_as(&self.project.config_path.clone(), SaveFormat::Full)
     }
 
-    /// After a full save, that file is the open one.
+    /// Saves whatever the obstacles: the caller has dealt with those. After a full save, that file is the open one.
     pub fn save_as(&mut self, path: &Path, format: SaveFormat) -> Result<Saved> {
         self.confirm(&mut |_, _| {})?;
         refusal_without_shell(self.skipped_command.as_deref()).map_or(Ok(()), Err)?;

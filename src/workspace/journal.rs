@@ -78,12 +78,8 @@ impl Workspace {
     pub fn restore(&mut self, unsaved: &Unsaved) -> Vec<String> {
         let failed = unsaved.picks.iter().filter(|pick| self.pick((*pick).clone()).is_err());
         let mut misfits: Vec<String> = failed.map(|pick| pick.name.clone()).collect();
-        for (name, _) in &unsaved.edits {
-            if self.engine.novelty().is_some() && self.engine.find(name).is_none() {
-                // One that fails is among the misfits below.
-                let _ = self.introduce(name);
-            }
-        }
+        // One that fails is among the misfits below.
+        unsaved.edits.iter().for_each(|(name, _)| _ = self.admit(name));
         let (engine, mut edits) = (self.engine(), Vec::new());
         for (name, text) in &unsaved.edits {
             let edit = |option| {

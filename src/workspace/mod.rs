@@ -128,6 +128,12 @@ impl Workspace {
         goals.iter().map(|goal| goal.option).filter(|_| !self.engine.takes_decisions()).collect()
     }
 
+    /// Introduces the name if it is written as a new option would be, and leaves any other to be looked up.
+    pub fn admit(&mut self, name: &str) -> Result<(), Diagnostic> {
+        let is_new = self.engine.novelty().is_some() && name.contains('(') && self.engine.find(name).is_none();
+        if is_new { self.introduce(name).map(drop) } else { Ok(()) }
+    }
+
     /// Adds an option that is off, in a model that takes new ones.
     pub fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
         let option = self.engine.introduce(name)?;

@@ -3,20 +3,22 @@
 use std::path::Path;
 
 use super::{Pins, Step, Workspace};
-use crate::model::{Edit, Engine, Fact, Goal, OptionId, Reason};
+use crate::model::{Edit, Engine, Fact, Goal, OptionId, Reason, Request};
 use crate::solver::{Aim, Composition, Limit, Pick, Solvable, Solver, Verdict, no_surcharge};
-use crate::source::{Diagnostic, Result, Saved, update_for_build};
+use crate::source::{Diagnostic, Result, Saved, Severity, update_for_build};
 
 const MOST_PARTS_TRIED: usize = 6;
 
 /// The workspace before a pick, which undoing goes back to.
 pub(super) struct Earlier {
     pub pick: Pick,
+    pub warnings: Vec<Diagnostic>,
     engine: Box<dyn Solvable>,
     baseline: Box<dyn Solvable>,
     pins: Pins,
     done: Vec<Step>,
     touched: Vec<OptionId>,
+    requests: Vec<Request>,
 }
 
 impl Workspace {
@@ -34,14 +36,16 @@ impl Workspace {
         let pins = self.pins.iter().filter_map(|(option, value)| Some((moved(option)?, value.clone())));
         let pins = pins.filter(|(option, value)| engine.value(*option) == value).collect();
         let touched: Vec<OptionId> = self.touched.iter().filter_map(moved).collect();
+        let mut requests = Vec::new();
         match &self.start {
-            Some(start) => self.contents.requests = baseline.load_file(&start.name, &start.text).requests,
+            Some(start) => requests = baseline.load_file(&start.name, &start.text).requests,
             None => {
                 _ = baseline
                     .apply(&touched.iter().map(|option| Edit { option: *option, value: None }).collect::<Vec<_>>())
             }
         }
-        let mut other = Earlier { pick, engine, baseline, pins, done: Vec::new(), touched };
+        let warnings = news.iter().filter(|news| news.severity() > Severity::Note).cloned().collect();
+        let mut other = Earlier { pick, warnings, engine, baseline, pins, done: Vec::new(), touched, requests };
         self.swap(&mut other);
         self.earlier.push(other);
         Ok(news)
@@ -51,8 +55,6 @@ impl Workspace {
     pub fn undo_pick(&mut self) -> Option<Pick> {
         let mut earlier = self.earlier.pop_if(|_| self.done.is_empty())?;
         self.swap(&mut earlier);
-        let reread = |start: &crate::project::Start| self.baseline.read(&start.name, &start.text).requests;
-        self.contents.requests = self.start.as_ref().map(reread).unwrap_or_default();
         Some(earlier.pick)
     }
 
@@ -62,6 +64,7 @@ impl Workspace {
         std::mem::swap(&mut self.pins, &mut other.pins);
         std::mem::swap(&mut self.done, &mut other.done);
         std::mem::swap(&mut self.touched, &mut other.touched);
+        std::mem::swap(&mut self.contents.requests, &mut other.requests);
         self.undone.clear();
         self.generation += 1;
         self.model_generation += 1;

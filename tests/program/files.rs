@@ -25,6 +25,14 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 }
 
 #[test]
+fn a_gzipped_configuration_stays_gzipped() {
+    let scratch = Scratch::new(&[("Kconfig", "config A\n\tbool \"a\"\n")]);
+    let script =
+        "echo | gzip >c.gz; yconfig -c c.gz set A=y >/dev/null; gzip -dc c.gz | tail -n 1; yconfig -c c.gz set A=y";
+    assert_eq!(scratch.output(script), "CONFIG_A=y\nNo change to c.gz\n");
+}
+
+#[test]
 fn every_encoding_gives_the_clean_files_result() {
     for (name, clean) in [("Kconfig", KCONFIG), (".config", CONFIG)] {
         for (how, bytes) in variants(clean) {

@@ -14,8 +14,13 @@ fn replay(transcript: &str) -> String {
         let (name, text) = file.split_once('\n').unwrap_or((file, ""));
         scratch.write(name, format!("{}\n", text.trim_end_matches('\n')));
     }
-    let mut replayed = format!("{setup}\n");
-    for command in transcript[setup.len()..].lines().filter_map(|line| line.strip_prefix("$ ")) {
+    format!("{setup}\n{}", replayed(&scratch, &transcript[setup.len()..]))
+}
+
+/// The commands of a transcript, with what they give now.
+pub fn replayed(scratch: &Scratch, transcript: &str) -> String {
+    let mut replayed = String::new();
+    for command in transcript.lines().filter_map(|line| line.strip_prefix("$ ")) {
         let ran = scratch.run(command);
         replayed += &format!("$ {command}\n{}", ran.output);
         replayed.extend((ran.code != 0).then(|| format!("[exit {}]\n", ran.code)));
@@ -31,11 +36,15 @@ fn check(group: &str) {
     assert!(!paths.is_empty());
     for path in paths {
         let expected = fs::read_to_string(&path).unwrap();
-        match replay(&expected) {
-            actual if std::env::var_os("YCONFIG_BLESS").is_some() => fs::write(&path, actual).unwrap(),
-            actual => assert!(actual == expected, "{} now goes like this:\n{actual}", path.display()),
-        }
+        compare(&path, &expected, &replay(&expected));
     }
+}
+
+pub fn compare(path: &std::path::Path, expected: &str, actual: &str) {
+    if std::env::var_os("YCONFIG_BLESS").is_some() {
+        return fs::write(path, actual).unwrap();
+    }
+    assert!(actual == expected, "{} now goes like this:\n{actual}", path.display());
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 /// Each folder may import those of the rows below its own.
 const LAYERS: [&[&str]; 8] = [
-    &["cli"],
+    &["cli", "api"],
     &["tui"],
     &["workspace"],
     &["project"],
@@ -22,7 +22,7 @@ fn imports_point_down() {
         let folder = path.to_str().unwrap()[root.len()..].split('/').next().unwrap();
         for rest in std::fs::read_to_string(&path).unwrap().split("crate::").skip(1) {
             let used = rest.split(|c: char| !c.is_ascii_lowercase()).next().unwrap();
-            let names_a_language = ["tui", "workspace"].contains(&folder) && layer(used) == layer("cdl");
+            let names_a_language = ["api", "tui", "workspace"].contains(&folder) && layer(used) == layer("cdl");
             assert!(
                 used == folder || (layer(used) > layer(folder) && !names_a_language),
                 "{} uses {used}",

@@ -1,5 +1,6 @@
 //! The real binary, run in scratch folders.
 
+mod docs;
 mod files;
 mod fixtures;
 mod layers;

@@ -15,16 +15,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Config;
 use super::datum::Datum;
 use super::entity::{Class, Flavor, Id};
-use super::expr::Expr;
 use super::given::Setting;
 use super::model::{Facet, Model, id_of, option_of};
 use super::schedule::Aspect;
 use super::state::data_value;
 use crate::model::{Goal, Kind, NodeId, OptionId, Value};
-use crate::solver::{
-    Cases, CircuitSolver, Citation, Composition, Encodable, Encoder, Formula, Knob, Lit, Rule, Solvable, Solver,
-    Surcharge, Undefined,
-};
+use crate::solver::{Cases, Citation, Encodable, Encoder, Formula, Knob, Lit, Rule};
 use domains::Domain;
 use terms::{Case, Term};
 
@@ -75,39 +71,6 @@ impl Encodable for Config {
         let (domains, data, defaults, conflicts) = Default::default();
         let mentioned = goals.iter().chain(mentioned).collect();
         Box::new(Circuit { config: self, model: self.model(), mentioned, domains, data, defaults, conflicts })
-    }
-}
-
-impl Solvable for Config {
-    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
-        Box::new(CircuitSolver::new(self, surcharge))
-    }
-
-    fn fork(&self) -> Box<dyn Solvable> {
-        Box::new(self.copy())
-    }
-
-    fn forbids_conflicts(&self) -> bool {
-        true
-    }
-
-    fn composition(&self) -> Option<&dyn Composition> {
-        Some(self)
-    }
-
-    /// The names that no package of the whole repository defines.
-    fn undefined(&self) -> Vec<Undefined> {
-        let (model, mut undefined) = (self.model(), Vec::new());
-        for entity in &model.definitions.entities {
-            for name in entity.exprs().flat_map(Expr::names).chain(&entity.implements) {
-                if model.find(name).is_none() && model.repository.providers().defining(name).is_empty() {
-                    undefined.push(Undefined { name: name.to_string(), first_use: entity.place });
-                }
-            }
-        }
-        undefined.sort_by(|a, b| a.name.cmp(&b.name));
-        undefined.dedup_by(|a, b| a.name == b.name);
-        undefined
     }
 }
 

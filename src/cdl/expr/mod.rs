@@ -116,7 +116,7 @@ impl Expr {
 impl fmt::Display for Expr {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Expr::Constant(Datum::Text(text)) => write!(out, "\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
+            Expr::Constant(Datum::Text(text)) => out.write_str(&crate::source::quoted(text)),
             Expr::Constant(number) => out.write_str(&number.text()),
             Expr::Query(query, name) => match Query::FUNCTIONS.iter().find(|(_, other)| other == query) {
                 Some((function, _)) => write!(out, "{function}({name})"),

@@ -145,6 +145,14 @@ impl Tcl {
                     _ => combine(if *sign == '-' { "-" } else { "+" }, Number::Whole(0), inner),
                 }
             }
+            // These compare text, so `1.10` must not become a number first.
+            Term::Binary(operator @ ("eq" | "ne" | "in" | "ni"), operands) => {
+                let [left, right] = operands.each_ref().map(|operand| match operand {
+                    Term::Word(token) => self.substitute(host, token, site).map(|text| Number::Text(text.into_owned())),
+                    _ => self.term(host, operand, site),
+                });
+                combine(operator, left?, right?)
+            }
             Term::Binary(operator, operands) => {
                 let left = self.term(host, &operands[0], site)?;
                 match *operator {

@@ -135,9 +135,10 @@ impl Tcl {
             return usage("switch ?-glob? text {pattern body...}");
         }
         let subject = words[0].text();
-        let fits =
-            |pattern: &str| pattern == "default" || pattern == subject || (is_glob && matches_glob(pattern, &subject));
-        let chosen = arms.chunks(2).skip_while(|arm| !fits(&arm[0].text())).find(|arm| arm[1].text() != "-");
+        let fits = |pattern: &str| pattern == subject || (is_glob && matches_glob(pattern, &subject));
+        let fallback = (arms[arms.len() - 2].text() == "default").then_some(arms.len() / 2 - 1);
+        let first = arms.chunks(2).position(|arm| fits(&arm[0].text())).or(fallback);
+        let chosen = first.and_then(|first| arms.chunks(2).skip(first).find(|arm| arm[1].text() != "-"));
         chosen.map_or(Ok(String::new()), |arm| self.evaluate(host, &arm[1]))
     }
 

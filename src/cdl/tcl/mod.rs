@@ -88,7 +88,7 @@ impl Stop {
             Stop::Limit(message, place) => (message, place),
             _ => ("break or continue stands outside a loop".into(), fallback),
         };
-        sources.locate(Diagnostic::error(message), place)
+        sources.error(place, message)
     }
 }
 

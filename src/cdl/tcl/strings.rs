@@ -19,7 +19,7 @@ pub fn integer(text: &str) -> Outcome<i64> {
     number.map_or_else(|| error(format!("`{text}` is not a whole number")), Ok)
 }
 
-/// Only `*` and `?` are special in a pattern that is not a valid glob.
+/// A pattern that is not a valid glob matches only itself.
 pub fn matches_glob(pattern: &str, text: &str) -> bool {
     let mut single_stars = pattern.to_owned();
     while single_stars.contains("**") {

@@ -77,6 +77,10 @@ fn errors_have_their_line() {
         ("proc f {} {\n puts $x\n}\nf", "t:2: error: the variable x is not set"),
         ("puts a\nputs {b\n", "t:2: error: this brace is never closed"),
         ("puts \"a\"b", "t:1: error: a blank must follow a closing brace or quote"),
+        (
+            r#"error [expr {"1.10" eq "1.1"}][expr {2**3**2}][switch b {default {list d} b {list b}}]"#,
+            "t:1: error: 0512b",
+        ),
         ("expr 1/0", "t:1: error: division by zero, or a number beyond 64 bits"),
         ("proc f {} {catch f}; f", "t:1: error: scripts are nested deeper than the limit of 100"),
         ("set a x; while 1 {append a $a}", "t:1: error: the script takes more than the limit of 4000000 steps"),

@@ -3,7 +3,7 @@
 //! The grid has every constant of the model. Between two of its points, and beyond its ends, it has
 //! as many stand-ins as there are attributes; a value there has *escaped*. So the grid is exact for an
 //! attribute that is only compared. Arithmetic on an escaped value is exact only in tame solutions:
-//! a proof must hold whatever that arithmetic gives.
+//! a proof must hold whatever that arithmetic could give.
 
 use std::sync::Arc;
 
@@ -32,6 +32,7 @@ impl Grid {
         let attributes = model.items.iter().filter(|item| !item.is_feature).count();
         let (mut denominator, mut factors, mut total) = (BigInt::one(), BigInt::one(), BigInt::from(attributes + 2));
         let (mut strings, mut has_products, mut has_lengths) = (vec![Arc::from("")], false, false);
+        let mut longest_sum = 1;
         for part in exprs.flat_map(Expr::parts) {
             match part {
                 Expr::Constant(Datum::Number(number)) => {
@@ -42,6 +43,7 @@ impl Grid {
                     total += text.len();
                     strings.push(text.clone());
                 }
+                Expr::Apply(Function::Sum, operands) => longest_sum = longest_sum.max(operands.len()),
                 Expr::Apply(Function::Length, _) => has_lengths = true,
                 Expr::Apply(Function::Product | Function::Divide, operands) => {
                     has_products = true;
@@ -58,6 +60,7 @@ impl Grid {
                 _ => {}
             }
         }
+        total *= longest_sum;
         strings.sort();
         strings.dedup();
         let extra_bits = if has_products { total.bits().min(MOST_BITS_FOR_FACTORS) } else { 1 };

@@ -22,6 +22,10 @@ pub struct Fraction {
     is_defined: Lit,
     /// Holds while it rests on a value that is off the grid.
     pub is_escaped: Lit,
+    /// Holds while it rests on a value beyond the grid's ends.
+    is_far: Lit,
+    /// How far it can be from what it stands for, unless it is far. `None` if that is not known.
+    error: Option<Number>,
     /// Whether it is simply a constant of the model or a free attribute, or a choice among such.
     pub is_plain: bool,
 }
@@ -33,7 +37,15 @@ impl Fraction {
 
     pub fn integer(number: impl Into<BigInt>) -> Fraction {
         let (above, below) = (Sum::constant(number), Sum::constant(1));
-        Fraction { above, below, is_defined: Lit::TRUE, is_escaped: Lit::FALSE, is_plain: true }
+        Fraction {
+            above,
+            below,
+            is_defined: Lit::TRUE,
+            is_escaped: Lit::FALSE,
+            is_far: Lit::FALSE,
+            error: Some(Number::zero()),
+            is_plain: true,
+        }
     }
 
     pub fn value(&self, is_true: &dyn Fn(Lit) -> bool) -> Number {
@@ -43,6 +55,20 @@ impl Fraction {
     /// A sum that is zero just when this equals the number.
     pub fn distance_from(&self, number: &Number) -> Sum {
         self.above.clone() * number.denom() - self.below.clone() * number.numer()
+    }
+
+    fn error_with(&self, function: Function, other: &Fraction) -> Option<Number> {
+        let (own, others) = (self.error.clone()?, other.error.clone()?);
+        let size = |number: &Fraction| {
+            Some(Number::new(number.above.as_constant()?.abs(), number.below.as_constant()?.clone()))
+        };
+        match function {
+            _ if own.is_zero() && others.is_zero() => Some(own),
+            Function::Product => size(other).map(|factor| &own * factor).or_else(|| Some(others * size(self)?)),
+            Function::Divide => Some(own / size(other).filter(|divisor| !divisor.is_zero())?),
+            Function::Sum => Some(own + others),
+            _ => Some(own.max(others)),
+        }
     }
 
     fn negated(self) -> Fraction {
@@ -57,10 +83,11 @@ impl Encoder<'_> {
         self.is_too_large |= width > MOST_BITS;
         let bits: Vec<Lit> = (0..width.min(MOST_BITS)).map(|_| self.formula.fresh()).collect();
         let above = Sum::binary(-(BigInt::one() << (bits.len() - 1)), &bits);
-        let is_near = self.is_within_reach(&above, &below);
+        let is_near = self.is_within(&above, &self.grid.reach * &below);
         let is_escaped =
             self.formula.or(bits.iter().copied().take(if is_real { self.grid.fine_bits } else { 0 }).chain([!is_near]));
-        Fraction { above, below: Sum::constant(below), is_escaped, ..Fraction::integer(0) }
+        let error = Some(Number::new(is_real.into(), self.grid.denominator.clone()));
+        Fraction { above, below: Sum::constant(below), is_escaped, is_far: !is_near, error, ..Fraction::integer(0) }
     }
 
     pub(super) fn free_length(&mut self) -> Fraction {
@@ -72,6 +99,7 @@ impl Encoder<'_> {
         let is_short = (Sum::constant(LONGEST_MADE_UP) - length.above.clone()).is_at_least_zero(&mut self.formula);
         self.formula.clause(&[is_positive]);
         self.formula.clause(&[!Lit::TAME, is_short]);
+        self.loose.push(!is_short);
         length
     }
 
@@ -97,7 +125,14 @@ impl Encoder<'_> {
             return Shape::Switch(self.formula.and(steps.into_iter().chain(all_defined)));
         }
         let is_defined = self.formula.and(numbers.iter().map(|number| number.is_defined));
-        let is_escaped = self.formula.or(numbers.iter().map(|number| number.is_escaped));
+        let mut is_escaped = self.formula.or(numbers.iter().map(|number| number.is_escaped));
+        let is_far = self.formula.or(numbers.iter().map(|number| number.is_far));
+        // Zero times anything is known.
+        for factor in numbers.iter().filter(|_| function == Function::Product && is_far != Lit::FALSE) {
+            let is_zero = factor.above.is_zero(&mut self.formula);
+            let is_doubtful = self.formula.or([factor.is_escaped, !is_zero]);
+            is_escaped = self.formula.and([is_escaped, is_doubtful]);
+        }
         let mut numbers = numbers.into_iter();
         let first = numbers.next().unwrap_or(Fraction::integer(0));
         let mut result = match function {
@@ -110,12 +145,14 @@ impl Encoder<'_> {
             _ => numbers.fold(first, |left, right| self.combine(function, left, right)),
         };
         result.is_defined = self.formula.and([is_defined, result.is_defined]);
-        Shape::Number(Fraction { is_escaped: if result.is_plain { result.is_escaped } else { is_escaped }, ..result })
+        Shape::Number(if result.is_plain { result } else { Fraction { is_escaped, is_far, ..result } })
     }
 
-    /// The caller sees to what the operands have in `is_defined` and `is_escaped`.
+    /// The caller sees to what the operands have in `is_defined`.
     fn combine(&mut self, function: Function, left: Fraction, right: Fraction) -> Fraction {
-        let mut is_defined = Lit::TRUE;
+        let (mut is_defined, error) = (Lit::TRUE, left.error_with(function, &right));
+        let (is_escaped, is_far) =
+            (self.formula.or([left.is_escaped, right.is_escaped]), self.formula.or([left.is_far, right.is_far]));
         let (above, below) = match function {
             Function::Min | Function::Max => {
                 let is_in_order = self.compare(Function::AtMost, &left, &right);
@@ -134,28 +171,30 @@ impl Encoder<'_> {
                 (left + right, below)
             }
         };
-        Fraction { above, below, is_defined, is_escaped: Lit::FALSE, is_plain: false }
+        Fraction { above, below, is_defined, is_escaped, is_far, error, is_plain: false }
     }
 
     pub(super) fn choose_number(&mut self, test: Lit, then: Fraction, otherwise: Fraction) -> Fraction {
         let is_defined = self.formula.choose(test, then.is_defined, otherwise.is_defined);
         let is_escaped = self.formula.choose(test, then.is_escaped, otherwise.is_escaped);
-        let is_plain = then.is_plain && otherwise.is_plain;
+        let is_far = self.formula.choose(test, then.is_far, otherwise.is_far);
+        let (is_plain, error) = (then.is_plain && otherwise.is_plain, then.error_with(Function::If, &otherwise));
         let (above, below) = if then.below.as_constant().and(otherwise.below.as_constant()).is_some() {
             let [then, otherwise, below] = self.over_one_denominator(then, otherwise);
             (self.either(test, &then, &otherwise), below)
         } else {
             (self.either(test, &then.above, &otherwise.above), self.either(test, &then.below, &otherwise.below))
         };
-        Fraction { above, below, is_defined, is_escaped, is_plain }
+        Fraction { above, below, is_defined, is_escaped, is_far, error, is_plain }
     }
 
     pub(super) fn compare(&mut self, function: Function, left: &Fraction, right: &Fraction) -> Lit {
-        let [low, high, _] = self.over_one_denominator(left.clone(), right.clone());
+        let [low, high, below] = self.over_one_denominator(left.clone(), right.clone());
+        let gap = high - low;
         let holds = match function {
-            Function::Equal => (high - low).is_zero(&mut self.formula),
-            Function::Less => !(low - high).is_at_least_zero(&mut self.formula),
-            _ => (high - low).is_at_least_zero(&mut self.formula),
+            Function::Equal => gap.is_zero(&mut self.formula),
+            Function::Less => !(-gap.clone()).is_at_least_zero(&mut self.formula),
+            _ => gap.is_at_least_zero(&mut self.formula),
         };
         let doubts = [(left, right), (right, left)].map(|(this, other)| match this.is_plain {
             true if other.is_plain || this.is_escaped == Lit::FALSE => Lit::FALSE,
@@ -165,7 +204,16 @@ impl Encoder<'_> {
             }
             false => this.is_escaped,
         });
-        let (is_loose, holds) = (self.formula.or(doubts), self.formula.and([holds, left.is_defined, right.is_defined]));
+        let (mut is_loose, holds) =
+            (self.formula.or(doubts), self.formula.and([holds, left.is_defined, right.is_defined]));
+        // A stand-in is near what it stands for, so a wide gap is certain.
+        if let Some((error, below)) =
+            left.error_with(Function::Sum, right).zip(below.as_constant()).filter(|_| is_loose != Lit::FALSE)
+        {
+            let is_close = self.is_within(&gap, (error * below).to_integer());
+            let is_doubtful = self.formula.or([left.is_far, right.is_far, is_close]);
+            is_loose = self.formula.and([is_loose, is_doubtful]);
+        }
         self.unless_loose(is_loose, holds)
     }
 
@@ -182,13 +230,13 @@ impl Encoder<'_> {
 
     fn is_on_grid(&mut self, number: &Fraction) -> Lit {
         match number.below.as_constant().filter(|below| self.grid.denominator.is_multiple_of(below)) {
-            Some(below) => self.is_within_reach(&number.above, below),
+            Some(below) => self.is_within(&number.above, &self.grid.reach * below),
             None => Lit::FALSE,
         }
     }
 
-    fn is_within_reach(&mut self, above: &Sum, below: &BigInt) -> Lit {
-        let reach = Sum::constant(&self.grid.reach * below);
+    fn is_within(&mut self, above: &Sum, reach: BigInt) -> Lit {
+        let reach = Sum::constant(reach);
         let sides =
             [reach.clone() + above.clone(), reach - above.clone()].map(|side| side.is_at_least_zero(&mut self.formula));
         self.formula.and(sides)
@@ -204,7 +252,13 @@ impl Encoder<'_> {
             let holds = side.is_at_least_zero(&mut self.formula);
             self.formula.clause(&[holds]);
         }
-        Fraction { above: whole, below: Sum::constant(1), is_plain: false, ..number }
+        Fraction {
+            above: whole,
+            below: Sum::constant(1),
+            error: number.error.filter(Number::is_zero),
+            is_plain: false,
+            ..number
+        }
     }
 
     /// The two numerators, and the denominator.

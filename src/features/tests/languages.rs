@@ -1,7 +1,7 @@
 //! What TVL and UVL texts mean, and which are refused.
 
 use super::{count, decide, goal, load, loaded};
-use crate::model::{Engine, Origin, resolve};
+use crate::model::{Engine, resolve};
 
 /// After the decisions, the options have these values.
 fn check(text: &str, decisions: &str, expected: &str) {
@@ -10,8 +10,7 @@ fn check(text: &str, decisions: &str, expected: &str) {
     let found = expected.split_whitespace().map(|word| {
         let name = word.split('=').next().unwrap();
         let option = resolve(&config, name).unwrap();
-        let is_unknown = config.origin(option) == Origin::Unknown;
-        format!("{name}={}", if is_unknown { "unknown".into() } else { config.spell(option, config.value(option)) })
+        format!("{name}={}", config.spelled(option))
     });
     assert_eq!(found.collect::<Vec<_>>().join(" "), expected, "{text}\nafter {decisions}");
 }
@@ -33,6 +32,7 @@ fn groups() {
         ("root R group oneOf { A, B, C, D, E, F, G, H, I, J }", "10"),
         // A shared feature needs one of its parents.
         ("root A group oneOf { B group allOf { D }, C group allOf { shared D } }", "2"),
+        ("root A group oneOf { B group allOf { opt D }, C group allOf { shared D } } C.D { !this; }", "1"),
         ("root R group allOf { opt A } A group oneOf { B, C } root R { A; } R.A.B { this; }", "1"),
         ("root R group oneOf { A group allOf { opt X }, B group allOf { opt X } } R { !A.X; }", "3"),
         ("features\n R\n  mandatory\n   A\n  optional\n   B\n  [1..2]\n   C\n   D\n   E\n", "12"),
@@ -114,12 +114,18 @@ fn free_numbers_are_exact_or_unknown() {
         ("$n > 1000000000000 && $x > $n && $y > $x", "A=open"),
         ("$x * 3 == 1", "A=open"),
         ("$n in [0..100] && $n * $n == 50", "A=false"),
+        ("$x in [0..10] && $y in [0..10] && $x + 2 * $y + 5 > 100", "A=false"),
         // No rational does that, and no finite grid can show it.
         ("$x * $x == 2", "A=unknown"),
     ] {
         check(&with(constraint), "", verdict);
     }
+    check("root R { int n in [0..5]; int unit; int total is n * unit; }", "n=0", "total=0");
+    check("root R { bool gps; group allOf { opt GPS } }", "gps=y", "R.gps=true GPS=open");
+    let long = loaded("features\n R\n  optional\n   A\n   String S\nconstraints\n A => len(S) > 20000\n");
+    assert_eq!(count(&long, true), "unknown");
     check_counts(&[
+        ("root R { int n in [0..100]; int t; t == n + n + n + n + n + n; }", "101"),
         ("root R { real x in [0..1]; }", "infinite"),
         ("root R { int n in [0..*]; }", "infinite"),
         ("root R { int n in [1..1000000]; real x is n / 7; bool b; }", "2000000"),
@@ -175,6 +181,18 @@ fn ill_formed_models_are_refused_with_their_line() {
         (pair("and(children.n);"), "and cannot take an int"),
         (pair("min(selectedChildren.n) > 0;"), "cannot range over the selected"),
         (pair("avg(selectedChildren.n) > 0;"), "always selects one"),
+        (pair("enum e in {p}; enum f in {q}; e != (A ? p : q);"), "q is not one of the enum's values"),
+        (
+            "root R group allOf { A group allOf {D}, B group allOf {shared D} }\nB group allOf { Z }".into(),
+            "has a second group",
+        ),
+        (
+            format!(
+                "root F0 {{}}\n{}",
+                (0..500).map(|n| format!("F{n} group allOf {{ F{} }}", n + 1)).collect::<String>()
+            ),
+            "limit of 400 levels",
+        ),
         (pair("parent;"), "the root has no parent"),
         ("root R\ngroup [2..1] { A, B }".into(), "ends before it begins"),
         ("root R\ngroup [3..5] { A, B }".into(), "needs 3 features, but has 2"),

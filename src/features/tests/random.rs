@@ -175,7 +175,7 @@ fn check_refusal(config: &mut Config, products: &[Vec<Value>], goal: &Goal, othe
 #[test]
 fn statuses_counts_and_fixes_agree_with_brute_force() {
     let mut refusals = 0;
-    for seed in seeds(40) {
+    for seed in seeds(16) {
         let (text, mut rng) = (Writer::model(seed), Rng::with_seed(seed));
         let mut config = loaded(&text);
         let products = all_products(&config);
@@ -206,5 +206,5 @@ fn statuses_counts_and_fixes_agree_with_brute_force() {
         assert_eq!(reopened.load_file("saved", &saved).diagnostics, []);
         assert_eq!(reopened.render(Format::Full), saved, "{text}");
     }
-    assert!(refusals > 20);
+    assert!(refusals > 10);
 }

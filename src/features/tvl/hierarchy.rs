@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 
 use super::names::Names;
 use super::syntax::{self, Block, Declaration, Document};
-use crate::features::model::{Datum, Expr, Group, ROOT, Sort};
+use crate::features::model::{DEEPEST_FEATURE, Datum, Expr, Group, ROOT, Sort};
 use crate::features::typing::{Checker, Typed};
 use crate::model::{Graph, OptionId};
 use crate::source::Result;
@@ -17,6 +17,8 @@ struct Found<'a> {
     blocks: Blocks<'a>,
     /// With the index of the group, and of the member in it. These may name features that come later.
     shared: Vec<(&'a Block, usize, usize)>,
+    /// As they are written, by their index in the model.
+    groups: Vec<&'a syntax::Group>,
 }
 
 impl Names {
@@ -30,20 +32,34 @@ impl Names {
         self.declare_feature(root, None)?;
         self.take_block(ROOT, root, &mut found)?;
         for block in &document.blocks[1..] {
+            if self.feature(&block.path).is_err() {
+                self.share(&mut found, false)?;
+            }
             let extended = self.feature(&block.path).map_err(|fault| {
                 let error = self.error(block.written.place, fault);
                 error.note("a model has one root, and any other block extends a feature that is declared above it")
             })?;
             self.take_block(extended, block, &mut found)?;
         }
-        for (block, group, member) in found.shared {
-            let (place, parent) = (block.written.place, self.model.groups[group].parent);
-            let feature = self.feature(&block.path).map_err(|fault| self.error(place, fault))?;
-            self.adopt(parent, feature, block)?;
-            self.model.items[feature.index()].parents.push(parent);
-            self.model.groups[group].members[member].0 = feature;
-        }
+        self.share(&mut found, true)?;
         self.refuse_cycles().map(|()| found.blocks)
+    }
+
+    /// Until `is_final`, a name that cannot be found yet goes on waiting.
+    fn share(&mut self, found: &mut Found, is_final: bool) -> Result<()> {
+        for (block, group, member) in std::mem::take(&mut found.shared) {
+            let parent = self.model.groups[group].parent;
+            match self.feature(&block.path) {
+                Ok(feature) => {
+                    self.adopt(parent, feature, block)?;
+                    self.model.items[feature.index()].parents.push(parent);
+                    self.model.groups[group].members[member].0 = feature;
+                }
+                Err(fault) if is_final => return Err(self.error(block.written.place, fault)),
+                Err(_) => found.shared.push((block, group, member)),
+            }
+        }
+        Ok(())
     }
 
     fn declare_constant(&mut self, Declaration { type_name, name, clauses, written, .. }: &Declaration) -> Result<()> {
@@ -72,6 +88,9 @@ impl Names {
         if parent.is_some() && *name == self.model.item(ROOT).name {
             return Err(self.error(place, format!("{name} is the name of the root, which must be unique")));
         }
+        if parent.is_some_and(|parent| self.model.lineage(parent).nth(DEEPEST_FEATURE).is_some()) {
+            return Err(self.error(place, format!("features are nested past the limit of {DEEPEST_FEATURE} levels")));
+        }
         let feature = self.model.add_feature(name, parent, block.written);
         self.features.entry(name.clone()).or_default().push(feature);
         parent.map_or(Ok(()), |parent| self.adopt(parent, feature, block)).map(|()| feature)
@@ -88,46 +107,43 @@ impl Names {
     fn take_block<'a>(&mut self, feature: OptionId, block: &'a Block, found: &mut Found<'a>) -> Result<()> {
         found.blocks.push((feature, block));
         for written in &block.groups {
-            let (least, most) = self.cardinality(written)?;
-            let mut group = Group { parent: feature, least, most, members: Vec::new(), place: written.place };
-            let is_repeated = self.groups.contains_key(&feature);
-            for (index, member) in written.members.iter().enumerate() {
-                let child = match member.path.last() {
-                    Some(name) if is_repeated => self.children.get(&(feature, name.clone())).copied().unwrap_or(ROOT),
-                    _ if member.is_shared => {
-                        found.shared.push((member, self.model.groups.len(), index));
-                        ROOT
-                    }
-                    _ => self.declare_feature(member, Some(feature))?,
-                };
-                group.members.push((child, member.is_optional));
-            }
-            let children = group.members.clone();
-            self.add_group(group)?;
-            for ((child, _), member) in
-                children.into_iter().zip(&written.members).filter(|(_, member)| !member.is_shared)
-            {
-                self.take_block(child, member, found)?;
+            let index = match self.groups.get(&feature) {
+                Some(index) => self.check_repetition(feature, found.groups[*index], written).map(|()| *index)?,
+                None => self.declare_group(feature, written, found)?,
+            };
+            for (place, member) in written.members.iter().enumerate().filter(|(_, member)| !member.is_shared) {
+                self.take_block(self.model.groups[index].members[place].0, member, found)?;
             }
         }
         Ok(())
     }
 
-    /// The same group may be written again, to extend its members.
-    fn add_group(&mut self, group: Group) -> Result<()> {
-        match self.groups.get(&group.parent).map(|index| &self.model.groups[*index]) {
-            Some(first) if (first.least, first.most, &first.members) == (group.least, group.most, &group.members) => {}
-            Some(first) => {
-                let error =
-                    self.error(group.place, format!("{} has a second group", self.model.item(group.parent).name));
-                return Err(error.note(format!("the first is at {}", self.model.sources.label(first.place))));
-            }
-            None => {
-                self.groups.insert(group.parent, self.model.groups.len());
-                self.model.groups.push(group);
-            }
+    fn declare_group<'a>(
+        &mut self,
+        parent: OptionId,
+        written: &'a syntax::Group,
+        found: &mut Found<'a>,
+    ) -> Result<usize> {
+        let ((least, most), index, mut members) = (self.cardinality(written)?, self.model.groups.len(), Vec::new());
+        for (place, member) in written.members.iter().enumerate() {
+            found.shared.extend(member.is_shared.then_some((member, index, place)));
+            let child = if member.is_shared { ROOT } else { self.declare_feature(member, Some(parent))? };
+            members.push((child, member.is_optional));
         }
-        Ok(())
+        found.groups.push(written);
+        self.groups.insert(parent, index);
+        self.model.groups.push(Group { parent, least, most, members, place: written.place });
+        Ok(index)
+    }
+
+    /// The same group may be written again, to extend its members.
+    fn check_repetition(&self, parent: OptionId, first: &syntax::Group, second: &syntax::Group) -> Result<()> {
+        let outline = |member: &Block| (member.path.clone(), member.is_optional, member.is_shared);
+        if first.bounds == second.bounds && first.members.iter().map(outline).eq(second.members.iter().map(outline)) {
+            return Ok(());
+        }
+        let error = self.error(second.place, format!("{} has a second group", self.model.item(parent).name));
+        Err(error.note(format!("the first is at {}", self.model.sources.label(first.place))))
     }
 
     fn cardinality(&self, group: &syntax::Group) -> Result<(usize, usize)> {

@@ -7,7 +7,7 @@ mod files;
 mod names;
 mod syntax;
 
-use super::model::{Constraint, Expr, Function, Group, Model, Sort};
+use super::model::{Constraint, DEEPEST_FEATURE, Expr, Function, Group, Model, Sort};
 use super::terms::Term;
 use super::typing::{Checker, Typed};
 use crate::model::OptionId;
@@ -18,7 +18,6 @@ use syntax::Feature;
 
 /// Imports can multiply a model's size.
 const MOST_ITEMS: usize = 1_000_000;
-const DEEPEST_WITH_IMPORTS: usize = 400;
 
 /// A constraint with its feature, and the prefix that its names need.
 type Pending<'a> = Vec<(&'a Term, OptionId, String)>;
@@ -63,9 +62,8 @@ impl Names {
         pending: &mut Pending<'a>,
     ) -> Result<OptionId> {
         let place = written.written.place;
-        if depth > DEEPEST_WITH_IMPORTS || self.model.items.len() > MOST_ITEMS {
-            let fault =
-                format!("the model is past the limits of {DEEPEST_WITH_IMPORTS} levels and {MOST_ITEMS} features");
+        if depth > DEEPEST_FEATURE || self.model.items.len() > MOST_ITEMS {
+            let fault = format!("the model is past the limits of {DEEPEST_FEATURE} levels and {MOST_ITEMS} features");
             return Err(self.model.sources.error(place, fault));
         }
         let feature = match &written.path[..] {

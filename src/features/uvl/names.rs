@@ -43,10 +43,8 @@ impl Names {
 
     /// The attribute in every feature of this file and its imports, or only in those from `top` down.
     fn gather(&self, attribute: &[String], top: Option<OptionId>) -> Members {
-        let lineage =
-            |feature| std::iter::successors(Some(feature), |one| self.model.item(*one).parents.first().copied());
         let is_within = |feature: &OptionId| match top {
-            Some(top) => lineage(*feature).any(|above| above == top),
+            Some(top) => self.model.lineage(*feature).any(|above| above == top),
             None => self.model.item(*feature).name.starts_with(&self.prefix),
         };
         let member =

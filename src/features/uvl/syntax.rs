@@ -175,7 +175,7 @@ fn feature(cursor: &mut Cursor, nesting: usize) -> Result<Feature> {
     let has_type = matches!(cursor.ahead(1).class, Class::Word | Class::Quoted);
     feature.type_name = TYPES.into_iter().find(|name| has_type && cursor.eat(name)).unwrap_or("Boolean");
     feature.path = GRAMMAR.path(cursor)?;
-    if cursor.eat("cardinality") && !matches!(cardinality(cursor)?, [Some(0 | 1), Some(1)]) {
+    if cursor.eat("cardinality") && !matches!(cardinality(cursor)?, [Some(1), Some(1)]) {
         let error = cursor.error_at(first.place, "feature cardinality, which clones a feature, is not supported");
         return Err(error.note("give each copy a name of its own, or import one model under several names"));
     }

@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::value::quote;
 use crate::kconfig::Config;
 use crate::kconfig::number::without_hex_prefix;
 use crate::model::{Kind, Tri, Value};
@@ -47,8 +46,11 @@ impl Config {
             if symbol.is_switch() {
                 let _ = writeln!(out.rustc_cfg, "--cfg={name}");
             }
-            let _ =
-                writeln!(out.rustc_cfg, "--cfg={name}={}", quote(if lacks_prefix { &literal } else { value.as_str() }));
+            let _ = writeln!(
+                out.rustc_cfg,
+                "--cfg={name}={}",
+                crate::source::quoted(if lacks_prefix { &literal } else { value.as_str() })
+            );
             if symbol.is_tristate() {
                 let _ = writeln!(out.tristate_conf, "{name}={}", spelled.to_uppercase());
             }

@@ -261,13 +261,8 @@ impl Reader<'_> {
             }
         }
         let Some((_, line)) = others.first() else { return };
-        let names: Vec<&str> = others.iter().take(MOST_NAMED).map(|(name, _)| &**name).collect();
-        let more = if others.len() > names.len() {
-            format!(" and {} more", others.len() - names.len())
-        } else {
-            String::new()
-        };
-        let message = format!("ignored, as this model has no such option: {}{more}", names.join(", "));
+        let names = crate::model::abridged(others.iter().map(|(name, _)| name), MOST_NAMED, ", ");
+        let message = format!("ignored, as this model has no such option: {names}");
         self.parsed.contents.diagnostics.push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
     }
 }

@@ -2,19 +2,15 @@
 
 use crate::kconfig::Dialect;
 use crate::kconfig::number::{is_well_formed, without_hex_prefix};
-use crate::model::{Kind, Tri, Value};
+use crate::model::{Kind, Tri, Value, parse_truth};
 
 pub fn spell(dialect: &Dialect, kind: Kind, value: &Value) -> String {
     match kind {
         Kind::String if dialect.raw_strings => format!("\"{value}\""),
-        Kind::String => quote(value.as_str()),
+        Kind::String => crate::source::quoted(value.as_str()),
         Kind::Int if dialect.write_everything && value.as_str().is_empty() => "0".into(),
         _ => value.to_string(),
     }
-}
-
-pub fn quote(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// The string that `text` starts with, and what follows its closing quote.
@@ -68,13 +64,9 @@ pub fn evident_value(dialect: &Dialect, kind: Kind, text: &str) -> Result<Value,
     match kind {
         Kind::String if bare.contains(['\n', '\r', '\0']) => Err("a string cannot hold a line break".into()),
         Kind::String | Kind::Data | Kind::BoolData | Kind::Real | Kind::Enum => Ok(Value::text(bare)),
-        Kind::Bool | Kind::Tristate => match &*word.to_ascii_lowercase() {
-            "y" | "yes" | "true" | "on" | "1" => Ok(Value::Y),
-            "n" | "no" | "false" | "off" | "0" => Ok(Value::N),
-            "m" | "mod" | "module" if kind == Kind::Tristate => Ok(Value::M),
-            _ if kind == Kind::Tristate => Err(format!("`{word}` is not y, m or n")),
-            _ => Err(format!("`{word}` is not y or n")),
-        },
+        Kind::Tristate if ["m", "mod", "module"].contains(&&*word.to_ascii_lowercase()) => Ok(Value::M),
+        Kind::Tristate => parse_truth(word).ok_or_else(|| format!("`{word}` is not y, m or n")),
+        Kind::Bool => parse_truth(word).ok_or_else(|| format!("`{word}` is not y or n")),
         Kind::Hex if is_well_formed(kind, word) => Ok(Value::text(word)),
         Kind::Hex => Err(format!("`{word}` is not a hexadecimal number")),
         Kind::Int => {

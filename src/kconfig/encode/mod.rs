@@ -16,12 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Config;
 use super::expr::{Atom, Expr, ExprId};
 use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
-use super::number::is_well_formed;
-use crate::model::{Engine, Goal, Kind, NodeId, OptionId, Tri, Value};
-use crate::solver::{
-    Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Hazard, Knob, Lit, Rule, Solvable, Solver, Surcharge,
-    Undefined,
-};
+use crate::model::{Engine, Goal, NodeId, OptionId, Tri, Value};
+use crate::solver::{Cases, Citation, Encodable, Encoder, Formula, Hazard, Knob, Lit, Rule};
 use level::Level;
 pub use pools::Families;
 use pools::Pool;
@@ -72,53 +68,8 @@ impl Encodable for Config {
     }
 }
 
-impl Solvable for Config {
-    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
-        Box::new(CircuitSolver::new(self, surcharge))
-    }
-
-    fn fork(&self) -> Box<dyn Solvable> {
-        Box::new(self.without_history())
-    }
-
-    fn is_hazard_real(&self, hazard: Hazard) -> bool {
-        self.has_unmet_dependency(hazard.target)
-            && self.model.selects(hazard).any(|select| self.strength(select) > self.slot(hazard.target).allowed)
-    }
-
-    fn undefined(&self) -> Vec<Undefined> {
-        let model = &*self.model;
-        let mut uses: Vec<(OptionId, crate::source::Place)> = Vec::new();
-        model.links.iter().for_each(|link| model.each_symbol(link.expr, &mut |id| uses.push((id, link.place))));
-        for (id, symbol) in model.symbol_ids().zip(&model.symbols) {
-            uses.extend(symbol.selected_by.iter().chain(&symbol.implied_by).map(|reverse| (id, reverse.place)));
-            uses.extend(
-                symbol.ranges.iter().flat_map(|range| {
-                    range.bounds.into_iter().filter_map(Atom::symbol).map(|bound| (bound, range.place))
-                }),
-            );
-            symbol
-                .defaults
-                .iter()
-                .for_each(|default| model.each_symbol(default.value, &mut |used| uses.push((used, default.place))));
-        }
-        let is_number = |name: &str| {
-            is_well_formed(Kind::Int, name)
-                || (is_well_formed(Kind::Hex, name) && name.starts_with(|c: char| c.is_ascii_digit()))
-        };
-        uses.retain(|(id, _)| {
-            model.symbol(*id).nodes.is_empty()
-                && model.symbol(*id).kind.is_none()
-                && !is_number(&model.symbol(*id).name)
-        });
-        uses.sort_by_key(|(id, _)| &model.symbol(*id).name);
-        uses.dedup_by_key(|(id, _)| *id);
-        uses.into_iter().map(|(id, first_use)| Undefined { name: self.name(id).into(), first_use }).collect()
-    }
-}
-
 impl Model {
-    fn selects(&self, hazard: Hazard) -> impl Iterator<Item = &Reverse> {
+    pub(super) fn selects(&self, hazard: Hazard) -> impl Iterator<Item = &Reverse> {
         self.symbol(hazard.target)
             .selected_by
             .iter()

@@ -7,6 +7,9 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
 use super::Circuit;
 use crate::kconfig::expr::{Atom, Comparison, Expr};
 use crate::kconfig::model::Model;
@@ -71,19 +74,18 @@ impl Families {
                 );
             }
         }
-        let mut leaders: Vec<u32> = (0..model.symbols.len() as u32).collect();
-        for (id, other) in meetings.iter().filter_map(|(id, atom, _)| Some((*id, text_symbol(*atom)?))) {
-            let [own, other] = [id, other].map(|id| leader(&mut leaders, id.0));
-            leaders[own.max(other) as usize] = own.min(other);
-        }
-        let mut all = Families { of_symbol: vec![0; model.symbols.len()], families: Vec::new() };
+        let mut kin = UnionFind::new(model.symbols.len());
+        meetings
+            .iter()
+            .filter_map(|(id, atom, _)| Some((*id, text_symbol(*atom)?)))
+            .for_each(|(id, other)| _ = kin.union(id.0, other.0));
+        let (mut all, mut numbers) =
+            (Families { of_symbol: vec![0; model.symbols.len()], families: Vec::new() }, FxHashMap::default());
         for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
-            let first = leader(&mut leaders, id.0);
-            if first == id.0 {
-                all.of_symbol[id.index()] = all.families.len() as u32;
+            all.of_symbol[id.index()] = *numbers.entry(kin.find_mut(id.0)).or_insert_with(|| {
                 all.families.push(Family::default());
-            }
-            all.of_symbol[id.index()] = all.of_symbol[first as usize];
+                all.families.len() as u32 - 1
+            });
             all.families[all.of_symbol[id.index()] as usize].members.push(id);
         }
         for (id, atom, meeting) in meetings {
@@ -91,14 +93,6 @@ impl Families {
         }
         all
     }
-}
-
-fn leader(leaders: &mut [u32], mut member: u32) -> u32 {
-    while leaders[member as usize] != member {
-        leaders[member as usize] = leaders[leaders[member as usize] as usize];
-        member = leaders[member as usize];
-    }
-    member
 }
 
 impl Family {

@@ -3,6 +3,7 @@
 //! A stale answer is a wrong kernel. So an answer is *trusted* only if its command has a form that
 //! the profile knows to depend on nothing but the key. Any other answer serves only as a guess.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -24,6 +25,9 @@ pub struct ProbeRules {
     pure: Vec<String>,
     /// A pattern that keeps a command from being pure all the same.
     impure: String,
+    /// Commands, each with a witness: another command, from whose answer and the key its own follows.
+    #[serde(default)]
+    witnessed: Vec<(String, String)>,
     /// The programs that pure commands run.
     tools: Vec<String>,
     /// A command that makes the tools name themselves and the programs that they call.
@@ -45,9 +49,14 @@ pub struct Cache {
 }
 
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
-struct Entry {
-    answer: String,
-    trusted: bool,
+pub struct Entry {
+    pub answer: String,
+    /// It holds without running anything.
+    pub trusted: bool,
+    /// It also holds while this other command gives this answer, once that is known.
+    pub witness: Option<(String, Option<String>)>,
+    /// It has been given twice, so judging it again would change nothing.
+    is_confirmed: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,21 +87,32 @@ impl Cache {
         })
     }
 
-    /// The answer, and whether it can be trusted without running the command.
-    pub fn recall(&self, command: &str) -> Option<(&str, bool)> {
-        self.entries.get(command).map(|entry| (&*entry.answer, entry.trusted))
+    pub fn recall(&self, command: &str) -> Option<&Entry> {
+        self.entries.get(command)
     }
 
     /// A cache that cannot be written only makes the next start slower, so failures are not told.
-    pub fn store(self, outputs: &[(&str, &Output)]) {
-        let is_pure = self.purity();
-        let mut entries = self.entries.clone();
+    /// `heard` gives the output of a witness that has been asked in this run.
+    pub fn store<'a>(self, outputs: &[(&str, &Output)], heard: impl Fn(&str) -> Option<&'a Output>) {
+        let (is_pure, mut entries) = (LazyCell::new(|| self.purity()), self.entries.clone());
+        let is_clean = |output: &Output| output.exited && output.complaints.is_empty();
         for (command, output) in outputs {
+            let old = self.recall(command).filter(|old| old.answer == output.answer && is_clean(output));
+            if old.is_some_and(|old| old.is_confirmed && old.witness.is_none()) {
+                continue;
+            }
             // A full disk or a killed compiler also makes a probe fail, so a failure must repeat.
-            let is_failure = matches!(&*output.answer, "" | "n");
-            let is_settled = !is_failure || self.recall(command).is_some_and(|(answer, _)| answer == output.answer);
-            let trusted = is_settled && output.exited && output.complaints.is_empty() && is_pure(command);
-            entries.insert(command.to_string(), Entry { answer: output.answer.clone(), trusted });
+            let is_settled = old.is_some() || !matches!(&*output.answer, "" | "n");
+            let testimony = |witness: &str| {
+                heard(witness).filter(|heard| old.is_some() && is_clean(heard)).map(|heard| heard.answer.clone())
+            };
+            let entry = Entry {
+                answer: output.answer.clone(),
+                trusted: is_settled && is_clean(output) && is_pure(command),
+                witness: self.witness_of(command).map(|witness| (witness.clone(), testimony(witness))),
+                is_confirmed: old.is_some(),
+            };
+            entries.insert(command.to_string(), entry);
         }
         let is_key_current = || {
             self.rules
@@ -106,6 +126,11 @@ impl Cache {
 
     fn temporary_folder(&self) -> PathBuf {
         self.environment.get("TMPDIR").map_or("/tmp".into(), PathBuf::from)
+    }
+
+    fn witness_of(&self, command: &str) -> Option<&String> {
+        let is_it = |template: &String| substitute(template, &self.environment, str::to_owned) == command;
+        self.rules.as_ref()?.witnessed.iter().find(|(template, _)| is_it(template)).map(|(_, witness)| witness)
     }
 
     fn purity(&self) -> impl Fn(&str) -> bool {
@@ -145,7 +170,7 @@ fn key(rules: &ProbeRules, folder: &Path, environment: &Environment) -> Option<(
     let files = rules.files.iter().map(|file| folder.join(plain(file)));
     let stamps: Vec<_> = tools.iter().cloned().chain(named).chain(files).map(|path| (stamp(&path), path)).collect();
     let is_writable = rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).is_ok();
-    let rules_and_version = (&rules.pure, &rules.impure, env!("CARGO_PKG_VERSION"));
+    let rules_and_version = (&rules.pure, &rules.impure, &rules.witnessed, env!("CARGO_PKG_VERSION"));
     let key = digest(&(rules_and_version, variables, &identity.answer, stamps, is_writable));
     Some((key, tools.iter().all(|tool| is_machine_code(tool))))
 }

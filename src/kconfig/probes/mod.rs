@@ -25,6 +25,8 @@ pub type Environment = BTreeMap<String, String>;
 pub enum Probing {
     #[default]
     Cached,
+    /// As `Cached`, but remembered answers are only checked from `confirm` on, so that a screen can draw first.
+    Deferred,
     Uncached,
     /// Nothing runs, and every answer is made up.
     Forbidden,
@@ -37,6 +39,7 @@ pub struct Shell {
     cache: Option<Cache>,
     jobs: FxHashMap<String, Arc<Job>>,
     queue: Option<Sender<Arc<Job>>>,
+    deferred: Vec<Arc<Job>>,
     /// The commands of the newest parse, each with the answer that it was given.
     answered: Vec<(String, String)>,
 }
@@ -67,13 +70,14 @@ impl Shell {
     pub fn new(folder: &Path, environment: &Environment, probing: Probing, rules: Option<&ProbeRules>) -> Shell {
         Shell {
             cache: rules
-                .filter(|_| probing == Probing::Cached)
+                .filter(|_| matches!(probing, Probing::Cached | Probing::Deferred))
                 .and_then(|rules| Cache::open(rules, folder, environment)),
             workshop: Arc::new(Workshop { folder: folder.into(), environment: environment.clone() }),
             probing,
             side_by_side: rules.is_some(),
             jobs: FxHashMap::default(),
             queue: None,
+            deferred: Vec::new(),
             answered: Vec::new(),
         }
     }
@@ -92,21 +96,35 @@ impl Shell {
         if self.probing == Probing::Forbidden {
             return Ok(BLIND_GUESS.into());
         }
-        let remembered = self.cache.as_ref().and_then(|cache| cache.recall(command));
-        if let Some((answer, true)) = remembered {
-            return Ok(answer.into());
+        let Some(entry) = self.cache.as_ref().and_then(|cache| cache.recall(command)).cloned() else {
+            return self.job_answer(command, (may_guess && self.side_by_side).then_some(BLIND_GUESS), false);
+        };
+        if entry.trusted {
+            return Ok(entry.answer);
         }
-        let guess = remembered.map(|(answer, _)| answer).or((may_guess && self.side_by_side).then_some(BLIND_GUESS));
-        let guess = guess.map(String::from);
+        if let Some((witness, testimony)) = &entry.witness {
+            let heard = self.job_answer(witness, Some(testimony.as_deref().unwrap_or_default()), true)?;
+            if testimony.as_ref() == Some(&heard) {
+                self.answered.push((witness.clone(), heard));
+                return Ok(entry.answer);
+            }
+        }
+        self.job_answer(command, Some(&entry.answer), true)
+    }
+
+    /// The guess while the command still runs, if there is one; and else its answer.
+    fn job_answer(&mut self, command: &str, guess: Option<&str>, is_remembered: bool) -> Result<String> {
         let new_job = || Arc::new(Job { command: command.into(), output: OnceLock::new() });
         let job = self.jobs.entry(command.into()).or_insert_with(new_job).clone();
-        match guess.filter(|_| job.output.get().is_none()) {
-            Some(guess) => {
-                self.enqueue(job);
-                Ok(guess)
-            }
-            None => Ok(job.finish(&self.workshop)?.answer.clone()),
+        let Some(guess) = guess.filter(|_| job.output.get().is_none()) else {
+            return Ok(job.finish(&self.workshop)?.answer.clone());
+        };
+        if is_remembered && self.probing == Probing::Deferred {
+            self.deferred.push(job)
+        } else {
+            self.enqueue(job)
         }
+        Ok(guess.into())
     }
 
     fn enqueue(&mut self, job: Arc<Job>) {
@@ -148,6 +166,7 @@ impl Shell {
     /// Waits for the real answers, and tells whether the newest parse was given just those.
     /// `progress` hears how many of how many are done.
     pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
+        std::mem::take(&mut self.deferred).into_iter().for_each(|job| self.enqueue(job));
         let mut all_right = true;
         for (done, (command, answer)) in self.answered.iter().enumerate() {
             if let Some(job) = self.jobs.get(command) {
@@ -168,7 +187,7 @@ impl Shell {
             );
         }
         if let Some(cache) = self.cache.take() {
-            cache.store(&finished);
+            cache.store(&finished, |witness| self.jobs.get(witness)?.finish(&self.workshop).ok());
         }
         let complaint = |(command, output): &(&str, &Output)| {
             let warning = Diagnostic::warning(format!("a check of the machine complained: {command}"));

@@ -10,7 +10,7 @@ pub fn validate(model: &Model, warnings: &mut Vec<Diagnostic>) -> Result<()> {
         let symbol = model.symbol(id);
         let Some(place) = model.first_place(id) else { continue };
         if let Some((place, fault)) = fatal_fault(model, symbol, place) {
-            return Err(model.sources.locate(Diagnostic::error(format!("{} {fault}", symbol.name)), place));
+            return Err(model.sources.error(place, format!("{} {fault}", symbol.name)));
         }
         oddities(model, id, place, &mut |place, fault| {
             warnings.push(model.sources.locate(Diagnostic::warning(format!("{} {fault}", symbol.name)), place));

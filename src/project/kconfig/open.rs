@@ -4,29 +4,31 @@ use std::sync::Arc;
 
 use super::KconfigProject;
 use super::profile::pattern;
+use crate::kconfig::Loaded;
 use crate::model::{Engine, OptionId};
 use crate::project::{Confirmed, Opened};
 use crate::solver::{Solvable, Surcharge};
 use crate::source::{Diagnostic, Result, Severity};
 
+fn remarks(loaded: &mut Loaded) -> Vec<Diagnostic> {
+    let notes = loaded.messages.drain(..).map(|message| Diagnostic::new(Severity::Note, message));
+    loaded.warnings.drain(..).chain(notes).collect()
+}
+
 impl KconfigProject {
     pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
         let mut loader = self.loader();
         let mut loaded = loader.draft(progress)?;
-        loaded.warnings.extend(loaded.messages.into_iter().map(|message| Diagnostic::new(Severity::Note, message)));
+        let warnings = remarks(&mut loaded);
         let skipped_command = loader.skipped_probe().map(String::from).or(self.skipped_command.clone());
         let confirm = move |progress: &mut dyn FnMut(usize, usize)| {
             let (corrected, warnings) = loader.confirm(progress)?;
-            Ok(Confirmed { corrected: corrected.map(|loaded| Box::new(loaded.config) as Box<dyn Solvable>), warnings })
+            let corrected =
+                corrected.map(|mut loaded| (remarks(&mut loaded), Box::new(loaded.config) as Box<dyn Solvable>));
+            Ok(Confirmed { corrected, warnings })
         };
         let start = self.start(&mut loaded.config)?;
-        Ok(Opened {
-            engine: Box::new(loaded.config),
-            start,
-            warnings: loaded.warnings,
-            skipped_command,
-            confirm: Box::new(confirm),
-        })
+        Ok(Opened { engine: Box::new(loaded.config), start, warnings, skipped_command, confirm: Box::new(confirm) })
     }
 
     /// The profile's weights: the highest of those that match an option's name or file.

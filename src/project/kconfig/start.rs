@@ -7,7 +7,7 @@ use super::KconfigProject;
 use super::variables::captured;
 use crate::kconfig::Config;
 use crate::project::{Mismatch, Start};
-use crate::source::{self, Diagnostic, Result};
+use crate::source::{Diagnostic, Result};
 
 const DEEPEST_INCLUDE: usize = 20;
 
@@ -57,10 +57,8 @@ impl KconfigProject {
     }
 
     pub fn start(&self, config: &mut Config) -> Result<Option<Start>> {
-        match source::read(&self.config_path) {
-            Ok(text) => return Ok(Some(Start { name: self.config_name.clone(), text, is_fallback: false })),
-            Err(cause) if cause.kind() == ErrorKind::NotFound => {}
-            Err(cause) => return Err(Diagnostic::io("read", Path::new(&self.config_name), &cause)),
+        if let Some(start) = Start::saved(&self.config_path, &self.config_name)? {
+            return Ok(Some(start));
         }
         // conf looks for every relative name in the tree too, the configuration's own included.
         let in_tree =

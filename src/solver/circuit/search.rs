@@ -354,7 +354,7 @@ impl Search<'_> {
     pub fn forbid_like(&mut self, changes: &[Goal]) {
         let mut stays = Vec::new();
         for change in changes {
-            let present = Goal::new(change.option, self.base.value(change.option).clone());
+            let present = self.base.present(change.option);
             stays.push(match self.formula.knob_of(change.option) {
                 Some(knob) if present == *change => knob.unchanged,
                 _ => self.encoder.holds(&mut self.formula, &present),

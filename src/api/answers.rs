@@ -1,0 +1,111 @@
+//! The public forms of the answers. They hold text only, so that nothing private shows through.
+
+use std::fmt;
+
+use crate::model::{self, Engine};
+use crate::solver::Verdict;
+use crate::source::{Diagnostic, readable};
+use crate::workspace::Advice;
+
+/// Its text has the file, the line and the cause, as far as they are known.
+#[derive(Debug)]
+pub struct Error(pub(super) Diagnostic);
+
+/// Whether some values can be had, and how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The verdict.
+    pub status: Status,
+    /// What stands in the way now, or the proof that nothing helps.
+    pub reasons: Vec<Reason>,
+    /// Up to three, the best first. Each has been tried out.
+    pub fixes: Vec<Fix>,
+}
+
+/// Whether a value can be had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It holds, or can be set now.
+    Available,
+    /// Other options must change first.
+    Locked,
+    /// No configuration of this model has it.
+    Impossible,
+    /// The solver found neither a fix nor a proof.
+    Unknown,
+}
+
+/// One statement of an explanation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reason {
+    /// For people; its wording may change.
+    pub text: String,
+    /// The file and the line of the model that it rests on.
+    pub place: Option<(String, u32)>,
+    /// Its own causes.
+    pub because: Vec<Reason>,
+}
+
+/// A way to get some values.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Fix {
+    /// What must be set besides them.
+    pub changes: Vec<Change>,
+    /// What then follows by itself.
+    pub effects: Vec<Change>,
+}
+
+/// An option that gets another value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// Without the saved file's prefix.
+    pub name: String,
+    /// The value before.
+    pub from: String,
+    /// The value after.
+    pub to: String,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+impl std::error::Error for Error {}
+
+pub(super) fn explanation(engine: &dyn Engine, advice: &Advice) -> Explanation {
+    let status = match advice.status() {
+        model::Status::Available => Status::Available,
+        model::Status::Locked | model::Status::Excluded => Status::Locked,
+        model::Status::Impossible => Status::Impossible,
+        model::Status::Unknown => Status::Unknown,
+    };
+    let fixes = if let Verdict::Fixable(fixes) = &advice.verdict { &fixes[..] } else { &[] };
+    let fixes =
+        fixes.iter().map(|fix| Fix { changes: changes(engine, &fix.changes), effects: changes(engine, &fix.effects) });
+    Explanation { status, reasons: reasons(engine, &advice.reasons(engine)), fixes: fixes.collect() }
+}
+
+fn reasons(engine: &dyn Engine, each: &[model::Reason]) -> Vec<Reason> {
+    let reason = |model::Reason { fact, place, because }: &model::Reason| Reason {
+        text: readable(&model::words(engine, fact)).into(),
+        place: place.map(|place| (engine.sources().file(place.file).name.clone(), place.line)),
+        because: reasons(engine, because),
+    };
+    each.iter().map(reason).collect()
+}
+
+pub(super) fn changes(engine: &dyn Engine, each: &[model::Change]) -> Vec<Change> {
+    let change = |model::Change { option, from, to }: &model::Change| Change {
+        name: engine.name(*option).into(),
+        from: engine.spell(*option, from),
+        to: engine.spell(*option, to),
+    };
+    each.iter().map(change).collect()
+}
