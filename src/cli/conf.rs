@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::args::ConfMode;
 use super::output::{Progress, report, say};
-use crate::kconfig::{Asking, Config, Console, Fill, Odds, Parsed, Reading, read_config};
+use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds, Parsed, Reading, read_config};
 use crate::model::{Engine, Format, Request, Tri};
 use crate::project::KconfigProject;
 use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place};
@@ -15,6 +15,13 @@ struct Run<'a> {
     project: &'a KconfigProject,
     config: Config,
     silent: bool,
+    /// While the model may still turn out wrong, what it gives rise to is not printed.
+    held_back: Option<Vec<Speech>>,
+}
+
+enum Speech {
+    Result(String),
+    Diagnostics(Vec<Diagnostic>),
 }
 
 /// Standard input and output, with answers echoed when nobody sees them typed.
@@ -24,12 +31,19 @@ struct Terminal {
 }
 
 pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()> {
-    let mut loader = project.loader();
-    let loaded = loader.load(&mut Progress::reporter())?;
-    loaded.messages.iter().for_each(|message| say(&format!("{message}\n")));
-    report(&loaded.warnings);
-    let mut run = Run { project, config: loaded.config, silent: silent || *mode == ConfMode::Sync };
-    let is_stale = run.configure(mode)?;
+    let (mut loader, mut progress) = (project.loader(), Progress::reporter());
+    let silent = silent || *mode == ConfMode::Sync;
+    let mut run = Run::new(project, loader.draft(&mut progress)?, silent);
+    // This mode asks nothing and reads no pipe, so it can be tried while the probes still run.
+    let mut tried = (*mode == ConfMode::OldDefault).then(|| run.configure(mode));
+    let (corrected, complaints) = loader.confirm(&mut progress)?;
+    drop(progress);
+    if let Some(loaded) = corrected {
+        (run, tried) = (Run::new(project, loaded, silent), None);
+    }
+    run.warn(complaints);
+    run.held_back.take().into_iter().flatten().for_each(Speech::print);
+    let is_stale = tried.unwrap_or_else(|| run.configure(mode))?;
     run.report_unmet_dependencies()?;
     if let ConfMode::ListNew { .. } = mode {
         return Ok(());
@@ -51,7 +65,33 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
     }
 }
 
-impl Run<'_> {
+impl Speech {
+    fn print(self) {
+        match self {
+            Speech::Result(text) => say(&text),
+            Speech::Diagnostics(diagnostics) => report(&diagnostics),
+        }
+    }
+}
+
+impl<'a> Run<'a> {
+    fn new(project: &'a KconfigProject, loaded: Loaded, silent: bool) -> Run<'a> {
+        let messages = loaded.messages.iter().map(|message| Speech::Result(format!("{message}\n")));
+        let held_back = messages.chain([Speech::Diagnostics(loaded.warnings)]).collect();
+        Run { project, config: loaded.config, silent, held_back: Some(held_back) }
+    }
+
+    fn speak(&mut self, speech: Speech) {
+        match &mut self.held_back {
+            Some(held_back) => held_back.push(speech),
+            None => speech.print(),
+        }
+    }
+
+    fn warn(&mut self, diagnostics: Vec<Diagnostic>) {
+        self.speak(Speech::Diagnostics(diagnostics));
+    }
+
     fn is_set(&self, variable: &str) -> bool {
         self.project.variable(variable).is_some_and(|value| !value.is_empty())
     }
@@ -60,9 +100,9 @@ impl Run<'_> {
         *mode == ConfMode::Sync && self.is_set("KCONFIG_NOSILENTUPDATE")
     }
 
-    fn announce(&self, message: &str) {
+    fn announce(&mut self, message: &str) {
         if !self.silent {
-            say(&format!("#\n# {message}\n#\n"));
+            self.speak(Speech::Result(format!("#\n# {message}\n#\n")));
         }
     }
 
@@ -98,7 +138,7 @@ impl Run<'_> {
         Ok(is_stale)
     }
 
-    fn parse(&self, name: &str, text: &str) -> Result<Parsed> {
+    fn parse(&mut self, name: &str, text: &str) -> Result<Parsed> {
         let mut parsed = read_config(self.config.model(), name, text, Reading::AsConf);
         if self.project.variable("KCONFIG_WARN_UNKNOWN_SYMBOLS").is_some() {
             parsed.contents.diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
@@ -108,7 +148,7 @@ impl Run<'_> {
             parsed.contents.diagnostics.extend(parsed.unknown.iter().map(warning));
             parsed.conf_warns |= !parsed.unknown.is_empty();
         }
-        report(&parsed.contents.diagnostics);
+        self.warn(std::mem::take(&mut parsed.contents.diagnostics));
         self.check_warnings(parsed.conf_warns).map(|()| parsed)
     }
 
@@ -120,7 +160,7 @@ impl Run<'_> {
     fn start_from(&mut self, name: &str, text: &str) -> Result<bool> {
         let parsed = self.parse(name, text)?;
         let differs = self.config.start_as_conf(Some(&parsed.contents.requests));
-        report(&dropped_numbers(&self.config, name, &parsed.contents.requests));
+        self.warn(dropped_numbers(&self.config, name, &parsed.contents.requests));
         Ok(differs || parsed.conf_warns || !parsed.unknown.is_empty())
     }
 
@@ -133,7 +173,7 @@ impl Run<'_> {
             if mismatch.is_ruinous {
                 return Err(mismatch.refusal());
             }
-            report(&[mismatch.warning]);
+            self.warn(vec![mismatch.warning]);
         }
         Ok(self.start_from(&start.name, &start.text)? || start.is_fallback)
     }
@@ -185,7 +225,7 @@ impl Run<'_> {
         self.check_warnings(!unmet.is_empty())
     }
 
-    fn write_config(&self) -> Result<()> {
+    fn write_config(&mut self) -> Result<()> {
         let (path, text) = (&self.project.config_path, self.config.render(Format::Full));
         let saved = match self.is_set("KCONFIG_OVERWRITECONFIG") {
             true => write_in_place(path, &text).map(|()| Saved::Written)?,

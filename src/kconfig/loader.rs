@@ -109,22 +109,20 @@ impl Loader {
         }
     }
 
-    /// The model, with every probe's answer confirmed.
-    pub fn load(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<Loaded> {
-        let mut loaded = self.draft(progress)?;
-        let (corrected, complaints) = self.confirm(progress)?;
-        loaded = corrected.unwrap_or(loaded);
-        loaded.warnings.extend(complaints);
-        Ok(loaded)
-    }
-
     /// The model, perhaps resting on answers from an earlier run. Nothing may be saved from it
     /// before `confirm`.
     pub fn draft(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<Loaded> {
+        let mut has_waited = false;
         loop {
             let attempt = self.parse();
             let shell = &mut self.machine.shell;
-            if (attempt.is_ok() && !shell.has_blind_guesses()) || shell.confirm(progress)? {
+            if attempt.is_ok() && !shell.has_blind_guesses() && !has_waited {
+                return attempt;
+            }
+            has_waited = true;
+            if shell.confirm(progress)? {
+                // The wait must not be for nothing, even if the program is ended at its first frame.
+                shell.remember();
                 return attempt.map_err(|error| {
                     shell.conclude().iter().flat_map(Diagnostic::notes).fold(error, Diagnostic::note)
                 });

@@ -42,7 +42,7 @@ fn for_models(count: u64, size: std::ops::Range<usize>, check: impl Fn(Sample)) 
         let setting = Setting { built_in: vec![("Kconfig".into(), model.kconfig.clone())], ..Setting::default() };
         let shell = Shell::new(&setting.folder, &setting.environment, Probing::Forbidden, None);
         let dialects = vec![Dialect { prefix: "CONFIG_".into(), ..dialect }];
-        let mut config = Loader::new("Kconfig", dialects, setting, shell).load(&mut |_, _| {}).unwrap().config;
+        let mut config = Loader::new("Kconfig", dialects, setting, shell).draft(&mut |_, _| {}).unwrap().config;
         let file = model.config();
         config.load(&config.read("", &file).requests);
         let sample = Sample { config, file: file.clone(), rng };

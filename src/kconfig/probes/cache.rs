@@ -28,6 +28,9 @@ pub struct ProbeRules {
     /// Commands, each with a witness: another command, from whose answer and the key its own follows.
     #[serde(default)]
     witnessed: Vec<(String, String)>,
+    /// Commands that the parser would otherwise wait for one by one. A first run starts them at once.
+    #[serde(default)]
+    foreseen: Vec<String>,
     /// The programs that pure commands run.
     tools: Vec<String>,
     /// A command that makes the tools name themselves and the programs that they call.
@@ -57,6 +60,8 @@ pub struct Entry {
     pub witness: Option<(String, Option<String>)>,
     /// It has been given twice, so judging it again would change nothing.
     is_confirmed: bool,
+    /// What its first run took. Later times would make every run rewrite the file.
+    milliseconds: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,6 +71,12 @@ struct Stored {
 }
 
 const MOST_FILES: usize = 64;
+
+impl ProbeRules {
+    pub(super) fn foreseen(&self, environment: &Environment) -> Vec<String> {
+        self.foreseen.iter().map(|template| substitute(template, environment, str::to_owned)).collect()
+    }
+}
 
 impl Cache {
     pub fn open(rules: &ProbeRules, folder: &Path, environment: &Environment) -> Option<Cache> {
@@ -91,6 +102,16 @@ impl Cache {
         self.entries.get(command)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// Whether no other command that must run again took as long.
+    pub fn is_slowest(&self, command: &str) -> bool {
+        let rerun = self.entries.iter().filter(|(_, entry)| !entry.trusted && entry.witness.is_none());
+        rerun.max_by_key(|(_, entry)| entry.milliseconds).is_some_and(|(slowest, _)| slowest == command)
+    }
+
     /// A cache that cannot be written only makes the next start slower, so failures are not told.
     /// `heard` gives the output of a witness that has been asked in this run.
     pub fn store<'a>(self, outputs: &[(&str, &Output)], heard: impl Fn(&str) -> Option<&'a Output>) {
@@ -111,6 +132,7 @@ impl Cache {
                 trusted: is_settled && is_clean(output) && is_pure(command),
                 witness: self.witness_of(command).map(|witness| (witness.clone(), testimony(witness))),
                 is_confirmed: old.is_some(),
+                milliseconds: self.recall(command).map_or(output.time.as_millis() as u64, |first| first.milliseconds),
             };
             entries.insert(command.to_string(), entry);
         }

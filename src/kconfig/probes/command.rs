@@ -25,6 +25,7 @@ pub struct Output {
     pub complaints: String,
     /// It ended by itself, not by a signal.
     pub exited: bool,
+    pub time: Duration,
 }
 
 /// The command's output as one line, as make's and Kconfig's `shell` give it.
@@ -43,7 +44,8 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
     shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
     let failure = |cause: io::Error| Diagnostic::io("run", Path::new(command), &cause);
     let mut child = shell.spawn().map_err(failure)?;
-    let deadline = Instant::now() + Duration::from_secs(seconds);
+    let began = Instant::now();
+    let deadline = began + Duration::from_secs(seconds);
     let Some([mut answer, complaints]) =
         collect(&mut child, deadline).map_err(failure)?.filter(|_| ends_by(&mut child, deadline))
     else {
@@ -55,7 +57,12 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
     answer.truncate(LONGEST_ANSWER);
     let answer = decode(answer).trim_end_matches('\n').replace('\n', " ");
     let answer = answer.split('\0').next().unwrap_or_default().to_owned();
-    Ok(Output { answer, complaints: decode(complaints), exited: child.wait().map_err(failure)?.code().is_some() })
+    Ok(Output {
+        answer,
+        complaints: decode(complaints),
+        exited: child.wait().map_err(failure)?.code().is_some(),
+        time: began.elapsed(),
+    })
 }
 
 /// Both outputs, or `None` when the time is up. A pipe is closed once it has given too much.

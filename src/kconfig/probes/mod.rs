@@ -68,7 +68,7 @@ impl Job {
 impl Shell {
     /// Without `rules`, nothing is known about the commands: they run in order, every time.
     pub fn new(folder: &Path, environment: &Environment, probing: Probing, rules: Option<&ProbeRules>) -> Shell {
-        Shell {
+        let mut shell = Shell {
             cache: rules
                 .filter(|_| matches!(probing, Probing::Cached | Probing::Deferred))
                 .and_then(|rules| Cache::open(rules, folder, environment)),
@@ -79,7 +79,13 @@ impl Shell {
             queue: None,
             deferred: Vec::new(),
             answered: Vec::new(),
+        };
+        let is_first_run = probing != Probing::Forbidden && shell.cache.as_ref().is_none_or(Cache::is_empty);
+        for command in rules.filter(|_| is_first_run).map(|rules| rules.foreseen(environment)).unwrap_or_default() {
+            let job = shell.job(&command);
+            shell.enqueue(job);
         }
+        shell
     }
 
     pub fn begin_parse(&mut self) {
@@ -114,8 +120,7 @@ impl Shell {
 
     /// The guess while the command still runs, if there is one; and else its answer.
     fn job_answer(&mut self, command: &str, guess: Option<&str>, is_remembered: bool) -> Result<String> {
-        let new_job = || Arc::new(Job { command: command.into(), output: OnceLock::new() });
-        let job = self.jobs.entry(command.into()).or_insert_with(new_job).clone();
+        let job = self.job(command);
         let Some(guess) = guess.filter(|_| job.output.get().is_none()) else {
             return Ok(job.finish(&self.workshop)?.answer.clone());
         };
@@ -127,7 +132,17 @@ impl Shell {
         Ok(guess.into())
     }
 
+    fn job(&mut self, command: &str) -> Arc<Job> {
+        let new_job = || Arc::new(Job { command: command.into(), output: OnceLock::new() });
+        self.jobs.entry(command.into()).or_insert_with(new_job).clone()
+    }
+
     fn enqueue(&mut self, job: Arc<Job>) {
+        // The slowest decides when all are done, so it neither waits in the queue nor gives way.
+        if self.cache.as_ref().is_some_and(|cache| cache.is_slowest(&job.command)) {
+            let workshop = self.workshop.clone();
+            return drop(std::thread::Builder::new().spawn(move || _ = job.finish(&workshop)));
+        }
         let queue = self.queue.get_or_insert_with(|| {
             let (sender, receiver) = channel::<Arc<Job>>();
             let receiver = Arc::new(Mutex::new(receiver));
@@ -177,8 +192,8 @@ impl Shell {
         Ok(all_right)
     }
 
-    /// Stores the confirmed answers, and returns what the commands wrote to standard error.
-    pub fn conclude(&mut self) -> Vec<Diagnostic> {
+    /// The commands of the newest parse that have run, each once.
+    fn finished(&self) -> Vec<(&str, &Output)> {
         let mut finished: Vec<(&str, &Output)> = Vec::new();
         for (command, _) in &self.answered {
             let output = self.jobs.get(command).and_then(|job| job.output.get()?.as_ref().ok());
@@ -186,14 +201,24 @@ impl Shell {
                 output.filter(|_| finished.iter().all(|(seen, _)| seen != command)).map(|output| (&**command, output)),
             );
         }
+        finished
+    }
+
+    /// Call once the answers are confirmed.
+    pub fn remember(&mut self) {
         if let Some(cache) = self.cache.take() {
-            cache.store(&finished, |witness| self.jobs.get(witness)?.finish(&self.workshop).ok());
+            cache.store(&self.finished(), |witness| self.jobs.get(witness)?.finish(&self.workshop).ok());
         }
+    }
+
+    /// Remembers the answers, and returns what the commands wrote to standard error.
+    pub fn conclude(&mut self) -> Vec<Diagnostic> {
+        self.remember();
         let complaint = |(command, output): &(&str, &Output)| {
             let warning = Diagnostic::warning(format!("a check of the machine complained: {command}"));
             (!output.complaints.trim().is_empty())
                 .then(|| output.complaints.lines().take(20).fold(warning, Diagnostic::note))
         };
-        finished.iter().filter_map(complaint).collect()
+        self.finished().iter().filter_map(complaint).collect()
     }
 }

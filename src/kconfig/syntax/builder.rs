@@ -11,6 +11,8 @@ use crate::kconfig::model::{
 use crate::model::{Kind, Node, NodeId, NodeKind, OptionId, Tree, Tri, Value};
 use crate::source::{Diagnostic, Place, Result, Span};
 
+/// Room that is never used costs nothing, while growing a table reads every name again.
+const USUAL_SYMBOLS: usize = 24_000;
 const DEEPEST_BLOCK: usize = 200;
 
 /// An entry whose attributes are still being read.
@@ -100,8 +102,11 @@ impl Builder {
             submenus: Submenus::under(NodeId::ROOT),
             outer_visible_ifs: 0,
         };
+        let mut model = Model { dialect: dialect.clone(), entries: vec![Entry::default()], ..Model::default() };
+        model.names.reserve(USUAL_SYMBOLS);
+        model.symbols.reserve(USUAL_SYMBOLS);
         Builder {
-            model: Model { dialect: dialect.clone(), entries: vec![Entry::default()], ..Model::default() },
+            model,
             nodes: vec![Draft::new(NodeKind::Menu, None, place, Span::default()).node],
             blocks: vec![root],
             visible_ifs: Vec::new(),
