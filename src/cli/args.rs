@@ -1,8 +1,9 @@
 //! The command line. This one definition gives the parser, the help, the man page and completions.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::{ContextKind, ContextValue};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::kconfig::Probing;
 use crate::model::Tri;
@@ -115,13 +116,12 @@ pub enum Command {
         #[arg(long)]
         apply: bool,
     },
-    /// Apply fragments and save, and explain every request that did not hold
+    /// Apply fragments to the configuration, the last one winning; save; and explain what did not hold
     Merge {
         #[arg(required = true, value_name = "FRAGMENT")]
         fragments: Vec<PathBuf>,
-        /// Also make the changes that the requests need
-        #[arg(long)]
-        fix: bool,
+        #[command(flatten)]
+        flags: MergeFlags,
     },
     /// Show what differs between two configurations, causes apart from consequences
     Diff { old: PathBuf, new: PathBuf },
@@ -147,6 +147,19 @@ pub enum Command {
         #[arg(long)]
         format: ExportFormat,
     },
+}
+
+#[derive(Args)]
+pub struct MergeFlags {
+    /// Also make the changes that the requests need
+    #[arg(long)]
+    pub fix: bool,
+    /// Fail also if one fragment overrides another, and save nothing on failure
+    #[arg(long)]
+    pub strict: bool,
+    /// Do not fail for names that this model lacks
+    #[arg(long)]
+    pub ignore_unknown: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -251,6 +264,19 @@ impl ConfFlags {
 }
 
 impl Arguments {
+    /// Exits if they are wrong, or ask for help.
+    pub fn of_process() -> Arguments {
+        Arguments::try_parse().unwrap_or_else(|mut error| {
+            if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidArg)
+                && variable(word).is_some()
+            {
+                let tip = format!("a variable goes before the command: yconfig {word} ...");
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+            }
+            error.exit()
+        })
+    }
+
     pub fn directions(&self) -> Result<Directions> {
         let Common { model, config, dialect, no_cache, no_shell, .. } = &self.common;
         let mut directions = Directions {
@@ -267,11 +293,13 @@ impl Arguments {
             in_place: self.conf.mode().is_some(),
         };
         for word in &self.words {
-            let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-            match word.split_once('=').filter(|(name, _)| is_name(name)) {
-                Some((name, value)) => directions.variables.push((name.into(), value.into())),
-                None if directions.model.is_none() => directions.model = Some(word.into()),
-                None => {
+            match (variable(word), instead_of_make_target(word).filter(|_| self.conf.mode().is_none())) {
+                (Some((name, value)), _) => directions.variables.push((name.into(), value.into())),
+                (None, Some(advice)) => {
+                    return Err(Diagnostic::error(format!("`{word}` is a target of make, not a model")).note(advice));
+                }
+                _ if directions.model.is_none() => directions.model = Some(word.into()),
+                _ => {
                     let error = Diagnostic::error(format!(
                         "`{word}` is not a command or VAR=value, and a model is already named"
                     ));
@@ -280,5 +308,22 @@ impl Arguments {
             }
         }
         Ok(directions)
+    }
+}
+
+fn variable(word: &str) -> Option<(&str, &str)> {
+    let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    word.split_once('=').filter(|(name, _)| is_name(name))
+}
+
+fn instead_of_make_target(word: &str) -> Option<String> {
+    let is_flag = || Arguments::command().get_arguments().any(|flag| flag.get_long() == Some(word));
+    match word {
+        _ if !word.ends_with("config") || word.contains('/') || Path::new(word).exists() => None,
+        "menuconfig" | "nconfig" | "xconfig" | "gconfig" => Some("plain `yconfig` opens the screen".into()),
+        "savedefconfig" => Some("try --savedefconfig defconfig".into()),
+        _ if word == "defconfig" || word.ends_with("_defconfig") => Some(format!("try --defconfig {word}")),
+        _ if word.ends_with(".config") => Some(format!("try `merge {word}`")),
+        _ => (word != "config" && is_flag()).then(|| format!("try --{word}")),
     }
 }

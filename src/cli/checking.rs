@@ -1,4 +1,4 @@
-//! `check`: a file against its model, a FORMULA model against its domain, or a configuration against a policy.
+//! `check`: a FORMULA model against its domain, or a configuration against a policy.
 
 use std::path::Path;
 
@@ -6,13 +6,13 @@ use serde_json::{Value as Json, json};
 
 use super::Outcome;
 use super::output::report;
-use super::present::{assignments, placed, present, reasons_json, reasons_text, value_json};
+use super::present::{assignments, placed, reasons_json, reasons_text, value_json};
 use crate::formula::{Judgement, Violation, judge};
-use crate::model::{Engine, Goal, Origin, Reason, Request, counted};
+use crate::model::{Engine, Goal, Origin, Reason, counted};
 use crate::source::{self, Diagnostic, File, Result, printable, readable};
-use crate::workspace::{LoadChange, Workspace};
+use crate::workspace::Workspace;
 
-fn require_file(workspace: &Workspace) -> Result<()> {
+pub fn require_file(workspace: &Workspace) -> Result<()> {
     match workspace.start_note() {
         Some(_) if workspace.engine().saves_defaults() => {
             Err(Diagnostic::error(format!("there is no {} to check", workspace.project.config_name)))
@@ -24,80 +24,10 @@ fn require_file(workspace: &Workspace) -> Result<()> {
     }
 }
 
-fn conflicts(engine: &dyn Engine) -> (Vec<Reason>, String) {
+pub fn conflicts(engine: &dyn Engine) -> (Vec<Reason>, String) {
     let conflicts: Vec<_> = engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)).collect();
     let text = reasons_text(engine, &conflicts).lines().map(|line| format!("{}\n", &line[2..])).collect();
     (conflicts, text)
-}
-
-pub fn check(workspace: &Workspace) -> Result<Outcome> {
-    let (engine, file) = (workspace.engine(), &workspace.project.config_name);
-    require_file(workspace)?;
-    let (mut text, mut changed, mut new, mut dropped) = (String::new(), Vec::new(), Vec::new(), Vec::new());
-    let mut news = String::new();
-    for change in workspace.load_changes().into_iter().chain(workspace.outdated_results()) {
-        match change {
-            LoadChange::Overruled(request) => {
-                let Goal { option, value } = &request.goal;
-                let (reasons, now) = (engine.explain(*option, Some(value)), engine.value(*option));
-                let asked = assignments(engine, std::slice::from_ref(&request.goal));
-                text += &format!(
-                    "{file}:{}: {asked} becomes {}:\n{}",
-                    request.line,
-                    printable(&engine.spell(*option, now)),
-                    reasons_text(engine, &reasons)
-                );
-                let [from, to] = [value, now].map(|value| value_json(engine, *option, value));
-                changed.push(json!({"name": engine.name(*option), "from": from, "to": to, "file": file, "line": request.line, "reasons": reasons_json(engine, &reasons)}));
-            }
-            LoadChange::New(option) => {
-                let reasons = engine.explain(option, None);
-                let cause = reasons
-                    .first()
-                    .filter(|_| !engine.is_changeable(option))
-                    .map(|reason| crate::model::words(engine, &reason.fact));
-                news += &format!(
-                    "new: {}  ({})\n",
-                    present(engine, option),
-                    printable(cause.as_deref().or(engine.prompt(option)).unwrap_or_default())
-                );
-                let value = value_json(engine, option, engine.value(option));
-                new.push(json!({"name": engine.name(option), "value": value, "changeable": engine.is_changeable(option), "reasons": reasons_json(engine, &reasons)}));
-            }
-            LoadChange::Outdated(Request { goal, line }, now) => {
-                let [from, to] = [&goal.value, &now].map(|value| value_json(engine, goal.option, value));
-                changed.push(json!({"name": engine.name(goal.option), "from": from, "to": to, "file": file, "line": line, "reasons": []}));
-                let now = printable(&engine.spell(goal.option, &now)).into_owned();
-                text += &format!("{file}:{line}: {} becomes {now} in the product\n", assignments(engine, &[goal]));
-            }
-            LoadChange::Dropped(request) => {
-                text += &format!(
-                    "{file}:{}: {} is hidden, so its line goes\n",
-                    request.line,
-                    engine.name(request.goal.option)
-                );
-                dropped.push(engine.name(request.goal.option));
-            }
-        }
-    }
-    let refused = workspace.refused();
-    text.extend(refused.iter().map(|(name, line)| format!("{file}:{line}: {name} is ignored, so its line goes\n")));
-    let (conflicts, because) = conflicts(engine);
-    text.extend([news, because]);
-    let is_yes = text.is_empty();
-    text += &match is_yes {
-        true => format!("{file} is up to date\n"),
-        false => format!(
-            "{} changed, {} new, {} dropped, {}\n",
-            changed.len(),
-            new.len(),
-            dropped.len() + refused.len(),
-            counted(conflicts.len(), "conflict")
-        ),
-    };
-    let ignored: Vec<&String> = refused.iter().map(|(name, _)| name).collect();
-    let json = json!({"changed": changed, "new": new, "dropped": dropped, "ignored": ignored, "conflicts": reasons_json(engine, &conflicts)});
-    Ok(Outcome { is_yes, text, json })
 }
 
 /// Each of the models of one file.

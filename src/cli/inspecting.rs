@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use super::Outcome;
 use super::args::ExportFormat;
 use super::output::report;
-use super::present::{changes_json, changes_text, placed, present, value_json};
-use crate::model::{Engine, NodeId, OptionId, Relation, resolve};
+use super::present::{changes_json, changes_text, placed, present};
+use crate::model::{Change, Contents, Engine, Goal, NodeId, OptionId, Relation, resolve};
 use crate::source::{self, Diagnostic, Result, printable, readable};
 use crate::workspace::{Index, Workspace, compare};
 
@@ -30,7 +31,7 @@ fn option_json(engine: &dyn Engine, option: OptionId, node: NodeId) -> Json {
     let object = json!({
         "name": engine.name(option),
         "type": engine.kind(option).name(),
-        "value": value_json(engine, option, engine.value(option)),
+        "value": readable(&engine.spelled(option)),
         "changeable": engine.is_changeable(option),
         "prompt": tree[node].prompt.as_deref().map(readable),
         "menu": tree.path(node).into_iter().map(readable).collect::<Vec<_>>(),
@@ -87,22 +88,33 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
         let mut loaded = engine.fork();
         let contents = loaded.load_file(&path.to_string_lossy(), text).checked()?;
         report(&contents.diagnostics);
-        Ok((loaded, contents.refused.into_iter().map(|(name, _)| name).collect::<Vec<_>>(), contents.parts))
+        Ok((loaded, contents))
     };
-    let ((old, old_refused, old_parts), (new, new_refused, new_parts)) = (load(old, &old_text)?, load(new, &new_text)?);
+    let (old_name, (old, old_file), (new, new_file)) = (old.display(), load(old, &old_text)?, load(new, &new_text)?);
+    let [old_refused, new_refused] =
+        [&old_file, &new_file].map(|file| file.refused.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
+    let (old_lost, new_lost) = (overruled(&*old, &old_file, &new_file), overruled(&*new, &new_file, &old_file));
+    let (old_parts, new_parts) = (old_file.parts, new_file.parts);
     let difference = compare(&*old, &*new);
     let only = |these: &[String], those: &[String]| -> Vec<String> {
         these.iter().filter(|name| !those.contains(name)).cloned().collect()
     };
     let (only_old, only_new) = (only(&old_refused, &new_refused), only(&new_refused, &old_refused));
+    if !only_old.is_empty() || !old_lost.is_empty() {
+        let note =
+            format!("both files are read in this model; `yconfig -c {old_name} check` also lists what is new in it");
+        report(&[Diagnostic::new(source::Severity::Note, note)]);
+    }
     let listed = |names: &[String]| names.iter().map(|name| format!("  {name}\n")).collect::<String>();
     let sections = [
         ("Packages added", listed(&only(&new_parts, &old_parts))),
         ("Packages removed", listed(&only(&old_parts, &new_parts))),
         ("Causes", changes_text(engine, &difference.causes, "  ")),
         ("Consequences", changes_text(engine, &difference.consequences, "  ")),
-        ("Not in this model, and only in the old file", listed(&only_old)),
-        ("Not in this model, and only in the new file", listed(&only_new)),
+        ("Only in the old file, and does not hold", changes_text(engine, &old_lost, "  ")),
+        ("Only in the new file, and does not hold", changes_text(engine, &new_lost, "  ")),
+        ("Only in the old file, and ignored by this model", listed(&only_old)),
+        ("Only in the new file, and ignored by this model", listed(&only_new)),
     ];
     let text: String = sections
         .iter()
@@ -114,10 +126,25 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
         "consequences": changes_json(engine, &difference.consequences),
         "packages_added": only(&new_parts, &old_parts),
         "packages_removed": only(&old_parts, &new_parts),
+        "overruled_in_old": changes_json(engine, &old_lost),
+        "overruled_in_new": changes_json(engine, &new_lost),
         "unknown_in_old": only_old,
         "unknown_in_new": only_new,
     });
     Ok(Outcome { is_yes: text.is_empty(), text, json })
+}
+
+/// What loading changes in a file, except where the other file has the same line.
+fn overruled(loaded: &dyn Engine, file: &Contents, other: &Contents) -> Vec<Change> {
+    let shared: FxHashSet<&Goal> = other.requests.iter().map(|request| &request.goal).collect();
+    let goals = file.requests.iter().map(|request| &request.goal);
+    let lost = goals.filter(|goal| loaded.saves_defaults() && !loaded.holds(goal) && !shared.contains(goal));
+    lost.map(|Goal { option, value }| Change {
+        option: *option,
+        from: value.clone(),
+        to: loaded.value(*option).clone(),
+    })
+    .collect()
 }
 
 pub fn export(workspace: &Workspace, format: ExportFormat) -> Outcome {

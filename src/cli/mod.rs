@@ -3,18 +3,18 @@
 mod args;
 mod checking;
 mod conf;
+mod drift;
 mod ecos;
 mod editing;
 mod inspecting;
 mod manual;
+mod merging;
 mod output;
 mod present;
 mod solving;
 mod surveying;
 
 use std::process::ExitCode;
-
-use clap::Parser;
 
 use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, Project, Syntax};
 use crate::source::{Diagnostic, Result};
@@ -37,7 +37,7 @@ impl Outcome {
 
 /// Runs the `yconfig` program with this process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::of_process();
     match run(&arguments) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
@@ -125,11 +125,11 @@ fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
         Command::Get { names } => inspecting::get(workspace, names),
         Command::Search { text, limit } => Ok(inspecting::search(workspace, &text.join(" "), *limit)),
         Command::Diff { old, new } => inspecting::diff(workspace, old, new),
-        Command::Check { rules: None } => checking::check(workspace),
+        Command::Check { rules: None } => drift::check(workspace),
         Command::Check { rules: Some(policy) } => checking::against_policy(workspace, policy),
         Command::Export { format } => Ok(inspecting::export(workspace, *format)),
         Command::Set { assignments, fix } => editing::set(workspace, assignments, *fix),
-        Command::Merge { fragments, fix } => editing::merge(workspace, fragments, *fix),
+        Command::Merge { fragments, flags } => merging::merge(workspace, fragments, flags),
         Command::Why { subject } => {
             present::introduce(workspace, subject).and_then(|()| solving::why(workspace, subject))
         }

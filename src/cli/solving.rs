@@ -5,8 +5,8 @@ use serde_json::json;
 use super::Outcome;
 use super::editing::save;
 use super::present::{
-    assignments, fix_json, fix_text, goals, goals_json, parts_text, placed, reasons_json, reasons_text, subject,
-    value_json,
+    assignments, changes_text, fix_json, fix_text, goals, goals_json, parts_text, placed, reasons_json, reasons_text,
+    subject, value_json,
 };
 use crate::model::{Engine, Goal, OptionId, Origin, Reason, Status, Value, counted, following};
 use crate::solver::{Aim, Fix, Verdict};
@@ -109,7 +109,11 @@ pub fn fix(workspace: &mut Workspace, goal_words: &[String], keep_words: &[Strin
     let engine = workspace.engine();
     let goals = match (goal_words, engine.find("conforms").filter(|_| workspace.project.is_formula())) {
         ([], Some(conforms)) => vec![Goal::new(conforms, Value::Y)],
-        ([], None) => return Err(Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y")),
+        ([], None) => {
+            let hint = engine.composition().map(|_| "`yconfig ecos -v resolve` settles conflicts");
+            let error = Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y");
+            return Err(hint.into_iter().fold(error, Diagnostic::note));
+        }
         _ => goals(engine, goal_words)?,
     };
     let kept =
@@ -117,7 +121,9 @@ pub fn fix(workspace: &mut Workspace, goal_words: &[String], keep_words: &[Strin
     let keeps = keep_words.iter().map(kept).collect::<Result<Vec<Goal>>>()?;
     let (mut outcome, best) = advise(workspace, &goals, &keeps);
     if apply && outcome.is_yes {
-        workspace.set(&best.map(|fix| fix.settings()).unwrap_or_default(), &goals);
+        let mut changes = workspace.set(&best.map(|fix| fix.settings()).unwrap_or_default(), &goals);
+        changes.retain(|change| goals.iter().any(|goal| goal.option == change.option));
+        outcome.text += &changes_text(workspace.engine(), &changes, "");
         outcome.text += &save(workspace)?;
     }
     outcome.json["applied"] = json!(apply && outcome.is_yes);

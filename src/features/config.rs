@@ -16,6 +16,8 @@ use crate::source::Result;
 /// For whether the decisions leave any product, and then for all that follows from them.
 const TIME_FOR_DECISIONS: Duration = Duration::from_secs(10);
 const TIME_FOR_CONSEQUENCES: Duration = Duration::from_secs(3);
+/// In a first pass, so that one hard option does not leave the rest unknown.
+const TIME_FOR_AN_EASY_ONE: Duration = Duration::from_millis(50);
 
 pub struct Config {
     pub(super) model: Arc<Model>,
@@ -169,7 +171,10 @@ impl Config {
         match existence {
             Answer::Yes => {
                 self.carry_over(&mut state, &mut oracle);
-                state.find_out(&mut oracle, &self.menu.options, &Limit::new(time));
+                let limit = Limit::new(time);
+                for each in [TIME_FOR_AN_EASY_ONE, time] {
+                    state.find_out(&mut oracle, &self.menu.options, each, &limit);
+                }
             }
             Answer::No(_) => {
                 let switches = self.model.ids().filter(|id| encoding.switch(*id).is_some());
@@ -211,14 +216,14 @@ impl Config {
 }
 
 impl State {
-    fn find_out(&mut self, oracle: &mut Oracle, options: &[OptionId], limit: &Limit) {
+    fn find_out(&mut self, oracle: &mut Oracle, options: &[OptionId], each: Duration, limit: &Limit) {
         // Features first, since one hard attribute could use up the time.
         let (switches, others): (Vec<OptionId>, _) =
             options.iter().partition(|option| self.encoding.switch(**option).is_some());
         for option in switches.into_iter().chain(others) {
             if self.standings[option.index()] == Standing::Unknown {
                 let datum = self.encoding.datum(option, &|literal| oracle.is_true(literal));
-                self.standings[option.index()] = match self.can_differ(oracle, option, &datum, limit) {
+                self.standings[option.index()] = match self.can_differ(oracle, option, &datum, &limit.within(each)) {
                     Answer::Yes => Standing::Open,
                     Answer::Unknown => Standing::Unknown,
                     Answer::No(cause) => {

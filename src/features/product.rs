@@ -9,6 +9,8 @@ use crate::model::{Goal, Number, OptionId, Value, spell_number};
 use crate::solver::{Answer, Limit, Lit, Oracle};
 
 const TIME_FOR_A_PRODUCT: Duration = Duration::from_secs(10);
+/// After this, the product is only made plainer where that takes no search.
+const TIME_FOR_PLAINNESS: Duration = Duration::from_secs(2);
 /// The screen waits for a range, and can do without.
 const TIME_FOR_A_RANGE: Duration = Duration::from_millis(300);
 
@@ -27,6 +29,7 @@ impl Config {
         let (encoding, limit) = (own.map_or(self.base.encoding.clone(), Into::into), Limit::new(TIME_FOR_A_PRODUCT));
         let mut oracle = self.oracle(&encoding);
         (oracle.decide(&encoding.literals(&self.state.decisions), &limit) == Answer::Yes).then_some(())?;
+        let limit = Limit::new(TIME_FOR_PLAINNESS);
         let features = self.menu.options.iter().rev().filter(|option| self.model.item(**option).is_feature);
         features.filter_map(|feature| encoding.switch(*feature)).for_each(|is_in| _ = oracle.prefer(!is_in, &limit));
         for attribute in self.menu.options.iter().filter(|option| !self.model.item(**option).is_feature) {

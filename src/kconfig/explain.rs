@@ -480,8 +480,13 @@ impl<'a> Explainer<'a> {
                     .collect();
                 let is = |option| {
                     let changeable = config.is_changeable(option);
-                    let because =
-                        if changeable { Vec::new() } else { self.deeper(|explainer| explainer.origin(option)) };
+                    let because = match config.origin(option) {
+                        _ if changeable => Vec::new(),
+                        Origin::Unset if config.has_prompt(option) && config.choice_of(option).is_none() => {
+                            self.deeper(|explainer| explainer.hidden_prompt(option))
+                        }
+                        _ => self.deeper(|explainer| explainer.origin(option)),
+                    };
                     Reason::new(Fact::Is { option, changeable }, config.place(option)).because(because)
                 };
                 fresh.into_iter().map(is).collect()

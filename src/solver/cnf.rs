@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
-use super::Lit;
-use super::sat::Sat;
+use super::constraints::Budget;
+use super::{Formula, Lit};
 use crate::source::printable;
 
 pub struct Cnf {
     pub(super) variable_count: i32,
     /// Clauses that only give names to things, and so hold whatever a proof leaves out.
     pub(super) gates: Vec<Vec<Lit>>,
+    pub(super) budgets: Vec<Budget>,
     /// Clauses that restrict, each with the number of the rule that it comes from.
     pub rules: Vec<(usize, Vec<Lit>)>,
 }
@@ -29,24 +30,25 @@ impl Cnf {
         [vec![Lit::TRUE]].into_iter().chain(all.filter_map(plain))
     }
 
-    pub(super) fn sat(&self) -> Sat {
-        let mut sat = Sat::new();
-        self.clauses().for_each(|clause| sat.add(&clause));
-        // A variable that no clause has would otherwise have no value.
-        sat.add(&[Lit(self.variable_count), Lit::TRUE]);
-        sat
+    /// The same formula in clauses alone.
+    pub(super) fn spelled_out(&self) -> Cnf {
+        let mut formula = Formula::recording_after(self.variable_count);
+        self.budgets.iter().for_each(|budget| budget.spell_out(&mut formula, Lit::TRUE));
+        let adders = formula.into_cnf();
+        Cnf { gates: [&self.gates[..], &adders.gates].concat(), rules: self.rules.clone(), ..adders }
     }
 
     /// The same formula, as it would be without one rule.
     pub fn without(&self, rule: usize) -> Cnf {
         let rules = self.rules.iter().filter(|(number, _)| *number != rule).cloned().collect();
-        Cnf { variable_count: self.variable_count, gates: self.gates.clone(), rules }
+        Cnf { variable_count: self.variable_count, gates: self.gates.clone(), budgets: self.budgets.clone(), rules }
     }
 
     /// `c VARIABLE NAME` gives each name to a variable that equals its literal.
     pub fn dimacs(&self, names: &[(String, Lit)]) -> String {
-        let (mut text, mut variable_count) = (String::new(), self.variable_count);
-        let mut clauses: Vec<Vec<Lit>> = self.clauses().chain([vec![Lit::TAME]]).collect();
+        let cnf = self.spelled_out();
+        let (mut text, mut variable_count) = (String::new(), cnf.variable_count);
+        let mut clauses: Vec<Vec<Lit>> = cnf.clauses().chain([vec![Lit::TAME]]).collect();
         for (name, literal) in names {
             // Readers of DIMACS expect a name to belong to a variable, not to a negated one.
             variable_count += i32::from(literal.0 < 0);

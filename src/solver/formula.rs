@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Cnf;
+use super::constraints::{Budget, Sum};
 use super::sat::{Lit, Sat};
 use crate::model::{Kind, OptionId, Value};
 
@@ -24,6 +25,7 @@ pub struct Formula {
     pub(super) guards: Option<Guards>,
     /// When the clauses are wanted as such. They then do not reach the solver.
     transcript: Option<Vec<Vec<Lit>>>,
+    budgets: Vec<Budget>,
 }
 
 #[derive(Default)]
@@ -79,6 +81,7 @@ impl Formula {
             knob_places: FxHashMap::default(),
             guards: None,
             transcript: None,
+            budgets: Vec::new(),
         }
     }
 
@@ -93,7 +96,18 @@ impl Formula {
     }
 
     pub fn into_cnf(self) -> Cnf {
-        Cnf { variable_count: self.variable_count, gates: self.transcript.unwrap_or_default(), rules: Vec::new() }
+        let Formula { variable_count, transcript, budgets, .. } = self;
+        Cnf { variable_count, gates: transcript.unwrap_or_default(), budgets, rules: Vec::new() }
+    }
+
+    /// A gate for whether the sum is at least zero. It gets no clauses unless the formula solves as it goes.
+    pub(super) fn budget(&mut self, sum: Sum) -> Lit {
+        if self.transcript.is_none() {
+            return sum.by_adders(self);
+        }
+        let gate = self.fresh();
+        self.budgets.push(Budget { gate, sum });
+        gate
     }
 
     pub fn variable_count(&self) -> i32 {

@@ -30,6 +30,8 @@ pub fn read_with_nuls(path: &Path) -> io::Result<String> {
     let mut text = match bytes[..] {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => from_utf16(&bytes, u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => from_utf16(&bytes, u16::from_be_bytes)?,
+        [0xFD, b'7', b'z', b'X', b'Z', ..] => return Err(invalid("it is packed with xz; unpack it first")),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => return Err(invalid("it is packed with zstd; unpack it first")),
         _ => decode(bytes),
     };
     if text.starts_with('\u{FEFF}') {

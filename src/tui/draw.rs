@@ -328,7 +328,7 @@ impl App {
             (Some(dialog), _) => fixed(dialog.hints()),
             (_, Some(View::Search(search))) if search.is_in_list => bound(&HIT_HINTS),
             (_, Some(View::Search(_))) => fixed(&TYPING_HINTS),
-            (_, Some(View::Page(topic, _))) => bound(topic.hints()),
+            (_, Some(View::Page(topic, _))) => bound(self.page_hints(topic)),
             (_, Some(View::Picker(picker))) => fixed(picker.hints()),
             _ if self.engine().composition().is_some() => {
                 bound(&[&TREE_HINTS[..4], &PART_HINTS, &TREE_HINTS[4..]].concat())

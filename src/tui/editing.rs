@@ -147,6 +147,7 @@ impl App {
             {
                 self.show(Topic::Fixes(Question::unlocking(engine, node, true)));
             }
+            None if !self.summary.conflicts.is_empty() => self.show(Topic::Problems),
             _ => self.tell("Nothing locks this: it can be changed as it is."),
         }
     }

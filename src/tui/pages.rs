@@ -46,7 +46,7 @@ impl Topic {
         links.iter().position(Option::is_some).filter(|_| starts_on_link).unwrap_or(scroll.selected)
     }
 
-    pub fn hints(&self) -> &'static [(Action, &'static str)] {
+    fn hints(&self) -> &'static [(Action, &'static str)] {
         use Action::{Close, Down, Fix, Open, Reset, SaveAs, Toggle, Undo, Why};
         match self {
             Topic::Details(_) | Topic::Why(_) => {
@@ -64,6 +64,18 @@ impl Topic {
 }
 
 impl App {
+    pub fn page_hints(&self, topic: &Topic) -> &'static [(Action, &'static str)] {
+        let is_hopeless = |advice: &Advice| {
+            matches!(advice.verdict, Verdict::Impossible | Verdict::Unknown) && advice.parts.is_empty()
+        };
+        match topic {
+            Topic::Fixes(question) if self.advisor.answer(question).is_some_and(is_hopeless) => {
+                &[(Action::Open, "go to"), (Action::Close, "back")]
+            }
+            _ => topic.hints(),
+        }
+    }
+
     /// What the solver must answer for the page.
     pub fn question_of(&self, topic: &Topic) -> Option<Question> {
         match topic {
@@ -153,6 +165,7 @@ impl App {
             Verdict::Fixable(_) if matches!(advice.aim, Aim::Peaceful(_)) => wanted,
             Verdict::Fixable(_) => format!("{wanted} is locked"),
             Verdict::Excluded(_) => format!("{wanted} is excluded by your pins"),
+            Verdict::Impossible if !advice.parts.is_empty() => format!("{wanted} is impossible with what is loaded"),
             Verdict::Impossible => format!("{wanted} is impossible in this model"),
             Verdict::Unknown => format!("{wanted}: the solver found no fix, and no proof that there is none"),
         });
@@ -262,7 +275,7 @@ impl App {
             items.into_iter().for_each(|(option, text)| self.option_item(page, option, &text));
         }
         if !self.workspace.refused().is_empty() {
-            page.heading(&format!("In the file, but not in this model ({})", self.workspace.refused().len()));
+            page.heading(&format!("Lines of the file that are ignored ({})", self.workspace.refused().len()));
             self.workspace
                 .refused()
                 .iter()

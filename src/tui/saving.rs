@@ -8,7 +8,7 @@ use super::keys::Action;
 use super::pages::Topic;
 use crate::model::counted;
 use crate::source::{Diagnostic, Saved, Severity, printable};
-use crate::workspace::{Journal, Obstacle, SaveFormat, Unsaved};
+use crate::workspace::{Journal, LoadChange, Obstacle, SaveFormat, Unsaved};
 
 fn lines_of(diagnostic: &Diagnostic) -> Vec<String> {
     [diagnostic.message().to_owned()].into_iter().chain(diagnostic.notes().iter().cloned()).collect()
@@ -37,14 +37,23 @@ impl App {
                 self.tell(format!("There is no {} yet. Type to narrow the list.", self.workspace.project.config_name))
             }
             (Some(note), _) => self.tell(note.message().replacen('t', "T", 1)),
+            _ if new > 0 => {
+                let is_overruled = |change: &&LoadChange| matches!(change, LoadChange::Overruled(_));
+                let lost = self.workspace.load_changes().iter().filter(is_overruled).count();
+                let counts = [
+                    (new, "new option", Action::New),
+                    (lost + self.workspace.refused().len(), "lost value", Action::Changes),
+                    (self.summary.warnings.len(), "warning", Action::Problems),
+                ];
+                let listed = |(count, noun, key): &(usize, &str, Action)| {
+                    (*count > 0).then(|| format!("{} ({})", counted(*count, noun), self.key(*key)))
+                };
+                let counts: Vec<String> = counts.iter().filter_map(listed).collect();
+                self.tell(format!("Since this file was saved: {}", counts.join(", ")))
+            }
             (_, Some(warning)) => {
                 self.warn(format!("{} ({} lists the warnings)", warning.message(), self.key(Action::Problems)))
             }
-            _ if new > 0 => self.tell(format!(
-                "{} since this file was saved. {} shows only those.",
-                counted(new, "new option"),
-                self.key(Action::New)
-            )),
             _ => {}
         }
     }

@@ -24,7 +24,13 @@ pub struct Merged {
     /// Pairs of an earlier line and the later one that says something else.
     pub overrides: Vec<(Asked, Asked)>,
     pub fixes: Vec<(Vec<Goal>, Fix)>,
-    pub lost: Vec<Asked>,
+    pub lost: Vec<Lost>,
+}
+
+pub struct Lost {
+    pub asked: Asked,
+    /// The requests that rule it out, where a fix was looked for.
+    pub rivals: Vec<Asked>,
 }
 
 impl Workspace {
@@ -53,30 +59,40 @@ impl Workspace {
         });
         let goals: Vec<Goal> = wanted.iter().map(|asked| asked.request.goal.clone()).collect();
         self.apply(goals.iter().map(Edit::from).collect(), &[]);
+        let mut blocking = FxHashMap::default();
         if may_fix {
             let lost: Vec<Goal> = goals.iter().filter(|goal| !self.engine.holds(goal)).cloned().collect();
             // Together they may share changes; one by one, a hopeless request does not sink the rest.
-            merged.fixes.extend(self.rescue(lost.clone(), &goals));
-            merged
-                .fixes
-                .extend(lost.into_iter().filter_map(|goal| self.rescue(vec![goal], &goals)).collect::<Vec<_>>());
+            self.rescue(lost.clone(), &goals, &mut merged);
+            for goal in lost {
+                blocking.insert(goal.option, self.rescue(vec![goal], &goals, &mut merged));
+            }
         }
-        merged.lost = wanted.into_iter().filter(|asked| !self.engine.holds(&asked.request.goal)).collect();
+        for asked in wanted.iter().filter(|asked| !self.engine.holds(&asked.request.goal)) {
+            let blocking = blocking.remove(&asked.request.goal.option).unwrap_or_default();
+            let rivals = wanted.iter().filter(|other| blocking.contains(&other.request.goal)).cloned().collect();
+            merged.lost.push(Lost { asked: asked.clone(), rivals });
+        }
         merged
     }
 
-    fn rescue(&mut self, lost: Vec<Goal>, all: &[Goal]) -> Option<(Vec<Goal>, Fix)> {
+    /// Returns the requests that stand in the way, if any do.
+    fn rescue(&mut self, lost: Vec<Goal>, all: &[Goal], merged: &mut Merged) -> Vec<Goal> {
         if lost.iter().all(|goal| self.engine.holds(goal)) {
-            return None;
+            return Vec::new();
         }
         let keeps: Vec<Goal> = all.iter().filter(|goal| self.engine.holds(goal)).cloned().collect();
-        let Verdict::Fixable(fixes) =
-            self.solver().fix(&Aim::Values(lost.clone()), &keeps, &Limit::new(TIME_FOR_A_COMMAND))
-        else {
-            return None;
-        };
-        let fix = fixes.into_iter().next()?;
-        self.set(&fix.settings(), &lost);
-        Some((lost, fix))
+        let verdict = self.solver().fix(&Aim::Values(lost.clone()), &keeps, &Limit::new(TIME_FOR_A_COMMAND));
+        match verdict {
+            Verdict::Excluded(blocking) => return blocking,
+            Verdict::Fixable(fixes) => {
+                if let Some(fix) = fixes.into_iter().next() {
+                    self.set(&fix.settings(), &lost);
+                    merged.fixes.push((lost, fix));
+                }
+            }
+            _ => {}
+        }
+        Vec::new()
     }
 }

@@ -24,7 +24,7 @@ pub use advice::{Advice, Question};
 pub use advisor::Advisor;
 pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};
-pub use merge::{Asked, Fragment};
+pub use merge::{Asked, Fragment, Lost};
 pub use notices::{dropped_numbers, refusal_without_shell};
 pub use parts::{carried_over, part_names};
 pub use review::{LoadChange, compare};

@@ -146,7 +146,20 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
             is_set
         }));
         if causes.len() == before && std::mem::replace(&mut turns_on, true) {
-            return Difference { causes, consequences };
+            break;
         }
     }
+    // A later step may have made an earlier one needless, as by selecting its option.
+    let is_needless = |change: &mut Change| {
+        let is_needless =
+            walker.apply(&[Edit { option: change.option, value: old.input(change.option).cloned() }]).is_empty();
+        if !is_needless {
+            walker.undo();
+        }
+        is_needless
+    };
+    if new.saves_defaults() {
+        consequences.extend(causes.extract_if(.., is_needless));
+    }
+    Difference { causes, consequences }
 }

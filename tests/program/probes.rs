@@ -71,12 +71,12 @@ fn a_changed_script_or_variable_or_a_new_file() {
 fn an_answer_that_rests_on_a_witness_follows_it() {
     let scratch = kernel();
     scratch.write("Kconfig", "config RUST\n\tint\n\tdefault $(shell,$(srctree)/scripts/rustc-version.sh $(RUSTC))\n");
-    scratch.write("scripts/rustc-version.sh", "#!/bin/sh\necho >>runs\n$1\n");
+    scratch.write("scripts/rustc-version.sh", "#!/bin/sh\necho >>rustc-runs\n$1\n");
     scratch.write("bin/rustc", "#!/bin/sh\ncat toolchain\n");
     let versions =
         "chmod +x bin/rustc scripts/*; for n in 1 1 1 1 2 2 2 1; do echo $n >toolchain; yconfig get RUST; done | xargs";
     assert_eq!(scratch.output(versions), "RUST=1 RUST=1 RUST=1 RUST=1 RUST=2 RUST=2 RUST=2 RUST=1\n");
-    assert_eq!(scratch.read("runs").len(), 5, "twice for each new version");
+    assert_eq!(scratch.read("rustc-runs").len(), 5, "twice for each new version");
 }
 
 #[test]

@@ -70,6 +70,10 @@ impl Reader<'_> {
         let Some((name, text)) = self.loose_parts(line) else {
             if !line.trim().is_empty() && !is_comment {
                 self.parsed.conf_warns = true;
+                let named =
+                    line.split_whitespace().next().and_then(|word| word.strip_prefix(&self.model.dialect.prefix));
+                let meant = named.filter(|name| self.typed(name).is_some());
+                self.parsed.contents.refused.extend(meant.map(|name| (name.to_owned(), number)));
                 self.warn(
                     number,
                     format!("ignoring `{}`: it is neither an assignment nor a comment", line.trim()),

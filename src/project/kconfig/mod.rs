@@ -58,7 +58,7 @@ impl KconfigProject {
                 profile.output_variables.iter().find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
             {
                 folder = folder.join(output);
-                std::fs::create_dir_all(&folder).map_err(|cause| Diagnostic::io("create", &folder, &cause))?;
+                create_output_folder(&folder, &tree, profile)?;
             }
             environment.remove("CONFIG_");
             environment.extend(facts(&tree, &folder));
@@ -108,6 +108,16 @@ impl KconfigProject {
         let shell = Shell::new(&self.setting.folder, &self.setting.environment, self.probing, rules);
         Loader::new(&self.top, self.dialects.clone(), self.setting.clone(), shell)
     }
+}
+
+fn create_output_folder(folder: &Path, tree: &Path, profile: &Profile) -> Result<()> {
+    let is_new = !folder.exists();
+    std::fs::create_dir_all(folder).map_err(|cause| Diagnostic::io("create", folder, &cause))?;
+    if let Some((link, tree)) = profile.link_to_tree.as_ref().filter(|_| is_new).zip(tree.canonicalize().ok()) {
+        // Without it, the folder only needs --model.
+        let _ = std::os::unix::fs::symlink(tree, folder.join(link));
+    }
+    Ok(())
 }
 
 fn profile_of<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {

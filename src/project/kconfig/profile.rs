@@ -39,6 +39,10 @@ pub struct Profile {
     pub generated: BTreeMap<String, String>,
     /// Whether a defconfig may use `#include`, which make has the C preprocessor resolve.
     pub defconfig_includes: bool,
+    /// Where make finds a defconfig or a fragment by its bare name.
+    pub config_folders: Vec<String>,
+    /// The link by which make leads from an output folder to the tree.
+    pub link_to_tree: Option<String>,
     dialect: Table,
     #[serde(rename = "variant")]
     variants: Vec<Variant>,

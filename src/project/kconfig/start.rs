@@ -7,7 +7,7 @@ use super::KconfigProject;
 use super::variables::captured;
 use crate::kconfig::Config;
 use crate::project::{Mismatch, Start};
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Result, fill_in};
 
 const DEEPEST_INCLUDE: usize = 20;
 
@@ -24,7 +24,11 @@ impl KconfigProject {
 
     /// A defconfig or a fragment, with its includes where the project has those.
     pub fn read_defconfig(&self, name: &str) -> Result<String> {
-        self.read_including(name, 0)
+        let exists = |name: &str| [&self.setting.folder, &self.setting.tree].iter().any(|top| top.join(name).exists());
+        let filled = |folder: &String| fill_in(folder, |name| self.variable(name).map(str::to_owned));
+        let folders = self.profile.config_folders.iter().filter(|_| self.is_recognized && !exists(name));
+        let mut usual = folders.map(|folder| format!("{}/{name}", filled(folder)));
+        self.read_including(usual.find(|path| exists(path)).as_deref().unwrap_or(name), 0)
     }
 
     fn read_including(&self, name: &str, depth: usize) -> Result<String> {

@@ -51,7 +51,7 @@ pub fn count_solutions(
     inputs: &[Lit],
     limit: &Limit,
 ) -> Option<BigUint> {
-    let mut propagator = Propagator::new(cnf);
+    let mut propagator = Propagator::new(&cnf.spelled_out());
     if !propagator.is_consistent || !given.iter().chain(&[Lit::TAME]).all(|literal| propagator.assume(*literal)) {
         return Some(BigUint::zero());
     }

@@ -1,6 +1,7 @@
 //! Reasoning for models that only restrict values: what some decisions force, why, which of them to
 //! drop, and how many solutions are left. All of it works on literals.
 
+mod budgets;
 mod count;
 mod elimination;
 mod oracle;
@@ -10,6 +11,7 @@ mod repair;
 mod sum;
 mod threshold;
 
+pub use budgets::Budget;
 pub use count::count_solutions;
 pub use oracle::{Answer, Oracle};
 pub use prover::{Prover, fewest_to_drop};

@@ -5,14 +5,13 @@ use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sum;
+use super::budgets::Solver;
 use super::propagator::Propagator;
-use crate::solver::sat::Sat;
-use crate::solver::{Cnf, Formula, Limit, Lit};
+use super::threshold::SHORTEST_BUDGET;
+use crate::solver::{Cnf, Limit, Lit};
 
 pub struct Oracle {
-    sat: Sat,
-    /// With the gates that only `sat` has been given.
-    variable_count: i32,
+    sat: Solver,
     propagator: Propagator,
     /// How much of the trail holds without any decision.
     lasting: usize,
@@ -43,8 +42,7 @@ impl Oracle {
     pub fn new(cnf: &Cnf) -> Oracle {
         let propagator = Propagator::new(cnf);
         Oracle {
-            sat: cnf.sat(),
-            variable_count: cnf.variable_count,
+            sat: Solver::new(cnf),
             lasting: propagator.trail.len(),
             decisions: Vec::new(),
             causes: vec![None; propagator.variable_count()],
@@ -91,7 +89,7 @@ impl Oracle {
             return Answer::No(self.causes[excluded.variable()]);
         }
         let is_known = wanted.iter().all(|literal| literal.variable() < self.solution.len());
-        self.news = match is_known.then(|| self.propagator.repair(&self.solution, wanted)).flatten() {
+        self.news = match is_known.then(|| self.repair(wanted)).flatten() {
             Some(news) => news,
             None => match self.solve(wanted, limit) {
                 Answer::Yes => {
@@ -104,6 +102,15 @@ impl Oracle {
         };
         self.news.iter().for_each(|literal| self.has_varied[literal.variable()] = true);
         Answer::Yes
+    }
+
+    fn repair(&mut self, wanted: &[Lit]) -> Option<Vec<Lit>> {
+        let news = self.propagator.repair(&self.solution, wanted)?;
+        let flip = |solution: &mut [bool]| news.iter().for_each(|literal| solution[literal.variable()] ^= true);
+        flip(&mut self.solution);
+        let is_sound = self.sat.are_budgets_kept(|literal| self.is_true(literal));
+        flip(&mut self.solution);
+        is_sound.then_some(news)
     }
 
     /// As `is_possible`, and remembers the answer.
@@ -147,49 +154,49 @@ impl Oracle {
         }
         let (bits, excess) = (self.bits(sum), present - sum.low());
         let same = bits.iter().enumerate().map(|(place, bit)| bit.being(excess.bit(place as u64)));
-        let is_same = self.with_gates(|formula| formula.and(same));
+        let is_same = self.sat.with_gates(|formula| formula.and(same));
         self.solve(&[!is_same], limit)
     }
 
     /// The lowest and the highest value that the sum can have.
     pub fn extremes(&mut self, sum: &Sum, limit: &Limit) -> Option<[BigInt; 2]> {
-        let bits = self.bits(sum);
-        let mut extreme = |is_highest: bool| {
-            let (mut settled, mut value) = (Vec::new(), sum.low());
-            for (place, bit) in bits.iter().enumerate().rev() {
-                settled.push(bit.being(is_highest));
-                let answer = Some(self.solve(&settled, limit)).filter(|answer| *answer != Answer::Unknown)?;
-                let is_set = is_highest == (answer == Answer::Yes);
-                settled[bits.len() - 1 - place] = bit.being(is_set);
-                value += BigInt::from(is_set) << place;
+        Some([self.extreme(sum, false, limit)?, self.extreme(sum, true, limit)?])
+    }
+
+    fn extreme(&mut self, sum: &Sum, is_highest: bool, limit: &Limit) -> Option<BigInt> {
+        // Nothing untame can go further than the highest of all solutions, if that one is tame.
+        if sum.literals().count() >= SHORTEST_BUDGET {
+            let sign = BigInt::from(if is_highest { 1 } else { -1 });
+            let mut highest = |assumed: &[Lit]| self.sat.highest(&(sum.clone() * &sign), assumed, limit);
+            let of_all = highest(&self.decisions);
+            if of_all.is_some() && of_all == highest(&[&self.decisions[..], &[Lit::TAME]].concat()) {
+                return of_all.map(|value| value * sign);
             }
-            Some(value)
-        };
-        Some([extreme(false)?, extreme(true)?])
+        }
+        let (bits, mut settled, mut value) = (self.bits(sum), Vec::new(), sum.low());
+        for (place, bit) in bits.iter().enumerate().rev() {
+            settled.push(bit.being(is_highest));
+            let answer = Some(self.solve(&settled, limit)).filter(|answer| *answer != Answer::Unknown)?;
+            let is_set = is_highest == (answer == Answer::Yes);
+            settled[bits.len() - 1 - place] = bit.being(is_set);
+            value += BigInt::from(is_set) << place;
+        }
+        Some(value)
     }
 
     fn bits(&mut self, sum: &Sum) -> Vec<Lit> {
         if !self.added_up.contains_key(sum) {
-            let bits = self.with_gates(|formula| sum.bits(formula));
+            let bits = self.sat.with_gates(|formula| sum.bits(formula));
             self.added_up.insert(sum.clone(), bits);
         }
         self.added_up[sum].clone()
-    }
-
-    fn with_gates<T>(&mut self, build: impl FnOnce(&mut Formula) -> T) -> T {
-        let mut formula = Formula::recording_after(self.variable_count);
-        let built = build(&mut formula);
-        let cnf = formula.into_cnf();
-        cnf.gates.iter().for_each(|clause| self.sat.add(clause));
-        self.variable_count = cnf.variable_count;
-        built
     }
 
     /// Yes needs a tame solution, and no needs there to be none at all.
     fn solve(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
         for is_tame in [true, false] {
             let assumed = is_tame.then_some(Lit::TAME).into_iter().chain(self.decisions.iter().chain(wanted).copied());
-            match self.sat.solve(assumed, limit) {
+            match self.sat.solve(&assumed.collect::<Vec<_>>(), limit) {
                 Some(true) if is_tame => return Answer::Yes,
                 Some(false) if is_tame && self.sat.failed(Lit::TAME) => {}
                 Some(false) => {

@@ -1,12 +1,12 @@
 //! Why some literals cannot hold together, and the fewest decisions to drop so that they can.
 
 use super::Sum;
-use crate::solver::sat::Sat;
-use crate::solver::{Cnf, Formula, Limit, Lit, MOST_FIXES};
+use super::budgets::Solver;
+use crate::solver::{Cnf, Limit, Lit, MOST_FIXES};
 
 /// The formula with a switch on each rule.
 pub struct Prover {
-    sat: Sat,
+    sat: Solver,
     guards: Vec<Lit>,
 }
 
@@ -19,10 +19,8 @@ pub struct Core {
 impl Prover {
     pub fn new(cnf: &Cnf) -> Prover {
         let count = cnf.rules.iter().map(|(rule, _)| rule + 1).max().unwrap_or(0);
-        let guards: Vec<Lit> = (1..=count as i32).map(|rule| !Lit(cnf.variable_count + rule)).collect();
-        let mut sat = Sat::new();
-        sat.add(&[Lit::TRUE]);
-        cnf.gates.iter().for_each(|clause| sat.add(clause));
+        let mut sat = Solver::without_rules(cnf);
+        let guards: Vec<Lit> = sat.with_gates(|formula| (0..count).map(|_| !formula.fresh()).collect());
         cnf.rules.iter().for_each(|(rule, clause)| sat.add(&[clause, &[!guards[*rule]][..]].concat()));
         Prover { sat, guards }
     }
@@ -33,7 +31,8 @@ impl Prover {
         let (mut doubted, mut needed): (Vec<usize>, Vec<usize>) = ((0..all.len()).collect(), Vec::new());
         let mut refutes = |doubted: &mut Vec<usize>, needed: &[usize]| {
             let assumed = doubted.iter().chain(needed).map(|index| all[*index]);
-            let is_refuted = self.sat.solve(assumed.chain(wanted.iter().copied()), limit) == Some(false);
+            let is_refuted =
+                self.sat.solve(&assumed.chain(wanted.iter().copied()).collect::<Vec<_>>(), limit) == Some(false);
             doubted.retain(|index| !is_refuted || self.sat.failed(all[*index]));
             is_refuted
         };
@@ -52,14 +51,15 @@ impl Prover {
 /// Sets of decisions, by index, without which `wanted` has a tame solution. The smallest come first,
 /// and none holds another. When time runs out, the last may be larger than it need be.
 pub fn fewest_to_drop(cnf: &Cnf, wanted: &[Lit], decisions: &[Lit], limit: &Limit) -> Vec<Vec<usize>> {
-    let (mut sat, mut variable_count, mut found) = (cnf.sat(), cnf.variable_count, Vec::<Vec<usize>>::new());
+    let (mut sat, mut found) = (Solver::new(cnf), Vec::<Vec<usize>>::new());
     wanted.iter().chain(&[Lit::TAME]).for_each(|literal| sat.add(&[*literal]));
-    let dropped = |sat: &Sat| (0..decisions.len()).filter(|index| !sat.is_true(decisions[*index])).collect::<Vec<_>>();
+    let dropped =
+        |sat: &Solver| (0..decisions.len()).filter(|index| !sat.is_true(decisions[*index])).collect::<Vec<_>>();
     while found.len() < MOST_FIXES {
         // Giving up the newest decision of each core is a first guess, which the bound then improves on.
         let mut kept = decisions.to_vec();
         let mut best = loop {
-            match sat.solve(kept.iter().copied(), limit) {
+            match sat.solve(&kept, limit) {
                 Some(true) => break dropped(&sat),
                 Some(false) => match kept.iter().rposition(|decision| sat.failed(*decision)) {
                     Some(index) => _ = kept.remove(index),
@@ -69,13 +69,9 @@ pub fn fewest_to_drop(cnf: &Cnf, wanted: &[Lit], decisions: &[Lit], limit: &Limi
             }
         };
         while best.len() > found.last().map_or(0, Vec::len) {
-            let mut formula = Formula::recording_after(variable_count);
             let spare = Sum::constant(best.len() - 1) - Sum::count(decisions.iter().map(|decision| !*decision));
-            let is_fewer = spare.is_at_least_zero(&mut formula);
-            let gates = formula.into_cnf();
-            gates.gates.iter().for_each(|clause| sat.add(clause));
-            variable_count = gates.variable_count;
-            if sat.solve([is_fewer], limit) != Some(true) {
+            let is_fewer = sat.with_gates(|formula| spare.is_at_least_zero(formula));
+            if sat.solve(&[is_fewer], limit) != Some(true) {
                 break;
             }
             best = dropped(&sat);

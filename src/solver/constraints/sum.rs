@@ -16,7 +16,7 @@ pub struct Sum {
 }
 
 /// A longer sum is added up before it is used again, so that nesting does not multiply its terms.
-const MOST_GATED_TERMS: usize = 600;
+const MOST_GATED_TERMS: usize = 3000;
 
 impl Sum {
     pub fn constant(constant: impl Into<BigInt>) -> Sum {

@@ -1,5 +1,5 @@
 //! Comparing a sum with zero. A decision diagram is far easier to solve than adders are, so it is
-//! used wherever it stays small.
+//! used wherever it stays small. A long sum beyond that becomes a budget.
 
 use std::collections::BTreeMap;
 
@@ -12,6 +12,8 @@ use crate::solver::{Formula, Lit};
 const MOST_NODES: usize = 20_000;
 /// This bounds the depth of recursion.
 const MOST_TERMS: usize = 2_000;
+/// A sum of fewer terms is more likely to be arithmetic than a total, and goes through adders.
+pub(super) const SHORTEST_BUDGET: usize = 24;
 const NEVER: usize = 0;
 const ALWAYS: usize = 1;
 
@@ -33,14 +35,21 @@ impl Sum {
         if !bound.is_positive() || self.high().is_negative() {
             return (!bound.is_positive()).into();
         }
-        self.by_diagram(formula, &bound).unwrap_or_else(|| {
-            let bits = self.bits(formula);
-            let reaches = |lower, (place, bit): (usize, &Lit)| match bound.bit(place as u64) {
-                true => formula.and([*bit, lower]),
-                false => formula.or([*bit, lower]),
-            };
-            bits.iter().enumerate().fold(Lit::TRUE, reaches)
-        })
+        let is_long = self.literals().count() >= SHORTEST_BUDGET;
+        self.by_diagram(formula, &bound)
+            .unwrap_or_else(|| if is_long { formula.budget(self.clone()) } else { self.by_adders(formula) })
+    }
+
+    pub(in crate::solver) fn by_adders(&self, formula: &mut Formula) -> Lit {
+        let (bound, bits) = (-self.low(), self.bits(formula));
+        if !bound.is_positive() || self.high().is_negative() {
+            return (!bound.is_positive()).into();
+        }
+        let reaches = |lower, (place, bit): (usize, &Lit)| match bound.bit(place as u64) {
+            true => formula.and([*bit, lower]),
+            false => formula.or([*bit, lower]),
+        };
+        bits.iter().enumerate().fold(Lit::TRUE, reaches)
     }
 
     pub fn is_zero(&self, formula: &mut Formula) -> Lit {
