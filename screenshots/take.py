@@ -36,6 +36,7 @@ ECOS: Scenes = [
     ("fix", ["Escape", "/", "cygsem_hal_rom_monitor", "Enter", "Space"]),
     ("changes", ["Enter", "d"]),
 ]
+FEATURES: Scenes = [("tree", ["/", "budget", "Enter", "Enter", "1200", "Enter", "/", "Carbon", "Enter"])]
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ def main() -> None:
     shoot("linux", kernel, [program], LINUX)
     with tempfile.TemporaryDirectory() as empty:
         shoot("ecos", empty, [program, repository], ECOS)
+        shoot("features", empty, [program, "--demo", "tvl"], FEATURES)
 
 
 if __name__ == "__main__":

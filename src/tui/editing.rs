@@ -218,15 +218,16 @@ impl App {
     }
 
     pub fn travel(&mut self, backwards: bool) {
-        if let Some(pick) = backwards.then(|| self.workspace.undo_pick()).flatten() {
+        let did = if backwards { "Undid" } else { "Redid" };
+        if let Some(pick) = if backwards { self.workspace.undo_pick() } else { self.workspace.redo_pick() } {
             self.take_new_model();
             self.open_picker(true);
-            return self.tell(format!("Undid the {} {}", pick.kind, pick.name));
+            return self.tell(format!("{did} the {} {}", pick.kind, pick.name));
         }
         let (step, verb) = if backwards { (self.workspace.undo(), "undo") } else { (self.workspace.redo(), "redo") };
         let Some((set, changes)) = step else { return self.tell(format!("There is nothing to {verb}.")) };
         let subject = set.last().map_or("a pin", |option| self.engine().name(*option));
-        self.report_step(&format!("{} {subject}", if backwards { "Undid" } else { "Redid" }), &set, changes);
+        self.report_step(&format!("{did} {subject}"), &set, changes);
     }
 
     fn report_step(&mut self, words: &str, set: &[OptionId], changes: Vec<Change>) {

@@ -92,6 +92,23 @@ fn cdl_snapshots() {
 }
 
 #[test]
+fn picks_and_values_are_undone_and_redone_in_their_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut screen = cdl_demo(folder.path(), 80, 24);
+    let mut after = |keys: &str| {
+        screen.press(keys);
+        screen.app.engine().render(Format::Full)
+    };
+    let states = ["kite\r\r", "/startup\r\r\t\r", "Plogger\r", "/startup\r\r\t\r"].map(&mut after);
+    assert!(states.windows(2).all(|pair| pair[0] != pair[1]));
+    for (key, state) in [("u", 2), ("u", 1), ("u", 0), ("U", 1), ("U", 2), ("U", 3), ("uu", 1)] {
+        assert_eq!(after(key), states[state]);
+    }
+    let branched = after("/startup\r\r\t\r");
+    assert_eq!(after("U"), branched, "a new step leaves nothing to redo");
+}
+
+#[test]
 fn a_file_that_fails_to_open_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let mut screen = cdl_demo(folder.path(), 80, 24);

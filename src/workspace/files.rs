@@ -49,6 +49,7 @@ impl Workspace {
             done: Vec::new(),
             undone: Vec::new(),
             earlier: Vec::new(),
+            later: Vec::new(),
             touched: Vec::new(),
             generation: 0,
             model_generation: 0,
@@ -79,7 +80,7 @@ impl Workspace {
         self.mismatches = mismatches;
         self.baseline = self.engine.fork();
         self.start = start;
-        (self.pins, self.done, self.undone, self.touched, self.earlier) = Default::default();
+        (self.pins, self.done, self.undone, self.touched, self.earlier, self.later) = Default::default();
         self.generation += 1;
         Ok(())
     }
@@ -249,7 +250,7 @@ impl Workspace {
             self.baseline = self.engine.fork();
             self.contents = self.baseline.load_file(&self.project.config_name, &text);
             self.start = Some(Start { name: self.project.config_name.clone(), text, is_fallback: false });
-            self.earlier.clear();
+            (self.earlier, self.later) = Default::default();
             self.mismatches.clear();
         }
         self.generation += 1;

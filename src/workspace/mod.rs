@@ -48,7 +48,9 @@ pub struct Workspace {
     done: Vec<Step>,
     undone: Vec<Step>,
     /// One for each pick since the last save.
-    earlier: Vec<parts::Earlier>,
+    earlier: Vec<parts::Crossing>,
+    /// One for each pick that can be redone.
+    later: Vec<parts::Crossing>,
     /// Every option that a step has set, the most recent last.
     touched: Vec<OptionId>,
     /// Goes up whenever a value or a pin may have changed.
@@ -113,7 +115,7 @@ impl Workspace {
         self.touched.retain(|option| !edited.contains(option));
         self.touched.extend(edits.iter().map(|edit| edit.option));
         self.done.push(Step { edits, pins });
-        self.undone.clear();
+        (self.undone, self.later) = Default::default();
         self.generation += 1;
         changes
     }

@@ -9,14 +9,15 @@ use crate::source::{Diagnostic, Result, Saved, Severity, update_for_build};
 
 const MOST_PARTS_TRIED: usize = 6;
 
-/// The workspace before a pick, which undoing goes back to.
-pub(super) struct Earlier {
+/// The workspace on the other side of a pick, where undoing or redoing that leads.
+pub(super) struct Crossing {
     pub pick: Pick,
     pub warnings: Vec<Diagnostic>,
     engine: Box<dyn Solvable>,
     baseline: Box<dyn Solvable>,
     pins: Pins,
     done: Vec<Step>,
+    undone: Vec<Step>,
     touched: Vec<OptionId>,
     requests: Vec<Request>,
 }
@@ -45,7 +46,9 @@ impl Workspace {
             }
         }
         let warnings = news.iter().filter(|news| news.severity() > Severity::Note).cloned().collect();
-        let mut other = Earlier { pick, warnings, engine, baseline, pins, done: Vec::new(), touched, requests };
+        let (done, undone) = Default::default();
+        let mut other = Crossing { pick, warnings, engine, baseline, pins, done, undone, touched, requests };
+        (self.undone, self.later) = Default::default();
         self.swap(&mut other);
         self.earlier.push(other);
         Ok(news)
@@ -55,17 +58,26 @@ impl Workspace {
     pub fn undo_pick(&mut self) -> Option<Pick> {
         let mut earlier = self.earlier.pop_if(|_| self.done.is_empty())?;
         self.swap(&mut earlier);
-        Some(earlier.pick)
+        self.later.push(earlier);
+        self.later.last().map(|later| later.pick.clone())
     }
 
-    fn swap(&mut self, other: &mut Earlier) {
+    /// Makes the pick that was undone last, once the steps before it are redone.
+    pub fn redo_pick(&mut self) -> Option<Pick> {
+        let mut later = self.later.pop_if(|_| self.undone.is_empty())?;
+        self.swap(&mut later);
+        self.earlier.push(later);
+        self.picks().pop()
+    }
+
+    fn swap(&mut self, other: &mut Crossing) {
         std::mem::swap(&mut self.engine, &mut other.engine);
         std::mem::swap(&mut self.baseline, &mut other.baseline);
         std::mem::swap(&mut self.pins, &mut other.pins);
         std::mem::swap(&mut self.done, &mut other.done);
         std::mem::swap(&mut self.touched, &mut other.touched);
         std::mem::swap(&mut self.contents.requests, &mut other.requests);
-        self.undone.clear();
+        std::mem::swap(&mut self.undone, &mut other.undone);
         self.generation += 1;
         self.model_generation += 1;
     }
