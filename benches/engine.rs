@@ -4,7 +4,7 @@
 //! cargo bench --bench engine -- FOLDER [PART]...
 //! ```
 //!
-//! FOLDER is a configured tree or build folder. The parts are load, toggle, fix, status, dead, ecos
+//! FOLDER is a configured tree or build folder. The parts are memory, load, toggle, fix, status, dead, ecos
 //! and keys. In place of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
 //! It may also be a TVL or UVL file.
 //! What is timed here is private to the program, so its modules are compiled in.
@@ -31,6 +31,7 @@ mod tui;
 #[path = "../src/workspace/mod.rs"]
 mod workspace;
 
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
@@ -48,7 +49,7 @@ fn main() {
         return println!("usage: cargo bench --bench engine -- FOLDER [PART]...");
     };
     if folder == "scale" {
-        return [1, 10].into_iter().for_each(generated_model);
+        return scaling();
     }
     let model = std::env::set_current_dir(folder).is_err().then(|| folder.into());
     let directions = Directions { model, ..Directions::default() };
@@ -98,8 +99,31 @@ fn main() {
     }
 }
 
-/// Shaped as Linux is: some 1,600 files of eleven options with help, and in a process of its own for its memory.
-fn generated_model(scale: usize) {
+/// The whole program on each size in turn: within one process, only the small model would find its memory warm.
+fn scaling() {
+    let (folders, mut times) = ([1, 10].map(generated_model), [Vec::new(), Vec::new()]);
+    for _ in 0..15 {
+        for (times, folder) in times.iter_mut().zip(&folders) {
+            times.push(whole_program(&["get", "O1"], |command| command.current_dir(folder)));
+        }
+    }
+    for (times, folder) in times.into_iter().zip(&folders) {
+        let itself = std::env::current_exe().unwrap();
+        assert!(Command::new(itself).arg(folder.path()).arg("memory").status().unwrap().success());
+        report("get, the whole program", times);
+    }
+}
+
+fn whole_program(words: &[&str], prepare: impl FnOnce(&mut Command) -> &mut Command) -> (Duration, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_yconfig"));
+    let command = prepare(command.args(words));
+    let (time, output) = timed(|| command.output().unwrap());
+    assert!(output.status.success());
+    (time, String::new())
+}
+
+/// Shaped as Linux is: some 1,600 files of eleven options with help.
+fn generated_model(scale: usize) -> tempfile::TempDir {
     let (folder, mut rng, mut top) = (tempfile::tempdir().unwrap(), Rng::with_seed(3), String::new());
     for file in 0..1600 * scale {
         let option = |index: usize| {
@@ -113,8 +137,7 @@ fn generated_model(scale: usize) {
         top += &format!("source \"{file}\"\n");
     }
     std::fs::write(folder.path().join("Kconfig"), top).unwrap();
-    let itself = std::env::current_exe().unwrap();
-    assert!(std::process::Command::new(itself).arg(folder.path()).arg("load").status().unwrap().success());
+    folder
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (Duration, T) {
@@ -145,12 +168,9 @@ fn ecos_commands(workspace: &Workspace, repository: std::path::PathBuf) {
     let mut times = [Vec::new(), Vec::new()];
     for _ in 0..20 {
         let folder = tempfile::tempdir().unwrap();
-        for (times, words) in times.iter_mut().zip([&["new", target, "default"][..], &["tree"]]) {
-            let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_yconfig"));
-            command.arg("ecos").args(words).env("ECOS_REPOSITORY", &repository).current_dir(&folder);
-            let (time, output) = timed(|| command.output().unwrap());
-            assert!(output.status.success());
-            times.push((time, String::new()));
+        for (times, words) in times.iter_mut().zip([&["ecos", "new", target, "default"][..], &["ecos", "tree"]]) {
+            times
+                .push(whole_program(words, |command| command.env("ECOS_REPOSITORY", &repository).current_dir(&folder)));
         }
     }
     times.into_iter().zip(["ecos new", "ecos tree"]).for_each(|(times, what)| report(what, times));

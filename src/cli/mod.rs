@@ -14,6 +14,7 @@ mod present;
 mod solving;
 mod surveying;
 
+use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, Project, Syntax};
@@ -72,7 +73,8 @@ fn run(arguments: &Arguments) -> Result<bool> {
                 workspaces.iter().take(1).for_each(|workspace| report(&workspace.warnings()));
                 checking::conformance(&workspaces)
             }
-            (_, project) => perform(command, &mut open(project)?)?,
+            // The process ends next, and freeing the model piece by piece would take a tenth of its time.
+            (_, project) => perform(command, &mut ManuallyDrop::new(open(project)?))?,
         },
     };
     say(&if arguments.common.json { format!("{:#}\n", outcome.json) } else { outcome.text });

@@ -119,7 +119,7 @@ impl Cache {
         let is_clean = |output: &Output| output.exited && output.complaints.is_empty();
         for (command, output) in outputs {
             let old = self.recall(command).filter(|old| old.answer == output.answer && is_clean(output));
-            if old.is_some_and(|old| old.is_confirmed && old.witness.is_none()) {
+            if self.is_witness(command) || old.is_some_and(|old| old.is_confirmed && old.witness.is_none()) {
                 continue;
             }
             // A full disk or a killed compiler also makes a probe fail, so a failure must repeat.
@@ -148,6 +148,11 @@ impl Cache {
 
     fn temporary_folder(&self) -> PathBuf {
         self.environment.get("TMPDIR").map_or("/tmp".into(), PathBuf::from)
+    }
+
+    /// What a witness said is kept with the commands that it speaks for.
+    fn is_witness(&self, command: &str) -> bool {
+        self.rules.iter().flat_map(|rules| &rules.witnessed).any(|(_, witness)| witness == command)
     }
 
     fn witness_of(&self, command: &str) -> Option<&String> {
