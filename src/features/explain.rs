@@ -15,6 +15,7 @@ use crate::solver::{Limit, Lit, Oracle, Prover};
 /// The screen waits for this.
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
 const MOST_RULES: usize = 12;
+const MOST_RULES_WITH_A_TOTAL: usize = 4;
 const MOST_NAMES: usize = 5;
 const LONGEST_QUOTE: usize = 160;
 
@@ -80,8 +81,11 @@ impl Config {
             .filter(|number| rules.len() == 1 || !matches!(question.encoding.rules[**number], Rule::Root));
         let mut citations: Vec<Citation> = worth_citing.map(|number| self.cite(&question, *number)).collect();
         let mut reached: Vec<OptionId> = goals.iter().map(|goal| goal.option).collect();
+        // A total says it all, where every group of the model adds a little to it.
+        let has_total = citations.iter().any(|citation| !citation.reason.because.is_empty());
+        let most = if has_total && citations.len() > MOST_RULES { MOST_RULES_WITH_A_TOTAL } else { MOST_RULES };
         let mut reasons = Vec::new();
-        while !citations.is_empty() && reasons.len() <= MOST_RULES {
+        while !citations.is_empty() && reasons.len() <= most {
             let touches = |option: &OptionId| citations.iter().position(|citation| citation.mentions.contains(option));
             let Citation { reason, mentions } = citations.remove(reached.iter().rev().find_map(touches).unwrap_or(0));
             reached.extend(mentions);
