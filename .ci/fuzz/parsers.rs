@@ -1,7 +1,7 @@
 //! Fuzzes the parser that `PARSER` names: kconfig, config, cdl, savefile, tvl, uvl, formula or keys.
 //!
 //! ```text
-//! PARSER=cdl cargo fuzz run --fuzz-dir tests/fuzz -s none parsers CORPUS -- -max_total_time=600
+//! PARSER=cdl cargo fuzz run --fuzz-dir .ci/fuzz -s none parsers CORPUS -- -max_total_time=600
 //! ```
 //!
 //! An endless Tcl loop runs up to its limit of steps, which is slow here: for cdl, add
