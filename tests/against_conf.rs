@@ -2,7 +2,8 @@
 //! trees miss. It needs that program, so `cargo test` runs it only when asked:
 //!
 //! ```text
-//! YCONFIG_CONF=path/to/conf YCONFIG_CONF_DIALECT=linux-6.12 cargo test --release --test against_conf
+//! YCONFIG_CONF=path/to/conf YCONFIG_CONF_TREE=its/source YCONFIG_CONF_VERSION=6.12 \
+//!     cargo test --release --test against_conf
 //! ```
 //!
 //! `YCONFIG_CONF_SEEDS=FIRST..END` picks other models, and `YCONFIG` another build.
@@ -35,6 +36,8 @@ const MODES: [&str; 15] = [
 ];
 
 struct Case<'a> {
+    version: &'a str,
+    tree: &'a Path,
     kconfig: &'a str,
     config: &'a str,
     answers: &'a str,
@@ -51,6 +54,8 @@ fn outcome(program: &[&str], case: &Case) -> String {
     {
         fs::write(path(name), text).unwrap();
     }
+    // The dialect follows from the version, and from the source of the tree's own tool.
+    std::os::unix::fs::symlink(case.tree.join("scripts"), path("scripts")).unwrap();
     // On a few models conf asks one question for ever, which the limit on its output ends.
     let mut command = Command::new("sh");
     command
@@ -60,7 +65,7 @@ fn outcome(program: &[&str], case: &Case) -> String {
     command
         .current_dir(&scratch)
         .env_clear()
-        .env("KCONFIG_SEED", "7")
+        .envs([("KCONFIG_SEED", "7"), ("KERNELVERSION", case.version)])
         .envs(case.seeds_all.then_some(("KCONFIG_ALLCONFIG", "input")));
     let Some(code) = command.status().unwrap().code() else { return "endless".into() };
     let read = |name: &str| fs::read_to_string(path(name)).unwrap_or_default();
@@ -118,20 +123,46 @@ fn sorted(lines: impl Iterator<Item = String>) -> String {
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
+/// The model without what that release lacks, and with what it has gained.
+fn in_syntax_of(release: &[u32], kconfig: &str) -> String {
+    let older_spellings = [
+        ([5, 13], "\tmodules", "\toption modules"),
+        ([4, 10], "\timply", "\tselect"),
+        ([4, 2], " < ", " = "),
+        ([4, 2], " <= ", " = "),
+        ([4, 2], " > ", " != "),
+        ([4, 2], " >= ", " != "),
+    ];
+    let needed = older_spellings.iter().filter(|(since, ..)| release < since);
+    let kconfig = needed.fold(format!("mainmenu \"Main\"\n{kconfig}"), |text, (_, new, old)| text.replace(new, old));
+    if release < &[7, 0] {
+        return kconfig;
+    }
+    let two_dependencies = regex_lite::Regex::new("(\tdepends on .*)\n\tdepends on").unwrap();
+    two_dependencies.replace_all(&kconfig, "$1 if").into()
+}
+
 #[test]
 fn yconfig_does_what_conf_does() {
     let variable =
         |name| std::env::var(name).unwrap_or_else(|_| panic!("{name} must be set; see the top of this file"));
-    let (conf, dialect) = (variable("YCONFIG_CONF"), variable("YCONFIG_CONF_DIALECT"));
+    let [conf, tree, version] = ["YCONFIG_CONF", "YCONFIG_CONF_TREE", "YCONFIG_CONF_VERSION"].map(variable);
+    let (tree, version) = (&*fs::canonicalize(tree).unwrap(), &*version);
+    let release: Vec<u32> = version.split('.').map(|part| part.parse().expect("MAJOR.MINOR")).collect();
+    let is_before = |major, minor| release < vec![major, minor];
+    let has_modal_choices = is_before(6, 11);
+    let conf_source = fs::read_to_string(tree.join("scripts/kconfig/conf.c")).unwrap();
+    let is_offered = |mode: &&str| conf_source.contains(&format!("\"{}\"", mode[2..].split('=').next().unwrap()));
     let seeds = std::env::var("YCONFIG_CONF_SEEDS").unwrap_or("0..300".into());
     let (first, end) = seeds.split_once("..").expect("FIRST..END");
     let program = std::env::var("YCONFIG").unwrap_or(env!("CARGO_BIN_EXE_yconfig").into());
-    let ours = [&*program, "-s", "--dialect", &dialect];
+    let ours = [&*program, "-s", "--dialect", "linux"];
     let (mut compared, mut faults) = (0, Vec::new());
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
-        let mut model = RandomModel::new(seed, 4 + seed as usize % 14, dialect != "linux-6.12");
+        let mut model = RandomModel::new(seed, 4 + seed as usize % 14, has_modal_choices);
+        model.kconfig = in_syntax_of(&release, &model.kconfig);
         let mut rng = fastrand::Rng::with_seed(seed);
-        for mode in MODES {
+        for mode in MODES.into_iter().filter(is_offered) {
             let config = model.config();
             // conf goes on offering a choice's member that an answer has hidden. yconfig does not.
             let varied = if model.has_conditional_members { 0 } else { 40 };
@@ -143,8 +174,15 @@ fn yconfig_does_what_conf_does() {
                 }
             });
             let answers: String = typed.collect();
-            let mut case =
-                Case { kconfig: &model.kconfig, config: &config, answers: &answers, mode, seeds_all: rng.bool() };
+            let mut case = Case {
+                version,
+                tree,
+                kconfig: &model.kconfig,
+                config: &config,
+                answers: &answers,
+                mode,
+                seeds_all: rng.bool(),
+            };
             let mut actual = outcome(&ours, &case);
             let random = actual.split("--- minimal").next().unwrap().to_owned();
             if mode == "--randconfig" {
@@ -152,12 +190,12 @@ fn yconfig_does_what_conf_does() {
                 case = Case { config: &random, mode: "--defconfig=input", ..case };
                 actual = outcome(&ours, &case).replace(&random, "stable\n");
             }
-            let mut expected = outcome(&[&conf, "-s"], &case);
+            let mut expected = outcome(&[&conf, "-s"][..if is_before(4, 2) { 1 } else { 2 }], &case);
             if mode == "--randconfig" {
                 expected = expected.replace(&random, "stable\n");
             }
             // The older conf still writes a member as off if it was visible at some point of the dialogue.
-            if dialect != "linux-6.12" && ["--oldconfig", "--oldaskconfig", "--syncconfig"].contains(&mode) {
+            if has_modal_choices && ["--oldconfig", "--oldaskconfig", "--syncconfig"].contains(&mode) {
                 for line in model.choice_members.iter().map(|member| format!("# CONFIG_S{member} is not set\n")) {
                     [expected, actual] = [&expected, &actual].map(|text| text.replace(&line, ""));
                 }

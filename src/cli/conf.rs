@@ -15,6 +15,8 @@ struct Run<'a> {
     project: &'a KconfigProject,
     config: Config,
     silent: bool,
+    /// The name of the file that was read, and those of its lines that get a warning unless they hold.
+    asked: (String, Vec<Request>),
     /// While the model may still turn out wrong, what it gives rise to is not printed.
     held_back: Option<Vec<Speech>>,
 }
@@ -49,6 +51,7 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
         return Ok(());
     }
     refusal_without_shell(loader.skipped_probe().or(project.skipped_command.as_deref())).map_or(Ok(()), Err)?;
+    run.report_changed_inputs();
     // The process ends next, and freeing the model piece by piece would take a twelfth of its time.
     let mut run = std::mem::ManuallyDrop::new(run);
     match mode {
@@ -78,7 +81,7 @@ impl<'a> Run<'a> {
     fn new(project: &'a KconfigProject, loaded: Loaded, silent: bool) -> Run<'a> {
         let messages = loaded.messages.iter().map(|message| Speech::Result(format!("{message}\n")));
         let held_back = messages.chain([Speech::Diagnostics(loaded.warnings)]).collect();
-        Run { project, config: loaded.config, silent, held_back: Some(held_back) }
+        Run { project, config: loaded.config, silent, asked: Default::default(), held_back: Some(held_back) }
     }
 
     fn speak(&mut self, speech: Speech) {
@@ -149,6 +152,9 @@ impl<'a> Run<'a> {
             parsed.conf_warns |= !parsed.unknown.is_empty();
         }
         self.warn(std::mem::take(&mut parsed.contents.diagnostics));
+        if self.is_set("KCONFIG_WARN_CHANGED_INPUT") {
+            self.asked = (name.into(), parsed.contents.requests.clone());
+        }
         self.check_warnings(parsed.conf_warns).map(|()| parsed)
     }
 
@@ -223,6 +229,16 @@ impl<'a> Run<'a> {
         let unmet = self.config.conflicts();
         unmet.iter().for_each(|option| super::output::complain(&self.config.unmet_dependency_warning(*option)));
         self.check_warnings(!unmet.is_empty())
+    }
+
+    fn report_changed_inputs(&self) {
+        let (config, (file, requests)) = (&self.config, &self.asked);
+        let warning = |Request { goal, line }: &Request| {
+            let is_lost = config.input(goal.option).is_none_or(|input| *input == goal.value) && !config.holds(goal);
+            let message = || format!("{} becomes {}", config.assignment(goal), config.spelled(goal.option));
+            is_lost.then(|| Diagnostic::warning(message()).at(file, *line))
+        };
+        report(&requests.iter().filter_map(warning).collect::<Vec<_>>());
     }
 
     fn write_config(&mut self) -> Result<()> {

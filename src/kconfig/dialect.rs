@@ -1,7 +1,7 @@
 use serde::Deserialize;
 
 /// The behaviours in which the Kconfig tools differ. Profiles in `assets/` fill this in.
-/// The default of every switch is what the newest Linux does.
+/// The default of every switch is what Linux 6.12 does.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Dialect {
@@ -15,6 +15,10 @@ pub struct Dialect {
     pub old_keywords: bool,
     /// `rsource`, `osource`, `orsource`, globs, `def_int` and its kin, `$NAME` from the environment.
     pub kconfiglib_keywords: bool,
+    /// `source` takes a glob, which need not match anything.
+    pub source_globs: bool,
+    /// An entry that can show while a symbol is off, as with `A || !A`, does not go below that symbol.
+    pub flat_negations: bool,
     /// Variables that are string symbols without being declared.
     pub environment_symbols: Vec<String>,
 
@@ -38,6 +42,10 @@ pub struct Dialect {
     pub empty_numbers: bool,
     /// `imply` is not capped by dependencies at m, and being implied by y rules out m.
     pub strong_imply: bool,
+    /// In a comparison, `y`, `m` and `n` are text, so `n` comes after `m`.
+    pub textual_levels: bool,
+    /// A bool that selects under the condition `FOO != n` selects no more than the value of FOO.
+    pub capped_bool_selects: bool,
     /// A default is capped by visibility, not by its condition, and a select hides it.
     pub early_defaults: bool,
 
@@ -53,12 +61,18 @@ pub struct Dialect {
     pub no_end_comments: bool,
     /// A menu with no entry gets no `# end of`.
     pub open_empty_menus: bool,
+    /// A hidden switch is written as not set if a default says n.
+    pub write_off_defaults: bool,
+    /// The symbol with `option defconfig_list` is written like any other.
+    pub write_defconfig_list: bool,
     /// Hidden symbols are written too, once for each definition.
     pub write_everything: bool,
     /// A minimal configuration compares with the default before the range moves it.
     pub unclamped_minimal: bool,
     /// Whole configurations are made by answering the questions, not by setting all at once.
     pub answer_all_modes: bool,
+    /// `--listnewconfig` gives no values, and no members of choices.
+    pub bare_new_names: bool,
     pub build_files: BuildFiles,
 }
 
@@ -76,4 +90,6 @@ pub struct BuildFiles {
     pub tristate_conf: bool,
     /// auto.conf.cmd names its target in each rule, and lists the files newest first.
     pub literal_rules: bool,
+    /// Besides, its list ends without a backslash, and the rule for that list takes two lines.
+    pub wrapped_rules: bool,
 }

@@ -168,6 +168,7 @@ impl Config {
             None => {
                 let default = self.default_level(id);
                 slot.saved |= default.is_on() || slot.selected.is_on() || slot.implied.is_on();
+                slot.saved |= self.model.dialect.write_off_defaults && self.active_default(id).is_some();
                 let suggested = default.max(slot.implied);
                 if slot.implied.is_on() && !strong_imply { suggested.min(slot.allowed) } else { suggested }
             }

@@ -95,7 +95,7 @@ impl Model {
     /// The type by which an operand is compared.
     pub fn atom_kind(&self, atom: Atom) -> Option<Kind> {
         match atom {
-            Atom::Tri(_) => Some(Kind::Tristate),
+            Atom::Tri(_) => (!self.dialect.textual_levels).then_some(Kind::Tristate),
             Atom::Symbol(id) => self.symbol(id).kind,
             Atom::Constant(_) => None,
         }

@@ -185,7 +185,8 @@ impl Model {
     /// Whether the symbol may appear in a saved file at all.
     pub fn is_writable(&self, id: OptionId) -> bool {
         let symbol = self.symbol(id);
-        let internal = symbol.transitional || symbol.variable.is_some() || self.defconfig_list == Some(id);
+        let is_unwritten_list = self.defconfig_list == Some(id) && !self.dialect.write_defconfig_list;
+        let internal = symbol.transitional || symbol.variable.is_some() || is_unwritten_list;
         symbol.kind.is_some() && !internal && !matches!(symbol.role, Role::Choice(_))
     }
 

@@ -32,6 +32,8 @@ fn for_models(count: u64, size: std::ops::Range<usize>, check: impl Fn(Sample)) 
                 free_definitions: true,
                 strict_bounds: true,
                 strong_imply: true,
+                textual_levels: true,
+                capped_bool_selects: true,
                 empty_numbers: true,
                 respell_bounds: true,
                 ..modal

@@ -95,3 +95,9 @@ impl Sources {
         placed
     }
 }
+
+/// The XDG folder that the variable names, or else its usual place in the home folder. A relative path does not count.
+pub fn base_folder(variable: &str, in_home: &str, look_up: impl Fn(&str) -> Option<PathBuf>) -> Option<PathBuf> {
+    let absolute = |name| look_up(name).filter(|path| path.is_absolute());
+    absolute(variable).or_else(|| Some(absolute("HOME")?.join(in_home)))
+}

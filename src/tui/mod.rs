@@ -70,8 +70,7 @@ fn converse(app: &mut App, terminal: &mut Terminal) -> std::io::Result<String> {
 }
 
 fn base_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
-    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    absolute(variable).or_else(|| Some(absolute("HOME")?.join(in_home)))
+    crate::source::base_folder(variable, in_home, |name| std::env::var_os(name).map(PathBuf::from))
 }
 
 #[cfg(test)]

@@ -155,8 +155,8 @@ impl RandomModel {
             72..84 => self.choice(),
             84..92 => format!("if {}\n{}endif\n", self.expression(below, 0), self.block(depth)),
             _ => {
-                let attributes = self.line("depends on", below, 50) + &self.line("visible if", below, 30);
-                format!("menu \"menu {below}\"\n{attributes}{}endmenu\n", self.block(depth))
+                let (depends, visible) = (self.line("depends on", below, 50), self.line("visible if", below, 30));
+                format!("menu \"menu {below}\"\n{visible}{depends}{}endmenu\n", self.block(depth))
             }
         }
     }

@@ -27,7 +27,7 @@ impl Config {
             self.model.is_writable(id) && self.given(id) != slot.saved.then_some(&slot.value)
         };
         let is_stale = lines.is_none() || self.model.symbol_ids().any(is_stale);
-        if self.model.dialect.out_of_range_resets {
+        if self.model.dialect.out_of_range_resets || self.model.dialect.modal_choices {
             self.forget_unusable_inputs(is_stale);
         }
         self.forget_incomplete_choices();
@@ -72,7 +72,7 @@ impl Config {
         for id in model.options.iter().copied() {
             let Some(input) = self.given(id) else { continue };
             let is_hidden = !self.slot(id).visible.is_on() && model.symbol(id).role == Role::Plain;
-            if self.nearest_bound(id, input).is_some() {
+            if model.dialect.out_of_range_resets && self.nearest_bound(id, input).is_some() {
                 out_of_range.push(id);
                 self.set_input(id, None);
             } else if is_hidden && (!is_stale || model.dialect.early_defaults) {

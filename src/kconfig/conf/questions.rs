@@ -67,6 +67,9 @@ impl Config {
         while let Some((node, id)) = self.next_new(from, NodeId::ROOT) {
             if help {
                 text += &format!("-----\n\n{}\n-----\n", self.long_help(node));
+            } else if self.model.dialect.bare_new_names {
+                let is_plain = self.model.symbol(id).role == Role::Plain;
+                text.extend(is_plain.then(|| format!("{}{}\n", self.model.dialect.prefix, self.name(id))));
             } else if self.model.is_writable(id) {
                 text += &format!("{}{}={}\n", self.model.dialect.prefix, self.name(id), self.spell(id, self.value(id)));
             }

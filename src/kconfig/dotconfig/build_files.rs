@@ -93,11 +93,12 @@ impl Config {
         let watches = self.model.environment.iter().map(watch);
         if literal {
             files.reverse();
-            let watches: String = watches.collect();
-            return format!(
-                "deps_config := \\\n{}\n{target}: $(deps_config)\n\n{watches}\n$(deps_config): ;\n",
-                files.concat()
-            );
+            let (files, watches) = (files.concat(), watches.collect::<String>());
+            let rule = match self.model.dialect.build_files.wrapped_rules {
+                true => format!("{}\n\n{target}: \\\n\t", files.trim_end_matches([' ', '\\', '\n'])),
+                false => format!("{files}\n{target}: "),
+            };
+            return format!("deps_config := \\\n{rule}$(deps_config)\n\n{watches}\n$(deps_config): ;\n");
         }
         let watches: String = watches.flat_map(|watch| ["\n".to_owned(), watch]).collect();
         format!(

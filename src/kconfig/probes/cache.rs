@@ -80,8 +80,8 @@ impl ProbeRules {
 
 impl Cache {
     pub fn open(rules: &ProbeRules, folder: &Path, environment: &Environment) -> Option<Cache> {
-        let absolute = |name| environment.get(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let home = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
+        let home =
+            crate::source::base_folder("XDG_CACHE_HOME", ".cache", |name| environment.get(name).map(Into::into))?;
         let (key, is_transparent) = key(rules, folder, environment)?;
         let path = home.join("yconfig/probes").join(&key);
         let stored = fs::read(&path).ok().and_then(|bytes| serde_json::from_slice::<Stored>(&bytes).ok());

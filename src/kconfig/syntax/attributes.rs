@@ -103,28 +103,23 @@ impl Parser<'_> {
         }
         let needed = line.expression(&mut self.builder, Usage::Condition)?;
         let Some(when) = line.condition(&mut self.builder)? else { return Ok(needed) };
-        let exempt = self.is_n(when);
+        let exempt = self.test_of(when, false);
         Ok(self.builder.expr(Expr::Or(needed, exempt)))
     }
 
-    /// `expr = n`, which unlike `!expr` is never m.
-    fn is_n(&mut self, expr: ExprId) -> ExprId {
-        self.is_exactly(expr, Tri::N)
-    }
-
-    fn is_exactly(&mut self, expr: ExprId, extreme: Tri) -> ExprId {
+    /// Whether the condition is on, or off, with m counting as y before any `!` applies.
+    fn test_of(&mut self, expr: ExprId, is_on: bool) -> ExprId {
         let test = match self.builder.model.expr(expr) {
-            Expr::Atom(atom) | Expr::Probed(atom, _) => Expr::Compare(Comparison::Equal, atom, Atom::Tri(extreme)),
-            Expr::Not(inner) => return self.is_exactly(inner, !extreme),
-            Expr::Compare(..) if extreme == Tri::Y => return expr,
+            Expr::Atom(atom) | Expr::Probed(atom, _) => {
+                Expr::Compare(if is_on { Comparison::Unequal } else { Comparison::Equal }, atom, Atom::Tri(Tri::N))
+            }
+            Expr::Not(inner) => return self.test_of(inner, !is_on),
+            Expr::Compare(..) if is_on => return expr,
             Expr::Compare(how, left, right) => Expr::Compare(how.negated(), left, right),
-            Expr::Modular => match self.builder.model.modules.filter(|_| extreme == Tri::N) {
-                Some(modules) => Expr::Compare(Comparison::Equal, Atom::Symbol(modules), Atom::Tri(Tri::N)),
-                None => Expr::Atom(Atom::Tri(!extreme)),
-            },
+            Expr::Modular => Expr::Atom(Atom::Tri(is_on.into())),
             Expr::And(left, right) | Expr::Or(left, right) => {
-                let needs_both = matches!(self.builder.model.expr(expr), Expr::And(..)) == (extreme == Tri::Y);
-                let [left, right] = [left, right].map(|side| self.is_exactly(side, extreme));
+                let needs_both = matches!(self.builder.model.expr(expr), Expr::And(..)) == is_on;
+                let [left, right] = [left, right].map(|side| self.test_of(side, is_on));
                 if needs_both { Expr::And(left, right) } else { Expr::Or(left, right) }
             }
         };

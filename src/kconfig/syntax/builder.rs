@@ -317,6 +317,9 @@ impl Builder {
                 self.symbol_mut(untyped).kind = self.model.symbol(untyped).kind.or(self.model.symbol(typed).kind);
             }
         }
+        if self.model.dialect.capped_bool_selects {
+            self.cap_selects_of_bools();
+        }
         let mut model = self.model;
         let definitions = self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.option?)));
         let firsts = definitions.filter(|(index, option)| {

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod builder;
+mod capping;
 mod expression;
 mod help;
 mod lexer;

@@ -206,8 +206,9 @@ impl<'a> Parser<'a> {
 
     fn include(&mut self, Inclusion { name, optional }: Inclusion, place: Place) -> Result<()> {
         let is_pattern = name.contains(['*', '?', '[']);
-        let mut names =
-            if is_pattern && self.dialect.kconfiglib_keywords { self.macros.host.glob(&name) } else { Vec::new() };
+        let optional = optional || self.dialect.source_globs;
+        let takes_patterns = self.dialect.kconfiglib_keywords || self.dialect.source_globs;
+        let mut names = if is_pattern && takes_patterns { self.macros.host.glob(&name) } else { Vec::new() };
         if names.is_empty() {
             names.push(name);
         }

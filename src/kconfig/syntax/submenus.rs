@@ -50,7 +50,25 @@ impl Head {
         let mut needed = conjuncts(self.shown_when).filter(|needed| model.foregone(*needed) != Some(true)).peekable();
         // conf tells a condition that comes out as y from none at all.
         let is_comparable = self.shown_when.is_none() || needed.peek().is_some();
-        conjuncts(condition).any(|expr| self.is_required_by(model, expr)) || (is_comparable && needed.all(is_shared))
+        let is_negated =
+            || model.dialect.flat_negations && conjuncts(condition).any(|expr| self.is_negated_in(model, expr, false));
+        conjuncts(condition).any(|expr| self.is_required_by(model, expr))
+            || (is_comparable && needed.all(is_shared) && !is_negated())
+    }
+
+    /// Whether some test of the symbol in the expression holds while the symbol is off.
+    fn is_negated_in(&self, model: &Model, expr: ExprId, is_inverted: bool) -> bool {
+        match model.expr(expr) {
+            Expr::Atom(Atom::Symbol(symbol)) => symbol == self.symbol && is_inverted,
+            Expr::Not(inner) => self.is_negated_in(model, inner, !is_inverted),
+            Expr::And(left, right) | Expr::Or(left, right) => {
+                [left, right].into_iter().any(|side| self.is_negated_in(model, side, is_inverted))
+            }
+            Expr::Compare(how @ (Comparison::Equal | Comparison::Unequal), Atom::Symbol(symbol), Atom::Tri(tri)) => {
+                symbol == self.symbol && how.holds(Tri::N.cmp(&tri)) != is_inverted
+            }
+            _ => false,
+        }
     }
 
     fn is_required_by(&self, model: &Model, expr: ExprId) -> bool {

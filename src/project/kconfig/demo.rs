@@ -20,7 +20,7 @@ impl KconfigProject {
         let folder = crate::project::current_folder()?;
         let profile = profile_of(&Profile::all()?, "linux")?.clone();
         let environment = Environment::from([("KCONFIG_DEFCONFIG_LIST".into(), "defconfig".into())]);
-        let mut dialect = profile.dialect("linux-6.12", &folder, &environment)?;
+        let mut dialect = profile.dialect("linux-6.12", None, &environment)?;
         dialect.build_files.none = true;
         let built_in = KCONFIG.iter().map(|(name, text)| (name.to_string(), text.to_string())).collect();
         Ok(KconfigProject {

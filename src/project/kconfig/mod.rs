@@ -72,7 +72,9 @@ impl KconfigProject {
             (None, None) => FALLBACK_DIALECTS.into(),
         };
         let dialect = |name: &str| {
-            let mut dialect = profile_of(&profiles, name)?.dialect(name, &tree, &environment)?;
+            let owner = profile_of(&profiles, name)?;
+            let is_insisted_on = directions.dialect.is_some() && name != owner.name;
+            let mut dialect = owner.dialect(name, (!is_insisted_on).then_some(&tree), &environment)?;
             dialect.prefix = environment.get("CONFIG_").cloned().unwrap_or(dialect.prefix);
             Ok(dialect)
         };

@@ -46,6 +46,8 @@ pub struct Profile {
     dialect: Table,
     #[serde(rename = "variant")]
     variants: Vec<Variant>,
+    /// Where a tree may keep the source of its own tool.
+    tool_folders: Vec<String>,
     evidence: Vec<Evidence>,
     #[serde(rename = "variable")]
     pub variables: Vec<VariableRule>,
@@ -68,11 +70,12 @@ struct Variant {
     dialect: Table,
 }
 
-/// Stable trees take single changes from later ones, so their own tool's source has the last word.
+/// Stable trees and forks take single changes from later ones, so their own tool's source has the last word.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Evidence {
     behaviour: String,
+    /// In the tool's folder.
     file: String,
     /// The behaviour is on if the file has this text, or lacks that.
     has: Option<String>,
@@ -123,8 +126,8 @@ impl Profile {
         [&*self.name].into_iter().chain(self.variants.iter().map(|variant| &*variant.name))
     }
 
-    /// The variant of that name; or, for the profile's own name, whatever fits the tree.
-    pub fn dialect(&self, name: &str, tree: &Path, environment: &Environment) -> Result<Dialect> {
+    /// The variant of that name; or, for the profile's own name, that of the version. The tool in `tree` corrects it.
+    pub fn dialect(&self, name: &str, tree: Option<&Path>, environment: &Environment) -> Result<Dialect> {
         let mut table = self.dialect.clone();
         let mut chosen = self.variants.iter().find(|variant| variant.name == name);
         if chosen.is_none() {
@@ -135,17 +138,18 @@ impl Profile {
         let base = |variant: &&Variant| self.variants.iter().find(|base| Some(&base.name) == variant.extends.as_ref());
         let lineage: Vec<&Variant> = std::iter::successors(chosen, base).collect();
         lineage.iter().rev().for_each(|variant| merge(&mut table, &variant.dialect));
-        if name == self.name {
-            self.weigh_evidence(&mut table, tree);
+        let mut folders = self.tool_folders.iter().filter_map(|folder| Some(tree?.join(folder)));
+        if let Some(tool) = folders.find(|folder| folder.is_dir()) {
+            self.weigh_evidence(&mut table, &tool);
         }
         table.insert("name".into(), chosen.map_or(name, |variant| &variant.name).into());
         table.try_into().map_err(|cause| Diagnostic::error(format!("faulty dialect in a profile: {cause}")))
     }
 
-    fn weigh_evidence(&self, table: &mut Table, tree: &Path) {
+    fn weigh_evidence(&self, table: &mut Table, tool: &Path) {
         let mut files = BTreeMap::new();
         for Evidence { behaviour, file, has, lacks } in &self.evidence {
-            let Some(text) = files.entry(file).or_insert_with(|| source::read(&tree.join(file)).ok()) else { continue };
+            let Some(text) = files.entry(file).or_insert_with(|| source::read(&tool.join(file)).ok()) else { continue };
             let is_on = has.iter().all(|mark| text.contains(mark)) && !lacks.iter().any(|mark| text.contains(mark));
             let nested = behaviour
                 .rsplit('.')
