@@ -61,6 +61,8 @@ pub struct Dialect {
     pub no_end_comments: bool,
     /// A menu with no entry gets no `# end of`.
     pub open_empty_menus: bool,
+    /// An `if` with nothing in it does not count as such an entry.
+    pub drop_empty_ifs: bool,
     /// A hidden switch is written as not set if a default says n.
     pub write_off_defaults: bool,
     /// The symbol with `option defconfig_list` is written like any other.

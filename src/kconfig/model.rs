@@ -62,6 +62,8 @@ pub struct Entry {
     pub prompt: Condition,
     /// A menu's own `visible if`.
     pub visible_if: Condition,
+    /// An `if` stands below it, which has no node of its own.
+    pub holds_if: bool,
 }
 
 #[derive(Debug, Default)]

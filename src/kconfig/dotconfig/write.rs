@@ -22,6 +22,12 @@ impl Model {
         }
     }
 
+    fn has_end_comment(&self, menu: NodeId) -> bool {
+        let holds_if = self.entry(menu).holds_if && !self.dialect.drop_empty_ifs;
+        let has_entries = holds_if || self.tree.descendants(menu).next().is_some();
+        !self.dialect.no_end_comments && (has_entries || !self.dialect.open_empty_menus)
+    }
+
     pub fn spell(&self, id: OptionId, value: &Value) -> String {
         spell(&self.dialect, self.symbol(id).kind.unwrap_or(Kind::Bool), value)
     }
@@ -39,8 +45,7 @@ impl Config {
                 None if self.is_prompted(id) => {
                     text.extend(["\n#\n# ", node.prompt.as_deref().unwrap_or_default(), "\n#\n"]);
                     needs_gap = false;
-                    let stays_open = model.dialect.open_empty_menus && tree.descendants(id).next().is_none();
-                    if node.kind == NodeKind::Menu && !model.dialect.no_end_comments && !stays_open {
+                    if node.kind == NodeKind::Menu && model.has_end_comment(id) {
                         open_menus.push(id);
                     }
                 }

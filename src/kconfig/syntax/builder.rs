@@ -199,6 +199,7 @@ impl Builder {
     pub fn open_if(&mut self, condition: ExprId, place: Place) -> Result<()> {
         let depends = self.conjoin(self.block().depends, (condition, place));
         let parent = self.parent_for(depends);
+        self.model.entries[parent.index()].holds_if = true;
         self.open(BlockKind::If, place, depends, parent, self.block().choice)
     }
 
@@ -229,7 +230,8 @@ impl Builder {
         let Draft { mut node, prompt_condition, depends, visible_if, prompts_visible_if, properties } = draft;
         let id = NodeId(self.nodes.len() as u32);
         let depends = self.conjoin_all(self.block().depends, depends);
-        let mut entry = Entry { depends, prompt: depends, visible_if: self.conjoin_all(None, visible_if) };
+        let visible_if = self.conjoin_all(None, visible_if);
+        let mut entry = Entry { depends, prompt: depends, visible_if, holds_if: false };
         if node.option.is_some() && node.prompt.is_some() {
             entry.prompt = self.prompt_condition(depends, prompt_condition);
         }
