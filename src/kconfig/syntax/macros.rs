@@ -13,6 +13,7 @@ const LONGEST_EXPANSION: usize = 1 << 20;
 /// Bytes read and written by all expansions of one load. Linux needs about a ten-thousandth.
 const MOST_WORK: usize = 1 << 30;
 const WORK_PER_REFERENCE: usize = 256;
+const NO_PYTHON: &str = "functions written in Python, such as Zephyr's dt_*, are not supported";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Assignment {
@@ -41,6 +42,8 @@ pub struct Macros<'a> {
     pub last_probe: Option<Probe>,
     /// Calls of functions that do not exist are errors, not empty.
     pub refuses_unknown_functions: bool,
+    /// One that was taken as empty in the line being read.
+    unknown_function: Option<String>,
     variables: FxHashMap<String, Variable>,
     depth: usize,
     work: usize,
@@ -56,6 +59,7 @@ impl<'a> Macros<'a> {
             environment: Vec::new(),
             last_probe: None,
             refuses_unknown_functions: false,
+            unknown_function: None,
             variables: FxHashMap::default(),
             depth: 0,
             work: 0,
@@ -90,6 +94,12 @@ impl<'a> Macros<'a> {
 
     pub fn warn(&mut self, message: impl Into<String>) {
         self.remarks.warnings.push(Diagnostic::warning(message).at(&self.file, self.line));
+    }
+
+    /// A call that gave nothing is the likely cause of a fault in its line.
+    pub fn end_line<T>(&mut self, outcome: Result<T>) -> Result<T> {
+        let Some(name) = self.unknown_function.take() else { return outcome };
+        outcome.map_err(|error| error.note(format!("`{name}` is not defined, and gave no text")).note(NO_PYTHON))
     }
 
     fn expand(&mut self, mut text: &str, arguments: &[String], may_guess: bool) -> Result<String> {
@@ -177,9 +187,9 @@ impl<'a> Macros<'a> {
             (_, []) => return Ok(self.environment_variable(name).unwrap_or_default()),
             _ if self.refuses_unknown_functions => {
                 let error = Diagnostic::error(format!("the function `{name}` is not defined in Kconfig"));
-                return Err(error.note("functions written in Python, such as Zephyr's dt_*, are not supported"));
+                return Err(error.note(NO_PYTHON));
             }
-            _ => {}
+            _ => self.unknown_function = Some(name.to_owned()),
         }
         Ok(String::new())
     }

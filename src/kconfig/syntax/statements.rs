@@ -73,7 +73,7 @@ impl<'a> Parser<'a> {
             let (place, start) = (Place { file, line: lexer.line() }, lexer.offset());
             let outcome = lexer.read_line(&mut self.macros, &mut tokens);
             let inclusion = outcome.and_then(|()| self.statement(&tokens, &mut lexer, place, start, outer_blocks));
-            if let Some(inclusion) = inclusion.map_err(|error| self.locate(error, place))? {
+            if let Some(inclusion) = self.macros.end_line(inclusion).map_err(|error| self.locate(error, place))? {
                 self.include(inclusion, place)?;
             }
         }
