@@ -34,12 +34,17 @@ use cdl::{Config, Repository, Setup, Store};
 use model::{Engine, Format};
 use project::{EcosProject, KconfigProject};
 
-static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expect("PARSER names a parser"));
+static PARSER: LazyLock<String> =
+    LazyLock::new(|| std::env::var("PARSER").expect("PARSER names a parser"));
 static KCONFIG: LazyLock<KconfigProject> = LazyLock::new(|| KconfigProject::demo(None).unwrap());
 static ECOS: LazyLock<EcosProject> = LazyLock::new(|| EcosProject::built_in().unwrap());
 
 fn use_fully(engine: &dyn Engine) {
-    engine.options().iter().take(20).for_each(|option| _ = engine.explain(*option, None));
+    engine
+        .options()
+        .iter()
+        .take(20)
+        .for_each(|option| _ = engine.explain(*option, None));
     engine.read("saved", &engine.render(Format::Full));
 }
 
@@ -65,17 +70,33 @@ fn parse(bytes: &[u8]) -> source::Result<()> {
             use_fully(&*engine);
         }
         "cdl" => {
-            let files = vec![("ecos.db".into(), "package P {directory p; script s}".into()), ("p/1/s".into(), text)];
-            let (repository, mut setup) = (Arc::new(Repository::open(vec![Store::BuiltIn(files)])?), Setup::default());
+            let files = vec![
+                ("ecos.db".into(), "package P {directory p; script s}".into()),
+                ("p/1/s".into(), text),
+            ];
+            let (repository, mut setup) = (
+                Arc::new(Repository::open(vec![Store::BuiltIn(files)])?),
+                Setup::default(),
+            );
             setup.add(&repository, "P")?;
             use_fully(&Config::new(repository, setup)?.0);
         }
         "savefile" => {
             let _ = Repository::open(vec![Store::BuiltIn(vec![("ecos.db".into(), text.clone())])]);
-            use_fully(&Config::new(ECOS.repository.clone(), Setup::read(&ECOS.repository, "ecos.ecc", &text)?)?.0);
+            use_fully(
+                &Config::new(
+                    ECOS.repository.clone(),
+                    Setup::read(&ECOS.repository, "ecos.ecc", &text)?,
+                )?
+                .0,
+            );
         }
         "tvl" | "uvl" => {
-            let syntax = if *PARSER == "tvl" { features::Syntax::Tvl } else { features::Syntax::Uvl };
+            let syntax = if *PARSER == "tvl" {
+                features::Syntax::Tvl
+            } else {
+                features::Syntax::Uvl
+            };
             use_fully(&features::open(syntax, file(&text))?.0);
         }
         "formula" => {
@@ -90,7 +111,9 @@ fn parse(bytes: &[u8]) -> source::Result<()> {
         }
         _ => {
             let mut decoder = input::Decoder::new(std::time::Duration::ZERO);
-            bytes.chunks(5).for_each(|chunk| _ = (decoder.feed(chunk), decoder.patience(), decoder.feed(&[])));
+            bytes
+                .chunks(5)
+                .for_each(|chunk| _ = (decoder.feed(chunk), decoder.patience(), decoder.feed(&[])));
         }
     }
     Ok(())

@@ -86,14 +86,28 @@ pub(super) fn explanation(engine: &dyn Engine, advice: &Advice) -> Explanation {
         model::Status::Impossible => Status::Impossible,
         model::Status::Unknown => Status::Unknown,
     };
-    let fixes = if let Verdict::Fixable(fixes) = &advice.verdict { &fixes[..] } else { &[] };
-    let fixes =
-        fixes.iter().map(|fix| Fix { changes: changes(engine, &fix.changes), effects: changes(engine, &fix.effects) });
-    Explanation { status, reasons: reasons(engine, &advice.reasons(engine)), fixes: fixes.collect() }
+    let fixes = if let Verdict::Fixable(fixes) = &advice.verdict {
+        &fixes[..]
+    } else {
+        &[]
+    };
+    let fixes = fixes.iter().map(|fix| Fix {
+        changes: changes(engine, &fix.changes),
+        effects: changes(engine, &fix.effects),
+    });
+    Explanation {
+        status,
+        reasons: reasons(engine, &advice.reasons(engine)),
+        fixes: fixes.collect(),
+    }
 }
 
 fn reasons(engine: &dyn Engine, each: &[model::Reason]) -> Vec<Reason> {
-    let reason = |model::Reason { fact, place, because }: &model::Reason| Reason {
+    let reason = |model::Reason {
+                      fact,
+                      place,
+                      because,
+                  }: &model::Reason| Reason {
         text: readable(&model::words(engine, fact)).into(),
         place: place.map(|place| (engine.sources().file(place.file).name.clone(), place.line)),
         because: reasons(engine, because),

@@ -16,43 +16,69 @@ impl Config {
     fn template_entry(&self, name: String) -> Entry {
         let (repository, mut alone) = (self.repository(), Setup::default());
         let release = repository.template_releases(&name).into_iter().next();
-        let text = release.and_then(|release| repository.stores[release.store].read(&release.path).ok());
+        let text =
+            release.and_then(|release| repository.stores[release.store].read(&release.path).ok());
         let _ = alone.import(repository, &name, &text.unwrap_or_default());
         let title = crate::model::counted(alone.packages.len(), "package");
-        Entry { is_chosen: name == self.frame.template, name, title, description: single_spaced(&alone.description) }
+        Entry {
+            is_chosen: name == self.frame.template,
+            name,
+            title,
+            description: single_spaced(&alone.description),
+        }
     }
 }
 
 impl Composition for Config {
     fn catalogues(&self) -> Vec<Catalogue> {
         let (repository, frame) = (self.repository(), &self.frame);
-        let entries = |listings: &std::collections::BTreeMap<String, super::repository::Listing>,
-                       is_chosen: &dyn Fn(&str) -> bool| {
-            let entry = |(name, listing): (&String, &super::repository::Listing)| Entry {
-                name: name.clone(),
-                title: listing.title().into(),
-                description: single_spaced(&listing.description),
-                is_chosen: is_chosen(name),
+        let entries =
+            |listings: &std::collections::BTreeMap<String, super::repository::Listing>,
+             is_chosen: &dyn Fn(&str) -> bool| {
+                let entry = |(name, listing): (&String, &super::repository::Listing)| Entry {
+                    name: name.clone(),
+                    title: listing.title().into(),
+                    description: single_spaced(&listing.description),
+                    is_chosen: is_chosen(name),
+                };
+                listings.iter().map(entry).collect::<Vec<_>>()
             };
-            listings.iter().map(entry).collect::<Vec<_>>()
-        };
-        let mut templates: Vec<Entry> =
-            repository.templates().into_iter().map(|name| self.template_entry(name)).collect();
+        let mut templates: Vec<Entry> = repository
+            .templates()
+            .into_iter()
+            .map(|name| self.template_entry(name))
+            .collect();
         templates.sort_by_key(|entry| entry.name != "default");
         let mut packages = entries(&repository.packages, &|name| frame.has(name));
-        packages.sort_by_key(|entry| repository.packages[&entry.name].is_hardware && !entry.is_chosen);
+        packages
+            .sort_by_key(|entry| repository.packages[&entry.name].is_hardware && !entry.is_chosen);
         vec![
-            Catalogue { kind: PACKAGE, takes_one: false, entries: packages },
+            Catalogue {
+                kind: PACKAGE,
+                takes_one: false,
+                entries: packages,
+            },
             Catalogue {
                 kind: TARGET,
                 takes_one: true,
                 entries: entries(&repository.targets, &|name| name == frame.target),
             },
-            Catalogue { kind: TEMPLATE, takes_one: true, entries: templates },
+            Catalogue {
+                kind: TEMPLATE,
+                takes_one: true,
+                entries: templates,
+            },
         ]
     }
 
-    fn with_pick(&self, Pick { kind, name, is_wanted }: &Pick) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)> {
+    fn with_pick(
+        &self,
+        Pick {
+            kind,
+            name,
+            is_wanted,
+        }: &Pick,
+    ) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)> {
         let (repository, mut setup) = (self.repository(), self.setup());
         match (kind.as_str(), is_wanted) {
             (TARGET, _) => setup.set_target(repository, name)?,
@@ -66,26 +92,45 @@ impl Composition for Config {
         let inferred = if awaits_template {
             Vec::new()
         } else {
-            config.resolve(Some(self).filter(|_| !self.frame.template.is_empty()), Arrival::Together)
+            config.resolve(
+                Some(self).filter(|_| !self.frame.template.is_empty()),
+                Arrival::Together,
+            )
         };
-        let inferred = inferred
-            .into_iter()
-            .map(|option| format!("{}={}", config.name(option), config.spell(option, config.value(option))));
-        contents.diagnostics.extend(inferred.map(|value| Diagnostic::new(Severity::Note, format!("inferred {value}"))));
+        let inferred = inferred.into_iter().map(|option| {
+            format!(
+                "{}={}",
+                config.name(option),
+                config.spell(option, config.value(option))
+            )
+        });
+        contents.diagnostics.extend(
+            inferred.map(|value| Diagnostic::new(Severity::Note, format!("inferred {value}"))),
+        );
         config.as_read = self.as_read.clone();
         Ok((config.fork(), contents.diagnostics))
     }
 
     fn adding(&self, part: &str) -> Pick {
-        Pick { kind: PACKAGE.into(), name: part.into(), is_wanted: true }
+        Pick {
+            kind: PACKAGE.into(),
+            name: part.into(),
+            is_wanted: true,
+        }
     }
 
     fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>> {
-        if self.as_read.as_ref().is_some_and(|read| read.0 == text && read.1 == self.savefile(Format::Minimal)) {
+        if self
+            .as_read
+            .as_ref()
+            .is_some_and(|read| read.0 == text && read.1 == self.savefile(Format::Minimal))
+        {
             return Ok(None);
         }
         let setup = Setup::read(self.repository(), file, text)?;
-        Ok(Some(Box::new(Config::new(self.repository().clone(), setup)?.0)))
+        Ok(Some(Box::new(
+            Config::new(self.repository().clone(), setup)?.0,
+        )))
     }
 
     fn products(&self, folder: &Path) -> Result<Vec<(PathBuf, String)>> {

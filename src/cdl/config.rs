@@ -38,20 +38,38 @@ pub(super) struct Trials {
 impl Config {
     pub fn new(repository: Arc<Repository>, mut setup: Setup) -> Result<(Config, Contents)> {
         let mut definitions = Definitions::default();
-        setup.packages.iter().try_for_each(|chosen| chosen.load_into(&mut definitions, &repository))?;
+        setup
+            .packages
+            .iter()
+            .try_for_each(|chosen| chosen.load_into(&mut definitions, &repository))?;
         for (chosen, package) in setup.packages.iter_mut().zip(&definitions.packages) {
             chosen.version = package.release.version.clone();
         }
-        let title = ["eCos", &setup.target, &setup.template].join(" ").trim().to_owned();
-        Ok(Config::on(Arc::new(Model::new(repository, definitions, title)), setup))
+        let title = ["eCos", &setup.target, &setup.template]
+            .join(" ")
+            .trim()
+            .to_owned();
+        Ok(Config::on(
+            Arc::new(Model::new(repository, definitions, title)),
+            setup,
+        ))
     }
 
     /// The values of a setup on a model, which need not have the same packages.
     pub(super) fn on(model: Arc<Model>, mut setup: Setup) -> (Config, Contents) {
         let mut givens = vec![Given::default(); model.links.len()];
-        let mut contents = Contents { diagnostics: std::mem::take(&mut setup.warnings), ..Contents::default() };
-        contents.parts = setup.packages.iter().map(|chosen| chosen.name.clone()).collect();
-        setup.statements.retain_mut(|statement| take_in(&model, statement, &mut givens, &mut contents));
+        let mut contents = Contents {
+            diagnostics: std::mem::take(&mut setup.warnings),
+            ..Contents::default()
+        };
+        contents.parts = setup
+            .packages
+            .iter()
+            .map(|chosen| chosen.name.clone())
+            .collect();
+        setup
+            .statements
+            .retain_mut(|statement| take_in(&model, statement, &mut givens, &mut contents));
         let state = State::new(model, givens);
         (
             Config {
@@ -94,10 +112,18 @@ impl Config {
     pub fn setup(&self) -> Setup {
         let (model, mut setup) = (self.model(), Setup::clone(&self.frame));
         for (id, entity) in model.definitions.entities.iter().enumerate() {
-            setup.statements.extend(self.actions(id).into_iter().map(|action| {
-                let standing = Standing::Within(model.package_name(model.package_of(id)).into());
-                Statement { option: entity.name.to_string(), action, place: None, standing }
-            }));
+            setup
+                .statements
+                .extend(self.actions(id).into_iter().map(|action| {
+                    let standing =
+                        Standing::Within(model.package_name(model.package_of(id)).into());
+                    Statement {
+                        option: entity.name.to_string(),
+                        action,
+                        place: None,
+                        standing,
+                    }
+                }));
         }
         setup
     }
@@ -105,32 +131,74 @@ impl Config {
     pub(super) fn actions(&self, id: Id) -> Vec<Action> {
         let given = &self.state.slots[id].given;
         let give = |source| Some(Action::Give(source, self.words(id, given.from(source)?)));
-        let preference = (given.source != given.strongest()).then_some(Action::Prefer(given.source));
-        Source::ALL.into_iter().rev().filter_map(give).chain(preference).collect()
+        let preference =
+            (given.source != given.strongest()).then_some(Action::Prefer(given.source));
+        Source::ALL
+            .into_iter()
+            .rev()
+            .filter_map(give)
+            .chain(preference)
+            .collect()
     }
 
     /// A setting as a savefile has it.
     pub(super) fn words(&self, id: Id, setting: &Setting) -> Vec<String> {
         let flavor = self.model().entity(id).flavor;
-        let switch = flavor.has_switch().then(|| u8::from(setting.is_enabled).to_string());
-        switch.into_iter().chain(flavor.has_data().then(|| setting.data.text().into())).collect()
+        let switch = flavor
+            .has_switch()
+            .then(|| u8::from(setting.is_enabled).to_string());
+        switch
+            .into_iter()
+            .chain(flavor.has_data().then(|| setting.data.text().into()))
+            .collect()
     }
 }
 
 /// Returns whether the statement must be kept as it is, since the state cannot hold it.
-fn take_in(model: &Model, statement: &mut Statement, givens: &mut [Given], contents: &mut Contents) -> bool {
-    let Statement { option: name, action, place, standing } = statement;
+fn take_in(
+    model: &Model,
+    statement: &mut Statement,
+    givens: &mut [Given],
+    contents: &mut Contents,
+) -> bool {
+    let Statement {
+        option: name,
+        action,
+        place,
+        standing,
+    } = statement;
     let line = place.as_ref().map_or(0, |(_, line)| *line);
     let mut tell = |severity, message: String| {
         let diagnostic = Diagnostic::new(severity, message);
-        contents.diagnostics.push(place.iter().fold(diagnostic, |diagnostic, (file, line)| diagnostic.at(file, *line)));
+        contents
+            .diagnostics
+            .push(place.iter().fold(diagnostic, |diagnostic, (file, line)| {
+                diagnostic.at(file, *line)
+            }));
     };
-    let reach = if let Action::Preset(_, packages) = action { *packages } else { usize::MAX };
-    let Some(id) = model.find(name).filter(|id| model.entity(*id).package < reach) else {
-        let is_kept = matches!(action, Action::Give(Source::User | Source::Wizard, _) | Action::Foreign(_));
+    let reach = if let Action::Preset(_, packages) = action {
+        *packages
+    } else {
+        usize::MAX
+    };
+    let Some(id) = model
+        .find(name)
+        .filter(|id| model.entity(*id).package < reach)
+    else {
+        let is_kept = matches!(
+            action,
+            Action::Give(Source::User | Source::Wizard, _) | Action::Foreign(_)
+        );
         if std::mem::replace(standing, Standing::Aside) == Standing::Plain {
-            let fate = if is_kept { "is kept for when it is" } else { "is ignored" };
-            tell(Severity::Warning, format!("{name} is not loaded, so its value {fate}"));
+            let fate = if is_kept {
+                "is kept for when it is"
+            } else {
+                "is ignored"
+            };
+            tell(
+                Severity::Warning,
+                format!("{name} is not loaded, so its value {fate}"),
+            );
             contents.refused.push((name.clone(), line));
         }
         return is_kept;
@@ -139,33 +207,55 @@ fn take_in(model: &Model, statement: &mut Statement, givens: &mut [Given], conte
         _ if matches!(action, Action::Foreign(_)) => return true,
         // ecosconfig would read the file without the value, and both tools must see the same.
         Standing::Aside => {
-            tell(Severity::Note, format!("{name} is loaded already, so the value kept for it is dropped"));
+            tell(
+                Severity::Note,
+                format!("{name} is loaded already, so the value kept for it is dropped"),
+            );
             return false;
         }
         // Another package has an option of the same name.
         Standing::Within(package) if package != model.package_name(model.package_of(id)) => {
             if matches!(action, Action::Give(Source::User, _)) {
-                tell(Severity::Warning, format!("your value for {name} goes with {package}"));
+                tell(
+                    Severity::Warning,
+                    format!("your value for {name} goes with {package}"),
+                );
             }
             return false;
         }
-        Standing::Returning => tell(Severity::Note, format!("{name} has its earlier value again")),
+        Standing::Returning => tell(
+            Severity::Note,
+            format!("{name} has its earlier value again"),
+        ),
         _ => {}
     }
     match applied(model.entity(id), givens[id].clone(), action) {
         Ok(given) => givens[id] = given,
-        Err(fault) => {
-            tell(if place.is_some() { Severity::Error } else { Severity::Warning }, format!("{name} {fault}"))
-        }
+        Err(fault) => tell(
+            if place.is_some() {
+                Severity::Error
+            } else {
+                Severity::Warning
+            },
+            format!("{name} {fault}"),
+        ),
     }
-    if let (Action::Give(Source::User, _), Some(setting)) = (action, givens[id].from(Source::User)) {
-        let goal = Goal::new(super::model::option_of(id), setting.to_value(model.entity(id).flavor));
+    if let (Action::Give(Source::User, _), Some(setting)) = (action, givens[id].from(Source::User))
+    {
+        let goal = Goal::new(
+            super::model::option_of(id),
+            setting.to_value(model.entity(id).flavor),
+        );
         contents.requests.push(Request { goal, line });
     }
     false
 }
 
-fn applied(entity: &Entity, mut given: Given, action: &Action) -> std::result::Result<Given, String> {
+fn applied(
+    entity: &Entity,
+    mut given: Given,
+    action: &Action,
+) -> std::result::Result<Given, String> {
     let switch = |word: &str| match word {
         "1" | "true" | "True" | "TRUE" => Ok(true),
         "0" | "false" | "False" | "FALSE" => Ok(false),
@@ -177,22 +267,56 @@ fn applied(entity: &Entity, mut given: Given, action: &Action) -> std::result::R
             given.source = *source;
             return Ok(given);
         }
-        Action::Prefer(_) | Action::Foreign(_) => return Err("has no value from that source".into()),
-        _ if !entity.is_settable() => return Err("cannot be given a value: the model decides it".into()),
-        Action::Preset(preset, _) => match (preset, given.from(Source::User).cloned().unwrap_or(blank)) {
-            (Preset::Enabled(on), earlier) if entity.flavor.has_switch() => {
-                (Source::User, Setting { is_enabled: *on, ..earlier })
+        Action::Prefer(_) | Action::Foreign(_) => {
+            return Err("has no value from that source".into());
+        }
+        _ if !entity.is_settable() => {
+            return Err("cannot be given a value: the model decides it".into());
+        }
+        Action::Preset(preset, _) => {
+            match (preset, given.from(Source::User).cloned().unwrap_or(blank)) {
+                (Preset::Enabled(on), earlier) if entity.flavor.has_switch() => (
+                    Source::User,
+                    Setting {
+                        is_enabled: *on,
+                        ..earlier
+                    },
+                ),
+                (Preset::Data(text), earlier) if entity.flavor.has_data() => (
+                    Source::User,
+                    Setting {
+                        data: (**text).into(),
+                        ..earlier
+                    },
+                ),
+                _ => return Err("has the wrong flavor for what the target gives it".into()),
             }
-            (Preset::Data(text), earlier) if entity.flavor.has_data() => {
-                (Source::User, Setting { data: (**text).into(), ..earlier })
-            }
-            _ => return Err("has the wrong flavor for what the target gives it".into()),
-        },
+        }
         Action::Give(source, words) => match (entity.flavor, &words[..]) {
-            (Flavor::Bool, [on]) => (*source, Setting { is_enabled: switch(on)?, ..blank }),
-            (Flavor::Data, [text]) => (*source, Setting { data: (**text).into(), ..blank }),
-            (Flavor::BoolData, [on, text]) => (*source, Setting { is_enabled: switch(on)?, data: (**text).into() }),
-            (Flavor::BoolData, _) => return Err("is booldata, so it takes 0 or 1 and then its data".into()),
+            (Flavor::Bool, [on]) => (
+                *source,
+                Setting {
+                    is_enabled: switch(on)?,
+                    ..blank
+                },
+            ),
+            (Flavor::Data, [text]) => (
+                *source,
+                Setting {
+                    data: (**text).into(),
+                    ..blank
+                },
+            ),
+            (Flavor::BoolData, [on, text]) => (
+                *source,
+                Setting {
+                    is_enabled: switch(on)?,
+                    data: (**text).into(),
+                },
+            ),
+            (Flavor::BoolData, _) => {
+                return Err("is booldata, so it takes 0 or 1 and then its data".into());
+            }
             _ => return Err("takes one word; a value with blanks needs quotes".into()),
         },
     };

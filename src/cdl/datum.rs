@@ -28,7 +28,9 @@ pub fn parse_integer(text: &str) -> Option<i64> {
         Some(digits) => (digits, 16),
         None => (unsigned, if unsigned.starts_with('0') { 8 } else { 10 }),
     };
-    let size = u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+    let size = u64::from_str_radix(digits, radix)
+        .ok()
+        .filter(|_| !digits.starts_with('+'))?;
     match (text.starts_with('-'), radix) {
         (true, _) => 0i64.checked_sub_unsigned(size),
         (false, 10) => size.try_into().ok(),
@@ -40,14 +42,25 @@ pub fn parse_integer(text: &str) -> Option<i64> {
 pub fn significant(number: f64, digits: usize) -> String {
     let digits = digits.max(1);
     let scientific = format!("{number:.*E}", digits - 1);
-    let Some((mantissa, Ok(exponent))) = scientific.split_once('E').map(|(a, b)| (a, b.parse::<i32>())) else {
+    let Some((mantissa, Ok(exponent))) = scientific
+        .split_once('E')
+        .map(|(a, b)| (a, b.parse::<i32>()))
+    else {
         return scientific.to_uppercase();
     };
     let short = |text: &str| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+        if text.contains('.') {
+            text.trim_end_matches('0').trim_end_matches('.')
+        } else {
+            text
+        }
+        .to_owned()
     };
     if (-4..digits as i32).contains(&exponent) {
-        short(&format!("{number:.*}", (digits as i32 - 1 - exponent) as usize))
+        short(&format!(
+            "{number:.*}",
+            (digits as i32 - 1 - exponent) as usize
+        ))
     } else {
         format!("{}E{exponent:+03}", short(mantissa))
     }
@@ -87,13 +100,20 @@ impl Datum {
             Datum::Real(number) => Some(*number),
             _ => self.integer().map(|number| number as f64).or_else(|| {
                 let text = self.text();
-                text.trim_ascii_start().parse().ok().filter(|_| text.contains(|c: char| c.is_ascii_digit()))
+                text.trim_ascii_start()
+                    .parse()
+                    .ok()
+                    .filter(|_| text.contains(|c: char| c.is_ascii_digit()))
             }),
         }
     }
 
     pub fn radix(&self) -> Radix {
-        if let Datum::Integer(_, radix) = self { *radix } else { Radix::Decimal }
+        if let Datum::Integer(_, radix) = self {
+            *radix
+        } else {
+            Radix::Decimal
+        }
     }
 
     /// As an operand of `!`, `&&` and their kin, and as the default of a switch.
@@ -118,7 +138,8 @@ impl Datum {
     }
 
     pub fn equals(&self, other: &Datum) -> bool {
-        self.compare(other).map_or_else(|| self.text() == other.text(), Ordering::is_eq)
+        self.compare(other)
+            .map_or_else(|| self.text() == other.text(), Ordering::is_eq)
     }
 }
 

@@ -13,8 +13,8 @@ use super::model::{Facet, id_of, option_of};
 use super::setup::Setup;
 use super::state::{Conflict, State};
 use crate::model::{
-    Change, Contents, Edit, Engine, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree,
-    Value, parse_truth,
+    Change, Contents, Edit, Engine, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation,
+    Request, Tree, Value, parse_truth,
 };
 use crate::source::{Sources, single_spaced};
 
@@ -23,7 +23,10 @@ impl State {
         let id = id_of(*option);
         let (entity, slot) = (self.model.entity(id), &self.slots[id]);
         let given = match value {
-            Some(value) => slot.given.clone().with(Source::User, slot.setting().changed_to(entity.flavor, value)),
+            Some(value) => slot.given.clone().with(
+                Source::User,
+                slot.setting().changed_to(entity.flavor, value),
+            ),
             None => slot.given.clone().without_users(),
         };
         entity.is_settable().then_some((id, given))
@@ -37,7 +40,8 @@ impl Config {
         let try_out = || {
             let copy = copy.get_or_insert_with(|| self.copy().state);
             copy.give(self.state.edited(&goal.into()));
-            let is_new = |conflict: &&Conflict| self.state.conflicts.iter().all(|old| old.id != conflict.id);
+            let is_new =
+                |conflict: &&Conflict| self.state.conflicts.iter().all(|old| old.id != conflict.id);
             let broken = copy.conflicts.iter().filter(is_new).copied().collect();
             copy.rewind(0);
             broken
@@ -63,10 +67,17 @@ impl Config {
         let (mut config, mut contents) = Config::on(self.state.model.clone(), setup);
         contents.diagnostics.extend(fault);
         let frame = Arc::make_mut(&mut config.frame);
-        let has_same_packages =
-            frame.packages.iter().map(|chosen| &chosen.name).eq(packages.iter().map(|chosen| &chosen.name));
+        let has_same_packages = frame
+            .packages
+            .iter()
+            .map(|chosen| &chosen.name)
+            .eq(packages.iter().map(|chosen| &chosen.name));
         if has_same_packages {
-            frame.packages.iter_mut().zip(packages).for_each(|(chosen, loaded)| chosen.version = loaded.version);
+            frame
+                .packages
+                .iter_mut()
+                .zip(packages)
+                .for_each(|(chosen, loaded)| chosen.version = loaded.version);
         } else {
             frame.packages = packages;
         }
@@ -96,7 +107,9 @@ impl Engine for Config {
 
     fn whereabouts(&self, name: &str) -> Option<String> {
         let package = self.repository().providers().defining(name).first()?;
-        Some(format!("it comes with a package that is not loaded: yconfig ecos add {package}"))
+        Some(format!(
+            "it comes with a package that is not loaded: yconfig ecos add {package}"
+        ))
     }
 
     fn name(&self, option: OptionId) -> &str {
@@ -117,8 +130,18 @@ impl Engine for Config {
     }
 
     fn help(&self, node: NodeId) -> Option<String> {
-        let description = self.model().entity(id_of(self.tree()[node].option?)).description.as_ref()?;
-        Some(description.trim().lines().map(|line| single_spaced(line) + "\n").collect())
+        let description = self
+            .model()
+            .entity(id_of(self.tree()[node].option?))
+            .description
+            .as_ref()?;
+        Some(
+            description
+                .trim()
+                .lines()
+                .map(|line| single_spaced(line) + "\n")
+                .collect(),
+        )
     }
 
     fn relations(&self, option: OptionId) -> Vec<Relation> {
@@ -126,15 +149,39 @@ impl Engine for Config {
         let (entity, links) = (model.entity(id), &model.links[id]);
         let required = entity.requires.iter().flat_map(|goal| goal.content.names());
         let groups: [(&str, Vec<Id>); 4] = [
-            ("Requires", required.filter_map(|name| model.find(name)).filter(|other| *other != id).collect()),
-            ("Implements", entity.implements.iter().filter_map(|name| model.find(name)).collect()),
+            (
+                "Requires",
+                required
+                    .filter_map(|name| model.find(name))
+                    .filter(|other| *other != id)
+                    .collect(),
+            ),
+            (
+                "Implements",
+                entity
+                    .implements
+                    .iter()
+                    .filter_map(|name| model.find(name))
+                    .collect(),
+            ),
             ("Implemented by", links.implementers.clone()),
-            ("Used by", links.referrers.iter().copied().filter(|other| *other != id).collect()),
+            (
+                "Used by",
+                links
+                    .referrers
+                    .iter()
+                    .copied()
+                    .filter(|other| *other != id)
+                    .collect(),
+            ),
         ];
         let relation = |(heading, mut ids): (&'static str, Vec<Id>)| {
             ids.sort();
             ids.dedup();
-            (!ids.is_empty()).then(|| Relation { heading, options: ids.into_iter().map(option_of).collect() })
+            (!ids.is_empty()).then(|| Relation {
+                heading,
+                options: ids.into_iter().map(option_of).collect(),
+            })
         };
         groups.into_iter().filter_map(relation).collect()
     }
@@ -149,7 +196,10 @@ impl Engine for Config {
     }
 
     fn origin(&self, option: OptionId) -> Origin {
-        let (entity, slot) = (self.model().entity(id_of(option)), &self.state.slots[id_of(option)]);
+        let (entity, slot) = (
+            self.model().entity(id_of(option)),
+            &self.state.slots[id_of(option)],
+        );
         match (entity.class, slot.given.source, &entity.default) {
             _ if !slot.is_active => Origin::Unset,
             (Class::Package, ..) => Origin::Part,
@@ -158,16 +208,23 @@ impl Engine for Config {
             _ if entity.is_calculated => Origin::Fixed("calculated"),
             (_, Some(Source::Inferred), _) => Origin::Inferred,
             (_, Some(_), _) => Origin::Input,
-            (_, None, default) => default.as_ref().map_or(Origin::Unset, |default| Origin::Default(default.place)),
+            (_, None, default) => default
+                .as_ref()
+                .map_or(Origin::Unset, |default| Origin::Default(default.place)),
         }
     }
 
     fn is_visible(&self, node: NodeId) -> bool {
-        self.tree()[node].option.is_none_or(|option| self.state.slots[id_of(option)].is_active)
+        self.tree()[node]
+            .option
+            .is_none_or(|option| self.state.slots[id_of(option)].is_active)
     }
 
     fn allows(&self, option: OptionId, value: &Value) -> bool {
-        let (entity, goal) = (self.model().entity(id_of(option)), Goal::new(option, value.clone()));
+        let (entity, goal) = (
+            self.model().entity(id_of(option)),
+            Goal::new(option, value.clone()),
+        );
         let fits = match value {
             Value::Text(_) => entity.flavor.has_data(),
             &Value::N => entity.flavor.has_switch(),
@@ -180,21 +237,37 @@ impl Engine for Config {
     fn is_changeable(&self, option: OptionId) -> bool {
         match self.kind(option) {
             Kind::Bool => self.allows(option, &Value::Tri(!self.value(option).tri())),
-            _ => self.model().entity(id_of(option)).is_settable() && self.state.slots[id_of(option)].is_active,
+            _ => {
+                self.model().entity(id_of(option)).is_settable()
+                    && self.state.slots[id_of(option)].is_active
+            }
         }
     }
 
     fn range(&self, option: OptionId) -> Option<(Value, Value)> {
-        let [item @ Item::Range(..)] = self.model().entity(id_of(option)).legal_items() else { return None };
+        let [item @ Item::Range(..)] = self.model().entity(id_of(option)).legal_items() else {
+            return None;
+        };
         let bounds = item.bounds(&self.state).ok()?;
-        Some((Value::text(&bounds[0].text()), Value::text(&bounds[1].text())))
+        Some((
+            Value::text(&bounds[0].text()),
+            Value::text(&bounds[1].text()),
+        ))
     }
 
     fn listed_values(&self, option: OptionId) -> Vec<Value> {
         let items = self.model().entity(id_of(option)).legal_items().iter();
-        let singles =
-            items.filter_map(|item| if let Item::One(expr) = item { expr.evaluate(&self.state).ok() } else { None });
-        singles.map(|datum| Value::text(&datum.text())).filter(|value| !value.as_str().is_empty()).collect()
+        let singles = items.filter_map(|item| {
+            if let Item::One(expr) = item {
+                expr.evaluate(&self.state).ok()
+            } else {
+                None
+            }
+        });
+        singles
+            .map(|datum| Value::text(&datum.text()))
+            .filter(|value| !value.as_str().is_empty())
+            .collect()
     }
 
     fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
@@ -202,7 +275,9 @@ impl Engine for Config {
         let switch = parse_truth(text).filter(|_| !may_be_data);
         let present = || Value::text(&self.state.slots[id_of(option)].setting().data.text());
         match self.kind(option) {
-            _ if text.contains(['\n', '\r', '\0']) => Err("a value cannot hold a line break".into()),
+            _ if text.contains(['\n', '\r', '\0']) => {
+                Err("a value cannot hold a line break".into())
+            }
             Kind::Bool => parse_truth(text).ok_or_else(|| format!("`{text}` is not 0 or 1")),
             Kind::BoolData if switch == Some(Value::N) => Ok(Value::N),
             Kind::BoolData if switch.is_some() => Ok(present()),
@@ -213,21 +288,36 @@ impl Engine for Config {
 
     /// Data that could be mistaken for a switch gets the `1` before it that it has in the savefile.
     fn spell(&self, option: OptionId, value: &Value) -> String {
-        let is_plain = || self.parse_value(option, value.as_str()).is_ok_and(|read| read == *value);
+        let is_plain = || {
+            self.parse_value(option, value.as_str())
+                .is_ok_and(|read| read == *value)
+        };
         match value {
             Value::Tri(level) => u8::from(level.is_on()).to_string(),
-            Value::Text(text) if self.kind(option) == Kind::BoolData && !is_plain() => format!("1 {text}"),
+            Value::Text(text) if self.kind(option) == Kind::BoolData && !is_plain() => {
+                format!("1 {text}")
+            }
             _ => value.to_string(),
         }
     }
 
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
-        self.step(|state| state.give(edits.iter().filter_map(|edit| state.edited(edit)).collect::<Vec<_>>()))
+        self.step(|state| {
+            state.give(
+                edits
+                    .iter()
+                    .filter_map(|edit| state.edited(edit))
+                    .collect::<Vec<_>>(),
+            )
+        })
     }
 
     fn undo(&mut self) -> Vec<Change> {
         self.trials.take();
-        self.steps.pop().map(|mark| self.state.rewind(mark)).unwrap_or_default()
+        self.steps
+            .pop()
+            .map(|mark| self.state.rewind(mark))
+            .unwrap_or_default()
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
@@ -235,11 +325,19 @@ impl Engine for Config {
     }
 
     fn explain_hidden(&self, node: NodeId) -> Vec<Reason> {
-        self.tree()[node].option.map(|option| self.explainer().inactivity(id_of(option))).unwrap_or_default()
+        self.tree()[node]
+            .option
+            .map(|option| self.explainer().inactivity(id_of(option)))
+            .unwrap_or_default()
     }
 
     fn conflicts(&self) -> Vec<OptionId> {
-        let mut options: Vec<OptionId> = self.state.conflicts.iter().map(|conflict| option_of(conflict.id)).collect();
+        let mut options: Vec<OptionId> = self
+            .state
+            .conflicts
+            .iter()
+            .map(|conflict| option_of(conflict.id))
+            .collect();
         options.dedup();
         options
     }
@@ -253,8 +351,16 @@ impl Engine for Config {
     }
 
     fn load(&mut self, requests: &[Request]) {
-        self.state = State::new(self.state.model.clone(), vec![Given::default(); self.state.slots.len()]);
-        self.apply(&requests.iter().map(|request| Edit::from(&request.goal)).collect::<Vec<_>>());
+        self.state = State::new(
+            self.state.model.clone(),
+            vec![Given::default(); self.state.slots.len()],
+        );
+        self.apply(
+            &requests
+                .iter()
+                .map(|request| Edit::from(&request.goal))
+                .collect::<Vec<_>>(),
+        );
         self.steps.clear();
     }
 
@@ -267,7 +373,10 @@ impl Engine for Config {
     }
 
     fn is_saved(&self, option: OptionId) -> bool {
-        self.state.slots[id_of(option)].given.from(Source::User).is_some()
+        self.state.slots[id_of(option)]
+            .given
+            .from(Source::User)
+            .is_some()
     }
 
     fn saves_defaults(&self) -> bool {
@@ -276,7 +385,9 @@ impl Engine for Config {
 
     fn render(&self, format: Format) -> String {
         match (format, self.as_read.as_deref()) {
-            (Format::Full, Some((text, meaning))) if *meaning == self.savefile(Format::Minimal) => text.clone(),
+            (Format::Full, Some((text, meaning))) if *meaning == self.savefile(Format::Minimal) => {
+                text.clone()
+            }
             _ => self.savefile(format),
         }
     }

@@ -87,10 +87,20 @@ pub struct Step {
 }
 
 impl Class {
-    pub const ALL: [Class; 4] = [Class::Package, Class::Component, Class::Option, Class::Interface];
+    pub const ALL: [Class; 4] = [
+        Class::Package,
+        Class::Component,
+        Class::Option,
+        Class::Interface,
+    ];
 
     pub fn command(self) -> &'static str {
-        ["cdl_package", "cdl_component", "cdl_option", "cdl_interface"][self as usize]
+        [
+            "cdl_package",
+            "cdl_component",
+            "cdl_option",
+            "cdl_interface",
+        ][self as usize]
     }
 
     pub fn of_command(name: &str) -> Option<Class> {
@@ -121,19 +131,31 @@ impl Flavor {
 impl Entity {
     /// Whether a user or inference can give it a value.
     pub fn is_settable(&self) -> bool {
-        matches!(self.class, Class::Component | Class::Option) && self.flavor != Flavor::None && !self.is_calculated
+        matches!(self.class, Class::Component | Class::Option)
+            && self.flavor != Flavor::None
+            && !self.is_calculated
     }
 
     pub fn legal_items(&self) -> &[Item] {
-        self.legal_values.as_ref().filter(|_| self.flavor.has_data()).map_or(&[], |legal| &legal.content)
+        self.legal_values
+            .as_ref()
+            .filter(|_| self.flavor.has_data())
+            .map_or(&[], |legal| &legal.content)
     }
 
     /// The expressions that say which of its values are in conflict.
     pub fn constraints(&self) -> impl Iterator<Item = &Expr> {
-        self.requires.iter().map(|goal| &goal.content).chain(self.legal_items().iter().flat_map(Item::exprs))
+        self.requires
+            .iter()
+            .map(|goal| &goal.content)
+            .chain(self.legal_items().iter().flat_map(Item::exprs))
     }
 
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
-        self.default.iter().chain(&self.active_if).map(|property| &property.content).chain(self.constraints())
+        self.default
+            .iter()
+            .chain(&self.active_if)
+            .map(|property| &property.content)
+            .chain(self.constraints())
     }
 }

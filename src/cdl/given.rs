@@ -28,15 +28,27 @@ pub struct Given {
 impl Setting {
     /// What an entity has before anything gives it a value.
     pub fn blank(flavor: Flavor) -> Setting {
-        Setting { is_enabled: !flavor.has_switch(), data: (flavor == Flavor::None).into() }
+        Setting {
+            is_enabled: !flavor.has_switch(),
+            data: (flavor == Flavor::None).into(),
+        }
     }
 
     /// One value stands for both parts, as the result of a `default_value` does.
     pub fn from_datum(flavor: Flavor, datum: Datum) -> Setting {
         match flavor {
-            Flavor::Bool => Setting { is_enabled: datum.is_true(), data: Datum::ZERO },
-            Flavor::Data => Setting { is_enabled: true, data: datum },
-            Flavor::BoolData if datum.is_true() => Setting { is_enabled: true, data: datum },
+            Flavor::Bool => Setting {
+                is_enabled: datum.is_true(),
+                data: Datum::ZERO,
+            },
+            Flavor::Data => Setting {
+                is_enabled: true,
+                data: datum,
+            },
+            Flavor::BoolData if datum.is_true() => Setting {
+                is_enabled: true,
+                data: datum,
+            },
             _ => Setting::blank(flavor),
         }
     }
@@ -53,8 +65,14 @@ impl Setting {
     /// Switching keeps the data, so that it is there when the option is switched back.
     pub fn changed_to(&self, flavor: Flavor, value: &Value) -> Setting {
         match value {
-            Value::Text(text) => Setting { is_enabled: true, data: Datum::Text(text.clone()) },
-            _ => Setting { is_enabled: value.tri().is_on() || !flavor.has_switch(), data: self.data.clone() },
+            Value::Text(text) => Setting {
+                is_enabled: true,
+                data: Datum::Text(text.clone()),
+            },
+            _ => Setting {
+                is_enabled: value.tri().is_on() || !flavor.has_switch(),
+                data: self.data.clone(),
+            },
         }
     }
 }
@@ -77,7 +95,9 @@ impl Given {
     }
 
     pub fn strongest(&self) -> Option<Source> {
-        Source::ALL.into_iter().rfind(|source| self.from(*source).is_some())
+        Source::ALL
+            .into_iter()
+            .rfind(|source| self.from(*source).is_some())
     }
 
     pub fn is_users(&self) -> bool {

@@ -32,19 +32,28 @@ pub trait Grammar<'a> {
     /// Reads as far as the expression goes.
     fn expression(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Self::Tree> {
         let (rest, test) = self.climb(input, 0, depth)?;
-        let Some(rest) = after(rest, '?') else { return Ok((rest, test)) };
+        let Some(rest) = after(rest, '?') else {
+            return Ok((rest, test));
+        };
         let (rest, then) = self.expression(rest, depth + 1)?;
-        let Some(rest) = after(rest, ':') else { return fail(rest, "a `?` needs its `:`") };
+        let Some(rest) = after(rest, ':') else {
+            return fail(rest, "a `?` needs its `:`");
+        };
         let (rest, otherwise) = self.expression(rest, depth)?;
         Ok((rest, Self::conditional([test, then, otherwise])))
     }
 
     fn climb(&mut self, input: &'a str, loosest: usize, depth: usize) -> Parsed<'a, Self::Tree> {
         let (mut rest, mut left) = self.nested_operand(input, depth)?;
-        while let Some((after, level, operator)) = Self::operator(rest).filter(|(_, level, _)| *level >= loosest) {
+        while let Some((after, level, operator)) =
+            Self::operator(rest).filter(|(_, level, _)| *level >= loosest)
+        {
             let groups_right = Self::OPERATORS[level][0].0 == "**";
-            let (after, right) =
-                self.climb(after, level + usize::from(!groups_right), depth + usize::from(groups_right))?;
+            let (after, right) = self.climb(
+                after,
+                level + usize::from(!groups_right),
+                depth + usize::from(groups_right),
+            )?;
             (rest, left) = (after, Self::binary(operator, [left, right]));
         }
         Ok((rest, left))
@@ -54,10 +63,14 @@ pub trait Grammar<'a> {
     fn operator(input: &'a str) -> Option<(&'a str, usize, Self::Operator)> {
         let input = input.trim_ascii_start();
         let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_';
-        let all = Self::OPERATORS.iter().enumerate().flat_map(|(level, each)| each.iter().map(move |one| (level, one)));
+        let all = Self::OPERATORS
+            .iter()
+            .enumerate()
+            .flat_map(|(level, each)| each.iter().map(move |one| (level, one)));
         all.filter_map(|(level, (spelling, operator))| {
             let rest = input.strip_prefix(spelling)?;
-            (!(spelling.starts_with(is_letter) && rest.starts_with(is_letter))).then_some((rest, level, *operator))
+            (!(spelling.starts_with(is_letter) && rest.starts_with(is_letter)))
+                .then_some((rest, level, *operator))
         })
         .min_by_key(|(rest, ..)| rest.len())
     }
@@ -65,11 +78,19 @@ pub trait Grammar<'a> {
     fn nested_operand(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Self::Tree> {
         *self.operands_read() += 1;
         if depth >= DEEPEST || *self.operands_read() > MOST_OPERANDS {
-            return fail(input, "the expression is past the limits of 50 levels and 500 operands");
+            return fail(
+                input,
+                "the expression is past the limits of 50 levels and 500 operands",
+            );
         }
-        let Some(inside) = after(input, '(') else { return self.operand(input.trim_ascii_start(), depth + 1) };
+        let Some(inside) = after(input, '(') else {
+            return self.operand(input.trim_ascii_start(), depth + 1);
+        };
         let (rest, tree) = self.expression(inside, depth + 1)?;
-        after(rest, ')').map_or_else(|| fail(input, "this parenthesis is never closed"), |rest| Ok((rest, tree)))
+        after(rest, ')').map_or_else(
+            || fail(input, "this parenthesis is never closed"),
+            |rest| Ok((rest, tree)),
+        )
     }
 
     /// What follows a function's opening parenthesis.

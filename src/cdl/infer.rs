@@ -69,11 +69,20 @@ struct Inference<'m> {
 pub fn resolve(state: &mut State, conflicts: Vec<Conflict>) {
     let model = state.model.clone();
     let trial = Trial::default();
-    let mut inference = Inference { model: &model, state, trial, level: 0, depth: 0, wishes_left: 0 };
+    let mut inference = Inference {
+        model: &model,
+        state,
+        trial,
+        level: 0,
+        depth: 0,
+        wishes_left: 0,
+    };
     for conflict in conflicts {
         inference.wishes_left = MOST_WISHES;
         let is_open = inference.state.conflicts.contains(&conflict);
-        let plan = is_open.then(|| inference.try_out(&Wish::Settled(conflict))).flatten();
+        let plan = is_open
+            .then(|| inference.try_out(&Wish::Settled(conflict)))
+            .flatten();
         inference.adopt(plan.filter(|plan| !plan.needs_consent));
     }
 }
@@ -88,10 +97,13 @@ impl<'m> Inference<'m> {
     }
 
     fn plan_since(&self, mark: usize) -> Plan {
-        let (mut earlier, mut touched, mut toggled) = (BTreeMap::new(), BTreeSet::new(), BTreeSet::new());
+        let (mut earlier, mut touched, mut toggled) =
+            (BTreeMap::new(), BTreeSet::new(), BTreeSet::new());
         for event in &self.state.events[mark..] {
             match event {
-                Event::Given(id, given) => _ = (earlier.entry(*id).or_insert(given), touched.insert(*id)),
+                Event::Given(id, given) => {
+                    _ = (earlier.entry(*id).or_insert(given), touched.insert(*id))
+                }
                 Event::Recomputed(id) => _ = touched.insert(*id),
                 Event::Activity(id) => _ = toggled.insert(*id),
                 Event::Changed(..) => {}
@@ -100,15 +112,22 @@ impl<'m> Inference<'m> {
         let slots = &self.state.slots;
         let before = |id: &Id| earlier.get(id).copied().unwrap_or(&slots[*id].given);
         let was_wanted = |id: &Id| {
-            let is_users_choice =
-                before(id).is_users() && before(id).in_force().is_some_and(|setting| setting.is_enabled);
+            let is_users_choice = before(id).is_users()
+                && before(id)
+                    .in_force()
+                    .is_some_and(|setting| setting.is_enabled);
             is_users_choice || self.model.entity(*id).class == Class::Package
         };
         Plan {
             needs_consent: touched.iter().any(|id| before(id).is_users())
-                || toggled.iter().any(|id| !slots[*id].is_active && was_wanted(id)),
+                || toggled
+                    .iter()
+                    .any(|id| !slots[*id].is_active && was_wanted(id)),
             disturbance: touched.len() + toggled.len(),
-            givens: earlier.keys().map(|id| (*id, slots[*id].given.clone())).collect(),
+            givens: earlier
+                .keys()
+                .map(|id| (*id, slots[*id].given.clone()))
+                .collect(),
         }
     }
 
@@ -132,7 +151,11 @@ impl<'m> Inference<'m> {
                 Event::Given(id, _) | Event::Recomputed(id) => changed.settings.insert(id),
             };
         }
-        let mut ripple = Ripple::new(self.state, changed, self.state.conflicts.difference(&before).copied().collect());
+        let mut ripple = Ripple::new(
+            self.state,
+            changed,
+            self.state.conflicts.difference(&before).copied().collect(),
+        );
         given.into_iter().for_each(|id| ripple.set(id));
         caused.extend(ripple.finish());
     }
@@ -165,9 +188,13 @@ impl<'m> Inference<'m> {
             Wish::All(ref wishes) => wishes.iter().all(|wish| self.grant(wish)),
             Wish::Truth(expr, truth) => self.make_truth(expr, truth),
             Wish::Matches(target, source, numbers) => self.make_match(target, source, numbers),
-            Wish::On(id, true) => self.grant(&Wish::All(vec![Wish::Active(id, true), Wish::Enabled(id, true)])),
+            Wish::On(id, true) => self.grant(&Wish::All(vec![
+                Wish::Active(id, true),
+                Wish::Enabled(id, true),
+            ])),
             Wish::On(id, false) => {
-                !self.state.slots[id].is_active || self.first_of([Wish::Enabled(id, false), Wish::Active(id, false)])
+                !self.state.slots[id].is_active
+                    || self.first_of([Wish::Enabled(id, false), Wish::Active(id, false)])
             }
             Wish::Active(id, is_active) if self.state.slots[id].is_active == is_active => true,
             Wish::Active(id, true) => self.activate(id),
@@ -187,33 +214,53 @@ impl<'m> Inference<'m> {
     }
 
     fn settle(&mut self, conflict: Conflict) -> bool {
-        let (Conflict { id, fault: Fault::Requires(index) }, entity) = (conflict, self.model.entity(conflict.id))
+        let (
+            Conflict {
+                id,
+                fault: Fault::Requires(index),
+            },
+            entity,
+        ) = (conflict, self.model.entity(conflict.id))
         else {
             return false;
         };
-        let disabling = entity.flavor.has_switch().then_some(Wish::Enabled(id, false));
-        let ways = [Wish::Truth(&entity.requires[index].content, true)].into_iter().chain(disabling);
-        self.first_of(ways.chain([Wish::Active(id, false)])) && !self.state.conflicts.contains(&conflict)
+        let disabling = entity
+            .flavor
+            .has_switch()
+            .then_some(Wish::Enabled(id, false));
+        let ways = [Wish::Truth(&entity.requires[index].content, true)]
+            .into_iter()
+            .chain(disabling);
+        self.first_of(ways.chain([Wish::Active(id, false)]))
+            && !self.state.conflicts.contains(&conflict)
     }
 
     fn activate(&mut self, id: Id) -> bool {
         let is_admitted = self.model.links[id].parent.is_none_or(|parent| {
             let has_switch = self.model.entity(parent).flavor.has_switch();
-            self.grant(&Wish::Active(parent, true)) && (!has_switch || self.grant(&Wish::Enabled(parent, true)))
+            self.grant(&Wish::Active(parent, true))
+                && (!has_switch || self.grant(&Wish::Enabled(parent, true)))
         });
         let goals = &self.model.entity(id).active_if;
         let is_met = |goal: &'m super::entity::Property<Expr>| {
-            goal.content
-                .evaluate(self.state)
-                .is_ok_and(|value| value.meets_goal() || self.grant(&Wish::Truth(&goal.content, true)))
+            goal.content.evaluate(self.state).is_ok_and(|value| {
+                value.meets_goal() || self.grant(&Wish::Truth(&goal.content, true))
+            })
         };
         is_admitted && goals.iter().all(is_met) && self.state.slots[id].is_active
     }
 
     /// Only ever by way of a parent, never by breaking an `active_if`.
     fn deactivate(&mut self, id: Id) -> bool {
-        let Some(parent) = self.model.links[id].parent else { return false };
-        let disabling = self.model.entity(parent).flavor.has_switch().then_some(Wish::Enabled(parent, false));
+        let Some(parent) = self.model.links[id].parent else {
+            return false;
+        };
+        let disabling = self
+            .model
+            .entity(parent)
+            .flavor
+            .has_switch()
+            .then_some(Wish::Enabled(parent, false));
         self.best_of(disabling) || self.grant(&Wish::Active(parent, false))
     }
 
@@ -224,8 +271,18 @@ impl<'m> Inference<'m> {
             _ if slot.setting().is_enabled == is_enabled => true,
             // The data is that of an earlier inference, and not the one in force.
             flavor => {
-                let earlier = slot.given.from(Source::Inferred).cloned().unwrap_or(Setting::blank(flavor));
-                self.infer(id, Setting { is_enabled, ..earlier })
+                let earlier = slot
+                    .given
+                    .from(Source::Inferred)
+                    .cloned()
+                    .unwrap_or(Setting::blank(flavor));
+                self.infer(
+                    id,
+                    Setting {
+                        is_enabled,
+                        ..earlier
+                    },
+                )
             }
         }
     }
@@ -242,7 +299,14 @@ impl<'m> Inference<'m> {
                     let present = self.state.slots[id].setting().clone();
                     let has_switch = self.model.entity(id).flavor.has_switch();
                     present.is_enabled == truth
-                        || (has_switch && self.infer(id, Setting { is_enabled: truth, ..present }))
+                        || (has_switch
+                            && self.infer(
+                                id,
+                                Setting {
+                                    is_enabled: truth,
+                                    ..present
+                                },
+                            ))
                 }
                 _ => false,
             },
@@ -251,21 +315,37 @@ impl<'m> Inference<'m> {
         }
     }
 
-    fn make_relation(&mut self, operator: Binary, [left, right]: &'m [Expr; 2], truth: bool) -> bool {
+    fn make_relation(
+        &mut self,
+        operator: Binary,
+        [left, right]: &'m [Expr; 2],
+        truth: bool,
+    ) -> bool {
         let both = |a: bool, b: bool| Wish::All(vec![Wish::Truth(left, a), Wish::Truth(right, b)]);
         let either = |a: bool, b: bool| vec![Wish::Truth(left, a), Wish::Truth(right, b)];
-        let equal = |numbers| vec![Wish::Matches(right, left, numbers), Wish::Matches(left, right, numbers)];
+        let equal = |numbers| {
+            vec![
+                Wish::Matches(right, left, numbers),
+                Wish::Matches(left, right, numbers),
+            ]
+        };
         let ways = match (operator, truth) {
             (Binary::And, true) | (Binary::Or, false) => vec![both(truth, truth)],
             (Binary::And, false) | (Binary::Or, true) => either(truth, truth),
             (Binary::Implies, true) => either(false, true),
             (Binary::Implies, false) => vec![both(true, false)],
-            (Binary::Xor, true) | (Binary::Eqv, false) => vec![both(true, false), both(false, true)],
+            (Binary::Xor, true) | (Binary::Eqv, false) => {
+                vec![both(true, false), both(false, true)]
+            }
             (Binary::Xor, false) => vec![both(false, false), both(true, true)],
             (Binary::Eqv, true) => vec![both(true, true), both(false, false)],
             (Binary::Equal, true) | (Binary::Unequal, false) => equal(Numbers::OrText),
-            (Binary::AtMost | Binary::AtLeast, true) | (Binary::Less | Binary::Greater, false) => equal(Numbers::Only),
-            (Binary::HasWords | Binary::HasText, _) => return self.edit_text(operator, left, right, truth),
+            (Binary::AtMost | Binary::AtLeast, true) | (Binary::Less | Binary::Greater, false) => {
+                equal(Numbers::Only)
+            }
+            (Binary::HasWords | Binary::HasText, _) => {
+                return self.edit_text(operator, left, right, truth);
+            }
             _ => Vec::new(),
         };
         self.best_of(ways)
@@ -274,46 +354,81 @@ impl<'m> Inference<'m> {
     fn edit_text(&mut self, search: Binary, haystack: &Expr, needle: &Expr, truth: bool) -> bool {
         let id = haystack.reference().and_then(|name| self.model.find(name));
         let id = id.filter(|id| self.model.entity(*id).flavor.has_data());
-        let Some((id, needle)) = id.zip(needle.evaluate(self.state).ok()) else { return false };
-        let text = edited(search, &self.state.slots[id].setting().data.text(), &needle.text(), truth);
+        let Some((id, needle)) = id.zip(needle.evaluate(self.state).ok()) else {
+            return false;
+        };
+        let text = edited(
+            search,
+            &self.state.slots[id].setting().data.text(),
+            &needle.text(),
+            truth,
+        );
         self.assign(id, text.as_str().into())
     }
 
     fn make_match(&mut self, target: &'m Expr, source: &Expr, numbers: Numbers) -> bool {
-        let wanted =
-            source.evaluate(self.state).ok().filter(|value| numbers == Numbers::OrText || value.real().is_some());
+        let wanted = source
+            .evaluate(self.state)
+            .ok()
+            .filter(|value| numbers == Numbers::OrText || value.real().is_some());
         let Some(wanted) = wanted else { return false };
         let is_granted = match target {
             Expr::Constant(datum) => datum.equals(&wanted),
-            Expr::Query(Query::Value, name) => match self.model.find(name).filter(|id| self.state.slots[*id].is_active)
+            Expr::Query(Query::Value, name) => match self
+                .model
+                .find(name)
+                .filter(|id| self.state.slots[*id].is_active)
             {
                 Some(id) => self.assign(id, wanted.clone()),
                 None => wanted.integer() == Some(0),
             },
             Expr::Query(Query::Data, name) => self.model.find(name).is_some_and(|id| {
                 let present = self.state.slots[id].setting().clone();
-                let is_needed = self.model.entity(id).flavor.has_data() && !present.data.equals(&wanted);
-                is_needed && self.infer(id, Setting { data: wanted.clone(), ..present })
+                let is_needed =
+                    self.model.entity(id).flavor.has_data() && !present.data.equals(&wanted);
+                is_needed
+                    && self.infer(
+                        id,
+                        Setting {
+                            data: wanted.clone(),
+                            ..present
+                        },
+                    )
             }),
             Expr::Unary(Unary::Not, _) => self.grant(&Wish::Truth(target, wanted.is_true())),
-            Expr::Binary(operator, _) if operator.is_logical() => self.grant(&Wish::Truth(target, wanted.is_true())),
+            Expr::Binary(operator, _) if operator.is_logical() => {
+                self.grant(&Wish::Truth(target, wanted.is_true()))
+            }
             _ => false,
         };
-        is_granted && source.evaluate(self.state).is_ok_and(|now| now.equals(&wanted))
+        is_granted
+            && source
+                .evaluate(self.state)
+                .is_ok_and(|now| now.equals(&wanted))
     }
 
     fn assign(&mut self, id: Id, datum: Datum) -> bool {
         let (entity, slot) = (self.model.entity(id), &self.state.slots[id]);
-        let (present, wanted) = (slot.setting(), Setting::from_datum(entity.flavor, datum.clone()));
+        let (present, wanted) = (
+            slot.setting(),
+            Setting::from_datum(entity.flavor, datum.clone()),
+        );
         let data_matters = entity.flavor.has_data() && wanted.is_enabled;
         match (entity.flavor, entity.class, datum.integer()) {
             (Flavor::None, ..) => false,
-            _ if present.is_enabled == wanted.is_enabled && (!data_matters || present.data.equals(&datum)) => true,
+            _ if present.is_enabled == wanted.is_enabled
+                && (!data_matters || present.data.equals(&datum)) =>
+            {
+                true
+            }
             (Flavor::Bool, Class::Interface, _) => false,
             (_, Class::Interface, Some(0)) => self.best_of([Wish::Implemented(id, None)]),
-            (_, Class::Interface, Some(1)) => {
-                self.best_of(self.model.links[id].implementers.iter().map(|only| Wish::Implemented(id, Some(*only))))
-            }
+            (_, Class::Interface, Some(1)) => self.best_of(
+                self.model.links[id]
+                    .implementers
+                    .iter()
+                    .map(|only| Wish::Implemented(id, Some(*only))),
+            ),
             _ if data_matters => self.infer(id, wanted),
             _ => self.switch(id, wanted.is_enabled),
         }
@@ -324,13 +439,20 @@ impl<'m> Inference<'m> {
         if !self.model.entity(id).is_settable() {
             return false;
         }
-        let mut given = self.state.slots[id].given.clone().with(Source::Inferred, setting);
+        let mut given = self.state.slots[id]
+            .given
+            .clone()
+            .with(Source::Inferred, setting);
         given.source = Some(Source::Inferred);
         self.give(vec![(id, given)]);
         self.level += 1;
         while self.level <= DEEPEST_CONSEQUENCE {
-            let Some(conflict) =
-                self.trial.caused.iter().copied().find(|conflict| !self.trial.hopeless.contains(conflict))
+            let Some(conflict) = self
+                .trial
+                .caused
+                .iter()
+                .copied()
+                .find(|conflict| !self.trial.hopeless.contains(conflict))
             else {
                 break;
             };

@@ -44,7 +44,10 @@ impl Facet {
     }
 
     pub fn split(option: OptionId) -> (Id, Facet) {
-        (id_of(option), [Facet::Whole, Facet::Active, Facet::Enabled, Facet::Data][option.index() % 4])
+        (
+            id_of(option),
+            [Facet::Whole, Facet::Active, Facet::Enabled, Facet::Data][option.index() % 4],
+        )
     }
 }
 
@@ -60,12 +63,24 @@ impl Model {
     pub fn new(repository: Arc<Repository>, mut definitions: Definitions, title: String) -> Model {
         if definitions.sources.files().is_empty() {
             let (name, path) = ("ecos.db".into(), repository.stores[0].path("ecos.db"));
-            definitions.sources.add(File { name, path, text: Arc::default(), included_at: None });
+            definitions.sources.add(File {
+                name,
+                path,
+                text: Arc::default(),
+                included_at: None,
+            });
         }
         let mut links = link(&definitions);
         let tree = plant(&definitions.entities, &mut links, title);
         let options = tree.ids().filter_map(|node| tree[node].option).collect();
-        Model { schedule: Schedule::new(&definitions, &links), repository, definitions, links, tree, options }
+        Model {
+            schedule: Schedule::new(&definitions, &links),
+            repository,
+            definitions,
+            links,
+            tree,
+            options,
+        }
     }
 
     pub fn entity(&self, id: Id) -> &Entity {
@@ -86,13 +101,25 @@ impl Model {
 }
 
 fn link(definitions: &Definitions) -> Vec<Links> {
-    let Definitions { entities, names, .. } = definitions;
-    let written = |entity: &Entity| Links { parent: entity.container, ..Links::default() };
+    let Definitions {
+        entities, names, ..
+    } = definitions;
+    let written = |entity: &Entity| Links {
+        parent: entity.container,
+        ..Links::default()
+    };
     let mut links: Vec<Links> = entities.iter().map(written).collect();
     let mut has_children = vec![false; entities.len()];
-    entities.iter().filter_map(|entity| entity.container).for_each(|container| has_children[container] = true);
+    entities
+        .iter()
+        .filter_map(|entity| entity.container)
+        .for_each(|container| has_children[container] = true);
     for (id, entity) in entities.iter().enumerate() {
-        for other in entity.exprs().flat_map(|expr| expr.names()).filter_map(|name| names.get(name)) {
+        for other in entity
+            .exprs()
+            .flat_map(|expr| expr.names())
+            .filter_map(|name| names.get(name))
+        {
             let referrers = &mut links[*other].referrers;
             referrers.extend((referrers.last() != Some(&id)).then_some(id));
         }
@@ -103,18 +130,25 @@ fn link(definitions: &Definitions) -> Vec<Links> {
         let Some(name) = &entity.parent else { continue };
         let above = |other: &Id| links[*other].parent;
         let is_inside = |other: Id| {
-            other == id || (has_children[id] && std::iter::successors(Some(other), above).any(|outer| outer == id))
+            other == id
+                || (has_children[id]
+                    && std::iter::successors(Some(other), above).any(|outer| outer == id))
         };
         links[id].parent = match names.get(name) {
             // libcdl leaves such an entity where it is written.
             Some(other) if !entities[*other].class.is_container() || is_inside(*other) => continue,
             other => other.copied(),
         };
-        links[id].parent.into_iter().for_each(|parent| has_children[parent] = true);
+        links[id]
+            .parent
+            .into_iter()
+            .for_each(|parent| has_children[parent] = true);
     }
     // Inference prefers the first of equally good implementers, and libcdl meets the interface's own package first.
     for (id, links) in links.iter_mut().enumerate() {
-        links.implementers.sort_by_key(|other| entities[*other].package != entities[id].package);
+        links
+            .implementers
+            .sort_by_key(|other| entities[*other].package != entities[id].package);
     }
     links
 }
@@ -123,11 +157,22 @@ fn plant(entities: &[Entity], links: &mut [Links], title: String) -> Tree {
     let (top, strays) = (entities.len(), entities.len() + 1);
     let mut children: Vec<Vec<Id>> = vec![Vec::new(); strays + 1];
     let mut by_arrival: Vec<Id> = (0..top).collect();
-    by_arrival.sort_by_key(|id| entities[*id].parent.as_ref().map_or(1, |name| if name.is_empty() { 0 } else { 2 }));
+    by_arrival.sort_by_key(|id| {
+        entities[*id]
+            .parent
+            .as_ref()
+            .map_or(1, |name| if name.is_empty() { 0 } else { 2 })
+    });
     for id in by_arrival {
         // No package has this name: it is how eCos's scripts ask for the top.
-        let is_stray = entities[id].parent.as_ref().is_some_and(|name| !["", "CYGPKG_NONE"].contains(&&**name));
-        children[links[id].parent.unwrap_or(if is_stray { strays } else { top })].push(id);
+        let is_stray = entities[id]
+            .parent
+            .as_ref()
+            .is_some_and(|name| !["", "CYGPKG_NONE"].contains(&&**name));
+        children[links[id]
+            .parent
+            .unwrap_or(if is_stray { strays } else { top })]
+        .push(id);
     }
     if !children[strays].is_empty() {
         children[top].push(strays);
@@ -135,7 +180,13 @@ fn plant(entities: &[Entity], links: &mut [Links], title: String) -> Tree {
     let (mut nodes, mut waiting) = (Vec::new(), vec![(top, None)]);
     while let Some((id, parent)) = waiting.pop() {
         let node = NodeId(nodes.len() as u32);
-        let (place, definition) = (Place { line: 1, ..Place::default() }, Span::default());
+        let (place, definition) = (
+            Place {
+                line: 1,
+                ..Place::default()
+            },
+            Span::default(),
+        );
         let menu = |prompt: &str| Node {
             kind: NodeKind::Menu,
             option: None,
@@ -146,10 +197,18 @@ fn plant(entities: &[Entity], links: &mut [Links], title: String) -> Tree {
             help: None,
         };
         nodes.push(match entities.get(id) {
-            None => menu(if id == top { &title } else { "Below packages that are not loaded" }),
+            None => menu(if id == top {
+                &title
+            } else {
+                "Below packages that are not loaded"
+            }),
             Some(entity) => {
                 links[id].node = [node];
-                let kind = if children[id].is_empty() { NodeKind::Option } else { NodeKind::MenuOption };
+                let kind = if children[id].is_empty() {
+                    NodeKind::Option
+                } else {
+                    NodeKind::MenuOption
+                };
                 let prompt = single_spaced(entity.display.as_deref().unwrap_or(&entity.name));
                 Node {
                     kind,

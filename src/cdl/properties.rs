@@ -61,7 +61,11 @@ impl<'a> Arguments<'a> {
             _ => &[],
         };
         let mut options = Vec::new();
-        while let Some(word) = data.first().map(Word::text).filter(|word| word.starts_with('-')) {
+        while let Some(word) = data
+            .first()
+            .map(Word::text)
+            .filter(|word| word.starts_with('-'))
+        {
             if word == "--" {
                 data = &data[1..];
                 break;
@@ -71,46 +75,70 @@ impl<'a> Arguments<'a> {
                 break;
             }
             let word = word.trim_start_matches('-');
-            let (name, value) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
+            let (name, value) = word
+                .split_once('=')
+                .map_or((word, None), |(name, value)| (name, Some(value)));
             let Some(name) = known.iter().find(|known| known.starts_with(name)) else {
                 return error(format!("`{property}` has no option -{name}"));
             };
             data = &data[1..];
-            let value = value.map(String::from).or_else(|| Some(data.split_off_first()?.text().into()));
+            let value = value
+                .map(String::from)
+                .or_else(|| Some(data.split_off_first()?.text().into()));
             options.push((*name, value.ok_or("an option needs its value")?));
         }
         Ok(Arguments { options, data })
     }
 
     fn option(&self, name: &str) -> Option<String> {
-        self.options.iter().find(|(other, value)| *other == name && !value.is_empty()).map(|(_, value)| value.clone())
+        self.options
+            .iter()
+            .find(|(other, value)| *other == name && !value.is_empty())
+            .map(|(_, value)| value.clone())
     }
 
     fn texts(&self) -> Vec<String> {
         self.data.iter().map(|word| word.text().into()).collect()
     }
 
-    fn expression<T>(&self, site: &Word, parse: fn(&str) -> Result<T, String>) -> Outcome<Property<T>> {
+    fn expression<T>(
+        &self,
+        site: &Word,
+        parse: fn(&str) -> Result<T, String>,
+    ) -> Outcome<Property<T>> {
         let written = self.texts().join(" ");
-        let content = parse(&written).map_err(|fault| Stop::Error(format!("in `{}`: {fault}", site.text()), None))?;
-        Ok(Property { content, place: site.place, written: written.into() })
+        let content = parse(&written)
+            .map_err(|fault| Stop::Error(format!("in `{}`: {fault}", site.text()), None))?;
+        Ok(Property {
+            content,
+            place: site.place,
+            written: written.into(),
+        })
     }
 }
 
 /// `None` if the entity has no such property. `package` is given for a package's own body.
-pub fn add(entity: &mut Entity, package: Option<&mut Package>, name: &str, words: &[Word]) -> Option<Outcome<()>> {
+pub fn add(
+    entity: &mut Entity,
+    package: Option<&mut Package>,
+    name: &str,
+    words: &[Word],
+) -> Option<Outcome<()>> {
     let is_known = OF_ANY.contains(&name) || (package.is_some() && OF_PACKAGES.contains(&name));
     is_known.then(|| {
         let arguments = Arguments::new(name, &words[1..])?;
         match package {
-            Some(package) if OF_PACKAGES.contains(&name) => add_to_package(package, name, &arguments),
+            Some(package) if OF_PACKAGES.contains(&name) => {
+                add_to_package(package, name, &arguments)
+            }
             _ => add_to_entity(entity, name, &words[0], &arguments),
         }
     })
 }
 
 fn once<T>(slot: &mut Option<T>, name: &str, value: T) -> Outcome<()> {
-    slot.replace(value).map_or(Ok(()), |_| error(format!("there can be only one `{name}`")))
+    slot.replace(value)
+        .map_or(Ok(()), |_| error(format!("there can be only one `{name}`")))
 }
 
 fn wrong_words(name: &str) -> Outcome<()> {
@@ -119,12 +147,17 @@ fn wrong_words(name: &str) -> Outcome<()> {
 
 fn add_to_package(package: &mut Package, name: &str, arguments: &Arguments) -> Outcome<()> {
     match (name, arguments.data) {
-        ("define_header", [file]) if file.text().contains('/') => error("`define_header` takes a name with no folder"),
+        ("define_header", [file]) if file.text().contains('/') => {
+            error("`define_header` takes a name with no folder")
+        }
         ("define_header", [file]) => once(&mut package.define_header, name, file.text().into()),
         ("include_dir", [folder]) => once(&mut package.include_dir, name, folder.text().into()),
         ("library", [file]) => once(&mut package.library, name, file.text().into()),
         ("include_files", _) => {
-            package.include_files.get_or_insert_default().extend(arguments.texts());
+            package
+                .include_files
+                .get_or_insert_default()
+                .extend(arguments.texts());
             Ok(())
         }
         ("hardware", []) | ("makefile" | "license_proc" | "install_proc", _) => Ok(()),
@@ -132,7 +165,12 @@ fn add_to_package(package: &mut Package, name: &str, arguments: &Arguments) -> O
     }
 }
 
-fn add_to_entity(entity: &mut Entity, name: &str, site: &Word, arguments: &Arguments) -> Outcome<()> {
+fn add_to_entity(
+    entity: &mut Entity,
+    name: &str,
+    site: &Word,
+    arguments: &Arguments,
+) -> Outcome<()> {
     let is_given_by_class = match entity.class {
         Class::Package => ["flavor", "default_value", "calculated", "legal_values"].contains(&name),
         Class::Interface => ["default_value", "calculated"].contains(&name),
@@ -149,21 +187,37 @@ fn add_to_entity(entity: &mut Entity, name: &str, site: &Word, arguments: &Argum
     };
     let output = &mut entity.output;
     match (name, arguments.data) {
-        _ if is_given_by_class => return error(format!("a {} cannot have `{name}`", entity.class.command())),
+        _ if is_given_by_class => {
+            return error(format!("a {} cannot have `{name}`", entity.class.command()));
+        }
         ("display", [text]) => once(&mut entity.display, name, text.text().into())?,
         ("description", [text]) => once(&mut entity.description, name, text.text().into())?,
         ("parent", [parent]) => once(&mut entity.parent, name, parent.text().into())?,
         ("flavor", [flavor]) => {
-            let known = Flavor::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(&flavor.text()));
+            let known = Flavor::ALL
+                .into_iter()
+                .find(|known| known.name().eq_ignore_ascii_case(&flavor.text()));
             entity.flavor = known.ok_or("the flavors are none, bool, data and booldata")?;
         }
         ("default_value" | "calculated", _) => {
-            once(&mut entity.default, "default_value` or `calculated", arguments.expression(site, parse_single)?)?;
+            once(
+                &mut entity.default,
+                "default_value` or `calculated",
+                arguments.expression(site, parse_single)?,
+            )?;
             entity.is_calculated = name == "calculated";
         }
-        ("active_if", _) => entity.active_if.push(arguments.expression(site, parse_goal)?),
-        ("requires", _) => entity.requires.push(arguments.expression(site, parse_goal)?),
-        ("legal_values", _) => once(&mut entity.legal_values, name, arguments.expression(site, parse_list)?)?,
+        ("active_if", _) => entity
+            .active_if
+            .push(arguments.expression(site, parse_goal)?),
+        ("requires", _) => entity
+            .requires
+            .push(arguments.expression(site, parse_goal)?),
+        ("legal_values", _) => once(
+            &mut entity.legal_values,
+            name,
+            arguments.expression(site, parse_list)?,
+        )?,
         ("implements", [interface]) => entity.implements.push(interface.text().into()),
         ("no_define", []) => output.no_define = true,
         ("define_format", [format]) => once(&mut output.define_format, name, format.text().into())?,
@@ -171,11 +225,24 @@ fn add_to_entity(entity: &mut Entity, name: &str, site: &Word, arguments: &Argum
         ("if_define", [condition, symbol]) => output.defines.push(define(symbol, Some(condition))?),
         ("define_proc", [body]) => output.define_procs.push(body.clone().into_owned()),
         ("compile", _) => {
-            output.compiles.extend(arguments.texts().into_iter().map(|file| (file, arguments.option("library"))));
+            output.compiles.extend(
+                arguments
+                    .texts()
+                    .into_iter()
+                    .map(|file| (file, arguments.option("library"))),
+            );
         }
-        ("make" | "make_object", [rule]) => output.steps.push(step(&rule.text(), name == "make_object", arguments)?),
+        ("make" | "make_object", [rule]) => {
+            output
+                .steps
+                .push(step(&rule.text(), name == "make_object", arguments)?)
+        }
         // libcdl reads these too, and makes no use of them outside its graphical tool.
-        ("doc" | "object" | "build_proc" | "dialog" | "wizard" | "entry_proc" | "check_proc" | "group", _) => {}
+        (
+            "doc" | "object" | "build_proc" | "dialog" | "wizard" | "entry_proc" | "check_proc"
+            | "group",
+            _,
+        ) => {}
         _ => return wrong_words(name),
     }
     Ok(())
@@ -185,12 +252,20 @@ fn step(rule: &str, is_object: bool, arguments: &Arguments) -> Outcome<Step> {
     let form = "a rule must be `target : files`, with its commands on the lines below";
     let (target, rest) = rule.split_once(':').ok_or(form)?;
     let (needs, recipe) = rest.split_once(['\n', ';']).ok_or(form)?;
-    let priority =
-        arguments.option("priority").map_or(Some(if is_object { 100 } else { 300 }), |text| parse_integer(&text));
+    let priority = arguments
+        .option("priority")
+        .map_or(Some(if is_object { 100 } else { 300 }), |text| {
+            parse_integer(&text)
+        });
     Ok(Step {
         target: target.trim().into(),
         needs: needs.trim().into(),
-        recipe: recipe.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect(),
+        recipe: recipe
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .map(String::from)
+            .collect(),
         priority: priority.ok_or("-priority needs a number")?,
         is_object,
         library: arguments.option("library"),

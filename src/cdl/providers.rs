@@ -19,14 +19,25 @@ impl Providers {
     pub fn survey(repository: &Repository) -> Providers {
         let mut providers = Providers::default();
         for package in repository.packages.keys() {
-            let Some(release) = repository.releases(package).into_iter().next() else { continue };
+            let Some(release) = repository.releases(package).into_iter().next() else {
+                continue;
+            };
             let mut definitions = Definitions::default();
             if definitions.load(repository, package, release).is_err() {
                 continue;
             }
-            providers.parents.extend(definitions.entities[0].parent.clone().map(|parent| (package.clone(), parent)));
+            providers.parents.extend(
+                definitions.entities[0]
+                    .parent
+                    .clone()
+                    .map(|parent| (package.clone(), parent)),
+            );
             for entity in definitions.entities {
-                providers.definers.entry(entity.name).or_default().push(package.clone());
+                providers
+                    .definers
+                    .entry(entity.name)
+                    .or_default()
+                    .push(package.clone());
                 for interface in entity.implements {
                     let packages = providers.implementers.entry(interface).or_default();
                     packages.extend((packages.last() != Some(package)).then(|| package.clone()));
@@ -41,10 +52,15 @@ impl Providers {
     }
 
     pub fn implementing(&self, interface: &str) -> &[String] {
-        self.implementers.get(interface).map_or(&[], |packages| packages)
+        self.implementers
+            .get(interface)
+            .map_or(&[], |packages| packages)
     }
 
     pub fn parent_of(&self, package: &str) -> Option<&str> {
-        self.parents.get(package).map(|name| &**name).filter(|name| !name.is_empty())
+        self.parents
+            .get(package)
+            .map(|name| &**name)
+            .filter(|name| !name.is_empty())
     }
 }

@@ -23,7 +23,13 @@ pub enum Arrival {
 
 /// A fix leaves the user's own values alone if it can.
 pub fn surcharge() -> Surcharge {
-    Arc::new(|engine, option| if engine.input(option).is_some() { CHANGE_COST } else { 0 })
+    Arc::new(|engine, option| {
+        if engine.input(option).is_some() {
+            CHANGE_COST
+        } else {
+            0
+        }
+    })
 }
 
 impl Config {
@@ -35,16 +41,28 @@ impl Config {
         for option in self.conflicts() {
             let decided = self.decided();
             let mut solver = self.solver(surcharge());
-            let verdict = solver.fix(&Aim::Peaceful(option), &decided, &Limit::new(TIME_PER_CONFLICT));
-            let Verdict::Fixable(fixes) = verdict else { continue };
+            let verdict = solver.fix(
+                &Aim::Peaceful(option),
+                &decided,
+                &Limit::new(TIME_PER_CONFLICT),
+            );
+            let Verdict::Fixable(fixes) = verdict else {
+                continue;
+            };
             for fix in fixes {
-                if fix.changes.iter().all(|change| self.input(change.option).is_none()) && self.infer(&fix.changes) {
+                if fix
+                    .changes
+                    .iter()
+                    .all(|change| self.input(change.option).is_none())
+                    && self.infer(&fix.changes)
+                {
                     break;
                 }
             }
         }
         let is_new = |option: &OptionId| {
-            let [old, new] = [&before, self].map(|config| config.state.slots[id_of(*option)].setting());
+            let [old, new] =
+                [&before, self].map(|config| config.state.slots[id_of(*option)].setting());
             self.state.slots[id_of(*option)].given.source == Some(Source::Inferred) && old != new
         };
         self.options().iter().copied().filter(is_new).collect()
@@ -52,22 +70,36 @@ impl Config {
 
     fn conflicts_by_age(&self, earlier: Option<&Config>, arrival: Arrival) -> Vec<Conflict> {
         let (model, slots) = (self.model(), &self.state.slots);
-        let then = |id: Id| earlier.and_then(|earlier| Some((earlier, earlier.model().find(&model.entity(id).name)?)));
+        let then = |id: Id| {
+            earlier
+                .and_then(|earlier| Some((earlier, earlier.model().find(&model.entity(id).name)?)))
+        };
         let slot_then = |id: Id| then(id).map(|(earlier, id)| &earlier.state.slots[id]);
         let is_set = |id: &Id| {
             let blank = Setting::blank(model.entity(*id).flavor);
             *slots[*id].setting() != *slot_then(*id).map_or(&blank, |slot| slot.setting())
         };
-        let is_switched = |id: &Id| slots[*id].is_active != slot_then(*id).is_some_and(|slot| slot.is_active);
+        let is_switched =
+            |id: &Id| slots[*id].is_active != slot_then(*id).is_some_and(|slot| slot.is_active);
         let changed = Changed {
             settings: (0..slots.len()).filter(is_set).collect(),
             activity: (0..slots.len()).filter(is_switched).collect(),
         };
         let is_old = |conflict: &Conflict| {
-            then(conflict.id)
-                .is_some_and(|(earlier, id)| earlier.state.conflicts.contains(&Conflict { id, ..*conflict }))
+            then(conflict.id).is_some_and(|(earlier, id)| {
+                earlier
+                    .state
+                    .conflicts
+                    .contains(&Conflict { id, ..*conflict })
+            })
         };
-        let new = self.state.conflicts.iter().copied().filter(|conflict| !is_old(conflict)).collect();
+        let new = self
+            .state
+            .conflicts
+            .iter()
+            .copied()
+            .filter(|conflict| !is_old(conflict))
+            .collect();
         let mut ripple = Ripple::new(&self.state, changed, new);
         for (index, package) in model.definitions.packages.iter().enumerate() {
             if then(package.entities.start).is_none() {
@@ -77,27 +109,47 @@ impl Config {
                 ripple.spread();
             }
         }
-        (0..slots.len()).filter(|id| slots[*id].given.source.is_some()).for_each(|id| ripple.set(id));
+        (0..slots.len())
+            .filter(|id| slots[*id].given.source.is_some())
+            .for_each(|id| ripple.set(id));
         let old = earlier.iter().flat_map(|earlier| {
             let moved = |conflict: Conflict| {
-                Some(Conflict { id: model.find(&earlier.model().entity(conflict.id).name)?, ..conflict })
+                Some(Conflict {
+                    id: model.find(&earlier.model().entity(conflict.id).name)?,
+                    ..conflict
+                })
             };
-            earlier.conflicts_by_age(None, Arrival::Together).into_iter().filter_map(moved)
+            earlier
+                .conflicts_by_age(None, Arrival::Together)
+                .into_iter()
+                .filter_map(moved)
         });
-        old.filter(|conflict| self.state.conflicts.contains(conflict)).chain(ripple.finish()).collect()
+        old.filter(|conflict| self.state.conflicts.contains(conflict))
+            .chain(ripple.finish())
+            .collect()
     }
 
     /// What the user has asked for and has got: the values in force, and the packages that are active.
     fn decided(&self) -> Vec<Goal> {
-        let is_decided = |option: &&OptionId| matches!(self.origin(**option), Origin::Input | Origin::Part);
-        self.options().iter().filter(is_decided).map(|option| self.present(*option)).collect()
+        let is_decided =
+            |option: &&OptionId| matches!(self.origin(**option), Origin::Input | Origin::Part);
+        self.options()
+            .iter()
+            .filter(is_decided)
+            .map(|option| self.present(*option))
+            .collect()
     }
 
     /// Returns whether the changes are kept.
     fn infer(&mut self, changes: &[Change]) -> bool {
         let given = |change: &Change| {
-            let (id, slot) = (id_of(change.option), &self.state.slots[id_of(change.option)]);
-            let setting = slot.setting().changed_to(self.model().entity(id).flavor, &change.to);
+            let (id, slot) = (
+                id_of(change.option),
+                &self.state.slots[id_of(change.option)],
+            );
+            let setting = slot
+                .setting()
+                .changed_to(self.model().entity(id).flavor, &change.to);
             (id, slot.given.clone().with(Source::Inferred, setting))
         };
         let givens: Vec<_> = changes.iter().map(given).collect();
@@ -113,6 +165,10 @@ impl Config {
 
     /// Every conflict, as the option and what is wrong with it.
     pub fn complaints(&self) -> Vec<(OptionId, String)> {
-        self.state.conflicts.iter().map(|conflict| (option_of(conflict.id), self.complaint(*conflict))).collect()
+        self.state
+            .conflicts
+            .iter()
+            .map(|conflict| (option_of(conflict.id), self.complaint(*conflict)))
+            .collect()
     }
 }

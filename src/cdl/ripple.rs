@@ -32,16 +32,33 @@ pub struct Ripple<'a> {
 impl<'a> Ripple<'a> {
     pub fn new(state: &'a State, changed: Changed, conflicts: Vec<Conflict>) -> Ripple<'a> {
         let (settings, activity, met) = Default::default();
-        Ripple { state, ahead: changed, settings, activity, unmet: conflicts, met }
+        Ripple {
+            state,
+            ahead: changed,
+            settings,
+            activity,
+            unmet: conflicts,
+            met,
+        }
     }
 
     /// The defaults of a package are known before its options become active.
     pub fn load(&mut self, package: usize) {
         let model = &self.state.model;
         let entities = model.definitions.packages[package].entities.clone();
-        entities.clone().filter(|id| model.entity(*id).default.is_some()).for_each(|id| self.set(id));
-        let is_inside = |id: &Id| model.links[*id].parent.is_some_and(|parent| model.entity(parent).package >= package);
-        entities.clone().filter(|id| !is_inside(id)).for_each(|id| self.switch(id));
+        entities
+            .clone()
+            .filter(|id| model.entity(*id).default.is_some())
+            .for_each(|id| self.set(id));
+        let is_inside = |id: &Id| {
+            model.links[*id]
+                .parent
+                .is_some_and(|parent| model.entity(parent).package >= package)
+        };
+        entities
+            .clone()
+            .filter(|id| !is_inside(id))
+            .for_each(|id| self.switch(id));
         self.set(entities.start);
     }
 
@@ -53,9 +70,9 @@ impl<'a> Ripple<'a> {
     }
 
     fn switch(&mut self, id: Id) {
-        let is_parent_reached = self.state.model.links[id]
-            .parent
-            .is_none_or(|parent| !self.ahead.activity.contains(&parent) && !self.ahead.settings.contains(&parent));
+        let is_parent_reached = self.state.model.links[id].parent.is_none_or(|parent| {
+            !self.ahead.activity.contains(&parent) && !self.ahead.settings.contains(&parent)
+        });
         if is_parent_reached && self.ahead.activity.remove(&id) {
             self.activity.push_back(id);
             self.recount(id);
@@ -66,8 +83,12 @@ impl<'a> Ripple<'a> {
     fn recount(&mut self, implementer: Id) {
         let model = &self.state.model;
         let is_waiting = self.ahead.activity.contains(&implementer);
-        for interface in
-            model.entity(implementer).implements.iter().filter_map(|name| model.find(name)).filter(|_| !is_waiting)
+        for interface in model
+            .entity(implementer)
+            .implements
+            .iter()
+            .filter_map(|name| model.find(name))
+            .filter(|_| !is_waiting)
         {
             self.ahead.settings.remove(&interface);
             if !self.settings.contains(&interface) {
@@ -78,9 +99,16 @@ impl<'a> Ripple<'a> {
 
     pub fn spread(&mut self) {
         let model = &self.state.model;
-        while let Some(id) = self.settings.pop_front().or_else(|| self.activity.pop_front()) {
+        while let Some(id) = self
+            .settings
+            .pop_front()
+            .or_else(|| self.activity.pop_front())
+        {
             self.meet(id, |_| true);
-            let children = model.tree.children(model.links[id].node[0]).filter_map(|node| model.tree[node].option);
+            let children = model
+                .tree
+                .children(model.links[id].node[0])
+                .filter_map(|node| model.tree[node].option);
             children.for_each(|child| self.switch(super::model::id_of(child)));
             let reads = |expr: &Expr| expr.names().any(|name| *name == model.entity(id).name);
             for user in model.links[id].referrers.iter().copied() {
@@ -101,13 +129,16 @@ impl<'a> Ripple<'a> {
 
     fn meet(&mut self, id: Id, is_checked: impl Fn(Fault) -> bool) {
         if !self.ahead.activity.contains(&id) && self.is_due(id) {
-            self.met.extend(self.unmet.extract_if(.., |conflict| conflict.id == id && is_checked(conflict.fault)));
+            self.met.extend(self.unmet.extract_if(.., |conflict| {
+                conflict.id == id && is_checked(conflict.fault)
+            }));
         }
     }
 
     /// An interface that objects to its count does so only once the last of its implementers is in.
     fn is_due(&self, id: Id) -> bool {
-        let is_pending = |other: &Id| self.ahead.activity.contains(other) || self.ahead.settings.contains(other);
+        let is_pending =
+            |other: &Id| self.ahead.activity.contains(other) || self.ahead.settings.contains(other);
         !self.state.model.links[id]
             .implementers
             .iter()

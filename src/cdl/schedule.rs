@@ -45,15 +45,29 @@ impl Schedule {
         let (mut groups, mut group_of) = (Vec::new(), vec![0; tasks.node_count()]);
         for mut members in petgraph::algo::kosaraju_scc(&tasks) {
             members.sort();
-            members.iter().for_each(|member| group_of[member.index()] = groups.len() as u32);
+            members
+                .iter()
+                .for_each(|member| group_of[member.index()] = groups.len() as u32);
             let task = |number: usize| (number / ASPECTS.len(), ASPECTS[number % ASPECTS.len()]);
-            groups.push(Group { tasks: members.iter().map(|member| task(member.index())).collect(), is_cycle: false });
+            groups.push(Group {
+                tasks: members.iter().map(|member| task(member.index())).collect(),
+                is_cycle: false,
+            });
         }
-        let mut between: Vec<(u32, u32)> =
-            edges.iter().map(|(a, b)| (group_of[*a as usize], group_of[*b as usize])).collect();
-        between.extract_if(.., |(a, b)| a == b).for_each(|(group, _)| groups[group as usize].is_cycle = true);
-        let graph = Graph::new(groups.len(), &between, None).expect("the groups have taken in every cycle");
-        Schedule { graph, groups, group_of }
+        let mut between: Vec<(u32, u32)> = edges
+            .iter()
+            .map(|(a, b)| (group_of[*a as usize], group_of[*b as usize]))
+            .collect();
+        between
+            .extract_if(.., |(a, b)| a == b)
+            .for_each(|(group, _)| groups[group as usize].is_cycle = true);
+        let graph =
+            Graph::new(groups.len(), &between, None).expect("the groups have taken in every cycle");
+        Schedule {
+            graph,
+            groups,
+            group_of,
+        }
     }
 
     pub fn group_of(&self, task: Task) -> u32 {
@@ -66,17 +80,32 @@ fn needs(definitions: &Definitions, links: &[Links]) -> Vec<(u32, u32)> {
     let mut edges = Vec::new();
     for (id, (entity, links)) in definitions.entities.iter().zip(links).enumerate() {
         let mut add = |aspect: Aspect, others: &[Id], exprs: &mut dyn Iterator<Item = &Expr>| {
-            let named = exprs.flat_map(Expr::names).filter_map(|name| definitions.names.get(name));
+            let named = exprs
+                .flat_map(Expr::names)
+                .filter_map(|name| definitions.names.get(name));
             for other in named.chain(others) {
                 edges.extend(
-                    [Aspect::Activity, Aspect::Setting].map(|read| (number((id, aspect)), number((*other, read)))),
+                    [Aspect::Activity, Aspect::Setting]
+                        .map(|read| (number((id, aspect)), number((*other, read)))),
                 );
             }
         };
         let parent = links.parent;
-        add(Aspect::Activity, parent.as_slice(), &mut entity.active_if.iter().map(|goal| &goal.content));
-        add(Aspect::Setting, &links.implementers, &mut entity.default.iter().map(|default| &default.content));
-        add(Aspect::Conflicts, &[id, parent.unwrap_or(id)], &mut entity.exprs());
+        add(
+            Aspect::Activity,
+            parent.as_slice(),
+            &mut entity.active_if.iter().map(|goal| &goal.content),
+        );
+        add(
+            Aspect::Setting,
+            &links.implementers,
+            &mut entity.default.iter().map(|default| &default.content),
+        );
+        add(
+            Aspect::Conflicts,
+            &[id, parent.unwrap_or(id)],
+            &mut entity.exprs(),
+        );
     }
     edges
 }

@@ -51,13 +51,29 @@ impl Definitions {
     pub fn load(&mut self, repository: &Repository, name: &str, release: Release) -> Result<()> {
         let (id, store) = (self.entities.len(), &repository.stores[release.store]);
         if let Some(other) = self.names.insert(name.into(), id) {
-            let clash = Diagnostic::error(format!("the package {name} cannot be loaded, since its name is in use"));
+            let clash = Diagnostic::error(format!(
+                "the package {name} cannot be loaded, since its name is in use"
+            ));
             return Err(self.sources.locate(clash, self.entities[other].place));
         }
         let (class, flavor, package) = (Class::Package, Flavor::BoolData, self.packages.len());
-        self.entities.push(Entity { name: name.into(), class, flavor, package, ..Entity::default() });
+        self.entities.push(Entity {
+            name: name.into(),
+            class,
+            flavor,
+            package,
+            ..Entity::default()
+        });
         let (define_header, include_dir, include_files, library, tcl) = Default::default();
-        let package = Package { entities: id..id, release, define_header, include_dir, include_files, library, tcl };
+        let package = Package {
+            entities: id..id,
+            release,
+            define_header,
+            include_dir,
+            include_files,
+            library,
+            tcl,
+        };
         let mut reader = Reader {
             definitions: self,
             store,
@@ -69,7 +85,11 @@ impl Definitions {
         };
         let mut tcl = Tcl::new();
         let outcome = reader.run_file(&mut tcl, &repository.packages[name].script, None);
-        let Reader { package, has_package_command, .. } = reader;
+        let Reader {
+            package,
+            has_package_command,
+            ..
+        } = reader;
         match outcome {
             Err(Stop::Error(message, None)) => return Err(Diagnostic::error(message)),
             Err(stop) => return Err(stop.located(&self.sources, self.entities[id].place)),
@@ -79,7 +99,11 @@ impl Definitions {
             }
             Ok(()) => {}
         }
-        self.packages.push(Package { entities: id..self.entities.len(), tcl, ..package });
+        self.packages.push(Package {
+            entities: id..self.entities.len(),
+            tcl,
+            ..package
+        });
         Ok(())
     }
 }
@@ -108,12 +132,27 @@ impl Host for Reader<'_> {
 
 impl Reader<'_> {
     fn run_file(&mut self, tcl: &mut Tcl, file: &str, included_at: Option<Place>) -> Outcome<()> {
-        let [usual, other] = ["cdl/", ""].map(|inner| format!("{}/{inner}{file}", self.package.release.path));
-        let name = if !self.store.is_file(&usual) && self.store.is_file(&other) { other } else { usual };
+        let [usual, other] =
+            ["cdl/", ""].map(|inner| format!("{}/{inner}{file}", self.package.release.path));
+        let name = if !self.store.is_file(&usual) && self.store.is_file(&other) {
+            other
+        } else {
+            usual
+        };
         let path = self.store.path(&name);
-        let unreadable = |cause| Stop::Error(Diagnostic::io("read", &path, &cause).message().into(), included_at);
+        let unreadable = |cause| {
+            Stop::Error(
+                Diagnostic::io("read", &path, &cause).message().into(),
+                included_at,
+            )
+        };
         let text = Arc::new(self.store.read(&name).map_err(unreadable)?);
-        let file = self.definitions.sources.add(File { name, path, text: text.clone(), included_at });
+        let file = self.definitions.sources.add(File {
+            name,
+            path,
+            text: text.clone(),
+            included_at,
+        });
         if included_at.is_none() {
             self.definitions.entities[self.container].place = Place { file, line: 1 };
         }
@@ -121,49 +160,97 @@ impl Reader<'_> {
     }
 
     fn define(&mut self, tcl: &mut Tcl, class: Class, words: &[Word]) -> Outcome<()> {
-        let [command, name, body] = words else { return usage(&format!("{} NAME {{...}}", class.command())) };
+        let [command, name, body] = words else {
+            return usage(&format!("{} NAME {{...}}", class.command()));
+        };
         let (start, in_file) = (command.span.start, command.place.file);
         if let Some(outer) = self.open.map(|outer| &mut self.definitions.entities[outer]) {
             if !outer.class.is_container() || class == Class::Package {
-                return error(format!("{} cannot stand inside {}", class.command(), outer.name));
+                return error(format!(
+                    "{} cannot stand inside {}",
+                    class.command(),
+                    outer.name
+                ));
             }
-            if outer.place.file == in_file && (outer.definition.start..outer.definition.end).contains(&start) {
+            if outer.place.file == in_file
+                && (outer.definition.start..outer.definition.end).contains(&start)
+            {
                 outer.definition.end = start;
             }
         }
         let id = self.declare(class, &name.text())?;
         let entity = &mut self.definitions.entities[id];
-        (entity.place, entity.definition) = (command.place, Span { start, end: body.span.end });
-        let container = if class.is_container() { id } else { self.container };
-        let outer = (std::mem::replace(&mut self.container, container), self.open.replace(id), self.script.take());
+        (entity.place, entity.definition) = (
+            command.place,
+            Span {
+                start,
+                end: body.span.end,
+            },
+        );
+        let container = if class.is_container() {
+            id
+        } else {
+            self.container
+        };
+        let outer = (
+            std::mem::replace(&mut self.container, container),
+            self.open.replace(id),
+            self.script.take(),
+        );
         let outcome = tcl.evaluate(self, body).and_then(|_| {
             self.open = None;
-            self.script.take().map_or(Ok(()), |(file, place)| self.run_file(tcl, &file, Some(place)))
+            self.script.take().map_or(Ok(()), |(file, place)| {
+                self.run_file(tcl, &file, Some(place))
+            })
         });
         (self.container, self.open, self.script) = outer;
         outcome
     }
 
     fn declare(&mut self, class: Class, name: &str) -> Outcome<Id> {
-        let Definitions { entities, names, sources, packages } = &mut *self.definitions;
+        let Definitions {
+            entities,
+            names,
+            sources,
+            packages,
+        } = &mut *self.definitions;
         let own = self.package.entities.start;
         if class == Class::Package {
             let is_repeated = std::mem::replace(&mut self.has_package_command, true);
             return match is_repeated || *entities[own].name != *name {
-                true => error(format!("this script must define the package {}, once", entities[own].name)),
+                true => error(format!(
+                    "this script must define the package {}, once",
+                    entities[own].name
+                )),
                 false => Ok(own),
             };
         }
         if entities.len() >= MOST_ENTITIES {
-            return error(format!("there are more options than the limit of {MOST_ENTITIES}"));
+            return error(format!(
+                "there are more options than the limit of {MOST_ENTITIES}"
+            ));
         }
         let name = Name::from(name);
         if let Some(other) = names.insert(name.clone(), entities.len()) {
-            return error(format!("{name} is already defined, at {}", sources.label(entities[other].place)));
+            return error(format!(
+                "{name} is already defined, at {}",
+                sources.label(entities[other].place)
+            ));
         }
-        let flavor = if class == Class::Interface { Flavor::Data } else { Flavor::Bool };
+        let flavor = if class == Class::Interface {
+            Flavor::Data
+        } else {
+            Flavor::Bool
+        };
         let (package, container) = (packages.len(), Some(self.container));
-        entities.push(Entity { name, class, flavor, package, container, ..Entity::default() });
+        entities.push(Entity {
+            name,
+            class,
+            flavor,
+            package,
+            container,
+            ..Entity::default()
+        });
         Ok(entities.len() - 1)
     }
 }

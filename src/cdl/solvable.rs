@@ -25,9 +25,18 @@ impl Solvable for Config {
     fn undefined(&self) -> Vec<Undefined> {
         let (model, mut undefined) = (self.model(), Vec::new());
         for entity in &model.definitions.entities {
-            for name in entity.exprs().flat_map(Expr::names).chain(&entity.implements) {
-                if model.find(name).is_none() && model.repository.providers().defining(name).is_empty() {
-                    undefined.push(Undefined { name: name.to_string(), first_use: entity.place });
+            for name in entity
+                .exprs()
+                .flat_map(Expr::names)
+                .chain(&entity.implements)
+            {
+                if model.find(name).is_none()
+                    && model.repository.providers().defining(name).is_empty()
+                {
+                    undefined.push(Undefined {
+                        name: name.to_string(),
+                        first_use: entity.place,
+                    });
                 }
             }
         }

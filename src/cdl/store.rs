@@ -17,7 +17,11 @@ pub enum Store {
 
 impl Store {
     pub fn root(&self) -> Option<&Path> {
-        if let Store::Disk(root) = self { Some(root) } else { None }
+        if let Store::Disk(root) = self {
+            Some(root)
+        } else {
+            None
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -47,14 +51,35 @@ impl Store {
         let mut entries: Vec<(String, bool)> = match self {
             Store::Disk(root) => {
                 let is_folder = |entry: &std::fs::DirEntry| {
-                    entry.file_type().is_ok_and(|kind| kind.is_dir() || (kind.is_symlink() && entry.path().is_dir()))
+                    entry.file_type().is_ok_and(|kind| {
+                        kind.is_dir() || (kind.is_symlink() && entry.path().is_dir())
+                    })
                 };
-                let entries = std::fs::read_dir(root.join(folder)).into_iter().flatten().flatten();
-                entries.map(|entry| (entry.file_name().to_string_lossy().into(), is_folder(&entry))).collect()
+                let entries = std::fs::read_dir(root.join(folder))
+                    .into_iter()
+                    .flatten()
+                    .flatten();
+                entries
+                    .map(|entry| {
+                        (
+                            entry.file_name().to_string_lossy().into(),
+                            is_folder(&entry),
+                        )
+                    })
+                    .collect()
             }
             Store::BuiltIn(files) => {
-                let inside = files.iter().filter_map(|(path, _)| path.strip_prefix(folder)?.strip_prefix('/'));
-                inside.map(|path| (path.split('/').next().unwrap_or(path).into(), path.contains('/'))).collect()
+                let inside = files
+                    .iter()
+                    .filter_map(|(path, _)| path.strip_prefix(folder)?.strip_prefix('/'));
+                inside
+                    .map(|path| {
+                        (
+                            path.split('/').next().unwrap_or(path).into(),
+                            path.contains('/'),
+                        )
+                    })
+                    .collect()
             }
         };
         entries.retain(|(name, _)| !name.starts_with('.') && name != "CVS");
@@ -69,7 +94,9 @@ impl Store {
         while let Some(inner) = waiting.pop() {
             for (name, is_folder) in self.list(format!("{folder}/{inner}").trim_end_matches('/')) {
                 match is_folder {
-                    true if inner.matches('/').count() < DEEPEST_FOLDER => waiting.push(format!("{inner}{name}/")),
+                    true if inner.matches('/').count() < DEEPEST_FOLDER => {
+                        waiting.push(format!("{inner}{name}/"))
+                    }
                     true => {}
                     false => files.push(format!("{inner}{name}")),
                 }

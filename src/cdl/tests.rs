@@ -14,18 +14,36 @@ const NUMBERS: [&str; 3] = ["0", "2", "3"];
 
 /// Over the first `known` options.
 fn expression(rng: &mut Rng, known: usize, depth: usize) -> String {
-    let name = if known == 0 || rng.u8(..12) == 0 { "ABSENT".into() } else { format!("O{}", rng.usize(..known)) };
+    let name = if known == 0 || rng.u8(..12) == 0 {
+        "ABSENT".into()
+    } else {
+        format!("O{}", rng.usize(..known))
+    };
     let mut inner = || expression(rng, known, depth.saturating_sub(1));
-    let (a, b) = if depth > 0 { (inner(), inner()) } else { Default::default() };
+    let (a, b) = if depth > 0 {
+        (inner(), inner())
+    } else {
+        Default::default()
+    };
     match rng.u8(..if depth > 0 { 14 } else { 8 }) {
         0..=2 => name,
         3 => format!("!{name}"),
-        4 => format!("({name} {} {})", rng.choice(["==", "!=", ">=", "<"]).unwrap(), rng.u8(..4)),
-        5 => format!("{}({name})", rng.choice(["is_active", "is_enabled"]).unwrap()),
+        4 => format!(
+            "({name} {} {})",
+            rng.choice(["==", "!=", ">=", "<"]).unwrap(),
+            rng.u8(..4)
+        ),
+        5 => format!(
+            "{}({name})",
+            rng.choice(["is_active", "is_enabled"]).unwrap()
+        ),
         6 | 7 => rng.u8(..4).to_string(),
         8 => format!("({name} ? {a} : {b})"),
         9 => format!("({a} {} {b})", rng.choice(["+", "*", "/", "=="]).unwrap()),
-        _ => format!("({a} {} {b})", rng.choice(["&&", "||", "implies", "xor"]).unwrap()),
+        _ => format!(
+            "({a} {} {b})",
+            rng.choice(["&&", "||", "implies", "xor"]).unwrap()
+        ),
     }
 }
 
@@ -34,32 +52,56 @@ fn random_config(rng: &mut Rng, size: usize, has_cycles: bool) -> Config {
     let interface = rng.usize(1..size);
     for index in 0..size {
         let known = if has_cycles { size } else { index };
-        let flavor = rng.choice(["bool", "bool", "bool", "data", "booldata", "none"]).unwrap();
+        let flavor = rng
+            .choice(["bool", "bool", "bool", "data", "booldata", "none"])
+            .unwrap();
         let mut body = Vec::new();
         if index != interface {
             body.push(format!("flavor {flavor}"));
-            let default = rng.choice(["default_value", "default_value", "calculated"]).unwrap();
+            let default = rng
+                .choice(["default_value", "default_value", "calculated"])
+                .unwrap();
             body.push(format!("{default} {{{}}}", expression(rng, known, 1)));
             body.extend(
                 (flavor.ends_with("data") && default != "calculated")
                     .then(|| format!("legal_values {}", NUMBERS.join(" "))),
             );
             body.extend(
-                (known < interface || has_cycles).then(|| format!("implements O{interface}")).filter(|_| rng.bool()),
+                (known < interface || has_cycles)
+                    .then(|| format!("implements O{interface}"))
+                    .filter(|_| rng.bool()),
             );
         }
-        body.extend((rng.u8(..4) == 0).then(|| format!("active_if {{{}}}", expression(rng, known, 1))));
-        body.extend((rng.u8(..3) == 0 && known > 0).then(|| format!("parent O{}", rng.usize(..known))));
-        body.extend(rng.bool().then(|| format!("requires {{{}}}", expression(rng, size, 1))));
+        body.extend(
+            (rng.u8(..4) == 0).then(|| format!("active_if {{{}}}", expression(rng, known, 1))),
+        );
+        body.extend(
+            (rng.u8(..3) == 0 && known > 0).then(|| format!("parent O{}", rng.usize(..known))),
+        );
+        body.extend(
+            rng.bool()
+                .then(|| format!("requires {{{}}}", expression(rng, size, 1))),
+        );
         script += &format!(
             "cdl_{} O{index} {{\n{}\n}}\n",
-            if index == interface { "interface" } else { "component" },
+            if index == interface {
+                "interface"
+            } else {
+                "component"
+            },
             body.join("\n")
         );
     }
-    let files = [("ecos.db", "package P { directory p; script p.cdl }"), ("p/current/p.cdl", &script)];
-    let repository =
-        Arc::new(Repository::open(vec![Store::BuiltIn(files.map(|(a, b)| (a.into(), b.into())).into())]).unwrap());
+    let files = [
+        ("ecos.db", "package P { directory p; script p.cdl }"),
+        ("p/current/p.cdl", &script),
+    ];
+    let repository = Arc::new(
+        Repository::open(vec![Store::BuiltIn(
+            files.map(|(a, b)| (a.into(), b.into())).into(),
+        )])
+        .unwrap(),
+    );
     let mut setup = Setup::default();
     setup.add(&repository, "P").unwrap();
     Config::new(repository, setup).unwrap().0
@@ -80,11 +122,23 @@ fn settings(config: &Config, option: OptionId) -> Vec<Value> {
 
 fn random_edit(rng: &mut Rng, config: &Config) -> Edit {
     let option = rng.choice(config.options().to_vec()).unwrap();
-    Edit { option, value: rng.choice(settings(config, option)).filter(|_| rng.u8(..5) > 0) }
+    Edit {
+        option,
+        value: rng
+            .choice(settings(config, option))
+            .filter(|_| rng.u8(..5) > 0),
+    }
 }
 
 fn outcome(state: &State) -> impl PartialEq + std::fmt::Debug + use<> {
-    (state.slots.iter().map(|slot| slot.values.clone()).collect::<Vec<_>>(), state.conflicts.clone())
+    (
+        state
+            .slots
+            .iter()
+            .map(|slot| slot.values.clone())
+            .collect::<Vec<_>>(),
+        state.conflicts.clone(),
+    )
 }
 
 #[test]
@@ -94,14 +148,33 @@ fn edits_and_undo_give_what_evaluating_from_scratch_gives() {
         let mut config = random_config(&mut rng, 9, seed % 2 == 0);
         for _ in 0..25 {
             let before = config.copy();
-            let edits: Vec<Edit> = (0..rng.usize(1..3)).map(|_| random_edit(&mut rng, &config)).collect();
-            let changes = if rng.u8(..4) == 0 { config.undo() } else { config.apply(&edits) };
+            let edits: Vec<Edit> = (0..rng.usize(1..3))
+                .map(|_| random_edit(&mut rng, &config))
+                .collect();
+            let changes = if rng.u8(..4) == 0 {
+                config.undo()
+            } else {
+                config.apply(&edits)
+            };
             let fresh = State::new(
                 config.state.model.clone(),
-                config.state.slots.iter().map(|slot| slot.given.clone()).collect(),
+                config
+                    .state
+                    .slots
+                    .iter()
+                    .map(|slot| slot.given.clone())
+                    .collect(),
             );
-            assert_eq!(outcome(&config.state), outcome(&fresh), "seed {seed}\n{}", script_of(&config));
-            let differing = config.options().iter().filter(|option| config.value(**option) != before.value(**option));
+            assert_eq!(
+                outcome(&config.state),
+                outcome(&fresh),
+                "seed {seed}\n{}",
+                script_of(&config)
+            );
+            let differing = config
+                .options()
+                .iter()
+                .filter(|option| config.value(**option) != before.value(**option));
             assert_eq!(changes.len(), differing.count(), "seed {seed}");
         }
     }
@@ -113,15 +186,37 @@ fn resolving_keeps_user_values_adds_no_conflict_and_survives_saving() {
     for seed in seeds(200) {
         let mut rng = Rng::with_seed(seed);
         let mut config = random_config(&mut rng, 8, seed % 2 == 0);
-        config.apply(&[random_edit(&mut rng, &config), random_edit(&mut rng, &config)]);
+        config.apply(&[
+            random_edit(&mut rng, &config),
+            random_edit(&mut rng, &config),
+        ]);
         let before = config.copy();
         config.resolve(None, Arrival::Together);
-        assert!(config.options().iter().all(|option| config.input(*option) == before.input(*option)), "seed {seed}");
-        assert!(config.conflicts().len() <= before.conflicts().len(), "seed {seed}\n{}", script_of(&config));
+        assert!(
+            config
+                .options()
+                .iter()
+                .all(|option| config.input(*option) == before.input(*option)),
+            "seed {seed}"
+        );
+        assert!(
+            config.conflicts().len() <= before.conflicts().len(),
+            "seed {seed}\n{}",
+            script_of(&config)
+        );
         settled += before.conflicts().len() - config.conflicts().len();
         let mut reread = before.copy();
-        assert_eq!(reread.load_file("saved", &config.render(Format::Full)).diagnostics, []);
-        assert_eq!(reread.render(Format::Minimal), config.render(Format::Minimal), "seed {seed}");
+        assert_eq!(
+            reread
+                .load_file("saved", &config.render(Format::Full))
+                .diagnostics,
+            []
+        );
+        assert_eq!(
+            reread.render(Format::Minimal),
+            config.render(Format::Minimal),
+            "seed {seed}"
+        );
         assert_eq!(reread.conflicts(), config.conflicts(), "seed {seed}");
     }
     assert!(settled > 50);
@@ -137,15 +232,29 @@ fn brute_force(
     let Some((option, rest)) = open.split_first() else {
         let tolerated = config.conflicts();
         config.apply(edits);
-        if config.conflicts().iter().all(|option| tolerated.contains(option)) {
-            found.push((edits.clone(), config.options().iter().map(|option| config.value(*option).clone()).collect()));
+        if config
+            .conflicts()
+            .iter()
+            .all(|option| tolerated.contains(option))
+        {
+            found.push((
+                edits.clone(),
+                config
+                    .options()
+                    .iter()
+                    .map(|option| config.value(*option).clone())
+                    .collect(),
+            ));
         }
         config.undo();
         return;
     };
     brute_force(config, rest, edits, found);
     for value in settings(config, *option) {
-        edits.push(Edit { option: *option, value: Some(value) });
+        edits.push(Edit {
+            option: *option,
+            value: Some(value),
+        });
         brute_force(config, rest, edits, found);
         edits.pop();
     }
@@ -159,32 +268,73 @@ fn the_solver_agrees_with_brute_force() {
         let has_cycles = seed % 4 == 0;
         let mut config = random_config(&mut rng, 6, has_cycles);
         config.apply(&[random_edit(&mut rng, &config)]);
-        let is_settable = |option: &OptionId| config.model().entity(super::model::id_of(*option)).is_settable();
-        let (open, mut found): (Vec<OptionId>, _) =
-            (config.options().iter().copied().filter(is_settable).collect(), Vec::new());
+        let is_settable = |option: &OptionId| {
+            config
+                .model()
+                .entity(super::model::id_of(*option))
+                .is_settable()
+        };
+        let (open, mut found): (Vec<OptionId>, _) = (
+            config
+                .options()
+                .iter()
+                .copied()
+                .filter(is_settable)
+                .collect(),
+            Vec::new(),
+        );
         brute_force(&mut config.copy(), &open, &mut Vec::new(), &mut found);
         for (index, option) in config.options().iter().copied().enumerate() {
-            for goal in settings(&config, option).into_iter().map(|value| Goal::new(option, value)) {
-                let context = format!("seed {seed}, {}\n{}", config.assignment(&goal), script_of(&config));
-                let sets_goal = |edits: &Vec<Edit>| !open.contains(&option) || edits.contains(&Edit::from(&goal));
-                let ways = found.iter().filter(|(edits, values)| values[index] == goal.value && sets_goal(edits));
-                let fewest = ways.map(|(edits, _)| edits.iter().filter(|edit| edit.option != option).count()).min();
+            for goal in settings(&config, option)
+                .into_iter()
+                .map(|value| Goal::new(option, value))
+            {
+                let context = format!(
+                    "seed {seed}, {}\n{}",
+                    config.assignment(&goal),
+                    script_of(&config)
+                );
+                let sets_goal = |edits: &Vec<Edit>| {
+                    !open.contains(&option) || edits.contains(&Edit::from(&goal))
+                };
+                let ways = found
+                    .iter()
+                    .filter(|(edits, values)| values[index] == goal.value && sets_goal(edits));
+                let fewest = ways
+                    .map(|(edits, _)| edits.iter().filter(|edit| edit.option != option).count())
+                    .min();
                 let aim = Aim::Values(vec![goal.clone()]);
                 match solver(&config).fix(&aim, &[], &limit()) {
                     Verdict::Satisfied => assert!(config.holds(&goal), "{context}"),
                     Verdict::Fixable(fixes) => {
                         let mut fixed = config.copy();
-                        fixed.apply(&fixes[0].settings().iter().chain([&goal]).map(Edit::from).collect::<Vec<_>>());
+                        fixed.apply(
+                            &fixes[0]
+                                .settings()
+                                .iter()
+                                .chain([&goal])
+                                .map(Edit::from)
+                                .collect::<Vec<_>>(),
+                        );
                         assert!(
                             fixed.holds(&goal)
-                                && fixed.conflicts().iter().all(|option| config.conflicts().contains(option)),
+                                && fixed
+                                    .conflicts()
+                                    .iter()
+                                    .all(|option| config.conflicts().contains(option)),
                             "{context}"
                         );
-                        assert!(fewest != Some(0) || fixes[0].changes.is_empty(), "{context}");
+                        assert!(
+                            fewest != Some(0) || fixes[0].changes.is_empty(),
+                            "{context}"
+                        );
                         fixable += 1;
                     }
                     Verdict::Impossible => {
-                        assert!(fewest.is_none() && is_proof_sufficient(&config, &aim, &[]), "{context}");
+                        assert!(
+                            fewest.is_none() && is_proof_sufficient(&config, &aim, &[]),
+                            "{context}"
+                        );
                         impossible += 1;
                     }
                     _ => {
@@ -195,5 +345,8 @@ fn the_solver_agrees_with_brute_force() {
             }
         }
     }
-    assert!(fixable > 300 && impossible > 300 && unknown * 20 < impossible, "{fixable} {impossible} {unknown}");
+    assert!(
+        fixable > 300 && impossible > 300 && unknown * 20 < impossible,
+        "{fixable} {impossible} {unknown}"
+    );
 }

@@ -18,7 +18,11 @@ fn pieces(mut text: &str) -> Vec<Piece> {
         pieces.push(match first {
             '0'..='9' => Piece::Number(text[..digits].parse().unwrap_or(u64::MAX)),
             '.' | '-' | '_' => Piece::Separator,
-            letter => Piece::Letter(if pieces.is_empty() && letter == 'V' { 'v' } else { letter }),
+            letter => Piece::Letter(if pieces.is_empty() && letter == 'V' {
+                'v'
+            } else {
+                letter
+            }),
         });
         text = &text[digits.max(first.len_utf8())..];
     }
@@ -35,8 +39,12 @@ pub fn newest_first(a: &str, b: &str) -> Ordering {
 pub fn numbers(version: &str) -> [String; 3] {
     let mut rest = version;
     [(); 3].map(|()| {
-        let Some(start) = rest.find(|c: char| c.is_ascii_digit()) else { return "-1".into() };
-        let end = rest[start..].find(|c: char| !c.is_ascii_digit()).map_or(rest.len(), |length| start + length);
+        let Some(start) = rest.find(|c: char| c.is_ascii_digit()) else {
+            return "-1".into();
+        };
+        let end = rest[start..]
+            .find(|c: char| !c.is_ascii_digit())
+            .map_or(rest.len(), |length| start + length);
         let number = rest[start - usize::from(rest[..start].ends_with('-'))..end].to_owned();
         rest = &rest[end..];
         number

@@ -15,7 +15,12 @@ use crate::source::{Diagnostic, Result};
 /// Run it in a source tree or a build folder to open the screen. Pass variables as you would to
 /// make: yconfig ARCH=arm64 LLVM=1 O=build. With a command, they go before it.
 #[derive(Parser)]
-#[command(name = "yconfig", version, subcommand_precedence_over_arg = true, max_term_width = 100)]
+#[command(
+    name = "yconfig",
+    version,
+    subcommand_precedence_over_arg = true,
+    max_term_width = 100
+)]
 #[command(
     after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags and `ecos` exit 1 on an error, as their originals do."
 )]
@@ -257,9 +262,14 @@ impl ConfFlags {
             (self.mod2yesconfig, ConfMode::Rewrite(Tri::M, Tri::Y)),
             (self.mod2noconfig, ConfMode::Rewrite(Tri::M, Tri::N)),
         ];
-        let with_file =
-            self.defconfig.clone().map(ConfMode::Defconfig).or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
-        with_file.or(switches.into_iter().find_map(|(is_given, mode)| is_given.then_some(mode)))
+        let with_file = self
+            .defconfig
+            .clone()
+            .map(ConfMode::Defconfig)
+            .or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
+        with_file.or(switches
+            .into_iter()
+            .find_map(|(is_given, mode)| is_given.then_some(mode)))
     }
 }
 
@@ -271,14 +281,24 @@ impl Arguments {
                 && variable(word).is_some()
             {
                 let tip = format!("a variable goes before the command: yconfig {word} ...");
-                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+                error.insert(
+                    ContextKind::Suggested,
+                    ContextValue::StyledStrs(vec![tip.into()]),
+                );
             }
             error.exit()
         })
     }
 
     pub fn directions(&self) -> Result<Directions> {
-        let Common { model, config, dialect, no_cache, no_shell, .. } = &self.common;
+        let Common {
+            model,
+            config,
+            dialect,
+            no_cache,
+            no_shell,
+            ..
+        } = &self.common;
         let mut directions = Directions {
             model: model.clone(),
             config: config.clone(),
@@ -293,10 +313,16 @@ impl Arguments {
             in_place: self.conf.mode().is_some(),
         };
         for word in &self.words {
-            match (variable(word), instead_of_make_target(word).filter(|_| self.conf.mode().is_none())) {
+            match (
+                variable(word),
+                instead_of_make_target(word).filter(|_| self.conf.mode().is_none()),
+            ) {
                 (Some((name, value)), _) => directions.variables.push((name.into(), value.into())),
                 (None, Some(advice)) => {
-                    return Err(Diagnostic::error(format!("`{word}` is a target of make, not a model")).note(advice));
+                    return Err(Diagnostic::error(format!(
+                        "`{word}` is a target of make, not a model"
+                    ))
+                    .note(advice));
                 }
                 _ if directions.model.is_none() => directions.model = Some(word.into()),
                 _ => {
@@ -312,17 +338,27 @@ impl Arguments {
 }
 
 fn variable(word: &str) -> Option<(&str, &str)> {
-    let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    let is_name = |name: &str| {
+        !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
     word.split_once('=').filter(|(name, _)| is_name(name))
 }
 
 fn instead_of_make_target(word: &str) -> Option<String> {
-    let is_flag = || Arguments::command().get_arguments().any(|flag| flag.get_long() == Some(word));
+    let is_flag = || {
+        Arguments::command()
+            .get_arguments()
+            .any(|flag| flag.get_long() == Some(word))
+    };
     match word {
         _ if !word.ends_with("config") || word.contains('/') || Path::new(word).exists() => None,
-        "menuconfig" | "nconfig" | "xconfig" | "gconfig" => Some("plain `yconfig` opens the screen".into()),
+        "menuconfig" | "nconfig" | "xconfig" | "gconfig" => {
+            Some("plain `yconfig` opens the screen".into())
+        }
         "savedefconfig" => Some("try --savedefconfig defconfig".into()),
-        _ if word == "defconfig" || word.ends_with("_defconfig") => Some(format!("try --defconfig {word}")),
+        _ if word == "defconfig" || word.ends_with("_defconfig") => {
+            Some(format!("try --defconfig {word}"))
+        }
         _ if word.ends_with(".config") => Some(format!("try `merge {word}`")),
         _ => (word != "config" && is_flag()).then(|| format!("try --{word}")),
     }

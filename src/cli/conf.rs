@@ -8,7 +8,9 @@ use super::output::{Progress, report, say};
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds, Parsed, Reading, read_config};
 use crate::model::{Engine, Format, Request, Tri};
 use crate::project::KconfigProject;
-use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place};
+use crate::source::{
+    self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place,
+};
 use crate::workspace::{dropped_numbers, refusal_without_shell};
 
 struct Run<'a> {
@@ -44,20 +46,34 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
         (run, tried) = (Run::new(project, loaded, silent), None);
     }
     run.warn(complaints);
-    run.held_back.take().into_iter().flatten().for_each(Speech::print);
+    run.held_back
+        .take()
+        .into_iter()
+        .flatten()
+        .for_each(Speech::print);
     let is_stale = tried.unwrap_or_else(|| run.configure(mode))?;
     run.report_unmet_dependencies()?;
     if let ConfMode::ListNew { .. } = mode {
         return Ok(());
     }
-    refusal_without_shell(loader.skipped_probe().or(project.skipped_command.as_deref())).map_or(Ok(()), Err)?;
+    refusal_without_shell(
+        loader
+            .skipped_probe()
+            .or(project.skipped_command.as_deref()),
+    )
+    .map_or(Ok(()), Err)?;
     run.report_changed_inputs();
     // The process ends next, and freeing the model piece by piece would take a twelfth of its time.
     let mut run = std::mem::ManuallyDrop::new(run);
     match mode {
         ConfMode::SaveDefconfig(name) => {
             run.config.recompute_as_conf();
-            save(&project.setting.folder.join(name), &run.config.render(Format::Minimal), Backup::None).map(drop)
+            save(
+                &project.setting.folder.join(name),
+                &run.config.render(Format::Minimal),
+                Backup::None,
+            )
+            .map(drop)
         }
         _ => {
             if is_stale || !run.keeps_config(mode) {
@@ -79,9 +95,20 @@ impl Speech {
 
 impl<'a> Run<'a> {
     fn new(project: &'a KconfigProject, loaded: Loaded, silent: bool) -> Run<'a> {
-        let messages = loaded.messages.iter().map(|message| Speech::Result(format!("{message}\n")));
-        let held_back = messages.chain([Speech::Diagnostics(loaded.warnings)]).collect();
-        Run { project, config: loaded.config, silent, asked: Default::default(), held_back: Some(held_back) }
+        let messages = loaded
+            .messages
+            .iter()
+            .map(|message| Speech::Result(format!("{message}\n")));
+        let held_back = messages
+            .chain([Speech::Diagnostics(loaded.warnings)])
+            .collect();
+        Run {
+            project,
+            config: loaded.config,
+            silent,
+            asked: Default::default(),
+            held_back: Some(held_back),
+        }
     }
 
     fn speak(&mut self, speech: Speech) {
@@ -96,7 +123,9 @@ impl<'a> Run<'a> {
     }
 
     fn is_set(&self, variable: &str) -> bool {
-        self.project.variable(variable).is_some_and(|value| !value.is_empty())
+        self.project
+            .variable(variable)
+            .is_some_and(|value| !value.is_empty())
     }
 
     fn keeps_config(&self, mode: &ConfMode) -> bool {
@@ -112,11 +141,17 @@ impl<'a> Run<'a> {
     /// Returns whether the saved file was out of date.
     fn configure(&mut self, mode: &ConfMode) -> Result<bool> {
         let answers_all = self.config.model().dialect.answer_all_modes;
-        let mut terminal =
-            Terminal { echoes: !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()), has_ended: false };
+        let mut terminal = Terminal {
+            echoes: !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()),
+            has_ended: false,
+        };
         let is_stale = match mode {
-            ConfMode::Defconfig(name) => self.start_from(name, &self.project.read_defconfig(name)?)?,
-            ConfMode::All(_) | ConfMode::AllDefault | ConfMode::Random => self.seed(mode).map(|()| true)?,
+            ConfMode::Defconfig(name) => {
+                self.start_from(name, &self.project.read_defconfig(name)?)?
+            }
+            ConfMode::All(_) | ConfMode::AllDefault | ConfMode::Random => {
+                self.seed(mode).map(|()| true)?
+            }
             _ => self.start_from_config()?,
         };
         if is_stale && self.keeps_config(mode) {
@@ -125,7 +160,9 @@ impl<'a> Run<'a> {
             ));
         }
         match mode {
-            ConfMode::All(level) if answers_all => self.config.interview(Asking::Nobody(Some(*level)), &mut Unheard)?,
+            ConfMode::All(level) if answers_all => self
+                .config
+                .interview(Asking::Nobody(Some(*level)), &mut Unheard)?,
             ConfMode::Defconfig(_) | ConfMode::AllDefault | ConfMode::OldDefault if answers_all => {
                 self.config.interview(Asking::Nobody(None), &mut Unheard)?;
             }
@@ -134,7 +171,9 @@ impl<'a> Run<'a> {
             ConfMode::Random => self.randomize()?,
             ConfMode::Rewrite(from, to) => self.config.rewrite_tristates(*from, *to),
             ConfMode::AskAll => self.config.interview(Asking::Everything, &mut terminal)?,
-            ConfMode::AskNew | ConfMode::Sync => self.config.interview(Asking::New, &mut terminal)?,
+            ConfMode::AskNew | ConfMode::Sync => {
+                self.config.interview(Asking::New, &mut terminal)?
+            }
             ConfMode::ListNew { help } => say(&self.config.list_new(*help)),
             ConfMode::OldDefault | ConfMode::SaveDefconfig(_) => {}
         }
@@ -143,12 +182,22 @@ impl<'a> Run<'a> {
 
     fn parse(&mut self, name: &str, text: &str) -> Result<Parsed> {
         let mut parsed = read_config(self.config.model(), name, text, Reading::AsConf);
-        if self.project.variable("KCONFIG_WARN_UNKNOWN_SYMBOLS").is_some() {
-            parsed.contents.diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
+        if self
+            .project
+            .variable("KCONFIG_WARN_UNKNOWN_SYMBOLS")
+            .is_some()
+        {
+            parsed
+                .contents
+                .diagnostics
+                .retain(|diagnostic| diagnostic.severity() != Severity::Note);
             let warning = |(unknown, line): &(String, u32)| {
                 Diagnostic::warning(format!("unknown symbol: {unknown}")).at(name, *line)
             };
-            parsed.contents.diagnostics.extend(parsed.unknown.iter().map(warning));
+            parsed
+                .contents
+                .diagnostics
+                .extend(parsed.unknown.iter().map(warning));
             parsed.conf_warns |= !parsed.unknown.is_empty();
         }
         self.warn(std::mem::take(&mut parsed.contents.diagnostics));
@@ -160,18 +209,30 @@ impl<'a> Run<'a> {
 
     fn check_warnings(&self, any: bool) -> Result<()> {
         let is_fatal = any && self.project.variable("KCONFIG_WERROR").is_some();
-        if is_fatal { Err(Diagnostic::error("there were warnings, and KCONFIG_WERROR is set")) } else { Ok(()) }
+        if is_fatal {
+            Err(Diagnostic::error(
+                "there were warnings, and KCONFIG_WERROR is set",
+            ))
+        } else {
+            Ok(())
+        }
     }
 
     fn start_from(&mut self, name: &str, text: &str) -> Result<bool> {
         let parsed = self.parse(name, text)?;
         let differs = self.config.start_as_conf(Some(&parsed.contents.requests));
-        self.warn(dropped_numbers(&self.config, name, &parsed.contents.requests));
+        self.warn(dropped_numbers(
+            &self.config,
+            name,
+            &parsed.contents.requests,
+        ));
         Ok(differs || parsed.conf_warns || !parsed.unknown.is_empty())
     }
 
     fn start_from_config(&mut self) -> Result<bool> {
-        let Some(start) = self.project.start(&mut self.config)? else { return Ok(self.config.start_as_conf(None)) };
+        let Some(start) = self.project.start(&mut self.config)? else {
+            return Ok(self.config.start_as_conf(None));
+        };
         if start.is_fallback {
             self.announce(&format!("using defaults found in {}", start.name));
         }
@@ -196,46 +257,85 @@ impl<'a> Run<'a> {
         let requests: Option<Vec<Request>> = match self.project.variable("KCONFIG_ALLCONFIG") {
             None => None,
             Some("" | "1") => {
-                let name = if self.project.read_optional(usual)?.is_some() { usual } else { "all.config" };
-                let missing = || {
-                    Diagnostic::error(format!("KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"))
+                let name = if self.project.read_optional(usual)?.is_some() {
+                    usual
+                } else {
+                    "all.config"
                 };
-                Some(self.parse(name, &self.project.read_optional(name)?.ok_or_else(missing)?)?.contents.requests)
+                let missing = || {
+                    Diagnostic::error(format!(
+                        "KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"
+                    ))
+                };
+                Some(
+                    self.parse(
+                        name,
+                        &self.project.read_optional(name)?.ok_or_else(missing)?,
+                    )?
+                    .contents
+                    .requests,
+                )
             }
-            Some(name) => Some(self.parse(name, &self.project.read_defconfig(name)?)?.contents.requests),
+            Some(name) => Some(
+                self.parse(name, &self.project.read_defconfig(name)?)?
+                    .contents
+                    .requests,
+            ),
         };
         self.config.seed_as_conf(requests.as_deref());
         Ok(())
     }
 
     fn randomize(&mut self) -> Result<()> {
-        let odds = Odds::parse(self.project.variable("KCONFIG_PROBABILITY").unwrap_or_default());
+        let odds = Odds::parse(
+            self.project
+                .variable("KCONFIG_PROBABILITY")
+                .unwrap_or_default(),
+        );
         let odds = odds.ok_or_else(|| {
             Diagnostic::error("KCONFIG_PROBABILITY must be N, Y:M or BOOL:Y:M, in percent, with Y + M at most 100")
         })?;
-        let given = self.project.variable("KCONFIG_SEED").filter(|text| !text.is_empty()).map(|text| {
-            let digits = text.strip_prefix("0x").or(text.strip_prefix("0X"));
-            let seed = digits.map_or_else(|| text.parse(), |digits| i64::from_str_radix(digits, 16));
-            seed.map(|seed| seed as u32).map_err(|_| Diagnostic::error(format!("KCONFIG_SEED is not a number: {text}")))
-        });
+        let given = self
+            .project
+            .variable("KCONFIG_SEED")
+            .filter(|text| !text.is_empty())
+            .map(|text| {
+                let digits = text.strip_prefix("0x").or(text.strip_prefix("0X"));
+                let seed =
+                    digits.map_or_else(|| text.parse(), |digits| i64::from_str_radix(digits, 16));
+                seed.map(|seed| seed as u32)
+                    .map_err(|_| Diagnostic::error(format!("KCONFIG_SEED is not a number: {text}")))
+            });
         let seed = given.transpose()?.unwrap_or_else(|| fastrand::u32(..));
         say(&format!("KCONFIG_SEED={seed:#X}\n"));
-        self.config.fill(Fill::Random(fastrand::Rng::with_seed(seed.into()), odds));
+        self.config
+            .fill(Fill::Random(fastrand::Rng::with_seed(seed.into()), odds));
         self.config.reload_until_stable();
         Ok(())
     }
 
     fn report_unmet_dependencies(&self) -> Result<()> {
         let unmet = self.config.conflicts();
-        unmet.iter().for_each(|option| super::output::complain(&self.config.unmet_dependency_warning(*option)));
+        unmet.iter().for_each(|option| {
+            super::output::complain(&self.config.unmet_dependency_warning(*option))
+        });
         self.check_warnings(!unmet.is_empty())
     }
 
     fn report_changed_inputs(&self) {
         let (config, (file, requests)) = (&self.config, &self.asked);
         let warning = |Request { goal, line }: &Request| {
-            let is_lost = config.input(goal.option).is_none_or(|input| *input == goal.value) && !config.holds(goal);
-            let message = || format!("{} becomes {}", config.assignment(goal), config.spelled(goal.option));
+            let is_lost = config
+                .input(goal.option)
+                .is_none_or(|input| *input == goal.value)
+                && !config.holds(goal);
+            let message = || {
+                format!(
+                    "{} becomes {}",
+                    config.assignment(goal),
+                    config.spelled(goal.option)
+                )
+            };
             is_lost.then(|| Diagnostic::warning(message()).at(file, *line))
         };
         report(&requests.iter().filter_map(warning).collect::<Vec<_>>());
@@ -247,7 +347,11 @@ impl<'a> Run<'a> {
             true => write_in_place(path, &text).map(|()| Saved::Written)?,
             false => save(path, &text, Backup::Keep)?,
         };
-        let verb = if saved == Saved::Written { "configuration written to" } else { "No change to" };
+        let verb = if saved == Saved::Written {
+            "configuration written to"
+        } else {
+            "No change to"
+        };
         self.announce(&format!("{verb} {}", self.project.config_name));
         Ok(())
     }
@@ -264,19 +368,31 @@ impl<'a> Run<'a> {
         }
         let output = self.config.build_output();
         let write = |name: &str, text: &str| source::replace_for_build(&folder.join(name), text);
-        write(&format!("{auto_conf}.cmd"), &self.config.make_rules(auto_conf))?;
+        write(
+            &format!("{auto_conf}.cmd"),
+            &self.config.make_rules(auto_conf),
+        )?;
         let old = source::read(&auto_conf_path).unwrap_or_default();
         let stamps = auto_conf_path.parent().unwrap_or(Path::new("."));
         self.config
             .stale_stamps(&old, &output.auto_conf)
             .iter()
             .try_for_each(|stamp| write_in_place(&stamps.join(stamp), ""))?;
-        write(named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h"), &output.header)?;
+        write(
+            named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h"),
+            &output.header,
+        )?;
         if !wanted.no_rustc_cfg {
-            write(named("KCONFIG_RUSTCCFG", "include/generated/rustc_cfg"), &output.rustc_cfg)?;
+            write(
+                named("KCONFIG_RUSTCCFG", "include/generated/rustc_cfg"),
+                &output.rustc_cfg,
+            )?;
         }
         if wanted.tristate_conf {
-            write(named("KCONFIG_TRISTATE", "include/config/tristate.conf"), &output.tristate_conf)?;
+            write(
+                named("KCONFIG_TRISTATE", "include/config/tristate.conf"),
+                &output.tristate_conf,
+            )?;
         }
         // Last, because make takes it as the sign that all the others are done.
         write(auto_conf, &output.auto_conf)
@@ -290,9 +406,16 @@ impl Console for Terminal {
 
     fn hear(&mut self) -> Option<String> {
         let mut line = Vec::new();
-        if std::io::Read::take(std::io::stdin().lock(), 1 << 20).read_until(b'\n', &mut line).unwrap_or(0) == 0 {
+        if std::io::Read::take(std::io::stdin().lock(), 1 << 20)
+            .read_until(b'\n', &mut line)
+            .unwrap_or(0)
+            == 0
+        {
             if !std::mem::replace(&mut self.has_ended, true) {
-                report(&[Diagnostic::new(Severity::Note, "the input has ended; taking the defaults")]);
+                report(&[Diagnostic::new(
+                    Severity::Note,
+                    "the input has ended; taking the defaults",
+                )]);
             }
             return None;
         }

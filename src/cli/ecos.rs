@@ -121,12 +121,23 @@ impl Ecos {
             EcosCommand::Resolve => true,
             _ => !self.no_resolve,
         };
-        let arrival =
-            if matches!(self.command, EcosCommand::Add { .. }) { Arrival::OneByOne } else { Arrival::Together };
-        let inferred = if resolves { config.resolve(earlier.as_ref(), arrival) } else { Vec::new() };
+        let arrival = if matches!(self.command, EcosCommand::Add { .. }) {
+            Arrival::OneByOne
+        } else {
+            Arrival::Together
+        };
+        let inferred = if resolves {
+            config.resolve(earlier.as_ref(), arrival)
+        } else {
+            Vec::new()
+        };
         for option in inferred.into_iter().filter(|_| !self.quiet) {
             let value = config.value(option);
-            let shown = if let Value::Text(text) = value { text.to_string() } else { config.spell(option, value) };
+            let shown = if let Value::Text(text) = value {
+                text.to_string()
+            } else {
+                config.spell(option, value)
+            };
             say(&format!(
                 "U {}, new inferred value {}\n",
                 config.name(option),
@@ -143,7 +154,9 @@ impl Ecos {
             EcosCommand::Export { file } if may_go_on => {
                 _ = source::save(file, &config.render(Format::Minimal), Backup::None)?
             }
-            EcosCommand::Export { .. } => report(&[refusal(&format!("{} is not exported", savefile.display()))]),
+            EcosCommand::Export { .. } => {
+                report(&[refusal(&format!("{} is not exported", savefile.display()))])
+            }
             command => {
                 source::save(savefile, &config.render(Format::Full), Backup::Keep)?;
                 if matches!(command, EcosCommand::Tree) {
@@ -155,12 +168,18 @@ impl Ecos {
     }
 
     /// The configuration after the command, and before it if that is another.
-    fn configure(&self, project: &EcosProject, savefile: &Path) -> Result<(Config, Option<Config>)> {
+    fn configure(
+        &self,
+        project: &EcosProject,
+        savefile: &Path,
+    ) -> Result<(Config, Option<Config>)> {
         let repository = &project.repository;
         let open = |setup: Setup| {
             let (config, contents) = Config::new(repository.clone(), setup)?;
-            let (errors, others): (Vec<_>, Vec<_>) =
-                contents.diagnostics.into_iter().partition(|diagnostic| diagnostic.severity() == Severity::Error);
+            let (errors, others): (Vec<_>, Vec<_>) = contents
+                .diagnostics
+                .into_iter()
+                .partition(|diagnostic| diagnostic.severity() == Severity::Error);
             report(&others);
             errors.split_last().map_or(Ok(config), |(last, earlier)| {
                 report(earlier);
@@ -170,14 +189,23 @@ impl Ecos {
         let mut earlier = None;
         if !matches!(self.command, EcosCommand::New { .. }) {
             let text = source::read_named(savefile)?;
-            earlier.insert(open(Setup::read(repository, &savefile.to_string_lossy(), &text)?)?).remember_file(&text);
+            earlier
+                .insert(open(Setup::read(
+                    repository,
+                    &savefile.to_string_lossy(),
+                    &text,
+                )?)?)
+                .remember_file(&text);
         }
         let mut setup = earlier.as_ref().map(Config::setup).unwrap_or_default();
         let is_changed = self.change(&mut setup, repository)?;
-        let mut config = earlier.take_if(|_| !is_changed).map_or_else(|| open(setup), Ok)?;
+        let mut config = earlier
+            .take_if(|_| !is_changed)
+            .map_or_else(|| open(setup), Ok)?;
         if self.enable_debug || self.disable_debug {
-            let option =
-                config.find(DEBUG_OPTION).ok_or_else(|| Diagnostic::error(format!("{DEBUG_OPTION} is not loaded")))?;
+            let option = config
+                .find(DEBUG_OPTION)
+                .ok_or_else(|| Diagnostic::error(format!("{DEBUG_OPTION} is not loaded")))?;
             config.apply(&[(&Goal::new(option, Value::Tri(self.enable_debug.into()))).into()]);
         }
         Ok((config, earlier))
@@ -187,8 +215,16 @@ impl Ecos {
         let complaints = config.complaints();
         for (index, (option, complaint)) in complaints.iter().enumerate() {
             let lines: Vec<_> = complaint.lines().map(printable).collect();
-            say(&format!("C {}, {}\n", config.name(*option), lines.join("\n  ")));
-            if self.verbose && complaints.get(index + 1).is_none_or(|(next, _)| next != option) {
+            say(&format!(
+                "C {}, {}\n",
+                config.name(*option),
+                lines.join("\n  ")
+            ));
+            if self.verbose
+                && complaints
+                    .get(index + 1)
+                    .is_none_or(|(next, _)| next != option)
+            {
                 say(&advice(config, Aim::Peaceful(*option)));
             }
         }
@@ -206,19 +242,26 @@ impl Ecos {
         }
         let here = current_folder()?;
         let files = config.build_tree(&Layout::new(&here, self.prefix.as_deref()))?;
-        files.iter().try_for_each(|(path, text)| update_for_build(path, text).map(drop))
+        files
+            .iter()
+            .try_for_each(|(path, text)| update_for_build(path, text).map(drop))
     }
 }
 
 fn refusal(what: &str) -> Diagnostic {
-    Diagnostic::error(format!("{what}, since there are conflicts")).note("settle them, or pass --ignore-errors")
+    Diagnostic::error(format!("{what}, since there are conflicts"))
+        .note("settle them, or pass --ignore-errors")
 }
 
 impl Ecos {
     /// Returns whether the command is one that changes the setup.
     fn change(&self, setup: &mut Setup, repository: &Repository) -> Result<bool> {
         match &self.command {
-            EcosCommand::New { target, template, version } => {
+            EcosCommand::New {
+                target,
+                template,
+                version,
+            } => {
                 setup.set_target(repository, target)?;
                 setup.set_template(repository, template, version.as_deref().unwrap_or_default())
             }
@@ -226,17 +269,25 @@ impl Ecos {
             EcosCommand::Template { template, version } => {
                 setup.set_template(repository, template, version.as_deref().unwrap_or_default())
             }
-            EcosCommand::Add { packages } => packages.iter().try_for_each(|name| setup.add(repository, name)),
-            EcosCommand::Remove { packages } => packages.iter().try_for_each(|name| setup.remove(repository, name)),
-            EcosCommand::Version { version, packages } => {
-                packages.iter().try_for_each(|name| setup.set_version(repository, name, version))
-            }
-            EcosCommand::Import { file } if self.ignore_errors => {
-                setup.import_what_loads(repository, &file.to_string_lossy(), &source::read_named(file)?)
-            }
-            EcosCommand::Import { file } => {
-                setup.import(repository, &file.to_string_lossy(), &source::read_named(file)?)
-            }
+            EcosCommand::Add { packages } => packages
+                .iter()
+                .try_for_each(|name| setup.add(repository, name)),
+            EcosCommand::Remove { packages } => packages
+                .iter()
+                .try_for_each(|name| setup.remove(repository, name)),
+            EcosCommand::Version { version, packages } => packages
+                .iter()
+                .try_for_each(|name| setup.set_version(repository, name, version)),
+            EcosCommand::Import { file } if self.ignore_errors => setup.import_what_loads(
+                repository,
+                &file.to_string_lossy(),
+                &source::read_named(file)?,
+            ),
+            EcosCommand::Import { file } => setup.import(
+                repository,
+                &file.to_string_lossy(),
+                &source::read_named(file)?,
+            ),
             _ => return Ok(false),
         }
         .map(|()| true)
@@ -244,12 +295,16 @@ impl Ecos {
 }
 
 fn advice(config: &Config, aim: Aim) -> String {
-    let advice =
-        Question { aims: vec![aim], in_full: true }.answer_now(&mut *config.solver(crate::cdl::surcharge()), &[], &[]);
+    let advice = Question {
+        aims: vec![aim],
+        in_full: true,
+    }
+    .answer_now(&mut *config.solver(crate::cdl::surcharge()), &[], &[]);
     let text = match &advice.verdict {
-        Verdict::Fixable(fixes) => {
-            fixes.iter().map(|fix| format!("Fix: set {}\n", assignments(config, &fix.settings()))).collect()
-        }
+        Verdict::Fixable(fixes) => fixes
+            .iter()
+            .map(|fix| format!("Fix: set {}\n", assignments(config, &fix.settings())))
+            .collect(),
         Verdict::Unknown => "No fix was found, and no proof that there is none.\n".into(),
         _ => format!(
             "No values settle this:\n{}{}",
@@ -261,9 +316,14 @@ fn advice(config: &Config, aim: Aim) -> String {
 }
 
 fn listing(repository: &Repository) -> String {
-    let words = |words: &mut dyn Iterator<Item = &String>| words.map(|word| format!(" {word}")).collect::<String>();
+    let words = |words: &mut dyn Iterator<Item = &String>| {
+        words.map(|word| format!(" {word}")).collect::<String>()
+    };
     let mut text = String::new();
-    for (what, listings) in [("Package", &repository.packages), ("Target", &repository.targets)] {
+    for (what, listings) in [
+        ("Package", &repository.packages),
+        ("Target", &repository.targets),
+    ] {
         for (name, listing) in listings {
             let releases = repository.releases(name);
             let versions = words(&mut releases.iter().map(|release| &release.version));
@@ -278,7 +338,12 @@ fn listing(repository: &Repository) -> String {
         }
     }
     for name in repository.templates() {
-        let versions = words(&mut repository.template_releases(&name).iter().map(|release| &release.version));
+        let versions = words(
+            &mut repository
+                .template_releases(&name)
+                .iter()
+                .map(|release| &release.version),
+        );
         text += &format!("Template {name}:\n versions:{versions}\n");
     }
     text

@@ -4,7 +4,9 @@ use serde_json::json;
 
 use super::Outcome;
 use super::output::report;
-use super::present::{assignments, changes_json, changes_text, effects_text, goals, reasons_json, reasons_text};
+use super::present::{
+    assignments, changes_json, changes_text, effects_text, goals, reasons_json, reasons_text,
+};
 use super::solving::advise;
 use crate::model::Goal;
 use crate::source::{Diagnostic, Result, Saved};
@@ -15,13 +17,21 @@ pub fn save(workspace: &mut Workspace) -> Result<String> {
     let name = workspace.project.config_name.clone();
     let saved = workspace.save_unasked()?;
     let engine = workspace.engine();
-    for conflict in engine.conflicts().into_iter().map(|option| engine.explain_conflict(option)) {
+    for conflict in engine
+        .conflicts()
+        .into_iter()
+        .map(|option| engine.explain_conflict(option))
+    {
         let warning = Diagnostic::warning(crate::model::words(engine, &conflict.fact));
         report(&[reasons_text(engine, &conflict.because)
             .lines()
             .fold(warning, |warning, line| warning.note(&line[2..]))]);
     }
-    Ok(if saved == Saved::Written { format!("Saved {name}\n") } else { format!("No change to {name}\n") })
+    Ok(if saved == Saved::Written {
+        format!("Saved {name}\n")
+    } else {
+        format!("No change to {name}\n")
+    })
 }
 
 pub fn set(workspace: &mut Workspace, words: &[String], may_fix: bool) -> Result<Outcome> {
@@ -55,9 +65,17 @@ pub fn set(workspace: &mut Workspace, words: &[String], may_fix: bool) -> Result
             json: json!({"status": "locked", "saved": false, "reasons": reasons_json(engine, &all)}),
         });
     }
-    let (changes, effects): (Vec<_>, Vec<_>) =
-        changed.into_iter().partition(|change| needed.iter().chain(&goals).any(|set| set.option == change.option));
+    let (changes, effects): (Vec<_>, Vec<_>) = changed.into_iter().partition(|change| {
+        needed
+            .iter()
+            .chain(&goals)
+            .any(|set| set.option == change.option)
+    });
     let json = json!({"status": "satisfied", "saved": true, "changes": changes_json(engine, &changes), "effects": changes_json(engine, &effects)});
     let text = changes_text(engine, &changes, "") + &effects_text(engine, &effects, "  ");
-    Ok(Outcome { is_yes: true, text: text + &save(workspace)?, json })
+    Ok(Outcome {
+        is_yes: true,
+        text: text + &save(workspace)?,
+        json,
+    })
 }

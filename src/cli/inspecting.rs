@@ -15,10 +15,19 @@ use crate::workspace::{Index, Workspace, compare};
 
 pub fn get(workspace: &Workspace, names: &[String]) -> Result<Outcome> {
     let engine = workspace.engine();
-    let options = names.iter().map(|name| resolve(engine, name)).collect::<Result<Vec<_>>>()?;
+    let options = names
+        .iter()
+        .map(|name| resolve(engine, name))
+        .collect::<Result<Vec<_>>>()?;
     // A script wants the bytes as they are saved, not as they would be shown.
-    let line = |option: &OptionId| format!("{}={}\n", engine.name(*option), engine.spelled(*option));
-    let entry = |option: &OptionId| (engine.name(*option).to_owned(), json!(readable(&engine.spelled(*option))));
+    let line =
+        |option: &OptionId| format!("{}={}\n", engine.name(*option), engine.spelled(*option));
+    let entry = |option: &OptionId| {
+        (
+            engine.name(*option).to_owned(),
+            json!(readable(&engine.spelled(*option))),
+        )
+    };
     Ok(Outcome {
         is_yes: true,
         text: options.iter().map(line).collect(),
@@ -42,8 +51,14 @@ fn option_json(engine: &dyn Engine, option: OptionId, node: NodeId) -> Json {
 pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
     let (engine, tree) = (workspace.engine(), workspace.engine().tree());
     let nodes = Index::new(engine).search(engine, query);
-    let named =
-        |node: NodeId| Some((tree[node].option.filter(|option| engine.find(engine.name(*option)).is_some())?, node));
+    let named = |node: NodeId| {
+        Some((
+            tree[node]
+                .option
+                .filter(|option| engine.find(engine.name(*option)).is_some())?,
+            node,
+        ))
+    };
     let hits: Vec<(OptionId, NodeId)> = nodes.into_iter().filter_map(named).collect();
     let line = |(option, node): &(OptionId, NodeId)| {
         let place = tree
@@ -55,7 +70,11 @@ pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
         format!(
             "{:40} {:6} {}\n",
             present(engine, *option),
-            if engine.is_changeable(*option) { "" } else { "locked" },
+            if engine.is_changeable(*option) {
+                ""
+            } else {
+                "locked"
+            },
             printable(&place)
         )
     };
@@ -63,10 +82,17 @@ pub fn search(workspace: &Workspace, query: &str, limit: usize) -> Outcome {
     if shown.len() < hits.len() {
         report(&[Diagnostic::new(
             source::Severity::Note,
-            format!("showing {} of {}; --limit shows more", shown.len(), hits.len()),
+            format!(
+                "showing {} of {}; --limit shows more",
+                shown.len(),
+                hits.len()
+            ),
         )]);
     }
-    let found: Vec<Json> = shown.iter().map(|(option, node)| option_json(engine, *option, *node)).collect();
+    let found: Vec<Json> = shown
+        .iter()
+        .map(|(option, node)| option_json(engine, *option, *node))
+        .collect();
     Outcome {
         is_yes: !hits.is_empty(),
         text: shown.iter().map(line).collect(),
@@ -80,7 +106,10 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     let own_model = workspace.model_for(&new.to_string_lossy(), &new_text)?;
     let mut engine = own_model.unwrap_or_else(|| workspace.engine().fork());
     // Where a file can add options, both must have added theirs first.
-    for text in [&old_text, &new_text].into_iter().filter(|_| workspace.engine().novelty().is_some()) {
+    for text in [&old_text, &new_text]
+        .into_iter()
+        .filter(|_| workspace.engine().novelty().is_some())
+    {
         engine.load_file("either file", text);
     }
     let engine = &*engine;
@@ -90,31 +119,67 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
         report(&contents.diagnostics);
         Ok((loaded, contents))
     };
-    let (old_name, (old, old_file), (new, new_file)) = (old.display(), load(old, &old_text)?, load(new, &new_text)?);
-    let [old_refused, new_refused] =
-        [&old_file, &new_file].map(|file| file.refused.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
-    let (old_lost, new_lost) = (overruled(&*old, &old_file, &new_file), overruled(&*new, &new_file, &old_file));
+    let (old_name, (old, old_file), (new, new_file)) =
+        (old.display(), load(old, &old_text)?, load(new, &new_text)?);
+    let [old_refused, new_refused] = [&old_file, &new_file].map(|file| {
+        file.refused
+            .iter()
+            .map(|(name, _)| name.clone())
+            .collect::<Vec<_>>()
+    });
+    let (old_lost, new_lost) = (
+        overruled(&*old, &old_file, &new_file),
+        overruled(&*new, &new_file, &old_file),
+    );
     let (old_parts, new_parts) = (old_file.parts, new_file.parts);
     let difference = compare(&*old, &*new);
     let only = |these: &[String], those: &[String]| -> Vec<String> {
-        these.iter().filter(|name| !those.contains(name)).cloned().collect()
+        these
+            .iter()
+            .filter(|name| !those.contains(name))
+            .cloned()
+            .collect()
     };
-    let (only_old, only_new) = (only(&old_refused, &new_refused), only(&new_refused, &old_refused));
+    let (only_old, only_new) = (
+        only(&old_refused, &new_refused),
+        only(&new_refused, &old_refused),
+    );
     if !only_old.is_empty() || !old_lost.is_empty() {
-        let note =
-            format!("both files are read in this model; `yconfig -c {old_name} check` also lists what is new in it");
+        let note = format!(
+            "both files are read in this model; `yconfig -c {old_name} check` also lists what is new in it"
+        );
         report(&[Diagnostic::new(source::Severity::Note, note)]);
     }
-    let listed = |names: &[String]| names.iter().map(|name| format!("  {name}\n")).collect::<String>();
+    let listed = |names: &[String]| {
+        names
+            .iter()
+            .map(|name| format!("  {name}\n"))
+            .collect::<String>()
+    };
     let sections = [
         ("Packages added", listed(&only(&new_parts, &old_parts))),
         ("Packages removed", listed(&only(&old_parts, &new_parts))),
         ("Causes", changes_text(engine, &difference.causes, "  ")),
-        ("Consequences", changes_text(engine, &difference.consequences, "  ")),
-        ("Only in the old file, and does not hold", changes_text(engine, &old_lost, "  ")),
-        ("Only in the new file, and does not hold", changes_text(engine, &new_lost, "  ")),
-        ("Only in the old file, and ignored by this model", listed(&only_old)),
-        ("Only in the new file, and ignored by this model", listed(&only_new)),
+        (
+            "Consequences",
+            changes_text(engine, &difference.consequences, "  "),
+        ),
+        (
+            "Only in the old file, and does not hold",
+            changes_text(engine, &old_lost, "  "),
+        ),
+        (
+            "Only in the new file, and does not hold",
+            changes_text(engine, &new_lost, "  "),
+        ),
+        (
+            "Only in the old file, and ignored by this model",
+            listed(&only_old),
+        ),
+        (
+            "Only in the new file, and ignored by this model",
+            listed(&only_new),
+        ),
     ];
     let text: String = sections
         .iter()
@@ -131,14 +196,19 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
         "unknown_in_old": only_old,
         "unknown_in_new": only_new,
     });
-    Ok(Outcome { is_yes: text.is_empty(), text, json })
+    Ok(Outcome {
+        is_yes: text.is_empty(),
+        text,
+        json,
+    })
 }
 
 /// What loading changes in a file, except where the other file has the same line.
 fn overruled(loaded: &dyn Engine, file: &Contents, other: &Contents) -> Vec<Change> {
     let shared: FxHashSet<&Goal> = other.requests.iter().map(|request| &request.goal).collect();
     let goals = file.requests.iter().map(|request| &request.goal);
-    let lost = goals.filter(|goal| loaded.saves_defaults() && !loaded.holds(goal) && !shared.contains(goal));
+    let lost = goals
+        .filter(|goal| loaded.saves_defaults() && !loaded.holds(goal) && !shared.contains(goal));
     lost.map(|Goal { option, value }| Change {
         option: *option,
         from: value.clone(),
@@ -151,10 +221,16 @@ pub fn export(workspace: &Workspace, format: ExportFormat) -> Outcome {
     let engine = workspace.engine();
     if matches!(format, ExportFormat::Dimacs) {
         let text = workspace.solver().dimacs();
-        return Outcome { is_yes: true, json: json!({"dimacs": text}), text };
+        return Outcome {
+            is_yes: true,
+            json: json!({"dimacs": text}),
+            text,
+        };
     }
     let described = |option: &OptionId| {
-        let node = engine.main_node(*option).filter(|node| engine.is_listed(*node))?;
+        let node = engine
+            .main_node(*option)
+            .filter(|node| engine.is_listed(*node))?;
         let mut object = option_json(engine, *option, node);
         object["help"] = json!(engine.help(node).map(|help| readable(&help).into_owned()));
         for Relation { heading, options } in engine.relations(*option) {
@@ -164,5 +240,9 @@ pub fn export(workspace: &Workspace, format: ExportFormat) -> Outcome {
         Some(object)
     };
     let json = json!({"title": readable(engine.tree().title()), "options": engine.options().iter().filter_map(described).collect::<Vec<_>>()});
-    Outcome { is_yes: true, text: format!("{json:#}\n"), json }
+    Outcome {
+        is_yes: true,
+        text: format!("{json:#}\n"),
+        json,
+    }
 }

@@ -32,7 +32,11 @@ pub struct Outcome {
 
 impl Outcome {
     fn text(text: String) -> Outcome {
-        Outcome { is_yes: true, json: serde_json::json!({"text": text}), text }
+        Outcome {
+            is_yes: true,
+            json: serde_json::json!({"text": text}),
+            text,
+        }
     }
 }
 
@@ -44,7 +48,8 @@ pub fn main() -> ExitCode {
         Ok(false) => ExitCode::from(1),
         Err(error) => {
             report(&[error]);
-            let stands_in = arguments.conf.mode().is_some() || matches!(arguments.command, Some(Task::Ecos(_)));
+            let stands_in =
+                arguments.conf.mode().is_some() || matches!(arguments.command, Some(Task::Ecos(_)));
             ExitCode::from(if stands_in { 1 } else { 2 })
         }
     }
@@ -52,32 +57,52 @@ pub fn main() -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<bool> {
     let outcome = match (arguments.conf.mode(), &arguments.command) {
-        (Some(_), Some(_)) => return Err(Diagnostic::error("conf's flags cannot be combined with a command")),
+        (Some(_), Some(_)) => {
+            return Err(Diagnostic::error(
+                "conf's flags cannot be combined with a command",
+            ));
+        }
         (Some(mode), None) => {
             let Language::Kconfig(project) = project(arguments)?.language else {
-                return Err(Diagnostic::error("conf's flags are for Kconfig; eCos has `yconfig ecos`"));
+                return Err(Diagnostic::error(
+                    "conf's flags are for Kconfig; eCos has `yconfig ecos`",
+                ));
             };
             return conf::run(&project, &mode, arguments.conf.silent).map(|()| true);
         }
-        (None, Some(Task::Ecos(ecos))) => return ecos.run(&arguments.common, arguments.demo.is_some()),
+        (None, Some(Task::Ecos(ecos))) => {
+            return ecos.run(&arguments.common, arguments.demo.is_some());
+        }
         (None, Some(Task::Completions { shell })) => Outcome::text(manual::completions(*shell)),
         (None, Some(Task::Manual)) => Outcome::text(manual::man_page()),
         (None, None) => {
             let project = project(arguments)?;
             crate::tui::require_terminal()?;
-            return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?).map(|()| true);
+            return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?)
+                .map(|()| true);
         }
         (None, Some(Task::Common(command))) => match (command, project(arguments)?) {
             (Command::Check { rules: None }, project) if project.is_formula() => {
-                let workspaces = project.parts()?.into_iter().map(open).collect::<Result<Vec<_>>>()?;
-                workspaces.iter().take(1).for_each(|workspace| report(&workspace.warnings()));
+                let workspaces = project
+                    .parts()?
+                    .into_iter()
+                    .map(open)
+                    .collect::<Result<Vec<_>>>()?;
+                workspaces
+                    .iter()
+                    .take(1)
+                    .for_each(|workspace| report(&workspace.warnings()));
                 checking::conformance(&workspaces)
             }
             // The process ends next, and freeing the model piece by piece would take a tenth of its time.
             (_, project) => perform(command, &mut ManuallyDrop::new(open(project)?))?,
         },
     };
-    say(&if arguments.common.json { format!("{:#}\n", outcome.json) } else { outcome.text });
+    say(&if arguments.common.json {
+        format!("{:#}\n", outcome.json)
+    } else {
+        outcome.text
+    });
     Ok(outcome.is_yes)
 }
 
@@ -95,7 +120,9 @@ fn project(arguments: &Arguments) -> Result<Project> {
 
 fn open(project: Project) -> Result<Workspace> {
     let mut workspace = Workspace::open(project, &mut Progress::reporter())?;
-    workspace.confirm(&mut Progress::reporter()).map(|()| workspace)
+    workspace
+        .confirm(&mut Progress::reporter())
+        .map(|()| workspace)
 }
 
 fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
@@ -103,7 +130,8 @@ fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
     match command {
         Command::Diff { .. } if has_parts => {}
         _ if has_parts && workspace.start().is_none() => {
-            let error = Diagnostic::error(format!("there is no {} yet", workspace.project.config_name));
+            let error =
+                Diagnostic::error(format!("there is no {} yet", workspace.project.config_name));
             return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
         }
         _ if has_parts || workspace.project.is_formula() => {}
@@ -113,22 +141,34 @@ fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
         Command::Diff { .. } | Command::Lint => workspace.start_from(None)?,
         _ => {}
     }
-    let is_about_all = matches!(command, Command::Diff { .. } | Command::Lint | Command::Count { .. });
+    let is_about_all = matches!(
+        command,
+        Command::Diff { .. } | Command::Lint | Command::Count { .. }
+    );
     if !is_about_all && !matches!(command, Command::Check { .. }) {
         report(workspace.start_note().as_slice());
     }
     report(&workspace.warnings());
-    if let Command::Get { names: words } | Command::Set { assignments: words, .. } | Command::Fix { goals: words, .. } =
-        command
+    if let Command::Get { names: words }
+    | Command::Set {
+        assignments: words, ..
+    }
+    | Command::Fix { goals: words, .. } = command
     {
-        words.iter().try_for_each(|word| present::introduce(workspace, word))?;
+        words
+            .iter()
+            .try_for_each(|word| present::introduce(workspace, word))?;
     }
     match command {
         Command::Get { names } => inspecting::get(workspace, names),
-        Command::Search { text, limit } => Ok(inspecting::search(workspace, &text.join(" "), *limit)),
+        Command::Search { text, limit } => {
+            Ok(inspecting::search(workspace, &text.join(" "), *limit))
+        }
         Command::Diff { old, new } => inspecting::diff(workspace, old, new),
         Command::Check { rules: None } => drift::check(workspace),
-        Command::Check { rules: Some(policy) } => checking::against_policy(workspace, policy),
+        Command::Check {
+            rules: Some(policy),
+        } => checking::against_policy(workspace, policy),
         Command::Export { format } => Ok(inspecting::export(workspace, *format)),
         Command::Set { assignments, fix } => editing::set(workspace, assignments, *fix),
         Command::Merge { fragments, flags } => merging::merge(workspace, fragments, flags),
@@ -137,6 +177,9 @@ fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
         }
         Command::Fix { goals, keep, apply } => solving::fix(workspace, goals, keep, *apply),
         Command::Lint => Ok(surveying::lint(workspace)),
-        Command::Count { features, time_limit } => surveying::count(workspace, *features, *time_limit),
+        Command::Count {
+            features,
+            time_limit,
+        } => surveying::count(workspace, *features, *time_limit),
     }
 }

@@ -22,7 +22,12 @@ pub fn complain(text: &str) {
 }
 
 pub fn report(diagnostics: &[Diagnostic]) {
-    complain(&diagnostics.iter().map(|diagnostic| format!("{diagnostic}\n")).collect::<String>());
+    complain(
+        &diagnostics
+            .iter()
+            .map(|diagnostic| format!("{diagnostic}\n"))
+            .collect::<String>(),
+    );
 }
 
 /// A line on the terminal while the toolchain is probed, which is wiped when that is done.
@@ -35,7 +40,10 @@ impl Progress {
     const PATIENCE: Duration = Duration::from_millis(250);
 
     pub fn reporter() -> impl FnMut(usize, usize) {
-        let mut progress = Progress { began: Instant::now(), is_shown: false };
+        let mut progress = Progress {
+            began: Instant::now(),
+            is_shown: false,
+        };
         move |done, total| progress.show(done, total)
     }
 

@@ -3,8 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use crate::model::{
-    Change, Engine, Goal, OptionId, Reason, Value, abridged, change_words, effect_words, goal_from, grouped_effects,
-    reason_lines, resolve, words,
+    Change, Engine, Goal, OptionId, Reason, Value, abridged, change_words, effect_words, goal_from,
+    grouped_effects, reason_lines, resolve, words,
 };
 use crate::solver::{Fix, Pick};
 use crate::source::{Diagnostic, Place, Result, printable, readable};
@@ -22,7 +22,8 @@ fn split(word: &str) -> (&str, Option<&str>) {
         is_escaped = c == '\\' && !is_escaped;
         c == '=' && !is_quoted
     };
-    word.split_once(is_sign).map_or((word, None), |(name, text)| (name, Some(text)))
+    word.split_once(is_sign)
+        .map_or((word, None), |(name, text)| (name, Some(text)))
 }
 
 /// Adds the option that the word names, in a model that takes new ones.
@@ -33,7 +34,11 @@ pub fn introduce(workspace: &mut Workspace, word: &str) -> Result<()> {
 /// `NAME`, or `NAME=VALUE`.
 pub fn subject(engine: &dyn Engine, word: &str) -> Result<(OptionId, Option<Goal>)> {
     let (name, text) = split(word);
-    Ok((resolve(engine, name.trim())?, text.map(|text| goal_from(engine, name.trim(), text)).transpose()?))
+    Ok((
+        resolve(engine, name.trim())?,
+        text.map(|text| goal_from(engine, name.trim(), text))
+            .transpose()?,
+    ))
 }
 
 pub fn goals(engine: &dyn Engine, words: &[String]) -> Result<Vec<Goal>> {
@@ -44,7 +49,10 @@ pub fn goals(engine: &dyn Engine, words: &[String]) -> Result<Vec<Goal>> {
             .ok_or_else(|| Diagnostic::error(format!("{word} needs a value, as in {word}=y")))?;
         match goals.iter().find(|earlier| earlier.option == goal.option) {
             Some(earlier) if *earlier != goal => {
-                return Err(Diagnostic::error(format!("{} is given two values", engine.name(goal.option))));
+                return Err(Diagnostic::error(format!(
+                    "{} is given two values",
+                    engine.name(goal.option)
+                )));
             }
             Some(_) => {}
             None => goals.push(goal),
@@ -54,7 +62,14 @@ pub fn goals(engine: &dyn Engine, words: &[String]) -> Result<Vec<Goal>> {
 }
 
 pub fn assignments(engine: &dyn Engine, goals: &[Goal]) -> String {
-    printable(&goals.iter().map(|goal| engine.assignment(goal)).collect::<Vec<_>>().join(" ")).into()
+    printable(
+        &goals
+            .iter()
+            .map(|goal| engine.assignment(goal))
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
+    .into()
 }
 
 /// `NAME=value`, with the value that it has.
@@ -64,20 +79,36 @@ pub fn present(engine: &dyn Engine, option: OptionId) -> String {
 
 pub fn reasons_text(engine: &dyn Engine, reasons: &[Reason]) -> String {
     let lines = reason_lines(engine, reasons);
-    let texts: Vec<String> =
-        lines.iter().map(|line| format!("{}{}", "  ".repeat(line.depth + 1), printable(&line.text))).collect();
-    let width =
-        texts.iter().map(|text| text.chars().count()).filter(|length| *length <= WIDEST_REASON).max().unwrap_or(0);
+    let texts: Vec<String> = lines
+        .iter()
+        .map(|line| format!("{}{}", "  ".repeat(line.depth + 1), printable(&line.text)))
+        .collect();
+    let width = texts
+        .iter()
+        .map(|text| text.chars().count())
+        .filter(|length| *length <= WIDEST_REASON)
+        .max()
+        .unwrap_or(0);
     let placed = |(text, place): (&String, Option<Place>)| match place {
-        Some(place) => format!("{text:width$}  {}\n", printable(&engine.sources().label(place))),
+        Some(place) => format!(
+            "{text:width$}  {}\n",
+            printable(&engine.sources().label(place))
+        ),
         None => format!("{text}\n"),
     };
-    texts.iter().zip(lines.iter().map(|line| line.place)).map(placed).collect()
+    texts
+        .iter()
+        .zip(lines.iter().map(|line| line.place))
+        .map(placed)
+        .collect()
 }
 
 pub fn reasons_json(engine: &dyn Engine, reasons: &[Reason]) -> Json {
     let one = |reason: &Reason| {
-        let (text, name) = (words(engine, &reason.fact), reason.option().map(|option| engine.name(option)));
+        let (text, name) = (
+            words(engine, &reason.fact),
+            reason.option().map(|option| engine.name(option)),
+        );
         placed(
             engine,
             reason.place,
@@ -111,37 +142,63 @@ pub fn changes_json(engine: &dyn Engine, changes: &[Change]) -> Json {
 }
 
 pub fn changes_text(engine: &dyn Engine, changes: &[Change], indent: &str) -> String {
-    changes.iter().map(|change| format!("{indent}{}\n", printable(&change_words(engine, change)))).collect()
+    changes
+        .iter()
+        .map(|change| format!("{indent}{}\n", printable(&change_words(engine, change))))
+        .collect()
 }
 
 pub fn fix_json(engine: &dyn Engine, fix: &Fix) -> Json {
-    let conflicts: Vec<&str> = fix.conflicts.iter().map(|option| engine.name(*option)).collect();
+    let conflicts: Vec<&str> = fix
+        .conflicts
+        .iter()
+        .map(|option| engine.name(*option))
+        .collect();
     json!({"changes": changes_json(engine, &fix.changes), "effects": changes_json(engine, &fix.effects), "unmet_dependencies": conflicts})
 }
 
 pub fn parts_text(parts: &[Vec<Pick>]) -> String {
-    parts.iter().map(|picks| format!("To make it possible: yconfig ecos add {}\n", part_names(picks))).collect()
+    parts
+        .iter()
+        .map(|picks| {
+            format!(
+                "To make it possible: yconfig ecos add {}\n",
+                part_names(picks)
+            )
+        })
+        .collect()
 }
 
 pub fn fix_text(engine: &dyn Engine, fix: &Fix) -> String {
     let change = |change: &Change| {
-        let prompt = engine.caption(change.option).map(|prompt| format!("  \"{prompt}\"")).unwrap_or_default();
-        format!("  {}\n", printable(&(change_words(engine, change) + &prompt)))
+        let prompt = engine
+            .caption(change.option)
+            .map(|prompt| format!("  \"{prompt}\""))
+            .unwrap_or_default();
+        format!(
+            "  {}\n",
+            printable(&(change_words(engine, change) + &prompt))
+        )
     };
     let mut text: String = fix.changes.iter().map(change).collect();
     text += &effects_text(engine, &fix.effects, "    ");
-    text.extend(
-        fix.conflicts
-            .iter()
-            .map(|option| format!("    warning: leaves {} with unmet dependencies\n", engine.name(*option))),
-    );
+    text.extend(fix.conflicts.iter().map(|option| {
+        format!(
+            "    warning: leaves {} with unmet dependencies\n",
+            engine.name(*option)
+        )
+    }));
     text
 }
 
 pub fn effects_text(engine: &dyn Engine, effects: &[Change], indent: &str) -> String {
     let mut text = String::new();
     for (heading, group) in grouped_effects(engine, effects) {
-        let names = abridged(group.iter().map(|change| effect_words(engine, change)), MOST_EFFECTS, " ");
+        let names = abridged(
+            group.iter().map(|change| effect_words(engine, change)),
+            MOST_EFFECTS,
+            " ",
+        );
         text += &format!("{indent}{heading}: {}\n", printable(&names));
     }
     text

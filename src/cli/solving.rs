@@ -5,8 +5,8 @@ use serde_json::json;
 use super::Outcome;
 use super::editing::save;
 use super::present::{
-    assignments, changes_text, fix_json, fix_text, goals, goals_json, parts_text, placed, reasons_json, reasons_text,
-    subject, value_json,
+    assignments, changes_text, fix_json, fix_text, goals, goals_json, parts_text, placed,
+    reasons_json, reasons_text, subject, value_json,
 };
 use crate::model::{Engine, Goal, OptionId, Origin, Reason, Status, Value, counted, following};
 use crate::solver::{Aim, Fix, Verdict};
@@ -19,21 +19,37 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let engine = workspace.engine();
     let (option, wanted) = subject(engine, word)?;
     let wanted = wanted.filter(|goal| !engine.holds(goal));
-    let is_in_conflict = wanted.is_none() && engine.forbids_conflicts() && engine.conflicts().contains(&option);
+    let is_in_conflict =
+        wanted.is_none() && engine.forbids_conflicts() && engine.conflicts().contains(&option);
     let question = match (&wanted, engine.main_node(option)) {
-        _ if is_in_conflict => Some(Question { aims: vec![Aim::Peaceful(option)], in_full: true }),
+        _ if is_in_conflict => Some(Question {
+            aims: vec![Aim::Peaceful(option)],
+            in_full: true,
+        }),
         (Some(goal), _) => Some(Question::about(vec![goal.clone()])),
-        (None, node) => {
-            node.filter(|_| !engine.is_changeable(option)).map(|node| Question::unlocking(engine, node, true))
-        }
+        (None, node) => node
+            .filter(|_| !engine.is_changeable(option))
+            .map(|node| Question::unlocking(engine, node, true)),
     };
     let is_unknown = engine.origin(option) == Origin::Unknown;
     let advice = question.map(|question| workspace.ask(&question, &[]));
-    let status = advice.as_ref().map_or(if is_unknown { Status::Unknown } else { Status::Available }, Advice::status);
+    let status = advice.as_ref().map_or(
+        if is_unknown {
+            Status::Unknown
+        } else {
+            Status::Available
+        },
+        Advice::status,
+    );
     let reasons: Vec<Reason> = match &advice {
-        _ if is_in_conflict && status != Status::Impossible => engine.explain_conflict(option).because,
+        _ if is_in_conflict && status != Status::Impossible => {
+            engine.explain_conflict(option).because
+        }
         Some(advice) if is_in_conflict => advice.reasons(engine),
-        Some(advice) if wanted.is_some() || (status == Status::Impossible && engine.kind(option).is_switch()) => {
+        Some(advice)
+            if wanted.is_some()
+                || (status == Status::Impossible && engine.kind(option).is_switch()) =>
+        {
             advice.reasons(engine)
         }
         _ => engine.explain(option, None),
@@ -42,11 +58,21 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let mut text = match (&wanted, status) {
         _ if is_in_conflict => format!("{name} is {present}, and in conflict:"),
         (Some(goal), Status::Available) => {
-            format!("{} is available: it can be set now (it is {present}).", engine.assignment(goal))
+            format!(
+                "{} is available: it can be set now (it is {present}).",
+                engine.assignment(goal)
+            )
         }
-        (Some(goal), _) => format!("{} is {} (it is {present}):", engine.assignment(goal), status_words(status)),
+        (Some(goal), _) => format!(
+            "{} is {} (it is {present}):",
+            engine.assignment(goal),
+            status_words(status)
+        ),
         (None, _) if is_unknown => format!("{name} is unknown:"),
-        (None, Status::Available) => format!("{name} is {present}, and can be {}:", settable(engine, option)),
+        (None, Status::Available) => format!(
+            "{name} is {present}, and can be {}:",
+            settable(engine, option)
+        ),
         (None, Status::Impossible) if engine.kind(option).is_switch() => {
             format!("{name} is {present}, and any other value is impossible:")
         }
@@ -55,17 +81,28 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     };
     text = format!("{}\n{}", printable(&text), reasons_text(engine, &reasons));
     text.extend(advice.iter().map(|advice| parts_text(&advice.parts)));
-    if let Some(Advice { aim, verdict: Verdict::Fixable(fixes), .. }) = &advice
+    if let Some(Advice {
+        aim,
+        verdict: Verdict::Fixable(fixes),
+        ..
+    }) = &advice
         && let Some(fix) = fixes.first()
     {
         let purpose = if aim.goals().is_empty() {
-            if is_in_conflict { "To settle it" } else { "To show it" }.into()
+            if is_in_conflict {
+                "To settle it"
+            } else {
+                "To show it"
+            }
+            .into()
         } else {
             format!("For {}", assignments(engine, aim.goals()))
         };
         text += &match fix.changes.len() {
             0 => fix_text(engine, fix),
-            1..=MOST_NAMED_CHANGES => format!("{purpose}, set {}\n", assignments(engine, &fix.settings())),
+            1..=MOST_NAMED_CHANGES => {
+                format!("{purpose}, set {}\n", assignments(engine, &fix.settings()))
+            }
             count => format!("{purpose}, it takes {count} changes, which yconfig fix lists\n"),
         };
     }
@@ -84,8 +121,12 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
 }
 
 fn settable(engine: &dyn Engine, option: OptionId) -> String {
-    let others =
-        engine.kind(option).levels().iter().map(|level| Value::Tri(*level)).chain(engine.listed_values(option));
+    let others = engine
+        .kind(option)
+        .levels()
+        .iter()
+        .map(|level| Value::Tri(*level))
+        .chain(engine.listed_values(option));
     let others: Vec<String> = others
         .filter(|value| value != engine.value(option) && engine.allows(option, value))
         .map(|value| engine.spell(option, &value))
@@ -105,23 +146,37 @@ fn status_words(status: Status) -> &'static str {
     }
 }
 
-pub fn fix(workspace: &mut Workspace, goal_words: &[String], keep_words: &[String], apply: bool) -> Result<Outcome> {
+pub fn fix(
+    workspace: &mut Workspace,
+    goal_words: &[String],
+    keep_words: &[String],
+    apply: bool,
+) -> Result<Outcome> {
     let engine = workspace.engine();
-    let goals = match (goal_words, engine.find("conforms").filter(|_| workspace.project.is_formula())) {
+    let goals = match (
+        goal_words,
+        engine
+            .find("conforms")
+            .filter(|_| workspace.project.is_formula()),
+    ) {
         ([], Some(conforms)) => vec![Goal::new(conforms, Value::Y)],
         ([], None) => {
-            let hint = engine.composition().map(|_| "`yconfig ecos -v resolve` settles conflicts");
+            let hint = engine
+                .composition()
+                .map(|_| "`yconfig ecos -v resolve` settles conflicts");
             let error = Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y");
             return Err(hint.into_iter().fold(error, Diagnostic::note));
         }
         _ => goals(engine, goal_words)?,
     };
-    let kept =
-        |word: &String| subject(engine, word).map(|(option, goal)| goal.unwrap_or_else(|| engine.present(option)));
+    let kept = |word: &String| {
+        subject(engine, word).map(|(option, goal)| goal.unwrap_or_else(|| engine.present(option)))
+    };
     let keeps = keep_words.iter().map(kept).collect::<Result<Vec<Goal>>>()?;
     let (mut outcome, best) = advise(workspace, &goals, &keeps);
     if apply && outcome.is_yes {
-        let mut changes = workspace.set(&best.map(|fix| fix.settings()).unwrap_or_default(), &goals);
+        let mut changes =
+            workspace.set(&best.map(|fix| fix.settings()).unwrap_or_default(), &goals);
         changes.retain(|change| goals.iter().any(|goal| goal.option == change.option));
         outcome.text += &changes_text(workspace.engine(), &changes, "");
         outcome.text += &save(workspace)?;
@@ -135,26 +190,47 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
     let (engine, question) = (workspace.engine(), Question::about(goals.to_vec()));
     let advice = workspace.ask(&question, keeps);
     let (wanted, reasons) = (assignments(engine, goals), advice.reasons(engine));
-    let fixes_of =
-        |advice: &Advice| if let Verdict::Fixable(fixes) = &advice.verdict { fixes.clone() } else { Vec::new() };
+    let fixes_of = |advice: &Advice| {
+        if let Verdict::Fixable(fixes) = &advice.verdict {
+            fixes.clone()
+        } else {
+            Vec::new()
+        }
+    };
     let fixes = fixes_of(&advice);
-    let listed = |fixes: &[Fix]| fixes.iter().map(|fix| fix_json(engine, fix)).collect::<Vec<_>>();
-    let mut json =
-        json!({"goals": goals_json(engine, goals), "fixes": listed(&fixes), "reasons": reasons_json(engine, &reasons)});
+    let listed = |fixes: &[Fix]| {
+        fixes
+            .iter()
+            .map(|fix| fix_json(engine, fix))
+            .collect::<Vec<_>>()
+    };
+    let mut json = json!({"goals": goals_json(engine, goals), "fixes": listed(&fixes), "reasons": reasons_json(engine, &reasons)});
     let because = reasons_text(engine, &reasons);
     let (status, text) = match &advice.verdict {
         Verdict::Satisfied => ("satisfied", format!("{wanted} holds already.\n")),
         Verdict::Fixable(_) => ("fixable", fixes_text(engine, &wanted, &fixes)),
-        Verdict::Impossible => {
-            ("impossible", format!("{wanted} is impossible:\n{because}{}", parts_text(&advice.parts)))
-        }
-        Verdict::Unknown => {
-            ("unknown", format!("No fix for {wanted} was found, and no proof that there is none. Now it:\n{because}"))
-        }
+        Verdict::Impossible => (
+            "impossible",
+            format!(
+                "{wanted} is impossible:\n{because}{}",
+                parts_text(&advice.parts)
+            ),
+        ),
+        Verdict::Unknown => (
+            "unknown",
+            format!(
+                "No fix for {wanted} was found, and no proof that there is none. Now it:\n{because}"
+            ),
+        ),
         Verdict::Excluded(blocking) => {
-            let others: Vec<Goal> = keeps.iter().filter(|keep| !blocking.contains(keep)).cloned().collect();
+            let others: Vec<Goal> = keeps
+                .iter()
+                .filter(|keep| !blocking.contains(keep))
+                .cloned()
+                .collect();
             let released = fixes_of(&workspace.ask(&question, &others));
-            (json["blocked_by"], json["fixes_if_released"]) = (goals_json(engine, blocking), json!(listed(&released)));
+            (json["blocked_by"], json["fixes_if_released"]) =
+                (goals_json(engine, blocking), json!(listed(&released)));
             let way_out = released.first().map(|fix| {
                 format!(
                     "Without keeping that, set {}\n",
@@ -173,11 +249,18 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
     };
     json["status"] = json!(status);
     if engine.composition().is_some() {
-        json["packages"] =
-            advice.parts.iter().map(|picks| picks.iter().map(|pick| &*pick.name).collect::<Vec<_>>()).collect();
+        json["packages"] = advice
+            .parts
+            .iter()
+            .map(|picks| picks.iter().map(|pick| &*pick.name).collect::<Vec<_>>())
+            .collect();
     }
     (
-        Outcome { is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)), text, json },
+        Outcome {
+            is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)),
+            text,
+            json,
+        },
         fixes.into_iter().next(),
     )
 }

@@ -17,29 +17,53 @@ pub fn lint(workspace: &Workspace) -> Outcome {
     let label = |place| printable(&engine.sources().label(place)).into_owned();
     let (satisfiable, reasons, mut text) = match &findings.existence {
         Existence::Shown => (Some(true), &[][..], String::new()),
-        Existence::Refuted(reasons) => {
-            (Some(false), &reasons[..], format!("This model has no product:\n{}", reasons_text(engine, reasons)))
-        }
-        Existence::Unknown => (None, &[][..], "No product was found, and no proof that there is none.\n".into()),
+        Existence::Refuted(reasons) => (
+            Some(false),
+            &reasons[..],
+            format!(
+                "This model has no product:\n{}",
+                reasons_text(engine, reasons)
+            ),
+        ),
+        Existence::Unknown => (
+            None,
+            &[][..],
+            "No product was found, and no proof that there is none.\n".into(),
+        ),
     };
     for (options, verdict) in [
         (&findings.dead, "can never be on"),
         (&findings.core, "is always on"),
-        (&findings.false_optional, "is optional, but on whenever its parent is"),
+        (
+            &findings.false_optional,
+            "is optional, but on whenever its parent is",
+        ),
         (&findings.undecided, "could not be decided"),
     ] {
         let line = |option: &OptionId| {
-            Some(format!("{}: {} {verdict}\n", label(engine.place(*option)?), printable(engine.name(*option))))
+            Some(format!(
+                "{}: {} {verdict}\n",
+                label(engine.place(*option)?),
+                printable(engine.name(*option))
+            ))
         };
         text.extend(options.iter().filter_map(line));
     }
-    text.extend(
-        undefined.iter().map(|name| format!("{}: {} is used but not defined\n", label(name.first_use), name.name)),
-    );
+    text.extend(undefined.iter().map(|name| {
+        format!(
+            "{}: {} is used but not defined\n",
+            label(name.first_use),
+            name.name
+        )
+    }));
     let mut selects = Vec::new();
     for (hazard, inputs) in &findings.hazards {
         let (source, target) = (engine.name(hazard.source), engine.name(hazard.target));
-        let example = if inputs.is_empty() { "the defaults".into() } else { assignments(engine, inputs) };
+        let example = if inputs.is_empty() {
+            "the defaults".into()
+        } else {
+            assignments(engine, inputs)
+        };
         text += &format!(
             "{}: {source} can select {target} past its dependencies, as with: {example}\n",
             label(hazard.place)
@@ -52,7 +76,11 @@ pub fn lint(workspace: &Workspace) -> Outcome {
     }
     let faults = match engine.takes_decisions() {
         true => format!("{} falsely optional", findings.false_optional.len()),
-        false => format!("{} undefined, {} unsafe selects", undefined.len(), selects.len()),
+        false => format!(
+            "{} undefined, {} unsafe selects",
+            undefined.len(),
+            selects.len()
+        ),
     };
     let undecided = findings.undecided.len() + findings.undecided_hazards.len();
     if satisfiable != Some(false) {
@@ -62,7 +90,12 @@ pub fn lint(workspace: &Workspace) -> Outcome {
             findings.core.len()
         );
     }
-    let names = |options: &[OptionId]| options.iter().map(|option| engine.name(*option)).collect::<Vec<_>>();
+    let names = |options: &[OptionId]| {
+        options
+            .iter()
+            .map(|option| engine.name(*option))
+            .collect::<Vec<_>>()
+    };
     let undecided_select = |hazard: &solver::Hazard| {
         placed(
             engine,
@@ -81,14 +114,25 @@ pub fn lint(workspace: &Workspace) -> Outcome {
         "unsafe_selects": selects,
         "undecided_selects": findings.undecided_hazards.iter().map(undecided_select).collect::<Vec<_>>(),
     });
-    let faults = findings.dead.len() + findings.false_optional.len() + undefined.len() + findings.hazards.len();
-    Outcome { is_yes: satisfiable == Some(true) && faults == 0, text, json }
+    let faults = findings.dead.len()
+        + findings.false_optional.len()
+        + undefined.len()
+        + findings.hazards.len();
+    Outcome {
+        is_yes: satisfiable == Some(true) && faults == 0,
+        text,
+        json,
+    }
 }
 
 pub fn count(workspace: &Workspace, features_only: bool, seconds: u32) -> Result<Outcome> {
-    let (solver, limit) = (workspace.solver(), Limit::new(Duration::from_secs(seconds.into())));
+    let (solver, limit) = (
+        workspace.solver(),
+        Limit::new(Duration::from_secs(seconds.into())),
+    );
     let refusal = Diagnostic::error("only the products of a TVL or UVL model can be counted");
-    let refusal = refusal.note("`export --format dimacs` gives this model's formula to another counter");
+    let refusal =
+        refusal.note("`export --format dimacs` gives this model's formula to another counter");
     let name = |option| printable(workspace.engine().name(option));
     let (status, count, text) = match solver.count(features_only, &limit).ok_or(refusal)? {
         Count::Exactly(count) => ("exact", Some(count.to_string()), count.to_string()),
@@ -99,12 +143,25 @@ pub fn count(workspace: &Workspace, features_only: bool, seconds: u32) -> Result
             );
             ("infinite", Some("infinite".into()), text)
         }
-        Count::Undecidable(option) => {
-            ("unknown", None, format!("unknown, since {} ranges freely and is calculated with", name(option)))
-        }
-        Count::OutOfTime => {
-            ("timeout", None, format!("unknown: counting stopped at the limit of {seconds} s; --time-limit raises it"))
-        }
+        Count::Undecidable(option) => (
+            "unknown",
+            None,
+            format!(
+                "unknown, since {} ranges freely and is calculated with",
+                name(option)
+            ),
+        ),
+        Count::OutOfTime => (
+            "timeout",
+            None,
+            format!(
+                "unknown: counting stopped at the limit of {seconds} s; --time-limit raises it"
+            ),
+        ),
     };
-    Ok(Outcome { is_yes: count.is_some(), text: text + "\n", json: json!({"count": count, "status": status}) })
+    Ok(Outcome {
+        is_yes: count.is_some(),
+        text: text + "\n",
+        json: json!({"count": count, "status": status}),
+    })
 }

@@ -76,7 +76,10 @@ impl From<Datum> for Value {
 
 impl Encoding {
     pub fn literals(&self, goals: &[Goal]) -> Vec<Lit> {
-        goals.iter().map(|goal| self.literal(goal).unwrap_or(Lit::FALSE)).collect()
+        goals
+            .iter()
+            .map(|goal| self.literal(goal).unwrap_or(Lit::FALSE))
+            .collect()
     }
 }
 
@@ -90,7 +93,12 @@ impl Config {
             values: vec![Value::Open; model.items.len()],
             standings: vec![Standing::Unknown; model.items.len()],
         });
-        let mut config = Config::with(Arc::new(Menu::new(&model)), Arc::new(model), blank.clone(), blank);
+        let mut config = Config::with(
+            Arc::new(Menu::new(&model)),
+            Arc::new(model),
+            blank.clone(),
+            blank,
+        );
         config.base = Arc::new(config.settled(Vec::new(), TIME_FOR_CONSEQUENCES));
         config.state = config.base.clone();
         Ok(config)
@@ -98,11 +106,25 @@ impl Config {
 
     fn with(menu: Arc<Menu>, model: Arc<Model>, base: Arc<State>, state: Arc<State>) -> Config {
         let (history, oracle, prover, answers) = Default::default();
-        Config { model, menu, base, state, history, oracle, prover, answers }
+        Config {
+            model,
+            menu,
+            base,
+            state,
+            history,
+            oracle,
+            prover,
+            answers,
+        }
     }
 
     pub(super) fn copy(&self) -> Config {
-        Config::with(self.menu.clone(), self.model.clone(), self.base.clone(), self.state.clone())
+        Config::with(
+            self.menu.clone(),
+            self.model.clone(),
+            self.base.clone(),
+            self.state.clone(),
+        )
     }
 
     pub(super) fn inputs(&self) -> impl Iterator<Item = &Goal> {
@@ -111,10 +133,17 @@ impl Config {
 
     /// One that has a literal for each of the goals, as far as the limits on its size allow.
     pub(super) fn encoding_for(&self, goals: &[Goal]) -> Arc<Encoding> {
-        let in_use = self.oracle.borrow().as_ref().map(|(encoding, _)| encoding.clone());
+        let in_use = self
+            .oracle
+            .borrow()
+            .as_ref()
+            .map(|(encoding, _)| encoding.clone());
         let mut known = in_use.into_iter().chain([self.state.encoding.clone()]);
-        let fitting = known.find(|encoding| goals.iter().all(|goal| encoding.literal(goal).is_some()));
-        fitting.or_else(|| Encoding::new(&self.model, goals).ok().map(Arc::new)).unwrap_or(self.state.encoding.clone())
+        let fitting =
+            known.find(|encoding| goals.iter().all(|goal| encoding.literal(goal).is_some()));
+        fitting
+            .or_else(|| Encoding::new(&self.model, goals).ok().map(Arc::new))
+            .unwrap_or(self.state.encoding.clone())
     }
 
     pub(super) fn oracle(&self, encoding: &Arc<Encoding>) -> RefMut<'_, Oracle> {
@@ -122,7 +151,10 @@ impl Config {
             kept.take_if(|(its_own, _)| !Arc::ptr_eq(its_own, encoding));
             let new = || {
                 let mut oracle = Oracle::new(&encoding.cnf);
-                let fixed = self.model.ids().filter(|id| self.base.standings[id.index()] == Standing::Fixed);
+                let fixed = self
+                    .model
+                    .ids()
+                    .filter(|id| self.base.standings[id.index()] == Standing::Fixed);
                 for (id, switch) in fixed.filter_map(|id| Some((id, encoding.switch(id)?))) {
                     oracle.learn(switch.being(self.base.values[id.index()] == Value::Y), None);
                 }
@@ -146,28 +178,46 @@ impl Config {
         let old = std::mem::replace(&mut self.state, state);
         self.answers.take();
         let change = |option: &OptionId| {
-            let (from, to) = (&old.values[option.index()], &self.state.values[option.index()]);
-            (from != to).then(|| Change { option: *option, from: from.clone(), to: to.clone() })
+            let (from, to) = (
+                &old.values[option.index()],
+                &self.state.values[option.index()],
+            );
+            (from != to).then(|| Change {
+                option: *option,
+                from: from.clone(),
+                to: to.clone(),
+            })
         };
         self.menu.options.iter().filter_map(change).collect()
     }
 
     pub(super) fn settled(&self, inputs: Vec<Goal>, time: Duration) -> State {
-        let (encoding, limit) = (self.encoding_for(&inputs), Limit::new(TIME_FOR_DECISIONS.max(time)));
+        let (encoding, limit) = (
+            self.encoding_for(&inputs),
+            Limit::new(TIME_FOR_DECISIONS.max(time)),
+        );
         let mut oracle = self.oracle(&encoding);
         let mut existence = oracle.decide(&encoding.literals(&inputs), &limit);
         let (mut decisions, mut idle) = (inputs, Vec::new());
         if existence != Answer::Yes {
             for input in std::mem::take(&mut decisions) {
                 decisions.push(input);
-                let is_refused = oracle.decide(&encoding.literals(&decisions), &limit) != Answer::Yes;
+                let is_refused =
+                    oracle.decide(&encoding.literals(&decisions), &limit) != Answer::Yes;
                 idle.extend(decisions.pop_if(|_| is_refused));
             }
             existence = oracle.decide(&encoding.literals(&decisions), &Limit::new(time));
         }
         let size = self.model.items.len();
         let (values, standings) = (vec![Value::Open; size], vec![Standing::Unknown; size]);
-        let mut state = State { decisions, idle, encoding: encoding.clone(), existence, values, standings };
+        let mut state = State {
+            decisions,
+            idle,
+            encoding: encoding.clone(),
+            existence,
+            values,
+            standings,
+        };
         match existence {
             Answer::Yes => {
                 self.carry_over(&mut state, &mut oracle);
@@ -188,11 +238,17 @@ impl Config {
 
     /// More decisions leave forced what was forced, and fewer leave open what was open.
     fn carry_over(&self, new: &mut State, oracle: &mut Oracle) {
-        let (old, now): (FxHashSet<&Goal>, FxHashSet<&Goal>) =
-            (self.state.decisions.iter().collect(), new.decisions.iter().collect());
+        let (old, now): (FxHashSet<&Goal>, FxHashSet<&Goal>) = (
+            self.state.decisions.iter().collect(),
+            new.decisions.iter().collect(),
+        );
         let (has_more, has_fewer) = (old.is_subset(&now), now.is_subset(&old));
-        let places: FxHashMap<OptionId, usize> =
-            new.decisions.iter().enumerate().map(|(place, goal)| (goal.option, place)).collect();
+        let places: FxHashMap<OptionId, usize> = new
+            .decisions
+            .iter()
+            .enumerate()
+            .map(|(place, goal)| (goal.option, place))
+            .collect();
         for index in 0..new.values.len() {
             let source = match (self.base.standings[index], self.state.standings[index]) {
                 (Standing::Fixed, _) => &self.base,
@@ -202,52 +258,78 @@ impl Config {
                         .encoding
                         .switch(OptionId(index as u32))
                         .map(|switch| switch.being(self.state.values[index] == Value::Y));
-                    literal.into_iter().for_each(|literal| oracle.learn(literal, places.get(&cause).copied()));
+                    literal
+                        .into_iter()
+                        .for_each(|literal| oracle.learn(literal, places.get(&cause).copied()));
                     &self.state
                 }
                 _ => continue,
             };
-            (new.values[index], new.standings[index]) = (source.values[index].clone(), source.standings[index]);
+            (new.values[index], new.standings[index]) =
+                (source.values[index].clone(), source.standings[index]);
         }
         for Goal { option, value } in &new.decisions {
-            (new.values[option.index()], new.standings[option.index()]) = (value.clone(), Standing::Decided);
+            (new.values[option.index()], new.standings[option.index()]) =
+                (value.clone(), Standing::Decided);
         }
     }
 }
 
 impl State {
-    fn find_out(&mut self, oracle: &mut Oracle, options: &[OptionId], each: Duration, limit: &Limit) {
+    fn find_out(
+        &mut self,
+        oracle: &mut Oracle,
+        options: &[OptionId],
+        each: Duration,
+        limit: &Limit,
+    ) {
         // Features first, since one hard attribute could use up the time.
-        let (switches, others): (Vec<OptionId>, _) =
-            options.iter().partition(|option| self.encoding.switch(**option).is_some());
+        let (switches, others): (Vec<OptionId>, _) = options
+            .iter()
+            .partition(|option| self.encoding.switch(**option).is_some());
         for option in switches.into_iter().chain(others) {
             if self.standings[option.index()] == Standing::Unknown {
-                let datum = self.encoding.datum(option, &|literal| oracle.is_true(literal));
-                self.standings[option.index()] = match self.can_differ(oracle, option, &datum, &limit.within(each)) {
-                    Answer::Yes => Standing::Open,
-                    Answer::Unknown => Standing::Unknown,
-                    Answer::No(cause) => {
-                        self.values[option.index()] = datum.into();
-                        cause.map_or(Standing::Fixed, |place| Standing::Forced(self.decisions[place].option))
-                    }
-                };
+                let datum = self
+                    .encoding
+                    .datum(option, &|literal| oracle.is_true(literal));
+                self.standings[option.index()] =
+                    match self.can_differ(oracle, option, &datum, &limit.within(each)) {
+                        Answer::Yes => Standing::Open,
+                        Answer::Unknown => Standing::Unknown,
+                        Answer::No(cause) => {
+                            self.values[option.index()] = datum.into();
+                            cause.map_or(Standing::Fixed, |place| {
+                                Standing::Forced(self.decisions[place].option)
+                            })
+                        }
+                    };
             }
         }
     }
 
-    fn can_differ(&self, oracle: &mut Oracle, option: OptionId, datum: &Datum, limit: &Limit) -> Answer {
+    fn can_differ(
+        &self,
+        oracle: &mut Oracle,
+        option: OptionId,
+        datum: &Datum,
+        limit: &Limit,
+    ) -> Answer {
         match (&self.encoding.shapes[option.index()], datum) {
-            (Shape::Number(number), Datum::Number(value)) => match oracle.can_vary(&number.distance_from(value), limit)
+            (Shape::Number(number), Datum::Number(value)) => {
+                match oracle.can_vary(&number.distance_from(value), limit) {
+                    // One stand-in stands for many values.
+                    Answer::No(cause) => match oracle.allows(number.is_escaped, limit) {
+                        Answer::No(other) => Answer::No(cause.max(other)),
+                        Answer::Yes if number.is_plain => Answer::Yes,
+                        _ => Answer::Unknown,
+                    },
+                    answer => answer,
+                }
+            }
+            _ => match self
+                .encoding
+                .literal(&Goal::new(option, datum.clone().into()))
             {
-                // One stand-in stands for many values.
-                Answer::No(cause) => match oracle.allows(number.is_escaped, limit) {
-                    Answer::No(other) => Answer::No(cause.max(other)),
-                    Answer::Yes if number.is_plain => Answer::Yes,
-                    _ => Answer::Unknown,
-                },
-                answer => answer,
-            },
-            _ => match self.encoding.literal(&Goal::new(option, datum.clone().into())) {
                 Some(present) => oracle.allows(!present, limit),
                 None => Answer::Yes,
             },

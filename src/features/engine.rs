@@ -6,8 +6,8 @@ use super::Config;
 use super::config::Standing;
 use super::model::{Expr, ROOT, Sort};
 use crate::model::{
-    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request,
-    Tree, Value, parse_number, parse_truth, spell_number,
+    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason,
+    Relation, Request, Tree, Value, parse_number, parse_truth, spell_number,
 };
 use crate::solver::{Answer, Limit};
 use crate::source::Sources;
@@ -22,7 +22,9 @@ impl Config {
     fn is_possible(&self, goal: &Goal) -> bool {
         let question = self.pose(std::slice::from_ref(goal), &self.state.decisions);
         let all = [question.literals, question.wanted].concat();
-        self.oracle(&question.encoding).decide(&all, &Limit::new(TIME_FOR_A_VALUE)) == Answer::Yes
+        self.oracle(&question.encoding)
+            .decide(&all, &Limit::new(TIME_FOR_A_VALUE))
+            == Answer::Yes
     }
 
     fn is_void(&self) -> bool {
@@ -44,7 +46,9 @@ impl Engine for Config {
     }
 
     fn find(&self, name: &str) -> Option<OptionId> {
-        self.menu.find(&self.model, name).or_else(|| self.menu.find(&self.model, &name.replace('"', "")))
+        self.menu
+            .find(&self.model, name)
+            .or_else(|| self.menu.find(&self.model, &name.replace('"', "")))
     }
 
     fn name(&self, option: OptionId) -> &str {
@@ -71,13 +75,22 @@ impl Engine for Config {
     }
 
     fn relations(&self, option: OptionId) -> Vec<Relation> {
-        let constraints = self.model.constraints.iter().map(|constraint| &constraint.expr);
-        let mut related: Vec<OptionId> =
-            constraints.filter(|expr| expr.items().any(|item| item == option)).flat_map(Expr::items).collect();
+        let constraints = self
+            .model
+            .constraints
+            .iter()
+            .map(|constraint| &constraint.expr);
+        let mut related: Vec<OptionId> = constraints
+            .filter(|expr| expr.items().any(|item| item == option))
+            .flat_map(Expr::items)
+            .collect();
         related.sort();
         related.dedup();
         related.retain(|other| *other != option);
-        let groups = [("Part of", self.model.item(option).parents.clone()), ("In constraints with", related)];
+        let groups = [
+            ("Part of", self.model.item(option).parents.clone()),
+            ("In constraints with", related),
+        ];
         groups
             .into_iter()
             .filter(|(_, options)| !options.is_empty())
@@ -92,7 +105,12 @@ impl Engine for Config {
     fn input(&self, option: OptionId) -> Option<&Value> {
         match self.standing(option) {
             Standing::Decided => Some(self.value(option)),
-            _ => self.state.idle.iter().find(|goal| goal.option == option).map(|goal| &goal.value),
+            _ => self
+                .state
+                .idle
+                .iter()
+                .find(|goal| goal.option == option)
+                .map(|goal| &goal.value),
         }
     }
 
@@ -101,19 +119,28 @@ impl Engine for Config {
             Standing::Open => Origin::Open,
             Standing::Decided => Origin::Input,
             Standing::Unknown => Origin::Unknown,
-            Standing::Forced(_) if self.model.item(option).definition.is_some() => Origin::Fixed("calculated"),
+            Standing::Forced(_) if self.model.item(option).definition.is_some() => {
+                Origin::Fixed("calculated")
+            }
             Standing::Forced(decision) => Origin::Forced(decision),
             Standing::Fixed if !self.model.item(option).is_feature => Origin::Fixed("fixed"),
-            Standing::Fixed => Origin::Fixed(if *self.value(option) == Value::Y { "core" } else { "dead" }),
+            Standing::Fixed => Origin::Fixed(if *self.value(option) == Value::Y {
+                "core"
+            } else {
+                "dead"
+            }),
         }
     }
 
     fn is_visible(&self, node: NodeId) -> bool {
-        let is_alive = |feature: OptionId| *self.value(feature) != Value::N || self.is_changeable(feature);
-        self.tree()[node].option.is_none_or(|option| match self.model.item(option) {
-            item if item.is_feature => is_alive(option),
-            item => *self.value(item.parents[0]) != Value::N,
-        })
+        let is_alive =
+            |feature: OptionId| *self.value(feature) != Value::N || self.is_changeable(feature);
+        self.tree()[node]
+            .option
+            .is_none_or(|option| match self.model.item(option) {
+                item if item.is_feature => is_alive(option),
+                item => *self.value(item.parents[0]) != Value::N,
+            })
     }
 
     fn allows(&self, option: OptionId, value: &Value) -> bool {
@@ -127,7 +154,12 @@ impl Engine for Config {
             _ => {
                 let known = self.answers.borrow().allowed.get(&goal).copied();
                 let is_allowed = known.unwrap_or_else(|| self.is_possible(&goal));
-                *self.answers.borrow_mut().allowed.entry(goal).or_insert(is_allowed)
+                *self
+                    .answers
+                    .borrow_mut()
+                    .allowed
+                    .entry(goal)
+                    .or_insert(is_allowed)
             }
         }
     }
@@ -141,26 +173,40 @@ impl Engine for Config {
     }
 
     fn listed_values(&self, option: OptionId) -> Vec<Value> {
-        let Sort::Enum(values) = &self.model.item(option).sort else { return Vec::new() };
+        let Sort::Enum(values) = &self.model.item(option).sort else {
+            return Vec::new();
+        };
         values.iter().cloned().map(Value::Text).collect()
     }
 
     fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
         let (word, sort) = (text.trim(), &self.model.item(option).sort);
         match sort {
-            Sort::Enum(values) if values.iter().any(|value| **value == *word) => Ok(Value::text(word)),
+            Sort::Enum(values) if values.iter().any(|value| **value == *word) => {
+                Ok(Value::text(word))
+            }
             _ if word == "open" || word == "?" => Ok(Value::Open),
-            Sort::Bool => parse_truth(word).ok_or_else(|| format!("`{word}` is not true, false or open")),
+            Sort::Bool => {
+                parse_truth(word).ok_or_else(|| format!("`{word}` is not true, false or open"))
+            }
             Sort::Enum(values) => Err(format!("`{word}` is not one of {}", values.join(", "))),
             Sort::Int | Sort::Real => match parse_number(word) {
-                Some(number) if number.is_integer() || *sort == Sort::Real => Ok(Value::text(&spell_number(&number))),
+                Some(number) if number.is_integer() || *sort == Sort::Real => {
+                    Ok(Value::text(&spell_number(&number)))
+                }
                 _ => Err(format!(
                     "`{word}` is not {}",
-                    if *sort == Sort::Int { "an integer" } else { "a decimal or a fraction" }
+                    if *sort == Sort::Int {
+                        "an integer"
+                    } else {
+                        "a decimal or a fraction"
+                    }
                 )),
             },
             _ => match serde_json::from_str::<String>(word).unwrap_or(text.into()) {
-                string if string.contains(['\n', '\r', '\0']) => Err("a string cannot hold a line break".into()),
+                string if string.contains(['\n', '\r', '\0']) => {
+                    Err("a string cannot hold a line break".into())
+                }
                 string => Ok(Value::text(&string)),
             },
         }
@@ -177,22 +223,29 @@ impl Engine for Config {
 
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
         let is_untouched = |goal: &&Goal| edits.iter().all(|edit| edit.option != goal.option);
-        let last = edits
-            .iter()
-            .enumerate()
-            .filter(|(index, edit)| edits[index + 1..].iter().all(|later| later.option != edit.option));
-        let new = last.filter_map(|(_, edit)| {
-            Some(Goal::new(edit.option, edit.value.clone().filter(|value| *value != Value::Open)?))
+        let last = edits.iter().enumerate().filter(|(index, edit)| {
+            edits[index + 1..]
+                .iter()
+                .all(|later| later.option != edit.option)
         });
-        let [decisions, idle] =
-            [&self.state.decisions, &self.state.idle].map(|goals| goals.iter().filter(is_untouched).cloned());
+        let new = last.filter_map(|(_, edit)| {
+            Some(Goal::new(
+                edit.option,
+                edit.value.clone().filter(|value| *value != Value::Open)?,
+            ))
+        });
+        let [decisions, idle] = [&self.state.decisions, &self.state.idle]
+            .map(|goals| goals.iter().filter(is_untouched).cloned());
         let inputs = decisions.chain(new).chain(idle).collect();
         self.history.push(self.state.clone());
         self.settle(inputs)
     }
 
     fn undo(&mut self) -> Vec<Change> {
-        self.history.pop().map(|state| self.enter(state)).unwrap_or_default()
+        self.history
+            .pop()
+            .map(|state| self.enter(state))
+            .unwrap_or_default()
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
@@ -207,7 +260,9 @@ impl Engine for Config {
             (None, Standing::Decided) => {
                 return vec![Reason::new(Fact::Decided(self.present(option)), None)];
             }
-            (None, Standing::Unknown) => return note("the solver could not tell whether the decisions settle it"),
+            (None, Standing::Unknown) => {
+                return note("the solver could not tell whether the decisions settle it");
+            }
             _ => self.obstacles(&[Goal::new(option, wanted.cloned().unwrap_or(Value::Open))]),
         };
         match self.standing(option) {
@@ -221,7 +276,10 @@ impl Engine for Config {
     }
 
     fn explain_hidden(&self, node: NodeId) -> Vec<Reason> {
-        self.tree()[node].option.map(|option| self.explain(option, None)).unwrap_or_default()
+        self.tree()[node]
+            .option
+            .map(|option| self.explain(option, None))
+            .unwrap_or_default()
     }
 
     fn conflicts(&self) -> Vec<OptionId> {
@@ -229,7 +287,11 @@ impl Engine for Config {
     }
 
     fn explain_conflict(&self, option: OptionId) -> Reason {
-        Reason::new(Fact::Note("this model has no product:".into()), self.place(option)).because(self.obstacles(&[]))
+        Reason::new(
+            Fact::Note("this model has no product:".into()),
+            self.place(option),
+        )
+        .because(self.obstacles(&[]))
     }
 
     fn read(&self, file: &str, text: &str) -> Contents {
@@ -237,7 +299,12 @@ impl Engine for Config {
     }
 
     fn load(&mut self, requests: &[Request]) {
-        self.settle(requests.iter().map(|request| request.goal.clone()).collect());
+        self.settle(
+            requests
+                .iter()
+                .map(|request| request.goal.clone())
+                .collect(),
+        );
         self.history.clear();
     }
 
@@ -251,7 +318,8 @@ impl Engine for Config {
 
     fn is_saved_as(&self, bytes: &[u8]) -> bool {
         // Most of the time the decisions differ, and the product need not be worked out.
-        bytes.starts_with(self.render(Format::Minimal).as_bytes()) && bytes == self.render(Format::Full).as_bytes()
+        bytes.starts_with(self.render(Format::Minimal).as_bytes())
+            && bytes == self.render(Format::Full).as_bytes()
     }
 
     fn saves_defaults(&self) -> bool {

@@ -18,7 +18,9 @@ struct Reader<'a> {
 
 /// As TOML and JSON both read it.
 pub fn quoted(text: &str) -> String {
-    serde_json::Value::from(readable(text)).to_string().replace('\x7f', "\\u007f")
+    serde_json::Value::from(readable(text))
+        .to_string()
+        .replace('\x7f', "\\u007f")
 }
 
 impl Config {
@@ -27,11 +29,20 @@ impl Config {
         let mut text = format!(
             "format = {FORMAT}\nmodel = {title}\n\n# What was decided. Where two clash, the earlier counts.\n[decisions]\n"
         );
-        let is_wanted =
-            |goal: &&Goal| if let Format::Fragment(options) = format { options.contains(&goal.option) } else { true };
+        let is_wanted = |goal: &&Goal| {
+            if let Format::Fragment(options) = format {
+                options.contains(&goal.option)
+            } else {
+                true
+            }
+        };
         text.extend(self.inputs().filter(is_wanted).map(|goal| self.line(goal)));
-        if let Some(product) = matches!(format, Format::Full).then(|| self.product()).flatten() {
-            text += "\n# One product that has those decisions. Each save writes it anew.\n[product]\n";
+        if let Some(product) = matches!(format, Format::Full)
+            .then(|| self.product())
+            .flatten()
+        {
+            text +=
+                "\n# One product that has those decisions. Each save writes it anew.\n[product]\n";
             text.extend(product.iter().map(|goal| self.line(goal)));
         }
         text
@@ -39,7 +50,9 @@ impl Config {
 
     fn line(&self, Goal { option, value }: &Goal) -> String {
         let (name, spelled) = (self.name(*option), self.spell(*option, value));
-        let is_bare = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+        let is_bare = name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
         // TOML has neither fractions nor integers beyond 64 bits.
         let needs_quotes = match self.kind(*option) {
             Kind::Int | Kind::Real => !spelled.contains('.') && spelled.parse::<i64>().is_err(),
@@ -48,13 +61,25 @@ impl Config {
         format!(
             "{} = {}\n",
             if is_bare { name.into() } else { quoted(name) },
-            if needs_quotes { quoted(&spelled) } else { spelled }
+            if needs_quotes {
+                quoted(&spelled)
+            } else {
+                spelled
+            }
         )
     }
 
     pub(super) fn read_file(&self, file: &str, text: &str) -> Contents {
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(offset, _)| offset + 1)).collect();
-        let mut reader = Reader { config: self, file, line_starts, contents: Contents::default() };
+        let line_starts = [0]
+            .into_iter()
+            .chain(text.match_indices('\n').map(|(offset, _)| offset + 1))
+            .collect();
+        let mut reader = Reader {
+            config: self,
+            file,
+            line_starts,
+            contents: Contents::default(),
+        };
         match reader.document(text) {
             Ok(()) => reader.contents,
             Err(error) => error.into(),
@@ -70,14 +95,19 @@ impl Reader<'_> {
     fn document(&mut self, text: &str) -> Result<(), Diagnostic> {
         let document = DeTable::parse(text).map_err(|fault| {
             let line = self.line_at(fault.span().map_or(0, |span| span.start));
-            let error = Diagnostic::error(format!("this is not TOML: {}", fault.message())).at(self.file, line);
+            let error = Diagnostic::error(format!("this is not TOML: {}", fault.message()))
+                .at(self.file, line);
             error.quoting(text.lines().nth(line as usize - 1).unwrap_or_default())
         })?;
         for (key, value) in document.get_ref() {
             let line = self.line_at(key.span().start);
             let fault = match (&**key.get_ref(), value.get_ref()) {
-                ("format", DeValue::Integer(format)) if format.as_str() == FORMAT.to_string() => continue,
-                ("format", _) => format!("this yconfig reads format {FORMAT} only; a later one may read this file"),
+                ("format", DeValue::Integer(format)) if format.as_str() == FORMAT.to_string() => {
+                    continue;
+                }
+                ("format", _) => format!(
+                    "this yconfig reads format {FORMAT} only; a later one may read this file"
+                ),
                 ("model", DeValue::String(name)) if name == self.config.tree().title() => continue,
                 ("model", DeValue::String(name)) => {
                     let title = self.config.tree().title();
@@ -89,7 +119,9 @@ impl Reader<'_> {
                     self.section(table, section == "decisions");
                     continue;
                 }
-                (other, _) => format!("`{other}` has no meaning here; decisions go below [decisions]"),
+                (other, _) => {
+                    format!("`{other}` has no meaning here; decisions go below [decisions]")
+                }
             };
             return Err(Diagnostic::error(fault).at(self.file, line));
         }
@@ -114,8 +146,14 @@ impl Reader<'_> {
             match self.goal(&name, value.get_ref()) {
                 Ok(goal) if goal.value == Value::Open => {}
                 Ok(goal) if !is_decided => self.contents.results.push(Request { goal, line }),
-                Ok(goal) if seen.insert(goal.option) => self.contents.requests.push(Request { goal, line }),
-                Ok(_) => self.refuse(name, line, &Diagnostic::warning("it is decided above, under another name")),
+                Ok(goal) if seen.insert(goal.option) => {
+                    self.contents.requests.push(Request { goal, line })
+                }
+                Ok(_) => self.refuse(
+                    name,
+                    line,
+                    &Diagnostic::warning("it is decided above, under another name"),
+                ),
                 Err(fault) if is_decided => self.refuse(name, line, &fault),
                 Err(_) => self.contents.refused.push((name, line)),
             }
@@ -123,8 +161,11 @@ impl Reader<'_> {
     }
 
     fn refuse(&mut self, name: String, line: u32, fault: &Diagnostic) {
-        let warning = Diagnostic::warning(format!("{name} is ignored: {}", fault.message())).at(self.file, line);
-        self.contents.diagnostics.push(fault.notes().iter().fold(warning, Diagnostic::note));
+        let warning = Diagnostic::warning(format!("{name} is ignored: {}", fault.message()))
+            .at(self.file, line);
+        self.contents
+            .diagnostics
+            .push(fault.notes().iter().fold(warning, Diagnostic::note));
         self.contents.refused.push((name, line));
     }
 
@@ -137,14 +178,28 @@ impl Reader<'_> {
             DeValue::Float(number) => number.as_str().into(),
             DeValue::String(text) if self.config.kind(option) == Kind::String => quoted(text),
             DeValue::String(text) => text.to_string(),
-            other => return Err(Diagnostic::error(format!("a TOML {} is no value for it", other.type_str()))),
+            other => {
+                return Err(Diagnostic::error(format!(
+                    "a TOML {} is no value for it",
+                    other.type_str()
+                )));
+            }
         };
-        Ok(Goal::new(option, self.config.parse_value(option, &text).map_err(Diagnostic::error)?))
+        Ok(Goal::new(
+            option,
+            self.config
+                .parse_value(option, &text)
+                .map_err(Diagnostic::error)?,
+        ))
     }
 }
 
 /// A name with dots may be typed without its quotes, which makes tables of it.
-fn flatten<'t, 'i>(table: &'t DeTable<'i>, prefix: &str, entries: &mut Vec<(String, &'t Spanned<DeValue<'i>>)>) {
+fn flatten<'t, 'i>(
+    table: &'t DeTable<'i>,
+    prefix: &str,
+    entries: &mut Vec<(String, &'t Spanned<DeValue<'i>>)>,
+) {
     for (key, value) in table {
         let name = format!("{prefix}{}", key.get_ref());
         match value.get_ref() {

@@ -19,7 +19,10 @@ pub struct Menu {
 }
 
 enum Row<'a> {
-    Item { item: OptionId, is_declared_here: bool },
+    Item {
+        item: OptionId,
+        is_declared_here: bool,
+    },
     Heading(&'a Group),
 }
 
@@ -30,10 +33,22 @@ fn last_word(name: &str) -> String {
 impl Menu {
     pub fn new(model: &Model) -> Menu {
         let (names, mut by_last_word) = (unique_names(model), FxHashMap::<_, Vec<_>>::default());
-        model.ids().for_each(|id| by_last_word.entry(last_word(&model.item(id).name)).or_default().push(id));
+        model.ids().for_each(|id| {
+            by_last_word
+                .entry(last_word(&model.item(id).name))
+                .or_default()
+                .push(id)
+        });
         let by_name = names.iter().cloned().zip(model.ids()).collect();
         let nodes = vec![Vec::new(); model.items.len()];
-        let mut menu = Menu { tree: Tree::default(), options: Vec::new(), nodes, names, by_name, by_last_word };
+        let mut menu = Menu {
+            tree: Tree::default(),
+            options: Vec::new(),
+            nodes,
+            names,
+            by_name,
+            by_last_word,
+        };
         menu.lay_out(model);
         menu
     }
@@ -41,10 +56,12 @@ impl Menu {
     /// Takes any end of the item's path that is unambiguous, in any case.
     pub fn find(&self, model: &Model, name: &str) -> Option<OptionId> {
         self.by_name.get(name).copied().or_else(|| {
-            let (ending, candidates) = (format!(".{name}"), self.by_last_word.get(&last_word(name))?);
+            let (ending, candidates) =
+                (format!(".{name}"), self.by_last_word.get(&last_word(name))?);
             let only = |spelled: fn(&str) -> String| {
                 let ends_so = |id: &&OptionId| {
-                    spelled(&format!(".{}", path(model, **id, |_| false))).ends_with(&spelled(&ending))
+                    spelled(&format!(".{}", path(model, **id, |_| false)))
+                        .ends_with(&spelled(&ending))
                 };
                 let mut matches = candidates.iter().filter(ends_so);
                 matches.next().copied().filter(|_| matches.next().is_none())
@@ -54,8 +71,14 @@ impl Menu {
     }
 
     fn lay_out(&mut self, model: &Model) {
-        let (mut groups, mut attributes) = (vec![Vec::new(); model.items.len()], vec![Vec::new(); model.items.len()]);
-        model.groups.iter().for_each(|group| groups[group.parent.index()].push(group));
+        let (mut groups, mut attributes) = (
+            vec![Vec::new(); model.items.len()],
+            vec![Vec::new(); model.items.len()],
+        );
+        model
+            .groups
+            .iter()
+            .for_each(|group| groups[group.parent.index()].push(group));
         let owned = model.ids().filter(|id| !model.item(*id).is_feature);
         owned.for_each(|id| attributes[model.item(id).parents[0].index()].push(id));
         let node = |kind, option, prompt: &str, parent, Written { place, span }| Node {
@@ -74,14 +97,29 @@ impl Menu {
             };
             group.members.iter().map(row).collect()
         };
-        let mut nodes = vec![node(NodeKind::Menu, None, &model.item(ROOT).name, None, model.item(ROOT).written)];
-        let mut waiting = vec![(Row::Item { item: ROOT, is_declared_here: true }, NodeId::ROOT)];
+        let mut nodes = vec![node(
+            NodeKind::Menu,
+            None,
+            &model.item(ROOT).name,
+            None,
+            model.item(ROOT).written,
+        )];
+        let mut waiting = vec![(
+            Row::Item {
+                item: ROOT,
+                is_declared_here: true,
+            },
+            NodeId::ROOT,
+        )];
         while let Some((row, parent)) = waiting.pop() {
             let (id, mut below) = (NodeId(nodes.len() as u32), Vec::new());
             nodes.push(match row {
                 Row::Heading(group) => {
                     below = members(group);
-                    let written = Written { place: group.place, ..Written::default() };
+                    let written = Written {
+                        place: group.place,
+                        ..Written::default()
+                    };
                     node(
                         NodeKind::Option,
                         None,
@@ -90,18 +128,29 @@ impl Menu {
                         written,
                     )
                 }
-                Row::Item { item, is_declared_here: false } => {
+                Row::Item {
+                    item,
+                    is_declared_here: false,
+                } => {
                     self.nodes[item.index()].push(id);
                     let prompt = format!("{} (shared)", model.item(item).name);
-                    node(NodeKind::Option, Some(item), &prompt, Some(parent), model.item(item).written)
+                    node(
+                        NodeKind::Option,
+                        Some(item),
+                        &prompt,
+                        Some(parent),
+                        model.item(item).written,
+                    )
                 }
                 Row::Item { item, .. } => {
                     self.nodes[item.index()].insert(0, id);
                     self.options.push(item);
-                    let (mut prompt, groups) = (model.item(item).name.clone(), &groups[item.index()]);
-                    below.extend(
-                        attributes[item.index()].iter().map(|item| Row::Item { item: *item, is_declared_here: true }),
-                    );
+                    let (mut prompt, groups) =
+                        (model.item(item).name.clone(), &groups[item.index()]);
+                    below.extend(attributes[item.index()].iter().map(|item| Row::Item {
+                        item: *item,
+                        is_declared_here: true,
+                    }));
                     for group in groups {
                         match group.rule_words() {
                             Some(_) if groups.len() > 1 => below.push(Row::Heading(group)),
@@ -111,12 +160,26 @@ impl Menu {
                             }
                         }
                     }
-                    let is_folded = item != ROOT && !below.is_empty() && model.items.len() > LARGEST_UNFOLDED;
-                    let kind = if is_folded { NodeKind::MenuOption } else { NodeKind::Option };
-                    let row = node(kind, Some(item), &prompt, Some(parent), model.item(item).written);
+                    let is_folded =
+                        item != ROOT && !below.is_empty() && model.items.len() > LARGEST_UNFOLDED;
+                    let kind = if is_folded {
+                        NodeKind::MenuOption
+                    } else {
+                        NodeKind::Option
+                    };
+                    let row = node(
+                        kind,
+                        Some(item),
+                        &prompt,
+                        Some(parent),
+                        model.item(item).written,
+                    );
                     // A constant is in its feature's help, and would only crowd the tree.
                     let is_constant = matches!(model.definition(item), Some(Expr::Constant(_)));
-                    Node { prompt: row.prompt.filter(|_| !is_constant), ..row }
+                    Node {
+                        prompt: row.prompt.filter(|_| !is_constant),
+                        ..row
+                    }
                 }
             });
             waiting.extend(below.into_iter().rev().map(|row| (row, id)));
@@ -127,15 +190,28 @@ impl Menu {
 
 /// The item's name after those of its parents, from the nearest that `is_enough`.
 fn path(model: &Model, item: OptionId, is_enough: impl Fn(OptionId) -> bool) -> String {
-    let next = |id: &OptionId| model.item(*id).parents.first().copied().filter(|_| !is_enough(*id));
-    let mut names: Vec<&str> = std::iter::successors(Some(item), next).map(|id| &*model.item(id).name).collect();
+    let next = |id: &OptionId| {
+        model
+            .item(*id)
+            .parents
+            .first()
+            .copied()
+            .filter(|_| !is_enough(*id))
+    };
+    let mut names: Vec<&str> = std::iter::successors(Some(item), next)
+        .map(|id| &*model.item(id).name)
+        .collect();
     names.reverse();
     names.join(".")
 }
 
 fn unique_names(model: &Model) -> Vec<String> {
     let mut uses = FxHashMap::<&str, usize>::default();
-    model.items.iter().filter(|item| item.is_feature).for_each(|item| *uses.entry(&item.name).or_default() += 1);
+    model
+        .items
+        .iter()
+        .filter(|item| item.is_feature)
+        .for_each(|item| *uses.entry(&item.name).or_default() += 1);
     let is_unique = |id: OptionId| model.item(id).is_feature && uses[&*model.item(id).name] == 1;
     model.ids().map(|id| path(model, id, is_unique)).collect()
 }

@@ -30,7 +30,11 @@ pub enum Syntax {
 
 /// The model without any decision, and its warnings. What the file includes or imports is read from disk.
 pub fn open(syntax: Syntax, file: File) -> Result<(Config, Vec<Diagnostic>)> {
-    let mut model = if syntax == Syntax::Tvl { tvl::load(file) } else { uvl::load(file) }?;
+    let mut model = if syntax == Syntax::Tvl {
+        tvl::load(file)
+    } else {
+        uvl::load(file)
+    }?;
     let warnings = std::mem::take(&mut model.warnings);
     Ok((Config::new(model)?, warnings))
 }

@@ -123,7 +123,12 @@ impl Model {
         std::iter::successors(Some(item), |one| self.item(*one).parents.first().copied())
     }
 
-    pub fn add_feature(&mut self, name: &str, parent: Option<OptionId>, written: Written) -> OptionId {
+    pub fn add_feature(
+        &mut self,
+        name: &str,
+        parent: Option<OptionId>,
+        written: Written,
+    ) -> OptionId {
         self.items.push(Item {
             name: name.into(),
             sort: Sort::Bool,
@@ -136,21 +141,46 @@ impl Model {
         OptionId(self.items.len() as u32 - 1)
     }
 
-    pub fn add_attribute(&mut self, name: &str, sort: Sort, owner: OptionId, written: Written) -> OptionId {
+    pub fn add_attribute(
+        &mut self,
+        name: &str,
+        sort: Sort,
+        owner: OptionId,
+        written: Written,
+    ) -> OptionId {
         let attribute = self.add_feature(name, Some(owner), written);
-        (self.items[attribute.index()].sort, self.items[attribute.index()].is_feature) = (sort, false);
+        (
+            self.items[attribute.index()].sort,
+            self.items[attribute.index()].is_feature,
+        ) = (sort, false);
         attribute
     }
 
-    pub fn define(&mut self, attribute: OptionId, value: Expr, verb: &'static str, written: Written) {
-        self.items[attribute.index()].definition.get_or_insert(self.constraints.len());
+    pub fn define(
+        &mut self,
+        attribute: OptionId,
+        value: Expr,
+        verb: &'static str,
+        written: Written,
+    ) {
+        self.items[attribute.index()]
+            .definition
+            .get_or_insert(self.constraints.len());
         let expr = Function::Equal.of([Expr::Item(attribute), value]);
-        self.constraints.push(Constraint { expr, owner: attribute, verb, written });
+        self.constraints.push(Constraint {
+            expr,
+            owner: attribute,
+            verb,
+            written,
+        });
     }
 
     /// What the attribute is defined to equal.
     pub fn definition(&self, attribute: OptionId) -> Option<&Expr> {
-        self.constraints[self.item(attribute).definition?].expr.operands().get(1)
+        self.constraints[self.item(attribute).definition?]
+            .expr
+            .operands()
+            .get(1)
     }
 
     /// On one line.
@@ -161,7 +191,10 @@ impl Model {
 
 impl Group {
     pub fn counted(&self) -> impl Iterator<Item = OptionId> {
-        self.members.iter().filter(|(_, is_optional)| !is_optional).map(|(member, _)| *member)
+        self.members
+            .iter()
+            .filter(|(_, is_optional)| !is_optional)
+            .map(|(member, _)| *member)
     }
 
     /// How many of `counted` must be in.
@@ -177,16 +210,18 @@ impl Group {
     /// "one of", or the like. `None` if the group only says of each member whether it is optional.
     pub fn rule_words(&self) -> Option<String> {
         let is_capped = self.most < self.members.len();
-        Some(match (if self.takes_all() { 0 } else { self.needed() }, self.most) {
-            (0, _) if !is_capped => return None,
-            (1, 1) => "one of".into(),
-            (0, 1) => "at most one of".into(),
-            (0, most) => format!("at most {most} of"),
-            (1, _) if !is_capped => "some of".into(),
-            (least, _) if !is_capped => format!("at least {least} of"),
-            (least, most) if least == most => format!("{least} of"),
-            (least, most) => format!("{least} to {most} of"),
-        })
+        Some(
+            match (if self.takes_all() { 0 } else { self.needed() }, self.most) {
+                (0, _) if !is_capped => return None,
+                (1, 1) => "one of".into(),
+                (0, 1) => "at most one of".into(),
+                (0, most) => format!("at most {most} of"),
+                (1, _) if !is_capped => "some of".into(),
+                (least, _) if !is_capped => format!("at least {least} of"),
+                (least, most) if least == most => format!("{least} of"),
+                (least, most) => format!("{least} to {most} of"),
+            },
+        )
     }
 }
 
@@ -214,17 +249,31 @@ impl Expr {
     }
 
     pub fn operands(&self) -> &[Expr] {
-        if let Expr::Apply(_, operands) = self { operands } else { &[] }
+        if let Expr::Apply(_, operands) = self {
+            operands
+        } else {
+            &[]
+        }
     }
 
     /// Itself and all that is in it, in reading order.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
         let mut waiting = vec![self];
-        std::iter::from_fn(move || waiting.pop().inspect(|part| waiting.extend(part.operands().iter().rev())))
+        std::iter::from_fn(move || {
+            waiting
+                .pop()
+                .inspect(|part| waiting.extend(part.operands().iter().rev()))
+        })
     }
 
     pub fn items(&self) -> impl Iterator<Item = OptionId> {
-        self.parts().filter_map(|part| if let Expr::Item(option) = part { Some(*option) } else { None })
+        self.parts().filter_map(|part| {
+            if let Expr::Item(option) = part {
+                Some(*option)
+            } else {
+                None
+            }
+        })
     }
 }
 

@@ -19,58 +19,126 @@ impl Config {
     /// is taken, and numbers are near zero.
     pub(super) fn product(&self) -> Option<Vec<Goal>> {
         let known = self.answers.borrow().product.clone();
-        known.unwrap_or_else(|| self.answers.borrow_mut().product.insert(self.find_product()).clone())
+        known.unwrap_or_else(|| {
+            self.answers
+                .borrow_mut()
+                .product
+                .insert(self.find_product())
+                .clone()
+        })
     }
 
     fn find_product(&self) -> Option<Vec<Goal>> {
         // The grid depends on all that was ever mentioned, and the product must not.
-        let is_on_base = self.state.decisions.iter().all(|decision| self.base.encoding.literal(decision).is_some());
-        let own = (!is_on_base).then(|| Encoding::new(&self.model, &self.state.decisions).ok()).flatten();
-        let (encoding, limit) = (own.map_or(self.base.encoding.clone(), Into::into), Limit::new(TIME_FOR_A_PRODUCT));
+        let is_on_base = self
+            .state
+            .decisions
+            .iter()
+            .all(|decision| self.base.encoding.literal(decision).is_some());
+        let own = (!is_on_base)
+            .then(|| Encoding::new(&self.model, &self.state.decisions).ok())
+            .flatten();
+        let (encoding, limit) = (
+            own.map_or(self.base.encoding.clone(), Into::into),
+            Limit::new(TIME_FOR_A_PRODUCT),
+        );
         let mut oracle = self.oracle(&encoding);
-        (oracle.decide(&encoding.literals(&self.state.decisions), &limit) == Answer::Yes).then_some(())?;
+        (oracle.decide(&encoding.literals(&self.state.decisions), &limit) == Answer::Yes)
+            .then_some(())?;
         let limit = Limit::new(TIME_FOR_PLAINNESS);
-        let features = self.menu.options.iter().rev().filter(|option| self.model.item(**option).is_feature);
-        features.filter_map(|feature| encoding.switch(*feature)).for_each(|is_in| _ = oracle.prefer(!is_in, &limit));
-        for attribute in self.menu.options.iter().filter(|option| !self.model.item(**option).is_feature) {
+        let features = self
+            .menu
+            .options
+            .iter()
+            .rev()
+            .filter(|option| self.model.item(**option).is_feature);
+        features
+            .filter_map(|feature| encoding.switch(*feature))
+            .for_each(|is_in| _ = oracle.prefer(!is_in, &limit));
+        for attribute in self
+            .menu
+            .options
+            .iter()
+            .filter(|option| !self.model.item(**option).is_feature)
+        {
             match &encoding.shapes[attribute.index()] {
                 Shape::Switch(is_on) => _ = oracle.prefer(!*is_on, &limit),
-                Shape::Symbols(cases) => _ = cases.iter().any(|(_, case)| oracle.prefer(*case, &limit)),
-                Shape::Number(number) if encoding.free.iter().any(|(free, _)| free == attribute) => {
+                Shape::Symbols(cases) => {
+                    _ = cases.iter().any(|(_, case)| oracle.prefer(*case, &limit))
+                }
+                Shape::Number(number)
+                    if encoding.free.iter().any(|(free, _)| free == attribute) =>
+                {
                     prefer_zero(&mut oracle, number, &limit)
                 }
                 Shape::Number(_) => {}
             }
         }
-        encoding.unnamed.iter().for_each(|(_, length, _)| prefer_zero(&mut oracle, length, &limit));
-        let product: Vec<Datum> =
-            self.model.ids().map(|id| encoding.datum(id, &|literal| oracle.is_true(literal))).collect();
-        let goals = self.menu.options.iter().map(|option| Goal::new(*option, product[option.index()].clone().into()));
+        encoding
+            .unnamed
+            .iter()
+            .for_each(|(_, length, _)| prefer_zero(&mut oracle, length, &limit));
+        let product: Vec<Datum> = self
+            .model
+            .ids()
+            .map(|id| encoding.datum(id, &|literal| oracle.is_true(literal)))
+            .collect();
+        let goals = self
+            .menu
+            .options
+            .iter()
+            .map(|option| Goal::new(*option, product[option.index()].clone().into()));
         self.model.admits(&product).then(|| goals.collect())
     }
 
     pub(super) fn extremes(&self, option: OptionId) -> Option<(Value, Value)> {
         let find = || {
-            let others: Vec<Goal> =
-                self.state.decisions.iter().filter(|other| other.option != option).cloned().collect();
+            let others: Vec<Goal> = self
+                .state
+                .decisions
+                .iter()
+                .filter(|other| other.option != option)
+                .cloned()
+                .collect();
             let encoding = self.encoding_for(&others);
-            range(&mut self.oracle(&encoding), &encoding, &encoding.literals(&others), option)
+            range(
+                &mut self.oracle(&encoding),
+                &encoding,
+                &encoding.literals(&others),
+                option,
+            )
         };
-        self.model
-            .item(option)
-            .sort
-            .is_number()
-            .then(|| self.answers.borrow_mut().ranges.entry(option).or_insert_with(find).clone())?
+        self.model.item(option).sort.is_number().then(|| {
+            self.answers
+                .borrow_mut()
+                .ranges
+                .entry(option)
+                .or_insert_with(find)
+                .clone()
+        })?
     }
 }
 
 /// `None` unless both ends are known exactly.
-pub fn range(oracle: &mut Oracle, encoding: &Encoding, given: &[Lit], option: OptionId) -> Option<(Value, Value)> {
-    let (Shape::Number(number), limit) = (&encoding.shapes[option.index()], Limit::new(TIME_FOR_A_RANGE)) else {
+pub fn range(
+    oracle: &mut Oracle,
+    encoding: &Encoding,
+    given: &[Lit],
+    option: OptionId,
+) -> Option<(Value, Value)> {
+    let (Shape::Number(number), limit) = (
+        &encoding.shapes[option.index()],
+        Limit::new(TIME_FOR_A_RANGE),
+    ) else {
         return None;
     };
-    let below = number.below.as_constant().filter(|_| oracle.decide(given, &limit) == Answer::Yes)?;
-    let ends = oracle.extremes(&number.above, &limit)?.map(|end| Number::new(end, below.clone()));
+    let below = number
+        .below
+        .as_constant()
+        .filter(|_| oracle.decide(given, &limit) == Answer::Yes)?;
+    let ends = oracle
+        .extremes(&number.above, &limit)?
+        .map(|end| Number::new(end, below.clone()));
     let is_on_grid = number.is_plain && ends.iter().all(|end| encoding.grid.has(end));
     let is_exact = is_on_grid || matches!(oracle.allows(number.is_escaped, &limit), Answer::No(_));
     let [low, high] = ends.map(|end| Value::text(&spell_number(&end)));

@@ -69,7 +69,10 @@ pub enum Form {
 pub const DEEPEST: usize = 100;
 
 pub fn written_from(cursor: &Cursor, first: Token) -> Written {
-    Written { place: first.place, span: cursor.span_from(first) }
+    Written {
+        place: first.place,
+        span: cursor.span_from(first),
+    }
 }
 
 impl Grammar {
@@ -90,7 +93,9 @@ impl Grammar {
         }
         let mut bound = |before: &str| {
             cursor.expect(before)?;
-            (!cursor.eat("*")).then(|| self.climb(cursor, 0, nesting + 1)).transpose()
+            (!cursor.eat("*"))
+                .then(|| self.climb(cursor, 0, nesting + 1))
+                .transpose()
         };
         let bounds = Box::new([bound("[")?, bound("..")?]);
         cursor.expect("]")?;
@@ -111,7 +116,11 @@ impl Grammar {
             return Err(cursor.expected("a name"));
         }
         let token = cursor.advance();
-        match if token.class == Class::Quoted { token.inside(cursor.sources) } else { token.text(cursor.sources) } {
+        match if token.class == Class::Quoted {
+            token.inside(cursor.sources)
+        } else {
+            token.text(cursor.sources)
+        } {
             "" => Err(cursor.error_at(token.place, "a name cannot be empty")),
             name if name.contains('.') => {
                 Err(cursor.error_at(token.place, format!("a name cannot hold a dot: {name}")))
@@ -126,7 +135,12 @@ impl Grammar {
 
     fn operator(&self, cursor: &Cursor) -> Option<(usize, Operator)> {
         let (text, mut levels) = (cursor.text(), self.levels.iter().enumerate());
-        levels.find_map(|(level, (_, each))| Some((level, each.iter().find(|(spelling, _)| *spelling == text)?.1)))
+        levels.find_map(|(level, (_, each))| {
+            Some((
+                level,
+                each.iter().find(|(spelling, _)| *spelling == text)?.1,
+            ))
+        })
     }
 
     fn climb(&self, cursor: &mut Cursor, loosest: usize, nesting: usize) -> Result<Term> {
@@ -135,8 +149,11 @@ impl Grammar {
         }
         let first = cursor.peek();
         let mut left = self.operand(cursor, nesting + 1)?;
-        while let Some((level, operator)) = self.operator(cursor).filter(|(level, _)| *level >= loosest) {
-            let (grouping, spelling) = (self.levels[level].0, cursor.advance().text(cursor.sources));
+        while let Some((level, operator)) =
+            self.operator(cursor).filter(|(level, _)| *level >= loosest)
+        {
+            let (grouping, spelling) =
+                (self.levels[level].0, cursor.advance().text(cursor.sources));
             let mut operands = vec![left];
             if operator == Operator::If {
                 operands.push(self.climb(cursor, 0, nesting + 1)?);
@@ -147,15 +164,24 @@ impl Grammar {
             loop {
                 operands.push(match operator {
                     Operator::In => self.set(cursor, nesting)?,
-                    _ => self.climb(cursor, level + usize::from(grouping != Grouping::Right), nesting + 1)?,
+                    _ => self.climb(
+                        cursor,
+                        level + usize::from(grouping != Grouping::Right),
+                        nesting + 1,
+                    )?,
                 });
                 if !(is_flat && cursor.eat(spelling)) {
                     break;
                 }
             }
             left = finish(cursor, first, Form::Operation(operator, operands))?;
-            if grouping == Grouping::None && self.operator(cursor).is_some_and(|(next, _)| next == level) {
-                return Err(cursor.error(format!("`{}` after `{spelling}` needs parentheses", cursor.text())));
+            if grouping == Grouping::None
+                && self.operator(cursor).is_some_and(|(next, _)| next == level)
+            {
+                return Err(cursor.error(format!(
+                    "`{}` after `{spelling}` needs parentheses",
+                    cursor.text()
+                )));
             }
         }
         Ok(left)
@@ -163,12 +189,21 @@ impl Grammar {
 
     pub fn operand(&self, cursor: &mut Cursor, nesting: usize) -> Result<Term> {
         let (first, text) = (cursor.peek(), cursor.text());
-        let function = self.functions.iter().find(|name| **name == text && cursor.text_ahead(1) == "(");
+        let function = self
+            .functions
+            .iter()
+            .find(|name| **name == text && cursor.text_ahead(1) == "(");
         let form = if cursor.eat("(") {
             let inner = self.climb(cursor, 0, nesting)?;
-            return cursor.expect(")").map(|()| Term { written: written_from(cursor, first), ..inner });
+            return cursor.expect(")").map(|()| Term {
+                written: written_from(cursor, first),
+                ..inner
+            });
         } else if cursor.eat("!") {
-            Form::Operation(Operator::Not, vec![self.climb(cursor, self.negated_level, nesting)?])
+            Form::Operation(
+                Operator::Not,
+                vec![self.climb(cursor, self.negated_level, nesting)?],
+            )
         } else if cursor.eat("-") {
             let inner = self.climb(cursor, self.levels.len(), nesting)?;
             match inner.form {
@@ -181,7 +216,10 @@ impl Grammar {
         } else if let Some(name) = function {
             cursor.advance();
             cursor.advance();
-            Form::Call(name, cursor.list(")", |cursor| self.climb(cursor, 0, nesting))?)
+            Form::Call(
+                name,
+                cursor.list(")", |cursor| self.climb(cursor, 0, nesting))?,
+            )
         } else if self.is_at_name(cursor) {
             Form::Name(self.path(cursor)?)
         } else if self.quotes_names && cursor.is_at(Class::Quoted) {
@@ -201,10 +239,16 @@ fn number(cursor: &mut Cursor) -> Result<Form> {
     if cursor.peek().span.start == digits.span.end {
         cursor.eat(".");
     }
-    let text = cursor.sources.slice(first.place.file, cursor.span_from(first));
-    let number =
-        parse_number(text).ok_or_else(|| cursor.error_at(first.place, "this is not a number of at most 60 digits"))?;
-    Ok(if text.contains('.') { Form::Real(number) } else { Form::Int(number) })
+    let text = cursor
+        .sources
+        .slice(first.place.file, cursor.span_from(first));
+    let number = parse_number(text)
+        .ok_or_else(|| cursor.error_at(first.place, "this is not a number of at most 60 digits"))?;
+    Ok(if text.contains('.') {
+        Form::Real(number)
+    } else {
+        Form::Int(number)
+    })
 }
 
 fn finish(cursor: &Cursor, first: Token, form: Form) -> Result<Term> {
@@ -216,7 +260,15 @@ fn finish(cursor: &Cursor, first: Token, form: Form) -> Result<Term> {
         _ => None,
     };
     let depth = below.map_or(0, |depth| depth + 1);
-    if depth > DEEPEST { Err(too_deep(cursor)) } else { Ok(Term { form, written: written_from(cursor, first), depth }) }
+    if depth > DEEPEST {
+        Err(too_deep(cursor))
+    } else {
+        Ok(Term {
+            form,
+            written: written_from(cursor, first),
+            depth,
+        })
+    }
 }
 
 pub fn too_deep(cursor: &Cursor) -> crate::source::Diagnostic {

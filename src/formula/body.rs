@@ -44,7 +44,11 @@ type Variables = FxHashSet<usize>;
 
 impl Step {
     pub fn atom(&self) -> Option<(usize, &Pattern)> {
-        if let Step::Match(whole, pattern) = self { Some((*whole, pattern)) } else { None }
+        if let Step::Match(whole, pattern) = self {
+            Some((*whole, pattern))
+        } else {
+            None
+        }
     }
 
     fn variables(&self) -> Vec<usize> {
@@ -58,12 +62,19 @@ impl Step {
 impl Body {
     /// The positive ones, and then the negated ones.
     pub fn atoms(&self) -> impl Iterator<Item = &Pattern> {
-        self.steps.iter().chain(self.negations.iter().flatten()).filter_map(|step| Some(step.atom()?.1))
+        self.steps
+            .iter()
+            .chain(self.negations.iter().flatten())
+            .filter_map(|step| Some(step.atom()?.1))
     }
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(domain: &'a Domain, written: &'a syntax::Body, warnings: &'a mut Vec<Diagnostic>) -> Compiler<'a> {
+    pub fn new(
+        domain: &'a Domain,
+        written: &'a syntax::Body,
+        warnings: &'a mut Vec<Diagnostic>,
+    ) -> Compiler<'a> {
         Compiler {
             domain,
             written,
@@ -82,30 +93,50 @@ impl<'a> Compiler<'a> {
 
     pub fn rule(mut self, head: &Expression) -> Result<Rule> {
         let compiled = self.atoms().and_then(|atoms| match self.pattern(head)? {
-            head @ Pattern::Apply(..) => Ok(Rule { body: self.plan(atoms, &head.variables())?, head }),
-            _ => Err(Diagnostic::error("the head of a rule applies a constructor; a query is defined with `:?`")),
+            head @ Pattern::Apply(..) => Ok(Rule {
+                body: self.plan(atoms, &head.variables())?,
+                head,
+            }),
+            _ => Err(Diagnostic::error(
+                "the head of a rule applies a constructor; a query is defined with `:?`",
+            )),
         });
         compiled.map_err(|fault| self.domain.sources.locate(fault, self.written.place))
     }
 
     /// The positive atoms and the negated ones. The comparisons are put aside.
     fn atoms(&mut self) -> Result<[Vec<Step>; 2]> {
-        let parts = if let Content::Parts(parts) = &self.written.content { &parts[..] } else { &[] };
+        let parts = if let Content::Parts(parts) = &self.written.content {
+            &parts[..]
+        } else {
+            &[]
+        };
         let mut atoms = [Vec::new(), Vec::new()];
         // Casts come first, positive ones before all, since a field may be used before its variable is cast.
         for round in [(false, true), (true, true), (false, false), (true, false)] {
             for part in parts {
-                let Part::Atom { is_negated, name, constructor, arguments } = part else { continue };
+                let Part::Atom {
+                    is_negated,
+                    name,
+                    constructor,
+                    arguments,
+                } = part
+                else {
+                    continue;
+                };
                 if (*is_negated, name.is_some()) == round {
                     let pattern = match arguments {
                         Some(arguments) => self.application(constructor, arguments)?,
                         None => self.blank(constructor)?,
                     };
                     let whole = self.variable(name.as_deref().unwrap_or("_"));
-                    let binds_it = |atoms: &[Step]| atoms.iter().any(|atom| atom.variables().contains(&whole));
+                    let binds_it =
+                        |atoms: &[Step]| atoms.iter().any(|atom| atom.variables().contains(&whole));
                     if *is_negated && binds_it(&atoms[1]) && !binds_it(&atoms[0]) {
                         let name = &self.variables[whole];
-                        return Err(Diagnostic::error(format!("two `fail`s bind {name}; give each a name of its own")));
+                        return Err(Diagnostic::error(format!(
+                            "two `fail`s bind {name}; give each a name of its own"
+                        )));
                     }
                     self.note_types(&pattern);
                     self.casts.entry(whole).or_insert(pattern.clone());
@@ -124,7 +155,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn note_types(&mut self, pattern: &Pattern) {
-        let Some(constructor) = pattern.constructor().and_then(|name| self.domain.constructor(name).ok()) else {
+        let Some(constructor) = pattern
+            .constructor()
+            .and_then(|name| self.domain.constructor(name).ok())
+        else {
             return;
         };
         for (argument, (_, type_name)) in pattern.arguments().iter().zip(&constructor.fields) {
@@ -145,28 +179,44 @@ impl<'a> Compiler<'a> {
         match self.types.get(variable).copied().unwrap_or("Any") {
             "Integer" | "Natural" if fits(term, "Real") => Ok(()),
             type_name if fits(term, type_name) => Ok(()),
-            type_name => Err(Diagnostic::error(format!("{term} is compared with a value of the type {type_name}"))),
+            type_name => Err(Diagnostic::error(format!(
+                "{term} is compared with a value of the type {type_name}"
+            ))),
         }
     }
 
     fn variable(&mut self, name: &str) -> usize {
-        self.variables.iter().position(|known| known == name).unwrap_or_else(|| {
-            self.variables.push(if name == "_" { String::new() } else { name.into() });
-            self.variables.len() - 1
-        })
+        self.variables
+            .iter()
+            .position(|known| known == name)
+            .unwrap_or_else(|| {
+                self.variables.push(if name == "_" {
+                    String::new()
+                } else {
+                    name.into()
+                });
+                self.variables.len() - 1
+            })
     }
 
     fn blank(&mut self, constructor: &str) -> Result<Pattern> {
         let constructor = self.domain.constructor(constructor)?;
         Ok(Pattern::Apply(
             constructor.name.clone(),
-            constructor.fields.iter().map(|_| Pattern::Variable(self.variable("_"))).collect(),
+            constructor
+                .fields
+                .iter()
+                .map(|_| Pattern::Variable(self.variable("_")))
+                .collect(),
         ))
     }
 
     fn application(&mut self, name: &str, arguments: &[Expression]) -> Result<Pattern> {
         let constructor = self.domain.applied(name, arguments.len())?;
-        let arguments = arguments.iter().map(|argument| self.pattern(argument)).collect::<Result<Vec<_>>>()?;
+        let arguments = arguments
+            .iter()
+            .map(|argument| self.pattern(argument))
+            .collect::<Result<Vec<_>>>()?;
         for (argument, (_, wanted)) in arguments.iter().zip(&constructor.fields) {
             let is_misfit = match argument {
                 Pattern::Variable(_) => false,
@@ -189,9 +239,9 @@ impl<'a> Compiler<'a> {
             Expression::Apply(name, arguments) => self.application(name, arguments),
             Expression::Path(name, labels) => {
                 let start = (Pattern::Variable(self.variable(name)), None);
-                let end = labels
-                    .iter()
-                    .try_fold(start, |(owner, type_name), label| self.field(name, owner, type_name, label));
+                let end = labels.iter().try_fold(start, |(owner, type_name), label| {
+                    self.field(name, owner, type_name, label)
+                });
                 end.map(|(pattern, _)| pattern)
             }
         }
@@ -205,21 +255,37 @@ impl<'a> Compiler<'a> {
         type_name: Option<&str>,
         label: &str,
     ) -> Result<(Pattern, Option<&'a str>)> {
-        let cast = match (&owner, type_name.filter(|name| self.domain.constructor(name).is_ok())) {
-            (Pattern::Variable(variable), _) if self.casts.contains_key(variable) => self.casts[variable].clone(),
+        let cast = match (
+            &owner,
+            type_name.filter(|name| self.domain.constructor(name).is_ok()),
+        ) {
+            (Pattern::Variable(variable), _) if self.casts.contains_key(variable) => {
+                self.casts[variable].clone()
+            }
             (Pattern::Variable(variable), Some(type_name)) => {
                 let blank = self.blank(type_name)?;
-                self.comparisons.push(Step::Compare("=", [owner.clone(), blank.clone()]));
+                self.comparisons
+                    .push(Step::Compare("=", [owner.clone(), blank.clone()]));
                 self.casts.entry(*variable).or_insert(blank).clone()
             }
             _ => owner,
         };
-        let uncast = || Diagnostic::error(format!("the label {label} needs a cast first, as in `{root} is State`"));
-        let constructor = self.domain.constructor(cast.constructor().ok_or_else(uncast)?)?;
+        let uncast = || {
+            Diagnostic::error(format!(
+                "the label {label} needs a cast first, as in `{root} is State`"
+            ))
+        };
+        let constructor = self
+            .domain
+            .constructor(cast.constructor().ok_or_else(uncast)?)?;
         let (name, fields) = (&constructor.name, &constructor.fields);
-        let of_type: Vec<usize> =
-            (0..fields.len()).filter(|index| fields[*index].1.eq_ignore_ascii_case(label)).collect();
-        let index = match (fields.iter().position(|(known, _)| known == label), &of_type[..]) {
+        let of_type: Vec<usize> = (0..fields.len())
+            .filter(|index| fields[*index].1.eq_ignore_ascii_case(label))
+            .collect();
+        let index = match (
+            fields.iter().position(|(known, _)| known == label),
+            &of_type[..],
+        ) {
             (Some(index), _) => index,
             // The book's own examples say `t.event` for the one field of the type Event.
             (None, [only]) => {
@@ -227,7 +293,8 @@ impl<'a> Compiler<'a> {
                     "{name} has no label {label}; its field of the type {} is taken",
                     fields[*only].1
                 ));
-                self.warnings.push(self.domain.sources.locate(warning, self.written.place));
+                self.warnings
+                    .push(self.domain.sources.locate(warning, self.written.place));
                 *only
             }
             _ => return Err(Diagnostic::error(format!("{name} has no label {label}"))),
@@ -238,30 +305,54 @@ impl<'a> Compiler<'a> {
     fn plan(&mut self, [positive, negated]: [Vec<Step>; 2], in_head: &[usize]) -> Result<Body> {
         let outer: Variables = positive.iter().flat_map(Step::variables).collect();
         let is_cast_or_field = |variable: &usize| {
-            !outer.contains(variable) && (self.variables[*variable].is_empty() || self.casts.contains_key(variable))
+            !outer.contains(variable)
+                && (self.variables[*variable].is_empty() || self.casts.contains_key(variable))
         };
-        let inner: Variables = negated.iter().flat_map(Step::variables).filter(is_cast_or_field).collect();
-        let inner = reach(inner, &self.comparisons, |variable| is_cast_or_field(&variable));
-        let (mut waiting, mut later): (Vec<Step>, Vec<Step>) = self
-            .comparisons
-            .drain(..)
-            .partition(|step| step.variables().iter().all(|variable| !inner.contains(variable)));
+        let inner: Variables = negated
+            .iter()
+            .flat_map(Step::variables)
+            .filter(is_cast_or_field)
+            .collect();
+        let inner = reach(inner, &self.comparisons, |variable| {
+            is_cast_or_field(&variable)
+        });
+        let (mut waiting, mut later): (Vec<Step>, Vec<Step>) =
+            self.comparisons.drain(..).partition(|step| {
+                step.variables()
+                    .iter()
+                    .all(|variable| !inner.contains(variable))
+            });
         let mut bound = Variables::default();
         waiting.extend(positive);
         let steps = schedule(&mut waiting, &mut bound);
         later.append(&mut waiting);
-        let mut unplaced: Vec<usize> =
-            later.iter().flat_map(Step::variables).filter(|variable| !bound.contains(variable)).collect();
+        let mut unplaced: Vec<usize> = later
+            .iter()
+            .flat_map(Step::variables)
+            .filter(|variable| !bound.contains(variable))
+            .collect();
         let mut negations = Vec::new();
         for atom in negated {
-            let own = reach(atom.variables().into_iter().filter(|one| !bound.contains(one)).collect(), &later, |one| {
-                !bound.contains(&one)
-            });
-            let is_own = |step: &&Step| step.variables().iter().any(|variable| own.contains(variable));
-            let mut waiting: Vec<Step> = later.iter().filter(is_own).cloned().chain([atom]).collect();
+            let own = reach(
+                atom.variables()
+                    .into_iter()
+                    .filter(|one| !bound.contains(one))
+                    .collect(),
+                &later,
+                |one| !bound.contains(&one),
+            );
+            let is_own = |step: &&Step| {
+                step.variables()
+                    .iter()
+                    .any(|variable| own.contains(variable))
+            };
+            let mut waiting: Vec<Step> =
+                later.iter().filter(is_own).cloned().chain([atom]).collect();
             negations.push(schedule(&mut waiting, &mut bound.clone()));
             if !waiting.is_empty() {
-                return Err(Diagnostic::error("a comparison here has variables that no one term binds"));
+                return Err(Diagnostic::error(
+                    "a comparison here has variables that no one term binds",
+                ));
             }
             unplaced.retain(|variable| !own.contains(variable));
         }
@@ -273,7 +364,11 @@ impl<'a> Compiler<'a> {
         {
             Some(name) => Err(Diagnostic::error(format!(
                 "no positive term binds {}",
-                if name.is_empty() { "a field or `_` that is used here" } else { name }
+                if name.is_empty() {
+                    "a field or `_` that is used here"
+                } else {
+                    name
+                }
             ))),
             None => Ok(Body {
                 steps,
@@ -287,11 +382,20 @@ impl<'a> Compiler<'a> {
 }
 
 /// The variables, with all those that `may_join` and that comparisons tie to them.
-fn reach(mut variables: Variables, comparisons: &[Step], may_join: impl Fn(usize) -> bool) -> Variables {
+fn reach(
+    mut variables: Variables,
+    comparisons: &[Step],
+    may_join: impl Fn(usize) -> bool,
+) -> Variables {
     loop {
-        let tied =
-            comparisons.iter().map(Step::variables).filter(|each| each.iter().any(|one| variables.contains(one)));
-        let new: Vec<usize> = tied.flatten().filter(|one| may_join(*one) && !variables.contains(one)).collect();
+        let tied = comparisons
+            .iter()
+            .map(Step::variables)
+            .filter(|each| each.iter().any(|one| variables.contains(one)));
+        let new: Vec<usize> = tied
+            .flatten()
+            .filter(|one| may_join(*one) && !variables.contains(one))
+            .collect();
         if new.is_empty() {
             return variables;
         }
@@ -303,15 +407,30 @@ fn reach(mut variables: Variables, comparisons: &[Step], may_join: impl Fn(usize
 fn schedule(waiting: &mut Vec<Step>, bound: &mut Variables) -> Vec<Step> {
     let mut steps = Vec::new();
     loop {
-        let is_known = |pattern: &Pattern| pattern.variables().iter().all(|variable| bound.contains(variable));
+        let is_known = |pattern: &Pattern| {
+            pattern
+                .variables()
+                .iter()
+                .all(|variable| bound.contains(variable))
+        };
         let urgency = |step: &Step| match step {
             Step::Compare("=", sides) => sides.iter().any(is_known).then_some(usize::MAX),
             Step::Compare(_, sides) => sides.iter().all(is_known).then_some(usize::MAX),
             Step::Match(whole, _) if bound.contains(whole) => Some(usize::MAX - 1),
-            Step::Match(_, pattern) => Some(pattern.arguments().iter().filter(|argument| is_known(argument)).count()),
+            Step::Match(_, pattern) => Some(
+                pattern
+                    .arguments()
+                    .iter()
+                    .filter(|argument| is_known(argument))
+                    .count(),
+            ),
         };
-        let ready = (0..waiting.len()).rev().filter_map(|index| Some((index, urgency(&waiting[index])?)));
-        let Some((index, _)) = ready.max_by_key(|(_, urgency)| *urgency) else { return steps };
+        let ready = (0..waiting.len())
+            .rev()
+            .filter_map(|index| Some((index, urgency(&waiting[index])?)));
+        let Some((index, _)) = ready.max_by_key(|(_, urgency)| *urgency) else {
+            return steps;
+        };
         let mut step = waiting.remove(index);
         if let Step::Compare(_, sides) = &mut step
             && !is_known(&sides[0])

@@ -39,8 +39,14 @@ pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
         .filter(|rule| rule.body.atoms().next().is_some())
         .filter_map(|rule| rule.head.constructor());
     let (pools, pooled, found) = Default::default();
-    let mut gatherer =
-        Gatherer { domain, derived: derived.collect(), seen: facts.iter().cloned().collect(), pools, pooled, found };
+    let mut gatherer = Gatherer {
+        domain,
+        derived: derived.collect(),
+        seen: facts.iter().cloned().collect(),
+        pools,
+        pooled,
+        found,
+    };
     facts.iter().for_each(|fact| gatherer.take(fact));
     gatherer.fill_gaps(facts.to_vec());
     for body in domain.bodies() {
@@ -50,24 +56,41 @@ pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
             .iter()
             .filter_map(Step::atom)
             .for_each(|(_, atom)| gatherer.take_fillings(atom, &guessed, MOST_FOR_A_GAP));
-        body.atoms().for_each(|atom| gatherer.take_fillings(atom, &known, MOST_FOR_A_PATTERN));
+        body.atoms()
+            .for_each(|atom| gatherer.take_fillings(atom, &known, MOST_FOR_A_PATTERN));
     }
     // A new fact may need others in turn.
     gatherer.fill_gaps([facts, &gatherer.found].concat());
-    domain.constructors.iter().for_each(|constructor| gatherer.take_another(constructor));
+    domain
+        .constructors
+        .iter()
+        .for_each(|constructor| gatherer.take_another(constructor));
     gatherer.found
 }
 
 impl Gatherer<'_> {
     fn take(&mut self, fact: &Term) {
-        for (part, name) in fact.parts().filter_map(|part| Some((part, part.constructor()?))) {
-            let places = part.arguments().iter().enumerate().map(|(place, argument)| (Some(place), argument));
+        for (part, name) in fact
+            .parts()
+            .filter_map(|part| Some((part, part.constructor()?)))
+        {
+            let places = part
+                .arguments()
+                .iter()
+                .enumerate()
+                .map(|(place, argument)| (Some(place), argument));
             for (place, term) in places.chain([(None, part)]) {
                 if self.pooled.insert(((name.clone(), place), term.clone())) {
-                    self.pools.entry((name.clone(), place)).or_default().push(term.clone());
+                    self.pools
+                        .entry((name.clone(), place))
+                        .or_default()
+                        .push(term.clone());
                 }
             }
-            if self.found.len() < MOST_CANDIDATES && !self.derived.contains(name) && self.seen.insert(part.clone()) {
+            if self.found.len() < MOST_CANDIDATES
+                && !self.derived.contains(name)
+                && self.seen.insert(part.clone())
+            {
                 self.found.push(part.clone());
             }
         }
@@ -78,10 +101,15 @@ impl Gatherer<'_> {
         let fact = |round| {
             Some(Term::apply(
                 name,
-                fields.iter().map(|(_, type_name)| made_up(type_name, round)).collect::<Option<Vec<_>>>()?,
+                fields
+                    .iter()
+                    .map(|(_, type_name)| made_up(type_name, round))
+                    .collect::<Option<Vec<_>>>()?,
             ))
         };
-        let new = (0..=self.seen.len()).map_while(fact).find(|fact| !self.seen.contains(fact));
+        let new = (0..=self.seen.len())
+            .map_while(fact)
+            .find(|fact| !self.seen.contains(fact));
         new.iter().for_each(|fact| self.take(fact));
     }
 
@@ -91,7 +119,8 @@ impl Gatherer<'_> {
         for body in domain.bodies().filter(|body| !body.negations.is_empty()) {
             facts.each_solution(body, &mut |bindings| {
                 for negation in &body.negations {
-                    let known = with_bounds_met(negation, known_without_facts(negation, bindings.clone()));
+                    let known =
+                        with_bounds_met(negation, known_without_facts(negation, bindings.clone()));
                     negation
                         .iter()
                         .filter_map(Step::atom)
@@ -119,14 +148,20 @@ impl Gatherer<'_> {
         place: Option<(&Arc<str>, usize)>,
     ) -> Vec<Term> {
         let Pattern::Apply(name, arguments) = pattern else {
-            let pool = || place.map(|(name, index)| self.pool(name, index, most, 0)).unwrap_or_default();
+            let pool = || {
+                place
+                    .map(|(name, index)| self.pool(name, index, most, 0))
+                    .unwrap_or_default()
+            };
             return pattern.term(bindings).map_or_else(pool, |term| vec![term]);
         };
         let mut rows: Vec<Vec<Term>> = vec![Vec::new()];
         for (index, argument) in arguments.iter().enumerate() {
             let terms = self.fillings(argument, bindings, most, Some((name, index)));
-            let longer =
-                terms.iter().flat_map(|term| rows.iter().map(move |row| row.iter().chain([term]).cloned().collect()));
+            let longer = terms.iter().flat_map(|term| {
+                rows.iter()
+                    .map(move |row| row.iter().chain([term]).cloned().collect())
+            });
             rows = longer.take(most).collect();
         }
         rows.into_iter().map(|row| Term::apply(name, row)).collect()
@@ -134,15 +169,22 @@ impl Gatherer<'_> {
 
     /// Where the model has nothing of the type, one term is made up.
     fn pool(&self, name: &Arc<str>, index: usize, most: usize, depth: usize) -> Vec<Term> {
-        let Ok((_, type_name)) = self.domain.constructor(name).map(|constructor| &constructor.fields[index]) else {
+        let Ok((_, type_name)) = self
+            .domain
+            .constructor(name)
+            .map(|constructor| &constructor.fields[index])
+        else {
             return Vec::new();
         };
         let inner = self.domain.constructor(type_name).ok();
-        let key = inner.map_or((name.clone(), Some(index)), |inner| (inner.name.clone(), None));
+        let key = inner.map_or((name.clone(), Some(index)), |inner| {
+            (inner.name.clone(), None)
+        });
         match (self.pools.get(&key), inner) {
             (Some(pool), _) => pool.iter().take(most).cloned().collect(),
             (None, Some(inner)) if depth < 3 => {
-                let arguments = (0..inner.fields.len()).map(|index| self.pool(&inner.name, index, 1, depth + 1).pop());
+                let arguments = (0..inner.fields.len())
+                    .map(|index| self.pool(&inner.name, index, 1, depth + 1).pop());
                 arguments
                     .collect::<Option<Vec<_>>>()
                     .map(|arguments| Term::apply(&inner.name, arguments))
@@ -157,14 +199,20 @@ impl Gatherer<'_> {
 /// Gives a variable that is compared with a number the nearest whole step that passes.
 fn with_bounds_met(steps: &[Step], mut bindings: Bindings) -> Bindings {
     for step in steps {
-        let Step::Compare(sign, sides) = step else { continue };
+        let Step::Compare(sign, sides) = step else {
+            continue;
+        };
         for [free, other] in [[&sides[0], &sides[1]], [&sides[1], &sides[0]]] {
-            let (Pattern::Variable(variable), Some(Term::Number(bound))) = (free, other.term(&bindings)) else {
+            let (Pattern::Variable(variable), Some(Term::Number(bound))) =
+                (free, other.term(&bindings))
+            else {
                 continue;
             };
             for offset in [0, 1, -1] {
                 let mut tried = bindings.clone();
-                tried[*variable].get_or_insert(Term::Number((&*bound + Number::from_integer(offset.into())).into()));
+                tried[*variable].get_or_insert(Term::Number(
+                    (&*bound + Number::from_integer(offset.into())).into(),
+                ));
                 if compare(sign, sides, &mut tried) {
                     bindings = tried;
                 }
@@ -175,8 +223,15 @@ fn with_bounds_met(steps: &[Step], mut bindings: Bindings) -> Bindings {
 }
 
 fn made_up(type_name: &str, round: usize) -> Option<Term> {
-    let text = if round == 0 { "new".into() } else { format!("new{round}") };
-    let terms =
-        [Term::Text(text.into()), Term::Number(Number::from_integer(round.into()).into()), Term::Truth(round > 0)];
+    let text = if round == 0 {
+        "new".into()
+    } else {
+        format!("new{round}")
+    };
+    let terms = [
+        Term::Text(text.into()),
+        Term::Number(Number::from_integer(round.into()).into()),
+        Term::Truth(round > 0),
+    ];
     terms.into_iter().find(|term| fits(term, type_name))
 }

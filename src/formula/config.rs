@@ -74,28 +74,47 @@ impl Config {
 
     /// `None` for a query.
     pub(super) fn fact(&self, option: OptionId) -> Option<&Term> {
-        self.universe.facts.get(option.index().checked_sub(self.domain.queries.len())?)
+        self.universe
+            .facts
+            .get(option.index().checked_sub(self.domain.queries.len())?)
     }
 
     pub(super) fn facts_on(&self) -> impl Iterator<Item = &Term> {
         let values = &self.values[self.domain.queries.len()..];
-        self.universe.facts.iter().zip(values).filter(|(_, value)| **value == Value::Y).map(|(fact, _)| fact)
+        self.universe
+            .facts
+            .iter()
+            .zip(values)
+            .filter(|(_, value)| **value == Value::Y)
+            .map(|(fact, _)| fact)
     }
 
     pub(super) fn outcome(&self) -> &Outcome {
-        self.outcome.get_or_init(|| self.domain.evaluate(self.facts_on().cloned()))
+        self.outcome
+            .get_or_init(|| self.domain.evaluate(self.facts_on().cloned()))
     }
 
     /// Switches each of the facts over, and evaluates the queries again.
     pub(super) fn switch(&mut self, facts: &[OptionId]) -> Vec<Change> {
         let before = self.values.clone();
-        facts.iter().for_each(|fact| self.values[fact.index()] = Value::Tri(!before[fact.index()].tri()));
+        facts
+            .iter()
+            .for_each(|fact| self.values[fact.index()] = Value::Tri(!before[fact.index()].tri()));
         self.outcome.take();
-        let truths: Vec<Value> = self.outcome().truths.iter().map(|truth| Value::Tri((*truth).into())).collect();
+        let truths: Vec<Value> = self
+            .outcome()
+            .truths
+            .iter()
+            .map(|truth| Value::Tri((*truth).into()))
+            .collect();
         self.values[..truths.len()].clone_from_slice(&truths);
         let change = |option: &OptionId| {
             let (from, to) = (&before[option.index()], &self.values[option.index()]);
-            (from != to).then(|| Change { option: *option, from: from.clone(), to: to.clone() })
+            (from != to).then(|| Change {
+                option: *option,
+                from: from.clone(),
+                to: to.clone(),
+            })
         };
         self.universe.options.iter().filter_map(change).collect()
     }
@@ -103,20 +122,33 @@ impl Config {
     /// Adds the facts as switches that are off, and if any is new, the candidates that come with them.
     pub(super) fn extend(&mut self, facts: &[Term]) {
         let (all, ids) = (self.universe.facts.clone(), self.universe.ids.clone());
-        let mut universe = Universe { facts: all, ids, ..Universe::default() };
+        let mut universe = Universe {
+            facts: all,
+            ids,
+            ..Universe::default()
+        };
         let has_file = !self.sheet.file_name.is_empty();
-        if facts.iter().any(|fact| !universe.ids.contains_key(fact)) || (has_file && universe.facts.is_empty()) {
+        if facts.iter().any(|fact| !universe.ids.contains_key(fact))
+            || (has_file && universe.facts.is_empty())
+        {
             let in_play: Vec<Term> = self.facts_on().chain(facts).cloned().collect();
-            for fact in facts.iter().cloned().chain(candidates(&self.domain, &in_play)) {
+            for fact in facts
+                .iter()
+                .cloned()
+                .chain(candidates(&self.domain, &in_play))
+            {
                 universe.ids.entry(fact.clone()).or_insert_with(|| {
                     universe.facts.push(fact);
                     OptionId((self.domain.queries.len() + universe.facts.len() - 1) as u32)
                 });
             }
         }
-        self.shown.extend(facts.iter().map(|fact| universe.ids[fact]));
+        self.shown
+            .extend(facts.iter().map(|fact| universe.ids[fact]));
         let queries = self.domain.queries.iter().map(|query| query.name.clone());
-        universe.names = queries.chain(universe.facts.iter().map(Term::to_string)).collect();
+        universe.names = queries
+            .chain(universe.facts.iter().map(Term::to_string))
+            .collect();
         self.values.resize(universe.names.len(), Value::N);
         universe.lay_out(&self.domain, &self.sheet);
         self.universe = Arc::new(universe);
@@ -127,35 +159,108 @@ impl Universe {
     fn lay_out(&mut self, domain: &Domain, sheet: &Sheet) {
         self.sources = domain.sources.clone();
         let own = &self.sources.files()[0];
-        let path = if own.name == sheet.file_name { own.path.clone() } else { sheet.file_name.clone().into() };
-        let file =
-            self.sources.add(File { name: sheet.file_name.clone(), path, text: sheet.text.clone(), included_at: None });
-        let written: FxHashMap<&Term, (Place, Span)> =
-            sheet.lines.iter().rev().map(|line| (&line.fact, (Place { file, line: line.number }, line.span))).collect();
+        let path = if own.name == sheet.file_name {
+            own.path.clone()
+        } else {
+            sheet.file_name.clone().into()
+        };
+        let file = self.sources.add(File {
+            name: sheet.file_name.clone(),
+            path,
+            text: sheet.text.clone(),
+            included_at: None,
+        });
+        let written: FxHashMap<&Term, (Place, Span)> = sheet
+            .lines
+            .iter()
+            .rev()
+            .map(|line| {
+                (
+                    &line.fact,
+                    (
+                        Place {
+                            file,
+                            line: line.number,
+                        },
+                        line.span,
+                    ),
+                )
+            })
+            .collect();
         self.nodes = vec![[NodeId::ROOT]; self.names.len()];
         let mut nodes = Vec::new();
-        let mut add = |kind, option: Option<OptionId>, prompt: &str, parent, (place, definition)| {
-            let id = NodeId(nodes.len() as u32);
-            nodes.push(Node { kind, option, prompt: Some(prompt.into()), parent, place, definition, help: None });
-            self.options.extend(option.inspect(|option| self.nodes[option.index()] = [id]));
-            Some(id)
-        };
+        let mut add =
+            |kind, option: Option<OptionId>, prompt: &str, parent, (place, definition)| {
+                let id = NodeId(nodes.len() as u32);
+                nodes.push(Node {
+                    kind,
+                    option,
+                    prompt: Some(prompt.into()),
+                    parent,
+                    place,
+                    definition,
+                    help: None,
+                });
+                self.options
+                    .extend(option.inspect(|option| self.nodes[option.index()] = [id]));
+                Some(id)
+            };
         let at_domain = (domain.place, Span::default());
-        let root = add(NodeKind::Menu, None, &format!("{} : {}", sheet.model_name, domain.name), None, at_domain);
-        let heading =
-            if domain.queries.is_empty() { None } else { add(NodeKind::Option, None, "Queries", root, at_domain) };
+        let root = add(
+            NodeKind::Menu,
+            None,
+            &format!("{} : {}", sheet.model_name, domain.name),
+            None,
+            at_domain,
+        );
+        let heading = if domain.queries.is_empty() {
+            None
+        } else {
+            add(NodeKind::Option, None, "Queries", root, at_domain)
+        };
         let others = (0..domain.queries.len()).filter(|index| Some(*index) != domain.conforms());
-        for (index, query) in domain.conforms().into_iter().chain(others).map(|index| (index, &domain.queries[index])) {
-            add(NodeKind::Option, Some(OptionId(index as u32)), &query.name, heading, (query.place, query.span));
+        for (index, query) in domain
+            .conforms()
+            .into_iter()
+            .chain(others)
+            .map(|index| (index, &domain.queries[index]))
+        {
+            add(
+                NodeKind::Option,
+                Some(OptionId(index as u32)),
+                &query.name,
+                heading,
+                (query.place, query.span),
+            );
         }
         let mut by_constructor = FxHashMap::<_, Vec<&Term>>::default();
-        self.facts.iter().for_each(|fact| by_constructor.entry(fact.constructor()).or_default().push(fact));
+        self.facts.iter().for_each(|fact| {
+            by_constructor
+                .entry(fact.constructor())
+                .or_default()
+                .push(fact)
+        });
         for constructor in &domain.constructors {
-            let Some(facts) = by_constructor.get(&Some(&constructor.name)) else { continue };
-            let is_long = facts.iter().filter(|fact| written.contains_key(**fact)).count() > MOST_UNFOLDED;
+            let Some(facts) = by_constructor.get(&Some(&constructor.name)) else {
+                continue;
+            };
+            let is_long = facts
+                .iter()
+                .filter(|fact| written.contains_key(**fact))
+                .count()
+                > MOST_UNFOLDED;
             let declared = (constructor.place, constructor.span);
-            let heading =
-                add(if is_long { NodeKind::Menu } else { NodeKind::Option }, None, &constructor.name, root, declared);
+            let heading = add(
+                if is_long {
+                    NodeKind::Menu
+                } else {
+                    NodeKind::Option
+                },
+                None,
+                &constructor.name,
+                root,
+                declared,
+            );
             for (fact, id) in facts.iter().map(|fact| (fact, self.ids[*fact])) {
                 add(
                     NodeKind::Option,

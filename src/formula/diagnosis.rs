@@ -32,7 +32,8 @@ pub struct Diagnosis<'a> {
 impl Diagnosis<'_> {
     /// The queries whose own bodies give this one its truth.
     pub fn culprits(&self, query: usize) -> Vec<usize> {
-        let (truths, mut seen, mut found) = (&self.outcome.truths, FxHashSet::default(), Vec::new());
+        let (truths, mut seen, mut found) =
+            (&self.outcome.truths, FxHashSet::default(), Vec::new());
         let start = Composition::Query(query);
         let mut waiting = vec![&start];
         while let Some(composition) = waiting.pop() {
@@ -40,7 +41,11 @@ impl Diagnosis<'_> {
             let below = match composition {
                 Composition::Query(index) if !seen.insert(*index) => continue,
                 Composition::Query(index) => {
-                    let Query { bodies, compositions, .. } = &self.domain.queries[*index];
+                    let Query {
+                        bodies,
+                        compositions,
+                        ..
+                    } = &self.domain.queries[*index];
                     let is_explained = truth && compositions.iter().any(|each| each.holds(truths));
                     found.extend((!bodies.is_empty() && !is_explained).then_some(*index));
                     compositions
@@ -51,7 +56,12 @@ impl Diagnosis<'_> {
                 }
                 Composition::Join(_, each) => each,
             };
-            waiting.extend(below.iter().rev().filter(|part| part.holds(truths) == truth));
+            waiting.extend(
+                below
+                    .iter()
+                    .rev()
+                    .filter(|part| part.holds(truths) == truth),
+            );
         }
         found
     }
@@ -70,30 +80,58 @@ impl Diagnosis<'_> {
             }
             let (before, mut seen) = (clues.len(), FxHashSet::default());
             facts.each_positive(body, &mut |bindings| {
-                let new = facts.blockers(body, bindings).into_iter().filter(|fact| seen.insert(fact.clone()));
-                clues.extend(new.take(self.most_clues).map(|fact| self.fact("blocked by ", &fact, 0)));
+                let new = facts
+                    .blockers(body, bindings)
+                    .into_iter()
+                    .filter(|fact| seen.insert(fact.clone()));
+                clues.extend(
+                    new.take(self.most_clues)
+                        .map(|fact| self.fact("blocked by ", &fact, 0)),
+                );
                 clues.len() < self.most_clues
             });
             if clues.len() == before {
                 let atoms = body.steps.iter().filter_map(Step::atom);
                 let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
-                let subjects = atoms.filter_map(|(_, pattern)| subject(pattern, &known)).collect();
-                let text =
-                    format!("nothing matches {}", single_spaced(self.domain.sources.slice(body.place.file, body.span)));
-                clues.push(Clue { text, subjects, place: Some(body.place), ..Clue::default() });
+                let subjects = atoms
+                    .filter_map(|(_, pattern)| subject(pattern, &known))
+                    .collect();
+                let text = format!(
+                    "nothing matches {}",
+                    single_spaced(self.domain.sources.slice(body.place.file, body.span))
+                );
+                clues.push(Clue {
+                    text,
+                    subjects,
+                    place: Some(body.place),
+                    ..Clue::default()
+                });
             }
         }
         clues
     }
 
     fn solution(&self, body: &Body, bindings: &Bindings, depth: usize) -> Clue {
-        let named = body.variables.iter().zip(bindings).filter(|(name, _)| !name.is_empty());
-        let named: Vec<String> =
-            named.filter_map(|(name, term)| Some(format!("{name} = {}", term.as_ref()?))).collect();
-        let mut clue =
-            Clue { text: named.join(", "), fact: matched(&body.steps, bindings).next().cloned(), ..Clue::default() };
+        let named = body
+            .variables
+            .iter()
+            .zip(bindings)
+            .filter(|(name, _)| !name.is_empty());
+        let named: Vec<String> = named
+            .filter_map(|(name, term)| Some(format!("{name} = {}", term.as_ref()?)))
+            .collect();
+        let mut clue = Clue {
+            text: named.join(", "),
+            fact: matched(&body.steps, bindings).next().cloned(),
+            ..Clue::default()
+        };
         for (whole, _) in body.steps.iter().filter_map(Step::atom) {
-            let Some(support) = bindings[whole].as_ref().map(|fact| self.fact("", fact, depth)) else { continue };
+            let Some(support) = bindings[whole]
+                .as_ref()
+                .map(|fact| self.fact("", fact, depth))
+            else {
+                continue;
+            };
             match body.variables[whole].is_empty() || !support.because.is_empty() {
                 true => clue.because.push(support),
                 false => clue.subjects.extend(support.subjects),
@@ -123,14 +161,25 @@ impl Diagnosis<'_> {
     }
 
     fn fact(&self, prefix: &str, fact: &Term, depth: usize) -> Clue {
-        let subjects =
-            fact.constructor().map(|name| Term::apply(name, fact.arguments().first().cloned())).into_iter().collect();
-        let mut clue = Clue { text: format!("{prefix}{fact}"), fact: Some(fact.clone()), subjects, ..Clue::default() };
+        let subjects = fact
+            .constructor()
+            .map(|name| Term::apply(name, fact.arguments().first().cloned()))
+            .into_iter()
+            .collect();
+        let mut clue = Clue {
+            text: format!("{prefix}{fact}"),
+            fact: Some(fact.clone()),
+            subjects,
+            ..Clue::default()
+        };
         if let Some((rule, bindings)) = self.outcome.derivations.get(fact) {
             let body = &self.domain.rules[*rule].body;
             clue.place = Some(body.place);
             // Derivations share facts, so each step down also costs from the budget.
-            if depth < DEEPEST_DERIVATION && body.atoms().next().is_some() && self.outcome.facts.spend(1_000) {
+            if depth < DEEPEST_DERIVATION
+                && body.atoms().next().is_some()
+                && self.outcome.facts.spend(1_000)
+            {
                 clue.text += ", by a rule";
                 clue.because.push(self.solution(body, bindings, depth + 1));
             }
@@ -145,9 +194,10 @@ pub fn known_without_facts(steps: &[Step], mut bindings: Bindings) -> Bindings {
         match step {
             Step::Compare(_, [built, _]) if is_too_large(built, &bindings) => {}
             Step::Compare(sign, sides) => _ = compare(sign, sides, &mut bindings),
-            Step::Match(whole, pattern) => {
-                bindings[*whole].clone().iter().for_each(|fact| _ = pattern.matches(fact, &mut bindings))
-            }
+            Step::Match(whole, pattern) => bindings[*whole]
+                .clone()
+                .iter()
+                .for_each(|fact| _ = pattern.matches(fact, &mut bindings)),
         }
     }
     bindings
@@ -159,5 +209,8 @@ fn has_tests(negation: &[Step]) -> bool {
 }
 
 fn subject(pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
-    Some(Term::apply(pattern.constructor()?, [pattern.arguments().first()?.term(bindings)?]))
+    Some(Term::apply(
+        pattern.constructor()?,
+        [pattern.arguments().first()?.term(bindings)?],
+    ))
 }

@@ -12,7 +12,8 @@ use super::syntax::Composition;
 use super::term::{Bindings, Term};
 use crate::model::{Engine, Fact, Goal, Kind, NodeId, OptionId, Reason, Value};
 use crate::solver::{
-    Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Lit, Rule, Solvable, Solver, Surcharge,
+    Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Lit, Rule, Solvable, Solver,
+    Surcharge,
 };
 use crate::source::single_spaced;
 
@@ -50,21 +51,33 @@ impl Encodable for Config {
     }
 
     fn encoder<'a>(&'a self, _: &'a [Goal], _: &'a [Goal]) -> Box<dyn Encoder + 'a> {
-        Box::new(Circuit { config: self, matches: None })
+        Box::new(Circuit {
+            config: self,
+            matches: None,
+        })
     }
 }
 
 impl Encoder for Circuit<'_> {
     fn cases(&mut self, formula: &mut Formula, option: OptionId) -> Cases {
-        formula.declared(option).unwrap_or_else(|| formula.declare_switch(option, Kind::Bool))
+        formula
+            .declared(option)
+            .unwrap_or_else(|| formula.declare_switch(option, Kind::Bool))
     }
 
     fn define(&mut self, formula: &mut Formula, option: OptionId) {
         let present = self.config.value(option).tri();
         let truth = match self.config.domain.queries.get(option.index()) {
-            None => formula.knob(option, &[Value::Tri(!present)], 0).unchanged.being(present.is_on()),
+            None => formula
+                .knob(option, &[Value::Tri(!present)], 0)
+                .unchanged
+                .being(present.is_on()),
             Some(query) => {
-                let mut ways: Vec<Lit> = query.compositions.iter().map(|each| self.composed(formula, each)).collect();
+                let mut ways: Vec<Lit> = query
+                    .compositions
+                    .iter()
+                    .map(|each| self.composed(formula, each))
+                    .collect();
                 if !query.bodies.is_empty() {
                     let has_match = self.has_match(formula, option.index());
                     ways.push(formula.usually(has_match));
@@ -81,14 +94,29 @@ impl Encoder for Circuit<'_> {
     }
 
     fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit {
-        if self.config.domain.conforms() == Some(option.index()) { !self.is_on(formula, option) } else { Lit::FALSE }
+        if self.config.domain.conforms() == Some(option.index()) {
+            !self.is_on(formula, option)
+        } else {
+            Lit::FALSE
+        }
     }
 
     fn cite(&self, option: OptionId, _: &FxHashSet<Rule>) -> Vec<Citation> {
-        let Some(query) = self.config.domain.queries.get(option.index()) else { return Vec::new() };
-        let text = single_spaced(self.config.domain.sources.slice(query.place.file, query.span));
-        let mentions =
-            query.compositions.iter().flat_map(Composition::queries).map(|index| OptionId(index as u32)).collect();
+        let Some(query) = self.config.domain.queries.get(option.index()) else {
+            return Vec::new();
+        };
+        let text = single_spaced(
+            self.config
+                .domain
+                .sources
+                .slice(query.place.file, query.span),
+        );
+        let mentions = query
+            .compositions
+            .iter()
+            .flat_map(Composition::queries)
+            .map(|index| OptionId(index as u32))
+            .collect();
         vec![Citation {
             reason: Reason::new(Fact::About { option, text }, Some(query.place)),
             mentions,
@@ -112,7 +140,11 @@ impl Circuit<'_> {
             Composition::Not(inner) => !self.composed(formula, inner),
             Composition::Join(is_all, each) => {
                 let each: Vec<Lit> = each.iter().map(|one| self.composed(formula, one)).collect();
-                if *is_all { formula.and(each) } else { formula.or(each) }
+                if *is_all {
+                    formula.and(each)
+                } else {
+                    formula.or(each)
+                }
             }
         }
     }
@@ -121,25 +153,55 @@ impl Circuit<'_> {
     fn has_match(&mut self, formula: &mut Formula, query: usize) -> Lit {
         if self.matches.is_none() {
             let config = self.config;
-            let grounded = [usize::MAX, 100, 0].into_iter().find_map(|most_off| self.ground(formula, most_off));
-            let present = || config.outcome().truths.iter().map(|truth| Lit::from(*truth)).collect();
+            let grounded = [usize::MAX, 100, 0]
+                .into_iter()
+                .find_map(|most_off| self.ground(formula, most_off));
+            let present = || {
+                config
+                    .outcome()
+                    .truths
+                    .iter()
+                    .map(|truth| Lit::from(*truth))
+                    .collect()
+            };
             self.matches = Some(grounded.unwrap_or_else(present));
         }
-        self.matches.as_ref().map_or(Lit::FALSE, |matches| matches[query])
+        self.matches
+            .as_ref()
+            .map_or(Lit::FALSE, |matches| matches[query])
     }
 
     fn ground(&mut self, formula: &mut Formula, most_off: usize) -> Option<Vec<Lit>> {
         let (config, domain) = (self.config, &*self.config.domain);
-        let off =
-            config.universe.facts.iter().filter(|fact| !config.is_saved(config.universe.ids[*fact])).take(most_off);
+        let off = config
+            .universe
+            .facts
+            .iter()
+            .filter(|fact| !config.is_saved(config.universe.ids[*fact]))
+            .take(most_off);
         let given: Vec<&Term> = config.facts_on().chain(off).collect();
-        let literals =
-            given.iter().map(|fact| ((*fact).clone(), self.is_on(formula, config.universe.ids[*fact]))).collect();
-        let mut grounding = Grounding { facts: Facts::new(given.into_iter().cloned(), MOST_STEPS), literals };
+        let literals = given
+            .iter()
+            .map(|fact| {
+                (
+                    (*fact).clone(),
+                    self.is_on(formula, config.universe.ids[*fact]),
+                )
+            })
+            .collect();
+        let mut grounding = Grounding {
+            facts: Facts::new(given.into_iter().cloned(), MOST_STEPS),
+            literals,
+        };
         for rule in &domain.rules {
             let mut derived = Vec::new();
             grounding.each_instance(formula, &rule.body, &mut |bindings, holds| {
-                derived.extend(grounding.facts.conclusion(domain, rule, bindings).map(|fact| (fact, holds)));
+                derived.extend(
+                    grounding
+                        .facts
+                        .conclusion(domain, rule, bindings)
+                        .map(|fact| (fact, holds)),
+                );
             });
             for (fact, holds) in derived {
                 let known = grounding.literals.entry(fact.clone()).or_insert(Lit::FALSE);
@@ -149,22 +211,30 @@ impl Circuit<'_> {
         }
         let has_match = |query: &super::domain::Query| {
             let mut ways = Vec::new();
-            query
-                .bodies
-                .iter()
-                .for_each(|body| grounding.each_instance(formula, body, &mut |_, holds| ways.push(holds)));
+            query.bodies.iter().for_each(|body| {
+                grounding.each_instance(formula, body, &mut |_, holds| ways.push(holds))
+            });
             formula.or(ways)
         };
-        Some(domain.queries.iter().map(has_match).collect()).filter(|_| !grounding.facts.is_exhausted())
+        Some(domain.queries.iter().map(has_match).collect())
+            .filter(|_| !grounding.facts.is_exhausted())
     }
 }
 
 impl Grounding {
-    fn each_instance(&self, formula: &mut Formula, body: &Body, visit: &mut dyn FnMut(&Bindings, Lit)) {
+    fn each_instance(
+        &self,
+        formula: &mut Formula,
+        body: &Body,
+        visit: &mut dyn FnMut(&Bindings, Lit),
+    ) {
         self.facts.each_positive(body, &mut |bindings| {
             let blockers = self.facts.blockers(body, bindings);
             let needed = matched(&body.steps, bindings).map(|fact| self.literals[fact]);
-            visit(bindings, formula.and(needed.chain(blockers.iter().map(|fact| !self.literals[fact]))));
+            visit(
+                bindings,
+                formula.and(needed.chain(blockers.iter().map(|fact| !self.literals[fact]))),
+            );
             true
         });
     }

@@ -8,8 +8,8 @@ use super::sheet::Sheet;
 use super::syntax::lone_expression;
 use super::term::Term;
 use crate::model::{
-    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request,
-    Tree, Value, parse_truth,
+    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason,
+    Relation, Request, Tree, Value, parse_truth,
 };
 use crate::source::{Diagnostic, Sources};
 
@@ -23,41 +23,90 @@ impl Config {
     /// Why the query has the truth that it has.
     fn diagnose(&self, query: usize) -> Vec<Reason> {
         if let Err(error) = self.domain.require_whole(self.outcome()) {
-            return vec![Reason::new(Fact::Note(error.message().into()), self.outcome().overflow)];
+            return vec![Reason::new(
+                Fact::Note(error.message().into()),
+                self.outcome().overflow,
+            )];
         }
-        let diagnosis = Diagnosis { domain: &self.domain, outcome: self.outcome(), most_clues: MOST_CLUES + 1 };
+        let diagnosis = Diagnosis {
+            domain: &self.domain,
+            outcome: self.outcome(),
+            most_clues: MOST_CLUES + 1,
+        };
         let mut reasons = Vec::new();
         for culprit in diagnosis.culprits(query) {
-            let mut clues: Vec<Reason> = diagnosis.clues(culprit).into_iter().map(|clue| self.reason(clue)).collect();
+            let mut clues: Vec<Reason> = diagnosis
+                .clues(culprit)
+                .into_iter()
+                .map(|clue| self.reason(clue))
+                .collect();
             if clues.len() > MOST_CLUES {
-                clues.splice(MOST_CLUES.., [Reason::new(Fact::Note("and more".into()), None)]);
+                clues.splice(
+                    MOST_CLUES..,
+                    [Reason::new(Fact::Note("and more".into()), None)],
+                );
             }
-            let (option, verb) =
-                (OptionId(culprit as u32), if self.outcome().truths[culprit] { "holds, with:" } else { "fails:" });
+            let (option, verb) = (
+                OptionId(culprit as u32),
+                if self.outcome().truths[culprit] {
+                    "holds, with:"
+                } else {
+                    "fails:"
+                },
+            );
             let headed = |clues| {
-                vec![Reason::new(Fact::Rule { option, verb, object: String::new() }, self.place(option)).because(clues)]
+                vec![
+                    Reason::new(
+                        Fact::Rule {
+                            option,
+                            verb,
+                            object: String::new(),
+                        },
+                        self.place(option),
+                    )
+                    .because(clues),
+                ]
             };
-            reasons.extend(if culprit == query { clues } else { headed(clues) });
+            reasons.extend(if culprit == query {
+                clues
+            } else {
+                headed(clues)
+            });
         }
         reasons
     }
 
-    fn reason(&self, Clue { text, fact, place, because, .. }: Clue) -> Reason {
+    fn reason(
+        &self,
+        Clue {
+            text,
+            fact,
+            place,
+            because,
+            ..
+        }: Clue,
+    ) -> Reason {
         let option = fact
             .and_then(|fact| self.universe.ids.get(&fact).copied())
             .filter(|option| *self.value(*option) == Value::Y);
         let place = place.or(option.and_then(|option| self.place(option)));
-        let fact = if let Some(option) = option { Fact::About { option, text } } else { Fact::Note(text) };
-        Reason::new(fact, place).because(because.into_iter().map(|clue| self.reason(clue)).collect())
+        let fact = if let Some(option) = option {
+            Fact::About { option, text }
+        } else {
+            Fact::Note(text)
+        };
+        Reason::new(fact, place)
+            .because(because.into_iter().map(|clue| self.reason(clue)).collect())
     }
 
     fn contents(&self, sheet: &Sheet) -> Contents {
         let mut contents = Contents::default();
         for line in sheet.lines.iter().filter(|line| line.is_on) {
             match self.universe.ids.get(&line.fact) {
-                Some(option) => {
-                    contents.requests.push(Request { goal: Goal::new(*option, Value::Y), line: line.number })
-                }
+                Some(option) => contents.requests.push(Request {
+                    goal: Goal::new(*option, Value::Y),
+                    line: line.number,
+                }),
                 None => contents.refused.push((line.fact.to_string(), line.number)),
             }
         }
@@ -66,8 +115,14 @@ impl Config {
 
     fn sheet_from(&self, file: &str, text: &str) -> Result<Sheet, Diagnostic> {
         let sheet = Sheet::read(&self.domain, self.wanted_model.as_deref(), file, text)?;
-        let facts = sheet.lines.iter().filter(|line| line.is_on).map(|line| line.fact.clone());
-        self.domain.require_whole(&self.domain.evaluate(facts)).map(|()| sheet)
+        let facts = sheet
+            .lines
+            .iter()
+            .filter(|line| line.is_on)
+            .map(|line| line.fact.clone());
+        self.domain
+            .require_whole(&self.domain.evaluate(facts))
+            .map(|()| sheet)
     }
 }
 
@@ -85,7 +140,12 @@ impl Engine for Config {
     }
 
     fn find(&self, name: &str) -> Option<OptionId> {
-        match self.domain.queries.iter().position(|query| query.name == name) {
+        match self
+            .domain
+            .queries
+            .iter()
+            .position(|query| query.name == name)
+        {
             Some(index) => Some(OptionId(index as u32)),
             None => self.universe.ids.get(&self.typed_fact(name).ok()?).copied(),
         }
@@ -110,17 +170,35 @@ impl Engine for Config {
     }
 
     fn relations(&self, option: OptionId) -> Vec<Relation> {
-        let parts = |index: usize| self.domain.queries[index].compositions.iter().flat_map(|each| each.queries());
-        let own = self.fact(option).is_none().then(|| parts(option.index())).into_iter().flatten().collect();
-        let users =
-            (0..self.domain.queries.len()).filter(|index| parts(*index).any(|part| part == option.index())).collect();
+        let parts = |index: usize| {
+            self.domain.queries[index]
+                .compositions
+                .iter()
+                .flat_map(|each| each.queries())
+        };
+        let own = self
+            .fact(option)
+            .is_none()
+            .then(|| parts(option.index()))
+            .into_iter()
+            .flatten()
+            .collect();
+        let users = (0..self.domain.queries.len())
+            .filter(|index| parts(*index).any(|part| part == option.index()))
+            .collect();
         let relation = |(heading, queries): (&'static str, Vec<usize>)| {
             (!queries.is_empty()).then(|| Relation {
                 heading,
-                options: queries.into_iter().map(|index| OptionId(index as u32)).collect(),
+                options: queries
+                    .into_iter()
+                    .map(|index| OptionId(index as u32))
+                    .collect(),
             })
         };
-        [("Composed of", own), ("Used by", users)].into_iter().filter_map(relation).collect()
+        [("Composed of", own), ("Used by", users)]
+            .into_iter()
+            .filter_map(relation)
+            .collect()
     }
 
     fn value(&self, option: OptionId) -> &Value {
@@ -144,13 +222,19 @@ impl Engine for Config {
 
     fn is_listed(&self, node: NodeId) -> bool {
         match self.tree()[node].option {
-            Some(option) => self.fact(option).is_none() || self.shown.contains(&option) || self.is_saved(option),
-            None => self.tree().children(node).any(|child| self.is_listed(child)),
+            Some(option) => {
+                self.fact(option).is_none() || self.shown.contains(&option) || self.is_saved(option)
+            }
+            None => self
+                .tree()
+                .children(node)
+                .any(|child| self.is_listed(child)),
         }
     }
 
     fn allows(&self, option: OptionId, value: &Value) -> bool {
-        self.value(option) == value || (self.fact(option).is_some() && [Value::N, Value::Y].contains(value))
+        self.value(option) == value
+            || (self.fact(option).is_some() && [Value::N, Value::Y].contains(value))
     }
 
     fn is_changeable(&self, option: OptionId) -> bool {
@@ -170,33 +254,58 @@ impl Engine for Config {
     }
 
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
-        let wishes: std::collections::BTreeMap<OptionId, bool> =
-            edits.iter().map(|edit| (edit.option, edit.value == Some(Value::Y))).collect();
-        let is_switched =
-            |(option, is_on): &(OptionId, bool)| self.fact(*option).is_some() && *is_on != self.is_saved(*option);
-        let switched: Vec<OptionId> = wishes.into_iter().filter(is_switched).map(|(option, _)| option).collect();
+        let wishes: std::collections::BTreeMap<OptionId, bool> = edits
+            .iter()
+            .map(|edit| (edit.option, edit.value == Some(Value::Y)))
+            .collect();
+        let is_switched = |(option, is_on): &(OptionId, bool)| {
+            self.fact(*option).is_some() && *is_on != self.is_saved(*option)
+        };
+        let switched: Vec<OptionId> = wishes
+            .into_iter()
+            .filter(is_switched)
+            .map(|(option, _)| option)
+            .collect();
         let changes = self.switch(&switched);
         self.history.push(switched);
         changes
     }
 
     fn undo(&mut self) -> Vec<Change> {
-        self.history.pop().map(|switched| self.switch(&switched)).unwrap_or_default()
+        self.history
+            .pop()
+            .map(|switched| self.switch(&switched))
+            .unwrap_or_default()
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
         match (self.fact(option), wanted) {
             (None, _) => self.diagnose(option.index()),
-            (Some(_), None) if self.is_saved(option) => vec![Reason::new(Fact::Input, self.place(option))],
-            (Some(_), None) => vec![Reason::new(Fact::Note("the model does not state it".into()), None)],
+            (Some(_), None) if self.is_saved(option) => {
+                vec![Reason::new(Fact::Input, self.place(option))]
+            }
+            (Some(_), None) => vec![Reason::new(
+                Fact::Note("the model does not state it".into()),
+                None,
+            )],
             (Some(_), Some(value)) => {
                 let mut changed = self.copy();
-                changed.apply(&[Edit { option, value: Some(value.clone()) }]);
-                let new = changed.conflicts().into_iter().filter(|_| self.conflicts().is_empty());
+                changed.apply(&[Edit {
+                    option,
+                    value: Some(value.clone()),
+                }]);
+                let new = changed
+                    .conflicts()
+                    .into_iter()
+                    .filter(|_| self.conflicts().is_empty());
                 let reason = |conforms: OptionId| {
-                    Reason::new(Fact::Note("then conforms would fail:".into()), self.place(conforms))
+                    Reason::new(
+                        Fact::Note("then conforms would fail:".into()),
+                        self.place(conforms),
+                    )
                 };
-                new.map(|conforms| reason(conforms).because(changed.diagnose(conforms.index()))).collect()
+                new.map(|conforms| reason(conforms).because(changed.diagnose(conforms.index())))
+                    .collect()
             }
         }
     }
@@ -215,17 +324,27 @@ impl Engine for Config {
     }
 
     fn explain_conflict(&self, option: OptionId) -> Reason {
-        let fact = Fact::Rule { option, verb: "fails:", object: String::new() };
+        let fact = Fact::Rule {
+            option,
+            verb: "fails:",
+            object: String::new(),
+        };
         Reason::new(fact, self.place(option)).because(self.diagnose(option.index()))
     }
 
     fn read(&self, file: &str, text: &str) -> Contents {
-        self.sheet_from(file, text).map_or_else(Contents::from, |sheet| self.contents(&sheet))
+        self.sheet_from(file, text)
+            .map_or_else(Contents::from, |sheet| self.contents(&sheet))
     }
 
     fn load(&mut self, requests: &[Request]) {
         self.values.fill(Value::N);
-        self.apply(&requests.iter().map(|request| Edit::from(&request.goal)).collect::<Vec<_>>());
+        self.apply(
+            &requests
+                .iter()
+                .map(|request| Edit::from(&request.goal))
+                .collect::<Vec<_>>(),
+        );
         self.history.clear();
     }
 
@@ -235,7 +354,14 @@ impl Engine for Config {
             Err(error) => return error.into(),
         };
         self.shown.clear();
-        self.extend(&self.sheet.lines.iter().map(|line| line.fact.clone()).collect::<Vec<_>>());
+        self.extend(
+            &self
+                .sheet
+                .lines
+                .iter()
+                .map(|line| line.fact.clone())
+                .collect::<Vec<_>>(),
+        );
         let contents = self.contents(&self.sheet);
         self.load(&contents.requests);
         contents
@@ -263,8 +389,17 @@ impl Engine for Config {
 
     fn novelty(&self) -> Option<(&'static str, String)> {
         let constructor = self.domain.constructors.first()?;
-        let made_up = || format!("{}({})", constructor.name, vec!["..."; constructor.fields.len()].join(", "));
-        Some(("fact", self.facts_on().next().map_or_else(made_up, Term::to_string)))
+        let made_up = || {
+            format!(
+                "{}({})",
+                constructor.name,
+                vec!["..."; constructor.fields.len()].join(", ")
+            )
+        };
+        Some((
+            "fact",
+            self.facts_on().next().map_or_else(made_up, Term::to_string),
+        ))
     }
 
     fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {

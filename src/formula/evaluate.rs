@@ -35,16 +35,32 @@ pub struct Outcome {
 
 impl Facts {
     pub fn new(facts: impl IntoIterator<Item = Term>, most_steps: usize) -> Facts {
-        let mut new = Facts { all: FxHashSet::default(), index: FxHashMap::default(), steps_left: most_steps.into() };
+        let mut new = Facts {
+            all: FxHashSet::default(),
+            index: FxHashMap::default(),
+            steps_left: most_steps.into(),
+        };
         facts.into_iter().for_each(|fact| _ = new.insert(fact));
         new
     }
 
     /// Returns whether it is new.
     pub fn insert(&mut self, fact: Term) -> bool {
-        let Some(constructor) = fact.constructor().filter(|_| self.all.insert(fact.clone())) else { return false };
-        for key in fact.arguments().iter().cloned().enumerate().map(Some).chain([None]) {
-            self.index.entry((constructor.clone(), key)).or_default().push(fact.clone());
+        let Some(constructor) = fact.constructor().filter(|_| self.all.insert(fact.clone())) else {
+            return false;
+        };
+        for key in fact
+            .arguments()
+            .iter()
+            .cloned()
+            .enumerate()
+            .map(Some)
+            .chain([None])
+        {
+            self.index
+                .entry((constructor.clone(), key))
+                .or_default()
+                .push(fact.clone());
         }
         true
     }
@@ -58,15 +74,25 @@ impl Facts {
     }
 
     pub fn spend(&self, steps: usize) -> bool {
-        self.steps_left.replace(self.steps_left.get().saturating_sub(steps)) > 0
+        self.steps_left
+            .replace(self.steps_left.get().saturating_sub(steps))
+            > 0
     }
 
     /// Calls `visit` for each way through the steps, until that returns false. Returns whether it never did.
-    pub fn each_match(&self, steps: &[Step], bindings: &Bindings, visit: &mut dyn FnMut(&Bindings) -> bool) -> bool {
-        let Some((step, rest)) = steps.split_first() else { return visit(bindings) };
+    pub fn each_match(
+        &self,
+        steps: &[Step],
+        bindings: &Bindings,
+        visit: &mut dyn FnMut(&Bindings) -> bool,
+    ) -> bool {
+        let Some((step, rest)) = steps.split_first() else {
+            return visit(bindings);
+        };
         let mut go_on = |test: &dyn Fn(&mut Bindings) -> bool| {
             let mut extended = bindings.clone();
-            self.spend(1 + bindings.len() / 4) && (!test(&mut extended) || self.each_match(rest, &extended, visit))
+            self.spend(1 + bindings.len() / 4)
+                && (!test(&mut extended) || self.each_match(rest, &extended, visit))
         };
         match step {
             Step::Compare(_, [built, _]) if is_too_large(built, bindings) => {
@@ -74,9 +100,15 @@ impl Facts {
                 false
             }
             Step::Compare(sign, sides) => go_on(&|bindings| compare(sign, sides, bindings)),
-            Step::Match(whole, pattern) => self.candidates(&bindings[*whole], pattern, bindings).iter().all(|fact| {
-                go_on(&|bindings| pattern.matches(fact, bindings) && Pattern::Variable(*whole).matches(fact, bindings))
-            }),
+            Step::Match(whole, pattern) => self
+                .candidates(&bindings[*whole], pattern, bindings)
+                .iter()
+                .all(|fact| {
+                    go_on(&|bindings| {
+                        pattern.matches(fact, bindings)
+                            && Pattern::Variable(*whole).matches(fact, bindings)
+                    })
+                }),
         }
     }
 
@@ -90,9 +122,16 @@ impl Facts {
             .enumerate()
             .filter_map(|(place, each)| Some(Some((place, each.term(bindings)?))));
         let listed = |key| {
-            pattern.constructor().and_then(|name| self.index.get(&(name.clone(), key))).map_or(&[][..], Vec::as_slice)
+            pattern
+                .constructor()
+                .and_then(|name| self.index.get(&(name.clone(), key)))
+                .map_or(&[][..], Vec::as_slice)
         };
-        known.chain([None]).map(listed).min_by_key(|facts| facts.len()).unwrap_or_default()
+        known
+            .chain([None])
+            .map(listed)
+            .min_by_key(|facts| facts.len())
+            .unwrap_or_default()
     }
 
     /// As `each_match`, for the positive part of a body.
@@ -103,7 +142,10 @@ impl Facts {
     /// As `each_match`, for a whole body.
     pub fn each_solution(&self, body: &Body, visit: &mut dyn FnMut(&Bindings) -> bool) -> bool {
         self.each_positive(body, &mut |bindings| {
-            let is_clear = body.negations.iter().all(|negation| self.each_match(negation, bindings, &mut |_| false));
+            let is_clear = body
+                .negations
+                .iter()
+                .all(|negation| self.each_match(negation, bindings, &mut |_| false));
             !is_clear || visit(bindings)
         })
     }
@@ -124,29 +166,45 @@ impl Facts {
     pub fn conclusion(&self, domain: &Domain, rule: &Rule, bindings: &Bindings) -> Option<Term> {
         let fact = rule.head.term(bindings)?;
         let size = fact.parts().take(LARGEST_TERM + 1).count();
-        self.spend(if size > LARGEST_TERM { usize::MAX } else { size });
+        self.spend(if size > LARGEST_TERM {
+            usize::MAX
+        } else {
+            size
+        });
         (size <= LARGEST_TERM && domain.is_well_typed(&fact)).then_some(fact)
     }
 }
 
 /// Equations can double a term at each step.
 pub fn is_too_large(built: &Pattern, bindings: &Bindings) -> bool {
-    built.constructor().is_some() && built.term(bindings).is_some_and(|term| term.parts().nth(LARGEST_TERM).is_some())
+    built.constructor().is_some()
+        && built
+            .term(bindings)
+            .is_some_and(|term| term.parts().nth(LARGEST_TERM).is_some())
 }
 
 /// The facts that the steps have found.
 pub fn matched<'a>(steps: &'a [Step], bindings: &'a Bindings) -> impl Iterator<Item = &'a Term> {
-    steps.iter().filter_map(|step| bindings[step.atom()?.0].as_ref())
+    steps
+        .iter()
+        .filter_map(|step| bindings[step.atom()?.0].as_ref())
 }
 
 /// Order is defined among numbers, and among strings.
 pub fn compare(sign: &str, [left, right]: &[Pattern; 2], bindings: &mut Bindings) -> bool {
-    let Some(left) = left.term(bindings) else { return false };
+    let Some(left) = left.term(bindings) else {
+        return false;
+    };
     if sign == "=" {
         return right.matches(&left, bindings);
     }
-    let Some(right) = right.term(bindings) else { return false };
-    let is_ordered = matches!((&left, &right), (Term::Number(_), Term::Number(_)) | (Term::Text(_), Term::Text(_)));
+    let Some(right) = right.term(bindings) else {
+        return false;
+    };
+    let is_ordered = matches!(
+        (&left, &right),
+        (Term::Number(_), Term::Number(_)) | (Term::Text(_), Term::Text(_))
+    );
     match sign {
         "!=" => left != right,
         "<" => is_ordered && left < right,
@@ -158,31 +216,49 @@ pub fn compare(sign: &str, [left, right]: &[Pattern; 2], bindings: &mut Bindings
 
 impl Domain {
     pub fn evaluate(&self, given: impl IntoIterator<Item = Term>) -> Outcome {
-        let (mut facts, mut derivations, mut overflow) = (Facts::new(given, MOST_STEPS), FxHashMap::default(), None);
+        let (mut facts, mut derivations, mut overflow) =
+            (Facts::new(given, MOST_STEPS), FxHashMap::default(), None);
         for (index, rule) in self.rules.iter().enumerate() {
             let mut derived = Vec::new();
             facts.each_solution(&rule.body, &mut |bindings| {
-                derived.extend(facts.conclusion(self, rule, bindings).map(|fact| (fact, bindings.clone())));
+                derived.extend(
+                    facts
+                        .conclusion(self, rule, bindings)
+                        .map(|fact| (fact, bindings.clone())),
+                );
                 true
             });
-            let new = derived.into_iter().filter(|(fact, _)| facts.insert(fact.clone()));
+            let new = derived
+                .into_iter()
+                .filter(|(fact, _)| facts.insert(fact.clone()));
             derivations.extend(new.map(|(fact, bindings)| (fact, (index, bindings))));
             overflow = overflow.or(facts.is_exhausted().then_some(rule.body.place));
         }
         let mut truths = vec![false; self.queries.len()];
         for index in self.query_order.iter().copied() {
             let query = &self.queries[index];
-            let has_match = query.bodies.iter().any(|body| !facts.each_solution(body, &mut |_| false));
+            let has_match = query
+                .bodies
+                .iter()
+                .any(|body| !facts.each_solution(body, &mut |_| false));
             overflow = overflow.or(facts.is_exhausted().then_some(query.place));
-            truths[index] =
-                overflow.is_none() && (has_match || query.compositions.iter().any(|each| each.holds(&truths)));
+            truths[index] = overflow.is_none()
+                && (has_match || query.compositions.iter().any(|each| each.holds(&truths)));
         }
-        Outcome { facts, derivations, truths, overflow }
+        Outcome {
+            facts,
+            derivations,
+            truths,
+            overflow,
+        }
     }
 
     pub fn require_whole(&self, outcome: &Outcome) -> Result<()> {
-        let fault =
-            format!("this is past the limits of {MOST_STEPS} steps of matching and {LARGEST_TERM} parts in a term");
-        outcome.overflow.map_or(Ok(()), |place| Err(self.sources.error(place, fault)))
+        let fault = format!(
+            "this is past the limits of {MOST_STEPS} steps of matching and {LARGEST_TERM} parts in a term"
+        );
+        outcome
+            .overflow
+            .map_or(Ok(()), |place| Err(self.sources.error(place, fault)))
     }
 }

@@ -48,50 +48,101 @@ pub struct Judgement {
 
 /// Every domain of the file must accept the configuration.
 pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
-    let (parsed, mut judgement) = (Parsed::new(without_prefixes(file, engine))?, Judgement::default());
-    parsed.models.iter().map(Some).chain([None]).try_for_each(|model| parsed.domain_of(model).map(drop))?;
+    let (parsed, mut judgement) = (
+        Parsed::new(without_prefixes(file, engine))?,
+        Judgement::default(),
+    );
+    parsed
+        .models
+        .iter()
+        .map(Some)
+        .chain([None])
+        .try_for_each(|model| parsed.domain_of(model).map(drop))?;
     for domain in &parsed.domains {
-        let Judgement { violations, warnings } = judge_by(&parsed, domain, engine, values)?;
+        let Judgement {
+            violations,
+            warnings,
+        } = judge_by(&parsed, domain, engine, values)?;
         judgement.violations.extend(violations);
         judgement.warnings.extend(warnings);
     }
     Ok(judgement)
 }
 
-fn judge_by(parsed: &Parsed, written: &syntax::Domain, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
+fn judge_by(
+    parsed: &Parsed,
+    written: &syntax::Domain,
+    engine: &dyn Engine,
+    values: &[Goal],
+) -> Result<Judgement> {
     let constructor = |(name, fields): (&str, &[(&str, &str)])| {
-        let fields = fields.iter().map(|(label, type_name)| (label.to_string(), type_name.to_string())).collect();
-        Constructor { name: name.into(), fields, place: written.place, span: Default::default() }
+        let fields = fields
+            .iter()
+            .map(|(label, type_name)| (label.to_string(), type_name.to_string()))
+            .collect();
+        Constructor {
+            name: name.into(),
+            fields,
+            place: written.place,
+            span: Default::default(),
+        }
     };
     let given = GIVEN.map(constructor);
     let (domain, mut warnings) = Domain::new(parsed, written, &given)?;
-    let conforms = domain
-        .conforms()
-        .ok_or_else(|| parsed.sources.error(written.place, "a policy needs a query called conforms"))?;
-    let mut facts: Vec<Term> = values.iter().flat_map(|goal| option_facts(engine, goal, &given)).collect();
-    let own = written.constructors.iter().filter(|own| given.iter().any(|given| given.name == own.name));
+    let conforms = domain.conforms().ok_or_else(|| {
+        parsed
+            .sources
+            .error(written.place, "a policy needs a query called conforms")
+    })?;
+    let mut facts: Vec<Term> = values
+        .iter()
+        .flat_map(|goal| option_facts(engine, goal, &given))
+        .collect();
+    let own = written
+        .constructors
+        .iter()
+        .filter(|own| given.iter().any(|given| given.name == own.name));
     for own in own {
-        let mut its_facts = facts.iter().filter(|fact| fact.constructor() == Some(&own.name));
-        if let Some(misfit) =
-            its_facts.find(|fact| fact.arguments().len() != own.fields.len() || !domain.is_well_typed(fact))
+        let mut its_facts = facts
+            .iter()
+            .filter(|fact| fact.constructor() == Some(&own.name));
+        if let Some(misfit) = its_facts
+            .find(|fact| fact.arguments().len() != own.fields.len() || !domain.is_well_typed(fact))
         {
-            return Err(parsed
-                .sources
-                .error(own.place, format!("this must take the facts that yconfig gives, such as {misfit}")));
+            return Err(parsed.sources.error(
+                own.place,
+                format!("this must take the facts that yconfig gives, such as {misfit}"),
+            ));
         }
     }
-    for entry in parsed.models.iter().filter(|model| model.domain == domain.name).flat_map(|model| &model.facts) {
-        facts.push(domain.fact(&entry.fact).map_err(|fault| parsed.sources.locate(fault, entry.place))?);
+    for entry in parsed
+        .models
+        .iter()
+        .filter(|model| model.domain == domain.name)
+        .flat_map(|model| &model.facts)
+    {
+        facts.push(
+            domain
+                .fact(&entry.fact)
+                .map_err(|fault| parsed.sources.locate(fault, entry.place))?,
+        );
     }
     let outcome = domain.evaluate(facts);
     domain.require_whole(&outcome)?;
     warnings.extend(unknown_names(&domain, &outcome, engine));
-    let diagnosis = Diagnosis { domain: &domain, outcome: &outcome, most_clues: MOST_CLUES };
+    let diagnosis = Diagnosis {
+        domain: &domain,
+        outcome: &outcome,
+        most_clues: MOST_CLUES,
+    };
     let violation = |index: usize| {
-        let (query, clues, mut names) = (&domain.queries[index], diagnosis.clues(index), Vec::new());
+        let (query, clues, mut names) =
+            (&domain.queries[index], diagnosis.clues(index), Vec::new());
         clues.iter().for_each(|clue| gather_names(clue, &mut names));
-        let (file, matches) =
-            (domain.sources.file(query.place.file).name.clone(), clues.into_iter().map(|clue| clue.text).collect());
+        let (file, matches) = (
+            domain.sources.file(query.place.file).name.clone(),
+            clues.into_iter().map(|clue| clue.text).collect(),
+        );
         Violation {
             query: query.name.clone(),
             help: domain.comment_above(query.place),
@@ -101,33 +152,75 @@ fn judge_by(parsed: &Parsed, written: &syntax::Domain, engine: &dyn Engine, valu
             matches,
         }
     };
-    let culprits = if outcome.truths[conforms] { Vec::new() } else { diagnosis.culprits(conforms) };
-    Ok(Judgement { violations: culprits.into_iter().map(violation).collect(), warnings })
+    let culprits = if outcome.truths[conforms] {
+        Vec::new()
+    } else {
+        diagnosis.culprits(conforms)
+    };
+    Ok(Judgement {
+        violations: culprits.into_iter().map(violation).collect(),
+        warnings,
+    })
 }
 
 /// A name is taken with or without the saved file's prefix, here as everywhere.
 fn without_prefixes(file: File, engine: &dyn Engine) -> File {
     let bare = |piece| {
-        Some(engine.bare_name(piece)).filter(|bare| *bare != piece && engine.find(bare).is_some()).unwrap_or(piece)
+        Some(engine.bare_name(piece))
+            .filter(|bare| *bare != piece && engine.find(bare).is_some())
+            .unwrap_or(piece)
     };
-    File { text: Arc::new(file.text.split('"').map(bare).collect::<Vec<_>>().join("\"")), ..file }
+    File {
+        text: Arc::new(
+            file.text
+                .split('"')
+                .map(bare)
+                .collect::<Vec<_>>()
+                .join("\""),
+        ),
+        ..file
+    }
 }
 
-fn option_facts(engine: &dyn Engine, Goal { option, value }: &Goal, given: &[Constructor; 5]) -> Vec<Term> {
+fn option_facts(
+    engine: &dyn Engine,
+    Goal { option, value }: &Goal,
+    given: &[Constructor; 5],
+) -> Vec<Term> {
     let [any, on, module, off, number] = given;
-    let (name, kind) = (Term::Text(engine.name(*option).into()), engine.kind(*option));
-    let text = if let Value::Text(text) = value { text.clone() } else { engine.spell(*option, value).into() };
-    let is_in_use = value.tri().is_on() || (matches!(kind, Kind::Data | Kind::BoolData) && *value != Value::N);
-    let switches = [(on, is_in_use), (module, *value == Value::M), (off, *value == Value::N)];
+    let (name, kind) = (
+        Term::Text(engine.name(*option).into()),
+        engine.kind(*option),
+    );
+    let text = if let Value::Text(text) = value {
+        text.clone()
+    } else {
+        engine.spell(*option, value).into()
+    };
+    let is_in_use =
+        value.tri().is_on() || (matches!(kind, Kind::Data | Kind::BoolData) && *value != Value::N);
+    let switches = [
+        (on, is_in_use),
+        (module, *value == Value::M),
+        (off, *value == Value::N),
+    ];
     let amount = match kind {
         Kind::Hex if !text.to_lowercase().starts_with("0x") => parse_number(&format!("0x{text}")),
-        Kind::Int | Kind::Hex | Kind::Real | Kind::Data | Kind::BoolData if *value != Value::N => parse_number(&text),
+        Kind::Int | Kind::Hex | Kind::Real | Kind::Data | Kind::BoolData if *value != Value::N => {
+            parse_number(&text)
+        }
         _ => None,
     };
-    let switches =
-        switches.into_iter().filter(|(_, holds)| *holds).map(|(switch, _)| Term::apply(&switch.name, [name.clone()]));
-    let amount = amount.map(|amount| Term::apply(&number.name, [name.clone(), Term::Number(amount.into())]));
-    switches.chain(amount).chain([Term::apply(&any.name, [name.clone(), Term::Text(text)])]).collect()
+    let switches = switches
+        .into_iter()
+        .filter(|(_, holds)| *holds)
+        .map(|(switch, _)| Term::apply(&switch.name, [name.clone()]));
+    let amount =
+        amount.map(|amount| Term::apply(&number.name, [name.clone(), Term::Number(amount.into())]));
+    switches
+        .chain(amount)
+        .chain([Term::apply(&any.name, [name.clone(), Term::Text(text)])])
+        .collect()
 }
 
 fn is_given(constructor: Option<&Arc<str>>) -> bool {
@@ -139,14 +232,19 @@ fn unknown_names(domain: &Domain, outcome: &Outcome, engine: &dyn Engine) -> Vec
     let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
     outcome.facts.allow(MOST_STEPS);
     for body in domain.bodies() {
-        for name in names_asked_for(body, outcome).iter().filter(|name| seen.insert((*name).clone())) {
+        for name in names_asked_for(body, outcome)
+            .iter()
+            .filter(|name| seen.insert((*name).clone()))
+        {
             let notes = match resolve(engine, name).map(|option| engine.name(option)) {
                 Ok(exact) if *exact == **name => continue,
                 Ok(exact) => vec![format!("did you mean {exact}?")],
                 Err(error) => error.notes().to_vec(),
             };
-            let warning =
-                domain.sources.locate(Diagnostic::warning(format!("this model has no option {name}")), body.place);
+            let warning = domain.sources.locate(
+                Diagnostic::warning(format!("this model has no option {name}")),
+                body.place,
+            );
             warnings.push(notes.into_iter().fold(warning, Diagnostic::note));
         }
     }
@@ -155,28 +253,50 @@ fn unknown_names(domain: &Domain, outcome: &Outcome, engine: &dyn Engine) -> Vec
 
 /// The names that a body gives to the constructors of options: as constants, or from the policy's own facts.
 fn names_asked_for(body: &Body, outcome: &Outcome) -> Vec<Arc<str>> {
-    let given: Vec<&Pattern> = body.atoms().filter(|atom| is_given(atom.constructor())).collect();
+    let given: Vec<&Pattern> = body
+        .atoms()
+        .filter(|atom| is_given(atom.constructor()))
+        .collect();
     let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
     let mut names = Vec::new();
     let mut note = |bindings: &Bindings| {
-        let terms = given.iter().filter_map(|atom| atom.arguments().first()?.term(bindings));
-        names.extend(terms.filter_map(|term| if let Term::Text(name) = term { Some(name) } else { None }));
+        let terms = given
+            .iter()
+            .filter_map(|atom| atom.arguments().first()?.term(bindings));
+        names.extend(terms.filter_map(|term| {
+            if let Term::Text(name) = term {
+                Some(name)
+            } else {
+                None
+            }
+        }));
         true
     };
     note(&known);
-    for step in body.steps.iter().filter(|step| step.atom().is_some_and(|(_, atom)| !is_given(atom.constructor()))) {
-        outcome.facts.each_match(std::slice::from_ref(step), &known, &mut note);
+    for step in body.steps.iter().filter(|step| {
+        step.atom()
+            .is_some_and(|(_, atom)| !is_given(atom.constructor()))
+    }) {
+        outcome
+            .facts
+            .each_match(std::slice::from_ref(step), &known, &mut note);
     }
     names
 }
 
 fn gather_names(clue: &Clue, names: &mut Vec<String>) {
-    for subject in clue.subjects.iter().filter(|subject| is_given(subject.constructor())) {
+    for subject in clue
+        .subjects
+        .iter()
+        .filter(|subject| is_given(subject.constructor()))
+    {
         if let [Term::Text(name)] = subject.arguments()
             && !names.iter().any(|known| **known == **name)
         {
             names.push(name.to_string());
         }
     }
-    clue.because.iter().for_each(|cause| gather_names(cause, names));
+    clue.because
+        .iter()
+        .for_each(|cause| gather_names(cause, names));
 }

@@ -33,7 +33,12 @@ pub struct Line {
 }
 
 impl Sheet {
-    pub fn read(domain: &Domain, wanted: Option<&str>, file_name: &str, text: &str) -> Result<Sheet> {
+    pub fn read(
+        domain: &Domain,
+        wanted: Option<&str>,
+        file_name: &str,
+        text: &str,
+    ) -> Result<Sheet> {
         let text = Arc::new(text.to_owned());
         let parsed = Parsed::new(File {
             name: file_name.into(),
@@ -43,34 +48,58 @@ impl Sheet {
         })?;
         let is_free = |name: &str| parsed.domains.iter().all(|domain| domain.name != name);
         let model_name = wanted.map_or_else(
-            || (0..).map(|more| format!("Main{}", "_".repeat(more))).find(|name| is_free(name)).unwrap_or_default(),
+            || {
+                (0..)
+                    .map(|more| format!("Main{}", "_".repeat(more)))
+                    .find(|name| is_free(name))
+                    .unwrap_or_default()
+            },
             String::from,
         );
         if !is_free(&model_name)
             || !matches!(lone_expression(&model_name), Ok(Expression::Path(name, _)) if name == model_name)
         {
-            return Err(Diagnostic::error(format!("a model cannot be called {model_name}")));
+            return Err(Diagnostic::error(format!(
+                "a model cannot be called {model_name}"
+            )));
         }
-        let mut sheet = Sheet { file_name: file_name.into(), text: text.clone(), model_name, ..Sheet::default() };
-        let found = parsed
-            .models
-            .iter()
-            .find(|model| model.domain == domain.name && wanted.is_none_or(|name| model.name == name));
+        let mut sheet = Sheet {
+            file_name: file_name.into(),
+            text: text.clone(),
+            model_name,
+            ..Sheet::default()
+        };
+        let found = parsed.models.iter().find(|model| {
+            model.domain == domain.name && wanted.is_none_or(|name| model.name == name)
+        });
         let model = match (found, parsed.models.first()) {
             (Some(model), _) => model,
             (None, None) => return Ok(sheet),
             (None, Some(other)) => {
                 let name = wanted.map(|name| format!(" {name}")).unwrap_or_default();
-                return Err(parsed
-                    .sources
-                    .error(other.place, format!("this file has no model{name} of the domain {}", domain.name)));
+                return Err(parsed.sources.error(
+                    other.place,
+                    format!("this file has no model{name} of the domain {}", domain.name),
+                ));
             }
         };
         (sheet.model_name, sheet.inside) = (model.name.clone(), Some(model.inside));
-        let (mut gap_start, mut gap_line) = (model.inside.start, line_count(&text[..model.inside.start as usize]) + 1);
+        let (mut gap_start, mut gap_line) = (
+            model.inside.start,
+            line_count(&text[..model.inside.start as usize]) + 1,
+        );
         for entry in &model.facts {
-            sheet.read_comments(domain, Span { start: gap_start, end: entry.span.start }, gap_line);
-            let fact = domain.fact(&entry.fact).map_err(|fault| parsed.sources.locate(fault, entry.place))?;
+            sheet.read_comments(
+                domain,
+                Span {
+                    start: gap_start,
+                    end: entry.span.start,
+                },
+                gap_line,
+            );
+            let fact = domain
+                .fact(&entry.fact)
+                .map_err(|fault| parsed.sources.locate(fault, entry.place))?;
             sheet.lines.push(Line {
                 fact,
                 is_on: true,
@@ -78,10 +107,19 @@ impl Sheet {
                 span: entry.span,
                 comma: entry.comma,
             });
-            (gap_start, gap_line) =
-                (entry.span.end, entry.place.line + line_count(sheet.slice(entry.span.start, entry.span.end)));
+            (gap_start, gap_line) = (
+                entry.span.end,
+                entry.place.line + line_count(sheet.slice(entry.span.start, entry.span.end)),
+            );
         }
-        sheet.read_comments(domain, Span { start: gap_start, end: model.inside.end }, gap_line);
+        sheet.read_comments(
+            domain,
+            Span {
+                start: gap_start,
+                end: model.inside.end,
+            },
+            gap_line,
+        );
         Ok(sheet)
     }
 
@@ -100,8 +138,17 @@ impl Sheet {
                 && let Ok(fact) = lone_expression(written).and_then(|fact| domain.fact(&fact))
                 && fact.to_string() == written
             {
-                let span = Span { start: (start - written.len()) as u32, end: start as u32 };
-                self.lines.push(Line { fact, is_on: false, number, span, comma: None });
+                let span = Span {
+                    start: (start - written.len()) as u32,
+                    end: start as u32,
+                };
+                self.lines.push(Line {
+                    fact,
+                    is_on: false,
+                    number,
+                    span,
+                    comma: None,
+                });
             }
         }
     }
@@ -113,7 +160,12 @@ impl Sheet {
     /// A model of just these facts.
     pub fn model_alone(&self, domain: &Domain, facts: &[&Term]) -> String {
         let lines: Vec<String> = facts.iter().map(|fact| format!("\n    {fact}")).collect();
-        format!("model {} : {} {{{}\n}}\n", self.model_name, domain.name, lines.join(","))
+        format!(
+            "model {} : {} {{{}\n}}\n",
+            self.model_name,
+            domain.name,
+            lines.join(",")
+        )
     }
 
     /// The whole text, with these as its facts.
@@ -126,35 +178,74 @@ impl Sheet {
             };
         };
         let wanted: FxHashSet<&Term> = facts.iter().copied().collect();
-        let mut stated: FxHashSet<&Term> = self.lines.iter().filter(|line| line.is_on).map(|line| &line.fact).collect();
+        let mut stated: FxHashSet<&Term> = self
+            .lines
+            .iter()
+            .filter(|line| line.is_on)
+            .map(|line| &line.fact)
+            .collect();
         let states: Vec<bool> = self
             .lines
             .iter()
             .map(|line| wanted.contains(&line.fact) && (line.is_on || stated.insert(&line.fact)))
             .collect();
-        let new: Vec<String> =
-            facts.iter().filter(|fact| !stated.contains(**fact)).map(|fact| fact.to_string()).collect();
-        if new.is_empty() && self.lines.iter().zip(&states).all(|(line, is_on)| line.is_on == *is_on) {
+        let new: Vec<String> = facts
+            .iter()
+            .filter(|fact| !stated.contains(**fact))
+            .map(|fact| fact.to_string())
+            .collect();
+        if new.is_empty()
+            && self
+                .lines
+                .iter()
+                .zip(&states)
+                .all(|(line, is_on)| line.is_on == *is_on)
+        {
             return self.text.to_string();
         }
-        let last_on = if new.is_empty() { states.iter().rposition(|is_on| *is_on) } else { None };
+        let last_on = if new.is_empty() {
+            states.iter().rposition(|is_on| *is_on)
+        } else {
+            None
+        };
         let (mut text, mut done, mut comma) = (String::new(), 0, None);
         for (index, (line, is_on)) in self.lines.iter().zip(states).enumerate() {
-            self.copy(&mut text, done, line.span.start - if line.is_on { 0 } else { OFF.len() as u32 }, comma);
+            self.copy(
+                &mut text,
+                done,
+                line.span.start - if line.is_on { 0 } else { OFF.len() as u32 },
+                comma,
+            );
             (done, comma) = (line.span.end, line.comma.or(comma));
             if is_on {
-                text.extend([self.slice(line.span.start, done), if last_on == Some(index) { "" } else { "," }]);
+                text.extend([
+                    self.slice(line.span.start, done),
+                    if last_on == Some(index) { "" } else { "," },
+                ]);
             } else {
-                let rest = self.text[done as usize..].lines().next().unwrap_or_default();
+                let rest = self.text[done as usize..]
+                    .lines()
+                    .next()
+                    .unwrap_or_default();
                 let is_last_on_line = rest.trim().trim_start_matches(',').is_empty();
-                text += &format!("{OFF}{}{}", line.fact, if is_last_on_line { "" } else { "\n" });
+                text += &format!(
+                    "{OFF}{}{}",
+                    line.fact,
+                    if is_last_on_line { "" } else { "\n" }
+                );
             }
         }
         let end = done.max(self.text[..inside.end as usize].trim_end().len() as u32);
         self.copy(&mut text, done, end, comma);
         let margin = self.lines.last().map_or("    ", |line| self.margin(line));
-        text += &new.iter().map(|fact| format!("\n{margin}{fact}")).collect::<Vec<_>>().join(",");
-        text.extend((!new.is_empty() && !self.slice(end, inside.end).contains('\n')).then_some("\n"));
+        text += &new
+            .iter()
+            .map(|fact| format!("\n{margin}{fact}"))
+            .collect::<Vec<_>>()
+            .join(",");
+        text.extend(
+            (!new.is_empty() && !self.slice(end, inside.end).contains('\n')).then_some("\n"),
+        );
         text + &self.text[end as usize..]
     }
 
@@ -167,8 +258,14 @@ impl Sheet {
     }
 
     fn margin(&self, line: &Line) -> &str {
-        let before = self.slice(0, line.span.start).rsplit('\n').next().unwrap_or_default();
-        Some(&before[..before.len() - before.trim_start().len()]).filter(|margin| !margin.is_empty()).unwrap_or("    ")
+        let before = self
+            .slice(0, line.span.start)
+            .rsplit('\n')
+            .next()
+            .unwrap_or_default();
+        Some(&before[..before.len() - before.trim_start().len()])
+            .filter(|margin| !margin.is_empty())
+            .unwrap_or("    ")
     }
 }
 

@@ -8,8 +8,9 @@ use crate::source::{Class, Cursor, File, FileId, Lexicon, Place, Result, Sources
 
 const LEXICON: Lexicon = Lexicon {
     symbols: &[
-        "::=", "::", ":?", "?:", ":-", ":=", "<-", "->", "=>", "!=", "<=", ">=", "←", "¬", "=", "<", ">", "!", "&",
-        "|", ":", ";", ",", ".", "(", ")", "{", "}", "[", "]", "+", "-", "*", "/", "%", "#",
+        "::=", "::", ":?", "?:", ":-", ":=", "<-", "->", "=>", "!=", "<=", ">=", "←", "¬", "=",
+        "<", ">", "!", "&", "|", ":", ";", ",", ".", "(", ")", "{", "}", "[", "]", "+", "-", "*",
+        "/", "%", "#",
     ],
     quotes: &[('"', '"'), ('“', '”')],
     has_escapes: true,
@@ -24,10 +25,16 @@ const LATER_SYNTAX: [(&str, &str); 11] = [
     (":=", "a query defined with `:=`"),
     ("no", "negation with `no`"),
     ("of", "`model ... of ...`"),
-    ("extends includes restricts ::", "the composition of modules"),
+    (
+        "extends includes restricts ::",
+        "the composition of modules",
+    ),
     ("transform", "a transform"),
     ("partial", "a partial model"),
-    ("new primitive fun inj bij sur", "a modifier of a constructor"),
+    (
+        "new primitive fun inj bij sur",
+        "a modifier of a constructor",
+    ),
     ("count sum minAll maxAll toList {", "a set comprehension"),
     ("[", "a setting in brackets"),
     ("+ * / % ;", "arithmetic, a union type or a disjunction"),
@@ -119,7 +126,11 @@ pub struct Entry {
 
 impl Parsed {
     pub fn new(file: File) -> Result<Parsed> {
-        let (mut sources, mut domains, mut models) = (Sources::default(), Vec::<Domain>::new(), Vec::<Model>::new());
+        let (mut sources, mut domains, mut models) = (
+            Sources::default(),
+            Vec::<Domain>::new(),
+            Vec::<Model>::new(),
+        );
         let file = sources.add(file);
         let cursor = &mut Cursor::new(&sources, LEXICON.tokens(&sources, file)?);
         while !cursor.is_at(Class::End) {
@@ -139,18 +150,36 @@ impl Parsed {
                 return Err(unexpected(cursor, "`domain` or `model`"));
             }
         }
-        Ok(Parsed { sources, file, domains, models })
+        Ok(Parsed {
+            sources,
+            file,
+            domains,
+            models,
+        })
     }
 
     /// Without a model, the last.
     pub fn domain_of(&self, model: Option<&Model>) -> Result<&Domain> {
-        let found = self.domains.iter().rfind(|domain| model.is_none_or(|model| model.domain == domain.name));
+        let found = self
+            .domains
+            .iter()
+            .rfind(|domain| model.is_none_or(|model| model.domain == domain.name));
         found.ok_or_else(|| match model {
             Some(model) => self.sources.locate(
-                unknown_name("domain", &model.domain, self.domains.iter().map(|domain| &*domain.name)),
+                unknown_name(
+                    "domain",
+                    &model.domain,
+                    self.domains.iter().map(|domain| &*domain.name),
+                ),
                 model.place,
             ),
-            None => self.sources.error(Place { file: self.file, line: 1 }, "this file has no domain"),
+            None => self.sources.error(
+                Place {
+                    file: self.file,
+                    line: 1,
+                },
+                "this file has no domain",
+            ),
         })
     }
 }
@@ -170,27 +199,38 @@ pub fn lone_expression(text: &str) -> Result<Expression> {
 }
 
 fn unexpected(cursor: &Cursor, wanted: &str) -> crate::source::Diagnostic {
-    match LATER_SYNTAX.iter().find(|(marks, _)| marks.split(' ').any(|mark| mark == cursor.text())) {
+    match LATER_SYNTAX
+        .iter()
+        .find(|(marks, _)| marks.split(' ').any(|mark| mark == cursor.text()))
+    {
         Some((_, what)) => later(cursor, what),
         None => cursor.expected(wanted),
     }
 }
 
 fn later(cursor: &Cursor, what: &str) -> crate::source::Diagnostic {
-    cursor.error(format!("{what} belongs to a later version of FORMULA, and is not supported"))
+    cursor.error(format!(
+        "{what} belongs to a later version of FORMULA, and is not supported"
+    ))
 }
 
 fn expect(cursor: &mut Cursor, text: &str) -> Result<()> {
-    if cursor.eat(text) { Ok(()) } else { Err(unexpected(cursor, &format!("`{text}`"))) }
+    if cursor.eat(text) {
+        Ok(())
+    } else {
+        Err(unexpected(cursor, &format!("`{text}`")))
+    }
 }
 
 fn name(cursor: &mut Cursor) -> Result<String> {
     // Any of the later keywords is a fine name, unless another name or a brace follows it.
-    let is_keyword =
-        cursor.ahead(1).class == Class::Word || (cursor.text_ahead(1) == "(" && cursor.text_ahead(2) == "{");
+    let is_keyword = cursor.ahead(1).class == Class::Word
+        || (cursor.text_ahead(1) == "(" && cursor.text_ahead(2) == "{");
     let is_later = is_keyword
         && cursor.text_ahead(1) != "is"
-        && LATER_SYNTAX.iter().any(|(marks, _)| marks.split(' ').any(|mark| mark == cursor.text()));
+        && LATER_SYNTAX
+            .iter()
+            .any(|(marks, _)| marks.split(' ').any(|mark| mark == cursor.text()));
     if cursor.is_at(Class::Word) && !is_later {
         Ok(cursor.advance().text(cursor.sources).into())
     } else {
@@ -199,17 +239,29 @@ fn name(cursor: &mut Cursor) -> Result<String> {
 }
 
 fn domain(cursor: &mut Cursor, place: Place) -> Result<Domain> {
-    let mut domain = Domain { name: name(cursor)?, place, ..Domain::default() };
+    let mut domain = Domain {
+        name: name(cursor)?,
+        place,
+        ..Domain::default()
+    };
     expect(cursor, "{")?;
     while !cursor.eat("}") {
         let first = cursor.peek();
         match (cursor.text(), cursor.text_ahead(1)) {
-            (":?" | "?:", _) => domain.queries.push((String::new(), body(cursor, first, true)?)),
-            (_, ":?" | "?:") => domain.queries.push((name(cursor)?, body(cursor, first, true)?)),
-            ("conforms", next) if next != ":=" => return Err(later(cursor, "`conforms` without `:?`")),
+            (":?" | "?:", _) => domain
+                .queries
+                .push((String::new(), body(cursor, first, true)?)),
+            (_, ":?" | "?:") => domain
+                .queries
+                .push((name(cursor)?, body(cursor, first, true)?)),
+            ("conforms", next) if next != ":=" => {
+                return Err(later(cursor, "`conforms` without `:?`"));
+            }
             (_, ":") => domain.constructors.push(constructor(cursor)?),
             _ if cursor.is_at(Class::End) => {
-                return Err(cursor.error_at(place, format!("the domain {} is never closed", domain.name)));
+                return Err(
+                    cursor.error_at(place, format!("the domain {} is never closed", domain.name))
+                );
             }
             _ => {
                 let head = expression(cursor, 0)?;
@@ -229,12 +281,25 @@ fn constructor(cursor: &mut Cursor) -> Result<Constructor> {
     expect(cursor, "(")?;
     let field = |cursor: &mut Cursor| {
         let first = name(cursor)?;
-        let field = if cursor.eat(":") { (first, name(cursor)?) } else { (String::new(), first) };
-        if [",", ")"].contains(&cursor.text()) { Ok(field) } else { Err(unexpected(cursor, "`,` or `)`")) }
+        let field = if cursor.eat(":") {
+            (first, name(cursor)?)
+        } else {
+            (String::new(), first)
+        };
+        if [",", ")"].contains(&cursor.text()) {
+            Ok(field)
+        } else {
+            Err(unexpected(cursor, "`,` or `)`"))
+        }
     };
     let fields = cursor.list(")", field)?;
     expect(cursor, ".")?;
-    Ok(Constructor { name: own_name.into(), fields, place: first.place, span: cursor.span_from(first) })
+    Ok(Constructor {
+        name: own_name.into(),
+        fields,
+        place: first.place,
+        span: cursor.span_from(first),
+    })
 }
 
 /// From the arrow, or from the full stop of a rule that has no body.
@@ -249,10 +314,16 @@ fn body(cursor: &mut Cursor, first: Token, is_query: bool) -> Result<Body> {
         Content::Composition(composition(cursor, false, 0)?)
     } else {
         // The book writes `;` once, before a `¬`. Later versions mean "or" by it.
-        while has_body && (parts.is_empty() || cursor.eat(",") || (cursor.text_ahead(1) == "¬" && cursor.eat(";"))) {
+        while has_body
+            && (parts.is_empty()
+                || cursor.eat(",")
+                || (cursor.text_ahead(1) == "¬" && cursor.eat(";")))
+        {
             parts.push(part(cursor)?);
             if parts.len() > MOST_PARTS {
-                return Err(cursor.error(format!("this body is past the limit of {MOST_PARTS} terms")));
+                return Err(
+                    cursor.error(format!("this body is past the limit of {MOST_PARTS} terms"))
+                );
             }
         }
         Content::Parts(parts)
@@ -262,7 +333,12 @@ fn body(cursor: &mut Cursor, first: Token, is_query: bool) -> Result<Body> {
     }
     let span = cursor.span_from(start);
     expect(cursor, ".")?;
-    Ok(Body { content, place: first.place, whole: cursor.span_from(first), span })
+    Ok(Body {
+        content,
+        place: first.place,
+        whole: cursor.span_from(first),
+        span,
+    })
 }
 
 const MIXED: &str = "a body is either a list of terms or a composition of queries, but never both";
@@ -270,9 +346,17 @@ const MIXED: &str = "a body is either a list of terms or a composition of querie
 fn composition(cursor: &mut Cursor, is_all: bool, depth: usize) -> Result<Composition<String>> {
     let mut operands = Vec::new();
     while operands.is_empty() || cursor.eat(if is_all { "&" } else { "|" }) {
-        operands.push(if is_all { factor(cursor, depth) } else { composition(cursor, true, depth) }?);
+        operands.push(if is_all {
+            factor(cursor, depth)
+        } else {
+            composition(cursor, true, depth)
+        }?);
     }
-    Ok(if operands.len() == 1 { operands.remove(0) } else { Composition::Join(is_all, operands) })
+    Ok(if operands.len() == 1 {
+        operands.remove(0)
+    } else {
+        Composition::Join(is_all, operands)
+    })
 }
 
 fn factor(cursor: &mut Cursor, depth: usize) -> Result<Composition<String>> {
@@ -291,20 +375,37 @@ fn factor(cursor: &mut Cursor, depth: usize) -> Result<Composition<String>> {
 
 fn part(cursor: &mut Cursor) -> Result<Part> {
     let is_negated = cursor.eat("fail") || cursor.eat("¬");
-    let alias = if cursor.text_ahead(1) == "is" { Some(name(cursor).inspect(|_| _ = cursor.advance())?) } else { None };
+    let alias = if cursor.text_ahead(1) == "is" {
+        Some(name(cursor).inspect(|_| _ = cursor.advance())?)
+    } else {
+        None
+    };
     let left = expression(cursor, 0)?;
-    let comparison =
-        ["=", "!=", "<", "<=", ">", ">="].into_iter().find(|sign| alias.is_none() && !is_negated && cursor.eat(sign));
+    let comparison = ["=", "!=", "<", "<=", ">", ">="]
+        .into_iter()
+        .find(|sign| alias.is_none() && !is_negated && cursor.eat(sign));
     match (comparison, left) {
         (Some(sign), left) => Ok(Part::Comparison(sign, [left, expression(cursor, 0)?])),
-        (_, Expression::Apply(constructor, arguments)) => {
-            Ok(Part::Atom { is_negated, name: alias, constructor, arguments: Some(arguments) })
-        }
+        (_, Expression::Apply(constructor, arguments)) => Ok(Part::Atom {
+            is_negated,
+            name: alias,
+            constructor,
+            arguments: Some(arguments),
+        }),
         (_, Expression::Path(constructor, labels)) if alias.is_some() && labels.is_empty() => {
-            Ok(Part::Atom { is_negated, name: alias, constructor, arguments: None })
+            Ok(Part::Atom {
+                is_negated,
+                name: alias,
+                constructor,
+                arguments: None,
+            })
         }
-        _ if is_negated => Err(cursor.error("`fail` takes a term, such as `fail State(x)` or `fail s is State`")),
-        (_, Expression::Path(_, labels)) if labels.is_empty() && [",", "."].contains(&cursor.text()) => {
+        _ if is_negated => {
+            Err(cursor.error("`fail` takes a term, such as `fail State(x)` or `fail s is State`"))
+        }
+        (_, Expression::Path(_, labels))
+            if labels.is_empty() && [",", "."].contains(&cursor.text()) =>
+        {
             Err(cursor.error(MIXED))
         }
         _ => Err(unexpected(cursor, "a comparison")),
@@ -328,18 +429,31 @@ fn expression(cursor: &mut Cursor, depth: usize) -> Result<Expression> {
         let token = cursor.advance();
         let mut characters = token.inside(cursor.sources).chars();
         let unescaped = |c, rest: &mut std::str::Chars| {
-            if c == '\\' { rest.next().filter(|c| "\\\"".contains(*c)) } else { Some(c) }
+            if c == '\\' {
+                rest.next().filter(|c| "\\\"".contains(*c))
+            } else {
+                Some(c)
+            }
         };
         let text: Option<String> =
-            std::iter::from_fn(|| characters.next().map(|c| unescaped(c, &mut characters))).collect();
-        let text =
-            text.ok_or_else(|| cursor.error_at(token.place, "a backslash in a string stands only before \\ or \""))?;
+            std::iter::from_fn(|| characters.next().map(|c| unescaped(c, &mut characters)))
+                .collect();
+        let text = text.ok_or_else(|| {
+            cursor.error_at(
+                token.place,
+                "a backslash in a string stands only before \\ or \"",
+            )
+        })?;
         return Ok(Expression::Constant(Term::Text(text.into())));
     } else if cursor.is_at(Class::Number) || cursor.text() == "-" {
-        let (sign, digits) = (if cursor.eat("-") { "-" } else { "" }, cursor.take(Class::Number, "a number")?);
+        let (sign, digits) = (
+            if cursor.eat("-") { "-" } else { "" },
+            cursor.take(Class::Number, "a number")?,
+        );
         let number = parse_number(&format!("{sign}{}", digits.text(cursor.sources)))
             .filter(|_| digits.text(cursor.sources).len() < 30);
-        let number = number.ok_or_else(|| cursor.error_at(digits.place, "a number has fewer than 30 digits"))?;
+        let number = number
+            .ok_or_else(|| cursor.error_at(digits.place, "a number has fewer than 30 digits"))?;
         return Ok(Expression::Constant(Term::Number(number.into())));
     }
     let (name, mut labels) = (name(cursor)?, Vec::new());
@@ -354,7 +468,11 @@ fn expression(cursor: &mut Cursor, depth: usize) -> Result<Expression> {
         cursor.advance();
         labels.push(cursor.advance().text(cursor.sources).into());
     }
-    Ok(name.parse().map_or(Expression::Path(name, labels), |truth| Expression::Constant(Term::Truth(truth))))
+    Ok(name
+        .parse()
+        .map_or(Expression::Path(name, labels), |truth| {
+            Expression::Constant(Term::Truth(truth))
+        }))
 }
 
 fn model(cursor: &mut Cursor, place: Place) -> Result<Model> {
@@ -376,9 +494,23 @@ fn model(cursor: &mut Cursor, place: Place) -> Result<Model> {
                 unexpected(cursor, "`,` or `}`")
             });
         }
-        facts.push(Entry { fact, place: first.place, span, comma });
+        facts.push(Entry {
+            fact,
+            place: first.place,
+            span,
+            comma,
+        });
     }
-    Ok(Model { name, domain, place, facts, inside: Span { start, end: cursor.advance().span.start } })
+    Ok(Model {
+        name,
+        domain,
+        place,
+        facts,
+        inside: Span {
+            start,
+            end: cursor.advance().span.start,
+        },
+    })
 }
 
 fn too_deep(cursor: &Cursor) -> crate::source::Diagnostic {

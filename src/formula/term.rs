@@ -31,17 +31,29 @@ impl Term {
     }
 
     pub fn constructor(&self) -> Option<&Arc<str>> {
-        if let Term::Apply(constructor, _) = self { Some(constructor) } else { None }
+        if let Term::Apply(constructor, _) = self {
+            Some(constructor)
+        } else {
+            None
+        }
     }
 
     pub fn arguments(&self) -> &[Term] {
-        if let Term::Apply(_, arguments) = self { arguments } else { &[] }
+        if let Term::Apply(_, arguments) = self {
+            arguments
+        } else {
+            &[]
+        }
     }
 
     /// Itself and all that is in it.
     pub fn parts(&self) -> impl Iterator<Item = &Term> {
         let mut waiting = vec![self];
-        std::iter::from_fn(move || waiting.pop().inspect(|part| waiting.extend(part.arguments().iter().rev())))
+        std::iter::from_fn(move || {
+            waiting
+                .pop()
+                .inspect(|part| waiting.extend(part.arguments().iter().rev()))
+        })
     }
 }
 
@@ -52,7 +64,15 @@ impl fmt::Display for Term {
             Term::Number(number) => out.write_str(&spell_number(number)),
             Term::Text(text) => out.write_str(&quoted(text)),
             Term::Apply(constructor, arguments) => {
-                write!(out, "{constructor}({})", arguments.iter().map(Term::to_string).collect::<Vec<_>>().join(", "))
+                write!(
+                    out,
+                    "{constructor}({})",
+                    arguments
+                        .iter()
+                        .map(Term::to_string)
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             }
         }
     }
@@ -60,17 +80,29 @@ impl fmt::Display for Term {
 
 impl Pattern {
     pub fn constructor(&self) -> Option<&Arc<str>> {
-        if let Pattern::Apply(constructor, _) = self { Some(constructor) } else { None }
+        if let Pattern::Apply(constructor, _) = self {
+            Some(constructor)
+        } else {
+            None
+        }
     }
 
     pub fn arguments(&self) -> &[Pattern] {
-        if let Pattern::Apply(_, arguments) = self { arguments } else { &[] }
+        if let Pattern::Apply(_, arguments) = self {
+            arguments
+        } else {
+            &[]
+        }
     }
 
     pub fn variables(&self) -> Vec<usize> {
         match self {
             Pattern::Variable(variable) => vec![*variable],
-            _ => self.arguments().iter().flat_map(Pattern::variables).collect(),
+            _ => self
+                .arguments()
+                .iter()
+                .flat_map(Pattern::variables)
+                .collect(),
         }
     }
 
@@ -81,7 +113,10 @@ impl Pattern {
             Pattern::Constant(term) => Some(term.clone()),
             Pattern::Apply(constructor, arguments) => Some(Term::Apply(
                 constructor.clone(),
-                arguments.iter().map(|each| each.term(bindings)).collect::<Option<_>>()?,
+                arguments
+                    .iter()
+                    .map(|each| each.term(bindings))
+                    .collect::<Option<_>>()?,
             )),
         }
     }
@@ -89,11 +124,16 @@ impl Pattern {
     /// Binds what is unbound. After a failure, some of those bindings may remain.
     pub fn matches(&self, term: &Term, bindings: &mut Bindings) -> bool {
         match self {
-            Pattern::Variable(variable) => bindings[*variable].get_or_insert_with(|| term.clone()) == term,
+            Pattern::Variable(variable) => {
+                bindings[*variable].get_or_insert_with(|| term.clone()) == term
+            }
             Pattern::Constant(constant) => constant == term,
             Pattern::Apply(constructor, arguments) => {
                 term.constructor() == Some(constructor)
-                    && arguments.iter().zip(term.arguments()).all(|(pattern, term)| pattern.matches(term, bindings))
+                    && arguments
+                        .iter()
+                        .zip(term.arguments())
+                        .all(|(pattern, term)| pattern.matches(term, bindings))
             }
         }
     }
@@ -105,7 +145,11 @@ impl Pattern {
             (Pattern::Apply(constructor, arguments), _) => {
                 format!(
                     "{constructor}({})",
-                    arguments.iter().map(|each| each.spelled(bindings)).collect::<Vec<_>>().join(", ")
+                    arguments
+                        .iter()
+                        .map(|each| each.spelled(bindings))
+                        .collect::<Vec<_>>()
+                        .join(", ")
                 )
             }
             _ => "_".into(),

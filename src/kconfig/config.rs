@@ -62,7 +62,11 @@ enum Replaced {
 pub(super) const FIRST_ORDER: u32 = 1 << 24;
 
 impl Answer {
-    pub const EMPTY: Answer = Answer { given: true, mode: Tri::N, pick: None };
+    pub const EMPTY: Answer = Answer {
+        given: true,
+        mode: Tri::N,
+        pick: None,
+    };
 
     /// Takes in the next line about a member. An m behind a y usually makes the whole answer void.
     pub fn hear(&mut self, member: OptionId, value: Tri, dialect: &Dialect) {
@@ -106,7 +110,10 @@ impl Config {
     }
 
     pub(super) fn without_history(&self) -> Config {
-        Config { history: Vec::new(), ..self.clone() }
+        Config {
+            history: Vec::new(),
+            ..self.clone()
+        }
     }
 
     pub fn model(&self) -> &Model {
@@ -121,7 +128,9 @@ impl Config {
         match self.model.symbol(id).role {
             Role::Choice(choice) => {
                 let answer = self.answers[choice.0 as usize];
-                answer.given.then_some([&Value::N, &Value::M, &Value::Y][answer.mode as usize])
+                answer
+                    .given
+                    .then_some([&Value::N, &Value::M, &Value::Y][answer.mode as usize])
             }
             _ => self.inputs[id.index()].value.as_ref(),
         }
@@ -134,12 +143,19 @@ impl Config {
     /// Replaces all inputs by these lines, without computing anything yet.
     pub(super) fn take_lines(&mut self, requests: &[Request]) {
         self.inputs.fill(Input::default());
-        self.answers.fill(Answer { given: self.model.dialect.modal_choices, ..Answer::EMPTY });
+        self.answers.fill(Answer {
+            given: self.model.dialect.modal_choices,
+            ..Answer::EMPTY
+        });
         self.history.clear();
         for Request { goal, .. } in requests {
             self.set_input(goal.option, Some(goal.value.clone()));
             if let Role::Member(choice) = self.model.symbol(goal.option).role {
-                self.answers[choice.0 as usize].hear(goal.option, goal.value.tri(), &self.model.dialect);
+                self.answers[choice.0 as usize].hear(
+                    goal.option,
+                    goal.value.tri(),
+                    &self.model.dialect,
+                );
             }
         }
         self.schedule_everything();
@@ -148,7 +164,13 @@ impl Config {
     /// Changes one input and nothing else. Values follow at the next `settle`.
     pub(super) fn set_input(&mut self, id: OptionId, value: Option<Value>) {
         self.clock += 1;
-        self.replace(Replaced::Input(id, Input { value, order: self.clock }));
+        self.replace(Replaced::Input(
+            id,
+            Input {
+                value,
+                order: self.clock,
+            },
+        ));
     }
 
     pub(super) fn set_answer(&mut self, choice: ChoiceId, answer: Answer) {
@@ -195,7 +217,9 @@ impl Config {
     }
 
     pub(super) fn take_back(&mut self) -> Vec<Change> {
-        let Some(step) = self.history.pop() else { return Vec::new() };
+        let Some(step) = self.history.pop() else {
+            return Vec::new();
+        };
         let history = std::mem::take(&mut self.history);
         step.into_iter().rev().for_each(|old| self.replace(old));
         self.history = history;
@@ -205,7 +229,9 @@ impl Config {
     /// The members that have an input, oldest first.
     pub(super) fn member_lines(&self, choice: ChoiceId) -> Vec<(OptionId, Tri)> {
         let members = self.model.choice(choice).members.iter();
-        let mut lines: Vec<_> = members.filter_map(|member| Some((*member, self.given(*member)?.tri()))).collect();
+        let mut lines: Vec<_> = members
+            .filter_map(|member| Some((*member, self.given(*member)?.tri())))
+            .collect();
         lines.sort_by_key(|(member, _)| self.inputs[member.index()].order);
         lines
     }
@@ -221,12 +247,24 @@ impl Config {
     /// A file can only tell a choice's mode through its members, so they are brought in line.
     fn set_mode(&mut self, choice: ChoiceId, mode: Option<Tri>) {
         for (member, old) in self.member_lines(choice) {
-            let new = mode.map(|mode| if mode == Tri::Y && old == Tri::M { Tri::N } else { old.min(mode) });
+            let new = mode.map(|mode| {
+                if mode == Tri::Y && old == Tri::M {
+                    Tri::N
+                } else {
+                    old.min(mode)
+                }
+            });
             if new != Some(old) {
                 self.set_input(member, new.map(Value::Tri));
             }
         }
-        self.set_answer(choice, Answer { mode: mode.unwrap_or_default(), ..self.answer_from_members(choice) });
+        self.set_answer(
+            choice,
+            Answer {
+                mode: mode.unwrap_or_default(),
+                ..self.answer_from_members(choice)
+            },
+        );
     }
 
     fn schedule(&mut self, step: Step) {
@@ -273,7 +311,11 @@ impl Config {
             Step::Link(id) => {
                 let link = self.model.link(id);
                 let rest = self.level(link.rest);
-                let level = if rest.is_on() { rest.min(self.evaluate(link.expr)) } else { Tri::N };
+                let level = if rest.is_on() {
+                    rest.min(self.evaluate(link.expr))
+                } else {
+                    Tri::N
+                };
                 std::mem::replace(&mut self.links[id.0 as usize], level) != level
             }
             Step::Pick(choice) => {
@@ -287,9 +329,14 @@ impl Config {
                 let to = &self.slots[option.index()].value;
                 let differs = from != *to;
                 // A hidden number does not become zero, as far as anyone can see: it goes.
-                let is_news = self.slots[option.index()].saved || !self.model.symbol(option).is_text();
+                let is_news =
+                    self.slots[option.index()].saved || !self.model.symbol(option).is_text();
                 if differs && is_news && self.model.is_writable(option) {
-                    change = Some(Change { option, from, to: to.clone() });
+                    change = Some(Change {
+                        option,
+                        from,
+                        to: to.clone(),
+                    });
                 }
                 if differs && self.model.modules == Some(option) {
                     for later in &self.graph.order()[self.graph.rank(number) as usize + 1..] {

@@ -10,8 +10,8 @@ use super::number::without_hex_prefix;
 use super::schedule::Step;
 use super::syntax::help_text;
 use crate::model::{
-    Change, Contents, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Tree, Tri,
-    Value,
+    Change, Contents, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation,
+    Request, Tree, Tri, Value,
 };
 use crate::source::Sources;
 
@@ -29,12 +29,16 @@ impl Engine for Config {
     }
 
     fn find(&self, name: &str) -> Option<OptionId> {
-        let found = self.model.lookup(name).or_else(|| self.model.lookup(self.bare_name(name)));
+        let found = self
+            .model
+            .lookup(name)
+            .or_else(|| self.model.lookup(self.bare_name(name)));
         found.filter(|id| !self.model.symbol(*id).transitional)
     }
 
     fn bare_name<'n>(&self, name: &'n str) -> &'n str {
-        name.strip_prefix(&self.model.dialect.prefix).unwrap_or(name)
+        name.strip_prefix(&self.model.dialect.prefix)
+            .unwrap_or(name)
     }
 
     fn name(&self, option: OptionId) -> &str {
@@ -51,28 +55,45 @@ impl Engine for Config {
 
     fn help(&self, node: NodeId) -> Option<String> {
         let node = &self.model.tree[node];
-        node.help.map(|span| help_text(self.model.sources.slice(node.place.file, span)))
+        node.help
+            .map(|span| help_text(self.model.sources.slice(node.place.file, span)))
     }
 
     fn choice_of(&self, option: OptionId) -> Option<OptionId> {
-        let Role::Member(choice) = self.model.symbol(option).role else { return None };
+        let Role::Member(choice) = self.model.symbol(option).role else {
+            return None;
+        };
         Some(self.model.choice(choice).symbol)
     }
 
     fn relations(&self, option: OptionId) -> Vec<Relation> {
         let model = &*self.model;
         let having = |list: fn(&Symbol) -> &[Reverse]| -> Vec<OptionId> {
-            let dependents =
-                self.graph.dependents(option.0).iter().filter(|step| (**step as usize) < model.symbols.len());
+            let dependents = self
+                .graph
+                .dependents(option.0)
+                .iter()
+                .filter(|step| (**step as usize) < model.symbols.len());
             dependents
                 .map(|step| OptionId(*step))
-                .filter(|id| list(model.symbol(*id)).iter().any(|reverse| reverse.source == option))
+                .filter(|id| {
+                    list(model.symbol(*id))
+                        .iter()
+                        .any(|reverse| reverse.source == option)
+                })
                 .collect()
         };
         let sources = |list: &[Reverse]| list.iter().map(|reverse| reverse.source).collect();
-        let conditions = model.dependencies(option).flat_map(|depends| model.chain(depends));
+        let conditions = model
+            .dependencies(option)
+            .flat_map(|depends| model.chain(depends));
         let relations = [
-            ("Depends on", conditions.flat_map(|link| model.symbols_in(model.link(link).expr)).collect()),
+            (
+                "Depends on",
+                conditions
+                    .flat_map(|link| model.symbols_in(model.link(link).expr))
+                    .collect(),
+            ),
             ("Selects", having(|symbol| &symbol.selected_by)),
             ("Implies", having(|symbol| &symbol.implied_by)),
             ("Selected by", sources(&model.symbol(option).selected_by)),
@@ -99,27 +120,41 @@ impl Engine for Config {
     fn origin(&self, option: OptionId) -> Origin {
         let (symbol, slot) = (self.model.symbol(option), self.slot(option));
         let strongest = |reverses: &[Reverse]| {
-            reverses.iter().rev().max_by_key(|reverse| self.strength(reverse)).map(|reverse| reverse.source)
+            reverses
+                .iter()
+                .rev()
+                .max_by_key(|reverse| self.strength(reverse))
+                .map(|reverse| reverse.source)
         };
         let input = self.given(option).filter(|_| slot.visible.is_on());
-        let default = self.active_default(option).map(|default| Origin::Default(default.place));
+        let default = self
+            .active_default(option)
+            .map(|default| Origin::Default(default.place));
         let found = match (&slot.value, symbol.role) {
-            (value, _) if input == Some(value) && (slot.selected < value.tri() || !slot.selected.is_on()) => {
+            (value, _)
+                if input == Some(value)
+                    && (slot.selected < value.tri() || !slot.selected.is_on()) =>
+            {
                 Some(Origin::Input)
             }
-            (Value::Text(_), _) if self.default_text(option).as_ref() == Some(&slot.value) => default,
-            (Value::Text(_), _) => {
-                self.active_range(option).filter(|_| slot.saved).map(|range| Origin::Limited(range.place))
+            (Value::Text(_), _) if self.default_text(option).as_ref() == Some(&slot.value) => {
+                default
             }
-            (Value::Tri(Tri::Y), Role::Member(choice)) => {
-                self.place(self.model.choice(choice).symbol).map(Origin::Default)
-            }
+            (Value::Text(_), _) => self
+                .active_range(option)
+                .filter(|_| slot.saved)
+                .map(|range| Origin::Limited(range.place)),
+            (Value::Tri(Tri::Y), Role::Member(choice)) => self
+                .place(self.model.choice(choice).symbol)
+                .map(Origin::Default),
             (_, Role::Member(_)) if slot.visible == Tri::Y => None,
             (Value::Tri(level), _) if level.is_on() && slot.selected == *level => {
                 strongest(&symbol.selected_by).map(Origin::Forced)
             }
             _ if input.is_some() => Some(Origin::Input),
-            (Value::Tri(level), _) if level.is_on() && slot.implied > self.default_level(option) => {
+            (Value::Tri(level), _)
+                if level.is_on() && slot.implied > self.default_level(option) =>
+            {
                 strongest(&symbol.implied_by).map(Origin::Suggested)
             }
             _ => default,
@@ -141,25 +176,38 @@ impl Engine for Config {
 
     fn is_changeable(&self, option: OptionId) -> bool {
         match self.model.symbol(option).role {
-            Role::Member(choice) if self.picks[choice.0 as usize] == Some(option) => {
-                self.model.choice(choice).members.iter().any(|other| *other != option && self.offers(*other, Tri::Y))
-            }
+            Role::Member(choice) if self.picks[choice.0 as usize] == Some(option) => self
+                .model
+                .choice(choice)
+                .members
+                .iter()
+                .any(|other| *other != option && self.offers(*other, Tri::Y)),
             _ if self.model.symbol(option).is_text() => {
                 self.has_leeway(option) && self.range(option).is_none_or(|(low, high)| low != high)
             }
-            _ => Tri::ALL.into_iter().any(|level| level != self.value(option).tri() && self.offers(option, level)),
+            _ => Tri::ALL
+                .into_iter()
+                .any(|level| level != self.value(option).tri() && self.offers(option, level)),
         }
     }
 
     fn range(&self, option: OptionId) -> Option<(Value, Value)> {
-        let [low, high] = self.active_range(option)?.bounds.map(|bound| self.atom_as_text(bound));
+        let [low, high] = self
+            .active_range(option)?
+            .bounds
+            .map(|bound| self.atom_as_text(bound));
         Some((low, high))
     }
 
     fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
         let value = evident_value(&self.model.dialect, self.kind(option), text)?;
-        let lacks_prefix = self.kind(option) == Kind::Hex && without_hex_prefix(value.as_str()).is_none();
-        Ok(if lacks_prefix && value != *self.value(option) { Value::text(&format!("0x{value}")) } else { value })
+        let lacks_prefix =
+            self.kind(option) == Kind::Hex && without_hex_prefix(value.as_str()).is_none();
+        Ok(if lacks_prefix && value != *self.value(option) {
+            Value::text(&format!("0x{value}"))
+        } else {
+            value
+        })
     }
 
     fn spell(&self, option: OptionId, value: &Value) -> String {
@@ -175,9 +223,11 @@ impl Engine for Config {
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
-        Explainer::run(self, Some(option), |explainer| match wanted.filter(|wanted| *wanted != self.value(option)) {
-            Some(wanted) => explainer.obstacles(option, wanted),
-            None => explainer.present(option),
+        Explainer::run(self, Some(option), |explainer| {
+            match wanted.filter(|wanted| *wanted != self.value(option)) {
+                Some(wanted) => explainer.obstacles(option, wanted),
+                None => explainer.present(option),
+            }
         })
     }
 
@@ -186,11 +236,16 @@ impl Engine for Config {
     }
 
     fn conflicts(&self) -> Vec<OptionId> {
-        self.model.symbol_ids().filter(|id| self.has_unmet_dependency(*id)).collect()
+        self.model
+            .symbol_ids()
+            .filter(|id| self.has_unmet_dependency(*id))
+            .collect()
     }
 
     fn explain_conflict(&self, option: OptionId) -> Reason {
-        let because = Explainer::run(self, Some(option), |explainer| explainer.unmet_dependency(option));
+        let because = Explainer::run(self, Some(option), |explainer| {
+            explainer.unmet_dependency(option)
+        });
         Reason::new(Fact::UnmetDependency(option), self.place(option)).because(because)
     }
 
@@ -211,10 +266,18 @@ impl Engine for Config {
 
     /// A new time in the header is no change.
     fn is_saved_as(&self, bytes: &[u8]) -> bool {
-        let timed = self.model.dialect.header.lines().position(|line| line.contains("${time}"));
+        let timed = self
+            .model
+            .dialect
+            .header
+            .lines()
+            .position(|line| line.contains("${time}"));
         let untimed = |text: &[u8]| -> Vec<Vec<u8>> {
             let lines = text.split(|byte| *byte == b'\n').enumerate();
-            lines.filter(|(index, _)| Some(*index) != timed).map(|(_, line)| line.into()).collect()
+            lines
+                .filter(|(index, _)| Some(*index) != timed)
+                .map(|(_, line)| line.into())
+                .collect()
         };
         let text = self.full_text();
         let text = crate::source::encode(&text);
@@ -234,7 +297,8 @@ impl Config {
     /// The options whose `depends on`, their own or inherited, mentions `option`.
     fn needing(&self, option: OptionId) -> Vec<OptionId> {
         let model = &*self.model;
-        let (mut waiting, mut links, mut candidates) = (vec![option.0], FxHashSet::default(), Vec::new());
+        let (mut waiting, mut links, mut candidates) =
+            (vec![option.0], FxHashSet::default(), Vec::new());
         while let Some(number) = waiting.pop() {
             for dependent in self.graph.dependents(number).iter().copied() {
                 match model.step(dependent) {
@@ -244,7 +308,12 @@ impl Config {
                 }
             }
         }
-        candidates.retain(|id| model.dependencies(*id).flatten().any(|link| links.contains(&link)));
+        candidates.retain(|id| {
+            model
+                .dependencies(*id)
+                .flatten()
+                .any(|link| links.contains(&link))
+        });
         candidates
     }
 
@@ -253,8 +322,19 @@ impl Config {
         if self.model.defconfig_list.is_some() {
             self.settle();
         }
-        let defaults = self.model.defconfig_list.iter().flat_map(|list| &self.model.symbol(*list).defaults);
+        let defaults = self
+            .model
+            .defconfig_list
+            .iter()
+            .flat_map(|list| &self.model.symbol(*list).defaults);
         let active = defaults.filter(|default| self.level(default.condition).is_on());
-        active.filter_map(|default| Some(self.atom_as_text(self.model.as_atom(default.value)?).to_string())).collect()
+        active
+            .filter_map(|default| {
+                Some(
+                    self.atom_as_text(self.model.as_atom(default.value)?)
+                        .to_string(),
+                )
+            })
+            .collect()
     }
 }

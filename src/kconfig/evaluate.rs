@@ -16,12 +16,16 @@ impl Config {
     pub(super) fn evaluate(&self, id: ExprId) -> Tri {
         match self.model.expr(id) {
             Expr::Atom(atom) | Expr::Probed(atom, _) => self.atom_level(atom),
-            Expr::Modular => self.model.modules.map_or(Tri::N, |modules| self.slot(modules).value.tri().min(Tri::M)),
+            Expr::Modular => self
+                .model
+                .modules
+                .map_or(Tri::N, |modules| self.slot(modules).value.tri().min(Tri::M)),
             Expr::Not(inner) => !self.evaluate(inner),
             Expr::And(left, right) => self.evaluate(left).min(self.evaluate(right)),
             Expr::Or(left, right) => self.evaluate(left).max(self.evaluate(right)),
             Expr::Compare(how, left, right) => {
-                let [left, right] = [left, right].map(|atom| (self.model.atom_kind(atom), self.atom_text(atom)));
+                let [left, right] =
+                    [left, right].map(|atom| (self.model.atom_kind(atom), self.atom_text(atom)));
                 how.holds(number::compare(left, right)).into()
             }
         }
@@ -53,17 +57,25 @@ impl Config {
 
     /// The modules symbol, unless it is itself computed from `id`.
     pub(super) fn modules_for(&self, id: OptionId) -> Option<OptionId> {
-        self.model.modules.filter(|modules| self.graph.rank(modules.0) < self.graph.rank(id.0))
+        self.model
+            .modules
+            .filter(|modules| self.graph.rank(modules.0) < self.graph.rank(id.0))
     }
 
     pub(super) fn can_be_module(&self, id: OptionId) -> bool {
         self.model.symbol(id).is_tristate()
-            && self.modules_for(id).is_some_and(|modules| self.slot(modules).value.tri().is_on())
+            && self
+                .modules_for(id)
+                .is_some_and(|modules| self.slot(modules).value.tri().is_on())
     }
 
     /// Where m is not possible, it counts as y.
     fn rounded(&self, id: OptionId, level: Tri) -> Tri {
-        if level == Tri::M && !self.can_be_module(id) { Tri::Y } else { level }
+        if level == Tri::M && !self.can_be_module(id) {
+            Tri::Y
+        } else {
+            level
+        }
     }
 
     /// A modal choice's own value, before it is known whether any member is visible.
@@ -74,7 +86,11 @@ impl Config {
     /// A choice with no member to pick is off.
     pub(super) fn final_mode(&self, choice: ChoiceId) -> Tri {
         let mode = self.mode(choice);
-        if mode == Tri::Y && self.picks[choice.0 as usize].is_none() { Tri::N } else { mode }
+        if mode == Tri::Y && self.picks[choice.0 as usize].is_none() {
+            Tri::N
+        } else {
+            mode
+        }
     }
 
     pub(super) fn prompt_level(&self, id: OptionId, prompt: Condition) -> Tri {
@@ -82,7 +98,11 @@ impl Config {
         match symbol.role {
             Role::Member(choice) if self.is_shut_out(id, choice) => Tri::N,
             // A choice at y has exactly one member at y, so one that could only be m is not offered.
-            Role::Member(choice) if symbol.is_tristate() && level == Tri::M && self.mode(choice) == Tri::Y => Tri::N,
+            Role::Member(choice)
+                if symbol.is_tristate() && level == Tri::M && self.mode(choice) == Tri::Y =>
+            {
+                Tri::N
+            }
             _ => level,
         }
     }
@@ -93,13 +113,25 @@ impl Config {
 
     fn visibility(&self, id: OptionId) -> Tri {
         let symbol = self.model.symbol(id);
-        let best = symbol.prompts.iter().map(|prompt| self.prompt_level(id, *prompt)).max().unwrap_or_default();
-        if symbol.transitional { Tri::Y } else { self.rounded(id, best) }
+        let best = symbol
+            .prompts
+            .iter()
+            .map(|prompt| self.prompt_level(id, *prompt))
+            .max()
+            .unwrap_or_default();
+        if symbol.transitional {
+            Tri::Y
+        } else {
+            self.rounded(id, best)
+        }
     }
 
     /// How much one `select` or `imply` asks of its target.
     pub(super) fn strength(&self, reverse: &Reverse) -> Tri {
-        self.slot(reverse.source).value.tri().min(self.level(reverse.condition))
+        self.slot(reverse.source)
+            .value
+            .tri()
+            .min(self.level(reverse.condition))
     }
 
     pub(super) fn active_default(&self, id: OptionId) -> Option<&Default> {
@@ -107,13 +139,18 @@ impl Config {
         match symbol.role {
             Role::Choice(_) => None,
             Role::Member(choice) if self.is_shut_out(id, choice) => None,
-            _ => symbol.defaults.iter().find(|default| self.level(default.condition).is_on()),
+            _ => symbol
+                .defaults
+                .iter()
+                .find(|default| self.level(default.condition).is_on()),
         }
     }
 
     pub(super) fn default_level(&self, id: OptionId) -> Tri {
-        self.active_default(id)
-            .map_or(Tri::N, |default| self.evaluate(default.value).min(self.level(default.condition)))
+        self.active_default(id).map_or(Tri::N, |default| {
+            self.evaluate(default.value)
+                .min(self.level(default.condition))
+        })
     }
 
     pub(super) fn default_text(&self, id: OptionId) -> Option<Value> {
@@ -132,15 +169,29 @@ impl Config {
             saved: visible.is_on(),
         };
         let strongest = |reverses: &[Reverse]| {
-            self.rounded(id, reverses.iter().map(|reverse| self.strength(reverse)).max().unwrap_or_default())
+            self.rounded(
+                id,
+                reverses
+                    .iter()
+                    .map(|reverse| self.strength(reverse))
+                    .max()
+                    .unwrap_or_default(),
+            )
         };
         match symbol.role {
             Role::Plain if !symbol.transitional => {
                 slot.allowed = self.rounded(
                     id,
-                    self.model.dependencies(id).map(|depends| self.level(depends)).max().unwrap_or(Tri::Y),
+                    self.model
+                        .dependencies(id)
+                        .map(|depends| self.level(depends))
+                        .max()
+                        .unwrap_or(Tri::Y),
                 );
-                (slot.selected, slot.implied) = (strongest(&symbol.selected_by), strongest(&symbol.implied_by));
+                (slot.selected, slot.implied) = (
+                    strongest(&symbol.selected_by),
+                    strongest(&symbol.implied_by),
+                );
                 if self.model.dialect.strong_imply && !slot.allowed.is_on() {
                     slot.implied = Tri::N;
                 }
@@ -153,11 +204,16 @@ impl Config {
         }
         slot.value = match symbol.role {
             _ if symbol.is_text() => self.compute_text(id, &mut slot),
-            Role::Member(choice) if visible == Tri::Y => Value::Tri((self.picks[choice.0 as usize] == Some(id)).into()),
-            _ if self.model.dialect.early_defaults => Value::Tri(self.compute_early_switch(id, &slot)),
+            Role::Member(choice) if visible == Tri::Y => {
+                Value::Tri((self.picks[choice.0 as usize] == Some(id)).into())
+            }
+            _ if self.model.dialect.early_defaults => {
+                Value::Tri(self.compute_early_switch(id, &slot))
+            }
             _ => Value::Tri(self.compute_switch(id, &mut slot)),
         };
-        slot.saved = (slot.saved || self.model.dialect.write_everything) && self.model.is_writable(id);
+        slot.saved =
+            (slot.saved || self.model.dialect.write_everything) && self.model.is_writable(id);
         slot
     }
 
@@ -168,9 +224,14 @@ impl Config {
             None => {
                 let default = self.default_level(id);
                 slot.saved |= default.is_on() || slot.selected.is_on() || slot.implied.is_on();
-                slot.saved |= self.model.dialect.write_off_defaults && self.active_default(id).is_some();
+                slot.saved |=
+                    self.model.dialect.write_off_defaults && self.active_default(id).is_some();
                 let suggested = default.max(slot.implied);
-                if slot.implied.is_on() && !strong_imply { suggested.min(slot.allowed) } else { suggested }
+                if slot.implied.is_on() && !strong_imply {
+                    suggested.min(slot.allowed)
+                } else {
+                    suggested
+                }
             }
         };
         match own.max(slot.selected) {
@@ -180,17 +241,28 @@ impl Config {
     }
 
     fn compute_early_switch(&self, id: OptionId, slot: &Slot) -> Tri {
-        let default = self.active_default(id).map_or(Tri::N, |default| self.evaluate(default.value));
+        let default = self
+            .active_default(id)
+            .map_or(Tri::N, |default| self.evaluate(default.value));
         let is_reached = slot.visible.is_on() || slot.selected.is_on();
-        let own = if is_reached { self.given(id).map_or(default, Value::tri).min(slot.visible) } else { default };
+        let own = if is_reached {
+            self.given(id).map_or(default, Value::tri).min(slot.visible)
+        } else {
+            default
+        };
         self.rounded(id, own.max(slot.selected))
     }
 
     fn compute_text(&self, id: OptionId, slot: &mut Slot) -> Value {
         let is_heard = |input: &&Value| {
-            slot.visible.is_on() && !(self.resets_out_of_range && self.nearest_bound(id, input).is_some())
+            slot.visible.is_on()
+                && !(self.resets_out_of_range && self.nearest_bound(id, input).is_some())
         };
-        let chosen = self.given(id).filter(is_heard).cloned().or_else(|| self.default_text(id));
+        let chosen = self
+            .given(id)
+            .filter(is_heard)
+            .cloned()
+            .or_else(|| self.default_text(id));
         slot.saved |= chosen.is_some();
         let value = chosen.unwrap_or_else(|| self.model.blank(id));
         self.nearest_bound(id, &value).unwrap_or(value)
@@ -198,13 +270,20 @@ impl Config {
 
     pub(super) fn active_range(&self, id: OptionId) -> Option<&Range> {
         let symbol = self.model.symbol(id);
-        symbol.ranges.iter().find(|range| symbol.is_number() && self.level(range.condition).is_on())
+        symbol
+            .ranges
+            .iter()
+            .find(|range| symbol.is_number() && self.level(range.condition).is_on())
     }
 
     /// `None` for a circular bound that has no input.
     pub(super) fn bound(&self, id: OptionId, range: &Range, end: usize) -> Option<Bound> {
         let atom = range.bounds[end];
-        let text = if range.circular[end] { self.given(atom.symbol()?)?.clone() } else { self.atom_as_text(atom) };
+        let text = if range.circular[end] {
+            self.given(atom.symbol()?)?.clone()
+        } else {
+            self.atom_as_text(atom)
+        };
         Some(self.model.bound(id, atom, text))
     }
 
@@ -213,42 +292,67 @@ impl Config {
         let range = self.active_range(id)?;
         let number = number::for_range(self.model.symbol(id).kind?, value.as_str());
         let too_low = self.bound(id, range, 0).filter(|low| number < low.number);
-        too_low.or_else(|| self.bound(id, range, 1).filter(|high| number > high.number)).map(|bound| bound.value)
+        too_low
+            .or_else(|| self.bound(id, range, 1).filter(|high| number > high.number))
+            .map(|bound| bound.value)
     }
 
     /// The first default that names a visible member, or else the first visible member.
     pub(super) fn default_member(&self, choice: ChoiceId) -> Option<OptionId> {
-        let named = self.model.default_members(choice).filter(|(_, condition)| self.level(*condition).is_on());
+        let named = self
+            .model
+            .default_members(choice)
+            .filter(|(_, condition)| self.level(*condition).is_on());
         let members = self.model.choice(choice).members.iter().copied();
-        named.map(|(member, _)| member).chain(members).find(|member| self.visibility(*member).is_on())
+        named
+            .map(|(member, _)| member)
+            .chain(members)
+            .find(|member| self.visibility(*member).is_on())
     }
 
     pub(super) fn compute_pick(&self, choice: ChoiceId) -> Option<OptionId> {
         let is_visible = |member: &OptionId| self.visibility(*member).is_on();
         if self.model.dialect.modal_choices {
             let remembered = self.answers[choice.0 as usize].pick.filter(is_visible);
-            return remembered.or_else(|| self.default_member(choice)).filter(|_| self.mode(choice) == Tri::Y);
+            return remembered
+                .or_else(|| self.default_member(choice))
+                .filter(|_| self.mode(choice) == Tri::Y);
         }
-        let visible = || self.model.choice(choice).members.iter().copied().filter(is_visible);
+        let visible = || {
+            self.model
+                .choice(choice)
+                .members
+                .iter()
+                .copied()
+                .filter(is_visible)
+        };
         let order = |member: &OptionId| self.inputs[member.index()].order;
         let is_unmentioned = |member: &OptionId| self.given(*member).is_none();
-        (visible().filter(|member| self.given(*member) == Some(&Value::Y)).max_by_key(order))
-            .or_else(|| self.default_member(choice).filter(is_unmentioned))
-            .or_else(|| visible().find(is_unmentioned))
-            .or_else(|| visible().min_by_key(order))
+        (visible()
+            .filter(|member| self.given(*member) == Some(&Value::Y))
+            .max_by_key(order))
+        .or_else(|| self.default_member(choice).filter(is_unmentioned))
+        .or_else(|| visible().find(is_unmentioned))
+        .or_else(|| visible().min_by_key(order))
     }
 
     /// Whether the entry's own prompt is on offer.
     pub(super) fn is_prompted(&self, node: NodeId) -> bool {
         let (tree, entry) = (&self.model.tree, self.model.entry(node));
         let level = match tree[node].option {
-            Some(id) => self.prompt_level(id, entry.prompt).min(self.slot(id).visible),
+            Some(id) => self
+                .prompt_level(id, entry.prompt)
+                .min(self.slot(id).visible),
             None => self.level(entry.prompt).min(self.level(entry.visible_if)),
         };
-        let choice_around =
-            tree[node].parent.and_then(|parent| tree[parent].option).map(|id| self.model.symbol(id).role);
+        let choice_around = tree[node]
+            .parent
+            .and_then(|parent| tree[parent].option)
+            .map(|id| self.model.symbol(id).role);
         let is_in_empty_choice = match choice_around {
-            Some(Role::Choice(choice)) if self.model.dialect.modal_choices && tree[node].kind == NodeKind::Comment => {
+            Some(Role::Choice(choice))
+                if self.model.dialect.modal_choices && tree[node].kind == NodeKind::Comment =>
+            {
                 !self.final_mode(choice).is_on() && !self.model.dialect.empty_choices_stay
             }
             _ => false,
@@ -264,8 +368,14 @@ impl Config {
             if self.is_prompted(current) {
                 return true;
             }
-            let is_on = tree[current].option.is_some_and(|id| self.slot(id).value.tri().is_on());
-            current = if is_on { NodeId(current.0 + 1) } else { tree.after(current) };
+            let is_on = tree[current]
+                .option
+                .is_some_and(|id| self.slot(id).value.tri().is_on());
+            current = if is_on {
+                NodeId(current.0 + 1)
+            } else {
+                tree.after(current)
+            };
         }
         false
     }
@@ -278,8 +388,10 @@ impl Config {
     /// Whether the user may ask for this level of a switch.
     pub(super) fn offers(&self, id: OptionId, level: Tri) -> bool {
         let slot = self.slot(id);
-        let is_exclusive = matches!(self.model.symbol(id).role, Role::Member(_)) && slot.visible == Tri::Y;
-        let rules_out_module = !self.can_be_module(id) || (self.model.dialect.strong_imply && slot.implied == Tri::Y);
+        let is_exclusive =
+            matches!(self.model.symbol(id).role, Role::Member(_)) && slot.visible == Tri::Y;
+        let rules_out_module =
+            !self.can_be_module(id) || (self.model.dialect.strong_imply && slot.implied == Tri::Y);
         let fits = match level {
             _ if is_exclusive => level == Tri::Y,
             Tri::M if rules_out_module => false,
@@ -306,7 +418,9 @@ impl super::model::Model {
     /// A bound of `id`'s range, given the text that its operand has.
     pub fn bound(&self, id: OptionId, atom: Atom, text: Value) -> Bound {
         let kind = self.symbol(id).kind.unwrap_or(Kind::Int);
-        let own_kind = self.atom_kind(atom).filter(|kind| matches!(kind, Kind::Int | Kind::Hex));
+        let own_kind = self
+            .atom_kind(atom)
+            .filter(|kind| matches!(kind, Kind::Int | Kind::Hex));
         let number = match self.dialect.strict_bounds {
             true if kind == Kind::Int && text.as_str().parse::<i128>().is_err() => 0,
             true => number::for_range(kind, text.as_str()),
@@ -314,15 +428,26 @@ impl super::model::Model {
         };
         Bound {
             number,
-            value: if self.dialect.respell_bounds { Value::text(&number::spell(kind, number)) } else { text },
+            value: if self.dialect.respell_bounds {
+                Value::text(&number::spell(kind, number))
+            } else {
+                text
+            },
         }
     }
 
     /// The members that a choice's defaults name, each with its condition.
-    pub fn default_members(&self, choice: ChoiceId) -> impl Iterator<Item = (OptionId, Condition)> + '_ {
-        self.symbol(self.choice(choice).symbol).defaults.iter().filter_map(move |default| {
-            let member = self.as_atom(default.value)?.symbol()?;
-            (self.symbol(member).role == Role::Member(choice)).then_some((member, default.condition))
-        })
+    pub fn default_members(
+        &self,
+        choice: ChoiceId,
+    ) -> impl Iterator<Item = (OptionId, Condition)> + '_ {
+        self.symbol(self.choice(choice).symbol)
+            .defaults
+            .iter()
+            .filter_map(move |default| {
+                let member = self.as_atom(default.value)?.symbol()?;
+                (self.symbol(member).role == Role::Member(choice))
+                    .then_some((member, default.condition))
+            })
     }
 }

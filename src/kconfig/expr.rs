@@ -120,7 +120,10 @@ impl Model {
                 self.each_symbol(left, visit);
                 self.each_symbol(right, visit);
             }
-            Expr::Compare(_, left, right) => [left, right].into_iter().filter_map(Atom::symbol).for_each(visit),
+            Expr::Compare(_, left, right) => [left, right]
+                .into_iter()
+                .filter_map(Atom::symbol)
+                .for_each(visit),
         }
     }
 
@@ -134,7 +137,9 @@ impl Model {
     /// cycles and submenus, so the symbols in them do not count as dependencies.
     pub fn foregone(&self, id: ExprId) -> Option<bool> {
         match self.expr(id) {
-            Expr::Atom(Atom::Tri(tri)) | Expr::Probed(Atom::Tri(tri), _) if tri != Tri::M => Some(tri == Tri::Y),
+            Expr::Atom(Atom::Tri(tri)) | Expr::Probed(Atom::Tri(tri), _) if tri != Tri::M => {
+                Some(tri == Tri::Y)
+            }
             Expr::Not(inner) => self.foregone(inner).map(|holds| !holds),
             Expr::And(left, right) => match (self.foregone(left), self.foregone(right)) {
                 (Some(false), _) | (_, Some(false)) => Some(false),
@@ -151,7 +156,9 @@ impl Model {
 
     fn are_opposite_bools(&self, left: ExprId, right: ExprId) -> bool {
         let both = self.as_test(left).zip(self.as_test(right));
-        both.is_some_and(|((a, on), (b, off))| a == b && on != off && self.symbol(a).kind == Some(Kind::Bool))
+        both.is_some_and(|((a, on), (b, off))| {
+            a == b && on != off && self.symbol(a).kind == Some(Kind::Bool)
+        })
     }
 
     /// The expression as "this symbol is on" or "is off", in any of the usual spellings.
@@ -159,8 +166,13 @@ impl Model {
         match self.expr(id) {
             Expr::Atom(Atom::Symbol(symbol)) => Some((symbol, true)),
             Expr::Not(inner) => self.as_test(inner).map(|(symbol, on)| (symbol, !on)),
-            Expr::Compare(how @ (Comparison::Equal | Comparison::Unequal), Atom::Symbol(symbol), Atom::Tri(tri)) => {
-                let exact = tri == Tri::N || (tri == Tri::Y && self.symbol(symbol).kind == Some(Kind::Bool));
+            Expr::Compare(
+                how @ (Comparison::Equal | Comparison::Unequal),
+                Atom::Symbol(symbol),
+                Atom::Tri(tri),
+            ) => {
+                let exact = tri == Tri::N
+                    || (tri == Tri::Y && self.symbol(symbol).kind == Some(Kind::Bool));
                 exact.then_some((symbol, (how == Comparison::Equal) == tri.is_on()))
             }
             _ => None,
@@ -190,8 +202,16 @@ impl Model {
     }
 
     /// The links from `condition` up to `until`, outermost first, or `None` if there are none.
-    pub fn print_condition(&self, condition: Condition, until: Condition, annotate: Annotate) -> Option<String> {
-        let links: Vec<_> = self.chain(condition).take_while(|link| Some(*link) != until).collect();
+    pub fn print_condition(
+        &self,
+        condition: Condition,
+        until: Condition,
+        annotate: Annotate,
+    ) -> Option<String> {
+        let links: Vec<_> = self
+            .chain(condition)
+            .take_while(|link| Some(*link) != until)
+            .collect();
         let binding = if links.len() > 1 { 2 } else { 0 };
         let mut parts: Vec<String> = Vec::new();
         for link in links.into_iter().rev() {
@@ -204,19 +224,27 @@ impl Model {
     }
 
     fn print_within(&self, id: ExprId, outer_binding: u8, annotate: Annotate) -> String {
-        let atom = |atom: Atom| self.print_atom(atom) + &atom.symbol().map(annotate).unwrap_or_default();
+        let atom =
+            |atom: Atom| self.print_atom(atom) + &atom.symbol().map(annotate).unwrap_or_default();
         let joined = |left, sign, right, binding| {
-            let [left, right] = [left, right].map(|side| self.print_within(side, binding, annotate));
+            let [left, right] =
+                [left, right].map(|side| self.print_within(side, binding, annotate));
             (format!("{left} {sign} {right}"), binding)
         };
         let (text, binding) = match self.expr(id) {
             Expr::Atom(operand) | Expr::Probed(operand, _) => (atom(operand), 5),
             Expr::Modular => ("m".into(), 5),
             Expr::Not(inner) => (format!("!{}", self.print_within(inner, 4, annotate)), 4),
-            Expr::Compare(how, left, right) => (format!("{}{}{}", atom(left), how.sign(), atom(right)), 3),
+            Expr::Compare(how, left, right) => {
+                (format!("{}{}{}", atom(left), how.sign(), atom(right)), 3)
+            }
             Expr::And(left, right) => joined(left, "&&", right, 2),
             Expr::Or(left, right) => joined(left, "||", right, 1),
         };
-        if binding < outer_binding { format!("({text})") } else { text }
+        if binding < outer_binding {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 }

@@ -70,18 +70,37 @@ impl Host for Machine {
         // A build folder has few of the tree's folders, and one look at each saves a thousand failing opens.
         let Setting { folder, tree, .. } = &self.setting;
         let may_be_here = name.split_once('/').is_none_or(|(top, _)| {
-            *self.is_in_folder.entry(top.into()).or_insert_with(|| tree == folder || folder.join(top).exists())
+            *self
+                .is_in_folder
+                .entry(top.into())
+                .or_insert_with(|| tree == folder || folder.join(top).exists())
         });
-        if may_be_here || !self.setting.built_in.is_empty() { self.setting.read(name) } else { read_in(tree, name) }
+        if may_be_here || !self.setting.built_in.is_empty() {
+            self.setting.read(name)
+        } else {
+            read_in(tree, name)
+        }
     }
 
     fn glob(&mut self, pattern: &str) -> Vec<String> {
         let tree = &self.setting.tree;
         let full = Path::new(&glob::Pattern::escape(&tree.to_string_lossy())).join(pattern);
-        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-        let paths = glob::glob_with(&full.to_string_lossy(), options).into_iter().flatten().flatten();
-        let mut names: Vec<String> =
-            paths.map(|path| path.strip_prefix(tree).unwrap_or(&path).to_string_lossy().into()).collect();
+        let options = glob::MatchOptions {
+            require_literal_leading_dot: true,
+            ..glob::MatchOptions::new()
+        };
+        let paths = glob::glob_with(&full.to_string_lossy(), options)
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut names: Vec<String> = paths
+            .map(|path| {
+                path.strip_prefix(tree)
+                    .unwrap_or(&path)
+                    .to_string_lossy()
+                    .into()
+            })
+            .collect();
         names.sort();
         names
     }
@@ -95,7 +114,11 @@ impl Host for Machine {
     }
 
     fn advice(&self, missing: &str) -> Option<String> {
-        self.setting.generated.iter().find(|(part, _)| missing.contains(part)).map(|(_, advice)| advice.clone())
+        self.setting
+            .generated
+            .iter()
+            .find(|(part, _)| missing.contains(part))
+            .map(|(_, advice)| advice.clone())
     }
 }
 
@@ -104,7 +127,11 @@ impl Loader {
         Loader {
             top: top.into(),
             dialects,
-            machine: Machine { setting, shell, is_in_folder: Default::default() },
+            machine: Machine {
+                setting,
+                shell,
+                is_in_folder: Default::default(),
+            },
             changed_dialect: false,
         }
     }
@@ -124,14 +151,21 @@ impl Loader {
                 // The wait must not be for nothing, even if the program is ended at its first frame.
                 shell.remember();
                 return attempt.map_err(|error| {
-                    shell.conclude().iter().flat_map(Diagnostic::notes).fold(error, Diagnostic::note)
+                    shell
+                        .conclude()
+                        .iter()
+                        .flat_map(Diagnostic::notes)
+                        .fold(error, Diagnostic::note)
                 });
             }
         }
     }
 
     /// Waits for the probes. Gives the right model if the draft was wrong, and the probes' complaints.
-    pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<(Option<Loaded>, Vec<Diagnostic>)> {
+    pub fn confirm(
+        &mut self,
+        progress: &mut dyn FnMut(usize, usize),
+    ) -> Result<(Option<Loaded>, Vec<Diagnostic>)> {
         let mut corrected = None;
         while !self.machine.shell.confirm(progress)? {
             corrected = Some(self.draft(progress)?);
@@ -155,8 +189,16 @@ impl Loader {
             self.machine.is_in_folder.clear();
             match parse(&self.top, dialect, &mut self.machine, &mut remarks) {
                 Ok(mut model) => {
-                    model.header = header(dialect, model.tree.title(), &self.machine.setting.environment);
-                    let Remarks { mut warnings, messages, .. } = remarks;
+                    model.header = header(
+                        dialect,
+                        model.tree.title(),
+                        &self.machine.setting.environment,
+                    );
+                    let Remarks {
+                        mut warnings,
+                        messages,
+                        ..
+                    } = remarks;
                     if self.changed_dialect {
                         let note = format!(
                             "read in the {} dialect, going by its syntax; --dialect chooses another",
@@ -164,21 +206,31 @@ impl Loader {
                         );
                         warnings.insert(0, Diagnostic::new(Severity::Note, note));
                     }
-                    return Ok(Loaded { config: Config::new(model)?, warnings, messages });
+                    return Ok(Loaded {
+                        config: Config::new(model)?,
+                        warnings,
+                        messages,
+                    });
                 }
                 Err(error) if remarks.wrong_dialect && self.dialects.len() > 1 => {
                     first_error.get_or_insert(error);
                     self.dialects.remove(0);
                     self.changed_dialect = true;
                 }
-                Err(error) => return Err(first_error.filter(|_| remarks.wrong_dialect).unwrap_or(error)),
+                Err(error) => {
+                    return Err(first_error
+                        .filter(|_| remarks.wrong_dialect)
+                        .unwrap_or(error));
+                }
             }
         }
     }
 }
 
 fn header(dialect: &Dialect, title: &str, environment: &Environment) -> String {
-    let is_timeless = environment.get("KCONFIG_NOTIMESTAMP").is_some_and(|value| !value.is_empty());
+    let is_timeless = environment
+        .get("KCONFIG_NOTIMESTAMP")
+        .is_some_and(|value| !value.is_empty());
     fill_in(&dialect.header, |name| match name {
         "title" => Some(title.into()),
         "time" if is_timeless => None,
@@ -186,7 +238,9 @@ fn header(dialect: &Dialect, title: &str, environment: &Environment) -> String {
             let fixed = environment
                 .get("SOURCE_DATE_EPOCH")
                 .and_then(|text| jiff::Timestamp::from_second(text.parse().ok()?).ok());
-            let time = fixed.unwrap_or_else(jiff::Timestamp::now).to_zoned_datetime(jiff::tz::TimeZone::system());
+            let time = fixed
+                .unwrap_or_else(jiff::Timestamp::now)
+                .to_zoned_datetime(jiff::tz::TimeZone::system());
             Some(time.strftime("# %a %b %e %H:%M:%S %Y\n").to_string())
         }
         variable => environment.get(variable).cloned(),

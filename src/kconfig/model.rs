@@ -169,25 +169,37 @@ impl Model {
 
     /// A defined symbol.
     pub fn lookup(&self, name: &str) -> Option<OptionId> {
-        self.names.get(name).copied().filter(|id| self.symbol(*id).kind.is_some())
+        self.names
+            .get(name)
+            .copied()
+            .filter(|id| self.symbol(*id).kind.is_some())
     }
 
     /// The symbol's dependencies hold when any of these does, or there are none. As in conf, a
     /// definition without dependencies does not lift those of the others.
     pub fn dependencies(&self, id: OptionId) -> impl Iterator<Item = Condition> + '_ {
-        let each = self.symbol(id).nodes.iter().map(|node| self.entry(*node).depends);
-        let is_free = self.dialect.free_definitions && each.clone().any(|depends| depends.is_none());
+        let each = self
+            .symbol(id)
+            .nodes
+            .iter()
+            .map(|node| self.entry(*node).depends);
+        let is_free =
+            self.dialect.free_definitions && each.clone().any(|depends| depends.is_none());
         each.filter(move |depends| depends.is_some() && !is_free)
     }
 
     pub fn first_place(&self, id: OptionId) -> Option<Place> {
-        self.symbol(id).nodes.first().map(|node| self.tree[*node].place)
+        self.symbol(id)
+            .nodes
+            .first()
+            .map(|node| self.tree[*node].place)
     }
 
     /// Whether the symbol may appear in a saved file at all.
     pub fn is_writable(&self, id: OptionId) -> bool {
         let symbol = self.symbol(id);
-        let is_unwritten_list = self.defconfig_list == Some(id) && !self.dialect.write_defconfig_list;
+        let is_unwritten_list =
+            self.defconfig_list == Some(id) && !self.dialect.write_defconfig_list;
         let internal = symbol.transitional || symbol.variable.is_some() || is_unwritten_list;
         symbol.kind.is_some() && !internal && !matches!(symbol.role, Role::Choice(_))
     }

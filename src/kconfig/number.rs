@@ -36,14 +36,20 @@ pub fn for_range(kind: Kind, text: &str) -> i64 {
 }
 
 pub fn spell(kind: Kind, value: i64) -> String {
-    if kind == Kind::Hex { format!("{value:#x}") } else { value.to_string() }
+    if kind == Kind::Hex {
+        format!("{value:#x}")
+    } else {
+        value.to_string()
+    }
 }
 
 /// Orders two operands: as numbers if both are, but two string symbols always as text.
 pub fn compare(left: (Option<Kind>, &str), right: (Option<Kind>, &str)) -> Ordering {
     let both_strings = left.0 == Some(Kind::String) && right.0 == Some(Kind::String);
     match for_comparison(left.0, left.1).zip(for_comparison(right.0, right.1)) {
-        Some((a, b)) if left.0 == Some(Kind::Hex) || right.0 == Some(Kind::Hex) => (a as u64).cmp(&(b as u64)),
+        Some((a, b)) if left.0 == Some(Kind::Hex) || right.0 == Some(Kind::Hex) => {
+            (a as u64).cmp(&(b as u64))
+        }
         Some((a, b)) if !both_strings => a.cmp(&b),
         _ => left.1.cmp(right.1),
     }
@@ -51,7 +57,9 @@ pub fn compare(left: (Option<Kind>, &str), right: (Option<Kind>, &str)) -> Order
 
 pub fn for_comparison(kind: Option<Kind>, text: &str) -> Option<i64> {
     let number = match kind {
-        Some(Kind::Bool | Kind::Tristate) => return Some(Tri::parse(text).map_or(-1, |tri| tri as i64)),
+        Some(Kind::Bool | Kind::Tristate) => {
+            return Some(Tri::parse(text).map_or(-1, |tri| tri as i64));
+        }
         Some(Kind::Int) => leading(text, Some(10)),
         Some(Kind::Hex) => leading(text, Some(16)),
         _ => leading(text, None),
@@ -68,15 +76,26 @@ fn leading(text: &str, radix: Option<u32>) -> Leading {
     let text = text.trim_ascii_start();
     let sign = if text.starts_with('-') { -1 } else { 1 };
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let hex_digits = without_hex_prefix(unsigned).filter(|rest| rest.starts_with(|c: char| c.is_ascii_hexdigit()));
+    let hex_digits = without_hex_prefix(unsigned)
+        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_hexdigit()));
     let (digits, radix) = match (radix, hex_digits) {
         (None | Some(16), Some(digits)) => (digits, 16),
         (None, None) if unsigned.starts_with('0') => (unsigned, 8),
         (radix, _) => (unsigned, radix.unwrap_or(10)),
     };
     let (count, magnitude) =
-        digits.chars().map_while(|c| c.to_digit(radix)).fold((0, 0_i128), |(count, sum), digit| {
-            (count + 1, sum.saturating_mul(radix.into()).saturating_add(digit.into()))
-        });
-    Leading { value: sign * magnitude, whole: count > 0 && count == digits.len() }
+        digits
+            .chars()
+            .map_while(|c| c.to_digit(radix))
+            .fold((0, 0_i128), |(count, sum), digit| {
+                (
+                    count + 1,
+                    sum.saturating_mul(radix.into())
+                        .saturating_add(digit.into()),
+                )
+            });
+    Leading {
+        value: sign * magnitude,
+        whole: count > 0 && count == digits.len(),
+    }
 }

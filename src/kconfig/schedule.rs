@@ -24,9 +24,13 @@ impl Model {
     }
 
     pub fn step(&self, number: u32) -> Step {
-        let Some(rest) = number.checked_sub(self.symbols.len() as u32) else { return Step::Symbol(OptionId(number)) };
+        let Some(rest) = number.checked_sub(self.symbols.len() as u32) else {
+            return Step::Symbol(OptionId(number));
+        };
         rest.checked_sub(self.links.len() as u32)
-            .map_or(Step::Link(LinkId(rest)), |choice| Step::Pick(ChoiceId(choice)))
+            .map_or(Step::Link(LinkId(rest)), |choice| {
+                Step::Pick(ChoiceId(choice))
+            })
     }
 }
 
@@ -50,22 +54,39 @@ fn edges(model: &Model) -> Vec<(u32, u32)> {
     let mut edges = Vec::with_capacity(3 * model.links.len() + 2 * model.symbols.len());
     let mut never_holds = vec![false; model.links.len()];
     for (index, link) in model.links.iter().enumerate() {
-        never_holds[index] =
-            link.rest.is_some_and(|rest| never_holds[rest.0 as usize]) || model.foregone(link.expr) == Some(false);
+        never_holds[index] = link.rest.is_some_and(|rest| never_holds[rest.0 as usize])
+            || model.foregone(link.expr) == Some(false);
         if !never_holds[index] {
             let number = model.step_number(Step::Link(LinkId(index as u32)));
-            edges.extend(link.rest.map(|rest| (number, model.step_number(Step::Link(rest)))));
+            edges.extend(
+                link.rest
+                    .map(|rest| (number, model.step_number(Step::Link(rest)))),
+            );
             deciding_symbols(model, link.expr, &mut |input| edges.push((number, input.0)));
         }
     }
     for id in model.symbol_ids() {
-        inputs(model, id, &mut |input, _, _| edges.push((id.0, model.step_number(input))));
+        inputs(model, id, &mut |input, _, _| {
+            edges.push((id.0, model.step_number(input)))
+        });
     }
     for id in model.choice_ids() {
         let (choice, number) = (model.choice(id), model.step_number(Step::Pick(id)));
-        let defaults = model.symbol(choice.symbol).defaults.iter().map(|default| default.condition);
-        let prompts = choice.members.iter().flat_map(|member| model.symbol(*member).prompts.iter().copied());
-        edges.extend(defaults.chain(prompts).flatten().map(|link| (number, model.step_number(Step::Link(link)))));
+        let defaults = model
+            .symbol(choice.symbol)
+            .defaults
+            .iter()
+            .map(|default| default.condition);
+        let prompts = choice
+            .members
+            .iter()
+            .flat_map(|member| model.symbol(*member).prompts.iter().copied());
+        edges.extend(
+            defaults
+                .chain(prompts)
+                .flatten()
+                .map(|link| (number, model.step_number(Step::Link(link)))),
+        );
         edges.push((number, choice.symbol.0));
     }
     edges
@@ -85,12 +106,26 @@ fn deciding_symbols(model: &Model, id: ExprId, visit: &mut impl FnMut(OptionId))
 /// Calls `visit` with each input of a symbol, how the two are related, and where that is written.
 fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str, Option<Place>)) {
     let symbol = model.symbol(id);
-    let mut condition =
-        |condition: Condition, relation| condition.into_iter().for_each(|link| visit(Step::Link(link), relation, None));
-    model.dependencies(id).for_each(|depends| condition(depends, "depends on"));
-    symbol.prompts.iter().for_each(|prompt| condition(*prompt, "has a prompt that depends on"));
-    symbol.ranges.iter().for_each(|range| condition(range.condition, "has a range that depends on"));
-    symbol.defaults.iter().for_each(|default| condition(default.condition, "has a default that depends on"));
+    let mut condition = |condition: Condition, relation| {
+        condition
+            .into_iter()
+            .for_each(|link| visit(Step::Link(link), relation, None))
+    };
+    model
+        .dependencies(id)
+        .for_each(|depends| condition(depends, "depends on"));
+    symbol
+        .prompts
+        .iter()
+        .for_each(|prompt| condition(*prompt, "has a prompt that depends on"));
+    symbol
+        .ranges
+        .iter()
+        .for_each(|range| condition(range.condition, "has a range that depends on"));
+    symbol
+        .defaults
+        .iter()
+        .for_each(|default| condition(default.condition, "has a default that depends on"));
     match symbol.role {
         Role::Choice(_) => return,
         Role::Member(choice) => {
@@ -99,19 +134,32 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
         }
         Role::Plain => {
             let relations = [
-                (&symbol.selected_by, "is selected by", "is selected depending on"),
-                (&symbol.implied_by, "is implied by", "is implied depending on"),
+                (
+                    &symbol.selected_by,
+                    "is selected by",
+                    "is selected depending on",
+                ),
+                (
+                    &symbol.implied_by,
+                    "is implied by",
+                    "is implied depending on",
+                ),
             ];
             for (reverses, by, depending) in relations {
                 for reverse in reverses {
                     visit(Step::Symbol(reverse.source), by, Some(reverse.place));
-                    reverse.condition.into_iter().for_each(|link| visit(Step::Link(link), depending, None));
+                    reverse
+                        .condition
+                        .into_iter()
+                        .for_each(|link| visit(Step::Link(link), depending, None));
                 }
             }
         }
     }
     for default in &symbol.defaults {
-        model.each_symbol(default.value, &mut |input| visit(Step::Symbol(input), "defaults to", Some(default.place)));
+        model.each_symbol(default.value, &mut |input| {
+            visit(Step::Symbol(input), "defaults to", Some(default.place))
+        });
     }
     for range in &symbol.ranges {
         let bounds = range
@@ -119,7 +167,13 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
             .iter()
             .zip(range.circular)
             .filter_map(|(bound, circular)| bound.symbol().filter(|_| !circular));
-        bounds.for_each(|bound| visit(Step::Symbol(bound), "has a range bounded by", Some(range.place)));
+        bounds.for_each(|bound| {
+            visit(
+                Step::Symbol(bound),
+                "has a range bounded by",
+                Some(range.place),
+            )
+        });
     }
 }
 
@@ -127,10 +181,14 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
 /// ran through such a bound, which no longer counts as an input.
 fn cut_range(model: &mut Model, cycle: &[Step]) -> bool {
     for (step, next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
-        let (Step::Symbol(owner), Step::Symbol(input)) = (*step, *next) else { continue };
+        let (Step::Symbol(owner), Step::Symbol(input)) = (*step, *next) else {
+            continue;
+        };
         let ranges = model.symbols[owner.index()].ranges.iter_mut();
         let mut bounds = ranges.flat_map(|range| range.bounds.iter().zip(&mut range.circular));
-        if let Some((_, circular)) = bounds.find(|(bound, circular)| bound.symbol() == Some(input) && !**circular) {
+        if let Some((_, circular)) =
+            bounds.find(|(bound, circular)| bound.symbol() == Some(input) && !**circular)
+        {
             *circular = true;
             model.circularly_bounded.push(owner);
             return true;
@@ -169,6 +227,8 @@ fn describe(model: &Model, cycle: &[Step]) -> Diagnostic {
             }
         }
     }
-    let error = model.sources.error(first_place.unwrap_or_default(), "recursive dependency");
+    let error = model
+        .sources
+        .error(first_place.unwrap_or_default(), "recursive dependency");
     notes.into_iter().fold(error, Diagnostic::note)
 }

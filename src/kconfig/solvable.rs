@@ -17,28 +17,42 @@ impl Solvable for Config {
 
     fn is_hazard_real(&self, hazard: Hazard) -> bool {
         self.has_unmet_dependency(hazard.target)
-            && self.model.selects(hazard).any(|select| self.strength(select) > self.slot(hazard.target).allowed)
+            && self
+                .model
+                .selects(hazard)
+                .any(|select| self.strength(select) > self.slot(hazard.target).allowed)
     }
 
     fn undefined(&self) -> Vec<Undefined> {
         let model = &*self.model;
         let mut uses: Vec<(OptionId, crate::source::Place)> = Vec::new();
-        model.links.iter().for_each(|link| model.each_symbol(link.expr, &mut |id| uses.push((id, link.place))));
+        model
+            .links
+            .iter()
+            .for_each(|link| model.each_symbol(link.expr, &mut |id| uses.push((id, link.place))));
         for (id, symbol) in model.symbol_ids().zip(&model.symbols) {
-            uses.extend(symbol.selected_by.iter().chain(&symbol.implied_by).map(|reverse| (id, reverse.place)));
             uses.extend(
-                symbol.ranges.iter().flat_map(|range| {
-                    range.bounds.into_iter().filter_map(Atom::symbol).map(|bound| (bound, range.place))
-                }),
+                symbol
+                    .selected_by
+                    .iter()
+                    .chain(&symbol.implied_by)
+                    .map(|reverse| (id, reverse.place)),
             );
-            symbol
-                .defaults
-                .iter()
-                .for_each(|default| model.each_symbol(default.value, &mut |used| uses.push((used, default.place))));
+            uses.extend(symbol.ranges.iter().flat_map(|range| {
+                range
+                    .bounds
+                    .into_iter()
+                    .filter_map(Atom::symbol)
+                    .map(|bound| (bound, range.place))
+            }));
+            symbol.defaults.iter().for_each(|default| {
+                model.each_symbol(default.value, &mut |used| uses.push((used, default.place)))
+            });
         }
         let is_number = |name: &str| {
             is_well_formed(Kind::Int, name)
-                || (is_well_formed(Kind::Hex, name) && name.starts_with(|c: char| c.is_ascii_digit()))
+                || (is_well_formed(Kind::Hex, name)
+                    && name.starts_with(|c: char| c.is_ascii_digit()))
         };
         uses.retain(|(id, _)| {
             model.symbol(*id).nodes.is_empty()
@@ -47,6 +61,11 @@ impl Solvable for Config {
         });
         uses.sort_by_key(|(id, _)| &model.symbol(*id).name);
         uses.dedup_by_key(|(id, _)| *id);
-        uses.into_iter().map(|(id, first_use)| Undefined { name: self.name(id).into(), first_use }).collect()
+        uses.into_iter()
+            .map(|(id, first_use)| Undefined {
+                name: self.name(id).into(),
+                first_use,
+            })
+            .collect()
     }
 }

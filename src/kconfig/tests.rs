@@ -10,7 +10,9 @@ use random_model::RandomModel;
 
 use super::{Config, Dialect, Loader, Probing, Setting, Shell};
 use crate::model::{Change, Edit, Engine, Format, Goal, Kind, OptionId, Value};
-use crate::solver::testing::{is_proof_sufficient, limit, seeds, solutions, solver, switch_values, switches};
+use crate::solver::testing::{
+    is_proof_sufficient, limit, seeds, solutions, solver, switch_values, switches,
+};
 use crate::solver::{Aim, Encodable, Solvable, Solver, Verdict};
 
 struct Sample {
@@ -23,7 +25,11 @@ struct Sample {
 fn for_models(count: u64, size: std::ops::Range<usize>, check: impl Fn(Sample)) {
     for seed in seeds(count) {
         let mut rng = Rng::with_seed(seed);
-        let modal = Dialect { modal_choices: true, out_of_range_resets: true, ..Dialect::default() };
+        let modal = Dialect {
+            modal_choices: true,
+            out_of_range_resets: true,
+            ..Dialect::default()
+        };
         let dialect = match seed % 5 {
             0 | 1 => Dialect::default(),
             2 => modal,
@@ -38,18 +44,43 @@ fn for_models(count: u64, size: std::ops::Range<usize>, check: impl Fn(Sample)) 
                 respell_bounds: true,
                 ..modal
             },
-            _ => Dialect { early_defaults: true, ..modal },
+            _ => Dialect {
+                early_defaults: true,
+                ..modal
+            },
         };
         let mut model = RandomModel::new(seed, rng.usize(size.clone()), dialect.modal_choices);
-        let setting = Setting { built_in: vec![("Kconfig".into(), model.kconfig.clone())], ..Setting::default() };
-        let shell = Shell::new(&setting.folder, &setting.environment, Probing::Forbidden, None);
-        let dialects = vec![Dialect { prefix: "CONFIG_".into(), ..dialect }];
-        let mut config = Loader::new("Kconfig", dialects, setting, shell).draft(&mut |_, _| {}).unwrap().config;
+        let setting = Setting {
+            built_in: vec![("Kconfig".into(), model.kconfig.clone())],
+            ..Setting::default()
+        };
+        let shell = Shell::new(
+            &setting.folder,
+            &setting.environment,
+            Probing::Forbidden,
+            None,
+        );
+        let dialects = vec![Dialect {
+            prefix: "CONFIG_".into(),
+            ..dialect
+        }];
+        let mut config = Loader::new("Kconfig", dialects, setting, shell)
+            .draft(&mut |_, _| {})
+            .unwrap()
+            .config;
         let file = model.config();
         config.load(&config.read("", &file).requests);
-        let sample = Sample { config, file: file.clone(), rng };
+        let sample = Sample {
+            config,
+            file: file.clone(),
+            rng,
+        };
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(sample)));
-        assert!(outcome.is_ok(), "seed {seed}\n{}\n--- config\n{file}", model.kconfig);
+        assert!(
+            outcome.is_ok(),
+            "seed {seed}\n{}\n--- config\n{file}",
+            model.kconfig
+        );
     }
 }
 
@@ -71,67 +102,105 @@ fn inputs_for(kind: Kind) -> Vec<Option<Value>> {
 
 /// Calls `visit` on the configuration under every combination of inputs.
 fn brute_force(config: &mut Config, options: &[OptionId], visit: &mut dyn FnMut(&Config)) {
-    let Some((option, rest)) = options.split_first() else { return visit(config) };
+    let Some((option, rest)) = options.split_first() else {
+        return visit(config);
+    };
     for value in inputs_for(config.kind(*option)) {
-        config.apply(&[Edit { option: *option, value }]);
+        config.apply(&[Edit {
+            option: *option,
+            value,
+        }]);
         brute_force(config, rest, visit);
         config.undo();
     }
 }
 
 fn reachable(config: &Config) -> BTreeSet<Vec<Value>> {
-    let prompted: Vec<OptionId> =
-        config.options().iter().copied().filter(|option| config.has_prompt(*option)).collect();
+    let prompted: Vec<OptionId> = config
+        .options()
+        .iter()
+        .copied()
+        .filter(|option| config.has_prompt(*option))
+        .collect();
     let mut found = BTreeSet::from([switch_values(config)]);
-    brute_force(&mut config.clone(), &prompted, &mut |config| _ = found.insert(switch_values(config)));
+    brute_force(&mut config.clone(), &prompted, &mut |config| {
+        _ = found.insert(switch_values(config))
+    });
     found
 }
 
 fn has_only_switches(config: &Config) -> bool {
-    config.options().iter().all(|option| config.kind(*option).is_switch() || !config.has_prompt(*option))
+    config
+        .options()
+        .iter()
+        .all(|option| config.kind(*option).is_switch() || !config.has_prompt(*option))
 }
 
 #[test]
 fn incremental_equals_from_scratch() {
-    for_models(400, 4..30, |Sample { mut config, mut rng, .. }| {
-        let mut earlier = Vec::new();
-        for _ in 0..25 {
-            let before = config.clone();
-            let changes = if rng.u8(..4) == 0 && !earlier.is_empty() {
-                let changes = config.undo();
-                assert_eq!(Some(&config.slots), earlier.pop().as_ref());
-                changes
-            } else {
-                earlier.push(config.slots.clone());
-                let defined: Vec<OptionId> =
-                    config.model.symbol_ids().filter(|id| config.model.symbol(*id).kind.is_some()).collect();
-                let options = rng.choose_multiple(defined, 2);
-                config.apply(
-                    &options
-                        .into_iter()
-                        .map(|option| Edit { option, value: rng.choice(inputs_for(config.kind(option))).unwrap() })
-                        .collect::<Vec<_>>(),
-                )
-            };
-            let mut fresh = config.clone();
-            fresh.slots = fresh
-                .model
-                .symbol_ids()
-                .map(|id| super::config::Slot { value: fresh.model.blank(id), ..fresh.slot(id).clone() })
-                .collect();
-            fresh.schedule_everything();
-            fresh.settle();
-            assert_eq!((&fresh.slots, &fresh.picks), (&config.slots, &config.picks));
-            let moved = switches(&config).into_iter().filter(|option| before.value(*option) != config.value(*option));
-            let expected: BTreeSet<_> =
-                moved.map(|option| (option, before.value(option), config.value(option))).collect();
-            let reported = changes.iter().filter(|change| config.kind(change.option).is_switch());
-            assert_eq!(
-                reported.map(|Change { option, from, to }| (*option, from, to)).collect::<BTreeSet<_>>(),
-                expected
-            );
-        }
-    });
+    for_models(
+        400,
+        4..30,
+        |Sample {
+             mut config,
+             mut rng,
+             ..
+         }| {
+            let mut earlier = Vec::new();
+            for _ in 0..25 {
+                let before = config.clone();
+                let changes = if rng.u8(..4) == 0 && !earlier.is_empty() {
+                    let changes = config.undo();
+                    assert_eq!(Some(&config.slots), earlier.pop().as_ref());
+                    changes
+                } else {
+                    earlier.push(config.slots.clone());
+                    let defined: Vec<OptionId> = config
+                        .model
+                        .symbol_ids()
+                        .filter(|id| config.model.symbol(*id).kind.is_some())
+                        .collect();
+                    let options = rng.choose_multiple(defined, 2);
+                    config.apply(
+                        &options
+                            .into_iter()
+                            .map(|option| Edit {
+                                option,
+                                value: rng.choice(inputs_for(config.kind(option))).unwrap(),
+                            })
+                            .collect::<Vec<_>>(),
+                    )
+                };
+                let mut fresh = config.clone();
+                fresh.slots = fresh
+                    .model
+                    .symbol_ids()
+                    .map(|id| super::config::Slot {
+                        value: fresh.model.blank(id),
+                        ..fresh.slot(id).clone()
+                    })
+                    .collect();
+                fresh.schedule_everything();
+                fresh.settle();
+                assert_eq!((&fresh.slots, &fresh.picks), (&config.slots, &config.picks));
+                let moved = switches(&config)
+                    .into_iter()
+                    .filter(|option| before.value(*option) != config.value(*option));
+                let expected: BTreeSet<_> = moved
+                    .map(|option| (option, before.value(option), config.value(option)))
+                    .collect();
+                let reported = changes
+                    .iter()
+                    .filter(|change| config.kind(change.option).is_switch());
+                assert_eq!(
+                    reported
+                        .map(|Change { option, from, to }| (*option, from, to))
+                        .collect::<BTreeSet<_>>(),
+                    expected
+                );
+            }
+        },
+    );
 }
 
 #[test]
@@ -147,8 +216,16 @@ fn what_is_allowed_can_be_set() {
                 let (is_allowed, goal) = (config.allows(option, &value), Goal::new(option, value));
                 let is_explained = !config.explain(option, Some(&goal.value)).is_empty();
                 config.apply(&[Edit::from(&goal)]);
-                assert!(config.holds(&goal) || !is_allowed, "{} is allowed", config.assignment(&goal));
-                assert!(config.holds(&goal) || is_explained, "{} is not explained", config.assignment(&goal));
+                assert!(
+                    config.holds(&goal) || !is_allowed,
+                    "{} is allowed",
+                    config.assignment(&goal)
+                );
+                assert!(
+                    config.holds(&goal) || is_explained,
+                    "{} is not explained",
+                    config.assignment(&goal)
+                );
                 config.undo();
             }
         }
@@ -158,8 +235,16 @@ fn what_is_allowed_can_be_set() {
 #[test]
 fn the_formula_has_exactly_the_configurations_that_evaluation_gives() {
     for_models(250, 3..7, |Sample { config, .. }| {
-        let (real, offered, allowed) = (reachable(&config), solutions(&config, true), solutions(&config, false));
-        assert!(real.is_subset(&allowed), "the formula lacks {:?}", real.difference(&allowed));
+        let (real, offered, allowed) = (
+            reachable(&config),
+            solutions(&config, true),
+            solutions(&config, false),
+        );
+        assert!(
+            real.is_subset(&allowed),
+            "the formula lacks {:?}",
+            real.difference(&allowed)
+        );
         assert!(offered.is_subset(&allowed));
         if has_only_switches(&config) {
             // Brute force tries one order of lines, and the formula's own were replayed.
@@ -170,15 +255,30 @@ fn the_formula_has_exactly_the_configurations_that_evaluation_gives() {
 
 #[test]
 fn larger_formulas_agree_with_evaluation() {
-    for_models(60, 7..11, |Sample { config, .. }| assert!(solutions(&config, true).contains(&switch_values(&config))));
+    for_models(60, 7..11, |Sample { config, .. }| {
+        assert!(solutions(&config, true).contains(&switch_values(&config)))
+    });
 }
 
 /// Whether the goal holds once these lines have replaced their namesakes in the file.
 fn through_the_file(sample: &Sample, lines: &[Goal], goal: &Goal) -> bool {
-    let (mut config, lines) = (sample.config.clone(), [lines, std::slice::from_ref(goal)].concat());
+    let (mut config, lines) = (
+        sample.config.clone(),
+        [lines, std::slice::from_ref(goal)].concat(),
+    );
     let mut requests = config.read("", &sample.file).requests;
     requests.retain(|request| lines.iter().all(|line| line.option != request.goal.option));
-    requests.extend(config.read("", &lines.iter().map(|line| config.model.line(line)).collect::<String>()).requests);
+    requests.extend(
+        config
+            .read(
+                "",
+                &lines
+                    .iter()
+                    .map(|line| config.model.line(line))
+                    .collect::<String>(),
+            )
+            .requests,
+    );
     config.load(&requests);
     config.holds(goal)
 }
@@ -187,37 +287,71 @@ fn through_the_file(sample: &Sample, lines: &[Goal], goal: &Goal) -> bool {
 fn every_answer_is_right() {
     for_models(150, 3..7, |mut sample| {
         sample.file = sample.config.render(Format::Full);
-        sample.config.load(&sample.config.read("", &sample.file).requests);
+        sample
+            .config
+            .load(&sample.config.read("", &sample.file).requests);
         let config = &sample.config;
         let (real, all) = (reachable(config), switches(config));
-        let kept = sample.rng.choice(all.iter().copied().enumerate()).filter(|_| sample.rng.bool());
+        let kept = sample
+            .rng
+            .choice(all.iter().copied().enumerate())
+            .filter(|_| sample.rng.bool());
         for (index, option) in all.iter().copied().enumerate() {
             let kept = kept.filter(|(_, kept)| *kept != option);
             let keeps: Vec<Goal> = kept.iter().map(|(_, kept)| config.present(*kept)).collect();
-            for goal in inputs_for(config.kind(option)).into_iter().flatten().map(|value| Goal::new(option, value)) {
+            for goal in inputs_for(config.kind(option))
+                .into_iter()
+                .flatten()
+                .map(|value| Goal::new(option, value))
+            {
                 let (aim, words) = (Aim::Values(vec![goal.clone()]), config.assignment(&goal));
                 let witnesses = || real.iter().filter(|values| values[index] == goal.value);
-                let keeps_it =
-                    |values: &Vec<Value>| kept.is_none_or(|(index, kept)| values[index] == *config.value(kept));
+                let keeps_it = |values: &Vec<Value>| {
+                    kept.is_none_or(|(index, kept)| values[index] == *config.value(kept))
+                };
                 match solver(config).fix(&aim, &keeps, &limit()) {
                     Verdict::Satisfied => assert!(config.holds(&goal), "{words}"),
                     Verdict::Impossible => {
-                        assert!(witnesses().next().is_none() && is_proof_sufficient(config, &aim, &[]), "{words}")
+                        assert!(
+                            witnesses().next().is_none() && is_proof_sufficient(config, &aim, &[]),
+                            "{words}"
+                        )
                     }
                     Verdict::Excluded(blamed) => {
-                        assert!(!witnesses().any(keeps_it), "{words} is possible with {blamed:?}");
-                        assert!(is_proof_sufficient(config, &aim, &blamed), "{words} with {blamed:?}");
+                        assert!(
+                            !witnesses().any(keeps_it),
+                            "{words} is possible with {blamed:?}"
+                        );
+                        assert!(
+                            is_proof_sufficient(config, &aim, &blamed),
+                            "{words} with {blamed:?}"
+                        );
                     }
                     Verdict::Unknown => assert!(
-                        !solutions(config, true).iter().any(|values| values[index] == goal.value && keeps_it(values)),
+                        !solutions(config, true)
+                            .iter()
+                            .any(|values| values[index] == goal.value && keeps_it(values)),
                         "{words}"
                     ),
                     Verdict::Fixable(fixes) => {
                         for lines in fixes.iter().map(|fix| fix.settings()) {
-                            assert!(through_the_file(&sample, &lines, &goal), "{words} by {lines:?}");
-                            for spare in lines.iter().filter(|_| keeps.is_empty() && config.hazards().is_empty()) {
-                                let fewer: Vec<Goal> = lines.iter().filter(|line| *line != spare).cloned().collect();
-                                assert!(!through_the_file(&sample, &fewer, &goal), "{words} does not need {spare:?}");
+                            assert!(
+                                through_the_file(&sample, &lines, &goal),
+                                "{words} by {lines:?}"
+                            );
+                            for spare in lines
+                                .iter()
+                                .filter(|_| keeps.is_empty() && config.hazards().is_empty())
+                            {
+                                let fewer: Vec<Goal> = lines
+                                    .iter()
+                                    .filter(|line| *line != spare)
+                                    .cloned()
+                                    .collect();
+                                assert!(
+                                    !through_the_file(&sample, &fewer, &goal),
+                                    "{words} does not need {spare:?}"
+                                );
                             }
                         }
                     }
@@ -235,7 +369,10 @@ fn lint_finds_what_brute_force_finds() {
         }
         let (findings, real) = (solver(&config).lint(), reachable(&config));
         let constant = |is_on: bool| -> Vec<OptionId> {
-            let is_so = |index: usize| real.iter().all(|values| values[index].tri().is_on() == is_on);
+            let is_so = |index: usize| {
+                real.iter()
+                    .all(|values| values[index].tri().is_on() == is_on)
+            };
             switches(&config)
                 .into_iter()
                 .enumerate()
@@ -243,10 +380,18 @@ fn lint_finds_what_brute_force_finds() {
                 .map(|(_, option)| option)
                 .collect()
         };
-        assert_eq!((findings.dead, findings.core), (constant(false), constant(true)));
+        assert_eq!(
+            (findings.dead, findings.core),
+            (constant(false), constant(true))
+        );
         let mut provoked = Vec::new();
         brute_force(&mut config.clone(), &switches(&config), &mut |trial| {
-            provoked.extend(config.hazards().into_iter().filter(|hazard| trial.is_hazard_real(*hazard)))
+            provoked.extend(
+                config
+                    .hazards()
+                    .into_iter()
+                    .filter(|hazard| trial.is_hazard_real(*hazard)),
+            )
         });
         for hazard in config.hazards() {
             assert_eq!(

@@ -105,7 +105,10 @@ pub trait Engine: Send {
 
     /// The configuration as it would be built, with a value for each option that is still open.
     fn finished(&self) -> Vec<Goal> {
-        self.options().iter().map(|option| self.present(*option)).collect()
+        self.options()
+            .iter()
+            .map(|option| self.present(*option))
+            .collect()
     }
 
     /// Whether the node is worth a row while nobody asks for it.
@@ -139,11 +142,14 @@ pub trait Engine: Send {
 
     /// The prompt, if that says more than the name.
     fn caption(&self, option: OptionId) -> Option<&str> {
-        self.prompt(option).filter(|prompt| !super::repeats(self.name(option), prompt))
+        self.prompt(option)
+            .filter(|prompt| !super::repeats(self.name(option), prompt))
     }
 
     fn has_prompt(&self, option: OptionId) -> bool {
-        self.nodes(option).iter().any(|node| self.tree()[*node].prompt.is_some())
+        self.nodes(option)
+            .iter()
+            .any(|node| self.tree()[*node].prompt.is_some())
     }
 
     fn present(&self, option: OptionId) -> Goal {
@@ -152,8 +158,13 @@ pub trait Engine: Send {
 
     /// Its value as the saved file spells it, or "unknown".
     fn spelled(&self, option: OptionId) -> String {
-        let is_unknown = *self.value(option) == Value::Open && self.origin(option) == Origin::Unknown;
-        if is_unknown { "unknown".into() } else { self.spell(option, self.value(option)) }
+        let is_unknown =
+            *self.value(option) == Value::Open && self.origin(option) == Origin::Unknown;
+        if is_unknown {
+            "unknown".into()
+        } else {
+            self.spell(option, self.value(option))
+        }
     }
 
     fn holds(&self, goal: &Goal) -> bool {
@@ -162,7 +173,11 @@ pub trait Engine: Send {
 
     /// `NAME=value`.
     fn assignment(&self, goal: &Goal) -> String {
-        format!("{}={}", self.name(goal.option), self.spell(goal.option, &goal.value))
+        format!(
+            "{}={}",
+            self.name(goal.option),
+            self.spell(goal.option, &goal.value)
+        )
     }
 }
 
@@ -195,7 +210,9 @@ pub struct Contents {
 impl Contents {
     /// The error that made the file unreadable. Loading such a file changes nothing.
     pub fn failure(&self) -> Option<&Diagnostic> {
-        self.diagnostics.iter().find(|diagnostic| diagnostic.severity() == Severity::Error)
+        self.diagnostics
+            .iter()
+            .find(|diagnostic| diagnostic.severity() == Severity::Error)
     }
 
     pub fn checked(self) -> Result<Contents, Diagnostic> {
@@ -252,12 +269,18 @@ pub enum Format<'a> {
 
 impl From<Diagnostic> for Contents {
     fn from(failure: Diagnostic) -> Contents {
-        Contents { diagnostics: vec![failure], ..Contents::default() }
+        Contents {
+            diagnostics: vec![failure],
+            ..Contents::default()
+        }
     }
 }
 
 impl From<&Goal> for Edit {
     fn from(goal: &Goal) -> Edit {
-        Edit { option: goal.option, value: Some(goal.value.clone()) }
+        Edit {
+            option: goal.option,
+            value: Some(goal.value.clone()),
+        }
     }
 }

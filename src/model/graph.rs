@@ -41,7 +41,11 @@ impl Graph {
                         path.push((input, inputs.of(input).iter()));
                     }
                     Some((input, ON_PATH)) => {
-                        return Err(path.iter().map(|(node, _)| *node).skip_while(|node| *node != input).collect());
+                        return Err(path
+                            .iter()
+                            .map(|(node, _)| *node)
+                            .skip_while(|node| *node != input)
+                            .collect());
                     }
                     Some(_) => {}
                     None => {
@@ -53,7 +57,11 @@ impl Graph {
             }
         }
         let dependents = Adjacency::new(size, edges.iter().map(|&(node, input)| (input, node)));
-        Ok(Graph { order, ranks, dependents })
+        Ok(Graph {
+            order,
+            ranks,
+            dependents,
+        })
     }
 
     pub fn order(&self) -> &[u32] {
@@ -71,7 +79,10 @@ impl Graph {
 
 impl Agenda {
     pub fn new(graph: &Graph) -> Agenda {
-        Agenda { waiting_ranks: vec![0; graph.order.len().div_ceil(64)], first_word: usize::MAX }
+        Agenda {
+            waiting_ranks: vec![0; graph.order.len().div_ceil(64)],
+            first_word: usize::MAX,
+        }
     }
 
     pub fn add(&mut self, graph: &Graph, node: u32) {
@@ -81,7 +92,10 @@ impl Agenda {
     }
 
     pub fn add_dependents(&mut self, graph: &Graph, node: u32) {
-        graph.dependents(node).iter().for_each(|dependent| self.add(graph, *dependent));
+        graph
+            .dependents(node)
+            .iter()
+            .for_each(|dependent| self.add(graph, *dependent));
     }
 
     pub fn take_next(&mut self, graph: &Graph) -> Option<u32> {
@@ -100,7 +114,9 @@ impl Agenda {
 impl Adjacency {
     fn new(size: usize, edges: impl DoubleEndedIterator<Item = (u32, u32)> + Clone) -> Adjacency {
         let mut starts = vec![0; size + 1];
-        edges.clone().for_each(|(from, _)| starts[from as usize] += 1);
+        edges
+            .clone()
+            .for_each(|(from, _)| starts[from as usize] += 1);
         for index in 1..=size {
             starts[index] += starts[index - 1];
         }

@@ -17,5 +17,6 @@ pub use reason::{Fact, Reason};
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
 pub use wording::{
-    abridged, change_words, counted, effect_words, following, grouped_effects, reason_lines, repeats, words,
+    abridged, change_words, counted, effect_words, following, grouped_effects, reason_lines,
+    repeats, words,
 };

@@ -13,7 +13,12 @@ pub fn is_slip_of(typed: &str, meant: &str) -> bool {
     }
     let start = typed.iter().zip(meant).take_while(|(a, b)| a == b).count();
     let (typed, meant) = (&typed[start..], &meant[start..]);
-    let end = typed.iter().rev().zip(meant.iter().rev()).take_while(|(a, b)| a == b).count();
+    let end = typed
+        .iter()
+        .rev()
+        .zip(meant.iter().rev())
+        .take_while(|(a, b)| a == b)
+        .count();
     match (&typed[..typed.len() - end], &meant[..meant.len() - end]) {
         ([a, b], [c, d]) => a == d && b == c,
         (typed, meant) => typed.len() <= 1 && meant.len() <= 1,
@@ -30,7 +35,11 @@ pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
         Some(hint) => Diagnostic::error(format!("there is no option {name} here")).note(hint),
         None => {
             let error = Diagnostic::error(format!("there is no option {name}"));
-            suggesting(error, engine.bare_name(&capitals), engine.options().iter().map(|option| engine.name(*option)))
+            suggesting(
+                error,
+                engine.bare_name(&capitals),
+                engine.options().iter().map(|option| engine.name(*option)),
+            )
         }
     })
 }
@@ -45,13 +54,29 @@ pub fn goal_from(engine: &dyn Engine, name: &str, text: &str) -> Result<Goal> {
 }
 
 /// "there is no `what` `name`", with the near misses among the known names.
-pub fn unknown_name<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
-    suggesting(Diagnostic::error(format!("there is no {what} {name}")), name, known)
+pub fn unknown_name<'a>(
+    what: &str,
+    name: &str,
+    known: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    suggesting(
+        Diagnostic::error(format!("there is no {what} {name}")),
+        name,
+        known,
+    )
 }
 
-fn suggesting<'a>(error: Diagnostic, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+fn suggesting<'a>(
+    error: Diagnostic,
+    name: &str,
+    known: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
     let names = near_misses(name, known);
-    if names.is_empty() { error } else { error.note(format!("did you mean {}?", names.join(", "))) }
+    if names.is_empty() {
+        error
+    } else {
+        error.note(format!("did you mean {}?", names.join(", ")))
+    }
 }
 
 /// The few known names that are most like it, the likeliest first.
@@ -60,10 +85,23 @@ pub fn near_misses<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Vec<
     let likeness = |name: &'a str| {
         let candidate = name.to_uppercase();
         let spelling = strsim::normalized_damerau_levenshtein(capitals, &candidate);
-        (if candidate.contains(capitals) { spelling.max(0.6) + spelling / 100.0 } else { spelling }, name)
+        (
+            if candidate.contains(capitals) {
+                spelling.max(0.6) + spelling / 100.0
+            } else {
+                spelling
+            },
+            name,
+        )
     };
-    let mut near: Vec<(f64, &str)> = known.map(likeness).filter(|(score, _)| *score >= 0.6).collect();
+    let mut near: Vec<(f64, &str)> = known
+        .map(likeness)
+        .filter(|(score, _)| *score >= 0.6)
+        .collect();
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
     near.dedup();
-    near.iter().take(MOST_SUGGESTIONS).map(|(_, name)| *name).collect()
+    near.iter()
+        .take(MOST_SUGGESTIONS)
+        .map(|(_, name)| *name)
+        .collect()
 }

@@ -17,10 +17,16 @@ pub fn parse_number(text: &str) -> Option<Number> {
     let size = if let Some(digits) = unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")) {
         whole(digits, 16)?.into()
     } else if let Some((above, below)) = unsigned.split_once('/') {
-        Number::new(whole(above, 10)?, whole(below, 10).filter(|below| !below.is_zero())?)
+        Number::new(
+            whole(above, 10)?,
+            whole(below, 10).filter(|below| !below.is_zero())?,
+        )
     } else {
         let (units, decimals) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        Number::new(whole(&format!("{units}{decimals}"), 10)?, BigInt::from(10).pow(decimals.len() as u32))
+        Number::new(
+            whole(&format!("{units}{decimals}"), 10)?,
+            BigInt::from(10).pow(decimals.len() as u32),
+        )
     };
     Some(if text.starts_with('-') { -size } else { size })
 }
@@ -32,7 +38,10 @@ pub fn spell_number(number: &Number) -> String {
         if scaled.denom().is_one() {
             let digits = format!("{:0>1$}", scaled.numer().to_string(), decimals + 1);
             let (units, rest) = digits.split_at(digits.len() - decimals);
-            let (sign, point) = (if number.is_negative() { "-" } else { "" }, if decimals > 0 { "." } else { "" });
+            let (sign, point) = (
+                if number.is_negative() { "-" } else { "" },
+                if decimals > 0 { "." } else { "" },
+            );
             return format!("{sign}{units}{point}{rest}");
         }
         scaled *= BigInt::from(10);
@@ -47,11 +56,19 @@ mod tests {
     #[test]
     fn numbers_get_one_spelling() {
         let spelled = |text| parse_number(text).map(|number| spell_number(&number));
-        for (text, plain) in
-            [("2.10", "2.1"), ("-.05", "-0.05"), ("2/6", "1/3"), ("6/4", "1.5"), ("0x10", "16"), ("7.", "7")]
-        {
+        for (text, plain) in [
+            ("2.10", "2.1"),
+            ("-.05", "-0.05"),
+            ("2/6", "1/3"),
+            ("6/4", "1.5"),
+            ("0x10", "16"),
+            ("7.", "7"),
+        ] {
             assert_eq!(spelled(text).as_deref(), Some(plain));
         }
-        assert_eq!(["", ".", "1/0", "--1", "1e3", "1_0", "1.2.3"].map(spelled), [const { None }; 7]);
+        assert_eq!(
+            ["", ".", "1/0", "--1", "1e3", "1_0", "1.2.3"].map(spelled),
+            [const { None }; 7]
+        );
     }
 }

@@ -105,7 +105,11 @@ pub enum Fact {
 
 impl Reason {
     pub fn new(fact: Fact, place: Option<Place>) -> Reason {
-        Reason { fact, place, because: Vec::new() }
+        Reason {
+            fact,
+            place,
+            because: Vec::new(),
+        }
     }
 
     pub fn because(mut self, causes: Vec<Reason>) -> Reason {
@@ -118,8 +122,12 @@ impl Reason {
         match &self.fact {
             Fact::Needs { option, .. }
             | Fact::Is { option, .. }
-            | Fact::SelectedBy { selector: option, .. }
-            | Fact::ImpliedBy { implier: option, .. }
+            | Fact::SelectedBy {
+                selector: option, ..
+            }
+            | Fact::ImpliedBy {
+                implier: option, ..
+            }
             | Fact::Chosen(option)
             | Fact::UnmetDependency(option)
             | Fact::Pinned(Goal { option, .. })
@@ -131,13 +139,22 @@ impl Reason {
     }
 
     pub fn line_count(reasons: &[Reason]) -> usize {
-        reasons.iter().map(|reason| 1 + Reason::line_count(&reason.because)).sum()
+        reasons
+            .iter()
+            .map(|reason| 1 + Reason::line_count(&reason.because))
+            .sum()
     }
 
     /// Keeps the first `most` of a list, and counts the rest.
     pub fn abridge(reasons: &mut Vec<Reason>, most: usize) {
         if reasons.len() > most + 1 {
-            let weight = |reason: Reason| if let Fact::More(count) = reason.fact { count } else { 1 };
+            let weight = |reason: Reason| {
+                if let Fact::More(count) = reason.fact {
+                    count
+                } else {
+                    1
+                }
+            };
             let left_out = reasons.drain(most..).map(weight).sum();
             reasons.push(Reason::new(Fact::More(left_out), None));
         }

@@ -57,10 +57,14 @@ impl Tree {
         let mut subtree_ends: Vec<u32> = (1..=nodes.len() as u32).collect();
         for (index, node) in nodes.iter().enumerate().rev() {
             if let Some(parent) = node.parent {
-                subtree_ends[parent.index()] = subtree_ends[parent.index()].max(subtree_ends[index]);
+                subtree_ends[parent.index()] =
+                    subtree_ends[parent.index()].max(subtree_ends[index]);
             }
         }
-        Tree { nodes, subtree_ends }
+        Tree {
+            nodes,
+            subtree_ends,
+        }
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
@@ -82,7 +86,9 @@ impl Tree {
 
     pub fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         let inside = move |child: NodeId| (child < self.after(id)).then_some(child);
-        std::iter::successors(inside(NodeId(id.0 + 1)), move |child| inside(self.after(*child)))
+        std::iter::successors(inside(NodeId(id.0 + 1)), move |child| {
+            inside(self.after(*child))
+        })
     }
 
     /// From the parent up to the root.
@@ -93,7 +99,9 @@ impl Tree {
     /// The prompts that lead to a node, outermost first, without the root's.
     pub fn path(&self, id: NodeId) -> Vec<&str> {
         let outer = self.ancestors(id).filter(|node| *node != NodeId::ROOT);
-        let mut path: Vec<&str> = outer.filter_map(|node| self[node].prompt.as_deref()).collect();
+        let mut path: Vec<&str> = outer
+            .filter_map(|node| self[node].prompt.as_deref())
+            .collect();
         path.reverse();
         path
     }

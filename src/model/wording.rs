@@ -13,7 +13,8 @@ pub struct ReasonLine {
 
 pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> {
     let mut lines = Vec::new();
-    let mut waiting: Vec<(usize, &Reason)> = reasons.iter().rev().map(|reason| (0, reason)).collect();
+    let mut waiting: Vec<(usize, &Reason)> =
+        reasons.iter().rev().map(|reason| (0, reason)).collect();
     while let Some((depth, reason)) = waiting.pop() {
         lines.push(ReasonLine {
             depth,
@@ -30,21 +31,53 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
     let name = |option: &OptionId| engine.name(*option);
     let value = |option: &OptionId| engine.spelled(*option);
     let hint = |changeable: &bool| if *changeable { " (changeable)" } else { "" };
-    let when = |condition: &Option<String>| condition.as_ref().map(|text| format!(" if {text}")).unwrap_or_default();
+    let when = |condition: &Option<String>| {
+        condition
+            .as_ref()
+            .map(|text| format!(" if {text}"))
+            .unwrap_or_default()
+    };
     match fact {
-        Fact::Needs { option, wanted, changeable } => {
+        Fact::Needs {
+            option,
+            wanted,
+            changeable,
+        } => {
             let joint = if wanted.is_empty() { "which" } else { "but it" };
-            format!("needs {}{wanted}, {joint} is {}{}", name(option), value(option), hint(changeable))
+            format!(
+                "needs {}{wanted}, {joint} is {}{}",
+                name(option),
+                value(option),
+                hint(changeable)
+            )
         }
-        Fact::Is { option, changeable } => format!("{} is {}{}", name(option), value(option), hint(changeable)),
+        Fact::Is { option, changeable } => {
+            format!("{} is {}{}", name(option), value(option), hint(changeable))
+        }
         Fact::NeedsCondition(condition) => format!("needs {condition}"),
         Fact::OneOf => "needs one of:".into(),
         Fact::AllOf => "all of:".into(),
-        Fact::SelectedBy { selector, changeable } => {
-            format!("selected by {}={}{}", name(selector), value(selector), hint(changeable))
+        Fact::SelectedBy {
+            selector,
+            changeable,
+        } => {
+            format!(
+                "selected by {}={}{}",
+                name(selector),
+                value(selector),
+                hint(changeable)
+            )
         }
-        Fact::ImpliedBy { implier, changeable } => {
-            format!("implied by {}={}{}", name(implier), value(implier), hint(changeable))
+        Fact::ImpliedBy {
+            implier,
+            changeable,
+        } => {
+            format!(
+                "implied by {}={}{}",
+                name(implier),
+                value(implier),
+                hint(changeable)
+            )
         }
         Fact::NotSelected { selectors: 1 } => "one option can select it:".into(),
         Fact::NotSelected { selectors } => format!("any of {selectors} options can select it:"),
@@ -55,15 +88,24 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::PromptHidden => "its prompt is hidden; showing it:".into(),
         Fact::NothingSetsIt => "nothing selects it, and no default applies".into(),
         Fact::Chosen(member) => format!("its choice is set to {}", name(member)),
-        Fact::OnlyByChoosingAnother => "goes off only when another member of its choice is chosen".into(),
-        Fact::Range { low, high, condition } => format!("must be from {low} to {high}{}", when(condition)),
+        Fact::OnlyByChoosingAnother => {
+            "goes off only when another member of its choice is chosen".into()
+        }
+        Fact::Range {
+            low,
+            high,
+            condition,
+        } => format!("must be from {low} to {high}{}", when(condition)),
         Fact::IdleRange { low, high } => format!("could be from {low} to {high}, but that:"),
         Fact::NotAModule => "is a bool, so it cannot be a module".into(),
         Fact::Undefined(name) => format!("{name} is not defined for this architecture or tree"),
         Fact::Absent { name, parts } => match &parts[..] {
             [] => format!("{name} is in no package"),
             [only] if only == name => format!("the package {name} is not loaded"),
-            _ => format!("{name} is not loaded; it comes with {}", alternatives(parts)),
+            _ => format!(
+                "{name} is not loaded; it comes with {}",
+                alternatives(parts)
+            ),
         },
         Fact::Elsewhere(parts) => format!("more would come with {}", alternatives(parts)),
         Fact::Probe { command, answer } => match answer.as_str() {
@@ -71,11 +113,22 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
             "y" => format!("this check of the machine succeeded: {command}"),
             _ => format!("this check of the machine gave \"{answer}\": {command}"),
         },
-        Fact::Environment { variable, value } => format!("comes from the environment: {variable}={value}"),
-        Fact::UnmetDependency(option) => format!("{} is selected although its dependencies are not met", name(option)),
+        Fact::Environment { variable, value } => {
+            format!("comes from the environment: {variable}={value}")
+        }
+        Fact::UnmetDependency(option) => format!(
+            "{} is selected although its dependencies are not met",
+            name(option)
+        ),
         Fact::Pinned(goal) => format!("you pinned {}", engine.assignment(goal)),
         Fact::Decided(goal) => format!("you decided {}", engine.assignment(goal)),
-        Fact::Rule { option, verb, object } => format!("{} {verb} {object}", name(option)).trim_end().into(),
+        Fact::Rule {
+            option,
+            verb,
+            object,
+        } => format!("{} {verb} {object}", name(option))
+            .trim_end()
+            .into(),
         Fact::More(count) => format!("and {count} more"),
         Fact::Note(text) | Fact::About { text, .. } => text.clone(),
     }
@@ -92,8 +145,13 @@ fn alternatives(names: &[String]) -> String {
 pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -> String {
     // Off and a value of 0 can be spelled alike.
     let is_ambiguous = from != to && engine.spell(*option, from) == engine.spell(*option, to);
-    let [old, new] = [from, to]
-        .map(|value| if is_ambiguous && *value == Value::N { "off".into() } else { engine.spell(*option, value) });
+    let [old, new] = [from, to].map(|value| {
+        if is_ambiguous && *value == Value::N {
+            "off".into()
+        } else {
+            engine.spell(*option, value)
+        }
+    });
     if from == to {
         format!("{}: keep at {new}", engine.name(*option))
     } else {
@@ -104,14 +162,20 @@ pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -
 /// An effect as it is listed under its heading from [`grouped_effects`].
 pub fn effect_words(engine: &dyn Engine, change: &Change) -> String {
     match (&change.from, &change.to) {
-        (_, &Value::N | Value::Open) | (&Value::N | Value::Open, &Value::Y) => engine.name(change.option).into(),
+        (_, &Value::N | Value::Open) | (&Value::N | Value::Open, &Value::Y) => {
+            engine.name(change.option).into()
+        }
         _ => engine.assignment(&Goal::new(change.option, change.to.clone())),
     }
 }
 
 /// What goes off comes first, since that is what people regret; and in each group, what has a prompt.
-pub fn grouped_effects<'c>(engine: &dyn Engine, effects: &'c [Change]) -> Vec<(&'static str, Vec<&'c Change>)> {
-    let mut groups = ["turns off", "turns on", "sets", "leaves open"].map(|heading| (heading, Vec::new()));
+pub fn grouped_effects<'c>(
+    engine: &dyn Engine,
+    effects: &'c [Change],
+) -> Vec<(&'static str, Vec<&'c Change>)> {
+    let mut groups =
+        ["turns off", "turns on", "sets", "leaves open"].map(|heading| (heading, Vec::new()));
     for effect in effects {
         let group = match (&effect.from, &effect.to) {
             (_, &Value::N) => 0,
@@ -121,23 +185,41 @@ pub fn grouped_effects<'c>(engine: &dyn Engine, effects: &'c [Change]) -> Vec<(&
         };
         groups[group].1.push(effect);
     }
-    groups.iter_mut().for_each(|(_, group)| group.sort_by_key(|effect| !engine.has_prompt(effect.option)));
-    groups.into_iter().filter(|(_, group)| !group.is_empty()).collect()
+    groups
+        .iter_mut()
+        .for_each(|(_, group)| group.sort_by_key(|effect| !engine.has_prompt(effect.option)));
+    groups
+        .into_iter()
+        .filter(|(_, group)| !group.is_empty())
+        .collect()
 }
 
 /// Whether a prompt only repeats the name, as it does in a language that has no prompts.
 pub fn repeats(name: &str, prompt: &str) -> bool {
     let head = prompt.split(" (").next().unwrap_or(prompt);
     name == prompt
-        || name
-            .strip_suffix(head)
-            .is_some_and(|rest| rest.ends_with('.') || (rest.is_empty() && name.contains(char::is_lowercase)))
+        || name.strip_suffix(head).is_some_and(|rest| {
+            rest.ends_with('.') || (rest.is_empty() && name.contains(char::is_lowercase))
+        })
 }
 
 /// The first `most` with `joint` between them, and a count of the rest.
-pub fn abridged(items: impl ExactSizeIterator<Item = impl AsRef<str>>, most: usize, joint: &str) -> String {
-    let rest = items.len().checked_sub(most).filter(|rest| *rest > 0).map(|rest| format!(" and {rest} more"));
-    items.take(most).map(|item| item.as_ref().to_owned()).collect::<Vec<_>>().join(joint) + &rest.unwrap_or_default()
+pub fn abridged(
+    items: impl ExactSizeIterator<Item = impl AsRef<str>>,
+    most: usize,
+    joint: &str,
+) -> String {
+    let rest = items
+        .len()
+        .checked_sub(most)
+        .filter(|rest| *rest > 0)
+        .map(|rest| format!(" and {rest} more"));
+    items
+        .take(most)
+        .map(|item| item.as_ref().to_owned())
+        .collect::<Vec<_>>()
+        .join(joint)
+        + &rest.unwrap_or_default()
 }
 
 /// ", 3 follow", or nothing.

@@ -40,17 +40,27 @@ impl Notation {
 impl Document {
     /// The one that the user named, if any.
     pub(super) fn named(directions: &Directions) -> Option<Result<Project>> {
-        let path = directions.model.as_deref().filter(|_| directions.dialect.is_none())?;
+        let path = directions
+            .model
+            .as_deref()
+            .filter(|_| directions.dialect.is_none())?;
         Some(Document::at(path, Notation::of(path)?, directions))
     }
 
     /// The only one in the current folder, if there is any.
     pub(super) fn nearby(directions: &Directions) -> Option<Result<Project>> {
-        let names = std::fs::read_dir(".").ok()?.flatten().map(|entry| PathBuf::from(entry.file_name()));
-        let mut found: Vec<(PathBuf, Notation)> =
-            names.filter_map(|path| Some((path.clone(), Notation::of(&path)?))).collect();
+        let names = std::fs::read_dir(".")
+            .ok()?
+            .flatten()
+            .map(|entry| PathBuf::from(entry.file_name()));
+        let mut found: Vec<(PathBuf, Notation)> = names
+            .filter_map(|path| Some((path.clone(), Notation::of(&path)?)))
+            .collect();
         // Beside a feature model, a FORMULA file is its policy.
-        if found.iter().any(|(_, notation)| *notation != Notation::Formula) {
+        if found
+            .iter()
+            .any(|(_, notation)| *notation != Notation::Formula)
+        {
             found.retain(|(_, notation)| *notation != Notation::Formula);
         }
         found.sort_by(|a, b| a.0.cmp(&b.0));
@@ -58,16 +68,28 @@ impl Document {
             [] => None,
             [(path, notation)] => Some(Document::at(path, *notation, directions)),
             [(first, _), ..] => {
-                let error = Diagnostic::error(format!("there are {} models in this folder", found.len()));
-                Some(Err(error.note(format!("name one, as in: yconfig -m {}", first.display()))))
+                let error =
+                    Diagnostic::error(format!("there are {} models in this folder", found.len()));
+                Some(Err(error.note(format!(
+                    "name one, as in: yconfig -m {}",
+                    first.display()
+                ))))
             }
         }
     }
 
     fn at(path: &Path, notation: Notation, directions: &Directions) -> Result<Project> {
-        let read = if notation == Notation::Features(Syntax::Tvl) { source::read_with_nuls } else { source::read };
+        let read = if notation == Notation::Features(Syntax::Tvl) {
+            source::read_with_nuls
+        } else {
+            source::read
+        };
         let text = read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
-        let model_name = directions.variables.iter().find(|(name, _)| name == VARIABLE).map(|(_, name)| name.clone());
+        let model_name = directions
+            .variables
+            .iter()
+            .find(|(name, _)| name == VARIABLE)
+            .map(|(_, name)| name.clone());
         // A FORMULA file holds its own facts.
         let usual = if notation == Notation::Formula {
             path.into()
@@ -81,18 +103,29 @@ impl Document {
             text: text.into(),
             model_name,
         };
-        Project::saving_to(Language::Document(document), directions.config.as_deref().unwrap_or(&usual))
+        Project::saving_to(
+            Language::Document(document),
+            directions.config.as_deref().unwrap_or(&usual),
+        )
     }
 
     pub fn demo(notation: Notation, config: Option<&Path>) -> Result<Project> {
         let (name, text, usual) = match notation {
-            Notation::Features(Syntax::Tvl) => {
-                ("bicycle.tvl", include_str!("../../assets/demo/bicycle.tvl"), "demo.toml")
-            }
-            Notation::Features(Syntax::Uvl) => {
-                ("greenhouse.uvl", include_str!("../../assets/demo/greenhouse.uvl"), "demo-uvl.toml")
-            }
-            Notation::Formula => ("turnstile.4ml", include_str!("../../assets/demo/turnstile.4ml"), "demo.4ml"),
+            Notation::Features(Syntax::Tvl) => (
+                "bicycle.tvl",
+                include_str!("../../assets/demo/bicycle.tvl"),
+                "demo.toml",
+            ),
+            Notation::Features(Syntax::Uvl) => (
+                "greenhouse.uvl",
+                include_str!("../../assets/demo/greenhouse.uvl"),
+                "demo-uvl.toml",
+            ),
+            Notation::Formula => (
+                "turnstile.4ml",
+                include_str!("../../assets/demo/turnstile.4ml"),
+                "demo.4ml",
+            ),
         };
         let document = Document {
             notation,
@@ -101,11 +134,19 @@ impl Document {
             text: Arc::new(text.into()),
             model_name: None,
         };
-        Project::saving_to(Language::Document(document), config.unwrap_or(Path::new(usual)))
+        Project::saving_to(
+            Language::Document(document),
+            config.unwrap_or(Path::new(usual)),
+        )
     }
 
     fn file(&self) -> File {
-        File { name: self.name.clone(), path: self.path.clone(), text: self.text.clone(), included_at: None }
+        File {
+            name: self.name.clone(),
+            path: self.path.clone(),
+            text: self.text.clone(),
+            included_at: None,
+        }
     }
 
     pub(super) fn open(&self, project: &Project) -> Result<Opened> {
@@ -117,7 +158,11 @@ impl Document {
             }
             Notation::Formula => {
                 let (config, warnings) = formula::open(self.file(), self.model_name.as_deref())?;
-                let own = || Start { name: self.name.clone(), text: self.text.to_string(), is_fallback: true };
+                let own = || Start {
+                    name: self.name.clone(),
+                    text: self.text.to_string(),
+                    is_fallback: true,
+                };
                 Opened::settled(Box::new(config), Some(start.unwrap_or_else(own)), warnings)
             }
         })
@@ -125,9 +170,21 @@ impl Document {
 
     /// One for each model of a FORMULA file, unless the user has picked one, or has the facts elsewhere.
     pub(super) fn parts(&self, config: &Path) -> Result<Vec<Document>> {
-        let is_whole = self.notation == Notation::Formula && self.model_name.is_none() && self.path == config;
-        let names = if is_whole { formula::model_names(self.file())? } else { Vec::new() };
-        let parts = names.iter().map(|name| Document { model_name: Some(name.clone()), ..self.clone() });
-        Ok(if names.is_empty() { vec![self.clone()] } else { parts.collect() })
+        let is_whole =
+            self.notation == Notation::Formula && self.model_name.is_none() && self.path == config;
+        let names = if is_whole {
+            formula::model_names(self.file())?
+        } else {
+            Vec::new()
+        };
+        let parts = names.iter().map(|name| Document {
+            model_name: Some(name.clone()),
+            ..self.clone()
+        });
+        Ok(if names.is_empty() {
+            vec![self.clone()]
+        } else {
+            parts.collect()
+        })
     }
 }

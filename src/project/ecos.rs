@@ -32,9 +32,16 @@ pub struct EcosProject {
 
 /// The folder that has `ecos.db`, given that file, that folder, or the checkout above it.
 fn repository_at(path: &Path) -> Option<PathBuf> {
-    let beside = path.parent().filter(|_| path.ends_with("ecos.db")).map(|folder| folder.join("."));
-    let candidates = beside.into_iter().chain([path.into(), path.join("packages")]);
-    candidates.filter(|folder| folder.join("ecos.db").is_file()).find_map(|folder| std::path::absolute(folder).ok())
+    let beside = path
+        .parent()
+        .filter(|_| path.ends_with("ecos.db"))
+        .map(|folder| folder.join("."));
+    let candidates = beside
+        .into_iter()
+        .chain([path.into(), path.join("packages")]);
+    candidates
+        .filter(|folder| folder.join("ecos.db").is_file())
+        .find_map(|folder| std::path::absolute(folder).ok())
 }
 
 impl EcosProject {
@@ -45,8 +52,15 @@ impl EcosProject {
     /// `None` if nothing points to eCos.
     pub(super) fn find(directions: &Directions) -> Result<Option<Project>> {
         let here = current_folder()?;
-        let given = directions.variables.iter().find(|(name, _)| name == VARIABLE).map(|(_, path)| Path::new(path));
-        let is_savefile = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "ecc" || ending == "ecm");
+        let given = directions
+            .variables
+            .iter()
+            .find(|(name, _)| name == VARIABLE)
+            .map(|(_, path)| Path::new(path));
+        let is_savefile = |path: &PathBuf| {
+            path.extension()
+                .is_some_and(|ending| ending == "ecc" || ending == "ecm")
+        };
         let is_meant = match &directions.model {
             _ if directions.in_place || directions.dialect.is_some() => false,
             Some(model) => repository_at(model).is_some(),
@@ -59,36 +73,65 @@ impl EcosProject {
                     || std::env::var_os(VARIABLE).is_some()
             }
         };
-        let project = is_meant.then(|| EcosProject::at(directions.model.as_deref().or(given))).transpose()?;
-        let config = directions.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE));
-        project.map(|project| Project::saving_to(Language::Ecos(project), config)).transpose()
+        let project = is_meant
+            .then(|| EcosProject::at(directions.model.as_deref().or(given)))
+            .transpose()?;
+        let config = directions
+            .config
+            .as_deref()
+            .unwrap_or(Path::new(Self::SAVEFILE));
+        project
+            .map(|project| Project::saving_to(Language::Ecos(project), config))
+            .transpose()
     }
 
     /// `paths` is one repository or several, as in `$PATH`. Without it, the variable or the current folder counts.
     pub fn at(paths: Option<&Path>) -> Result<EcosProject> {
-        let paths =
-            paths.map(PathBuf::from).or(std::env::var_os(VARIABLE).filter(|text| !text.is_empty()).map(PathBuf::from));
+        let paths = paths.map(PathBuf::from).or(std::env::var_os(VARIABLE)
+            .filter(|text| !text.is_empty())
+            .map(PathBuf::from));
         let store = |path: PathBuf| {
-            let missing =
-                Diagnostic::error(format!("there is no eCos repository in {}: it has no ecos.db", path.display()));
+            let missing = Diagnostic::error(format!(
+                "there is no eCos repository in {}: it has no ecos.db",
+                path.display()
+            ));
             let advice = format!("name one with {VARIABLE}, --model, or --srcdir after `ecos`");
-            repository_at(&path).map(Store::Disk).ok_or(missing.note(advice))
+            repository_at(&path)
+                .map(Store::Disk)
+                .ok_or(missing.note(advice))
         };
-        let stores = std::env::split_paths(&paths.unwrap_or(".".into())).map(store).collect::<Result<_>>()?;
-        Ok(EcosProject { repository: Arc::new(Repository::open(stores)?) })
+        let stores = std::env::split_paths(&paths.unwrap_or(".".into()))
+            .map(store)
+            .collect::<Result<_>>()?;
+        Ok(EcosProject {
+            repository: Arc::new(Repository::open(stores)?),
+        })
     }
 
     pub fn built_in() -> Result<EcosProject> {
-        let store = Store::BuiltIn(DEMO.iter().map(|(path, text)| (path.to_string(), text.to_string())).collect());
-        Ok(EcosProject { repository: Arc::new(Repository::open(vec![store])?) })
+        let store = Store::BuiltIn(
+            DEMO.iter()
+                .map(|(path, text)| (path.to_string(), text.to_string()))
+                .collect(),
+        );
+        Ok(EcosProject {
+            repository: Arc::new(Repository::open(vec![store])?),
+        })
     }
 
     pub fn demo(config: Option<&Path>) -> Result<Project> {
-        Project::saving_to(Language::Ecos(EcosProject::built_in()?), config.unwrap_or(Path::new(Self::DEMO_SAVEFILE)))
+        Project::saving_to(
+            Language::Ecos(EcosProject::built_in()?),
+            config.unwrap_or(Path::new(Self::DEMO_SAVEFILE)),
+        )
     }
 
     pub(super) fn open(&self, start: Option<Start>) -> Result<Opened> {
         // The file names the packages, so loading it brings the real model.
-        Ok(Opened::settled(Box::new(Config::new(self.repository.clone(), Setup::default())?.0), start, Vec::new()))
+        Ok(Opened::settled(
+            Box::new(Config::new(self.repository.clone(), Setup::default())?.0),
+            start,
+            Vec::new(),
+        ))
     }
 }

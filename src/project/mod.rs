@@ -84,7 +84,11 @@ impl Start {
     /// `None` if there is no such file yet.
     fn saved(path: &Path, name: &str) -> Result<Option<Start>> {
         match source::read(path) {
-            Ok(text) => Ok(Some(Start { name: name.into(), text, is_fallback: false })),
+            Ok(text) => Ok(Some(Start {
+                name: name.into(),
+                text,
+                is_fallback: false,
+            })),
             Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
             Err(cause) => Err(Diagnostic::io("read", Path::new(name), &cause)),
         }
@@ -93,8 +97,18 @@ impl Start {
 
 impl Opened {
     /// A model that rests on no probe.
-    fn settled(engine: Box<dyn Solvable>, start: Option<Start>, warnings: Vec<Diagnostic>) -> Opened {
-        Opened { engine, start, warnings, skipped_command: None, confirm: Box::new(|_| Ok(Confirmed::default())) }
+    fn settled(
+        engine: Box<dyn Solvable>,
+        start: Option<Start>,
+        warnings: Vec<Diagnostic>,
+    ) -> Opened {
+        Opened {
+            engine,
+            start,
+            warnings,
+            skipped_command: None,
+            confirm: Box::new(|_| Ok(Confirmed::default())),
+        }
     }
 }
 
@@ -108,44 +122,73 @@ impl Mismatch {
 impl From<KconfigProject> for Project {
     fn from(project: KconfigProject) -> Project {
         let (config_path, config_name) = (project.config_path.clone(), project.config_name.clone());
-        Project { language: Language::Kconfig(project.into()), config_path, config_name }
+        Project {
+            language: Language::Kconfig(project.into()),
+            config_path,
+            config_name,
+        }
     }
 }
 
 impl Project {
     pub fn find(directions: &Directions) -> Result<Project> {
-        if let Some(project) = Document::named(directions).or_else(|| EcosProject::find(directions).transpose()) {
+        if let Some(project) =
+            Document::named(directions).or_else(|| EcosProject::find(directions).transpose())
+        {
             return project;
         }
-        KconfigProject::find(directions).map(Project::from).or_else(|error| {
-            let is_kconfig_meant = directions.in_place || directions.dialect.is_some() || is_kconfig_near();
-            let may_look = directions.model.is_none() && !is_kconfig_meant;
-            may_look.then(|| Document::nearby(directions)).flatten().unwrap_or(Err(error))
-        })
+        KconfigProject::find(directions)
+            .map(Project::from)
+            .or_else(|error| {
+                let is_kconfig_meant =
+                    directions.in_place || directions.dialect.is_some() || is_kconfig_near();
+                let may_look = directions.model.is_none() && !is_kconfig_meant;
+                may_look
+                    .then(|| Document::nearby(directions))
+                    .flatten()
+                    .unwrap_or(Err(error))
+            })
     }
 
     fn saving_to(language: Language, config: &Path) -> Result<Project> {
-        Ok(Project { language, config_path: current_folder()?.join(config), config_name: config.display().to_string() })
+        Ok(Project {
+            language,
+            config_path: current_folder()?.join(config),
+            config_name: config.display().to_string(),
+        })
     }
 
     pub fn is_formula(&self) -> bool {
-        matches!(self.language, Language::Document(Document { notation: Notation::Formula, .. }))
+        matches!(
+            self.language,
+            Language::Document(Document {
+                notation: Notation::Formula,
+                ..
+            })
+        )
     }
 
     /// Itself; or one for each configuration, if its file holds several.
     pub fn parts(&self) -> Result<Vec<Project>> {
-        let Language::Document(document) = &self.language else { return Ok(vec![self.clone()]) };
+        let Language::Document(document) = &self.language else {
+            return Ok(vec![self.clone()]);
+        };
         Ok(document
             .parts(&self.config_path)?
             .into_iter()
-            .map(|part| Project { language: Language::Document(part), ..self.clone() })
+            .map(|part| Project {
+                language: Language::Document(part),
+                ..self.clone()
+            })
             .collect())
     }
 
     pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
         match &self.language {
             Language::Kconfig(project) => project.open(progress),
-            Language::Ecos(project) => project.open(Start::saved(&self.config_path, &self.config_name)?),
+            Language::Ecos(project) => {
+                project.open(Start::saved(&self.config_path, &self.config_name)?)
+            }
             Language::Document(document) => document.open(self),
         }
     }
@@ -159,19 +202,23 @@ impl Project {
     }
 
     pub fn mismatches(&self, start: &Start) -> Result<Vec<Mismatch>> {
-        if let Language::Kconfig(project) = &self.language { project.mismatches(start) } else { Ok(Vec::new()) }
+        if let Language::Kconfig(project) = &self.language {
+            project.mismatches(start)
+        } else {
+            Ok(Vec::new())
+        }
     }
 
     pub fn read_fragment(&self, name: &str) -> Result<String> {
         match &self.language {
             Language::Kconfig(project) => project.read_defconfig(name),
-            _ if self.is_formula() => {
-                Err(Diagnostic::error("a FORMULA model takes facts by `yconfig set`, not from fragments"))
-            }
+            _ if self.is_formula() => Err(Diagnostic::error(
+                "a FORMULA model takes facts by `yconfig set`, not from fragments",
+            )),
             Language::Document(_) => source::read_named(Path::new(name)),
-            Language::Ecos(_) => {
-                Err(Diagnostic::error("an eCos configuration takes fragments by `yconfig ecos import`"))
-            }
+            Language::Ecos(_) => Err(Diagnostic::error(
+                "an eCos configuration takes fragments by `yconfig ecos import`",
+            )),
         }
     }
 
@@ -187,10 +234,13 @@ impl Project {
 }
 
 fn is_kconfig_near() -> bool {
-    [".config", "Kconfig", "Config.in"].iter().any(|name| Path::new(name).exists())
+    [".config", "Kconfig", "Config.in"]
+        .iter()
+        .any(|name| Path::new(name).exists())
         || std::env::var_os("srctree").is_some()
 }
 
 pub fn current_folder() -> Result<PathBuf> {
-    std::env::current_dir().map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))
+    std::env::current_dir()
+        .map_err(|cause| Diagnostic::io("find", Path::new("the current folder"), &cause))
 }

@@ -69,7 +69,13 @@ pub enum Count {
 impl Fix {
     /// A fix whose changes all weigh the same, and which adds no conflict.
     pub fn plain(changes: Vec<Change>, effects: Vec<Change>) -> Fix {
-        Fix { cost: CHANGE_COST * changes.len() as u32, changes, effects, conflicts: Vec::new(), is_padded: false }
+        Fix {
+            cost: CHANGE_COST * changes.len() as u32,
+            changes,
+            effects,
+            conflicts: Vec::new(),
+            is_padded: false,
+        }
     }
 
     /// Changes, the profile's weights and losses together. Lower is better.
@@ -78,7 +84,10 @@ impl Fix {
     }
 
     pub fn settings(&self) -> Vec<Goal> {
-        self.changes.iter().map(|change| Goal::new(change.option, change.to.clone())).collect()
+        self.changes
+            .iter()
+            .map(|change| Goal::new(change.option, change.to.clone()))
+            .collect()
     }
 }
 
@@ -86,7 +95,9 @@ impl Verdict {
     pub fn status(&self) -> Status {
         match self {
             Verdict::Satisfied => Status::Available,
-            Verdict::Fixable(fixes) if fixes.first().is_some_and(|fix| fix.changes.is_empty()) => Status::Available,
+            Verdict::Fixable(fixes) if fixes.first().is_some_and(|fix| fix.changes.is_empty()) => {
+                Status::Available
+            }
             Verdict::Fixable(_) => Status::Locked,
             Verdict::Excluded(_) => Status::Excluded,
             Verdict::Impossible => Status::Impossible,

@@ -22,26 +22,46 @@ impl Cnf {
             let mut clause = clause.clone();
             clause.sort_unstable_by_key(|lit| lit.index());
             clause.dedup();
-            let can_fail = !clause.contains(&Lit::TRUE) && clause.windows(2).all(|pair| pair[0] != !pair[1]);
+            let can_fail =
+                !clause.contains(&Lit::TRUE) && clause.windows(2).all(|pair| pair[0] != !pair[1]);
             clause.retain(|lit| *lit != Lit::FALSE);
             can_fail.then_some(clause)
         };
-        let all = self.gates.iter().chain(self.rules.iter().map(|(_, clause)| clause));
+        let all = self
+            .gates
+            .iter()
+            .chain(self.rules.iter().map(|(_, clause)| clause));
         [vec![Lit::TRUE]].into_iter().chain(all.filter_map(plain))
     }
 
     /// The same formula in clauses alone.
     pub(super) fn spelled_out(&self) -> Cnf {
         let mut formula = Formula::recording_after(self.variable_count);
-        self.budgets.iter().for_each(|budget| budget.spell_out(&mut formula, Lit::TRUE));
+        self.budgets
+            .iter()
+            .for_each(|budget| budget.spell_out(&mut formula, Lit::TRUE));
         let adders = formula.into_cnf();
-        Cnf { gates: [&self.gates[..], &adders.gates].concat(), rules: self.rules.clone(), ..adders }
+        Cnf {
+            gates: [&self.gates[..], &adders.gates].concat(),
+            rules: self.rules.clone(),
+            ..adders
+        }
     }
 
     /// The same formula, as it would be without one rule.
     pub fn without(&self, rule: usize) -> Cnf {
-        let rules = self.rules.iter().filter(|(number, _)| *number != rule).cloned().collect();
-        Cnf { variable_count: self.variable_count, gates: self.gates.clone(), budgets: self.budgets.clone(), rules }
+        let rules = self
+            .rules
+            .iter()
+            .filter(|(number, _)| *number != rule)
+            .cloned()
+            .collect();
+        Cnf {
+            variable_count: self.variable_count,
+            gates: self.gates.clone(),
+            budgets: self.budgets.clone(),
+            rules,
+        }
     }
 
     /// `c VARIABLE NAME` gives each name to a variable that equals its literal.
@@ -52,14 +72,23 @@ impl Cnf {
         for (name, literal) in names {
             // Readers of DIMACS expect a name to belong to a variable, not to a negated one.
             variable_count += i32::from(literal.0 < 0);
-            let variable = if literal.0 < 0 { Lit(variable_count) } else { *literal };
-            clauses
-                .extend([vec![variable, !*literal], vec![!variable, *literal]].into_iter().filter(|_| literal.0 < 0));
+            let variable = if literal.0 < 0 {
+                Lit(variable_count)
+            } else {
+                *literal
+            };
+            clauses.extend(
+                [vec![variable, !*literal], vec![!variable, *literal]]
+                    .into_iter()
+                    .filter(|_| literal.0 < 0),
+            );
             let _ = writeln!(text, "c {} {}", variable.0, printable(name));
         }
         let _ = writeln!(text, "p cnf {variable_count} {}", clauses.len());
         for clause in clauses {
-            clause.iter().for_each(|literal| _ = write!(text, "{} ", literal.0));
+            clause
+                .iter()
+                .for_each(|literal| _ = write!(text, "{} ", literal.0));
             text.push_str("0\n");
         }
         text

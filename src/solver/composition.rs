@@ -45,6 +45,12 @@ pub struct Pick {
 
 impl std::fmt::Display for Pick {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{} the {} {}", if self.is_wanted { "with" } else { "without" }, self.kind, self.name)
+        write!(
+            out,
+            "{} the {} {}",
+            if self.is_wanted { "with" } else { "without" },
+            self.kind,
+            self.name
+        )
     }
 }

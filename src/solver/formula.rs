@@ -59,7 +59,10 @@ pub enum Rule {
 
 impl Cases {
     pub fn is(&self, value: &Value) -> Lit {
-        self.0.iter().find(|(case, _)| case == value).map_or(Lit::FALSE, |(_, lit)| *lit)
+        self.0
+            .iter()
+            .find(|(case, _)| case == value)
+            .map_or(Lit::FALSE, |(_, lit)| *lit)
     }
 
     pub fn all(&self) -> &[(Value, Lit)] {
@@ -92,12 +95,26 @@ impl Formula {
 
     /// One whose gates can be added to a formula of so many variables.
     pub(super) fn recording_after(variable_count: i32) -> Formula {
-        Formula { variable_count, transcript: Some(Vec::new()), ..Formula::new() }
+        Formula {
+            variable_count,
+            transcript: Some(Vec::new()),
+            ..Formula::new()
+        }
     }
 
     pub fn into_cnf(self) -> Cnf {
-        let Formula { variable_count, transcript, budgets, .. } = self;
-        Cnf { variable_count, gates: transcript.unwrap_or_default(), budgets, rules: Vec::new() }
+        let Formula {
+            variable_count,
+            transcript,
+            budgets,
+            ..
+        } = self;
+        Cnf {
+            variable_count,
+            gates: transcript.unwrap_or_default(),
+            budgets,
+            rules: Vec::new(),
+        }
     }
 
     /// A gate for whether the sum is at least zero. It gets no clauses unless the formula solves as it goes.
@@ -128,7 +145,10 @@ impl Formula {
     }
 
     pub fn and(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
-        let mut operands: Operands = operands.into_iter().filter(|lit| *lit != Lit::TRUE).collect();
+        let mut operands: Operands = operands
+            .into_iter()
+            .filter(|lit| *lit != Lit::TRUE)
+            .collect();
         operands.sort_unstable_by_key(|lit| (lit.0.abs(), lit.0));
         operands.dedup();
         match operands[..] {
@@ -142,8 +162,16 @@ impl Formula {
             return *gate;
         }
         let gate = self.fresh();
-        operands.iter().for_each(|operand| self.clause(&[!gate, *operand]));
-        self.clause(&operands.iter().map(|operand| !*operand).chain([gate]).collect::<Operands>());
+        operands
+            .iter()
+            .for_each(|operand| self.clause(&[!gate, *operand]));
+        self.clause(
+            &operands
+                .iter()
+                .map(|operand| !*operand)
+                .chain([gate])
+                .collect::<Operands>(),
+        );
         self.gates.insert(operands, gate);
         gate
     }
@@ -156,7 +184,10 @@ impl Formula {
         if then == otherwise {
             return then;
         }
-        let branches = [self.and([condition, then]), self.and([!condition, otherwise])];
+        let branches = [
+            self.and([condition, then]),
+            self.and([!condition, otherwise]),
+        ];
         self.or(branches)
     }
 
@@ -165,7 +196,9 @@ impl Formula {
             return self.choose(a, !b, b);
         }
         let gate = self.fresh();
-        [[!a, !b, !gate], [a, b, !gate], [a, !b, gate], [!a, b, gate]].iter().for_each(|clause| self.clause(clause));
+        [[!a, !b, !gate], [a, b, !gate], [a, !b, gate], [!a, b, gate]]
+            .iter()
+            .for_each(|clause| self.clause(clause));
         gate
     }
 
@@ -204,7 +237,10 @@ impl Formula {
         let full = self.fresh();
         self.clause(&[!full, on]);
         let module = self.and([on, !full]);
-        self.declare(option, [(Value::N, !on), (Value::M, module), (Value::Y, full)].into())
+        self.declare(
+            option,
+            [(Value::N, !on), (Value::M, module), (Value::Y, full)].into(),
+        )
     }
 
     pub fn declare_values(&mut self, option: OptionId, values: &[Value]) -> Cases {
@@ -225,7 +261,9 @@ impl Formula {
         }
         let (mut literals, unchanged) = self.at_most_one(offered.len() + unoffered);
         let unoffered = literals.split_off(offered.len());
-        unoffered.iter().for_each(|setting| self.clause(&[!Lit::TAME, !*setting]));
+        unoffered
+            .iter()
+            .for_each(|setting| self.clause(&[!Lit::TAME, !*setting]));
         self.knob_places.insert(option, self.knobs.len());
         self.knobs.push(Rc::new(Knob {
             option,
@@ -237,7 +275,9 @@ impl Formula {
     }
 
     pub(super) fn knob_of(&self, option: OptionId) -> Option<&Knob> {
-        self.knob_places.get(&option).map(|place| &*self.knobs[*place])
+        self.knob_places
+            .get(&option)
+            .map(|place| &*self.knobs[*place])
     }
 
     /// Makes two literals equal, for as long as the rule is in force.
@@ -266,7 +306,9 @@ impl Formula {
     }
 
     fn guard(&mut self, rule: Rule) -> Lit {
-        let Some(guards) = &mut self.guards else { return Lit::TRUE };
+        let Some(guards) = &mut self.guards else {
+            return Lit::TRUE;
+        };
         *guards.by_rule.entry(rule).or_insert_with(|| {
             self.variable_count += 1;
             guards.in_order.push((rule, Lit(self.variable_count)));

@@ -104,7 +104,11 @@ impl Aim {
     }
 
     pub fn goals(&self) -> &[Goal] {
-        if let Aim::Values(goals) = self { goals } else { &[] }
+        if let Aim::Values(goals) = self {
+            goals
+        } else {
+            &[]
+        }
     }
 
     pub fn holds(&self, engine: &dyn Solvable) -> bool {

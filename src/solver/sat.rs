@@ -58,12 +58,18 @@ impl Limit {
     }
 
     pub fn cancellable(time: Duration, cancelled: Arc<AtomicBool>) -> Limit {
-        Limit { deadline: Instant::now() + time, cancelled }
+        Limit {
+            deadline: Instant::now() + time,
+            cancelled,
+        }
     }
 
     /// This limit, or `time` from now if that is sooner.
     pub fn within(&self, time: Duration) -> Limit {
-        Limit { deadline: self.deadline.min(Instant::now() + time), cancelled: self.cancelled.clone() }
+        Limit {
+            deadline: self.deadline.min(Instant::now() + time),
+            cancelled: self.cancelled.clone(),
+        }
     }
 
     pub fn is_reached(&self) -> bool {
@@ -88,7 +94,11 @@ impl Sat {
     }
 
     /// `None` when the limit was reached first.
-    pub fn solve(&mut self, assumptions: impl IntoIterator<Item = Lit>, limit: &Limit) -> Option<bool> {
+    pub fn solve(
+        &mut self,
+        assumptions: impl IntoIterator<Item = Lit>,
+        limit: &Limit,
+    ) -> Option<bool> {
         if limit.is_reached() {
             return None;
         }

@@ -31,7 +31,13 @@ const LONGEST_QUOTE: usize = 240;
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { severity, message: message.into(), place: None, quoted: None, notes: Vec::new() }))
+        Self(Box::new(Details {
+            severity,
+            message: message.into(),
+            place: None,
+            quoted: None,
+            notes: Vec::new(),
+        }))
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -79,7 +85,10 @@ impl Diagnostic {
     }
 
     pub fn place(&self) -> Option<(&str, u32)> {
-        self.0.place.as_ref().map(|(file, line)| (file.as_str(), *line))
+        self.0
+            .place
+            .as_ref()
+            .map(|(file, line)| (file.as_str(), *line))
     }
 
     pub fn notes(&self) -> &[String] {
@@ -96,7 +105,13 @@ fn shortened(text: &str) -> String {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Details { severity, message, place, quoted, notes } = &*self.0;
+        let Details {
+            severity,
+            message,
+            place,
+            quoted,
+            notes,
+        } = &*self.0;
         if let Some((file, line)) = place {
             write!(out, "{}:{line}: ", printable(file))?;
         }
@@ -109,7 +124,9 @@ impl fmt::Display for Diagnostic {
         if let Some(quoted) = quoted {
             write!(out, "\n    | {}", printable(quoted))?;
         }
-        notes.iter().try_for_each(|note| write!(out, "\n  {}", printable(note)))
+        notes
+            .iter()
+            .try_for_each(|note| write!(out, "\n  {}", printable(note)))
     }
 }
 

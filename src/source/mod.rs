@@ -11,8 +11,8 @@ use std::sync::Arc;
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
 pub use text::{
-    decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_unpacked, read_with_nuls, readable,
-    single_spaced,
+    decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_unpacked,
+    read_with_nuls, readable, single_spaced,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 
@@ -73,7 +73,9 @@ impl Sources {
 
     /// The lines that included `file`, innermost first.
     pub fn inclusions(&self, file: FileId) -> impl Iterator<Item = Place> + '_ {
-        std::iter::successors(self.file(file).included_at, |place| self.file(place.file).included_at)
+        std::iter::successors(self.file(file).included_at, |place| {
+            self.file(place.file).included_at
+        })
     }
 
     pub fn error(&self, place: Place, message: impl Into<String>) -> Diagnostic {
@@ -97,7 +99,11 @@ impl Sources {
 }
 
 /// The XDG folder that the variable names, or else its usual place in the home folder. A relative path does not count.
-pub fn base_folder(variable: &str, in_home: &str, look_up: impl Fn(&str) -> Option<PathBuf>) -> Option<PathBuf> {
+pub fn base_folder(
+    variable: &str,
+    in_home: &str,
+    look_up: impl Fn(&str) -> Option<PathBuf>,
+) -> Option<PathBuf> {
     let absolute = |name| look_up(name).filter(|path| path.is_absolute());
     absolute(variable).or_else(|| Some(absolute("HOME")?.join(in_home)))
 }

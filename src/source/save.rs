@@ -40,8 +40,9 @@ pub fn write_in_place(path: &Path, text: &str) -> Result<()> {
 pub fn replace_for_build(path: &Path, text: &str) -> Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(format!(".{}.tmp", std::process::id()));
-    let replaced = write_in_place(draft.as_ref(), text)
-        .and_then(|()| fs::rename(&draft, path).map_err(|cause| Diagnostic::io("write", path, &cause)));
+    let replaced = write_in_place(draft.as_ref(), text).and_then(|()| {
+        fs::rename(&draft, path).map_err(|cause| Diagnostic::io("write", path, &cause))
+    });
     replaced.inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
@@ -55,7 +56,10 @@ pub fn update_for_build(path: &Path, text: &str) -> Result<Saved> {
 
 fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
     let metadata = fs::metadata(path).ok();
-    if metadata.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+    if metadata
+        .as_ref()
+        .is_some_and(|metadata| !metadata.is_file())
+    {
         // A device or a pipe, such as /dev/stdout: renaming over it would destroy it.
         return fs::write(path, bytes).map(|()| Saved::Written);
     }
@@ -86,12 +90,23 @@ fn gzipped(bytes: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 /// A synced temporary file beside `neighbour`, which disappears unless it is persisted.
-fn draft(neighbour: &Path, bytes: &[u8], like: Option<&Metadata>) -> io::Result<tempfile::TempPath> {
+fn draft(
+    neighbour: &Path,
+    bytes: &[u8],
+    like: Option<&Metadata>,
+) -> io::Result<tempfile::TempPath> {
     let mode = like.map_or(0o666, |metadata| metadata.mode() & 0o777);
-    let mut draft = tempfile::Builder::new().prefix(".yconfig-").make_in(folder_of(neighbour), |path| {
-        use std::os::unix::fs::OpenOptionsExt;
-        File::options().write(true).create_new(true).mode(mode).open(path)
-    })?;
+    let mut draft =
+        tempfile::Builder::new()
+            .prefix(".yconfig-")
+            .make_in(folder_of(neighbour), |path| {
+                use std::os::unix::fs::OpenOptionsExt;
+                File::options()
+                    .write(true)
+                    .create_new(true)
+                    .mode(mode)
+                    .open(path)
+            })?;
     let file = draft.as_file_mut();
     file.write_all(bytes)?;
     if let Some(metadata) = like {
@@ -117,5 +132,7 @@ fn behind_symlinks(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }

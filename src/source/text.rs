@@ -28,10 +28,18 @@ pub fn read(path: &Path) -> io::Result<String> {
 pub fn read_with_nuls(path: &Path) -> io::Result<String> {
     let bytes = read_unpacked(path)?;
     let mut text = match bytes[..] {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => from_utf16(&bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => from_utf16(&bytes, u16::from_be_bytes)?,
-        [0xFD, b'7', b'z', b'X', b'Z', ..] => return Err(invalid("it is packed with xz; unpack it first")),
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => return Err(invalid("it is packed with zstd; unpack it first")),
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => {
+            from_utf16(&bytes, u16::from_le_bytes)?
+        }
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => {
+            from_utf16(&bytes, u16::from_be_bytes)?
+        }
+        [0xFD, b'7', b'z', b'X', b'Z', ..] => {
+            return Err(invalid("it is packed with xz; unpack it first"));
+        }
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => {
+            return Err(invalid("it is packed with zstd; unpack it first"));
+        }
         _ => decode(bytes),
     };
     if text.starts_with('\u{FEFF}') {
@@ -65,19 +73,31 @@ pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 fn read_limited(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let too_large = || invalid(&format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20));
+    let too_large = || {
+        invalid(&format!(
+            "it is larger than the limit of {} MiB",
+            LARGEST_FILE >> 20
+        ))
+    };
     if expected > LARGEST_FILE {
         return Err(too_large());
     }
     let mut bytes = Vec::with_capacity(expected as usize + 1);
     reader.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > LARGEST_FILE {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
     let (pairs, rest) = bytes.as_chunks();
-    let text: Option<String> = char::decode_utf16(pairs.iter().copied().map(unit)).map(|c| c.ok()).collect();
-    text.filter(|_| rest.is_empty()).ok_or_else(|| invalid("it begins as UTF-16, but is not valid UTF-16"))
+    let text: Option<String> = char::decode_utf16(pairs.iter().copied().map(unit))
+        .map(|c| c.ok())
+        .collect();
+    text.filter(|_| rest.is_empty())
+        .ok_or_else(|| invalid("it begins as UTF-16, but is not valid UTF-16"))
 }
 
 fn invalid(cause: &str) -> io::Error {
@@ -96,7 +116,12 @@ pub fn decode(bytes: Vec<u8>) -> String {
     for chunk in bytes.utf8_chunks() {
         for c in chunk.valid().chars() {
             match raw_byte(c) {
-                Some(_) => text.extend(c.encode_utf8(&mut [0; 4]).as_bytes().iter().filter_map(stand_in)),
+                Some(_) => text.extend(
+                    c.encode_utf8(&mut [0; 4])
+                        .as_bytes()
+                        .iter()
+                        .filter_map(stand_in),
+                ),
                 None => text.push(c),
             }
         }
@@ -124,7 +149,9 @@ pub fn readable(text: &str) -> Cow<'_, str> {
     if !may_hold_raw_bytes(text) {
         return Cow::Borrowed(text);
     }
-    text.chars().map(|c| raw_byte(c).map_or(c, char::from)).collect()
+    text.chars()
+        .map(|c| raw_byte(c).map_or(c, char::from))
+        .collect()
 }
 
 /// One line that is safe to send to a terminal: control characters are spelled out.
@@ -160,8 +187,9 @@ pub fn single_spaced(text: &str) -> String {
 /// Replaces each `${NAME}`. A name without a value leaves nothing.
 pub fn fill_in(mut template: &str, value: impl Fn(&str) -> Option<String>) -> String {
     let mut text = String::new();
-    while let Some((before, (name, after))) =
-        template.split_once("${").and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    while let Some((before, (name, after))) = template
+        .split_once("${")
+        .and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
     {
         text.extend([before, &value(name).unwrap_or_default()]);
         template = after;
@@ -174,7 +202,10 @@ fn may_hold_raw_bytes(text: &str) -> bool {
 }
 
 fn raw_byte(c: char) -> Option<u8> {
-    (c as u32).checked_sub(RAW_BYTE_BASE).map(|byte| byte as u8).filter(|byte| *byte >= 0x80)
+    (c as u32)
+        .checked_sub(RAW_BYTE_BASE)
+        .map(|byte| byte as u8)
+        .filter(|byte| *byte >= 0x80)
 }
 
 #[cfg(test)]
@@ -184,15 +215,27 @@ mod tests {
     #[test]
     fn any_bytes_come_back() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let pieces: [&[u8]; 6] = [b"a", b"\xE9", "é".as_bytes(), "\u{10FFE9}".as_bytes(), b"\xF4", b"\x8F\xBF"];
+        let pieces: [&[u8]; 6] = [
+            b"a",
+            b"\xE9",
+            "é".as_bytes(),
+            "\u{10FFE9}".as_bytes(),
+            b"\xF4",
+            b"\x8F\xBF",
+        ];
         for _ in 0..500 {
-            let bytes: Vec<u8> = (0..6).flat_map(|_| pieces[rng.usize(..pieces.len())].to_vec()).collect();
+            let bytes: Vec<u8> = (0..6)
+                .flat_map(|_| pieces[rng.usize(..pieces.len())].to_vec())
+                .collect();
             assert_eq!(encode(&decode(bytes.clone())), bytes);
         }
     }
 
     #[test]
     fn control_characters_are_spelled_out() {
-        assert_eq!(printable(&decode(b"\x1b[2J caf\xE9 \x9b".to_vec())), "^[[2J café <9B>");
+        assert_eq!(
+            printable(&decode(b"\x1b[2J caf\xE9 \x9b".to_vec())),
+            "^[[2J café <9B>"
+        );
     }
 }

@@ -47,14 +47,19 @@ impl Lexicon {
         let (mut tokens, mut start, mut line, mut brackets) = (Vec::<Token>::new(), 0, 1, 0usize);
         while start < text.len() {
             let (rest, place) = (&text[start..], Place { file, line });
-            let last = tokens.last().map(|token| (token.class, sources.slice(file, token.span)));
+            let last = tokens
+                .last()
+                .map(|token| (token.class, sources.slice(file, token.span)));
             let (class, length) = match rest.as_bytes()[0] {
                 b'\n' => {
-                    let counts =
-                        self.has_line_ends && brackets == 0 && last.is_some_and(|last| last.0 != Class::LineEnd);
+                    let counts = self.has_line_ends
+                        && brackets == 0
+                        && last.is_some_and(|last| last.0 != Class::LineEnd);
                     Ok((counts.then_some(Class::LineEnd), 1))
                 }
-                b'(' if last.is_some_and(|(_, word)| Some(word) == self.path_word) => quoted(rest, ')', false),
+                b'(' if last.is_some_and(|(_, word)| Some(word) == self.path_word) => {
+                    quoted(rest, ')', false)
+                }
                 _ => self.next(rest),
             }
             .map_err(|fault| sources.error(place, fault))?;
@@ -63,13 +68,29 @@ impl Lexicon {
                 ")" | "]" | "}" => brackets = brackets.saturating_sub(1),
                 piece => line += piece.bytes().filter(|byte| *byte == b'\n').count() as u32,
             }
-            let span = Span { start: start as u32, end: (start + length) as u32 };
+            let span = Span {
+                start: start as u32,
+                end: (start + length) as u32,
+            };
             tokens.extend(class.map(|class| Token { class, place, span }));
             start += length;
         }
-        let place = tokens.last().map_or(Place { file, line: 1 }, |token| token.place);
-        let last = |class| Token { class, place, span: Span { start: start as u32, end: start as u32 } };
-        if self.has_line_ends && tokens.last().is_some_and(|token| token.class != Class::LineEnd) {
+        let place = tokens
+            .last()
+            .map_or(Place { file, line: 1 }, |token| token.place);
+        let last = |class| Token {
+            class,
+            place,
+            span: Span {
+                start: start as u32,
+                end: start as u32,
+            },
+        };
+        if self.has_line_ends
+            && tokens
+                .last()
+                .is_some_and(|token| token.class != Class::LineEnd)
+        {
             tokens.push(last(Class::LineEnd));
         }
         tokens.push(last(Class::End));
@@ -78,7 +99,9 @@ impl Lexicon {
 
     /// The class and the length of what the text starts with. Blanks and comments have no class.
     fn next(&self, text: &str) -> Lexed {
-        let run = |text: &str, goes_on: &dyn Fn(char) -> bool| text.find(|c| !goes_on(c)).unwrap_or(text.len());
+        let run = |text: &str, goes_on: &dyn Fn(char) -> bool| {
+            text.find(|c| !goes_on(c)).unwrap_or(text.len())
+        };
         let is_in_word = |c: char| c.is_alphanumeric() || c == '_' || self.word_marks.contains(c);
         let first = text.chars().next().unwrap_or_default();
         if first.is_whitespace() {
@@ -87,21 +110,37 @@ impl Lexicon {
             Ok((Some(Class::Word), run(text, &is_in_word)))
         } else if first.is_ascii_digit() {
             let units = run(text, &|c| c.is_ascii_digit());
-            let decimals = text[units..].strip_prefix('.').map_or(0, |rest| run(rest, &|c| c.is_ascii_digit()));
+            let decimals = text[units..]
+                .strip_prefix('.')
+                .map_or(0, |rest| run(rest, &|c| c.is_ascii_digit()));
             let length = units + decimals + usize::from(decimals > 0);
             if text[length..].starts_with(|c: char| c.is_alphabetic() || c == '_') {
-                return Err(format!("a name cannot begin with a digit: {}", &text[..run(text, &is_in_word)]));
+                return Err(format!(
+                    "a name cannot begin with a digit: {}",
+                    &text[..run(text, &is_in_word)]
+                ));
             }
             Ok((Some(Class::Number), length))
         } else if text.starts_with("//") {
             Ok((None, run(text, &|c| c != '\n' && c != '\r')))
         } else if let Some(comment) = text.strip_prefix("/*") {
-            Ok((None, comment.find("*/").ok_or("this comment is never closed")? + "/**/".len()))
+            Ok((
+                None,
+                comment.find("*/").ok_or("this comment is never closed")? + "/**/".len(),
+            ))
         } else if let Some((_, closer)) = self.quotes.iter().find(|(opener, _)| *opener == first) {
             quoted(text, *closer, self.has_escapes)
         } else {
-            let symbol = self.symbols.iter().find(|symbol| text.starts_with(**symbol));
-            Ok((Some(Class::Symbol), symbol.ok_or_else(|| format!("`{first}` has no meaning here"))?.len()))
+            let symbol = self
+                .symbols
+                .iter()
+                .find(|symbol| text.starts_with(**symbol));
+            Ok((
+                Some(Class::Symbol),
+                symbol
+                    .ok_or_else(|| format!("`{first}` has no meaning here"))?
+                    .len(),
+            ))
         }
     }
 }
@@ -109,7 +148,10 @@ impl Lexicon {
 type Lexed = std::result::Result<(Option<Class>, usize), String>;
 
 fn quoted(text: &str, closer: char, has_escapes: bool) -> Lexed {
-    let mut inside = text.char_indices().skip(1).take_while(|(_, c)| *c != '\n' && *c != '\r');
+    let mut inside = text
+        .char_indices()
+        .skip(1)
+        .take_while(|(_, c)| *c != '\n' && *c != '\r');
     while let Some((offset, c)) = inside.next() {
         match c {
             '\\' if has_escapes => _ = inside.next(),
@@ -137,7 +179,11 @@ impl Token {
 
 impl<'a> Cursor<'a> {
     pub fn new(sources: &'a Sources, tokens: Vec<Token>) -> Cursor<'a> {
-        Cursor { sources, tokens, next: 0 }
+        Cursor {
+            sources,
+            tokens,
+            next: 0,
+        }
     }
 
     pub fn ahead(&self, distance: usize) -> Token {
@@ -173,16 +219,28 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     /// The next token, if it is of the class. `what` names it in the error.
     pub fn take(&mut self, class: Class, what: &str) -> Result<Token> {
-        if self.is_at(class) { Ok(self.advance()) } else { Err(self.expected(what)) }
+        if self.is_at(class) {
+            Ok(self.advance())
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     /// Items with commas between them, up to and with the closing bracket. A last comma is overlooked.
-    pub fn list<T>(&mut self, closer: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub fn list<T>(
+        &mut self,
+        closer: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(closer) {
             items.push(item(self)?);
@@ -196,8 +254,15 @@ impl<'a> Cursor<'a> {
     /// From the start of a token to the end of the last one read, as far as they share a file.
     pub fn span_from(&self, first: Token) -> Span {
         let last = self.tokens[self.next.saturating_sub(1)];
-        let end = if last.place.file == first.place.file { last.span.end } else { 0 };
-        Span { start: first.span.start, end: end.max(first.span.end) }
+        let end = if last.place.file == first.place.file {
+            last.span.end
+        } else {
+            0
+        };
+        Span {
+            start: first.span.start,
+            end: end.max(first.span.end),
+        }
     }
 
     pub fn error_at(&self, place: Place, message: impl Into<String>) -> Diagnostic {

@@ -124,11 +124,19 @@ impl App {
 
     /// Drops every id of a model that has been replaced. Returns whether one has.
     pub fn take_new_model(&mut self) -> bool {
-        let is_new =
-            std::mem::replace(&mut self.model_generation, self.workspace.model_generation()) != self.model_generation;
+        let is_new = std::mem::replace(
+            &mut self.model_generation,
+            self.workspace.model_generation(),
+        ) != self.model_generation;
         if is_new {
             self.advisor = Advisor::start(self.waker.clone());
-            (self.outline, self.views, self.trail, self.index, self.last_changes) = Default::default();
+            (
+                self.outline,
+                self.views,
+                self.trail,
+                self.index,
+                self.last_changes,
+            ) = Default::default();
             self.dialogs.retain(Dialog::survives_a_new_model);
         }
         is_new
@@ -149,9 +157,19 @@ impl App {
             self.summary = Summary {
                 generation: Some(self.workspace.generation()),
                 is_unsaved: self.workspace.is_unsaved(),
-                changed: difference.causes.iter().chain(&difference.consequences).map(|change| change.option).collect(),
+                changed: difference
+                    .causes
+                    .iter()
+                    .chain(&difference.consequences)
+                    .map(|change| change.option)
+                    .collect(),
                 conflicts: self.engine().conflicts(),
-                warnings: self.workspace.warnings().into_iter().chain(self.own_warnings.iter().cloned()).collect(),
+                warnings: self
+                    .workspace
+                    .warnings()
+                    .into_iter()
+                    .chain(self.own_warnings.iter().cloned())
+                    .collect(),
             };
             self.rebuild();
         }
@@ -164,7 +182,9 @@ impl App {
         let cursor = outline.row().map(|row| row.node);
         let option_of = |node: NodeId| engine.tree()[node].named_option();
         outline.rebuild(engine, |node| match filter {
-            _ if !engine.is_listed(node) && (cursor != Some(node) || option_of(node).is_none()) => false,
+            _ if !engine.is_listed(node) && (cursor != Some(node) || option_of(node).is_none()) => {
+                false
+            }
             Filter::All => true,
             Filter::Possible => engine.is_visible(node) || !self.is_known_impossible(node),
             Filter::Changeable => {
@@ -173,14 +193,17 @@ impl App {
             }
             // What was answered stays in view, so that the list holds still.
             Filter::New => {
-                option_of(node).is_some_and(|option| self.workspace.was_new(option)) && engine.is_visible(node)
+                option_of(node).is_some_and(|option| self.workspace.was_new(option))
+                    && engine.is_visible(node)
             }
         });
         self.outline = outline;
     }
 
     fn is_known_impossible(&self, node: NodeId) -> bool {
-        let is_dead = self.engine().tree()[node].option.is_some_and(|option| self.advisor.is_dead(option));
+        let is_dead = self.engine().tree()[node]
+            .option
+            .is_some_and(|option| self.advisor.is_dead(option));
         is_dead || self.verdict(node) == Some(&Verdict::Impossible)
     }
 
@@ -189,8 +212,13 @@ impl App {
         if matches!(event, Event::Key(_) | Event::Click(..)) {
             self.message = None;
         }
-        let action = if let Event::Key(key) = event { self.settings.keymap.action(key) } else { None };
-        let is_typing = matches!(self.views.last(), Some(View::Search(search)) if !search.is_in_list);
+        let action = if let Event::Key(key) = event {
+            self.settings.keymap.action(key)
+        } else {
+            None
+        };
+        let is_typing =
+            matches!(self.views.last(), Some(View::Search(search)) if !search.is_in_list);
         match (&event, action) {
             (Event::Key(Key::Ctrl(_)), Some(Action::Redraw)) => return Some(Request::Redraw),
             (Event::Key(Key::Ctrl(_)), Some(Action::Suspend)) => return Some(Request::Suspend),
@@ -199,11 +227,14 @@ impl App {
             (Event::Key(Key::Tab), _) => self.switch_search_focus(),
             _ if is_typing && self.type_query(&event) => {}
             (_, Some(action)) => return self.act(action),
-            (Event::Wheel { down }, _) => self.move_by(if *down { WHEEL_ROWS } else { -WHEEL_ROWS }),
-            (Event::Click(column, row), _) => self.click(Position::new(*column, *row)),
-            (Event::Paste(_), _) => {
-                self.tell(format!("Pasted text was ignored. {} searches.", self.key(Action::Search)))
+            (Event::Wheel { down }, _) => {
+                self.move_by(if *down { WHEEL_ROWS } else { -WHEEL_ROWS })
             }
+            (Event::Click(column, row), _) => self.click(Position::new(*column, *row)),
+            (Event::Paste(_), _) => self.tell(format!(
+                "Pasted text was ignored. {} searches.",
+                self.key(Action::Search)
+            )),
             _ => {}
         }
         None
@@ -220,7 +251,9 @@ impl App {
             Action::Last => self.move_by(isize::MAX),
             Action::Open => self.open(),
             Action::Unfold if !self.views.is_empty() => self.follow_link_to_node(),
-            Action::Fold | Action::Close | Action::Back if !self.views.is_empty() => _ = self.views.pop(),
+            Action::Fold | Action::Close | Action::Back if !self.views.is_empty() => {
+                _ = self.views.pop()
+            }
             Action::Unfold => self.unfold(),
             Action::Fold | Action::Close => self.fold(action == Action::Close),
             Action::Back => self.go_back(),
@@ -264,19 +297,27 @@ impl App {
     }
 
     pub fn show(&mut self, topic: Topic) {
-        self.views.retain(|view| !matches!(view, View::Page(shown, _) if *shown == topic));
+        self.views
+            .retain(|view| !matches!(view, View::Page(shown, _) if *shown == topic));
         self.views.push(View::Page(topic, Scroll::default()));
     }
 
     fn next_filter(&mut self, only_new: bool) {
         let (filter, words) = match (only_new, self.outline.filter) {
-            (true, Filter::New) | (false, Filter::Changeable | Filter::New) => (Filter::All, "Showing all options."),
-            (true, _) => (Filter::New, "Showing only the options that the file does not have yet."),
+            (true, Filter::New) | (false, Filter::Changeable | Filter::New) => {
+                (Filter::All, "Showing all options.")
+            }
+            (true, _) => (
+                Filter::New,
+                "Showing only the options that the file does not have yet.",
+            ),
             (false, Filter::All) => (
                 Filter::Possible,
                 "Hiding what is known to be impossible. What is found later goes at the next change or fold.",
             ),
-            (false, Filter::Possible) => (Filter::Changeable, "Showing only what can be changed now."),
+            (false, Filter::Possible) => {
+                (Filter::Changeable, "Showing only what can be changed now.")
+            }
         };
         self.views.clear();
         self.outline.set_filter(filter);

@@ -65,8 +65,12 @@ impl LineEditor {
     pub fn handle(&mut self, event: &Event) -> bool {
         let request = match event {
             Event::Paste(text) => {
-                let line = text.trim_matches(['\r', '\n']).chars().map(|c| if c.is_control() { ' ' } else { c });
-                line.take(4096).for_each(|c| _ = self.0.handle(InputRequest::InsertChar(c)));
+                let line = text
+                    .trim_matches(['\r', '\n'])
+                    .chars()
+                    .map(|c| if c.is_control() { ' ' } else { c });
+                line.take(4096)
+                    .for_each(|c| _ = self.0.handle(InputRequest::InsertChar(c)));
                 return true;
             }
             Event::Key(Key::Char(c)) => InputRequest::InsertChar(*c),
@@ -89,18 +93,30 @@ impl LineEditor {
 impl Dialog {
     /// Whether it holds no ids, which mean nothing in another model.
     pub fn survives_a_new_model(&self) -> bool {
-        !matches!(self, Dialog::Text(Purpose::Value(_), ..) | Dialog::BreakPins(..))
+        !matches!(
+            self,
+            Dialog::Text(Purpose::Value(_), ..) | Dialog::BreakPins(..)
+        )
     }
 
     pub fn hints(&self) -> &'static [(&'static str, &'static str)] {
         match self {
             Dialog::Text(..) => &[("enter", "accept"), ("esc", "cancel"), ("ctrl-u", "clear")],
             Dialog::BreakPins(..) => &[("y", "go ahead"), ("n", "leave it")],
-            Dialog::SaveFormat => &[("f", "full"), ("m", "minimal"), ("g", "fragment"), ("esc", "cancel")],
+            Dialog::SaveFormat => &[
+                ("f", "full"),
+                ("m", "minimal"),
+                ("g", "fragment"),
+                ("esc", "cancel"),
+            ],
             Dialog::Save { .. } => &[("y", "save"), ("n", "do not"), ("a", "save elsewhere")],
             Dialog::Quit => &[("y", "save"), ("n", "discard"), ("esc", "stay")],
             Dialog::Discard(_) => &[("y", "discard and open"), ("n", "stay")],
-            Dialog::Recover(_) => &[("y", "restore them"), ("n", "discard them"), ("esc", "decide next time")],
+            Dialog::Recover(_) => &[
+                ("y", "restore them"),
+                ("n", "discard them"),
+                ("esc", "decide next time"),
+            ],
             Dialog::Notice(_) => &[("enter", "go on"), ("q", "quit")],
         }
     }
@@ -108,13 +124,22 @@ impl Dialog {
 
 impl App {
     pub fn dialog_text(&self, dialog: &Dialog, width: usize) -> Page<'_> {
-        let (engine, theme, file) = (self.engine(), &self.settings.theme, &self.workspace.project.config_name);
+        let (engine, theme, file) = (
+            self.engine(),
+            &self.settings.theme,
+            &self.workspace.project.config_name,
+        );
         let (question, details): (String, Vec<String>) = match dialog {
             Dialog::Text(purpose, _, fault) => {
                 let question = match purpose {
                     Purpose::Value(option) => {
-                        let listed: Vec<String> = engine.listed_values(*option).iter().map(Value::to_string).collect();
-                        let listed = (!listed.is_empty()).then(|| format!("; tab goes through {}", listed.join(", ")));
+                        let listed: Vec<String> = engine
+                            .listed_values(*option)
+                            .iter()
+                            .map(Value::to_string)
+                            .collect();
+                        let listed = (!listed.is_empty())
+                            .then(|| format!("; tab goes through {}", listed.join(", ")));
                         let range = engine
                             .range(*option)
                             .map(|(low, high)| format!(", {low} to {high}"))
@@ -137,18 +162,29 @@ impl App {
             }
             Dialog::BreakPins(proposal, broken) => (
                 format!("{} would undo what you set. Go ahead?", proposal.words),
-                broken.iter().map(|change| change_words(engine, change)).collect(),
+                broken
+                    .iter()
+                    .map(|change| change_words(engine, change))
+                    .collect(),
             ),
-            Dialog::SaveFormat => {
-                ("Save everything, only what differs from the defaults, or only your changes?".into(), Vec::new())
-            }
+            Dialog::SaveFormat => (
+                "Save everything, only what differs from the defaults, or only your changes?"
+                    .into(),
+                Vec::new(),
+            ),
             Dialog::Save { warnings, .. } => ("Save all the same?".into(), warnings.clone()),
             Dialog::Quit => (format!("Save {file} before quitting?"), Vec::new()),
-            Dialog::Discard(_) => (format!("Your changes to {file} are not saved. Discard them?"), Vec::new()),
+            Dialog::Discard(_) => (
+                format!("Your changes to {file} are not saved. Discard them?"),
+                Vec::new(),
+            ),
             Dialog::Recover(unsaved) => {
                 let names = unsaved.names();
                 (
-                    format!("An earlier run ended with {} to {file}. Restore?", counted(names.len(), "unsaved edit")),
+                    format!(
+                        "An earlier run ended with {} to {file}. Restore?",
+                        counted(names.len(), "unsaved edit")
+                    ),
                     vec![names.join(" ")],
                 )
             }
@@ -156,10 +192,21 @@ impl App {
         };
         let mut page = Page::new(width, theme);
         page.text(&question, 0, theme.heading);
-        let style = if matches!(dialog, Dialog::Recover(_)) { Style::new() } else { theme.bad };
-        details.iter().take(MOST_LISTED).for_each(|detail| page.text(detail, 2, style));
+        let style = if matches!(dialog, Dialog::Recover(_)) {
+            Style::new()
+        } else {
+            theme.bad
+        };
+        details
+            .iter()
+            .take(MOST_LISTED)
+            .for_each(|detail| page.text(detail, 2, style));
         if details.len() > MOST_LISTED {
-            page.text(&format!("and {} more", details.len() - MOST_LISTED), 2, style);
+            page.text(
+                &format!("and {} more", details.len() - MOST_LISTED),
+                2,
+                style,
+            );
         }
         page
     }
@@ -171,28 +218,53 @@ impl App {
             return None;
         }
         let Event::Key(key) = event else { return None };
-        let letter = if let Key::Char(c) = key { c.to_ascii_lowercase() } else { '\0' };
+        let letter = if let Key::Char(c) = key {
+            c.to_ascii_lowercase()
+        } else {
+            '\0'
+        };
         match (self.dialogs.pop()?, *key, letter) {
-            (Dialog::Text(purpose, editor, _), Key::Enter, _) => return self.accept(purpose, editor),
-            (Dialog::Text(Purpose::Value(option), editor, _), Key::Tab | Key::Down | Key::Up, _) => {
+            (Dialog::Text(purpose, editor, _), Key::Enter, _) => {
+                return self.accept(purpose, editor);
+            }
+            (
+                Dialog::Text(Purpose::Value(option), editor, _),
+                Key::Tab | Key::Down | Key::Up,
+                _,
+            ) => {
                 let mut listed = self.engine().listed_values(option);
                 if *key == Key::Up {
                     listed.reverse();
                 }
-                let next = listed.iter().skip_while(|value| value.as_str() != editor.text()).nth(1).or(listed.first());
+                let next = listed
+                    .iter()
+                    .skip_while(|value| value.as_str() != editor.text())
+                    .nth(1)
+                    .or(listed.first());
                 let editor = next.map_or(editor, |value| LineEditor::with(value.as_str()));
-                self.dialogs.push(Dialog::Text(Purpose::Value(option), editor, None));
+                self.dialogs
+                    .push(Dialog::Text(Purpose::Value(option), editor, None));
             }
             (Dialog::BreakPins(proposal, _), _, 'y') => self.carry_out(proposal),
-            (Dialog::SaveFormat, _, 'f') => self.ask_for_file_to_save(SaveFormat::Full, false, None),
-            (Dialog::SaveFormat, _, 'm') => self.ask_for_file_to_save(SaveFormat::Minimal, false, None),
-            (Dialog::SaveFormat, _, 'g') => self.ask_for_file_to_save(SaveFormat::Fragment, false, None),
+            (Dialog::SaveFormat, _, 'f') => {
+                self.ask_for_file_to_save(SaveFormat::Full, false, None)
+            }
+            (Dialog::SaveFormat, _, 'm') => {
+                self.ask_for_file_to_save(SaveFormat::Minimal, false, None)
+            }
+            (Dialog::SaveFormat, _, 'g') => {
+                self.ask_for_file_to_save(SaveFormat::Fragment, false, None)
+            }
             (Dialog::Save { target, .. }, _, 'y') => return self.write(target),
-            (Dialog::Save { target, .. }, _, 'a') => self.ask_for_file_to_save(target.format, target.then_quit, None),
+            (Dialog::Save { target, .. }, _, 'a') => {
+                self.ask_for_file_to_save(target.format, target.then_quit, None)
+            }
             (Dialog::Quit, _, 'y') => return self.save(true),
             (Dialog::Quit, _, 'n') | (Dialog::Notice(_), _, 'q') => return Some(self.leave()),
             (Dialog::Discard(path), _, 'y') => self.open_file(&path),
-            (Dialog::Recover(unsaved), _, 'y' | 'n') => self.settle_recovery((letter == 'y').then_some(&unsaved)),
+            (Dialog::Recover(unsaved), _, 'y' | 'n') => {
+                self.settle_recovery((letter == 'y').then_some(&unsaved))
+            }
             (Dialog::Notice(_), Key::Enter, _) | (_, Key::Esc | Key::Ctrl('c'), _) => {}
             (Dialog::BreakPins(..) | Dialog::Save { .. } | Dialog::Discard(_), _, 'n') => {}
             (dialog, ..) => self.dialogs.push(dialog),
@@ -213,20 +285,35 @@ impl App {
                 };
                 match engine.parse_value(option, &text) {
                     Ok(value) => self.ask_for(Goal::new(option, value)),
-                    Err(fault) => self.dialogs.push(Dialog::Text(purpose, editor, Some(fault))),
+                    Err(fault) => self
+                        .dialogs
+                        .push(Dialog::Text(purpose, editor, Some(fault))),
                 }
             }
             Purpose::NewOption => {
                 if let Err(error) = self.add_option(editor.text()) {
-                    let fault = [&[error.message().to_owned()], error.notes()].concat().join("; ");
-                    self.dialogs.push(Dialog::Text(purpose, editor, Some(fault)));
+                    let fault = [&[error.message().to_owned()], error.notes()]
+                        .concat()
+                        .join("; ");
+                    self.dialogs
+                        .push(Dialog::Text(purpose, editor, Some(fault)));
                 }
             }
-            _ if editor.text().trim().is_empty() => {
-                self.dialogs.push(Dialog::Text(purpose, editor, Some("a file name is needed".into())))
+            _ if editor.text().trim().is_empty() => self.dialogs.push(Dialog::Text(
+                purpose,
+                editor,
+                Some("a file name is needed".into()),
+            )),
+            Purpose::SaveAs { format, then_quit } => {
+                return self.save_to(Target {
+                    path,
+                    format,
+                    then_quit,
+                });
             }
-            Purpose::SaveAs { format, then_quit } => return self.save_to(Target { path, format, then_quit }),
-            Purpose::Open if self.summary.changed.is_empty() && self.workspace.picks().is_empty() => {
+            Purpose::Open
+                if self.summary.changed.is_empty() && self.workspace.picks().is_empty() =>
+            {
                 self.open_file(&path)
             }
             Purpose::Open => self.dialogs.push(Dialog::Discard(path)),
@@ -236,5 +323,7 @@ impl App {
 }
 
 fn expand_home(path: &str) -> PathBuf {
-    path.strip_prefix("~/").zip(std::env::home_dir()).map_or(path.into(), |(rest, home)| home.join(rest))
+    path.strip_prefix("~/")
+        .zip(std::env::home_dir())
+        .map_or(path.into(), |(rest, home)| home.join(rest))
 }

@@ -33,7 +33,10 @@ const TREE_HINTS: [(Action, &str); 10] = [
     (Action::Quit, "quit"),
     (Action::Keys, "keys"),
 ];
-const PART_HINTS: [(Action, &str); 2] = [(Action::Parts, "packages"), (Action::Generate, "build tree")];
+const PART_HINTS: [(Action, &str); 2] = [
+    (Action::Parts, "packages"),
+    (Action::Generate, "build tree"),
+];
 const HIT_HINTS: [(Action, &str); 6] = [
     (Action::Open, "go to"),
     (Action::Toggle, "toggle"),
@@ -42,13 +45,21 @@ const HIT_HINTS: [(Action, &str); 6] = [
     (Action::Search, "type"),
     (Action::Close, "close"),
 ];
-const TYPING_HINTS: [(&str, &str); 3] = [("enter", "go to"), ("tab", "edit in the list"), ("esc", "close")];
+const TYPING_HINTS: [(&str, &str); 3] = [
+    ("enter", "go to"),
+    ("tab", "edit in the list"),
+    ("esc", "close"),
+];
 
 /// Takes rows off one end of an area, as many as it has.
 fn cut(area: &mut Rect, rows: u16, from_top: bool) -> Rect {
     let height = rows.min(area.height);
     area.height -= height;
-    let taken = Rect { y: if from_top { area.y } else { area.bottom() }, height, ..*area };
+    let taken = Rect {
+        y: if from_top { area.y } else { area.bottom() },
+        height,
+        ..*area
+    };
     area.y += if from_top { height } else { 0 };
     taken
 }
@@ -88,26 +99,53 @@ impl App {
                 .for_each(|(row, (line, _))| put(&mut buffer, area, row, line));
         }
         self.consult_solver(focus, &shown);
-        cursor = cursor.or(self.draw_heading(&mut buffer, heading).filter(|_| self.dialogs.is_empty()));
+        cursor = cursor.or(self
+            .draw_heading(&mut buffer, heading)
+            .filter(|_| self.dialogs.is_empty()));
         buffer.set_style(bar, self.settings.theme.bar);
         put(&mut buffer, bar, 0, &self.bar(inner_width(bar)));
-        put(&mut buffer, hint_area, 0, &self.hints(inner_width(hint_area)));
-        Frame { buffer, cursor, scrolling: rest.top()..rest.bottom(), is_ascii: self.settings.theme.is_ascii }
+        put(
+            &mut buffer,
+            hint_area,
+            0,
+            &self.hints(inner_width(hint_area)),
+        );
+        Frame {
+            buffer,
+            cursor,
+            scrolling: rest.top()..rest.bottom(),
+            is_ascii: self.settings.theme.is_ascii,
+        }
     }
 
     /// What the user is looking at first, then the rows on screen.
     fn consult_solver(&mut self, focus: Option<NodeId>, shown: &[NodeId]) {
         let engine = self.workspace.engine();
-        let about =
-            |node: &NodeId, in_full| is_locked(engine, *node).then(|| Question::unlocking(engine, *node, in_full));
-        let of_page = self
-            .views
-            .last()
-            .and_then(|view| if let View::Page(topic, _) = view { self.question_of(topic) } else { None });
+        let about = |node: &NodeId, in_full| {
+            is_locked(engine, *node).then(|| Question::unlocking(engine, *node, in_full))
+        };
+        let of_page = self.views.last().and_then(|view| {
+            if let View::Page(topic, _) = view {
+                self.question_of(topic)
+            } else {
+                None
+            }
+        });
         // What decisions force is known already.
-        let statuses = shown.iter().filter(|_| !engine.takes_decisions()).filter_map(|node| about(node, false));
-        let questions = of_page.into_iter().chain(statuses).chain(focus.and_then(|node| about(&node, true))).collect();
-        self.advisor.want(&self.workspace, questions, self.outline.filter == Filter::Possible);
+        let statuses = shown
+            .iter()
+            .filter(|_| !engine.takes_decisions())
+            .filter_map(|node| about(node, false));
+        let questions = of_page
+            .into_iter()
+            .chain(statuses)
+            .chain(focus.and_then(|node| about(&node, true)))
+            .collect();
+        self.advisor.want(
+            &self.workspace,
+            questions,
+            self.outline.filter == Filter::Possible,
+        );
     }
 
     fn take_pane(&self, buffer: &mut Buffer, rest: &mut Rect) -> Option<Rect> {
@@ -117,14 +155,24 @@ impl App {
             _ if size.width >= WIDE => {
                 let width = (size.width * 9 / 20).min(84);
                 rest.width -= width;
-                (rest.top()..rest.bottom())
-                    .for_each(|y| buffer.set_string(rest.right(), y, theme.glyphs().vertical, theme.faint));
-                Some(Rect { x: rest.right() + 1, width: width - 1, ..*rest })
+                (rest.top()..rest.bottom()).for_each(|y| {
+                    buffer.set_string(rest.right(), y, theme.glyphs().vertical, theme.faint)
+                });
+                Some(Rect {
+                    x: rest.right() + 1,
+                    width: width - 1,
+                    ..*rest
+                })
             }
             _ if size.height >= TALL && rest.height > 8 => {
                 let pane = cut(rest, rest.height * 2 / 5 - 1, false);
                 let rule = cut(rest, 1, false);
-                buffer.set_string(rule.x, rule.y, theme.glyphs().horizontal.repeat(rule.width.into()), theme.faint);
+                buffer.set_string(
+                    rule.x,
+                    rule.y,
+                    theme.glyphs().horizontal.repeat(rule.width.into()),
+                    theme.faint,
+                );
                 Some(pane)
             }
             _ => None,
@@ -133,26 +181,54 @@ impl App {
 
     /// Returns the nodes that are on screen.
     fn draw_list(&mut self, buffer: &mut Buffer) -> Vec<NodeId> {
-        let (area, width, height) = (self.list_area, self.page_width(), usize::from(self.list_area.height));
+        let (area, width, height) = (
+            self.list_area,
+            self.page_width(),
+            usize::from(self.list_area.height),
+        );
         let mut view = self.views.pop();
         let (lines, selected, nodes): (Vec<Line>, Option<usize>, Vec<NodeId>) = match &mut view {
             None => {
                 self.outline.scroll.follow(self.outline.rows.len(), height);
-                let (scroll, rows) =
-                    (self.outline.scroll, self.outline.rows.iter().skip(self.outline.scroll.top).take(height));
-                let selected = self.outline.row().map(|_| scroll.selected.saturating_sub(scroll.top));
+                let (scroll, rows) = (
+                    self.outline.scroll,
+                    self.outline
+                        .rows
+                        .iter()
+                        .skip(self.outline.scroll.top)
+                        .take(height),
+                );
+                let selected = self
+                    .outline
+                    .row()
+                    .map(|_| scroll.selected.saturating_sub(scroll.top));
                 (
-                    rows.clone().map(|row| self.tree_line(*row, width)).collect(),
+                    rows.clone()
+                        .map(|row| self.tree_line(*row, width))
+                        .collect(),
                     selected,
                     rows.map(|row| row.node).collect(),
                 )
             }
             Some(View::Search(search)) => {
                 search.scroll.follow(search.hits.len(), (height / 2).max(1));
-                let hits: Vec<NodeId> =
-                    search.hits.iter().copied().skip(search.scroll.top).take(height.div_ceil(2)).collect();
-                let selected = hits.first().map(|_| 2 * search.scroll.selected.saturating_sub(search.scroll.top));
-                (hits.iter().flat_map(|node| self.hit_lines(*node, width)).collect(), selected, hits)
+                let hits: Vec<NodeId> = search
+                    .hits
+                    .iter()
+                    .copied()
+                    .skip(search.scroll.top)
+                    .take(height.div_ceil(2))
+                    .collect();
+                let selected = hits
+                    .first()
+                    .map(|_| 2 * search.scroll.selected.saturating_sub(search.scroll.top));
+                (
+                    hits.iter()
+                        .flat_map(|node| self.hit_lines(*node, width))
+                        .collect(),
+                    selected,
+                    hits,
+                )
             }
             Some(View::Picker(picker)) => {
                 picker.scroll.follow(picker.hits().len(), height);
@@ -164,15 +240,17 @@ impl App {
                     .map(|entry| self.entry_line(entry, takes_one, width));
                 (
                     lines.collect(),
-                    hits.first().map(|_| picker.scroll.selected.saturating_sub(picker.scroll.top)),
+                    hits.first()
+                        .map(|_| picker.scroll.selected.saturating_sub(picker.scroll.top)),
                     Vec::new(),
                 )
             }
             Some(View::Page(topic, scroll)) => {
-                let (lines, links): (Vec<Line>, Vec<Option<Link>>) = self.page(topic, width).lines.into_iter().unzip();
+                let (lines, links): (Vec<Line>, Vec<Option<Link>>) =
+                    self.page(topic, width).lines.into_iter().unzip();
                 scroll.follow(lines.len(), height);
-                let selected =
-                    Some(topic.selected_line(scroll, &links)).filter(|line| matches!(links.get(*line), Some(Some(_))));
+                let selected = Some(topic.selected_line(scroll, &links))
+                    .filter(|line| matches!(links.get(*line), Some(Some(_))));
                 (
                     lines.into_iter().skip(scroll.top).take(height).collect(),
                     selected.and_then(|line| line.checked_sub(scroll.top)),
@@ -181,9 +259,16 @@ impl App {
             }
         };
         self.views.extend(view);
-        lines.iter().enumerate().for_each(|(row, line)| put(buffer, area, row, line));
+        lines
+            .iter()
+            .enumerate()
+            .for_each(|(row, line)| put(buffer, area, row, line));
         if let Some(row) = selected.filter(|row| *row < height && area.width > 0) {
-            let row = Rect { y: area.y + row as u16, height: 1, ..area };
+            let row = Rect {
+                y: area.y + row as u16,
+                height: 1,
+                ..area
+            };
             buffer.set_style(row, Style::reset().patch(self.settings.theme.cursor));
             buffer[(row.x, row.y)].set_symbol(">");
         }
@@ -204,17 +289,25 @@ impl App {
                     buffer,
                     area,
                     0,
-                    &justified(Vec::new(), span(if width > 30 { &count } else { "" }, theme.faint), width),
+                    &justified(
+                        Vec::new(),
+                        span(if width > 30 { &count } else { "" }, theme.faint),
+                        width,
+                    ),
                 );
                 let line = Rect {
-                    width: area.width.saturating_sub(if width > 30 && !search.query.text().is_empty() {
-                        count.len() as u16 + 2
-                    } else {
-                        0
-                    }),
+                    width: area.width.saturating_sub(
+                        if width > 30 && !search.query.text().is_empty() {
+                            count.len() as u16 + 2
+                        } else {
+                            0
+                        },
+                    ),
                     ..area
                 };
-                return self.draw_editor(buffer, line, "/ ", &search.query).filter(|_| !search.is_in_list);
+                return self
+                    .draw_editor(buffer, line, "/ ", &search.query)
+                    .filter(|_| !search.is_in_list);
             }
             Some(View::Picker(picker)) => {
                 return self.draw_editor(
@@ -226,7 +319,10 @@ impl App {
             }
             Some(View::Page(topic, _)) => (topic.title().to_owned(), ""),
             None => {
-                let path = self.outline.row().map(|row| self.engine().tree().path(row.node).join(" > "));
+                let path = self
+                    .outline
+                    .row()
+                    .map(|row| self.engine().tree().path(row.node).join(" > "));
                 let filter = match self.outline.filter {
                     Filter::All => "",
                     Filter::Possible => "impossible hidden",
@@ -234,21 +330,42 @@ impl App {
                     Filter::New => "new only",
                 };
                 (
-                    path.map_or("Nothing to show".into(), |path| if path.is_empty() { "Top".into() } else { path }),
+                    path.map_or("Nothing to show".into(), |path| {
+                        if path.is_empty() { "Top".into() } else { path }
+                    }),
                     filter,
                 )
             }
         };
         let text = clipped_start(&text, width.saturating_sub(aside.len() + 1), theme);
-        put(buffer, area, 0, &justified(vec![span(text, theme.heading)], span(aside, theme.changed), width));
+        put(
+            buffer,
+            area,
+            0,
+            &justified(
+                vec![span(text, theme.heading)],
+                span(aside, theme.changed),
+                width,
+            ),
+        );
         None
     }
 
     /// Scrolls the text so that the cursor is in view, and returns where that is.
-    fn draw_editor(&self, buffer: &mut Buffer, area: Rect, prompt: &str, editor: &LineEditor) -> Option<Position> {
+    fn draw_editor(
+        &self,
+        buffer: &mut Buffer,
+        area: Rect,
+        prompt: &str,
+        editor: &LineEditor,
+    ) -> Option<Position> {
         let theme = &self.settings.theme;
         let before = editor.before_cursor();
-        let shown = clipped_start(&before, inner_width(area).saturating_sub(prompt.len() + 1), theme);
+        let shown = clipped_start(
+            &before,
+            inner_width(area).saturating_sub(prompt.len() + 1),
+            theme,
+        );
         let cursor = Position::new(area.x + (1 + prompt.len() + shown.width()) as u16, area.y);
         put(
             buffer,
@@ -268,9 +385,14 @@ impl App {
         let Some(dialog) = self.dialogs.last() else {
             let area = cut(rest, u16::from(buffer.area.height >= 6), false);
             let line = |(text, is_bad): &(String, bool)| {
-                span(clipped(text, width, theme), if *is_bad { theme.bad } else { theme.good })
+                span(
+                    clipped(text, width, theme),
+                    if *is_bad { theme.bad } else { theme.good },
+                )
             };
-            self.message.iter().for_each(|message| put(buffer, area, 0, &line(message).into()));
+            self.message
+                .iter()
+                .for_each(|message| put(buffer, area, 0, &line(message).into()));
             return None;
         };
         let cursor = if let Dialog::Text(_, editor, _) = dialog {
@@ -280,10 +402,18 @@ impl App {
         };
         let lines = self.dialog_text(dialog, width).lines;
         let area = cut(rest, lines.len().min(12) as u16, false);
-        lines.iter().enumerate().for_each(|(row, (line, _))| put(buffer, area, row, line));
+        lines
+            .iter()
+            .enumerate()
+            .for_each(|(row, (line, _))| put(buffer, area, row, line));
         let rule = cut(rest, 1, false);
         (rule.top()..rule.bottom()).for_each(|y| {
-            buffer.set_string(rule.x, y, theme.glyphs().horizontal.repeat(rule.width.into()), Style::new())
+            buffer.set_string(
+                rule.x,
+                y,
+                theme.glyphs().horizontal.repeat(rule.width.into()),
+                Style::new(),
+            )
         });
         cursor
     }
@@ -303,27 +433,57 @@ impl App {
         );
         let problems = summary.conflicts.len() + summary.warnings.len();
         let mut right: Vec<String> = (problems > 0)
-            .then(|| format!("{} ({})", counted(problems, "problem"), self.key(Action::Problems)))
+            .then(|| {
+                format!(
+                    "{} ({})",
+                    counted(problems, "problem"),
+                    self.key(Action::Problems)
+                )
+            })
             .into_iter()
             .collect();
-        right.extend(
-            (width >= 70).then(|| format!("solver: {:5}", if self.advisor.is_busy() { "busy" } else { "ready" })),
+        right.extend((width >= 70).then(|| {
+            format!(
+                "solver: {:5}",
+                if self.advisor.is_busy() {
+                    "busy"
+                } else {
+                    "ready"
+                }
+            )
+        }));
+        let right = clipped(
+            &right.join(separator),
+            width.saturating_sub(file.width() + 1),
+            theme,
         );
-        let right = clipped(&right.join(separator), width.saturating_sub(file.width() + 1), theme);
         let room = width.saturating_sub(file.width() + right.width() + separator.width() + 1);
         let title = printable(self.engine().tree().title());
-        let title = title.trim_end_matches(" Configuration").trim_end_matches(" Kernel");
-        let left = if room < 6 { file } else { format!("{}{separator}{file}", clipped(title, room, theme)) };
+        let title = title
+            .trim_end_matches(" Configuration")
+            .trim_end_matches(" Kernel");
+        let left = if room < 6 {
+            file
+        } else {
+            format!("{}{separator}{file}", clipped(title, room, theme))
+        };
         justified(vec![Span::raw(left)], Span::raw(right), width)
     }
 
     /// Leaves out what does not fit, but never the last, which leads to all the others.
     fn hints(&self, width: usize) -> Line<'static> {
         let bound = |hints: &[(Action, &'static str)]| {
-            hints.iter().map(|(action, meaning)| (self.key(*action), *meaning)).collect()
+            hints
+                .iter()
+                .map(|(action, meaning)| (self.key(*action), *meaning))
+                .collect()
         };
-        let fixed =
-            |hints: &[(&str, &'static str)]| hints.iter().map(|(key, meaning)| (key.to_string(), *meaning)).collect();
+        let fixed = |hints: &[(&str, &'static str)]| {
+            hints
+                .iter()
+                .map(|(key, meaning)| (key.to_string(), *meaning))
+                .collect()
+        };
         let mut hints: Vec<(String, &str)> = match (self.dialogs.last(), self.views.last()) {
             (Some(dialog), _) => fixed(dialog.hints()),
             (_, Some(View::Search(search))) if search.is_in_list => bound(&HIT_HINTS),
@@ -339,13 +499,26 @@ impl App {
             _ => bound(&TREE_HINTS),
         };
         while hints.len() > 2
-            && hints.iter().map(|(key, meaning)| key.width() + meaning.len() + 3).sum::<usize>() > width + 2
+            && hints
+                .iter()
+                .map(|(key, meaning)| key.width() + meaning.len() + 3)
+                .sum::<usize>()
+                > width + 2
         {
-            hints.remove(if hints.len() > 6 { hints.len() - 4 } else { hints.len() - 2 });
+            hints.remove(if hints.len() > 6 {
+                hints.len() - 4
+            } else {
+                hints.len() - 2
+            });
         }
         hints
             .into_iter()
-            .flat_map(|(key, meaning)| [span(key, self.settings.theme.key), Span::raw(format!(" {meaning}  "))])
+            .flat_map(|(key, meaning)| {
+                [
+                    span(key, self.settings.theme.key),
+                    Span::raw(format!(" {meaning}  ")),
+                ]
+            })
             .collect()
     }
 }

@@ -72,10 +72,24 @@ impl Key {
         let single = |text: &str| text.parse::<char>().ok().filter(|c| !c.is_control());
         let lower = name.to_lowercase();
         (single(name).map(Key::Char))
-            .or_else(|| NAMES.iter().find(|(known, _)| *known == lower).map(|(_, key)| *key))
-            .or_else(|| single(lower.strip_prefix("ctrl-")?).filter(char::is_ascii_lowercase).map(Key::Ctrl))
             .or_else(|| {
-                lower.strip_prefix('f')?.parse().ok().filter(|number| (1..=12).contains(number)).map(Key::Function)
+                NAMES
+                    .iter()
+                    .find(|(known, _)| *known == lower)
+                    .map(|(_, key)| *key)
+            })
+            .or_else(|| {
+                single(lower.strip_prefix("ctrl-")?)
+                    .filter(char::is_ascii_lowercase)
+                    .map(Key::Ctrl)
+            })
+            .or_else(|| {
+                lower
+                    .strip_prefix('f')?
+                    .parse()
+                    .ok()
+                    .filter(|number| (1..=12).contains(number))
+                    .map(Key::Function)
             })
     }
 
@@ -92,7 +106,11 @@ impl Key {
 
 impl Decoder {
     pub fn new(escape_wait: Duration) -> Decoder {
-        Decoder { waiting: Vec::new(), waiting_since: Instant::now(), escape_wait }
+        Decoder {
+            waiting: Vec::new(),
+            waiting_since: Instant::now(),
+            escape_wait,
+        }
     }
 
     /// How much longer the unfinished input may wait for its rest.
@@ -109,9 +127,16 @@ impl Decoder {
     /// With no bytes, this only gives up on input that has waited too long.
     pub fn feed(&mut self, bytes: &[u8]) -> Vec<Event> {
         if bytes.is_empty() {
-            let overdue =
-                if self.patience() == Some(Duration::ZERO) { std::mem::take(&mut self.waiting) } else { Vec::new() };
-            return if overdue == [ESC] { vec![Event::Key(Key::Esc)] } else { Vec::new() };
+            let overdue = if self.patience() == Some(Duration::ZERO) {
+                std::mem::take(&mut self.waiting)
+            } else {
+                Vec::new()
+            };
+            return if overdue == [ESC] {
+                vec![Event::Key(Key::Esc)]
+            } else {
+                Vec::new()
+            };
         }
         self.waiting.extend(bytes);
         self.waiting_since = Instant::now();
@@ -122,7 +147,8 @@ impl Decoder {
         }
         self.waiting.drain(..used);
         if self.waiting.len() > LONGEST_PASTE + PASTE_END.len() {
-            self.waiting.drain(LONGEST_PASTE..self.waiting.len() - PASTE_END.len());
+            self.waiting
+                .drain(LONGEST_PASTE..self.waiting.len() - PASTE_END.len());
         }
         events
     }
@@ -136,7 +162,9 @@ fn decode(bytes: &[u8]) -> Option<(Option<Event>, usize)> {
         _ if bytes.starts_with(PASTE_START) => {
             let end = memchr::memmem::find(bytes, PASTE_END)?;
             Some((
-                Some(Event::Paste(String::from_utf8_lossy(&bytes[PASTE_START.len()..end]).into())),
+                Some(Event::Paste(
+                    String::from_utf8_lossy(&bytes[PASTE_START.len()..end]).into(),
+                )),
                 end + PASTE_END.len(),
             ))
         }
@@ -144,13 +172,18 @@ fn decode(bytes: &[u8]) -> Option<(Option<Event>, usize)> {
         [ESC, b'[', b'[', letter @ b'A'..=b'E', ..] => key(Key::Function(letter - b'A' + 1), 4),
         // A terminal that knows only the oldest mouse reports.
         [ESC, b'[', b'M', ref rest @ ..] => {
-            let [button, column, row] = rest.first_chunk()?.map(|byte| u16::from(byte.saturating_sub(32)));
+            let [button, column, row] = rest
+                .first_chunk()?
+                .map(|byte| u16::from(byte.saturating_sub(32)));
             Some((mouse(button, column, row), 6))
         }
         [ESC, b'[', ref rest @ ..] => {
             let end = rest.iter().position(|byte| !(0x20..0x40).contains(byte))?;
             // A control character breaks the sequence off, and counts by itself.
-            Some((sequence(&rest[..end], rest[end]), 2 + end + usize::from(rest[end] >= 0x40)))
+            Some((
+                sequence(&rest[..end], rest[end]),
+                2 + end + usize::from(rest[end] >= 0x40),
+            ))
         }
         [ESC, b'O', b'M', ..] => key(Key::Enter, 3),
         [ESC, b'O', last, ..] => Some((sequence(&[], last), 3)),
@@ -163,7 +196,10 @@ fn decode(bytes: &[u8]) -> Option<(Option<Event>, usize)> {
         [0..0x20, ..] => Some((None, 1)),
         _ => {
             let start = &bytes[..bytes.len().min(4)];
-            match (start.utf8_chunks().next()?.valid().chars().next(), std::str::from_utf8(start)) {
+            match (
+                start.utf8_chunks().next()?.valid().chars().next(),
+                std::str::from_utf8(start),
+            ) {
                 (Some(c), _) => key(Key::Char(c), c.len_utf8()),
                 (None, Err(error)) if error.error_len().is_none() => None,
                 // Not UTF-8, so most likely a Latin-1 terminal.
@@ -175,9 +211,15 @@ fn decode(bytes: &[u8]) -> Option<(Option<Event>, usize)> {
 
 fn sequence(parameters: &[u8], last: u8) -> Option<Event> {
     let text = std::str::from_utf8(parameters).ok()?;
-    let numbers: Vec<u16> = text.trim_start_matches('<').split(';').filter_map(|number| number.parse().ok()).collect();
+    let numbers: Vec<u16> = text
+        .trim_start_matches('<')
+        .split(';')
+        .filter_map(|number| number.parse().ok())
+        .collect();
     Some(Event::Key(match (last, &numbers[..]) {
-        (b'M', [button, column, row]) if text.starts_with('<') => return mouse(*button, *column, *row),
+        (b'M', [button, column, row]) if text.starts_with('<') => {
+            return mouse(*button, *column, *row);
+        }
         (b'A', _) => Key::Up,
         (b'B', _) => Key::Down,
         (b'C', _) => Key::Right,
@@ -189,7 +231,10 @@ fn sequence(parameters: &[u8], last: u8) -> Option<Event> {
         (b'~', [5, ..]) => Key::PageUp,
         (b'~', [6, ..]) => Key::PageDown,
         (b'~', [code, ..]) => Key::Function(
-            [11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24].iter().position(|known| known == code)? as u8 + 1,
+            [11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24]
+                .iter()
+                .position(|known| known == code)? as u8
+                + 1,
         ),
         _ => return None,
     }))
@@ -197,7 +242,10 @@ fn sequence(parameters: &[u8], last: u8) -> Option<Event> {
 
 fn mouse(button: u16, column: u16, row: u16) -> Option<Event> {
     match button {
-        0 => Some(Event::Click(column.saturating_sub(1), row.saturating_sub(1))),
+        0 => Some(Event::Click(
+            column.saturating_sub(1),
+            row.saturating_sub(1),
+        )),
         64 | 65 => Some(Event::Wheel { down: button == 65 }),
         _ => None,
     }

@@ -53,13 +53,22 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
     (
         "Change",
         &[
-            (Action::Toggle, "next value; a locked option opens its fixes"),
+            (
+                Action::Toggle,
+                "next value; a locked option opens its fixes",
+            ),
             (Action::Yes, "on"),
             (Action::Module, "as a module"),
             (Action::No, "off"),
-            (Action::Reset, "back to the default, or withdraw a decision; in the changes, back to the saved value"),
+            (
+                Action::Reset,
+                "back to the default, or withdraw a decision; in the changes, back to the saved value",
+            ),
             (Action::Add, "type a new fact, where the model takes those"),
-            (Action::Pin, "pin or unpin: no fix touches a pin, and what you set is pinned"),
+            (
+                Action::Pin,
+                "pin or unpin: no fix touches a pin, and what you set is pinned",
+            ),
             (Action::Undo, "undo"),
             (Action::Redo, "redo"),
         ],
@@ -70,7 +79,10 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
             (Action::Search, "search names, prompts and help"),
             (Action::Why, "why is it so?"),
             (Action::Fix, "how to unlock it"),
-            (Action::Details, "all about the option, with names to follow"),
+            (
+                Action::Details,
+                "all about the option, with names to follow",
+            ),
             (Action::Effects, "all that the last change did"),
             (Action::Changes, "changes against the saved file"),
             (Action::Problems, "conflicts and warnings"),
@@ -88,8 +100,14 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
             (Action::Last, "to the end"),
             (Action::Unfold, "unfold, or go in"),
             (Action::Fold, "fold, or go out"),
-            (Action::Open, "open a menu, edit a value, follow a name, apply a fix"),
-            (Action::Close, "leave this menu or view; never discards anything"),
+            (
+                Action::Open,
+                "open a menu, edit a value, follow a name, apply a fix",
+            ),
+            (
+                Action::Close,
+                "leave this menu or view; never discards anything",
+            ),
             (Action::Back, "back to where you were before a jump"),
         ],
     ),
@@ -99,16 +117,28 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
             (Action::Save, "save"),
             (Action::SaveAs, "save as: full, minimal or fragment"),
             (Action::OpenFile, "open another file"),
-            (Action::Parts, "choose packages, target and template, where the model has those"),
-            (Action::Generate, "save, and write the build tree, where the model has one"),
+            (
+                Action::Parts,
+                "choose packages, target and template, where the model has those",
+            ),
+            (
+                Action::Generate,
+                "save, and write the build tree, where the model has one",
+            ),
             (Action::Quit, "quit"),
         ],
     ),
     (
         "Screen",
         &[
-            (Action::Filter, "show all, hide the impossible, or hide all that is locked"),
-            (Action::New, "show only the options that the file does not have yet"),
+            (
+                Action::Filter,
+                "show all, hide the impossible, or hide all that is locked",
+            ),
+            (
+                Action::New,
+                "show only the options that the file does not have yet",
+            ),
             (Action::Mouse, "mouse on or off; off lets you select text"),
             (Action::Redraw, "redraw"),
             (Action::Suspend, "suspend"),
@@ -123,20 +153,31 @@ pub struct Keymap(Vec<(Key, Action)>);
 impl Keymap {
     /// Replaces the action's keys, and takes them from any other action.
     pub fn bind(&mut self, action: Action, keys: Vec<Key>) {
-        self.0.retain(|(key, bound)| *bound != action && !keys.contains(key));
+        self.0
+            .retain(|(key, bound)| *bound != action && !keys.contains(key));
         self.0.extend(keys.into_iter().map(|key| (key, action)));
     }
 
     pub fn action(&self, key: Key) -> Option<Action> {
-        self.0.iter().find(|(bound, _)| *bound == key).map(|(_, action)| *action)
+        self.0
+            .iter()
+            .find(|(bound, _)| *bound == key)
+            .map(|(_, action)| *action)
     }
 
     pub fn names(&self, action: Action) -> Vec<String> {
-        self.0.iter().filter(|(_, bound)| *bound == action).map(|(key, _)| key.name()).collect()
+        self.0
+            .iter()
+            .filter(|(_, bound)| *bound == action)
+            .map(|(key, _)| key.name())
+            .collect()
     }
 
     /// The key to name in a hint.
     pub fn name(&self, action: Action) -> String {
-        self.names(action).into_iter().next().unwrap_or("(no key)".into())
+        self.names(action)
+            .into_iter()
+            .next()
+            .unwrap_or("(no key)".into())
     }
 }

@@ -34,12 +34,18 @@ pub use terminal::require_terminal;
 use terminal::{Happening, Terminal};
 
 pub fn run(workspace: Workspace) -> Result<()> {
-    let (settings, mistakes) =
-        Settings::load(base_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("yconfig/config.toml")));
+    let (settings, mistakes) = Settings::load(
+        base_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("yconfig/config.toml")),
+    );
     let failure = |cause| Diagnostic::io("use", "the terminal".as_ref(), &cause);
     let mut terminal = Terminal::open(settings.mouse, settings.escape_wait).map_err(failure)?;
-    let mut app =
-        App::new(workspace, settings, mistakes, terminal.waker(), base_folder("XDG_STATE_HOME", ".local/state"));
+    let mut app = App::new(
+        workspace,
+        settings,
+        mistakes,
+        terminal.waker(),
+        base_folder("XDG_STATE_HOME", ".local/state"),
+    );
     let farewell = converse(&mut app, &mut terminal).map_err(failure)?;
     drop(terminal);
     let _ = std::io::Write::write_all(&mut std::io::stderr(), farewell.as_bytes());
@@ -62,7 +68,9 @@ fn converse(app: &mut App, terminal: &mut Terminal) -> std::io::Result<String> {
                 Some(Request::Redraw) => {}
                 Some(Request::Mouse(is_on)) => terminal.set_mouse(is_on)?,
                 Some(Request::Suspend) => terminal.suspend()?,
-                Some(Request::Editor(path, line)) => app.editor_ended(terminal.run_editor(&path, line)?),
+                Some(Request::Editor(path, line)) => {
+                    app.editor_ended(terminal.run_editor(&path, line)?)
+                }
             }
             painter = Painter::default();
         }
@@ -70,7 +78,9 @@ fn converse(app: &mut App, terminal: &mut Terminal) -> std::io::Result<String> {
 }
 
 fn base_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
-    crate::source::base_folder(variable, in_home, |name| std::env::var_os(name).map(PathBuf::from))
+    crate::source::base_folder(variable, in_home, |name| {
+        std::env::var_os(name).map(PathBuf::from)
+    })
 }
 
 #[cfg(test)]

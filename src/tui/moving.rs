@@ -12,9 +12,15 @@ use crate::model::{NodeId, NodeKind};
 impl App {
     /// The links of the topmost page, line by line.
     fn links(&self) -> Option<(Vec<Option<Link>>, usize)> {
-        let Some(View::Page(topic, scroll)) = self.views.last() else { return None };
-        let links: Vec<Option<Link>> =
-            self.page(topic, self.page_width()).lines.into_iter().map(|(_, link)| link).collect();
+        let Some(View::Page(topic, scroll)) = self.views.last() else {
+            return None;
+        };
+        let links: Vec<Option<Link>> = self
+            .page(topic, self.page_width())
+            .lines
+            .into_iter()
+            .map(|(_, link)| link)
+            .collect();
         let selected = topic.selected_line(scroll, &links);
         Some((links, selected))
     }
@@ -24,7 +30,8 @@ impl App {
     }
 
     fn selected_link(&self) -> Option<Link> {
-        self.links().and_then(|(mut links, selected)| links.get_mut(selected)?.take())
+        self.links()
+            .and_then(|(mut links, selected)| links.get_mut(selected)?.take())
     }
 
     /// The node that keys act on.
@@ -43,7 +50,10 @@ impl App {
         match (self.views.last_mut(), links) {
             (Some(View::Page(_, scroll)), Some((links, selected))) => {
                 // A step goes to the next link in sight, or else scrolls a line.
-                let (from, in_sight) = (selected as isize, scroll.top.saturating_sub(1)..=scroll.top + height);
+                let (from, in_sight) = (
+                    selected as isize,
+                    scroll.top.saturating_sub(1)..=scroll.top + height,
+                );
                 let ahead = (1..=height as isize)
                     .map(|distance| from + distance * steps.signum())
                     .map_while(|line| usize::try_from(line).ok());
@@ -54,20 +64,27 @@ impl App {
                 match next.filter(|_| steps.unsigned_abs() == 1) {
                     Some(line) => scroll.selected = line,
                     None if steps == 1 && scroll.top + height < links.len() => {
-                        scroll.selected = (selected + 1).max((scroll.top + height).saturating_sub(Scroll::MARGIN))
+                        scroll.selected =
+                            (selected + 1).max((scroll.top + height).saturating_sub(Scroll::MARGIN))
                     }
                     None if steps == 1 => {}
                     None if steps == -1 => {
-                        scroll.selected =
-                            selected.saturating_sub(1).min((scroll.top + Scroll::MARGIN).saturating_sub(1))
-                                * usize::from(scroll.top > 0)
+                        scroll.selected = selected
+                            .saturating_sub(1)
+                            .min((scroll.top + Scroll::MARGIN).saturating_sub(1))
+                            * usize::from(scroll.top > 0)
                     }
                     None => scroll.move_by(steps, links.len()),
                 }
             }
-            (Some(View::Search(search)), _) => {
-                search.scroll.move_by(if steps.unsigned_abs() > 3 { steps / 2 } else { steps }, search.hits.len())
-            }
+            (Some(View::Search(search)), _) => search.scroll.move_by(
+                if steps.unsigned_abs() > 3 {
+                    steps / 2
+                } else {
+                    steps
+                },
+                search.hits.len(),
+            ),
             (Some(View::Picker(picker)), _) => {
                 let length = picker.hits().len();
                 picker.scroll.move_by(steps, length);
@@ -94,7 +111,9 @@ impl App {
             }
             _ => (&mut self.outline.scroll, line, self.outline.rows.len()),
         };
-        if scroll.top + line < length && std::mem::replace(&mut scroll.selected, scroll.top + line) == scroll.selected {
+        if scroll.top + line < length
+            && std::mem::replace(&mut scroll.selected, scroll.top + line) == scroll.selected
+        {
             self.open();
         }
     }
@@ -112,9 +131,12 @@ impl App {
             (None, _, Some(row)) => {
                 let entry = &self.engine().tree()[row.node];
                 // A menu that also has data is opened by its fold keys, and Enter edits that.
-                let has_data = |option| !self.engine().kind(option).is_switch() && self.engine().is_changeable(option);
-                match row.is_unfolded.filter(|_| entry.kind != NodeKind::Option && !entry.option.is_some_and(has_data))
-                {
+                let has_data = |option| {
+                    !self.engine().kind(option).is_switch() && self.engine().is_changeable(option)
+                };
+                match row.is_unfolded.filter(|_| {
+                    entry.kind != NodeKind::Option && !entry.option.is_some_and(has_data)
+                }) {
                     Some(is_unfolded) => self.set_unfolded(row.node, !is_unfolded),
                     None => self.edit(),
                 }
@@ -125,18 +147,27 @@ impl App {
 
     pub fn follow_link_to_node(&mut self) {
         if let Some(node) = self.focus() {
-            self.trail.push((self.outline.row().map(|row| row.node), std::mem::take(&mut self.views)));
+            self.trail.push((
+                self.outline.row().map(|row| row.node),
+                std::mem::take(&mut self.views),
+            ));
             self.go_to(node);
         }
     }
 
     pub fn go_to(&mut self, node: NodeId) {
-        self.outline.reveal(self.workspace.engine(), node, usize::from(self.list_area.height / 3));
+        self.outline.reveal(
+            self.workspace.engine(),
+            node,
+            usize::from(self.list_area.height / 3),
+        );
         self.rebuild();
     }
 
     pub fn go_back(&mut self) {
-        let Some((node, views)) = self.trail.pop() else { return self.tell("There is no jump to go back from.") };
+        let Some((node, views)) = self.trail.pop() else {
+            return self.tell("There is no jump to go back from.");
+        };
         node.into_iter().for_each(|node| self.go_to(node));
         self.views = views;
     }
@@ -145,10 +176,16 @@ impl App {
         self.outline.set_unfolded(node, is_unfolded);
         self.rebuild();
         // Scrolls what was opened into view, but never its heading out of it.
-        let (end, height) = (self.engine().tree().after(node), usize::from(self.list_area.height));
+        let (end, height) = (
+            self.engine().tree().after(node),
+            usize::from(self.list_area.height),
+        );
         let Outline { rows, scroll, .. } = &mut self.outline;
-        scroll.top =
-            scroll.top.max(rows.partition_point(|row| row.node < end).saturating_sub(height).min(scroll.selected));
+        scroll.top = scroll.top.max(
+            rows.partition_point(|row| row.node < end)
+                .saturating_sub(height)
+                .min(scroll.selected),
+        );
     }
 
     pub fn unfold(&mut self) {
@@ -161,13 +198,17 @@ impl App {
 
     /// `leaves` goes out of the whole menu and folds it, as menuconfig's Esc does.
     pub fn fold(&mut self, leaves: bool) {
-        let is_menu = |app: &App, node: NodeId| !leaves || app.engine().tree()[node].kind != NodeKind::Option;
+        let is_menu =
+            |app: &App, node: NodeId| !leaves || app.engine().tree()[node].kind != NodeKind::Option;
         while let Some(row) = self.outline.row() {
             if row.is_unfolded == Some(true) && is_menu(self, row.node) {
                 return self.set_unfolded(row.node, false);
             }
             if !self.outline.go_to_parent(self.workspace.engine()) {
-                return self.tell(format!("This is the top. {} quits.", self.key(Action::Quit)));
+                return self.tell(format!(
+                    "This is the top. {} quits.",
+                    self.key(Action::Quit)
+                ));
             }
             if !leaves {
                 return;

@@ -44,15 +44,20 @@ impl Scroll {
     pub const MARGIN: usize = 2;
 
     pub fn move_by(&mut self, steps: isize, length: usize) {
-        self.selected = self.selected.saturating_add_signed(steps).min(length.saturating_sub(1));
+        self.selected = self
+            .selected
+            .saturating_add_signed(steps)
+            .min(length.saturating_sub(1));
     }
 
     /// Scrolls as little as keeps the selection in view.
     pub fn follow(&mut self, length: usize, height: usize) {
         self.move_by(0, length);
         let margin = Scroll::MARGIN.min(height.saturating_sub(1) / 2);
-        self.top =
-            self.top.min(self.selected.saturating_sub(margin)).max((self.selected + margin + 1).saturating_sub(height));
+        self.top = self
+            .top
+            .min(self.selected.saturating_sub(margin))
+            .max((self.selected + margin + 1).saturating_sub(height));
         self.top = self.top.min(length.saturating_sub(height));
     }
 }
@@ -67,12 +72,16 @@ impl Outline {
     pub fn rebuild(&mut self, engine: &dyn Engine, passes: impl Fn(NodeId) -> bool) {
         let tree = engine.tree();
         let cursor = self.row().map(|row| row.node);
-        let is_revealed =
-            |node: NodeId| self.revealed.is_some_and(|revealed| (node..tree.after(node)).contains(&revealed));
+        let is_revealed = |node: NodeId| {
+            self.revealed
+                .is_some_and(|revealed| (node..tree.after(node)).contains(&revealed))
+        };
         let is_listed = |node: NodeId| tree[node].prompt.is_some() && passes(node);
         let looks_below = matches!(self.filter, Filter::Changeable | Filter::New);
         let is_row = |node: NodeId| {
-            is_listed(node) || is_revealed(node) || (looks_below && tree.descendants(node).any(is_listed))
+            is_listed(node)
+                || is_revealed(node)
+                || (looks_below && tree.descendants(node).any(is_listed))
         };
         self.rows.clear();
         let mut open: Vec<NodeId> = Vec::new();
@@ -90,7 +99,11 @@ impl Outline {
                     .children(node)
                     .any(is_row)
                     .then(|| self.unfolded.get(&node).copied().unwrap_or_else(by_itself));
-                self.rows.push(Row { node, depth: open.len(), is_unfolded });
+                self.rows.push(Row {
+                    node,
+                    depth: open.len(),
+                    is_unfolded,
+                });
                 is_unfolded
             });
             if is_unfolded == Some(Some(true)) {
@@ -106,7 +119,10 @@ impl Outline {
     /// Keeps the cursor on the same line of the screen, as far as the list allows.
     fn select(&mut self, node: NodeId) {
         let line = self.scroll.selected.saturating_sub(self.scroll.top);
-        self.scroll.selected = self.rows.partition_point(|row| row.node <= node).saturating_sub(1);
+        self.scroll.selected = self
+            .rows
+            .partition_point(|row| row.node <= node)
+            .saturating_sub(1);
         self.scroll.top = self.scroll.selected.saturating_sub(line);
     }
 
@@ -123,15 +139,29 @@ impl Outline {
 
     /// Unfolds the way to a node, and puts the cursor on it for the next `rebuild`.
     pub fn reveal(&mut self, engine: &dyn Engine, node: NodeId, line: usize) {
-        self.unfolded.extend(engine.tree().ancestors(node).map(|outer| (outer, true)));
+        self.unfolded
+            .extend(engine.tree().ancestors(node).map(|outer| (outer, true)));
         self.revealed = Some(node);
-        self.rows = vec![Row { node, depth: 0, is_unfolded: None }; line + 1];
-        self.scroll = Scroll { selected: line, top: 0 };
+        self.rows = vec![
+            Row {
+                node,
+                depth: 0,
+                is_unfolded: None
+            };
+            line + 1
+        ];
+        self.scroll = Scroll {
+            selected: line,
+            top: 0,
+        };
     }
 
     /// Returns whether there was a parent to go to.
     pub fn go_to_parent(&mut self, engine: &dyn Engine) -> bool {
-        let parent = self.row().and_then(|row| engine.tree()[row.node].parent).filter(|parent| *parent != NodeId::ROOT);
+        let parent = self
+            .row()
+            .and_then(|row| engine.tree()[row.node].parent)
+            .filter(|parent| *parent != NodeId::ROOT);
         if let Some(parent) = parent {
             self.scroll.selected = self.rows.partition_point(|row| row.node < parent);
         }

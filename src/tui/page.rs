@@ -57,22 +57,39 @@ pub fn clipped_start(text: &str, width: usize, theme: &Theme) -> String {
     let text = printable(text);
     match text.width().checked_sub(width) {
         None | Some(0) => text.into_owned(),
-        Some(excess) => {
-            clipped(&format!("{}{}", theme.glyphs().ellipsis, &text[fitting(&text, excess + 1).len()..]), width, theme)
-        }
+        Some(excess) => clipped(
+            &format!(
+                "{}{}",
+                theme.glyphs().ellipsis,
+                &text[fitting(&text, excess + 1).len()..]
+            ),
+            width,
+            theme,
+        ),
     }
 }
 
 /// `left`, then blanks, then `right` against the margin.
-pub fn justified(mut left: Vec<Span<'static>>, right: Span<'static>, width: usize) -> Line<'static> {
+pub fn justified(
+    mut left: Vec<Span<'static>>,
+    right: Span<'static>,
+    width: usize,
+) -> Line<'static> {
     let used: usize = left.iter().map(Span::width).sum();
-    left.extend([Span::raw(" ".repeat(width.saturating_sub(used + right.width()))), right]);
+    left.extend([
+        Span::raw(" ".repeat(width.saturating_sub(used + right.width()))),
+        right,
+    ]);
     Line::from(left)
 }
 
 impl<'a> Page<'a> {
     pub fn new(width: usize, theme: &'a Theme) -> Page<'a> {
-        Page { lines: Vec::new(), width: width.max(1), theme }
+        Page {
+            lines: Vec::new(),
+            width: width.max(1),
+            theme,
+        }
     }
 
     pub fn line(&mut self, spans: Vec<Span<'static>>, link: Option<Link>) {
@@ -105,9 +122,17 @@ impl<'a> Page<'a> {
             let end = match room.rfind(' ').filter(|blank| *blank > 0) {
                 _ if room.len() == rest.len() || rest[room.len()..].starts_with(' ') => room.len(),
                 Some(blank) => blank,
-                None => room.len().max(rest.chars().next().map_or(0, char::len_utf8)),
+                None => room
+                    .len()
+                    .max(rest.chars().next().map_or(0, char::len_utf8)),
             };
-            self.line(vec![Span::raw(" ".repeat(margin)), Span::styled(rest[..end].to_owned(), style)], None);
+            self.line(
+                vec![
+                    Span::raw(" ".repeat(margin)),
+                    Span::styled(rest[..end].to_owned(), style),
+                ],
+                None,
+            );
             (rest, margin) = (rest[end..].trim_start(), indent);
             if rest.is_empty() {
                 return;
@@ -116,28 +141,43 @@ impl<'a> Page<'a> {
     }
 
     /// Wrapped text that can be selected, with a faint aside at the right where there is room.
-    pub fn item(&mut self, text: &str, indent: usize, style: Style, aside: &str, link: Option<Link>) {
+    pub fn item(
+        &mut self,
+        text: &str,
+        indent: usize,
+        style: Style,
+        aside: &str,
+        link: Option<Link>,
+    ) {
         let first = self.lines.len();
         self.wrap(text, indent, indent + 2, style);
         self.lines[first].1 = link;
         let room = self.width.saturating_sub(self.lines[first].0.width() + 2);
         if !aside.is_empty() && room >= aside.width().min(14) {
             let spans = std::mem::take(&mut self.lines[first].0.spans);
-            self.lines[first].0 =
-                justified(spans, span(clipped_start(aside, room, self.theme), self.theme.faint), self.width);
+            self.lines[first].0 = justified(
+                spans,
+                span(clipped_start(aside, room, self.theme), self.theme.faint),
+                self.width,
+            );
         }
     }
 
     pub fn reasons(&mut self, engine: &dyn Engine, reasons: &[Reason]) {
         for line in reason_lines(engine, reasons) {
-            let place = line.place.map(|place| engine.sources().label(place)).unwrap_or_default();
+            let place = line
+                .place
+                .map(|place| engine.sources().label(place))
+                .unwrap_or_default();
             let first = self.lines.len();
             self.item(
                 &line.text,
                 2 + 2 * line.depth,
                 Style::new(),
                 &place,
-                line.option.and_then(|option| engine.main_node(option)).map(Link::Node),
+                line.option
+                    .and_then(|option| engine.main_node(option))
+                    .map(Link::Node),
             );
             if let Some(option) = line.option {
                 self.highlight(first, engine.name(option));
@@ -148,8 +188,14 @@ impl<'a> Page<'a> {
     fn highlight(&mut self, line: usize, name: &str) {
         let spans = &mut self.lines[line].0.spans;
         if let Some((before, after)) = spans[1].content.clone().split_once(name) {
-            spans
-                .splice(1..2, [Span::raw(before.to_owned()), span(name, self.theme.name), Span::raw(after.to_owned())]);
+            spans.splice(
+                1..2,
+                [
+                    Span::raw(before.to_owned()),
+                    span(name, self.theme.name),
+                    Span::raw(after.to_owned()),
+                ],
+            );
         }
     }
 
@@ -157,8 +203,8 @@ impl<'a> Page<'a> {
     pub fn prose(&mut self, text: &str) {
         let mut paragraph = String::new();
         for line in text.lines().chain([""]) {
-            let is_plain =
-                line.starts_with(|c: char| !c.is_whitespace() && !"-*<".contains(c)) && !line.contains("   ");
+            let is_plain = line.starts_with(|c: char| !c.is_whitespace() && !"-*<".contains(c))
+                && !line.contains("   ");
             if !is_plain && !paragraph.is_empty() {
                 self.text(std::mem::take(&mut paragraph).trim_end(), 0, Style::new());
             }

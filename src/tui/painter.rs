@@ -38,8 +38,15 @@ const PLAIN: Look = (Color::Reset, Color::Reset, Modifier::empty());
 const LONGEST_BRIDGE: usize = 4;
 
 fn look(cell: &Cell) -> Look {
-    let shows_on_blank = cell.bg != Color::Reset || cell.modifier.intersects(Modifier::REVERSED | Modifier::UNDERLINED);
-    if cell.symbol() == " " && !shows_on_blank { PLAIN } else { (cell.fg, cell.bg, cell.modifier) }
+    let shows_on_blank = cell.bg != Color::Reset
+        || cell
+            .modifier
+            .intersects(Modifier::REVERSED | Modifier::UNDERLINED);
+    if cell.symbol() == " " && !shows_on_blank {
+        PLAIN
+    } else {
+        (cell.fg, cell.bg, cell.modifier)
+    }
 }
 
 fn is_blank(cell: &Cell) -> bool {
@@ -52,7 +59,15 @@ fn row(buffer: &Buffer, y: u16) -> &[Cell] {
 }
 
 impl Painter {
-    pub fn paint(&mut self, Frame { mut buffer, cursor, scrolling, is_ascii }: Frame) -> String {
+    pub fn paint(
+        &mut self,
+        Frame {
+            mut buffer,
+            cursor,
+            scrolling,
+            is_ascii,
+        }: Frame,
+    ) -> String {
         if is_ascii {
             buffer
                 .content
@@ -60,22 +75,31 @@ impl Painter {
                 .filter(|cell| !cell.symbol().is_ascii())
                 .for_each(|cell| _ = cell.set_symbol("?"));
         }
-        let (mut text, old_cursor) = match self.shown.take().filter(|(old, _)| old.area == buffer.area) {
-            Some((old, old_cursor)) => {
-                let shifts = [0, 1, -1].into_iter().filter(|shift| *shift == 0 || scrolling.len() > 2);
-                let ways = shifts.map(|shift| difference(&old, &buffer, &scrolling, shift));
-                (ways.min_by_key(String::len).unwrap_or_default(), old_cursor)
-            }
-            None => (
-                "\x1b[m\x1b[?25l\x1b[2J".to_owned() + &difference(&Buffer::empty(buffer.area), &buffer, &scrolling, 0),
-                None,
-            ),
-        };
-        if let Some(Position { x, y }) = cursor.filter(|_| !text.is_empty() || cursor != old_cursor) {
+        let (mut text, old_cursor) =
+            match self.shown.take().filter(|(old, _)| old.area == buffer.area) {
+                Some((old, old_cursor)) => {
+                    let shifts = [0, 1, -1]
+                        .into_iter()
+                        .filter(|shift| *shift == 0 || scrolling.len() > 2);
+                    let ways = shifts.map(|shift| difference(&old, &buffer, &scrolling, shift));
+                    (ways.min_by_key(String::len).unwrap_or_default(), old_cursor)
+                }
+                None => (
+                    "\x1b[m\x1b[?25l\x1b[2J".to_owned()
+                        + &difference(&Buffer::empty(buffer.area), &buffer, &scrolling, 0),
+                    None,
+                ),
+            };
+        if let Some(Position { x, y }) = cursor.filter(|_| !text.is_empty() || cursor != old_cursor)
+        {
             let _ = write!(text, "\x1b[{};{}H", y + 1, x + 1);
         }
         if cursor.is_some() != old_cursor.is_some() {
-            text += if cursor.is_some() { "\x1b[?25h" } else { "\x1b[?25l" };
+            text += if cursor.is_some() {
+                "\x1b[?25h"
+            } else {
+                "\x1b[?25l"
+            };
         }
         self.shown = Some((buffer, cursor));
         text
@@ -84,7 +108,11 @@ impl Painter {
 
 /// With a shift, the terminal first moves the scrolling rows up (1) or down (-1) by one.
 fn difference(old: &Buffer, new: &Buffer, scrolling: &Range<u16>, shift: i16) -> String {
-    let mut pen = Pen { text: String::new(), position: None, look: PLAIN };
+    let mut pen = Pen {
+        text: String::new(),
+        position: None,
+        look: PLAIN,
+    };
     let (top, bottom) = (scrolling.start + 1, scrolling.end);
     let _ = match shift {
         0 => Ok(()),
@@ -94,7 +122,8 @@ fn difference(old: &Buffer, new: &Buffer, scrolling: &Range<u16>, shift: i16) ->
     let blank = vec![Cell::EMPTY; new.area.width.into()];
     for y in 0..new.area.height {
         let source = if scrolling.contains(&y) {
-            y.checked_add_signed(shift).filter(|y| scrolling.contains(y))
+            y.checked_add_signed(shift)
+                .filter(|y| scrolling.contains(y))
         } else {
             Some(y)
         };
@@ -107,22 +136,29 @@ fn difference(old: &Buffer, new: &Buffer, scrolling: &Range<u16>, shift: i16) ->
 impl Pen {
     fn update_row(&mut self, y: u16, old: &[Cell], new: &[Cell]) {
         let length = |cells: &[Cell]| {
-            cells.iter().rposition(|cell| !is_blank(cell)).map_or(0, |last| last + cells[last].symbol().width())
+            cells
+                .iter()
+                .rposition(|cell| !is_blank(cell))
+                .map_or(0, |last| last + cells[last].symbol().width())
         };
-        let differs = |x: usize| old[x].symbol() != new[x].symbol() || look(&old[x]) != look(&new[x]);
+        let differs =
+            |x: usize| old[x].symbol() != new[x].symbol() || look(&old[x]) != look(&new[x]);
         // Half of a wide character cannot be left standing, so such a row is written whole.
         let is_wide = |cell: &Cell| cell.symbol().len() > 1 && cell.symbol().width() > 1;
         let is_rewritten = old.iter().chain(new).any(is_wide) && (0..new.len()).any(differs);
         let (mut x, end) = (0, length(new).min(new.len()));
         while x < end {
-            let is_bridged =
-                self.position == Some(Position::new(x as u16, y)) && (x..end.min(x + LONGEST_BRIDGE + 1)).any(differs);
+            let is_bridged = self.position == Some(Position::new(x as u16, y))
+                && (x..end.min(x + LONGEST_BRIDGE + 1)).any(differs);
             let width = new[x].symbol().width().max(1);
             if is_rewritten || differs(x) || is_bridged {
                 self.move_to(x as u16, y);
                 if !(is_blank(&new[x])
                     && self.look.1 == Color::Reset
-                    && !self.look.2.intersects(Modifier::REVERSED | Modifier::UNDERLINED))
+                    && !self
+                        .look
+                        .2
+                        .intersects(Modifier::REVERSED | Modifier::UNDERLINED))
                 {
                     self.set_look(look(&new[x]));
                 }
@@ -152,18 +188,32 @@ impl Pen {
             return;
         }
         let (foreground, background, modifiers) = look;
-        let attributes =
-            [(Modifier::BOLD, "1"), (Modifier::DIM, "2"), (Modifier::UNDERLINED, "4"), (Modifier::REVERSED, "7")];
+        let attributes = [
+            (Modifier::BOLD, "1"),
+            (Modifier::DIM, "2"),
+            (Modifier::UNDERLINED, "4"),
+            (Modifier::REVERSED, "7"),
+        ];
         let colour = |colour, base: u8| match colour {
             Color::Indexed(index @ 0..8) => Some((base + index).to_string()),
             Color::Indexed(index) => Some(format!("{};5;{index}", base + 8)),
             _ => None,
         };
-        let mut codes: Vec<String> = (old != PLAIN && look != PLAIN).then(|| "0".into()).into_iter().collect();
+        let mut codes: Vec<String> = (old != PLAIN && look != PLAIN)
+            .then(|| "0".into())
+            .into_iter()
+            .collect();
         codes.extend(
-            attributes.iter().filter(|(modifier, _)| modifiers.contains(*modifier)).map(|(_, code)| code.to_string()),
+            attributes
+                .iter()
+                .filter(|(modifier, _)| modifiers.contains(*modifier))
+                .map(|(_, code)| code.to_string()),
         );
-        codes.extend([colour(foreground, 30), colour(background, 40)].into_iter().flatten());
+        codes.extend(
+            [colour(foreground, 30), colour(background, 40)]
+                .into_iter()
+                .flatten(),
+        );
         let _ = write!(self.text, "\x1b[{}m", codes.join(";"));
     }
 }

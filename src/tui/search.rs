@@ -22,7 +22,8 @@ impl App {
             Some(View::Search(search)) => search.is_in_list = false,
             _ => self.views = vec![View::Search(Search::default())],
         }
-        self.index.get_or_insert_with(|| Index::new(self.workspace.engine()));
+        self.index
+            .get_or_insert_with(|| Index::new(self.workspace.engine()));
     }
 
     pub fn switch_search_focus(&mut self) {
@@ -33,12 +34,17 @@ impl App {
 
     /// Returns whether the event was for the line of text.
     pub fn type_query(&mut self, event: &Event) -> bool {
-        let (Some(View::Search(search)), Some(index)) = (self.views.last_mut(), &mut self.index) else { return false };
+        let (Some(View::Search(search)), Some(index)) = (self.views.last_mut(), &mut self.index)
+        else {
+            return false;
+        };
         let before = search.query.text().to_owned();
         let is_taken = search.query.handle(event);
         if search.query.text() != before {
-            (search.hits, search.scroll) =
-                (index.search(self.workspace.engine(), search.query.text()), Scroll::default());
+            (search.hits, search.scroll) = (
+                index.search(self.workspace.engine(), search.query.text()),
+                Scroll::default(),
+            );
         }
         is_taken
     }

@@ -38,7 +38,12 @@ impl Settings {
     }
 
     pub fn defaults(theme: Theme) -> Settings {
-        let mut settings = Settings { keymap: Keymap::default(), theme, mouse: true, escape_wait: Duration::ZERO };
+        let mut settings = Settings {
+            keymap: Keymap::default(),
+            theme,
+            mouse: true,
+            escape_wait: Duration::ZERO,
+        };
         let mistakes = settings.apply("", DEFAULTS);
         debug_assert_eq!(mistakes, []);
         settings
@@ -49,17 +54,26 @@ impl Settings {
         let mut mistakes = Vec::new();
         while mistakes.len() < MOST_MISTAKES {
             let text = lines.join("\n");
-            let line_at = |offset: usize| text.bytes().take(offset).filter(|byte| *byte == b'\n').count();
+            let line_at = |offset: usize| {
+                text.bytes()
+                    .take(offset)
+                    .filter(|byte| *byte == b'\n')
+                    .count()
+            };
             let mistake = |offset, fault: &str| {
-                Diagnostic::warning(format!("{fault}; ignored")).at(file, line_at(offset) as u32 + 1)
+                Diagnostic::warning(format!("{fault}; ignored"))
+                    .at(file, line_at(offset) as u32 + 1)
             };
             match toml::from_str::<Sections>(&text) {
                 Ok(sections) => {
-                    let entries = sections
-                        .iter()
-                        .flat_map(|(section, entries)| entries.iter().map(move |entry| (section, entry)));
+                    let entries = sections.iter().flat_map(|(section, entries)| {
+                        entries.iter().map(move |entry| (section, entry))
+                    });
                     let faults = entries.filter_map(|(section, (key, value))| {
-                        Some((key.span().start, self.set(section, key.get_ref(), value).err()?))
+                        Some((
+                            key.span().start,
+                            self.set(section, key.get_ref(), value).err()?,
+                        ))
                     });
                     mistakes.extend(faults.map(|(offset, fault)| mistake(offset, &fault)));
                     break;
@@ -67,18 +81,25 @@ impl Settings {
                 Err(error) => {
                     // Reading goes on without the line, or without the one that left something open.
                     let offset = error.span().map_or(0, |span| span.start);
-                    let is_faulty = |line: &&str| !line.trim().is_empty() && !line.trim_start().starts_with('#');
+                    let is_faulty = |line: &&str| {
+                        !line.trim().is_empty() && !line.trim_start().starts_with('#')
+                    };
                     let upto = lines.len().min(line_at(offset) + 1);
                     let is_broken_alone = |line: &&str| {
-                        line.contains('=') && line.parse::<toml::Table>().is_err() && !line.trim_end().ends_with('[')
+                        line.contains('=')
+                            && line.parse::<toml::Table>().is_err()
+                            && !line.trim_end().ends_with('[')
                     };
-                    let Some(culprit) =
-                        lines[..upto].iter().position(is_broken_alone).or(lines[..upto].iter().rposition(is_faulty))
+                    let Some(culprit) = lines[..upto]
+                        .iter()
+                        .position(is_broken_alone)
+                        .or(lines[..upto].iter().rposition(is_faulty))
                     else {
                         break;
                     };
                     mistakes.push(
-                        Diagnostic::warning(format!("{}; ignored", error.message())).at(file, culprit as u32 + 1),
+                        Diagnostic::warning(format!("{}; ignored", error.message()))
+                            .at(file, culprit as u32 + 1),
                     );
                     lines[culprit] = "";
                 }
@@ -91,7 +112,9 @@ impl Settings {
         let expected = |what| format!("`{key}` takes {what}");
         match (section, key) {
             ("screen", "mouse") => self.mouse = value.as_bool().ok_or(expected("true or false"))?,
-            ("screen", "ascii") => self.theme.is_ascii |= value.as_bool().ok_or(expected("true or false"))?,
+            ("screen", "ascii") => {
+                self.theme.is_ascii |= value.as_bool().ok_or(expected("true or false"))?
+            }
             ("screen", "escape-wait-ms") => {
                 let time = value
                     .as_integer()
@@ -99,12 +122,21 @@ impl Settings {
                     .ok_or(expected("a number up to 5000"))?;
                 self.escape_wait = Duration::from_millis(time as u64);
             }
-            ("theme", role) => self.theme.set(role, value.as_str().ok_or(expected("a string"))?)?,
+            ("theme", role) => self
+                .theme
+                .set(role, value.as_str().ok_or(expected("a string"))?)?,
             ("keys", name) => {
-                let action: Action = Value::from(name).try_into().map_err(|_| format!("`{name}` is not an action"))?;
-                let names = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-                let keys =
-                    names.iter().map(|name| name.as_str().and_then(Key::parse).ok_or(format!("{name} is not a key")));
+                let action: Action = Value::from(name)
+                    .try_into()
+                    .map_err(|_| format!("`{name}` is not an action"))?;
+                let names = value
+                    .as_array()
+                    .map_or(std::slice::from_ref(value), Vec::as_slice);
+                let keys = names.iter().map(|name| {
+                    name.as_str()
+                        .and_then(Key::parse)
+                        .ok_or(format!("{name} is not a key"))
+                });
                 self.keymap.bind(action, keys.collect::<Result<_, _>>()?);
             }
             _ => return Err(format!("there is no setting `{key}` in [{section}]")),

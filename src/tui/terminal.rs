@@ -54,7 +54,9 @@ pub fn require_terminal() -> Result<()> {
 
 fn restore() {
     if crossterm::terminal::is_raw_mode_enabled().unwrap_or(true) {
-        let _ = io::stdout().write_all([MOUSE_OFF, LEAVE].concat().as_bytes()).and_then(|()| io::stdout().flush());
+        let _ = io::stdout()
+            .write_all([MOUSE_OFF, LEAVE].concat().as_bytes())
+            .and_then(|()| io::stdout().flush());
         let _ = crossterm::terminal::disable_raw_mode();
     }
 }
@@ -70,9 +72,12 @@ impl Terminal {
     pub fn open(has_mouse: bool, escape_wait: Duration) -> io::Result<Terminal> {
         let ((wake_receiver, wake_sender), (signal_receiver, signal_sender)) =
             (UnixStream::pair()?, UnixStream::pair()?);
-        [&wake_receiver, &wake_sender].into_iter().try_for_each(|end| end.set_nonblocking(true))?;
+        [&wake_receiver, &wake_sender]
+            .into_iter()
+            .try_for_each(|end| end.set_nonblocking(true))?;
         let watched = [SIGWINCH, SIGCONT, SIGTSTP, SIGHUP, SIGTERM, SIGINT, SIGQUIT];
-        let signals = SignalDelivery::with_pipe(signal_receiver, signal_sender, SignalOnly, watched)?;
+        let signals =
+            SignalDelivery::with_pipe(signal_receiver, signal_sender, SignalOnly, watched)?;
         let usual_hook = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             restore();
@@ -103,9 +108,12 @@ impl Terminal {
 
     /// A serial line reports no size.
     pub fn size(&self) -> Size {
-        let reported =
-            rustix::termios::tcgetwinsize(io::stdout()).ok().filter(|size| size.ws_col > 0 && size.ws_row > 0);
-        reported.map_or(Size::new(80, 24), |size| Size::new(size.ws_col.min(1000), size.ws_row.min(500)))
+        let reported = rustix::termios::tcgetwinsize(io::stdout())
+            .ok()
+            .filter(|size| size.ws_col > 0 && size.ws_row > 0);
+        reported.map_or(Size::new(80, 24), |size| {
+            Size::new(size.ws_col.min(1000), size.ws_row.min(500))
+        })
     }
 
     pub fn write(&mut self, text: &str) -> io::Result<()> {
@@ -136,11 +144,16 @@ impl Terminal {
             .arg(path)
             .status();
         // A Ctrl-C that was typed meanwhile was meant for the editor.
-        if let Some(signal) = self.signals.pending().find(|signal| [SIGHUP, SIGTERM].contains(signal)) {
+        if let Some(signal) = self
+            .signals
+            .pending()
+            .find(|signal| [SIGHUP, SIGTERM].contains(signal))
+        {
             die_of(signal);
         }
         self.enter()?;
-        Ok((!status.is_ok_and(|status| status.success())).then(|| format!("{editor} failed; $EDITOR names the editor")))
+        Ok((!status.is_ok_and(|status| status.success()))
+            .then(|| format!("{editor} failed; $EDITOR names the editor")))
     }
 
     /// Waits until something happens, and returns all that has. News from a thread is an empty list.
@@ -154,7 +167,12 @@ impl Terminal {
                 PollFd::new(&self.wake_receiver, PollFlags::IN),
                 PollFd::new(self.signals.get_read(), PollFlags::IN),
             ];
-            match poll(&mut watched, patience.and_then(|time| Timespec::try_from(time).ok()).as_ref()) {
+            match poll(
+                &mut watched,
+                patience
+                    .and_then(|time| Timespec::try_from(time).ok())
+                    .as_ref(),
+            ) {
                 Ok(_) | Err(rustix::io::Errno::INTR) => {}
                 Err(cause) => return Err(cause.into()),
             }
@@ -173,7 +191,12 @@ impl Terminal {
                 Some(Ok(0) | Err(_)) => die_of(SIGHUP),
                 Some(Ok(count)) => count,
             };
-            happenings.extend(self.decoder.feed(&bytes[..count]).into_iter().map(Happening::Input));
+            happenings.extend(
+                self.decoder
+                    .feed(&bytes[..count])
+                    .into_iter()
+                    .map(Happening::Input),
+            );
             if count == 0 {
                 break;
             }

@@ -12,21 +12,34 @@ use crate::project::{Document, EcosProject, KconfigProject, Notation, Project, S
 use crate::workspace::Workspace;
 
 fn demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
-    let mut project = Project::from(KconfigProject::demo(Some(&folder.join("demo.config"))).unwrap());
+    let mut project =
+        Project::from(KconfigProject::demo(Some(&folder.join("demo.config"))).unwrap());
     project.config_name = "demo.config".into();
-    Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
+    Unattended::new(
+        Workspace::open(project, &mut |_, _| {}).unwrap(),
+        width,
+        height,
+    )
 }
 
 fn cdl_demo(folder: &std::path::Path, width: u16, height: u16) -> Unattended {
     let mut project = EcosProject::demo(Some(&folder.join("demo.ecc"))).unwrap();
     project.config_name = "demo.ecc".into();
-    Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
+    Unattended::new(
+        Workspace::open(project, &mut |_, _| {}).unwrap(),
+        width,
+        height,
+    )
 }
 
 fn document(notation: Notation, folder: &std::path::Path, width: u16, height: u16) -> Unattended {
     let mut project = Document::demo(notation, Some(&folder.join("saved"))).unwrap();
     project.config_name = "saved".into();
-    Unattended::new(Workspace::open(project, &mut |_, _| {}).unwrap(), width, height)
+    Unattended::new(
+        Workspace::open(project, &mut |_, _| {}).unwrap(),
+        width,
+        height,
+    )
 }
 
 /// The demo that the name begins with.
@@ -47,11 +60,18 @@ fn emulator(height: u16, width: u16) -> vt100::Parser {
 /// Presses each group of keys, letting the solver finish in between.
 fn check(name: &str, (width, height): (u16, u16), keys: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
-    let (mut screen, mut terminal) = (screen(name, folder.path(), width, height), emulator(height, width));
+    let (mut screen, mut terminal) = (
+        screen(name, folder.path(), width, height),
+        emulator(height, width),
+    );
     for keys in [""].iter().chain(keys) {
         terminal.process((screen.press(keys) + &screen.settle()).as_bytes());
     }
-    let rows: Vec<String> = terminal.screen().rows(0, width).map(|row| row.trim_end().to_owned()).collect();
+    let rows: Vec<String> = terminal
+        .screen()
+        .rows(0, width)
+        .map(|row| row.trim_end().to_owned())
+        .collect();
     insta::assert_snapshot!(name, rows.join("\n"));
 }
 
@@ -68,8 +88,16 @@ fn snapshots() {
     check("number_that_is_none", usual, &["/log_size\r\r\x15many\r"]);
     check("why_selected", usual, &["/checksum\rw"]);
     check("why_impossible", usual, &["/banked\rw"]);
-    check("excluded_by_a_pin", usual, &["/power_battery\ry", "/sky_camera\ry"]);
-    check("warning_before_dropping_a_pin", usual, &["/usb\ry", "/power_battery\ry"]);
+    check(
+        "excluded_by_a_pin",
+        usual,
+        &["/power_battery\ry", "/sky_camera\ry"],
+    );
+    check(
+        "warning_before_dropping_a_pin",
+        usual,
+        &["/usb\ry", "/power_battery\ry"],
+    );
     check("changes", usual, &["/sky_camera\r ", "\r", "d"]);
     check("undone", usual, &["/sky_camera\r ", "\r", "u"]);
     check("details", usual, &["/thermometer\ri"]);
@@ -87,8 +115,16 @@ fn cdl_snapshots() {
     check("cdl_fix_with_data", usual, &[kite, "/exceptions\r "]);
     check("cdl_listed_values", usual, &[kite, "/startup\r\r\t"]);
     check("cdl_package_offered", usual, &[kite, "/kernel_log\r "]);
-    check("cdl_package_added", wide, &[kite, "/kernel_log\r ", "\r", "\r", "d"]);
-    check("cdl_package_removed_and_undone", usual, &[kite, "Pserial\r", "u"]);
+    check(
+        "cdl_package_added",
+        wide,
+        &[kite, "/kernel_log\r ", "\r", "\r", "d"],
+    );
+    check(
+        "cdl_package_removed_and_undone",
+        usual,
+        &[kite, "Pserial\r", "u"],
+    );
 }
 
 #[test]
@@ -99,9 +135,23 @@ fn picks_and_values_are_undone_and_redone_in_their_order() {
         screen.press(keys);
         screen.app.engine().render(Format::Full)
     };
-    let states = ["kite\r\r", "/startup\r\r\t\r", "Plogger\r", "/startup\r\r\t\r"].map(&mut after);
+    let states = [
+        "kite\r\r",
+        "/startup\r\r\t\r",
+        "Plogger\r",
+        "/startup\r\r\t\r",
+    ]
+    .map(&mut after);
     assert!(states.windows(2).all(|pair| pair[0] != pair[1]));
-    for (key, state) in [("u", 2), ("u", 1), ("u", 0), ("U", 1), ("U", 2), ("U", 3), ("uu", 1)] {
+    for (key, state) in [
+        ("u", 2),
+        ("u", 1),
+        ("u", 0),
+        ("U", 1),
+        ("U", 2),
+        ("U", 3),
+        ("uu", 1),
+    ] {
         assert_eq!(after(key), states[state]);
     }
     let branched = after("/startup\r\r\t\r");
@@ -114,8 +164,15 @@ fn a_file_that_fails_to_open_changes_nothing() {
     let mut screen = cdl_demo(folder.path(), 80, 24);
     screen.press("kite\r\r");
     let workspace = &mut screen.app.workspace;
-    let (saved, broken) = (workspace.engine().render(Format::Full), folder.path().join("broken.ecc"));
-    std::fs::write(&broken, format!("{saved}\ncdl_option CYGSEM_KERNEL_BITMAP {{ user_value 7 }};\n")).unwrap();
+    let (saved, broken) = (
+        workspace.engine().render(Format::Full),
+        folder.path().join("broken.ecc"),
+    );
+    std::fs::write(
+        &broken,
+        format!("{saved}\ncdl_option CYGSEM_KERNEL_BITMAP {{ user_value 7 }};\n"),
+    )
+    .unwrap();
     assert!(workspace.open_file(&broken).is_err());
     assert_eq!(workspace.engine().render(Format::Full), saved);
 }
@@ -134,7 +191,11 @@ fn formula_snapshots() {
     let (wide, usual) = ((110, 30), (80, 24));
     check("formula_failing", wide, &["j"]);
     check("formula_fixes", usual, &["jf"]);
-    check("formula_fact_typed", wide, &["aEvent(\"kick\")\r", "aState(\"jammed\")\r"]);
+    check(
+        "formula_fact_typed",
+        wide,
+        &["aEvent(\"kick\")\r", "aState(\"jammed\")\r"],
+    );
     check("formula_fact_mistyped", usual, &["aEvnt(1)\r"]);
 }
 
@@ -179,13 +240,21 @@ fn random_keys_and_sizes_never_panic_and_paint_what_is_drawn() {
 #[test]
 fn every_action_is_listed_and_has_a_plain_key() {
     let settings = Settings::defaults(Theme::default());
-    let listed: Vec<Action> = GUIDE.iter().flat_map(|(_, actions)| actions.iter().map(|(action, _)| *action)).collect();
+    let listed: Vec<Action> = GUIDE
+        .iter()
+        .flat_map(|(_, actions)| actions.iter().map(|(action, _)| *action))
+        .collect();
     assert_eq!(listed.len(), Action::Quit as usize + 1);
     for action in listed {
         let is_plain = |name: &String| {
-            name.chars().count() == 1 || name.starts_with("ctrl-") || ["space", "enter", "esc"].contains(&&**name)
+            name.chars().count() == 1
+                || name.starts_with("ctrl-")
+                || ["space", "enter", "esc"].contains(&&**name)
         };
-        assert!(settings.keymap.names(action).iter().any(is_plain), "{action:?}");
+        assert!(
+            settings.keymap.names(action).iter().any(is_plain),
+            "{action:?}"
+        );
     }
 }
 
@@ -193,9 +262,16 @@ fn every_action_is_listed_and_has_a_plain_key() {
 fn mistakes_in_the_settings_are_named_and_the_rest_applies() {
     let mut settings = Settings::defaults(Theme::default());
     let text = "[keys]\nwhy = \"x\"\nwhat = \"a\"\nfix = [\"hyper-f\"]\nsave = \"t\nundo = \"q\"\n[theme]\nbad = \"blinking\"\n[screen]\nmouse = false\n";
-    let lines: Vec<u32> =
-        settings.apply("config.toml", text).iter().map(|mistake| mistake.place().unwrap().1).collect();
+    let lines: Vec<u32> = settings
+        .apply("config.toml", text)
+        .iter()
+        .map(|mistake| mistake.place().unwrap().1)
+        .collect();
     assert_eq!(lines, [5, 4, 3, 8]);
-    let keys = [Action::Why, Action::Fix, Action::Undo, Action::Quit].map(|action| settings.keymap.name(action));
-    assert_eq!((keys, settings.mouse), (["x", "f", "q", "ctrl-c"].map(String::from), false));
+    let keys = [Action::Why, Action::Fix, Action::Undo, Action::Quit]
+        .map(|action| settings.keymap.name(action));
+    assert_eq!(
+        (keys, settings.mouse),
+        (["x", "f", "q", "ctrl-c"].map(String::from), false)
+    );
 }

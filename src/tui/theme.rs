@@ -26,36 +26,56 @@ pub struct Glyphs {
     pub ellipsis: &'static str,
 }
 
-const COLOURS: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
+const COLOURS: [&str; 8] = [
+    "black", "red", "green", "yellow", "blue", "magenta", "cyan", "white",
+];
 
 impl Theme {
     /// What the environment says of the terminal. The styles are still to be set.
     pub fn for_terminal(variable: impl Fn(&str) -> Option<String>) -> Theme {
         let set = |name| variable(name).filter(|value| !value.is_empty());
-        let locale =
-            set("LC_ALL").or_else(|| set("LC_CTYPE")).or_else(|| set("LANG")).unwrap_or_default().to_lowercase();
-        let is_plain = set("TERM")
-            .is_some_and(|name| name.starts_with("vt") && name[2..].starts_with(|c: char| c.is_ascii_digit()));
+        let locale = set("LC_ALL")
+            .or_else(|| set("LC_CTYPE"))
+            .or_else(|| set("LANG"))
+            .unwrap_or_default()
+            .to_lowercase();
+        let is_plain = set("TERM").is_some_and(|name| {
+            name.starts_with("vt") && name[2..].starts_with(|c: char| c.is_ascii_digit())
+        });
         let is_utf8 = locale.contains("utf-8") || locale.contains("utf8");
-        Theme { is_ascii: is_plain || !is_utf8, has_colour: !is_plain && set("NO_COLOR").is_none(), ..Theme::default() }
+        Theme {
+            is_ascii: is_plain || !is_utf8,
+            has_colour: !is_plain && set("NO_COLOR").is_none(),
+            ..Theme::default()
+        }
     }
 
     /// Only such as every console font has.
     pub fn glyphs(&self) -> &'static Glyphs {
         match self.is_ascii {
-            true => {
-                &Glyphs { folded: "+", unfolded: "-", vertical: "|", horizontal: "-", separator: " | ", ellipsis: "~" }
-            }
-            false => {
-                &Glyphs {
-                    folded: "►", unfolded: "▼", vertical: "│", horizontal: "─", separator: " · ", ellipsis: "…"
-                }
-            }
+            true => &Glyphs {
+                folded: "+",
+                unfolded: "-",
+                vertical: "|",
+                horizontal: "-",
+                separator: " | ",
+                ellipsis: "~",
+            },
+            false => &Glyphs {
+                folded: "►",
+                unfolded: "▼",
+                vertical: "│",
+                horizontal: "─",
+                separator: " · ",
+                ellipsis: "…",
+            },
         }
     }
 
     pub fn set(&mut self, role: &str, words: &str) -> Result<(), String> {
-        let style = words.split_whitespace().try_fold(Style::new(), |style, word| self.add(style, word))?;
+        let style = words
+            .split_whitespace()
+            .try_fold(Style::new(), |style, word| self.add(style, word))?;
         *match role {
             "bar" => &mut self.bar,
             "cursor" => &mut self.cursor,
@@ -79,9 +99,14 @@ impl Theme {
             "reverse" => Modifier::REVERSED,
             _ => {
                 let name = word.strip_prefix("on-").unwrap_or(word);
-                let index =
-                    COLOURS.iter().position(|colour| *colour == name).map(|index| index as u8).or(name.parse().ok());
-                let colour = Color::Indexed(index.ok_or_else(|| format!("`{word}` is not a style or a colour"))?);
+                let index = COLOURS
+                    .iter()
+                    .position(|colour| *colour == name)
+                    .map(|index| index as u8)
+                    .or(name.parse().ok());
+                let colour = Color::Indexed(
+                    index.ok_or_else(|| format!("`{word}` is not a style or a colour"))?,
+                );
                 return Ok(match (self.has_colour, name == word) {
                     (false, _) => style,
                     (true, true) => style.fg(colour),

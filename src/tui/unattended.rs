@@ -23,9 +23,22 @@ pub struct Unattended {
 impl Unattended {
     pub fn new(workspace: Workspace, width: u16, height: u16) -> Unattended {
         let (sender, news) = channel();
-        let settings = Settings::defaults(Theme::for_terminal(|name| (name == "LANG").then(|| "C.UTF-8".into())));
-        let app = App::new(workspace, settings, Vec::new(), Arc::new(move || _ = sender.send(())), None);
-        let mut screen = Unattended { app, size: Size::new(width, height), painter: Painter::default(), news };
+        let settings = Settings::defaults(Theme::for_terminal(|name| {
+            (name == "LANG").then(|| "C.UTF-8".into())
+        }));
+        let app = App::new(
+            workspace,
+            settings,
+            Vec::new(),
+            Arc::new(move || _ = sender.send(())),
+            None,
+        );
+        let mut screen = Unattended {
+            app,
+            size: Size::new(width, height),
+            painter: Painter::default(),
+            news,
+        };
         screen.app.draw(screen.size);
         screen
     }

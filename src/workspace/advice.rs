@@ -36,21 +36,32 @@ pub(super) fn are_rivals(engine: &dyn Engine, set: OptionId, other: OptionId) ->
 
 impl Question {
     pub fn about(goals: Vec<Goal>) -> Question {
-        Question { aims: vec![Aim::Values(goals)], in_full: true }
+        Question {
+            aims: vec![Aim::Values(goals)],
+            in_full: true,
+        }
     }
 
     /// Can the row have another value, or be shown at all?
     pub fn unlocking(engine: &dyn Engine, node: NodeId, in_full: bool) -> Question {
         let is_choice = engine.tree()[node].kind == crate::model::NodeKind::Choice;
-        let aims = match engine.tree()[node].option.filter(|option| engine.kind(*option).is_switch() && !is_choice) {
+        let aims = match engine.tree()[node]
+            .option
+            .filter(|option| engine.kind(*option).is_switch() && !is_choice)
+        {
             Some(option) => {
                 let levels = engine.kind(option).levels();
                 // Lowest first: from on, the wish is usually off; from off, a module will do.
-                let locked =
-                    levels.iter().map(|level| Value::Tri(*level)).filter(|value| !engine.allows(option, value));
+                let locked = levels
+                    .iter()
+                    .map(|level| Value::Tri(*level))
+                    .filter(|value| !engine.allows(option, value));
                 locked.map(|value| Aim::value(option, value)).collect()
             }
-            None => match engine.tree()[node].option.filter(|_| engine.takes_decisions()) {
+            None => match engine.tree()[node]
+                .option
+                .filter(|_| engine.takes_decisions())
+            {
                 Some(option) => vec![Aim::value(option, Value::Open)],
                 None => vec![Aim::Visible(node)],
             },
@@ -64,17 +75,47 @@ impl Question {
     }
 
     /// Pins on the very options that an aim sets give way to it.
-    pub fn answer(&self, solver: &mut dyn Solver, pins: &[Goal], keeps: &[Goal], limit: &Limit) -> Advice {
+    pub fn answer(
+        &self,
+        solver: &mut dyn Solver,
+        pins: &[Goal],
+        keeps: &[Goal],
+        limit: &Limit,
+    ) -> Advice {
         let mut best: Option<Advice> = None;
         for aim in &self.aims {
-            let is_superseded =
-                |pin: &&Goal| aim.goals().iter().any(|goal| are_rivals(solver.engine(), goal.option, pin.option));
-            let keeps: Vec<Goal> = pins.iter().filter(|pin| !is_superseded(pin)).chain(keeps).cloned().collect();
-            let verdict = if self.in_full { solver.fix(aim, &keeps, limit) } else { solver.status(aim, &keeps, limit) };
-            let advice = Advice { aim: aim.clone(), verdict, proof: Vec::new(), parts: Vec::new() };
-            let best = best.insert(best.clone().filter(|best| best.rank() <= advice.rank()).unwrap_or(advice));
+            let is_superseded = |pin: &&Goal| {
+                aim.goals()
+                    .iter()
+                    .any(|goal| are_rivals(solver.engine(), goal.option, pin.option))
+            };
+            let keeps: Vec<Goal> = pins
+                .iter()
+                .filter(|pin| !is_superseded(pin))
+                .chain(keeps)
+                .cloned()
+                .collect();
+            let verdict = if self.in_full {
+                solver.fix(aim, &keeps, limit)
+            } else {
+                solver.status(aim, &keeps, limit)
+            };
+            let advice = Advice {
+                aim: aim.clone(),
+                verdict,
+                proof: Vec::new(),
+                parts: Vec::new(),
+            };
+            let best = best.insert(
+                best.clone()
+                    .filter(|best| best.rank() <= advice.rank())
+                    .unwrap_or(advice),
+            );
             // Only from off is it worth weighing m against y.
-            let is_from_off = aim.goals().iter().all(|goal| *solver.engine().value(goal.option) == Value::N);
+            let is_from_off = aim
+                .goals()
+                .iter()
+                .all(|goal| *solver.engine().value(goal.option) == Value::N);
             if best.status() <= Status::Locked && !(self.in_full && is_from_off) {
                 break;
             }
@@ -89,9 +130,16 @@ impl Question {
             Verdict::Impossible if self.in_full => {
                 let obstacles = advice.reasons(solver.engine());
                 advice.proof = solver.refute(&advice.aim, &[], limit);
-                advice.parts = helpful_parts(solver, &advice.aim, &[advice.proof.clone(), obstacles].concat(), limit);
+                advice.parts = helpful_parts(
+                    solver,
+                    &advice.aim,
+                    &[advice.proof.clone(), obstacles].concat(),
+                    limit,
+                );
             }
-            Verdict::Excluded(blocking) if self.in_full => advice.proof = solver.refute(&advice.aim, blocking, limit),
+            Verdict::Excluded(blocking) if self.in_full => {
+                advice.proof = solver.refute(&advice.aim, blocking, limit)
+            }
             _ => {}
         }
         advice
@@ -104,7 +152,11 @@ impl Advice {
     }
 
     fn rank(&self) -> (Status, u32) {
-        let cost = if let Verdict::Fixable(fixes) = &self.verdict { fixes.first().map(|fix| fix.cost()) } else { None };
+        let cost = if let Verdict::Fixable(fixes) = &self.verdict {
+            fixes.first().map(|fix| fix.cost())
+        } else {
+            None
+        };
         (self.status(), cost.unwrap_or(0))
     }
 

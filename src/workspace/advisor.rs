@@ -80,10 +80,15 @@ impl Advisor {
         if std::mem::replace(&mut self.generation, workspace.generation()) != self.generation {
             // What is impossible stays so, unless that depends on which conflicts there are.
             let is_lasting = !workspace.engine().forbids_conflicts();
-            self.answers.retain(|_, advice| is_lasting && advice.status() == Status::Impossible);
+            self.answers
+                .retain(|_, advice| is_lasting && advice.status() == Status::Impossible);
         }
-        let current = self.replies.try_iter().filter(|(generation, ..)| *generation == self.generation);
-        self.answers.extend(current.map(|(_, question, advice)| (question, advice)));
+        let current = self
+            .replies
+            .try_iter()
+            .filter(|(generation, ..)| *generation == self.generation);
+        self.answers
+            .extend(current.map(|(_, question, advice)| (question, advice)));
     }
 
     pub fn answer(&self, question: &Question) -> Option<&Advice> {
@@ -95,11 +100,18 @@ impl Advisor {
     }
 
     pub fn is_dead(&self, option: OptionId) -> bool {
-        self.dead.as_ref().and_then(|dead| dead.get()).is_some_and(|dead| dead.contains(&option))
+        self.dead
+            .as_ref()
+            .and_then(|dead| dead.get())
+            .is_some_and(|dead| dead.contains(&option))
     }
 
     fn find_dead(&mut self, workspace: &Workspace) {
-        let (dead, solver, waker) = (self.dead.insert(Arc::default()).clone(), workspace.solver(), self.waker.clone());
+        let (dead, solver, waker) = (
+            self.dead.insert(Arc::default()).clone(),
+            workspace.solver(),
+            self.waker.clone(),
+        );
         std::thread::spawn(move || {
             dead.get_or_init(|| solver.dead_options().into_iter().collect());
             waker();
@@ -112,16 +124,22 @@ impl Advisor {
             self.find_dead(workspace);
         }
         questions.retain(|question| !self.answers.contains_key(question));
-        self.is_busy = !questions.is_empty() || self.dead.as_ref().is_some_and(|dead| dead.get().is_none());
+        self.is_busy =
+            !questions.is_empty() || self.dead.as_ref().is_some_and(|dead| dead.get().is_none());
         let is_stale = self.generation_sent != Some(self.generation);
-        let configuration =
-            (is_stale && !questions.is_empty()).then(|| (self.generation, workspace.solver(), workspace.pins()));
+        let configuration = (is_stale && !questions.is_empty())
+            .then(|| (self.generation, workspace.solver(), workspace.pins()));
         let mut inbox = self.shared.inbox();
         inbox.cancel_unless(|running| !is_stale && questions.first() == Some(running));
         if configuration.is_some() {
             (inbox.configuration, self.generation_sent) = (configuration, Some(self.generation));
         }
-        questions.retain(|question| inbox.running.as_ref().is_none_or(|(running, _)| running != question));
+        questions.retain(|question| {
+            inbox
+                .running
+                .as_ref()
+                .is_none_or(|(running, _)| running != question)
+        });
         inbox.waiting = questions.into();
         self.shared.has_work.notify_one();
     }
@@ -140,18 +158,33 @@ fn work(shared: &Shared, replies: &Sender<(u64, Question, Advice)>, waker: &Wake
     let mut configuration = None;
     loop {
         let idle = |inbox: &mut Inbox| inbox.waiting.is_empty() && !inbox.is_closed;
-        let mut inbox = shared.has_work.wait_while(shared.inbox(), idle).unwrap_or_else(PoisonError::into_inner);
-        let Some(question) = inbox.waiting.pop_front().filter(|_| !inbox.is_closed) else { return };
+        let mut inbox = shared
+            .has_work
+            .wait_while(shared.inbox(), idle)
+            .unwrap_or_else(PoisonError::into_inner);
+        let Some(question) = inbox.waiting.pop_front().filter(|_| !inbox.is_closed) else {
+            return;
+        };
         let cancelled = Arc::<AtomicBool>::default();
         inbox.running = Some((question.clone(), cancelled.clone()));
         let newer = inbox.configuration.take();
         drop(inbox);
         configuration = newer.or(configuration);
-        let Some((generation, solver, pins)) = &mut configuration else { continue };
-        let limit =
-            Limit::cancellable(if question.in_full { TIME_FOR_FIXES } else { TIME_FOR_STATUS }, cancelled.clone());
+        let Some((generation, solver, pins)) = &mut configuration else {
+            continue;
+        };
+        let limit = Limit::cancellable(
+            if question.in_full {
+                TIME_FOR_FIXES
+            } else {
+                TIME_FOR_STATUS
+            },
+            cancelled.clone(),
+        );
         let advice = question.answer(&mut **solver, pins, &[], &limit);
-        if !cancelled.load(Ordering::Relaxed) && replies.send((*generation, question, advice)).is_ok() {
+        if !cancelled.load(Ordering::Relaxed)
+            && replies.send((*generation, question, advice)).is_ok()
+        {
             waker();
         }
     }

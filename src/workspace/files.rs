@@ -35,7 +35,13 @@ pub enum SaveFormat {
 impl Workspace {
     /// The model may rest on remembered probes until `confirm` has run, which saving sees to.
     pub fn open(project: Project, progress: &mut dyn FnMut(usize, usize)) -> Result<Workspace> {
-        let Opened { engine, start, warnings, skipped_command, confirm } = project.open(progress)?;
+        let Opened {
+            engine,
+            start,
+            warnings,
+            skipped_command,
+            confirm,
+        } = project.open(progress)?;
         let mut workspace = Workspace {
             baseline: engine.fork(),
             surcharge: project.surcharge()?,
@@ -64,15 +70,32 @@ impl Workspace {
 
     /// Forgets every edit.
     pub fn start_from(&mut self, start: Option<Start>) -> Result<()> {
-        let mismatches = start.as_ref().map(|start| self.project.mismatches(start)).transpose()?.unwrap_or_default();
+        let mismatches = start
+            .as_ref()
+            .map(|start| self.project.mismatches(start))
+            .transpose()?
+            .unwrap_or_default();
         if let Some(Start { name, text, .. }) = &start {
             // The engine is replaced only once the file is known to be sound.
             let (mut other, rows) = (self.model_for(name, text)?, self.engine.tree().ids().len());
-            self.contents = other.as_mut().unwrap_or(&mut self.engine).load_file(name, text).checked()?;
-            self.model_generation += u64::from(other.is_some() || self.engine.tree().ids().len() != rows);
+            self.contents = other
+                .as_mut()
+                .unwrap_or(&mut self.engine)
+                .load_file(name, text)
+                .checked()?;
+            self.model_generation +=
+                u64::from(other.is_some() || self.engine.tree().ids().len() != rows);
             other.into_iter().for_each(|other| self.engine = other);
-            self.contents.diagnostics.extend(dropped_numbers(&*self.engine, name, &self.contents.requests));
-            self.contents.diagnostics.extend(idle_decisions(&*self.engine, name, &self.contents.requests));
+            self.contents.diagnostics.extend(dropped_numbers(
+                &*self.engine,
+                name,
+                &self.contents.requests,
+            ));
+            self.contents.diagnostics.extend(idle_decisions(
+                &*self.engine,
+                name,
+                &self.contents.requests,
+            ));
         } else {
             self.contents = Contents::default();
             self.engine.load(&[]);
@@ -80,20 +103,33 @@ impl Workspace {
         self.mismatches = mismatches;
         self.baseline = self.engine.fork();
         self.start = start;
-        (self.pins, self.done, self.undone, self.touched, self.earlier, self.later) = Default::default();
+        (
+            self.pins,
+            self.done,
+            self.undone,
+            self.touched,
+            self.earlier,
+            self.later,
+        ) = Default::default();
         self.generation += 1;
         Ok(())
     }
 
     /// The model that a file is for, if that is another than this one.
     pub fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>> {
-        self.engine.composition().map_or(Ok(None), |parts| parts.model_for(file, text))
+        self.engine
+            .composition()
+            .map_or(Ok(None), |parts| parts.model_for(file, text))
     }
 
     /// Makes another file the open one.
     pub fn open_file(&mut self, path: &Path) -> Result<()> {
         let text = source::read_named(path)?;
-        self.start_from(Some(Start { name: path.display().to_string(), text, is_fallback: false }))?;
+        self.start_from(Some(Start {
+            name: path.display().to_string(),
+            text,
+            is_fallback: false,
+        }))?;
         self.move_to(path);
         Ok(())
     }
@@ -118,14 +154,21 @@ impl Workspace {
         };
         Some(Diagnostic::new(
             Severity::Note,
-            format!("there is no {} yet; starting from {origin}", self.project.config_name),
+            format!(
+                "there is no {} yet; starting from {origin}",
+                self.project.config_name
+            ),
         ))
     }
 
     /// All that was wrong with the model and the file.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mismatches = self.mismatches.iter().map(|mismatch| &mismatch.warning);
-        let failure = if let Confirmation::Failed(error) = &self.confirmation { Some(error) } else { None };
+        let failure = if let Confirmation::Failed(error) = &self.confirmation {
+            Some(error)
+        } else {
+            None
+        };
         failure
             .into_iter()
             .chain(mismatches)
@@ -164,41 +207,56 @@ impl Workspace {
         match std::mem::replace(&mut self.confirmation, Confirmation::Done) {
             Confirmation::Waiting(confirm) => self.conclude(confirm(progress)),
             Confirmation::Running(receiver) => {
-                self.conclude(
-                    receiver
-                        .recv()
-                        .unwrap_or_else(|_| Err(Diagnostic::error("checking the toolchain ended without a result"))),
-                );
+                self.conclude(receiver.recv().unwrap_or_else(|_| {
+                    Err(Diagnostic::error(
+                        "checking the toolchain ended without a result",
+                    ))
+                }));
             }
             settled => self.confirmation = settled,
         }
-        if let Confirmation::Failed(error) = &self.confirmation { Err(error.clone()) } else { Ok(()) }
+        if let Confirmation::Failed(error) = &self.confirmation {
+            Err(error.clone())
+        } else {
+            Ok(())
+        }
     }
 
     fn conclude(&mut self, outcome: Result<Confirmed>) {
         let known_warnings = self.model_warnings.len();
-        let taken_in = outcome.and_then(|Confirmed { corrected, warnings }| {
-            let Some((remarks, engine)) = corrected else {
-                self.model_warnings.extend(warnings);
-                return Ok(());
-            };
-            self.model_warnings = [remarks, warnings].concat();
-            let unsaved = self.unsaved();
-            (self.engine, self.surcharge) = (engine, self.project.surcharge()?);
-            self.model_generation += 1;
-            self.start_from(self.start.clone())?;
-            self.restore(&unsaved);
-            Ok(())
-        });
-        self.generation += u64::from(taken_in.is_err() || self.model_warnings.len() > known_warnings);
+        let taken_in = outcome.and_then(
+            |Confirmed {
+                 corrected,
+                 warnings,
+             }| {
+                let Some((remarks, engine)) = corrected else {
+                    self.model_warnings.extend(warnings);
+                    return Ok(());
+                };
+                self.model_warnings = [remarks, warnings].concat();
+                let unsaved = self.unsaved();
+                (self.engine, self.surcharge) = (engine, self.project.surcharge()?);
+                self.model_generation += 1;
+                self.start_from(self.start.clone())?;
+                self.restore(&unsaved);
+                Ok(())
+            },
+        );
+        self.generation +=
+            u64::from(taken_in.is_err() || self.model_warnings.len() > known_warnings);
         self.confirmation = taken_in.map_or_else(Confirmation::Failed, |()| Confirmation::Done);
     }
 
     /// Whether saving would change the file.
     pub fn is_unsaved(&self) -> bool {
-        let is_untouched = self.earlier.is_empty() && (self.engine.composition().is_some() || self.done.is_empty());
+        let is_untouched = self.earlier.is_empty()
+            && (self.engine.composition().is_some() || self.done.is_empty());
         let is_blank = self.on_disk.is_none() && !self.engine.saves_defaults() && is_untouched;
-        !is_blank && !self.on_disk.as_ref().is_some_and(|bytes| self.engine.is_saved_as(bytes))
+        !is_blank
+            && !self
+                .on_disk
+                .as_ref()
+                .is_some_and(|bytes| self.engine.is_saved_as(bytes))
     }
 
     pub fn is_open_file(&self, path: &Path) -> bool {
@@ -208,7 +266,12 @@ impl Workspace {
     pub fn obstacles(&self) -> Vec<Obstacle> {
         let now = read_unpacked(&self.project.config_path).ok();
         let changed = (now.is_some() && now != self.on_disk).then_some(Obstacle::ChangedOnDisk);
-        self.mismatches.iter().cloned().map(Obstacle::Mismatch).chain(changed).collect()
+        self.mismatches
+            .iter()
+            .cloned()
+            .map(Obstacle::Mismatch)
+            .chain(changed)
+            .collect()
     }
 
     /// For when nobody is there to ask: what would need consent is refused.
@@ -216,7 +279,9 @@ impl Workspace {
         let name = &self.project.config_name;
         for obstacle in self.obstacles() {
             match obstacle {
-                Obstacle::Mismatch(mismatch) if mismatch.is_ruinous => return Err(mismatch.refusal()),
+                Obstacle::Mismatch(mismatch) if mismatch.is_ruinous => {
+                    return Err(mismatch.refusal());
+                }
                 Obstacle::Mismatch(_) => {}
                 Obstacle::ChangedOnDisk => {
                     return Err(Diagnostic::error(format!(
@@ -232,7 +297,12 @@ impl Workspace {
     pub fn save_as(&mut self, path: &Path, format: SaveFormat) -> Result<Saved> {
         self.confirm(&mut |_, _| {})?;
         refusal_without_shell(self.skipped_command.as_deref()).map_or(Ok(()), Err)?;
-        let own: Vec<OptionId> = self.changes().causes.iter().map(|change| change.option).collect();
+        let own: Vec<OptionId> = self
+            .changes()
+            .causes
+            .iter()
+            .map(|change| change.option)
+            .collect();
         let text = self.engine.render(match format {
             SaveFormat::Full => Format::Full,
             SaveFormat::Minimal => Format::Minimal,
@@ -249,7 +319,11 @@ impl Workspace {
         if format == SaveFormat::Full {
             self.baseline = self.engine.fork();
             self.contents = self.baseline.load_file(&self.project.config_name, &text);
-            self.start = Some(Start { name: self.project.config_name.clone(), text, is_fallback: false });
+            self.start = Some(Start {
+                name: self.project.config_name.clone(),
+                text,
+                is_fallback: false,
+            });
             (self.earlier, self.later) = Default::default();
             self.mismatches.clear();
         }

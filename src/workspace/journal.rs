@@ -41,14 +41,28 @@ pub struct Journal {
 
 impl Unsaved {
     pub fn names(&self) -> Vec<&str> {
-        self.picks.iter().map(|pick| &*pick.name).chain(self.edits.iter().map(|(name, _)| &**name)).collect()
+        self.picks
+            .iter()
+            .map(|pick| &*pick.name)
+            .chain(self.edits.iter().map(|(name, _)| &**name))
+            .collect()
     }
 }
 
 /// A choice has no name, so it goes by its first member's.
 fn label(engine: &dyn Engine, option: OptionId) -> String {
-    let member = || engine.options().iter().find(|member| engine.choice_of(**member) == Some(option));
-    match engine.find(engine.name(option)).is_none().then(member).flatten() {
+    let member = || {
+        engine
+            .options()
+            .iter()
+            .find(|member| engine.choice_of(**member) == Some(option))
+    };
+    match engine
+        .find(engine.name(option))
+        .is_none()
+        .then(member)
+        .flatten()
+    {
         Some(member) => format!("choice of {}", engine.name(*member)),
         None => engine.name(option).into(),
     }
@@ -64,8 +78,17 @@ fn labelled(engine: &dyn Engine, label: &str) -> Option<OptionId> {
 impl Workspace {
     pub fn unsaved(&self) -> Unsaved {
         let engine = self.engine();
-        let spelled = |Edit { option, value }| (label(engine, option), value.map(|value| engine.spell(option, &value)));
-        let pins = self.pins.keys().map(|option| label(engine, *option)).collect();
+        let spelled = |Edit { option, value }| {
+            (
+                label(engine, option),
+                value.map(|value| engine.spell(option, &value)),
+            )
+        };
+        let pins = self
+            .pins
+            .keys()
+            .map(|option| label(engine, *option))
+            .collect();
         Unsaved {
             version: VERSION,
             edits: self.pending_edits().into_iter().map(spelled).collect(),
@@ -76,16 +99,26 @@ impl Workspace {
 
     /// Makes the edits again, as one step. Returns the names of those that no longer fit the model.
     pub fn restore(&mut self, unsaved: &Unsaved) -> Vec<String> {
-        let failed = unsaved.picks.iter().filter(|pick| self.pick((*pick).clone()).is_err());
+        let failed = unsaved
+            .picks
+            .iter()
+            .filter(|pick| self.pick((*pick).clone()).is_err());
         let mut misfits: Vec<String> = failed.map(|pick| pick.name.clone()).collect();
         // One that fails is among the misfits below.
-        unsaved.edits.iter().for_each(|(name, _)| _ = self.admit(name));
+        unsaved
+            .edits
+            .iter()
+            .for_each(|(name, _)| _ = self.admit(name));
         let (engine, mut edits) = (self.engine(), Vec::new());
         for (name, text) in &unsaved.edits {
             let edit = |option| {
                 Some(Edit {
                     option,
-                    value: text.as_ref().map(|text| engine.parse_value(option, text)).transpose().ok()?,
+                    value: text
+                        .as_ref()
+                        .map(|text| engine.parse_value(option, text))
+                        .transpose()
+                        .ok()?,
                 })
             };
             match labelled(engine, name).and_then(edit) {
@@ -93,7 +126,11 @@ impl Workspace {
                 None => misfits.push(name.clone()),
             }
         }
-        let pins: Vec<OptionId> = unsaved.pins.iter().filter_map(|name| labelled(engine, name)).collect();
+        let pins: Vec<OptionId> = unsaved
+            .pins
+            .iter()
+            .filter_map(|name| labelled(engine, name))
+            .collect();
         if !edits.is_empty() || !pins.is_empty() {
             self.apply(edits, &pins);
         }
@@ -104,8 +141,12 @@ impl Workspace {
 impl Journal {
     /// `state_home` is `$XDG_STATE_HOME`.
     pub fn new(state_home: &Path, config: &Path) -> Journal {
-        let real_folder = config.parent().and_then(|folder| folder.canonicalize().ok());
-        let config = real_folder.zip(config.file_name()).map_or(config.into(), |(folder, name)| folder.join(name));
+        let real_folder = config
+            .parent()
+            .and_then(|folder| folder.canonicalize().ok());
+        let config = real_folder
+            .zip(config.file_name())
+            .map_or(config.into(), |(folder, name)| folder.join(name));
         // CRC-32 never changes between releases, which the standard hasher may.
         let mut checksum = flate2::Crc::new();
         checksum.update(config.as_os_str().as_bytes());
@@ -121,19 +162,30 @@ impl Journal {
 
     /// What screens that died had not saved, the older edits first.
     pub fn recover(&mut self) -> Option<Unsaved> {
-        let entries = fs::read_dir(&self.folder)
-            .ok()?
-            .flatten()
-            .filter(|entry| entry.file_name().as_bytes().starts_with(self.stem.as_bytes()));
-        let mut dated: Vec<_> =
-            entries.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path()))).collect();
+        let entries = fs::read_dir(&self.folder).ok()?.flatten().filter(|entry| {
+            entry
+                .file_name()
+                .as_bytes()
+                .starts_with(self.stem.as_bytes())
+        });
+        let mut dated: Vec<_> = entries
+            .filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())))
+            .collect();
         dated.sort();
         let mut all = Unsaved::default();
         for (_, path) in dated {
-            let Some(file) = File::open(&path).ok().filter(|file| file.try_lock().is_ok()) else { continue };
+            let Some(file) = File::open(&path)
+                .ok()
+                .filter(|file| file.try_lock().is_ok())
+            else {
+                continue;
+            };
             // A kill can cut the last line short. A file from a later version is left for that version.
             let text = crate::source::read(&path).unwrap_or_default();
-            let last = text.lines().rev().find_map(|line| serde_json::from_str::<Unsaved>(line).ok());
+            let last = text
+                .lines()
+                .rev()
+                .find_map(|line| serde_json::from_str::<Unsaved>(line).ok());
             if let Some(unsaved) = last.filter(|unsaved| unsaved.version == VERSION) {
                 all.edits.extend(unsaved.edits);
                 all.pins.extend(unsaved.pins);
@@ -146,14 +198,17 @@ impl Journal {
 
     /// Call once the recovered edits are declined, or recorded again.
     pub fn forget_recovered(&mut self) {
-        self.abandoned.drain(..).for_each(|(_, path)| _ = fs::remove_file(path));
+        self.abandoned
+            .drain(..)
+            .for_each(|(_, path)| _ = fs::remove_file(path));
     }
 
     pub fn record(&mut self, unsaved: Unsaved) -> Result<()> {
         if unsaved.names().is_empty() {
             self.clear();
         } else if std::mem::replace(&mut self.recorded, unsaved) != self.recorded {
-            self.append().map_err(|cause| Diagnostic::io("keep unsaved edits in", &self.folder, &cause))?;
+            self.append()
+                .map_err(|cause| Diagnostic::io("keep unsaved edits in", &self.folder, &cause))?;
         }
         Ok(())
     }
@@ -161,17 +216,25 @@ impl Journal {
     fn append(&mut self) -> std::io::Result<()> {
         if self.own.is_none() {
             fs::create_dir_all(&self.folder)?;
-            let (file, path) =
-                tempfile::Builder::new().prefix(&self.stem).suffix(".jsonl").tempfile_in(&self.folder)?.keep()?;
+            let (file, path) = tempfile::Builder::new()
+                .prefix(&self.stem)
+                .suffix(".jsonl")
+                .tempfile_in(&self.folder)?
+                .keep()?;
             let _ = file.try_lock();
             self.own = Some((file, path));
         }
         let line = serde_json::to_string(&self.recorded)? + "\n";
-        self.own.iter_mut().try_for_each(|(file, _)| file.write_all(line.as_bytes()))
+        self.own
+            .iter_mut()
+            .try_for_each(|(file, _)| file.write_all(line.as_bytes()))
     }
 
     pub fn clear(&mut self) {
         self.recorded = Unsaved::default();
-        self.own.take().into_iter().for_each(|(_, path)| _ = fs::remove_file(path));
+        self.own
+            .take()
+            .into_iter()
+            .for_each(|(_, path)| _ = fs::remove_file(path));
     }
 }

@@ -92,15 +92,21 @@ impl Workspace {
     }
 
     pub fn pins(&self) -> Vec<Goal> {
-        self.pins.iter().map(|(option, value)| Goal::new(*option, value.clone())).collect()
+        self.pins
+            .iter()
+            .map(|(option, value)| Goal::new(*option, value.clone()))
+            .collect()
     }
 
     /// The pinned decisions that the edits would undo in passing, and what those would become.
     pub fn pins_broken_by(&mut self, edits: &[Edit]) -> Vec<Change> {
         let mut broken_pins = self.engine.apply(edits);
         self.engine.undo();
-        let is_meant =
-            |option: OptionId| edits.iter().any(|edit| advice::are_rivals(self.engine(), edit.option, option));
+        let is_meant = |option: OptionId| {
+            edits
+                .iter()
+                .any(|edit| advice::are_rivals(self.engine(), edit.option, option))
+        };
         broken_pins.retain(|change| self.is_pinned(change.option) && !is_meant(change.option));
         broken_pins
     }
@@ -110,8 +116,14 @@ impl Workspace {
         let changes = self.engine.apply(&edits);
         let pins = self.pins.clone();
         let edited: FxHashSet<OptionId> = edits.iter().map(|edit| edit.option).collect();
-        self.pins.retain(|option, value| self.engine.value(*option) == value && !edited.contains(option));
-        self.pins.extend(decided.iter().map(|option| (*option, self.engine.value(*option).clone())));
+        self.pins.retain(|option, value| {
+            self.engine.value(*option) == value && !edited.contains(option)
+        });
+        self.pins.extend(
+            decided
+                .iter()
+                .map(|option| (*option, self.engine.value(*option).clone())),
+        );
         self.touched.retain(|option| !edited.contains(option));
         self.touched.extend(edits.iter().map(|edit| edit.option));
         self.done.push(Step { edits, pins });
@@ -122,25 +134,41 @@ impl Workspace {
 
     /// Sets the changes of a fix and then the goals, and pins the goals.
     pub fn set(&mut self, changes: &[Goal], goals: &[Goal]) -> Vec<Change> {
-        self.apply(changes.iter().chain(goals).map(Edit::from).collect(), &self.to_pin(goals))
+        self.apply(
+            changes.iter().chain(goals).map(Edit::from).collect(),
+            &self.to_pin(goals),
+        )
     }
 
     /// The options that setting these pins. A decision needs no pin: nothing but a fix can undo it.
     pub fn to_pin(&self, goals: &[Goal]) -> Vec<OptionId> {
-        goals.iter().map(|goal| goal.option).filter(|_| !self.engine.takes_decisions()).collect()
+        goals
+            .iter()
+            .map(|goal| goal.option)
+            .filter(|_| !self.engine.takes_decisions())
+            .collect()
     }
 
     /// Introduces the name if it is written as a new option would be, and leaves any other to be looked up.
     pub fn admit(&mut self, name: &str) -> Result<(), Diagnostic> {
-        let is_new = self.engine.novelty().is_some() && name.contains('(') && self.engine.find(name).is_none();
-        if is_new { self.introduce(name).map(drop) } else { Ok(()) }
+        let is_new = self.engine.novelty().is_some()
+            && name.contains('(')
+            && self.engine.find(name).is_none();
+        if is_new {
+            self.introduce(name).map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     /// Adds an option that is off, in a model that takes new ones.
     pub fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
         let option = self.engine.introduce(name)?;
         let saved = self.baseline.options().iter().filter_map(|option| {
-            Some(Request { goal: Goal::new(*option, self.baseline.input(*option)?.clone()), line: 0 })
+            Some(Request {
+                goal: Goal::new(*option, self.baseline.input(*option)?.clone()),
+                line: 0,
+            })
         });
         let mut baseline = self.engine.fork();
         baseline.load(&saved.collect::<Vec<_>>());
@@ -161,23 +189,47 @@ impl Workspace {
 
     /// The edits that take back what was done to an option, or to its choice, since the last save.
     pub fn reversal(&self, option: OptionId) -> Vec<Edit> {
-        let edited =
-            self.pending_edits().into_iter().filter(|edit| advice::are_rivals(self.engine(), edit.option, option));
+        let edited = self
+            .pending_edits()
+            .into_iter()
+            .filter(|edit| advice::are_rivals(self.engine(), edit.option, option));
         let mut options: Vec<OptionId> = edited.map(|edit| edit.option).collect();
         // The member that was chosen must be the newest line again.
         let was_chosen = |other: &&OptionId| {
-            advice::are_rivals(self.engine(), **other, option) && *self.baseline.value(**other) == Value::Y
+            advice::are_rivals(self.engine(), **other, option)
+                && *self.baseline.value(**other) == Value::Y
         };
-        options.extend(self.engine.options().iter().filter(was_chosen).take(options.len()));
-        options.into_iter().map(|option| Edit { option, value: self.baseline.input(option).cloned() }).collect()
+        options.extend(
+            self.engine
+                .options()
+                .iter()
+                .filter(was_chosen)
+                .take(options.len()),
+        );
+        options
+            .into_iter()
+            .map(|option| Edit {
+                option,
+                value: self.baseline.input(option).cloned(),
+            })
+            .collect()
     }
 
     /// The edits that leave an option, or its whole choice, to the defaults.
     pub fn resetting(&self, option: OptionId) -> Vec<Edit> {
         let given = |other: &&OptionId| {
-            advice::are_rivals(self.engine(), **other, option) && self.engine.input(**other).is_some()
+            advice::are_rivals(self.engine(), **other, option)
+                && self.engine.input(**other).is_some()
         };
-        self.engine.options().iter().filter(given).map(|option| Edit { option: *option, value: None }).collect()
+        self.engine
+            .options()
+            .iter()
+            .filter(given)
+            .map(|option| Edit {
+                option: *option,
+                value: None,
+            })
+            .collect()
     }
 
     /// The options that the step had set, and what changed; `None` if there is no step.

@@ -24,9 +24,9 @@ pub(super) struct Crossing {
 
 impl Workspace {
     fn composition(&self) -> Result<&dyn Composition> {
-        self.engine
-            .composition()
-            .ok_or_else(|| Diagnostic::error("this model has no parts to choose, and make does all its generating"))
+        self.engine.composition().ok_or_else(|| {
+            Diagnostic::error("this model has no parts to choose, and make does all its generating")
+        })
     }
 
     /// Returns what there is to say about it.
@@ -34,20 +34,46 @@ impl Workspace {
         let (engine, news) = self.composition()?.with_pick(&pick)?;
         let mut baseline = engine.fork();
         let moved = |option: &OptionId| engine.find(self.engine.name(*option));
-        let pins = self.pins.iter().filter_map(|(option, value)| Some((moved(option)?, value.clone())));
-        let pins = pins.filter(|(option, value)| engine.value(*option) == value).collect();
+        let pins = self
+            .pins
+            .iter()
+            .filter_map(|(option, value)| Some((moved(option)?, value.clone())));
+        let pins = pins
+            .filter(|(option, value)| engine.value(*option) == value)
+            .collect();
         let touched: Vec<OptionId> = self.touched.iter().filter_map(moved).collect();
         let mut requests = Vec::new();
         match &self.start {
             Some(start) => requests = baseline.load_file(&start.name, &start.text).requests,
             None => {
-                _ = baseline
-                    .apply(&touched.iter().map(|option| Edit { option: *option, value: None }).collect::<Vec<_>>())
+                _ = baseline.apply(
+                    &touched
+                        .iter()
+                        .map(|option| Edit {
+                            option: *option,
+                            value: None,
+                        })
+                        .collect::<Vec<_>>(),
+                )
             }
         }
-        let warnings = news.iter().filter(|news| news.severity() > Severity::Note).cloned().collect();
+        let warnings = news
+            .iter()
+            .filter(|news| news.severity() > Severity::Note)
+            .cloned()
+            .collect();
         let (done, undone) = Default::default();
-        let mut other = Crossing { pick, warnings, engine, baseline, pins, done, undone, touched, requests };
+        let mut other = Crossing {
+            pick,
+            warnings,
+            engine,
+            baseline,
+            pins,
+            done,
+            undone,
+            touched,
+            requests,
+        };
         (self.undone, self.later) = Default::default();
         self.swap(&mut other);
         self.earlier.push(other);
@@ -84,14 +110,28 @@ impl Workspace {
 
     /// Those since the last save, oldest first.
     pub fn picks(&self) -> Vec<Pick> {
-        self.earlier.iter().map(|earlier| earlier.pick.clone()).collect()
+        self.earlier
+            .iter()
+            .map(|earlier| earlier.pick.clone())
+            .collect()
     }
 
     /// Writes the build's files beside the configuration. Returns how many changed, and how many there are.
     pub fn generate(&self) -> Result<(usize, usize)> {
-        let files = self.composition()?.products(self.project.config_path.parent().unwrap_or(Path::new("/")))?;
-        let saved = files.iter().map(|(path, text)| update_for_build(path, text)).collect::<Result<Vec<_>>>()?;
-        Ok((saved.iter().filter(|saved| **saved == Saved::Written).count(), files.len()))
+        let files = self
+            .composition()?
+            .products(self.project.config_path.parent().unwrap_or(Path::new("/")))?;
+        let saved = files
+            .iter()
+            .map(|(path, text)| update_for_build(path, text))
+            .collect::<Result<Vec<_>>>()?;
+        Ok((
+            saved
+                .iter()
+                .filter(|saved| **saved == Saved::Written)
+                .count(),
+            files.len(),
+        ))
     }
 }
 
@@ -105,7 +145,9 @@ fn named_parts(reasons: &[Reason]) -> Vec<&String> {
         waiting.extend(reason.because.iter().rev());
     }
     let mut names: Vec<&String> = Vec::new();
-    for name in (0..MOST_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank))) {
+    for name in
+        (0..MOST_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank)))
+    {
         names.extend((!names.contains(&name)).then_some(name));
     }
     names.truncate(MOST_PARTS_TRIED);
@@ -126,17 +168,36 @@ fn is_possible(solver: &mut dyn Solver, aim: &Aim, limit: &Limit) -> bool {
 }
 
 /// Sets of parts, of which each makes the aim possible: single ones if any do, or else one that takes several.
-pub(super) fn helpful_parts(solver: &dyn Solver, aim: &Aim, reasons: &[Reason], limit: &Limit) -> Vec<Vec<Pick>> {
+pub(super) fn helpful_parts(
+    solver: &dyn Solver,
+    aim: &Aim,
+    reasons: &[Reason],
+    limit: &Limit,
+) -> Vec<Vec<Pick>> {
     let (names, mut helpful) = (named_parts(reasons), Vec::new());
     for (pick, mut other, aim) in names.iter().filter_map(|name| with_part(solver, aim, name)) {
-        let is_new = |option: &OptionId| solver.engine().find(other.engine().name(*option)).is_none();
-        let conflicts = other.engine().conflicts().into_iter().filter(is_new).count();
+        let is_new =
+            |option: &OptionId| solver.engine().find(other.engine().name(*option)).is_none();
+        let conflicts = other
+            .engine()
+            .conflicts()
+            .into_iter()
+            .filter(is_new)
+            .count();
         helpful.extend(is_possible(&mut *other, &aim, limit).then_some((conflicts, pick)));
     }
     // A driver for another board helps too, but is in conflict itself.
     match helpful.iter().map(|(conflicts, _)| *conflicts).min() {
-        Some(fewest) => helpful.into_iter().filter(|(count, _)| *count == fewest).map(|(_, pick)| vec![pick]).collect(),
-        None => names.first().and_then(|name| chain_from(solver, aim, name, limit)).into_iter().collect(),
+        Some(fewest) => helpful
+            .into_iter()
+            .filter(|(count, _)| *count == fewest)
+            .map(|(_, pick)| vec![pick])
+            .collect(),
+        None => names
+            .first()
+            .and_then(|name| chain_from(solver, aim, name, limit))
+            .into_iter()
+            .collect(),
     }
 }
 
@@ -146,7 +207,9 @@ fn chain_from(solver: &dyn Solver, aim: &Aim, name: &str, limit: &Limit) -> Opti
     let mut picks = vec![pick];
     while !is_possible(&mut *solver, &aim, limit) {
         let proof = solver.refute(&aim, &[], limit);
-        let name = *named_parts(&proof).first().filter(|_| picks.len() < MOST_PARTS_TRIED)?;
+        let name = *named_parts(&proof)
+            .first()
+            .filter(|_| picks.len() < MOST_PARTS_TRIED)?;
         let (pick, next, carried) = with_part(&*solver, &aim, name)?;
         picks.push(pick);
         (solver, aim) = (next, carried);
@@ -156,7 +219,11 @@ fn chain_from(solver: &dyn Solver, aim: &Aim, name: &str, limit: &Limit) -> Opti
 
 /// Their names, with blanks between.
 pub fn part_names(picks: &[Pick]) -> String {
-    picks.iter().map(|pick| &*pick.name).collect::<Vec<_>>().join(" ")
+    picks
+        .iter()
+        .map(|pick| &*pick.name)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// The same aim in another model.
@@ -164,7 +231,10 @@ pub fn carried_over(aim: &Aim, from: &dyn Engine, to: &dyn Engine) -> Option<Aim
     let moved = |option: OptionId| to.find(from.name(option));
     Some(match aim {
         Aim::Values(goals) => Aim::Values(
-            goals.iter().map(|goal| Some(Goal::new(moved(goal.option)?, goal.value.clone()))).collect::<Option<_>>()?,
+            goals
+                .iter()
+                .map(|goal| Some(Goal::new(moved(goal.option)?, goal.value.clone())))
+                .collect::<Option<_>>()?,
         ),
         Aim::Visible(node) => Aim::Visible(to.main_node(moved(from.tree()[*node].option?)?)?),
         Aim::Peaceful(option) => Aim::Peaceful(moved(*option)?),

@@ -29,15 +29,25 @@ pub enum LoadChange {
 impl Workspace {
     /// Against the configuration as last loaded or saved.
     pub fn changes(&self) -> Difference {
-        let edited: FxHashSet<OptionId> =
-            self.pending_edits().iter().map(|edit| edit.option).chain(self.pins.keys().copied()).collect();
-        let is_own =
-            |change: &Change| edited.contains(&change.option) && self.engine.input(change.option) == Some(&change.to);
-        let was_reset = |change: &Change| edited.contains(&change.option) && self.engine.input(change.option).is_none();
+        let edited: FxHashSet<OptionId> = self
+            .pending_edits()
+            .iter()
+            .map(|edit| edit.option)
+            .chain(self.pins.keys().copied())
+            .collect();
+        let is_own = |change: &Change| {
+            edited.contains(&change.option) && self.engine.input(change.option) == Some(&change.to)
+        };
+        let was_reset = |change: &Change| {
+            edited.contains(&change.option) && self.engine.input(change.option).is_none()
+        };
         let (causes, consequences) = differences(&*self.baseline, self.engine())
             .into_iter()
             .partition(|change| is_own(change) || was_reset(change));
-        Difference { causes, consequences }
+        Difference {
+            causes,
+            consequences,
+        }
     }
 
     /// The edits that lead from the configuration as last loaded or saved to this one.
@@ -48,34 +58,55 @@ impl Workspace {
                 && self.engine.value(**option) > self.baseline.value(**option);
             let (input, saved) = (self.engine.input(**option), self.baseline.input(**option));
             // A default that was saved has become a line of the file.
-            let is_settled =
-                self.engine.saves_defaults() && input.is_none() && saved == Some(self.engine.value(**option));
+            let is_settled = self.engine.saves_defaults()
+                && input.is_none()
+                && saved == Some(self.engine.value(**option));
             (input != saved && !is_settled) || is_repicked
         };
         self.touched
             .iter()
             .filter(is_pending)
-            .map(|option| Edit { option: *option, value: self.engine.input(*option).cloned() })
+            .map(|option| Edit {
+                option: *option,
+                value: self.engine.input(*option).cloned(),
+            })
             .collect()
     }
 
     pub fn load_changes(&self) -> Vec<LoadChange> {
         let engine = &*self.baseline;
-        let asked: FxHashMap<OptionId, &Request> =
-            self.contents.requests.iter().map(|request| (request.goal.option, request)).collect();
+        let asked: FxHashMap<OptionId, &Request> = self
+            .contents
+            .requests
+            .iter()
+            .map(|request| (request.goal.option, request))
+            .collect();
         let change = |option: &OptionId| match asked.get(option) {
             None => engine.is_saved(*option).then_some(LoadChange::New(*option)),
-            Some(request) if !engine.holds(&request.goal) => Some(LoadChange::Overruled((*request).clone())),
-            Some(request) => (!engine.is_saved(*option)).then(|| LoadChange::Dropped((*request).clone())),
+            Some(request) if !engine.holds(&request.goal) => {
+                Some(LoadChange::Overruled((*request).clone()))
+            }
+            Some(request) => {
+                (!engine.is_saved(*option)).then(|| LoadChange::Dropped((*request).clone()))
+            }
         };
         engine.options().iter().filter_map(change).collect()
     }
 
     pub fn outdated_results(&self) -> Vec<LoadChange> {
-        let finished = if self.contents.results.is_empty() { Vec::new() } else { self.baseline.finished() };
-        let now: FxHashMap<OptionId, Value> = finished.into_iter().map(|goal| (goal.option, goal.value)).collect();
+        let finished = if self.contents.results.is_empty() {
+            Vec::new()
+        } else {
+            self.baseline.finished()
+        };
+        let now: FxHashMap<OptionId, Value> = finished
+            .into_iter()
+            .map(|goal| (goal.option, goal.value))
+            .collect();
         let outdated = |result: &Request| {
-            let value = now.get(&result.goal.option).filter(|value| **value != result.goal.value)?;
+            let value = now
+                .get(&result.goal.option)
+                .filter(|value| **value != result.goal.value)?;
             Some(LoadChange::Outdated(result.clone(), value.clone()))
         };
         self.contents.results.iter().filter_map(outdated).collect()
@@ -106,17 +137,32 @@ impl Workspace {
 
     /// The line of the loaded file that gives the option its input, unless that was edited since.
     pub fn line_of(&self, option: OptionId) -> Option<u32> {
-        let request = self.contents.requests.iter().rfind(|request| request.goal.option == option)?;
-        self.engine.input(option).is_none_or(|input| *input == request.goal.value).then_some(request.line)
+        let request = self
+            .contents
+            .requests
+            .iter()
+            .rfind(|request| request.goal.option == option)?;
+        self.engine
+            .input(option)
+            .is_none_or(|input| *input == request.goal.value)
+            .then_some(request.line)
     }
 }
 
 fn differences(old: &dyn Solvable, new: &dyn Solvable) -> Vec<Change> {
-    let differing = new.options().iter().filter(|option| old.value(**option) != new.value(**option));
-    let saved =
-        differing.filter(|option| new.is_saved(**option) || new.kind(**option).is_switch() || !new.saves_defaults());
+    let differing = new
+        .options()
+        .iter()
+        .filter(|option| old.value(**option) != new.value(**option));
+    let saved = differing.filter(|option| {
+        new.is_saved(**option) || new.kind(**option).is_switch() || !new.saves_defaults()
+    });
     saved
-        .map(|option| Change { option: *option, from: old.value(*option).clone(), to: new.value(*option).clone() })
+        .map(|option| Change {
+            option: *option,
+            from: old.value(*option).clone(),
+            to: new.value(*option).clone(),
+        })
         .collect()
 }
 
@@ -139,9 +185,13 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
             let is_due = is_decided(change)
                 && (turns_on || change.to == Value::N)
                 && (!new.saves_defaults() || *walker.value(change.option) != change.to);
-            let is_set = is_due && (!new.saves_defaults() || walker.allows(change.option, &change.to));
+            let is_set =
+                is_due && (!new.saves_defaults() || walker.allows(change.option, &change.to));
             if is_set && new.saves_defaults() {
-                walker.apply(&[Edit { option: change.option, value: Some(change.to.clone()) }]);
+                walker.apply(&[Edit {
+                    option: change.option,
+                    value: Some(change.to.clone()),
+                }]);
             }
             is_set
         }));
@@ -151,8 +201,12 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
     }
     // A later step may have made an earlier one needless, as by selecting its option.
     let is_needless = |change: &mut Change| {
-        let is_needless =
-            walker.apply(&[Edit { option: change.option, value: old.input(change.option).cloned() }]).is_empty();
+        let is_needless = walker
+            .apply(&[Edit {
+                option: change.option,
+                value: old.input(change.option).cloned(),
+            }])
+            .is_empty();
         if !is_needless {
             walker.undo();
         }
@@ -161,5 +215,8 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
     if new.saves_defaults() {
         consequences.extend(causes.extract_if(.., is_needless));
     }
-    Difference { causes, consequences }
+    Difference {
+        causes,
+        consequences,
+    }
 }

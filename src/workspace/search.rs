@@ -40,7 +40,9 @@ impl Texts {
         let start = self.bytes.len();
         match text.is_ascii() {
             true => self.bytes.extend(text.as_bytes()),
-            false => self.bytes.extend(crate::source::readable(text).to_lowercase().as_bytes()),
+            false => self
+                .bytes
+                .extend(crate::source::readable(text).to_lowercase().as_bytes()),
         }
         self.bytes[start..].make_ascii_lowercase();
         self.bytes.push(b'\n');
@@ -48,14 +50,21 @@ impl Texts {
     }
 
     fn get(&self, entry: usize) -> &[u8] {
-        &self.bytes[entry.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[entry] as usize - 1]
+        &self.bytes[entry
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before] as usize)
+            ..self.ends[entry] as usize - 1]
     }
 
     /// For each entry, whether it has the word.
     fn having(&self, word: &str) -> Vec<bool> {
-        let (finder, mut found, mut from, mut entry) = (Finder::new(word), vec![false; self.ends.len()], 0, 0);
+        let (finder, mut found, mut from, mut entry) =
+            (Finder::new(word), vec![false; self.ends.len()], 0, 0);
         while let Some(offset) = finder.find(&self.bytes[from..]) {
-            entry += self.ends[entry..].iter().take_while(|end| **end as usize <= from + offset).count();
+            entry += self.ends[entry..]
+                .iter()
+                .take_while(|end| **end as usize <= from + offset)
+                .count();
             found[entry] = true;
             from = self.ends[entry] as usize;
         }
@@ -78,13 +87,19 @@ impl Index {
             .skip(1)
             .filter(|node| matches!(tree[*node].kind, NodeKind::Menu | NodeKind::Choice))
             .map(|node| (node, ""));
-        let options =
-            engine.options().iter().filter_map(|option| Some((engine.main_node(*option)?, engine.name(*option))));
+        let options = engine
+            .options()
+            .iter()
+            .filter_map(|option| Some((engine.main_node(*option)?, engine.name(*option))));
         for (node, name) in options.chain(headings) {
             index.nodes.push(node);
             index.names.push(name);
-            index.prompts.push(tree[node].prompt.as_deref().unwrap_or_default());
-            index.helps.push(tree[node].help.map_or("", |help| engine.sources().slice(tree[node].place.file, help)));
+            index
+                .prompts
+                .push(tree[node].prompt.as_deref().unwrap_or_default());
+            index.helps.push(tree[node].help.map_or("", |help| {
+                engine.sources().slice(tree[node].place.file, help)
+            }));
         }
         index
     }
@@ -92,20 +107,27 @@ impl Index {
     /// The exact name first; then names and prompts, help, and loose matches, in each of which what
     /// can be changed comes before what cannot.
     pub fn search(&mut self, engine: &dyn Engine, query: &str) -> Vec<NodeId> {
-        let query = engine.bare_name(&query.trim().to_uppercase()).to_lowercase();
+        let query = engine
+            .bare_name(&query.trim().to_uppercase())
+            .to_lowercase();
         let words: Vec<&str> = query.split_whitespace().collect();
         let (as_name, is_loose) = (words.join("_"), query.len() >= SHORTEST_LOOSE_QUERY);
         let mut matches = vec![words.first().map(|_| Match::InName); self.nodes.len()];
         for word in &words {
-            let places = [(Match::InName, &self.names), (Match::InPrompt, &self.prompts), (Match::InHelp, &self.helps)];
+            let places = [
+                (Match::InName, &self.names),
+                (Match::InPrompt, &self.prompts),
+                (Match::InHelp, &self.helps),
+            ];
             let found: Vec<_> = places
                 .into_iter()
                 .filter(|(place, _)| is_loose || *place != Match::InHelp)
                 .map(|(place, texts)| (place, texts.having(word)))
                 .collect();
             for (entry, so_far) in matches.iter_mut().enumerate() {
-                *so_far =
-                    so_far.zip(found.iter().find(|(_, has)| has[entry])).map(|(so_far, (place, _))| so_far.max(*place));
+                *so_far = so_far
+                    .zip(found.iter().find(|(_, has)| has[entry]))
+                    .map(|(so_far, (place, _))| so_far.max(*place));
             }
         }
         let letters = words.concat();
@@ -116,7 +138,9 @@ impl Index {
                 Some(_) if name == as_name.as_bytes() => Some(Match::Name),
                 Some(_) if name.starts_with(as_name.as_bytes()) => Some(Match::NameStart),
                 None if is_loose && letters.is_ascii() && name.is_ascii() => {
-                    let score = self.matcher.fuzzy_match(Utf32Str::Ascii(name), Utf32Str::Ascii(letters.as_bytes()));
+                    let score = self
+                        .matcher
+                        .fuzzy_match(Utf32Str::Ascii(name), Utf32Str::Ascii(letters.as_bytes()));
                     score.map(|score| Match::Fuzzy(u16::MAX - score))
                 }
                 found => found,
@@ -124,11 +148,29 @@ impl Index {
             let Some(found) = found else { continue };
             let node = self.nodes[entry];
             let option = engine.tree()[node].option.filter(|_| !name.is_empty());
-            let group = [Match::Name, Match::InPrompt, Match::InHelp].into_iter().filter(|last| found > *last).count();
-            let is_changeable = option.map_or_else(|| engine.is_visible(node), |option| engine.is_changeable(option));
-            hits.push(((group, !is_changeable, engine.tree()[node].prompt.is_none(), found, name.len()), node));
+            let group = [Match::Name, Match::InPrompt, Match::InHelp]
+                .into_iter()
+                .filter(|last| found > *last)
+                .count();
+            let is_changeable = option.map_or_else(
+                || engine.is_visible(node),
+                |option| engine.is_changeable(option),
+            );
+            hits.push((
+                (
+                    group,
+                    !is_changeable,
+                    engine.tree()[node].prompt.is_none(),
+                    found,
+                    name.len(),
+                ),
+                node,
+            ));
         }
         hits.sort_unstable();
-        hits.into_iter().map(|(_, node)| node).filter(|node| engine.is_listed(*node)).collect()
+        hits.into_iter()
+            .map(|(_, node)| node)
+            .filter(|node| engine.is_listed(*node))
+            .collect()
     }
 }

@@ -5,17 +5,23 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use crate::scratch::Scratch;
 
-const KCONFIG: &str =
-    "config A\n\tbool \"Caf\u{e9}\"\n\thelp\n\t  Text.\n\nconfig NAME\n\tstring \"Name\"\n\tdepends on \\\n\t\tA\n";
+const KCONFIG: &str = "config A\n\tbool \"Caf\u{e9}\"\n\thelp\n\t  Text.\n\nconfig NAME\n\tstring \"Name\"\n\tdepends on \\\n\t\tA\n";
 const CONFIG: &str = "CONFIG_A=y\nCONFIG_NAME=\"x\"\n";
 
 fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
     vec![
         ("byte-order mark", format!("\u{FEFF}{text}").into()),
-        ("UTF-16LE with CRLF", utf16(&format!("\u{FEFF}{}", text.replace('\n', "\r\n")), u16::to_le_bytes)),
+        (
+            "UTF-16LE with CRLF",
+            utf16(
+                &format!("\u{FEFF}{}", text.replace('\n', "\r\n")),
+                u16::to_le_bytes,
+            ),
+        ),
         ("UTF-16BE without a mark", utf16(text, u16::to_be_bytes)),
         ("CR", text.replace('\n', "\r").into()),
         ("no final newline", text.trim_end().into()),
@@ -27,8 +33,7 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 #[test]
 fn a_gzipped_configuration_stays_gzipped() {
     let scratch = Scratch::new(&[("Kconfig", "config A\n\tbool \"a\"\n")]);
-    let script =
-        "echo | gzip >c.gz; yconfig -c c.gz set A=y >/dev/null; gzip -dc c.gz | tail -n 1; yconfig -c c.gz set A=y";
+    let script = "echo | gzip >c.gz; yconfig -c c.gz set A=y >/dev/null; gzip -dc c.gz | tail -n 1; yconfig -c c.gz set A=y";
     assert_eq!(scratch.output(script), "CONFIG_A=y\nNo change to c.gz\n");
 }
 
@@ -38,8 +43,15 @@ fn every_encoding_gives_the_clean_files_result() {
         for (how, bytes) in variants(clean) {
             let scratch = Scratch::new(&[("Kconfig", KCONFIG), (".config", CONFIG)]);
             scratch.write(name, bytes);
-            assert_eq!(scratch.output("yconfig get A NAME"), "A=y\nNAME=\"x\"\n", "{name}: {how}");
-            assert!(scratch.output("yconfig search café").contains("Café"), "{name}: {how}");
+            assert_eq!(
+                scratch.output("yconfig get A NAME"),
+                "A=y\nNAME=\"x\"\n",
+                "{name}: {how}"
+            );
+            assert!(
+                scratch.output("yconfig search café").contains("Café"),
+                "{name}: {how}"
+            );
         }
     }
 }
@@ -50,7 +62,11 @@ fn bytes_in_a_string_come_back() {
     let line = b"CONFIG_NAME=\"\xE9\xFF\xF4\x8F\xBF\xA9\"\n";
     scratch.write(".config", [b"CONFIG_A=y\n", &line[..]].concat());
     scratch.output("yconfig -s --olddefconfig");
-    assert!(std::fs::read(scratch.path(".config")).unwrap().ends_with(line));
+    assert!(
+        std::fs::read(scratch.path(".config"))
+            .unwrap()
+            .ends_with(line)
+    );
 }
 
 #[test]
@@ -59,7 +75,10 @@ fn a_file_that_cannot_be_read_is_not_replaced() {
     let ran = scratch.run("yconfig set A=y");
     assert_eq!(
         (ran.code, &*ran.output),
-        (2, "error: cannot read .config: it holds NUL bytes, so it is not a text file\n")
+        (
+            2,
+            "error: cannot read .config: it holds NUL bytes, so it is not a text file\n"
+        )
     );
     assert_eq!(scratch.read(".config"), "\x7FELF\0\0");
 }
@@ -73,15 +92,29 @@ fn saving_follows_a_link_keeps_the_mode_and_the_old_file_and_spares_an_equal_one
     let before = metadata();
     scratch.output("yconfig set NAME=y");
     let saved = metadata();
-    assert!(scratch.path(".config").is_symlink() && scratch.read("kept/real").ends_with("CONFIG_NAME=\"y\"\n"));
-    assert_eq!((saved.permissions().mode() & 0o777, saved.uid(), saved.gid()), (0o640, before.uid(), before.gid()));
-    assert_eq!(scratch.output("yconfig set NAME=y"), "No change to .config\n");
-    assert_eq!((metadata().ino(), metadata().ctime_nsec()), (saved.ino(), saved.ctime_nsec()));
+    assert!(
+        scratch.path(".config").is_symlink()
+            && scratch.read("kept/real").ends_with("CONFIG_NAME=\"y\"\n")
+    );
+    assert_eq!(
+        (saved.permissions().mode() & 0o777, saved.uid(), saved.gid()),
+        (0o640, before.uid(), before.gid())
+    );
+    assert_eq!(
+        scratch.output("yconfig set NAME=y"),
+        "No change to .config\n"
+    );
+    assert_eq!(
+        (metadata().ino(), metadata().ctime_nsec()),
+        (saved.ino(), saved.ctime_nsec())
+    );
     assert_eq!(scratch.read(".config.old"), CONFIG);
 }
 
 fn many_options() -> Scratch {
-    let kconfig: String = (0..400).map(|number| format!("config OPTION_{number}\n\tbool \"Option\"\n")).collect();
+    let kconfig: String = (0..400)
+        .map(|number| format!("config OPTION_{number}\n\tbool \"Option\"\n"))
+        .collect();
     let scratch = Scratch::new(&[("Kconfig", &kconfig)]);
     scratch.output("yconfig -s --allnoconfig && rm -r include");
     scratch
@@ -93,9 +126,17 @@ fn a_write_that_fails_or_is_killed_half_way_leaves_the_old_file() {
     let old = scratch.read(".config");
     // A limit on file size is a full disk while its signal is ignored, and a kill in mid-write otherwise.
     let full = scratch.run("trap '' XFSZ; ulimit -f 4; yconfig set OPTION_1=y");
-    assert_eq!((full.code, &*full.output), (2, "error: cannot write $PWD/.config: File too large\n"));
+    assert_eq!(
+        (full.code, &*full.output),
+        (2, "error: cannot write $PWD/.config: File too large\n")
+    );
     assert_eq!(scratch.output("ls -A | grep -v home"), ".config\nKconfig\n");
-    assert_ne!(scratch.run("ulimit -c 0; ulimit -f 4; yconfig set OPTION_1=y").code, 0);
+    assert_ne!(
+        scratch
+            .run("ulimit -c 0; ulimit -f 4; yconfig set OPTION_1=y")
+            .code,
+        0
+    );
     assert_eq!(scratch.read(".config"), old);
 }
 
@@ -105,7 +146,11 @@ fn a_kill_at_any_moment_leaves_a_whole_file() {
     let off = scratch.read(".config");
     let on = scratch.output("yconfig -s --allyesconfig; cat .config");
     for step in 0..40 {
-        let mode = if scratch.read(".config") == on { "--allnoconfig" } else { "--allyesconfig" };
+        let mode = if scratch.read(".config") == on {
+            "--allnoconfig"
+        } else {
+            "--allyesconfig"
+        };
         let mut child = std::process::Command::new(env!("CARGO_BIN_EXE_yconfig"))
             .args(["-s", mode])
             .current_dir(scratch.path(""))
@@ -124,8 +169,13 @@ fn a_read_only_folder_is_an_error_and_no_loss() {
     let old = scratch.read(".config");
     // Root may write anywhere, unless it gives that up.
     let unprivileged = "$(test $(id -u) = 0 && echo setpriv --bounding-set=-dac_override)";
-    let ran =
-        scratch.run(&format!("chmod 555 .; {unprivileged} yconfig set OPTION_1=y; code=$?; chmod 755 .; exit $code"));
-    assert!(ran.code == 2 && ran.output.contains("Permission denied"), "{}", ran.output);
+    let ran = scratch.run(&format!(
+        "chmod 555 .; {unprivileged} yconfig set OPTION_1=y; code=$?; chmod 755 .; exit $code"
+    ));
+    assert!(
+        ran.code == 2 && ran.output.contains("Permission denied"),
+        "{}",
+        ran.output
+    );
     assert_eq!(scratch.read(".config"), old);
 }

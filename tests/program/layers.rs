@@ -14,15 +14,34 @@ const LAYERS: [&[&str]; 8] = [
 
 #[test]
 fn imports_point_down() {
-    let layer = |folder: &str| LAYERS.iter().position(|folders| folders.contains(&folder)).expect(folder);
+    let layer = |folder: &str| {
+        LAYERS
+            .iter()
+            .position(|folders| folders.contains(&folder))
+            .expect(folder)
+    };
     let root = format!("{}/src/", env!("CARGO_MANIFEST_DIR"));
-    let files: Vec<_> = glob::glob(&format!("{}*/**/*.rs", glob::Pattern::escape(&root))).unwrap().flatten().collect();
+    let files: Vec<_> = glob::glob(&format!("{}*/**/*.rs", glob::Pattern::escape(&root)))
+        .unwrap()
+        .flatten()
+        .collect();
     assert!(!files.is_empty());
     for path in files {
-        let folder = path.to_str().unwrap()[root.len()..].split('/').next().unwrap();
-        for rest in std::fs::read_to_string(&path).unwrap().split("crate::").skip(1) {
-            let used = rest.split(|c: char| !c.is_ascii_lowercase()).next().unwrap();
-            let names_a_language = ["api", "tui", "workspace"].contains(&folder) && layer(used) == layer("cdl");
+        let folder = path.to_str().unwrap()[root.len()..]
+            .split('/')
+            .next()
+            .unwrap();
+        for rest in std::fs::read_to_string(&path)
+            .unwrap()
+            .split("crate::")
+            .skip(1)
+        {
+            let used = rest
+                .split(|c: char| !c.is_ascii_lowercase())
+                .next()
+                .unwrap();
+            let names_a_language =
+                ["api", "tui", "workspace"].contains(&folder) && layer(used) == layer("cdl");
             assert!(
                 used == folder || (layer(used) > layer(folder) && !names_a_language),
                 "{} uses {used}",

@@ -29,7 +29,12 @@ pub fn kernel() -> Scratch {
 }
 
 fn answers(scratch: &Scratch, before: &str) -> String {
-    scratch.output(&format!("{before} yconfig get HAS_FLAG VERSION HAS_HEADER | xargs")).trim().into()
+    scratch
+        .output(&format!(
+            "{before} yconfig get HAS_FLAG VERSION HAS_HEADER | xargs"
+        ))
+        .trim()
+        .into()
 }
 
 fn warmed() -> Scratch {
@@ -37,7 +42,11 @@ fn warmed() -> Scratch {
     for _ in 0..3 {
         assert_eq!(answers(&scratch, ""), "HAS_FLAG=y VERSION=1 HAS_HEADER=n");
     }
-    assert_eq!(scratch.read("runs"), "\n", "the script's answer is remembered");
+    assert_eq!(
+        scratch.read("runs"),
+        "\n",
+        "the script's answer is remembered"
+    );
     scratch
 }
 
@@ -46,37 +55,64 @@ fn another_compiler_behind_the_same_name() {
     let scratch = warmed();
     assert!(answers(&scratch, "ln -sf no-cc bin/gcc;").starts_with("HAS_FLAG=n"));
     assert!(
-        answers(&scratch, "touch -r bin/no-cc then; cat /bin/true >bin/no-cc; touch -r then bin/no-cc;")
-            .starts_with("HAS_FLAG=y")
+        answers(
+            &scratch,
+            "touch -r bin/no-cc then; cat /bin/true >bin/no-cc; touch -r then bin/no-cc;"
+        )
+        .starts_with("HAS_FLAG=y")
     );
 }
 
 #[test]
 fn a_wrapper_script_is_never_trusted() {
     let scratch = kernel();
-    scratch.output("rm bin/gcc; printf '#!/bin/sh\\ntest -e works\\n' >bin/gcc; chmod +x bin/gcc; touch works");
-    assert!([(); 3].map(|()| answers(&scratch, "")).iter().all(|answers| answers.starts_with("HAS_FLAG=y")));
+    scratch.output(
+        "rm bin/gcc; printf '#!/bin/sh\\ntest -e works\\n' >bin/gcc; chmod +x bin/gcc; touch works",
+    );
+    assert!(
+        [(); 3]
+            .map(|()| answers(&scratch, ""))
+            .iter()
+            .all(|answers| answers.starts_with("HAS_FLAG=y"))
+    );
     assert!(answers(&scratch, "rm works;").starts_with("HAS_FLAG=n"));
 }
 
 #[test]
 fn a_changed_script_or_variable_or_a_new_file() {
     let scratch = warmed();
-    assert_eq!(answers(&scratch, "touch header.h;"), "HAS_FLAG=y VERSION=1 HAS_HEADER=y");
-    assert!(answers(&scratch, "echo 'echo ${WANTED:-2}' >scripts/cc-version.sh;").contains("VERSION=2"));
+    assert_eq!(
+        answers(&scratch, "touch header.h;"),
+        "HAS_FLAG=y VERSION=1 HAS_HEADER=y"
+    );
+    assert!(
+        answers(&scratch, "echo 'echo ${WANTED:-2}' >scripts/cc-version.sh;").contains("VERSION=2")
+    );
     assert!(answers(&scratch, "WANTED=3").contains("VERSION=3"));
 }
 
 #[test]
 fn an_answer_that_rests_on_a_witness_follows_it() {
     let scratch = kernel();
-    scratch.write("Kconfig", "config RUST\n\tint\n\tdefault $(shell,$(srctree)/scripts/rustc-version.sh $(RUSTC))\n");
-    scratch.write("scripts/rustc-version.sh", "#!/bin/sh\necho >>rustc-runs\n$1\n");
+    scratch.write(
+        "Kconfig",
+        "config RUST\n\tint\n\tdefault $(shell,$(srctree)/scripts/rustc-version.sh $(RUSTC))\n",
+    );
+    scratch.write(
+        "scripts/rustc-version.sh",
+        "#!/bin/sh\necho >>rustc-runs\n$1\n",
+    );
     scratch.write("bin/rustc", "#!/bin/sh\ncat toolchain\n");
-    let versions =
-        "chmod +x bin/rustc scripts/*; for n in 1 1 1 1 2 2 2 1; do echo $n >toolchain; yconfig get RUST; done | xargs";
-    assert_eq!(scratch.output(versions), "RUST=1 RUST=1 RUST=1 RUST=1 RUST=2 RUST=2 RUST=2 RUST=1\n");
-    assert_eq!(scratch.read("rustc-runs").len(), 5, "twice for each new version");
+    let versions = "chmod +x bin/rustc scripts/*; for n in 1 1 1 1 2 2 2 1; do echo $n >toolchain; yconfig get RUST; done | xargs";
+    assert_eq!(
+        scratch.output(versions),
+        "RUST=1 RUST=1 RUST=1 RUST=1 RUST=2 RUST=2 RUST=2 RUST=1\n"
+    );
+    assert_eq!(
+        scratch.read("rustc-runs").len(),
+        5,
+        "twice for each new version"
+    );
 }
 
 #[test]
@@ -88,7 +124,10 @@ fn a_corrupt_or_unwritable_cache_only_costs_time() {
         format!("truncate -s 20 {files};"),
         "rm -r home; touch home;".into(),
     ] {
-        assert_eq!(answers(&scratch, &damage), "HAS_FLAG=y VERSION=1 HAS_HEADER=n");
+        assert_eq!(
+            answers(&scratch, &damage),
+            "HAS_FLAG=y VERSION=1 HAS_HEADER=n"
+        );
     }
     assert_eq!(scratch.read("runs").len(), 4);
 }
@@ -96,9 +135,15 @@ fn a_corrupt_or_unwritable_cache_only_costs_time() {
 #[test]
 fn several_copies_at_once() {
     let scratch = kernel();
-    let output = scratch.output("for copy in 1 2 3 4 5 6; do yconfig get HAS_FLAG VERSION | xargs & done; wait");
+    let output = scratch
+        .output("for copy in 1 2 3 4 5 6; do yconfig get HAS_FLAG VERSION | xargs & done; wait");
     assert_eq!(output, "HAS_FLAG=y VERSION=1\n".repeat(6));
-    assert_eq!(scratch.output("ls -A home/.cache/yconfig/probes | wc -l").trim(), "1");
+    assert_eq!(
+        scratch
+            .output("ls -A home/.cache/yconfig/probes | wc -l")
+            .trim(),
+        "1"
+    );
 }
 
 #[test]

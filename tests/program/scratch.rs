@@ -15,7 +15,9 @@ pub struct Ran {
 impl Scratch {
     pub fn new(files: &[(&str, &str)]) -> Scratch {
         let scratch = Scratch(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| scratch.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| scratch.write(name, text));
         scratch
     }
 
@@ -34,8 +36,16 @@ impl Scratch {
 
     pub fn environment(&self) -> Vec<(&'static str, String)> {
         let programs = Path::new(env!("CARGO_BIN_EXE_yconfig")).parent().unwrap();
-        let path = format!("{}:{}:{}", self.path("bin").display(), programs.display(), std::env::var("PATH").unwrap());
-        vec![("PATH", path), ("HOME", self.path("home").display().to_string())]
+        let path = format!(
+            "{}:{}:{}",
+            self.path("bin").display(),
+            programs.display(),
+            std::env::var("PATH").unwrap()
+        );
+        vec![
+            ("PATH", path),
+            ("HOME", self.path("home").display().to_string()),
+        ]
     }
 
     pub fn run(&self, script: &str) -> Ran {

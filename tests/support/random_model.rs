@@ -25,10 +25,12 @@ impl RandomModel {
     pub fn new(seed: u64, size: usize, modal_choices: bool) -> RandomModel {
         let mut rng = Rng::with_seed(seed);
         let weighted = [
-            "bool", "bool", "bool", "bool", "tristate", "tristate", "tristate", "tristate", "int", "int", "hex",
-            "string",
+            "bool", "bool", "bool", "bool", "tristate", "tristate", "tristate", "tristate", "int",
+            "int", "hex", "string",
         ];
-        let types = (0..size).map(|_| weighted[rng.usize(..weighted.len())]).collect();
+        let types = (0..size)
+            .map(|_| weighted[rng.usize(..weighted.len())])
+            .collect();
         let mut model = RandomModel {
             kconfig: String::new(),
             has_conditional_members: !seed.is_multiple_of(3),
@@ -42,7 +44,10 @@ impl RandomModel {
         if model.chance(85) {
             model.types[0] = "bool";
             model.defined = 1;
-            pieces.push(format!("config S0\n\tbool \"S0\"\n\tmodules\n\tdefault {}\n", model.pick(&["y", "y", "n"])));
+            pieces.push(format!(
+                "config S0\n\tbool \"S0\"\n\tmodules\n\tdefault {}\n",
+                model.pick(&["y", "y", "n"])
+            ));
         }
         while model.defined < size {
             pieces.push(model.statement(0));
@@ -70,7 +75,11 @@ impl RandomModel {
             self.rng.shuffle(&mut order);
         }
         let line = |symbol: usize| {
-            let kind = if self.chance(4) { self.pick(&["tristate", "int", "string"]) } else { self.types[symbol] };
+            let kind = if self.chance(4) {
+                self.pick(&["tristate", "int", "string"])
+            } else {
+                self.types[symbol]
+            };
             match self.literal(kind) {
                 "n" if self.chance(90) => format!("# CONFIG_S{symbol} is not set\n"),
                 value => format!("CONFIG_S{symbol}={value}\n"),
@@ -99,8 +108,14 @@ impl RandomModel {
 
     /// One of the first `below` symbols, more often a recent one, so that submenus form.
     fn earlier(&mut self, below: usize, kinds: &[&str]) -> Option<usize> {
-        let fitting: Vec<usize> = (0..below).filter(|symbol| kinds.contains(&self.types[*symbol])).collect();
-        if self.chance(35) { fitting.last().copied() } else { self.rng.choice(fitting) }
+        let fitting: Vec<usize> = (0..below)
+            .filter(|symbol| kinds.contains(&self.types[*symbol]))
+            .collect();
+        if self.chance(35) {
+            fitting.last().copied()
+        } else {
+            self.rng.choice(fitting)
+        }
     }
 
     fn operand(&mut self, below: usize, kind: &'static str) -> String {
@@ -110,10 +125,14 @@ impl RandomModel {
 
     fn expression(&mut self, below: usize, depth: usize) -> String {
         match self.rng.u32(..if depth < 2 { 100 } else { 70 }) {
-            0..48 => self.earlier(below, &["bool", "tristate"]).map_or("y".into(), |symbol| format!("S{symbol}")),
+            0..48 => self
+                .earlier(below, &["bool", "tristate"])
+                .map_or("y".into(), |symbol| format!("S{symbol}")),
             48..53 => self.pick(&["m", "y", "y", "n", "NOWHERE"]).into(),
             53..70 => {
-                let Some(symbol) = self.earlier(below, &["bool", "tristate", "int", "hex", "string"]) else {
+                let Some(symbol) =
+                    self.earlier(below, &["bool", "tristate", "int", "hex", "string"])
+                else {
                     return "y".into();
                 };
                 let kind = if self.chance(10) && self.types[symbol] != "bool" {
@@ -131,17 +150,29 @@ impl RandomModel {
             70..80 => format!("!({})", self.expression(below, depth + 1)),
             roll => {
                 let sign = if roll < 92 { "||" } else { "&&" };
-                format!("({} {sign} {})", self.expression(below, depth + 1), self.expression(below, depth + 1))
+                format!(
+                    "({} {sign} {})",
+                    self.expression(below, depth + 1),
+                    self.expression(below, depth + 1)
+                )
             }
         }
     }
 
     fn condition(&mut self, below: usize, percent: u32) -> String {
-        if self.chance(percent) { format!(" if {}", self.expression(below, 0)) } else { String::new() }
+        if self.chance(percent) {
+            format!(" if {}", self.expression(below, 0))
+        } else {
+            String::new()
+        }
     }
 
     fn line(&mut self, keyword: &str, below: usize, percent: u32) -> String {
-        if self.chance(percent) { format!("\t{keyword} {}\n", self.expression(below, 0)) } else { String::new() }
+        if self.chance(percent) {
+            format!("\t{keyword} {}\n", self.expression(below, 0))
+        } else {
+            String::new()
+        }
     }
 
     fn statement(&mut self, depth: usize) -> String {
@@ -153,10 +184,20 @@ impl RandomModel {
             }
             68..72 => format!("comment \"note\"\n{}", self.line("depends on", below, 80)),
             72..84 => self.choice(),
-            84..92 => format!("if {}\n{}endif\n", self.expression(below, 0), self.block(depth)),
+            84..92 => format!(
+                "if {}\n{}endif\n",
+                self.expression(below, 0),
+                self.block(depth)
+            ),
             _ => {
-                let (depends, visible) = (self.line("depends on", below, 50), self.line("visible if", below, 30));
-                format!("menu \"menu {below}\"\n{visible}{depends}{}endmenu\n", self.block(depth))
+                let (depends, visible) = (
+                    self.line("depends on", below, 50),
+                    self.line("visible if", below, 30),
+                );
+                format!(
+                    "menu \"menu {below}\"\n{visible}{depends}{}endmenu\n",
+                    self.block(depth)
+                )
             }
         }
     }
@@ -172,15 +213,30 @@ impl RandomModel {
     fn choice(&mut self) -> String {
         let below = self.defined;
         let members = below..self.types.len().min(below + self.rng.usize(1..5));
-        let kind = if self.modal_choices && self.chance(40) { "tristate" } else { "bool" };
-        let opener = if self.modal_choices && self.chance(50) { kind } else { "prompt" };
-        let mut text = format!("choice\n\t{opener} \"choice {below}\"{}\n", self.condition(below, 20));
+        let kind = if self.modal_choices && self.chance(40) {
+            "tristate"
+        } else {
+            "bool"
+        };
+        let opener = if self.modal_choices && self.chance(50) {
+            kind
+        } else {
+            "prompt"
+        };
+        let mut text = format!(
+            "choice\n\t{opener} \"choice {below}\"{}\n",
+            self.condition(below, 20)
+        );
         text += &self.line("depends on", below, 30);
         if self.modal_choices && self.chance(25) {
             text += "\toptional\n";
         }
         for _ in 0..self.rng.usize(..3) {
-            text += &format!("\tdefault S{}{}\n", self.rng.usize(members.clone()), self.condition(below, 50));
+            text += &format!(
+                "\tdefault S{}{}\n",
+                self.rng.usize(members.clone()),
+                self.condition(below, 50)
+            );
         }
         self.defined = members.end;
         for member in members.clone() {
@@ -188,8 +244,11 @@ impl RandomModel {
             self.choice_members.push(member);
             let definition = self.definition(member, below, true);
             let is_wrapped = member > below && self.has_conditional_members && self.chance(15);
-            text +=
-                &if is_wrapped { format!("if {}\n{definition}endif\n", self.expression(below, 0)) } else { definition };
+            text += &if is_wrapped {
+                format!("if {}\n{definition}endif\n", self.expression(below, 0))
+            } else {
+                definition
+            };
             if self.chance(10) {
                 text += "comment \"among members\"\n";
             }
@@ -201,7 +260,11 @@ impl RandomModel {
         let kind = self.types[symbol];
         let is_switch = matches!(kind, "bool" | "tristate");
         let has_prompt = is_member || self.chance(75);
-        let keyword = if has_prompt && !is_member && self.chance(10) { "menuconfig" } else { "config" };
+        let keyword = if has_prompt && !is_member && self.chance(10) {
+            "menuconfig"
+        } else {
+            "config"
+        };
         let conditional = u32::from(!is_member || self.has_conditional_members);
         let mut text = format!("{keyword} S{symbol}\n\t{kind}");
         if has_prompt {
@@ -213,11 +276,18 @@ impl RandomModel {
             self.line("depends on", below, 10 * conditional)
         );
         for _ in 0..if is_member { 0 } else { self.rng.usize(..3) } {
-            let value =
-                if is_switch && self.chance(40) { self.expression(below, 1) } else { self.operand(below, kind) };
+            let value = if is_switch && self.chance(40) {
+                self.expression(below, 1)
+            } else {
+                self.operand(below, kind)
+            };
             text += &format!("\tdefault {value}{}\n", self.condition(below, 45));
         }
-        for _ in 0..if matches!(kind, "int" | "hex") { self.rng.usize(..3) } else { 0 } {
+        for _ in 0..if matches!(kind, "int" | "hex") {
+            self.rng.usize(..3)
+        } else {
+            0
+        } {
             let (low, high) = if kind == "int" {
                 (["0", "1", "5"], ["5", "10", "12"])
             } else {
@@ -227,7 +297,11 @@ impl RandomModel {
                 .earlier(below, &["int", "hex"])
                 .filter(|_| self.chance(20))
                 .map_or(self.pick(&high).into(), |bound| format!("S{bound}"));
-            text += &format!("\trange {} {high}{}\n", self.pick(&low), self.condition(below, 50));
+            text += &format!(
+                "\trange {} {high}{}\n",
+                self.pick(&low),
+                self.condition(below, 50)
+            );
         }
         // A member's targets lie behind its whole choice, which conf treats as one symbol.
         let first_target = if is_member { self.defined } else { symbol + 1 };
@@ -235,7 +309,10 @@ impl RandomModel {
             .filter(|target| matches!(self.types[*target], "bool" | "tristate"))
             .collect();
         while is_switch && !targets.is_empty() && self.chance(35) {
-            let (verb, target) = (self.pick(&["select", "select", "imply"]), targets[self.rng.usize(..targets.len())]);
+            let (verb, target) = (
+                self.pick(&["select", "select", "imply"]),
+                targets[self.rng.usize(..targets.len())],
+            );
             text += &format!("\t{verb} S{target}{}\n", self.condition(below, 30));
         }
         if self.chance(10) {

@@ -28,19 +28,25 @@ pub struct Domain {
 impl Domain {
     pub fn has(&self, datum: &Datum) -> bool {
         let value = data_value(datum);
-        self.members.iter().any(|member| data_value(member) == value)
+        self.members
+            .iter()
+            .any(|member| data_value(member) == value)
     }
 }
 
 fn distinct(values: impl IntoIterator<Item = Datum>, most: usize) -> Vec<Datum> {
     let mut seen = rustc_hash::FxHashSet::default();
-    values.into_iter().filter(|datum| seen.insert(data_value(datum))).take(most).collect()
+    values
+        .into_iter()
+        .filter(|datum| seen.insert(data_value(datum)))
+        .take(most)
+        .collect()
 }
 
 /// A number with its neighbours, of which one satisfies any comparison with it.
 fn around(datum: Datum) -> impl Iterator<Item = Datum> {
-    let neighbours =
-        [Binary::Add, Binary::Subtract].map(|step| datum.integer().and(step.apply(&datum, &Datum::ONE).ok()));
+    let neighbours = [Binary::Add, Binary::Subtract]
+        .map(|step| datum.integer().and(step.apply(&datum, &Datum::ONE).ok()));
     [datum].into_iter().chain(neighbours.into_iter().flatten())
 }
 
@@ -49,42 +55,89 @@ impl Circuit<'_> {
         if let Some(domain) = self.domains.get(&id) {
             return domain.clone();
         }
-        let (entity, present) = (self.model.entity(id), self.config.state.slots[id].setting().data.clone());
+        let (entity, present) = (
+            self.model.entity(id),
+            self.config.state.slots[id].setting().data.clone(),
+        );
         // A cycle of defaults meets this stand-in.
-        self.domains.insert(id, Rc::new(Domain { members: vec![present.clone()], offered: Vec::new(), is_open: true }));
+        self.domains.insert(
+            id,
+            Rc::new(Domain {
+                members: vec![present.clone()],
+                offered: Vec::new(),
+                is_open: true,
+            }),
+        );
         let mut members = vec![present.clone(), Datum::ZERO];
         members.extend(self.goals_for(id));
         members.extend(
-            entity.default.iter().flat_map(|default| self.outcomes(&default.content, depth)).collect::<Vec<_>>(),
+            entity
+                .default
+                .iter()
+                .flat_map(|default| self.outcomes(&default.content, depth))
+                .collect::<Vec<_>>(),
         );
         if entity.class == Class::Interface {
-            members.extend((0..=self.model.links[id].implementers.len().min(HIGHEST_COUNT) as i64).map(Datum::whole));
+            members.extend(
+                (0..=self.model.links[id].implementers.len().min(HIGHEST_COUNT) as i64)
+                    .map(Datum::whole),
+            );
         }
-        let is_listed = |item: &Item| matches!(item, Item::One(expr) if expr.names().next().is_none());
-        let is_closed =
-            !entity.legal_items().is_empty() && entity.legal_items().iter().all(is_listed) && !self.is_tolerated(id);
-        let offered = if entity.is_settable() { self.offers(id, &present) } else { Vec::new() };
+        let is_listed =
+            |item: &Item| matches!(item, Item::One(expr) if expr.names().next().is_none());
+        let is_closed = !entity.legal_items().is_empty()
+            && entity.legal_items().iter().all(is_listed)
+            && !self.is_tolerated(id);
+        let offered = if entity.is_settable() {
+            self.offers(id, &present)
+        } else {
+            Vec::new()
+        };
         members.extend(offered.iter().cloned());
         let offered = offered.iter().map(data_value).collect();
-        let domain = Rc::new(Domain { members: distinct(members, usize::MAX), offered, is_open: !is_closed });
+        let domain = Rc::new(Domain {
+            members: distinct(members, usize::MAX),
+            offered,
+            is_open: !is_closed,
+        });
         self.domains.insert(id, domain.clone());
         domain
     }
 
     fn goals_for(&self, id: Id) -> impl Iterator<Item = Datum> {
-        let goals = self.mentioned.iter().filter(move |goal| goal.option == option_of(id));
-        goals
-            .filter_map(|goal| if let Value::Text(text) = &goal.value { Some(Datum::Text(text.clone())) } else { None })
+        let goals = self
+            .mentioned
+            .iter()
+            .filter(move |goal| goal.option == option_of(id));
+        goals.filter_map(|goal| {
+            if let Value::Text(text) = &goal.value {
+                Some(Datum::Text(text.clone()))
+            } else {
+                None
+            }
+        })
     }
 
     fn offers(&self, id: Id, present: &Datum) -> Vec<Datum> {
         let as_typed = |datum: Datum| Datum::from(&*datum.text());
         let is_number = present.real().is_some() && !present.text().is_empty();
         let switches = [Datum::ZERO, Datum::ONE].into_iter().filter(|_| is_number);
-        let wished = distinct(self.wishes(id, 0).into_iter().chain(switches).map(as_typed), MOST_VALUES);
-        let all = [present.clone()].into_iter().chain(self.legal_bounds(id)).map(as_typed).chain(wished);
+        let wished = distinct(
+            self.wishes(id, 0).into_iter().chain(switches).map(as_typed),
+            MOST_VALUES,
+        );
+        let all = [present.clone()]
+            .into_iter()
+            .chain(self.legal_bounds(id))
+            .map(as_typed)
+            .chain(wished);
         let mut offers = distinct(all, usize::MAX);
-        let distance = |datum: &Datum| datum.integer().zip(present.integer()).map(|(a, b)| a.abs_diff(b));
+        let distance = |datum: &Datum| {
+            datum
+                .integer()
+                .zip(present.integer())
+                .map(|(a, b)| a.abs_diff(b))
+        };
         offers[1..].sort_by_key(|datum| distance(datum).unwrap_or(u64::MAX));
         offers
     }
@@ -102,24 +155,43 @@ impl Circuit<'_> {
                 Some(id) if self.constant_data(id).is_none() && depth < DEEPEST_SOURCE => {
                     values.extend(self.domain(id, depth + 1).members.iter().cloned());
                 }
-                Some(id) => values.extend(self.constant_data(id).cloned().into_iter().chain([Datum::ZERO, Datum::ONE])),
+                Some(id) => values.extend(
+                    self.constant_data(id)
+                        .cloned()
+                        .into_iter()
+                        .chain([Datum::ZERO, Datum::ONE]),
+                ),
                 None => {}
             },
             Expr::Unary(operator, inner) => {
-                values.extend(self.outcomes(inner, depth).iter().filter_map(|datum| operator.apply(datum).ok()));
+                values.extend(
+                    self.outcomes(inner, depth)
+                        .iter()
+                        .filter_map(|datum| operator.apply(datum).ok()),
+                );
             }
-            Expr::Binary(operator, operands) if !operator.is_logical() && !operator.is_comparison() => {
-                let (left, right) = (self.outcomes(&operands[0], depth), self.outcomes(&operands[1], depth));
+            Expr::Binary(operator, operands)
+                if !operator.is_logical() && !operator.is_comparison() =>
+            {
+                let (left, right) = (
+                    self.outcomes(&operands[0], depth),
+                    self.outcomes(&operands[1], depth),
+                );
                 // One operand at a time moves first, since that is what a small fix does.
-                let alone =
-                    left.iter().zip(right.iter().take(1).cycle()).chain(left.iter().take(1).cycle().zip(&right));
+                let alone = left
+                    .iter()
+                    .zip(right.iter().take(1).cycle())
+                    .chain(left.iter().take(1).cycle().zip(&right));
                 let together = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
-                values
-                    .extend(alone.chain(together.take(4 * MOST_VALUES)).filter_map(|(a, b)| operator.apply(a, b).ok()));
+                values.extend(
+                    alone
+                        .chain(together.take(4 * MOST_VALUES))
+                        .filter_map(|(a, b)| operator.apply(a, b).ok()),
+                );
             }
-            Expr::Conditional(operands) => {
-                operands[1..].iter().for_each(|branch| values.extend(self.outcomes(branch, depth)))
-            }
+            Expr::Conditional(operands) => operands[1..]
+                .iter()
+                .for_each(|branch| values.extend(self.outcomes(branch, depth))),
             Expr::Constant(_) => {}
             _ => values.extend([Datum::ZERO, Datum::ONE]),
         }
@@ -133,9 +205,13 @@ impl Circuit<'_> {
         for user in self.model.links[id].referrers.iter().copied() {
             let entity = self.model.entity(user);
             for expr in entity.exprs().flat_map(Expr::walk) {
-                let Expr::Binary(operator, operands) = expr else { continue };
+                let Expr::Binary(operator, operands) = expr else {
+                    continue;
+                };
                 for (side, other) in [(&operands[0], &operands[1]), (&operands[1], &operands[0])] {
-                    let Ok(other) = other.evaluate(state) else { continue };
+                    let Ok(other) = other.evaluate(state) else {
+                        continue;
+                    };
                     if operator.is_comparison() {
                         wishes.extend(self.solve(side, name, other).into_iter().flat_map(around));
                     } else if operator.is_search()
@@ -143,19 +219,32 @@ impl Circuit<'_> {
                         && std::ptr::eq(side, &operands[0])
                     {
                         let text = state.answer(Query::Data, name);
-                        wishes.extend(
-                            [true, false]
-                                .map(|wanted| (*edited(*operator, &text.text(), &other.text(), wanted)).into()),
-                        );
+                        wishes.extend([true, false].map(|wanted| {
+                            (*edited(*operator, &text.text(), &other.text(), wanted)).into()
+                        }));
                     }
                 }
             }
             let limits = entity.legal_items().iter().flat_map(Item::exprs);
-            wishes.extend(limits.filter_map(|limit| self.solve(limit, name, state.slots[user].setting().data.clone())));
-            let default = entity.default.as_ref().filter(|default| default.content.names().any(|used| used == name));
-            if let Some(default) = default.filter(|_| depth < DEEPEST_USE && entity.flavor.has_data()) {
-                let targets = self.wishes(user, depth + 1).into_iter().chain(self.legal_bounds(user));
-                wishes.extend(targets.filter_map(|target| self.solve(&default.content, name, target)).flat_map(around));
+            wishes.extend(limits.filter_map(|limit| {
+                self.solve(limit, name, state.slots[user].setting().data.clone())
+            }));
+            let default = entity
+                .default
+                .as_ref()
+                .filter(|default| default.content.names().any(|used| used == name));
+            if let Some(default) =
+                default.filter(|_| depth < DEEPEST_USE && entity.flavor.has_data())
+            {
+                let targets = self
+                    .wishes(user, depth + 1)
+                    .into_iter()
+                    .chain(self.legal_bounds(user));
+                wishes.extend(
+                    targets
+                        .filter_map(|target| self.solve(&default.content, name, target))
+                        .flat_map(around),
+                );
             }
         }
         distinct(wishes, MOST_VALUES)
@@ -166,9 +255,9 @@ impl Circuit<'_> {
         let mentions = |expr: &Expr| expr.names().any(|used| **used == *name);
         match expr {
             Expr::Query(Query::Value | Query::Data, used) => (**used == *name).then_some(target),
-            Expr::Conditional(operands) => {
-                operands[1..].iter().find_map(|branch| self.solve(branch, name, target.clone()))
-            }
+            Expr::Conditional(operands) => operands[1..]
+                .iter()
+                .find_map(|branch| self.solve(branch, name, target.clone())),
             Expr::Binary(operator, operands) => {
                 let side = operands.iter().position(mentions)?;
                 let other = operands[1 - side].evaluate(&self.config.state).ok()?;

@@ -70,7 +70,15 @@ impl Encodable for Config {
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a> {
         let (domains, data, defaults, conflicts) = Default::default();
         let mentioned = goals.iter().chain(mentioned).collect();
-        Box::new(Circuit { config: self, model: self.model(), mentioned, domains, data, defaults, conflicts })
+        Box::new(Circuit {
+            config: self,
+            model: self.model(),
+            mentioned,
+            domains,
+            data,
+            defaults,
+            conflicts,
+        })
     }
 }
 
@@ -82,9 +90,19 @@ impl Encoder for Circuit<'_> {
                 return formula.declare_switch(option, Kind::Bool);
             }
             let domain = self.domain(id, 0);
-            let value =
-                |datum: &Datum| if facet == Facet::Data { data_value(datum) } else { Value::text(&datum.text()) };
-            let mut values: Vec<Value> = domain.members.iter().map(value).chain([Value::text(OUTSIDE)]).collect();
+            let value = |datum: &Datum| {
+                if facet == Facet::Data {
+                    data_value(datum)
+                } else {
+                    Value::text(&datum.text())
+                }
+            };
+            let mut values: Vec<Value> = domain
+                .members
+                .iter()
+                .map(value)
+                .chain([Value::text(OUTSIDE)])
+                .collect();
             values.extend((facet == Facet::Whole).then_some(Value::N));
             values.sort();
             values.dedup();
@@ -96,7 +114,13 @@ impl Encoder for Circuit<'_> {
         let ((id, facet), declared) = (Facet::split(option), self.cases(formula, option));
         let rule = Rule::Definition(option_of(id));
         let may_be_restless = self.may_be_restless(id, facet);
-        let settled = |formula: &mut Formula, literal| if may_be_restless { formula.usually(literal) } else { literal };
+        let settled = |formula: &mut Formula, literal| {
+            if may_be_restless {
+                formula.usually(literal)
+            } else {
+                literal
+            }
+        };
         let computed = match facet {
             Facet::Active => self.activity(formula, id),
             Facet::Enabled => self.switch(formula, id),
@@ -105,7 +129,11 @@ impl Encoder for Circuit<'_> {
                 let (term, members) = (self.computed_data(formula, id), self.domain(id, 0));
                 for (case, literal) in term.0 {
                     let Case::Known(datum) = case else { continue };
-                    let value = if members.has(&datum) { data_value(&datum) } else { Value::text(OUTSIDE) };
+                    let value = if members.has(&datum) {
+                        data_value(&datum)
+                    } else {
+                        Value::text(OUTSIDE)
+                    };
                     let broken = formula.and([literal, !declared.is(&value)]);
                     let broken = settled(formula, broken);
                     let broken = self.unless_settable(formula, id, broken);
@@ -118,8 +146,11 @@ impl Encoder for Circuit<'_> {
         formula.equate(rule, !declared.is(&Value::N), computed);
         if facet == Facet::Whole && self.constant_data(id).is_none() {
             for (case, literal) in self.data(formula, id).0 {
-                let value =
-                    if let Case::Known(datum) = case { Value::text(&datum.text()) } else { Value::text(OUTSIDE) };
+                let value = if let Case::Known(datum) = case {
+                    Value::text(&datum.text())
+                } else {
+                    Value::text(OUTSIDE)
+                };
                 let broken = formula.and([computed, literal, !declared.is(&value)]);
                 formula.equate(rule, broken, Lit::FALSE);
             }
@@ -127,12 +158,18 @@ impl Encoder for Circuit<'_> {
     }
 
     fn visible(&mut self, formula: &mut Formula, node: NodeId) -> Lit {
-        self.model.tree[node].option.map_or(Lit::TRUE, |option| self.is_active(formula, id_of(option)))
+        self.model.tree[node]
+            .option
+            .map_or(Lit::TRUE, |option| self.is_active(formula, id_of(option)))
     }
 
     fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit {
         let id = id_of(option);
-        let conflict = self.conflicts.get(&id).copied().unwrap_or_else(|| self.any_fault(formula, id));
+        let conflict = self
+            .conflicts
+            .get(&id)
+            .copied()
+            .unwrap_or_else(|| self.any_fault(formula, id));
         *self.conflicts.entry(id).or_insert(conflict)
     }
 
@@ -141,22 +178,39 @@ impl Encoder for Circuit<'_> {
     }
 
     fn cite_visibility(&self, node: NodeId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
-        self.model.tree[node].option.map(|option| self.cite(option, rules)).unwrap_or_default()
+        self.model.tree[node]
+            .option
+            .map(|option| self.cite(option, rules))
+            .unwrap_or_default()
     }
 }
 
 impl Circuit<'_> {
     /// Whether a search may put up with a conflict of the entity. The newest step is that search's own.
     fn is_tolerated(&self, id: Id) -> bool {
-        self.config.state.conflicts.iter().chain(&self.config.conflicts_before_step).any(|conflict| conflict.id == id)
+        self.config
+            .state
+            .conflicts
+            .iter()
+            .chain(&self.config.conflicts_before_step)
+            .any(|conflict| conflict.id == id)
     }
 
     /// A cycle that never settles fits no equation. That is a conflict, so it matters only where one is put up with.
     fn may_be_restless(&self, id: Id, facet: Facet) -> bool {
         let schedule = &self.model.schedule;
-        let aspect = if facet == Facet::Active { Aspect::Activity } else { Aspect::Setting };
+        let aspect = if facet == Facet::Active {
+            Aspect::Activity
+        } else {
+            Aspect::Setting
+        };
         let group = &schedule.groups[schedule.group_of((id, aspect)) as usize];
-        facet != Facet::Whole && group.is_cycle && group.tasks.iter().any(|(other, _)| self.is_tolerated(*other))
+        facet != Facet::Whole
+            && group.is_cycle
+            && group
+                .tasks
+                .iter()
+                .any(|(other, _)| self.is_tolerated(*other))
     }
 
     /// The data of an entity for which nothing can change that.
@@ -173,7 +227,11 @@ impl Circuit<'_> {
     fn is_enabled(&mut self, formula: &mut Formula, id: Id) -> Lit {
         let entity = self.model.entity(id);
         let can_vary = entity.flavor.has_switch() && entity.class != Class::Package;
-        if can_vary { self.cases(formula, Facet::Enabled.of(id)).is(&Value::Y) } else { Lit::TRUE }
+        if can_vary {
+            self.cases(formula, Facet::Enabled.of(id)).is(&Value::Y)
+        } else {
+            Lit::TRUE
+        }
     }
 
     fn is_on(&mut self, formula: &mut Formula, id: Id) -> Lit {
@@ -189,13 +247,22 @@ impl Circuit<'_> {
             return term.clone();
         }
         let (cases, domain) = (self.cases(formula, Facet::Data.of(id)), self.domain(id, 0));
-        let known = domain.members.iter().map(|datum| (Case::Known(datum.clone()), cases.is(&data_value(datum))));
-        let outside = Term::gaps(formula, id, &domain.members).under(formula, cases.is(&Value::text(OUTSIDE)));
-        self.data.entry(id).or_insert(Term(known.chain(outside).collect())).clone()
+        let known = domain
+            .members
+            .iter()
+            .map(|datum| (Case::Known(datum.clone()), cases.is(&data_value(datum))));
+        let outside = Term::gaps(formula, id, &domain.members)
+            .under(formula, cases.is(&Value::text(OUTSIDE)));
+        self.data
+            .entry(id)
+            .or_insert(Term(known.chain(outside).collect()))
+            .clone()
     }
 
     fn parent_is_on(&mut self, formula: &mut Formula, id: Id) -> Lit {
-        self.model.links[id].parent.map_or(Lit::TRUE, |parent| self.is_on(formula, parent))
+        self.model.links[id]
+            .parent
+            .map_or(Lit::TRUE, |parent| self.is_on(formula, parent))
     }
 
     fn activity(&mut self, formula: &mut Formula, id: Id) -> Lit {
@@ -203,7 +270,10 @@ impl Circuit<'_> {
         let mut conditions = vec![formula.under(Clause::Parent.of(id), parent)];
         for (index, goal) in self.model.entity(id).active_if.iter().enumerate() {
             let term = self.term(formula, &goal.content);
-            let holds = [term.holds(formula, Datum::meets_goal), term.failure(formula)];
+            let holds = [
+                term.holds(formula, Datum::meets_goal),
+                term.failure(formula),
+            ];
             let holds = formula.or(holds);
             conditions.push(formula.under(Clause::ActiveIf(index).of(id), holds));
         }
@@ -219,7 +289,10 @@ impl Circuit<'_> {
             Some(default) => self.term(formula, &default.content),
             None => {
                 let implementers = &self.model.links[id].implementers;
-                let each: Vec<Lit> = implementers.iter().map(|other| self.is_on(formula, *other)).collect();
+                let each: Vec<Lit> = implementers
+                    .iter()
+                    .map(|other| self.is_on(formula, *other))
+                    .collect();
                 Term::count(formula, &each, HIGHEST_COUNT)
             }
         };
@@ -234,23 +307,44 @@ impl Circuit<'_> {
             return vec![(None, Lit::TRUE)];
         }
         let knob = self.knob(formula, id);
-        let set =
-            knob.settings.iter().map(|(value, literal)| (slot.setting().changed_to(entity.flavor, value), *literal));
-        let unoffered =
-            knob.unoffered.iter().map(|literal| (Setting { is_enabled: true, data: OUTSIDE.into() }, *literal));
-        let changed = set.chain(unoffered).map(|(setting, literal)| (Some(setting), literal));
-        changed.chain([(slot.given.in_force().cloned(), knob.unchanged)]).collect()
+        let set = knob
+            .settings
+            .iter()
+            .map(|(value, literal)| (slot.setting().changed_to(entity.flavor, value), *literal));
+        let unoffered = knob.unoffered.iter().map(|literal| {
+            (
+                Setting {
+                    is_enabled: true,
+                    data: OUTSIDE.into(),
+                },
+                *literal,
+            )
+        });
+        let changed = set
+            .chain(unoffered)
+            .map(|(setting, literal)| (Some(setting), literal));
+        changed
+            .chain([(slot.given.in_force().cloned(), knob.unchanged)])
+            .collect()
     }
 
     fn knob(&mut self, formula: &mut Formula, id: Id) -> Rc<Knob> {
         let flavor = self.model.entity(id).flavor;
         if flavor == Flavor::Bool {
             let is_enabled = self.config.state.slots[id].setting().is_enabled;
-            return formula.knob(option_of(id), &[is_enabled, !is_enabled].map(|on| Value::Tri(on.into())), 0);
+            return formula.knob(
+                option_of(id),
+                &[is_enabled, !is_enabled].map(|on| Value::Tri(on.into())),
+                0,
+            );
         }
         let domain = self.domain(id, 0);
-        let offered: Vec<Value> =
-            domain.offered.iter().cloned().chain(flavor.has_switch().then_some(Value::N)).collect();
+        let offered: Vec<Value> = domain
+            .offered
+            .iter()
+            .cloned()
+            .chain(flavor.has_switch().then_some(Value::N))
+            .collect();
         formula.knob(option_of(id), &offered, domain.is_open.into())
     }
 
@@ -275,18 +369,27 @@ impl Circuit<'_> {
 
     /// How a value comes about is worth citing only where the user cannot overrule it.
     fn unless_settable(&self, formula: &mut Formula, id: Id, literal: Lit) -> Lit {
-        if self.model.entity(id).is_settable() { literal } else { formula.under(Clause::Value.of(id), literal) }
+        if self.model.entity(id).is_settable() {
+            literal
+        } else {
+            formula.under(Clause::Value.of(id), literal)
+        }
     }
 
     fn computed_data(&mut self, formula: &mut Formula, id: Id) -> Term {
         let (flavor, mut cases) = (self.model.entity(id).flavor, Vec::new());
         for (setting, literal) in self.settings(formula, id) {
             let is_default = setting.is_none();
-            let term = setting.map_or_else(|| self.default(formula, id), |setting| Term::constant(setting.data));
+            let term = setting.map_or_else(
+                || self.default(formula, id),
+                |setting| Term::constant(setting.data),
+            );
             for (case, inner) in term.0 {
                 let case = match case {
                     Case::Failed => Case::Known(Datum::ZERO),
-                    Case::Known(datum) if is_default => Case::Known(Setting::from_datum(flavor, datum).data),
+                    Case::Known(datum) if is_default => {
+                        Case::Known(Setting::from_datum(flavor, datum).data)
+                    }
                     case => case,
                 };
                 cases.push((case, formula.and([literal, inner])));
@@ -302,16 +405,30 @@ impl Circuit<'_> {
             let fault = formula.and(parts);
             faults.push(formula.under(clause.of(id), fault));
         };
-        if entity.default.as_ref().is_some_and(|default| terms::can_fail(&default.content)) {
+        if entity
+            .default
+            .as_ref()
+            .is_some_and(|default| terms::can_fail(&default.content))
+        {
             let failure = self.default(formula, id).failure(formula);
             add(formula, Clause::Value, [Lit::TRUE, failure]);
         }
-        for (index, goal) in entity.active_if.iter().enumerate().filter(|(_, goal)| terms::can_fail(&goal.content)) {
-            let parts = [self.parent_is_on(formula, id), self.term(formula, &goal.content).failure(formula)];
+        for (index, goal) in entity
+            .active_if
+            .iter()
+            .enumerate()
+            .filter(|(_, goal)| terms::can_fail(&goal.content))
+        {
+            let parts = [
+                self.parent_is_on(formula, id),
+                self.term(formula, &goal.content).failure(formula),
+            ];
             add(formula, Clause::ActiveIf(index), parts);
         }
         for (index, goal) in entity.requires.iter().enumerate() {
-            let holds = self.term(formula, &goal.content).holds(formula, Datum::meets_goal);
+            let holds = self
+                .term(formula, &goal.content)
+                .holds(formula, Datum::meets_goal);
             add(formula, Clause::Requires(index), [is_on, !holds]);
         }
         if !entity.legal_items().is_empty() {

@@ -31,7 +31,11 @@ impl Gap {
     /// A number that compares with the datum as every one in the gap does.
     fn like(self, datum: &Datum) -> Option<Datum> {
         let number = datum.real()?;
-        let beyond = if number <= self.0 { f64::INFINITY } else { f64::NEG_INFINITY };
+        let beyond = if number <= self.0 {
+            f64::INFINITY
+        } else {
+            f64::NEG_INFINITY
+        };
         (number <= self.0 || number >= self.1).then_some(Datum::Real(beyond))
     }
 }
@@ -57,32 +61,49 @@ impl Term {
     }
 
     fn of_bool(holds: Lit) -> Term {
-        Term(vec![(Case::Known(Datum::ONE), holds), (Case::Known(Datum::ZERO), !holds)])
+        Term(vec![
+            (Case::Known(Datum::ONE), holds),
+            (Case::Known(Datum::ZERO), !holds),
+        ])
     }
 
     /// Joins the literals of equal cases.
     fn gather(formula: &mut Formula, cases: Vec<(Case, Lit)>) -> Term {
         let mut groups: Vec<(Case, Vec<Lit>)> = Vec::new();
-        for (case, literal) in cases.into_iter().filter(|(_, literal)| *literal != Lit::FALSE) {
-            let is_extra = groups.len() >= MOST_CASES && groups.iter().all(|(known, _)| *known != case);
+        for (case, literal) in cases
+            .into_iter()
+            .filter(|(_, literal)| *literal != Lit::FALSE)
+        {
+            let is_extra =
+                groups.len() >= MOST_CASES && groups.iter().all(|(known, _)| *known != case);
             let case = if is_extra { Case::Unknown } else { case };
             match groups.iter_mut().find(|(known, _)| *known == case) {
                 Some((_, literals)) => literals.push(literal),
                 None => groups.push((case, vec![literal])),
             }
         }
-        Term(groups.into_iter().map(|(case, literals)| (case, formula.or(literals))).collect())
+        Term(
+            groups
+                .into_iter()
+                .map(|(case, literals)| (case, formula.or(literals)))
+                .collect(),
+        )
     }
 
     /// A free choice among the gaps that the numbers of a domain leave.
     pub fn gaps(formula: &mut Formula, id: Id, members: &[Datum]) -> Term {
-        let mut bounds: Vec<f64> =
-            members.iter().filter_map(Datum::real).chain([f64::NEG_INFINITY, f64::INFINITY]).collect();
+        let mut bounds: Vec<f64> = members
+            .iter()
+            .filter_map(Datum::real)
+            .chain([f64::NEG_INFINITY, f64::INFINITY])
+            .collect();
         bounds.sort_by(f64::total_cmp);
         bounds.dedup();
         let choices: Vec<Lit> = (2..bounds.len()).map(|_| formula.fresh()).collect();
         let (firsts, none) = formula.first_of(&choices);
-        let gaps = bounds.windows(2).map(|pair| Case::Outside(id, Gap(pair[0], pair[1])));
+        let gaps = bounds
+            .windows(2)
+            .map(|pair| Case::Outside(id, Gap(pair[0], pair[1])));
         Term(gaps.zip(firsts.into_iter().chain([none])).collect())
     }
 
@@ -97,8 +118,18 @@ impl Term {
             }
         }
         let exactly = |count: usize| {
-            let case = if count > highest { Case::Unknown } else { Case::Known(Datum::whole(count as i64)) };
-            (case, formula.and([at_least[count], !at_least.get(count + 1).copied().unwrap_or(Lit::FALSE)]))
+            let case = if count > highest {
+                Case::Unknown
+            } else {
+                Case::Known(Datum::whole(count as i64))
+            };
+            (
+                case,
+                formula.and([
+                    at_least[count],
+                    !at_least.get(count + 1).copied().unwrap_or(Lit::FALSE),
+                ]),
+            )
         };
         Term((0..at_least.len()).map(exactly).collect())
     }
@@ -122,7 +153,11 @@ impl Term {
     }
 
     pub fn failure(&self, formula: &mut Formula) -> Lit {
-        formula.or(self.0.iter().filter(|(case, _)| *case == Case::Failed).map(|(_, literal)| *literal))
+        formula.or(self
+            .0
+            .iter()
+            .filter(|(case, _)| *case == Case::Failed)
+            .map(|(_, literal)| *literal))
     }
 
     /// As 1, 0 or a failure.
@@ -131,18 +166,35 @@ impl Term {
         let is_false = formula.and([!holds, !failure]);
         Term::gather(
             formula,
-            vec![(Case::Known(Datum::ONE), holds), (Case::Known(Datum::ZERO), is_false), (Case::Failed, failure)],
+            vec![
+                (Case::Known(Datum::ONE), holds),
+                (Case::Known(Datum::ZERO), is_false),
+                (Case::Failed, failure),
+            ],
         )
     }
 
-    fn cross(&self, formula: &mut Formula, other: &Term, combine: impl Fn(&Case, &Case) -> Case) -> Term {
-        let pairs = self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right)));
-        let cases = pairs.map(|((a, when), (b, and))| (combine(a, b), formula.and([*when, *and]))).collect();
+    fn cross(
+        &self,
+        formula: &mut Formula,
+        other: &Term,
+        combine: impl Fn(&Case, &Case) -> Case,
+    ) -> Term {
+        let pairs = self
+            .0
+            .iter()
+            .flat_map(|left| other.0.iter().map(move |right| (left, right)));
+        let cases = pairs
+            .map(|((a, when), (b, and))| (combine(a, b), formula.and([*when, *and])))
+            .collect();
         Term::gather(formula, cases)
     }
 
     pub fn under(self, formula: &mut Formula, condition: Lit) -> Vec<(Case, Lit)> {
-        self.0.into_iter().map(|(case, literal)| (case, formula.and([condition, literal]))).collect()
+        self.0
+            .into_iter()
+            .map(|(case, literal)| (case, formula.and([condition, literal])))
+            .collect()
     }
 }
 
@@ -155,17 +207,29 @@ impl Circuit<'_> {
                 None => Term::constant(Datum::ZERO),
             },
             Expr::Unary(operator, inner) => {
-                let inner =
-                    if *operator == Unary::Not { self.truth(formula, inner) } else { self.term(formula, inner) };
-                inner.cross(formula, &Term::constant(Datum::ZERO), |case, _| match case {
-                    Case::Known(datum) => operator.apply(datum).into(),
-                    Case::Failed => Case::Failed,
-                    _ => Case::Unknown,
-                })
+                let inner = if *operator == Unary::Not {
+                    self.truth(formula, inner)
+                } else {
+                    self.term(formula, inner)
+                };
+                inner.cross(
+                    formula,
+                    &Term::constant(Datum::ZERO),
+                    |case, _| match case {
+                        Case::Known(datum) => operator.apply(datum).into(),
+                        Case::Failed => Case::Failed,
+                        _ => Case::Unknown,
+                    },
+                )
             }
             Expr::Binary(operator, operands) => {
-                let mut operand =
-                    |expr| if operator.is_logical() { self.truth(formula, expr) } else { self.term(formula, expr) };
+                let mut operand = |expr| {
+                    if operator.is_logical() {
+                        self.truth(formula, expr)
+                    } else {
+                        self.term(formula, expr)
+                    }
+                };
                 let (left, right) = (operand(&operands[0]), operand(&operands[1]));
                 left.cross(formula, &right, |a, b| self.combine(*operator, a, b))
             }
@@ -174,7 +238,8 @@ impl Circuit<'_> {
                 for (case, literal) in self.truth(formula, &operands[0]).0 {
                     match case {
                         Case::Known(test) => {
-                            let branch = self.term(formula, &operands[if test.is_true() { 1 } else { 2 }]);
+                            let branch =
+                                self.term(formula, &operands[if test.is_true() { 1 } else { 2 }]);
                             cases.extend(branch.under(formula, literal));
                         }
                         failed => cases.push((failed, literal)),
@@ -195,7 +260,9 @@ impl Circuit<'_> {
             Query::IsActive => Term::of_bool(self.is_active(formula, id)),
             Query::IsEnabled => Term::of_bool(self.is_enabled(formula, id)),
             Query::Data => self.data(formula, id),
-            Query::Value if !self.model.entity(id).flavor.has_data() => Term::of_bool(self.is_on(formula, id)),
+            Query::Value if !self.model.entity(id).flavor.has_data() => {
+                Term::of_bool(self.is_on(formula, id))
+            }
             Query::Value => {
                 let is_on = self.is_on(formula, id);
                 let mut cases = self.data(formula, id).under(formula, is_on);
@@ -213,16 +280,19 @@ impl Circuit<'_> {
             (_, Case::Known(a), Case::Known(b)) => operator.apply(a, b).into(),
             (Binary::Equal | Binary::Unequal, Case::Outside(id, _), Case::Known(datum))
             | (Binary::Equal | Binary::Unequal, Case::Known(datum), Case::Outside(id, _))
-                if self.domains[id].members.iter().any(|member| member.equals(datum)) =>
+                if self.domains[id]
+                    .members
+                    .iter()
+                    .any(|member| member.equals(datum)) =>
             {
                 Case::Known((operator == Binary::Unequal).into())
             }
-            (_, Case::Outside(_, gap), Case::Known(datum)) if operator.is_comparison() => {
-                gap.like(datum).map_or(Case::Unknown, |like| operator.apply(&like, datum).into())
-            }
-            (_, Case::Known(datum), Case::Outside(_, gap)) if operator.is_comparison() => {
-                gap.like(datum).map_or(Case::Unknown, |like| operator.apply(datum, &like).into())
-            }
+            (_, Case::Outside(_, gap), Case::Known(datum)) if operator.is_comparison() => gap
+                .like(datum)
+                .map_or(Case::Unknown, |like| operator.apply(&like, datum).into()),
+            (_, Case::Known(datum), Case::Outside(_, gap)) if operator.is_comparison() => gap
+                .like(datum)
+                .map_or(Case::Unknown, |like| operator.apply(datum, &like).into()),
             _ => Case::Unknown,
         }
     }
@@ -250,11 +320,15 @@ impl Circuit<'_> {
         for (low, literal) in &low.0 {
             let admitted = data.cross(formula, high, |datum, high| match (datum, low, high) {
                 (Case::Known(datum), Case::Known(low), Case::Known(high)) => {
-                    Item::admits(datum, &[low.clone(), high.clone()]).map(Datum::from).into()
+                    Item::admits(datum, &[low.clone(), high.clone()])
+                        .map(Datum::from)
+                        .into()
                 }
                 (_, Case::Failed, _) | (_, _, Case::Failed) => Case::Failed,
                 (Case::Outside(_, gap), Case::Known(low), Case::Known(high))
-                    if gap.like(low).is_some_and(|side| gap.like(high) == Some(side)) =>
+                    if gap
+                        .like(low)
+                        .is_some_and(|side| gap.like(high) == Some(side)) =>
                 {
                     Case::Known(Datum::ZERO)
                 }

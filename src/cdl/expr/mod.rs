@@ -69,9 +69,12 @@ impl Expr {
                     _ => operator.apply(&left, &operands[1].evaluate(world)?),
                 }
             }
-            Expr::Conditional(operands) => {
-                operands[if operands[0].evaluate(world)?.is_true() { 1 } else { 2 }].evaluate(world)
-            }
+            Expr::Conditional(operands) => operands[if operands[0].evaluate(world)?.is_true() {
+                1
+            } else {
+                2
+            }]
+            .evaluate(world),
         }
     }
 
@@ -87,29 +90,49 @@ impl Expr {
     /// This expression and all within it, outermost first.
     pub fn walk(&self) -> impl Iterator<Item = &Expr> {
         let mut waiting: smallvec::SmallVec<[&Expr; 8]> = smallvec::smallvec![self];
-        std::iter::from_fn(move || waiting.pop().inspect(|expr| waiting.extend(expr.operands().iter().rev())))
+        std::iter::from_fn(move || {
+            waiting
+                .pop()
+                .inspect(|expr| waiting.extend(expr.operands().iter().rev()))
+        })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &Name> {
-        self.walk().filter_map(|expr| if let Expr::Query(_, name) = expr { Some(name) } else { None })
+        self.walk().filter_map(|expr| {
+            if let Expr::Query(_, name) = expr {
+                Some(name)
+            } else {
+                None
+            }
+        })
     }
 
     /// The name, if the expression is no more than that.
     pub fn reference(&self) -> Option<&Name> {
-        if let Expr::Query(Query::Value, name) = self { Some(name) } else { None }
+        if let Expr::Query(Query::Value, name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     /// How tightly it binds: 0 for `?:`.
     fn level(&self) -> usize {
         match self {
             Expr::Conditional(_) => 0,
-            Expr::Binary(operator, _) => operator.spelling().1.map_or(usize::MAX, |level| level + 1),
+            Expr::Binary(operator, _) => {
+                operator.spelling().1.map_or(usize::MAX, |level| level + 1)
+            }
             _ => usize::MAX,
         }
     }
 
     fn within(&self, level: usize) -> String {
-        if self.level() < level { format!("({self})") } else { self.to_string() }
+        if self.level() < level {
+            format!("({self})")
+        } else {
+            self.to_string()
+        }
     }
 }
 
@@ -118,16 +141,31 @@ impl fmt::Display for Expr {
         match self {
             Expr::Constant(Datum::Text(text)) => out.write_str(&crate::source::quoted(text)),
             Expr::Constant(number) => out.write_str(&number.text()),
-            Expr::Query(query, name) => match Query::FUNCTIONS.iter().find(|(_, other)| other == query) {
-                Some((function, _)) => write!(out, "{function}({name})"),
-                None => out.write_str(name),
-            },
-            Expr::Unary(operator, inner) => write!(out, "{}{}", operator.spelling(), inner.within(usize::MAX)),
+            Expr::Query(query, name) => {
+                match Query::FUNCTIONS.iter().find(|(_, other)| other == query) {
+                    Some((function, _)) => write!(out, "{function}({name})"),
+                    None => out.write_str(name),
+                }
+            }
+            Expr::Unary(operator, inner) => {
+                write!(out, "{}{}", operator.spelling(), inner.within(usize::MAX))
+            }
             Expr::Binary(operator, operands) => match (operator.spelling(), &**operands) {
                 ((function, None), [a, b]) => write!(out, "{function}({a}, {b})"),
-                ((sign, _), [a, b]) => write!(out, "{} {sign} {}", a.within(self.level()), b.within(self.level() + 1)),
+                ((sign, _), [a, b]) => write!(
+                    out,
+                    "{} {sign} {}",
+                    a.within(self.level()),
+                    b.within(self.level() + 1)
+                ),
             },
-            Expr::Conditional(operands) => write!(out, "{} ? {} : {}", operands[0].within(1), operands[1], operands[2]),
+            Expr::Conditional(operands) => write!(
+                out,
+                "{} ? {} : {}",
+                operands[0].within(1),
+                operands[1],
+                operands[2]
+            ),
         }
     }
 }
@@ -144,11 +182,20 @@ impl Item {
 
     /// `bounds` are the values of its expressions.
     pub fn admits(datum: &Datum, bounds: &[Datum]) -> Evaluated<bool> {
-        let [a, b] = bounds else { return Ok(bounds.iter().any(|one| !one.text().is_empty() && one.equals(datum))) };
-        a.compare(b).ok_or_else(|| format!("the range {} to {} needs numbers", a.text(), b.text()))?;
+        let [a, b] = bounds else {
+            return Ok(bounds
+                .iter()
+                .any(|one| !one.text().is_empty() && one.equals(datum)));
+        };
+        a.compare(b)
+            .ok_or_else(|| format!("the range {} to {} needs numbers", a.text(), b.text()))?;
         let is_whole = |datum: &Datum| datum.integer().is_some();
-        let is_between = datum.compare(a).zip(datum.compare(b)).is_some_and(|(a, b)| a != b || a.is_eq());
-        Ok(is_between && (is_whole(datum) || !(is_whole(a) && is_whole(b)) || matches!(a, Datum::Real(_))))
+        let is_between = datum
+            .compare(a)
+            .zip(datum.compare(b))
+            .is_some_and(|(a, b)| a != b || a.is_eq());
+        Ok(is_between
+            && (is_whole(datum) || !(is_whole(a) && is_whole(b)) || matches!(a, Datum::Real(_))))
     }
 
     pub fn bounds(&self, world: &dyn World) -> Evaluated<Vec<Datum>> {
@@ -158,7 +205,13 @@ impl Item {
 
 impl fmt::Display for Item {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.exprs().map(|expr| expr.within(usize::MAX)).collect::<Vec<_>>().join(" to "))
+        out.write_str(
+            &self
+                .exprs()
+                .map(|expr| expr.within(usize::MAX))
+                .collect::<Vec<_>>()
+                .join(" to "),
+        )
     }
 }
 

@@ -42,7 +42,11 @@ impl Unary {
             (Unary::Negate, _, Some(number)) => Ok(Datum::Real(-number)),
             (Unary::Plus, _, Some(_)) => Ok(datum.clone()),
             (Unary::Invert, Some(number), _) => Ok(Datum::whole(!number)),
-            _ => Err(format!("{} needs a number, and is given \"{}\"", self.spelling(), datum.text())),
+            _ => Err(format!(
+                "{} needs a number, and is given \"{}\"",
+                self.spelling(),
+                datum.text()
+            )),
         }
     }
 }
@@ -57,20 +61,43 @@ impl Binary {
         &[("^", Binary::BitXor)],
         &[("&", Binary::BitAnd)],
         &[("==", Binary::Equal), ("!=", Binary::Unequal)],
-        &[("<", Binary::Less), ("<=", Binary::AtMost), (">", Binary::Greater), (">=", Binary::AtLeast)],
+        &[
+            ("<", Binary::Less),
+            ("<=", Binary::AtMost),
+            (">", Binary::Greater),
+            (">=", Binary::AtLeast),
+        ],
         &[("<<", Binary::ShiftLeft), (">>", Binary::ShiftRight)],
-        &[("+", Binary::Add), ("-", Binary::Subtract), (".", Binary::Join)],
-        &[("*", Binary::Multiply), ("/", Binary::Divide), ("%", Binary::Remainder)],
+        &[
+            ("+", Binary::Add),
+            ("-", Binary::Subtract),
+            (".", Binary::Join),
+        ],
+        &[
+            ("*", Binary::Multiply),
+            ("/", Binary::Divide),
+            ("%", Binary::Remainder),
+        ],
     ];
-    pub const FUNCTIONS: [(&str, Binary); 3] =
-        [("is_substr", Binary::HasWords), ("is_xsubstr", Binary::HasText), ("version_cmp", Binary::CompareVersions)];
+    pub const FUNCTIONS: [(&str, Binary); 3] = [
+        ("is_substr", Binary::HasWords),
+        ("is_xsubstr", Binary::HasText),
+        ("version_cmp", Binary::CompareVersions),
+    ];
 
     /// With its level, unless it is a function.
     pub fn spelling(self) -> (&'static str, Option<usize>) {
-        let levels = Binary::INFIX.iter().copied().zip((0..).map(Some)).chain([(&Binary::FUNCTIONS[..], None)]);
-        let mut all =
-            levels.flat_map(|(each, level)| each.iter().map(move |(text, operator)| (*operator, *text, level)));
-        all.find(|(operator, ..)| *operator == self).map_or(("", None), |(_, text, level)| (text, level))
+        let levels = Binary::INFIX
+            .iter()
+            .copied()
+            .zip((0..).map(Some))
+            .chain([(&Binary::FUNCTIONS[..], None)]);
+        let mut all = levels.flat_map(|(each, level)| {
+            each.iter()
+                .map(move |(text, operator)| (*operator, *text, level))
+        });
+        all.find(|(operator, ..)| *operator == self)
+            .map_or(("", None), |(_, text, level)| (text, level))
     }
 
     /// The value of a logical operator, or `None` for any other.
@@ -92,7 +119,12 @@ impl Binary {
     pub fn is_comparison(self) -> bool {
         matches!(
             self,
-            Binary::Equal | Binary::Unequal | Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast
+            Binary::Equal
+                | Binary::Unequal
+                | Binary::Less
+                | Binary::AtMost
+                | Binary::Greater
+                | Binary::AtLeast
         )
     }
 
@@ -101,7 +133,14 @@ impl Binary {
     }
 
     pub fn apply(self, a: &Datum, b: &Datum) -> Evaluated {
-        let misfit = || format!("cannot work out \"{}\" {} \"{}\"", a.text(), self.spelling().0, b.text());
+        let misfit = || {
+            format!(
+                "cannot work out \"{}\" {} \"{}\"",
+                a.text(),
+                self.spelling().0,
+                b.text()
+            )
+        };
         let order = || a.compare(b).ok_or_else(misfit);
         Ok(match self {
             _ if self.is_logical() => (self.logic(a.is_true(), b.is_true()) == Some(true)).into(),
@@ -112,7 +151,9 @@ impl Binary {
             Binary::Greater => order()?.is_gt().into(),
             Binary::AtLeast => order()?.is_ge().into(),
             Binary::Join => match a.text().into_owned() + &b.text() {
-                text if text.len() > LONGEST_TEXT => return Err(format!("the text is over {LONGEST_TEXT} bytes long")),
+                text if text.len() > LONGEST_TEXT => {
+                    return Err(format!("the text is over {LONGEST_TEXT} bytes long"));
+                }
                 text => text.as_str().into(),
             },
             Binary::HasWords => find_words(&a.text(), &b.text()).is_some().into(),
@@ -147,7 +188,14 @@ impl Binary {
             Binary::BitOr => left | right,
             _ => left ^ right,
         };
-        Some(Datum::Integer(number, if a.radix() == Radix::Decimal { b.radix() } else { a.radix() }))
+        Some(Datum::Integer(
+            number,
+            if a.radix() == Radix::Decimal {
+                b.radix()
+            } else {
+                a.radix()
+            },
+        ))
     }
 }
 
@@ -157,7 +205,10 @@ pub fn find_words(text: &str, needle: &str) -> Option<Range<usize>> {
     let before_blank = after_blank.unwrap_or(needle).strip_suffix(' ');
     let core = before_blank.or(after_blank).unwrap_or(needle);
     let is_gap = |neighbour: Option<char>| neighbour.is_none_or(|c| c == ' ');
-    let starts = (0..=text.len()).filter(|start| text.get(*start..).is_some_and(|rest| rest.starts_with(core)));
+    let starts = (0..=text.len()).filter(|start| {
+        text.get(*start..)
+            .is_some_and(|rest| rest.starts_with(core))
+    });
     starts.map(|start| start..start + core.len()).find(|found| {
         (after_blank.is_none() || is_gap(text[..found.start].chars().next_back()))
             && (before_blank.is_none() || is_gap(text[found.end..].chars().next()))

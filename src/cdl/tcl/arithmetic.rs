@@ -51,20 +51,27 @@ impl<'a> Grammar<'a> for Terms {
     fn operand(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Term<'a>> {
         let word = |(rest, token)| (rest, Term::Word(token));
         match input.chars().next() {
-            Some(sign @ ('-' | '+' | '!' | '~')) => {
-                self.nested_operand(&input[1..], depth).map(|(rest, inner)| (rest, Term::Unary(sign, inner.into())))
-            }
+            Some(sign @ ('-' | '+' | '!' | '~')) => self
+                .nested_operand(&input[1..], depth)
+                .map(|(rest, inner)| (rest, Term::Unary(sign, inner.into()))),
             Some('{') => braced.map(Token::Braced).parse(input).map(word),
             Some('"') => quoted(input, 0).map(word),
-            Some('$' | '[') => substitution(input, 0).map(|(rest, part)| word((rest, Token::Parts(smallvec![part])))),
+            Some('$' | '[') => substitution(input, 0)
+                .map(|(rest, part)| word((rest, Token::Parts(smallvec![part])))),
             _ => {
                 let bare: Parsed<&str> =
                     take_while1(|c: char| c.is_ascii_alphanumeric() || c == '.' || c == '_')(input);
-                let Ok((rest, bare)) = bare else { return fail(input, "an operand is missing") };
+                let Ok((rest, bare)) = bare else {
+                    return fail(input, "an operand is missing");
+                };
                 let opened: Parsed<char> = char('(')(rest.trim_start());
                 match opened {
-                    Ok((rest, _)) => self.arguments(rest, depth).map(|(rest, terms)| (rest, Term::Call(bare, terms))),
-                    _ if Number::from(bare.to_owned()).truth().is_ok() => Ok((rest, Term::Word(Token::Braced(bare)))),
+                    Ok((rest, _)) => self
+                        .arguments(rest, depth)
+                        .map(|(rest, terms)| (rest, Term::Call(bare, terms))),
+                    _ if Number::from(bare.to_owned()).truth().is_ok() => {
+                        Ok((rest, Term::Word(Token::Braced(bare))))
+                    }
                     _ => fail(input, "a word that is no number needs quotes or a $"),
                 }
             }
@@ -82,8 +89,18 @@ impl<'a> Grammar<'a> for Terms {
 
 impl From<String> for Number {
     fn from(text: String) -> Number {
-        let real = || text.trim().parse().ok().filter(|real: &f64| real.is_finite()).map(Number::Real);
-        integer(&text).ok().map(Number::Whole).or_else(real).unwrap_or(Number::Text(text))
+        let real = || {
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|real: &f64| real.is_finite())
+                .map(Number::Real)
+        };
+        integer(&text)
+            .ok()
+            .map(Number::Whole)
+            .or_else(real)
+            .unwrap_or(Number::Text(text))
     }
 }
 
@@ -142,13 +159,19 @@ impl Tcl {
                 match sign {
                     '!' => flag(!inner.truth()?),
                     '~' => combine("^", Number::Whole(-1), inner),
-                    _ => combine(if *sign == '-' { "-" } else { "+" }, Number::Whole(0), inner),
+                    _ => combine(
+                        if *sign == '-' { "-" } else { "+" },
+                        Number::Whole(0),
+                        inner,
+                    ),
                 }
             }
             // These compare text, so `1.10` must not become a number first.
             Term::Binary(operator @ ("eq" | "ne" | "in" | "ni"), operands) => {
                 let [left, right] = operands.each_ref().map(|operand| match operand {
-                    Term::Word(token) => self.substitute(host, token, site).map(|text| Number::Text(text.into_owned())),
+                    Term::Word(token) => self
+                        .substitute(host, token, site)
+                        .map(|text| Number::Text(text.into_owned())),
                     _ => self.term(host, operand, site),
                 });
                 combine(operator, left?, right?)
@@ -165,9 +188,13 @@ impl Tcl {
                 let holds = self.term(host, &operands[0], site)?.truth()?;
                 self.term(host, &operands[if holds { 1 } else { 2 }], site)
             }
-            Term::Call(name, terms) => {
-                function(name, &terms.iter().map(|term| self.term(host, term, site)).collect::<Outcome<Vec<_>>>()?)
-            }
+            Term::Call(name, terms) => function(
+                name,
+                &terms
+                    .iter()
+                    .map(|term| self.term(host, term, site))
+                    .collect::<Outcome<Vec<_>>>()?,
+            ),
         }
     }
 }
@@ -178,9 +205,18 @@ fn function(name: &str, arguments: &[Number]) -> Outcome<Number> {
         ("int" | "wide", [number]) => Number::Whole(number.real()? as i64),
         ("round", [number]) => Number::Whole(number.real()?.round() as i64),
         ("double", [number]) => Number::Real(number.real()?),
-        ("abs", [number]) => combine("*", number.clone(), Number::Whole(number.real()?.signum() as i64))?,
+        ("abs", [number]) => combine(
+            "*",
+            number.clone(),
+            Number::Whole(number.real()?.signum() as i64),
+        )?,
         ("pow", [base, exponent]) => Number::Real(base.real()?.powf(exponent.real()?)),
-        ("min" | "max", [a, b]) => if (a.real()? < b.real()?) == (name == "min") { a } else { b }.clone(),
+        ("min" | "max", [a, b]) => if (a.real()? < b.real()?) == (name == "min") {
+            a
+        } else {
+            b
+        }
+        .clone(),
         _ => return error(format!("this use of the function {name} is not supported")),
     })
 }
@@ -199,10 +235,12 @@ fn combine(operator: &str, left: Number, right: Number) -> Outcome<Number> {
         (">", ..) => flag(order.is_gt()),
         (">=", ..) => flag(order.is_ge()),
         ("eq" | "ne", ..) => flag((left.to_string() == right.to_string()) == (operator == "eq")),
-        ("in" | "ni", ..) => flag(split_list(&right.to_string())?.contains(&left.to_string()) == (operator == "in")),
-        (_, Number::Whole(a), Number::Whole(b)) => {
-            whole(operator, *a, *b).map(Number::Whole).ok_or("division by zero, or a number beyond 64 bits".into())
+        ("in" | "ni", ..) => {
+            flag(split_list(&right.to_string())?.contains(&left.to_string()) == (operator == "in"))
         }
+        (_, Number::Whole(a), Number::Whole(b)) => whole(operator, *a, *b)
+            .map(Number::Whole)
+            .ok_or("division by zero, or a number beyond 64 bits".into()),
         ("+", ..) => Ok(Number::Real(left.real()? + right.real()?)),
         ("-", ..) => Ok(Number::Real(left.real()? - right.real()?)),
         ("*", ..) => Ok(Number::Real(left.real()? * right.real()?)),
@@ -213,7 +251,15 @@ fn combine(operator: &str, left: Number, right: Number) -> Outcome<Number> {
 
 /// Division rounds down, and a remainder has the sign of the divisor.
 fn whole(operator: &str, a: i64, b: i64) -> Option<i64> {
-    let remainder = || a.checked_rem(b).map(|rest| if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest });
+    let remainder = || {
+        a.checked_rem(b).map(|rest| {
+            if rest != 0 && (rest < 0) != (b < 0) {
+                rest + b
+            } else {
+                rest
+            }
+        })
+    };
     match operator {
         "+" => a.checked_add(b),
         "-" => a.checked_sub(b),

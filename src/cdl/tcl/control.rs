@@ -13,7 +13,12 @@ pub struct Procedure {
 }
 
 impl Tcl {
-    pub(super) fn control(&mut self, host: &mut dyn Host, name: &str, words: &[Word]) -> Option<Outcome> {
+    pub(super) fn control(
+        &mut self,
+        host: &mut dyn Host,
+        name: &str,
+        words: &[Word],
+    ) -> Option<Outcome> {
         let (site, rest) = (&words[0], &words[1..]);
         let joined = || match rest {
             [only] => only.clone(),
@@ -25,7 +30,9 @@ impl Tcl {
             ("set", _) => usage("set name ?value?"),
             ("incr", [name, step @ ..]) if step.len() < 2 => self.increment(name, step.first()),
             ("incr", _) => usage("incr name ?step?"),
-            ("append" | "lappend", [variable, more @ ..]) => self.append(variable, more, name == "lappend"),
+            ("append" | "lappend", [variable, more @ ..]) => {
+                self.append(variable, more, name == "lappend")
+            }
             ("unset", _) => {
                 for name in rest.iter().map(Word::text) {
                     let (table, key) = self.scope(&name);
@@ -35,32 +42,45 @@ impl Tcl {
             }
             ("global", _) => {
                 let names = rest.iter().map(|name| name.text().into_owned());
-                self.frames.last_mut().into_iter().for_each(|frame| frame.shared.extend(names.clone()));
+                self.frames
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|frame| frame.shared.extend(names.clone()));
                 Ok(String::new())
             }
             ("info", [what, name]) if what.text() == "exists" => {
                 Ok(u8::from(self.get(&name.text()).is_ok()).to_string())
             }
-            ("array", [what, name, pairs]) if what.text() == "set" => self.set_array(&name.text(), &pairs.text()),
-            ("expr", [_, ..]) => self.calculate(host, &joined()).map(|value| value.to_string()),
+            ("array", [what, name, pairs]) if what.text() == "set" => {
+                self.set_array(&name.text(), &pairs.text())
+            }
+            ("expr", [_, ..]) => self
+                .calculate(host, &joined())
+                .map(|value| value.to_string()),
             ("eval", [_, ..]) => self.evaluate(host, &joined()),
             ("if", _) => self.branch(host, rest),
             ("switch", _) => self.switch(host, rest),
             ("while", [test, body]) => self.repeat(host, test, body, None),
             ("while", _) => usage("while test body"),
-            ("for", [start, test, next, body]) => {
-                self.evaluate(host, start).and_then(|_| self.repeat(host, test, body, Some(next)))
-            }
+            ("for", [start, test, next, body]) => self
+                .evaluate(host, start)
+                .and_then(|_| self.repeat(host, test, body, Some(next))),
             ("for", _) => usage("for start test next body"),
             ("foreach", [pairs @ .., body]) if !pairs.is_empty() && pairs.len() % 2 == 0 => {
                 self.each(host, pairs, body)
             }
             ("foreach", _) => usage("foreach names list body"),
-            ("proc", [name, parameters, body]) => self.define(&name.text(), &parameters.text(), body),
+            ("proc", [name, parameters, body]) => {
+                self.define(&name.text(), &parameters.text(), body)
+            }
             ("proc", _) => usage("proc name parameters body"),
             ("catch", [script, variable @ ..]) => self.catch(host, script, variable.first()),
             ("error", [message, ..]) => error(message.text()),
-            ("return", _) => Err(Stop::Return(rest.last().map(|value| value.text().into()).unwrap_or_default())),
+            ("return", _) => Err(Stop::Return(
+                rest.last()
+                    .map(|value| value.text().into())
+                    .unwrap_or_default(),
+            )),
             ("break", []) => Err(Stop::Break),
             ("continue", []) => Err(Stop::Continue),
             _ => return None,
@@ -82,14 +102,20 @@ impl Tcl {
         let mut value = self.get(&name.text()).unwrap_or_default().to_owned();
         for word in more {
             value.extend((as_items && !value.is_empty()).then_some(' '));
-            value += &if as_items { join_list([&*word.text()]).into() } else { word.text() };
+            value += &if as_items {
+                join_list([&*word.text()]).into()
+            } else {
+                word.text()
+            };
         }
         self.assign(name, value)
     }
 
     fn set_array(&mut self, name: &str, pairs: &str) -> Outcome {
         for pair in split_list(pairs)?.chunks(2) {
-            let [key, value] = pair else { return error("array set needs an even number of items") };
+            let [key, value] = pair else {
+                return error("array set needs an even number of items");
+            };
             self.set(&format!("{name}({key})"), value.clone());
         }
         Ok(String::new())
@@ -103,9 +129,13 @@ impl Tcl {
         };
         let form = "if test body ?elseif test body?... ?else body?";
         loop {
-            let Some(test) = words.split_off_first() else { return usage(form) };
+            let Some(test) = words.split_off_first() else {
+                return usage(form);
+            };
             skip(&mut words, "then");
-            let Some(body) = words.split_off_first() else { return usage(form) };
+            let Some(body) = words.split_off_first() else {
+                return usage(form);
+            };
             if self.is_true(host, test)? {
                 return self.evaluate(host, body);
             }
@@ -127,7 +157,10 @@ impl Tcl {
             words = &words[1..];
         }
         let arms: Vec<Word> = match words {
-            [_, arms] => split_list(&arms.text())?.into_iter().map(|text| arms.with_text(text)).collect(),
+            [_, arms] => split_list(&arms.text())?
+                .into_iter()
+                .map(|text| arms.with_text(text))
+                .collect(),
             [_, arms @ ..] => arms.to_vec(),
             [] => Vec::new(),
         };
@@ -135,10 +168,15 @@ impl Tcl {
             return usage("switch ?-glob? text {pattern body...}");
         }
         let subject = words[0].text();
-        let fits = |pattern: &str| pattern == subject || (is_glob && matches_glob(pattern, &subject));
+        let fits =
+            |pattern: &str| pattern == subject || (is_glob && matches_glob(pattern, &subject));
         let fallback = (arms[arms.len() - 2].text() == "default").then_some(arms.len() / 2 - 1);
-        let first = arms.chunks(2).position(|arm| fits(&arm[0].text())).or(fallback);
-        let chosen = first.and_then(|first| arms.chunks(2).skip(first).find(|arm| arm[1].text() != "-"));
+        let first = arms
+            .chunks(2)
+            .position(|arm| fits(&arm[0].text()))
+            .or(fallback);
+        let chosen =
+            first.and_then(|first| arms.chunks(2).skip(first).find(|arm| arm[1].text() != "-"));
         chosen.map_or(Ok(String::new()), |arm| self.evaluate(host, &arm[1]))
     }
 
@@ -151,7 +189,13 @@ impl Tcl {
         }
     }
 
-    fn repeat(&mut self, host: &mut dyn Host, test: &Word, body: &Word, next: Option<&Word>) -> Outcome {
+    fn repeat(
+        &mut self,
+        host: &mut dyn Host,
+        test: &Word,
+        body: &Word,
+        next: Option<&Word>,
+    ) -> Outcome {
         while self.is_true(host, test)? && self.turn(host, body)? {
             next.map(|next| self.evaluate(host, next)).transpose()?;
         }
@@ -161,14 +205,19 @@ impl Tcl {
     fn each(&mut self, host: &mut dyn Host, pairs: &[Word], body: &Word) -> Outcome {
         let mut lists = Vec::new();
         for pair in pairs.chunks(2) {
-            lists.push((split_list(&pair[0].text())?, split_list(&pair[1].text())?.into_iter()));
+            lists.push((
+                split_list(&pair[0].text())?,
+                split_list(&pair[1].text())?.into_iter(),
+            ));
         }
         if lists.iter().any(|(names, _)| names.is_empty()) {
             return error("foreach needs a name for its variable");
         }
         while lists.iter().any(|(_, items)| items.len() > 0) {
             for (names, items) in &mut lists {
-                names.iter().for_each(|name| self.set(name, items.next().unwrap_or_default()));
+                names
+                    .iter()
+                    .for_each(|name| self.set(name, items.next().unwrap_or_default()));
             }
             if !self.turn(host, body)? {
                 break;
@@ -195,20 +244,40 @@ impl Tcl {
             let mut items = split_list(text)?.into_iter();
             Ok((items.next().unwrap_or_default(), items.next()))
         };
-        let parameters = split_list(parameters)?.iter().map(parameter).collect::<Outcome<_>>()?;
-        let procedure = Procedure { parameters, body: body.clone().into_owned() };
-        self.procedures.insert(name.trim_start_matches("::").into(), Arc::new(procedure));
+        let parameters = split_list(parameters)?
+            .iter()
+            .map(parameter)
+            .collect::<Outcome<_>>()?;
+        let procedure = Procedure {
+            parameters,
+            body: body.clone().into_owned(),
+        };
+        self.procedures
+            .insert(name.trim_start_matches("::").into(), Arc::new(procedure));
         Ok(String::new())
     }
 
-    pub(super) fn call_procedure(&mut self, host: &mut dyn Host, procedure: &Procedure, words: &[Word]) -> Outcome {
+    pub(super) fn call_procedure(
+        &mut self,
+        host: &mut dyn Host,
+        procedure: &Procedure,
+        words: &[Word],
+    ) -> Outcome {
         let (mut frame, mut arguments) = (Frame::default(), words[1..].iter().map(Word::text));
         for (name, default) in &procedure.parameters {
             let value = match name.as_str() {
-                "args" => Some(join_list(arguments.by_ref().collect::<Vec<_>>().iter().map(|text| &**text))),
+                "args" => Some(join_list(
+                    arguments
+                        .by_ref()
+                        .collect::<Vec<_>>()
+                        .iter()
+                        .map(|text| &**text),
+                )),
                 _ => arguments.next().map(String::from).or(default.clone()),
             };
-            let Some(value) = value else { return error(format!("{} needs a value for {name}", words[0].text())) };
+            let Some(value) = value else {
+                return error(format!("{} needs a value for {name}", words[0].text()));
+            };
             frame.locals.insert(name.clone(), value);
         }
         if arguments.next().is_some() {
@@ -217,6 +286,10 @@ impl Tcl {
         self.frames.push(frame);
         let outcome = self.evaluate(host, &procedure.body);
         self.frames.pop();
-        if let Err(Stop::Return(value)) = outcome { Ok(value) } else { outcome }
+        if let Err(Stop::Return(value)) = outcome {
+            Ok(value)
+        } else {
+            outcome
+        }
     }
 }

@@ -94,8 +94,16 @@ impl Stop {
 
 impl<'a> Word<'a> {
     pub fn whole_file(file: FileId, text: &'a str) -> Word<'a> {
-        let span = Span { start: 0, end: text.len() as u32 };
-        Word { raw: text.into(), is_braced: true, place: Place { file, line: 1 }, span }
+        let span = Span {
+            start: 0,
+            end: text.len() as u32,
+        };
+        Word {
+            raw: text.into(),
+            is_braced: true,
+            place: Place { file, line: 1 },
+            span,
+        }
     }
 
     /// Even within braces, a backslash at the end of a line joins it to the next.
@@ -118,11 +126,19 @@ impl<'a> Word<'a> {
     }
 
     pub fn into_owned(self) -> Word<'static> {
-        Word { raw: self.raw.into_owned().into(), ..self }
+        Word {
+            raw: self.raw.into_owned().into(),
+            ..self
+        }
     }
 
     fn with_text(&self, text: String) -> Word<'static> {
-        Word { raw: text.into(), is_braced: false, place: self.place, span: self.span }
+        Word {
+            raw: text.into(),
+            is_braced: false,
+            place: self.place,
+            span: self.span,
+        }
     }
 }
 
@@ -131,7 +147,12 @@ pub fn run_text(host: &mut dyn Host, name: &str, text: &str) -> crate::source::R
     let script = Word::whole_file(FileId::default(), text);
     Tcl::new().run(host, &script).map_err(|stop| {
         let mut sources = Sources::default();
-        sources.add(File { name: name.into(), path: name.into(), text: Arc::new(text.into()), included_at: None });
+        sources.add(File {
+            name: name.into(),
+            path: name.into(),
+            text: Arc::new(text.into()),
+            included_at: None,
+        });
         stop.located(&sources, script.place)
     })
 }
@@ -140,8 +161,15 @@ impl Tcl {
     pub fn new() -> Tcl {
         let system = rustix::system::uname();
         let mut tcl = Tcl::default();
-        for (key, value) in [("os", system.sysname()), ("machine", system.machine()), ("platform", c"unix")] {
-            tcl.set(&format!("tcl_platform({key})"), value.to_string_lossy().into());
+        for (key, value) in [
+            ("os", system.sysname()),
+            ("machine", system.machine()),
+            ("platform", c"unix"),
+        ] {
+            tcl.set(
+                &format!("tcl_platform({key})"),
+                value.to_string_lossy().into(),
+            );
         }
         tcl
     }
@@ -156,7 +184,10 @@ impl Tcl {
 
     pub fn evaluate(&mut self, host: &mut dyn Host, script: &Word) -> Outcome {
         if self.depth >= DEEPEST {
-            return Err(Stop::Limit(format!("scripts are nested deeper than the limit of {DEEPEST}"), script.place));
+            return Err(Stop::Limit(
+                format!("scripts are nested deeper than the limit of {DEEPEST}"),
+                script.place,
+            ));
         }
         self.charge(script.raw.len(), script.place)?;
         self.depth += 1;
@@ -172,10 +203,20 @@ impl Tcl {
                 return (script.place, script.span);
             }
             let at = text.offset(written);
-            line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted.min(at)..at]).count() as u32;
+            line +=
+                memchr::memchr_iter(b'\n', &text.as_bytes()[counted.min(at)..at]).count() as u32;
             counted = at;
             let start = script.span.start + at as u32;
-            (Place { line, ..script.place }, Span { start, end: start + written.len() as u32 })
+            (
+                Place {
+                    line,
+                    ..script.place
+                },
+                Span {
+                    start,
+                    end: start + written.len() as u32,
+                },
+            )
         };
         let (mut rest, mut result) = (text, String::new());
         loop {
@@ -190,16 +231,36 @@ impl Tcl {
                 let (place, span) = locate(written);
                 words.push(match token {
                     Token::Braced(inside) if script.is_braced => {
-                        let span = Span { start: span.start + 1, end: span.end - 1 };
-                        Word { raw: Cow::Borrowed(inside), is_braced: true, place, span }
+                        let span = Span {
+                            start: span.start + 1,
+                            end: span.end - 1,
+                        };
+                        Word {
+                            raw: Cow::Borrowed(inside),
+                            is_braced: true,
+                            place,
+                            span,
+                        }
                     }
                     _ => {
-                        let site = Word { raw: "".into(), is_braced: false, place, span };
-                        Word { raw: self.substitute(host, token, &site).map_err(|stop| placed(stop, place))?, ..site }
+                        let site = Word {
+                            raw: "".into(),
+                            is_braced: false,
+                            place,
+                            span,
+                        };
+                        Word {
+                            raw: self
+                                .substitute(host, token, &site)
+                                .map_err(|stop| placed(stop, place))?,
+                            ..site
+                        }
                     }
                 });
             }
-            result = self.call(host, &words).map_err(|stop| placed(stop, words[0].place))?;
+            result = self
+                .call(host, &words)
+                .map_err(|stop| placed(stop, words[0].place))?;
             rest = after;
         }
     }
@@ -222,14 +283,25 @@ impl Tcl {
     fn charge(&mut self, bytes: usize, place: Place) -> Outcome<()> {
         self.steps += 1 + bytes / BYTES_PER_STEP;
         match self.steps > MOST_STEPS {
-            true => Err(Stop::Limit(format!("the script takes more than the limit of {MOST_STEPS} steps"), place)),
+            true => Err(Stop::Limit(
+                format!("the script takes more than the limit of {MOST_STEPS} steps"),
+                place,
+            )),
             false => Ok(()),
         }
     }
 
-    fn substitute<'a>(&mut self, host: &mut dyn Host, token: &Token<'a>, site: &Word) -> Outcome<Cow<'a, str>> {
+    fn substitute<'a>(
+        &mut self,
+        host: &mut dyn Host,
+        token: &Token<'a>,
+        site: &Word,
+    ) -> Outcome<Cow<'a, str>> {
         match token {
-            Token::Braced(text) => Ok(Word::whole_file(site.place.file, text).text().into_owned().into()),
+            Token::Braced(text) => Ok(Word::whole_file(site.place.file, text)
+                .text()
+                .into_owned()
+                .into()),
             Token::Parts(parts) => match parts[..] {
                 [Part::Text(text)] => Ok(text.into()),
                 _ => self.join(host, parts, site).map(Cow::Owned),
@@ -244,7 +316,9 @@ impl Tcl {
             match part {
                 Part::Text(literal) => text += literal,
                 Part::Escaped(c) => text.push(*c),
-                Part::Script(script) => text += &self.evaluate(host, &site.with_text(script.to_string()))?,
+                Part::Script(script) => {
+                    text += &self.evaluate(host, &site.with_text(script.to_string()))?
+                }
                 Part::Variable(name, None) => text += self.get(name)?,
                 Part::Variable(name, Some(index)) => {
                     let element = format!("{name}({})", self.join(host, index, site)?);
@@ -260,14 +334,19 @@ impl Tcl {
     fn scope<'n>(&mut self, name: &'n str) -> (&mut FxHashMap<String, String>, &'n str) {
         let array = name.split('(').next().unwrap_or(name);
         match (name.strip_prefix("::"), self.frames.last_mut()) {
-            (None, Some(frame)) if frame.shared.iter().all(|shared| shared != array) => (&mut frame.locals, name),
+            (None, Some(frame)) if frame.shared.iter().all(|shared| shared != array) => {
+                (&mut frame.locals, name)
+            }
             (bare, _) => (&mut self.globals, bare.unwrap_or(name)),
         }
     }
 
     fn get(&mut self, name: &str) -> Outcome<&str> {
         let (table, key) = self.scope(name);
-        table.get(key).map_or_else(|| error(format!("the variable {name} is not set")), |value| Ok(&**value))
+        table.get(key).map_or_else(
+            || error(format!("the variable {name} is not set")),
+            |value| Ok(&**value),
+        )
     }
 
     pub fn set(&mut self, name: &str, value: String) {
@@ -277,7 +356,11 @@ impl Tcl {
 }
 
 fn placed(stop: Stop, place: Place) -> Stop {
-    if let Stop::Error(message, None) = stop { Stop::Error(message, Some(place)) } else { stop }
+    if let Stop::Error(message, None) = stop {
+        Stop::Error(message, Some(place))
+    } else {
+        stop
+    }
 }
 
 #[cfg(test)]

@@ -10,8 +10,8 @@ use crate::cdl::datum::{parse_integer, significant};
 /// No single command makes more text than this.
 const LONGEST: usize = 1 << 24;
 const COMMANDS: [&str; 12] = [
-    "string", "format", "list", "concat", "llength", "lindex", "lrange", "lsearch", "lsort", "lreverse", "join",
-    "split",
+    "string", "format", "list", "concat", "llength", "lindex", "lrange", "lsearch", "lsort",
+    "lreverse", "join", "split",
 ];
 
 pub fn integer(text: &str) -> Outcome<i64> {
@@ -38,7 +38,9 @@ fn position(text: &str, length: usize) -> Outcome<i64> {
 }
 
 fn between(first: &str, last: &str, length: usize) -> Outcome<Range<usize>> {
-    let end = position(last, length)?.saturating_add(1).clamp(0, length as i64);
+    let end = position(last, length)?
+        .saturating_add(1)
+        .clamp(0, length as i64);
     Ok(position(first, length)?.clamp(0, end) as usize..end as usize)
 }
 
@@ -55,7 +57,13 @@ fn found(index: Option<usize>) -> String {
 }
 
 fn bounded(bytes: usize) -> Outcome<()> {
-    if bytes > LONGEST { error(format!("the result is longer than the limit of {LONGEST} bytes")) } else { Ok(()) }
+    if bytes > LONGEST {
+        error(format!(
+            "the result is longer than the limit of {LONGEST} bytes"
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 pub fn call(name: &str, words: &[Word]) -> Option<Outcome> {
@@ -70,20 +78,31 @@ fn compute(name: &str, arguments: &[&str]) -> Outcome {
         ("string", [action, rest @ ..]) => string(action, rest)?,
         ("format", [template, values @ ..]) => format(template, values)?,
         ("list", items) => join_list(items.iter().copied()),
-        ("concat", lists) => {
-            lists.iter().map(|list| list.trim()).filter(|list| !list.is_empty()).collect::<Vec<_>>().join(" ")
-        }
+        ("concat", lists) => lists
+            .iter()
+            .map(|list| list.trim())
+            .filter(|list| !list.is_empty())
+            .collect::<Vec<_>>()
+            .join(" "),
         ("llength", [list]) => split_list(list)?.len().to_string(),
-        ("lindex", [list, indices @ ..]) => indices.iter().try_fold(list.to_string(), |list, index| {
-            let items = split_list(&list)?;
-            Outcome::Ok(items[between(index, index, items.len())?].concat())
-        })?,
+        ("lindex", [list, indices @ ..]) => {
+            indices.iter().try_fold(list.to_string(), |list, index| {
+                let items = split_list(&list)?;
+                Outcome::Ok(items[between(index, index, items.len())?].concat())
+            })?
+        }
         ("lrange", [list, first, last]) => {
             let items = split_list(list)?;
             listed(&items[between(first, last, items.len())?])
         }
-        ("lsearch", ["-exact", list, item]) => found(split_list(list)?.iter().position(|other| other == item)),
-        ("lsearch", [list, pattern]) => found(split_list(list)?.iter().position(|item| matches_glob(pattern, item))),
+        ("lsearch", ["-exact", list, item]) => {
+            found(split_list(list)?.iter().position(|other| other == item))
+        }
+        ("lsearch", [list, pattern]) => found(
+            split_list(list)?
+                .iter()
+                .position(|item| matches_glob(pattern, item)),
+        ),
         ("lsort" | "lreverse", [list]) => {
             let mut items = split_list(list)?;
             if name == "lsort" {
@@ -111,9 +130,15 @@ fn string(action: &str, arguments: &[&str]) -> Outcome {
         let range = between(first, last, text.chars().count())?;
         Outcome::Ok(text.chars().skip(range.start).take(range.len()).collect())
     };
-    let marks = |c: char| arguments.get(1).map_or(c.is_whitespace(), |marks| marks.contains(c));
+    let marks = |c: char| {
+        arguments
+            .get(1)
+            .map_or(c.is_whitespace(), |marks| marks.contains(c))
+    };
     Ok(match (action, arguments) {
-        ("equal" | "compare" | "match", ["-nocase", a, b]) => string(action, &[&a.to_lowercase(), &b.to_lowercase()])?,
+        ("equal" | "compare" | "match", ["-nocase", a, b]) => {
+            string(action, &[&a.to_lowercase(), &b.to_lowercase()])?
+        }
         ("equal", [a, b]) => flag(a == b),
         ("compare", [a, b]) => (a.cmp(b) as i8).to_string(),
         ("match", [pattern, text]) => flag(matches_glob(pattern, text)),
@@ -141,8 +166,12 @@ fn string(action: &str, arguments: &[&str]) -> Outcome {
 fn replace(pairs: &[String], mut rest: &str) -> Outcome {
     let mut text = String::new();
     while let Some(next) = rest.chars().next() {
-        let pair = pairs.chunks_exact(2).find(|pair| !pair[0].is_empty() && rest.starts_with(&pair[0]));
-        let (old, new) = pair.map_or((next.len_utf8(), &rest[..next.len_utf8()]), |pair| (pair[0].len(), &pair[1]));
+        let pair = pairs
+            .chunks_exact(2)
+            .find(|pair| !pair[0].is_empty() && rest.starts_with(&pair[0]));
+        let (old, new) = pair.map_or((next.len_utf8(), &rest[..next.len_utf8()]), |pair| {
+            (pair[0].len(), &pair[1])
+        });
         text += new;
         rest = &rest[old..];
         bounded(text.len())?;
@@ -154,7 +183,10 @@ fn replace(pairs: &[String], mut rest: &str) -> Outcome {
 pub fn format(mut template: &str, values: &[&str]) -> Outcome {
     let (mut text, mut values) = (String::new(), values.iter());
     while let Some((before, rest)) = template.split_once('%') {
-        let Some((at, letter)) = rest.char_indices().find(|(_, c)| !"-+ #0123456789.lh".contains(*c)) else {
+        let Some((at, letter)) = rest
+            .char_indices()
+            .find(|(_, c)| !"-+ #0123456789.lh".contains(*c))
+        else {
             return error("the format ends within a % field");
         };
         text += before;
@@ -179,7 +211,9 @@ fn field(specification: &str, letter: char, value: &str) -> Outcome {
         Err(_) if !digits.is_empty() => error("a field of a format can be at most 255 wide"),
         size => Ok(usize::from(size.unwrap_or(0))),
     };
-    let (width, precision) = sizes.split_once('.').map_or((sizes, None), |(width, precision)| (width, Some(precision)));
+    let (width, precision) = sizes
+        .split_once('.')
+        .map_or((sizes, None), |(width, precision)| (width, Some(precision)));
     let (width, precision) = (size(width)?, precision.map(size).transpose()?);
     let sign = |is_negative| {
         if is_negative {
@@ -193,19 +227,46 @@ fn field(specification: &str, letter: char, value: &str) -> Outcome {
         }
     };
     let prefix = |text| if has('#') { text } else { "" };
-    let real = || value.trim().parse::<f64>().or_else(|_| integer(value).map(|number| number as f64));
+    let real = || {
+        value
+            .trim()
+            .parse::<f64>()
+            .or_else(|_| integer(value).map(|number| number as f64))
+    };
     let least = precision.unwrap_or(0);
     let (lead, body) = match letter {
-        's' => ("", value.chars().take(precision.unwrap_or(usize::MAX)).collect()),
-        'c' => ("", u32::try_from(integer(value)?).ok().and_then(char::from_u32).unwrap_or('?').to_string()),
-        'd' | 'i' => (sign(integer(value)? < 0), format!("{:0least$}", integer(value)?.unsigned_abs())),
+        's' => (
+            "",
+            value
+                .chars()
+                .take(precision.unwrap_or(usize::MAX))
+                .collect(),
+        ),
+        'c' => (
+            "",
+            u32::try_from(integer(value)?)
+                .ok()
+                .and_then(char::from_u32)
+                .unwrap_or('?')
+                .to_string(),
+        ),
+        'd' | 'i' => (
+            sign(integer(value)? < 0),
+            format!("{:0least$}", integer(value)?.unsigned_abs()),
+        ),
         'u' => ("", format!("{:0least$}", integer(value)? as u64)),
         'x' => (prefix("0x"), format!("{:0least$x}", integer(value)?)),
         'X' => (prefix("0X"), format!("{:0least$X}", integer(value)?)),
         'o' => (prefix("0"), format!("{:0least$o}", integer(value)?)),
         'b' => (prefix("0b"), format!("{:0least$b}", integer(value)?)),
-        'f' => (sign(real()? < 0.0), format!("{:.*}", precision.unwrap_or(6), real()?.abs())),
-        'g' => (sign(real()? < 0.0), significant(real()?.abs(), precision.unwrap_or(6)).to_lowercase()),
+        'f' => (
+            sign(real()? < 0.0),
+            format!("{:.*}", precision.unwrap_or(6), real()?.abs()),
+        ),
+        'g' => (
+            sign(real()? < 0.0),
+            significant(real()?.abs(), precision.unwrap_or(6)).to_lowercase(),
+        ),
         _ => return error(format!("the format %{letter} is not supported")),
     };
     let padding = width.saturating_sub(lead.len() + body.chars().count());

@@ -45,7 +45,10 @@ enum Until {
 
 impl<'a> ParseError<&'a str> for Flaw<'a> {
     fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
-        Flaw { at, message: "this cannot be read" }
+        Flaw {
+            at,
+            message: "this cannot be read",
+        }
     }
 
     fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
@@ -60,7 +63,10 @@ pub fn fail<'a, T>(at: &'a str, message: &'static str) -> Parsed<'a, T> {
 pub fn flaw_of(error: nom::Err<Flaw<'_>>) -> Flaw<'_> {
     match error {
         nom::Err::Error(flaw) | nom::Err::Failure(flaw) => flaw,
-        nom::Err::Incomplete(_) => Flaw { at: "", message: "the text ends too early" },
+        nom::Err::Incomplete(_) => Flaw {
+            at: "",
+            message: "the text ends too early",
+        },
     }
 }
 
@@ -75,23 +81,44 @@ fn blanks(input: &str) -> Parsed<'_, usize> {
 /// A backslash carries a comment on to the next line.
 fn comment(input: &str) -> Parsed<'_, &str> {
     char('#')(input)?;
-    let is_escaped = |end: &usize| input[..*end].bytes().rev().take_while(|byte| *byte == b'\\').count() % 2 == 1;
-    let end = memchr::memchr_iter(b'\n', input.as_bytes()).find(|end| !is_escaped(end)).unwrap_or(input.len());
+    let is_escaped = |end: &usize| {
+        input[..*end]
+            .bytes()
+            .rev()
+            .take_while(|byte| *byte == b'\\')
+            .count()
+            % 2
+            == 1
+    };
+    let end = memchr::memchr_iter(b'\n', input.as_bytes())
+        .find(|end| !is_escaped(end))
+        .unwrap_or(input.len());
     Ok((&input[end..], &input[..end]))
 }
 
 /// The next command. It has no words at the end of the script, which `]` is if `depth` is not 0.
 pub fn command(input: &str, depth: usize) -> Parsed<'_, Vec<Written<'_>>> {
-    let gap = alt((take_while1(|c| is_blank(c) || c == '\n' || c == ';'), tag("\\\n"), comment));
+    let gap = alt((
+        take_while1(|c| is_blank(c) || c == '\n' || c == ';'),
+        tag("\\\n"),
+        comment,
+    ));
     let (mut rest, _) = many0_count(gap).parse(input)?;
-    let ends_command =
-        |rest: &str| rest.is_empty() || rest.starts_with(['\n', ';']) || (depth > 0 && rest.starts_with(']'));
+    let ends_command = |rest: &str| {
+        rest.is_empty() || rest.starts_with(['\n', ';']) || (depth > 0 && rest.starts_with(']'))
+    };
     let mut words = Vec::new();
     while !ends_command(rest) {
         let (after, token) = match rest.as_bytes()[0] {
             b'{' => braced(rest).map(|(after, text)| (after, Token::Braced(text)))?,
             b'"' => quoted(rest, depth)?,
-            _ => parts(rest, Until::Blank { in_brackets: depth > 0 }, depth)?,
+            _ => parts(
+                rest,
+                Until::Blank {
+                    in_brackets: depth > 0,
+                },
+                depth,
+            )?,
         };
         words.push((&rest[..rest.offset(after)], token));
         let (next, gaps) = blanks(after)?;
@@ -120,13 +147,18 @@ pub fn braced(input: &str) -> Parsed<'_, &str> {
 
 pub fn quoted(input: &str, depth: usize) -> Parsed<'_, Token<'_>> {
     let (rest, token) = parts(char('"')(input)?.0, Until::Char('"'), depth)?;
-    rest.strip_prefix('"').map_or_else(|| fail(input, "this quote is never closed"), |rest| Ok((rest, token)))
+    rest.strip_prefix('"').map_or_else(
+        || fail(input, "this quote is never closed"),
+        |rest| Ok((rest, token)),
+    )
 }
 
 fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
     let ends = |c: char| match until {
         Until::Char(end) => c == end,
-        Until::Blank { in_brackets } => is_blank(c) || c == '\n' || c == ';' || (in_brackets && c == ']'),
+        Until::Blank { in_brackets } => {
+            is_blank(c) || c == '\n' || c == ';' || (in_brackets && c == ']')
+        }
     };
     let is_bare = matches!(until, Until::Blank { .. });
     let mut parts = SmallVec::new();
@@ -134,7 +166,9 @@ fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
         let (after, part) = match rest.as_bytes()[0] {
             b'\\' => escape(rest).map(|(after, c)| (after, Part::Escaped(c)))?,
             b'$' | b'[' => substitution(rest, depth)?,
-            _ => take_till1(|c| matches!(c, '\\' | '$' | '[') || ends(c)).map(Part::Text).parse(rest)?,
+            _ => take_till1(|c| matches!(c, '\\' | '$' | '[') || ends(c))
+                .map(Part::Text)
+                .parse(rest)?,
         };
         parts.push(part);
         rest = after;
@@ -145,7 +179,10 @@ fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
 /// `$name`, `${name}`, `$name(index)` or `[script]`.
 pub fn substitution(input: &str, depth: usize) -> Parsed<'_, Part<'_>> {
     if depth >= DEEPEST {
-        return fail(input, "substitutions are nested deeper than the limit of 100");
+        return fail(
+            input,
+            "substitutions are nested deeper than the limit of 100",
+        );
     }
     if let Some(inside) = input.strip_prefix('[') {
         let mut rest = inside;
@@ -159,7 +196,9 @@ pub fn substitution(input: &str, depth: usize) -> Parsed<'_, Part<'_>> {
     }
     let (rest, _) = char('$')(input)?;
     if let Some(inside) = rest.strip_prefix('{') {
-        let Some((name, rest)) = inside.split_once('}') else { return fail(input, "this brace is never closed") };
+        let Some((name, rest)) = inside.split_once('}') else {
+            return fail(input, "this brace is never closed");
+        };
         return Ok((rest, Part::Variable(name, None)));
     }
     let letters = take_while1(|c: char| c.is_ascii_alphanumeric() || c == '_');
@@ -183,14 +222,20 @@ pub fn escape(input: &str) -> Parsed<'_, char> {
         take_while_m_n(1, most, move |c: char| c.is_digit(radix))
             .map_opt(move |digits| char::from_u32(u32::from_str_radix(digits, radix).ok()?))
     };
-    let numbered: Parsed<char> =
-        alt((code(8, 3), preceded(char('x'), code(16, 2)), preceded(char('u'), code(16, 4)))).parse(rest);
+    let numbered: Parsed<char> = alt((
+        code(8, 3),
+        preceded(char('x'), code(16, 2)),
+        preceded(char('u'), code(16, 4)),
+    ))
+    .parse(rest);
     let mut after = rest.chars();
     numbered.or(Ok(match after.next() {
         None => (rest, '\\'),
         Some('\n') => (after.as_str().trim_start_matches([' ', '\t']), ' '),
         Some(letter) => {
-            let control = "abfnrtv".find(letter).map(|index| b"\x07\x08\x0c\n\r\t\x0b"[index].into());
+            let control = "abfnrtv"
+                .find(letter)
+                .map(|index| b"\x07\x08\x0c\n\r\t\x0b"[index].into());
             (after.as_str(), control.unwrap_or(letter))
         }
     }))
@@ -214,10 +259,20 @@ fn list_item(input: &str) -> Parsed<'_, String> {
         return braced.map(String::from).parse(input);
     }
     let is_quoted = input.starts_with('"');
-    let ends = |c: char| if is_quoted { c == '"' } else { c.is_ascii_whitespace() };
+    let ends = |c: char| {
+        if is_quoted {
+            c == '"'
+        } else {
+            c.is_ascii_whitespace()
+        }
+    };
     let (mut rest, mut item) = (&input[is_quoted.into()..], String::new());
     while let Some(next) = rest.chars().next().filter(|c| !ends(*c)) {
-        let (after, c) = if next == '\\' { escape(rest)? } else { (&rest[next.len_utf8()..], next) };
+        let (after, c) = if next == '\\' {
+            escape(rest)?
+        } else {
+            (&rest[next.len_utf8()..], next)
+        };
         item.push(c);
         rest = after;
     }
@@ -230,7 +285,9 @@ fn list_item(input: &str) -> Parsed<'_, String> {
 /// One word that reads back as the text, also inside braces.
 pub fn quote(text: &str) -> String {
     let is_special = |c: char| matches!(c, '"' | '$' | '[' | ']' | '{' | '}' | '\\');
-    if !text.is_empty() && !text.contains(|c: char| is_special(c) || c.is_whitespace() || c == ';' || c == '#') {
+    if !text.is_empty()
+        && !text.contains(|c: char| is_special(c) || c.is_whitespace() || c == ';' || c == '#')
+    {
         return text.into();
     }
     let mut word = String::from('"');

@@ -6,7 +6,8 @@ struct Printer(Vec<String>);
 impl Host for Printer {
     fn call(&mut self, _: &mut Tcl, name: &str, words: &[Word]) -> Option<Outcome> {
         (name == "puts").then(|| {
-            self.0.extend(words[1..].iter().map(|word| word.text().into()));
+            self.0
+                .extend(words[1..].iter().map(|word| word.text().into()));
             Ok(String::new())
         })
     }
@@ -22,16 +23,24 @@ fn printed(script: &str) -> String {
 }
 
 fn check(cases: &[(&str, &str)]) {
-    cases.iter().for_each(|(script, expected)| assert_eq!(printed(script), *expected, "{script}"));
+    cases
+        .iter()
+        .for_each(|(script, expected)| assert_eq!(printed(script), *expected, "{script}"));
 }
 
 #[test]
 fn words() {
     check(&[
-        (r#"puts {a {b} \} $c}; puts "d\x41\101\u00e9\t;""#, "a {b} \\} $c|dAAé\t;"),
+        (
+            r#"puts {a {b} \} $c}; puts "d\x41\101\u00e9\t;""#,
+            "a {b} \\} $c|dAAé\t;",
+        ),
         ("puts {a\\\n   b}; puts \\\n c", "a b|c"),
         ("# one \\\nputs hidden\nputs a#b ;# two", "a#b"),
-        ("set a 1; set b(1) x; puts ${a}y$b($a)[set a]$::a$", "1yx11$"),
+        (
+            "set a 1; set b(1) x; puts ${a}y$b($a)[set a]$::a$",
+            "1yx11$",
+        ),
         (r#"puts "a [list "b c" ]]"; puts a"b"#, "a {b c}]|a\"b"),
     ]);
 }
@@ -39,7 +48,10 @@ fn words() {
 #[test]
 fn control() {
     check(&[
-        ("for {set i 0} {$i < 9} {incr i 2} {if {$i == 2} continue; if {$i > 4} break; puts $i}", "0|4"),
+        (
+            "for {set i 0} {$i < 9} {incr i 2} {if {$i == 2} continue; if {$i > 4} break; puts $i}",
+            "0|4",
+        ),
         ("foreach {a b} {1 2 3} c {x} {puts $a$b$c}", "12x|3"),
         ("set n 2; while {$n} {puts [incr n -1]}", "1|0"),
         ("if 0 {puts a} elseif no then {puts b} else {puts c}", "c"),
@@ -47,18 +59,33 @@ fn control() {
             "proc f {a {b 2} args} {global g; set g $b; set a 0; return $args}; set a 1; puts [f 1 3 4 5]; puts $g$a",
             "4 5|31",
         ),
-        ("switch -glob -- abc {x - a* {puts 1} default {puts 2}}", "1"),
+        (
+            "switch -glob -- abc {x - a* {puts 1} default {puts 2}}",
+            "1",
+        ),
         ("puts [catch {error no} why]$why[info exists z]", "1no0"),
-        ("lappend l a {b c}; append l ! ; array set m {k v}; puts $l$m(k)", "a {b c}!v"),
+        (
+            "lappend l a {b c}; append l ! ; array set m {k v}; puts $l$m(k)",
+            "a {b c}!v",
+        ),
     ]);
 }
 
 #[test]
 fn computing() {
     check(&[
-        ("puts [expr {-7 / 2}][expr {-7 % 2}][expr 1 + 2 * 3 << 1][expr {7.0 / 2}]", "-41143.5"),
-        (r#"puts [expr {"a" eq "a" ? 0x10 : [error no]}][expr {0 && [error no]}][expr {max(1, 2) in {2}}]"#, "1601"),
-        ("puts [format {%#06x|%-3s|%+d|%5.2f|%c%%} 255 a 3 1.5 65]", "0x00ff|a  |+3| 1.50|A%"),
+        (
+            "puts [expr {-7 / 2}][expr {-7 % 2}][expr 1 + 2 * 3 << 1][expr {7.0 / 2}]",
+            "-41143.5",
+        ),
+        (
+            r#"puts [expr {"a" eq "a" ? 0x10 : [error no]}][expr {0 && [error no]}][expr {max(1, 2) in {2}}]"#,
+            "1601",
+        ),
+        (
+            "puts [format {%#06x|%-3s|%+d|%5.2f|%c%%} 255 a 3 1.5 65]",
+            "0x00ff|a  |+3| 1.50|A%",
+        ),
         (
             "puts [string range hello 1 end-1][string map {a b b a} ab][string match i*86 i686][string toupper x]",
             "ellba1X",
@@ -73,17 +100,38 @@ fn computing() {
 #[test]
 fn errors_have_their_line() {
     check(&[
-        ("\nif 1 {\n\n  exec ls\n}", "t:4: error: `exec` is not a command that can stand here"),
-        ("proc f {} {\n puts $x\n}\nf", "t:2: error: the variable x is not set"),
-        ("puts a\nputs {b\n", "t:2: error: this brace is never closed"),
-        ("puts \"a\"b", "t:1: error: a blank must follow a closing brace or quote"),
+        (
+            "\nif 1 {\n\n  exec ls\n}",
+            "t:4: error: `exec` is not a command that can stand here",
+        ),
+        (
+            "proc f {} {\n puts $x\n}\nf",
+            "t:2: error: the variable x is not set",
+        ),
+        (
+            "puts a\nputs {b\n",
+            "t:2: error: this brace is never closed",
+        ),
+        (
+            "puts \"a\"b",
+            "t:1: error: a blank must follow a closing brace or quote",
+        ),
         (
             r#"error [expr {"1.10" eq "1.1"}][expr {2**3**2}][switch b {default {list d} b {list b}}]"#,
             "t:1: error: 0512b",
         ),
-        ("expr 1/0", "t:1: error: division by zero, or a number beyond 64 bits"),
-        ("proc f {} {catch f}; f", "t:1: error: scripts are nested deeper than the limit of 100"),
-        ("set a x; while 1 {append a $a}", "t:1: error: the script takes more than the limit of 4000000 steps"),
+        (
+            "expr 1/0",
+            "t:1: error: division by zero, or a number beyond 64 bits",
+        ),
+        (
+            "proc f {} {catch f}; f",
+            "t:1: error: scripts are nested deeper than the limit of 100",
+        ),
+        (
+            "set a x; while 1 {append a $a}",
+            "t:1: error: the script takes more than the limit of 4000000 steps",
+        ),
     ]);
 }
 
@@ -92,9 +140,15 @@ fn quoted_text_reads_back_as_it_was() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..2000 {
         let text: String = (0..rng.usize(..7))
-            .map(|_| rng.choice("a \"\\{}[]$;#\n\té".chars().collect::<Vec<_>>()).unwrap())
+            .map(|_| {
+                rng.choice("a \"\\{}[]$;#\n\té".chars().collect::<Vec<_>>())
+                    .unwrap()
+            })
             .collect();
         assert_eq!(printed(&format!("if 1 {{ puts {} }}", quote(&text))), text);
-        assert_eq!(split_list(&super::syntax::join_list([&*text, "z"])).unwrap(), [&*text, "z"]);
+        assert_eq!(
+            split_list(&super::syntax::join_list([&*text, "z"])).unwrap(),
+            [&*text, "z"]
+        );
     }
 }

@@ -30,7 +30,8 @@ const MOST_BITS_FOR_FACTORS: u64 = 16;
 impl Grid {
     pub fn new<'a>(model: &Model, exprs: impl Iterator<Item = &'a Expr>) -> Grid {
         let attributes = model.items.iter().filter(|item| !item.is_feature).count();
-        let (mut denominator, mut factors, mut total) = (BigInt::one(), BigInt::one(), BigInt::from(attributes + 2));
+        let (mut denominator, mut factors, mut total) =
+            (BigInt::one(), BigInt::one(), BigInt::from(attributes + 2));
         let (mut strings, mut has_products, mut has_lengths) = (vec![Arc::from("")], false, false);
         let mut longest_sum = 1;
         for part in exprs.flat_map(Expr::parts) {
@@ -43,12 +44,16 @@ impl Grid {
                     total += text.len();
                     strings.push(text.clone());
                 }
-                Expr::Apply(Function::Sum, operands) => longest_sum = longest_sum.max(operands.len()),
+                Expr::Apply(Function::Sum, operands) => {
+                    longest_sum = longest_sum.max(operands.len())
+                }
                 Expr::Apply(Function::Length, _) => has_lengths = true,
                 Expr::Apply(Function::Product | Function::Divide, operands) => {
                     has_products = true;
-                    for operand in
-                        operands.iter().filter(|_| factors.bits() < MOST_BITS_FOR_FACTORS).collect::<Vec<_>>()
+                    for operand in operands
+                        .iter()
+                        .filter(|_| factors.bits() < MOST_BITS_FOR_FACTORS)
+                        .collect::<Vec<_>>()
                     {
                         if let Expr::Constant(Datum::Number(number)) = operand
                             && !number.is_zero()
@@ -63,7 +68,11 @@ impl Grid {
         total *= longest_sum;
         strings.sort();
         strings.dedup();
-        let extra_bits = if has_products { total.bits().min(MOST_BITS_FOR_FACTORS) } else { 1 };
+        let extra_bits = if has_products {
+            total.bits().min(MOST_BITS_FOR_FACTORS)
+        } else {
+            1
+        };
         Grid {
             denominator: denominator * factors,
             reach: (BigInt::one() << (total.bits() + extra_bits)) - 1,
@@ -74,6 +83,7 @@ impl Grid {
     }
 
     pub fn has(&self, number: &Number) -> bool {
-        self.denominator.is_multiple_of(number.denom()) && number.abs().ceil().to_integer() <= self.reach
+        self.denominator.is_multiple_of(number.denom())
+            && number.abs().ceil().to_integer() <= self.reach
     }
 }

@@ -32,7 +32,10 @@ pub struct Fraction {
 
 impl Fraction {
     pub fn constant(number: &Number) -> Fraction {
-        Fraction { below: Sum::constant(number.denom().clone()), ..Fraction::integer(number.numer().clone()) }
+        Fraction {
+            below: Sum::constant(number.denom().clone()),
+            ..Fraction::integer(number.numer().clone())
+        }
     }
 
     pub fn integer(number: impl Into<BigInt>) -> Fraction {
@@ -60,11 +63,16 @@ impl Fraction {
     fn error_with(&self, function: Function, other: &Fraction) -> Option<Number> {
         let (own, others) = (self.error.clone()?, other.error.clone()?);
         let size = |number: &Fraction| {
-            Some(Number::new(number.above.as_constant()?.abs(), number.below.as_constant()?.clone()))
+            Some(Number::new(
+                number.above.as_constant()?.abs(),
+                number.below.as_constant()?.clone(),
+            ))
         };
         match function {
             _ if own.is_zero() && others.is_zero() => Some(own),
-            Function::Product => size(other).map(|factor| &own * factor).or_else(|| Some(others * size(self)?)),
+            Function::Product => size(other)
+                .map(|factor| &own * factor)
+                .or_else(|| Some(others * size(self)?)),
             Function::Divide => Some(own / size(other).filter(|divisor| !divisor.is_zero())?),
             Function::Sum => Some(own + others),
             _ => Some(own.max(others)),
@@ -72,22 +80,42 @@ impl Fraction {
     }
 
     fn negated(self) -> Fraction {
-        Fraction { is_plain: self.is_plain && self.is_escaped == Lit::FALSE, above: -self.above, ..self }
+        Fraction {
+            is_plain: self.is_plain && self.is_escaped == Lit::FALSE,
+            above: -self.above,
+            ..self
+        }
     }
 }
 
 impl Encoder<'_> {
     pub(super) fn free_number(&mut self, is_real: bool) -> Fraction {
-        let below = if is_real { &self.grid.denominator << self.grid.fine_bits } else { BigInt::one() };
+        let below = if is_real {
+            &self.grid.denominator << self.grid.fine_bits
+        } else {
+            BigInt::one()
+        };
         let width = (&self.grid.reach * &below).bits() + 2;
         self.is_too_large |= width > MOST_BITS;
-        let bits: Vec<Lit> = (0..width.min(MOST_BITS)).map(|_| self.formula.fresh()).collect();
+        let bits: Vec<Lit> = (0..width.min(MOST_BITS))
+            .map(|_| self.formula.fresh())
+            .collect();
         let above = Sum::binary(-(BigInt::one() << (bits.len() - 1)), &bits);
         let is_near = self.is_within(&above, &self.grid.reach * &below);
-        let is_escaped =
-            self.formula.or(bits.iter().copied().take(if is_real { self.grid.fine_bits } else { 0 }).chain([!is_near]));
+        let is_escaped = self.formula.or(bits
+            .iter()
+            .copied()
+            .take(if is_real { self.grid.fine_bits } else { 0 })
+            .chain([!is_near]));
         let error = Some(Number::new(is_real.into(), self.grid.denominator.clone()));
-        Fraction { above, below: Sum::constant(below), is_escaped, is_far: !is_near, error, ..Fraction::integer(0) }
+        Fraction {
+            above,
+            below: Sum::constant(below),
+            is_escaped,
+            is_far: !is_near,
+            error,
+            ..Fraction::integer(0)
+        }
     }
 
     pub(super) fn free_length(&mut self) -> Fraction {
@@ -95,8 +123,10 @@ impl Encoder<'_> {
             return Fraction::integer(1);
         }
         let length = self.free_number(false);
-        let is_positive = (length.above.clone() - Sum::constant(1)).is_at_least_zero(&mut self.formula);
-        let is_short = (Sum::constant(LONGEST_MADE_UP) - length.above.clone()).is_at_least_zero(&mut self.formula);
+        let is_positive =
+            (length.above.clone() - Sum::constant(1)).is_at_least_zero(&mut self.formula);
+        let is_short = (Sum::constant(LONGEST_MADE_UP) - length.above.clone())
+            .is_at_least_zero(&mut self.formula);
         self.formula.clause(&[is_positive]);
         self.formula.clause(&[!Lit::TAME, is_short]);
         self.loose.push(!is_short);
@@ -115,20 +145,39 @@ impl Encoder<'_> {
             let is_defined = self.unless_loose(value.is_escaped, value.is_defined);
             (value, is_defined)
         };
-        (Fraction { is_defined: Lit::TRUE, ..held }, is_sound)
+        (
+            Fraction {
+                is_defined: Lit::TRUE,
+                ..held
+            },
+            is_sound,
+        )
     }
 
     pub(super) fn calculate(&mut self, function: Function, numbers: Vec<Fraction>) -> Shape {
         if matches!(function, Function::Less | Function::AtMost) {
-            let steps: Vec<Lit> = numbers.windows(2).map(|pair| self.compare(function, &pair[0], &pair[1])).collect();
-            let all_defined = numbers.iter().map(|number| number.is_defined).take(usize::from(steps.is_empty()));
+            let steps: Vec<Lit> = numbers
+                .windows(2)
+                .map(|pair| self.compare(function, &pair[0], &pair[1]))
+                .collect();
+            let all_defined = numbers
+                .iter()
+                .map(|number| number.is_defined)
+                .take(usize::from(steps.is_empty()));
             return Shape::Switch(self.formula.and(steps.into_iter().chain(all_defined)));
         }
-        let is_defined = self.formula.and(numbers.iter().map(|number| number.is_defined));
-        let mut is_escaped = self.formula.or(numbers.iter().map(|number| number.is_escaped));
+        let is_defined = self
+            .formula
+            .and(numbers.iter().map(|number| number.is_defined));
+        let mut is_escaped = self
+            .formula
+            .or(numbers.iter().map(|number| number.is_escaped));
         let is_far = self.formula.or(numbers.iter().map(|number| number.is_far));
         // Zero times anything is known.
-        for factor in numbers.iter().filter(|_| function == Function::Product && is_far != Lit::FALSE) {
+        for factor in numbers
+            .iter()
+            .filter(|_| function == Function::Product && is_far != Lit::FALSE)
+        {
             let is_zero = factor.above.is_zero(&mut self.formula);
             let is_doubtful = self.formula.or([factor.is_escaped, !is_zero]);
             is_escaped = self.formula.and([is_escaped, is_doubtful]);
@@ -140,52 +189,112 @@ impl Encoder<'_> {
             Function::Floor => self.floor(first),
             Function::Abs => {
                 let is_positive = first.above.is_at_least_zero(&mut self.formula);
-                Fraction { above: self.signed(&first.above, is_positive), is_plain: false, ..first }
+                Fraction {
+                    above: self.signed(&first.above, is_positive),
+                    is_plain: false,
+                    ..first
+                }
             }
             _ => numbers.fold(first, |left, right| self.combine(function, left, right)),
         };
         result.is_defined = self.formula.and([is_defined, result.is_defined]);
-        Shape::Number(if result.is_plain { result } else { Fraction { is_escaped, is_far, ..result } })
+        Shape::Number(if result.is_plain {
+            result
+        } else {
+            Fraction {
+                is_escaped,
+                is_far,
+                ..result
+            }
+        })
     }
 
     /// The caller sees to what the operands have in `is_defined`.
     fn combine(&mut self, function: Function, left: Fraction, right: Fraction) -> Fraction {
         let (mut is_defined, error) = (Lit::TRUE, left.error_with(function, &right));
-        let (is_escaped, is_far) =
-            (self.formula.or([left.is_escaped, right.is_escaped]), self.formula.or([left.is_far, right.is_far]));
+        let (is_escaped, is_far) = (
+            self.formula.or([left.is_escaped, right.is_escaped]),
+            self.formula.or([left.is_far, right.is_far]),
+        );
         let (above, below) = match function {
             Function::Min | Function::Max => {
                 let is_in_order = self.compare(Function::AtMost, &left, &right);
-                return self.choose_number(is_in_order.being(function == Function::Min), left, right);
+                return self.choose_number(
+                    is_in_order.being(function == Function::Min),
+                    left,
+                    right,
+                );
             }
-            Function::Product => (self.times(&left.above, &right.above), self.times(&left.below, &right.below)),
+            Function::Product => (
+                self.times(&left.above, &right.above),
+                self.times(&left.below, &right.below),
+            ),
             Function::Divide => {
                 let is_positive = right.above.is_at_least_zero(&mut self.formula);
                 is_defined = !right.above.is_zero(&mut self.formula);
                 let size = self.signed(&right.above, is_positive) + Sum::count([!is_defined]);
                 let above = self.times(&left.above, &right.below);
-                (self.signed(&above, is_positive), self.times(&left.below, &size))
+                (
+                    self.signed(&above, is_positive),
+                    self.times(&left.below, &size),
+                )
             }
             _ => {
                 let [left, right, below] = self.over_one_denominator(left, right);
                 (left + right, below)
             }
         };
-        Fraction { above, below, is_defined, is_escaped, is_far, error, is_plain: false }
+        Fraction {
+            above,
+            below,
+            is_defined,
+            is_escaped,
+            is_far,
+            error,
+            is_plain: false,
+        }
     }
 
-    pub(super) fn choose_number(&mut self, test: Lit, then: Fraction, otherwise: Fraction) -> Fraction {
-        let is_defined = self.formula.choose(test, then.is_defined, otherwise.is_defined);
-        let is_escaped = self.formula.choose(test, then.is_escaped, otherwise.is_escaped);
+    pub(super) fn choose_number(
+        &mut self,
+        test: Lit,
+        then: Fraction,
+        otherwise: Fraction,
+    ) -> Fraction {
+        let is_defined = self
+            .formula
+            .choose(test, then.is_defined, otherwise.is_defined);
+        let is_escaped = self
+            .formula
+            .choose(test, then.is_escaped, otherwise.is_escaped);
         let is_far = self.formula.choose(test, then.is_far, otherwise.is_far);
-        let (is_plain, error) = (then.is_plain && otherwise.is_plain, then.error_with(Function::If, &otherwise));
-        let (above, below) = if then.below.as_constant().and(otherwise.below.as_constant()).is_some() {
+        let (is_plain, error) = (
+            then.is_plain && otherwise.is_plain,
+            then.error_with(Function::If, &otherwise),
+        );
+        let (above, below) = if then
+            .below
+            .as_constant()
+            .and(otherwise.below.as_constant())
+            .is_some()
+        {
             let [then, otherwise, below] = self.over_one_denominator(then, otherwise);
             (self.either(test, &then, &otherwise), below)
         } else {
-            (self.either(test, &then.above, &otherwise.above), self.either(test, &then.below, &otherwise.below))
+            (
+                self.either(test, &then.above, &otherwise.above),
+                self.either(test, &then.below, &otherwise.below),
+            )
         };
-        Fraction { above, below, is_defined, is_escaped, is_far, error, is_plain }
+        Fraction {
+            above,
+            below,
+            is_defined,
+            is_escaped,
+            is_far,
+            error,
+            is_plain,
+        }
     }
 
     pub(super) fn compare(&mut self, function: Function, left: &Fraction, right: &Fraction) -> Lit {
@@ -204,11 +313,15 @@ impl Encoder<'_> {
             }
             false => this.is_escaped,
         });
-        let (mut is_loose, holds) =
-            (self.formula.or(doubts), self.formula.and([holds, left.is_defined, right.is_defined]));
+        let (mut is_loose, holds) = (
+            self.formula.or(doubts),
+            self.formula.and([holds, left.is_defined, right.is_defined]),
+        );
         // A stand-in is near what it stands for, so a wide gap is certain.
-        if let Some((error, below)) =
-            left.error_with(Function::Sum, right).zip(below.as_constant()).filter(|_| is_loose != Lit::FALSE)
+        if let Some((error, below)) = left
+            .error_with(Function::Sum, right)
+            .zip(below.as_constant())
+            .filter(|_| is_loose != Lit::FALSE)
         {
             let is_close = self.is_within(&gap, (error * below).to_integer());
             let is_doubtful = self.formula.or([left.is_far, right.is_far, is_close]);
@@ -229,7 +342,11 @@ impl Encoder<'_> {
     }
 
     fn is_on_grid(&mut self, number: &Fraction) -> Lit {
-        match number.below.as_constant().filter(|below| self.grid.denominator.is_multiple_of(below)) {
+        match number
+            .below
+            .as_constant()
+            .filter(|below| self.grid.denominator.is_multiple_of(below))
+        {
             Some(below) => self.is_within(&number.above, &self.grid.reach * below),
             None => Lit::FALSE,
         }
@@ -237,8 +354,8 @@ impl Encoder<'_> {
 
     fn is_within(&mut self, above: &Sum, reach: BigInt) -> Lit {
         let reach = Sum::constant(reach);
-        let sides =
-            [reach.clone() + above.clone(), reach - above.clone()].map(|side| side.is_at_least_zero(&mut self.formula));
+        let sides = [reach.clone() + above.clone(), reach - above.clone()]
+            .map(|side| side.is_at_least_zero(&mut self.formula));
         self.formula.and(sides)
     }
 
@@ -246,7 +363,12 @@ impl Encoder<'_> {
         let below = number.below.as_constant().cloned().unwrap_or(BigInt::one());
         let low = number.above.low().div_floor(&below).min(BigInt::zero());
         let span = number.above.high().div_floor(&below).max(BigInt::zero()) - &low;
-        let whole = Sum::binary(low, &(0..span.bits()).map(|_| self.formula.fresh()).collect::<Vec<_>>());
+        let whole = Sum::binary(
+            low,
+            &(0..span.bits())
+                .map(|_| self.formula.fresh())
+                .collect::<Vec<_>>(),
+        );
         let rest = number.above - self.times(&whole, &number.below);
         for side in [number.below - rest.clone() - Sum::constant(1), rest] {
             let holds = side.is_at_least_zero(&mut self.formula);
@@ -268,17 +390,30 @@ impl Encoder<'_> {
             (Some(a), Some(b)) => {
                 let below = a.lcm(b);
                 self.is_too_large |= below.bits() > MOST_BITS;
-                [left.above * &(&below / a), right.above * &(&below / b), Sum::constant(below)]
+                [
+                    left.above * &(&below / a),
+                    right.above * &(&below / b),
+                    Sum::constant(below),
+                ]
             }
-            _ => [(&left.above, &right.below), (&right.above, &left.below), (&left.below, &right.below)]
-                .map(|(a, b)| self.times(a, b)),
+            _ => [
+                (&left.above, &right.below),
+                (&right.above, &left.below),
+                (&left.below, &right.below),
+            ]
+            .map(|(a, b)| self.times(a, b)),
         }
     }
 
     fn times(&mut self, left: &Sum, right: &Sum) -> Sum {
         let width = |sum: &Sum| sum.low().abs().max(sum.high()).bits();
-        self.is_too_large |= width(left) + width(right) > MOST_BITS || self.formula.variable_count() > MOST_VARIABLES;
-        if self.is_too_large { Sum::constant(1) } else { left.times(&mut self.formula, right) }
+        self.is_too_large |= width(left) + width(right) > MOST_BITS
+            || self.formula.variable_count() > MOST_VARIABLES;
+        if self.is_too_large {
+            Sum::constant(1)
+        } else {
+            left.times(&mut self.formula, right)
+        }
     }
 
     fn signed(&mut self, sum: &Sum, is_kept: Lit) -> Sum {

@@ -32,22 +32,31 @@ impl Encoder<'_> {
         let model = self.model;
         let mut all: Vec<(Rule, Clauses)> = vec![(Rule::Root, vec![vec![self.is_in(ROOT)]])];
         for feature in model.ids().skip(1).filter(|id| model.item(*id).is_feature) {
-            let mut clause: Vec<Lit> = model.item(feature).parents.iter().map(|parent| self.is_in(*parent)).collect();
+            let mut clause: Vec<Lit> = model
+                .item(feature)
+                .parents
+                .iter()
+                .map(|parent| self.is_in(*parent))
+                .collect();
             clause.push(!self.is_in(feature));
             all.push((Rule::Attached(feature), vec![clause]));
         }
         for (index, group) in model.groups.iter().enumerate() {
             let parent = self.is_in(group.parent);
             if group.takes_all() {
-                all.extend(
-                    group
-                        .counted()
-                        .map(|member| (Rule::Mandatory(index, member), vec![vec![!parent, self.is_in(member)]])),
-                );
+                all.extend(group.counted().map(|member| {
+                    (
+                        Rule::Mandatory(index, member),
+                        vec![vec![!parent, self.is_in(member)]],
+                    )
+                }));
             } else if group.needed() > 0 {
                 all.push((Rule::Least(index), vec![self.enough(group)]));
             }
-            all.extend((group.most < group.members.len()).then(|| (Rule::Most(index), self.not_too_many(group))));
+            all.extend(
+                (group.most < group.members.len())
+                    .then(|| (Rule::Most(index), self.not_too_many(group))),
+            );
         }
         for (index, constraint) in model.constraints.iter().enumerate() {
             let mut clauses = Clauses::new();
@@ -73,20 +82,32 @@ impl Encoder<'_> {
     fn enough(&mut self, group: &Group) -> Vec<Lit> {
         let mut clause: Vec<Lit> = group.counted().map(|member| self.is_in(member)).collect();
         if group.needed() > 1 {
-            clause = vec![(Sum::count(clause) - Sum::constant(group.needed())).is_at_least_zero(&mut self.formula)];
+            clause = vec![
+                (Sum::count(clause) - Sum::constant(group.needed()))
+                    .is_at_least_zero(&mut self.formula),
+            ];
         }
         clause.push(!self.is_in(group.parent));
         clause
     }
 
     fn not_too_many(&mut self, group: &Group) -> Clauses {
-        let members: Vec<Lit> = group.members.iter().map(|(member, _)| self.is_in(*member)).collect();
+        let members: Vec<Lit> = group
+            .members
+            .iter()
+            .map(|(member, _)| self.is_in(*member))
+            .collect();
         let mut clauses = Clauses::new();
         if group.most != 1 {
-            clauses.push(vec![(Sum::constant(group.most) - Sum::count(members)).is_at_least_zero(&mut self.formula)]);
+            clauses.push(vec![
+                (Sum::constant(group.most) - Sum::count(members))
+                    .is_at_least_zero(&mut self.formula),
+            ]);
         } else if members.len() <= LARGEST_PAIRED {
-            let pairs =
-                members.iter().enumerate().flat_map(|(index, a)| members[..index].iter().map(move |b| vec![!*a, !*b]));
+            let pairs = members
+                .iter()
+                .enumerate()
+                .flat_map(|(index, a)| members[..index].iter().map(move |b| vec![!*a, !*b]));
             clauses.extend(pairs);
         } else {
             members.into_iter().fold(Lit::TRUE, |none_yet, member| {
@@ -95,7 +116,11 @@ impl Encoder<'_> {
             });
         }
         // A shared member can be in while this parent is not.
-        if group.members.iter().any(|(member, _)| self.model.item(*member).parents.len() > 1) {
+        if group
+            .members
+            .iter()
+            .any(|(member, _)| self.model.item(*member).parents.len() > 1)
+        {
             let parent = self.is_in(group.parent);
             clauses.iter_mut().for_each(|clause| clause.push(!parent));
         }
@@ -106,8 +131,12 @@ impl Encoder<'_> {
     fn require(&mut self, expr: &Expr, truth: bool, clauses: &mut Clauses) {
         match expr {
             Expr::Apply(Function::Not, operands) => self.require(&operands[0], !truth, clauses),
-            Expr::Apply(function, operands) if *function == if truth { Function::And } else { Function::Or } => {
-                operands.iter().for_each(|operand| self.require(operand, truth, clauses));
+            Expr::Apply(function, operands)
+                if *function == if truth { Function::And } else { Function::Or } =>
+            {
+                operands
+                    .iter()
+                    .for_each(|operand| self.require(operand, truth, clauses));
             }
             _ => {
                 let mut clause = Vec::new();
@@ -120,8 +149,12 @@ impl Encoder<'_> {
     fn allow(&mut self, expr: &Expr, truth: bool, clause: &mut Vec<Lit>) {
         match expr {
             Expr::Apply(Function::Not, operands) => self.allow(&operands[0], !truth, clause),
-            Expr::Apply(function, operands) if *function == if truth { Function::Or } else { Function::And } => {
-                operands.iter().for_each(|operand| self.allow(operand, truth, clause));
+            Expr::Apply(function, operands)
+                if *function == if truth { Function::Or } else { Function::And } =>
+            {
+                operands
+                    .iter()
+                    .for_each(|operand| self.allow(operand, truth, clause));
             }
             _ => clause.push(self.truth(expr).being(truth)),
         }

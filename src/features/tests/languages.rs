@@ -12,11 +12,17 @@ fn check(text: &str, decisions: &str, expected: &str) {
         let option = resolve(&config, name).unwrap();
         format!("{name}={}", config.spelled(option))
     });
-    assert_eq!(found.collect::<Vec<_>>().join(" "), expected, "{text}\nafter {decisions}");
+    assert_eq!(
+        found.collect::<Vec<_>>().join(" "),
+        expected,
+        "{text}\nafter {decisions}"
+    );
 }
 
 fn check_counts(cases: &[(&str, &str)]) {
-    cases.iter().for_each(|(text, expected)| assert_eq!(count(&loaded(text), false), *expected, "{text}"));
+    cases
+        .iter()
+        .for_each(|(text, expected)| assert_eq!(count(&loaded(text), false), *expected, "{text}"));
 }
 
 #[test]
@@ -31,12 +37,30 @@ fn groups() {
         ("root R group [2..9] { A, B, C, }", "4"),
         ("root R group oneOf { A, B, C, D, E, F, G, H, I, J }", "10"),
         // A shared feature needs one of its parents.
-        ("root A group oneOf { B group allOf { D }, C group allOf { shared D } }", "2"),
-        ("root A group oneOf { B group allOf { opt D }, C group allOf { shared D } } C.D { !this; }", "1"),
-        ("root R group allOf { opt A } A group oneOf { B, C } root R { A; } R.A.B { this; }", "1"),
-        ("root R group oneOf { A group allOf { opt X }, B group allOf { opt X } } R { !A.X; }", "3"),
-        ("features\n R\n  mandatory\n   A\n  optional\n   B\n  [1..2]\n   C\n   D\n   E\n", "12"),
-        ("features\n\tR {constraint A => B}\n\t\tor\n\t\t\tA\n\t\t\t\"B\"\n", "2"),
+        (
+            "root A group oneOf { B group allOf { D }, C group allOf { shared D } }",
+            "2",
+        ),
+        (
+            "root A group oneOf { B group allOf { opt D }, C group allOf { shared D } } C.D { !this; }",
+            "1",
+        ),
+        (
+            "root R group allOf { opt A } A group oneOf { B, C } root R { A; } R.A.B { this; }",
+            "1",
+        ),
+        (
+            "root R group oneOf { A group allOf { opt X }, B group allOf { opt X } } R { !A.X; }",
+            "3",
+        ),
+        (
+            "features\n R\n  mandatory\n   A\n  optional\n   B\n  [1..2]\n   C\n   D\n   E\n",
+            "12",
+        ),
+        (
+            "features\n\tR {constraint A => B}\n\t\tor\n\t\t\tA\n\t\t\t\"B\"\n",
+            "2",
+        ),
     ]);
 }
 
@@ -64,39 +88,67 @@ fn precedence() {
         "avg(1, 2) == 1.5 && mul(2, 3) == sum(abs(-5), min(1, max(2, 3)))",
         "!(1 / 0 == 1 / 0) && !(1 / 0 < 1)",
     ];
-    truths.iter().for_each(|truth| check(&format!("root R {{ bool holds is {truth}; }}"), "", "holds=true"));
+    truths.iter().for_each(|truth| {
+        check(
+            &format!("root R {{ bool holds is {truth}; }}"),
+            "",
+            "holds=true",
+        )
+    });
     let uvl = [
         "!1 > 2 & (R | R => R <=> R)",
         "floor(2.5) + ceil(-2.5) == 0",
         "len('añ') == 2 & 'a' != 'b'",
         ".5 * 4 - 1 == 1",
     ];
-    uvl.iter().for_each(|truth| check_counts(&[(&format!("features\n R\nconstraints\n {truth}\n"), "1")]));
+    uvl.iter().for_each(|truth| {
+        check_counts(&[(&format!("features\n R\nconstraints\n {truth}\n"), "1")])
+    });
 }
 
 #[test]
 fn attributes() {
     let extras = "root Extras { int price is sum(selectedChildren.price); int all is sum(children.price);
         group [0..2] { Pad { int price is 20; }, Lamp { int price is 100; }, Stand { int price, ifIn: is 150, ifOut: is 0; } } }";
-    check(extras, "", "Extras.price=open Pad.price=20 Stand.price=open");
-    check(extras, "Pad=y Stand=y", "Lamp=false Extras.price=170 all=270");
-    check(extras, "Extras.price=120", "Pad=true Lamp=true Stand=false Stand.price=0");
+    check(
+        extras,
+        "",
+        "Extras.price=open Pad.price=20 Stand.price=open",
+    );
+    check(
+        extras,
+        "Pad=y Stand=y",
+        "Lamp=false Extras.price=170 all=270",
+    );
+    check(
+        extras,
+        "Extras.price=120",
+        "Pad=true Lamp=true Stand=false Stand.price=0",
+    );
     let guarded = "root f group allOf { opt a { int i, ifIn: in [1..10], ifOut: is 0; int j is 42; int k; } }";
     check(guarded, "a=n", "i=0 j=42 k=open");
-    check(guarded, "i=7 k=-123456789012345678901234567890", "a=true j=42");
+    check(
+        guarded,
+        "i=7 k=-123456789012345678901234567890",
+        "a=true j=42",
+    );
     let board = "enum plug {round, flat}; struct size { int high in [1..9]; int wide; }
         root Board { plug socket; size outer { wide is high2 * 2; } size inner; int high2 is outer.high; inner == outer;
         data { \"x\" \"1\"; } group oneOf { Old { ifIn: parent.socket == round; }, New { ifOut: root.socket != flat; ifIn: root.socket in {flat}; } } }";
-    check(board, "Old=y inner.high=4", "socket=round New=false outer.wide=8 inner.wide=8");
+    check(
+        board,
+        "Old=y inner.high=4",
+        "socket=round New=false outer.wide=8 inner.wide=8",
+    );
     check(board, "socket=flat", "New=true");
     let priced = "features\n R {Price 1}\n  optional\n   A {Price 2.5}\n   B {Price 4}\n   String Name\n   Integer N\nconstraints\n \
         sum(Price) < 6\n B => N > A.Price + 3\n Name => len(Name) == 2 & Name != 'no'\n";
     check(priced, "B=y", "A=false N=true sum(Price)=5 Name.value=open");
     check(priced, "Name.value=ok", "Name=true");
-    assert!(
-        !loaded(priced)
-            .allows(goal(&loaded(priced), "Name.value=no").option, &goal(&loaded(priced), "Name.value=no").value)
-    );
+    assert!(!loaded(priced).allows(
+        goal(&loaded(priced), "Name.value=no").option,
+        &goal(&loaded(priced), "Name.value=no").value
+    ));
 }
 
 #[test]
@@ -114,23 +166,44 @@ fn free_numbers_are_exact_or_unknown() {
         ("$n > 1000000000000 && $x > $n && $y > $x", "A=open"),
         ("$x * 3 == 1", "A=open"),
         ("$n in [0..100] && $n * $n == 50", "A=false"),
-        ("$x in [0..10] && $y in [0..10] && $x + 2 * $y + 5 > 100", "A=false"),
+        (
+            "$x in [0..10] && $y in [0..10] && $x + 2 * $y + 5 > 100",
+            "A=false",
+        ),
         // No rational does that, and no finite grid can show it.
         ("$x * $x == 2", "A=unknown"),
     ] {
         check(&with(constraint), "", verdict);
     }
-    check("root R { int n in [0..5]; int unit; int total is n * unit; }", "n=0", "total=0");
-    check("root R { bool gps; group allOf { opt GPS } }", "gps=y", "R.gps=true GPS=open");
-    let long = loaded("features\n R\n  optional\n   A\n   String S\nconstraints\n A => len(S) > 20000\n");
+    check(
+        "root R { int n in [0..5]; int unit; int total is n * unit; }",
+        "n=0",
+        "total=0",
+    );
+    check(
+        "root R { bool gps; group allOf { opt GPS } }",
+        "gps=y",
+        "R.gps=true GPS=open",
+    );
+    let long =
+        loaded("features\n R\n  optional\n   A\n   String S\nconstraints\n A => len(S) > 20000\n");
     assert_eq!(count(&long, true), "unknown");
     check_counts(&[
-        ("root R { int n in [0..100]; int t; t == n + n + n + n + n + n; }", "101"),
+        (
+            "root R { int n in [0..100]; int t; t == n + n + n + n + n + n; }",
+            "101",
+        ),
         ("root R { real x in [0..1]; }", "infinite"),
         ("root R { int n in [0..*]; }", "infinite"),
-        ("root R { int n in [1..1000000]; real x is n / 7; bool b; }", "2000000"),
+        (
+            "root R { int n in [1..1000000]; real x is n / 7; bool b; }",
+            "2000000",
+        ),
         ("root R { real x; x * 2 == 1; }", "unknown"),
-        ("features\n String R\nconstraints\n R == 'a' | R == 'bc' & len(R) == 2\n", "2"),
+        (
+            "features\n String R\nconstraints\n R == 'a' | R == 'bc' & len(R) == 2\n",
+            "2",
+        ),
         ("features\n String R\n", "infinite"),
     ]);
 }
@@ -138,7 +211,9 @@ fn free_numbers_are_exact_or_unknown() {
 #[test]
 fn ill_formed_models_are_refused_with_their_line() {
     let pair = |body: &str| {
-        format!("root R {{ group someOf {{ A {{ int n; real x; }}, opt B {{ int n; int x; }} }}\n{body} }}")
+        format!(
+            "root R {{ group someOf {{ A {{ int n; real x; }}, opt B {{ int n; int x; }} }}\n{body} }}"
+        )
     };
     let cases = [
         ("root R group allOf {\nwheel }".into(), "must begin with a capital"),
@@ -211,7 +286,12 @@ fn ill_formed_models_are_refused_with_their_line() {
         ("features\n R {constraint R.size > 1}\n".into(), "R has no attribute size"),
     ];
     for (text, cause) in cases {
-        let error = load(&text).err().unwrap_or_else(|| panic!("accepted: {text}"));
-        assert!(error.message().contains(cause) && error.place() == Some(("model", 2)), "{text}\n{error}");
+        let error = load(&text)
+            .err()
+            .unwrap_or_else(|| panic!("accepted: {text}"));
+        assert!(
+            error.message().contains(cause) && error.place() == Some(("model", 2)),
+            "{text}\n{error}"
+        );
     }
 }

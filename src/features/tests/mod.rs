@@ -9,9 +9,17 @@ use crate::source::{File, Result};
 
 /// A text that begins with `features` is UVL.
 fn load(text: &str) -> Result<Config> {
-    let syntax = if text.starts_with("features") { Syntax::Uvl } else { Syntax::Tvl };
-    let file =
-        File { name: "model".into(), path: "/nowhere/model".into(), text: text.to_owned().into(), included_at: None };
+    let syntax = if text.starts_with("features") {
+        Syntax::Uvl
+    } else {
+        Syntax::Tvl
+    };
+    let file = File {
+        name: "model".into(),
+        path: "/nowhere/model".into(),
+        text: text.to_owned().into(),
+        included_at: None,
+    };
     open(syntax, file).map(|(config, _)| config)
 }
 
@@ -26,7 +34,12 @@ fn goal(config: &Config, assignment: &str) -> Goal {
 }
 
 fn decide(config: &mut Config, assignments: &str) {
-    config.apply(&assignments.split_whitespace().map(|word| Edit::from(&goal(config, word))).collect::<Vec<_>>());
+    config.apply(
+        &assignments
+            .split_whitespace()
+            .map(|word| Edit::from(&goal(config, word)))
+            .collect::<Vec<_>>(),
+    );
 }
 
 fn count(config: &Config, features_only: bool) -> String {

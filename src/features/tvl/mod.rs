@@ -9,7 +9,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::model::Model;
-use crate::source::{Class, Cursor, Diagnostic, File, FileId, Result, Sources, Token, read_with_nuls};
+use crate::source::{
+    Class, Cursor, Diagnostic, File, FileId, Result, Sources, Token, read_with_nuls,
+};
 
 const MOST_FILES: usize = 2_000;
 const DEEPEST_INCLUSION: usize = 50;
@@ -32,7 +34,9 @@ fn expand(sources: &mut Sources, file: FileId, all: &mut Vec<Token>) -> Result<T
     let mut rest = &tokens[..];
     loop {
         rest = match rest {
-            [word, path, after @ ..] if word.text(sources) == "include" && path.class == Class::Quoted => {
+            [word, path, after @ ..]
+                if word.text(sources) == "include" && path.class == Class::Quoted =>
+            {
                 let included = include(sources, *path)?;
                 expand(sources, included, all)?;
                 &after[usize::from(after[0].text(sources) == ";")..]
@@ -49,19 +53,29 @@ fn expand(sources: &mut Sources, file: FileId, all: &mut Vec<Token>) -> Result<T
 /// Every path is relative to the top file.
 fn include(sources: &mut Sources, token: Token) -> Result<FileId> {
     let written = token.inside(sources).trim().trim_matches('"');
-    let (top, written) = (&sources.files()[0], written.strip_prefix("./").unwrap_or(written));
-    let (name, path) =
-        (Path::new(&top.name).with_file_name("").join(written), top.path.with_file_name("").join(written));
-    let outer: Vec<FileId> =
-        sources.inclusions(token.place.file).map(|place| place.file).chain([token.place.file]).collect();
+    let (top, written) = (
+        &sources.files()[0],
+        written.strip_prefix("./").unwrap_or(written),
+    );
+    let (name, path) = (
+        Path::new(&top.name).with_file_name("").join(written),
+        top.path.with_file_name("").join(written),
+    );
+    let outer: Vec<FileId> = sources
+        .inclusions(token.place.file)
+        .map(|place| place.file)
+        .chain([token.place.file])
+        .collect();
     if outer.iter().any(|file| sources.file(*file).path == path) {
         return Err(sources.error(token.place, format!("{} includes itself", name.display())));
     } else if outer.len() > DEEPEST_INCLUSION || sources.files().len() >= MOST_FILES {
-        let fault = format!("the includes are past the limits of {DEEPEST_INCLUSION} levels and {MOST_FILES} files");
+        let fault = format!(
+            "the includes are past the limits of {DEEPEST_INCLUSION} levels and {MOST_FILES} files"
+        );
         return Err(sources.error(token.place, fault));
     }
-    let text =
-        read_with_nuls(&path).map_err(|cause| sources.locate(Diagnostic::io("read", &name, &cause), token.place))?;
+    let text = read_with_nuls(&path)
+        .map_err(|cause| sources.locate(Diagnostic::io("read", &name, &cause), token.place))?;
     Ok(sources.add(File {
         name: name.display().to_string(),
         path,

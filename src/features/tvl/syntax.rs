@@ -6,8 +6,8 @@ use crate::source::{Class, Cursor, Lexicon, Place, Result};
 
 pub const LEXICON: Lexicon = Lexicon {
     symbols: &[
-        "<->", "..", "&&", "||", "->", "<-", "==", "!=", "<=", ">=", "<", ">", "!", "+", "-", "*", "/", "?", ":", ";",
-        ",", ".", "(", ")", "[", "]", "{", "}",
+        "<->", "..", "&&", "||", "->", "<-", "==", "!=", "<=", ">=", "<", ">", "!", "+", "-", "*",
+        "/", "?", ":", ";", ",", ".", "(", ")", "[", "]", "{", "}",
     ],
     quotes: &[('"', '"')],
     has_escapes: true,
@@ -23,20 +23,46 @@ const LEVELS: &[(Grouping, &[(&str, Operator)])] = &[
     (Grouping::None, &[("<->", Operator::Iff)]),
     (Grouping::Left, &[("||", Operator::Or)]),
     (Grouping::Left, &[("&&", Operator::And)]),
-    (Grouping::None, &[("==", Operator::Equal), ("!=", Operator::Unequal), ("in", Operator::In)]),
     (
         Grouping::None,
-        &[("<", Operator::Less), ("<=", Operator::AtMost), (">", Operator::Greater), (">=", Operator::AtLeast)],
+        &[
+            ("==", Operator::Equal),
+            ("!=", Operator::Unequal),
+            ("in", Operator::In),
+        ],
     ),
-    (Grouping::Left, &[("+", Operator::Add), ("-", Operator::Subtract)]),
-    (Grouping::Left, &[("*", Operator::Multiply), ("/", Operator::Divide)]),
-    (Grouping::None, &[("requires", Operator::Requires), ("excludes", Operator::Excludes)]),
+    (
+        Grouping::None,
+        &[
+            ("<", Operator::Less),
+            ("<=", Operator::AtMost),
+            (">", Operator::Greater),
+            (">=", Operator::AtLeast),
+        ],
+    ),
+    (
+        Grouping::Left,
+        &[("+", Operator::Add), ("-", Operator::Subtract)],
+    ),
+    (
+        Grouping::Left,
+        &[("*", Operator::Multiply), ("/", Operator::Divide)],
+    ),
+    (
+        Grouping::None,
+        &[
+            ("requires", Operator::Requires),
+            ("excludes", Operator::Excludes),
+        ],
+    ),
 ];
 
 const GRAMMAR: Grammar = Grammar {
     levels: LEVELS,
     negated_level: LEVELS.len(),
-    functions: &["and", "or", "xor", "abs", "sum", "mul", "min", "max", "count", "avg"],
+    functions: &[
+        "and", "or", "xor", "abs", "sum", "mul", "min", "max", "count", "avg",
+    ],
     quotes_names: false,
 };
 
@@ -93,7 +119,11 @@ pub struct Group {
 }
 
 pub fn is_reserved(word: &str) -> bool {
-    KEYWORDS.split(' ').chain(BASIC_TYPES).chain(GRAMMAR.functions.iter().copied()).any(|reserved| reserved == word)
+    KEYWORDS
+        .split(' ')
+        .chain(BASIC_TYPES)
+        .chain(GRAMMAR.functions.iter().copied())
+        .any(|reserved| reserved == word)
 }
 
 pub fn document(cursor: &mut Cursor) -> Result<Document> {
@@ -102,9 +132,19 @@ pub fn document(cursor: &mut Cursor) -> Result<Document> {
         if cursor.eat("const") {
             let first = cursor.peek();
             let (type_name, name) = (GRAMMAR.name(cursor)?, GRAMMAR.name(cursor)?);
-            let clauses = vec![Clause { guard: None, is_domain: false, term: GRAMMAR.operand(cursor, 0)? }];
+            let clauses = vec![Clause {
+                guard: None,
+                is_domain: false,
+                term: GRAMMAR.operand(cursor, 0)?,
+            }];
             let written = written_from(cursor, first);
-            document.constants.push(Declaration { type_name, name, clauses, fields: Vec::new(), written });
+            document.constants.push(Declaration {
+                type_name,
+                name,
+                clauses,
+                fields: Vec::new(),
+                written,
+            });
             cursor.expect(";")?;
         } else if cursor.text() == "struct" || BASIC_TYPES.contains(&cursor.text()) {
             document.types.push(declaration(cursor, true, 0)?);
@@ -123,7 +163,8 @@ fn block(cursor: &mut Cursor, depth: usize) -> Result<Block> {
     let (first, mut block) = (cursor.peek(), Block::default());
     block.is_optional = depth > 0 && cursor.eat("opt");
     block.is_shared = depth > 0 && cursor.eat("shared");
-    block.is_root = depth == 0 && !["{", ".", "group"].contains(&cursor.text_ahead(1)) && cursor.eat("root");
+    block.is_root =
+        depth == 0 && !["{", ".", "group"].contains(&cursor.text_ahead(1)) && cursor.eat("root");
     block.path = GRAMMAR.path(cursor)?;
     block.written = written_from(cursor, first);
     if block.is_shared {
@@ -145,24 +186,32 @@ fn body_item(cursor: &mut Cursor, block: &mut Block, depth: usize) -> Result<()>
         && cursor.ahead(1).class == Class::Word
         && !["in", "requires", "excludes"].contains(&cursor.text_ahead(1));
     if cursor.is_at(Class::End) {
-        return Err(
-            cursor.error_at(block.written.place, format!("the body of {} is never closed", block.path.join(".")))
-        );
+        return Err(cursor.error_at(
+            block.written.place,
+            format!("the body of {} is never closed", block.path.join(".")),
+        ));
     } else if cursor.text() == "group" {
         block.groups.push(group(cursor, depth)?);
     } else if cursor.eat("data") {
         cursor.expect("{")?;
         while !cursor.eat("}") {
-            let (key, value) =
-                (cursor.take(Class::Quoted, "a key in quotes")?, cursor.take(Class::Quoted, "a value in quotes")?);
-            let [name, text] = [key, value].map(|token| token.inside(cursor.sources).replace("\\\"", "\""));
+            let (key, value) = (
+                cursor.take(Class::Quoted, "a key in quotes")?,
+                cursor.take(Class::Quoted, "a value in quotes")?,
+            );
+            let [name, text] =
+                [key, value].map(|token| token.inside(cursor.sources).replace("\\\"", "\""));
             block.data.push((name, text, key.place));
             cursor.eat(";");
         }
     } else if has_two_names {
         block.attributes.push(declaration(cursor, true, 0)?);
     } else if !cursor.eat(";") {
-        block.constraints.push(Clause { guard: guard(cursor)?, is_domain: false, term: GRAMMAR.term(cursor)? });
+        block.constraints.push(Clause {
+            guard: guard(cursor)?,
+            is_domain: false,
+            term: GRAMMAR.term(cursor)?,
+        });
         cursor.expect(";")?;
     }
     Ok(())
@@ -177,12 +226,20 @@ fn group(cursor: &mut Cursor, depth: usize) -> Result<Group> {
         "[" if cursor.text_ahead(2) == ".." && cursor.text_ahead(4) == "]" => None,
         _ => return Err(cursor.expected("allOf, oneOf, someOf or [LEAST..MOST]")),
     };
-    let bounds = named.unwrap_or([cursor.text_ahead(1), cursor.text_ahead(3)]).map(String::from);
+    let bounds = named
+        .unwrap_or([cursor.text_ahead(1), cursor.text_ahead(3)])
+        .map(String::from);
     (0..if named.is_some() { 1 } else { 5 }).for_each(|_| _ = cursor.advance());
     cursor.expect("{")?;
     match cursor.list("}", |cursor| block(cursor, depth + 1))? {
-        members if members.is_empty() => Err(cursor.error_at(place, "a group needs at least one feature")),
-        members => Ok(Group { bounds, members, place }),
+        members if members.is_empty() => {
+            Err(cursor.error_at(place, "a group needs at least one feature"))
+        }
+        members => Ok(Group {
+            bounds,
+            members,
+            place,
+        }),
     }
 }
 
@@ -198,15 +255,29 @@ fn guard(cursor: &mut Cursor) -> Result<Option<bool>> {
 
 fn declaration(cursor: &mut Cursor, has_type: bool, depth: usize) -> Result<Declaration> {
     let first = cursor.peek();
-    let type_name = if has_type { GRAMMAR.name(cursor)? } else { String::new() };
+    let type_name = if has_type {
+        GRAMMAR.name(cursor)?
+    } else {
+        String::new()
+    };
     let (name, mut clauses, mut fields) = (GRAMMAR.name(cursor)?, Vec::new(), Vec::new());
     if type_name == "enum" && cursor.text() == "{" {
-        clauses.push(Clause { guard: None, is_domain: true, term: GRAMMAR.set(cursor, 0)? });
+        clauses.push(Clause {
+            guard: None,
+            is_domain: true,
+            term: GRAMMAR.set(cursor, 0)?,
+        });
     } else if depth == 0 && cursor.eat("{") {
         while !cursor.eat("}") {
             fields.push(declaration(cursor, type_name == "struct", depth + 1)?);
         }
-        return Ok(Declaration { type_name, name, clauses, fields, written: written_from(cursor, first) });
+        return Ok(Declaration {
+            type_name,
+            name,
+            clauses,
+            fields,
+            written: written_from(cursor, first),
+        });
     }
     while cursor.text() != ";" {
         let has_comma = cursor.eat(",");
@@ -218,11 +289,27 @@ fn declaration(cursor: &mut Cursor, has_type: bool, depth: usize) -> Result<Decl
         let term = match is_domain {
             true => GRAMMAR.set(cursor, 0)?,
             false if cursor.eat("is") => GRAMMAR.term(cursor)?,
-            false => return Err(cursor.expected(if guard.is_some() { "`is` or `in`" } else { "`is`, `in` or `;`" })),
+            false => {
+                return Err(cursor.expected(if guard.is_some() {
+                    "`is` or `in`"
+                } else {
+                    "`is`, `in` or `;`"
+                }));
+            }
         };
-        clauses.push(Clause { guard, is_domain, term });
+        clauses.push(Clause {
+            guard,
+            is_domain,
+            term,
+        });
     }
     let written = written_from(cursor, first);
     cursor.advance();
-    Ok(Declaration { type_name, name, clauses, fields, written })
+    Ok(Declaration {
+        type_name,
+        name,
+        clauses,
+        fields,
+        written,
+    })
 }

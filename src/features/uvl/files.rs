@@ -26,7 +26,11 @@ struct Reader<'a> {
 }
 
 pub fn read(sources: &mut Sources, file: File) -> Result<Rc<Module>> {
-    Reader { sources, modules: FxHashMap::default() }.module(file)
+    Reader {
+        sources,
+        modules: FxHashMap::default(),
+    }
+    .module(file)
 }
 
 impl Reader<'_> {
@@ -34,35 +38,54 @@ impl Reader<'_> {
         let path = file.path.clone();
         self.modules.insert(path.clone(), None);
         let file = self.sources.add(file);
-        let document = syntax::document(&mut Cursor::new(self.sources, LEXICON.tokens(self.sources, file)?))?;
-        let root =
-            document.root.ok_or_else(|| self.sources.error(Place { file, line: 1 }, "this model has no features"))?;
+        let document = syntax::document(&mut Cursor::new(
+            self.sources,
+            LEXICON.tokens(self.sources, file)?,
+        ))?;
+        let root = document.root.ok_or_else(|| {
+            self.sources
+                .error(Place { file, line: 1 }, "this model has no features")
+        })?;
         let mut imports: Vec<(String, Rc<Module>)> = Vec::new();
         for import in document.imports {
             if imports.iter().any(|(alias, _)| *alias == import.alias) {
-                return Err(self.sources.error(import.place, format!("two models are imported as {}", import.alias)));
+                return Err(self.sources.error(
+                    import.place,
+                    format!("two models are imported as {}", import.alias),
+                ));
             }
             let module = self.import(&import)?;
             imports.push((import.alias, module));
         }
-        let module = Rc::new(Module { imports, root, constraints: document.constraints });
+        let module = Rc::new(Module {
+            imports,
+            root,
+            constraints: document.constraints,
+        });
         self.modules.insert(path, Some(module.clone()));
         Ok(module)
     }
 
     fn import(&mut self, Import { path, place, .. }: &Import) -> Result<Rc<Module>> {
         let (importer, relative) = (self.sources.file(place.file), path.join("/") + ".uvl");
-        let [name, path] =
-            [Path::new(&importer.name), &importer.path].map(|file| file.with_file_name("").join(&relative));
+        let [name, path] = [Path::new(&importer.name), &importer.path]
+            .map(|file| file.with_file_name("").join(&relative));
         match self.modules.get(&path) {
             Some(Some(module)) => Ok(module.clone()),
-            Some(None) => Err(self.sources.error(*place, format!("{} imports itself", name.display()))),
+            Some(None) => Err(self
+                .sources
+                .error(*place, format!("{} imports itself", name.display()))),
             None if self.sources.inclusions(place.file).count() >= DEEPEST_IMPORT => {
-                Err(self.sources.error(*place, format!("imports are nested past the limit of {DEEPEST_IMPORT} levels")))
+                Err(self.sources.error(
+                    *place,
+                    format!("imports are nested past the limit of {DEEPEST_IMPORT} levels"),
+                ))
             }
             None => {
-                let text = source::read(&path)
-                    .map_err(|cause| self.sources.locate(Diagnostic::io("read", &name, &cause), *place))?;
+                let text = source::read(&path).map_err(|cause| {
+                    self.sources
+                        .locate(Diagnostic::io("read", &name, &cause), *place)
+                })?;
                 self.module(File {
                     name: name.display().to_string(),
                     path,

@@ -1,13 +1,15 @@
 //! UVL's grammar. Indentation gives the structure, with a tab reaching the next multiple of eight.
 
 use crate::features::model::Written;
-use crate::features::terms::{DEEPEST, Form, Grammar, Grouping, Operator, Term, too_deep, written_from};
+use crate::features::terms::{
+    DEEPEST, Form, Grammar, Grouping, Operator, Term, too_deep, written_from,
+};
 use crate::source::{Class, Cursor, Lexicon, Place, Result};
 
 pub const LEXICON: Lexicon = Lexicon {
     symbols: &[
-        "<=>", "=>", "..", "==", "!=", "<=", ">=", "<", ">", "!", "&", "|", "+", "-", "*", "/", ",", ".", "(", ")",
-        "[", "]", "{", "}",
+        "<=>", "=>", "..", "==", "!=", "<=", ">=", "<", ">", "!", "&", "|", "+", "-", "*", "/",
+        ",", ".", "(", ")", "[", "]", "{", "}",
     ],
     quotes: &[('"', '"'), ('\'', '\'')],
     has_escapes: false,
@@ -33,8 +35,14 @@ const GRAMMAR: Grammar = Grammar {
                 (">=", Operator::AtLeast),
             ],
         ),
-        (Grouping::Left, &[("+", Operator::Add), ("-", Operator::Subtract)]),
-        (Grouping::Left, &[("*", Operator::Multiply), ("/", Operator::Divide)]),
+        (
+            Grouping::Left,
+            &[("+", Operator::Add), ("-", Operator::Subtract)],
+        ),
+        (
+            Grouping::Left,
+            &[("*", Operator::Multiply), ("/", Operator::Divide)],
+        ),
     ],
     negated_level: 4,
     functions: &["sum", "avg", "len", "floor", "ceil"],
@@ -42,8 +50,13 @@ const GRAMMAR: Grammar = Grammar {
 };
 
 const MAJOR_LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
-const MINOR_LEVELS: [&str; 5] =
-    ["*", "group-cardinality", "feature-cardinality", "aggregate-function", "string-constraints"];
+const MINOR_LEVELS: [&str; 5] = [
+    "*",
+    "group-cardinality",
+    "feature-cardinality",
+    "aggregate-function",
+    "string-constraints",
+];
 const TYPES: [&str; 4] = ["Boolean", "Integer", "Real", "String"];
 
 #[derive(Default)]
@@ -104,7 +117,10 @@ pub fn document(cursor: &mut Cursor) -> Result<Document> {
                 for root in indented(cursor, depth, |cursor| feature(cursor, 0))? {
                     let place = root.written.place;
                     if document.root.replace(root).is_some() {
-                        return Err(cursor.error_at(place, "a model has one root; is this line indented too little?"));
+                        return Err(cursor.error_at(
+                            place,
+                            "a model has one root; is this line indented too little?",
+                        ));
                     }
                 }
             }
@@ -125,8 +141,19 @@ pub fn document(cursor: &mut Cursor) -> Result<Document> {
 fn indentation(cursor: &Cursor) -> usize {
     let token = cursor.peek();
     let before = &cursor.sources.file(token.place.file).text[..token.span.start as usize];
-    let blanks = before.rsplit('\n').next().unwrap_or_default().chars().take_while(|c| c.is_whitespace());
-    blanks.fold(0, |width, c| if c == '\t' { width / 8 * 8 + 8 } else { width + 1 })
+    let blanks = before
+        .rsplit('\n')
+        .next()
+        .unwrap_or_default()
+        .chars()
+        .take_while(|c| c.is_whitespace());
+    blanks.fold(0, |width, c| {
+        if c == '\t' {
+            width / 8 * 8 + 8
+        } else {
+            width + 1
+        }
+    })
 }
 
 fn end_line(cursor: &mut Cursor) -> Result<()> {
@@ -134,7 +161,11 @@ fn end_line(cursor: &mut Cursor) -> Result<()> {
 }
 
 /// The entries that are indented further than `outer`, which must line up.
-fn indented<T>(cursor: &mut Cursor, outer: usize, mut entry: impl FnMut(&mut Cursor) -> Result<T>) -> Result<Vec<T>> {
+fn indented<T>(
+    cursor: &mut Cursor,
+    outer: usize,
+    mut entry: impl FnMut(&mut Cursor) -> Result<T>,
+) -> Result<Vec<T>> {
     let (own, mut entries) = (indentation(cursor), Vec::new());
     while !cursor.is_at(Class::End) && indentation(cursor) > outer {
         if indentation(cursor) != own {
@@ -151,7 +182,9 @@ fn language_level(cursor: &mut Cursor) -> Result<()> {
     while !cursor.is_at(Class::LineEnd) && !cursor.is_at(Class::End) {
         cursor.advance();
     }
-    let level = cursor.sources.slice(first.place.file, cursor.span_from(first));
+    let level = cursor
+        .sources
+        .slice(first.place.file, cursor.span_from(first));
     let (major, minor) = level.split_once('.').unwrap_or((level, "*"));
     if !MAJOR_LEVELS.contains(&major) || !MINOR_LEVELS.contains(&minor) {
         return Err(cursor.error_at(first.place, format!("there is no language level {level}")));
@@ -161,7 +194,11 @@ fn language_level(cursor: &mut Cursor) -> Result<()> {
 
 fn import(cursor: &mut Cursor) -> Result<Import> {
     let (place, path) = (cursor.peek().place, GRAMMAR.path(cursor)?);
-    let alias = if cursor.eat("as") { GRAMMAR.path(cursor)?.join(".") } else { path.join(".") };
+    let alias = if cursor.eat("as") {
+        GRAMMAR.path(cursor)?.join(".")
+    } else {
+        path.join(".")
+    };
     end_line(cursor).map(|()| Import { path, alias, place })
 }
 
@@ -170,14 +207,25 @@ fn feature(cursor: &mut Cursor, nesting: usize) -> Result<Feature> {
     if nesting > DEEPEST {
         return Err(too_deep(cursor));
     } else if group_bounds(cursor.text()).is_some() {
-        return Err(cursor.error(format!("a feature is needed here; `{}` must be indented below one", cursor.text())));
+        return Err(cursor.error(format!(
+            "a feature is needed here; `{}` must be indented below one",
+            cursor.text()
+        )));
     }
     let has_type = matches!(cursor.ahead(1).class, Class::Word | Class::Quoted);
-    feature.type_name = TYPES.into_iter().find(|name| has_type && cursor.eat(name)).unwrap_or("Boolean");
+    feature.type_name = TYPES
+        .into_iter()
+        .find(|name| has_type && cursor.eat(name))
+        .unwrap_or("Boolean");
     feature.path = GRAMMAR.path(cursor)?;
     if cursor.eat("cardinality") && !matches!(cardinality(cursor)?, [Some(1), Some(1)]) {
-        let error = cursor.error_at(first.place, "feature cardinality, which clones a feature, is not supported");
-        return Err(error.note("give each copy a name of its own, or import one model under several names"));
+        let error = cursor.error_at(
+            first.place,
+            "feature cardinality, which clones a feature, is not supported",
+        );
+        return Err(
+            error.note("give each copy a name of its own, or import one model under several names")
+        );
     }
     if cursor.eat("{") {
         attributes(cursor, &mut feature, "", 0)?;
@@ -203,24 +251,39 @@ fn group(cursor: &mut Cursor, nesting: usize) -> Result<Group> {
     let bounds = match group_bounds(cursor.text()).inspect(|_| _ = cursor.advance()) {
         Some(bounds) => bounds,
         None if cursor.text() == "[" => cardinality(cursor)?,
-        None => return Err(cursor.expected("mandatory, optional, or, alternative or [LEAST..MOST]")),
+        None => {
+            return Err(cursor.expected("mandatory, optional, or, alternative or [LEAST..MOST]"));
+        }
     };
     end_line(cursor)?;
     match indented(cursor, depth, |cursor| feature(cursor, nesting + 1))? {
-        members if members.is_empty() => Err(cursor.error_at(place, "a group needs a feature indented below it")),
-        members => Ok(Group { bounds, members, place }),
+        members if members.is_empty() => {
+            Err(cursor.error_at(place, "a group needs a feature indented below it"))
+        }
+        members => Ok(Group {
+            bounds,
+            members,
+            place,
+        }),
     }
 }
 
 /// `[2]`, `[2..5]` or `[2..*]`.
 fn cardinality(cursor: &mut Cursor) -> Result<[Option<usize>; 2]> {
     let natural = |cursor: &mut Cursor| {
-        let number = cursor.text().parse::<usize>().map_err(|_| cursor.expected("a natural number"));
+        let number = cursor
+            .text()
+            .parse::<usize>()
+            .map_err(|_| cursor.expected("a natural number"));
         number.inspect(|_| _ = cursor.advance())
     };
     cursor.expect("[")?;
     let least = natural(cursor)?;
-    let most = if cursor.eat("..") { (!cursor.eat("*")).then(|| natural(cursor)).transpose()? } else { Some(least) };
+    let most = if cursor.eat("..") {
+        (!cursor.eat("*")).then(|| natural(cursor)).transpose()?
+    } else {
+        Some(least)
+    };
     if most.is_some_and(|most| most < least) {
         return Err(cursor.error("this cardinality ends before it begins"));
     }
@@ -228,43 +291,69 @@ fn cardinality(cursor: &mut Cursor) -> Result<[Option<usize>; 2]> {
 }
 
 /// After the opening brace.
-fn attributes(cursor: &mut Cursor, feature: &mut Feature, prefix: &str, nesting: usize) -> Result<()> {
+fn attributes(
+    cursor: &mut Cursor,
+    feature: &mut Feature,
+    prefix: &str,
+    nesting: usize,
+) -> Result<()> {
     let entry = |cursor: &mut Cursor| {
         let first = cursor.peek();
         if cursor.eat("constraint") {
             feature.constraints.push(GRAMMAR.term(cursor)?);
         } else if cursor.eat("constraints") {
             cursor.expect("[")?;
-            feature.constraints.extend(cursor.list("]", |cursor| GRAMMAR.term(cursor))?);
+            feature
+                .constraints
+                .extend(cursor.list("]", |cursor| GRAMMAR.term(cursor))?);
         } else {
             let key = format!("{prefix}{}", GRAMMAR.name(cursor)?);
             let is_bare = [",", "}"].contains(&cursor.text());
-            let value = if is_bare { Some(Form::Truth(true)) } else { value(cursor, feature, &key, nesting)? };
-            feature.attributes.push(Attribute { key, value, written: written_from(cursor, first) });
+            let value = if is_bare {
+                Some(Form::Truth(true))
+            } else {
+                value(cursor, feature, &key, nesting)?
+            };
+            feature.attributes.push(Attribute {
+                key,
+                value,
+                written: written_from(cursor, first),
+            });
         }
         Ok(())
     };
     cursor.list("}", entry).map(drop)
 }
 
-fn value(cursor: &mut Cursor, feature: &mut Feature, key: &str, nesting: usize) -> Result<Option<Form>> {
+fn value(
+    cursor: &mut Cursor,
+    feature: &mut Feature,
+    key: &str,
+    nesting: usize,
+) -> Result<Option<Form>> {
     if nesting > DEEPEST {
         Err(too_deep(cursor))
     } else if cursor.eat("{") {
         attributes(cursor, feature, &format!("{key}."), nesting + 1).map(|()| None)
     } else if cursor.eat("[") {
-        cursor.list("]", |cursor| value(cursor, &mut Feature::default(), key, nesting + 1)).map(|_| None)
+        cursor
+            .list("]", |cursor| {
+                value(cursor, &mut Feature::default(), key, nesting + 1)
+            })
+            .map(|_| None)
     } else if cursor.is_at(Class::Quoted) {
         // Older files have their strings in double quotes.
-        Ok(Some(Form::Text(cursor.advance().inside(cursor.sources).into())))
+        Ok(Some(Form::Text(
+            cursor.advance().inside(cursor.sources).into(),
+        )))
     } else {
         let term = GRAMMAR.operand(cursor, 0)?;
         match term.form {
             Form::Truth(_) | Form::Int(_) | Form::Real(_) => Ok(Some(term.form)),
-            _ => {
-                Err(cursor
-                    .error_at(term.written.place, "an attribute's value is a truth, a number, a string or a list"))
-            }
+            _ => Err(cursor.error_at(
+                term.written.place,
+                "an attribute's value is a truth, a number, a string or a list",
+            )),
         }
     }
 }

@@ -13,16 +13,33 @@ impl Config {
         let model = self.model.clone();
         let was_visible: Vec<bool> = self.slots.iter().map(|slot| slot.visible.is_on()).collect();
         self.settle();
-        for ((id, choice), first_needed) in model.choice_ids().zip(&model.choices).zip(self.first_needed_members()) {
+        for ((id, choice), first_needed) in model
+            .choice_ids()
+            .zip(&model.choices)
+            .zip(self.first_needed_members())
+        {
             let order = |member: OptionId| self.inputs[member.index()].order;
-            let winner = self.picks[id.0 as usize].filter(|pick| self.given(*pick) == Some(&Value::Y));
+            let winner =
+                self.picks[id.0 as usize].filter(|pick| self.given(*pick) == Some(&Value::Y));
             let own = self.slot(choice.symbol);
             let is_left_over = |member: &OptionId| match model.dialect.modal_choices {
-                true => first_needed == Some(*member) && own.visible.is_on() && own.value != Value::Y,
-                false => first_needed != Some(*member) && winner.is_some_and(|winner| order(*member) < order(winner)),
+                true => {
+                    first_needed == Some(*member) && own.visible.is_on() && own.value != Value::Y
+                }
+                false => {
+                    first_needed != Some(*member)
+                        && winner.is_some_and(|winner| order(*member) < order(winner))
+                }
             };
-            let left_over: Vec<OptionId> = choice.members.iter().copied().filter(is_left_over).collect();
-            left_over.into_iter().for_each(|member| self.slots[member.index()].saved |= was_visible[member.index()]);
+            let left_over: Vec<OptionId> = choice
+                .members
+                .iter()
+                .copied()
+                .filter(is_left_over)
+                .collect();
+            left_over
+                .into_iter()
+                .for_each(|member| self.slots[member.index()].saved |= was_visible[member.index()]);
         }
     }
 
@@ -35,7 +52,9 @@ impl Config {
         let mut nodes = model.tree.ids();
         loop {
             let Some(id) = waiting.pop() else {
-                let Some(node) = nodes.next() else { return firsts };
+                let Some(node) = nodes.next() else {
+                    return firsts;
+                };
                 waiting.extend(self.needed_to_write(node).into_iter().rev());
                 continue;
             };
@@ -54,25 +73,58 @@ impl Config {
     fn needed_to_write(&self, node: NodeId) -> Vec<OptionId> {
         let entry = self.model.entry(node);
         match self.model.tree[node].option {
-            Some(id) => self.model.is_writable(id).then_some(id).into_iter().collect(),
-            None => [self.mentioned(entry.visible_if), self.mentioned(entry.prompt)].concat(),
+            Some(id) => self
+                .model
+                .is_writable(id)
+                .then_some(id)
+                .into_iter()
+                .collect(),
+            None => [
+                self.mentioned(entry.visible_if),
+                self.mentioned(entry.prompt),
+            ]
+            .concat(),
         }
     }
 
     fn needed_to_compute(&self, id: OptionId) -> Vec<OptionId> {
         let (model, symbol) = (&*self.model, self.model.symbol(id));
-        let prompts = |id: OptionId| model.symbol(id).prompts.iter().flat_map(|prompt| self.mentioned(*prompt));
+        let prompts = |id: OptionId| {
+            model
+                .symbol(id)
+                .prompts
+                .iter()
+                .flat_map(|prompt| self.mentioned(*prompt))
+        };
         let mut needed: Vec<OptionId> = prompts(id).collect();
         if let Role::Member(choice) = symbol.role {
-            needed.extend(model.choice(choice).members.iter().flat_map(|member| prompts(*member)));
+            needed.extend(
+                model
+                    .choice(choice)
+                    .members
+                    .iter()
+                    .flat_map(|member| prompts(*member)),
+            );
             return needed;
         }
-        needed.extend(model.dependencies(id).flat_map(|depends| self.mentioned(depends)));
+        needed.extend(
+            model
+                .dependencies(id)
+                .flat_map(|depends| self.mentioned(depends)),
+        );
         for reverse in symbol.selected_by.iter().chain(&symbol.implied_by) {
-            needed.extend([reverse.source].into_iter().chain(self.mentioned(reverse.condition)));
+            needed.extend(
+                [reverse.source]
+                    .into_iter()
+                    .chain(self.mentioned(reverse.condition)),
+            );
         }
         let takes_input = self.slot(id).visible.is_on() && self.given(id).is_some();
-        for default in symbol.defaults.iter().filter(|_| !takes_input && symbol.role == Role::Plain) {
+        for default in symbol
+            .defaults
+            .iter()
+            .filter(|_| !takes_input && symbol.role == Role::Plain)
+        {
             needed.extend(self.mentioned(default.condition));
             if self.level(default.condition).is_on() {
                 needed.extend(model.symbols_in(default.value));
@@ -85,6 +137,10 @@ impl Config {
     /// From left to right.
     fn mentioned(&self, condition: Condition) -> Vec<OptionId> {
         let links: Vec<_> = self.model.chain(condition).collect();
-        links.into_iter().rev().flat_map(|link| self.model.symbols_in(self.model.link(link).expr)).collect()
+        links
+            .into_iter()
+            .rev()
+            .flat_map(|link| self.model.symbols_in(self.model.link(link).expr))
+            .collect()
     }
 }

@@ -55,9 +55,12 @@ impl Config {
             return;
         }
         for id in model.options.iter().copied() {
-            let source = self.active_default(id).and_then(|default| model.as_atom(default.value)?.symbol());
+            let source = self
+                .active_default(id)
+                .and_then(|default| model.as_atom(default.value)?.symbol());
             if self.given(id).is_none()
-                && source.is_some_and(|old| model.symbol(old).transitional && self.given(old).is_some())
+                && source
+                    .is_some_and(|old| model.symbol(old).transitional && self.given(old).is_some())
             {
                 self.set_input(id, Some(self.slot(id).value.clone()));
             }
@@ -70,7 +73,9 @@ impl Config {
         let model = self.model.clone();
         let mut out_of_range = Vec::new();
         for id in model.options.iter().copied() {
-            let Some(input) = self.given(id) else { continue };
+            let Some(input) = self.given(id) else {
+                continue;
+            };
             let is_hidden = !self.slot(id).visible.is_on() && model.symbol(id).role == Role::Plain;
             if model.dialect.out_of_range_resets && self.nearest_bound(id, input).is_some() {
                 out_of_range.push(id);
@@ -85,11 +90,25 @@ impl Config {
     /// A modal choice with a new visible member counts as unanswered from the next recomputation on.
     fn forget_incomplete_choices(&mut self) {
         let model = self.model.clone();
-        for id in model.choice_ids().filter(|_| model.dialect.modal_choices && !model.dialect.partial_choices) {
+        for id in model
+            .choice_ids()
+            .filter(|_| model.dialect.modal_choices && !model.dialect.partial_choices)
+        {
             let (choice, answer) = (model.choice(id), self.answers[id.0 as usize]);
-            let is_new = |member: &OptionId| self.slot(*member).visible.is_on() && self.given(*member).is_none();
-            if answer.given && self.slot(choice.symbol).value == Value::Y && choice.members.iter().any(is_new) {
-                self.set_answer(id, Answer { given: false, ..answer });
+            let is_new = |member: &OptionId| {
+                self.slot(*member).visible.is_on() && self.given(*member).is_none()
+            };
+            if answer.given
+                && self.slot(choice.symbol).value == Value::Y
+                && choice.members.iter().any(is_new)
+            {
+                self.set_answer(
+                    id,
+                    Answer {
+                        given: false,
+                        ..answer
+                    },
+                );
             }
         }
     }
@@ -107,7 +126,9 @@ impl Config {
                     }
                 }
                 Role::Member(_) if self.slot(id).visible == Tri::Y => {}
-                _ if self.given(id) == Some(&Value::Tri(from)) => self.set_input(id, Some(Value::Tri(to))),
+                _ if self.given(id) == Some(&Value::Tri(from)) => {
+                    self.set_input(id, Some(Value::Tri(to)))
+                }
                 _ => {}
             }
         }

@@ -37,7 +37,13 @@ impl Config {
         if matches!(asking, Asking::Nobody(_)) {
             self.settle();
         }
-        let mut interview = Interview { config: self, console, asking, indent: 0, found_new: false };
+        let mut interview = Interview {
+            config: self,
+            console,
+            asking,
+            indent: 0,
+            found_new: false,
+        };
         // A later answer can release what an earlier one could not change, so levels go in twice.
         let passes = match asking {
             Asking::New => 0,
@@ -69,9 +75,16 @@ impl Config {
                 text += &format!("-----\n\n{}\n-----\n", self.long_help(node));
             } else if self.model.dialect.bare_new_names {
                 let is_plain = self.model.symbol(id).role == Role::Plain;
-                text.extend(is_plain.then(|| format!("{}{}\n", self.model.dialect.prefix, self.name(id))));
+                text.extend(
+                    is_plain.then(|| format!("{}{}\n", self.model.dialect.prefix, self.name(id))),
+                );
             } else if self.model.is_writable(id) {
-                text += &format!("{}{}={}\n", self.model.dialect.prefix, self.name(id), self.spell(id, self.value(id)));
+                text += &format!(
+                    "{}{}={}\n",
+                    self.model.dialect.prefix,
+                    self.name(id),
+                    self.spell(id, self.value(id))
+                );
             }
             from = NodeId(node.0 + 1);
         }
@@ -85,7 +98,10 @@ impl Config {
                 node = self.model.tree.after(node);
                 continue;
             }
-            if let Some(id) = self.model.tree[node].option.filter(|id| self.awaits_answer(*id)) {
+            if let Some(id) = self.model.tree[node]
+                .option
+                .filter(|id| self.awaits_answer(*id))
+            {
                 return Some((node, id));
             }
             node.0 += 1;
@@ -96,7 +112,8 @@ impl Config {
     fn awaits_answer(&self, id: OptionId) -> bool {
         let is_open = match self.model.symbol(id).role {
             Role::Choice(choice) => {
-                self.model.dialect.modal_choices && (self.has_leeway(id) || self.final_mode(choice) == Tri::Y)
+                self.model.dialect.modal_choices
+                    && (self.has_leeway(id) || self.final_mode(choice) == Tri::Y)
             }
             _ => self.has_leeway(id),
         };
@@ -107,7 +124,9 @@ impl Config {
     fn look_at(&mut self, node: NodeId) -> bool {
         let is_shown = self.is_shown(node);
         let marks = self.model.dialect.modal_choices && !self.model.dialect.early_defaults;
-        if let Some(id) = self.model.tree[node].option.filter(|_| marks && is_shown && !self.is_prompted(node))
+        if let Some(id) = self.model.tree[node]
+            .option
+            .filter(|_| marks && is_shown && !self.is_prompted(node))
             && self.given(id).is_none()
         {
             self.set_input(id, Some(Value::N));
@@ -117,9 +136,14 @@ impl Config {
 
     fn answer_switch(&mut self, id: OptionId, level: Tri) {
         match self.model.symbol(id).role {
-            Role::Choice(choice) => {
-                self.set_answer(choice, Answer { given: true, mode: level, ..self.answers[choice.0 as usize] })
-            }
+            Role::Choice(choice) => self.set_answer(
+                choice,
+                Answer {
+                    given: true,
+                    mode: level,
+                    ..self.answers[choice.0 as usize]
+                },
+            ),
             Role::Member(choice) if level == Tri::Y => return self.answer_choice(choice, id),
             _ => self.set_input(id, Some(Value::Tri(level))),
         }
@@ -131,12 +155,20 @@ impl Config {
     fn answer_choice(&mut self, choice: ChoiceId, pick: OptionId) {
         let model = self.model.clone();
         for member in model.choice(choice).members.iter().copied() {
-            let is_kept = model.dialect.modal_choices && member != pick && self.given(member).is_some();
+            let is_kept =
+                model.dialect.modal_choices && member != pick && self.given(member).is_some();
             if self.slot(member).visible.is_on() && !is_kept {
                 self.set_input(member, Some(Value::Tri((member == pick).into())));
             }
         }
-        self.set_answer(choice, Answer { given: true, pick: Some(pick), ..self.answers[choice.0 as usize] });
+        self.set_answer(
+            choice,
+            Answer {
+                given: true,
+                pick: Some(pick),
+                ..self.answers[choice.0 as usize]
+            },
+        );
         if *self.value(pick) != Value::Y {
             self.recompute_as_conf();
         }
@@ -156,11 +188,16 @@ impl Interview<'_> {
     }
 
     fn prompt(&self, node: NodeId) -> String {
-        self.config.model.tree[node].prompt.as_deref().unwrap_or_default().to_owned()
+        self.config.model.tree[node]
+            .prompt
+            .as_deref()
+            .unwrap_or_default()
+            .to_owned()
     }
 
     fn show_help(&mut self, node: NodeId) {
-        self.console.say(&format!("\n{}\n", self.config.long_help(node)));
+        self.console
+            .say(&format!("\n{}\n", self.config.long_help(node)));
     }
 
     fn ask_menus_with_news(&mut self, within: NodeId) -> Result<()> {
@@ -170,8 +207,19 @@ impl Interview<'_> {
             if !std::mem::replace(&mut self.found_new, true) {
                 self.console.say("*\n* Restart config...\n*\n");
             }
-            let is_menu = |node: &NodeId| matches!(model.tree[*node].kind, NodeKind::Menu | NodeKind::MenuOption);
-            self.ask_menu([node].into_iter().chain(model.tree.ancestors(node)).find(is_menu).unwrap_or(NodeId::ROOT))?;
+            let is_menu = |node: &NodeId| {
+                matches!(
+                    model.tree[*node].kind,
+                    NodeKind::Menu | NodeKind::MenuOption
+                )
+            };
+            self.ask_menu(
+                [node]
+                    .into_iter()
+                    .chain(model.tree.ancestors(node))
+                    .find(is_menu)
+                    .unwrap_or(NodeId::ROOT),
+            )?;
             from = NodeId(node.0 + 1);
         }
         Ok(())
@@ -186,7 +234,10 @@ impl Interview<'_> {
         let outer_indent = self.indent;
         let mut open_symbols: Vec<NodeId> = Vec::new();
         while node < end {
-            while open_symbols.pop_if(|symbol| model.tree.after(*symbol) <= node).is_some() {}
+            while open_symbols
+                .pop_if(|symbol| model.tree.after(*symbol) <= node)
+                .is_some()
+            {}
             self.indent = outer_indent + 2 * open_symbols.len();
             if self.config.look_at(node) && self.ask_entry(node, menu)? {
                 open_symbols.extend(model.tree[node].option.map(|_| node));
@@ -203,11 +254,18 @@ impl Interview<'_> {
     fn ask_entry(&mut self, node: NodeId, menu: NodeId) -> Result<bool> {
         let model = self.config.model.clone();
         let kind = model.tree[node].kind;
-        if matches!(kind, NodeKind::Menu | NodeKind::MenuOption) && self.asking == Asking::New && node != menu {
+        if matches!(kind, NodeKind::Menu | NodeKind::MenuOption)
+            && self.asking == Asking::New
+            && node != menu
+        {
             return self.ask_menus_with_news(node).map(|()| false);
         }
         if !matches!(kind, NodeKind::Option | NodeKind::Choice) {
-            for line in ["*\n".to_owned(), format!("* {}\n", self.prompt(node)), "*\n".to_owned()] {
+            for line in [
+                "*\n".to_owned(),
+                format!("* {}\n", self.prompt(node)),
+                "*\n".to_owned(),
+            ] {
                 self.say_indented(&line);
             }
         }
@@ -236,7 +294,11 @@ impl Interview<'_> {
     }
 
     fn hear(&mut self) -> Option<String> {
-        let line = if matches!(self.asking, Asking::Nobody(_)) { None } else { self.console.hear() };
+        let line = if matches!(self.asking, Asking::Nobody(_)) {
+            None
+        } else {
+            self.console.hear()
+        };
         if line.is_none() {
             self.console.say("\n");
         }
@@ -247,19 +309,37 @@ impl Interview<'_> {
         loop {
             let config = &*self.config;
             let present = config.shown_level(id);
-            let offered: Vec<Tri> = Tri::ALL.into_iter().filter(|level| config.offers(id, *level)).collect();
-            let others: String =
-                offered.iter().filter(|level| **level != present).map(|level| format!("/{}", level.as_str())).collect();
-            let name = if config.model.is_writable(id) { format!("({}) ", config.name(id)) } else { String::new() };
-            self.say_indented(&format!("{} {name}[{}{others}/?] ", self.prompt(node), present.as_str().to_uppercase()));
+            let offered: Vec<Tri> = Tri::ALL
+                .into_iter()
+                .filter(|level| config.offers(id, *level))
+                .collect();
+            let others: String = offered
+                .iter()
+                .filter(|level| **level != present)
+                .map(|level| format!("/{}", level.as_str()))
+                .collect();
+            let name = if config.model.is_writable(id) {
+                format!("({}) ", config.name(id))
+            } else {
+                String::new()
+            };
+            self.say_indented(&format!(
+                "{} {name}[{}{others}/?] ",
+                self.prompt(node),
+                present.as_str().to_uppercase()
+            ));
             if !self.needs_answer(id, present.as_str()) {
                 return;
             }
             let level = match (self.hear().unwrap_or_default().trim(), self.asking) {
-                (_, Asking::Nobody(Some(Tri::M))) if !offered.contains(&Tri::M) => offered.last().copied(),
-                (_, Asking::Nobody(Some(most))) => {
-                    offered.iter().copied().rfind(|level| *level <= most).or(Some(present))
+                (_, Asking::Nobody(Some(Tri::M))) if !offered.contains(&Tri::M) => {
+                    offered.last().copied()
                 }
+                (_, Asking::Nobody(Some(most))) => offered
+                    .iter()
+                    .copied()
+                    .rfind(|level| *level <= most)
+                    .or(Some(present)),
                 ("", _) => Some(present),
                 ("n" | "N" | "no" | "No", _) => Some(Tri::N),
                 ("m" | "M", _) => Some(Tri::M),
@@ -277,16 +357,29 @@ impl Interview<'_> {
     fn ask_text(&mut self, node: NodeId, id: OptionId) -> Result<()> {
         loop {
             let (present, kind) = (self.config.value(id).to_string(), self.config.kind(id));
-            self.say_indented(&format!("{} ({}) [{present}] ", self.prompt(node), self.config.name(id)));
+            self.say_indented(&format!(
+                "{} ({}) [{present}] ",
+                self.prompt(node),
+                self.config.name(id)
+            ));
             if !self.needs_answer(id, &present) {
                 return Ok(());
             }
             let heard = self.hear();
-            let text = heard.as_deref().filter(|line| !line.is_empty()).unwrap_or(&present);
+            let text = heard
+                .as_deref()
+                .filter(|line| !line.is_empty())
+                .unwrap_or(&present);
             if heard.as_deref() == Some("?") {
                 self.show_help(node);
-            } else if is_well_formed(kind, text) && self.config.nearest_bound(id, &Value::text(text)).is_none() {
-                let prefix = if kind == Kind::Hex && without_hex_prefix(text).is_none() { "0x" } else { "" };
+            } else if is_well_formed(kind, text)
+                && self.config.nearest_bound(id, &Value::text(text)).is_none()
+            {
+                let prefix = if kind == Kind::Hex && without_hex_prefix(text).is_none() {
+                    "0x"
+                } else {
+                    ""
+                };
                 let value = Some(Value::text(&format!("{prefix}{text}")));
                 if self.config.given(id) != value.as_ref() {
                     self.config.set_input(id, value);
@@ -294,15 +387,27 @@ impl Interview<'_> {
                 }
                 return Ok(());
             } else if heard.is_none() {
-                let error =
-                    Diagnostic::error(format!("{} has no usable default, and the input ended", self.config.name(id)));
-                return Err(self.config.model.sources.locate(error, self.config.model.tree[node].place));
+                let error = Diagnostic::error(format!(
+                    "{} has no usable default, and the input ended",
+                    self.config.name(id)
+                ));
+                return Err(self
+                    .config
+                    .model
+                    .sources
+                    .locate(error, self.config.model.tree[node].place));
             }
         }
     }
 
     /// Returns whether the members are still to be asked, one by one.
-    fn ask_choice(&mut self, node: NodeId, id: OptionId, choice: ChoiceId, menu: NodeId) -> Result<bool> {
+    fn ask_choice(
+        &mut self,
+        node: NodeId,
+        id: OptionId,
+        choice: ChoiceId,
+        menu: NodeId,
+    ) -> Result<bool> {
         let model = self.config.model.clone();
         let modal = model.dialect.modal_choices;
         let was_unanswered = self.config.given(id).is_none();
@@ -319,18 +424,29 @@ impl Interview<'_> {
                 return Ok(mode == Tri::M);
             }
         }
-        let Some((member_node, member)) = self.ask_member(node, choice, modal.then_some(was_unanswered)) else {
+        let Some((member_node, member)) =
+            self.ask_member(node, choice, modal.then_some(was_unanswered))
+        else {
             return Ok(false);
         };
         self.config.answer_choice(choice, member);
         self.indent += 2;
-        self.ask_range(NodeId(member_node.0 + 1), model.tree.after(member_node), menu)?;
+        self.ask_range(
+            NodeId(member_node.0 + 1),
+            model.tree.after(member_node),
+            menu,
+        )?;
         self.indent -= 2;
         Ok(false)
     }
 
     /// Without `is_new`, a choice is new if one of its members is.
-    fn ask_member(&mut self, node: NodeId, choice: ChoiceId, is_new: Option<bool>) -> Option<(NodeId, OptionId)> {
+    fn ask_member(
+        &mut self,
+        node: NodeId,
+        choice: ChoiceId,
+        is_new: Option<bool>,
+    ) -> Option<(NodeId, OptionId)> {
         let model = self.config.model.clone();
         loop {
             self.say_indented(&format!("{}\n", self.prompt(node)));
@@ -341,30 +457,52 @@ impl Interview<'_> {
                     (true, None) => self.say_indented(&format!("* {}\n", self.prompt(child))),
                     (true, Some(member)) => {
                         members.push((child, member));
-                        let mark = if self.config.picks[choice.0 as usize] == Some(member) { '>' } else { ' ' };
-                        let new = if self.config.given(member).is_none() { " (NEW)" } else { "" };
+                        let mark = if self.config.picks[choice.0 as usize] == Some(member) {
+                            '>'
+                        } else {
+                            ' '
+                        };
+                        let new = if self.config.given(member).is_none() {
+                            " (NEW)"
+                        } else {
+                            ""
+                        };
                         let name = self.config.name(member);
-                        self.say_indented(&format!("{mark} {}. {} ({name}){new}\n", members.len(), self.prompt(child)));
+                        self.say_indented(&format!(
+                            "{mark} {}. {} ({name}){new}\n",
+                            members.len(),
+                            self.prompt(child)
+                        ));
                     }
                 }
             }
-            let present =
-                members.iter().position(|(_, member)| self.config.picks[choice.0 as usize] == Some(*member))?;
+            let present = members
+                .iter()
+                .position(|(_, member)| self.config.picks[choice.0 as usize] == Some(*member))?;
             if members.len() == 1 {
                 self.say_indented("choice[1]: 1\n");
                 return members.pop();
             }
             self.say_indented(&format!("choice[1-{}?]: ", members.len()));
-            let is_new =
-                is_new.unwrap_or_else(|| members.iter().any(|(_, member)| self.config.given(*member).is_none()));
+            let is_new = is_new.unwrap_or_else(|| {
+                members
+                    .iter()
+                    .any(|(_, member)| self.config.given(*member).is_none())
+            });
             if !is_new && self.asking == Asking::New {
                 self.console.say(&format!("{}\n", present + 1));
                 return Some(members[present]);
             }
             let line = self.hear().unwrap_or_default();
             let line = line.trim();
-            let digits = &line[..line.find(|c: char| !c.is_ascii_digit()).unwrap_or(line.len())];
-            match digits.parse().ok().and_then(|number: usize| members.get(number.checked_sub(1)?)) {
+            let digits = &line[..line
+                .find(|c: char| !c.is_ascii_digit())
+                .unwrap_or(line.len())];
+            match digits
+                .parse()
+                .ok()
+                .and_then(|number: usize| members.get(number.checked_sub(1)?))
+            {
                 _ if line.is_empty() => return Some(members[present]),
                 _ if line.starts_with('?') => self.show_help(node),
                 Some((child, _)) if line.ends_with('?') => self.show_help(*child),

@@ -9,33 +9,64 @@ use crate::model::{Engine, NodeId, OptionId, Tri};
 impl Config {
     /// In conf's own layout, which build bots search logs for.
     pub fn unmet_dependency_warning(&self, id: OptionId) -> String {
-        let depends: Vec<String> =
-            self.model.dependencies(id).filter_map(|depends| self.with_values(depends)).collect();
-        let mut text = format!("\nWARNING: unmet direct dependencies detected for {}\n", self.name(id));
-        let _ = writeln!(text, "  Depends on [{}]: {}", self.slot(id).allowed.as_str(), depends.join(" || "));
-        text + &self.reverse_list("  Selected by", &self.model.symbol(id).selected_by, &[Tri::Y, Tri::M])
+        let depends: Vec<String> = self
+            .model
+            .dependencies(id)
+            .filter_map(|depends| self.with_values(depends))
+            .collect();
+        let mut text = format!(
+            "\nWARNING: unmet direct dependencies detected for {}\n",
+            self.name(id)
+        );
+        let _ = writeln!(
+            text,
+            "  Depends on [{}]: {}",
+            self.slot(id).allowed.as_str(),
+            depends.join(" || ")
+        );
+        text + &self.reverse_list(
+            "  Selected by",
+            &self.model.symbol(id).selected_by,
+            &[Tri::Y, Tri::M],
+        )
     }
 
     pub(super) fn long_help(&self, node: NodeId) -> String {
         let model = &*self.model;
-        let Some(id) = model.tree[node].option else { return String::new() };
+        let Some(id) = model.tree[node].option else {
+            return String::new();
+        };
         let symbol = model.symbol(id);
-        let help = self.help(node).unwrap_or_else(|| "This option has no help.\n".into());
+        let help = self
+            .help(node)
+            .unwrap_or_else(|| "This option has no help.\n".into());
         if matches!(symbol.role, Role::Choice(_)) {
             return help;
         }
         let mut text = format!("{}{}:\n\n{help}\n", model.dialect.prefix, symbol.name);
-        let _ = writeln!(text, "Symbol: {} [={}]\nType  : {}", symbol.name, self.value(id), self.kind(id).name());
+        let _ = writeln!(
+            text,
+            "Symbol: {} [={}]\nType  : {}",
+            symbol.name,
+            self.value(id),
+            self.kind(id).name()
+        );
         if let Some((low, high)) = self.range(id) {
             let _ = writeln!(text, "Range : [{low} {high}]");
         }
         for node in symbol.nodes.iter().copied() {
-            let _ = writeln!(text, "Defined at {}", model.sources.label(model.tree[node].place));
+            let _ = writeln!(
+                text,
+                "Defined at {}",
+                model.sources.label(model.tree[node].place)
+            );
             let path = Some(model.tree.path(node).join(" > ")).filter(|path| !path.is_empty());
             let prompt = model.tree[node].prompt.as_deref().map(String::from);
-            for (label, detail) in
-                [("Prompt", prompt), ("Depends on", self.with_values(model.entry(node).depends)), ("Location", path)]
-            {
+            for (label, detail) in [
+                ("Prompt", prompt),
+                ("Depends on", self.with_values(model.entry(node).depends)),
+                ("Location", path),
+            ] {
                 text.extend(detail.map(|detail| format!("  {label}: {detail}\n")));
             }
         }
@@ -47,22 +78,37 @@ impl Config {
     fn reverse_list(&self, heading: &str, reverses: &[Reverse], levels: &[Tri]) -> String {
         let mut text = String::new();
         for level in levels {
-            for (index, reverse) in reverses.iter().filter(|reverse| self.strength(reverse) == *level).enumerate() {
+            for (index, reverse) in reverses
+                .iter()
+                .filter(|reverse| self.strength(reverse) == *level)
+                .enumerate()
+            {
                 if index == 0 {
                     let _ = writeln!(text, "{heading} [{}]:", level.as_str());
                 }
-                let condition =
-                    self.with_values(reverse.condition).map(|text| format!(" && {text}")).unwrap_or_default();
-                let _ =
-                    writeln!(text, "  - {} [={}]{condition}", self.name(reverse.source), self.value(reverse.source));
+                let condition = self
+                    .with_values(reverse.condition)
+                    .map(|text| format!(" && {text}"))
+                    .unwrap_or_default();
+                let _ = writeln!(
+                    text,
+                    "  - {} [={}]{condition}",
+                    self.name(reverse.source),
+                    self.value(reverse.source)
+                );
             }
         }
         text
     }
 
     fn with_values(&self, condition: Condition) -> Option<String> {
-        let value =
-            |id| if self.model.symbol(id).kind.is_some() { format!(" [={}]", self.value(id)) } else { String::new() };
+        let value = |id| {
+            if self.model.symbol(id).kind.is_some() {
+                format!(" [={}]", self.value(id))
+            } else {
+                String::new()
+            }
+        };
         self.model.print_condition(condition, None, &value)
     }
 }

@@ -24,8 +24,10 @@ pub struct Odds {
 impl Odds {
     /// `KCONFIG_PROBABILITY`: nothing, `N`, `Y:M` or `BOOL:Y:M`.
     pub fn parse(text: &str) -> Option<Odds> {
-        let percentages =
-            text.split(':').filter(|_| !text.is_empty()).map(|part| part.parse().ok().filter(|n: &u8| *n <= 100));
+        let percentages = text
+            .split(':')
+            .filter(|_| !text.is_empty())
+            .map(|part| part.parse().ok().filter(|n: &u8| *n <= 100));
         let (bool_on, built_in, module) = match percentages.collect::<Option<Vec<u8>>>()?[..] {
             [] => (50, 33, 33),
             [on] => (on, on - on / 2, on / 2),
@@ -33,7 +35,11 @@ impl Odds {
             [bool_on, built_in, module] => (bool_on, built_in, module),
             _ => return None,
         };
-        (built_in + module <= 100).then_some(Odds { bool_on, built_in, module })
+        (built_in + module <= 100).then_some(Odds {
+            bool_on,
+            built_in,
+            module,
+        })
     }
 
     fn draw(self, rng: &mut Rng, is_tristate: bool) -> Tri {
@@ -67,10 +73,19 @@ impl Config {
                 }
                 (Role::Choice(choice), _) if self.given(id).is_none() => {
                     let answer = self.answers[choice.0 as usize];
-                    self.set_answer(choice, Answer { given: true, mode: level.unwrap_or(answer.mode), ..answer });
+                    self.set_answer(
+                        choice,
+                        Answer {
+                            given: true,
+                            mode: level.unwrap_or(answer.mode),
+                            ..answer
+                        },
+                    );
                 }
                 (Role::Member(_), _) if !model.dialect.modal_choices => {}
-                _ if self.given(id).is_none() && level.is_some() => self.set_input(id, level.map(Value::Tri)),
+                _ if self.given(id).is_none() && level.is_some() => {
+                    self.set_input(id, level.map(Value::Tri))
+                }
                 _ => {}
             }
         }
@@ -92,16 +107,28 @@ impl Config {
 
     fn draw_choice(&mut self, choice: ChoiceId, mode: Tri, rng: &mut Rng) {
         let members = self.model.choice(choice).members.iter().copied();
-        let mut open: Vec<OptionId> = members.filter(|member| self.given(*member).is_none()).collect();
+        let mut open: Vec<OptionId> = members
+            .filter(|member| self.given(*member).is_none())
+            .collect();
         rng.shuffle(&mut open);
         if !self.model.dialect.modal_choices {
             // All ask for y in a random order, below any from the file: the first visible one wins.
             for (member, order) in open.into_iter().zip(0..) {
-                self.inputs[member.index()] = Input { value: Some(Value::Y), order };
+                self.inputs[member.index()] = Input {
+                    value: Some(Value::Y),
+                    order,
+                };
             }
             self.schedule_everything();
         } else if !self.answers[choice.0 as usize].mode.is_on() {
-            self.set_answer(choice, Answer { given: true, mode, pick: open.pop() });
+            self.set_answer(
+                choice,
+                Answer {
+                    given: true,
+                    mode,
+                    pick: open.pop(),
+                },
+            );
         }
     }
 }

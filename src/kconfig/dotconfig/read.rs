@@ -42,7 +42,14 @@ struct Reader<'a> {
 
 pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
     let latest = vec![None; model.symbols.len()];
-    let mut reader = Reader { model, file, reading, parsed: Parsed::default(), latest, chosen: FxHashMap::default() };
+    let mut reader = Reader {
+        model,
+        file,
+        reading,
+        parsed: Parsed::default(),
+        latest,
+        chosen: FxHashMap::default(),
+    };
     for (line, number) in text.split('\n').zip(1..) {
         if let Some(goal) = reader.line(line, number) {
             reader.request(Request { goal, line: number });
@@ -55,14 +62,18 @@ pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
 impl Reader<'_> {
     fn warn(&mut self, line: u32, message: String, note: Option<String>) {
         let warning = Diagnostic::warning(message).at(self.file, line);
-        self.parsed.contents.diagnostics.push(note.into_iter().fold(warning, Diagnostic::note));
+        self.parsed
+            .contents
+            .diagnostics
+            .push(note.into_iter().fold(warning, Diagnostic::note));
     }
 
     fn line(&mut self, line: &str, number: u32) -> Option<Goal> {
         let strict = self.strict_parts(line);
         let as_conf = strict.and_then(|parts| self.conf_goal(parts));
-        let is_plain =
-            |goal: &Goal| strict.is_some_and(|(_, text)| text.is_none_or(|text| text == goal.value.as_str()));
+        let is_plain = |goal: &Goal| {
+            strict.is_some_and(|(_, text)| text.is_none_or(|text| text == goal.value.as_str()))
+        };
         if as_conf.as_ref().is_some_and(is_plain) {
             return as_conf;
         }
@@ -70,28 +81,45 @@ impl Reader<'_> {
         let Some((name, text)) = self.loose_parts(line) else {
             if !line.trim().is_empty() && !is_comment {
                 self.parsed.conf_warns = true;
-                let named =
-                    line.split_whitespace().next().and_then(|word| word.strip_prefix(&self.model.dialect.prefix));
+                let named = line
+                    .split_whitespace()
+                    .next()
+                    .and_then(|word| word.strip_prefix(&self.model.dialect.prefix));
                 let meant = named.filter(|name| self.typed(name).is_some());
-                self.parsed.contents.refused.extend(meant.map(|name| (name.to_owned(), number)));
+                self.parsed
+                    .contents
+                    .refused
+                    .extend(meant.map(|name| (name.to_owned(), number)));
                 self.warn(
                     number,
-                    format!("ignoring `{}`: it is neither an assignment nor a comment", line.trim()),
+                    format!(
+                        "ignoring `{}`: it is neither an assignment nor a comment",
+                        line.trim()
+                    ),
                     None,
                 );
             }
             return as_conf;
         };
-        let Some((option, kind)) = self.typed(name).or_else(|| self.typed(&name.to_ascii_uppercase())) else {
+        let Some((option, kind)) = self
+            .typed(name)
+            .or_else(|| self.typed(&name.to_ascii_uppercase()))
+        else {
             self.parsed.conf_warns |= strict.is_none() && !is_comment;
-            self.parsed.contents.refused.extend(text.filter(|text| *text != "n").map(|_| (name.to_owned(), number)));
+            self.parsed.contents.refused.extend(
+                text.filter(|text| *text != "n")
+                    .map(|_| (name.to_owned(), number)),
+            );
             self.parsed.unknown.push((name.to_owned(), number));
             return None;
         };
         let evident = match text {
             Some(text) => self.evident(kind, text),
             None if kind.is_switch() => Ok(Value::N),
-            None => Err(format!("it is of type {}, which needs a value", kind.name())),
+            None => Err(format!(
+                "it is of type {}, which needs a value",
+                kind.name()
+            )),
         };
         let evident = evident.map(|value| Goal::new(option, value));
         if evident.as_ref().ok() == as_conf.as_ref() && as_conf.is_some() {
@@ -101,12 +129,15 @@ impl Reader<'_> {
         if text == Some("") && self.model.dialect.write_everything {
             return None;
         }
-        let is_unquoted =
-            kind == Kind::String && strict.is_some_and(|(_, text)| !text.unwrap_or_default().starts_with('"'));
-        self.parsed.conf_warns |= as_conf.is_none() && !is_unquoted && (strict.is_some() || !is_comment);
+        let is_unquoted = kind == Kind::String
+            && strict.is_some_and(|(_, text)| !text.unwrap_or_default().starts_with('"'));
+        self.parsed.conf_warns |=
+            as_conf.is_none() && !is_unquoted && (strict.is_some() || !is_comment);
         let cause = match strict {
             _ if line.starts_with([' ', '\t']) => "it is indented",
-            Some((written, _)) if written != &*self.model.symbol(option).name && written == name => {
+            Some((written, _))
+                if written != &*self.model.symbol(option).name && written == name =>
+            {
                 "the name is not in capitals"
             }
             Some((written, _)) if written != name => "it has a blank before `=`",
@@ -138,8 +169,13 @@ impl Reader<'_> {
         let goal = match evident {
             Ok(goal) => goal,
             Err(fault) => {
-                let verdict = as_conf.as_ref().map_or("ignored".into(), |goal| format!("taken as {}", goal.value));
-                self.parsed.contents.refused.extend(as_conf.is_none().then(|| (name.to_string(), line)));
+                let verdict = as_conf
+                    .as_ref()
+                    .map_or("ignored".into(), |goal| format!("taken as {}", goal.value));
+                self.parsed
+                    .contents
+                    .refused
+                    .extend(as_conf.is_none().then(|| (name.to_string(), line)));
                 self.warn(line, format!("{name}: {fault}; {verdict}"), None);
                 return as_conf;
             }
@@ -163,8 +199,15 @@ impl Reader<'_> {
         if kind != Kind::String {
             return evident_value(dialect, kind, text);
         }
-        let enclosed = |open, close| text.strip_prefix(open).and_then(|rest: &str| rest.strip_suffix(close));
-        let value = evident_value(dialect, kind, enclosed('\'', '\'').or(enclosed('“', '”')).unwrap_or(text))?;
+        let enclosed = |open, close| {
+            text.strip_prefix(open)
+                .and_then(|rest: &str| rest.strip_suffix(close))
+        };
+        let value = evident_value(
+            dialect,
+            kind,
+            enclosed('\'', '\'').or(enclosed('“', '”')).unwrap_or(text),
+        )?;
         if text.starts_with('"') && value.as_str() == text {
             Err("the quotes of the string do not match".into())
         } else {
@@ -179,33 +222,50 @@ impl Reader<'_> {
 
     fn conf_goal(&self, (name, text): Parts) -> Option<Goal> {
         let (option, kind) = self.typed(name)?;
-        Some(Goal::new(option, conf_value(&self.model.dialect, kind, text.unwrap_or("n"))?))
+        Some(Goal::new(
+            option,
+            conf_value(&self.model.dialect, kind, text.unwrap_or("n"))?,
+        ))
     }
 
     fn strict_parts<'t>(&self, line: &'t str) -> Option<Parts<'t>> {
         let dialect = &self.model.dialect;
         if let Some(comment) = line.strip_prefix('#') {
-            let (name, rest) = comment.strip_prefix(' ')?.strip_prefix(&dialect.prefix)?.split_once(' ')?;
+            let (name, rest) = comment
+                .strip_prefix(' ')?
+                .strip_prefix(&dialect.prefix)?
+                .split_once(' ')?;
             let behind = rest.strip_prefix("is not set")?;
             return (behind.is_empty() || dialect.loose_not_set).then_some((name, None));
         }
-        line.strip_prefix(&dialect.prefix)?.split_once('=').map(|(name, text)| (name, Some(text)))
+        line.strip_prefix(&dialect.prefix)?
+            .split_once('=')
+            .map(|(name, text)| (name, Some(text)))
     }
 
     fn loose_parts<'t>(&self, line: &'t str) -> Option<Parts<'t>> {
         let prefix = &self.model.dialect.prefix;
         let bare = |name: &'t str| {
-            let is_name = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
-            let prefixed = name.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix));
-            prefixed.map(|(_, rest)| rest).or(self.model.lookup(name).map(|_| name)).filter(|_| is_name)
+            let is_name = !name.is_empty()
+                && name
+                    .chars()
+                    .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+            let prefixed = name
+                .split_at_checked(prefix.len())
+                .filter(|(start, _)| start.eq_ignore_ascii_case(prefix));
+            prefixed
+                .map(|(_, rest)| rest)
+                .or(self.model.lookup(name).map(|_| name))
+                .filter(|_| is_name)
         };
         let line = line.trim();
         let mut words = line.trim_start_matches('#').split_whitespace();
         let first = words.next()?;
-        if ["is", "not", "set"]
-            .iter()
-            .all(|expected| words.next().is_some_and(|word| word.eq_ignore_ascii_case(expected)))
-        {
+        if ["is", "not", "set"].iter().all(|expected| {
+            words
+                .next()
+                .is_some_and(|word| word.eq_ignore_ascii_case(expected))
+        }) {
             return Some((bare(first)?, None));
         }
         let (name, text) = line.split_once('=')?;
@@ -215,16 +275,23 @@ impl Reader<'_> {
     fn request(&mut self, request: Request) {
         let Request { goal, line } = &request;
         let symbol = self.model.symbol(goal.option);
-        if let Some(earlier) =
-            self.latest[goal.option.index()].map(|index| self.parsed.contents.requests[index as usize].clone())
+        if let Some(earlier) = self.latest[goal.option.index()]
+            .map(|index| self.parsed.contents.requests[index as usize].clone())
         {
             self.parsed.conf_warns = true;
             let first_wins = self.model.dialect.first_line_wins;
             if earlier.goal != *goal {
-                let verb = if first_wins { "gives way to" } else { "overrides" };
+                let verb = if first_wins {
+                    "gives way to"
+                } else {
+                    "overrides"
+                };
                 self.warn(
                     *line,
-                    format!("{}={} {verb} {} from line {}", symbol.name, goal.value, earlier.goal.value, earlier.line),
+                    format!(
+                        "{}={} {verb} {} from line {}",
+                        symbol.name, goal.value, earlier.goal.value, earlier.line
+                    ),
                     None,
                 );
             }
@@ -241,7 +308,10 @@ impl Reader<'_> {
             let other = &self.model.symbol(rival.goal.option).name;
             self.warn(
                 *line,
-                format!("{} and {other} from line {} are in the same choice", symbol.name, rival.line),
+                format!(
+                    "{} and {other} from line {} are in the same choice",
+                    symbol.name, rival.line
+                ),
                 None,
             );
         }
@@ -255,18 +325,37 @@ impl Reader<'_> {
         let mut others = Vec::new();
         for (index, (name, line)) in self.parsed.unknown.clone().into_iter().enumerate() {
             let may_guess = index < MOST_GUESSES && !model.names.contains_key(&*name);
-            let mut unset = model.options.iter().filter(|option| self.latest[option.index()].is_none());
-            match may_guess.then(|| unset.find(|option| is_slip_of(&name, &model.symbol(**option).name))).flatten() {
+            let mut unset = model
+                .options
+                .iter()
+                .filter(|option| self.latest[option.index()].is_none());
+            match may_guess
+                .then(|| unset.find(|option| is_slip_of(&name, &model.symbol(**option).name)))
+                .flatten()
+            {
                 Some(meant) => {
-                    let hint = format!("did you mean {}{}?", model.dialect.prefix, model.symbol(*meant).name);
-                    self.warn(line, format!("{name} is not an option of this model; ignored"), Some(hint));
+                    let hint = format!(
+                        "did you mean {}{}?",
+                        model.dialect.prefix,
+                        model.symbol(*meant).name
+                    );
+                    self.warn(
+                        line,
+                        format!("{name} is not an option of this model; ignored"),
+                        Some(hint),
+                    );
                 }
                 None => others.push((name, line)),
             }
         }
-        let Some((_, line)) = others.first() else { return };
+        let Some((_, line)) = others.first() else {
+            return;
+        };
         let names = crate::model::abridged(others.iter().map(|(name, _)| name), MOST_NAMED, ", ");
         let message = format!("ignored, as this model has no such option: {names}");
-        self.parsed.contents.diagnostics.push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
+        self.parsed
+            .contents
+            .diagnostics
+            .push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
     }
 }

@@ -29,7 +29,11 @@ impl Model {
     }
 
     pub fn spell(&self, id: OptionId, value: &Value) -> String {
-        spell(&self.dialect, self.symbol(id).kind.unwrap_or(Kind::Bool), value)
+        spell(
+            &self.dialect,
+            self.symbol(id).kind.unwrap_or(Kind::Bool),
+            value,
+        )
     }
 }
 
@@ -43,7 +47,11 @@ impl Config {
             let node = &tree[id];
             match node.option {
                 None if self.is_prompted(id) => {
-                    text.extend(["\n#\n# ", node.prompt.as_deref().unwrap_or_default(), "\n#\n"]);
+                    text.extend([
+                        "\n#\n# ",
+                        node.prompt.as_deref().unwrap_or_default(),
+                        "\n#\n",
+                    ]);
                     needs_gap = false;
                     if node.kind == NodeKind::Menu && model.has_end_comment(id) {
                         open_menus.push(id);
@@ -51,7 +59,8 @@ impl Config {
                 }
                 Some(option)
                     if self.slot(option).saved
-                        && (model.symbol(option).nodes[0] == id || model.dialect.write_everything) =>
+                        && (model.symbol(option).nodes[0] == id
+                            || model.dialect.write_everything) =>
                 {
                     if std::mem::take(&mut needs_gap) {
                         text.push('\n');
@@ -61,7 +70,11 @@ impl Config {
                 _ => {}
             }
             while let Some(menu) = open_menus.pop_if(|menu| tree.after(*menu).0 == id.0 + 1) {
-                text.extend(["# end of ", tree[menu].prompt.as_deref().unwrap_or_default(), "\n"]);
+                text.extend([
+                    "# end of ",
+                    tree[menu].prompt.as_deref().unwrap_or_default(),
+                    "\n",
+                ]);
                 needs_gap = true;
             }
         }
@@ -69,16 +82,17 @@ impl Config {
     }
 
     pub(in crate::kconfig) fn minimal_text(&self) -> String {
-        let needed = self
-            .model
-            .options
-            .iter()
-            .copied()
-            .filter(|id| self.slot(*id).saved && self.has_leeway(*id) && !self.is_at_default(*id));
+        let needed =
+            self.model.options.iter().copied().filter(|id| {
+                self.slot(*id).saved && self.has_leeway(*id) && !self.is_at_default(*id)
+            });
         self.fragment_text(needed)
     }
 
-    pub(in crate::kconfig) fn fragment_text(&self, options: impl IntoIterator<Item = OptionId>) -> String {
+    pub(in crate::kconfig) fn fragment_text(
+        &self,
+        options: impl IntoIterator<Item = OptionId>,
+    ) -> String {
         let mut text = String::new();
         for id in options.into_iter().filter(|id| self.model.is_writable(*id)) {
             self.model.push_line(&mut text, id, &self.slot(id).value);
@@ -91,16 +105,27 @@ impl Config {
     fn is_at_default(&self, id: OptionId) -> bool {
         let (model, symbol, slot) = (&*self.model, self.model.symbol(id), self.slot(id));
         if symbol.is_text() {
-            let default =
-                self.default_text(id).filter(|text| !text.as_str().is_empty()).unwrap_or_else(|| model.blank(id));
-            let moved = self.nearest_bound(id, &default).filter(|_| !model.dialect.unclamped_minimal);
+            let default = self
+                .default_text(id)
+                .filter(|text| !text.as_str().is_empty())
+                .unwrap_or_else(|| model.blank(id));
+            let moved = self
+                .nearest_bound(id, &default)
+                .filter(|_| !model.dialect.unclamped_minimal);
             return slot.value == moved.unwrap_or(default);
         }
         let (is_member, is_default_member) = match symbol.role {
-            Role::Member(choice) => (true, !model.choice(choice).optional && self.default_member(choice) == Some(id)),
+            Role::Member(choice) => (
+                true,
+                !model.choice(choice).optional && self.default_member(choice) == Some(id),
+            ),
             _ => (false, false),
         };
-        let may_be_module = if is_member { symbol.is_tristate() } else { self.can_be_module(id) };
+        let may_be_module = if is_member {
+            symbol.is_tristate()
+        } else {
+            self.can_be_module(id)
+        };
         let default = match self.default_level(id).max(slot.selected) {
             Tri::M if !may_be_module => Tri::Y,
             level => level,

@@ -27,41 +27,65 @@ impl Circuit<'_> {
 
     pub(super) fn shut_out(&mut self, formula: &mut Formula, id: OptionId) -> Lit {
         match self.model.symbol(id).role {
-            Role::Member(choice) if self.model.needs_exclusive_mode(id, choice) => !self.mode(formula, choice).full,
+            Role::Member(choice) if self.model.needs_exclusive_mode(id, choice) => {
+                !self.mode(formula, choice).full
+            }
             _ => Lit::FALSE,
         }
     }
 
-    pub(super) fn prompt_level(&mut self, formula: &mut Formula, id: OptionId, prompt: Condition) -> Level {
+    pub(super) fn prompt_level(
+        &mut self,
+        formula: &mut Formula,
+        id: OptionId,
+        prompt: Condition,
+    ) -> Level {
         let (symbol, mut level) = (self.model.symbol(id), self.condition(formula, prompt));
         if let (Role::Member(choice), true) = (symbol.role, symbol.is_tristate()) {
             let is_exclusive = self.mode(formula, choice).full;
             level.on = formula.choose(is_exclusive, level.full, level.on);
         }
-        Level::least([level, Level::of_bool(!self.shut_out(formula, id))], formula)
+        Level::least(
+            [level, Level::of_bool(!self.shut_out(formula, id))],
+            formula,
+        )
     }
 
     /// The members' lines in the order of the file, and whether all are as they are now.
     fn lines(&mut self, formula: &mut Formula, choice: ChoiceId) -> (Vec<Line>, Lit) {
         let mut members = self.model.choice(choice).members.clone();
         members.sort();
-        let knobs: Vec<_> = members.iter().map(|member| self.knob(formula, *member)).collect();
-        let unchanged =
-            |member: OptionId| members.binary_search(&member).map_or(Lit::TRUE, |index| knobs[index].unchanged);
-        let present =
-            self.config.member_lines(choice).into_iter().map(|(member, level)| (member, level, unchanged(member)));
+        let knobs: Vec<_> = members
+            .iter()
+            .map(|member| self.knob(formula, *member))
+            .collect();
+        let unchanged = |member: OptionId| {
+            members
+                .binary_search(&member)
+                .map_or(Lit::TRUE, |index| knobs[index].unchanged)
+        };
+        let present = self
+            .config
+            .member_lines(choice)
+            .into_iter()
+            .map(|(member, level)| (member, level, unchanged(member)));
         let (last, mut lines): (Vec<Line>, Vec<Line>) =
             present.partition(|(member, ..)| self.goals.iter().any(|goal| goal.option == *member));
-        lines.extend(
-            knobs.iter().flat_map(|knob| knob.settings.iter().map(|(value, lit)| (knob.option, value.tri(), *lit))),
-        );
+        lines.extend(knobs.iter().flat_map(|knob| {
+            knob.settings
+                .iter()
+                .map(|(value, lit)| (knob.option, value.tri(), *lit))
+        }));
         lines.extend(last);
         (lines, formula.and(knobs.iter().map(|knob| knob.unchanged)))
     }
 
     pub(super) fn choice_input(&mut self, formula: &mut Formula, choice: ChoiceId) -> Input {
         if !self.has_modes(choice) {
-            return Input { is_given: Lit::FALSE, level: Level::N };
+            return Input {
+                is_given: Lit::FALSE,
+                level: Level::N,
+            };
         }
         let (lines, is_untouched) = self.lines(formula, choice);
         let (mut level, mut is_void) = (Level::N, Lit::FALSE);
@@ -72,29 +96,55 @@ impl Circuit<'_> {
                 let contradicts = formula.and([level.full, is_there]);
                 is_void = formula.or([is_void, contradicts]);
             }
-            level = Level::most([level, Level::least([said.into(), Level::of_bool(is_there)], formula)], formula);
+            level = Level::most(
+                [
+                    level,
+                    Level::least([said.into(), Level::of_bool(is_there)], formula),
+                ],
+                formula,
+            );
         }
         let answer = self.config.answers[choice.0 as usize];
         let is_given = formula.choose(is_untouched, answer.given.into(), !is_void);
-        Input { is_given, level: Level::choose(is_untouched, answer.mode.into(), level, formula) }
+        Input {
+            is_given,
+            level: Level::choose(is_untouched, answer.mode.into(), level, formula),
+        }
     }
 
-    pub(super) fn pick(&mut self, formula: &mut Formula, choice: ChoiceId, member: OptionId) -> Lit {
+    pub(super) fn pick(
+        &mut self,
+        formula: &mut Formula,
+        choice: ChoiceId,
+        member: OptionId,
+    ) -> Lit {
         if !self.picks.contains_key(&choice) {
             let claims = self.claims(formula, choice);
             self.picks.insert(choice, winners(formula, &claims));
         }
-        let is_picked = self.picks[&choice].get(&member).copied().unwrap_or(Lit::FALSE);
-        let is_exclusive = if self.model.dialect.modal_choices { self.mode(formula, choice).full } else { Lit::TRUE };
+        let is_picked = self.picks[&choice]
+            .get(&member)
+            .copied()
+            .unwrap_or(Lit::FALSE);
+        let is_exclusive = if self.model.dialect.modal_choices {
+            self.mode(formula, choice).full
+        } else {
+            Lit::TRUE
+        };
         formula.and([is_picked, is_exclusive])
     }
 
     fn claims(&mut self, formula: &mut Formula, choice: ChoiceId) -> Claims {
         let members = &self.model.choice(choice).members;
-        let visible: FxHashMap<OptionId, Lit> =
-            members.iter().map(|member| (*member, self.visibility(formula, *member).on)).collect();
+        let visible: FxHashMap<OptionId, Lit> = members
+            .iter()
+            .map(|member| (*member, self.visibility(formula, *member).on))
+            .collect();
         let if_visible = |claims: Claims, formula: &mut Formula| -> Claims {
-            claims.into_iter().map(|(member, lit)| (member, formula.and([lit, visible[&member]]))).collect()
+            claims
+                .into_iter()
+                .map(|(member, lit)| (member, formula.and([lit, visible[&member]])))
+                .collect()
         };
         let mut defaults: Claims = self
             .model
@@ -112,15 +162,24 @@ impl Circuit<'_> {
             .collect();
         let mut claims = Claims::new();
         if self.model.dialect.modal_choices {
-            let (remembered, said) = (self.config.answers[choice.0 as usize].pick, winners(formula, &newest_yes));
+            let (remembered, said) = (
+                self.config.answers[choice.0 as usize].pick,
+                winners(formula, &newest_yes),
+            );
             for member in members {
                 let is_said = said.get(member).copied().unwrap_or(Lit::FALSE);
-                claims.push((*member, formula.choose(is_untouched, (remembered == Some(*member)).into(), is_said)));
+                claims.push((
+                    *member,
+                    formula.choose(is_untouched, (remembered == Some(*member)).into(), is_said),
+                ));
             }
             return [if_visible(claims, formula), defaults].concat();
         }
         let default = winners(formula, &defaults);
-        let unmentioned = members.iter().copied().filter(|member| self.config.given(*member).is_none());
+        let unmentioned = members
+            .iter()
+            .copied()
+            .filter(|member| self.config.given(*member).is_none());
         claims.extend(newest_yes);
         claims.extend(unmentioned.clone().map(|member| (member, default[&member])));
         claims.extend(unmentioned.map(|member| (member, Lit::TRUE)));

@@ -15,7 +15,10 @@ impl Level {
     pub const Y: Level = Level::of_bool(Lit::TRUE);
 
     pub const fn of_bool(holds: Lit) -> Level {
-        Level { on: holds, full: holds }
+        Level {
+            on: holds,
+            full: holds,
+        }
     }
 
     pub fn least(levels: impl AsRef<[Level]>, formula: &mut Formula) -> Level {
@@ -28,7 +31,10 @@ impl Level {
 
     pub fn most(levels: impl AsRef<[Level]>, formula: &mut Formula) -> Level {
         let levels = levels.as_ref().iter();
-        Level { on: formula.or(levels.clone().map(|level| level.on)), full: formula.or(levels.map(|level| level.full)) }
+        Level {
+            on: formula.or(levels.clone().map(|level| level.on)),
+            full: formula.or(levels.map(|level| level.full)),
+        }
     }
 
     pub fn choose(condition: Lit, then: Level, otherwise: Level, formula: &mut Formula) -> Level {
@@ -39,7 +45,10 @@ impl Level {
     }
 
     pub fn exceeds(self, other: Level, formula: &mut Formula) -> Lit {
-        let ways = [formula.and([self.on, !other.on]), formula.and([self.full, !other.full])];
+        let ways = [
+            formula.and([self.on, !other.on]),
+            formula.and([self.full, !other.full]),
+        ];
         formula.or(ways)
     }
 
@@ -57,7 +66,10 @@ impl Level {
 
 impl From<Tri> for Level {
     fn from(tri: Tri) -> Level {
-        Level { on: tri.is_on().into(), full: (tri == Tri::Y).into() }
+        Level {
+            on: tri.is_on().into(),
+            full: (tri == Tri::Y).into(),
+        }
     }
 }
 
@@ -65,6 +77,9 @@ impl Not for Level {
     type Output = Level;
 
     fn not(self) -> Level {
-        Level { on: !self.full, full: !self.on }
+        Level {
+            on: !self.full,
+            full: !self.on,
+        }
     }
 }

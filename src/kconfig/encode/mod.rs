@@ -47,7 +47,15 @@ impl Encodable for Config {
 
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a> {
         let (links, picks, pools) = Default::default();
-        Box::new(Circuit { config: self, model: &self.model, goals, mentioned, links, picks, pools })
+        Box::new(Circuit {
+            config: self,
+            model: &self.model,
+            goals,
+            mentioned,
+            links,
+            picks,
+            pools,
+        })
     }
 
     fn hazards(&self) -> Vec<Hazard> {
@@ -58,13 +66,23 @@ impl Encodable for Config {
                 && model.dependencies(*id).next().is_some()
         };
         let selects = |target: OptionId| {
-            model.symbol(target).selected_by.iter().map(move |select| Hazard {
-                source: select.source,
-                target,
-                place: select.place,
-            })
+            model
+                .symbol(target)
+                .selected_by
+                .iter()
+                .map(move |select| Hazard {
+                    source: select.source,
+                    target,
+                    place: select.place,
+                })
         };
-        model.options.iter().copied().filter(at_risk).flat_map(selects).collect()
+        model
+            .options
+            .iter()
+            .copied()
+            .filter(at_risk)
+            .flat_map(selects)
+            .collect()
     }
 }
 
@@ -79,10 +97,12 @@ impl Model {
 
 impl Encoder for Circuit<'_> {
     fn cases(&mut self, formula: &mut Formula, option: OptionId) -> Cases {
-        formula.declared(option).unwrap_or_else(|| match self.config.kind(option) {
-            kind if kind.is_switch() => formula.declare_switch(option, kind),
-            _ => formula.declare_values(option, &self.pool(option).values),
-        })
+        formula
+            .declared(option)
+            .unwrap_or_else(|| match self.config.kind(option) {
+                kind if kind.is_switch() => formula.declare_switch(option, kind),
+                _ => formula.declare_values(option, &self.pool(option).values),
+            })
     }
 
     fn define(&mut self, formula: &mut Formula, option: OptionId) {
@@ -114,15 +134,24 @@ impl Encoder for Circuit<'_> {
 
     fn hazard(&mut self, formula: &mut Formula, hazard: Hazard) -> Lit {
         let selects: Vec<Reverse> = self.model.selects(hazard).copied().collect();
-        self.strongest(formula, hazard.target, &selects, 0).exceeds(self.allowed(formula, hazard.target), formula)
+        self.strongest(formula, hazard.target, &selects, 0)
+            .exceeds(self.allowed(formula, hazard.target), formula)
     }
 
     fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
-        cite::Citer { config: self.config, rules }.symbol(option)
+        cite::Citer {
+            config: self.config,
+            rules,
+        }
+        .symbol(option)
     }
 
     fn cite_visibility(&self, node: NodeId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
-        cite::Citer { config: self.config, rules }.node(node)
+        cite::Citer {
+            config: self.config,
+            rules,
+        }
+        .node(node)
     }
 }
 
@@ -132,7 +161,10 @@ impl Circuit<'_> {
             return Level::N;
         }
         let cases = self.cases(formula, id);
-        Level { on: !cases.is(&Value::N), full: cases.is(&Value::Y) }
+        Level {
+            on: !cases.is(&Value::N),
+            full: cases.is(&Value::Y),
+        }
     }
 
     fn expression(&mut self, formula: &mut Formula, id: ExprId) -> Level {
@@ -143,32 +175,51 @@ impl Circuit<'_> {
                 Atom::Constant(_) => Level::N,
             },
             Expr::Modular => Level {
-                on: self.model.modules.map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on),
+                on: self
+                    .model
+                    .modules
+                    .map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on),
                 full: Lit::FALSE,
             },
             Expr::Not(inner) => !self.expression(formula, inner),
             // What is foregone is no dependency, and following it could lead round in a circle.
-            Expr::And(..) | Expr::Or(..) if self.model.foregone(id).is_some() => self.config.evaluate(id).into(),
-            Expr::And(left, right) => {
-                Level::least([self.expression(formula, left), self.expression(formula, right)], formula)
+            Expr::And(..) | Expr::Or(..) if self.model.foregone(id).is_some() => {
+                self.config.evaluate(id).into()
             }
-            Expr::Or(left, right) => {
-                Level::most([self.expression(formula, left), self.expression(formula, right)], formula)
+            Expr::And(left, right) => Level::least(
+                [
+                    self.expression(formula, left),
+                    self.expression(formula, right),
+                ],
+                formula,
+            ),
+            Expr::Or(left, right) => Level::most(
+                [
+                    self.expression(formula, left),
+                    self.expression(formula, right),
+                ],
+                formula,
+            ),
+            Expr::Compare(how, left, right) => {
+                Level::of_bool(self.comparison(formula, how, left, right))
             }
-            Expr::Compare(how, left, right) => Level::of_bool(self.comparison(formula, how, left, right)),
         }
     }
 
     fn condition(&mut self, formula: &mut Formula, condition: Condition) -> Level {
         let model = self.model;
-        let missing: Vec<LinkId> = model.chain(condition).take_while(|link| !self.links.contains_key(link)).collect();
+        let missing: Vec<LinkId> = model
+            .chain(condition)
+            .take_while(|link| !self.links.contains_key(link))
+            .collect();
         for id in missing.into_iter().rev() {
             let link = model.link(id);
             let rest = link.rest.map_or(Level::Y, |rest| self.links[&rest]);
             let own = if rest == Level::N {
                 rest
             } else {
-                self.expression(formula, link.expr).under(Rule::Condition(id.0), formula)
+                self.expression(formula, link.expr)
+                    .under(Rule::Condition(id.0), formula)
             };
             self.links.insert(id, Level::least([own, rest], formula));
         }
@@ -176,7 +227,10 @@ impl Circuit<'_> {
     }
 
     fn can_be_module(&mut self, formula: &mut Formula, id: OptionId) -> Lit {
-        let modules = self.config.modules_for(id).filter(|_| self.model.symbol(id).is_tristate());
+        let modules = self
+            .config
+            .modules_for(id)
+            .filter(|_| self.model.symbol(id).is_tristate());
         modules.map_or(Lit::FALSE, |modules| self.symbol(formula, modules).on)
     }
 
@@ -185,27 +239,55 @@ impl Circuit<'_> {
             return level;
         }
         let may_be_module = self.can_be_module(formula, id);
-        Level { on: level.on, full: formula.choose(may_be_module, level.full, level.on) }
+        Level {
+            on: level.on,
+            full: formula.choose(may_be_module, level.full, level.on),
+        }
     }
 
     fn visibility(&mut self, formula: &mut Formula, id: OptionId) -> Level {
         let symbol = self.model.symbol(id);
-        let prompts: Vec<Level> = symbol.prompts.iter().map(|prompt| self.prompt_level(formula, id, *prompt)).collect();
+        let prompts: Vec<Level> = symbol
+            .prompts
+            .iter()
+            .map(|prompt| self.prompt_level(formula, id, *prompt))
+            .collect();
         let best = Level::most(prompts, formula);
-        if symbol.transitional { Level::Y } else { self.rounded(formula, id, best) }
+        if symbol.transitional {
+            Level::Y
+        } else {
+            self.rounded(formula, id, best)
+        }
     }
 
     fn allowed(&mut self, formula: &mut Formula, id: OptionId) -> Level {
-        let each: Vec<Level> = self.model.dependencies(id).map(|depends| self.condition(formula, depends)).collect();
-        let best = if each.is_empty() { Level::Y } else { Level::most(each, formula) };
+        let each: Vec<Level> = self
+            .model
+            .dependencies(id)
+            .map(|depends| self.condition(formula, depends))
+            .collect();
+        let best = if each.is_empty() {
+            Level::Y
+        } else {
+            Level::most(each, formula)
+        };
         self.rounded(formula, id, best)
     }
 
     /// The selects or implies are numbered from `first_rule`, for proofs to cite.
-    fn strongest(&mut self, formula: &mut Formula, id: OptionId, reverses: &[Reverse], first_rule: u32) -> Level {
+    fn strongest(
+        &mut self,
+        formula: &mut Formula,
+        id: OptionId,
+        reverses: &[Reverse],
+        first_rule: u32,
+    ) -> Level {
         let mut strengths = Vec::new();
         for (reverse, number) in reverses.iter().zip(first_rule..) {
-            let parts = [self.symbol(formula, reverse.source), self.condition(formula, reverse.condition)];
+            let parts = [
+                self.symbol(formula, reverse.source),
+                self.condition(formula, reverse.condition),
+            ];
             strengths.push(Level::least(parts, formula).under(Rule::Property(id, number), formula));
         }
         let best = Level::most(strengths, formula);
@@ -215,8 +297,12 @@ impl Circuit<'_> {
     /// For each default, that it is the one in force.
     fn active_defaults(&mut self, formula: &mut Formula, id: OptionId) -> (Vec<Lit>, Lit) {
         let is_admitted = !self.shut_out(formula, id);
-        let defaults =
-            self.model.symbol(id).defaults.iter().filter(|_| !matches!(self.model.symbol(id).role, Role::Choice(_)));
+        let defaults = self
+            .model
+            .symbol(id)
+            .defaults
+            .iter()
+            .filter(|_| !matches!(self.model.symbol(id).role, Role::Choice(_)));
         let mut conditions = Vec::new();
         for default in defaults {
             let holds = self.condition(formula, default.condition).on;
@@ -227,12 +313,25 @@ impl Circuit<'_> {
 
     fn default_level(&mut self, formula: &mut Formula, id: OptionId) -> Level {
         let mut levels = Vec::new();
-        for (default, is_active) in self.model.symbol(id).defaults.iter().zip(self.active_defaults(formula, id).0) {
-            let cap =
-                if self.model.dialect.early_defaults { Level::Y } else { self.condition(formula, default.condition) };
+        for (default, is_active) in self
+            .model
+            .symbol(id)
+            .defaults
+            .iter()
+            .zip(self.active_defaults(formula, id).0)
+        {
+            let cap = if self.model.dialect.early_defaults {
+                Level::Y
+            } else {
+                self.condition(formula, default.condition)
+            };
             if is_active != Lit::FALSE {
                 levels.push(Level::least(
-                    [Level::of_bool(is_active), cap, self.expression(formula, default.value)],
+                    [
+                        Level::of_bool(is_active),
+                        cap,
+                        self.expression(formula, default.value),
+                    ],
                     formula,
                 ));
             }
@@ -253,7 +352,11 @@ impl Circuit<'_> {
         let may_reset = symbol.is_tristate()
             && self.config.given(id).is_some()
             && !(symbol.defaults.is_empty() && symbol.implied_by.is_empty());
-        formula.knob(id, &levels.into_iter().map(Value::Tri).collect::<Vec<_>>(), may_reset.into())
+        formula.knob(
+            id,
+            &levels.into_iter().map(Value::Tri).collect::<Vec<_>>(),
+            may_reset.into(),
+        )
     }
 
     fn input(&mut self, formula: &mut Formula, id: OptionId) -> Input {
@@ -261,18 +364,48 @@ impl Circuit<'_> {
         match symbol.role {
             Role::Choice(choice) => return self.choice_input(formula, choice),
             _ if symbol.prompts.is_empty() && !symbol.transitional => {
-                return Input { is_given: Lit::FALSE, level: Level::N };
+                return Input {
+                    is_given: Lit::FALSE,
+                    level: Level::N,
+                };
             }
             _ => {}
         }
-        let (knob, present) = (self.knob(formula, id), self.config.given(id).map(Value::tri));
-        let mut lines: Vec<(Tri, Lit)> = knob.settings.iter().map(|(value, lit)| (value.tri(), *lit)).collect();
+        let (knob, present) = (
+            self.knob(formula, id),
+            self.config.given(id).map(Value::tri),
+        );
+        let mut lines: Vec<(Tri, Lit)> = knob
+            .settings
+            .iter()
+            .map(|(value, lit)| (value.tri(), *lit))
+            .collect();
         lines.extend(present.map(|level| (level, knob.unchanged)));
-        lines.extend(Tri::ALL.into_iter().zip(knob.unoffered.iter().copied()).filter(|_| symbol.transitional));
-        let mut at_least = |least| formula.or(lines.iter().filter(|(level, _)| *level >= least).map(|(_, lit)| *lit));
-        let level = Level { on: at_least(Tri::M), full: at_least(Tri::Y) };
+        lines.extend(
+            Tri::ALL
+                .into_iter()
+                .zip(knob.unoffered.iter().copied())
+                .filter(|_| symbol.transitional),
+        );
+        let mut at_least = |least| {
+            formula.or(lines
+                .iter()
+                .filter(|(level, _)| *level >= least)
+                .map(|(_, lit)| *lit))
+        };
+        let level = Level {
+            on: at_least(Tri::M),
+            full: at_least(Tri::Y),
+        };
         let always_given = present.is_some() && knob.unoffered.is_empty();
-        Input { is_given: if always_given { Lit::TRUE } else { at_least(Tri::N) }, level }
+        Input {
+            is_given: if always_given {
+                Lit::TRUE
+            } else {
+                at_least(Tri::N)
+            },
+            level,
+        }
     }
 
     fn switch(&mut self, formula: &mut Formula, id: OptionId) -> Level {
@@ -282,10 +415,18 @@ impl Circuit<'_> {
         match symbol.role {
             Role::Plain if !symbol.transitional => {
                 selected = self.strongest(formula, id, &symbol.selected_by, 0);
-                implied = self.strongest(formula, id, &symbol.implied_by, symbol.selected_by.len() as u32);
+                implied = self.strongest(
+                    formula,
+                    id,
+                    &symbol.implied_by,
+                    symbol.selected_by.len() as u32,
+                );
             }
             Role::Choice(choice) if !self.model.choice(choice).optional => {
-                selected = Level { on: visible.on, full: Lit::FALSE }
+                selected = Level {
+                    on: visible.on,
+                    full: Lit::FALSE,
+                }
             }
             _ => {}
         }
@@ -293,7 +434,13 @@ impl Circuit<'_> {
         let mut unasked = self.default_level(formula, id);
         if dialect.early_defaults {
             let is_reached = formula.or([visible.on, selected.on]);
-            let capped = Level::least([Level::choose(input.is_given, input.level, unasked, formula), visible], formula);
+            let capped = Level::least(
+                [
+                    Level::choose(input.is_given, input.level, unasked, formula),
+                    visible,
+                ],
+                formula,
+            );
             unasked = Level::choose(is_reached, capped, unasked, formula);
         } else if implied != Level::N {
             let allowed = self.allowed(formula, id);
@@ -301,21 +448,37 @@ impl Circuit<'_> {
                 implied = Level::least([implied, Level::of_bool(allowed.on)], formula);
             }
             let suggested = Level::most([unasked, implied], formula);
-            let capped = if dialect.strong_imply { suggested } else { Level::least([suggested, allowed], formula) };
+            let capped = if dialect.strong_imply {
+                suggested
+            } else {
+                Level::least([suggested, allowed], formula)
+            };
             unasked = Level::choose(implied.on, capped, unasked, formula);
         }
-        let (is_heard, asked) =
-            (formula.and([visible.on, input.is_given]), Level::least([input.level, visible], formula));
-        let mut level = Level::most([Level::choose(is_heard, asked, unasked, formula), selected], formula);
+        let (is_heard, asked) = (
+            formula.and([visible.on, input.is_given]),
+            Level::least([input.level, visible], formula),
+        );
+        let mut level = Level::most(
+            [Level::choose(is_heard, asked, unasked, formula), selected],
+            formula,
+        );
         if dialect.strong_imply {
             level.full = formula.choose(implied.full, level.on, level.full);
         }
         let level = self.rounded(formula, id, level);
         // This follows from the above, but lets the solver go from an option to its dependencies without search.
         let mut sources = vec![!level.on, visible.on, selected.on, implied.on];
-        sources.extend(symbol.defaults.iter().map(|default| self.condition(formula, default.condition).on));
+        sources.extend(
+            symbol
+                .defaults
+                .iter()
+                .map(|default| self.condition(formula, default.condition).on),
+        );
         formula.clause(&sources);
-        let Role::Member(choice) = symbol.role else { return level };
+        let Role::Member(choice) = symbol.role else {
+            return level;
+        };
         let is_picked = self.pick(formula, choice, id);
         Level::choose(visible.full, Level::of_bool(is_picked), level, formula)
     }

@@ -58,20 +58,24 @@ impl Families {
         for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
             let symbol = model.symbol(id);
             meetings.extend(
-                symbol
-                    .defaults
-                    .iter()
-                    .filter_map(|default| Some((id, model.as_atom(default.value)?, Meeting::Default))),
+                symbol.defaults.iter().filter_map(|default| {
+                    Some((id, model.as_atom(default.value)?, Meeting::Default))
+                }),
             );
-            meetings
-                .extend(symbol.ranges.iter().flat_map(|range| range.bounds).map(|bound| (id, bound, Meeting::Bound)));
+            meetings.extend(
+                symbol
+                    .ranges
+                    .iter()
+                    .flat_map(|range| range.bounds)
+                    .map(|bound| (id, bound, Meeting::Bound)),
+            );
         }
         for expr in &model.exprs {
             if let Expr::Compare(how, left, right) = *expr {
                 let sides = [(left, right), (right, left)].into_iter();
-                meetings.extend(
-                    sides.filter_map(|(own, other)| Some((text_symbol(own)?, other, Meeting::Comparison(how)))),
-                );
+                meetings.extend(sides.filter_map(|(own, other)| {
+                    Some((text_symbol(own)?, other, Meeting::Comparison(how)))
+                }));
             }
         }
         let mut kin = UnionFind::new(model.symbols.len());
@@ -79,14 +83,21 @@ impl Families {
             .iter()
             .filter_map(|(id, atom, _)| Some((*id, text_symbol(*atom)?)))
             .for_each(|(id, other)| _ = kin.union(id.0, other.0));
-        let (mut all, mut numbers) =
-            (Families { of_symbol: vec![0; model.symbols.len()], families: Vec::new() }, FxHashMap::default());
+        let (mut all, mut numbers) = (
+            Families {
+                of_symbol: vec![0; model.symbols.len()],
+                families: Vec::new(),
+            },
+            FxHashMap::default(),
+        );
         for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
             all.of_symbol[id.index()] = *numbers.entry(kin.find_mut(id.0)).or_insert_with(|| {
                 all.families.push(Family::default());
                 all.families.len() as u32 - 1
             });
-            all.families[all.of_symbol[id.index()] as usize].members.push(id);
+            all.families[all.of_symbol[id.index()] as usize]
+                .members
+                .push(id);
         }
         for (id, atom, meeting) in meetings {
             all.families[all.of_symbol[id.index()] as usize].meet(model, id, atom, meeting);
@@ -108,8 +119,9 @@ impl Family {
         }
         if let Meeting::Comparison(how) = meeting {
             let is_ordering = !matches!(how, Comparison::Equal | Comparison::Unequal);
-            let is_numeric =
-                model.constant(atom).is_some_and(|value| number::for_comparison(other_kind, value.as_str()).is_some());
+            let is_numeric = model
+                .constant(atom)
+                .is_some_and(|value| number::for_comparison(other_kind, value.as_str()).is_some());
             self.is_irregular |= match own_kind {
                 _ if other_kind.is_some_and(Kind::is_switch) => true,
                 Some(Kind::String) => is_ordering || is_numeric,
@@ -121,13 +133,24 @@ impl Family {
 
 impl Circuit<'_> {
     pub(super) fn pool(&mut self, id: OptionId) -> Rc<Pool> {
-        let families = self.model.families.get_or_init(|| Families::new(self.model));
+        let families = self
+            .model
+            .families
+            .get_or_init(|| Families::new(self.model));
         let number = families.of_symbol[id.index()];
         if !self.pools.contains_key(&number) {
-            let asked = self.goals.iter().chain(self.mentioned).filter(|goal| self.model.symbol(goal.option).is_text());
-            let asked =
-                asked.filter(|goal| families.of_symbol[goal.option.index()] == number).map(|goal| goal.value.clone());
-            self.pools.insert(number, Rc::new(self.fill(&families.families[number as usize], asked.collect())));
+            let asked = self
+                .goals
+                .iter()
+                .chain(self.mentioned)
+                .filter(|goal| self.model.symbol(goal.option).is_text());
+            let asked = asked
+                .filter(|goal| families.of_symbol[goal.option.index()] == number)
+                .map(|goal| goal.value.clone());
+            self.pools.insert(
+                number,
+                Rc::new(self.fill(&families.families[number as usize], asked.collect())),
+            );
         }
         self.pools[&number].clone()
     }
@@ -136,9 +159,12 @@ impl Circuit<'_> {
         let (config, members) = (self.config, &family.members);
         let mut known: BTreeSet<Value> = family.defaults.clone();
         known.extend(members.iter().flat_map(|id| {
-            [config.value(*id).clone(), self.model.blank(*id)].into_iter().chain(config.given(*id).cloned())
+            [config.value(*id).clone(), self.model.blank(*id)]
+                .into_iter()
+                .chain(config.given(*id).cloned())
         }));
-        let mut candidates: BTreeSet<Value> = family.thresholds.iter().cloned().chain(asked).collect();
+        let mut candidates: BTreeSet<Value> =
+            family.thresholds.iter().cloned().chain(asked).collect();
         if family.is_self_referring {
             candidates.extend(known.iter().cloned());
         }
@@ -154,10 +180,14 @@ impl Circuit<'_> {
             }
             // A constant is read in the symbol's own base by a range, but by its prefix in a comparison.
             let readings = |text: &Value| {
-                [Some(number::for_range(kind, text.as_str())), number::for_comparison(None, text.as_str())]
+                [
+                    Some(number::for_range(kind, text.as_str())),
+                    number::for_comparison(None, text.as_str()),
+                ]
             };
             let numbers = thresholds.iter().flat_map(readings).flatten().chain([0]);
-            let near = numbers.flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]);
+            let near = numbers
+                .flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]);
             candidates.extend(
                 near.filter(|number| kind == Kind::Int || *number >= 0)
                     .map(|number| Value::text(&number::spell(kind, number))),
@@ -165,7 +195,11 @@ impl Circuit<'_> {
         }
         let typed_in = members.iter().filter(|id| config.has_prompt(**id)).count();
         Pool {
-            values: known.union(&candidates).cloned().chain([Value::text(ANY)]).collect(),
+            values: known
+                .union(&candidates)
+                .cloned()
+                .chain([Value::text(ANY)])
+                .collect(),
             candidates: candidates.into_iter().collect(),
             needs_any: family.is_irregular || (family.is_self_referring && typed_in > 1),
         }
@@ -182,7 +216,8 @@ impl Pool {
         let mut offers: Vec<Value> = self.candidates.iter().filter(is_plain).cloned().collect();
         if kind != Kind::String {
             offers.sort_by_key(|text| {
-                number::for_range(kind, text.as_str()).abs_diff(number::for_range(kind, present.as_str()))
+                number::for_range(kind, text.as_str())
+                    .abs_diff(number::for_range(kind, present.as_str()))
             });
         }
         offers

@@ -20,7 +20,10 @@ impl Circuit<'_> {
     fn operand(&mut self, formula: &mut Formula, atom: Atom) -> Outcomes {
         match (self.model.constant(atom), atom.symbol()) {
             (None, Some(id)) => self.cases(formula, id).all().to_vec(),
-            (constant, _) => constant.map(|value| (value, Lit::TRUE)).into_iter().collect(),
+            (constant, _) => constant
+                .map(|value| (value, Lit::TRUE))
+                .into_iter()
+                .collect(),
         }
     }
 
@@ -31,24 +34,47 @@ impl Circuit<'_> {
         }
     }
 
-    pub(super) fn comparison(&mut self, formula: &mut Formula, how: Comparison, left: Atom, right: Atom) -> Lit {
+    pub(super) fn comparison(
+        &mut self,
+        formula: &mut Formula,
+        how: Comparison,
+        left: Atom,
+        right: Atom,
+    ) -> Lit {
         let (left_kind, right_kind) = (self.model.atom_kind(left), self.model.atom_kind(right));
         let [left, right] = [left, right].map(|atom| self.operand(formula, atom));
         related(formula, &left, &right, |a, b| {
-            how.holds(number::compare((left_kind, a.as_str()), (right_kind, b.as_str())))
+            how.holds(number::compare(
+                (left_kind, a.as_str()),
+                (right_kind, b.as_str()),
+            ))
         })
     }
 
     pub(super) fn define_text(&mut self, formula: &mut Formula, id: OptionId) {
         let symbol = self.model.symbol(id);
-        let ranges: &[Range] = if symbol.is_number() { &symbol.ranges } else { &[] };
-        let conditions: Vec<Lit> = ranges.iter().map(|range| self.condition(formula, range.condition).on).collect();
+        let ranges: &[Range] = if symbol.is_number() {
+            &symbol.ranges
+        } else {
+            &[]
+        };
+        let conditions: Vec<Lit> = ranges
+            .iter()
+            .map(|range| self.condition(formula, range.condition).on)
+            .collect();
         let (is_active, is_unbounded) = formula.first_of(&conditions);
 
-        let (mut chosen, visible) = (self.text_input(formula, id), self.visibility(formula, id).on);
+        let (mut chosen, visible) = (
+            self.text_input(formula, id),
+            self.visibility(formula, id).on,
+        );
         for (value, is_heard) in &mut chosen {
             let mut requirements = vec![*is_heard, visible];
-            for (range, is_active) in ranges.iter().zip(&is_active).filter(|_| self.config.resets_out_of_range) {
+            for (range, is_active) in ranges
+                .iter()
+                .zip(&is_active)
+                .filter(|_| self.config.resets_out_of_range)
+            {
                 let crossings = self.crossings(formula, id, range, value);
                 let is_outside = formula.or(crossings.iter().map(|(_, lit)| *lit));
                 requirements.push(formula.or([!*is_active, !is_outside]));
@@ -71,11 +97,23 @@ impl Circuit<'_> {
             }
         }
         let cases = self.cases(formula, id);
-        let in_pool =
-            |(value, lit): (Value, Lit)| (if cases.is(&value) == Lit::FALSE { Value::text(ANY) } else { value }, lit);
+        let in_pool = |(value, lit): (Value, Lit)| {
+            (
+                if cases.is(&value) == Lit::FALSE {
+                    Value::text(ANY)
+                } else {
+                    value
+                },
+                lit,
+            )
+        };
         let outcomes = merged(formula, outcomes.into_iter().map(in_pool).collect());
         for (value, declared) in cases.all() {
-            formula.equate(Rule::Definition(id), *declared, outcomes.get(value).copied().unwrap_or(Lit::FALSE));
+            formula.equate(
+                Rule::Definition(id),
+                *declared,
+                outcomes.get(value).copied().unwrap_or(Lit::FALSE),
+            );
         }
     }
 
@@ -86,10 +124,18 @@ impl Circuit<'_> {
         }
         let (pool, present) = (self.pool(id), self.config.given(id));
         let offers = pool.offers(self.config.kind(id), self.config.value(id));
-        let (offered, mut unoffered) = if symbol.transitional { (Vec::new(), offers) } else { (offers, Vec::new()) };
+        let (offered, mut unoffered) = if symbol.transitional {
+            (Vec::new(), offers)
+        } else {
+            (offers, Vec::new())
+        };
         unoffered.extend(pool.needs_any.then(|| Value::text(ANY)));
         // One more, which gives no outcome, stands for removing the line.
-        let knob = formula.knob(id, &offered, unoffered.len() + usize::from(present.is_some()));
+        let knob = formula.knob(
+            id,
+            &offered,
+            unoffered.len() + usize::from(present.is_some()),
+        );
         let others = unoffered
             .into_iter()
             .zip(knob.unoffered.iter().copied())
@@ -100,8 +146,13 @@ impl Circuit<'_> {
     fn text_default(&mut self, formula: &mut Formula, id: OptionId) -> Outcomes {
         let (is_active, none_is) = self.active_defaults(formula, id);
         let mut outcomes = vec![(self.model.blank(id), none_is)];
-        for (default, is_active) in
-            self.model.symbol(id).defaults.iter().zip(is_active).filter(|(_, lit)| *lit != Lit::FALSE)
+        for (default, is_active) in self
+            .model
+            .symbol(id)
+            .defaults
+            .iter()
+            .zip(is_active)
+            .filter(|(_, lit)| *lit != Lit::FALSE)
         {
             let values = match self.model.as_atom(default.value) {
                 Some(atom) => self.text_operand(formula, atom),
@@ -113,7 +164,13 @@ impl Circuit<'_> {
     }
 
     /// The bounds that could take the value's place, each with the condition that it does.
-    fn crossings(&mut self, formula: &mut Formula, id: OptionId, range: &Range, value: &Value) -> Outcomes {
+    fn crossings(
+        &mut self,
+        formula: &mut Formula,
+        id: OptionId,
+        range: &Range,
+        value: &Value,
+    ) -> Outcomes {
         let number = number::for_range(self.config.kind(id), value.as_str());
         let mut crossings = Outcomes::new();
         for (end, atom) in range.bounds.into_iter().enumerate() {
@@ -128,10 +185,19 @@ impl Circuit<'_> {
                 let is_crossed = if is_open {
                     formula.fresh()
                 } else {
-                    (if end == 0 { number < bound.number } else { number > bound.number }).into()
+                    (if end == 0 {
+                        number < bound.number
+                    } else {
+                        number > bound.number
+                    })
+                    .into()
                 };
                 crossings.push((
-                    if text.as_str() == ANY { text } else { bound.value },
+                    if text.as_str() == ANY {
+                        text
+                    } else {
+                        bound.value
+                    },
                     formula.and([is_free, is_bound, is_crossed]),
                 ));
             }
@@ -142,15 +208,22 @@ impl Circuit<'_> {
 }
 
 /// That the values of two operands are in the relation. With `ANY`, they may or may not be.
-fn related(formula: &mut Formula, left: &Outcomes, right: &Outcomes, relation: impl Fn(&Value, &Value) -> bool) -> Lit {
+fn related(
+    formula: &mut Formula,
+    left: &Outcomes,
+    right: &Outcomes,
+    relation: impl Fn(&Value, &Value) -> bool,
+) -> Lit {
     if left.len() * right.len() > MOST_PAIRS {
         return formula.fresh();
     }
     let is_any = |(value, _): &&(Value, Lit)| value.as_str() == ANY;
     let mut ways = Vec::new();
     for (a, is_a) in left.iter().filter(|case| !is_any(case)) {
-        let partners =
-            formula.or(right.iter().filter(|case| !is_any(case) && relation(a, &case.0)).map(|(_, lit)| *lit));
+        let partners = formula.or(right
+            .iter()
+            .filter(|case| !is_any(case) && relation(a, &case.0))
+            .map(|(_, lit)| *lit));
         ways.push(formula.and([*is_a, partners]));
     }
     for (_, is_open) in left.iter().chain(right).filter(is_any) {
@@ -161,7 +234,10 @@ fn related(formula: &mut Formula, left: &Outcomes, right: &Outcomes, relation: i
 }
 
 fn restricted(formula: &mut Formula, outcomes: Outcomes, condition: Lit) -> Outcomes {
-    outcomes.into_iter().map(|(value, lit)| (value, formula.and([lit, condition]))).collect()
+    outcomes
+        .into_iter()
+        .map(|(value, lit)| (value, formula.and([lit, condition])))
+        .collect()
 }
 
 fn merged(formula: &mut Formula, outcomes: Outcomes) -> BTreeMap<Value, Lit> {
@@ -170,5 +246,7 @@ fn merged(formula: &mut Formula, outcomes: Outcomes) -> BTreeMap<Value, Lit> {
         .into_iter()
         .filter(|(_, lit)| *lit != Lit::FALSE)
         .for_each(|(value, lit)| ways.entry(value).or_default().push(lit));
-    ways.into_iter().map(|(value, ways)| (value, formula.or(ways))).collect()
+    ways.into_iter()
+        .map(|(value, ways)| (value, formula.or(ways)))
+        .collect()
 }

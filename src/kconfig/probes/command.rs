@@ -34,24 +34,43 @@ pub fn run_command(command: &str, folder: &Path, environment: &Environment) -> R
 }
 
 pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Output> {
-    let os = |text: &str| <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(encode(text).into_owned());
-    let seconds =
-        environment.get(TIME_LIMIT_VARIABLE).and_then(|text| text.parse::<u32>().ok()).map_or(TIME_LIMIT, u64::from);
+    let os = |text: &str| {
+        <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(encode(text).into_owned())
+    };
+    let seconds = environment
+        .get(TIME_LIMIT_VARIABLE)
+        .and_then(|text| text.parse::<u32>().ok())
+        .map_or(TIME_LIMIT, u64::from);
     let mut shell = Command::new("/bin/sh");
-    shell.arg("-c").arg(os(command)).current_dir(folder).env_clear();
-    shell.envs(environment.iter().map(|(name, value)| (os(name), os(value))));
+    shell
+        .arg("-c")
+        .arg(os(command))
+        .current_dir(folder)
+        .env_clear();
+    shell.envs(
+        environment
+            .iter()
+            .map(|(name, value)| (os(name), os(value))),
+    );
     // Its own process group, so that a command past its time can be ended with all its children.
-    shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
+    shell
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .process_group(0);
     let failure = |cause: io::Error| Diagnostic::io("run", Path::new(command), &cause);
     let mut child = shell.spawn().map_err(failure)?;
     let began = Instant::now();
     let deadline = began + Duration::from_secs(seconds);
-    let Some([mut answer, complaints]) =
-        collect(&mut child, deadline).map_err(failure)?.filter(|_| ends_by(&mut child, deadline))
+    let Some([mut answer, complaints]) = collect(&mut child, deadline)
+        .map_err(failure)?
+        .filter(|_| ends_by(&mut child, deadline))
     else {
         let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
         let _ = child.wait();
-        let error = Diagnostic::error(format!("this command ran past the limit of {seconds} s: {command}"));
+        let error = Diagnostic::error(format!(
+            "this command ran past the limit of {seconds} s: {command}"
+        ));
         return Err(error.note(format!("{TIME_LIMIT_VARIABLE} sets another limit")));
     };
     answer.truncate(LONGEST_ANSWER);
@@ -67,18 +86,33 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
 
 /// Both outputs, or `None` when the time is up. A pipe is closed once it has given too much.
 fn collect(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<u8>; 2]>> {
-    let mut pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)]
-        .map(|fd| fd.map(std::fs::File::from));
+    let mut pipes = [
+        child.stdout.take().map(OwnedFd::from),
+        child.stderr.take().map(OwnedFd::from),
+    ]
+    .map(|fd| fd.map(std::fs::File::from));
     let mut outputs = [Vec::new(), Vec::new()];
     while pipes.iter().any(Option::is_some) {
-        let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(None) };
-        let mut watched: Vec<PollFd> = pipes.iter().flatten().map(|pipe| PollFd::new(pipe, PollFlags::IN)).collect();
+        let Some(left) = deadline.checked_duration_since(Instant::now()) else {
+            return Ok(None);
+        };
+        let mut watched: Vec<PollFd> = pipes
+            .iter()
+            .flatten()
+            .map(|pipe| PollFd::new(pipe, PollFlags::IN))
+            .collect();
         match poll(&mut watched, Timespec::try_from(left).ok().as_ref()) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
             Err(cause) => return Err(cause.into()),
         }
-        let ready: Vec<bool> = watched.iter().map(|pipe| !pipe.revents().is_empty()).collect();
-        let open = pipes.iter_mut().zip(&mut outputs).filter(|(pipe, _)| pipe.is_some());
+        let ready: Vec<bool> = watched
+            .iter()
+            .map(|pipe| !pipe.revents().is_empty())
+            .collect();
+        let open = pipes
+            .iter_mut()
+            .zip(&mut outputs)
+            .filter(|(pipe, _)| pipe.is_some());
         for ((pipe, output), _) in open.zip(ready).filter(|(_, is_ready)| *is_ready) {
             let mut buffer = [0; 4096];
             let count = pipe.as_mut().map_or(Ok(0), |pipe| pipe.read(&mut buffer))?;

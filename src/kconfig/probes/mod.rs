@@ -61,18 +61,29 @@ const BLIND_GUESS: &str = "0";
 impl Job {
     fn finish(&self, workshop: &Workshop) -> Result<&Output> {
         let run = || command::run(&self.command, &workshop.folder, &workshop.environment);
-        self.output.get_or_init(run).as_ref().map_err(Diagnostic::clone)
+        self.output
+            .get_or_init(run)
+            .as_ref()
+            .map_err(Diagnostic::clone)
     }
 }
 
 impl Shell {
     /// Without `rules`, nothing is known about the commands: they run in order, every time.
-    pub fn new(folder: &Path, environment: &Environment, probing: Probing, rules: Option<&ProbeRules>) -> Shell {
+    pub fn new(
+        folder: &Path,
+        environment: &Environment,
+        probing: Probing,
+        rules: Option<&ProbeRules>,
+    ) -> Shell {
         let mut shell = Shell {
             cache: rules
                 .filter(|_| matches!(probing, Probing::Cached | Probing::Deferred))
                 .and_then(|rules| Cache::open(rules, folder, environment)),
-            workshop: Arc::new(Workshop { folder: folder.into(), environment: environment.clone() }),
+            workshop: Arc::new(Workshop {
+                folder: folder.into(),
+                environment: environment.clone(),
+            }),
             probing,
             side_by_side: rules.is_some(),
             jobs: FxHashMap::default(),
@@ -80,8 +91,13 @@ impl Shell {
             deferred: Vec::new(),
             answered: Vec::new(),
         };
-        let is_first_run = probing != Probing::Forbidden && shell.cache.as_ref().is_none_or(Cache::is_empty);
-        for command in rules.filter(|_| is_first_run).map(|rules| rules.foreseen(environment)).unwrap_or_default() {
+        let is_first_run =
+            probing != Probing::Forbidden && shell.cache.as_ref().is_none_or(Cache::is_empty);
+        for command in rules
+            .filter(|_| is_first_run)
+            .map(|rules| rules.foreseen(environment))
+            .unwrap_or_default()
+        {
             let job = shell.job(&command);
             shell.enqueue(job);
         }
@@ -102,14 +118,27 @@ impl Shell {
         if self.probing == Probing::Forbidden {
             return Ok(BLIND_GUESS.into());
         }
-        let Some(entry) = self.cache.as_ref().and_then(|cache| cache.recall(command)).cloned() else {
-            return self.job_answer(command, (may_guess && self.side_by_side).then_some(BLIND_GUESS), false);
+        let Some(entry) = self
+            .cache
+            .as_ref()
+            .and_then(|cache| cache.recall(command))
+            .cloned()
+        else {
+            return self.job_answer(
+                command,
+                (may_guess && self.side_by_side).then_some(BLIND_GUESS),
+                false,
+            );
         };
         if entry.trusted {
             return Ok(entry.answer);
         }
         if let Some((witness, testimony)) = &entry.witness {
-            let heard = self.job_answer(witness, Some(testimony.as_deref().unwrap_or_default()), true)?;
+            let heard = self.job_answer(
+                witness,
+                Some(testimony.as_deref().unwrap_or_default()),
+                true,
+            )?;
             if testimony.as_ref() == Some(&heard) {
                 self.answered.push((witness.clone(), heard));
                 return Ok(entry.answer);
@@ -119,7 +148,12 @@ impl Shell {
     }
 
     /// The guess while the command still runs, if there is one; and else its answer.
-    fn job_answer(&mut self, command: &str, guess: Option<&str>, is_remembered: bool) -> Result<String> {
+    fn job_answer(
+        &mut self,
+        command: &str,
+        guess: Option<&str>,
+        is_remembered: bool,
+    ) -> Result<String> {
         let job = self.job(command);
         let Some(guess) = guess.filter(|_| job.output.get().is_none()) else {
             return Ok(job.finish(&self.workshop)?.answer.clone());
@@ -133,13 +167,25 @@ impl Shell {
     }
 
     fn job(&mut self, command: &str) -> Arc<Job> {
-        let new_job = || Arc::new(Job { command: command.into(), output: OnceLock::new() });
-        self.jobs.entry(command.into()).or_insert_with(new_job).clone()
+        let new_job = || {
+            Arc::new(Job {
+                command: command.into(),
+                output: OnceLock::new(),
+            })
+        };
+        self.jobs
+            .entry(command.into())
+            .or_insert_with(new_job)
+            .clone()
     }
 
     fn enqueue(&mut self, job: Arc<Job>) {
         // The slowest decides when all are done, so it neither waits in the queue nor gives way.
-        if self.cache.as_ref().is_some_and(|cache| cache.is_slowest(&job.command)) {
+        if self
+            .cache
+            .as_ref()
+            .is_some_and(|cache| cache.is_slowest(&job.command))
+        {
             let workshop = self.workshop.clone();
             return drop(std::thread::Builder::new().spawn(move || _ = job.finish(&workshop)));
         }
@@ -147,13 +193,20 @@ impl Shell {
             let (sender, receiver) = channel::<Arc<Job>>();
             let receiver = Arc::new(Mutex::new(receiver));
             // One more than the cores, since a probe also waits: for the disk, and for its children.
-            for _ in 0..=std::thread::available_parallelism().map_or(1, usize::from).min(16) {
+            for _ in 0..=std::thread::available_parallelism()
+                .map_or(1, usize::from)
+                .min(16)
+            {
                 let (receiver, workshop) = (receiver.clone(), self.workshop.clone());
                 let work = move || {
                     // The parser and the first frame come first. Only Linux gives each thread its own priority.
                     #[cfg(target_os = "linux")]
                     let _ = rustix::process::nice(5);
-                    while let Some(job) = receiver.lock().ok().and_then(|receiver| receiver.recv().ok()) {
+                    while let Some(job) = receiver
+                        .lock()
+                        .ok()
+                        .and_then(|receiver| receiver.recv().ok())
+                    {
                         let _ = job.finish(&workshop);
                     }
                 };
@@ -167,7 +220,11 @@ impl Shell {
 
     /// Whether the newest parse rests on made-up answers, or on none at all.
     pub fn has_blind_guesses(&self) -> bool {
-        let is_remembered = |command| self.cache.as_ref().is_some_and(|cache| cache.recall(command).is_some());
+        let is_remembered = |command| {
+            self.cache
+                .as_ref()
+                .is_some_and(|cache| cache.recall(command).is_some())
+        };
         self.answered.iter().any(|(command, answer)| {
             answer == BLIND_GUESS && self.jobs.contains_key(command) && !is_remembered(command)
         })
@@ -175,13 +232,18 @@ impl Shell {
 
     /// The first command that was not run although the model asked for it.
     pub fn skipped(&self) -> Option<&str> {
-        self.answered.first().filter(|_| self.probing == Probing::Forbidden).map(|(command, _)| &**command)
+        self.answered
+            .first()
+            .filter(|_| self.probing == Probing::Forbidden)
+            .map(|(command, _)| &**command)
     }
 
     /// Waits for the real answers, and tells whether the newest parse was given just those.
     /// `progress` hears how many of how many are done.
     pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
-        std::mem::take(&mut self.deferred).into_iter().for_each(|job| self.enqueue(job));
+        std::mem::take(&mut self.deferred)
+            .into_iter()
+            .for_each(|job| self.enqueue(job));
         let mut all_right = true;
         for (done, (command, answer)) in self.answered.iter().enumerate() {
             if let Some(job) = self.jobs.get(command) {
@@ -196,9 +258,14 @@ impl Shell {
     fn finished(&self) -> Vec<(&str, &Output)> {
         let mut finished: Vec<(&str, &Output)> = Vec::new();
         for (command, _) in &self.answered {
-            let output = self.jobs.get(command).and_then(|job| job.output.get()?.as_ref().ok());
+            let output = self
+                .jobs
+                .get(command)
+                .and_then(|job| job.output.get()?.as_ref().ok());
             finished.extend(
-                output.filter(|_| finished.iter().all(|(seen, _)| seen != command)).map(|output| (&**command, output)),
+                output
+                    .filter(|_| finished.iter().all(|(seen, _)| seen != command))
+                    .map(|output| (&**command, output)),
             );
         }
         finished
@@ -207,7 +274,9 @@ impl Shell {
     /// Call once the answers are confirmed.
     pub fn remember(&mut self) {
         if let Some(cache) = self.cache.take() {
-            cache.store(&self.finished(), |witness| self.jobs.get(witness)?.finish(&self.workshop).ok());
+            cache.store(&self.finished(), |witness| {
+                self.jobs.get(witness)?.finish(&self.workshop).ok()
+            });
         }
     }
 
@@ -215,9 +284,15 @@ impl Shell {
     pub fn conclude(&mut self) -> Vec<Diagnostic> {
         self.remember();
         let complaint = |(command, output): &(&str, &Output)| {
-            let warning = Diagnostic::warning(format!("a check of the machine complained: {command}"));
-            (!output.complaints.trim().is_empty())
-                .then(|| output.complaints.lines().take(20).fold(warning, Diagnostic::note))
+            let warning =
+                Diagnostic::warning(format!("a check of the machine complained: {command}"));
+            (!output.complaints.trim().is_empty()).then(|| {
+                output
+                    .complaints
+                    .lines()
+                    .take(20)
+                    .fold(warning, Diagnostic::note)
+            })
         };
         self.finished().iter().filter_map(complaint).collect()
     }

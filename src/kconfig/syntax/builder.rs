@@ -81,7 +81,15 @@ impl BlockKind {
 impl Draft {
     pub fn new(kind: NodeKind, option: Option<OptionId>, place: Place, definition: Span) -> Draft {
         Draft {
-            node: Node { kind, option, prompt: None, parent: None, place, definition, help: None },
+            node: Node {
+                kind,
+                option,
+                prompt: None,
+                parent: None,
+                place,
+                definition,
+                help: None,
+            },
             prompt_condition: None,
             depends: Vec::new(),
             visible_if: Vec::new(),
@@ -93,7 +101,10 @@ impl Draft {
 
 impl Builder {
     pub fn new(dialect: &Dialect) -> Builder {
-        let place = Place { line: 1, ..Place::default() };
+        let place = Place {
+            line: 1,
+            ..Place::default()
+        };
         let root = Block {
             kind: BlockKind::Root,
             place,
@@ -102,7 +113,11 @@ impl Builder {
             submenus: Submenus::under(NodeId::ROOT),
             outer_visible_ifs: 0,
         };
-        let mut model = Model { dialect: dialect.clone(), entries: vec![Entry::default()], ..Model::default() };
+        let mut model = Model {
+            dialect: dialect.clone(),
+            entries: vec![Entry::default()],
+            ..Model::default()
+        };
         model.names.reserve(USUAL_SYMBOLS);
         model.symbols.reserve(USUAL_SYMBOLS);
         Builder {
@@ -125,7 +140,11 @@ impl Builder {
     }
 
     fn add_symbol(&mut self, name: Arc<str>, role: Role) -> OptionId {
-        self.model.symbols.push(Symbol { name, role, ..Symbol::default() });
+        self.model.symbols.push(Symbol {
+            name,
+            role,
+            ..Symbol::default()
+        });
         OptionId(self.model.symbols.len() as u32 - 1)
     }
 
@@ -136,13 +155,23 @@ impl Builder {
     /// A named choice may be continued in another place.
     pub fn choice(&mut self, name: Option<&str>) -> OptionId {
         let label = name.map_or("<choice>".into(), |name| format!("<choice {name}>"));
-        if let Some(known) =
-            name.and_then(|_| self.model.choices.iter().find(|old| *self.model.symbol(old.symbol).name == label))
-        {
+        if let Some(known) = name.and_then(|_| {
+            self.model
+                .choices
+                .iter()
+                .find(|old| *self.model.symbol(old.symbol).name == label)
+        }) {
             return known.symbol;
         }
-        let symbol = self.add_symbol(label.into(), Role::Choice(ChoiceId(self.model.choices.len() as u32)));
-        self.model.choices.push(Choice { symbol, members: Vec::new(), optional: false });
+        let symbol = self.add_symbol(
+            label.into(),
+            Role::Choice(ChoiceId(self.model.choices.len() as u32)),
+        );
+        self.model.choices.push(Choice {
+            symbol,
+            members: Vec::new(),
+            optional: false,
+        });
         if !self.model.dialect.modal_choices {
             self.symbol_mut(symbol).kind = Some(Kind::Bool);
         }
@@ -179,8 +208,14 @@ impl Builder {
         Some(LinkId(self.model.links.len() as u32 - 1))
     }
 
-    fn conjoin_all(&mut self, rest: Condition, parts: impl IntoIterator<Item = (ExprId, Place)>) -> Condition {
-        parts.into_iter().fold(rest, |rest, part| self.conjoin(rest, part))
+    fn conjoin_all(
+        &mut self,
+        rest: Condition,
+        parts: impl IntoIterator<Item = (ExprId, Place)>,
+    ) -> Condition {
+        parts
+            .into_iter()
+            .fold(rest, |rest, part| self.conjoin(rest, part))
     }
 
     pub fn block(&self) -> &Block {
@@ -193,7 +228,9 @@ impl Builder {
 
     fn parent_for(&mut self, condition: Condition) -> NodeId {
         let innermost = self.blocks.len() - 1;
-        self.blocks[innermost].submenus.parent_for(&self.model, condition)
+        self.blocks[innermost]
+            .submenus
+            .parent_for(&self.model, condition)
     }
 
     pub fn open_if(&mut self, condition: ExprId, place: Place) -> Result<()> {
@@ -212,10 +249,19 @@ impl Builder {
         choice: Option<ChoiceId>,
     ) -> Result<()> {
         if self.blocks.len() > DEEPEST_BLOCK {
-            return Err(Diagnostic::error(format!("blocks are nested deeper than the limit of {DEEPEST_BLOCK}")));
+            return Err(Diagnostic::error(format!(
+                "blocks are nested deeper than the limit of {DEEPEST_BLOCK}"
+            )));
         }
         let (submenus, outer_visible_ifs) = (Submenus::under(parent), self.visible_ifs.len());
-        self.blocks.push(Block { kind, place, depends, choice, submenus, outer_visible_ifs });
+        self.blocks.push(Block {
+            kind,
+            place,
+            depends,
+            choice,
+            submenus,
+            outer_visible_ifs,
+        });
         Ok(())
     }
 
@@ -227,26 +273,44 @@ impl Builder {
 
     /// Adds an entry. A menu or a choice also opens its block.
     pub fn add(&mut self, draft: Draft) -> Result<()> {
-        let Draft { mut node, prompt_condition, depends, visible_if, prompts_visible_if, properties } = draft;
+        let Draft {
+            mut node,
+            prompt_condition,
+            depends,
+            visible_if,
+            prompts_visible_if,
+            properties,
+        } = draft;
         let id = NodeId(self.nodes.len() as u32);
         let depends = self.conjoin_all(self.block().depends, depends);
         let visible_if = self.conjoin_all(None, visible_if);
-        let mut entry = Entry { depends, prompt: depends, visible_if, holds_if: false };
+        let mut entry = Entry {
+            depends,
+            prompt: depends,
+            visible_if,
+            holds_if: false,
+        };
         if node.option.is_some() && node.prompt.is_some() {
             entry.prompt = self.prompt_condition(depends, prompt_condition);
         }
         let parent = self.parent_for(entry.prompt);
         node.parent = Some(parent);
-        let (kind, place, option, has_prompt) = (node.kind, node.place, node.option, node.prompt.is_some());
+        let (kind, place, option, has_prompt) =
+            (node.kind, node.place, node.option, node.prompt.is_some());
         self.nodes.push(node);
         self.model.entries.push(entry);
         if let Some(option) = option {
             let symbol = self.symbol_mut(option);
             symbol.nodes.push(id);
             symbol.prompts.extend(has_prompt.then_some(entry.prompt));
-            properties.into_iter().for_each(|property| self.add_property(option, depends, property));
+            properties
+                .into_iter()
+                .for_each(|property| self.add_property(option, depends, property));
         }
-        match (kind, option.map(|option| (option, self.model.symbol(option).role))) {
+        match (
+            kind,
+            option.map(|option| (option, self.model.symbol(option).role)),
+        ) {
             (NodeKind::Menu, _) => {
                 self.open(BlockKind::Menu, place, depends, id, None)?;
                 self.visible_ifs.extend(prompts_visible_if);
@@ -277,36 +341,74 @@ impl Builder {
         let modal = self.model.dialect.modal_choices;
         let has_prompt = self.nodes[id.index()].prompt.is_some();
         if modal || block.choice.is_none() {
-            let (host, shown_when) = if has_prompt { (id, self.model.entry(id).prompt) } else { (parent, None) };
+            let (host, shown_when) = if has_prompt {
+                (id, self.model.entry(id).prompt)
+            } else {
+                (parent, None)
+            };
             block.submenus.offer(option, shown_when, host);
         }
         let Some(choice) = block.choice else { return };
         if block.kind == BlockKind::Choice {
-            self.choice_children.push((self.model.choice(choice).symbol, option));
+            self.choice_children
+                .push((self.model.choice(choice).symbol, option));
         }
-        if self.nodes[parent.index()].kind == NodeKind::Choice && self.model.symbol(option).role == Role::Plain {
+        if self.nodes[parent.index()].kind == NodeKind::Choice
+            && self.model.symbol(option).role == Role::Plain
+        {
             self.symbol_mut(option).role = Role::Member(choice);
             self.model.choices[choice.0 as usize].members.push(option);
         }
     }
 
-    fn add_property(&mut self, owner: OptionId, inherited: Condition, Property { what, condition, place }: Property) {
+    fn add_property(
+        &mut self,
+        owner: OptionId,
+        inherited: Condition,
+        Property {
+            what,
+            condition,
+            place,
+        }: Property,
+    ) {
         let own = condition.map(|expr| (expr, place));
         let condition = match what {
             PropertyKind::ReplacedPrompt => self.prompt_condition(inherited, own),
             _ => self.conjoin_all(inherited, own),
         };
-        let reverse = Reverse { source: owner, condition, place };
+        let reverse = Reverse {
+            source: owner,
+            condition,
+            place,
+        };
         match what {
             PropertyKind::Default(value) => {
-                push_exact(&mut self.symbol_mut(owner).defaults, Default { value, condition, inherited, place });
+                push_exact(
+                    &mut self.symbol_mut(owner).defaults,
+                    Default {
+                        value,
+                        condition,
+                        inherited,
+                        place,
+                    },
+                );
             }
             PropertyKind::Range(bounds) => {
-                let range = Range { bounds, circular: [false; 2], condition, inherited, place };
+                let range = Range {
+                    bounds,
+                    circular: [false; 2],
+                    condition,
+                    inherited,
+                    place,
+                };
                 push_exact(&mut self.symbol_mut(owner).ranges, range);
             }
-            PropertyKind::Select(target) => push_exact(&mut self.symbol_mut(target).selected_by, reverse),
-            PropertyKind::Imply(target) => push_exact(&mut self.symbol_mut(target).implied_by, reverse),
+            PropertyKind::Select(target) => {
+                push_exact(&mut self.symbol_mut(target).selected_by, reverse)
+            }
+            PropertyKind::Imply(target) => {
+                push_exact(&mut self.symbol_mut(target).implied_by, reverse)
+            }
             PropertyKind::ReplacedPrompt => self.symbol_mut(owner).prompts.push(condition),
         }
     }
@@ -315,19 +417,34 @@ impl Builder {
         if self.model.dialect.modal_choices {
             // A choice has the type of its first typed member, and gives it to those without one.
             let pairs = std::mem::take(&mut self.choice_children);
-            for (untyped, typed) in pairs.iter().copied().chain(pairs.iter().map(|(choice, child)| (*child, *choice))) {
-                self.symbol_mut(untyped).kind = self.model.symbol(untyped).kind.or(self.model.symbol(typed).kind);
+            for (untyped, typed) in pairs
+                .iter()
+                .copied()
+                .chain(pairs.iter().map(|(choice, child)| (*child, *choice)))
+            {
+                self.symbol_mut(untyped).kind = self
+                    .model
+                    .symbol(untyped)
+                    .kind
+                    .or(self.model.symbol(typed).kind);
             }
         }
         if self.model.dialect.capped_bool_selects {
             self.cap_selects_of_bools();
         }
         let mut model = self.model;
-        let definitions = self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.option?)));
+        let definitions = self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, node)| Some((index, node.option?)));
         let firsts = definitions.filter(|(index, option)| {
             let symbol = model.symbol(*option);
             let is_named = !matches!(symbol.role, Role::Choice(_));
-            symbol.nodes[0].index() == *index && symbol.kind.is_some() && is_named && !symbol.transitional
+            symbol.nodes[0].index() == *index
+                && symbol.kind.is_some()
+                && is_named
+                && !symbol.transitional
         });
         model.options = firsts.map(|(_, option)| option).collect();
         model.tree = Tree::new(self.nodes);

@@ -8,12 +8,18 @@ use crate::model::{OptionId, Tri};
 
 impl Builder {
     pub(super) fn cap_selects_of_bools(&mut self) {
-        let targets: Vec<OptionId> =
-            self.model.symbol_ids().filter(|id| self.model.symbol(*id).is_tristate()).collect();
+        let targets: Vec<OptionId> = self
+            .model
+            .symbol_ids()
+            .filter(|id| self.model.symbol(*id).is_tristate())
+            .collect();
         for target in targets {
             let symbol = self.model.symbol(target);
             let mut lists = [symbol.selected_by.clone(), symbol.implied_by.clone()];
-            for Reverse { source, condition, .. } in lists.iter_mut().flatten() {
+            for Reverse {
+                source, condition, ..
+            } in lists.iter_mut().flatten()
+            {
                 if !self.model.symbol(*source).is_tristate() {
                     *condition = self.capped_condition(*condition);
                 }
@@ -41,8 +47,14 @@ impl Builder {
         let old = self.model.expr(id);
         let new = match old {
             Expr::Not(inner) => Expr::Not(self.capped(inner, !is_negated)),
-            Expr::And(left, right) => Expr::And(self.capped(left, is_negated), self.capped(right, is_negated)),
-            Expr::Or(left, right) => Expr::Or(self.capped(left, is_negated), self.capped(right, is_negated)),
+            Expr::And(left, right) => Expr::And(
+                self.capped(left, is_negated),
+                self.capped(right, is_negated),
+            ),
+            Expr::Or(left, right) => Expr::Or(
+                self.capped(left, is_negated),
+                self.capped(right, is_negated),
+            ),
             Expr::Compare(how, atom @ Atom::Symbol(symbol), Atom::Tri(Tri::N))
                 if self.model.symbol(symbol).is_tristate() =>
             {

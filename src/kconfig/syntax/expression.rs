@@ -33,11 +33,18 @@ impl<'a, 't> Line<'a, 't> {
     }
 
     pub fn end(&self) -> Result<()> {
-        if self.is_done() { Ok(()) } else { Err(self.expected("the end of the line")) }
+        if self.is_done() {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the line"))
+        }
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
-        let found = self.tokens.first().map_or("the end of the line".into(), Token::describe);
+        let found = self
+            .tokens
+            .first()
+            .map_or("the end of the line".into(), Token::describe);
         Diagnostic::error(format!("expected {what}, found {found}"))
     }
 
@@ -49,11 +56,13 @@ impl<'a, 't> Line<'a, 't> {
     }
 
     pub fn keyword(&mut self, keyword: &str) -> bool {
-        self.take(|token| matches!(token, Token::Word(word) if word == keyword).then_some(())).is_some()
+        self.take(|token| matches!(token, Token::Word(word) if word == keyword).then_some(()))
+            .is_some()
     }
 
     pub fn sign(&mut self, sign: Sign) -> bool {
-        self.take(|token| matches!(token, Token::Sign(found) if *found == sign).then_some(())).is_some()
+        self.take(|token| matches!(token, Token::Sign(found) if *found == sign).then_some(()))
+            .is_some()
     }
 
     pub fn word(&mut self) -> Option<&'a str> {
@@ -65,7 +74,13 @@ impl<'a, 't> Line<'a, 't> {
     }
 
     pub fn quoted(&mut self) -> Option<&'a str> {
-        self.take(|token| if let Token::Quoted(text) = token { Some(&**text) } else { None })
+        self.take(|token| {
+            if let Token::Quoted(text) = token {
+                Some(&**text)
+            } else {
+                None
+            }
+        })
     }
 
     /// A prompt or a path.
@@ -76,7 +91,9 @@ impl<'a, 't> Line<'a, 't> {
     }
 
     pub fn symbol(&mut self, builder: &mut Builder) -> Result<OptionId> {
-        let name = self.word().ok_or_else(|| self.expected("the name of a symbol"))?;
+        let name = self
+            .word()
+            .ok_or_else(|| self.expected("the name of a symbol"))?;
         Ok(builder.symbol(name))
     }
 
@@ -84,13 +101,17 @@ impl<'a, 't> Line<'a, 't> {
         if let Some(text) = self.quoted() {
             return Ok(builder.constant(text));
         }
-        let name = self.word().ok_or_else(|| self.expected("a symbol or a value"))?;
+        let name = self
+            .word()
+            .ok_or_else(|| self.expected("a symbol or a value"))?;
         Ok(Tri::parse(name).map_or_else(|| Atom::Symbol(builder.symbol(name)), Atom::Tri))
     }
 
     /// An optional `if EXPRESSION`.
     pub fn condition(&mut self, builder: &mut Builder) -> Result<Option<ExprId>> {
-        self.keyword("if").then(|| self.expression(builder, Usage::Condition)).transpose()
+        self.keyword("if")
+            .then(|| self.expression(builder, Usage::Condition))
+            .transpose()
     }
 
     pub fn expression(&mut self, builder: &mut Builder, usage: Usage) -> Result<ExprId> {
@@ -105,7 +126,15 @@ impl<'a, 't> Line<'a, 't> {
                 _ => self.operand(builder, usage)?,
             });
             if !self.sign(joint) {
-                return Ok(balanced(builder, &operands, if joint == Sign::Or { Expr::Or } else { Expr::And }));
+                return Ok(balanced(
+                    builder,
+                    &operands,
+                    if joint == Sign::Or {
+                        Expr::Or
+                    } else {
+                        Expr::And
+                    },
+                ));
             }
         }
     }
@@ -117,16 +146,29 @@ impl<'a, 't> Line<'a, 't> {
         }
         if self.sign(Sign::Open) {
             let inner = self.nested(|line| line.expression(builder, usage))?;
-            return if self.sign(Sign::Close) { Ok(inner) } else { Err(self.expected("`)`")) };
+            return if self.sign(Sign::Close) {
+                Ok(inner)
+            } else {
+                Err(self.expected("`)`"))
+            };
         }
         let first = self.tokens.first();
         let left = self.atom(builder)?;
-        let comparison = self.take(|token| if let Token::Sign(Sign::Compare(how)) = token { Some(*how) } else { None });
+        let comparison = self.take(|token| {
+            if let Token::Sign(Sign::Compare(how)) = token {
+                Some(*how)
+            } else {
+                None
+            }
+        });
         let expr = match (comparison, first) {
             (Some(how), _) => Expr::Compare(how, left, self.atom(builder)?),
             _ if left == Atom::Tri(Tri::M) && usage == Usage::Condition => Expr::Modular,
             (None, Some(Token::Probed(probe))) => {
-                builder.model.probes.push(Probe { command: probe.command.clone(), answer: probe.answer.clone() });
+                builder.model.probes.push(Probe {
+                    command: probe.command.clone(),
+                    answer: probe.answer.clone(),
+                });
                 Expr::Probed(left, builder.model.probes.len() as u32 - 1)
             }
             _ => Expr::Atom(left),
@@ -148,11 +190,18 @@ impl<'a, 't> Line<'a, 't> {
 }
 
 /// A long run of one operator must not become a deep tree, since walks over it recurse.
-fn balanced(builder: &mut Builder, operands: &[ExprId], join: fn(ExprId, ExprId) -> Expr) -> ExprId {
+fn balanced(
+    builder: &mut Builder,
+    operands: &[ExprId],
+    join: fn(ExprId, ExprId) -> Expr,
+) -> ExprId {
     if let [only] = operands {
         return *only;
     }
     let (left, right) = operands.split_at(operands.len().div_ceil(2));
-    let joined = join(balanced(builder, left, join), balanced(builder, right, join));
+    let joined = join(
+        balanced(builder, left, join),
+        balanced(builder, right, join),
+    );
     builder.expr(joined)
 }

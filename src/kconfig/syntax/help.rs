@@ -31,7 +31,10 @@ pub fn help_extent(text: &str, takes_flush_line: bool) -> (usize, u32) {
 pub fn help_text(indented: &str) -> String {
     let mut margin = 0;
     let mut text = String::with_capacity(indented.len());
-    for line in indented.lines().map(|line| line.trim_end_matches([' ', '\t'])) {
+    for line in indented
+        .lines()
+        .map(|line| line.trim_end_matches([' ', '\t']))
+    {
         let (indent, blanks) = indentation(line.as_bytes());
         if margin == 0 {
             margin = indent;
@@ -46,6 +49,14 @@ pub fn help_text(indented: &str) -> String {
 /// In columns, and in bytes.
 fn indentation(line: &[u8]) -> (usize, usize) {
     let blanks = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t'));
-    blanks
-        .fold((0, 0), |(column, count), byte| (if *byte == b'\t' { column / 8 * 8 + 8 } else { column + 1 }, count + 1))
+    blanks.fold((0, 0), |(column, count), byte| {
+        (
+            if *byte == b'\t' {
+                column / 8 * 8 + 8
+            } else {
+                column + 1
+            },
+            count + 1,
+        )
+    })
 }

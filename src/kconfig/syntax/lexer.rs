@@ -63,7 +63,12 @@ impl Token<'_> {
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str, dialect: &'t Dialect) -> Self {
-        Lexer { text, rest: text, dialect, line: 1 }
+        Lexer {
+            text,
+            rest: text,
+            dialect,
+            line: 1,
+        }
     }
 
     pub fn is_done(&self) -> bool {
@@ -82,10 +87,16 @@ impl<'t> Lexer<'t> {
     pub fn read_line(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
         tokens.clear();
         loop {
-            let blanks = self.rest.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+            let blanks = self
+                .rest
+                .bytes()
+                .take_while(|byte| matches!(byte, b' ' | b'\t'))
+                .count();
             self.rest = &self.rest[blanks..];
             macros.line = self.line;
-            let Some(first) = self.rest.chars().next() else { return Ok(()) };
+            let Some(first) = self.rest.chars().next() else {
+                return Ok(());
+            };
             match first {
                 '\n' => {
                     self.next_line(1);
@@ -108,7 +119,10 @@ impl<'t> Lexer<'t> {
         let (length, lines) = help_extent(self.rest, !self.dialect.kconfiglib_keywords);
         self.rest = &self.rest[length..];
         self.line += lines;
-        Span { start, end: self.offset() }
+        Span {
+            start,
+            end: self.offset(),
+        }
     }
 
     fn next_line(&mut self, skipped: usize) {
@@ -134,7 +148,10 @@ impl<'t> Lexer<'t> {
         if matches!(tokens[..], [Token::Word(_)])
             && let Some(how) = self.take(assignment)
         {
-            tokens.push(Token::Assign(how, self.rest_of_line().trim_start_matches([' ', '\t'])));
+            tokens.push(Token::Assign(
+                how,
+                self.rest_of_line().trim_start_matches([' ', '\t']),
+            ));
         } else if let Some(sign) = self.take(sign) {
             tokens.push(Token::Sign(sign));
         } else {
@@ -181,13 +198,18 @@ impl<'t> Lexer<'t> {
             };
             self.rest = &self.rest[1..];
             match special {
-                '\\' => text.to_mut().extend(self.take(nom::character::complete::none_of("\n"))),
+                '\\' => text
+                    .to_mut()
+                    .extend(self.take(nom::character::complete::none_of("\n"))),
                 '$' => text.to_mut().push_str(&self.dollar_in_string(macros)?),
                 _ => return Ok(text),
             }
-            text.to_mut().push_str(self.take(plain()).unwrap_or_default());
+            text.to_mut()
+                .push_str(self.take(plain()).unwrap_or_default());
             if text.len() > 1 << 24 {
-                return Err(Diagnostic::error("a string is longer than the limit of 16 MiB"));
+                return Err(Diagnostic::error(
+                    "a string is longer than the limit of 16 MiB",
+                ));
             }
         }
     }
@@ -214,7 +236,11 @@ fn is_word_character(c: char, in_paths_too: bool) -> bool {
 /// `NAME` or `{NAME}`, as after a `$`.
 pub fn shell_style_name(input: &str) -> IResult<&str, &str, ()> {
     let name = || take_while1(|c: char| c.is_ascii_alphanumeric() || c == '_');
-    alt((name(), nom::sequence::delimited(char('{'), name(), char('}')))).parse(input)
+    alt((
+        name(),
+        nom::sequence::delimited(char('{'), name(), char('}')),
+    ))
+    .parse(input)
 }
 
 fn assignment(input: &str) -> IResult<&str, Assignment, ()> {

@@ -67,15 +67,31 @@ impl<'a> Macros<'a> {
     }
 
     pub fn assign(&mut self, name: &str, how: Assignment, text: &str) -> Result<()> {
-        let extended =
-            self.variables.get(name).filter(|_| how == Assignment::Append).map(|old| (old.text.clone(), old.lazy));
-        let lazy = extended.as_ref().map_or(how != Assignment::Immediate, |(_, lazy)| *lazy);
-        let mut text = if lazy { text.to_owned() } else { self.expand(text, &[], false)? };
+        let extended = self
+            .variables
+            .get(name)
+            .filter(|_| how == Assignment::Append)
+            .map(|old| (old.text.clone(), old.lazy));
+        let lazy = extended
+            .as_ref()
+            .map_or(how != Assignment::Immediate, |(_, lazy)| *lazy);
+        let mut text = if lazy {
+            text.to_owned()
+        } else {
+            self.expand(text, &[], false)?
+        };
         if let Some((old, _)) = extended {
             text = format!("{old} {text}");
             self.account(text.len())?;
         }
-        self.variables.insert(name.to_owned(), Variable { text: text.into(), lazy, expanding: 0 });
+        self.variables.insert(
+            name.to_owned(),
+            Variable {
+                text: text.into(),
+                lazy,
+                expanding: 0,
+            },
+        );
         Ok(())
     }
 
@@ -93,13 +109,21 @@ impl<'a> Macros<'a> {
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {
-        self.remarks.warnings.push(Diagnostic::warning(message).at(&self.file, self.line));
+        self.remarks
+            .warnings
+            .push(Diagnostic::warning(message).at(&self.file, self.line));
     }
 
     /// A call that gave nothing is the likely cause of a fault in its line.
     pub fn end_line<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        let Some(name) = self.unknown_function.take() else { return outcome };
-        outcome.map_err(|error| error.note(format!("`{name}` is not defined, and gave no text")).note(NO_PYTHON))
+        let Some(name) = self.unknown_function.take() else {
+            return outcome;
+        };
+        outcome.map_err(|error| {
+            error
+                .note(format!("`{name}` is not defined, and gave no text"))
+                .note(NO_PYTHON)
+        })
     }
 
     fn expand(&mut self, mut text: &str, arguments: &[String], may_guess: bool) -> Result<String> {
@@ -117,10 +141,14 @@ impl<'a> Macros<'a> {
     fn account(&mut self, length: usize) -> Result<()> {
         self.work += length + WORK_PER_REFERENCE;
         if length > LONGEST_EXPANSION {
-            return Err(Diagnostic::error("a macro expands to more than the limit of 1 MiB"));
+            return Err(Diagnostic::error(
+                "a macro expands to more than the limit of 1 MiB",
+            ));
         }
         if self.work > MOST_WORK {
-            return Err(Diagnostic::error("macros are expanded more often than the limit allows"));
+            return Err(Diagnostic::error(
+                "macros are expanded more often than the limit allows",
+            ));
         }
         Ok(())
     }
@@ -131,15 +159,23 @@ impl<'a> Macros<'a> {
         arguments: &[String],
         may_guess: bool,
     ) -> Result<(String, &'t str)> {
-        let Some(inside) = text.strip_prefix('(') else { return Ok(("$".into(), text)) };
-        let (parts, rest) = split_call(inside).ok_or_else(|| Diagnostic::error("`$(` has no closing `)`"))?;
+        let Some(inside) = text.strip_prefix('(') else {
+            return Ok(("$".into(), text));
+        };
+        let (parts, rest) =
+            split_call(inside).ok_or_else(|| Diagnostic::error("`$(` has no closing `)`"))?;
         if let [only] = parts[..]
-            && let Some(argument) = only.parse().ok().and_then(|number: usize| arguments.get(number.checked_sub(1)?))
+            && let Some(argument) = only
+                .parse()
+                .ok()
+                .and_then(|number: usize| arguments.get(number.checked_sub(1)?))
         {
             return Ok((argument.clone(), rest));
         }
         if self.depth >= DEEPEST_EXPANSION {
-            return Err(Diagnostic::error(format!("macros are nested deeper than the limit of {DEEPEST_EXPANSION}")));
+            return Err(Diagnostic::error(format!(
+                "macros are nested deeper than the limit of {DEEPEST_EXPANSION}"
+            )));
         }
         self.depth += 1;
         let value = self.call(&parts, arguments, may_guess);
@@ -150,20 +186,29 @@ impl<'a> Macros<'a> {
     fn call(&mut self, parts: &[&str], outer: &[String], may_guess: bool) -> Result<String> {
         let name = self.expand(parts[0], outer, false)?;
         // An argument may end up in a command, and no command is ever built from a guess.
-        let only_reports = matches!(&*name, "error-if" | "warning-if") && !self.variables.contains_key(&name);
-        let arguments = parts[1..].iter().map(|part| self.expand(part, outer, may_guess && only_reports));
+        let only_reports =
+            matches!(&*name, "error-if" | "warning-if") && !self.variables.contains_key(&name);
+        let arguments = parts[1..]
+            .iter()
+            .map(|part| self.expand(part, outer, may_guess && only_reports));
         let arguments = arguments.collect::<Result<Vec<_>>>()?;
-        let Some(variable) = self.variables.get_mut(&name) else { return self.builtin(&name, &arguments, may_guess) };
+        let Some(variable) = self.variables.get_mut(&name) else {
+            return self.builtin(&name, &arguments, may_guess);
+        };
         if !variable.lazy {
             return Ok(variable.text.to_string());
         }
         if variable.expanding > 0 && arguments.is_empty() {
-            return Err(Diagnostic::error(format!("the variable `{name}` refers to itself")));
+            return Err(Diagnostic::error(format!(
+                "the variable `{name}` refers to itself"
+            )));
         }
         variable.expanding += 1;
         let text = variable.text.clone();
         let value = self.expand(&text, &arguments, may_guess);
-        self.variables.entry(name).and_modify(|variable| variable.expanding -= 1);
+        self.variables
+            .entry(name)
+            .and_modify(|variable| variable.expanding -= 1);
         value
     }
 
@@ -173,20 +218,31 @@ impl<'a> Macros<'a> {
             ("lineno", []) => return Ok(self.line.to_string()),
             ("shell", [command]) => {
                 let answer = self.host.shell(command, may_guess)?;
-                self.last_probe = Some(Probe { command: command.clone(), answer: answer.clone() });
+                self.last_probe = Some(Probe {
+                    command: command.clone(),
+                    answer: answer.clone(),
+                });
                 return Ok(answer);
             }
             ("info", [text]) => self.remarks.messages.push(text.clone()),
-            ("error-if", [condition, text]) if condition == "y" => return Err(Diagnostic::error(text)),
+            ("error-if", [condition, text]) if condition == "y" => {
+                return Err(Diagnostic::error(text));
+            }
             ("warning-if", [condition, text]) if condition == "y" => self.warn(text),
             ("error-if" | "warning-if", [_, _]) => {}
             ("filename" | "lineno" | "shell" | "info" | "error-if" | "warning-if", _) => {
-                let error = Diagnostic::error(format!("`{name}` cannot take {} arguments", arguments.len()));
-                return Err(error.note("a comma separates arguments; put a literal one in a variable"));
+                let error = Diagnostic::error(format!(
+                    "`{name}` cannot take {} arguments",
+                    arguments.len()
+                ));
+                return Err(
+                    error.note("a comma separates arguments; put a literal one in a variable")
+                );
             }
             (_, []) => return Ok(self.environment_variable(name).unwrap_or_default()),
             _ if self.refuses_unknown_functions => {
-                let error = Diagnostic::error(format!("the function `{name}` is not defined in Kconfig"));
+                let error =
+                    Diagnostic::error(format!("the function `{name}` is not defined in Kconfig"));
                 return Err(error.note(NO_PYTHON));
             }
             _ => self.unknown_function = Some(name.to_owned()),
@@ -198,7 +254,11 @@ impl<'a> Macros<'a> {
 /// The comma-separated parts up to the `)` that closes a call on this line, and what follows it.
 fn split_call(text: &str) -> Option<(Vec<&str>, &str)> {
     let (mut parts, mut start, mut open) = (Vec::new(), 0, 0);
-    for (index, byte) in text.bytes().enumerate().take_while(|(_, byte)| *byte != b'\n') {
+    for (index, byte) in text
+        .bytes()
+        .enumerate()
+        .take_while(|(_, byte)| *byte != b'\n')
+    {
         match byte {
             b'(' => open += 1,
             b')' if open > 0 => open -= 1,

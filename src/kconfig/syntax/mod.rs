@@ -45,7 +45,12 @@ pub struct Remarks {
     pub wrong_dialect: bool,
 }
 
-pub fn parse(top: &str, dialect: &Dialect, host: &mut dyn Host, remarks: &mut Remarks) -> Result<Model> {
+pub fn parse(
+    top: &str,
+    dialect: &Dialect,
+    host: &mut dyn Host,
+    remarks: &mut Remarks,
+) -> Result<Model> {
     let mut parser = statements::Parser::new(dialect, host, remarks);
     parser.read_top(top)?;
     let model = parser.finish();

@@ -19,17 +19,30 @@ struct Head {
 
 impl Submenus {
     pub fn under(block_parent: NodeId) -> Submenus {
-        Submenus { block_parent, heads: Vec::new() }
+        Submenus {
+            block_parent,
+            heads: Vec::new(),
+        }
     }
 
     pub fn offer(&mut self, symbol: OptionId, shown_when: Condition, host: NodeId) {
-        self.heads.push(Head { symbol, shown_when, host });
+        self.heads.push(Head {
+            symbol,
+            shown_when,
+            host,
+        });
     }
 
     /// The parent of the next entry. The first entry that a symbol does not take ends its submenu.
     pub fn parent_for(&mut self, model: &Model, condition: Condition) -> NodeId {
-        while self.heads.pop_if(|head| !head.takes(model, condition)).is_some() {}
-        self.heads.last().map_or(self.block_parent, |head| head.host)
+        while self
+            .heads
+            .pop_if(|head| !head.takes(model, condition))
+            .is_some()
+        {}
+        self.heads
+            .last()
+            .map_or(self.block_parent, |head| head.host)
     }
 }
 
@@ -47,11 +60,15 @@ impl Head {
         }
         // An entry that merely mentions the symbol goes below it if it is never shown without it.
         let is_shared = |needed| conjuncts(condition).any(|expr| is_same_test(model, needed, expr));
-        let mut needed = conjuncts(self.shown_when).filter(|needed| model.foregone(*needed) != Some(true)).peekable();
+        let mut needed = conjuncts(self.shown_when)
+            .filter(|needed| model.foregone(*needed) != Some(true))
+            .peekable();
         // conf tells a condition that comes out as y from none at all.
         let is_comparable = self.shown_when.is_none() || needed.peek().is_some();
-        let is_negated =
-            || model.dialect.flat_negations && conjuncts(condition).any(|expr| self.is_negated_in(model, expr, false));
+        let is_negated = || {
+            model.dialect.flat_negations
+                && conjuncts(condition).any(|expr| self.is_negated_in(model, expr, false))
+        };
         conjuncts(condition).any(|expr| self.is_required_by(model, expr))
             || (is_comparable && needed.all(is_shared) && !is_negated())
     }
@@ -61,12 +78,14 @@ impl Head {
         match model.expr(expr) {
             Expr::Atom(Atom::Symbol(symbol)) => symbol == self.symbol && is_inverted,
             Expr::Not(inner) => self.is_negated_in(model, inner, !is_inverted),
-            Expr::And(left, right) | Expr::Or(left, right) => {
-                [left, right].into_iter().any(|side| self.is_negated_in(model, side, is_inverted))
-            }
-            Expr::Compare(how @ (Comparison::Equal | Comparison::Unequal), Atom::Symbol(symbol), Atom::Tri(tri)) => {
-                symbol == self.symbol && how.holds(Tri::N.cmp(&tri)) != is_inverted
-            }
+            Expr::And(left, right) | Expr::Or(left, right) => [left, right]
+                .into_iter()
+                .any(|side| self.is_negated_in(model, side, is_inverted)),
+            Expr::Compare(
+                how @ (Comparison::Equal | Comparison::Unequal),
+                Atom::Symbol(symbol),
+                Atom::Tri(tri),
+            ) => symbol == self.symbol && how.holds(Tri::N.cmp(&tri)) != is_inverted,
             _ => false,
         }
     }
@@ -84,7 +103,10 @@ fn is_same_test(model: &Model, a: ExprId, b: ExprId) -> bool {
     }
     let same_operands = |any| {
         let (left, right) = (model.operands(a, any), model.operands(b, any));
-        let covers = |xs: &[ExprId], ys: &[ExprId]| xs.iter().all(|x| ys.iter().any(|y| is_same_test(model, *x, *y)));
+        let covers = |xs: &[ExprId], ys: &[ExprId]| {
+            xs.iter()
+                .all(|x| ys.iter().any(|y| is_same_test(model, *x, *y)))
+        };
         covers(&left, &right) && left.len() == right.len()
     };
     match (model.expr(a), model.expr(b)) {

@@ -8,8 +8,14 @@ use crate::source::Result;
 
 const KCONFIG: [(&str, &str); 4] = [
     ("Kconfig", include_str!("../../../assets/demo/Kconfig")),
-    ("drivers/Kconfig", include_str!("../../../assets/demo/drivers.Kconfig")),
-    ("net/Kconfig", include_str!("../../../assets/demo/net.Kconfig")),
+    (
+        "drivers/Kconfig",
+        include_str!("../../../assets/demo/drivers.Kconfig"),
+    ),
+    (
+        "net/Kconfig",
+        include_str!("../../../assets/demo/net.Kconfig"),
+    ),
     ("defconfig", include_str!("../../../assets/demo/defconfig")),
 ];
 
@@ -19,10 +25,14 @@ impl KconfigProject {
         let config = config.unwrap_or(Path::new("demo.config"));
         let folder = crate::project::current_folder()?;
         let profile = profile_of(&Profile::all()?, "linux")?.clone();
-        let environment = Environment::from([("KCONFIG_DEFCONFIG_LIST".into(), "defconfig".into())]);
+        let environment =
+            Environment::from([("KCONFIG_DEFCONFIG_LIST".into(), "defconfig".into())]);
         let mut dialect = profile.dialect("linux-6.12", None, &environment)?;
         dialect.build_files.none = true;
-        let built_in = KCONFIG.iter().map(|(name, text)| (name.to_string(), text.to_string())).collect();
+        let built_in = KCONFIG
+            .iter()
+            .map(|(name, text)| (name.to_string(), text.to_string()))
+            .collect();
         Ok(KconfigProject {
             profile,
             is_recognized: false,
@@ -33,7 +43,13 @@ impl KconfigProject {
             config_path: folder.join(config),
             config_name: config.display().to_string(),
             skipped_command: None,
-            setting: Setting { tree: folder.clone(), folder, environment, generated: Vec::new(), built_in },
+            setting: Setting {
+                tree: folder.clone(),
+                folder,
+                environment,
+                generated: Vec::new(),
+                built_in,
+            },
         })
     }
 }

@@ -23,7 +23,10 @@ pub fn locate(
     in_place: bool,
 ) -> Result<Location> {
     let is_tree = |folder: &Path| profiles.iter().any(|profile| profile.is_tree(folder));
-    let declared = environment.get("srctree").filter(|path| !path.is_empty()).map(|path| here.join(path));
+    let declared = environment
+        .get("srctree")
+        .filter(|path| !path.is_empty())
+        .map(|path| here.join(path));
     let given = model.map(|model| here.join(model));
     let start = given.as_deref().filter(|path| path.is_dir());
     let known_tree = match start {
@@ -35,25 +38,44 @@ pub fn locate(
         (Some(tree), None, top) => (tree, here.to_owned(), top),
         (None, None, None) => {
             // Inside a kernel tree nearly every folder has a Kconfig, but none of those is the top.
-            let above = here.ancestors().find(|folder| is_tree(folder)).filter(|_| !here.join(".config").exists());
-            (above.unwrap_or(here).to_owned(), above.unwrap_or(here).to_owned(), None)
+            let above = here
+                .ancestors()
+                .find(|folder| is_tree(folder))
+                .filter(|_| !here.join(".config").exists());
+            (
+                above.unwrap_or(here).to_owned(),
+                above.unwrap_or(here).to_owned(),
+                None,
+            )
         }
         (None, None, Some(top))
-            if in_place && top.is_relative() && !given.as_deref().and_then(Path::parent).is_some_and(is_tree) =>
+            if in_place
+                && top.is_relative()
+                && !given.as_deref().and_then(Path::parent).is_some_and(is_tree) =>
         {
             (here.to_owned(), here.to_owned(), Some(top))
         }
         (None, start, model) => {
-            let tree = start.or(given.as_deref().and_then(Path::parent)).unwrap_or(here);
+            let tree = start
+                .or(given.as_deref().and_then(Path::parent))
+                .unwrap_or(here);
             let is_configured_there =
                 !here.join(".config").exists() && (is_tree(tree) || tree.join(".config").exists());
-            let folder = if is_configured_there && !in_place { tree } else { here };
+            let folder = if is_configured_there && !in_place {
+                tree
+            } else {
+                here
+            };
             // The bare name would be found in the current folder first.
             let short = model
                 .and_then(Path::file_name)
                 .map(Path::new)
                 .filter(|name| folder == tree || !folder.join(name).exists());
-            (tree.to_owned(), folder.to_owned(), short.or(model).filter(|_| start.is_none()))
+            (
+                tree.to_owned(),
+                folder.to_owned(),
+                short.or(model).filter(|_| start.is_none()),
+            )
         }
     };
     let top = match top {
@@ -66,9 +88,20 @@ pub fn locate(
 fn tree_of_output(profiles: &[Profile], folder: &Path) -> Result<Option<PathBuf>> {
     let makefile = source::read(&folder.join("Makefile")).unwrap_or_default();
     for profile in profiles.iter().filter(|profile| !profile.is_tree(folder)) {
-        let named = profile.tree_of_output.as_ref().map(|capture| captured(&makefile, capture)).transpose()?.flatten();
-        let candidates = named.into_iter().chain(["source".into()]).map(|path| folder.join(path));
-        if let Some(tree) = candidates.filter_map(|path| path.canonicalize().ok()).find(|tree| profile.is_tree(tree)) {
+        let named = profile
+            .tree_of_output
+            .as_ref()
+            .map(|capture| captured(&makefile, capture))
+            .transpose()?
+            .flatten();
+        let candidates = named
+            .into_iter()
+            .chain(["source".into()])
+            .map(|path| folder.join(path));
+        if let Some(tree) = candidates
+            .filter_map(|path| path.canonicalize().ok())
+            .find(|tree| profile.is_tree(tree))
+        {
             return Ok(Some(tree));
         }
     }
@@ -77,7 +110,12 @@ fn tree_of_output(profiles: &[Profile], folder: &Path) -> Result<Option<PathBuf>
 
 fn usual_top(profiles: &[Profile], tree: &Path) -> Result<String> {
     let recognized = profiles.iter().find(|profile| profile.is_tree(tree));
-    let found = recognized.or_else(|| profiles.iter().rev().find(|profile| tree.join(&profile.top).is_file()));
+    let found = recognized.or_else(|| {
+        profiles
+            .iter()
+            .rev()
+            .find(|profile| tree.join(&profile.top).is_file())
+    });
     found.map(|profile| profile.top.clone()).ok_or_else(|| {
         let error = Diagnostic::error(format!(
             "there is no Kconfig, Config.in, ecos.db, TVL, UVL or FORMULA file in {}",

@@ -36,35 +36,72 @@ pub struct KconfigProject {
 }
 
 /// Tried in turn on a project that has no profile, each when the files use syntax that the last lacks.
-const FALLBACK_DIALECTS: [&str; 5] = ["linux", "linux-6.1", "linux-5.4", "linux-4.17", "kconfiglib"];
+const FALLBACK_DIALECTS: [&str; 5] = [
+    "linux",
+    "linux-6.1",
+    "linux-5.4",
+    "linux-4.17",
+    "kconfiglib",
+];
 
 impl KconfigProject {
     pub fn find(directions: &Directions) -> Result<KconfigProject> {
         let here = current_folder()?;
-        let inherited = std::env::vars_os().map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
-        let (here, mut environment) =
-            (&*here, inherited.chain(directions.variables.iter().cloned()).collect::<Environment>());
+        let inherited = std::env::vars_os()
+            .map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
+        let (here, mut environment) = (
+            &*here,
+            inherited
+                .chain(directions.variables.iter().cloned())
+                .collect::<Environment>(),
+        );
         let given: BTreeSet<String> = environment.keys().cloned().collect();
         let profiles = Profile::all()?;
-        let Location { tree, mut folder, top } =
-            locate(&profiles, directions.model.as_deref(), here, &environment, directions.in_place)?;
+        let Location {
+            tree,
+            mut folder,
+            top,
+        } = locate(
+            &profiles,
+            directions.model.as_deref(),
+            here,
+            &environment,
+            directions.in_place,
+        )?;
         let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
-        let named = directions.dialect.as_deref().map(|name| profile_of(&profiles, name)).transpose()?;
-        let profile = named.or(recognized).map_or_else(|| profile_of(&profiles, FALLBACK_DIALECTS[0]), Ok)?;
+        let named = directions
+            .dialect
+            .as_deref()
+            .map(|name| profile_of(&profiles, name))
+            .transpose()?;
+        let profile = named
+            .or(recognized)
+            .map_or_else(|| profile_of(&profiles, FALLBACK_DIALECTS[0]), Ok)?;
         let is_recognized = profile.is_tree(&tree);
         let mut skipped_command = None;
         if is_recognized && !profile.set_by_make.iter().all(|name| given.contains(name)) {
-            if let Some(output) =
-                profile.output_variables.iter().find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
+            if let Some(output) = profile
+                .output_variables
+                .iter()
+                .find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
             {
                 folder = folder.join(output);
                 create_output_folder(&folder, &tree, profile)?;
             }
             environment.remove("CONFIG_");
             environment.extend(facts(&tree, &folder));
-            let fixed = directions.variables.iter().map(|(name, _)| &**name).collect();
-            skipped_command =
-                variables::derive(&profile.variables, fixed, &tree, directions.probing, &mut environment)?;
+            let fixed = directions
+                .variables
+                .iter()
+                .map(|(name, _)| &**name)
+                .collect();
+            skipped_command = variables::derive(
+                &profile.variables,
+                fixed,
+                &tree,
+                directions.probing,
+                &mut environment,
+            )?;
         }
         let names = match (&directions.dialect, recognized) {
             (Some(name), _) => vec![&**name],
@@ -74,15 +111,32 @@ impl KconfigProject {
         let dialect = |name: &str| {
             let owner = profile_of(&profiles, name)?;
             let is_insisted_on = directions.dialect.is_some() && name != owner.name;
-            let mut dialect = owner.dialect(name, (!is_insisted_on).then_some(&tree), &environment)?;
-            dialect.prefix = environment.get("CONFIG_").cloned().unwrap_or(dialect.prefix);
+            let mut dialect =
+                owner.dialect(name, (!is_insisted_on).then_some(&tree), &environment)?;
+            dialect.prefix = environment
+                .get("CONFIG_")
+                .cloned()
+                .unwrap_or(dialect.prefix);
             Ok(dialect)
         };
         let dialects = names.into_iter().map(dialect).collect::<Result<_>>()?;
-        let usual_config = || folder.join(environment.get(&profile.config_variable).map_or(".config", |name| name));
-        let config_path = directions.config.as_ref().map_or_else(usual_config, |path| here.join(path));
+        let usual_config = || {
+            folder.join(
+                environment
+                    .get(&profile.config_variable)
+                    .map_or(".config", |name| name),
+            )
+        };
+        let config_path = directions
+            .config
+            .as_ref()
+            .map_or_else(usual_config, |path| here.join(path));
         Ok(KconfigProject {
-            config_name: config_path.strip_prefix(here).unwrap_or(&config_path).display().to_string(),
+            config_name: config_path
+                .strip_prefix(here)
+                .unwrap_or(&config_path)
+                .display()
+                .to_string(),
             setting: Setting {
                 folder,
                 tree,
@@ -107,15 +161,30 @@ impl KconfigProject {
 
     pub fn loader(&self) -> Loader {
         let rules = self.profile.probes.as_ref().filter(|_| self.is_recognized);
-        let shell = Shell::new(&self.setting.folder, &self.setting.environment, self.probing, rules);
-        Loader::new(&self.top, self.dialects.clone(), self.setting.clone(), shell)
+        let shell = Shell::new(
+            &self.setting.folder,
+            &self.setting.environment,
+            self.probing,
+            rules,
+        );
+        Loader::new(
+            &self.top,
+            self.dialects.clone(),
+            self.setting.clone(),
+            shell,
+        )
     }
 }
 
 fn create_output_folder(folder: &Path, tree: &Path, profile: &Profile) -> Result<()> {
     let is_new = !folder.exists();
     std::fs::create_dir_all(folder).map_err(|cause| Diagnostic::io("create", folder, &cause))?;
-    if let Some((link, tree)) = profile.link_to_tree.as_ref().filter(|_| is_new).zip(tree.canonicalize().ok()) {
+    if let Some((link, tree)) = profile
+        .link_to_tree
+        .as_ref()
+        .filter(|_| is_new)
+        .zip(tree.canonicalize().ok())
+    {
         // Without it, the folder only needs --model.
         let _ = std::os::unix::fs::symlink(tree, folder.join(link));
     }
@@ -123,17 +192,25 @@ fn create_output_folder(folder: &Path, tree: &Path, profile: &Profile) -> Result
 }
 
 fn profile_of<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {
-    profiles.iter().find(|profile| profile.dialect_names().any(|name| name == dialect)).ok_or_else(|| {
-        let names: Vec<&str> = profiles.iter().flat_map(Profile::dialect_names).collect();
-        Diagnostic::error(format!("there is no dialect {dialect}"))
-            .note(format!("the dialects are {}", names.join(", ")))
-    })
+    profiles
+        .iter()
+        .find(|profile| profile.dialect_names().any(|name| name == dialect))
+        .ok_or_else(|| {
+            let names: Vec<&str> = profiles.iter().flat_map(Profile::dialect_names).collect();
+            Diagnostic::error(format!("there is no dialect {dialect}"))
+                .note(format!("the dialects are {}", names.join(", ")))
+        })
 }
 
 /// What a profile's rules start from.
 fn facts(tree: &Path, folder: &Path) -> [(String, String); 4] {
     let system = rustix::system::uname();
-    let absolute = |path: &Path| path.canonicalize().unwrap_or(path.into()).display().to_string();
+    let absolute = |path: &Path| {
+        path.canonicalize()
+            .unwrap_or(path.into())
+            .display()
+            .to_string()
+    };
     [
         ("yconfig_tree", absolute(tree)),
         ("yconfig_folder", absolute(folder)),

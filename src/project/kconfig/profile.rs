@@ -107,54 +107,107 @@ pub struct Weight {
 }
 
 pub fn pattern(text: &str) -> Result<Regex> {
-    Regex::new(text).map_err(|cause| Diagnostic::error(format!("a profile has the faulty pattern {text}: {cause}")))
+    Regex::new(text).map_err(|cause| {
+        Diagnostic::error(format!("a profile has the faulty pattern {text}: {cause}"))
+    })
 }
 
 impl Profile {
     pub fn all() -> Result<Vec<Profile>> {
         PROFILES
             .iter()
-            .map(|text| toml::from_str(text).map_err(|cause| Diagnostic::error(format!("faulty profile: {cause}"))))
+            .map(|text| {
+                toml::from_str(text)
+                    .map_err(|cause| Diagnostic::error(format!("faulty profile: {cause}")))
+            })
             .collect()
     }
 
     pub fn is_tree(&self, folder: &Path) -> bool {
-        !self.recognize.is_empty() && self.recognize.iter().chain([&self.top]).all(|path| folder.join(path).exists())
+        !self.recognize.is_empty()
+            && self
+                .recognize
+                .iter()
+                .chain([&self.top])
+                .all(|path| folder.join(path).exists())
     }
 
     pub fn dialect_names(&self) -> impl Iterator<Item = &str> {
-        [&*self.name].into_iter().chain(self.variants.iter().map(|variant| &*variant.name))
+        [&*self.name]
+            .into_iter()
+            .chain(self.variants.iter().map(|variant| &*variant.name))
     }
 
     /// The variant of that name; or, for the profile's own name, that of the version. The tool in `tree` corrects it.
-    pub fn dialect(&self, name: &str, tree: Option<&Path>, environment: &Environment) -> Result<Dialect> {
+    pub fn dialect(
+        &self,
+        name: &str,
+        tree: Option<&Path>,
+        environment: &Environment,
+    ) -> Result<Dialect> {
         let mut table = self.dialect.clone();
         let mut chosen = self.variants.iter().find(|variant| variant.name == name);
         if chosen.is_none() {
             for variant in &self.variants {
-                chosen = if hold(&variant.when, environment)? { Some(variant) } else { chosen };
+                chosen = if hold(&variant.when, environment)? {
+                    Some(variant)
+                } else {
+                    chosen
+                };
             }
         }
-        let base = |variant: &&Variant| self.variants.iter().find(|base| Some(&base.name) == variant.extends.as_ref());
+        let base = |variant: &&Variant| {
+            self.variants
+                .iter()
+                .find(|base| Some(&base.name) == variant.extends.as_ref())
+        };
         let lineage: Vec<&Variant> = std::iter::successors(chosen, base).collect();
-        lineage.iter().rev().for_each(|variant| merge(&mut table, &variant.dialect));
-        let mut folders = self.tool_folders.iter().filter_map(|folder| Some(tree?.join(folder)));
+        lineage
+            .iter()
+            .rev()
+            .for_each(|variant| merge(&mut table, &variant.dialect));
+        let mut folders = self
+            .tool_folders
+            .iter()
+            .filter_map(|folder| Some(tree?.join(folder)));
         if let Some(tool) = folders.find(|folder| folder.is_dir()) {
             self.weigh_evidence(&mut table, &tool);
         }
-        table.insert("name".into(), chosen.map_or(name, |variant| &variant.name).into());
-        table.try_into().map_err(|cause| Diagnostic::error(format!("faulty dialect in a profile: {cause}")))
+        table.insert(
+            "name".into(),
+            chosen.map_or(name, |variant| &variant.name).into(),
+        );
+        table
+            .try_into()
+            .map_err(|cause| Diagnostic::error(format!("faulty dialect in a profile: {cause}")))
     }
 
     fn weigh_evidence(&self, table: &mut Table, tool: &Path) {
         let mut files = BTreeMap::new();
-        for Evidence { behaviour, file, has, lacks } in &self.evidence {
-            let Some(text) = files.entry(file).or_insert_with(|| source::read(&tool.join(file)).ok()) else { continue };
-            let is_on = has.iter().all(|mark| text.contains(mark)) && !lacks.iter().any(|mark| text.contains(mark));
+        for Evidence {
+            behaviour,
+            file,
+            has,
+            lacks,
+        } in &self.evidence
+        {
+            let Some(text) = files
+                .entry(file)
+                .or_insert_with(|| source::read(&tool.join(file)).ok())
+            else {
+                continue;
+            };
+            let is_on = has.iter().all(|mark| text.contains(mark))
+                && !lacks.iter().any(|mark| text.contains(mark));
             let nested = behaviour
                 .rsplit('.')
-                .fold(toml::Value::from(is_on), |inner, key| Table::from_iter([(key.into(), inner)]).into());
-            nested.as_table().into_iter().for_each(|change| merge(table, change));
+                .fold(toml::Value::from(is_on), |inner, key| {
+                    Table::from_iter([(key.into(), inner)]).into()
+                });
+            nested
+                .as_table()
+                .into_iter()
+                .for_each(|change| merge(table, change));
         }
     }
 }
@@ -162,7 +215,9 @@ impl Profile {
 fn merge(table: &mut Table, changes: &Table) {
     for (key, value) in changes {
         match (table.get_mut(key), value) {
-            (Some(toml::Value::Table(inner)), toml::Value::Table(inner_changes)) => merge(inner, inner_changes),
+            (Some(toml::Value::Table(inner)), toml::Value::Table(inner_changes)) => {
+                merge(inner, inner_changes)
+            }
             _ => _ = table.insert(key.clone(), value.clone()),
         }
     }

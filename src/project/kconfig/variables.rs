@@ -34,7 +34,9 @@ pub struct VariableRule {
 
 pub fn hold(conditions: &Conditions, environment: &Environment) -> Result<bool> {
     for (name, expected) in conditions {
-        if !pattern(&format!("^(?:{expected})$"))?.is_match(environment.get(name).map_or("", |value| value)) {
+        if !pattern(&format!("^(?:{expected})$"))?
+            .is_match(environment.get(name).map_or("", |value| value))
+        {
             return Ok(false);
         }
     }
@@ -69,12 +71,21 @@ impl VariableRule {
     fn evaluate(&self, tree: &Path, environment: &Environment) -> Result<Option<String>> {
         let filled = |template: &str| fill_in(template, |name| environment.get(name).cloned());
         let inherited = environment.get(&self.name).filter(|_| self.inherit);
-        let value = match (inherited, &self.shell, self.file.as_ref().zip(self.capture.as_ref())) {
+        let value = match (
+            inherited,
+            &self.shell,
+            self.file.as_ref().zip(self.capture.as_ref()),
+        ) {
             (Some(value), _, _) => return Ok(Some(value.clone())),
             (_, Some(command), _) => Some(run_command(command, tree, environment)?),
             (_, _, Some((file, capture))) => {
-                let capture = fill_in(capture, |name| environment.get(name).map(|value| regex_lite::escape(value)));
-                captured(&source::read(&tree.join(filled(file))).unwrap_or_default(), &capture)?
+                let capture = fill_in(capture, |name| {
+                    environment.get(name).map(|value| regex_lite::escape(value))
+                });
+                captured(
+                    &source::read(&tree.join(filled(file))).unwrap_or_default(),
+                    &capture,
+                )?
             }
             _ => self.value.as_deref().map(filled),
         };
@@ -92,12 +103,16 @@ impl VariableRule {
 /// The first group in each line that `capture` matches from its start, joined by spaces.
 pub fn captured(text: &str, capture: &str) -> Result<Option<String>> {
     // Comparing the plain start first spares the slow matcher nearly every line.
-    let plain_start =
-        capture.split(|c: char| !c.is_ascii_alphanumeric() && !"_ #=\"".contains(c)).next().unwrap_or_default();
+    let plain_start = capture
+        .split(|c: char| !c.is_ascii_alphanumeric() && !"_ #=\"".contains(c))
+        .next()
+        .unwrap_or_default();
     let plain_start = &plain_start[..plain_start.len().saturating_sub(1)];
     let pattern = pattern(&format!("^(?:{capture})"))?;
-    let matches =
-        text.lines().filter(|line| line.starts_with(plain_start)).filter_map(|line| pattern.captures(line)?.get(1));
+    let matches = text
+        .lines()
+        .filter(|line| line.starts_with(plain_start))
+        .filter_map(|line| pattern.captures(line)?.get(1));
     let found: Vec<&str> = matches.map(|group| group.as_str().trim()).collect();
     Ok((!found.is_empty()).then(|| found.join(" ")))
 }

@@ -18,15 +18,25 @@ pub(super) fn dimacs(engine: &dyn Encodable) -> String {
                 Value::N => names.push((engine.name(option).to_owned(), !*literal)),
                 Value::Y if cases.all().len() == 2 => {}
                 _ if value.as_str().contains('\0') => {}
-                _ => names.push((engine.assignment(&Goal::new(option, value.clone())), *literal)),
+                _ => names.push((
+                    engine.assignment(&Goal::new(option, value.clone())),
+                    *literal,
+                )),
             }
         }
     }
     formula.into_cnf().dimacs(&names)
 }
 
-pub(super) fn define_everything(engine: &dyn Engine, encoder: &mut dyn Encoder, formula: &mut Formula) {
-    engine.options().iter().for_each(|option| _ = encoder.cases(formula, *option));
+pub(super) fn define_everything(
+    engine: &dyn Engine,
+    encoder: &mut dyn Encoder,
+    formula: &mut Formula,
+) {
+    engine
+        .options()
+        .iter()
+        .for_each(|option| _ = encoder.cases(formula, *option));
     while let Some(option) = formula.frontier.pop() {
         encoder.define(formula, option);
     }

@@ -26,7 +26,9 @@ pub(super) fn lint(engine: &dyn Encodable) -> Findings {
     let mut findings = solver.backbone(&[true, false]);
     solver.start_from(&[]);
     let hazards = engine.hazards();
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
+    let threads = std::thread::available_parallelism()
+        .map_or(1, usize::from)
+        .min(8);
     let mut verdicts: Vec<_> = std::thread::scope(|scope| {
         let spawn = |share| {
             let mut solver = CircuitSolver {
@@ -34,19 +36,29 @@ pub(super) fn lint(engine: &dyn Encodable) -> Findings {
                 ..CircuitSolver::new(&*solver.scratch, solver.surcharge.clone())
             };
             let hazards = hazards.iter().enumerate().skip(share).step_by(threads);
-            scope.spawn(move || hazards.map(|(index, hazard)| (index, solver.provoke(*hazard))).collect::<Vec<_>>())
+            scope.spawn(move || {
+                hazards
+                    .map(|(index, hazard)| (index, solver.provoke(*hazard)))
+                    .collect::<Vec<_>>()
+            })
         };
         let workers: Vec<_> = (0..threads).map(spawn).collect();
         workers
             .into_iter()
-            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .flat_map(|worker| {
+                worker
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
             .collect()
     });
     verdicts.sort_by_key(|(index, _)| *index);
     for (index, verdict) in verdicts {
         match verdict {
             Ok(inputs) => findings.hazards.push((hazards[index], inputs)),
-            Err(Some(Blame { is_doubtful: false, .. })) => {}
+            Err(Some(Blame {
+                is_doubtful: false, ..
+            })) => {}
             Err(_) => findings.undecided_hazards.push(hazards[index]),
         }
     }
@@ -74,26 +86,54 @@ impl CircuitSolver {
     /// Asks of each switch whether it can be on, whether it can be off, or both.
     pub(super) fn backbone(&mut self, sides: &[bool]) -> Findings {
         let engine = &*self.scratch;
-        let switches: Vec<OptionId> =
-            engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch()).collect();
-        let mut seen =
-            Seen(vec![[false; 2]; engine.options().iter().map(|option| option.index() + 1).max().unwrap_or(0)]);
+        let switches: Vec<OptionId> = engine
+            .options()
+            .iter()
+            .copied()
+            .filter(|option| engine.kind(*option).is_switch())
+            .collect();
+        let mut seen = Seen(vec![
+            [false; 2];
+            engine
+                .options()
+                .iter()
+                .map(|option| option.index() + 1)
+                .max()
+                .unwrap_or(0)
+        ]);
         let mut rng = Rng::with_seed(0);
         let mut edits = Vec::new();
-        for share in SAMPLED_SHARES.into_iter().cycle().take(if self.scratch.forbids_conflicts() { 0 } else { SAMPLES })
+        for share in SAMPLED_SHARES
+            .into_iter()
+            .cycle()
+            .take(if self.scratch.forbids_conflicts() {
+                0
+            } else {
+                SAMPLES
+            })
         {
-            let mut draw =
-                |option: &OptionId| Edit { option: *option, value: Some(Value::Tri((rng.u32(..1000) < share).into())) };
-            edits = switches.iter().filter(|option| self.scratch.has_prompt(**option)).map(&mut draw).collect();
+            let mut draw = |option: &OptionId| Edit {
+                option: *option,
+                value: Some(Value::Tri((rng.u32(..1000) < share).into())),
+            };
+            edits = switches
+                .iter()
+                .filter(|option| self.scratch.has_prompt(**option))
+                .map(&mut draw)
+                .collect();
             rng.shuffle(&mut edits);
             self.scratch.load(&[]);
             self.scratch.apply(&edits);
-            switches.iter().for_each(|option| seen.note(*option, self.scratch.value(*option)));
+            switches
+                .iter()
+                .for_each(|option| seen.note(*option, self.scratch.value(*option)));
         }
         let mut findings = Findings::default();
         // From a configuration with everything on, few changes turn on what is left; and the reverse.
         for wants_on in sides.iter().copied() {
-            edits.iter_mut().for_each(|edit| edit.value = Some(Value::Tri(wants_on.into())));
+            edits
+                .iter_mut()
+                .for_each(|edit| edit.value = Some(Value::Tri(wants_on.into())));
             self.start_from(&edits);
             for option in switches.iter().copied() {
                 match self.can_be(option, wants_on, &mut seen) {
@@ -113,12 +153,22 @@ impl CircuitSolver {
         }
         let kind = self.scratch.kind(option);
         let mut is_certain = true;
-        for level in kind.levels().iter().rev().filter(|level| level.is_on() == on) {
+        for level in kind
+            .levels()
+            .iter()
+            .rev()
+            .filter(|level| level.is_on() == on)
+        {
             let aim = Aim::value(option, Value::Tri(*level));
             match self.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION)) {
                 Ok(changes) => {
-                    let changed = with_changes(&mut *self.scratch, &changes, aim.goals(), |_, changed| changed);
-                    changed.iter().for_each(|change| seen.note(change.option, &change.to));
+                    let changed =
+                        with_changes(&mut *self.scratch, &changes, aim.goals(), |_, changed| {
+                            changed
+                        });
+                    changed
+                        .iter()
+                        .for_each(|change| seen.note(change.option, &change.to));
                     return Some(true);
                 }
                 Err(blame) => is_certain &= blame.is_some_and(|blame| !blame.is_doubtful),
@@ -135,6 +185,11 @@ impl CircuitSolver {
         let aim = Aim::Hazard(hazard);
         let changes = self.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION))?;
         let options: Vec<OptionId> = changes.iter().rev().map(|change| change.option).collect();
-        Ok(Demands { aim: &aim, keeps: &[], tolerated: None }.trim(&mut *self.scratch, changes, &options))
+        Ok(Demands {
+            aim: &aim,
+            keeps: &[],
+            tolerated: None,
+        }
+        .trim(&mut *self.scratch, changes, &options))
     }
 }

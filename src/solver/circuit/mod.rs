@@ -31,7 +31,12 @@ pub struct CircuitSolver {
 impl CircuitSolver {
     pub fn new(engine: &dyn Encodable, surcharge: Surcharge) -> CircuitSolver {
         let (frozen, scratch) = (engine.duplicate(), engine.duplicate());
-        CircuitSolver { frozen, scratch, surcharge, constants: FxHashMap::default() }
+        CircuitSolver {
+            frozen,
+            scratch,
+            surcharge,
+            constants: FxHashMap::default(),
+        }
     }
 }
 
@@ -57,7 +62,9 @@ impl Solver for CircuitSolver {
     }
 
     fn dead_options(&self) -> Vec<OptionId> {
-        CircuitSolver::new(&*self.scratch, super::no_surcharge()).backbone(&[true]).dead
+        CircuitSolver::new(&*self.scratch, super::no_surcharge())
+            .backbone(&[true])
+            .dead
     }
 
     fn dimacs(&self) -> String {
@@ -69,7 +76,10 @@ impl Aim {
     fn literal(&self, encoder: &mut dyn Encoder, formula: &mut Formula) -> Lit {
         match self {
             Aim::Values(goals) => {
-                let each: Vec<Lit> = goals.iter().map(|goal| encoder.holds(formula, goal)).collect();
+                let each: Vec<Lit> = goals
+                    .iter()
+                    .map(|goal| encoder.holds(formula, goal))
+                    .collect();
                 formula.and(each)
             }
             Aim::Visible(node) => encoder.visible(formula, *node),

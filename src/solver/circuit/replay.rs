@@ -31,15 +31,23 @@ pub fn with_changes<T>(
 pub fn losses(engine: &dyn Encodable, changed: &[Change]) -> usize {
     changed
         .iter()
-        .filter(|change| change.from.tri().is_on() && change.to == Value::N && engine.has_prompt(change.option))
+        .filter(|change| {
+            change.from.tri().is_on() && change.to == Value::N && engine.has_prompt(change.option)
+        })
         .filter(|change| !matches!(engine.origin(change.option), Origin::Fixed(_)))
         .count()
 }
 
 impl Demands<'_> {
     pub fn new_conflicts(&self, engine: &dyn Encodable) -> Vec<OptionId> {
-        let Some(tolerated) = &self.tolerated else { return Vec::new() };
-        engine.conflicts().into_iter().filter(|option| tolerated.binary_search(option).is_err()).collect()
+        let Some(tolerated) = &self.tolerated else {
+            return Vec::new();
+        };
+        engine
+            .conflicts()
+            .into_iter()
+            .filter(|option| tolerated.binary_search(option).is_err())
+            .collect()
     }
 
     pub fn are_met(&self, engine: &dyn Encodable) -> bool {
@@ -49,15 +57,26 @@ impl Demands<'_> {
     }
 
     pub fn are_met_by(&self, engine: &mut dyn Encodable, changes: &[Goal]) -> bool {
-        with_changes(engine, changes, self.aim.goals(), |engine, _| self.are_met(engine))
+        with_changes(engine, changes, self.aim.goals(), |engine, _| {
+            self.are_met(engine)
+        })
     }
 
     /// Drops changes until no single one can go, trying them in the order given.
-    pub fn trim(&self, engine: &mut dyn Encodable, mut changes: Vec<Goal>, first_to_go: &[OptionId]) -> Vec<Goal> {
+    pub fn trim(
+        &self,
+        engine: &mut dyn Encodable,
+        mut changes: Vec<Goal>,
+        first_to_go: &[OptionId],
+    ) -> Vec<Goal> {
         loop {
             let before = changes.len();
             for option in first_to_go {
-                let without: Vec<Goal> = changes.iter().filter(|change| change.option != *option).cloned().collect();
+                let without: Vec<Goal> = changes
+                    .iter()
+                    .filter(|change| change.option != *option)
+                    .cloned()
+                    .collect();
                 if without.len() < changes.len() && self.are_met_by(engine, &without) {
                     changes = without;
                 }

@@ -76,9 +76,13 @@ impl super::CircuitSolver {
         use_search: impl FnOnce(&mut Search) -> T,
     ) -> T {
         let goals = demands.aim.goals();
-        self.frozen.apply(&goals.iter().map(Edit::from).collect::<Vec<_>>());
+        self.frozen
+            .apply(&goals.iter().map(Edit::from).collect::<Vec<_>>());
         let mut encoder = self.frozen.encoder(goals, demands.keeps);
-        let (aim, careful) = (demands.aim.literal(&mut *encoder, &mut formula), formula.fresh());
+        let (aim, careful) = (
+            demands.aim.literal(&mut *encoder, &mut formula),
+            formula.fresh(),
+        );
         let result = use_search(&mut Search {
             formula,
             encoder,
@@ -119,10 +123,17 @@ impl Search<'_> {
             if self.work > self.work_allowed {
                 return Step::Stopped;
             }
-            let wishes: Vec<Lit> =
-                self.wishes.iter().filter(|_| self.is_known_feasible).map(|wish| wish.literal).collect();
+            let wishes: Vec<Lit> = self
+                .wishes
+                .iter()
+                .filter(|_| self.is_known_feasible)
+                .map(|wish| wish.literal)
+                .collect();
             let firm = [Lit::TAME, self.careful];
-            match (self.solve(firm.into_iter().chain(wishes), limit), self.is_known_feasible) {
+            match (
+                self.solve(firm.into_iter().chain(wishes), limit),
+                self.is_known_feasible,
+            ) {
                 (None, _) => return Step::Stopped,
                 (Some(true), false) => self.is_known_feasible = true,
                 (Some(false), false) if self.define_failed() => {}
@@ -143,11 +154,19 @@ impl Search<'_> {
     fn solve(&mut self, more: impl IntoIterator<Item = Lit>, limit: &Limit) -> Option<bool> {
         self.work += self.formula.variable_count() as u64;
         let firm = self.firm_literals();
-        self.formula.sat.solve(firm.into_iter().chain(more).chain(self.frontier.iter().map(|(_, lit)| *lit)), limit)
+        self.formula.sat.solve(
+            firm.into_iter()
+                .chain(more)
+                .chain(self.frontier.iter().map(|(_, lit)| *lit)),
+            limit,
+        )
     }
 
     pub fn firm_literals(&self) -> Vec<Lit> {
-        [self.aim].into_iter().chain(self.keeps.iter().map(|(_, lit)| *lit)).collect()
+        [self.aim]
+            .into_iter()
+            .chain(self.keeps.iter().map(|(_, lit)| *lit))
+            .collect()
     }
 
     pub fn has_met_conflicts(&self) -> bool {
@@ -163,9 +182,15 @@ impl Search<'_> {
     fn take_in_news(&mut self) {
         for option in std::mem::take(&mut self.formula.frontier) {
             let cases = self.encoder.cases(&mut self.formula, option);
-            match self.constants.get(&option).filter(|_| self.formula.guards.is_none()) {
+            match self
+                .constants
+                .get(&option)
+                .filter(|_| self.formula.guards.is_none())
+            {
                 Some(value) => self.formula.clause(&[cases.is(value)]),
-                None => self.frontier.push((option, cases.is(self.base.value(option)))),
+                None => self
+                    .frontier
+                    .push((option, cases.is(self.base.value(option)))),
             }
         }
         while let Some(knob) = self.formula.knobs.get(self.knobs_priced).cloned() {
@@ -175,22 +200,31 @@ impl Search<'_> {
                 self.formula.clause(&[!Lit::TAME, knob.unchanged]);
                 continue;
             }
-            self.wishes
-                .push(Wish { literal: knob.unchanged, weight: CHANGE_COST + (self.surcharge)(self.base, knob.option) });
+            self.wishes.push(Wish {
+                literal: knob.unchanged,
+                weight: CHANGE_COST + (self.surcharge)(self.base, knob.option),
+            });
             let is_member = self.base.choice_of(knob.option).is_some();
             let harmful = if is_member { Value::Y } else { Value::N };
-            let setting =
-                knob.settings.iter().find(|(value, _)| *value == harmful && self.base.value(knob.option) != value);
-            if let Some((value, literal)) =
-                setting.filter(|(value, _)| self.is_thorough && self.base.allows(knob.option, value))
+            let setting = knob
+                .settings
+                .iter()
+                .find(|(value, _)| *value == harmful && self.base.value(knob.option) != value);
+            if let Some((value, literal)) = setting
+                .filter(|(value, _)| self.is_thorough && self.base.allows(knob.option, value))
             {
                 // The option itself, or the member that it replaces, is the change and no loss.
-                let lost =
-                    with_changes(self.scratch, &[Goal::new(knob.option, value.clone())], &[], |engine, changed| {
-                        losses(engine, &changed)
-                    });
+                let lost = with_changes(
+                    self.scratch,
+                    &[Goal::new(knob.option, value.clone())],
+                    &[],
+                    |engine, changed| losses(engine, &changed),
+                );
                 let weight = cost_of_losing(lost.saturating_sub(1));
-                self.wishes.extend((weight > 0).then_some(Wish { literal: !*literal, weight }));
+                self.wishes.extend((weight > 0).then_some(Wish {
+                    literal: !*literal,
+                    weight,
+                }));
             }
         }
     }
@@ -198,12 +232,22 @@ impl Search<'_> {
     /// Defines the frontier options that the last failure rests on. Returns whether there were any.
     fn define_failed(&mut self) -> bool {
         let sat = &self.formula.sat;
-        let failed: Vec<(OptionId, Lit)> = self.frontier.extract_if(.., |(_, literal)| sat.failed(*literal)).collect();
-        failed.iter().for_each(|(option, _)| self.encoder.define(&mut self.formula, *option));
+        let failed: Vec<(OptionId, Lit)> = self
+            .frontier
+            .extract_if(.., |(_, literal)| sat.failed(*literal))
+            .collect();
+        failed
+            .iter()
+            .for_each(|(option, _)| self.encoder.define(&mut self.formula, *option));
         // A long chain would cost one call to the solver for each link, so the steps grow.
         self.rounds += 1;
-        for _ in 0..(self.rounds / ROUNDS_PER_DOUBLING).checked_sub(1).map_or(0, |doublings| 1 << doublings.min(20)) {
-            let Some(option) = self.formula.frontier.pop_if(|_| !failed.is_empty()) else { break };
+        for _ in 0..(self.rounds / ROUNDS_PER_DOUBLING)
+            .checked_sub(1)
+            .map_or(0, |doublings| 1 << doublings.min(20))
+        {
+            let Some(option) = self.formula.frontier.pop_if(|_| !failed.is_empty()) else {
+                break;
+            };
             self.encoder.define(&mut self.formula, option);
         }
         !failed.is_empty()
@@ -211,8 +255,9 @@ impl Search<'_> {
 
     /// Accepts that one of the wishes in the last failure must be given up.
     fn give_way(&mut self) {
-        let core: Vec<usize> =
-            (0..self.wishes.len()).filter(|index| self.formula.sat.failed(self.wishes[*index].literal)).collect();
+        let core: Vec<usize> = (0..self.wishes.len())
+            .filter(|index| self.formula.sat.failed(self.wishes[*index].literal))
+            .collect();
         let Some(price) = core.iter().map(|index| self.wishes[*index].weight).min() else {
             self.is_known_feasible = false;
             return;
@@ -226,9 +271,14 @@ impl Search<'_> {
             let literal = self.wishes[index].literal;
             self.wishes[index].weight -= price;
             if let Some(before) = all_before.filter(|_| self.is_thorough) {
-                self.wishes.push(Wish { literal: self.formula.or([literal, before]), weight: price });
+                self.wishes.push(Wish {
+                    literal: self.formula.or([literal, before]),
+                    weight: price,
+                });
             }
-            all_before = self.is_thorough.then(|| self.formula.and(all_before.into_iter().chain([literal])));
+            all_before = self
+                .is_thorough
+                .then(|| self.formula.and(all_before.into_iter().chain([literal])));
         }
         self.wishes.retain(|wish| wish.weight > 0);
         self.least_cost += price;
@@ -236,9 +286,20 @@ impl Search<'_> {
 
     fn proposal(&self) -> Vec<Goal> {
         let sat = &self.formula.sat;
-        let changed = self.formula.knobs.iter().filter(|knob| !sat.is_true(knob.unchanged));
+        let changed = self
+            .formula
+            .knobs
+            .iter()
+            .filter(|knob| !sat.is_true(knob.unchanged));
         let setting = |knob: &std::rc::Rc<Knob>| {
-            Some(Goal::new(knob.option, knob.settings.iter().find(|(_, lit)| sat.is_true(*lit))?.0.clone()))
+            Some(Goal::new(
+                knob.option,
+                knob.settings
+                    .iter()
+                    .find(|(_, lit)| sat.is_true(*lit))?
+                    .0
+                    .clone(),
+            ))
         };
         let mut changes: Vec<Goal> = changed.filter_map(setting).collect();
         changes.sort();
@@ -247,16 +308,27 @@ impl Search<'_> {
 
     /// Replays a proposal. If it fails, the formula learns whatever it did not know.
     fn confirm(&mut self, changes: &[Goal]) -> bool {
-        let edits: Vec<Edit> = changes.iter().chain(self.demands.aim.goals()).map(Edit::from).collect();
+        let edits: Vec<Edit> = changes
+            .iter()
+            .chain(self.demands.aim.goals())
+            .map(Edit::from)
+            .collect();
         self.scratch.apply(&edits);
         let is_confirmed = self.demands.are_met(self.scratch);
         if !is_confirmed && !self.learn_from_replay() {
             self.is_inexact = true;
             let setting = |change: &Goal| {
-                self.formula.knob_of(change.option)?.settings.iter().find(|(value, _)| *value == change.value)
+                self.formula
+                    .knob_of(change.option)?
+                    .settings
+                    .iter()
+                    .find(|(value, _)| *value == change.value)
             };
-            let others =
-                self.formula.knobs.iter().filter(|knob| changes.iter().all(|change| change.option != knob.option));
+            let others = self
+                .formula
+                .knobs
+                .iter()
+                .filter(|knob| changes.iter().all(|change| change.option != knob.option));
             let differs: Vec<Lit> = changes
                 .iter()
                 .filter_map(setting)
@@ -294,23 +366,40 @@ impl Search<'_> {
         loop {
             let (base, scratch) = (self.base, &*self.scratch);
             let has_moved = |option: OptionId| base.value(option) != scratch.value(option);
-            let mut moved: Vec<OptionId> =
-                self.frontier.extract_if(.., |(option, _)| has_moved(*option)).map(|(option, _)| option).collect();
-            moved.extend(self.formula.frontier.extract_if(.., |option| has_moved(*option)));
+            let mut moved: Vec<OptionId> = self
+                .frontier
+                .extract_if(.., |(option, _)| has_moved(*option))
+                .map(|(option, _)| option)
+                .collect();
+            moved.extend(
+                self.formula
+                    .frontier
+                    .extract_if(.., |option| has_moved(*option)),
+            );
             if moved.is_empty() {
                 return were_any;
             }
             were_any = true;
-            moved.into_iter().for_each(|option| self.encoder.define(&mut self.formula, option));
+            moved
+                .into_iter()
+                .for_each(|option| self.encoder.define(&mut self.formula, option));
         }
     }
 
     /// Solves until the answer no longer depends on the frontier. `more` gives further assumptions.
-    pub fn solve_exactly(&mut self, more: impl Fn(&Formula) -> Vec<Lit>, limit: &Limit) -> Option<bool> {
+    pub fn solve_exactly(
+        &mut self,
+        more: impl Fn(&Formula) -> Vec<Lit>,
+        limit: &Limit,
+    ) -> Option<bool> {
         loop {
             self.take_in_news();
             let is_satisfiable = self.solve(more(&self.formula), limit)?;
-            if !(if is_satisfiable { self.widen() } else { self.define_failed() }) {
+            if !(if is_satisfiable {
+                self.widen()
+            } else {
+                self.define_failed()
+            }) {
                 return Some(is_satisfiable);
             }
         }
@@ -318,19 +407,35 @@ impl Search<'_> {
 
     /// Defines the frontier options that the last solution moves, or failing that, all of them.
     fn widen(&mut self) -> bool {
-        self.scratch.apply(&self.proposal().iter().chain(self.demands.aim.goals()).map(Edit::from).collect::<Vec<_>>());
+        self.scratch.apply(
+            &self
+                .proposal()
+                .iter()
+                .chain(self.demands.aim.goals())
+                .map(Edit::from)
+                .collect::<Vec<_>>(),
+        );
         let has_learned = self.define_moved();
         self.scratch.undo();
-        let rest = if has_learned { Vec::new() } else { std::mem::take(&mut self.frontier) };
-        rest.iter().for_each(|(option, _)| self.encoder.define(&mut self.formula, *option));
+        let rest = if has_learned {
+            Vec::new()
+        } else {
+            std::mem::take(&mut self.frontier)
+        };
+        rest.iter()
+            .for_each(|(option, _)| self.encoder.define(&mut self.formula, *option));
         has_learned || !rest.is_empty()
     }
 
     fn blame(&mut self, limit: &Limit) -> Step {
         loop {
             let sat = &self.formula.sat;
-            let keeps =
-                self.keeps.iter().filter(|(_, literal)| sat.failed(*literal)).map(|(goal, _)| goal.clone()).collect();
+            let keeps = self
+                .keeps
+                .iter()
+                .filter(|(_, literal)| sat.failed(*literal))
+                .map(|(goal, _)| goal.clone())
+                .collect();
             let blame = Blame {
                 keeps,
                 conflicts: sat.failed(self.careful),
@@ -361,8 +466,14 @@ impl Search<'_> {
             });
         }
         // On the frontier, they would be assumed to stay whatever their knobs do.
-        let is_changed = |option: &mut OptionId| changes.iter().any(|change| change.option == *option);
-        for option in self.formula.frontier.extract_if(.., is_changed).collect::<Vec<_>>() {
+        let is_changed =
+            |option: &mut OptionId| changes.iter().any(|change| change.option == *option);
+        for option in self
+            .formula
+            .frontier
+            .extract_if(.., is_changed)
+            .collect::<Vec<_>>()
+        {
             self.encoder.define(&mut self.formula, option);
         }
         self.formula.clause(&stays);

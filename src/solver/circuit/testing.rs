@@ -24,22 +24,41 @@ pub fn solver(engine: &dyn Encodable) -> CircuitSolver {
 }
 
 pub fn switches(engine: &dyn Engine) -> Vec<OptionId> {
-    engine.options().iter().copied().filter(|option| engine.kind(*option).is_switch()).collect()
+    engine
+        .options()
+        .iter()
+        .copied()
+        .filter(|option| engine.kind(*option).is_switch())
+        .collect()
 }
 
 pub fn switch_values(engine: &dyn Engine) -> Vec<Value> {
-    switches(engine).into_iter().map(|option| engine.value(option).clone()).collect()
+    switches(engine)
+        .into_iter()
+        .map(|option| engine.value(option).clone())
+        .collect()
 }
 
 /// The values of the switches in every solution of the whole formula. With `only_offered`, each
 /// solution's knobs are also replayed, and evaluation must give every one of its values.
 pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Value>> {
-    let (mut formula, mut encoder, mut scratch) = (Formula::new(), engine.encoder(&[], &[]), engine.duplicate());
+    let (mut formula, mut encoder, mut scratch) =
+        (Formula::new(), engine.encoder(&[], &[]), engine.duplicate());
     define_everything(engine, &mut *encoder, &mut formula);
     let mut found = BTreeSet::new();
-    while formula.sat.solve(only_offered.then_some(Lit::TAME), &limit()) == Some(true) {
-        let true_case = |cases: &[(Value, Lit)]| cases.iter().find(|(_, lit)| formula.sat.is_true(*lit)).cloned();
-        let case_of = |option: OptionId| true_case(formula.declared(option).unwrap().all()).unwrap();
+    while formula
+        .sat
+        .solve(only_offered.then_some(Lit::TAME), &limit())
+        == Some(true)
+    {
+        let true_case = |cases: &[(Value, Lit)]| {
+            cases
+                .iter()
+                .find(|(_, lit)| formula.sat.is_true(*lit))
+                .cloned()
+        };
+        let case_of =
+            |option: OptionId| true_case(formula.declared(option).unwrap().all()).unwrap();
         if only_offered {
             let mut changes: Vec<Goal> = formula
                 .knobs
@@ -49,12 +68,20 @@ pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Val
             changes.sort();
             with_changes(&mut *scratch, &changes, &[], |replayed, _| {
                 for option in engine.options().iter().copied() {
-                    assert_eq!(*replayed.value(option), case_of(option).0, "{} after {changes:?}", engine.name(option));
+                    assert_eq!(
+                        *replayed.value(option),
+                        case_of(option).0,
+                        "{} after {changes:?}",
+                        engine.name(option)
+                    );
                 }
             });
         }
-        let (values, literals): (Vec<Value>, Vec<Lit>) =
-            switches(engine).into_iter().map(case_of).map(|(value, lit)| (value, !lit)).unzip();
+        let (values, literals): (Vec<Value>, Vec<Lit>) = switches(engine)
+            .into_iter()
+            .map(case_of)
+            .map(|(value, lit)| (value, !lit))
+            .unzip();
         formula.clause(&literals);
         found.insert(values);
     }
@@ -63,8 +90,12 @@ pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Val
 
 /// Whether the rules that a proof cites rule the aim out in a new formula that has only those.
 pub fn is_proof_sufficient(engine: &dyn Encodable, aim: &Aim, keeps: &[Goal]) -> bool {
-    let core = solver(engine).with_core(aim, keeps, &limit(), |_, rules, peaceful| (rules.clone(), peaceful.to_vec()));
-    let Some((cited, peaceful)) = core else { return false };
+    let core = solver(engine).with_core(aim, keeps, &limit(), |_, rules, peaceful| {
+        (rules.clone(), peaceful.to_vec())
+    });
+    let Some((cited, peaceful)) = core else {
+        return false;
+    };
     let mut base = engine.duplicate();
     base.apply(&aim.goals().iter().map(Into::into).collect::<Vec<_>>());
     let (mut formula, mut encoder) = (Formula::new(), base.encoder(aim.goals(), keeps));

@@ -93,7 +93,13 @@ impl Solver {
 
     fn with_clauses(cnf: &Cnf, clauses: impl Iterator<Item = Vec<Lit>>) -> Solver {
         let (variable_count, budgets) = (cnf.variable_count, cnf.budgets.clone());
-        let mut solver = Solver { sat: Sat::new(), variable_count, budgets, cores: Vec::new(), exact: None };
+        let mut solver = Solver {
+            sat: Sat::new(),
+            variable_count,
+            budgets,
+            cores: Vec::new(),
+            exact: None,
+        };
         clauses.for_each(|clause| solver.add(&clause));
         // A variable that no clause has would otherwise have no value.
         solver.add(&[Lit(variable_count), Lit::TRUE]);
@@ -132,7 +138,12 @@ impl Solver {
         while self.solve_loosely(assumed.iter().copied(), limit)? {
             match self.mend_budgets(assumed, limit) {
                 Summit::Reached => return Some(true),
-                Summit::TooLow(grounds) => self.add(&grounds.into_iter().map(|ground| !ground).collect::<Vec<_>>()),
+                Summit::TooLow(grounds) => self.add(
+                    &grounds
+                        .into_iter()
+                        .map(|ground| !ground)
+                        .collect::<Vec<_>>(),
+                ),
                 Summit::GivenUp => return self.solve_exactly(assumed, limit),
             }
         }
@@ -141,8 +152,14 @@ impl Solver {
 
     /// The most that the sum can be, unless a budget stands in the way or the cores are too many.
     pub fn highest(&mut self, sum: &Sum, assumed: &[Lit], limit: &Limit) -> Option<BigInt> {
-        let summit = self.climb(&(sum.clone() - Sum::constant(sum.low())), assumed, false, limit);
-        (matches!(summit, Summit::Reached) && self.is_sound()).then(|| sum.value(|literal| self.is_true(literal)))
+        let summit = self.climb(
+            &(sum.clone() - Sum::constant(sum.low())),
+            assumed,
+            false,
+            limit,
+        );
+        (matches!(summit, Summit::Reached) && self.is_sound())
+            .then(|| sum.value(|literal| self.is_true(literal)))
     }
 
     fn is_sound(&self) -> bool {
@@ -150,15 +167,28 @@ impl Solver {
     }
 
     fn solve_loosely(&mut self, assumed: impl Iterator<Item = Lit>, limit: &Limit) -> Option<bool> {
-        self.sat.solve(self.exact.map(|(exact, _)| !exact).into_iter().chain(assumed), limit)
+        self.sat.solve(
+            self.exact
+                .map(|(exact, _)| !exact)
+                .into_iter()
+                .chain(assumed),
+            limit,
+        )
     }
 
     fn solve_exactly(&mut self, assumed: &[Lit], limit: &Limit) -> Option<bool> {
-        let (exact, tied) = self.exact.unwrap_or_else(|| (self.with_gates(Formula::fresh), 0));
+        let (exact, tied) = self
+            .exact
+            .unwrap_or_else(|| (self.with_gates(Formula::fresh), 0));
         let loose = self.budgets[tied..].to_vec();
-        self.with_gates(|formula| loose.iter().for_each(|budget| budget.spell_out(formula, exact)));
+        self.with_gates(|formula| {
+            loose
+                .iter()
+                .for_each(|budget| budget.spell_out(formula, exact))
+        });
         self.exact = Some((exact, self.budgets.len()));
-        self.sat.solve(assumed.iter().copied().chain([exact]), limit)
+        self.sat
+            .solve(assumed.iter().copied().chain([exact]), limit)
     }
 
     /// Several broken budgets are climbed as one sum. Each has a share in it, which grows while it breaks.
@@ -166,27 +196,60 @@ impl Solver {
         let span = |sum: &Sum| sum.high() - sum.low() + BigInt::one();
         let (mut claims, mut last_broken, mut fineness) = (Vec::<Claim>::new(), Vec::new(), 0);
         for _ in 0..MOST_ROUNDS {
-            let broken: Vec<&Budget> = self.budgets.iter().filter(|it| !it.is_kept(|lit| self.is_true(lit))).collect();
-            let gates: Vec<Lit> = broken.iter().map(|budget| budget.gate.being(self.is_true(budget.gate))).collect();
+            let broken: Vec<&Budget> = self
+                .budgets
+                .iter()
+                .filter(|it| !it.is_kept(|lit| self.is_true(lit)))
+                .collect();
+            let gates: Vec<Lit> = broken
+                .iter()
+                .map(|budget| budget.gate.being(self.is_true(budget.gate)))
+                .collect();
             if broken.is_empty() {
                 return Summit::Reached;
             }
             // Once another budget breaks instead, the right shares lie between the last two tries.
             fineness += usize::from(claims.len() > 1 && (fineness > 0 || gates != last_broken));
-            let widest = self.budgets.iter().map(|budget| span(&budget.sum)).max().unwrap_or_default();
+            let widest = self
+                .budgets
+                .iter()
+                .map(|budget| span(&budget.sum))
+                .max()
+                .unwrap_or_default();
             for (Budget { sum, .. }, gate) in broken.into_iter().zip(gates.iter().copied()) {
-                let spare = if gate.0 > 0 { sum.clone() } else { -sum.clone() - Sum::constant(1) };
+                let spare = if gate.0 > 0 {
+                    sum.clone()
+                } else {
+                    -sum.clone() - Sum::constant(1)
+                };
                 match claims.iter_mut().find(|claim| claim.gate == gate) {
                     Some(claim) => claim.share += &claim.share >> fineness,
-                    None => claims.push(Claim { gate, share: (&widest << MOST_ROUNDS) / span(sum), spare }),
+                    None => claims.push(Claim {
+                        gate,
+                        share: (&widest << MOST_ROUNDS) / span(sum),
+                        spare,
+                    }),
                 }
             }
             last_broken = gates;
-            let total = claims.iter().fold(Sum::default(), |total, claim| total + claim.spare.clone() * &claim.share);
+            let total = claims.iter().fold(Sum::default(), |total, claim| {
+                total + claim.spare.clone() * &claim.share
+            });
             let claimed = claims.iter().map(|claim| claim.gate);
-            match self.climb(&total, &assumed.iter().copied().chain(claimed.clone()).collect::<Vec<_>>(), true, limit) {
+            match self.climb(
+                &total,
+                &assumed
+                    .iter()
+                    .copied()
+                    .chain(claimed.clone())
+                    .collect::<Vec<_>>(),
+                true,
+                limit,
+            ) {
                 Summit::Reached => {}
-                Summit::TooLow(grounds) => return Summit::TooLow(grounds.into_iter().chain(claimed).collect()),
+                Summit::TooLow(grounds) => {
+                    return Summit::TooLow(grounds.into_iter().chain(claimed).collect());
+                }
                 Summit::GivenUp => break,
             }
         }
@@ -197,9 +260,21 @@ impl Solver {
         let mut climb = self.resume(sum, given);
         for _ in 0..MOST_CORES_PER_TERM * (climb.losses.len() + 1) {
             if climb.ceiling.is_negative() {
-                return Summit::TooLow(given.iter().copied().filter(|lit| climb.grounds.contains(lit)).collect());
+                return Summit::TooLow(
+                    given
+                        .iter()
+                        .copied()
+                        .filter(|lit| climb.grounds.contains(lit))
+                        .collect(),
+                );
             }
-            match self.solve_loosely(given.iter().copied().chain(climb.losses.keys().map(|loss| !*loss)), limit) {
+            match self.solve_loosely(
+                given
+                    .iter()
+                    .copied()
+                    .chain(climb.losses.keys().map(|loss| !*loss)),
+                limit,
+            ) {
                 None => break,
                 Some(true) if climb.pending.is_empty() || (stops_when_sound && self.is_sound()) => {
                     return Summit::Reached;
@@ -210,12 +285,25 @@ impl Solver {
                     }
                 }
                 Some(false) => {
-                    let losses: Vec<Lit> = climb.losses.keys().copied().filter(|loss| self.failed(!*loss)).collect();
-                    let given: Vec<Lit> = given.iter().copied().filter(|literal| self.failed(*literal)).collect();
+                    let losses: Vec<Lit> = climb
+                        .losses
+                        .keys()
+                        .copied()
+                        .filter(|loss| self.failed(!*loss))
+                        .collect();
+                    let given: Vec<Lit> = given
+                        .iter()
+                        .copied()
+                        .filter(|literal| self.failed(*literal))
+                        .collect();
                     if losses.is_empty() {
                         return Summit::TooLow(given);
                     }
-                    self.cores.push(Core { given, losses, further: None });
+                    self.cores.push(Core {
+                        given,
+                        losses,
+                        further: None,
+                    });
                     climb.lower(self.cores.len() - 1, &self.cores);
                 }
             }
@@ -231,8 +319,14 @@ impl Solver {
             self.cores.retain(applies);
         }
         let (losses, pending, grounds) = Default::default();
-        let mut climb = Climb { ceiling: sum.high(), losses, pending, grounds };
-        sum.terms().for_each(|(gain, weight)| climb.add_losses(&[!gain], &weight));
+        let mut climb = Climb {
+            ceiling: sum.high(),
+            losses,
+            pending,
+            grounds,
+        };
+        sum.terms()
+            .for_each(|(gain, weight)| climb.add_losses(&[!gain], &weight));
         for index in (0..self.cores.len()).filter(|index| applies(&self.cores[*index])) {
             if !climb.ceiling.is_negative() {
                 climb.lower(index, &self.cores);
@@ -272,13 +366,24 @@ impl Climb {
     /// One loss of the core is certain, so its least weight comes off the ceiling, and off each of them.
     fn lower(&mut self, index: usize, cores: &[Core]) {
         let core = &cores[index];
-        let Some(least) = core.losses.iter().map(|loss| self.losses.get(loss)).min().flatten().cloned() else { return };
+        let Some(least) = core
+            .losses
+            .iter()
+            .map(|loss| self.losses.get(loss))
+            .min()
+            .flatten()
+            .cloned()
+        else {
+            return;
+        };
         self.add_losses(&core.losses, &-&least);
         self.ceiling -= &least;
         self.grounds.extend(&core.given);
         match &core.further {
             Some(further) => self.add_losses(further, &least),
-            None => self.pending.extend((core.losses.len() > 1).then_some((index, least))),
+            None => self
+                .pending
+                .extend((core.losses.len() > 1).then_some((index, least))),
         }
     }
 }
@@ -296,44 +401,73 @@ mod tests {
             let inputs: Vec<Lit> = (0..8).map(|_| formula.fresh()).collect();
             let mut sum = || {
                 let term = |input: &Lit| Sum::count([*input]) * &rng.i32(-30..12).into();
-                inputs.iter().map(term).fold(Sum::constant(30), |sum, term| sum + term)
+                inputs
+                    .iter()
+                    .map(term)
+                    .fold(Sum::constant(30), |sum, term| sum + term)
             };
             let (sums, goal): (Vec<Sum>, Sum) = ((0..=seed % 3).map(|_| sum()).collect(), sum());
             let gates: Vec<Lit> = sums.iter().map(|sum| formula.budget(sum.clone())).collect();
             let all = [&inputs[..], &gates].concat();
-            let mut some =
-                |count| Vec::from_iter((0..count).map(|_| all[rng.usize(..all.len())].being(rng.u8(..4) > 0)));
+            let mut some = |count| {
+                Vec::from_iter(
+                    (0..count).map(|_| all[rng.usize(..all.len())].being(rng.u8(..4) > 0)),
+                )
+            };
             let clauses: Vec<Vec<Lit>> = (0..5).map(|_| some(3)).collect();
             clauses.iter().for_each(|clause| formula.clause(clause));
             let complete = |row: u32| {
-                let mut truths: Vec<Lit> = (0..8).map(|place| inputs[place].being(row >> place & 1 == 1)).collect();
+                let mut truths: Vec<Lit> = (0..8)
+                    .map(|place| inputs[place].being(row >> place & 1 == 1))
+                    .collect();
                 for (gate, sum) in gates.iter().zip(&sums) {
-                    truths.push(gate.being(!sum.value(|literal| truths.contains(&literal)).is_negative()));
+                    truths.push(
+                        gate.being(!sum.value(|literal| truths.contains(&literal)).is_negative()),
+                    );
                 }
                 truths
             };
-            let has_any = |row: &[Lit], clause: &Vec<Lit>| clause.iter().any(|literal| row.contains(literal));
-            let rows: Vec<Vec<Lit>> =
-                (0..256).map(complete).filter(|row| clauses.iter().all(|clause| has_any(row, clause))).collect();
-            let having = |given: Vec<Lit>| rows.iter().filter(move |row| given.iter().all(|lit| row.contains(lit)));
+            let has_any =
+                |row: &[Lit], clause: &Vec<Lit>| clause.iter().any(|literal| row.contains(literal));
+            let rows: Vec<Vec<Lit>> = (0..256)
+                .map(complete)
+                .filter(|row| clauses.iter().all(|clause| has_any(row, clause)))
+                .collect();
+            let having = |given: Vec<Lit>| {
+                rows.iter()
+                    .filter(move |row| given.iter().all(|lit| row.contains(lit)))
+            };
             let mut solver = Solver::new(&formula.into_cnf());
             for _ in 0..12 {
                 let given = [&gates[..1], &some(2)].concat();
                 if solver.solve(&given, &limit()).unwrap() {
-                    let found = all.iter().map(|literal| literal.being(solver.is_true(*literal)));
-                    assert_eq!(having(found.chain(given.clone()).collect()).count(), 1, "seed {seed}");
+                    let found = all
+                        .iter()
+                        .map(|literal| literal.being(solver.is_true(*literal)));
+                    assert_eq!(
+                        having(found.chain(given.clone()).collect()).count(),
+                        1,
+                        "seed {seed}"
+                    );
                 } else {
-                    let blamed = given.iter().copied().filter(|literal| solver.failed(*literal));
+                    let blamed = given
+                        .iter()
+                        .copied()
+                        .filter(|literal| solver.failed(*literal));
                     assert_eq!(having(blamed.collect()).count(), 0, "seed {seed}");
                     refusals += 1;
                 }
                 if let Some(highest) = solver.highest(&goal, &given, &limit()) {
-                    let values = having(given).map(|row| goal.value(|literal| row.contains(&literal)));
+                    let values =
+                        having(given).map(|row| goal.value(|literal| row.contains(&literal)));
                     assert_eq!(Some(highest), values.max(), "seed {seed}");
                     maxima += 1;
                 }
             }
         }
-        assert!(refusals > 100 && maxima > 100, "{refusals} refusals, {maxima} maxima");
+        assert!(
+            refusals > 100 && maxima > 100,
+            "{refusals} refusals, {maxima} maxima"
+        );
     }
 }

@@ -52,15 +52,27 @@ pub fn count_solutions(
     limit: &Limit,
 ) -> Option<BigUint> {
     let mut propagator = Propagator::new(&cnf.spelled_out());
-    if !propagator.is_consistent || !given.iter().chain(&[Lit::TAME]).all(|literal| propagator.assume(*literal)) {
+    if !propagator.is_consistent
+        || !given
+            .iter()
+            .chain(&[Lit::TAME])
+            .all(|literal| propagator.assume(*literal))
+    {
         return Some(BigUint::zero());
     }
     let size = propagator.variable_count();
     let mut is_counted = vec![counted.is_none(); size];
-    counted.into_iter().flatten().for_each(|literal| is_counted[literal.variable()] = true);
+    counted
+        .into_iter()
+        .flatten()
+        .for_each(|literal| is_counted[literal.variable()] = true);
     let by_cuts = turns(&propagator);
     let mut by_inputs = vec![0; size];
-    inputs.iter().rev().zip(1..).for_each(|(input, turn)| by_inputs[input.variable()] = turn);
+    inputs
+        .iter()
+        .rev()
+        .zip(1..)
+        .for_each(|(input, turn)| by_inputs[input.variable()] = turn);
     let mut counter = Counter {
         turns: by_cuts,
         work_left: 0,
@@ -75,18 +87,32 @@ pub fn count_solutions(
     };
     let thread = std::thread::Builder::new().stack_size((1 << 20) + size * STACK_PER_VARIABLE);
     std::thread::scope(|scope| {
-        let worker =
-            thread.spawn_scoped(scope, || counter.take_turns((!inputs.is_empty()).then_some(by_inputs))).ok()?;
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let worker = thread
+            .spawn_scoped(scope, || {
+                counter.take_turns((!inputs.is_empty()).then_some(by_inputs))
+            })
+            .ok()?;
+        worker
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
 impl Counter<'_> {
     fn take_turns(&mut self, mut other_order: Option<Vec<u32>>) -> Option<BigUint> {
-        let (variables, mark) = (Vec::from_iter(1..self.is_counted.len() as u32), self.propagator.trail.len());
-        let mut work = if other_order.is_some() { FIRST_WORK } else { usize::MAX };
+        let (variables, mark) = (
+            Vec::from_iter(1..self.is_counted.len() as u32),
+            self.propagator.trail.len(),
+        );
+        let mut work = if other_order.is_some() {
+            FIRST_WORK
+        } else {
+            usize::MAX
+        };
         while !self.limit.is_reached() {
-            other_order.iter_mut().for_each(|other| std::mem::swap(other, &mut self.turns));
+            other_order
+                .iter_mut()
+                .for_each(|other| std::mem::swap(other, &mut self.turns));
             (self.work_left, work) = (work, work.saturating_add(work / 2));
             if let Some(count) = self.product(&variables) {
                 return Some(count);
@@ -101,9 +127,13 @@ impl Counter<'_> {
         self.splits += 1;
         let (mut parts, mut unbound) = (Vec::new(), 0);
         for variable in variables.iter().copied() {
-            if self.propagator.is_free(Lit(variable as i32)) && self.variable_marks[variable as usize] != self.splits {
+            if self.propagator.is_free(Lit(variable as i32))
+                && self.variable_marks[variable as usize] != self.splits
+            {
                 match self.part_with(variable) {
-                    part if part.variables.len() == 1 => unbound += usize::from(self.is_counted[variable as usize]),
+                    part if part.variables.len() == 1 => {
+                        unbound += usize::from(self.is_counted[variable as usize])
+                    }
                     part => parts.push(part),
                 }
             }
@@ -120,11 +150,26 @@ impl Counter<'_> {
     }
 
     fn part_with(&mut self, first: u32) -> Part {
-        let Counter { propagator, variable_marks, clause_marks, splits, .. } = self;
-        let mut part = Part { variables: vec![first], clauses: Vec::new() };
+        let Counter {
+            propagator,
+            variable_marks,
+            clause_marks,
+            splits,
+            ..
+        } = self;
+        let mut part = Part {
+            variables: vec![first],
+            clauses: Vec::new(),
+        };
         variable_marks[first as usize] = *splits;
         for next in 0.. {
-            let Some(variable) = part.variables.get(next).map(|variable| Lit(*variable as i32)) else { break };
+            let Some(variable) = part
+                .variables
+                .get(next)
+                .map(|variable| Lit(*variable as i32))
+            else {
+                break;
+            };
             let mut meet = |other: &Lit| {
                 if propagator.is_free(*other)
                     && std::mem::replace(&mut variable_marks[other.variable()], *splits) != *splits
@@ -133,13 +178,21 @@ impl Counter<'_> {
                 }
             };
             for literal in [variable, !variable] {
-                propagator.implied[literal.index()].iter().for_each(&mut meet);
+                propagator.implied[literal.index()]
+                    .iter()
+                    .for_each(&mut meet);
                 for number in propagator.occurrences[literal.index()].iter().copied() {
                     let clause = &propagator.clauses[number as usize];
-                    let is_new = std::mem::replace(&mut clause_marks[number as usize], *splits) != *splits;
+                    let is_new =
+                        std::mem::replace(&mut clause_marks[number as usize], *splits) != *splits;
                     if is_new && !clause.iter().any(|other| propagator.is_true(*other)) {
                         clause.iter().for_each(&mut meet);
-                        part.clauses.extend(clause.iter().any(|other| !propagator.is_free(*other)).then_some(number));
+                        part.clauses.extend(
+                            clause
+                                .iter()
+                                .any(|other| !propagator.is_free(*other))
+                                .then_some(number),
+                        );
                     }
                 }
             }
@@ -156,18 +209,25 @@ impl Counter<'_> {
             return None;
         }
         self.work_left = self.work_left.checked_sub(part.variables.len())?;
-        let urgency = |variable: &&u32| (self.is_counted[**variable as usize], self.turns[**variable as usize]);
+        let urgency = |variable: &&u32| {
+            (
+                self.is_counted[**variable as usize],
+                self.turns[**variable as usize],
+            )
+        };
         let variable = *part.variables.iter().max_by_key(urgency)?;
         let (mark, mut total) = (self.propagator.trail.len(), BigUint::zero());
         for literal in [Lit(variable as i32), !Lit(variable as i32)] {
             // Of a part with nothing to count, it only matters whether it has a solution.
-            if (self.is_counted[variable as usize] || total.is_zero()) && self.propagator.assume(literal) {
+            if (self.is_counted[variable as usize] || total.is_zero())
+                && self.propagator.assume(literal)
+            {
                 total += self.product(&part.variables)?;
                 self.propagator.rewind(mark);
             }
         }
-        self.cached_bytes +=
-            4 * (part.variables.capacity() + part.clauses.capacity()) + 2 * size_of::<(Part, BigUint)>();
+        self.cached_bytes += 4 * (part.variables.capacity() + part.clauses.capacity())
+            + 2 * size_of::<(Part, BigUint)>();
         if self.cached_bytes > MOST_CACHED_BYTES {
             (self.cache, self.cached_bytes) = Default::default();
         }

@@ -16,8 +16,11 @@ const LONGEST_CLIQUE: usize = 12;
 /// Each variable's turn, when the one with the fewest neighbours is always taken out first.
 pub fn turns(propagator: &Propagator) -> Vec<u32> {
     let mut neighbours = graph(propagator);
-    let mut waiting: BinaryHeap<_> =
-        neighbours.iter().enumerate().map(|(node, near)| Reverse((near.len(), node))).collect();
+    let mut waiting: BinaryHeap<_> = neighbours
+        .iter()
+        .enumerate()
+        .map(|(node, near)| Reverse((near.len(), node)))
+        .collect();
     let (mut turns, mut turn) = (vec![0; neighbours.len()], 0);
     while let Some(Reverse((degree, node))) = waiting.pop() {
         if turns[node] > 0 || degree != neighbours[node].len() {
@@ -40,19 +43,35 @@ pub fn turns(propagator: &Propagator) -> Vec<u32> {
 fn graph(propagator: &Propagator) -> Vec<FxHashSet<usize>> {
     let mut neighbours = vec![FxHashSet::default(); propagator.variable_count()];
     let free = |literals: &[Lit]| -> Vec<usize> {
-        literals.iter().filter(|literal| propagator.is_free(**literal)).map(|literal| literal.variable()).collect()
+        literals
+            .iter()
+            .filter(|literal| propagator.is_free(**literal))
+            .map(|literal| literal.variable())
+            .collect()
     };
-    for literal in (1..neighbours.len() as i32).flat_map(|variable| [Lit(variable), Lit(-variable)]) {
+    for literal in (1..neighbours.len() as i32).flat_map(|variable| [Lit(variable), Lit(-variable)])
+    {
         if propagator.is_free(literal) {
             neighbours[literal.variable()].extend(free(&propagator.implied[literal.index()]));
         }
     }
-    let unsatisfied = propagator.clauses.iter().filter(|clause| !clause.iter().any(|lit| propagator.is_true(*lit)));
+    let unsatisfied = propagator
+        .clauses
+        .iter()
+        .filter(|clause| !clause.iter().any(|lit| propagator.is_true(*lit)));
     for variables in unsatisfied.map(|clause| free(clause)) {
         let own = [neighbours.len()];
-        let joined = if variables.len() > LONGEST_CLIQUE { &own[..] } else { &variables };
-        variables.iter().for_each(|one| neighbours[*one].extend(joined.iter().filter(|other| *other != one)));
-        neighbours.extend((variables.len() > LONGEST_CLIQUE).then(|| variables.iter().copied().collect()));
+        let joined = if variables.len() > LONGEST_CLIQUE {
+            &own[..]
+        } else {
+            &variables
+        };
+        variables
+            .iter()
+            .for_each(|one| neighbours[*one].extend(joined.iter().filter(|other| *other != one)));
+        neighbours.extend(
+            (variables.len() > LONGEST_CLIQUE).then(|| variables.iter().copied().collect()),
+        );
     }
     neighbours
 }

@@ -61,9 +61,14 @@ impl Oracle {
         let answer = self.solve(&[], limit);
         if answer == Answer::Yes {
             let variables = 0..self.propagator.variable_count() as i32;
-            self.solution = variables.map(|variable| variable > 0 && self.sat.is_true(Lit(variable))).collect();
+            self.solution = variables
+                .map(|variable| variable > 0 && self.sat.is_true(Lit(variable)))
+                .collect();
             (self.has_varied, self.news) = (vec![false; self.solution.len()], Vec::new());
-            decisions.iter().enumerate().for_each(|(index, decision)| self.learn(*decision, Some(index)));
+            decisions
+                .iter()
+                .enumerate()
+                .for_each(|(index, decision)| self.learn(*decision, Some(index)));
         }
         answer
     }
@@ -72,8 +77,14 @@ impl Oracle {
     pub fn learn(&mut self, literal: Lit, cause: Option<usize>) {
         let mark = self.propagator.trail.len();
         self.propagator.assume(literal);
-        let newest = if mark > self.lasting { cause.or(self.decisions.len().checked_sub(1)) } else { cause };
-        self.propagator.trail[mark..].iter().for_each(|literal| self.causes[literal.variable()] = newest);
+        let newest = if mark > self.lasting {
+            cause.or(self.decisions.len().checked_sub(1))
+        } else {
+            cause
+        };
+        self.propagator.trail[mark..]
+            .iter()
+            .for_each(|literal| self.causes[literal.variable()] = newest);
         if self.decisions.is_empty() {
             self.lasting = self.propagator.trail.len();
         }
@@ -85,28 +96,40 @@ impl Oracle {
     }
 
     pub fn is_possible(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
-        if let Some(excluded) = wanted.iter().find(|literal| self.propagator.is_true(!**literal)) {
+        if let Some(excluded) = wanted
+            .iter()
+            .find(|literal| self.propagator.is_true(!**literal))
+        {
             return Answer::No(self.causes[excluded.variable()]);
         }
-        let is_known = wanted.iter().all(|literal| literal.variable() < self.solution.len());
+        let is_known = wanted
+            .iter()
+            .all(|literal| literal.variable() < self.solution.len());
         self.news = match is_known.then(|| self.repair(wanted)).flatten() {
             Some(news) => news,
             None => match self.solve(wanted, limit) {
                 Answer::Yes => {
-                    let others =
-                        (1..self.solution.len()).map(|variable| Lit(variable as i32).being(!self.solution[variable]));
-                    others.filter(|literal| self.sat.is_true(*literal)).collect()
+                    let others = (1..self.solution.len())
+                        .map(|variable| Lit(variable as i32).being(!self.solution[variable]));
+                    others
+                        .filter(|literal| self.sat.is_true(*literal))
+                        .collect()
                 }
                 refusal => return refusal,
             },
         };
-        self.news.iter().for_each(|literal| self.has_varied[literal.variable()] = true);
+        self.news
+            .iter()
+            .for_each(|literal| self.has_varied[literal.variable()] = true);
         Answer::Yes
     }
 
     fn repair(&mut self, wanted: &[Lit]) -> Option<Vec<Lit>> {
         let news = self.propagator.repair(&self.solution, wanted)?;
-        let flip = |solution: &mut [bool]| news.iter().for_each(|literal| solution[literal.variable()] ^= true);
+        let flip = |solution: &mut [bool]| {
+            news.iter()
+                .for_each(|literal| solution[literal.variable()] ^= true)
+        };
         flip(&mut self.solution);
         let is_sound = self.sat.are_budgets_kept(|literal| self.is_true(literal));
         flip(&mut self.solution);
@@ -129,7 +152,9 @@ impl Oracle {
     pub fn prefer(&mut self, literal: Lit, limit: &Limit) -> bool {
         if self.propagator.is_free(literal) {
             if !self.is_true(literal) && self.is_possible(&[literal], limit) == Answer::Yes {
-                self.news.drain(..).for_each(|news| self.solution[news.variable()] = news.0 > 0);
+                self.news
+                    .drain(..)
+                    .for_each(|news| self.solution[news.variable()] = news.0 > 0);
             }
             self.decisions.push(literal.being(self.is_true(literal)));
             self.propagator.assume(literal.being(self.is_true(literal)));
@@ -140,43 +165,63 @@ impl Oracle {
     /// Whether the sum can differ from what it is in the solution.
     pub fn can_vary(&mut self, sum: &Sum, limit: &Limit) -> Answer {
         let present = sum.value(|literal| self.is_true(literal));
-        let (free, fixed): (Vec<Lit>, Vec<Lit>) = sum.literals().partition(|literal| self.propagator.is_free(*literal));
+        let (free, fixed): (Vec<Lit>, Vec<Lit>) = sum
+            .literals()
+            .partition(|literal| self.propagator.is_free(*literal));
         if free.is_empty() {
-            return Answer::No(fixed.iter().filter_map(|literal| self.causes[literal.variable()]).max());
+            return Answer::No(
+                fixed
+                    .iter()
+                    .filter_map(|literal| self.causes[literal.variable()])
+                    .max(),
+            );
         }
         for literal in free.into_iter().take(MOST_TRIES) {
             if self.is_possible(&[literal.being(!self.is_true(literal))], limit) == Answer::Yes {
-                let flipped: FxHashSet<usize> = self.news.iter().map(|news| news.variable()).collect();
-                if sum.value(|literal| self.is_true(literal) != flipped.contains(&literal.variable())) != present {
+                let flipped: FxHashSet<usize> =
+                    self.news.iter().map(|news| news.variable()).collect();
+                if sum
+                    .value(|literal| self.is_true(literal) != flipped.contains(&literal.variable()))
+                    != present
+                {
                     return Answer::Yes;
                 }
             }
         }
         let (bits, excess) = (self.bits(sum), present - sum.low());
-        let same = bits.iter().enumerate().map(|(place, bit)| bit.being(excess.bit(place as u64)));
+        let same = bits
+            .iter()
+            .enumerate()
+            .map(|(place, bit)| bit.being(excess.bit(place as u64)));
         let is_same = self.sat.with_gates(|formula| formula.and(same));
         self.solve(&[!is_same], limit)
     }
 
     /// The lowest and the highest value that the sum can have.
     pub fn extremes(&mut self, sum: &Sum, limit: &Limit) -> Option<[BigInt; 2]> {
-        Some([self.extreme(sum, false, limit)?, self.extreme(sum, true, limit)?])
+        Some([
+            self.extreme(sum, false, limit)?,
+            self.extreme(sum, true, limit)?,
+        ])
     }
 
     fn extreme(&mut self, sum: &Sum, is_highest: bool, limit: &Limit) -> Option<BigInt> {
         // Nothing untame can go further than the highest of all solutions, if that one is tame.
         if sum.literals().count() >= SHORTEST_BUDGET {
             let sign = BigInt::from(if is_highest { 1 } else { -1 });
-            let mut highest = |assumed: &[Lit]| self.sat.highest(&(sum.clone() * &sign), assumed, limit);
+            let mut highest =
+                |assumed: &[Lit]| self.sat.highest(&(sum.clone() * &sign), assumed, limit);
             let of_all = highest(&self.decisions);
-            if of_all.is_some() && of_all == highest(&[&self.decisions[..], &[Lit::TAME]].concat()) {
+            if of_all.is_some() && of_all == highest(&[&self.decisions[..], &[Lit::TAME]].concat())
+            {
                 return of_all.map(|value| value * sign);
             }
         }
         let (bits, mut settled, mut value) = (self.bits(sum), Vec::new(), sum.low());
         for (place, bit) in bits.iter().enumerate().rev() {
             settled.push(bit.being(is_highest));
-            let answer = Some(self.solve(&settled, limit)).filter(|answer| *answer != Answer::Unknown)?;
+            let answer =
+                Some(self.solve(&settled, limit)).filter(|answer| *answer != Answer::Unknown)?;
             let is_set = is_highest == (answer == Answer::Yes);
             settled[bits.len() - 1 - place] = bit.being(is_set);
             value += BigInt::from(is_set) << place;
@@ -195,12 +240,19 @@ impl Oracle {
     /// Yes needs a tame solution, and no needs there to be none at all.
     fn solve(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
         for is_tame in [true, false] {
-            let assumed = is_tame.then_some(Lit::TAME).into_iter().chain(self.decisions.iter().chain(wanted).copied());
+            let assumed = is_tame
+                .then_some(Lit::TAME)
+                .into_iter()
+                .chain(self.decisions.iter().chain(wanted).copied());
             match self.sat.solve(&assumed.collect::<Vec<_>>(), limit) {
                 Some(true) if is_tame => return Answer::Yes,
                 Some(false) if is_tame && self.sat.failed(Lit::TAME) => {}
                 Some(false) => {
-                    return Answer::No(self.decisions.iter().rposition(|decision| self.sat.failed(*decision)));
+                    return Answer::No(
+                        self.decisions
+                            .iter()
+                            .rposition(|decision| self.sat.failed(*decision)),
+                    );
                 }
                 _ => break,
             }

@@ -33,11 +33,17 @@ impl Propagator {
             match clause[..] {
                 [] => units.push(Lit::FALSE),
                 [only] => units.push(only),
-                [a, b] => [[a, b], [b, a]].into_iter().for_each(|[a, b]| propagator.implied[(!a).index()].push(b)),
+                [a, b] => [[a, b], [b, a]]
+                    .into_iter()
+                    .for_each(|[a, b]| propagator.implied[(!a).index()].push(b)),
                 _ => {
                     let number = propagator.clauses.len() as u32;
-                    clause.iter().for_each(|literal| propagator.occurrences[literal.index()].push(number));
-                    clause[..2].iter().for_each(|literal| propagator.watchers[literal.index()].push(number));
+                    clause
+                        .iter()
+                        .for_each(|literal| propagator.occurrences[literal.index()].push(number));
+                    clause[..2]
+                        .iter()
+                        .for_each(|literal| propagator.watchers[literal.index()].push(number));
                     propagator.clauses.push(clause);
                 }
             }
@@ -64,7 +70,9 @@ impl Propagator {
         let mark = self.trail.len();
         let mut is_sound = self.assign(literal);
         for next in mark.. {
-            let Some(cause) = self.trail.get(next).copied().filter(|_| is_sound) else { break };
+            let Some(cause) = self.trail.get(next).copied().filter(|_| is_sound) else {
+                break;
+            };
             is_sound = (0..self.implied[cause.index()].len())
                 .all(|each| self.assign(self.implied[cause.index()][each]))
                 && self.visit_watchers(!cause);
@@ -76,7 +84,9 @@ impl Propagator {
     }
 
     pub fn rewind(&mut self, mark: usize) {
-        self.trail.drain(mark..).for_each(|literal| self.truths[literal.index()] = false);
+        self.trail
+            .drain(mark..)
+            .for_each(|literal| self.truths[literal.index()] = false);
     }
 
     fn assign(&mut self, literal: Lit) -> bool {
@@ -88,7 +98,8 @@ impl Propagator {
     }
 
     fn visit_watchers(&mut self, failed: Lit) -> bool {
-        let (mut watchers, mut is_sound) = (std::mem::take(&mut self.watchers[failed.index()]), true);
+        let (mut watchers, mut is_sound) =
+            (std::mem::take(&mut self.watchers[failed.index()]), true);
         watchers.retain(|number| {
             let (clause, truths) = (&mut self.clauses[*number as usize], &self.truths);
             if clause[0] == failed {

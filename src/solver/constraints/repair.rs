@@ -13,8 +13,15 @@ impl Propagator {
     pub fn repair(&mut self, solution: &[bool], wanted: &[Lit]) -> Option<Vec<Lit>> {
         let held = |literal: Lit| solution[literal.variable()] == (literal.0 > 0);
         let mark = self.trail.len();
-        let is_repaired = wanted.iter().all(|literal| self.assume(*literal)) && self.mend_clauses(mark, held);
-        let news = is_repaired.then(|| self.trail[mark..].iter().copied().filter(|literal| !held(*literal)).collect());
+        let is_repaired =
+            wanted.iter().all(|literal| self.assume(*literal)) && self.mend_clauses(mark, held);
+        let news = is_repaired.then(|| {
+            self.trail[mark..]
+                .iter()
+                .copied()
+                .filter(|literal| !held(*literal))
+                .collect()
+        });
         self.rewind(mark);
         news.filter(|news: &Vec<Lit>| !news.contains(&!Lit::TAME))
     }
@@ -24,17 +31,30 @@ impl Propagator {
         let mut broken = BinaryHeap::new();
         let flaw = |this: &Propagator, number: u32| {
             let clause = &this.clauses[number as usize];
-            let holds = |literal: &Lit| this.is_true(*literal) || (held(*literal) && !this.is_true(!*literal));
-            let free = clause.iter().copied().filter(|literal| this.is_free(*literal));
-            if clause.iter().any(holds) { None } else { free.max_by_key(|literal| literal.variable()) }
+            let holds = |literal: &Lit| {
+                this.is_true(*literal) || (held(*literal) && !this.is_true(!*literal))
+            };
+            let free = clause
+                .iter()
+                .copied()
+                .filter(|literal| this.is_free(*literal));
+            if clause.iter().any(holds) {
+                None
+            } else {
+                free.max_by_key(|literal| literal.variable())
+            }
         };
         loop {
             for literal in self.trail[next..].iter().filter(|literal| !held(**literal)) {
                 let touched = self.occurrences[(!*literal).index()].iter();
-                broken.extend(touched.filter_map(|number| Some((Reverse(flaw(self, *number)?.variable()), *number))));
+                broken.extend(touched.filter_map(|number| {
+                    Some((Reverse(flaw(self, *number)?.variable()), *number))
+                }));
             }
             next = self.trail.len();
-            let Some((_, number)) = broken.peek().copied() else { return true };
+            let Some((_, number)) = broken.peek().copied() else {
+                return true;
+            };
             match flaw(self, number) {
                 None => _ = broken.pop(),
                 Some(literal) if self.assume(literal) || self.assume(!literal) => {}

@@ -20,22 +20,35 @@ const MOST_GATED_TERMS: usize = 3000;
 
 impl Sum {
     pub fn constant(constant: impl Into<BigInt>) -> Sum {
-        Sum { constant: constant.into(), weights: BTreeMap::new() }
+        Sum {
+            constant: constant.into(),
+            weights: BTreeMap::new(),
+        }
     }
 
     /// How many of the literals hold.
     pub fn count(literals: impl IntoIterator<Item = Lit>) -> Sum {
-        Sum::of(BigInt::zero(), literals.into_iter().map(|literal| (literal, BigInt::one())))
+        Sum::of(
+            BigInt::zero(),
+            literals.into_iter().map(|literal| (literal, BigInt::one())),
+        )
     }
 
     /// `low` plus the number that the bits spell, the least first.
     pub fn binary(low: BigInt, bits: &[Lit]) -> Sum {
-        Sum::of(low, bits.iter().enumerate().map(|(place, bit)| (*bit, BigInt::one() << place)))
+        Sum::of(
+            low,
+            bits.iter()
+                .enumerate()
+                .map(|(place, bit)| (*bit, BigInt::one() << place)),
+        )
     }
 
     fn of(constant: BigInt, terms: impl IntoIterator<Item = (Lit, BigInt)>) -> Sum {
         let mut sum = Sum::constant(constant);
-        terms.into_iter().for_each(|(literal, weight)| sum.add_term(literal, weight));
+        terms
+            .into_iter()
+            .for_each(|(literal, weight)| sum.add_term(literal, weight));
         sum
     }
 
@@ -57,25 +70,42 @@ impl Sum {
     }
 
     pub fn low(&self) -> BigInt {
-        &self.constant + self.weights.values().filter(|weight| weight.is_negative()).sum::<BigInt>()
+        &self.constant
+            + self
+                .weights
+                .values()
+                .filter(|weight| weight.is_negative())
+                .sum::<BigInt>()
     }
 
     pub fn high(&self) -> BigInt {
-        &self.constant + self.weights.values().filter(|weight| weight.is_positive()).sum::<BigInt>()
+        &self.constant
+            + self
+                .weights
+                .values()
+                .filter(|weight| weight.is_positive())
+                .sum::<BigInt>()
     }
 
     /// What each literal adds to `low`.
     pub(super) fn terms(&self) -> impl Iterator<Item = (Lit, BigInt)> {
-        self.weights.iter().map(|(variable, weight)| (Lit(*variable).being(weight.is_positive()), weight.abs()))
+        self.weights
+            .iter()
+            .map(|(variable, weight)| (Lit(*variable).being(weight.is_positive()), weight.abs()))
     }
 
     /// Those that raise it, the older variables first.
     pub fn literals(&self) -> impl DoubleEndedIterator<Item = Lit> {
-        self.weights.iter().map(|(variable, weight)| Lit(*variable).being(weight.is_positive()))
+        self.weights
+            .iter()
+            .map(|(variable, weight)| Lit(*variable).being(weight.is_positive()))
     }
 
     pub fn value(&self, is_true: impl Fn(Lit) -> bool) -> BigInt {
-        let held = self.weights.iter().filter(|(variable, _)| is_true(Lit(**variable)));
+        let held = self
+            .weights
+            .iter()
+            .filter(|(variable, _)| is_true(Lit(**variable)));
         &self.constant + held.map(|(_, weight)| weight).sum::<BigInt>()
     }
 
@@ -84,7 +114,9 @@ impl Sum {
         if self.weights.len() > MOST_GATED_TERMS {
             return self.added_up(formula).when(formula, condition);
         }
-        let terms = self.terms().map(|(literal, weight)| (formula.and([condition, literal]), weight));
+        let terms = self
+            .terms()
+            .map(|(literal, weight)| (formula.and([condition, literal]), weight));
         Sum::of(BigInt::zero(), terms.chain([(condition, self.low())]))
     }
 
@@ -94,15 +126,22 @@ impl Sum {
             (_, Some(factor)) => self.clone() * factor,
             _ => {
                 let (left, right) = (self.added_up(formula), other.added_up(formula));
-                let rows = left.terms().map(|(bit, weight)| right.when(formula, bit) * &weight);
-                rows.fold(right.clone() * &left.low(), Add::add).added_up(formula)
+                let rows = left
+                    .terms()
+                    .map(|(bit, weight)| right.when(formula, bit) * &weight);
+                rows.fold(right.clone() * &left.low(), Add::add)
+                    .added_up(formula)
             }
         }
     }
 
     fn added_up(&self, formula: &mut Formula) -> Sum {
         let is_short = self.weights.len() as u64 <= (self.high() - self.low()).bits();
-        if is_short { self.clone() } else { Sum::binary(self.low(), &self.bits(formula)) }
+        if is_short {
+            self.clone()
+        } else {
+            Sum::binary(self.low(), &self.bits(formula))
+        }
     }
 
     /// Its excess over `low` in binary, the least bit first.
@@ -110,7 +149,9 @@ impl Sum {
         let width = (self.high() - self.low()).bits() as usize;
         let mut columns = vec![VecDeque::new(); width + 1];
         for (literal, weight) in self.terms() {
-            (0..width).filter(|place| weight.bit(*place as u64)).for_each(|place| columns[place].push_back(literal));
+            (0..width)
+                .filter(|place| weight.bit(*place as u64))
+                .for_each(|place| columns[place].push_back(literal));
         }
         for place in 0..width {
             while columns[place].len() > 1 {
@@ -120,7 +161,10 @@ impl Sum {
                 columns[place + 1].push_back(majority(formula, [a, b, c]));
             }
         }
-        columns[..width].iter().map(|column| column.front().copied().unwrap_or(Lit::FALSE)).collect()
+        columns[..width]
+            .iter()
+            .map(|column| column.front().copied().unwrap_or(Lit::FALSE))
+            .collect()
     }
 }
 
@@ -141,7 +185,10 @@ impl Add for Sum {
 
     fn add(mut self, other: Sum) -> Sum {
         self.constant += other.constant;
-        other.weights.into_iter().for_each(|(variable, weight)| self.add_term(Lit(variable), weight));
+        other
+            .weights
+            .into_iter()
+            .for_each(|(variable, weight)| self.add_term(Lit(variable), weight));
         self
     }
 }
@@ -151,7 +198,9 @@ impl Mul<&BigInt> for Sum {
 
     fn mul(mut self, factor: &BigInt) -> Sum {
         self.constant *= factor;
-        self.weights.values_mut().for_each(|weight| *weight *= factor);
+        self.weights
+            .values_mut()
+            .for_each(|weight| *weight *= factor);
         self.weights.retain(|_, weight| !weight.is_zero());
         self
     }

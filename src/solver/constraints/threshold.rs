@@ -36,8 +36,13 @@ impl Sum {
             return (!bound.is_positive()).into();
         }
         let is_long = self.literals().count() >= SHORTEST_BUDGET;
-        self.by_diagram(formula, &bound)
-            .unwrap_or_else(|| if is_long { formula.budget(self.clone()) } else { self.by_adders(formula) })
+        self.by_diagram(formula, &bound).unwrap_or_else(|| {
+            if is_long {
+                formula.budget(self.clone())
+            } else {
+                self.by_adders(formula)
+            }
+        })
     }
 
     pub(in crate::solver) fn by_adders(&self, formula: &mut Formula) -> Lit {
@@ -53,27 +58,53 @@ impl Sum {
     }
 
     pub fn is_zero(&self, formula: &mut Formula) -> Lit {
-        let sides = [self.is_at_least_zero(formula), (-self.clone()).is_at_least_zero(formula)];
+        let sides = [
+            self.is_at_least_zero(formula),
+            (-self.clone()).is_at_least_zero(formula),
+        ];
         formula.and(sides)
     }
 
     fn by_diagram(&self, formula: &mut Formula, bound: &BigInt) -> Option<Lit> {
-        let terms = self.terms().map(|(literal, weight)| Some((literal, weight.to_i64()?.into())));
-        let terms: Vec<(Lit, i128)> = terms.collect::<Option<Vec<_>>>().filter(|terms| terms.len() <= MOST_TERMS)?;
+        let terms = self
+            .terms()
+            .map(|(literal, weight)| Some((literal, weight.to_i64()?.into())));
+        let terms: Vec<(Lit, i128)> = terms
+            .collect::<Option<Vec<_>>>()
+            .filter(|terms| terms.len() <= MOST_TERMS)?;
         // Binary numbers need their highest bits first. Other sums do best with neighbours kept together.
         let mut heaviest_first = terms.clone();
         heaviest_first.sort_by_key(|(_, weight)| -weight);
-        let tries = [(&heaviest_first, 8 * terms.len()), (&terms, MOST_NODES), (&heaviest_first, MOST_NODES)];
-        tries.into_iter().find_map(|(terms, most_nodes)| Diagram::encode(formula, terms, bound.to_i128()?, most_nodes))
+        let tries = [
+            (&heaviest_first, 8 * terms.len()),
+            (&terms, MOST_NODES),
+            (&heaviest_first, MOST_NODES),
+        ];
+        tries.into_iter().find_map(|(terms, most_nodes)| {
+            Diagram::encode(formula, terms, bound.to_i128()?, most_nodes)
+        })
     }
 }
 
 impl Diagram<'_> {
-    fn encode(formula: &mut Formula, terms: &[(Lit, i128)], bound: i128, most_nodes: usize) -> Option<Lit> {
+    fn encode(
+        formula: &mut Formula,
+        terms: &[(Lit, i128)],
+        bound: i128,
+        most_nodes: usize,
+    ) -> Option<Lit> {
         let mut reach = vec![0; terms.len() + 1];
-        (0..terms.len()).rev().for_each(|level| reach[level] = reach[level + 1] + terms[level].1);
+        (0..terms.len())
+            .rev()
+            .for_each(|level| reach[level] = reach[level + 1] + terms[level].1);
         let known = vec![BTreeMap::new(); terms.len()];
-        let mut diagram = Diagram { terms, reach, known, nodes: Vec::new(), most_nodes };
+        let mut diagram = Diagram {
+            terms,
+            reach,
+            known,
+            nodes: Vec::new(),
+            most_nodes,
+        };
         let (top, ..) = diagram.node(0, bound)?;
         let mut gates = vec![Lit::FALSE, Lit::TRUE];
         for (literal, without, with) in diagram.nodes {
@@ -83,9 +114,15 @@ impl Diagram<'_> {
                 (_, Lit::TRUE) => formula.or([literal, without]),
                 _ => {
                     let gate = formula.fresh();
-                    let clauses =
-                        [&[!without, gate][..], &[!literal, !with, gate], &[!gate, with], &[!gate, literal, without]];
-                    clauses.into_iter().for_each(|clause| formula.clause(clause));
+                    let clauses = [
+                        &[!without, gate][..],
+                        &[!literal, !with, gate],
+                        &[!gate, with],
+                        &[!gate, literal, without],
+                    ];
+                    clauses
+                        .into_iter()
+                        .for_each(|clause| formula.clause(clause));
                     gate
                 }
             });
@@ -105,8 +142,14 @@ impl Diagram<'_> {
             return Some((*node, *low, *high));
         }
         let (literal, weight) = self.terms[level];
-        let (without, with) = (self.node(level + 1, bound)?, self.node(level + 1, bound - weight)?);
-        let (low, high) = (without.1.max(with.1.saturating_add(weight)), without.2.min(with.2.saturating_add(weight)));
+        let (without, with) = (
+            self.node(level + 1, bound)?,
+            self.node(level + 1, bound - weight)?,
+        );
+        let (low, high) = (
+            without.1.max(with.1.saturating_add(weight)),
+            without.2.min(with.2.saturating_add(weight)),
+        );
         let mut node = without.0;
         if without.0 != with.0 {
             self.nodes.push((literal, without.0, with.0));
@@ -131,15 +174,23 @@ mod tests {
             let scale = BigInt::from(1) << if seed % 2 == 0 { 0 } else { 70 };
             let [a, b] = [(); 2].map(|()| {
                 let start = Sum::constant(rng.i32(-9..9));
-                let term = |input: &Lit| Sum::count([input.being(rng.bool())]) * &rng.i32(-9..9).into();
+                let term =
+                    |input: &Lit| Sum::count([input.being(rng.bool())]) * &rng.i32(-9..9).into();
                 inputs.iter().map(term).fold(start, |sum, term| sum + term) * &scale
             });
             let product = a.times(&mut formula, &b);
-            let gates = [product.is_at_least_zero(&mut formula), (a.clone() - b.clone()).is_zero(&mut formula)];
+            let gates = [
+                product.is_at_least_zero(&mut formula),
+                (a.clone() - b.clone()).is_zero(&mut formula),
+            ];
             for row in 0..64 {
-                let assumed = inputs.iter().enumerate().map(|(place, input)| input.being(row >> place & 1 == 1));
+                let assumed = inputs
+                    .iter()
+                    .enumerate()
+                    .map(|(place, input)| input.being(row >> place & 1 == 1));
                 assert_eq!(formula.sat.solve(assumed, &limit()), Some(true));
-                let [a, b, product] = [&a, &b, &product].map(|sum| sum.value(|lit| formula.sat.is_true(lit)));
+                let [a, b, product] =
+                    [&a, &b, &product].map(|sum| sum.value(|lit| formula.sat.is_true(lit)));
                 assert_eq!(product, &a * &b, "seed {seed}");
                 assert_eq!(
                     gates.map(|gate| formula.sat.is_true(gate)),
