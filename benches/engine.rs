@@ -36,7 +36,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use model::{Edit, Goal, NodeId, Value};
-use project::{Directions, Language, Project};
+use project::{Language, Project, ProjectArgs};
 use solver::{Aim, Limit, Verdict};
 use workspace::{Question, Workspace};
 
@@ -57,11 +57,11 @@ fn main() {
     let model = std::env::set_current_dir(folder)
         .is_err()
         .then(|| folder.into());
-    let directions = Directions {
+    let project_args = ProjectArgs {
         model,
-        ..Directions::default()
+        ..ProjectArgs::default()
     };
-    let open = || Workspace::open(Project::find(&directions).unwrap(), &mut |_, _| {}).unwrap();
+    let open = || Workspace::open(Project::find(&project_args).unwrap(), &mut |_, _| {}).unwrap();
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
     let mut workspace = open();
     workspace.confirm(&mut |_, _| {}).unwrap();

@@ -5,7 +5,7 @@ mod answers;
 use std::path::Path;
 
 use crate::model::{self, Goal, goal_from, resolve};
-use crate::project::{Directions, Project};
+use crate::project::{Project, ProjectArgs};
 use crate::source::Diagnostic;
 use crate::workspace::{Question, Workspace};
 pub use answers::{Change, Error, Explanation, Fix, Reason, Status};
@@ -27,18 +27,17 @@ impl Configuration {
         config: impl AsRef<Path>,
         variables: &[(&str, &str)],
     ) -> Result<Self, Error> {
-        let directions = Directions {
+        let args = ProjectArgs {
             model: Some(model.as_ref().into()),
             config: Some(config.as_ref().into()),
             variables: variables
                 .iter()
                 .map(|(name, value)| (name.to_string(), value.to_string()))
                 .collect(),
-            ..Directions::default()
+            ..ProjectArgs::default()
         };
         let mut workspace =
-            Workspace::open(Project::find(&directions).map_err(Error)?, &mut |_, _| {})
-                .map_err(Error)?;
+            Workspace::open(Project::find(&args).map_err(Error)?, &mut |_, _| {}).map_err(Error)?;
         workspace.confirm(&mut |_, _| {}).map_err(Error)?;
         Ok(Configuration { workspace })
     }

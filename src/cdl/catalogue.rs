@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::setup::Setup;
 use super::{Arrival, Config, Layout};
 use crate::model::{Engine, Format};
-use crate::solver::{Catalogue, Composition, Entry, Pick, Solvable};
+use crate::solver::{Catalogue, Entry, PackageChange, Packages, Solvable};
 use crate::source::{Diagnostic, Result, Severity, single_spaced};
 
 const TARGET: &str = "target";
@@ -29,7 +29,7 @@ impl Config {
     }
 }
 
-impl Composition for Config {
+impl Packages for Config {
     fn catalogues(&self) -> Vec<Catalogue> {
         let (repository, frame) = (self.repository(), &self.frame);
         let entries =
@@ -71,13 +71,13 @@ impl Composition for Config {
         ]
     }
 
-    fn with_pick(
+    fn with_change(
         &self,
-        Pick {
+        PackageChange {
             kind,
             name,
             is_wanted,
-        }: &Pick,
+        }: &PackageChange,
     ) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)> {
         let (repository, mut setup) = (self.repository(), self.setup());
         match (kind.as_str(), is_wanted) {
@@ -111,8 +111,8 @@ impl Composition for Config {
         Ok((config.fork(), contents.diagnostics))
     }
 
-    fn adding(&self, part: &str) -> Pick {
-        Pick {
+    fn adding(&self, part: &str) -> PackageChange {
+        PackageChange {
             kind: PACKAGE.into(),
             name: part.into(),
             is_wanted: true,

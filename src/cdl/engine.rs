@@ -105,7 +105,7 @@ impl Engine for Config {
         self.model().find(name).map(option_of)
     }
 
-    fn whereabouts(&self, name: &str) -> Option<String> {
+    fn hint_for_unknown(&self, name: &str) -> Option<String> {
         let package = self.repository().providers().defining(name).first()?;
         Some(format!(
             "it comes with a package that is not loaded: yconfig ecos add {package}"

@@ -9,9 +9,9 @@ use super::state::{Conflict, Fault, Site};
 use crate::model::{Engine, Fact, Goal, Reason, Value};
 use crate::source::Place;
 
-const DEEPEST: usize = 3;
-const MOST_SIBLINGS: usize = 4;
-const MOST_LINES: usize = 12;
+const MAX_DEPTH: usize = 3;
+const MAX_SIBLINGS: usize = 4;
+const MAX_LINES: usize = 12;
 
 #[derive(Clone, Copy)]
 pub struct Explainer<'a> {
@@ -32,8 +32,8 @@ pub fn rule(id: Id, verb: &'static str, object: impl ToString, place: Place) -> 
 }
 
 fn abridged(mut reasons: Vec<Reason>) -> Vec<Reason> {
-    Reason::abridge(&mut reasons, MOST_SIBLINGS);
-    Reason::prune(&mut reasons, MOST_LINES);
+    Reason::abridge(&mut reasons, MAX_SIBLINGS);
+    Reason::prune(&mut reasons, MAX_LINES);
     reasons
 }
 
@@ -166,7 +166,7 @@ impl Config {
 
 impl Explainer<'_> {
     fn deeper(self, explain: impl FnOnce(Self) -> Vec<Reason>) -> Vec<Reason> {
-        if self.depth < DEEPEST {
+        if self.depth < MAX_DEPTH {
             explain(Explainer {
                 depth: self.depth + 1,
                 ..self

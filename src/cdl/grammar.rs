@@ -10,8 +10,8 @@ use super::tcl::{Parsed, fail};
 pub type Operators<T> = &'static [&'static [(&'static str, T)]];
 
 /// These bound the depth of every tree, so that the code that walks one may recurse.
-const DEEPEST: usize = 50;
-const MOST_OPERANDS: usize = 500;
+const MAX_DEPTH: usize = 50;
+const MAX_OPERANDS: usize = 500;
 
 fn after(input: &str, mark: char) -> Option<&str> {
     let parsed: Parsed<char> = preceded(multispace0, char(mark)).parse(input);
@@ -77,7 +77,7 @@ pub trait Grammar<'a> {
 
     fn nested_operand(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Self::Tree> {
         *self.operands_read() += 1;
-        if depth >= DEEPEST || *self.operands_read() > MOST_OPERANDS {
+        if depth >= MAX_DEPTH || *self.operands_read() > MAX_OPERANDS {
             return fail(
                 input,
                 "the expression is past the limits of 50 levels and 500 operands",

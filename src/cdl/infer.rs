@@ -15,10 +15,10 @@ use super::ripple::{Changed, Ripple};
 use super::state::{Conflict, Event, Fault, State};
 
 /// How far a change may cause conflicts whose solutions cause conflicts in turn.
-const DEEPEST_CONSEQUENCE: usize = 3;
-const DEEPEST_WISH: usize = 120;
+const MAX_CONSEQUENCE_DEPTH: usize = 3;
+const MAX_WISH_DEPTH: usize = 120;
 /// Real configurations need a few hundred wishes for one conflict.
-const MOST_WISHES: usize = 50_000;
+const MAX_WISHES: usize = 50_000;
 
 #[derive(Clone)]
 enum Wish<'m> {
@@ -78,7 +78,7 @@ pub fn resolve(state: &mut State, conflicts: Vec<Conflict>) {
         wishes_left: 0,
     };
     for conflict in conflicts {
-        inference.wishes_left = MOST_WISHES;
+        inference.wishes_left = MAX_WISHES;
         let is_open = inference.state.conflicts.contains(&conflict);
         let plan = is_open
             .then(|| inference.try_out(&Wish::Settled(conflict)))
@@ -180,7 +180,7 @@ impl<'m> Inference<'m> {
     }
 
     fn grant(&mut self, wish: &Wish<'m>) -> bool {
-        if self.depth >= DEEPEST_WISH || self.wishes_left == 0 {
+        if self.depth >= MAX_WISH_DEPTH || self.wishes_left == 0 {
             return false;
         }
         (self.depth, self.wishes_left) = (self.depth + 1, self.wishes_left - 1);
@@ -446,7 +446,7 @@ impl<'m> Inference<'m> {
         given.source = Some(Source::Inferred);
         self.give(vec![(id, given)]);
         self.level += 1;
-        while self.level <= DEEPEST_CONSEQUENCE {
+        while self.level <= MAX_CONSEQUENCE_DEPTH {
             let Some(conflict) = self
                 .trial
                 .caused

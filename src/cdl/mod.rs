@@ -35,7 +35,7 @@ mod version;
 pub use build::Layout;
 pub use config::Config;
 pub use repository::Repository;
-pub use resolve::{Arrival, surcharge};
+pub use resolve::{Arrival, weights};
 pub use setup::Setup;
 pub use store::Store;
 

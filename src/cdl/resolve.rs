@@ -10,7 +10,7 @@ use super::ripple::{Changed, Ripple};
 use super::state::Conflict;
 use super::{Config, infer};
 use crate::model::{Change, Engine, Goal, OptionId, Origin};
-use crate::solver::{Aim, CHANGE_COST, Limit, Solvable, Surcharge, Verdict};
+use crate::solver::{Aim, CHANGE_COST, Limit, Solvable, Verdict, Weights};
 
 const TIME_PER_CONFLICT: Duration = Duration::from_secs(5);
 
@@ -22,7 +22,7 @@ pub enum Arrival {
 }
 
 /// A fix leaves the user's own values alone if it can.
-pub fn surcharge() -> Surcharge {
+pub fn weights() -> Weights {
     Arc::new(|engine, option| {
         if engine.input(option).is_some() {
             CHANGE_COST
@@ -40,9 +40,9 @@ impl Config {
         self.step(|state| infer::resolve(state, conflicts));
         for option in self.conflicts() {
             let decided = self.decided();
-            let mut solver = self.solver(surcharge());
+            let mut solver = self.solver(weights());
             let verdict = solver.fix(
-                &Aim::Peaceful(option),
+                &Aim::NoConflict(option),
                 &decided,
                 &Limit::new(TIME_PER_CONFLICT),
             );

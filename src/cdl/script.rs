@@ -12,7 +12,7 @@ use super::store::Store;
 use super::tcl::{Host, Outcome, Stop, Tcl, Word, error, usage};
 use crate::source::{Diagnostic, File, Place, Result, Sources, Span};
 
-const MOST_ENTITIES: usize = 200_000;
+const MAX_ENTITIES: usize = 200_000;
 
 /// Everything that the loaded packages define, in the order of loading.
 #[derive(Default)]
@@ -225,9 +225,9 @@ impl Reader<'_> {
                 false => Ok(own),
             };
         }
-        if entities.len() >= MOST_ENTITIES {
+        if entities.len() >= MAX_ENTITIES {
             return error(format!(
-                "there are more options than the limit of {MOST_ENTITIES}"
+                "there are more options than the limit of {MAX_ENTITIES}"
             ));
         }
         let name = Name::from(name);

@@ -2,11 +2,11 @@
 
 use super::Config;
 use super::expr::Expr;
-use crate::solver::{CircuitSolver, Composition, Solvable, Solver, Surcharge, Undefined};
+use crate::solver::{CircuitSolver, Packages, Solvable, Solver, Undefined, Weights};
 
 impl Solvable for Config {
-    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
-        Box::new(CircuitSolver::new(self, surcharge))
+    fn solver(&self, weights: Weights) -> Box<dyn Solver> {
+        Box::new(CircuitSolver::new(self, weights))
     }
 
     fn fork(&self) -> Box<dyn Solvable> {
@@ -17,7 +17,7 @@ impl Solvable for Config {
         true
     }
 
-    fn composition(&self) -> Option<&dyn Composition> {
+    fn packages(&self) -> Option<&dyn Packages> {
         Some(self)
     }
 

@@ -10,18 +10,18 @@ use super::expr::{Evaluated, Item, Query, World};
 use super::given::{Given, Setting};
 use super::model::{Facet, Model, option_of};
 use super::schedule::{Aspect, Group, Task};
-use crate::model::{Agenda, Change, Value};
+use crate::model::{Change, Value, Worklist};
 
 /// A cycle that has not come to rest after so many rounds for each of its tasks never will.
 const ROUNDS_PER_TASK: usize = 2;
-const MOST_ROUNDS: usize = 200;
+const MAX_ROUNDS: usize = 200;
 
 #[derive(Clone)]
 pub struct State {
     pub model: Arc<Model>,
     pub slots: Vec<Slot>,
     pub conflicts: BTreeSet<Conflict>,
-    agenda: Agenda,
+    worklist: Worklist,
     /// What has happened, oldest first, so that it can be weighed and taken back.
     pub events: Vec<Event>,
 }
@@ -121,11 +121,11 @@ impl State {
             }
         };
         let slots = givens.into_iter().enumerate().map(slot).collect();
-        let agenda = Agenda::new(&model.schedule.graph);
+        let worklist = Worklist::new(&model.schedule.graph);
         let mut state = State {
             slots,
             conflicts: BTreeSet::new(),
-            agenda,
+            worklist,
             events: Vec::new(),
             model: model.clone(),
         };
@@ -152,15 +152,15 @@ impl State {
             ));
             let group = schedule.group_of((id, Aspect::Setting));
             if *self.slots[id].setting() != before {
-                self.agenda.add_dependents(graph, group);
+                self.worklist.add_dependents(graph, group);
             }
             if schedule.groups[group as usize].is_cycle {
-                self.agenda.add(graph, group);
+                self.worklist.add(graph, group);
             }
         }
-        while let Some(group) = self.agenda.take_next(graph) {
+        while let Some(group) = self.worklist.take_next(graph) {
             if self.run(&schedule.groups[group as usize]) {
-                self.agenda.add_dependents(graph, group);
+                self.worklist.add_dependents(graph, group);
             }
         }
         for index in mark..self.events.len() {
@@ -267,7 +267,7 @@ impl State {
             }
         }
         let mut restless = Vec::new();
-        for _ in 0..(ROUNDS_PER_TASK * group.tasks.len() + 2).min(MOST_ROUNDS) {
+        for _ in 0..(ROUNDS_PER_TASK * group.tasks.len() + 2).min(MAX_ROUNDS) {
             restless = group
                 .tasks
                 .iter()

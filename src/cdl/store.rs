@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::source;
 
 /// A link that leads back up must not make a listing endless.
-const DEEPEST_FOLDER: usize = 24;
+const MAX_FOLDER_DEPTH: usize = 24;
 
 #[derive(Clone)]
 pub enum Store {
@@ -94,7 +94,7 @@ impl Store {
         while let Some(inner) = waiting.pop() {
             for (name, is_folder) in self.list(format!("{folder}/{inner}").trim_end_matches('/')) {
                 match is_folder {
-                    true if inner.matches('/').count() < DEEPEST_FOLDER => {
+                    true if inner.matches('/').count() < MAX_FOLDER_DEPTH => {
                         waiting.push(format!("{inner}{name}/"))
                     }
                     true => {}

@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::kconfig::Probing;
 use crate::model::Tri;
-use crate::project::Directions;
+use crate::project::ProjectArgs;
 use crate::source::{Diagnostic, Result};
 
 /// The configurator that says why an option is locked, and unlocks it.
@@ -290,7 +290,7 @@ impl Arguments {
         })
     }
 
-    pub fn directions(&self) -> Result<Directions> {
+    pub fn project_args(&self) -> Result<ProjectArgs> {
         let Common {
             model,
             config,
@@ -299,7 +299,7 @@ impl Arguments {
             no_shell,
             ..
         } = &self.common;
-        let mut directions = Directions {
+        let mut project_args = ProjectArgs {
             model: model.clone(),
             config: config.clone(),
             dialect: dialect.clone(),
@@ -317,14 +317,16 @@ impl Arguments {
                 variable(word),
                 instead_of_make_target(word).filter(|_| self.conf.mode().is_none()),
             ) {
-                (Some((name, value)), _) => directions.variables.push((name.into(), value.into())),
+                (Some((name, value)), _) => {
+                    project_args.variables.push((name.into(), value.into()))
+                }
                 (None, Some(advice)) => {
                     return Err(Diagnostic::error(format!(
                         "`{word}` is a target of make, not a model"
                     ))
                     .note(advice));
                 }
-                _ if directions.model.is_none() => directions.model = Some(word.into()),
+                _ if project_args.model.is_none() => project_args.model = Some(word.into()),
                 _ => {
                     let error = Diagnostic::error(format!(
                         "`{word}` is not a command or VAR=value, and a model is already named"
@@ -333,7 +335,7 @@ impl Arguments {
                 }
             }
         }
-        Ok(directions)
+        Ok(project_args)
     }
 }
 

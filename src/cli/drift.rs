@@ -29,7 +29,7 @@ struct Report<'a> {
 }
 
 /// A report of fewer entries is read at a glance.
-const FEWEST_WITH_HEADINGS: usize = 12;
+const MIN_ENTRIES_FOR_HEADINGS: usize = 12;
 
 pub fn check(workspace: &Workspace) -> Result<Outcome> {
     require_file(workspace)?;
@@ -109,7 +109,10 @@ impl Section {
 impl Report<'_> {
     fn text(&mut self) -> String {
         self.entries.sort_by_key(|(section, _)| *section);
-        let (mut text, has_headings) = (String::new(), self.entries.len() >= FEWEST_WITH_HEADINGS);
+        let (mut text, has_headings) = (
+            String::new(),
+            self.entries.len() >= MIN_ENTRIES_FOR_HEADINGS,
+        );
         for group in self.entries.chunk_by(|a, b| a.0 == b.0) {
             text.extend(
                 has_headings.then(|| format!("{} ({}):\n", group[0].0.heading(), group.len())),

@@ -225,7 +225,7 @@ impl Ecos {
                     .get(index + 1)
                     .is_none_or(|(next, _)| next != option)
             {
-                say(&advice(config, Aim::Peaceful(*option)));
+                say(&advice(config, Aim::NoConflict(*option)));
             }
         }
         if !complaints.is_empty() && !self.verbose && !self.quiet {
@@ -299,7 +299,7 @@ fn advice(config: &Config, aim: Aim) -> String {
         aims: vec![aim],
         in_full: true,
     }
-    .answer_now(&mut *config.solver(crate::cdl::surcharge()), &[], &[]);
+    .answer_now(&mut *config.solver(crate::cdl::weights()), &[], &[]);
     let text = match &advice.verdict {
         Verdict::Fixable(fixes) => fixes
             .iter()

@@ -114,7 +114,7 @@ fn project(arguments: &Arguments) -> Result<Project> {
         Some(Demo::Tvl) => Document::demo(Notation::Features(Syntax::Tvl), config),
         Some(Demo::Uvl) => Document::demo(Notation::Features(Syntax::Uvl), config),
         Some(Demo::Formula) => Document::demo(Notation::Formula, config),
-        None => Project::find(&arguments.directions()?),
+        None => Project::find(&arguments.project_args()?),
     }
 }
 
@@ -126,7 +126,7 @@ fn open(project: Project) -> Result<Workspace> {
 }
 
 fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
-    let has_parts = workspace.engine().composition().is_some();
+    let has_parts = workspace.engine().packages().is_some();
     match command {
         Command::Diff { .. } if has_parts => {}
         _ if has_parts && workspace.start().is_none() => {

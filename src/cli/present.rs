@@ -6,13 +6,13 @@ use crate::model::{
     Change, Engine, Goal, OptionId, Reason, Value, abridged, change_words, effect_words, goal_from,
     grouped_effects, reason_lines, resolve, words,
 };
-use crate::solver::{Fix, Pick};
+use crate::solver::{Fix, PackageChange};
 use crate::source::{Diagnostic, Place, Result, printable, readable};
 use crate::workspace::{Workspace, part_names};
 
-const MOST_EFFECTS: usize = 12;
+const MAX_EFFECTS: usize = 12;
 /// Places line up in a column, unless a reason is longer than this.
-const WIDEST_REASON: usize = 72;
+const MAX_REASON_WIDTH: usize = 72;
 
 /// At the first `=` that is not in a name's quotes.
 fn split(word: &str) -> (&str, Option<&str>) {
@@ -86,7 +86,7 @@ pub fn reasons_text(engine: &dyn Engine, reasons: &[Reason]) -> String {
     let width = texts
         .iter()
         .map(|text| text.chars().count())
-        .filter(|length| *length <= WIDEST_REASON)
+        .filter(|length| *length <= MAX_REASON_WIDTH)
         .max()
         .unwrap_or(0);
     let placed = |(text, place): (&String, Option<Place>)| match place {
@@ -157,7 +157,7 @@ pub fn fix_json(engine: &dyn Engine, fix: &Fix) -> Json {
     json!({"changes": changes_json(engine, &fix.changes), "effects": changes_json(engine, &fix.effects), "unmet_dependencies": conflicts})
 }
 
-pub fn parts_text(parts: &[Vec<Pick>]) -> String {
+pub fn parts_text(parts: &[Vec<PackageChange>]) -> String {
     parts
         .iter()
         .map(|picks| {
@@ -196,7 +196,7 @@ pub fn effects_text(engine: &dyn Engine, effects: &[Change], indent: &str) -> St
     for (heading, group) in grouped_effects(engine, effects) {
         let names = abridged(
             group.iter().map(|change| effect_words(engine, change)),
-            MOST_EFFECTS,
+            MAX_EFFECTS,
             " ",
         );
         text += &format!("{indent}{heading}: {}\n", printable(&names));

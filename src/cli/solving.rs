@@ -13,7 +13,7 @@ use crate::solver::{Aim, Fix, Verdict};
 use crate::source::{Diagnostic, Result, printable, readable};
 use crate::workspace::{Advice, Question, Workspace};
 
-const MOST_NAMED_CHANGES: usize = 6;
+const MAX_NAMED_CHANGES: usize = 6;
 
 pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
     let engine = workspace.engine();
@@ -23,7 +23,7 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
         wanted.is_none() && engine.forbids_conflicts() && engine.conflicts().contains(&option);
     let question = match (&wanted, engine.main_node(option)) {
         _ if is_in_conflict => Some(Question {
-            aims: vec![Aim::Peaceful(option)],
+            aims: vec![Aim::NoConflict(option)],
             in_full: true,
         }),
         (Some(goal), _) => Some(Question::about(vec![goal.clone()])),
@@ -100,7 +100,7 @@ pub fn why(workspace: &Workspace, word: &str) -> Result<Outcome> {
         };
         text += &match fix.changes.len() {
             0 => fix_text(engine, fix),
-            1..=MOST_NAMED_CHANGES => {
+            1..=MAX_NAMED_CHANGES => {
                 format!("{purpose}, set {}\n", assignments(engine, &fix.settings()))
             }
             count => format!("{purpose}, it takes {count} changes, which yconfig fix lists\n"),
@@ -162,7 +162,7 @@ pub fn fix(
         ([], Some(conforms)) => vec![Goal::new(conforms, Value::Y)],
         ([], None) => {
             let hint = engine
-                .composition()
+                .packages()
                 .map(|_| "`yconfig ecos -v resolve` settles conflicts");
             let error = Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y");
             return Err(hint.into_iter().fold(error, Diagnostic::note));
@@ -248,7 +248,7 @@ pub fn advise(workspace: &Workspace, goals: &[Goal], keeps: &[Goal]) -> (Outcome
         }
     };
     json["status"] = json!(status);
-    if engine.composition().is_some() {
+    if engine.packages().is_some() {
         json["packages"] = advice
             .parts
             .iter()

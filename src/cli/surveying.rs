@@ -57,8 +57,11 @@ pub fn lint(workspace: &Workspace) -> Outcome {
         )
     }));
     let mut selects = Vec::new();
-    for (hazard, inputs) in &findings.hazards {
-        let (source, target) = (engine.name(hazard.source), engine.name(hazard.target));
+    for (unsafe_select, inputs) in &findings.unsafe_selects {
+        let (source, target) = (
+            engine.name(unsafe_select.source),
+            engine.name(unsafe_select.target),
+        );
         let example = if inputs.is_empty() {
             "the defaults".into()
         } else {
@@ -66,11 +69,11 @@ pub fn lint(workspace: &Workspace) -> Outcome {
         };
         text += &format!(
             "{}: {source} can select {target} past its dependencies, as with: {example}\n",
-            label(hazard.place)
+            label(unsafe_select.place)
         );
         selects.push(placed(
             engine,
-            Some(hazard.place),
+            Some(unsafe_select.place),
             json!({"selector": source, "target": target, "config": goals_json(engine, inputs)}),
         ));
     }
@@ -82,7 +85,7 @@ pub fn lint(workspace: &Workspace) -> Outcome {
             selects.len()
         ),
     };
-    let undecided = findings.undecided.len() + findings.undecided_hazards.len();
+    let undecided = findings.undecided.len() + findings.undecided_selects.len();
     if satisfiable != Some(false) {
         text += &format!(
             "{} dead, {} always on, {faults}, {undecided} undecided\n",
@@ -96,11 +99,11 @@ pub fn lint(workspace: &Workspace) -> Outcome {
             .map(|option| engine.name(*option))
             .collect::<Vec<_>>()
     };
-    let undecided_select = |hazard: &solver::Hazard| {
+    let undecided_select = |unsafe_select: &solver::UnsafeSelect| {
         placed(
             engine,
-            Some(hazard.place),
-            json!({"selector": engine.name(hazard.source), "target": engine.name(hazard.target)}),
+            Some(unsafe_select.place),
+            json!({"selector": engine.name(unsafe_select.source), "target": engine.name(unsafe_select.target)}),
         )
     };
     let json = json!({
@@ -112,12 +115,12 @@ pub fn lint(workspace: &Workspace) -> Outcome {
         "undecided": names(&findings.undecided),
         "undefined": undefined.iter().map(|name| placed(engine, Some(name.first_use), json!({"name": name.name}))).collect::<Vec<_>>(),
         "unsafe_selects": selects,
-        "undecided_selects": findings.undecided_hazards.iter().map(undecided_select).collect::<Vec<_>>(),
+        "undecided_selects": findings.undecided_selects.iter().map(undecided_select).collect::<Vec<_>>(),
     });
     let faults = findings.dead.len()
         + findings.false_optional.len()
         + undefined.len()
-        + findings.hazards.len();
+        + findings.unsafe_selects.len();
     Outcome {
         is_yes: satisfiable == Some(true) && faults == 0,
         text,

@@ -3,7 +3,7 @@
 use super::Config;
 use crate::model::{Change, Edit, Engine, Fact, Goal, OptionId, Reason, Value};
 use crate::solver::{
-    Aim, Answer, Count, Findings, Fix, Limit, Solvable, Solver, Surcharge, Verdict, fewest_to_drop,
+    Aim, Answer, Count, Findings, Fix, Limit, Solvable, Solver, Verdict, Weights, fewest_to_drop,
 };
 
 impl Solvable for Config {
@@ -11,7 +11,7 @@ impl Solvable for Config {
         Box::new(self.copy())
     }
 
-    fn solver(&self, _: Surcharge) -> Box<dyn Solver> {
+    fn solver(&self, _: Weights) -> Box<dyn Solver> {
         Box::new(self.copy())
     }
 }

@@ -14,10 +14,10 @@ use crate::solver::{Limit, Lit, Oracle, Prover};
 
 /// The screen waits for this.
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
-const MOST_RULES: usize = 12;
-const MOST_RULES_WITH_A_TOTAL: usize = 4;
-const MOST_NAMES: usize = 5;
-const LONGEST_QUOTE: usize = 160;
+const MAX_RULES: usize = 12;
+const MAX_RULES_WITH_A_TOTAL: usize = 4;
+const MAX_NAMES: usize = 5;
+const MAX_QUOTE_LENGTH: usize = 160;
 
 /// Some goals against some other values, as literals of one encoding.
 pub struct Question {
@@ -128,10 +128,10 @@ impl Config {
         let has_total = citations
             .iter()
             .any(|citation| !citation.reason.because.is_empty());
-        let most = if has_total && citations.len() > MOST_RULES {
-            MOST_RULES_WITH_A_TOTAL
+        let most = if has_total && citations.len() > MAX_RULES {
+            MAX_RULES_WITH_A_TOTAL
         } else {
-            MOST_RULES
+            MAX_RULES
         };
         let mut reasons = Vec::new();
         while !citations.is_empty() && reasons.len() <= most {
@@ -243,7 +243,7 @@ impl Config {
     pub(super) fn quote(&self, index: usize) -> Reason {
         let constraint = &self.model.constraints[index];
         let mut object = self.model.text(constraint.written);
-        if let Some((cut, _)) = object.char_indices().nth(LONGEST_QUOTE) {
+        if let Some((cut, _)) = object.char_indices().nth(MAX_QUOTE_LENGTH) {
             object.replace_range(cut.., "...");
         }
         Reason::new(
@@ -297,7 +297,7 @@ impl Config {
     fn listed(&self, options: &[OptionId], joint: &str) -> String {
         abridged(
             options.iter().map(|option| self.name(*option)),
-            MOST_NAMES,
+            MAX_NAMES,
             joint,
         )
     }

@@ -6,7 +6,7 @@ use super::model::{Expr, Group, Model, ROOT, Written};
 use crate::model::{Node, NodeId, NodeKind, OptionId, Tree};
 
 /// In a larger model, only the top level starts unfolded.
-const LARGEST_UNFOLDED: usize = 150;
+const MAX_UNFOLDED_SIZE: usize = 150;
 
 pub struct Menu {
     pub tree: Tree,
@@ -161,7 +161,7 @@ impl Menu {
                         }
                     }
                     let is_folded =
-                        item != ROOT && !below.is_empty() && model.items.len() > LARGEST_UNFOLDED;
+                        item != ROOT && !below.is_empty() && model.items.len() > MAX_UNFOLDED_SIZE;
                     let kind = if is_folded {
                         NodeKind::MenuOption
                     } else {

@@ -106,7 +106,7 @@ pub enum Function {
     Length,
 }
 
-pub const DEEPEST_FEATURE: usize = 400;
+pub const MAX_FEATURE_DEPTH: usize = 400;
 pub const ROOT: OptionId = OptionId(0);
 
 impl Model {

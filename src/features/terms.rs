@@ -66,7 +66,7 @@ pub enum Form {
 }
 
 /// This bounds every tree, so that the code that walks one may recurse.
-pub const DEEPEST: usize = 100;
+pub const MAX_DEPTH: usize = 100;
 
 pub fn written_from(cursor: &Cursor, first: Token) -> Written {
     Written {
@@ -144,7 +144,7 @@ impl Grammar {
     }
 
     fn climb(&self, cursor: &mut Cursor, loosest: usize, nesting: usize) -> Result<Term> {
-        if nesting > DEEPEST {
+        if nesting > MAX_DEPTH {
             return Err(too_deep(cursor));
         }
         let first = cursor.peek();
@@ -260,7 +260,7 @@ fn finish(cursor: &Cursor, first: Token, form: Form) -> Result<Term> {
         _ => None,
     };
     let depth = below.map_or(0, |depth| depth + 1);
-    if depth > DEEPEST {
+    if depth > MAX_DEPTH {
         Err(too_deep(cursor))
     } else {
         Ok(Term {
@@ -272,5 +272,7 @@ fn finish(cursor: &Cursor, first: Token, form: Form) -> Result<Term> {
 }
 
 pub fn too_deep(cursor: &Cursor) -> crate::source::Diagnostic {
-    cursor.error(format!("this is nested past the limit of {DEEPEST} levels"))
+    cursor.error(format!(
+        "this is nested past the limit of {MAX_DEPTH} levels"
+    ))
 }

@@ -9,15 +9,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::Step;
 use super::diagnosis::known_without_facts;
 use super::domain::{Domain, fits};
-use super::evaluate::{MOST_STEPS, compare};
+use super::evaluate::{MAX_STEPS, compare};
 use super::syntax::Constructor;
 use super::term::{Bindings, Pattern, Term};
 use crate::model::Number;
 
-const MOST_CANDIDATES: usize = 2_000;
+const MAX_CANDIDATES: usize = 2_000;
 /// Ways to fill in one term that a `fail` misses, and one that a body looks for.
-const MOST_FOR_A_GAP: usize = 12;
-const MOST_FOR_A_PATTERN: usize = 200;
+const MAX_FOR_A_GAP: usize = 12;
+const MAX_FOR_A_PATTERN: usize = 200;
 
 /// What stands at one place of a constructor; or with `None`, the terms that it makes.
 type Source = (Arc<str>, Option<usize>);
@@ -55,9 +55,9 @@ pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
         body.steps
             .iter()
             .filter_map(Step::atom)
-            .for_each(|(_, atom)| gatherer.take_fillings(atom, &guessed, MOST_FOR_A_GAP));
+            .for_each(|(_, atom)| gatherer.take_fillings(atom, &guessed, MAX_FOR_A_GAP));
         body.atoms()
-            .for_each(|atom| gatherer.take_fillings(atom, &known, MOST_FOR_A_PATTERN));
+            .for_each(|atom| gatherer.take_fillings(atom, &known, MAX_FOR_A_PATTERN));
     }
     // A new fact may need others in turn.
     gatherer.fill_gaps([facts, &gatherer.found].concat());
@@ -87,7 +87,7 @@ impl Gatherer<'_> {
                         .push(term.clone());
                 }
             }
-            if self.found.len() < MOST_CANDIDATES
+            if self.found.len() < MAX_CANDIDATES
                 && !self.derived.contains(name)
                 && self.seen.insert(part.clone())
             {
@@ -115,7 +115,7 @@ impl Gatherer<'_> {
 
     fn fill_gaps(&mut self, facts: Vec<Term>) {
         let (domain, facts) = (self.domain, self.domain.evaluate(facts).facts);
-        facts.allow(MOST_STEPS / 10);
+        facts.allow(MAX_STEPS / 10);
         for body in domain.bodies().filter(|body| !body.negations.is_empty()) {
             facts.each_solution(body, &mut |bindings| {
                 for negation in &body.negations {
@@ -124,16 +124,16 @@ impl Gatherer<'_> {
                     negation
                         .iter()
                         .filter_map(Step::atom)
-                        .for_each(|(_, atom)| self.take_fillings(atom, &known, MOST_FOR_A_GAP));
+                        .for_each(|(_, atom)| self.take_fillings(atom, &known, MAX_FOR_A_GAP));
                 }
-                self.found.len() < MOST_CANDIDATES
+                self.found.len() < MAX_CANDIDATES
             });
         }
     }
 
     fn take_fillings(&mut self, atom: &Pattern, bindings: &Bindings, most: usize) {
         for fact in self.fillings(atom, bindings, most, None) {
-            if self.found.len() < MOST_CANDIDATES && self.domain.is_well_typed(&fact) {
+            if self.found.len() < MAX_CANDIDATES && self.domain.is_well_typed(&fact) {
                 self.take(&fact);
             }
         }

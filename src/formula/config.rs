@@ -13,7 +13,7 @@ use crate::model::{Change, Node, NodeId, NodeKind, OptionId, Tree, Value};
 use crate::source::{File, Place, Sources, Span};
 
 /// A constructor with more facts than this starts folded.
-const MOST_UNFOLDED: usize = 40;
+const MAX_UNFOLDED: usize = 40;
 
 pub struct Config {
     pub(super) domain: Arc<Domain>,
@@ -248,7 +248,7 @@ impl Universe {
                 .iter()
                 .filter(|fact| written.contains_key(**fact))
                 .count()
-                > MOST_UNFOLDED;
+                > MAX_UNFOLDED;
             let declared = (constructor.place, constructor.span);
             let heading = add(
                 if is_long {

@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::body::{Body, Step};
 use super::domain::{Domain, Query};
-use super::evaluate::{MOST_STEPS, Outcome, compare, is_too_large, matched};
+use super::evaluate::{MAX_STEPS, Outcome, compare, is_too_large, matched};
 use super::syntax::Composition;
 use super::term::{Bindings, Pattern, Term};
 use crate::source::{Place, single_spaced};
 
-const DEEPEST_DERIVATION: usize = 6;
+const MAX_DERIVATION_DEPTH: usize = 6;
 
 #[derive(Default)]
 pub struct Clue {
@@ -69,7 +69,7 @@ impl Diagnosis<'_> {
     /// Its matches if it holds. If it fails: the facts that block it, or else what it looks for.
     pub fn clues(&self, query: usize) -> Vec<Clue> {
         let (facts, mut clues) = (&self.outcome.facts, Vec::new());
-        facts.allow(MOST_STEPS);
+        facts.allow(MAX_STEPS);
         for body in &self.domain.queries[query].bodies {
             if self.outcome.truths[query] {
                 facts.each_solution(body, &mut |bindings| {
@@ -176,7 +176,7 @@ impl Diagnosis<'_> {
             let body = &self.domain.rules[*rule].body;
             clue.place = Some(body.place);
             // Derivations share facts, so each step down also costs from the budget.
-            if depth < DEEPEST_DERIVATION
+            if depth < MAX_DERIVATION_DEPTH
                 && body.atoms().next().is_some()
                 && self.outcome.facts.spend(1_000)
             {

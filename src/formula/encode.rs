@@ -13,11 +13,11 @@ use super::term::{Bindings, Term};
 use crate::model::{Engine, Fact, Goal, Kind, NodeId, OptionId, Reason, Value};
 use crate::solver::{
     Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Lit, Rule, Solvable, Solver,
-    Surcharge,
+    Weights,
 };
 use crate::source::single_spaced;
 
-const MOST_STEPS: usize = 1_000_000;
+const MAX_STEPS: usize = 1_000_000;
 
 struct Circuit<'a> {
     config: &'a Config,
@@ -36,8 +36,8 @@ impl Solvable for Config {
         Box::new(self.copy())
     }
 
-    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
-        Box::new(CircuitSolver::new(self, surcharge))
+    fn solver(&self, weights: Weights) -> Box<dyn Solver> {
+        Box::new(CircuitSolver::new(self, weights))
     }
 
     fn forbids_conflicts(&self) -> bool {
@@ -69,7 +69,7 @@ impl Encoder for Circuit<'_> {
         let present = self.config.value(option).tri();
         let truth = match self.config.domain.queries.get(option.index()) {
             None => formula
-                .knob(option, &[Value::Tri(!present)], 0)
+                .input_vars(option, &[Value::Tri(!present)], 0)
                 .unchanged
                 .being(present.is_on()),
             Some(query) => {
@@ -190,7 +190,7 @@ impl Circuit<'_> {
             })
             .collect();
         let mut grounding = Grounding {
-            facts: Facts::new(given.into_iter().cloned(), MOST_STEPS),
+            facts: Facts::new(given.into_iter().cloned(), MAX_STEPS),
             literals,
         };
         for rule in &domain.rules {

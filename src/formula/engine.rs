@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::source::{Diagnostic, Sources};
 
-const MOST_CLUES: usize = 6;
+const MAX_CLUES: usize = 6;
 
 impl Config {
     fn typed_fact(&self, text: &str) -> Result<Term, Diagnostic> {
@@ -31,7 +31,7 @@ impl Config {
         let diagnosis = Diagnosis {
             domain: &self.domain,
             outcome: self.outcome(),
-            most_clues: MOST_CLUES + 1,
+            most_clues: MAX_CLUES + 1,
         };
         let mut reasons = Vec::new();
         for culprit in diagnosis.culprits(query) {
@@ -40,9 +40,9 @@ impl Config {
                 .into_iter()
                 .map(|clue| self.reason(clue))
                 .collect();
-            if clues.len() > MOST_CLUES {
+            if clues.len() > MAX_CLUES {
                 clues.splice(
-                    MOST_CLUES..,
+                    MAX_CLUES..,
                     [Reason::new(Fact::Note("and more".into()), None)],
                 );
             }

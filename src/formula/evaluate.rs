@@ -10,8 +10,8 @@ use super::domain::{Domain, Rule};
 use super::term::{Bindings, Pattern, Term};
 use crate::source::{Place, Result};
 
-pub const MOST_STEPS: usize = 5_000_000;
-const LARGEST_TERM: usize = 1_000;
+pub const MAX_STEPS: usize = 5_000_000;
+const MAX_TERM_SIZE: usize = 1_000;
 
 /// A constructor, and perhaps the place and the value of one argument.
 type Key = (Arc<str>, Option<(usize, Term)>);
@@ -165,13 +165,13 @@ impl Facts {
     /// The rule's head, unless that is badly typed. One that is too large uses up the budget.
     pub fn conclusion(&self, domain: &Domain, rule: &Rule, bindings: &Bindings) -> Option<Term> {
         let fact = rule.head.term(bindings)?;
-        let size = fact.parts().take(LARGEST_TERM + 1).count();
-        self.spend(if size > LARGEST_TERM {
+        let size = fact.parts().take(MAX_TERM_SIZE + 1).count();
+        self.spend(if size > MAX_TERM_SIZE {
             usize::MAX
         } else {
             size
         });
-        (size <= LARGEST_TERM && domain.is_well_typed(&fact)).then_some(fact)
+        (size <= MAX_TERM_SIZE && domain.is_well_typed(&fact)).then_some(fact)
     }
 }
 
@@ -180,7 +180,7 @@ pub fn is_too_large(built: &Pattern, bindings: &Bindings) -> bool {
     built.constructor().is_some()
         && built
             .term(bindings)
-            .is_some_and(|term| term.parts().nth(LARGEST_TERM).is_some())
+            .is_some_and(|term| term.parts().nth(MAX_TERM_SIZE).is_some())
 }
 
 /// The facts that the steps have found.
@@ -217,7 +217,7 @@ pub fn compare(sign: &str, [left, right]: &[Pattern; 2], bindings: &mut Bindings
 impl Domain {
     pub fn evaluate(&self, given: impl IntoIterator<Item = Term>) -> Outcome {
         let (mut facts, mut derivations, mut overflow) =
-            (Facts::new(given, MOST_STEPS), FxHashMap::default(), None);
+            (Facts::new(given, MAX_STEPS), FxHashMap::default(), None);
         for (index, rule) in self.rules.iter().enumerate() {
             let mut derived = Vec::new();
             facts.each_solution(&rule.body, &mut |bindings| {
@@ -255,7 +255,7 @@ impl Domain {
 
     pub fn require_whole(&self, outcome: &Outcome) -> Result<()> {
         let fault = format!(
-            "this is past the limits of {MOST_STEPS} steps of matching and {LARGEST_TERM} parts in a term"
+            "this is past the limits of {MAX_STEPS} steps of matching and {MAX_TERM_SIZE} parts in a term"
         );
         outcome
             .overflow

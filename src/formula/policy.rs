@@ -11,13 +11,13 @@ use rustc_hash::FxHashSet;
 use super::body::Body;
 use super::diagnosis::{Clue, Diagnosis, known_without_facts};
 use super::domain::Domain;
-use super::evaluate::{MOST_STEPS, Outcome};
+use super::evaluate::{MAX_STEPS, Outcome};
 use super::syntax::{self, Constructor, Parsed};
 use super::term::{Bindings, Pattern, Term};
 use crate::model::{Engine, Goal, Kind, Value, parse_number, resolve};
 use crate::source::{Diagnostic, File, Result};
 
-const MOST_CLUES: usize = 1_000;
+const MAX_CLUES: usize = 1_000;
 const GIVEN: [(&str, &[(&str, &str)]); 5] = [
     ("Option", &[("name", "String"), ("value", "String")]),
     ("On", &[("name", "String")]),
@@ -133,7 +133,7 @@ fn judge_by(
     let diagnosis = Diagnosis {
         domain: &domain,
         outcome: &outcome,
-        most_clues: MOST_CLUES,
+        most_clues: MAX_CLUES,
     };
     let violation = |index: usize| {
         let (query, clues, mut names) =
@@ -230,7 +230,7 @@ fn is_given(constructor: Option<&Arc<str>>) -> bool {
 /// A misspelled name matches nothing, which would let a configuration pass in silence.
 fn unknown_names(domain: &Domain, outcome: &Outcome, engine: &dyn Engine) -> Vec<Diagnostic> {
     let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
-    outcome.facts.allow(MOST_STEPS);
+    outcome.facts.allow(MAX_STEPS);
     for body in domain.bodies() {
         for name in names_asked_for(body, outcome)
             .iter()

@@ -8,7 +8,7 @@ use crate::model::Graph;
 use crate::source::{Result, Sources, single_spaced};
 
 /// Past this, two terms are taken to unify, which can only make an order stricter.
-const MOST_STEPS: usize = 10_000;
+const MAX_STEPS: usize = 10_000;
 
 /// A rule runs after each one whose head unifies with a term of its body, negated or not.
 pub fn in_order(rules: Vec<Rule>, sources: &Sources) -> Result<Vec<Rule>> {
@@ -92,7 +92,7 @@ fn unify(head: &Pattern, atom: &Pattern) -> bool {
         FxHashMap::<(bool, usize), Sided>::default(),
         vec![((false, head), (true, atom))],
     );
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MAX_STEPS {
         match pairs.pop() {
             None => break,
             Some(((a, Pattern::Variable(x)), (b, Pattern::Variable(y)))) if (a, x) == (b, y) => {}

@@ -39,8 +39,8 @@ const LATER_SYNTAX: [(&str, &str); 11] = [
     ("[", "a setting in brackets"),
     ("+ * / % ;", "arithmetic, a union type or a disjunction"),
 ];
-const DEEPEST: usize = 50;
-const MOST_PARTS: usize = 200;
+const MAX_DEPTH: usize = 50;
+const MAX_PARTS: usize = 200;
 
 pub struct Parsed {
     pub sources: Sources,
@@ -320,9 +320,9 @@ fn body(cursor: &mut Cursor, first: Token, is_query: bool) -> Result<Body> {
                 || (cursor.text_ahead(1) == "¬" && cursor.eat(";")))
         {
             parts.push(part(cursor)?);
-            if parts.len() > MOST_PARTS {
+            if parts.len() > MAX_PARTS {
                 return Err(
-                    cursor.error(format!("this body is past the limit of {MOST_PARTS} terms"))
+                    cursor.error(format!("this body is past the limit of {MAX_PARTS} terms"))
                 );
             }
         }
@@ -360,7 +360,7 @@ fn composition(cursor: &mut Cursor, is_all: bool, depth: usize) -> Result<Compos
 }
 
 fn factor(cursor: &mut Cursor, depth: usize) -> Result<Composition<String>> {
-    if depth > DEEPEST {
+    if depth > MAX_DEPTH {
         Err(too_deep(cursor))
     } else if cursor.eat("!") {
         Ok(Composition::Not(factor(cursor, depth + 1)?.into()))
@@ -423,7 +423,7 @@ fn is_field_access(cursor: &Cursor, distance: usize) -> bool {
 }
 
 fn expression(cursor: &mut Cursor, depth: usize) -> Result<Expression> {
-    if depth > DEEPEST {
+    if depth > MAX_DEPTH {
         return Err(too_deep(cursor));
     } else if cursor.is_at(Class::Quoted) {
         let token = cursor.advance();
@@ -464,7 +464,7 @@ fn expression(cursor: &mut Cursor, depth: usize) -> Result<Expression> {
         };
         return Ok(Expression::Apply(name, cursor.list(")", argument)?));
     }
-    while is_field_access(cursor, 0) && labels.len() < DEEPEST {
+    while is_field_access(cursor, 0) && labels.len() < MAX_DEPTH {
         cursor.advance();
         labels.push(cursor.advance().text(cursor.sources).into());
     }
@@ -514,5 +514,7 @@ fn model(cursor: &mut Cursor, place: Place) -> Result<Model> {
 }
 
 fn too_deep(cursor: &Cursor) -> crate::source::Diagnostic {
-    cursor.error(format!("this is nested past the limit of {DEEPEST} levels"))
+    cursor.error(format!(
+        "this is nested past the limit of {MAX_DEPTH} levels"
+    ))
 }

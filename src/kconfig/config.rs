@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Dialect;
 use super::model::{ChoiceId, Condition, Model, Role};
 use super::schedule::{Step, schedule};
-use crate::model::{Agenda, Change, Edit, Graph, OptionId, Request, Tri, Value};
+use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
 use crate::source::Result;
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Config {
     /// Whether a number out of range gives way to the default as part of evaluation.
     pub(super) resets_out_of_range: bool,
     links: Vec<Tri>,
-    agenda: Agenda,
+    worklist: Worklist,
     clock: u32,
     history: Vec<Vec<Replaced>>,
 }
@@ -99,7 +99,7 @@ impl Config {
             picks: vec![None; model.choices.len()],
             resets_out_of_range: model.dialect.out_of_range_resets,
             links: vec![Tri::N; model.links.len()],
-            agenda: Agenda::new(&graph),
+            worklist: Worklist::new(&graph),
             clock: FIRST_ORDER,
             history: Vec::new(),
             model: Arc::new(model),
@@ -268,25 +268,25 @@ impl Config {
     }
 
     fn schedule(&mut self, step: Step) {
-        self.agenda.add(&self.graph, self.model.step_number(step));
+        self.worklist.add(&self.graph, self.model.step_number(step));
     }
 
     fn schedule_circular_ranges(&mut self) {
         for id in &self.model.circularly_bounded {
-            self.agenda.add(&self.graph, id.0);
+            self.worklist.add(&self.graph, id.0);
         }
     }
 
     pub(super) fn schedule_everything(&mut self) {
         for number in self.graph.order() {
-            self.agenda.add(&self.graph, *number);
+            self.worklist.add(&self.graph, *number);
         }
     }
 
     /// Recomputes what waits, and all that depends on a result that changed.
     pub(super) fn settle(&mut self) -> Vec<Change> {
         let mut changes = Vec::new();
-        while let Some(number) = self.agenda.take_next(&self.graph) {
+        while let Some(number) = self.worklist.take_next(&self.graph) {
             changes.extend(self.recompute(number));
         }
         changes
@@ -295,7 +295,7 @@ impl Config {
     /// Recomputes conditions and the given symbols only. The other symbols go on waiting.
     pub(super) fn settle_only(&mut self, symbols: &[OptionId]) {
         let mut postponed = Vec::new();
-        while let Some(number) = self.agenda.take_next(&self.graph) {
+        while let Some(number) = self.worklist.take_next(&self.graph) {
             match self.model.step(number) {
                 Step::Link(_) => _ = self.recompute(number),
                 Step::Symbol(id) if symbols.contains(&id) => _ = self.recompute(number),
@@ -340,14 +340,14 @@ impl Config {
                 }
                 if differs && self.model.modules == Some(option) {
                     for later in &self.graph.order()[self.graph.rank(number) as usize + 1..] {
-                        self.agenda.add(&self.graph, *later);
+                        self.worklist.add(&self.graph, *later);
                     }
                 }
                 differs
             }
         };
         if differs {
-            self.agenda.add_dependents(&self.graph, number);
+            self.worklist.add_dependents(&self.graph, number);
         }
         change
     }

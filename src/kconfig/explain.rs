@@ -8,10 +8,10 @@ use super::model::{Condition, Default, Link, Reverse, Role};
 use crate::model::{Engine, Fact, Kind, NodeId, OptionId, Origin, Reason, Tri, Value};
 use crate::source::Place;
 
-const DEEPEST: usize = 8;
-const MOST_FACTS: usize = 300;
-const MOST_SIBLINGS: usize = 3;
-const MOST_LINES: usize = 10;
+const MAX_DEPTH: usize = 8;
+const MAX_FACTS: usize = 300;
+const MAX_SIBLINGS: usize = 3;
+const MAX_LINES: usize = 10;
 
 /// The side of a level on which something has to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,7 +61,7 @@ impl<'a> Explainer<'a> {
             named: subject.into_iter().collect(),
             depth: 0,
         });
-        Reason::prune(&mut reasons, MOST_LINES);
+        Reason::prune(&mut reasons, MAX_LINES);
         reasons
     }
 
@@ -133,7 +133,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn deeper(&mut self, explain: impl FnOnce(&mut Self) -> Vec<Reason>) -> Vec<Reason> {
-        if self.depth >= DEEPEST || self.named.len() >= MOST_FACTS {
+        if self.depth >= MAX_DEPTH || self.named.len() >= MAX_FACTS {
             return Vec::new();
         }
         self.depth += 1;
@@ -292,7 +292,7 @@ impl<'a> Explainer<'a> {
         for operand in operands {
             // Each way must be complete by itself, whatever its neighbours name.
             self.named.clone_from(&outside);
-            let way = if operands.len() > 2 * MOST_SIBLINGS {
+            let way = if operands.len() > 2 * MAX_SIBLINGS {
                 self.shallow(*operand, want, place)
             } else {
                 self.unmet(*operand, want, place)
@@ -323,12 +323,12 @@ impl<'a> Explainer<'a> {
             }
         };
         let mut ways: Vec<Reason> = ways.into_iter().map(grouped).collect();
-        Reason::abridge(&mut ways, MOST_SIBLINGS);
+        Reason::abridge(&mut ways, MAX_SIBLINGS);
         vec![Reason::new(Fact::OneOf, Some(place)).because(ways)]
     }
 
     fn shallow(&mut self, id: ExprId, want: Want, place: Place) -> Vec<Reason> {
-        let depth = std::mem::replace(&mut self.depth, DEEPEST);
+        let depth = std::mem::replace(&mut self.depth, MAX_DEPTH);
         let reasons = self.unmet(id, want, place);
         self.depth = depth;
         reasons
@@ -481,7 +481,7 @@ impl<'a> Explainer<'a> {
             .filter(|(_, obstacles)| !obstacles.is_empty())
             .map(idle)
             .collect();
-        Reason::abridge(&mut reasons, MOST_SIBLINGS);
+        Reason::abridge(&mut reasons, MAX_SIBLINGS);
         reasons
     }
 
@@ -497,7 +497,7 @@ impl<'a> Explainer<'a> {
             (obstacles, !config.is_changeable(reverse.source))
         });
         let mut ways = Vec::new();
-        for reverse in reverses.iter().take(MOST_SIBLINGS) {
+        for reverse in reverses.iter().take(MAX_SIBLINGS) {
             ways.extend(if config.value(reverse.source).tri() < level {
                 self.needs(reverse.source, Want::AtLeast(level), Some(reverse.place))
             } else {
@@ -518,11 +518,8 @@ impl<'a> Explainer<'a> {
             },
             None,
         );
-        if reverses.len() > MOST_SIBLINGS {
-            ways.push(Reason::new(
-                Fact::More(reverses.len() - MOST_SIBLINGS),
-                None,
-            ));
+        if reverses.len() > MAX_SIBLINGS {
+            ways.push(Reason::new(Fact::More(reverses.len() - MAX_SIBLINGS), None));
         }
         (!reverses.is_empty())
             .then(|| heading.because(ways))
@@ -556,7 +553,7 @@ impl<'a> Explainer<'a> {
         for reverse in active {
             let (selector, changeable) = (reverse.source, can_release(reverse.source));
             let is_followed =
-                !changeable && reasons.len() <= MOST_SIBLINGS && self.named.insert(selector);
+                !changeable && reasons.len() <= MAX_SIBLINGS && self.named.insert(selector);
             let because = if is_followed {
                 self.deeper(|explainer| explainer.lower(selector, level))
             } else {
@@ -573,7 +570,7 @@ impl<'a> Explainer<'a> {
                 .because(because),
             );
         }
-        Reason::abridge(&mut reasons, MOST_SIBLINGS);
+        Reason::abridge(&mut reasons, MAX_SIBLINGS);
         reasons
     }
 

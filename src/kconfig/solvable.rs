@@ -4,23 +4,23 @@ use super::Config;
 use super::expr::Atom;
 use super::number::is_well_formed;
 use crate::model::{Engine, Kind, OptionId};
-use crate::solver::{CircuitSolver, Hazard, Solvable, Solver, Surcharge, Undefined};
+use crate::solver::{CircuitSolver, Solvable, Solver, Undefined, UnsafeSelect, Weights};
 
 impl Solvable for Config {
-    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver> {
-        Box::new(CircuitSolver::new(self, surcharge))
+    fn solver(&self, weights: Weights) -> Box<dyn Solver> {
+        Box::new(CircuitSolver::new(self, weights))
     }
 
     fn fork(&self) -> Box<dyn Solvable> {
         Box::new(self.without_history())
     }
 
-    fn is_hazard_real(&self, hazard: Hazard) -> bool {
-        self.has_unmet_dependency(hazard.target)
+    fn is_select_unsafe(&self, unsafe_select: UnsafeSelect) -> bool {
+        self.has_unmet_dependency(unsafe_select.target)
             && self
                 .model
-                .selects(hazard)
-                .any(|select| self.strength(select) > self.slot(hazard.target).allowed)
+                .selects(unsafe_select)
+                .any(|select| self.strength(select) > self.slot(unsafe_select.target).allowed)
     }
 
     fn undefined(&self) -> Vec<Undefined> {

@@ -341,7 +341,7 @@ fn every_answer_is_right() {
                             );
                             for spare in lines
                                 .iter()
-                                .filter(|_| keeps.is_empty() && config.hazards().is_empty())
+                                .filter(|_| keeps.is_empty() && config.unsafe_selects().is_empty())
                             {
                                 let fewer: Vec<Goal> = lines
                                     .iter()
@@ -388,16 +388,19 @@ fn lint_finds_what_brute_force_finds() {
         brute_force(&mut config.clone(), &switches(&config), &mut |trial| {
             provoked.extend(
                 config
-                    .hazards()
+                    .unsafe_selects()
                     .into_iter()
-                    .filter(|hazard| trial.is_hazard_real(*hazard)),
+                    .filter(|unsafe_select| trial.is_select_unsafe(*unsafe_select)),
             )
         });
-        for hazard in config.hazards() {
+        for unsafe_select in config.unsafe_selects() {
             assert_eq!(
-                findings.hazards.iter().any(|(found, _)| *found == hazard),
-                provoked.contains(&hazard),
-                "{hazard:?}"
+                findings
+                    .unsafe_selects
+                    .iter()
+                    .any(|(found, _)| *found == unsafe_select),
+                provoked.contains(&unsafe_select),
+                "{unsafe_select:?}"
             );
         }
     });

@@ -94,7 +94,7 @@ pub trait Engine: Send {
     }
 
     /// Where to get an option that this model lacks.
-    fn whereabouts(&self, _name: &str) -> Option<String> {
+    fn hint_for_unknown(&self, _name: &str) -> Option<String> {
         None
     }
 

@@ -9,7 +9,7 @@ pub struct Graph {
 
 /// The nodes that wait to be recomputed. They come out inputs first, so each is computed once.
 #[derive(Clone)]
-pub struct Agenda {
+pub struct Worklist {
     waiting_ranks: Vec<u64>,
     first_word: usize,
 }
@@ -77,9 +77,9 @@ impl Graph {
     }
 }
 
-impl Agenda {
-    pub fn new(graph: &Graph) -> Agenda {
-        Agenda {
+impl Worklist {
+    pub fn new(graph: &Graph) -> Worklist {
+        Worklist {
             waiting_ranks: vec![0; graph.order.len().div_ceil(64)],
             first_word: usize::MAX,
         }

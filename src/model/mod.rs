@@ -10,7 +10,7 @@ mod value;
 mod wording;
 
 pub use engine::{Change, Contents, Edit, Engine, Format, Origin, Relation, Request};
-pub use graph::{Agenda, Graph};
+pub use graph::{Graph, Worklist};
 pub use names::{goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use reason::{Fact, Reason};

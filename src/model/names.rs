@@ -3,7 +3,7 @@
 use super::{Engine, Goal, OptionId};
 use crate::source::{Diagnostic, Result};
 
-const MOST_SUGGESTIONS: usize = 4;
+const MAX_SUGGESTIONS: usize = 4;
 
 /// Whether one key too many, too few, wrong or swapped turns `meant` into `typed`.
 pub fn is_slip_of(typed: &str, meant: &str) -> bool {
@@ -31,7 +31,7 @@ pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
     if let Some(option) = engine.find(name).or_else(|| engine.find(&capitals)) {
         return Ok(option);
     }
-    Err(match engine.whereabouts(&capitals) {
+    Err(match engine.hint_for_unknown(&capitals) {
         Some(hint) => Diagnostic::error(format!("there is no option {name} here")).note(hint),
         None => {
             let error = Diagnostic::error(format!("there is no option {name}"));
@@ -101,7 +101,7 @@ pub fn near_misses<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Vec<
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
     near.dedup();
     near.iter()
-        .take(MOST_SUGGESTIONS)
+        .take(MAX_SUGGESTIONS)
         .map(|(_, name)| *name)
         .collect()
 }

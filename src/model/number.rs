@@ -5,12 +5,12 @@ use num_traits::{One, Signed, Zero};
 
 pub type Number = num_rational::BigRational;
 
-const MOST_DIGITS: usize = 60;
+const MAX_DIGITS: usize = 60;
 
 /// `12`, `-1.50`, `.5`, `1/3` or `0x1f`, of at most 60 digits.
 pub fn parse_number(text: &str) -> Option<Number> {
     let whole = |digits: &str, radix: u32| {
-        let is_plain = digits.len() <= MOST_DIGITS && digits.chars().all(|c| c.is_digit(radix));
+        let is_plain = digits.len() <= MAX_DIGITS && digits.chars().all(|c| c.is_digit(radix));
         is_plain.then(|| BigInt::parse_bytes(digits.as_bytes(), radix))?
     };
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
@@ -34,7 +34,7 @@ pub fn parse_number(text: &str) -> Option<Number> {
 /// A decimal where that is exact and short, and else a fraction.
 pub fn spell_number(number: &Number) -> String {
     let mut scaled = number.abs();
-    for decimals in 0..MOST_DIGITS / 2 {
+    for decimals in 0..MAX_DIGITS / 2 {
         if scaled.denom().is_one() {
             let digits = format!("{:0>1$}", scaled.numer().to_string(), decimals + 1);
             let (units, rest) = digits.split_at(digits.len() - decimals);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Directions, Language, Opened, Project, Start, current_folder};
+use super::{Language, Opened, Project, ProjectArgs, Start, current_folder};
 use crate::features::{self, Syntax};
 use crate::formula;
 use crate::source::{self, Diagnostic, File, Result};
@@ -39,16 +39,13 @@ impl Notation {
 
 impl Document {
     /// The one that the user named, if any.
-    pub(super) fn named(directions: &Directions) -> Option<Result<Project>> {
-        let path = directions
-            .model
-            .as_deref()
-            .filter(|_| directions.dialect.is_none())?;
-        Some(Document::at(path, Notation::of(path)?, directions))
+    pub(super) fn named(args: &ProjectArgs) -> Option<Result<Project>> {
+        let path = args.model.as_deref().filter(|_| args.dialect.is_none())?;
+        Some(Document::at(path, Notation::of(path)?, args))
     }
 
     /// The only one in the current folder, if there is any.
-    pub(super) fn nearby(directions: &Directions) -> Option<Result<Project>> {
+    pub(super) fn nearby(args: &ProjectArgs) -> Option<Result<Project>> {
         let names = std::fs::read_dir(".")
             .ok()?
             .flatten()
@@ -66,7 +63,7 @@ impl Document {
         found.sort_by(|a, b| a.0.cmp(&b.0));
         match &found[..] {
             [] => None,
-            [(path, notation)] => Some(Document::at(path, *notation, directions)),
+            [(path, notation)] => Some(Document::at(path, *notation, args)),
             [(first, _), ..] => {
                 let error =
                     Diagnostic::error(format!("there are {} models in this folder", found.len()));
@@ -78,14 +75,14 @@ impl Document {
         }
     }
 
-    fn at(path: &Path, notation: Notation, directions: &Directions) -> Result<Project> {
+    fn at(path: &Path, notation: Notation, args: &ProjectArgs) -> Result<Project> {
         let read = if notation == Notation::Features(Syntax::Tvl) {
             source::read_with_nuls
         } else {
             source::read
         };
         let text = read(path).map_err(|cause| Diagnostic::io("read", path, &cause))?;
-        let model_name = directions
+        let model_name = args
             .variables
             .iter()
             .find(|(name, _)| name == VARIABLE)
@@ -105,7 +102,7 @@ impl Document {
         };
         Project::saving_to(
             Language::Document(document),
-            directions.config.as_deref().unwrap_or(&usual),
+            args.config.as_deref().unwrap_or(&usual),
         )
     }
 

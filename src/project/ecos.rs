@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Directions, Language, Opened, Project, Start, current_folder};
+use super::{Language, Opened, Project, ProjectArgs, Start, current_folder};
 use crate::cdl::{Config, Repository, Setup, Store};
 use crate::source::{Diagnostic, Result};
 
@@ -50,9 +50,9 @@ impl EcosProject {
     pub const DEMO_SAVEFILE: &str = "demo.ecc";
 
     /// `None` if nothing points to eCos.
-    pub(super) fn find(directions: &Directions) -> Result<Option<Project>> {
+    pub(super) fn find(args: &ProjectArgs) -> Result<Option<Project>> {
         let here = current_folder()?;
-        let given = directions
+        let given = args
             .variables
             .iter()
             .find(|(name, _)| name == VARIABLE)
@@ -61,10 +61,10 @@ impl EcosProject {
             path.extension()
                 .is_some_and(|ending| ending == "ecc" || ending == "ecm")
         };
-        let is_meant = match &directions.model {
-            _ if directions.in_place || directions.dialect.is_some() => false,
+        let is_meant = match &args.model {
+            _ if args.in_place || args.dialect.is_some() => false,
             Some(model) => repository_at(model).is_some(),
-            None if given.is_some() || directions.config.as_ref().is_some_and(is_savefile) => true,
+            None if given.is_some() || args.config.as_ref().is_some_and(is_savefile) => true,
             // The variable may be left over from other work, so it does not outweigh a Kconfig tree.
             None if super::is_kconfig_near() => false,
             None => {
@@ -74,12 +74,9 @@ impl EcosProject {
             }
         };
         let project = is_meant
-            .then(|| EcosProject::at(directions.model.as_deref().or(given)))
+            .then(|| EcosProject::at(args.model.as_deref().or(given)))
             .transpose()?;
-        let config = directions
-            .config
-            .as_deref()
-            .unwrap_or(Path::new(Self::SAVEFILE));
+        let config = args.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE));
         project
             .map(|project| Project::saving_to(Language::Ecos(project), config))
             .transpose()

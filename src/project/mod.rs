@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 pub use crate::features::Syntax;
 use crate::kconfig::Probing;
-use crate::solver::{Solvable, Surcharge, no_surcharge};
+use crate::solver::{Solvable, Weights, no_weights};
 use crate::source::{self, Diagnostic, Result};
 pub use document::{Document, Notation};
 pub use ecos::EcosProject;
@@ -17,7 +17,7 @@ pub use kconfig::KconfigProject;
 
 /// What the user said about where the project is.
 #[derive(Clone, Default)]
-pub struct Directions {
+pub struct ProjectArgs {
     pub model: Option<PathBuf>,
     pub config: Option<PathBuf>,
     pub dialect: Option<String>,
@@ -131,20 +131,18 @@ impl From<KconfigProject> for Project {
 }
 
 impl Project {
-    pub fn find(directions: &Directions) -> Result<Project> {
-        if let Some(project) =
-            Document::named(directions).or_else(|| EcosProject::find(directions).transpose())
+    pub fn find(args: &ProjectArgs) -> Result<Project> {
+        if let Some(project) = Document::named(args).or_else(|| EcosProject::find(args).transpose())
         {
             return project;
         }
-        KconfigProject::find(directions)
+        KconfigProject::find(args)
             .map(Project::from)
             .or_else(|error| {
-                let is_kconfig_meant =
-                    directions.in_place || directions.dialect.is_some() || is_kconfig_near();
-                let may_look = directions.model.is_none() && !is_kconfig_meant;
+                let is_kconfig_meant = args.in_place || args.dialect.is_some() || is_kconfig_near();
+                let may_look = args.model.is_none() && !is_kconfig_meant;
                 may_look
-                    .then(|| Document::nearby(directions))
+                    .then(|| Document::nearby(args))
                     .flatten()
                     .unwrap_or(Err(error))
             })
@@ -193,11 +191,11 @@ impl Project {
         }
     }
 
-    pub fn surcharge(&self) -> Result<Surcharge> {
+    pub fn weights(&self) -> Result<Weights> {
         match &self.language {
-            Language::Kconfig(project) => project.surcharge(),
-            Language::Ecos(_) => Ok(crate::cdl::surcharge()),
-            Language::Document(_) => Ok(no_surcharge()),
+            Language::Kconfig(project) => project.weights(),
+            Language::Ecos(_) => Ok(crate::cdl::weights()),
+            Language::Document(_) => Ok(no_weights()),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{CHANGE_COST, Hazard};
+use super::{CHANGE_COST, UnsafeSelect};
 use crate::model::{Change, Goal, OptionId, Reason, Status};
 
 /// Making `changes` and then setting the goals reaches the aim.
@@ -43,8 +43,8 @@ pub struct Findings {
     /// Options for which one of these questions could not be settled.
     pub undecided: Vec<OptionId>,
     /// Each with the inputs that, over the defaults, bring it about.
-    pub hazards: Vec<(Hazard, Vec<Goal>)>,
-    pub undecided_hazards: Vec<Hazard>,
+    pub unsafe_selects: Vec<(UnsafeSelect, Vec<Goal>)>,
+    pub undecided_selects: Vec<UnsafeSelect>,
 }
 
 /// Whether a model has any configuration at all.

@@ -68,7 +68,7 @@ impl Cnf {
     pub fn dimacs(&self, names: &[(String, Lit)]) -> String {
         let cnf = self.spelled_out();
         let (mut text, mut variable_count) = (String::new(), cnf.variable_count);
-        let mut clauses: Vec<Vec<Lit>> = cnf.clauses().chain([vec![Lit::TAME]]).collect();
+        let mut clauses: Vec<Vec<Lit>> = cnf.clauses().chain([vec![Lit::OFFERED_ONLY]]).collect();
         for (name, literal) in names {
             // Readers of DIMACS expect a name to belong to a variable, not to a negated one.
             variable_count += i32::from(literal.0 < 0);

@@ -19,8 +19,8 @@ pub struct Formula {
     cases: FxHashMap<OptionId, Cases>,
     /// Options that are declared, but not defined yet.
     pub(super) frontier: Vec<OptionId>,
-    pub(super) knobs: Vec<Rc<Knob>>,
-    knob_places: FxHashMap<OptionId, usize>,
+    pub(super) knobs: Vec<Rc<InputVars>>,
+    input_indices: FxHashMap<OptionId, usize>,
     /// When a proof is wanted: the literal that switches each rule on.
     pub(super) guards: Option<Guards>,
     /// When the clauses are wanted as such. They then do not reach the solver.
@@ -39,7 +39,7 @@ pub(super) struct Guards {
 pub struct Cases(Rc<[(Value, Lit)]>);
 
 /// What the user can do to one option: leave its input, or give it one new one.
-pub struct Knob {
+pub struct InputVars {
     pub option: OptionId,
     pub unchanged: Lit,
     /// The gentlest first.
@@ -76,12 +76,12 @@ impl Formula {
         sat.add(&[Lit::TRUE]);
         Formula {
             sat,
-            variable_count: Lit::TAME.0,
+            variable_count: Lit::OFFERED_ONLY.0,
             gates: FxHashMap::default(),
             cases: FxHashMap::default(),
             frontier: Vec::new(),
             knobs: Vec::new(),
-            knob_places: FxHashMap::default(),
+            input_indices: FxHashMap::default(),
             guards: None,
             transcript: None,
             budgets: Vec::new(),
@@ -90,7 +90,7 @@ impl Formula {
 
     /// A formula that keeps its clauses, and solves nothing.
     pub fn recording() -> Formula {
-        Formula::recording_after(Lit::TAME.0)
+        Formula::recording_after(Lit::OFFERED_ONLY.0)
     }
 
     /// One whose gates can be added to a formula of so many variables.
@@ -255,17 +255,22 @@ impl Formula {
     }
 
     /// The option's knob, made on first use.
-    pub fn knob(&mut self, option: OptionId, offered: &[Value], unoffered: usize) -> Rc<Knob> {
-        if let Some(place) = self.knob_places.get(&option) {
+    pub fn input_vars(
+        &mut self,
+        option: OptionId,
+        offered: &[Value],
+        unoffered: usize,
+    ) -> Rc<InputVars> {
+        if let Some(place) = self.input_indices.get(&option) {
             return self.knobs[*place].clone();
         }
         let (mut literals, unchanged) = self.at_most_one(offered.len() + unoffered);
         let unoffered = literals.split_off(offered.len());
         unoffered
             .iter()
-            .for_each(|setting| self.clause(&[!Lit::TAME, !*setting]));
-        self.knob_places.insert(option, self.knobs.len());
-        self.knobs.push(Rc::new(Knob {
+            .for_each(|setting| self.clause(&[!Lit::OFFERED_ONLY, !*setting]));
+        self.input_indices.insert(option, self.knobs.len());
+        self.knobs.push(Rc::new(InputVars {
             option,
             unchanged,
             settings: offered.iter().cloned().zip(literals).collect(),
@@ -274,8 +279,8 @@ impl Formula {
         self.knobs[self.knobs.len() - 1].clone()
     }
 
-    pub(super) fn knob_of(&self, option: OptionId) -> Option<&Knob> {
-        self.knob_places
+    pub(super) fn input_vars_of(&self, option: OptionId) -> Option<&InputVars> {
+        self.input_indices
             .get(&option)
             .map(|place| &*self.knobs[*place])
     }
@@ -300,8 +305,8 @@ impl Formula {
     /// `literal` in a search for fixes, and anything at all in a proof: for what is usually so, but not always.
     pub fn usually(&mut self, literal: Lit) -> Lit {
         let stand_in = self.fresh();
-        self.clause(&[!Lit::TAME, !stand_in, literal]);
-        self.clause(&[!Lit::TAME, stand_in, !literal]);
+        self.clause(&[!Lit::OFFERED_ONLY, !stand_in, literal]);
+        self.clause(&[!Lit::OFFERED_ONLY, stand_in, !literal]);
         stand_in
     }
 

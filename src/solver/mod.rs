@@ -6,9 +6,9 @@
 mod answers;
 mod circuit;
 mod cnf;
-mod composition;
 mod constraints;
 mod formula;
+mod packages;
 mod sat;
 
 use std::sync::Arc;
@@ -18,20 +18,20 @@ use crate::source::Place;
 pub use answers::{Count, Existence, Findings, Fix, Verdict};
 #[cfg(test)]
 pub use circuit::testing;
-pub use circuit::{CircuitSolver, Citation, Encodable, Encoder, Hazard};
+pub use circuit::{CircuitSolver, Citation, Encodable, Encoder, UnsafeSelect};
 pub use cnf::Cnf;
-pub use composition::{Catalogue, Composition, Entry, Pick};
 pub use constraints::{Answer, Oracle, Prover, Sum, count_solutions, fewest_to_drop};
-pub use formula::{Cases, Formula, Knob, Rule};
+pub use formula::{Cases, Formula, InputVars, Rule};
+pub use packages::{Catalogue, Entry, PackageChange, Packages};
 pub use sat::{Limit, Lit};
 
 pub trait Solvable: Engine {
     /// An independent copy of the configuration, sharing the model.
     fn fork(&self) -> Box<dyn Solvable>;
     /// A solver with its own copy of the configuration.
-    fn solver(&self, surcharge: Surcharge) -> Box<dyn Solver>;
+    fn solver(&self, weights: Weights) -> Box<dyn Solver>;
 
-    fn is_hazard_real(&self, _: Hazard) -> bool {
+    fn is_select_unsafe(&self, _: UnsafeSelect) -> bool {
         false
     }
 
@@ -45,7 +45,7 @@ pub trait Solvable: Engine {
         false
     }
 
-    fn composition(&self) -> Option<&dyn Composition> {
+    fn packages(&self) -> Option<&dyn Packages> {
         None
     }
 }
@@ -78,12 +78,12 @@ pub enum Aim {
     Values(Vec<Goal>),
     Visible(NodeId),
     /// The option is not in conflict.
-    Peaceful(OptionId),
-    Hazard(Hazard),
+    NoConflict(OptionId),
+    UnsafeSelect(UnsafeSelect),
 }
 
 /// What it costs, beyond the usual `CHANGE_COST`, to change an option.
-pub type Surcharge = Arc<dyn Fn(&dyn Engine, OptionId) -> u32 + Send + Sync>;
+pub type Weights = Arc<dyn Fn(&dyn Engine, OptionId) -> u32 + Send + Sync>;
 
 /// A name that the model uses but never defines.
 pub struct Undefined {
@@ -92,9 +92,9 @@ pub struct Undefined {
 }
 
 pub const CHANGE_COST: u32 = 10;
-pub const MOST_FIXES: usize = 3;
+pub const MAX_FIXES: usize = 3;
 
-pub fn no_surcharge() -> Surcharge {
+pub fn no_weights() -> Weights {
     Arc::new(|_, _| 0)
 }
 
@@ -115,8 +115,8 @@ impl Aim {
         match self {
             Aim::Values(goals) => goals.iter().all(|goal| engine.holds(goal)),
             Aim::Visible(node) => engine.is_visible(*node),
-            Aim::Peaceful(option) => !engine.conflicts().contains(option),
-            Aim::Hazard(hazard) => engine.is_hazard_real(*hazard),
+            Aim::NoConflict(option) => !engine.conflicts().contains(option),
+            Aim::UnsafeSelect(unsafe_select) => engine.is_select_unsafe(*unsafe_select),
         }
     }
 }

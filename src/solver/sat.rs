@@ -21,7 +21,7 @@ impl Lit {
     pub const TRUE: Lit = Lit(1);
     pub const FALSE: Lit = Lit(-1);
     /// While this holds, a formula allows only what can be offered to the user. A proof does without it.
-    pub const TAME: Lit = Lit(2);
+    pub const OFFERED_ONLY: Lit = Lit(2);
 
     pub(super) fn variable(self) -> usize {
         self.0.unsigned_abs() as usize

@@ -27,7 +27,7 @@ struct Details {
 }
 
 /// A generated line can be megabytes long; nobody reads that in an error.
-const LONGEST_QUOTE: usize = 240;
+const MAX_QUOTE_LENGTH: usize = 240;
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
@@ -97,7 +97,7 @@ impl Diagnostic {
 }
 
 fn shortened(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_QUOTE) {
+    match text.char_indices().nth(MAX_QUOTE_LENGTH) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
         None => text.to_owned(),
     }

@@ -21,7 +21,7 @@ pub enum Saved {
     Unchanged,
 }
 
-const MOST_SYMLINKS: usize = 40;
+const MAX_SYMLINKS: usize = 40;
 
 /// Replaces the file that `path` leads to, keeping its mode, its owner and its gzip. An equal file is not touched.
 pub fn save(path: &Path, text: &str, backup: Backup) -> Result<Saved> {
@@ -122,7 +122,7 @@ fn draft(
 /// Unlike `canonicalize`, this also follows a link whose target does not exist yet.
 fn behind_symlinks(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
-    for _ in 0..MOST_SYMLINKS {
+    for _ in 0..MAX_SYMLINKS {
         match fs::read_link(&path) {
             Ok(target) => path = folder_of(&path).join(target),
             Err(_) => return Ok(path),

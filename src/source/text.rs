@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub(super) const GZIP_MARK: [u8; 2] = [0x1F, 0x8B];
-const LARGEST_FILE: u64 = 64 << 20;
+const MAX_FILE_SIZE: u64 = 64 << 20;
 const RAW_BYTE_BASE: u32 = 0x10_FF00;
 /// The first byte of every character that stands for a raw byte.
 const RAW_BYTE_LEAD: u8 = 0xF4;
@@ -76,15 +76,15 @@ fn read_limited(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
     let too_large = || {
         invalid(&format!(
             "it is larger than the limit of {} MiB",
-            LARGEST_FILE >> 20
+            MAX_FILE_SIZE >> 20
         ))
     };
-    if expected > LARGEST_FILE {
+    if expected > MAX_FILE_SIZE {
         return Err(too_large());
     }
     let mut bytes = Vec::with_capacity(expected as usize + 1);
-    reader.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_FILE {
+    reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_SIZE {
         Err(too_large())
     } else {
         Ok(bytes)

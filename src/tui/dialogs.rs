@@ -46,7 +46,7 @@ pub struct Target {
 #[derive(Clone, Default)]
 pub struct LineEditor(Input);
 
-const MOST_LISTED: usize = 6;
+const MAX_LISTED: usize = 6;
 
 impl LineEditor {
     pub fn with(text: &str) -> LineEditor {
@@ -199,11 +199,11 @@ impl App {
         };
         details
             .iter()
-            .take(MOST_LISTED)
+            .take(MAX_LISTED)
             .for_each(|detail| page.text(detail, 2, style));
-        if details.len() > MOST_LISTED {
+        if details.len() > MAX_LISTED {
             page.text(
-                &format!("and {} more", details.len() - MOST_LISTED),
+                &format!("and {} more", details.len() - MAX_LISTED),
                 2,
                 style,
             );
@@ -312,7 +312,8 @@ impl App {
                 });
             }
             Purpose::Open
-                if self.summary.changed.is_empty() && self.workspace.picks().is_empty() =>
+                if self.summary.changed.is_empty()
+                    && self.workspace.package_changes().is_empty() =>
             {
                 self.open_file(&path)
             }

@@ -490,7 +490,7 @@ impl App {
             (_, Some(View::Search(_))) => fixed(&TYPING_HINTS),
             (_, Some(View::Page(topic, _))) => bound(self.page_hints(topic)),
             (_, Some(View::Picker(picker))) => fixed(picker.hints()),
-            _ if self.engine().composition().is_some() => {
+            _ if self.engine().packages().is_some() => {
                 bound(&[&TREE_HINTS[..4], &PART_HINTS, &TREE_HINTS[4..]].concat())
             }
             _ if self.engine().novelty().is_some() => {

@@ -13,7 +13,7 @@ use crate::solver::Aim;
 use crate::source::Result;
 use crate::workspace::Question;
 
-const MOST_NAMED_EFFECTS: usize = 8;
+const MAX_NAMED_EFFECTS: usize = 8;
 
 /// A step that is ready to be taken.
 #[derive(Clone)]
@@ -189,7 +189,7 @@ impl App {
         match option {
             Some(option) if self.summary.conflicts.contains(&option) => {
                 self.show(Topic::Fixes(Question {
-                    aims: vec![Aim::Peaceful(option)],
+                    aims: vec![Aim::NoConflict(option)],
                     in_full: true,
                 }))
             }
@@ -319,9 +319,9 @@ impl App {
     pub fn travel(&mut self, backwards: bool) {
         let did = if backwards { "Undid" } else { "Redid" };
         if let Some(pick) = if backwards {
-            self.workspace.undo_pick()
+            self.workspace.undo_package_change()
         } else {
-            self.workspace.redo_pick()
+            self.workspace.redo_package_change()
         } {
             self.take_new_model();
             self.open_picker(true);
@@ -353,7 +353,7 @@ impl App {
                 "{heading} {}",
                 group
                     .iter()
-                    .take(MOST_NAMED_EFFECTS)
+                    .take(MAX_NAMED_EFFECTS)
                     .map(|effect| effect_words(engine, effect))
                     .collect::<Vec<_>>()
                     .join(" ")

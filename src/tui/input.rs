@@ -48,7 +48,7 @@ const PASTE_END: &[u8] = b"\x1b[201~";
 /// More than an Esc has come, so this is no key press, and the rest is worth a long wait.
 const SEQUENCE_WAIT: Duration = Duration::from_secs(2);
 const PASTE_WAIT: Duration = Duration::from_secs(10);
-const LONGEST_PASTE: usize = 1 << 16;
+const MAX_PASTE_LENGTH: usize = 1 << 16;
 
 const NAMES: [(&str, Key); 14] = [
     ("space", Key::Char(' ')),
@@ -146,9 +146,9 @@ impl Decoder {
             used += length;
         }
         self.waiting.drain(..used);
-        if self.waiting.len() > LONGEST_PASTE + PASTE_END.len() {
+        if self.waiting.len() > MAX_PASTE_LENGTH + PASTE_END.len() {
             self.waiting
-                .drain(LONGEST_PASTE..self.waiting.len() - PASTE_END.len());
+                .drain(MAX_PASTE_LENGTH..self.waiting.len() - PASTE_END.len());
         }
         events
     }

@@ -125,7 +125,9 @@ impl App {
                 self.workspace.unpin(&pins);
                 self.tell("Released.");
             }
-            (Some(_), Some(Link::Pick(picks, aim)), _) => self.pick(&picks, Some(&aim)),
+            (Some(_), Some(Link::PackageChange(picks, aim)), _) => {
+                self.change_packages(&picks, Some(&aim))
+            }
             (Some(View::Picker(_)), ..) => self.pick_selected(),
             (Some(_), ..) => self.follow_link_to_node(),
             (None, _, Some(row)) => {

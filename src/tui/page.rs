@@ -6,7 +6,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::theme::Theme;
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason, reason_lines};
-use crate::solver::{Aim, Pick};
+use crate::solver::{Aim, PackageChange};
 use crate::source::printable;
 
 /// What Enter does on an item.
@@ -19,7 +19,7 @@ pub enum Link {
     },
     Release(Vec<OptionId>),
     /// Picks parts, for the sake of the aim.
-    Pick(Vec<Pick>, Aim),
+    PackageChange(Vec<PackageChange>, Aim),
 }
 
 pub struct Page<'a> {

@@ -26,7 +26,7 @@ pub enum Topic {
     Keys,
 }
 
-const MOST_EFFECTS: usize = 40;
+const MAX_EFFECTS: usize = 40;
 
 impl Topic {
     pub fn title(&self) -> &'static str {
@@ -181,7 +181,7 @@ impl App {
                         .map(|option| engine.name(option)))
                     .unwrap_or_default()
             ),
-            Aim::Peaceful(option) => format!("Settling {}", engine.name(*option)),
+            Aim::NoConflict(option) => format!("Settling {}", engine.name(*option)),
             _ => aim
                 .goals()
                 .iter()
@@ -207,7 +207,7 @@ impl App {
         let wanted = self.aim_words(&advice.aim);
         page.heading(&match &advice.verdict {
             Verdict::Satisfied => format!("{wanted} holds already."),
-            Verdict::Fixable(_) if matches!(advice.aim, Aim::Peaceful(_)) => wanted,
+            Verdict::Fixable(_) if matches!(advice.aim, Aim::NoConflict(_)) => wanted,
             Verdict::Fixable(_) => format!("{wanted} is locked"),
             Verdict::Excluded(_) => format!("{wanted} is excluded by your pins"),
             Verdict::Impossible if !advice.parts.is_empty() => {
@@ -238,7 +238,7 @@ impl App {
             }
             _ => {
                 for picks in &advice.parts {
-                    let link = Link::Pick(picks.clone(), advice.aim.clone());
+                    let link = Link::PackageChange(picks.clone(), advice.aim.clone());
                     page.item(
                         &format!("Make it possible: add {}", part_names(picks)),
                         0,
@@ -292,7 +292,7 @@ impl App {
         for (heading, group) in grouped_effects(engine, &fix.effects) {
             let names = abridged(
                 group.iter().map(|effect| effect_words(engine, effect)),
-                MOST_EFFECTS,
+                MAX_EFFECTS,
                 " ",
             );
             let is_loss = group.iter().all(|effect| effect.to == Value::N);
@@ -325,7 +325,7 @@ impl App {
     fn changes(&self, page: &mut Page) {
         let (engine, difference) = (self.engine(), self.workspace.changes());
         self.workspace
-            .picks()
+            .package_changes()
             .iter()
             .for_each(|pick| page.text(&format!("Now {pick}"), 0, self.settings.theme.changed));
         self.change_list(page, "Yours", &difference.causes);

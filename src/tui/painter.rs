@@ -35,7 +35,7 @@ struct Pen {
 
 const PLAIN: Look = (Color::Reset, Color::Reset, Modifier::empty());
 /// Writing over this many unchanged cells is shorter than moving past them.
-const LONGEST_BRIDGE: usize = 4;
+const MAX_BRIDGE_LENGTH: usize = 4;
 
 fn look(cell: &Cell) -> Look {
     let shows_on_blank = cell.bg != Color::Reset
@@ -149,7 +149,7 @@ impl Pen {
         let (mut x, end) = (0, length(new).min(new.len()));
         while x < end {
             let is_bridged = self.position == Some(Position::new(x as u16, y))
-                && (x..end.min(x + LONGEST_BRIDGE + 1)).any(differs);
+                && (x..end.min(x + MAX_BRIDGE_LENGTH + 1)).any(differs);
             let width = new[x].symbol().width().max(1);
             if is_rewritten || differs(x) || is_bridged {
                 self.move_to(x as u16, y);

@@ -12,9 +12,9 @@ use crate::model::{
 use crate::solver::Verdict;
 use crate::workspace::Question;
 
-const MOST_REASON_LINES: usize = 6;
+const MAX_REASON_LINES: usize = 6;
 /// Beyond this many characters the pane ends, which bounds what moving the cursor sends down the line.
-const MOST_CHARACTERS: usize = 950;
+const MAX_CHARACTERS: usize = 950;
 
 impl App {
     pub fn pane(&self, node: NodeId, width: usize, height: usize) -> Page<'_> {
@@ -22,11 +22,7 @@ impl App {
         let mut page = Page::new(width, theme);
         let is_roomy = height > 12;
         self.title(&mut page, node, is_roomy);
-        self.standing(
-            &mut page,
-            node,
-            if is_roomy { MOST_REASON_LINES } else { 3 },
-        );
+        self.standing(&mut page, node, if is_roomy { MAX_REASON_LINES } else { 3 });
         if let Some(help) = engine.help(node) {
             if is_roomy {
                 page.gap();
@@ -56,7 +52,7 @@ impl App {
                 .iter()
                 .map(|span| span.content.trim().len())
                 .sum::<usize>();
-            characters <= MOST_CHARACTERS
+            characters <= MAX_CHARACTERS
         };
         let fitting = page
             .lines

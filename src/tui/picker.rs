@@ -12,11 +12,11 @@ use super::outline::Scroll;
 use super::page::{Page, clipped, span};
 use super::pages::Topic;
 use crate::model::counted;
-use crate::solver::{Aim, Catalogue, Entry, Pick};
+use crate::solver::{Aim, Catalogue, Entry, PackageChange};
 use crate::source::Severity;
 use crate::workspace::{Question, carried_over, part_names};
 
-const WIDEST_NAME: usize = 36;
+const MAX_NAME_WIDTH: usize = 36;
 
 #[derive(Clone)]
 pub struct Picker {
@@ -84,7 +84,7 @@ impl App {
         }
         let catalogues = self
             .engine()
-            .composition()
+            .packages()
             .map(|parts| parts.catalogues())
             .unwrap_or_default();
         let is_open = |list: &Catalogue| {
@@ -138,22 +138,22 @@ impl App {
         if list.takes_one && entry.is_chosen {
             return self.tell(format!("{} is the {} already.", entry.name, list.kind));
         }
-        let pick = Pick {
+        let pick = PackageChange {
             kind: list.kind.into(),
             name: entry.name.clone(),
             is_wanted: !entry.is_chosen,
         };
-        self.pick(&[pick], None);
+        self.change_packages(&[pick], None);
     }
 
     /// Goes on to the fixes for `aim`, if the part was picked for one.
-    pub fn pick(&mut self, picks: &[Pick], aim: Option<&Aim>) {
+    pub fn change_packages(&mut self, picks: &[PackageChange], aim: Option<&Aim>) {
         let (old, mut news) = (self.engine().fork(), Vec::new());
         let Some(name) = picks.last().map(|pick| &pick.name) else {
             return;
         };
         for pick in picks {
-            match self.workspace.pick(pick.clone()) {
+            match self.workspace.change_packages(pick.clone()) {
                 Ok(more) => news.extend(more),
                 Err(error) => {
                     self.take_new_model();
@@ -209,7 +209,7 @@ impl App {
         let theme = &self.settings.theme;
         let marker = [["[ ] ", "[*] "], ["( ) ", "(X) "]][usize::from(takes_one)]
             [usize::from(entry.is_chosen)];
-        let column = WIDEST_NAME.min(width / 2) / if takes_one { 2 } else { 1 } + 2;
+        let column = MAX_NAME_WIDTH.min(width / 2) / if takes_one { 2 } else { 1 } + 2;
         let name = clipped(
             &format!("{:column$}", entry.name.clone() + "  "),
             width.saturating_sub(4),

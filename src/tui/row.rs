@@ -13,8 +13,8 @@ use crate::model::{
 use crate::solver::Verdict;
 use crate::workspace::Question;
 
-const WIDEST_VALUE: usize = 24;
-const WIDEST_NAME: usize = 30;
+const MAX_VALUE_WIDTH: usize = 24;
+const MAX_NAME_WIDTH: usize = 30;
 
 /// Whether the user can do nothing with the node as things are.
 pub fn is_locked(engine: &dyn Engine, node: NodeId) -> bool {
@@ -135,7 +135,7 @@ impl App {
             None => engine.explain_hidden(node),
         };
         let lacks_a_part = || {
-            engine.composition().is_some()
+            engine.packages().is_some()
                 && matches!(
                     reasons().first(),
                     Some(Reason {
@@ -191,8 +191,8 @@ impl App {
 
     fn marker_span(&self, node: NodeId, style: Style) -> Option<Span<'static>> {
         let (marker, theme) = (marker(self.engine(), node)?, &self.settings.theme);
-        let marker = if marker.width() > WIDEST_VALUE {
-            clipped(&marker, WIDEST_VALUE - 1, theme) + ")"
+        let marker = if marker.width() > MAX_VALUE_WIDTH {
+            clipped(&marker, MAX_VALUE_WIDTH - 1, theme) + ")"
         } else {
             marker
         };
@@ -273,7 +273,7 @@ impl App {
         let name = tree[node].named_option().map(|option| engine.name(option));
         spans.extend(name.map(|name| {
             span(
-                clipped(name, WIDEST_NAME.max(width / 2), theme) + "  ",
+                clipped(name, MAX_NAME_WIDTH.max(width / 2), theme) + "  ",
                 theme.name.patch(style),
             )
         }));

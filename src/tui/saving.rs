@@ -260,7 +260,7 @@ impl App {
     }
 
     pub fn generate(&mut self) {
-        let has_parts = self.engine().composition().is_some();
+        let has_parts = self.engine().packages().is_some();
         match self.summary.conflicts.len() {
             count @ 1.. if has_parts => {
                 self.warn(format!(

@@ -22,7 +22,7 @@ pub struct Settings {
 type Sections = BTreeMap<String, BTreeMap<Spanned<String>, Value>>;
 
 const DEFAULTS: &str = include_str!("../../assets/config.toml");
-const MOST_MISTAKES: usize = 50;
+const MAX_MISTAKES: usize = 50;
 
 impl Settings {
     pub fn load(path: Option<PathBuf>) -> (Settings, Vec<Diagnostic>) {
@@ -52,7 +52,7 @@ impl Settings {
     pub fn apply(&mut self, file: &str, text: &str) -> Vec<Diagnostic> {
         let mut lines: Vec<&str> = text.lines().collect();
         let mut mistakes = Vec::new();
-        while mistakes.len() < MOST_MISTAKES {
+        while mistakes.len() < MAX_MISTAKES {
             let text = lines.join("\n");
             let line_at = |offset: usize| {
                 text.bytes()

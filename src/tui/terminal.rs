@@ -22,7 +22,7 @@ const LEAVE: &str = "\x1b[m\x1b[r\x1b[999;1H\x1b[K\x1b[?2004l\x1b[?7h\x1b[?25h\x
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 /// Reads in a row before a frame is painted all the same, so that a flood of input shows progress.
-const MOST_READS: usize = 64;
+const MAX_READS: usize = 64;
 
 pub struct Terminal {
     signals: SignalDelivery<UnixStream, SignalOnly>,
@@ -160,7 +160,7 @@ impl Terminal {
     pub fn wait(&mut self) -> io::Result<Vec<Happening>> {
         let mut happenings = Vec::new();
         let mut patience = self.decoder.patience();
-        for _ in 0..MOST_READS {
+        for _ in 0..MAX_READS {
             let stdin = io::stdin();
             let mut watched = [
                 PollFd::new(&stdin, PollFlags::IN),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Workspace;
 use super::parts::helpful_parts;
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Value};
-use crate::solver::{Aim, Limit, Pick, Solver, Verdict};
+use crate::solver::{Aim, Limit, PackageChange, Solver, Verdict};
 
 pub(super) const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
 
@@ -25,7 +25,7 @@ pub struct Advice {
     /// Why it is impossible or excluded.
     pub proof: Vec<Reason>,
     /// If it is impossible: sets of picks, of which any one makes it possible.
-    pub parts: Vec<Vec<Pick>>,
+    pub parts: Vec<Vec<PackageChange>>,
 }
 
 /// Whether setting one option is also a decision about the other.
@@ -165,7 +165,7 @@ impl Advice {
         match &self.aim {
             _ if !self.proof.is_empty() => self.proof.clone(),
             Aim::Visible(node) => engine.explain_hidden(*node),
-            Aim::Peaceful(option) => vec![engine.explain_conflict(*option)],
+            Aim::NoConflict(option) => vec![engine.explain_conflict(*option)],
             aim => aim
                 .goals()
                 .iter()

@@ -44,7 +44,7 @@ impl Workspace {
         } = project.open(progress)?;
         let mut workspace = Workspace {
             baseline: engine.fork(),
-            surcharge: project.surcharge()?,
+            weights: project.weights()?,
             confirmation: Confirmation::Waiting(confirm),
             model_warnings: warnings,
             start: None,
@@ -118,7 +118,7 @@ impl Workspace {
     /// The model that a file is for, if that is another than this one.
     pub fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>> {
         self.engine
-            .composition()
+            .packages()
             .map_or(Ok(None), |parts| parts.model_for(file, text))
     }
 
@@ -235,7 +235,7 @@ impl Workspace {
                 };
                 self.model_warnings = [remarks, warnings].concat();
                 let unsaved = self.unsaved();
-                (self.engine, self.surcharge) = (engine, self.project.surcharge()?);
+                (self.engine, self.weights) = (engine, self.project.weights()?);
                 self.model_generation += 1;
                 self.start_from(self.start.clone())?;
                 self.restore(&unsaved);
@@ -249,8 +249,8 @@ impl Workspace {
 
     /// Whether saving would change the file.
     pub fn is_unsaved(&self) -> bool {
-        let is_untouched = self.earlier.is_empty()
-            && (self.engine.composition().is_some() || self.done.is_empty());
+        let is_untouched =
+            self.earlier.is_empty() && (self.engine.packages().is_some() || self.done.is_empty());
         let is_blank = self.on_disk.is_none() && !self.engine.saves_defaults() && is_untouched;
         !is_blank
             && !self

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Workspace;
 use crate::model::{Edit, Engine, OptionId};
-use crate::solver::Pick;
+use crate::solver::PackageChange;
 use crate::source::{Diagnostic, Result};
 
 const VERSION: u32 = 1;
@@ -26,7 +26,7 @@ pub struct Unsaved {
     pins: Vec<String>,
     /// These come before the edits.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    picks: Vec<Pick>,
+    picks: Vec<PackageChange>,
 }
 
 pub struct Journal {
@@ -93,7 +93,7 @@ impl Workspace {
             version: VERSION,
             edits: self.pending_edits().into_iter().map(spelled).collect(),
             pins,
-            picks: self.picks(),
+            picks: self.package_changes(),
         }
     }
 
@@ -102,7 +102,7 @@ impl Workspace {
         let failed = unsaved
             .picks
             .iter()
-            .filter(|pick| self.pick((*pick).clone()).is_err());
+            .filter(|pick| self.change_packages((*pick).clone()).is_err());
         let mut misfits: Vec<String> = failed.map(|pick| pick.name.clone()).collect();
         // One that fails is among the misfits below.
         unsaved

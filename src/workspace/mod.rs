@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{Change, Contents, Edit, Goal, OptionId, Request, Value};
 use crate::project::{Mismatch, Project, Start};
-use crate::solver::{Solvable, Solver, Surcharge};
+use crate::solver::{Solvable, Solver, Weights};
 use crate::source::Diagnostic;
 pub use advice::{Advice, Question};
 pub use advisor::Advisor;
@@ -35,7 +35,7 @@ pub struct Workspace {
     engine: Box<dyn Solvable>,
     /// The configuration as it was last loaded or saved.
     baseline: Box<dyn Solvable>,
-    surcharge: Surcharge,
+    weights: Weights,
     start: Option<Start>,
     contents: Contents,
     /// The file's bytes when it was last read or written.
@@ -48,9 +48,9 @@ pub struct Workspace {
     done: Vec<Step>,
     undone: Vec<Step>,
     /// One for each pick since the last save.
-    earlier: Vec<parts::Crossing>,
+    earlier: Vec<parts::Snapshot>,
     /// One for each pick that can be redone.
-    later: Vec<parts::Crossing>,
+    later: Vec<parts::Snapshot>,
     /// Every option that a step has set, the most recent last.
     touched: Vec<OptionId>,
     /// Goes up whenever a value or a pin may have changed.
@@ -84,7 +84,7 @@ impl Workspace {
     }
 
     pub fn solver(&self) -> Box<dyn Solver> {
-        self.engine.solver(self.surcharge.clone())
+        self.engine.solver(self.weights.clone())
     }
 
     pub fn is_pinned(&self, option: OptionId) -> bool {

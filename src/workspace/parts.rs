@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::{Pins, Step, Workspace};
 use crate::model::{Edit, Engine, Fact, Goal, OptionId, Reason, Request};
-use crate::solver::{Aim, Composition, Limit, Pick, Solvable, Solver, Verdict, no_surcharge};
+use crate::solver::{Aim, Limit, PackageChange, Packages, Solvable, Solver, Verdict, no_weights};
 use crate::source::{Diagnostic, Result, Saved, Severity, update_for_build};
 
-const MOST_PARTS_TRIED: usize = 6;
+const MAX_PARTS_TRIED: usize = 6;
 
 /// The workspace on the other side of a pick, where undoing or redoing that leads.
-pub(super) struct Crossing {
-    pub pick: Pick,
+pub(super) struct Snapshot {
+    pub pick: PackageChange,
     pub warnings: Vec<Diagnostic>,
     engine: Box<dyn Solvable>,
     baseline: Box<dyn Solvable>,
@@ -23,15 +23,15 @@ pub(super) struct Crossing {
 }
 
 impl Workspace {
-    fn composition(&self) -> Result<&dyn Composition> {
-        self.engine.composition().ok_or_else(|| {
+    fn packages(&self) -> Result<&dyn Packages> {
+        self.engine.packages().ok_or_else(|| {
             Diagnostic::error("this model has no parts to choose, and make does all its generating")
         })
     }
 
     /// Returns what there is to say about it.
-    pub fn pick(&mut self, pick: Pick) -> Result<Vec<Diagnostic>> {
-        let (engine, news) = self.composition()?.with_pick(&pick)?;
+    pub fn change_packages(&mut self, pick: PackageChange) -> Result<Vec<Diagnostic>> {
+        let (engine, news) = self.packages()?.with_change(&pick)?;
         let mut baseline = engine.fork();
         let moved = |option: &OptionId| engine.find(self.engine.name(*option));
         let pins = self
@@ -63,7 +63,7 @@ impl Workspace {
             .cloned()
             .collect();
         let (done, undone) = Default::default();
-        let mut other = Crossing {
+        let mut other = Snapshot {
             pick,
             warnings,
             engine,
@@ -81,7 +81,7 @@ impl Workspace {
     }
 
     /// Takes back the newest pick since the last save, if no step has come after it.
-    pub fn undo_pick(&mut self) -> Option<Pick> {
+    pub fn undo_package_change(&mut self) -> Option<PackageChange> {
         let mut earlier = self.earlier.pop_if(|_| self.done.is_empty())?;
         self.swap(&mut earlier);
         self.later.push(earlier);
@@ -89,14 +89,14 @@ impl Workspace {
     }
 
     /// Makes the pick that was undone last, once the steps before it are redone.
-    pub fn redo_pick(&mut self) -> Option<Pick> {
+    pub fn redo_package_change(&mut self) -> Option<PackageChange> {
         let mut later = self.later.pop_if(|_| self.undone.is_empty())?;
         self.swap(&mut later);
         self.earlier.push(later);
-        self.picks().pop()
+        self.package_changes().pop()
     }
 
-    fn swap(&mut self, other: &mut Crossing) {
+    fn swap(&mut self, other: &mut Snapshot) {
         std::mem::swap(&mut self.engine, &mut other.engine);
         std::mem::swap(&mut self.baseline, &mut other.baseline);
         std::mem::swap(&mut self.pins, &mut other.pins);
@@ -109,7 +109,7 @@ impl Workspace {
     }
 
     /// Those since the last save, oldest first.
-    pub fn picks(&self) -> Vec<Pick> {
+    pub fn package_changes(&self) -> Vec<PackageChange> {
         self.earlier
             .iter()
             .map(|earlier| earlier.pick.clone())
@@ -119,7 +119,7 @@ impl Workspace {
     /// Writes the build's files beside the configuration. Returns how many changed, and how many there are.
     pub fn generate(&self) -> Result<(usize, usize)> {
         let files = self
-            .composition()?
+            .packages()?
             .products(self.project.config_path.parent().unwrap_or(Path::new("/")))?;
         let saved = files
             .iter()
@@ -146,21 +146,25 @@ fn named_parts(reasons: &[Reason]) -> Vec<&String> {
     }
     let mut names: Vec<&String> = Vec::new();
     for name in
-        (0..MOST_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank)))
+        (0..MAX_PARTS_TRIED).flat_map(|rank| lists.iter().filter_map(move |parts| parts.get(rank)))
     {
         names.extend((!names.contains(&name)).then_some(name));
     }
-    names.truncate(MOST_PARTS_TRIED);
+    names.truncate(MAX_PARTS_TRIED);
     names
 }
 
 /// The aim in the model that a part leads to, and a solver for that.
-fn with_part(solver: &dyn Solver, aim: &Aim, name: &str) -> Option<(Pick, Box<dyn Solver>, Aim)> {
-    let composition = solver.engine().composition()?;
+fn with_part(
+    solver: &dyn Solver,
+    aim: &Aim,
+    name: &str,
+) -> Option<(PackageChange, Box<dyn Solver>, Aim)> {
+    let composition = solver.engine().packages()?;
     let pick = composition.adding(name);
-    let (engine, _) = composition.with_pick(&pick).ok()?;
+    let (engine, _) = composition.with_change(&pick).ok()?;
     let aim = carried_over(aim, solver.engine(), &*engine)?;
-    Some((pick, engine.solver(no_surcharge()), aim))
+    Some((pick, engine.solver(no_weights()), aim))
 }
 
 fn is_possible(solver: &mut dyn Solver, aim: &Aim, limit: &Limit) -> bool {
@@ -173,7 +177,7 @@ pub(super) fn helpful_parts(
     aim: &Aim,
     reasons: &[Reason],
     limit: &Limit,
-) -> Vec<Vec<Pick>> {
+) -> Vec<Vec<PackageChange>> {
     let (names, mut helpful) = (named_parts(reasons), Vec::new());
     for (pick, mut other, aim) in names.iter().filter_map(|name| with_part(solver, aim, name)) {
         let is_new =
@@ -202,14 +206,19 @@ pub(super) fn helpful_parts(
 }
 
 /// Adds one part after another, each time the first that the new proof names.
-fn chain_from(solver: &dyn Solver, aim: &Aim, name: &str, limit: &Limit) -> Option<Vec<Pick>> {
+fn chain_from(
+    solver: &dyn Solver,
+    aim: &Aim,
+    name: &str,
+    limit: &Limit,
+) -> Option<Vec<PackageChange>> {
     let (pick, mut solver, mut aim) = with_part(solver, aim, name)?;
     let mut picks = vec![pick];
     while !is_possible(&mut *solver, &aim, limit) {
         let proof = solver.refute(&aim, &[], limit);
         let name = *named_parts(&proof)
             .first()
-            .filter(|_| picks.len() < MOST_PARTS_TRIED)?;
+            .filter(|_| picks.len() < MAX_PARTS_TRIED)?;
         let (pick, next, carried) = with_part(&*solver, &aim, name)?;
         picks.push(pick);
         (solver, aim) = (next, carried);
@@ -218,7 +227,7 @@ fn chain_from(solver: &dyn Solver, aim: &Aim, name: &str, limit: &Limit) -> Opti
 }
 
 /// Their names, with blanks between.
-pub fn part_names(picks: &[Pick]) -> String {
+pub fn part_names(picks: &[PackageChange]) -> String {
     picks
         .iter()
         .map(|pick| &*pick.name)
@@ -237,7 +246,7 @@ pub fn carried_over(aim: &Aim, from: &dyn Engine, to: &dyn Engine) -> Option<Aim
                 .collect::<Option<_>>()?,
         ),
         Aim::Visible(node) => Aim::Visible(to.main_node(moved(from.tree()[*node].option?)?)?),
-        Aim::Peaceful(option) => Aim::Peaceful(moved(*option)?),
-        Aim::Hazard(_) => return None,
+        Aim::NoConflict(option) => Aim::NoConflict(moved(*option)?),
+        Aim::UnsafeSelect(_) => return None,
     })
 }

@@ -12,10 +12,10 @@ use crate::cdl::model::option_of;
 use crate::cdl::state::data_value;
 use crate::model::Value;
 
-const MOST_VALUES: usize = 32;
+const MAX_VALUES: usize = 32;
 /// How many defaults are followed, towards what they are made from and towards what is made from them.
-const DEEPEST_SOURCE: usize = 12;
-const DEEPEST_USE: usize = 2;
+const MAX_SOURCE_DEPTH: usize = 12;
+const MAX_USE_DEPTH: usize = 2;
 
 pub struct Domain {
     pub members: Vec<Datum>,
@@ -124,7 +124,7 @@ impl Circuit<'_> {
         let switches = [Datum::ZERO, Datum::ONE].into_iter().filter(|_| is_number);
         let wished = distinct(
             self.wishes(id, 0).into_iter().chain(switches).map(as_typed),
-            MOST_VALUES,
+            MAX_VALUES,
         );
         let all = [present.clone()]
             .into_iter()
@@ -152,7 +152,7 @@ impl Circuit<'_> {
         let mut values: Vec<Datum> = expr.evaluate(&self.config.state).into_iter().collect();
         match expr {
             Expr::Query(Query::Value | Query::Data, name) => match self.model.find(name) {
-                Some(id) if self.constant_data(id).is_none() && depth < DEEPEST_SOURCE => {
+                Some(id) if self.constant_data(id).is_none() && depth < MAX_SOURCE_DEPTH => {
                     values.extend(self.domain(id, depth + 1).members.iter().cloned());
                 }
                 Some(id) => values.extend(
@@ -185,7 +185,7 @@ impl Circuit<'_> {
                 let together = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
                 values.extend(
                     alone
-                        .chain(together.take(4 * MOST_VALUES))
+                        .chain(together.take(4 * MAX_VALUES))
                         .filter_map(|(a, b)| operator.apply(a, b).ok()),
                 );
             }
@@ -195,7 +195,7 @@ impl Circuit<'_> {
             Expr::Constant(_) => {}
             _ => values.extend([Datum::ZERO, Datum::ONE]),
         }
-        distinct(values, 2 * MOST_VALUES)
+        distinct(values, 2 * MAX_VALUES)
     }
 
     /// What the goals and the expressions that use the entity would like its data to be.
@@ -234,7 +234,7 @@ impl Circuit<'_> {
                 .as_ref()
                 .filter(|default| default.content.names().any(|used| used == name));
             if let Some(default) =
-                default.filter(|_| depth < DEEPEST_USE && entity.flavor.has_data())
+                default.filter(|_| depth < MAX_USE_DEPTH && entity.flavor.has_data())
             {
                 let targets = self
                     .wishes(user, depth + 1)
@@ -247,7 +247,7 @@ impl Circuit<'_> {
                 );
             }
         }
-        distinct(wishes, MOST_VALUES)
+        distinct(wishes, MAX_VALUES)
     }
 
     /// The value of `name` at which the expression about equals the target, all else staying as it is.

@@ -20,7 +20,7 @@ use super::model::{Facet, Model, id_of, option_of};
 use super::schedule::Aspect;
 use super::state::data_value;
 use crate::model::{Goal, Kind, NodeId, OptionId, Value};
-use crate::solver::{Cases, Citation, Encodable, Encoder, Formula, Knob, Lit, Rule};
+use crate::solver::{Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Rule};
 use domains::Domain;
 use terms::{Case, Term};
 
@@ -306,7 +306,7 @@ impl Circuit<'_> {
         if !entity.is_settable() {
             return vec![(None, Lit::TRUE)];
         }
-        let knob = self.knob(formula, id);
+        let knob = self.input_vars(formula, id);
         let set = knob
             .settings
             .iter()
@@ -328,11 +328,11 @@ impl Circuit<'_> {
             .collect()
     }
 
-    fn knob(&mut self, formula: &mut Formula, id: Id) -> Rc<Knob> {
+    fn input_vars(&mut self, formula: &mut Formula, id: Id) -> Rc<InputVars> {
         let flavor = self.model.entity(id).flavor;
         if flavor == Flavor::Bool {
             let is_enabled = self.config.state.slots[id].setting().is_enabled;
-            return formula.knob(
+            return formula.input_vars(
                 option_of(id),
                 &[is_enabled, !is_enabled].map(|on| Value::Tri(on.into())),
                 0,
@@ -345,7 +345,7 @@ impl Circuit<'_> {
             .cloned()
             .chain(flavor.has_switch().then_some(Value::N))
             .collect();
-        formula.knob(option_of(id), &offered, domain.is_open.into())
+        formula.input_vars(option_of(id), &offered, domain.is_open.into())
     }
 
     fn switch(&mut self, formula: &mut Formula, id: Id) -> Lit {

@@ -7,7 +7,7 @@ use crate::cdl::expr::{Binary, Evaluated, Expr, Item, Query, Unary};
 use crate::solver::{Formula, Lit};
 
 /// A term with more values than this forgets the rest.
-const MOST_CASES: usize = 128;
+const MAX_CASES: usize = 128;
 
 /// Exactly one of the literals holds.
 #[derive(Clone)]
@@ -75,7 +75,7 @@ impl Term {
             .filter(|(_, literal)| *literal != Lit::FALSE)
         {
             let is_extra =
-                groups.len() >= MOST_CASES && groups.iter().all(|(known, _)| *known != case);
+                groups.len() >= MAX_CASES && groups.iter().all(|(known, _)| *known != case);
             let case = if is_extra { Case::Unknown } else { case };
             match groups.iter_mut().find(|(known, _)| *known == case) {
                 Some((_, literals)) => literals.push(literal),

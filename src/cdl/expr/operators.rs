@@ -7,7 +7,7 @@ use crate::cdl::datum::{Datum, Radix};
 use crate::cdl::grammar::Operators;
 use crate::cdl::version::newest_first;
 
-const LONGEST_TEXT: usize = 1 << 16;
+const MAX_TEXT_LENGTH: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
@@ -151,8 +151,8 @@ impl Binary {
             Binary::Greater => order()?.is_gt().into(),
             Binary::AtLeast => order()?.is_ge().into(),
             Binary::Join => match a.text().into_owned() + &b.text() {
-                text if text.len() > LONGEST_TEXT => {
-                    return Err(format!("the text is over {LONGEST_TEXT} bytes long"));
+                text if text.len() > MAX_TEXT_LENGTH => {
+                    return Err(format!("the text is over {MAX_TEXT_LENGTH} bytes long"));
                 }
                 text => text.as_str().into(),
             },

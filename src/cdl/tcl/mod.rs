@@ -17,9 +17,9 @@ pub use strings::format;
 pub use syntax::{Flaw, Parsed, escape, fail, flaw_of, quote, split_list};
 use syntax::{Part, Token};
 
-const DEEPEST: usize = 100;
+const MAX_DEPTH: usize = 100;
 /// A step is a command, a turn of a loop, or `BYTES_PER_STEP` of text read or made.
-const MOST_STEPS: usize = 4_000_000;
+const MAX_STEPS: usize = 4_000_000;
 const BYTES_PER_STEP: usize = 64;
 
 #[derive(Clone, Default)]
@@ -183,9 +183,9 @@ impl Tcl {
     }
 
     pub fn evaluate(&mut self, host: &mut dyn Host, script: &Word) -> Outcome {
-        if self.depth >= DEEPEST {
+        if self.depth >= MAX_DEPTH {
             return Err(Stop::Limit(
-                format!("scripts are nested deeper than the limit of {DEEPEST}"),
+                format!("scripts are nested deeper than the limit of {MAX_DEPTH}"),
                 script.place,
             ));
         }
@@ -282,9 +282,9 @@ impl Tcl {
 
     fn charge(&mut self, bytes: usize, place: Place) -> Outcome<()> {
         self.steps += 1 + bytes / BYTES_PER_STEP;
-        match self.steps > MOST_STEPS {
+        match self.steps > MAX_STEPS {
             true => Err(Stop::Limit(
-                format!("the script takes more than the limit of {MOST_STEPS} steps"),
+                format!("the script takes more than the limit of {MAX_STEPS} steps"),
                 place,
             )),
             false => Ok(()),

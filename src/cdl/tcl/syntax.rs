@@ -10,7 +10,7 @@ use nom::sequence::preceded;
 use nom::{Offset, Parser};
 use smallvec::SmallVec;
 
-use super::DEEPEST;
+use super::MAX_DEPTH;
 
 #[derive(Debug)]
 pub struct Flaw<'a> {
@@ -178,7 +178,7 @@ fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
 
 /// `$name`, `${name}`, `$name(index)` or `[script]`.
 pub fn substitution(input: &str, depth: usize) -> Parsed<'_, Part<'_>> {
-    if depth >= DEEPEST {
+    if depth >= MAX_DEPTH {
         return fail(
             input,
             "substitutions are nested deeper than the limit of 100",

@@ -25,7 +25,7 @@ pub struct Grid {
 }
 
 /// Past this, a finer grid would cost more than the answers that it saves.
-const MOST_BITS_FOR_FACTORS: u64 = 16;
+const MAX_BITS_FOR_FACTORS: u64 = 16;
 
 impl Grid {
     pub fn new<'a>(model: &Model, exprs: impl Iterator<Item = &'a Expr>) -> Grid {
@@ -52,7 +52,7 @@ impl Grid {
                     has_products = true;
                     for operand in operands
                         .iter()
-                        .filter(|_| factors.bits() < MOST_BITS_FOR_FACTORS)
+                        .filter(|_| factors.bits() < MAX_BITS_FOR_FACTORS)
                         .collect::<Vec<_>>()
                     {
                         if let Expr::Constant(Datum::Number(number)) = operand
@@ -69,7 +69,7 @@ impl Grid {
         strings.sort();
         strings.dedup();
         let extra_bits = if has_products {
-            total.bits().min(MOST_BITS_FOR_FACTORS)
+            total.bits().min(MAX_BITS_FOR_FACTORS)
         } else {
             1
         };

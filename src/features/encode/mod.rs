@@ -16,7 +16,7 @@ use grid::Grid;
 pub use numbers::Fraction;
 pub use rules::Rule;
 
-const MOST_VARIABLES: i32 = 4_000_000;
+const MAX_VARIABLES: i32 = 4_000_000;
 /// Marks a string that stands for any that the model does not name.
 const UNNAMED: char = '\0';
 
@@ -264,12 +264,12 @@ impl Encoder<'_> {
     }
 
     fn check_size(&self, place: Option<crate::source::Place>) -> Result<()> {
-        if !self.is_too_large && self.formula.variable_count() <= MOST_VARIABLES {
+        if !self.is_too_large && self.formula.variable_count() <= MAX_VARIABLES {
             return Ok(());
         }
         let fault = format!(
-            "this is past the limits of {} bits for a number and {MOST_VARIABLES} variables",
-            numbers::MOST_BITS
+            "this is past the limits of {} bits for a number and {MAX_VARIABLES} variables",
+            numbers::MAX_BITS
         );
         Err(self
             .model

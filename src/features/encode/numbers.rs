@@ -4,14 +4,14 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::{Encoder, MOST_VARIABLES, Shape};
+use super::{Encoder, MAX_VARIABLES, Shape};
 use crate::features::model::Function;
 use crate::model::Number;
 use crate::solver::{Lit, Sum};
 
-pub const MOST_BITS: u64 = 512;
+pub const MAX_BITS: u64 = 512;
 /// The longest string that is made up to meet a constraint on its length.
-const LONGEST_MADE_UP: usize = 10_000;
+const MAX_MADE_UP_LENGTH: usize = 10_000;
 
 #[derive(Clone)]
 pub struct Fraction {
@@ -96,8 +96,8 @@ impl Encoder<'_> {
             BigInt::one()
         };
         let width = (&self.grid.reach * &below).bits() + 2;
-        self.is_too_large |= width > MOST_BITS;
-        let bits: Vec<Lit> = (0..width.min(MOST_BITS))
+        self.is_too_large |= width > MAX_BITS;
+        let bits: Vec<Lit> = (0..width.min(MAX_BITS))
             .map(|_| self.formula.fresh())
             .collect();
         let above = Sum::binary(-(BigInt::one() << (bits.len() - 1)), &bits);
@@ -125,10 +125,10 @@ impl Encoder<'_> {
         let length = self.free_number(false);
         let is_positive =
             (length.above.clone() - Sum::constant(1)).is_at_least_zero(&mut self.formula);
-        let is_short = (Sum::constant(LONGEST_MADE_UP) - length.above.clone())
+        let is_short = (Sum::constant(MAX_MADE_UP_LENGTH) - length.above.clone())
             .is_at_least_zero(&mut self.formula);
         self.formula.clause(&[is_positive]);
-        self.formula.clause(&[!Lit::TAME, is_short]);
+        self.formula.clause(&[!Lit::OFFERED_ONLY, is_short]);
         self.loose.push(!is_short);
         length
     }
@@ -389,7 +389,7 @@ impl Encoder<'_> {
             _ if left.below == right.below => [left.above, right.above, left.below],
             (Some(a), Some(b)) => {
                 let below = a.lcm(b);
-                self.is_too_large |= below.bits() > MOST_BITS;
+                self.is_too_large |= below.bits() > MAX_BITS;
                 [
                     left.above * &(&below / a),
                     right.above * &(&below / b),
@@ -407,8 +407,8 @@ impl Encoder<'_> {
 
     fn times(&mut self, left: &Sum, right: &Sum) -> Sum {
         let width = |sum: &Sum| sum.low().abs().max(sum.high()).bits();
-        self.is_too_large |= width(left) + width(right) > MOST_BITS
-            || self.formula.variable_count() > MOST_VARIABLES;
+        self.is_too_large |=
+            width(left) + width(right) > MAX_BITS || self.formula.variable_count() > MAX_VARIABLES;
         if self.is_too_large {
             Sum::constant(1)
         } else {

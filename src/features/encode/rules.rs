@@ -25,7 +25,7 @@ type Clauses = Vec<Vec<Lit>>;
 type Numbered = (Vec<Rule>, Vec<(usize, Vec<Lit>)>);
 
 /// Up to this size, "at most one" is a clause for each pair.
-const LARGEST_PAIRED: usize = 8;
+const MAX_PAIRED_SIZE: usize = 8;
 
 impl Encoder<'_> {
     pub(super) fn rules(&mut self, definitions: &FxHashMap<usize, Lit>) -> Result<Numbered> {
@@ -103,7 +103,7 @@ impl Encoder<'_> {
                 (Sum::constant(group.most) - Sum::count(members))
                     .is_at_least_zero(&mut self.formula),
             ]);
-        } else if members.len() <= LARGEST_PAIRED {
+        } else if members.len() <= MAX_PAIRED_SIZE {
             let pairs = members
                 .iter()
                 .enumerate()

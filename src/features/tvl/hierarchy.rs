@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 
 use super::names::Names;
 use super::syntax::{self, Block, Declaration, Document};
-use crate::features::model::{DEEPEST_FEATURE, Datum, Expr, Group, ROOT, Sort};
+use crate::features::model::{Datum, Expr, Group, MAX_FEATURE_DEPTH, ROOT, Sort};
 use crate::features::typing::{Checker, Typed};
 use crate::model::{Graph, OptionId};
 use crate::source::Result;
@@ -118,10 +118,11 @@ impl Names {
                 format!("{name} is the name of the root, which must be unique"),
             ));
         }
-        if parent.is_some_and(|parent| self.model.lineage(parent).nth(DEEPEST_FEATURE).is_some()) {
+        if parent.is_some_and(|parent| self.model.lineage(parent).nth(MAX_FEATURE_DEPTH).is_some())
+        {
             return Err(self.error(
                 place,
-                format!("features are nested past the limit of {DEEPEST_FEATURE} levels"),
+                format!("features are nested past the limit of {MAX_FEATURE_DEPTH} levels"),
             ));
         }
         let feature = self.model.add_feature(name, parent, block.written);

@@ -13,8 +13,8 @@ use crate::source::{
     Class, Cursor, Diagnostic, File, FileId, Result, Sources, Token, read_with_nuls,
 };
 
-const MOST_FILES: usize = 2_000;
-const DEEPEST_INCLUSION: usize = 50;
+const MAX_FILES: usize = 2_000;
+const MAX_INCLUSION_DEPTH: usize = 50;
 
 pub fn load(file: File) -> Result<Model> {
     let (mut model, mut tokens) = (Model::default(), Vec::new());
@@ -68,9 +68,9 @@ fn include(sources: &mut Sources, token: Token) -> Result<FileId> {
         .collect();
     if outer.iter().any(|file| sources.file(*file).path == path) {
         return Err(sources.error(token.place, format!("{} includes itself", name.display())));
-    } else if outer.len() > DEEPEST_INCLUSION || sources.files().len() >= MOST_FILES {
+    } else if outer.len() > MAX_INCLUSION_DEPTH || sources.files().len() >= MAX_FILES {
         let fault = format!(
-            "the includes are past the limits of {DEEPEST_INCLUSION} levels and {MOST_FILES} files"
+            "the includes are past the limits of {MAX_INCLUSION_DEPTH} levels and {MAX_FILES} files"
         );
         return Err(sources.error(token.place, fault));
     }

@@ -1,7 +1,9 @@
 //! TVL's grammar, with the liberties that real files take.
 
 use crate::features::model::Written;
-use crate::features::terms::{DEEPEST, Grammar, Grouping, Operator, Term, too_deep, written_from};
+use crate::features::terms::{
+    Grammar, Grouping, MAX_DEPTH, Operator, Term, too_deep, written_from,
+};
 use crate::source::{Class, Cursor, Lexicon, Place, Result};
 
 pub const LEXICON: Lexicon = Lexicon {
@@ -157,7 +159,7 @@ pub fn document(cursor: &mut Cursor) -> Result<Document> {
 }
 
 fn block(cursor: &mut Cursor, depth: usize) -> Result<Block> {
-    if depth > DEEPEST {
+    if depth > MAX_DEPTH {
         return Err(too_deep(cursor));
     }
     let (first, mut block) = (cursor.peek(), Block::default());

@@ -10,7 +10,7 @@ use super::syntax::{self, Feature, Import, LEXICON};
 use crate::features::terms::Term;
 use crate::source::{self, Cursor, Diagnostic, File, Place, Result, Sources};
 
-const DEEPEST_IMPORT: usize = 50;
+const MAX_IMPORT_DEPTH: usize = 50;
 
 pub struct Module {
     /// By the name that the file gives them.
@@ -75,10 +75,10 @@ impl Reader<'_> {
             Some(None) => Err(self
                 .sources
                 .error(*place, format!("{} imports itself", name.display()))),
-            None if self.sources.inclusions(place.file).count() >= DEEPEST_IMPORT => {
+            None if self.sources.inclusions(place.file).count() >= MAX_IMPORT_DEPTH => {
                 Err(self.sources.error(
                     *place,
-                    format!("imports are nested past the limit of {DEEPEST_IMPORT} levels"),
+                    format!("imports are nested past the limit of {MAX_IMPORT_DEPTH} levels"),
                 ))
             }
             None => {

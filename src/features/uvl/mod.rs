@@ -7,7 +7,7 @@ mod files;
 mod names;
 mod syntax;
 
-use super::model::{Constraint, DEEPEST_FEATURE, Expr, Function, Group, Model, Sort};
+use super::model::{Constraint, Expr, Function, Group, MAX_FEATURE_DEPTH, Model, Sort};
 use super::terms::Term;
 use super::typing::{Checker, Typed};
 use crate::model::OptionId;
@@ -17,7 +17,7 @@ use names::{Names, blank, constant};
 use syntax::Feature;
 
 /// Imports can multiply a model's size.
-const MOST_ITEMS: usize = 1_000_000;
+const MAX_ITEMS: usize = 1_000_000;
 
 /// A constraint with its feature, and the prefix that its names need.
 type Pending<'a> = Vec<(&'a Term, OptionId, String)>;
@@ -81,9 +81,9 @@ impl Names {
         pending: &mut Pending<'a>,
     ) -> Result<OptionId> {
         let place = written.written.place;
-        if depth > DEEPEST_FEATURE || self.model.items.len() > MOST_ITEMS {
+        if depth > MAX_FEATURE_DEPTH || self.model.items.len() > MAX_ITEMS {
             let fault = format!(
-                "the model is past the limits of {DEEPEST_FEATURE} levels and {MOST_ITEMS} features"
+                "the model is past the limits of {MAX_FEATURE_DEPTH} levels and {MAX_ITEMS} features"
             );
             return Err(self.model.sources.error(place, fault));
         }

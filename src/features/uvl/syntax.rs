@@ -2,7 +2,7 @@
 
 use crate::features::model::Written;
 use crate::features::terms::{
-    DEEPEST, Form, Grammar, Grouping, Operator, Term, too_deep, written_from,
+    Form, Grammar, Grouping, MAX_DEPTH, Operator, Term, too_deep, written_from,
 };
 use crate::source::{Class, Cursor, Lexicon, Place, Result};
 
@@ -204,7 +204,7 @@ fn import(cursor: &mut Cursor) -> Result<Import> {
 
 fn feature(cursor: &mut Cursor, nesting: usize) -> Result<Feature> {
     let (first, depth, mut feature) = (cursor.peek(), indentation(cursor), Feature::default());
-    if nesting > DEEPEST {
+    if nesting > MAX_DEPTH {
         return Err(too_deep(cursor));
     } else if group_bounds(cursor.text()).is_some() {
         return Err(cursor.error(format!(
@@ -331,7 +331,7 @@ fn value(
     key: &str,
     nesting: usize,
 ) -> Result<Option<Form>> {
-    if nesting > DEEPEST {
+    if nesting > MAX_DEPTH {
         Err(too_deep(cursor))
     } else if cursor.eat("{") {
         attributes(cursor, feature, &format!("{key}."), nesting + 1).map(|()| None)

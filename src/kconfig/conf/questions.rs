@@ -30,7 +30,7 @@ struct Interview<'a> {
 }
 
 /// Each round answers something for good, so only a fault in a model could use these up.
-const MOST_ROUNDS: usize = 1000;
+const MAX_ROUNDS: usize = 1000;
 
 impl Config {
     pub fn interview(&mut self, asking: Asking, console: &mut dyn Console) -> Result<()> {
@@ -56,7 +56,7 @@ impl Config {
         if asking == Asking::Everything {
             interview.asking = Asking::New;
         }
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             interview.found_new = false;
             interview.ask_menus_with_news(NodeId::ROOT)?;
             if !interview.found_new {

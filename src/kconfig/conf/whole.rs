@@ -94,9 +94,9 @@ impl Config {
 
     /// Makes the configuration one that reading its own file does not change.
     pub fn reload_until_stable(&mut self) {
-        const MOST_ROUNDS: usize = 10;
+        const MAX_ROUNDS: usize = 10;
         let mut text = String::new();
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             let before = std::mem::replace(&mut text, self.full_text());
             if before == text {
                 break;

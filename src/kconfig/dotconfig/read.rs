@@ -27,8 +27,8 @@ pub struct Parsed {
 type Parts<'t> = (&'t str, Option<&'t str>);
 
 /// Looking for what was meant takes a pass over all names, and a port from an old tree has hundreds.
-const MOST_GUESSES: usize = 40;
-const MOST_NAMED: usize = 6;
+const MAX_GUESSES: usize = 40;
+const MAX_NAMED: usize = 6;
 
 struct Reader<'a> {
     model: &'a Model,
@@ -324,7 +324,7 @@ impl Reader<'_> {
         let model = self.model;
         let mut others = Vec::new();
         for (index, (name, line)) in self.parsed.unknown.clone().into_iter().enumerate() {
-            let may_guess = index < MOST_GUESSES && !model.names.contains_key(&*name);
+            let may_guess = index < MAX_GUESSES && !model.names.contains_key(&*name);
             let mut unset = model
                 .options
                 .iter()
@@ -351,7 +351,7 @@ impl Reader<'_> {
         let Some((_, line)) = others.first() else {
             return;
         };
-        let names = crate::model::abridged(others.iter().map(|(name, _)| name), MOST_NAMED, ", ");
+        let names = crate::model::abridged(others.iter().map(|(name, _)| name), MAX_NAMED, ", ");
         let message = format!("ignored, as this model has no such option: {names}");
         self.parsed
             .contents

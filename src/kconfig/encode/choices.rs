@@ -57,7 +57,7 @@ impl Circuit<'_> {
         members.sort();
         let knobs: Vec<_> = members
             .iter()
-            .map(|member| self.knob(formula, *member))
+            .map(|member| self.input_vars(formula, *member))
             .collect();
         let unchanged = |member: OptionId| {
             members

@@ -9,7 +9,7 @@ use crate::model::{Engine, Fact, NodeId, OptionId, Reason};
 use crate::solver::{Citation, Rule};
 use crate::source::Place;
 
-const MOST_LEAVES: usize = 2;
+const MAX_LEAVES: usize = 2;
 
 pub struct Citer<'a> {
     pub config: &'a Config,
@@ -253,7 +253,7 @@ impl Citer<'_> {
             .into_iter()
             .map(|leaf| Reason::new(leaf, place))
             .collect();
-        Reason::abridge(&mut leaves, MOST_LEAVES);
+        Reason::abridge(&mut leaves, MAX_LEAVES);
         let mentions = exprs
             .iter()
             .flat_map(|expr| self.config.model.symbols_in(*expr))

@@ -17,7 +17,9 @@ use super::Config;
 use super::expr::{Atom, Expr, ExprId};
 use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
 use crate::model::{Engine, Goal, NodeId, OptionId, Tri, Value};
-use crate::solver::{Cases, Citation, Encodable, Encoder, Formula, Hazard, Knob, Lit, Rule};
+use crate::solver::{
+    Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Rule, UnsafeSelect,
+};
 use level::Level;
 pub use pools::Families;
 use pools::Pool;
@@ -58,7 +60,7 @@ impl Encodable for Config {
         })
     }
 
-    fn hazards(&self) -> Vec<Hazard> {
+    fn unsafe_selects(&self) -> Vec<UnsafeSelect> {
         let model = &*self.model;
         let at_risk = |id: &OptionId| {
             model.symbol(*id).is_switch()
@@ -70,7 +72,7 @@ impl Encodable for Config {
                 .symbol(target)
                 .selected_by
                 .iter()
-                .map(move |select| Hazard {
+                .map(move |select| UnsafeSelect {
                     source: select.source,
                     target,
                     place: select.place,
@@ -87,11 +89,13 @@ impl Encodable for Config {
 }
 
 impl Model {
-    pub(super) fn selects(&self, hazard: Hazard) -> impl Iterator<Item = &Reverse> {
-        self.symbol(hazard.target)
+    pub(super) fn selects(&self, unsafe_select: UnsafeSelect) -> impl Iterator<Item = &Reverse> {
+        self.symbol(unsafe_select.target)
             .selected_by
             .iter()
-            .filter(move |select| select.place == hazard.place && select.source == hazard.source)
+            .filter(move |select| {
+                select.place == unsafe_select.place && select.source == unsafe_select.source
+            })
     }
 }
 
@@ -132,10 +136,10 @@ impl Encoder for Circuit<'_> {
         selected.exceeds(self.allowed(formula, option), formula)
     }
 
-    fn hazard(&mut self, formula: &mut Formula, hazard: Hazard) -> Lit {
-        let selects: Vec<Reverse> = self.model.selects(hazard).copied().collect();
-        self.strongest(formula, hazard.target, &selects, 0)
-            .exceeds(self.allowed(formula, hazard.target), formula)
+    fn unsafe_select(&mut self, formula: &mut Formula, unsafe_select: UnsafeSelect) -> Lit {
+        let selects: Vec<Reverse> = self.model.selects(unsafe_select).copied().collect();
+        self.strongest(formula, unsafe_select.target, &selects, 0)
+            .exceeds(self.allowed(formula, unsafe_select.target), formula)
     }
 
     fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
@@ -339,11 +343,11 @@ impl Circuit<'_> {
         Level::most(levels, formula)
     }
 
-    fn knob(&mut self, formula: &mut Formula, id: OptionId) -> Rc<Knob> {
+    fn input_vars(&mut self, formula: &mut Formula, id: OptionId) -> Rc<InputVars> {
         let symbol = self.model.symbol(id);
         let present = self.config.value(id).tri();
         let mut levels: Vec<Tri> = match symbol.role {
-            _ if symbol.transitional => return formula.knob(id, &[], 3),
+            _ if symbol.transitional => return formula.input_vars(id, &[], 3),
             Role::Member(choice) if !self.has_modes(choice) => vec![Tri::Y],
             _ => self.config.kind(id).levels().to_vec(),
         };
@@ -352,7 +356,7 @@ impl Circuit<'_> {
         let may_reset = symbol.is_tristate()
             && self.config.given(id).is_some()
             && !(symbol.defaults.is_empty() && symbol.implied_by.is_empty());
-        formula.knob(
+        formula.input_vars(
             id,
             &levels.into_iter().map(Value::Tri).collect::<Vec<_>>(),
             may_reset.into(),
@@ -372,7 +376,7 @@ impl Circuit<'_> {
             _ => {}
         }
         let (knob, present) = (
-            self.knob(formula, id),
+            self.input_vars(formula, id),
             self.config.given(id).map(Value::tri),
         );
         let mut lines: Vec<(Tri, Lit)> = knob

@@ -14,7 +14,7 @@ use crate::solver::{Encoder, Formula, Lit, Rule};
 type Outcomes = Vec<(Value, Lit)>;
 
 /// Beyond this many pairs of values, a comparison is left open and only the replay judges it.
-const MOST_PAIRS: usize = 1 << 20;
+const MAX_PAIRS: usize = 1 << 20;
 
 impl Circuit<'_> {
     fn operand(&mut self, formula: &mut Formula, atom: Atom) -> Outcomes {
@@ -131,7 +131,7 @@ impl Circuit<'_> {
         };
         unoffered.extend(pool.needs_any.then(|| Value::text(ANY)));
         // One more, which gives no outcome, stands for removing the line.
-        let knob = formula.knob(
+        let knob = formula.input_vars(
             id,
             &offered,
             unoffered.len() + usize::from(present.is_some()),
@@ -214,7 +214,7 @@ fn related(
     right: &Outcomes,
     relation: impl Fn(&Value, &Value) -> bool,
 ) -> Lit {
-    if left.len() * right.len() > MOST_PAIRS {
+    if left.len() * right.len() > MAX_PAIRS {
         return formula.fresh();
     }
     let is_any = |(value, _): &&(Value, Lit)| value.as_str() == ANY;

@@ -70,7 +70,7 @@ struct Stored {
     entries: BTreeMap<String, Entry>,
 }
 
-const MOST_FILES: usize = 64;
+const MAX_FILES: usize = 64;
 
 impl ProbeRules {
     pub(super) fn foreseen(&self, environment: &Environment) -> Vec<String> {
@@ -233,7 +233,7 @@ impl Cache {
         files
             .iter()
             .rev()
-            .skip(MOST_FILES)
+            .skip(MAX_FILES)
             .try_for_each(|(_, path)| fs::remove_file(path))
     }
 }

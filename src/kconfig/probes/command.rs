@@ -16,8 +16,8 @@ use crate::source::{Diagnostic, Result, decode, encode};
 const TIME_LIMIT_VARIABLE: &str = "YCONFIG_PROBE_SECONDS";
 const TIME_LIMIT: u64 = 60;
 /// conf reads this much of an answer, and no more.
-const LONGEST_ANSWER: usize = 4095;
-const LONGEST_OUTPUT: usize = 1 << 16;
+const MAX_ANSWER_LENGTH: usize = 4095;
+const MAX_OUTPUT_LENGTH: usize = 1 << 16;
 
 pub struct Output {
     /// Standard output on one line.
@@ -73,7 +73,7 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
         ));
         return Err(error.note(format!("{TIME_LIMIT_VARIABLE} sets another limit")));
     };
-    answer.truncate(LONGEST_ANSWER);
+    answer.truncate(MAX_ANSWER_LENGTH);
     let answer = decode(answer).trim_end_matches('\n').replace('\n', " ");
     let answer = answer.split('\0').next().unwrap_or_default().to_owned();
     Ok(Output {
@@ -117,7 +117,7 @@ fn collect(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<u8>; 
             let mut buffer = [0; 4096];
             let count = pipe.as_mut().map_or(Ok(0), |pipe| pipe.read(&mut buffer))?;
             output.extend(&buffer[..count]);
-            if count == 0 || output.len() > LONGEST_OUTPUT {
+            if count == 0 || output.len() > MAX_OUTPUT_LENGTH {
                 *pipe = None;
             }
         }

@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, Place, Result, Span};
 
 /// Room that is never used costs nothing, while growing a table reads every name again.
 const USUAL_SYMBOLS: usize = 24_000;
-const DEEPEST_BLOCK: usize = 200;
+const MAX_BLOCK_DEPTH: usize = 200;
 
 /// An entry whose attributes are still being read.
 pub struct Draft {
@@ -248,9 +248,9 @@ impl Builder {
         parent: NodeId,
         choice: Option<ChoiceId>,
     ) -> Result<()> {
-        if self.blocks.len() > DEEPEST_BLOCK {
+        if self.blocks.len() > MAX_BLOCK_DEPTH {
             return Err(Diagnostic::error(format!(
-                "blocks are nested deeper than the limit of {DEEPEST_BLOCK}"
+                "blocks are nested deeper than the limit of {MAX_BLOCK_DEPTH}"
             )));
         }
         let (submenus, outer_visible_ifs) = (Submenus::under(parent), self.visible_ifs.len());

@@ -7,7 +7,7 @@ use crate::kconfig::model::Probe;
 use crate::model::{OptionId, Tri};
 use crate::source::{Diagnostic, Result};
 
-const DEEPEST_EXPRESSION: usize = 100;
+const MAX_EXPRESSION_DEPTH: usize = 100;
 
 /// `m` means something else in a condition than in a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -177,9 +177,9 @@ impl<'a, 't> Line<'a, 't> {
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<ExprId>) -> Result<ExprId> {
-        if self.depth >= DEEPEST_EXPRESSION {
+        if self.depth >= MAX_EXPRESSION_DEPTH {
             return Err(Diagnostic::error(format!(
-                "this expression is nested deeper than the limit of {DEEPEST_EXPRESSION}"
+                "this expression is nested deeper than the limit of {MAX_EXPRESSION_DEPTH}"
             )));
         }
         self.depth += 1;

@@ -8,10 +8,10 @@ use super::{Host, Remarks};
 use crate::kconfig::model::Probe;
 use crate::source::{Diagnostic, Result};
 
-const DEEPEST_EXPANSION: usize = 200;
-const LONGEST_EXPANSION: usize = 1 << 20;
+const MAX_EXPANSION_DEPTH: usize = 200;
+const MAX_EXPANSION_LENGTH: usize = 1 << 20;
 /// Bytes read and written by all expansions of one load. Linux needs about a ten-thousandth.
-const MOST_WORK: usize = 1 << 30;
+const MAX_WORK: usize = 1 << 30;
 const WORK_PER_REFERENCE: usize = 256;
 const NO_PYTHON: &str = "functions written in Python, such as Zephyr's dt_*, are not supported";
 
@@ -140,12 +140,12 @@ impl<'a> Macros<'a> {
 
     fn account(&mut self, length: usize) -> Result<()> {
         self.work += length + WORK_PER_REFERENCE;
-        if length > LONGEST_EXPANSION {
+        if length > MAX_EXPANSION_LENGTH {
             return Err(Diagnostic::error(
                 "a macro expands to more than the limit of 1 MiB",
             ));
         }
-        if self.work > MOST_WORK {
+        if self.work > MAX_WORK {
             return Err(Diagnostic::error(
                 "macros are expanded more often than the limit allows",
             ));
@@ -172,9 +172,9 @@ impl<'a> Macros<'a> {
         {
             return Ok((argument.clone(), rest));
         }
-        if self.depth >= DEEPEST_EXPANSION {
+        if self.depth >= MAX_EXPANSION_DEPTH {
             return Err(Diagnostic::error(format!(
-                "macros are nested deeper than the limit of {DEEPEST_EXPANSION}"
+                "macros are nested deeper than the limit of {MAX_EXPANSION_DEPTH}"
             )));
         }
         self.depth += 1;

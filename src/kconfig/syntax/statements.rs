@@ -15,10 +15,10 @@ use crate::kconfig::model::{Default, Model};
 use crate::model::{Kind, NodeKind, OptionId, Tri};
 use crate::source::{Diagnostic, File, FileId, Place, Result, Span};
 
-const DEEPEST_SOURCE: usize = 100;
+const MAX_SOURCE_DEPTH: usize = 100;
 /// Files may be sourced many times over, so their count and total size need limits of their own.
-const MOST_FILES: usize = 200_000;
-const MOST_TEXT: usize = 512 << 20;
+const MAX_FILES: usize = 200_000;
+const MAX_TEXT: usize = 512 << 20;
 
 pub struct Parser<'a> {
     pub builder: Builder,
@@ -340,12 +340,12 @@ impl<'a> Parser<'a> {
             .chain([from]);
         let fault = if open_files.any(|open| sources.file(open).name == name) {
             format!("{name} sources itself")
-        } else if sources.inclusions(from).count() >= DEEPEST_SOURCE {
-            format!("files are sourced deeper than the limit of {DEEPEST_SOURCE}")
-        } else if sources.files().len() >= MOST_FILES || self.text_read > MOST_TEXT {
+        } else if sources.inclusions(from).count() >= MAX_SOURCE_DEPTH {
+            format!("files are sourced deeper than the limit of {MAX_SOURCE_DEPTH}")
+        } else if sources.files().len() >= MAX_FILES || self.text_read > MAX_TEXT {
             format!(
-                "the model is past the limit of {MOST_FILES} sourced files or {} MiB",
-                MOST_TEXT >> 20
+                "the model is past the limit of {MAX_FILES} sourced files or {} MiB",
+                MAX_TEXT >> 20
             )
         } else {
             return Ok(());
@@ -384,7 +384,7 @@ impl<'a> Parser<'a> {
         while let Some((before, after)) = text.split_once('$').filter(|_| self.dialect.no_macros) {
             let (rest, name) = shell_style_name(after).unwrap_or((after, ""));
             let hops = std::iter::successors(model.lookup(name).map(Atom::Symbol), plain_default)
-                .take(DEEPEST_SOURCE);
+                .take(MAX_SOURCE_DEPTH);
             let value = hops.last().and_then(|atom| model.constant(atom));
             expanded.extend([before, value.as_ref().map_or("", |value| value.as_str())]);
             text = rest;

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
-use super::{Directions, current_folder};
+use super::{ProjectArgs, current_folder};
 use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
 use crate::source::{Diagnostic, Result, decode};
 use locate::{Location, locate};
@@ -45,14 +45,14 @@ const FALLBACK_DIALECTS: [&str; 5] = [
 ];
 
 impl KconfigProject {
-    pub fn find(directions: &Directions) -> Result<KconfigProject> {
+    pub fn find(args: &ProjectArgs) -> Result<KconfigProject> {
         let here = current_folder()?;
         let inherited = std::env::vars_os()
             .map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
         let (here, mut environment) = (
             &*here,
             inherited
-                .chain(directions.variables.iter().cloned())
+                .chain(args.variables.iter().cloned())
                 .collect::<Environment>(),
         );
         let given: BTreeSet<String> = environment.keys().cloned().collect();
@@ -63,13 +63,13 @@ impl KconfigProject {
             top,
         } = locate(
             &profiles,
-            directions.model.as_deref(),
+            args.model.as_deref(),
             here,
             &environment,
-            directions.in_place,
+            args.in_place,
         )?;
         let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
-        let named = directions
+        let named = args
             .dialect
             .as_deref()
             .map(|name| profile_of(&profiles, name))
@@ -90,27 +90,23 @@ impl KconfigProject {
             }
             environment.remove("CONFIG_");
             environment.extend(facts(&tree, &folder));
-            let fixed = directions
-                .variables
-                .iter()
-                .map(|(name, _)| &**name)
-                .collect();
+            let fixed = args.variables.iter().map(|(name, _)| &**name).collect();
             skipped_command = variables::derive(
                 &profile.variables,
                 fixed,
                 &tree,
-                directions.probing,
+                args.probing,
                 &mut environment,
             )?;
         }
-        let names = match (&directions.dialect, recognized) {
+        let names = match (&args.dialect, recognized) {
             (Some(name), _) => vec![&**name],
             (None, Some(profile)) => vec![&*profile.name],
             (None, None) => FALLBACK_DIALECTS.into(),
         };
         let dialect = |name: &str| {
             let owner = profile_of(&profiles, name)?;
-            let is_insisted_on = directions.dialect.is_some() && name != owner.name;
+            let is_insisted_on = args.dialect.is_some() && name != owner.name;
             let mut dialect =
                 owner.dialect(name, (!is_insisted_on).then_some(&tree), &environment)?;
             dialect.prefix = environment
@@ -127,7 +123,7 @@ impl KconfigProject {
                     .map_or(".config", |name| name),
             )
         };
-        let config_path = directions
+        let config_path = args
             .config
             .as_ref()
             .map_or_else(usual_config, |path| here.join(path));
@@ -145,7 +141,7 @@ impl KconfigProject {
                 built_in: Vec::new(),
             },
             profile: profile.clone(),
-            probing: directions.probing,
+            probing: args.probing,
             is_recognized,
             dialects,
             top,

@@ -7,7 +7,7 @@ use super::profile::pattern;
 use crate::kconfig::Loaded;
 use crate::model::{Engine, OptionId};
 use crate::project::{Confirmed, Opened};
-use crate::solver::{Solvable, Surcharge};
+use crate::solver::{Solvable, Weights};
 use crate::source::{Diagnostic, Result, Severity};
 
 fn remarks(loaded: &mut Loaded) -> Vec<Diagnostic> {
@@ -51,7 +51,7 @@ impl KconfigProject {
     }
 
     /// The profile's weights: the highest of those that match an option's name or file.
-    pub fn surcharge(&self) -> Result<Surcharge> {
+    pub fn weights(&self) -> Result<Weights> {
         let whole = |text: &Option<String>| {
             text.as_ref()
                 .map(|text| pattern(&format!("^(?:{text})$")))

@@ -9,7 +9,7 @@ use crate::kconfig::Config;
 use crate::project::{Mismatch, Start};
 use crate::source::{Diagnostic, Result, fill_in};
 
-const DEEPEST_INCLUDE: usize = 20;
+const MAX_INCLUDE_DEPTH: usize = 20;
 
 impl KconfigProject {
     /// `None` if the file does not exist. One that exists but cannot be read is an error, since
@@ -57,9 +57,9 @@ impl KconfigProject {
                 .strip_prefix("#include")
                 .map(|rest| rest.trim().trim_matches(['<', '>', '"']))
             {
-                Some(_) if depth >= DEEPEST_INCLUDE => {
+                Some(_) if depth >= MAX_INCLUDE_DEPTH => {
                     return Err(Diagnostic::error(format!(
-                        "includes are nested deeper than the limit of {DEEPEST_INCLUDE}"
+                        "includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"
                     ))
                     .at(name, number));
                 }

@@ -14,7 +14,7 @@ pub trait Encodable: Solvable {
     /// `goals` are the newest inputs, and stay the newest; `mentioned` values must be expressible.
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a>;
 
-    fn hazards(&self) -> Vec<Hazard> {
+    fn unsafe_selects(&self) -> Vec<UnsafeSelect> {
         Vec::new()
     }
 }
@@ -32,7 +32,7 @@ pub trait Encoder {
     fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation>;
     fn cite_visibility(&self, node: NodeId, rules: &FxHashSet<Rule>) -> Vec<Citation>;
 
-    fn hazard(&mut self, _: &mut Formula, _: Hazard) -> Lit {
+    fn unsafe_select(&mut self, _: &mut Formula, _: UnsafeSelect) -> Lit {
         Lit::FALSE
     }
 
@@ -51,7 +51,7 @@ pub struct Citation {
 
 /// A rule by which one option may force another into a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Hazard {
+pub struct UnsafeSelect {
     pub source: OptionId,
     pub target: OptionId,
     pub place: Place,

@@ -6,15 +6,15 @@ use super::CircuitSolver;
 use super::replay::{Demands, losses, with_changes};
 use super::search::{Blame, Search, Step, cost_of_losing};
 use crate::model::{Change, Goal, OptionId, Value};
-use crate::solver::{Aim, CHANGE_COST, Fix, Formula, Limit, MOST_FIXES, Verdict};
+use crate::solver::{Aim, CHANGE_COST, Fix, Formula, Limit, MAX_FIXES, Verdict};
 
-const MOST_CANDIDATES: usize = 6;
+const MAX_CANDIDATES: usize = 6;
 /// An alternative that costs this much more than the best is not worth reading.
-const MOST_EXTRA_COST: u32 = 3 * CHANGE_COST;
+const MAX_EXTRA_COST: u32 = 3 * CHANGE_COST;
 /// Search work, in the units of `Search::work`: for a cheapest fix, and then for alternatives.
 const WORK_FOR_BEST: u64 = 1_500_000;
 const WORK_FOR_OTHERS: u64 = 150_000;
-const MOST_SHORTCUTS: usize = 24;
+const MAX_SHORTCUTS: usize = 24;
 const TIME_PER_KEEP: Duration = Duration::from_secs(2);
 
 impl CircuitSolver {
@@ -110,7 +110,7 @@ impl Search<'_> {
         let mut fixes: Vec<Fix> = Vec::new();
         let mut cost_allowed = u32::MAX;
         (self.is_thorough, self.work_allowed) = (true, WORK_FOR_BEST);
-        while fixes.len() < MOST_CANDIDATES {
+        while fixes.len() < MAX_CANDIDATES {
             match self.next(limit) {
                 Step::Found(_) if self.least_cost > cost_allowed => break,
                 Step::Found(changes) => {
@@ -118,7 +118,7 @@ impl Search<'_> {
                     self.forbid_like(&fix.settings());
                     if fixes.is_empty() {
                         self.work_allowed = self.work + WORK_FOR_OTHERS;
-                        cost_allowed = self.least_cost + MOST_EXTRA_COST;
+                        cost_allowed = self.least_cost + MAX_EXTRA_COST;
                     }
                     if fixes.contains(&fix) {
                         break;
@@ -135,8 +135,8 @@ impl Search<'_> {
         }
         fixes.sort_by_key(Fix::rank);
         let best = fixes[0].cost;
-        fixes.retain(|fix| fix.cost <= best.saturating_mul(2).max(best + MOST_EXTRA_COST));
-        fixes.truncate(MOST_FIXES);
+        fixes.retain(|fix| fix.cost <= best.saturating_mul(2).max(best + MAX_EXTRA_COST));
+        fixes.truncate(MAX_FIXES);
         Ok(fixes)
     }
 
@@ -156,9 +156,8 @@ impl Search<'_> {
     fn trim(&mut self, changes: Vec<Goal>) -> Vec<Goal> {
         let mut costliest_first: Vec<OptionId> =
             changes.iter().map(|change| change.option).collect();
-        costliest_first.sort_by_cached_key(|option| {
-            std::cmp::Reverse((self.surcharge)(self.scratch, *option))
-        });
+        costliest_first
+            .sort_by_cached_key(|option| std::cmp::Reverse((self.weights)(self.scratch, *option)));
         self.demands.trim(self.scratch, changes, &costliest_first)
     }
 
@@ -170,7 +169,7 @@ impl Search<'_> {
         } = changes[index].clone();
         let settings = self
             .formula
-            .knob_of(option)
+            .input_vars_of(option)
             .map(|knob| knob.settings.clone())
             .unwrap_or_default();
         for (value, _) in settings
@@ -206,7 +205,7 @@ impl Search<'_> {
             self.formula.declared(effect.option).is_some() && self.scratch.has_prompt(effect.option)
         });
         let in_play: Vec<Goal> = in_play
-            .take(MOST_SHORTCUTS / settings.len().max(1))
+            .take(MAX_SHORTCUTS / settings.len().max(1))
             .map(|effect| Goal::new(effect.option, effect.to.clone()))
             .collect();
         for (index, direct) in
@@ -236,7 +235,7 @@ impl Search<'_> {
         let changes: Vec<Change> = settings.iter().map(change).collect();
         let price: u32 = settings
             .iter()
-            .map(|setting| CHANGE_COST + (self.surcharge)(self.scratch, setting.option))
+            .map(|setting| CHANGE_COST + (self.weights)(self.scratch, setting.option))
             .sum();
         let careless = Demands {
             tolerated: None,

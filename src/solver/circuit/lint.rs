@@ -1,4 +1,4 @@
-//! Facts about every configuration of a model: dead and always-on options, and real hazards.
+//! Facts about every configuration of a model: dead and always-on options, and real unsafe_selects.
 //!
 //! Random configurations show most values to be possible for next to nothing. The solver is asked
 //! only about the rest, and each option that it proves constant shortens the later proofs.
@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::replay::{Demands, with_changes};
 use super::search::Blame;
-use super::{CircuitSolver, Encodable, Hazard};
+use super::{CircuitSolver, Encodable, UnsafeSelect};
 use crate::model::{Edit, Goal, OptionId, Tri, Value};
 use crate::solver::{Aim, Findings, Limit};
 
@@ -22,10 +22,10 @@ const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 struct Seen(Vec<[bool; 2]>);
 
 pub(super) fn lint(engine: &dyn Encodable) -> Findings {
-    let mut solver = CircuitSolver::new(engine, crate::solver::no_surcharge());
+    let mut solver = CircuitSolver::new(engine, crate::solver::no_weights());
     let mut findings = solver.backbone(&[true, false]);
     solver.start_from(&[]);
-    let hazards = engine.hazards();
+    let unsafe_selects = engine.unsafe_selects();
     let threads = std::thread::available_parallelism()
         .map_or(1, usize::from)
         .min(8);
@@ -33,12 +33,16 @@ pub(super) fn lint(engine: &dyn Encodable) -> Findings {
         let spawn = |share| {
             let mut solver = CircuitSolver {
                 constants: solver.constants.clone(),
-                ..CircuitSolver::new(&*solver.scratch, solver.surcharge.clone())
+                ..CircuitSolver::new(&*solver.scratch, solver.weights.clone())
             };
-            let hazards = hazards.iter().enumerate().skip(share).step_by(threads);
+            let unsafe_selects = unsafe_selects
+                .iter()
+                .enumerate()
+                .skip(share)
+                .step_by(threads);
             scope.spawn(move || {
-                hazards
-                    .map(|(index, hazard)| (index, solver.provoke(*hazard)))
+                unsafe_selects
+                    .map(|(index, unsafe_select)| (index, solver.provoke(*unsafe_select)))
                     .collect::<Vec<_>>()
             })
         };
@@ -55,11 +59,13 @@ pub(super) fn lint(engine: &dyn Encodable) -> Findings {
     verdicts.sort_by_key(|(index, _)| *index);
     for (index, verdict) in verdicts {
         match verdict {
-            Ok(inputs) => findings.hazards.push((hazards[index], inputs)),
+            Ok(inputs) => findings
+                .unsafe_selects
+                .push((unsafe_selects[index], inputs)),
             Err(Some(Blame {
                 is_doubtful: false, ..
             })) => {}
-            Err(_) => findings.undecided_hazards.push(hazards[index]),
+            Err(_) => findings.undecided_selects.push(unsafe_selects[index]),
         }
     }
     findings
@@ -180,9 +186,9 @@ impl CircuitSolver {
         is_certain.then_some(false)
     }
 
-    /// A small set of inputs under which the hazard is real.
-    fn provoke(&mut self, hazard: Hazard) -> Result<Vec<Goal>, Option<Blame>> {
-        let aim = Aim::Hazard(hazard);
+    /// A small set of inputs under which the unsafe_select is real.
+    fn provoke(&mut self, unsafe_select: UnsafeSelect) -> Result<Vec<Goal>, Option<Blame>> {
+        let aim = Aim::UnsafeSelect(unsafe_select);
         let changes = self.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION))?;
         let options: Vec<OptionId> = changes.iter().rev().map(|change| change.option).collect();
         Ok(Demands {

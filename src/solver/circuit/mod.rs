@@ -15,26 +15,26 @@ pub mod testing;
 
 use rustc_hash::FxHashMap;
 
-use super::{Aim, Findings, Formula, Limit, Lit, Solvable, Solver, Surcharge, Verdict};
+use super::{Aim, Findings, Formula, Limit, Lit, Solvable, Solver, Verdict, Weights};
 use crate::model::{Goal, OptionId, Reason, Value};
-pub use encoder::{Citation, Encodable, Encoder, Hazard};
+pub use encoder::{Citation, Encodable, Encoder, UnsafeSelect};
 
 pub struct CircuitSolver {
     /// The encoder reads this copy while fixes are replayed on the other.
     frozen: Box<dyn Encodable>,
     scratch: Box<dyn Encodable>,
-    surcharge: Surcharge,
+    weights: Weights,
     /// Options proved to have one value in every configuration.
     constants: FxHashMap<OptionId, Value>,
 }
 
 impl CircuitSolver {
-    pub fn new(engine: &dyn Encodable, surcharge: Surcharge) -> CircuitSolver {
+    pub fn new(engine: &dyn Encodable, weights: Weights) -> CircuitSolver {
         let (frozen, scratch) = (engine.duplicate(), engine.duplicate());
         CircuitSolver {
             frozen,
             scratch,
-            surcharge,
+            weights,
             constants: FxHashMap::default(),
         }
     }
@@ -62,7 +62,7 @@ impl Solver for CircuitSolver {
     }
 
     fn dead_options(&self) -> Vec<OptionId> {
-        CircuitSolver::new(&*self.scratch, super::no_surcharge())
+        CircuitSolver::new(&*self.scratch, super::no_weights())
             .backbone(&[true])
             .dead
     }
@@ -83,8 +83,8 @@ impl Aim {
                 formula.and(each)
             }
             Aim::Visible(node) => encoder.visible(formula, *node),
-            Aim::Peaceful(option) => !encoder.conflict(formula, *option),
-            Aim::Hazard(hazard) => encoder.hazard(formula, *hazard),
+            Aim::NoConflict(option) => !encoder.conflict(formula, *option),
+            Aim::UnsafeSelect(unsafe_select) => encoder.unsafe_select(formula, *unsafe_select),
         }
     }
 }

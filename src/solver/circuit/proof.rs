@@ -9,9 +9,9 @@ use crate::model::{Fact, Goal, OptionId, Reason};
 use crate::solver::formula::Guards;
 use crate::solver::{Aim, Formula, Limit, Lit, Rule};
 
-const DEEPEST: usize = 12;
-const MOST_SIBLINGS: usize = 4;
-const MOST_LINES: usize = 14;
+const MAX_DEPTH: usize = 12;
+const MAX_SIBLINGS: usize = 4;
+const MAX_LINES: usize = 14;
 /// Minimising stops after this much search work, leaving a core that is true but not the smallest.
 const WORK_FOR_MINIMISING: u64 = 20_000_000;
 
@@ -27,7 +27,7 @@ impl CircuitSolver {
                 Aim::Visible(node) => {
                     layout.expand(search.encoder.cite_visibility(*node, rules), 0)
                 }
-                Aim::Peaceful(option) => layout.expand_once(*option, 0),
+                Aim::NoConflict(option) => layout.expand_once(*option, 0),
                 _ => aim
                     .goals()
                     .iter()
@@ -44,7 +44,7 @@ impl CircuitSolver {
                 );
             }
             reasons.extend(peaceful.iter().flat_map(|option| layout.about(*option, 0)));
-            Reason::prune(&mut reasons, MOST_LINES);
+            Reason::prune(&mut reasons, MAX_LINES);
             reasons
         })
         .unwrap_or_default()
@@ -145,7 +145,7 @@ struct Layout<'a> {
 
 impl Layout<'_> {
     fn about(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {
-        let is_cited = depth <= DEEPEST && self.rules.contains(&Rule::Definition(option));
+        let is_cited = depth <= MAX_DEPTH && self.rules.contains(&Rule::Definition(option));
         if is_cited {
             self.expand_once(option, depth)
         } else {
@@ -182,7 +182,7 @@ impl Layout<'_> {
             );
             reasons.push(reason);
         }
-        Reason::abridge(&mut reasons, MOST_SIBLINGS);
+        Reason::abridge(&mut reasons, MAX_SIBLINGS);
         reasons
     }
 }

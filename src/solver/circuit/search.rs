@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::replay::{Demands, losses, with_changes};
 use super::{Encodable, Encoder};
 use crate::model::{Edit, Goal, OptionId, Value};
-use crate::solver::{CHANGE_COST, Formula, Knob, Limit, Lit, Surcharge};
+use crate::solver::{CHANGE_COST, Formula, InputVars, Limit, Lit, Weights};
 
 const ROUNDS_PER_DOUBLING: u32 = 8;
 
@@ -21,7 +21,7 @@ pub struct Search<'a> {
     /// The configuration without them, for replays.
     pub scratch: &'a mut dyn Encodable,
     pub demands: &'a Demands<'a>,
-    pub surcharge: &'a Surcharge,
+    pub weights: &'a Weights,
     constants: &'a FxHashMap<OptionId, Value>,
     aim: Lit,
     /// The kept values that a replay has broken so far.
@@ -89,7 +89,7 @@ impl super::CircuitSolver {
             base: &*self.frozen,
             scratch: &mut *self.scratch,
             demands,
-            surcharge: &self.surcharge,
+            weights: &self.weights,
             constants: &self.constants,
             aim,
             keeps: Vec::new(),
@@ -129,7 +129,7 @@ impl Search<'_> {
                 .filter(|_| self.is_known_feasible)
                 .map(|wish| wish.literal)
                 .collect();
-            let firm = [Lit::TAME, self.careful];
+            let firm = [Lit::OFFERED_ONLY, self.careful];
             match (
                 self.solve(firm.into_iter().chain(wishes), limit),
                 self.is_known_feasible,
@@ -197,12 +197,12 @@ impl Search<'_> {
             self.knobs_priced += 1;
             let goals = self.demands.aim.goals();
             if goals.iter().any(|goal| goal.option == knob.option) {
-                self.formula.clause(&[!Lit::TAME, knob.unchanged]);
+                self.formula.clause(&[!Lit::OFFERED_ONLY, knob.unchanged]);
                 continue;
             }
             self.wishes.push(Wish {
                 literal: knob.unchanged,
-                weight: CHANGE_COST + (self.surcharge)(self.base, knob.option),
+                weight: CHANGE_COST + (self.weights)(self.base, knob.option),
             });
             let is_member = self.base.choice_of(knob.option).is_some();
             let harmful = if is_member { Value::Y } else { Value::N };
@@ -291,7 +291,7 @@ impl Search<'_> {
             .knobs
             .iter()
             .filter(|knob| !sat.is_true(knob.unchanged));
-        let setting = |knob: &std::rc::Rc<Knob>| {
+        let setting = |knob: &std::rc::Rc<InputVars>| {
             Some(Goal::new(
                 knob.option,
                 knob.settings
@@ -319,7 +319,7 @@ impl Search<'_> {
             self.is_inexact = true;
             let setting = |change: &Goal| {
                 self.formula
-                    .knob_of(change.option)?
+                    .input_vars_of(change.option)?
                     .settings
                     .iter()
                     .find(|(value, _)| *value == change.value)
@@ -440,7 +440,7 @@ impl Search<'_> {
                 keeps,
                 conflicts: sat.failed(self.careful),
                 peaceful: self.ruled_out.clone(),
-                is_doubtful: self.is_inexact || sat.failed(Lit::TAME),
+                is_doubtful: self.is_inexact || sat.failed(Lit::OFFERED_ONLY),
             };
             if self.is_inexact || !blame.is_doubtful {
                 return Step::Exhausted(blame);
@@ -460,7 +460,7 @@ impl Search<'_> {
         let mut stays = Vec::new();
         for change in changes {
             let present = self.base.present(change.option);
-            stays.push(match self.formula.knob_of(change.option) {
+            stays.push(match self.formula.input_vars_of(change.option) {
                 Some(knob) if present == *change => knob.unchanged,
                 _ => self.encoder.holds(&mut self.formula, &present),
             });

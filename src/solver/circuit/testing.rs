@@ -20,7 +20,7 @@ pub fn limit() -> Limit {
 }
 
 pub fn solver(engine: &dyn Encodable) -> CircuitSolver {
-    CircuitSolver::new(engine, crate::solver::no_surcharge())
+    CircuitSolver::new(engine, crate::solver::no_weights())
 }
 
 pub fn switches(engine: &dyn Engine) -> Vec<OptionId> {
@@ -48,7 +48,7 @@ pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Val
     let mut found = BTreeSet::new();
     while formula
         .sat
-        .solve(only_offered.then_some(Lit::TAME), &limit())
+        .solve(only_offered.then_some(Lit::OFFERED_ONLY), &limit())
         == Some(true)
     {
         let true_case = |cases: &[(Value, Lit)]| {

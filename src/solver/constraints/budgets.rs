@@ -65,9 +65,9 @@ enum Summit {
 }
 
 /// Ways to weigh the broken budgets against each other that are tried before adders.
-const MOST_ROUNDS: usize = 10;
-const MOST_CORES_PER_TERM: usize = 8;
-const MOST_KEPT_CORES: usize = 20_000;
+const MAX_ROUNDS: usize = 10;
+const MAX_CORES_PER_TERM: usize = 8;
+const MAX_KEPT_CORES: usize = 20_000;
 
 impl Budget {
     fn is_kept(&self, is_true: impl Fn(Lit) -> bool) -> bool {
@@ -195,7 +195,7 @@ impl Solver {
     fn mend_budgets(&mut self, assumed: &[Lit], limit: &Limit) -> Summit {
         let span = |sum: &Sum| sum.high() - sum.low() + BigInt::one();
         let (mut claims, mut last_broken, mut fineness) = (Vec::<Claim>::new(), Vec::new(), 0);
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             let broken: Vec<&Budget> = self
                 .budgets
                 .iter()
@@ -226,7 +226,7 @@ impl Solver {
                     Some(claim) => claim.share += &claim.share >> fineness,
                     None => claims.push(Claim {
                         gate,
-                        share: (&widest << MOST_ROUNDS) / span(sum),
+                        share: (&widest << MAX_ROUNDS) / span(sum),
                         spare,
                     }),
                 }
@@ -258,7 +258,7 @@ impl Solver {
 
     fn climb(&mut self, sum: &Sum, given: &[Lit], stops_when_sound: bool, limit: &Limit) -> Summit {
         let mut climb = self.resume(sum, given);
-        for _ in 0..MOST_CORES_PER_TERM * (climb.losses.len() + 1) {
+        for _ in 0..MAX_CORES_PER_TERM * (climb.losses.len() + 1) {
             if climb.ceiling.is_negative() {
                 return Summit::TooLow(
                     given
@@ -315,7 +315,7 @@ impl Solver {
     fn resume(&mut self, sum: &Sum, given: &[Lit]) -> Climb {
         let given: FxHashSet<Lit> = given.iter().copied().collect();
         let applies = |core: &Core| core.given.iter().all(|literal| given.contains(literal));
-        if self.cores.len() > MOST_KEPT_CORES {
+        if self.cores.len() > MAX_KEPT_CORES {
             self.cores.retain(applies);
         }
         let (losses, pending, grounds) = Default::default();

@@ -10,7 +10,7 @@ use super::propagator::Propagator;
 use crate::solver::{Cnf, Limit, Lit};
 
 /// The cache starts anew past this size.
-const MOST_CACHED_BYTES: usize = 600 << 20;
+const MAX_CACHED_BYTES: usize = 600 << 20;
 /// The search recurses once for each variable that it branches on.
 const STACK_PER_VARIABLE: usize = 1024;
 
@@ -55,7 +55,7 @@ pub fn count_solutions(
     if !propagator.is_consistent
         || !given
             .iter()
-            .chain(&[Lit::TAME])
+            .chain(&[Lit::OFFERED_ONLY])
             .all(|literal| propagator.assume(*literal))
     {
         return Some(BigUint::zero());
@@ -228,7 +228,7 @@ impl Counter<'_> {
         }
         self.cached_bytes += 4 * (part.variables.capacity() + part.clauses.capacity())
             + 2 * size_of::<(Part, BigUint)>();
-        if self.cached_bytes > MOST_CACHED_BYTES {
+        if self.cached_bytes > MAX_CACHED_BYTES {
             (self.cache, self.cached_bytes) = Default::default();
         }
         self.cache.insert(part, total.clone());

@@ -9,9 +9,9 @@ use super::propagator::Propagator;
 use crate::solver::Lit;
 
 /// Past this many neighbours, joining them costs more than a better order would save.
-const MOST_JOINED: usize = 150;
+const MAX_JOINED: usize = 150;
 /// A longer clause is a node of its own, in place of an edge between each two of its variables.
-const LONGEST_CLIQUE: usize = 12;
+const MAX_CLIQUE_LENGTH: usize = 12;
 
 /// Each variable's turn, when the one with the fewest neighbours is always taken out first.
 pub fn turns(propagator: &Propagator) -> Vec<u32> {
@@ -31,7 +31,7 @@ pub fn turns(propagator: &Propagator) -> Vec<u32> {
         let near = std::mem::take(&mut neighbours[node]);
         for one in near.iter().copied() {
             neighbours[one].remove(&node);
-            if degree <= MOST_JOINED {
+            if degree <= MAX_JOINED {
                 neighbours[one].extend(near.iter().filter(|other| **other != one));
             }
             waiting.push(Reverse((neighbours[one].len(), one)));
@@ -61,7 +61,7 @@ fn graph(propagator: &Propagator) -> Vec<FxHashSet<usize>> {
         .filter(|clause| !clause.iter().any(|lit| propagator.is_true(*lit)));
     for variables in unsatisfied.map(|clause| free(clause)) {
         let own = [neighbours.len()];
-        let joined = if variables.len() > LONGEST_CLIQUE {
+        let joined = if variables.len() > MAX_CLIQUE_LENGTH {
             &own[..]
         } else {
             &variables
@@ -70,7 +70,7 @@ fn graph(propagator: &Propagator) -> Vec<FxHashSet<usize>> {
             .iter()
             .for_each(|one| neighbours[*one].extend(joined.iter().filter(|other| *other != one)));
         neighbours.extend(
-            (variables.len() > LONGEST_CLIQUE).then(|| variables.iter().copied().collect()),
+            (variables.len() > MAX_CLIQUE_LENGTH).then(|| variables.iter().copied().collect()),
         );
     }
     neighbours

@@ -36,7 +36,7 @@ pub enum Answer {
 }
 
 /// Changes of one term that are tried before a sum is built in gates.
-const MOST_TRIES: usize = 8;
+const MAX_TRIES: usize = 8;
 
 impl Oracle {
     pub fn new(cnf: &Cnf) -> Oracle {
@@ -176,7 +176,7 @@ impl Oracle {
                     .max(),
             );
         }
-        for literal in free.into_iter().take(MOST_TRIES) {
+        for literal in free.into_iter().take(MAX_TRIES) {
             if self.is_possible(&[literal.being(!self.is_true(literal))], limit) == Answer::Yes {
                 let flipped: FxHashSet<usize> =
                     self.news.iter().map(|news| news.variable()).collect();
@@ -212,7 +212,8 @@ impl Oracle {
             let mut highest =
                 |assumed: &[Lit]| self.sat.highest(&(sum.clone() * &sign), assumed, limit);
             let of_all = highest(&self.decisions);
-            if of_all.is_some() && of_all == highest(&[&self.decisions[..], &[Lit::TAME]].concat())
+            if of_all.is_some()
+                && of_all == highest(&[&self.decisions[..], &[Lit::OFFERED_ONLY]].concat())
             {
                 return of_all.map(|value| value * sign);
             }
@@ -241,12 +242,12 @@ impl Oracle {
     fn solve(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
         for is_tame in [true, false] {
             let assumed = is_tame
-                .then_some(Lit::TAME)
+                .then_some(Lit::OFFERED_ONLY)
                 .into_iter()
                 .chain(self.decisions.iter().chain(wanted).copied());
             match self.sat.solve(&assumed.collect::<Vec<_>>(), limit) {
                 Some(true) if is_tame => return Answer::Yes,
-                Some(false) if is_tame && self.sat.failed(Lit::TAME) => {}
+                Some(false) if is_tame && self.sat.failed(Lit::OFFERED_ONLY) => {}
                 Some(false) => {
                     return Answer::No(
                         self.decisions

@@ -2,7 +2,7 @@
 
 use super::Sum;
 use super::budgets::Solver;
-use crate::solver::{Cnf, Limit, Lit, MOST_FIXES};
+use crate::solver::{Cnf, Limit, Lit, MAX_FIXES};
 
 /// The formula with a switch on each rule.
 pub struct Prover {
@@ -77,14 +77,14 @@ pub fn fewest_to_drop(
     let (mut sat, mut found) = (Solver::new(cnf), Vec::<Vec<usize>>::new());
     wanted
         .iter()
-        .chain(&[Lit::TAME])
+        .chain(&[Lit::OFFERED_ONLY])
         .for_each(|literal| sat.add(&[*literal]));
     let dropped = |sat: &Solver| {
         (0..decisions.len())
             .filter(|index| !sat.is_true(decisions[*index]))
             .collect::<Vec<_>>()
     };
-    while found.len() < MOST_FIXES {
+    while found.len() < MAX_FIXES {
         // Giving up the newest decision of each core is a first guess, which the bound then improves on.
         let mut kept = decisions.to_vec();
         let mut best = loop {

@@ -23,7 +23,7 @@ impl Propagator {
                 .collect()
         });
         self.rewind(mark);
-        news.filter(|news: &Vec<Lit>| !news.contains(&!Lit::TAME))
+        news.filter(|news: &Vec<Lit>| !news.contains(&!Lit::OFFERED_ONLY))
     }
 
     fn mend_clauses(&mut self, mut next: usize, held: impl Fn(Lit) -> bool) -> bool {

@@ -16,7 +16,7 @@ pub struct Sum {
 }
 
 /// A longer sum is added up before it is used again, so that nesting does not multiply its terms.
-const MOST_GATED_TERMS: usize = 3000;
+const MAX_GATED_TERMS: usize = 3000;
 
 impl Sum {
     pub fn constant(constant: impl Into<BigInt>) -> Sum {
@@ -111,7 +111,7 @@ impl Sum {
 
     /// Itself while the condition holds, and else zero.
     pub fn when(&self, formula: &mut Formula, condition: Lit) -> Sum {
-        if self.weights.len() > MOST_GATED_TERMS {
+        if self.weights.len() > MAX_GATED_TERMS {
             return self.added_up(formula).when(formula, condition);
         }
         let terms = self

@@ -9,9 +9,9 @@ use num_traits::{Signed, ToPrimitive};
 use super::Sum;
 use crate::solver::{Formula, Lit};
 
-const MOST_NODES: usize = 20_000;
+const MAX_NODES: usize = 20_000;
 /// This bounds the depth of recursion.
-const MOST_TERMS: usize = 2_000;
+const MAX_TERMS: usize = 2_000;
 /// A sum of fewer terms is more likely to be arithmetic than a total, and goes through adders.
 pub(super) const SHORTEST_BUDGET: usize = 24;
 const NEVER: usize = 0;
@@ -71,14 +71,14 @@ impl Sum {
             .map(|(literal, weight)| Some((literal, weight.to_i64()?.into())));
         let terms: Vec<(Lit, i128)> = terms
             .collect::<Option<Vec<_>>>()
-            .filter(|terms| terms.len() <= MOST_TERMS)?;
+            .filter(|terms| terms.len() <= MAX_TERMS)?;
         // Binary numbers need their highest bits first. Other sums do best with neighbours kept together.
         let mut heaviest_first = terms.clone();
         heaviest_first.sort_by_key(|(_, weight)| -weight);
         let tries = [
             (&heaviest_first, 8 * terms.len()),
-            (&terms, MOST_NODES),
-            (&heaviest_first, MOST_NODES),
+            (&terms, MAX_NODES),
+            (&heaviest_first, MAX_NODES),
         ];
         tries.into_iter().find_map(|(terms, most_nodes)| {
             Diagram::encode(formula, terms, bound.to_i128()?, most_nodes)

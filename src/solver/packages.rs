@@ -8,12 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::Solvable;
 use crate::source::{Diagnostic, Result};
 
-pub trait Composition {
+pub trait Packages {
     fn catalogues(&self) -> Vec<Catalogue>;
     /// The same values on the model that the pick leads to, and what there is to say about that.
-    fn with_pick(&self, pick: &Pick) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
+    fn with_change(&self, pick: &PackageChange) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
     /// The pick for a part that an explanation names.
-    fn adding(&self, part: &str) -> Pick;
+    fn adding(&self, part: &str) -> PackageChange;
     /// The model that a saved file is for, unless that is known to be this one.
     fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>>;
     /// The files that a build in the folder needs, with their texts.
@@ -37,13 +37,13 @@ pub struct Entry {
 
 /// The journal stores this.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Pick {
+pub struct PackageChange {
     pub kind: String,
     pub name: String,
     pub is_wanted: bool,
 }
 
-impl std::fmt::Display for Pick {
+impl std::fmt::Display for PackageChange {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(
             out,
