@@ -71,7 +71,7 @@ fn main() {
         workspace.engine().options().len(),
         peak_memory()
     );
-    if workspace.engine().takes_decisions() {
+    if workspace.engine().decisions().is_some() {
         report(
             "open",
             (0..5).map(|_| (timed(open).0, String::new())).collect(),
@@ -310,7 +310,7 @@ fn decisions(mut workspace: Workspace) {
             times[0].push((timed(|| workspace.set(&[], &[goal])).0, name.clone()));
             decided.push((option, name));
         }
-        times[3].push((timed(|| workspace.engine().finished()).0, String::new()));
+        times[3].push((timed(|| workspace.engine().final_values()).0, String::new()));
         rng.shuffle(&mut decided);
         for (option, name) in decided {
             times[1].push((

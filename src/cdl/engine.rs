@@ -13,8 +13,8 @@ use super::model::{Facet, id_of, option_of};
 use super::setup::Setup;
 use super::state::{Conflict, State};
 use crate::model::{
-    Change, Contents, Edit, Engine, Format, Goal, Kind, NodeId, OptionId, Origin, Reason, Relation,
-    Request, Tree, Value, parse_truth,
+    Change, Contents, Edit, Engine, Evaluation, Explanation, FileKind, Format, Goal, Kind, NodeId,
+    OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value, parse_truth,
 };
 use crate::source::{Sources, single_spaced};
 
@@ -88,7 +88,7 @@ impl Config {
     }
 }
 
-impl Engine for Config {
+impl Schema for Config {
     fn tree(&self) -> &Tree {
         &self.model().tree
     }
@@ -144,48 +144,54 @@ impl Engine for Config {
         )
     }
 
-    fn relations(&self, option: OptionId) -> Vec<Relation> {
-        let (model, id) = (self.model(), id_of(option));
-        let (entity, links) = (model.entity(id), &model.links[id]);
-        let required = entity.requires.iter().flat_map(|goal| goal.content.names());
-        let groups: [(&str, Vec<Id>); 4] = [
-            (
-                "Requires",
-                required
-                    .filter_map(|name| model.find(name))
-                    .filter(|other| *other != id)
-                    .collect(),
-            ),
-            (
-                "Implements",
-                entity
-                    .implements
-                    .iter()
-                    .filter_map(|name| model.find(name))
-                    .collect(),
-            ),
-            ("Implemented by", links.implementers.clone()),
-            (
-                "Used by",
-                links
-                    .referrers
-                    .iter()
-                    .copied()
-                    .filter(|other| *other != id)
-                    .collect(),
-            ),
-        ];
-        let relation = |(heading, mut ids): (&'static str, Vec<Id>)| {
-            ids.sort();
-            ids.dedup();
-            (!ids.is_empty()).then(|| Relation {
-                heading,
-                options: ids.into_iter().map(option_of).collect(),
-            })
-        };
-        groups.into_iter().filter_map(relation).collect()
+    fn listed_values(&self, option: OptionId) -> Vec<Value> {
+        let items = self.model().entity(id_of(option)).legal_items().iter();
+        let singles = items.filter_map(|item| {
+            if let Item::One(expr) = item {
+                expr.evaluate(&self.state).ok()
+            } else {
+                None
+            }
+        });
+        singles
+            .map(|datum| Value::text(&datum.text()))
+            .filter(|value| !value.as_str().is_empty())
+            .collect()
     }
 
+    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
+        let may_be_data = ["1", "in", "out"].contains(&&*text.trim().to_lowercase());
+        let switch = parse_truth(text).filter(|_| !may_be_data);
+        let present = || Value::text(&self.state.slots[id_of(option)].setting().data.text());
+        match self.kind(option) {
+            _ if text.contains(['\n', '\r', '\0']) => {
+                Err("a value cannot hold a line break".into())
+            }
+            Kind::Bool => parse_truth(text).ok_or_else(|| format!("`{text}` is not 0 or 1")),
+            Kind::BoolData if switch == Some(Value::N) => Ok(Value::N),
+            Kind::BoolData if switch.is_some() => Ok(present()),
+            Kind::BoolData => Ok(Value::text(text.strip_prefix("1 ").unwrap_or(text))),
+            _ => Ok(Value::text(text)),
+        }
+    }
+
+    /// Data that could be mistaken for a switch gets the `1` before it that it has in the savefile.
+    fn spell(&self, option: OptionId, value: &Value) -> String {
+        let is_plain = || {
+            self.parse_value(option, value.as_str())
+                .is_ok_and(|read| read == *value)
+        };
+        match value {
+            Value::Tri(level) => u8::from(level.is_on()).to_string(),
+            Value::Text(text) if self.kind(option) == Kind::BoolData && !is_plain() => {
+                format!("1 {text}")
+            }
+            _ => value.to_string(),
+        }
+    }
+}
+
+impl Evaluation for Config {
     fn value(&self, option: OptionId) -> &Value {
         let (id, facet) = Facet::split(option);
         &self.state.slots[id].values[facet as usize]
@@ -255,52 +261,6 @@ impl Engine for Config {
         ))
     }
 
-    fn listed_values(&self, option: OptionId) -> Vec<Value> {
-        let items = self.model().entity(id_of(option)).legal_items().iter();
-        let singles = items.filter_map(|item| {
-            if let Item::One(expr) = item {
-                expr.evaluate(&self.state).ok()
-            } else {
-                None
-            }
-        });
-        singles
-            .map(|datum| Value::text(&datum.text()))
-            .filter(|value| !value.as_str().is_empty())
-            .collect()
-    }
-
-    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
-        let may_be_data = ["1", "in", "out"].contains(&&*text.trim().to_lowercase());
-        let switch = parse_truth(text).filter(|_| !may_be_data);
-        let present = || Value::text(&self.state.slots[id_of(option)].setting().data.text());
-        match self.kind(option) {
-            _ if text.contains(['\n', '\r', '\0']) => {
-                Err("a value cannot hold a line break".into())
-            }
-            Kind::Bool => parse_truth(text).ok_or_else(|| format!("`{text}` is not 0 or 1")),
-            Kind::BoolData if switch == Some(Value::N) => Ok(Value::N),
-            Kind::BoolData if switch.is_some() => Ok(present()),
-            Kind::BoolData => Ok(Value::text(text.strip_prefix("1 ").unwrap_or(text))),
-            _ => Ok(Value::text(text)),
-        }
-    }
-
-    /// Data that could be mistaken for a switch gets the `1` before it that it has in the savefile.
-    fn spell(&self, option: OptionId, value: &Value) -> String {
-        let is_plain = || {
-            self.parse_value(option, value.as_str())
-                .is_ok_and(|read| read == *value)
-        };
-        match value {
-            Value::Tri(level) => u8::from(level.is_on()).to_string(),
-            Value::Text(text) if self.kind(option) == Kind::BoolData && !is_plain() => {
-                format!("1 {text}")
-            }
-            _ => value.to_string(),
-        }
-    }
-
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
         self.step(|state| {
             state.give(
@@ -320,6 +280,61 @@ impl Engine for Config {
             .unwrap_or_default()
     }
 
+    fn conflicts(&self) -> Vec<OptionId> {
+        let mut options: Vec<OptionId> = self
+            .state
+            .conflicts
+            .iter()
+            .map(|conflict| option_of(conflict.id))
+            .collect();
+        options.dedup();
+        options
+    }
+}
+
+impl Explanation for Config {
+    fn relations(&self, option: OptionId) -> Vec<Relation> {
+        let (model, id) = (self.model(), id_of(option));
+        let (entity, links) = (model.entity(id), &model.links[id]);
+        let required = entity.requires.iter().flat_map(|goal| goal.content.names());
+        let groups: [(&str, Vec<Id>); 4] = [
+            (
+                "Requires",
+                required
+                    .filter_map(|name| model.find(name))
+                    .filter(|other| *other != id)
+                    .collect(),
+            ),
+            (
+                "Implements",
+                entity
+                    .implements
+                    .iter()
+                    .filter_map(|name| model.find(name))
+                    .collect(),
+            ),
+            ("Implemented by", links.implementers.clone()),
+            (
+                "Used by",
+                links
+                    .referrers
+                    .iter()
+                    .copied()
+                    .filter(|other| *other != id)
+                    .collect(),
+            ),
+        ];
+        let relation = |(heading, mut ids): (&'static str, Vec<Id>)| {
+            ids.sort();
+            ids.dedup();
+            (!ids.is_empty()).then(|| Relation {
+                heading,
+                options: ids.into_iter().map(option_of).collect(),
+            })
+        };
+        groups.into_iter().filter_map(relation).collect()
+    }
+
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
         self.explainer().option(id_of(option), wanted)
     }
@@ -331,21 +346,12 @@ impl Engine for Config {
             .unwrap_or_default()
     }
 
-    fn conflicts(&self) -> Vec<OptionId> {
-        let mut options: Vec<OptionId> = self
-            .state
-            .conflicts
-            .iter()
-            .map(|conflict| option_of(conflict.id))
-            .collect();
-        options.dedup();
-        options
-    }
-
     fn explain_conflict(&self, option: OptionId) -> Reason {
         self.explainer().conflicts(id_of(option))
     }
+}
 
+impl Storage for Config {
     fn read(&self, file: &str, text: &str) -> Contents {
         self.on_this_model(file, text).1
     }
@@ -379,8 +385,8 @@ impl Engine for Config {
             .is_some()
     }
 
-    fn saves_defaults(&self) -> bool {
-        false
+    fn file_kind(&self) -> FileKind {
+        FileKind::Inputs
     }
 
     fn render(&self, format: Format) -> String {
@@ -392,3 +398,5 @@ impl Engine for Config {
         }
     }
 }
+
+impl Engine for Config {}

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::state::State;
 use super::{Arrival, Config, Repository, Setup, Store};
-use crate::model::{Edit, Engine, Format, Goal, Kind, OptionId, Value};
+use crate::model::{Edit, Evaluation, Format, Goal, Kind, OptionId, Schema, Storage, Value};
 use crate::solver::testing::{is_proof_sufficient, limit, seeds, solver};
 use crate::solver::{Aim, Solver, Verdict};
 

@@ -8,16 +8,17 @@ use super::Outcome;
 use super::output::report;
 use super::present::{assignments, placed, reasons_json, reasons_text, value_json};
 use crate::formula::{Judgement, Violation, judge};
-use crate::model::{Engine, Goal, Origin, Reason, counted};
+use crate::model::{
+    Engine, Evaluation, Explanation, FileKind, Goal, Origin, Reason, Schema, Storage, counted,
+};
 use crate::source::{self, Diagnostic, File, Result, printable, readable};
 use crate::workspace::Workspace;
 
 pub fn require_file(workspace: &Workspace) -> Result<()> {
     match workspace.start_note() {
-        Some(_) if workspace.engine().saves_defaults() => Err(Diagnostic::error(format!(
-            "there is no {} to check",
-            workspace.project.config_name
-        ))),
+        Some(_) if workspace.engine().file_kind() == FileKind::Values => Err(Diagnostic::error(
+            format!("there is no {} to check", workspace.project.config_name),
+        )),
         note => {
             report(note.as_slice());
             Ok(())
@@ -77,12 +78,11 @@ pub fn against_policy(workspace: &Workspace, path: &Path) -> Result<Outcome> {
         &workspace.project.config_name,
         path.display().to_string(),
     );
-    let values = engine.finished();
-    if values.is_empty() && engine.takes_decisions() {
+    let Some(values) = engine.final_values() else {
         return Err(
             Diagnostic::error("no product was found to check").note("yconfig lint says why")
         );
-    }
+    };
     let file = File {
         name: name.clone(),
         path: path.into(),

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::args::ConfMode;
 use super::output::{Progress, report, say};
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds, Parsed, Reading, read_config};
-use crate::model::{Engine, Format, Request, Tri};
+use crate::model::{Evaluation, Format, Request, Schema, Storage, Tri};
 use crate::project::KconfigProject;
 use crate::source::{
     self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place,

@@ -8,7 +8,7 @@ use super::args::Common;
 use super::output::{report, say};
 use super::present::{assignments, reasons_text};
 use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
-use crate::model::{Engine, Format, Goal, Value};
+use crate::model::{Evaluation, Format, Goal, Schema, Storage, Value};
 use crate::project::{EcosProject, current_folder};
 use crate::solver::{Aim, Solvable, Verdict};
 use crate::source::{self, Backup, Diagnostic, Result, Severity, printable, update_for_build};

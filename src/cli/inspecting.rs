@@ -9,7 +9,10 @@ use super::Outcome;
 use super::args::ExportFormat;
 use super::output::report;
 use super::present::{changes_json, changes_text, placed, present};
-use crate::model::{Change, Contents, Engine, Goal, NodeId, OptionId, Relation, resolve};
+use crate::model::{
+    Change, Contents, Engine, Evaluation, Explanation, FileKind, Goal, NodeId, OptionId, Relation,
+    Schema, Storage, resolve,
+};
 use crate::source::{self, Diagnostic, Result, printable, readable};
 use crate::workspace::{Index, Workspace, compare};
 
@@ -108,7 +111,7 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
     // Where a file can add options, both must have added theirs first.
     for text in [&old_text, &new_text]
         .into_iter()
-        .filter(|_| workspace.engine().novelty().is_some())
+        .filter(|_| workspace.engine().facts().is_some())
     {
         engine.load_file("either file", text);
     }
@@ -207,8 +210,9 @@ pub fn diff(workspace: &Workspace, old: &Path, new: &Path) -> Result<Outcome> {
 fn overruled(loaded: &dyn Engine, file: &Contents, other: &Contents) -> Vec<Change> {
     let shared: FxHashSet<&Goal> = other.requests.iter().map(|request| &request.goal).collect();
     let goals = file.requests.iter().map(|request| &request.goal);
-    let lost = goals
-        .filter(|goal| loaded.saves_defaults() && !loaded.holds(goal) && !shared.contains(goal));
+    let lost = goals.filter(|goal| {
+        loaded.file_kind() == FileKind::Values && !loaded.holds(goal) && !shared.contains(goal)
+    });
     lost.map(|Goal { option, value }| Change {
         option: *option,
         from: value.clone(),

@@ -77,7 +77,7 @@ pub fn lint(workspace: &Workspace) -> Outcome {
             json!({"selector": source, "target": target, "config": goals_json(engine, inputs)}),
         ));
     }
-    let faults = match engine.takes_decisions() {
+    let faults = match engine.decisions().is_some() {
         true => format!("{} falsely optional", findings.false_optional.len()),
         false => format!(
             "{} undefined, {} unsafe selects",

@@ -6,8 +6,9 @@ use super::Config;
 use super::config::Standing;
 use super::model::{Expr, ROOT, Sort};
 use crate::model::{
-    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason,
-    Relation, Request, Tree, Value, parse_number, parse_truth, spell_number,
+    Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Fact, FileKind, Format,
+    Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
+    parse_number, parse_truth, spell_number,
 };
 use crate::solver::{Answer, Limit};
 use crate::source::Sources;
@@ -32,7 +33,7 @@ impl Config {
     }
 }
 
-impl Engine for Config {
+impl Schema for Config {
     fn tree(&self) -> &Tree {
         &self.menu.tree
     }
@@ -74,30 +75,57 @@ impl Engine for Config {
         (!notes.is_empty()).then(|| notes.join("; ") + "\n")
     }
 
-    fn relations(&self, option: OptionId) -> Vec<Relation> {
-        let constraints = self
-            .model
-            .constraints
-            .iter()
-            .map(|constraint| &constraint.expr);
-        let mut related: Vec<OptionId> = constraints
-            .filter(|expr| expr.items().any(|item| item == option))
-            .flat_map(Expr::items)
-            .collect();
-        related.sort();
-        related.dedup();
-        related.retain(|other| *other != option);
-        let groups = [
-            ("Part of", self.model.item(option).parents.clone()),
-            ("In constraints with", related),
-        ];
-        groups
-            .into_iter()
-            .filter(|(_, options)| !options.is_empty())
-            .map(|(heading, options)| Relation { heading, options })
-            .collect()
+    fn listed_values(&self, option: OptionId) -> Vec<Value> {
+        let Sort::Enum(values) = &self.model.item(option).sort else {
+            return Vec::new();
+        };
+        values.iter().cloned().map(Value::Text).collect()
     }
 
+    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
+        let (word, sort) = (text.trim(), &self.model.item(option).sort);
+        match sort {
+            Sort::Enum(values) if values.iter().any(|value| **value == *word) => {
+                Ok(Value::text(word))
+            }
+            _ if word == "open" || word == "?" => Ok(Value::Open),
+            Sort::Bool => {
+                parse_truth(word).ok_or_else(|| format!("`{word}` is not true, false or open"))
+            }
+            Sort::Enum(values) => Err(format!("`{word}` is not one of {}", values.join(", "))),
+            Sort::Int | Sort::Real => match parse_number(word) {
+                Some(number) if number.is_integer() || *sort == Sort::Real => {
+                    Ok(Value::text(&spell_number(&number)))
+                }
+                _ => Err(format!(
+                    "`{word}` is not {}",
+                    if *sort == Sort::Int {
+                        "an integer"
+                    } else {
+                        "a decimal or a fraction"
+                    }
+                )),
+            },
+            _ => match serde_json::from_str::<String>(word).unwrap_or(text.into()) {
+                string if string.contains(['\n', '\r', '\0']) => {
+                    Err("a string cannot hold a line break".into())
+                }
+                string => Ok(Value::text(&string)),
+            },
+        }
+    }
+
+    fn spell(&self, option: OptionId, value: &Value) -> String {
+        match value {
+            Value::Tri(level) => level.is_on().to_string(),
+            Value::Text(text) if self.kind(option) == Kind::String => super::file::quoted(text),
+            Value::Open if self.parse_value(option, "open") != Ok(Value::Open) => "?".into(),
+            _ => value.to_string(),
+        }
+    }
+}
+
+impl Evaluation for Config {
     fn value(&self, option: OptionId) -> &Value {
         &self.state.values[option.index()]
     }
@@ -172,55 +200,6 @@ impl Engine for Config {
         self.is_changeable(option).then(|| self.extremes(option))?
     }
 
-    fn listed_values(&self, option: OptionId) -> Vec<Value> {
-        let Sort::Enum(values) = &self.model.item(option).sort else {
-            return Vec::new();
-        };
-        values.iter().cloned().map(Value::Text).collect()
-    }
-
-    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
-        let (word, sort) = (text.trim(), &self.model.item(option).sort);
-        match sort {
-            Sort::Enum(values) if values.iter().any(|value| **value == *word) => {
-                Ok(Value::text(word))
-            }
-            _ if word == "open" || word == "?" => Ok(Value::Open),
-            Sort::Bool => {
-                parse_truth(word).ok_or_else(|| format!("`{word}` is not true, false or open"))
-            }
-            Sort::Enum(values) => Err(format!("`{word}` is not one of {}", values.join(", "))),
-            Sort::Int | Sort::Real => match parse_number(word) {
-                Some(number) if number.is_integer() || *sort == Sort::Real => {
-                    Ok(Value::text(&spell_number(&number)))
-                }
-                _ => Err(format!(
-                    "`{word}` is not {}",
-                    if *sort == Sort::Int {
-                        "an integer"
-                    } else {
-                        "a decimal or a fraction"
-                    }
-                )),
-            },
-            _ => match serde_json::from_str::<String>(word).unwrap_or(text.into()) {
-                string if string.contains(['\n', '\r', '\0']) => {
-                    Err("a string cannot hold a line break".into())
-                }
-                string => Ok(Value::text(&string)),
-            },
-        }
-    }
-
-    fn spell(&self, option: OptionId, value: &Value) -> String {
-        match value {
-            Value::Tri(level) => level.is_on().to_string(),
-            Value::Text(text) if self.kind(option) == Kind::String => super::file::quoted(text),
-            Value::Open if self.parse_value(option, "open") != Ok(Value::Open) => "?".into(),
-            _ => value.to_string(),
-        }
-    }
-
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
         let is_untouched = |goal: &&Goal| edits.iter().all(|edit| edit.option != goal.option);
         let last = edits.iter().enumerate().filter(|(index, edit)| {
@@ -246,6 +225,44 @@ impl Engine for Config {
             .pop()
             .map(|state| self.enter(state))
             .unwrap_or_default()
+    }
+
+    fn conflicts(&self) -> Vec<OptionId> {
+        self.is_void().then_some(ROOT).into_iter().collect()
+    }
+
+    fn holds(&self, goal: &Goal) -> bool {
+        if goal.value == Value::Open {
+            self.input(goal.option).is_none()
+        } else {
+            *self.value(goal.option) == goal.value
+        }
+    }
+}
+
+impl Explanation for Config {
+    fn relations(&self, option: OptionId) -> Vec<Relation> {
+        let constraints = self
+            .model
+            .constraints
+            .iter()
+            .map(|constraint| &constraint.expr);
+        let mut related: Vec<OptionId> = constraints
+            .filter(|expr| expr.items().any(|item| item == option))
+            .flat_map(Expr::items)
+            .collect();
+        related.sort();
+        related.dedup();
+        related.retain(|other| *other != option);
+        let groups = [
+            ("Part of", self.model.item(option).parents.clone()),
+            ("In constraints with", related),
+        ];
+        groups
+            .into_iter()
+            .filter(|(_, options)| !options.is_empty())
+            .map(|(heading, options)| Relation { heading, options })
+            .collect()
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
@@ -282,10 +299,6 @@ impl Engine for Config {
             .unwrap_or_default()
     }
 
-    fn conflicts(&self) -> Vec<OptionId> {
-        self.is_void().then_some(ROOT).into_iter().collect()
-    }
-
     fn explain_conflict(&self, option: OptionId) -> Reason {
         Reason::new(
             Fact::Note("this model has no product:".into()),
@@ -293,7 +306,9 @@ impl Engine for Config {
         )
         .because(self.obstacles(&[]))
     }
+}
 
+impl Storage for Config {
     fn read(&self, file: &str, text: &str) -> Contents {
         self.read_file(file, text)
     }
@@ -322,23 +337,19 @@ impl Engine for Config {
             && bytes == self.render(Format::Full).as_bytes()
     }
 
-    fn saves_defaults(&self) -> bool {
-        false
+    fn file_kind(&self) -> FileKind {
+        FileKind::Inputs
     }
+}
 
-    fn takes_decisions(&self) -> bool {
-        true
+impl Engine for Config {
+    fn decisions(&self) -> Option<&dyn Decisions> {
+        Some(self)
     }
+}
 
-    fn finished(&self) -> Vec<Goal> {
-        self.product().unwrap_or_default()
-    }
-
-    fn holds(&self, goal: &Goal) -> bool {
-        if goal.value == Value::Open {
-            self.input(goal.option).is_none()
-        } else {
-            *self.value(goal.option) == goal.value
-        }
+impl Decisions for Config {
+    fn completion(&self) -> Option<Vec<Goal>> {
+        self.product()
     }
 }

@@ -8,8 +8,9 @@ use super::sheet::Sheet;
 use super::syntax::lone_expression;
 use super::term::Term;
 use crate::model::{
-    Change, Contents, Edit, Engine, Fact, Format, Goal, Kind, NodeId, OptionId, Origin, Reason,
-    Relation, Request, Tree, Value, parse_truth,
+    Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Facts, FileKind, Format, Goal,
+    Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
+    parse_truth,
 };
 use crate::source::{Diagnostic, Sources};
 
@@ -126,7 +127,7 @@ impl Config {
     }
 }
 
-impl Engine for Config {
+impl Schema for Config {
     fn tree(&self) -> &Tree {
         &self.universe.tree
     }
@@ -169,38 +170,16 @@ impl Engine for Config {
         is_in_domain.then(|| self.domain.comment_above(node.place))?
     }
 
-    fn relations(&self, option: OptionId) -> Vec<Relation> {
-        let parts = |index: usize| {
-            self.domain.queries[index]
-                .compositions
-                .iter()
-                .flat_map(|each| each.queries())
-        };
-        let own = self
-            .fact(option)
-            .is_none()
-            .then(|| parts(option.index()))
-            .into_iter()
-            .flatten()
-            .collect();
-        let users = (0..self.domain.queries.len())
-            .filter(|index| parts(*index).any(|part| part == option.index()))
-            .collect();
-        let relation = |(heading, queries): (&'static str, Vec<usize>)| {
-            (!queries.is_empty()).then(|| Relation {
-                heading,
-                options: queries
-                    .into_iter()
-                    .map(|index| OptionId(index as u32))
-                    .collect(),
-            })
-        };
-        [("Composed of", own), ("Used by", users)]
-            .into_iter()
-            .filter_map(relation)
-            .collect()
+    fn parse_value(&self, _: OptionId, text: &str) -> Result<Value, String> {
+        parse_truth(text).ok_or_else(|| format!("`{text}` is not true or false"))
     }
 
+    fn spell(&self, _: OptionId, value: &Value) -> String {
+        value.tri().is_on().to_string()
+    }
+}
+
+impl Evaluation for Config {
     fn value(&self, option: OptionId) -> &Value {
         &self.values[option.index()]
     }
@@ -245,14 +224,6 @@ impl Engine for Config {
         None
     }
 
-    fn parse_value(&self, _: OptionId, text: &str) -> Result<Value, String> {
-        parse_truth(text).ok_or_else(|| format!("`{text}` is not true or false"))
-    }
-
-    fn spell(&self, _: OptionId, value: &Value) -> String {
-        value.tri().is_on().to_string()
-    }
-
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
         let wishes: std::collections::BTreeMap<OptionId, bool> = edits
             .iter()
@@ -276,6 +247,49 @@ impl Engine for Config {
             .pop()
             .map(|switched| self.switch(&switched))
             .unwrap_or_default()
+    }
+
+    fn conflicts(&self) -> Vec<OptionId> {
+        self.domain
+            .conforms()
+            .filter(|index| self.values[*index] == Value::N)
+            .map(|index| OptionId(index as u32))
+            .into_iter()
+            .collect()
+    }
+}
+
+impl Explanation for Config {
+    fn relations(&self, option: OptionId) -> Vec<Relation> {
+        let parts = |index: usize| {
+            self.domain.queries[index]
+                .compositions
+                .iter()
+                .flat_map(|each| each.queries())
+        };
+        let own = self
+            .fact(option)
+            .is_none()
+            .then(|| parts(option.index()))
+            .into_iter()
+            .flatten()
+            .collect();
+        let users = (0..self.domain.queries.len())
+            .filter(|index| parts(*index).any(|part| part == option.index()))
+            .collect();
+        let relation = |(heading, queries): (&'static str, Vec<usize>)| {
+            (!queries.is_empty()).then(|| Relation {
+                heading,
+                options: queries
+                    .into_iter()
+                    .map(|index| OptionId(index as u32))
+                    .collect(),
+            })
+        };
+        [("Composed of", own), ("Used by", users)]
+            .into_iter()
+            .filter_map(relation)
+            .collect()
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
@@ -314,15 +328,6 @@ impl Engine for Config {
         Vec::new()
     }
 
-    fn conflicts(&self) -> Vec<OptionId> {
-        self.domain
-            .conforms()
-            .filter(|index| self.values[*index] == Value::N)
-            .map(|index| OptionId(index as u32))
-            .into_iter()
-            .collect()
-    }
-
     fn explain_conflict(&self, option: OptionId) -> Reason {
         let fact = Fact::Rule {
             option,
@@ -331,7 +336,9 @@ impl Engine for Config {
         };
         Reason::new(fact, self.place(option)).because(self.diagnose(option.index()))
     }
+}
 
+impl Storage for Config {
     fn read(&self, file: &str, text: &str) -> Contents {
         self.sheet_from(file, text)
             .map_or_else(Contents::from, |sheet| self.contents(&sheet))
@@ -383,26 +390,36 @@ impl Engine for Config {
         }
     }
 
-    fn saves_defaults(&self) -> bool {
-        false
+    fn file_kind(&self) -> FileKind {
+        FileKind::Inputs
+    }
+}
+
+impl Engine for Config {
+    fn facts(&self) -> Option<&dyn Facts> {
+        Some(self)
     }
 
-    fn novelty(&self) -> Option<(&'static str, String)> {
+    fn facts_mut(&mut self) -> Option<&mut dyn Facts> {
+        Some(self)
+    }
+}
+
+impl Facts for Config {
+    fn looks_like_fact(&self, text: &str) -> bool {
+        text.contains('(')
+    }
+
+    fn example(&self) -> Option<String> {
         let constructor = self.domain.constructors.first()?;
-        let made_up = || {
-            format!(
-                "{}({})",
-                constructor.name,
-                vec!["..."; constructor.fields.len()].join(", ")
-            )
-        };
-        Some((
-            "fact",
-            self.facts_on().next().map_or_else(made_up, Term::to_string),
-        ))
+        if let Some(fact) = self.facts_on().next() {
+            return Some(fact.to_string());
+        }
+        let fields = vec!["..."; constructor.fields.len()].join(", ");
+        Some(format!("{}({fields})", constructor.name))
     }
 
-    fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
+    fn add_fact(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
         let fact = self.typed_fact(name).map_err(Diagnostic::unplaced)?;
         self.extend(std::slice::from_ref(&fact));
         Ok(self.universe.ids[&fact])

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::{Config, open};
-use crate::model::{Edit, Engine, Format, OptionId, Value};
+use crate::model::{Edit, Evaluation, Facts, Format, OptionId, Schema, Storage, Value};
 use crate::solver::testing::{limit, seeds, solutions, solver};
 use crate::solver::{Aim, Solver, Verdict};
 use crate::source::{File, Result};
@@ -291,7 +291,7 @@ fn saving_keeps_all_but_the_facts_that_changed() {
         let mut config = loaded("A : (Any). // k\n", layout);
         for _ in 0..5 {
             let option = config
-                .introduce(["A(1)", "A(2)", "A(3)", r#"A("*/ \"")"#][rng.usize(..4)])
+                .add_fact(["A(1)", "A(2)", "A(3)", r#"A("*/ \"")"#][rng.usize(..4)])
                 .unwrap();
             config.apply(&[Edit {
                 option,

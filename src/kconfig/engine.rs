@@ -10,12 +10,12 @@ use super::number::without_hex_prefix;
 use super::schedule::Step;
 use super::syntax::help_text;
 use crate::model::{
-    Change, Contents, Edit, Engine, Fact, Format, Kind, NodeId, OptionId, Origin, Reason, Relation,
-    Request, Tree, Tri, Value,
+    Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Kind, NodeId, OptionId,
+    Origin, Reason, Relation, Request, Schema, Storage, Tree, Tri, Value,
 };
 use crate::source::Sources;
 
-impl Engine for Config {
+impl Schema for Config {
     fn tree(&self) -> &Tree {
         &self.model.tree
     }
@@ -66,49 +66,23 @@ impl Engine for Config {
         Some(self.model.choice(choice).symbol)
     }
 
-    fn relations(&self, option: OptionId) -> Vec<Relation> {
-        let model = &*self.model;
-        let having = |list: fn(&Symbol) -> &[Reverse]| -> Vec<OptionId> {
-            let dependents = self
-                .graph
-                .dependents(option.0)
-                .iter()
-                .filter(|step| (**step as usize) < model.symbols.len());
-            dependents
-                .map(|step| OptionId(*step))
-                .filter(|id| {
-                    list(model.symbol(*id))
-                        .iter()
-                        .any(|reverse| reverse.source == option)
-                })
-                .collect()
-        };
-        let sources = |list: &[Reverse]| list.iter().map(|reverse| reverse.source).collect();
-        let conditions = model
-            .dependencies(option)
-            .flat_map(|depends| model.chain(depends));
-        let relations = [
-            (
-                "Depends on",
-                conditions
-                    .flat_map(|link| model.symbols_in(model.link(link).expr))
-                    .collect(),
-            ),
-            ("Selects", having(|symbol| &symbol.selected_by)),
-            ("Implies", having(|symbol| &symbol.implied_by)),
-            ("Selected by", sources(&model.symbol(option).selected_by)),
-            ("Implied by", sources(&model.symbol(option).implied_by)),
-            ("Needed by", self.needing(option)),
-        ];
-        let tidy = |(heading, mut options): (&'static str, Vec<OptionId>)| {
-            options.retain(|id| model.is_writable(*id));
-            options.sort_by_key(|id| (!self.value(*id).tri().is_on(), self.name(*id)));
-            options.dedup();
-            (!options.is_empty()).then_some(Relation { heading, options })
-        };
-        relations.into_iter().filter_map(tidy).collect()
+    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
+        let value = evident_value(&self.model.dialect, self.kind(option), text)?;
+        let lacks_prefix =
+            self.kind(option) == Kind::Hex && without_hex_prefix(value.as_str()).is_none();
+        Ok(if lacks_prefix && value != *self.value(option) {
+            Value::text(&format!("0x{value}"))
+        } else {
+            value
+        })
     }
 
+    fn spell(&self, option: OptionId, value: &Value) -> String {
+        self.model.spell(option, value)
+    }
+}
+
+impl Evaluation for Config {
     fn value(&self, option: OptionId) -> &Value {
         &self.slot(option).value
     }
@@ -199,27 +173,64 @@ impl Engine for Config {
         Some((low, high))
     }
 
-    fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
-        let value = evident_value(&self.model.dialect, self.kind(option), text)?;
-        let lacks_prefix =
-            self.kind(option) == Kind::Hex && without_hex_prefix(value.as_str()).is_none();
-        Ok(if lacks_prefix && value != *self.value(option) {
-            Value::text(&format!("0x{value}"))
-        } else {
-            value
-        })
-    }
-
-    fn spell(&self, option: OptionId, value: &Value) -> String {
-        self.model.spell(option, value)
-    }
-
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
         self.edit(edits)
     }
 
     fn undo(&mut self) -> Vec<Change> {
         self.take_back()
+    }
+
+    fn conflicts(&self) -> Vec<OptionId> {
+        self.model
+            .symbol_ids()
+            .filter(|id| self.has_unmet_dependency(*id))
+            .collect()
+    }
+}
+
+impl Explanation for Config {
+    fn relations(&self, option: OptionId) -> Vec<Relation> {
+        let model = &*self.model;
+        let having = |list: fn(&Symbol) -> &[Reverse]| -> Vec<OptionId> {
+            let dependents = self
+                .graph
+                .dependents(option.0)
+                .iter()
+                .filter(|step| (**step as usize) < model.symbols.len());
+            dependents
+                .map(|step| OptionId(*step))
+                .filter(|id| {
+                    list(model.symbol(*id))
+                        .iter()
+                        .any(|reverse| reverse.source == option)
+                })
+                .collect()
+        };
+        let sources = |list: &[Reverse]| list.iter().map(|reverse| reverse.source).collect();
+        let conditions = model
+            .dependencies(option)
+            .flat_map(|depends| model.chain(depends));
+        let relations = [
+            (
+                "Depends on",
+                conditions
+                    .flat_map(|link| model.symbols_in(model.link(link).expr))
+                    .collect(),
+            ),
+            ("Selects", having(|symbol| &symbol.selected_by)),
+            ("Implies", having(|symbol| &symbol.implied_by)),
+            ("Selected by", sources(&model.symbol(option).selected_by)),
+            ("Implied by", sources(&model.symbol(option).implied_by)),
+            ("Needed by", self.needing(option)),
+        ];
+        let tidy = |(heading, mut options): (&'static str, Vec<OptionId>)| {
+            options.retain(|id| model.is_writable(*id));
+            options.sort_by_key(|id| (!self.value(*id).tri().is_on(), self.name(*id)));
+            options.dedup();
+            (!options.is_empty()).then_some(Relation { heading, options })
+        };
+        relations.into_iter().filter_map(tidy).collect()
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
@@ -235,20 +246,15 @@ impl Engine for Config {
         Explainer::run(self, None, |explainer| explainer.hidden(node))
     }
 
-    fn conflicts(&self) -> Vec<OptionId> {
-        self.model
-            .symbol_ids()
-            .filter(|id| self.has_unmet_dependency(*id))
-            .collect()
-    }
-
     fn explain_conflict(&self, option: OptionId) -> Reason {
         let because = Explainer::run(self, Some(option), |explainer| {
             explainer.unmet_dependency(option)
         });
         Reason::new(Fact::UnmetDependency(option), self.place(option)).because(because)
     }
+}
 
+impl Storage for Config {
     fn read(&self, file: &str, text: &str) -> Contents {
         read(&self.model, file, text, Reading::Forgiving).contents
     }
@@ -292,6 +298,8 @@ impl Engine for Config {
         }
     }
 }
+
+impl Engine for Config {}
 
 impl Config {
     /// The options whose `depends on`, their own or inherited, mentions `option`.

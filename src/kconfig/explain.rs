@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Config;
 use super::expr::{Atom, Comparison, Expr, ExprId};
 use super::model::{Condition, Default, Link, Reverse, Role};
-use crate::model::{Engine, Fact, Kind, NodeId, OptionId, Origin, Reason, Tri, Value};
+use crate::model::{Evaluation, Fact, Kind, NodeId, OptionId, Origin, Reason, Schema, Tri, Value};
 use crate::source::Place;
 
 const MAX_DEPTH: usize = 8;

@@ -9,7 +9,9 @@ use fastrand::Rng;
 use random_model::RandomModel;
 
 use super::{Config, Dialect, Loader, Probing, Setting, Shell};
-use crate::model::{Change, Edit, Engine, Format, Goal, Kind, OptionId, Value};
+use crate::model::{
+    Change, Edit, Evaluation, Explanation, Format, Goal, Kind, OptionId, Schema, Storage, Value,
+};
 use crate::solver::testing::{
     is_proof_sufficient, limit, seeds, solutions, solver, switch_values, switches,
 };

@@ -9,7 +9,10 @@ mod tree;
 mod value;
 mod wording;
 
-pub use engine::{Change, Contents, Edit, Engine, Format, Origin, Relation, Request};
+pub use engine::{
+    Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
+    Origin, Relation, Request, Schema, Storage,
+};
 pub use graph::{Graph, Worklist};
 pub use names::{goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};

@@ -152,8 +152,9 @@ impl App {
                         )
                     }
                     Purpose::NewOption => engine
-                        .novelty()
-                        .map(|(what, example)| format!("A new {what}, such as {example}"))
+                        .facts()
+                        .and_then(|facts| facts.example())
+                        .map(|example| format!("A new fact, such as {example}"))
                         .unwrap_or_default(),
                     Purpose::SaveAs { .. } => "Save as".into(),
                     Purpose::Open => "Open".into(),

@@ -134,7 +134,7 @@ impl App {
         // What decisions force is known already.
         let statuses = shown
             .iter()
-            .filter(|_| !engine.takes_decisions())
+            .filter(|_| engine.decisions().is_none())
             .filter_map(|node| about(node, false));
         let questions = of_page
             .into_iter()
@@ -493,7 +493,7 @@ impl App {
             _ if self.engine().packages().is_some() => {
                 bound(&[&TREE_HINTS[..4], &PART_HINTS, &TREE_HINTS[4..]].concat())
             }
-            _ if self.engine().novelty().is_some() => {
+            _ if self.engine().facts().is_some() => {
                 bound(&[&TREE_HINTS[..1], &[(Action::Add, "add")], &TREE_HINTS[1..]].concat())
             }
             _ => bound(&TREE_HINTS),

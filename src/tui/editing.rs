@@ -79,7 +79,7 @@ impl App {
                 ));
             }
             (Some(option), _) => {
-                let round = if engine.takes_decisions() {
+                let round = if engine.decisions().is_some() {
                     [Value::Open, Value::Y, Value::N]
                 } else {
                     Tri::ALL.map(Value::Tri)
@@ -113,7 +113,7 @@ impl App {
     }
 
     pub fn ask_for_new_option(&mut self) {
-        match self.engine().novelty() {
+        match self.engine().facts() {
             Some(_) => self.dialogs.push(Dialog::Text(
                 Purpose::NewOption,
                 LineEditor::default(),
@@ -124,7 +124,7 @@ impl App {
     }
 
     pub fn add_option(&mut self, name: &str) -> Result<()> {
-        let option = self.workspace.introduce(name)?;
+        let option = self.workspace.add_fact(name)?;
         self.take_new_model();
         self.ask_for(Goal::new(option, Value::Y));
         self.engine()
@@ -242,7 +242,7 @@ impl App {
                 self.workspace.reversal(option),
                 format!("{name} is as it was saved"),
             ),
-            _ if self.engine().takes_decisions() => {
+            _ if self.engine().decisions().is_some() => {
                 (self.workspace.resetting(option), format!("Withdrew {name}"))
             }
             _ => (

@@ -8,7 +8,8 @@ use super::app::App;
 use super::outline::Row;
 use super::page::{clipped, clipped_start, justified, span};
 use crate::model::{
-    Engine, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Status, Tri, Value, repeats,
+    Engine, Evaluation, Explanation, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason,
+    Schema, Status, Tri, Value, repeats,
 };
 use crate::solver::Verdict;
 use crate::workspace::Question;
@@ -31,7 +32,7 @@ fn marker(engine: &dyn Engine, node: NodeId) -> Option<String> {
     let may_be_module = engine.allows(option, &Value::M);
     Some(match value {
         Value::Open => if kind.is_switch() { "[?]" } else { "(?)" }.into(),
-        Value::Tri(_) if engine.takes_decisions() && engine.is_changeable(option) => {
+        Value::Tri(_) if engine.decisions().is_some() && engine.is_changeable(option) => {
             format!("[{sign}]")
         }
         Value::Text(text) if kind == Kind::BoolData && engine.is_changeable(option) => {
@@ -121,7 +122,9 @@ impl App {
         if !is_locked(engine, node) {
             let (word, style) = match option.map(|option| (option, engine.origin(option))) {
                 Some((option, _)) if self.workspace.is_pinned(option) => ("pinned", theme.changed),
-                Some((_, Origin::Input)) if engine.takes_decisions() => ("decided", theme.changed),
+                Some((_, Origin::Input)) if engine.decisions().is_some() => {
+                    ("decided", theme.changed)
+                }
                 Some((_, Origin::Unknown)) => (Status::Unknown.name(), theme.faint),
                 Some((_, Origin::Inferred)) => ("inferred", theme.faint),
                 Some((option, _)) if self.workspace.is_new(option) => ("new", theme.good),
@@ -154,7 +157,7 @@ impl App {
             (_, Some(Origin::Part)) => ("package".into(), None),
             (_, Some(Origin::Fixed(word))) => (word.into(), None),
             (_, Some(Origin::Forced(decision)))
-                if engine.takes_decisions() && is_switch && !is_on =>
+                if engine.decisions().is_some() && is_switch && !is_on =>
             {
                 (
                     format!("excluded by {}", engine.name(decision)),

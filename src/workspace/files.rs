@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use super::notices::{dropped_numbers, idle_decisions, refusal_without_shell};
 use super::{Waker, Workspace};
-use crate::model::{Contents, Format, OptionId};
+use crate::model::{Contents, FileKind, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
 use crate::solver::Solvable;
 use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, encode, read_unpacked};
@@ -149,7 +149,7 @@ impl Workspace {
         let origin = match &self.start {
             Some(start) if !start.is_fallback => return None,
             Some(start) => &start.name,
-            None if self.engine.takes_decisions() => "no decisions",
+            None if self.engine.decisions().is_some() => "no decisions",
             None => "the defaults",
         };
         Some(Diagnostic::new(
@@ -251,7 +251,8 @@ impl Workspace {
     pub fn is_unsaved(&self) -> bool {
         let is_untouched =
             self.earlier.is_empty() && (self.engine.packages().is_some() || self.done.is_empty());
-        let is_blank = self.on_disk.is_none() && !self.engine.saves_defaults() && is_untouched;
+        let is_blank =
+            self.on_disk.is_none() && self.engine.file_kind() == FileKind::Inputs && is_untouched;
         !is_blank
             && !self
                 .on_disk

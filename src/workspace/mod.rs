@@ -145,25 +145,28 @@ impl Workspace {
         goals
             .iter()
             .map(|goal| goal.option)
-            .filter(|_| !self.engine.takes_decisions())
+            .filter(|_| self.engine.decisions().is_none())
             .collect()
     }
 
-    /// Introduces the name if it is written as a new option would be, and leaves any other to be looked up.
-    pub fn admit(&mut self, name: &str) -> Result<(), Diagnostic> {
-        let is_new = self.engine.novelty().is_some()
-            && name.contains('(')
-            && self.engine.find(name).is_none();
-        if is_new {
-            self.introduce(name).map(drop)
-        } else {
-            Ok(())
+    /// Adds the text as a new fact if it is written as one, and leaves any other to be looked up.
+    pub fn admit(&mut self, text: &str) -> Result<(), Diagnostic> {
+        let is_fact = self
+            .engine
+            .facts()
+            .is_some_and(|facts| facts.looks_like_fact(text));
+        if is_fact && self.engine.find(text).is_none() {
+            self.add_fact(text)?;
         }
+        Ok(())
     }
 
-    /// Adds an option that is off, in a model that takes new ones.
-    pub fn introduce(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
-        let option = self.engine.introduce(name)?;
+    /// Adds an option that is off, in a model that takes new facts.
+    pub fn add_fact(&mut self, text: &str) -> Result<OptionId, Diagnostic> {
+        let Some(facts) = self.engine.facts_mut() else {
+            return Err(Diagnostic::error(format!("there is no option {text}")));
+        };
+        let option = facts.add_fact(text)?;
         let saved = self.baseline.options().iter().filter_map(|option| {
             Some(Request {
                 goal: Goal::new(*option, self.baseline.input(*option)?.clone()),

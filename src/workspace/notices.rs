@@ -1,6 +1,6 @@
 //! What the user must be told about a configuration before relying on it.
 
-use crate::model::{Engine, Request, Value};
+use crate::model::{Engine, Evaluation, Request, Schema, Value};
 use crate::source::Diagnostic;
 
 /// A warning for each number in a file that its range did not let through.
@@ -13,7 +13,7 @@ pub fn dropped_numbers(engine: &dyn Engine, file: &str, requests: &[Request]) ->
                 .any(|node| engine.is_visible(*node))
         };
         let is_dropped = matches!(goal.value, Value::Text(_))
-            && !engine.takes_decisions()
+            && engine.decisions().is_none()
             && !engine.allows(goal.option, &goal.value)
             && is_shown();
         let (low, high) = is_dropped.then(|| engine.range(goal.option))??;
@@ -34,7 +34,7 @@ pub fn dropped_numbers(engine: &dyn Engine, file: &str, requests: &[Request]) ->
 pub fn idle_decisions(engine: &dyn Engine, file: &str, requests: &[Request]) -> Vec<Diagnostic> {
     let idle = requests
         .iter()
-        .filter(|request| engine.takes_decisions() && !engine.holds(&request.goal));
+        .filter(|request| engine.decisions().is_some() && !engine.holds(&request.goal));
     let warning = |Request { goal, line }: &Request| {
         let assignment = engine.assignment(goal);
         let warning =

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Workspace;
-use crate::model::{Change, Edit, OptionId, Request, Value};
+use crate::model::{Change, Edit, FileKind, OptionId, Request, Value};
 use crate::solver::Solvable;
 
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Workspace {
                 && self.engine.value(**option) > self.baseline.value(**option);
             let (input, saved) = (self.engine.input(**option), self.baseline.input(**option));
             // A default that was saved has become a line of the file.
-            let is_settled = self.engine.saves_defaults()
+            let is_settled = self.engine.file_kind() == FileKind::Values
                 && input.is_none()
                 && saved == Some(self.engine.value(**option));
             (input != saved && !is_settled) || is_repicked
@@ -97,7 +97,7 @@ impl Workspace {
         let finished = if self.contents.results.is_empty() {
             Vec::new()
         } else {
-            self.baseline.finished()
+            self.baseline.final_values().unwrap_or_default()
         };
         let now: FxHashMap<OptionId, Value> = finished
             .into_iter()
@@ -125,7 +125,7 @@ impl Workspace {
     pub fn was_new(&self, option: OptionId) -> bool {
         let has_file = self.start.as_ref().is_some_and(|start| !start.is_fallback);
         has_file
-            && self.engine.saves_defaults()
+            && self.engine.file_kind() == FileKind::Values
             && self.baseline.input(option).is_none()
             && self.engine.is_changeable(option)
     }
@@ -155,7 +155,9 @@ fn differences(old: &dyn Solvable, new: &dyn Solvable) -> Vec<Change> {
         .iter()
         .filter(|option| old.value(**option) != new.value(**option));
     let saved = differing.filter(|option| {
-        new.is_saved(**option) || new.kind(**option).is_switch() || !new.saves_defaults()
+        new.is_saved(**option)
+            || new.kind(**option).is_switch()
+            || new.file_kind() == FileKind::Inputs
     });
     saved
         .map(|option| Change {
@@ -171,7 +173,7 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
     let mut consequences = differences(old, new);
     let (mut walker, mut causes) = (old.fork(), Vec::new());
     let is_decided = |change: &Change| {
-        (if new.saves_defaults() {
+        (if new.file_kind() == FileKind::Values {
             new.is_changeable(change.option)
         } else {
             new.input(change.option) != old.input(change.option)
@@ -184,10 +186,12 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
         causes.extend(consequences.extract_if(.., |change| {
             let is_due = is_decided(change)
                 && (turns_on || change.to == Value::N)
-                && (!new.saves_defaults() || *walker.value(change.option) != change.to);
-            let is_set =
-                is_due && (!new.saves_defaults() || walker.allows(change.option, &change.to));
-            if is_set && new.saves_defaults() {
+                && (new.file_kind() == FileKind::Inputs
+                    || *walker.value(change.option) != change.to);
+            let is_set = is_due
+                && (new.file_kind() == FileKind::Inputs
+                    || walker.allows(change.option, &change.to));
+            if is_set && new.file_kind() == FileKind::Values {
                 walker.apply(&[Edit {
                     option: change.option,
                     value: Some(change.to.clone()),
@@ -212,7 +216,7 @@ pub fn compare(old: &dyn Solvable, new: &dyn Solvable) -> Difference {
         }
         is_needless
     };
-    if new.saves_defaults() {
+    if new.file_kind() == FileKind::Values {
         consequences.extend(causes.extract_if(.., is_needless));
     }
     Difference {

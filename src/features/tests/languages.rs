@@ -1,7 +1,7 @@
 //! What TVL and UVL texts mean, and which are refused.
 
 use super::{count, decide, goal, load, loaded};
-use crate::model::{Engine, resolve};
+use crate::model::{Evaluation, resolve};
 
 /// After the decisions, the options have these values.
 fn check(text: &str, decisions: &str, expected: &str) {

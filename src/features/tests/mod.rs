@@ -2,7 +2,7 @@ mod languages;
 mod random;
 
 use super::{Config, Syntax, open};
-use crate::model::{Edit, Engine, Goal, resolve};
+use crate::model::{Edit, Evaluation, Goal, Schema, resolve};
 use crate::solver::Count;
 use crate::solver::testing::limit;
 use crate::source::{File, Result};

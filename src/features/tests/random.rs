@@ -6,7 +6,10 @@ use fastrand::Rng;
 
 use super::{Config, count, loaded};
 use crate::features::model::{Datum, Sort};
-use crate::model::{Edit, Engine, Fact, Format, Goal, OptionId, Origin, Value, parse_number};
+use crate::model::{
+    Edit, Engine, Evaluation, Explanation, Fact, Format, Goal, OptionId, Origin, Schema, Storage,
+    Value, parse_number,
+};
 use crate::solver::testing::{limit, seeds};
 use crate::solver::{Aim, Existence, Solver, Verdict};
 
@@ -216,12 +219,20 @@ fn check_state(config: &Config, products: &[Vec<Value>], context: &str) {
     assert!(
         !having(
             products,
-            &[config.finished(), config.state.decisions.clone()].concat()
+            &[
+                config.final_values().unwrap(),
+                config.state.decisions.clone()
+            ]
+            .concat()
         )
         .is_empty(),
         "{context}"
     );
-    assert_eq!(config.finished().len(), config.options().len(), "{context}");
+    assert_eq!(
+        config.final_values().unwrap().len(),
+        config.options().len(),
+        "{context}"
+    );
 }
 
 fn check_refusal(

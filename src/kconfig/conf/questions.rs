@@ -4,7 +4,7 @@ use crate::kconfig::Config;
 use crate::kconfig::config::Answer;
 use crate::kconfig::model::{ChoiceId, Role};
 use crate::kconfig::number::{is_well_formed, without_hex_prefix};
-use crate::model::{Engine, Kind, NodeId, NodeKind, OptionId, Tri, Value};
+use crate::model::{Evaluation, Kind, NodeId, NodeKind, OptionId, Schema, Tri, Value};
 use crate::source::{Diagnostic, Result};
 
 pub trait Console {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::kconfig::Config;
 use crate::kconfig::model::{Condition, Reverse, Role};
-use crate::model::{Engine, NodeId, OptionId, Tri};
+use crate::model::{Evaluation, NodeId, OptionId, Schema, Tri};
 
 impl Config {
     /// In conf's own layout, which build bots search logs for.

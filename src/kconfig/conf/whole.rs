@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::kconfig::Config;
 use crate::kconfig::config::{Answer, Input};
 use crate::kconfig::model::{ChoiceId, Role};
-use crate::model::{Engine, OptionId, Tri, Value};
+use crate::model::{OptionId, Storage, Tri, Value};
 
 pub enum Fill {
     Defaults,

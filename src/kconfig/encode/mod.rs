@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Config;
 use super::expr::{Atom, Expr, ExprId};
 use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
-use crate::model::{Engine, Goal, NodeId, OptionId, Tri, Value};
+use crate::model::{Evaluation, Goal, NodeId, OptionId, Schema, Tri, Value};
 use crate::solver::{
     Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Rule, UnsafeSelect,
 };

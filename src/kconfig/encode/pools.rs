@@ -14,7 +14,7 @@ use super::Circuit;
 use crate::kconfig::expr::{Atom, Comparison, Expr};
 use crate::kconfig::model::Model;
 use crate::kconfig::number::{self, is_well_formed};
-use crate::model::{Engine, Kind, OptionId, Value};
+use crate::model::{Evaluation, Kind, OptionId, Schema, Value};
 
 /// No file can hold this text.
 pub const ANY: &str = "\0";

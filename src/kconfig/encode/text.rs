@@ -7,7 +7,7 @@ use super::pools::ANY;
 use crate::kconfig::expr::{Atom, Comparison};
 use crate::kconfig::model::Range;
 use crate::kconfig::number;
-use crate::model::{Engine, OptionId, Value};
+use crate::model::{Evaluation, OptionId, Schema, Value};
 use crate::solver::{Encoder, Formula, Lit, Rule};
 
 /// Values under conditions that exclude one another.

@@ -1,0 +1,45 @@
+//! What a language implements: one model, with one configuration of it.
+//!
+//! The work is split by what callers need. [`Schema`] is what the model declares, [`Evaluation`]
+//! gives the values, [`Explanation`] gives the reasons for them, and [`Storage`] turns them into
+//! text and back. What only some languages can do is an optional capability of [`Engine`].
+//!
+//! An engine does no I/O: it is handed text, and returns text.
+
+mod capabilities;
+mod evaluation;
+mod explanation;
+mod schema;
+mod storage;
+
+use super::Goal;
+pub use capabilities::{Decisions, Facts};
+pub use evaluation::{Change, Edit, Evaluation, Origin};
+pub use explanation::{Explanation, Relation};
+pub use schema::Schema;
+pub use storage::{Contents, FileKind, Format, Request, Storage};
+
+/// Everything that a front needs of a language.
+pub trait Engine: Explanation + Storage + Send {
+    fn decisions(&self) -> Option<&dyn Decisions> {
+        None
+    }
+
+    fn facts(&self) -> Option<&dyn Facts> {
+        None
+    }
+
+    fn facts_mut(&mut self) -> Option<&mut dyn Facts> {
+        None
+    }
+
+    /// The configuration as it would be built, with a value for every option. `None` if options
+    /// are still open, and no way to complete them was found.
+    fn final_values(&self) -> Option<Vec<Goal>> {
+        if let Some(decisions) = self.decisions() {
+            return decisions.completion();
+        }
+        let options = self.options().iter();
+        Some(options.map(|option| self.present(*option)).collect())
+    }
+}
