@@ -75,7 +75,7 @@ pub enum Task {
     #[command(flatten)]
     Common(Command),
     /// Do what ecosconfig does
-    Ecos(super::ecos::Ecos),
+    Ecos(super::compat::ecosconfig::Ecos),
     /// Print a script that completes yconfig's commands and flags
     Completions { shell: clap_complete::Shell },
     /// Print the man page

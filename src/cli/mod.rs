@@ -2,12 +2,11 @@
 
 mod args;
 mod checking;
-mod conf;
+mod commands;
+mod compat;
 mod drift;
-mod ecos;
 mod editing;
 mod inspecting;
-mod manual;
 mod merging;
 mod output;
 mod present;
@@ -21,6 +20,8 @@ use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, 
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 use args::{Arguments, Command, Demo, Task};
+use commands::manual;
+use compat::conf;
 use output::{Progress, report, say};
 
 /// What a command found, for people and for programs.

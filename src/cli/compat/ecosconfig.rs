@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 
-use super::args::Common;
-use super::output::{report, say};
-use super::present::{assignments, reasons_text};
 use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
+use crate::cli::args::Common;
+use crate::cli::output::{report, say};
+use crate::cli::present::{assignments, reasons_text};
 use crate::model::{Evaluation, Format, Goal, Schema, Storage, Value};
 use crate::project::{EcosProject, current_folder};
 use crate::solver::{Aim, Solvable, Verdict};
@@ -309,7 +309,7 @@ fn advice(config: &Config, aim: Aim) -> String {
         _ => format!(
             "No values settle this:\n{}{}",
             reasons_text(config, &advice.reasons(config)),
-            super::present::parts_text(&advice.parts)
+            crate::cli::present::parts_text(&advice.parts)
         ),
     };
     text.lines().map(|line| format!("  {line}\n")).collect()

@@ -3,8 +3,8 @@
 use std::io::{BufRead, IsTerminal};
 use std::path::Path;
 
-use super::args::ConfMode;
-use super::output::{Progress, report, say};
+use crate::cli::args::ConfMode;
+use crate::cli::output::{Progress, report, say};
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds, Parsed, Reading, read_config};
 use crate::model::{Evaluation, Format, Request, Schema, Storage, Tri};
 use crate::project::KconfigProject;
@@ -317,7 +317,7 @@ impl<'a> Run<'a> {
     fn report_unmet_dependencies(&self) -> Result<()> {
         let unmet = self.config.conflicts();
         unmet.iter().for_each(|option| {
-            super::output::complain(&self.config.unmet_dependency_warning(*option))
+            crate::cli::output::complain(&self.config.unmet_dependency_warning(*option))
         });
         self.check_warnings(!unmet.is_empty())
     }

@@ -4,7 +4,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::args::Arguments;
+use crate::cli::args::Arguments;
 
 pub fn completions(shell: Shell) -> String {
     let mut script = Vec::new();

@@ -1,0 +1,3 @@
+//! The commands, each in the file of its name.
+
+pub mod manual;
