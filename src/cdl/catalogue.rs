@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::setup::Setup;
 use super::{Arrival, Config, Layout};
-use crate::model::{Evaluation, Format, Schema, Storage};
+use crate::model::{Evaluation, Format, Schema};
 use crate::solver::{Catalogue, Entry, PackageChange, Packages, Solvable};
 use crate::source::{Diagnostic, Result, Severity, single_spaced};
 

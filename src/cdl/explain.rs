@@ -6,7 +6,7 @@ use super::expr::{Binary, Expr, Query, Unary};
 use super::given::Source;
 use super::model::{Model, option_of};
 use super::state::{Conflict, Fault, Site};
-use crate::model::{Evaluation, Fact, Goal, Reason, Schema, Value};
+use crate::model::{Evaluation, Fact, Goal, Reason, Value};
 use crate::source::Place;
 
 const MAX_DEPTH: usize = 3;

@@ -9,7 +9,7 @@ use super::model::{id_of, option_of};
 use super::ripple::{Changed, Ripple};
 use super::state::Conflict;
 use super::{Config, infer};
-use crate::model::{Change, Evaluation, Goal, OptionId, Origin, Schema, Storage};
+use crate::model::{Change, Evaluation, Goal, OptionId, Origin, Schema};
 use crate::solver::{Aim, CHANGE_COST, Limit, Solvable, Verdict, Weights};
 
 const TIME_PER_CONFLICT: Duration = Duration::from_secs(5);

@@ -8,9 +8,7 @@ use super::Outcome;
 use super::output::report;
 use super::present::{assignments, placed, reasons_json, reasons_text, value_json};
 use crate::formula::{Judgement, Violation, judge};
-use crate::model::{
-    Engine, Evaluation, Explanation, FileKind, Goal, Origin, Reason, Schema, Storage, counted,
-};
+use crate::model::{Engine, FileKind, Goal, Origin, Reason, counted};
 use crate::source::{self, Diagnostic, File, Result, printable, readable};
 use crate::workspace::Workspace;
 

@@ -5,9 +5,7 @@ use serde_json::{Value as Json, json};
 use super::Outcome;
 use super::checking::{conflicts, require_file};
 use super::present::{assignments, present, reasons_json, reasons_text, value_json};
-use crate::model::{
-    Engine, Evaluation, Explanation, Goal, OptionId, Request, Schema, Value, counted, words,
-};
+use crate::model::{Engine, Goal, OptionId, Request, Value, counted, words};
 use crate::source::{Result, printable};
 use crate::workspace::{LoadChange, Workspace};
 

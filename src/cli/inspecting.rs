@@ -9,10 +9,7 @@ use super::Outcome;
 use super::args::ExportFormat;
 use super::output::report;
 use super::present::{changes_json, changes_text, placed, present};
-use crate::model::{
-    Change, Contents, Engine, Evaluation, Explanation, FileKind, Goal, NodeId, OptionId, Relation,
-    Schema, Storage, resolve,
-};
+use crate::model::{Change, Contents, Engine, FileKind, Goal, NodeId, OptionId, Relation, resolve};
 use crate::source::{self, Diagnostic, Result, printable, readable};
 use crate::workspace::{Index, Workspace, compare};
 

@@ -12,7 +12,7 @@ use super::present::{
     assignments, changes_json, effects_text, fix_json, fix_text, reasons_json, reasons_text,
     value_json,
 };
-use crate::model::{Engine, Evaluation, Explanation, Goal, Schema, Storage, counted};
+use crate::model::{Engine, Goal, counted};
 use crate::source::Result;
 use crate::workspace::{Asked, Fragment, Lost, Workspace};
 

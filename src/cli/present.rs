@@ -3,8 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use crate::model::{
-    Change, Engine, Evaluation, Goal, OptionId, Reason, Schema, Value, abridged, change_words,
-    effect_words, goal_from, grouped_effects, reason_lines, resolve, words,
+    Change, Engine, Goal, OptionId, Reason, Value, abridged, change_words, effect_words, goal_from,
+    grouped_effects, reason_lines, resolve, words,
 };
 use crate::solver::{Fix, PackageChange};
 use crate::source::{Diagnostic, Place, Result, printable, readable};

@@ -8,10 +8,7 @@ use super::present::{
     assignments, changes_text, fix_json, fix_text, goals, goals_json, parts_text, placed,
     reasons_json, reasons_text, subject, value_json,
 };
-use crate::model::{
-    Engine, Evaluation, Explanation, Goal, OptionId, Origin, Reason, Schema, Status, Value,
-    counted, following,
-};
+use crate::model::{Engine, Goal, OptionId, Origin, Reason, Status, Value, counted, following};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::source::{Diagnostic, Result, printable, readable};
 use crate::workspace::{Advice, Question, Workspace};

@@ -1,7 +1,7 @@
 //! The solver's side of a feature model. A fix only ever withdraws decisions.
 
 use super::Config;
-use crate::model::{Change, Edit, Engine, Evaluation, Fact, Goal, OptionId, Reason, Schema, Value};
+use crate::model::{Change, Edit, Evaluation, Fact, Goal, OptionId, Reason, Schema, Value};
 use crate::solver::{
     Aim, Answer, Count, Findings, Fix, Limit, Solvable, Solver, Verdict, Weights, fewest_to_drop,
 };

@@ -9,7 +9,7 @@ use super::Config;
 use super::encode::{Encoding, Rule};
 use super::model::{Expr, ROOT};
 use super::product::range;
-use crate::model::{Engine, Evaluation, Fact, Goal, OptionId, Reason, Schema, Value, abridged};
+use crate::model::{Evaluation, Fact, Goal, OptionId, Reason, Schema, Value, abridged};
 use crate::solver::{Limit, Lit, Oracle, Prover};
 
 /// The screen waits for this.

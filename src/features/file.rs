@@ -4,7 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Config;
-use crate::model::{Contents, Evaluation, Format, Goal, Kind, Request, Schema, Value, resolve};
+use crate::model::{Contents, Format, Goal, Kind, Request, Schema, Value, resolve};
 use crate::source::{Diagnostic, readable};
 
 const FORMAT: u32 = 1;

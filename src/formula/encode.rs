@@ -10,9 +10,7 @@ use super::body::Body;
 use super::evaluate::{Facts, matched};
 use super::syntax::Composition;
 use super::term::{Bindings, Term};
-use crate::model::{
-    Engine, Evaluation, Fact, Goal, Kind, NodeId, OptionId, Reason, Schema, Storage, Value,
-};
+use crate::model::{Evaluation, Fact, Goal, Kind, NodeId, OptionId, Reason, Storage, Value};
 use crate::solver::{
     Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Lit, Rule, Solvable, Solver,
     Weights,

@@ -14,7 +14,7 @@ use super::domain::Domain;
 use super::evaluate::{MAX_STEPS, Outcome};
 use super::syntax::{self, Constructor, Parsed};
 use super::term::{Bindings, Pattern, Term};
-use crate::model::{Engine, Evaluation, Goal, Kind, Schema, Value, parse_number, resolve};
+use crate::model::{Engine, Goal, Kind, Value, parse_number, resolve};
 use crate::source::{Diagnostic, File, Result};
 
 const MAX_CLUES: usize = 1_000;

@@ -3,7 +3,7 @@
 use super::Config;
 use super::expr::Atom;
 use super::number::is_well_formed;
-use crate::model::{Evaluation, Kind, OptionId, Schema};
+use crate::model::{Kind, OptionId, Schema};
 use crate::solver::{CircuitSolver, Solvable, Solver, Undefined, UnsafeSelect, Weights};
 
 impl Solvable for Config {

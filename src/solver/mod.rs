@@ -13,7 +13,7 @@ mod sat;
 
 use std::sync::Arc;
 
-use crate::model::{Engine, Evaluation, Goal, NodeId, OptionId, Reason, Value};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Value};
 use crate::source::Place;
 pub use answers::{Count, Existence, Findings, Fix, Verdict};
 #[cfg(test)]

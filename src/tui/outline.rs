@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Engine, Evaluation, NodeId, NodeKind, Schema};
+use crate::model::{Engine, NodeId, NodeKind};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Filter {

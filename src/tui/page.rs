@@ -5,7 +5,7 @@ use ratatui::text::{Line, Span};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::theme::Theme;
-use crate::model::{Engine, Evaluation, Goal, NodeId, OptionId, Reason, Schema, reason_lines};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, reason_lines};
 use crate::solver::{Aim, PackageChange};
 use crate::source::printable;
 

@@ -8,8 +8,7 @@ use super::app::App;
 use super::outline::Row;
 use super::page::{clipped, clipped_start, justified, span};
 use crate::model::{
-    Engine, Evaluation, Explanation, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason,
-    Schema, Status, Tri, Value, repeats,
+    Engine, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Status, Tri, Value, repeats,
 };
 use crate::solver::Verdict;
 use crate::workspace::Question;

@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use super::Workspace;
 use super::parts::helpful_parts;
-use crate::model::{
-    Engine, Evaluation, Explanation, Goal, NodeId, OptionId, Reason, Schema, Status, Value,
-};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Value};
 use crate::solver::{Aim, Limit, PackageChange, Solver, Verdict};
 
 pub(super) const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Workspace;
-use crate::model::{Edit, Engine, Evaluation, OptionId, Schema};
+use crate::model::{Edit, Engine, OptionId};
 use crate::solver::PackageChange;
 use crate::source::{Diagnostic, Result};
 

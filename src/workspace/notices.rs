@@ -1,6 +1,6 @@
 //! What the user must be told about a configuration before relying on it.
 
-use crate::model::{Engine, Evaluation, Request, Schema, Value};
+use crate::model::{Engine, Request, Value};
 use crate::source::Diagnostic;
 
 /// A warning for each number in a file that its range did not let through.

@@ -3,9 +3,7 @@
 use std::path::Path;
 
 use super::{Pins, Step, Workspace};
-use crate::model::{
-    Edit, Engine, Evaluation, Fact, Goal, OptionId, Reason, Request, Schema, Storage,
-};
+use crate::model::{Edit, Engine, Fact, Goal, OptionId, Reason, Request};
 use crate::solver::{Aim, Limit, PackageChange, Packages, Solvable, Solver, Verdict, no_weights};
 use crate::source::{Diagnostic, Result, Saved, Severity, update_for_build};
 

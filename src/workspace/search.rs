@@ -3,7 +3,7 @@
 use memchr::memmem::Finder;
 use nucleo_matcher::{Config, Matcher, Utf32Str};
 
-use crate::model::{Engine, Evaluation, NodeId, NodeKind, Schema};
+use crate::model::{Engine, NodeId, NodeKind};
 
 /// Lower-case copies of all that can be found, one entry after another.
 pub struct Index {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::KconfigProject;
 use super::profile::pattern;
 use crate::kconfig::Loaded;
-use crate::model::{Engine, Evaluation, OptionId, Schema};
+use crate::model::{Engine, OptionId};
 use crate::project::{Confirmed, Opened};
 use crate::solver::{Solvable, Weights};
 use crate::source::{Diagnostic, Result, Severity};

@@ -1,7 +1,7 @@
 //! The whole model as one formula, for other solvers.
 
 use super::{Encodable, Encoder};
-use crate::model::{Engine, Goal, Schema, Value};
+use crate::model::{Engine, Goal, Value};
 use crate::solver::Formula;
 
 pub(super) fn dimacs(engine: &dyn Encodable) -> String {

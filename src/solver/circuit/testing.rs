@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::dimacs::define_everything;
 use super::replay::with_changes;
 use super::{CircuitSolver, Encodable};
-use crate::model::{Engine, Evaluation, Goal, OptionId, Schema, Value};
+use crate::model::{Engine, Goal, OptionId, Value};
 use crate::solver::formula::Guards;
 use crate::solver::{Aim, Formula, Limit, Lit};
 
