@@ -1,20 +1,27 @@
 //! Files, encodings, places, diagnostics and safe writing. Knows no language.
 
+mod compression;
 mod diagnostic;
+mod lock;
+mod paths;
 mod save;
 mod text;
 mod tokens;
+mod warnings;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
+pub use lock::Lock;
+pub use paths::{base_folder, resolved};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
 pub use text::{
     decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_unpacked,
     read_with_nuls, readable, single_spaced,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
+pub use warnings::{MAX_WARNINGS, push_warning};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
@@ -96,14 +103,4 @@ impl Sources {
         }
         placed
     }
-}
-
-/// The XDG folder that the variable names, or else its usual place in the home folder. A relative path does not count.
-pub fn base_folder(
-    variable: &str,
-    in_home: &str,
-    look_up: impl Fn(&str) -> Option<PathBuf>,
-) -> Option<PathBuf> {
-    let absolute = |name| look_up(name).filter(|path| path.is_absolute());
-    absolute(variable).or_else(|| Some(absolute("HOME")?.join(in_home)))
 }

@@ -1,12 +1,25 @@
 //! Writing a file so that a crash or a full disk leaves the old one or the new one, whole.
+//!
+//! This is an atomic replace: the text goes to a draft in the same folder, which is then renamed.
+//! A draft is locked while its writer lives. So one that is not locked was left by a kill, and the
+//! next write in that folder removes it.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-use std::path::{Path, PathBuf};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
+use std::time::Duration;
 
-use super::text::GZIP_MARK;
-use super::{Diagnostic, Result, encode, read_bytes};
+use tempfile::NamedTempFile;
+
+use super::compression::Compression;
+use super::paths::{behind_symlinks, folder_of};
+use super::{Diagnostic, Result, encode, read_bytes, read_unpacked};
+
+const DRAFT_PREFIX: &str = ".yconfig-";
+const DRAFT_RANDOM_LENGTH: usize = 6;
+/// An empty draft may be so new that its writer has yet to lock it.
+const EMPTY_DRAFT_GRACE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backup {
@@ -21,9 +34,8 @@ pub enum Saved {
     Unchanged,
 }
 
-const MAX_SYMLINKS: usize = 40;
-
-/// Replaces the file that `path` leads to, keeping its mode, its owner and its gzip. An equal file is not touched.
+/// Replaces the file that `path` leads to, keeping its mode, its owner and its compression.
+/// An equal file is not touched.
 pub fn save(path: &Path, text: &str, backup: Backup) -> Result<Saved> {
     replace(path, &encode(text), backup).map_err(|cause| Diagnostic::io("write", path, &cause))
 }
@@ -38,12 +50,13 @@ pub fn write_in_place(path: &Path, text: &str) -> Result<()> {
 /// Replaces a generated file at once. It is always written, because make goes by its time, and
 /// never synced, because make would only generate it again.
 pub fn replace_for_build(path: &Path, text: &str) -> Result<()> {
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(format!(".{}.tmp", std::process::id()));
-    let replaced = write_in_place(draft.as_ref(), text).and_then(|()| {
-        fs::rename(&draft, path).map_err(|cause| Diagnostic::io("write", path, &cause))
-    });
-    replaced.inspect_err(|_| _ = fs::remove_file(&draft))
+    let replace = || {
+        fs::create_dir_all(folder_of(path))?;
+        remove_abandoned_drafts(folder_of(path));
+        write_draft(path, &encode(text), None)?.persist(path)?;
+        Ok(())
+    };
+    replace().map_err(|cause| Diagnostic::io("write", path, &cause))
 }
 
 /// As `replace_for_build`, but an equal file keeps its time, so that make has nothing to do.
@@ -56,27 +69,31 @@ pub fn update_for_build(path: &Path, text: &str) -> Result<Saved> {
 
 fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
     let metadata = fs::metadata(path).ok();
-    if metadata
-        .as_ref()
-        .is_some_and(|metadata| !metadata.is_file())
-    {
+    let old = match &metadata {
+        Some(metadata) if metadata.is_file() => Some(read_bytes(path)?),
         // A device or a pipe, such as /dev/stdout: renaming over it would destroy it.
-        return fs::write(path, bytes).map(|()| Saved::Written);
-    }
-    let old = metadata.as_ref().map(|_| read_bytes(path)).transpose()?;
-    let is_gzipped = old.as_ref().is_some_and(|old| old.starts_with(&GZIP_MARK));
-    let packed = is_gzipped.then(|| gzipped(bytes)).transpose()?;
-    let bytes = packed.as_deref().unwrap_or(bytes);
-    if old.as_deref() == Some(bytes) {
+        Some(_) => return fs::write(path, bytes).map(|()| Saved::Written),
+        None => None,
+    };
+    let target = behind_symlinks(path)?;
+    remove_abandoned_drafts(folder_of(&target));
+
+    let compression = old.as_deref().and_then(Compression::of);
+    let is_equal = match compression {
+        Some(_) => read_unpacked(path).is_ok_and(|old| old == bytes),
+        None => old.as_deref() == Some(bytes),
+    };
+    if is_equal {
         return Ok(Saved::Unchanged);
     }
-    let target = behind_symlinks(path)?;
+    let compressed = compression.map(|how| how.compress(bytes)).transpose()?;
+    let bytes = compressed.as_deref().unwrap_or(bytes);
+
     fs::create_dir_all(folder_of(&target))?;
-    let draft = draft(&target, bytes, metadata.as_ref())?;
+    let draft = write_draft(&target, bytes, metadata.as_ref())?;
+    draft.as_file().sync_all()?;
     if let (Backup::Keep, Some(old)) = (backup, old) {
-        let mut old_path = path.as_os_str().to_owned();
-        old_path.push(".old");
-        self::draft(path, &old, metadata.as_ref())?.persist(old_path)?;
+        keep_old(path, &old, metadata.as_ref())?;
     }
     draft.persist(&target)?;
     // Some file systems cannot sync a folder; the file itself is whole either way.
@@ -84,30 +101,35 @@ fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
     Ok(Saved::Written)
 }
 
-fn gzipped(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-    packer.write_all(bytes).and_then(|()| packer.finish())
+fn keep_old(path: &Path, old: &[u8], like: Option<&Metadata>) -> io::Result<()> {
+    if path.is_symlink() {
+        // The old file goes beside the link, which may be in another folder than its target.
+        remove_abandoned_drafts(folder_of(path));
+    }
+    let mut old_path = path.as_os_str().to_owned();
+    old_path.push(".old");
+    let draft = write_draft(path, old, like)?;
+    draft.as_file().sync_all()?;
+    draft.persist(old_path)?;
+    Ok(())
 }
 
-/// A synced temporary file beside `neighbour`, which disappears unless it is persisted.
-fn draft(
+/// A temporary file beside `neighbour`, which disappears unless it is persisted.
+fn write_draft(
     neighbour: &Path,
     bytes: &[u8],
     like: Option<&Metadata>,
-) -> io::Result<tempfile::TempPath> {
+) -> io::Result<NamedTempFile> {
     let mode = like.map_or(0o666, |metadata| metadata.mode() & 0o777);
-    let mut draft =
-        tempfile::Builder::new()
-            .prefix(".yconfig-")
-            .make_in(folder_of(neighbour), |path| {
-                use std::os::unix::fs::OpenOptionsExt;
-                File::options()
-                    .write(true)
-                    .create_new(true)
-                    .mode(mode)
-                    .open(path)
-            })?;
+    let mut options = File::options();
+    options.write(true).create_new(true).mode(mode);
+    let mut draft = tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .rand_bytes(DRAFT_RANDOM_LENGTH)
+        .make_in(folder_of(neighbour), |path| options.open(path))?;
     let file = draft.as_file_mut();
+    // Where there are no locks, nobody can find the draft unlocked either.
+    let _ = file.try_lock();
     file.write_all(bytes)?;
     if let Some(metadata) = like {
         // Only root may give a file away, but anyone may keep a group that they are in.
@@ -115,24 +137,47 @@ fn draft(
             .or_else(|_| fchown(&*file, None, Some(metadata.gid())));
         file.set_permissions(Permissions::from_mode(mode))?;
     }
-    file.sync_all()?;
-    Ok(draft.into_temp_path())
+    Ok(draft)
 }
 
-/// Unlike `canonicalize`, this also follows a link whose target does not exist yet.
-fn behind_symlinks(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_SYMLINKS {
-        match fs::read_link(&path) {
-            Ok(target) => path = folder_of(&path).join(target),
-            Err(_) => return Ok(path),
+fn remove_abandoned_drafts(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let random = name
+            .as_encoded_bytes()
+            .strip_prefix(DRAFT_PREFIX.as_bytes());
+        let is_draft = random.is_some_and(|random| {
+            random.len() == DRAFT_RANDOM_LENGTH && random.iter().all(u8::is_ascii_alphanumeric)
+        });
+        if is_draft && is_abandoned(&entry).unwrap_or(false) {
+            let _ = fs::remove_file(entry.path());
         }
     }
-    Err(io::Error::other("too many levels of symbolic links"))
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+fn is_abandoned(draft: &fs::DirEntry) -> io::Result<bool> {
+    let metadata = draft.metadata()?;
+    let age = metadata.modified()?.elapsed().unwrap_or_default();
+    if !metadata.is_file() || (metadata.len() == 0 && age < EMPTY_DRAFT_GRACE) {
+        return Ok(false);
+    }
+    Ok(File::open(draft.path())?.try_lock_shared().is_ok())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_drafts_of_dead_writers_are_removed() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name| folder.path().join(name);
+        let live = write_draft(&path("other"), b"half", None).unwrap();
+        for name in [".yconfig-a1B2c3", ".yconfig-notes.txt"] {
+            fs::write(path(name), "half").unwrap();
+        }
+        save(&path(".config"), "", Backup::Keep).unwrap();
+        assert!(live.path().exists() && path(".yconfig-notes.txt").exists());
+        assert!(!path(".yconfig-a1B2c3").exists());
+    }
 }

@@ -8,13 +8,14 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub(super) const GZIP_MARK: [u8; 2] = [0x1F, 0x8B];
+use super::compression::Compression;
+
 const MAX_FILE_SIZE: u64 = 64 << 20;
 const RAW_BYTE_BASE: u32 = 0x10_FF00;
 /// The first byte of every character that stands for a raw byte.
 const RAW_BYTE_LEAD: u8 = 0xF4;
 
-/// A text file as people save them: gzipped, UTF-16, with a byte-order mark, with any line ends.
+/// A text file as people save them: compressed, UTF-16, with a byte-order mark, with any line ends.
 pub fn read(path: &Path) -> io::Result<String> {
     match read_with_nuls(path)? {
         text if memchr::memchr(0, text.as_bytes()).is_some() => {
@@ -34,12 +35,6 @@ pub fn read_with_nuls(path: &Path) -> io::Result<String> {
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => {
             from_utf16(&bytes, u16::from_be_bytes)?
         }
-        [0xFD, b'7', b'z', b'X', b'Z', ..] => {
-            return Err(invalid("it is packed with xz; unpack it first"));
-        }
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => {
-            return Err(invalid("it is packed with zstd; unpack it first"));
-        }
         _ => decode(bytes),
     };
     if text.starts_with('\u{FEFF}') {
@@ -57,38 +52,36 @@ pub fn read_named(path: &Path) -> super::Result<String> {
     read(path).map_err(|cause| super::Diagnostic::io("read", path, &cause))
 }
 
+/// The file's bytes, decompressed if need be.
 pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
     let bytes = read_bytes(path)?;
-    if bytes.starts_with(&GZIP_MARK) {
-        read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), 0)
-    } else {
-        Ok(bytes)
-    }
+    let Some(compression) = Compression::of(&bytes) else {
+        return Ok(bytes);
+    };
+    let bytes = compression.decompress(&bytes, MAX_FILE_SIZE)?;
+    check_size(bytes.len() as u64)?;
+    Ok(bytes)
 }
 
 pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
-    read_limited(file, size)
+    check_size(size)?;
+    // A device or a pipe tells no size, so reading has its own limit.
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
+    check_size(bytes.len() as u64)?;
+    Ok(bytes)
 }
 
-fn read_limited(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let too_large = || {
-        invalid(&format!(
-            "it is larger than the limit of {} MiB",
-            MAX_FILE_SIZE >> 20
-        ))
-    };
-    if expected > MAX_FILE_SIZE {
-        return Err(too_large());
+fn check_size(size: u64) -> io::Result<()> {
+    if size > MAX_FILE_SIZE {
+        let limit = MAX_FILE_SIZE >> 20;
+        return Err(invalid(&format!(
+            "it is larger than the limit of {limit} MiB"
+        )));
     }
-    let mut bytes = Vec::with_capacity(expected as usize + 1);
-    reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_FILE_SIZE {
-        Err(too_large())
-    } else {
-        Ok(bytes)
-    }
+    Ok(())
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
@@ -210,24 +203,34 @@ fn raw_byte(c: char) -> Option<u8> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::sample::select;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
-    #[test]
-    fn any_bytes_come_back() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let pieces: [&[u8]; 6] = [
-            b"a",
-            b"\xE9",
-            "é".as_bytes(),
-            "\u{10FFE9}".as_bytes(),
-            b"\xF4",
-            b"\x8F\xBF",
-        ];
-        for _ in 0..500 {
-            let bytes: Vec<u8> = (0..6)
-                .flat_map(|_| pieces[rng.usize(..pieces.len())].to_vec())
-                .collect();
-            assert_eq!(encode(&decode(bytes.clone())), bytes);
+    const PIECES: [&[u8]; 6] = [
+        b"a",
+        b"\xE9",
+        "é".as_bytes(),
+        "\u{10FFE9}".as_bytes(),
+        b"\xF4",
+        b"\x8F\xBF",
+    ];
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_bytes_come_back(pieces in vec(select(&PIECES[..]), 0..8)) {
+            let bytes = pieces.concat();
+            let text = decode(bytes.clone());
+            prop_assert_eq!(encode(&text), bytes);
         }
     }
 

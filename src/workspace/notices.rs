@@ -27,7 +27,8 @@ pub fn dropped_numbers(engine: &dyn Engine, file: &str, requests: &[Request]) ->
                 .note(format!("taken as: {}", engine.value(goal.option))),
         )
     };
-    requests.iter().filter_map(warning).collect()
+    let warnings = requests.iter().filter_map(warning);
+    warnings.take(crate::source::MAX_WARNINGS).collect()
 }
 
 /// A warning for each decision in a file that the model, or the decisions before it, rule out.

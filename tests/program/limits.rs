@@ -175,3 +175,19 @@ fn a_long_chain_in_cdl() {
         }";
     assert_eq!(with_cdl(script, "get C30000").output, "C30000=1\n");
 }
+
+#[test]
+fn warnings_about_junk_lines() {
+    let kconfig = "config A\n\tint \"a\"\n\trange 1 2\n";
+    for (file, junk) in [
+        (".config", "junk\n"),
+        (".config", "CONFIG_A=3\n"),
+        ("Kconfig", "@\n"),
+    ] {
+        let scratch = Scratch::new(&[("Kconfig", kconfig), (".config", "")]);
+        scratch.write(file, scratch.read(file) + &junk.repeat(20_000));
+        let output = scratch.output(&format!("{CAPS} yconfig get A"));
+        let about_lines = output.lines().filter(|line| line.starts_with(file));
+        assert_eq!(about_lines.count(), 200, "{junk}");
+    }
+}

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::value::{conf_value, evident_value, without_comment};
 use crate::kconfig::model::{ChoiceId, Model, Role};
 use crate::model::{Contents, Goal, Kind, OptionId, Request, Value, is_slip_of};
-use crate::source::{Diagnostic, Severity};
+use crate::source::{Diagnostic, Severity, push_warning};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -29,6 +29,8 @@ type Parts<'t> = (&'t str, Option<&'t str>);
 /// Looking for what was meant takes a pass over all names, and a port from an old tree has hundreds.
 const MAX_GUESSES: usize = 40;
 const MAX_NAMED: usize = 6;
+/// How many unknown or refused names are kept. No real configuration has that many lines.
+const MAX_KEPT_NAMES: usize = 100_000;
 
 struct Reader<'a> {
     model: &'a Model,
@@ -54,6 +56,8 @@ pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
         if let Some(goal) = reader.line(line, number) {
             reader.request(Request { goal, line: number });
         }
+        reader.parsed.unknown.truncate(MAX_KEPT_NAMES);
+        reader.parsed.contents.refused.truncate(MAX_KEPT_NAMES);
     }
     reader.report_unknown();
     reader.parsed
@@ -62,10 +66,8 @@ pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
 impl Reader<'_> {
     fn warn(&mut self, line: u32, message: String, note: Option<String>) {
         let warning = Diagnostic::warning(message).at(self.file, line);
-        self.parsed
-            .contents
-            .diagnostics
-            .push(note.into_iter().fold(warning, Diagnostic::note));
+        let warning = note.into_iter().fold(warning, Diagnostic::note);
+        push_warning(&mut self.parsed.contents.diagnostics, warning);
     }
 
     fn line(&mut self, line: &str, number: u32) -> Option<Goal> {

@@ -193,7 +193,7 @@ impl<'t> Lexer<'t> {
         let mut text = Cow::Borrowed(self.take(plain()).unwrap_or_default());
         loop {
             let Some(special) = self.rest.chars().next().filter(|c| *c != '\n') else {
-                macros.warn("this string has no closing so it ends with its line");
+                macros.warn("this string has no closing quote, so it ends with its line");
                 return Ok(text);
             };
             self.rest = &self.rest[1..];

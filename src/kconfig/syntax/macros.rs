@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Host, Remarks};
 use crate::kconfig::model::Probe;
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Result, push_warning};
 
 const MAX_EXPANSION_DEPTH: usize = 200;
 const MAX_EXPANSION_LENGTH: usize = 1 << 20;
@@ -109,9 +109,8 @@ impl<'a> Macros<'a> {
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {
-        self.remarks
-            .warnings
-            .push(Diagnostic::warning(message).at(&self.file, self.line));
+        let warning = Diagnostic::warning(message).at(&self.file, self.line);
+        push_warning(&mut self.remarks.warnings, warning);
     }
 
     /// A call that gave nothing is the likely cause of a fault in its line.

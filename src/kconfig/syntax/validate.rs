@@ -3,7 +3,7 @@
 use crate::kconfig::model::{Model, Role, Symbol};
 use crate::kconfig::number::is_well_formed;
 use crate::model::{Kind, NodeKind, OptionId};
-use crate::source::{Diagnostic, Place, Result};
+use crate::source::{Diagnostic, Place, Result, push_warning};
 
 pub fn validate(model: &Model, warnings: &mut Vec<Diagnostic>) -> Result<()> {
     for id in model.symbol_ids() {
@@ -17,10 +17,8 @@ pub fn validate(model: &Model, warnings: &mut Vec<Diagnostic>) -> Result<()> {
                 .error(place, format!("{} {fault}", symbol.name)));
         }
         oddities(model, id, place, &mut |place, fault| {
-            warnings.push(model.sources.locate(
-                Diagnostic::warning(format!("{} {fault}", symbol.name)),
-                place,
-            ));
+            let warning = Diagnostic::warning(format!("{} {fault}", symbol.name));
+            push_warning(warnings, model.sources.locate(warning, place));
         });
     }
     Ok(())
