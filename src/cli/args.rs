@@ -154,6 +154,16 @@ pub enum Command {
     },
 }
 
+impl Command {
+    /// Such a command holds the configuration's lock from before it reads the file.
+    pub fn may_save(&self) -> bool {
+        matches!(
+            self,
+            Command::Set { .. } | Command::Merge { .. } | Command::Fix { apply: true, .. }
+        )
+    }
+}
+
 #[derive(Args)]
 pub struct MergeFlags {
     /// Also make the changes that the requests need
@@ -288,6 +298,11 @@ impl Arguments {
             }
             error.exit()
         })
+    }
+
+    /// Whether `--json` was given to something that has no JSON form.
+    pub fn ignores_json(&self) -> bool {
+        self.common.json && matches!(self.command, None | Some(Task::Ecos(_)))
     }
 
     pub fn project_args(&self) -> Result<ProjectArgs> {

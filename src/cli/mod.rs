@@ -7,6 +7,7 @@ mod compat;
 mod drift;
 mod editing;
 mod inspecting;
+mod lock;
 mod merging;
 mod output;
 mod present;
@@ -57,6 +58,11 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<bool> {
+    if arguments.ignores_json() {
+        report(&[Diagnostic::warning(
+            "--json has no effect on conf's flags, `ecos` or the screen",
+        )]);
+    }
     let outcome = match (arguments.conf.mode(), &arguments.command) {
         (Some(_), Some(_)) => {
             return Err(Diagnostic::error(
@@ -79,6 +85,7 @@ fn run(arguments: &Arguments) -> Result<bool> {
         (None, None) => {
             let project = project(arguments)?;
             crate::tui::require_terminal()?;
+            project.create_output_folder()?;
             return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?)
                 .map(|()| true);
         }
@@ -94,6 +101,11 @@ fn run(arguments: &Arguments) -> Result<bool> {
                     .take(1)
                     .for_each(|workspace| report(&workspace.warnings()));
                 checking::conformance(&workspaces)
+            }
+            (_, project) if command.may_save() => {
+                project.create_output_folder()?;
+                let _lock = lock::wait_for(&project.config_path)?;
+                perform(command, &mut ManuallyDrop::new(open(project)?))?
             }
             // The process ends next, and freeing the model piece by piece would take a tenth of its time.
             (_, project) => perform(command, &mut ManuallyDrop::new(open(project)?))?,

@@ -156,6 +156,14 @@ impl Project {
         })
     }
 
+    /// Call before anything is saved. Commands that only ask must leave no folder behind.
+    pub fn create_output_folder(&self) -> Result<()> {
+        match &self.language {
+            Language::Kconfig(project) => project.create_output_folder(),
+            _ => Ok(()),
+        }
+    }
+
     pub fn is_formula(&self) -> bool {
         matches!(
             self.language,

@@ -2,13 +2,20 @@
 
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
 
 use super::notices::{dropped_numbers, idle_decisions, refusal_without_shell};
 use super::{Waker, Workspace};
 use crate::model::{Contents, FileKind, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
 use crate::solver::Solvable;
-use crate::source::{self, Backup, Diagnostic, Result, Saved, Severity, encode, read_unpacked};
+use crate::source::{
+    self, Backup, Diagnostic, Lock, Result, Saved, Severity, encode, read_unpacked,
+};
+
+/// How long a save waits for the file's lock: when nobody watches, and when the screen stands still.
+const UNATTENDED_PATIENCE: Duration = Duration::from_secs(60);
+const INTERACTIVE_PATIENCE: Duration = Duration::from_secs(1);
 
 /// Whether the probes that the model rests on have been run again.
 pub(super) enum Confirmation {
@@ -277,6 +284,8 @@ impl Workspace {
 
     /// For when nobody is there to ask: what would need consent is refused.
     pub fn save_unasked(&mut self) -> Result<Saved> {
+        self.project.create_output_folder()?;
+        let _lock = Lock::acquire(&self.project.config_path, UNATTENDED_PATIENCE, || {})?;
         let name = &self.project.config_name;
         for obstacle in self.obstacles() {
             match obstacle {
@@ -284,11 +293,7 @@ impl Workspace {
                     return Err(mismatch.refusal());
                 }
                 Obstacle::Mismatch(_) => {}
-                Obstacle::ChangedOnDisk => {
-                    return Err(Diagnostic::error(format!(
-                        "nothing was saved: {name} changed while yconfig was running"
-                    )));
-                }
+                Obstacle::ChangedOnDisk => return Err(changed_meanwhile(name)),
             }
         }
         self.save_as(&self.project.config_path.clone(), SaveFormat::Full)
@@ -296,8 +301,16 @@ impl Workspace {
 
     /// Saves whatever the obstacles: the caller has dealt with those. After a full save, that file is the open one.
     pub fn save_as(&mut self, path: &Path, format: SaveFormat) -> Result<Saved> {
+        let agreed_to = regular_file_bytes(path);
         self.confirm(&mut |_, _| {})?;
-        refusal_without_shell(self.skipped_command.as_deref()).map_or(Ok(()), Err)?;
+        if let Some(refusal) = refusal_without_shell(self.skipped_command.as_deref()) {
+            return Err(refusal);
+        }
+        let _lock = Lock::acquire(path, INTERACTIVE_PATIENCE, || {})?;
+        // The caller's consent does not cover what the lock's last holder has saved since.
+        if regular_file_bytes(path) != agreed_to {
+            return Err(changed_meanwhile(&path.display().to_string()));
+        }
         let own: Vec<OptionId> = self
             .changes()
             .causes
@@ -331,4 +344,18 @@ impl Workspace {
         self.generation += 1;
         Ok(saved)
     }
+}
+
+/// `None` also for a pipe or a device, which reading would block on or drain.
+fn regular_file_bytes(path: &Path) -> Option<Vec<u8>> {
+    if !path.is_file() {
+        return None;
+    }
+    source::read_bytes(path).ok()
+}
+
+fn changed_meanwhile(name: &str) -> Diagnostic {
+    Diagnostic::error(format!(
+        "nothing was saved: {name} changed while yconfig was running"
+    ))
 }

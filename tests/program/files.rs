@@ -3,6 +3,9 @@
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
+use lzma_rust2::{XzOptions, XzWriter};
+use ruzstd::encoding::{CompressionLevel, compress_to_vec};
+
 use crate::scratch::Scratch;
 
 const KCONFIG: &str = "config A\n\tbool \"Caf\u{e9}\"\n\thelp\n\t  Text.\n\nconfig NAME\n\tstring \"Name\"\n\tdepends on \\\n\t\tA\n";
@@ -13,6 +16,9 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
+    let gzip = gzip.finish().unwrap();
+    let mut xz = XzWriter::new(Vec::new(), XzOptions::with_preset(0)).unwrap();
+    xz.write_all(text.as_bytes()).unwrap();
     vec![
         ("byte-order mark", format!("\u{FEFF}{text}").into()),
         (
@@ -26,15 +32,28 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CR", text.replace('\n', "\r").into()),
         ("no final newline", text.trim_end().into()),
         ("Latin-1", text.chars().map(|c| c as u8).collect()),
-        ("gzip", gzip.finish().unwrap()),
+        ("gzip with padding", [&gzip[..], &[0; 512]].concat()),
+        ("gzip", gzip),
+        ("xz", xz.finish().unwrap()),
+        (
+            "zstd",
+            compress_to_vec(text.as_bytes(), CompressionLevel::Fastest),
+        ),
     ]
 }
 
 #[test]
-fn a_gzipped_configuration_stays_gzipped() {
-    let scratch = Scratch::new(&[("Kconfig", "config A\n\tbool \"a\"\n")]);
-    let script = "echo | gzip >c.gz; yconfig -c c.gz set A=y >/dev/null; gzip -dc c.gz | tail -n 1; yconfig -c c.gz set A=y";
-    assert_eq!(scratch.output(script), "CONFIG_A=y\nNo change to c.gz\n");
+fn a_compressed_configuration_stays_compressed() {
+    for (how, bytes) in variants(CONFIG) {
+        if !["gzip", "xz", "zstd"].contains(&how) {
+            continue;
+        }
+        let scratch = Scratch::new(&[("Kconfig", KCONFIG)]);
+        scratch.write("c", &bytes);
+        let script = "yconfig -c c set NAME=z >/dev/null; yconfig -c c set NAME=z";
+        assert_eq!(scratch.output(script), "No change to c\n", "{how}");
+        assert_eq!(std::fs::read(scratch.path("c")).unwrap()[..2], bytes[..2]);
+    }
 }
 
 #[test]
@@ -138,6 +157,59 @@ fn a_write_that_fails_or_is_killed_half_way_leaves_the_old_file() {
         0
     );
     assert_eq!(scratch.read(".config"), old);
+    assert_eq!(scratch.output("ls -A | grep -c '^.yconfig-'"), "2\n");
+    assert_eq!(
+        scratch.output("yconfig set OPTION_1=y >/dev/null; ls -A | grep -v home"),
+        ".config\n.config.old\nKconfig\n",
+        "the next save removes the draft and the lock"
+    );
+}
+
+#[test]
+fn commands_that_save_at_once_keep_every_change() {
+    let scratch = many_options();
+    scratch.output(
+        "for n in 1 2 3 4 5 6; do
+            echo CONFIG_OPTION_1$n=y >$n.config
+            yconfig set OPTION_$n=y &
+            yconfig merge $n.config &
+            yconfig --olddefconfig &
+        done; wait",
+    );
+    assert_eq!(scratch.read(".config").matches("=y").count(), 12);
+}
+
+#[test]
+fn ecos_commands_take_turns_too() {
+    let scratch = Scratch::new(&[]);
+    let ecos = "yconfig --demo cdl ecos";
+    scratch.output(&format!(
+        "{ecos} new kite bare; for package in kernel serial logger; do {ecos} add $package & done; wait"
+    ));
+    let saved = scratch.read("demo.ecc");
+    for package in ["KERNEL", "SERIAL", "LOGGER"] {
+        let is_it = |line: &str| line.trim().starts_with("package ") && line.contains(package);
+        assert!(saved.lines().any(is_it), "{package}");
+    }
+}
+
+#[test]
+fn the_library_does_not_save_over_a_newer_file() {
+    let scratch = many_options();
+    let open = || yconfig::Configuration::open(scratch.path(""), scratch.path(".config"), &[]);
+    let save = |name| {
+        let mut configuration = open().unwrap();
+        configuration.set(&[(name, "y")]).unwrap();
+        configuration.save().is_ok()
+    };
+    let names = ["OPTION_1", "OPTION_2", "OPTION_3", "OPTION_4"];
+    let saved = std::thread::scope(|scope| {
+        let threads = names.map(|name| scope.spawn(move || save(name)));
+        threads.map(|thread| thread.join().unwrap())
+    });
+    assert!(saved.contains(&true));
+    let last = open().unwrap();
+    assert_eq!(names.map(|name| last.get(name).unwrap() == "y"), saved);
 }
 
 #[test]

@@ -35,6 +35,13 @@ struct Terminal {
 }
 
 pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()> {
+    let _lock = match mode {
+        ConfMode::ListNew { .. } | ConfMode::SaveDefconfig(_) => None,
+        _ => {
+            project.create_output_folder()?;
+            Some(crate::cli::lock::wait_for(&project.config_path)?)
+        }
+    };
     let (mut loader, mut progress) = (project.loader(), Progress::reporter());
     let silent = silent || *mode == ConfMode::Sync;
     let mut run = Run::new(project, loader.draft(&mut progress)?, silent);
@@ -67,6 +74,7 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
     let mut run = std::mem::ManuallyDrop::new(run);
     match mode {
         ConfMode::SaveDefconfig(name) => {
+            project.create_output_folder()?;
             run.config.recompute_as_conf();
             save(
                 &project.setting.folder.join(name),

@@ -115,6 +115,10 @@ impl Ecos {
         } else {
             EcosProject::SAVEFILE
         }));
+        let is_saving = !self.no_updates && !matches!(self.command, EcosCommand::Export { .. });
+        let _lock = is_saving
+            .then(|| crate::cli::lock::wait_for(savefile))
+            .transpose()?;
         let (mut config, earlier) = self.configure(&project, savefile)?;
         let resolves = match self.command {
             EcosCommand::Check => false,

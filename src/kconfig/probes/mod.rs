@@ -34,6 +34,8 @@ pub enum Probing {
 
 pub struct Shell {
     workshop: Arc<Workshop>,
+    /// Where commands run while the output folder does not exist.
+    _stand_in: Option<tempfile::TempDir>,
     probing: Probing,
     side_by_side: bool,
     cache: Option<Cache>,
@@ -76,7 +78,17 @@ impl Shell {
         probing: Probing,
         rules: Option<&ProbeRules>,
     ) -> Shell {
+        let stand_in = if folder.exists() {
+            None
+        } else {
+            tempfile::tempdir().ok()
+        };
+        let folder = &stand_in
+            .as_ref()
+            .map_or(folder, |temporary| temporary.path())
+            .to_owned();
         let mut shell = Shell {
+            _stand_in: stand_in,
             cache: rules
                 .filter(|_| matches!(probing, Probing::Cached | Probing::Deferred))
                 .and_then(|rules| Cache::open(rules, folder, environment)),

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use super::{ProjectArgs, current_folder};
 use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
-use crate::source::{Diagnostic, Result, decode};
+use crate::source::{self, Diagnostic, Result, decode};
 use locate::{Location, locate};
 use profile::Profile;
 
@@ -86,7 +86,6 @@ impl KconfigProject {
                 .find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
             {
                 folder = folder.join(output);
-                create_output_folder(&folder, &tree, profile)?;
             }
             environment.remove("CONFIG_");
             environment.extend(facts(&tree, &folder));
@@ -170,21 +169,21 @@ impl KconfigProject {
             shell,
         )
     }
-}
 
-fn create_output_folder(folder: &Path, tree: &Path, profile: &Profile) -> Result<()> {
-    let is_new = !folder.exists();
-    std::fs::create_dir_all(folder).map_err(|cause| Diagnostic::io("create", folder, &cause))?;
-    if let Some((link, tree)) = profile
-        .link_to_tree
-        .as_ref()
-        .filter(|_| is_new)
-        .zip(tree.canonicalize().ok())
-    {
-        // Without it, the folder only needs --model.
-        let _ = std::os::unix::fs::symlink(tree, folder.join(link));
+    /// Makes the folder that `O=` names, if it is missing, as make does.
+    pub fn create_output_folder(&self) -> Result<()> {
+        let Setting { folder, tree, .. } = &self.setting;
+        if folder.exists() {
+            return Ok(());
+        }
+        std::fs::create_dir_all(folder)
+            .map_err(|cause| Diagnostic::io("create", folder, &cause))?;
+        if let Some(link) = &self.profile.link_to_tree {
+            // Without the link the folder still works, with --model.
+            let _ = std::os::unix::fs::symlink(source::resolved(tree), folder.join(link));
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 fn profile_of<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {

@@ -1,0 +1,20 @@
+//! Commands that save take turns, so that each one starts from what the last one saved.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::output::report;
+use crate::source::{Diagnostic, Lock, Result, Severity};
+
+/// The holder may be `--oldconfig`, waiting for somebody's answers.
+const PATIENCE: Duration = Duration::from_secs(600);
+
+pub fn wait_for(config: &Path) -> Result<Lock> {
+    Lock::acquire(config, PATIENCE, || {
+        let message = format!(
+            "waiting for another yconfig, which is changing {}",
+            config.display()
+        );
+        report(&[Diagnostic::new(Severity::Note, message)]);
+    })
+}
