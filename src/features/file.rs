@@ -97,7 +97,12 @@ impl Reader<'_> {
             let line = self.line_at(fault.span().map_or(0, |span| span.start));
             let error = Diagnostic::error(format!("this is not TOML: {}", fault.message()))
                 .at(self.file, line);
-            error.quoting(text.lines().nth(line as usize - 1).unwrap_or_default())
+            match fault.span() {
+                Some(span) => error.quoting_range(text, span),
+                None => error
+                    .quoting(text.lines().next().unwrap_or_default())
+                    .underline(""),
+            }
         })?;
         for (key, value) in document.get_ref() {
             let line = self.line_at(key.span().start);

@@ -1,12 +1,12 @@
 //! Files, encodings, places, diagnostics and safe writing. Knows no language.
 
 mod compression;
-mod diagnostic;
+pub mod diagnostic;
 mod lock;
 mod paths;
 mod save;
 mod text;
-mod tokens;
+pub mod tokens;
 mod warnings;
 
 use std::path::PathBuf;

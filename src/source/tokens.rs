@@ -1,5 +1,6 @@
 //! Tokens for the languages that look like C: words, numbers, quotes, symbols and its two kinds of comment.
 
+use super::diagnostic::Location;
 use super::{Diagnostic, FileId, Place, Result, Sources, Span};
 
 /// What tells one such language from another.
@@ -62,7 +63,14 @@ impl Lexicon {
                 }
                 _ => self.next(rest),
             }
-            .map_err(|fault| sources.error(place, fault))?;
+            .map_err(|fault| {
+                let first = rest.chars().next().map_or(0, char::len_utf8);
+                let span = Span {
+                    start: start as u32,
+                    end: (start + first) as u32,
+                };
+                sources.error_at(Location { place, span }, fault)
+            })?;
             match &rest[..length] {
                 "(" | "[" | "{" => brackets += 1,
                 ")" | "]" | "}" => brackets = brackets.saturating_sub(1),
