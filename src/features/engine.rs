@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::Config;
-use super::config::Standing;
-use super::model::{Expr, ROOT, Sort};
+use crate::features::eval::Config;
+use crate::features::eval::Standing;
+use crate::features::model::{Expr, ROOT, Sort};
 use crate::model::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Fact, FileKind, Format,
     Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
@@ -118,7 +118,7 @@ impl Schema for Config {
     fn spell(&self, option: OptionId, value: &Value) -> String {
         match value {
             Value::Tri(level) => level.is_on().to_string(),
-            Value::Text(text) if self.kind(option) == Kind::String => super::file::quoted(text),
+            Value::Text(text) if self.kind(option) == Kind::String => super::savefile::quoted(text),
             Value::Open if self.parse_value(option, "open") != Ok(Value::Open) => "?".into(),
             _ => value.to_string(),
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Expr, Group, Model, ROOT, Written};
+use crate::features::model::{Expr, Group, Model, ROOT, Written};
 use crate::model::{Node, NodeId, NodeKind, OptionId, Tree};
 
 /// In a larger model, only the top level starts unfolded.

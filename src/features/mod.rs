@@ -3,24 +3,17 @@
 //! A configuration is a list of decisions. What they force, and what they leave open, is found by the
 //! solver on one exact encoding of the whole model; `evaluate` confirms each finished product.
 
-mod advice;
-mod config;
 mod encode;
 mod engine;
-mod evaluate;
+mod eval;
 mod explain;
-mod file;
 mod menu;
 mod model;
-mod product;
-mod survey;
-mod terms;
-mod tvl;
-mod typing;
-mod uvl;
+mod savefile;
+mod syntax;
 
 use crate::source::{Diagnostic, File, Result};
-pub use config::Config;
+pub use eval::Config;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -31,9 +24,9 @@ pub enum Syntax {
 /// The model without any decision, and its warnings. What the file includes or imports is read from disk.
 pub fn open(syntax: Syntax, file: File) -> Result<(Config, Vec<Diagnostic>)> {
     let mut model = if syntax == Syntax::Tvl {
-        tvl::load(file)
+        syntax::tvl::load(file)
     } else {
-        uvl::load(file)
+        syntax::uvl::load(file)
     }?;
     let warnings = std::mem::take(&mut model.warnings);
     Ok((Config::new(model)?, warnings))

@@ -5,11 +5,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Config;
-use super::body::Body;
-use super::evaluate::{Facts, matched};
-use super::syntax::Composition;
-use super::term::{Bindings, Term};
+use crate::formula::eval::config::Config;
+use crate::formula::eval::evaluate::{Facts, matched};
+use crate::formula::model::body::Body;
+use crate::formula::syntax::Composition;
+use crate::formula::term::{Bindings, Term};
 use crate::model::{Evaluation, Fact, Goal, Kind, NodeId, OptionId, Reason, Storage, Value};
 use crate::solver::{
     Cases, CircuitSolver, Citation, Encodable, Encoder, Formula, Lit, Rule, Solvable, Solver,
@@ -209,7 +209,7 @@ impl Circuit<'_> {
                 grounding.facts.insert(fact);
             }
         }
-        let has_match = |query: &super::domain::Query| {
+        let has_match = |query: &crate::formula::model::domain::Query| {
             let mut ways = Vec::new();
             query.bodies.iter().for_each(|body| {
                 grounding.each_instance(formula, body, &mut |_, holds| ways.push(holds))

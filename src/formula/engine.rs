@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Config;
-use super::diagnosis::{Clue, Diagnosis};
-use super::sheet::Sheet;
-use super::syntax::lone_expression;
-use super::term::Term;
+use crate::formula::eval::config::Config;
+use crate::formula::explain::diagnosis::{Clue, Diagnosis};
+use crate::formula::savefile::Sheet;
+use crate::formula::syntax::lone_expression;
+use crate::formula::term::Term;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Facts, FileKind, Format, Goal,
     Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,

@@ -4,17 +4,13 @@
 //! A model opens as a configuration whose facts are switches. A domain can also be a policy, which
 //! any other configuration is held against.
 
-mod body;
-mod candidates;
-mod config;
-mod diagnosis;
-mod domain;
 mod encode;
 mod engine;
-mod evaluate;
+mod eval;
+mod explain;
+mod model;
 mod policy;
-mod sheet;
-mod strata;
+mod savefile;
 mod syntax;
 mod term;
 
@@ -22,8 +18,8 @@ use std::sync::Arc;
 
 use crate::model::unknown_name;
 use crate::source::{Diagnostic, File, Result, Severity};
-pub use config::Config;
-use domain::Domain;
+pub use eval::config::Config;
+use model::domain::Domain;
 pub use policy::{Judgement, Violation, judge};
 use syntax::Parsed;
 

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::body::Body;
-use super::diagnosis::{Clue, Diagnosis, known_without_facts};
-use super::domain::Domain;
-use super::evaluate::{MAX_STEPS, Outcome};
-use super::syntax::{self, Constructor, Parsed};
-use super::term::{Bindings, Pattern, Term};
+use crate::formula::eval::evaluate::{MAX_STEPS, Outcome};
+use crate::formula::explain::diagnosis::{Clue, Diagnosis, known_without_facts};
+use crate::formula::model::body::Body;
+use crate::formula::model::domain::Domain;
+use crate::formula::syntax::{self, Constructor, Parsed};
+use crate::formula::term::{Bindings, Pattern, Term};
 use crate::model::{Engine, Goal, Kind, Value, parse_number, resolve};
 use crate::source::{Diagnostic, File, Result};
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Datum, Expr, Function, Model, Sort};
+use crate::features::model::{Datum, Expr, Function, Model, Sort};
 use crate::model::{Goal, Graph, OptionId, Value, parse_number};
 use crate::solver::{Cnf, Formula, Lit};
 use crate::source::Result;

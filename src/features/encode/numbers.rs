@@ -89,7 +89,7 @@ impl Fraction {
 }
 
 impl Encoder<'_> {
-    pub(super) fn free_number(&mut self, is_real: bool) -> Fraction {
+    pub fn free_number(&mut self, is_real: bool) -> Fraction {
         let below = if is_real {
             &self.grid.denominator << self.grid.fine_bits
         } else {
@@ -118,7 +118,7 @@ impl Encoder<'_> {
         }
     }
 
-    pub(super) fn free_length(&mut self) -> Fraction {
+    pub fn free_length(&mut self) -> Fraction {
         if !self.grid.has_lengths {
             return Fraction::integer(1);
         }
@@ -134,7 +134,7 @@ impl Encoder<'_> {
     }
 
     /// What an attribute holds that is defined as `value`, and that it is truly equal to that.
-    pub(super) fn held_by(&mut self, value: Fraction, is_int: bool) -> (Fraction, Lit) {
+    pub fn held_by(&mut self, value: Fraction, is_int: bool) -> (Fraction, Lit) {
         let (held, is_sound) = if is_int && value.below != Sum::constant(1) {
             let whole = self.floor(value.clone());
             let is_whole = self.compare(Function::Equal, &whole, &value);
@@ -154,7 +154,7 @@ impl Encoder<'_> {
         )
     }
 
-    pub(super) fn calculate(&mut self, function: Function, numbers: Vec<Fraction>) -> Shape {
+    pub fn calculate(&mut self, function: Function, numbers: Vec<Fraction>) -> Shape {
         if matches!(function, Function::Less | Function::AtMost) {
             let steps: Vec<Lit> = numbers
                 .windows(2)
@@ -255,12 +255,7 @@ impl Encoder<'_> {
         }
     }
 
-    pub(super) fn choose_number(
-        &mut self,
-        test: Lit,
-        then: Fraction,
-        otherwise: Fraction,
-    ) -> Fraction {
+    pub fn choose_number(&mut self, test: Lit, then: Fraction, otherwise: Fraction) -> Fraction {
         let is_defined = self
             .formula
             .choose(test, then.is_defined, otherwise.is_defined);
@@ -297,7 +292,7 @@ impl Encoder<'_> {
         }
     }
 
-    pub(super) fn compare(&mut self, function: Function, left: &Fraction, right: &Fraction) -> Lit {
+    pub fn compare(&mut self, function: Function, left: &Fraction, right: &Fraction) -> Lit {
         let [low, high, below] = self.over_one_denominator(left.clone(), right.clone());
         let gap = high - low;
         let holds = match function {

@@ -28,7 +28,7 @@ type Numbered = (Vec<Rule>, Vec<(usize, Vec<Lit>)>);
 const MAX_PAIRED_SIZE: usize = 8;
 
 impl Encoder<'_> {
-    pub(super) fn rules(&mut self, definitions: &FxHashMap<usize, Lit>) -> Result<Numbered> {
+    pub fn rules(&mut self, definitions: &FxHashMap<usize, Lit>) -> Result<Numbered> {
         let model = self.model;
         let mut all: Vec<(Rule, Clauses)> = vec![(Rule::Root, vec![vec![self.is_in(ROOT)]])];
         for feature in model.ids().skip(1).filter(|id| model.item(*id).is_feature) {

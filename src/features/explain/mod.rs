@@ -1,0 +1,5 @@
+//! Proofs, fixes and lint.
+
+mod advice;
+mod lint;
+mod proof;

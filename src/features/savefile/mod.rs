@@ -1,0 +1,5 @@
+//! The saved file.
+
+mod read;
+
+pub use read::quoted;

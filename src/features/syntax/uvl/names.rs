@@ -1,0 +1,164 @@
+//! What a name means in a constraint.
+
+use rustc_hash::FxHashMap;
+
+use crate::features::model::{Datum, Expr, Function, Model, ROOT, Sort};
+use crate::features::syntax::expression::{Form, Term};
+use crate::features::syntax::typing::{Members, Scope, Typed};
+use crate::model::{OptionId, near_misses};
+
+#[derive(Default)]
+pub struct Names {
+    pub model: Model,
+    pub features: FxHashMap<String, OptionId>,
+    pub attributes: FxHashMap<(OptionId, String), Typed>,
+    /// Those of the typed features.
+    pub values: FxHashMap<OptionId, Typed>,
+    /// What stands before the names of the file that is being read.
+    pub prefix: String,
+    totals: FxHashMap<String, Typed>,
+}
+
+pub fn constant(form: &Form) -> Option<Typed> {
+    Some(match form {
+        Form::Truth(truth) => Typed::new(Expr::truth(*truth), Sort::Bool),
+        Form::Int(number) | Form::Real(number) => {
+            Typed::new(Expr::Constant(Datum::Number(number.clone())), Sort::Real)
+        }
+        Form::Text(text) => Typed::new(Expr::symbol(text), Sort::Text),
+        _ => return None,
+    })
+}
+
+pub fn blank(sort: &Sort) -> Expr {
+    match sort {
+        Sort::Bool => Expr::truth(false),
+        Sort::Text => Expr::symbol(""),
+        _ => Expr::integer(0),
+    }
+}
+
+impl Names {
+    fn feature(&self, path: &[String]) -> Option<OptionId> {
+        self.features
+            .get(&format!("{}{}", self.prefix, path.join(".")))
+            .copied()
+    }
+
+    /// The attribute in every feature of this file and its imports, or only in those from `top` down.
+    fn gather(&self, attribute: &[String], top: Option<OptionId>) -> Members {
+        let is_within = |feature: &OptionId| match top {
+            Some(top) => self.model.lineage(*feature).any(|above| above == top),
+            None => self.model.item(*feature).name.starts_with(&self.prefix),
+        };
+        let member = |feature| {
+            Some((
+                Some(Expr::Item(feature)),
+                self.attributes
+                    .get(&(feature, attribute.join(".")))?
+                    .clone(),
+            ))
+        };
+        self.model
+            .ids()
+            .filter(is_within)
+            .filter_map(member)
+            .collect()
+    }
+}
+
+impl Scope for Names {
+    fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn meaning(&self, path: &[String], is_condition: bool) -> Result<Typed, String> {
+        let found = (1..=path.len())
+            .rev()
+            .find_map(|length| Some((self.feature(&path[..length])?, &path[length..])));
+        match found {
+            Some((feature, [])) => {
+                let value = self.values.get(&feature).filter(|_| !is_condition).cloned();
+                Ok(value.unwrap_or(Typed::new(Expr::Item(feature), Sort::Bool)))
+            }
+            Some((feature, key)) => match self.attributes.get(&(feature, key.join("."))).cloned() {
+                Some(Typed { expr, sort }) => Ok(Typed::new(
+                    Function::If.of([Expr::Item(feature), expr, blank(&sort)]),
+                    sort,
+                )),
+                None => Err(format!(
+                    "{} has no attribute {}",
+                    self.model.item(feature).name,
+                    key.join(".")
+                )),
+            },
+            None => {
+                let known = self
+                    .model
+                    .items
+                    .iter()
+                    .filter(|item| item.is_feature)
+                    .map(|item| &*item.name);
+                let hint = near_misses(&path.join("."), known)
+                    .first()
+                    .map(|name| format!("; did you mean {name}?"));
+                Err(format!(
+                    "there is no feature {}{}",
+                    path.join("."),
+                    hint.unwrap_or_default()
+                ))
+            }
+        }
+    }
+
+    fn members(&self, function: &str, arguments: &[Term]) -> Result<Option<Members>, String> {
+        let path = |index: usize| {
+            arguments.get(index).and_then(|term| {
+                if let Form::Name(path) = &term.form {
+                    Some(path)
+                } else {
+                    None
+                }
+            })
+        };
+        let members = match (arguments.len(), path(0), path(1)) {
+            _ if function != "sum" && function != "avg" => return Ok(None),
+            (1, Some(attribute), _) => self.gather(attribute, None),
+            // Tools disagree on whether the attribute or the feature comes first.
+            (2, Some(first), Some(second)) => match (self.feature(first), self.feature(second)) {
+                (_, Some(top)) => self.gather(first, Some(top)),
+                (Some(top), _) => self.gather(second, Some(top)),
+                _ => return Err(format!("there is no feature {}", second.join("."))),
+            },
+            _ => {
+                return Err(format!(
+                    "{function} takes the name of an attribute, and perhaps that of a feature"
+                ));
+            }
+        };
+        let is_value = |term: &Term| matches!(&term.form, Form::Name(path) if self.meaning(path, false).is_ok_and(|typed| typed.sort.is_number()));
+        match members.is_empty() {
+            true if arguments.iter().all(is_value) => Ok(None),
+            true => Err(format!(
+                "no feature has the attribute that {function} is given here"
+            )),
+            false => Ok(Some(members)),
+        }
+    }
+
+    /// A total becomes an attribute of the root, so that the user can watch it.
+    fn aggregated(&mut self, term: &Term, result: Typed) -> Typed {
+        let name = format!("{}{}", self.prefix, self.model.text(term.written));
+        let declare = || {
+            let total = self
+                .model
+                .add_attribute(&name, Sort::Real, ROOT, term.written);
+            self.model.define(total, result.expr, "is", term.written);
+            Typed::new(Expr::Item(total), Sort::Real)
+        };
+        self.totals
+            .entry(name.clone())
+            .or_insert_with(declare)
+            .clone()
+    }
+}

@@ -1,0 +1,237 @@
+//! The facts that a model lacks, but that a fix might add. There are infinitely many, so this takes the
+//! likely ones: terms inside the facts, terms that a `fail` misses, and the terms that bodies look for,
+//! filled in with what the model already uses.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::formula::eval::evaluate::{MAX_STEPS, compare};
+use crate::formula::explain::diagnosis::known_without_facts;
+use crate::formula::model::body::Step;
+use crate::formula::model::domain::{Domain, fits};
+use crate::formula::syntax::Constructor;
+use crate::formula::term::{Bindings, Pattern, Term};
+use crate::model::Number;
+
+const MAX_CANDIDATES: usize = 2_000;
+/// Ways to fill in one term that a `fail` misses, and one that a body looks for.
+const MAX_FOR_A_GAP: usize = 12;
+const MAX_FOR_A_PATTERN: usize = 200;
+
+/// What stands at one place of a constructor; or with `None`, the terms that it makes.
+type Source = (Arc<str>, Option<usize>);
+
+struct Gatherer<'a> {
+    domain: &'a Domain,
+    /// A fact that a rule derives is not the user's to assert.
+    derived: FxHashSet<&'a Arc<str>>,
+    seen: FxHashSet<Term>,
+    pools: FxHashMap<Source, Vec<Term>>,
+    pooled: FxHashSet<(Source, Term)>,
+    found: Vec<Term>,
+}
+
+pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
+    let derived = domain
+        .rules
+        .iter()
+        .filter(|rule| rule.body.atoms().next().is_some())
+        .filter_map(|rule| rule.head.constructor());
+    let (pools, pooled, found) = Default::default();
+    let mut gatherer = Gatherer {
+        domain,
+        derived: derived.collect(),
+        seen: facts.iter().cloned().collect(),
+        pools,
+        pooled,
+        found,
+    };
+    facts.iter().for_each(|fact| gatherer.take(fact));
+    gatherer.fill_gaps(facts.to_vec());
+    for body in domain.bodies() {
+        let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+        let guessed = with_bounds_met(&body.steps, known.clone());
+        body.steps
+            .iter()
+            .filter_map(Step::atom)
+            .for_each(|(_, atom)| gatherer.take_fillings(atom, &guessed, MAX_FOR_A_GAP));
+        body.atoms()
+            .for_each(|atom| gatherer.take_fillings(atom, &known, MAX_FOR_A_PATTERN));
+    }
+    // A new fact may need others in turn.
+    gatherer.fill_gaps([facts, &gatherer.found].concat());
+    domain
+        .constructors
+        .iter()
+        .for_each(|constructor| gatherer.take_another(constructor));
+    gatherer.found
+}
+
+impl Gatherer<'_> {
+    fn take(&mut self, fact: &Term) {
+        for (part, name) in fact
+            .parts()
+            .filter_map(|part| Some((part, part.constructor()?)))
+        {
+            let places = part
+                .arguments()
+                .iter()
+                .enumerate()
+                .map(|(place, argument)| (Some(place), argument));
+            for (place, term) in places.chain([(None, part)]) {
+                if self.pooled.insert(((name.clone(), place), term.clone())) {
+                    self.pools
+                        .entry((name.clone(), place))
+                        .or_default()
+                        .push(term.clone());
+                }
+            }
+            if self.found.len() < MAX_CANDIDATES
+                && !self.derived.contains(name)
+                && self.seen.insert(part.clone())
+            {
+                self.found.push(part.clone());
+            }
+        }
+    }
+
+    /// One with a new name, to stand in for the last of its kind.
+    fn take_another(&mut self, Constructor { name, fields, .. }: &Constructor) {
+        let fact = |round| {
+            Some(Term::apply(
+                name,
+                fields
+                    .iter()
+                    .map(|(_, type_name)| made_up(type_name, round))
+                    .collect::<Option<Vec<_>>>()?,
+            ))
+        };
+        let new = (0..=self.seen.len())
+            .map_while(fact)
+            .find(|fact| !self.seen.contains(fact));
+        new.iter().for_each(|fact| self.take(fact));
+    }
+
+    fn fill_gaps(&mut self, facts: Vec<Term>) {
+        let (domain, facts) = (self.domain, self.domain.evaluate(facts).facts);
+        facts.allow(MAX_STEPS / 10);
+        for body in domain.bodies().filter(|body| !body.negations.is_empty()) {
+            facts.each_solution(body, &mut |bindings| {
+                for negation in &body.negations {
+                    let known =
+                        with_bounds_met(negation, known_without_facts(negation, bindings.clone()));
+                    negation
+                        .iter()
+                        .filter_map(Step::atom)
+                        .for_each(|(_, atom)| self.take_fillings(atom, &known, MAX_FOR_A_GAP));
+                }
+                self.found.len() < MAX_CANDIDATES
+            });
+        }
+    }
+
+    fn take_fillings(&mut self, atom: &Pattern, bindings: &Bindings, most: usize) {
+        for fact in self.fillings(atom, bindings, most, None) {
+            if self.found.len() < MAX_CANDIDATES && self.domain.is_well_typed(&fact) {
+                self.take(&fact);
+            }
+        }
+    }
+
+    /// `place` is the constructor and the index of the argument that the pattern stands at.
+    fn fillings(
+        &self,
+        pattern: &Pattern,
+        bindings: &Bindings,
+        most: usize,
+        place: Option<(&Arc<str>, usize)>,
+    ) -> Vec<Term> {
+        let Pattern::Apply(name, arguments) = pattern else {
+            let pool = || {
+                place
+                    .map(|(name, index)| self.pool(name, index, most, 0))
+                    .unwrap_or_default()
+            };
+            return pattern.term(bindings).map_or_else(pool, |term| vec![term]);
+        };
+        let mut rows: Vec<Vec<Term>> = vec![Vec::new()];
+        for (index, argument) in arguments.iter().enumerate() {
+            let terms = self.fillings(argument, bindings, most, Some((name, index)));
+            let longer = terms.iter().flat_map(|term| {
+                rows.iter()
+                    .map(move |row| row.iter().chain([term]).cloned().collect())
+            });
+            rows = longer.take(most).collect();
+        }
+        rows.into_iter().map(|row| Term::apply(name, row)).collect()
+    }
+
+    /// Where the model has nothing of the type, one term is made up.
+    fn pool(&self, name: &Arc<str>, index: usize, most: usize, depth: usize) -> Vec<Term> {
+        let Ok((_, type_name)) = self
+            .domain
+            .constructor(name)
+            .map(|constructor| &constructor.fields[index])
+        else {
+            return Vec::new();
+        };
+        let inner = self.domain.constructor(type_name).ok();
+        let key = inner.map_or((name.clone(), Some(index)), |inner| {
+            (inner.name.clone(), None)
+        });
+        match (self.pools.get(&key), inner) {
+            (Some(pool), _) => pool.iter().take(most).cloned().collect(),
+            (None, Some(inner)) if depth < 3 => {
+                let arguments = (0..inner.fields.len())
+                    .map(|index| self.pool(&inner.name, index, 1, depth + 1).pop());
+                arguments
+                    .collect::<Option<Vec<_>>>()
+                    .map(|arguments| Term::apply(&inner.name, arguments))
+                    .into_iter()
+                    .collect()
+            }
+            _ => made_up(type_name, 0).into_iter().collect(),
+        }
+    }
+}
+
+/// Gives a variable that is compared with a number the nearest whole step that passes.
+fn with_bounds_met(steps: &[Step], mut bindings: Bindings) -> Bindings {
+    for step in steps {
+        let Step::Compare(sign, sides) = step else {
+            continue;
+        };
+        for [free, other] in [[&sides[0], &sides[1]], [&sides[1], &sides[0]]] {
+            let (Pattern::Variable(variable), Some(Term::Number(bound))) =
+                (free, other.term(&bindings))
+            else {
+                continue;
+            };
+            for offset in [0, 1, -1] {
+                let mut tried = bindings.clone();
+                tried[*variable].get_or_insert(Term::Number(
+                    (&*bound + Number::from_integer(offset.into())).into(),
+                ));
+                if compare(sign, sides, &mut tried) {
+                    bindings = tried;
+                }
+            }
+        }
+    }
+    bindings
+}
+
+fn made_up(type_name: &str, round: usize) -> Option<Term> {
+    let text = if round == 0 {
+        "new".into()
+    } else {
+        format!("new{round}")
+    };
+    let terms = [
+        Term::Text(text.into()),
+        Term::Number(Number::from_integer(round.into()).into()),
+        Term::Truth(round > 0),
+    ];
+    terms.into_iter().find(|term| fits(term, type_name))
+}

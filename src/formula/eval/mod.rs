@@ -1,0 +1,5 @@
+//! Evaluation.
+
+pub mod candidates;
+pub mod config;
+pub mod evaluate;

@@ -1,0 +1,216 @@
+//! Why a query has its truth: the queries with bodies that decide it, and the bindings behind each.
+
+use rustc_hash::FxHashSet;
+
+use crate::formula::eval::evaluate::{MAX_STEPS, Outcome, compare, is_too_large, matched};
+use crate::formula::model::body::{Body, Step};
+use crate::formula::model::domain::{Domain, Query};
+use crate::formula::syntax::Composition;
+use crate::formula::term::{Bindings, Pattern, Term};
+use crate::source::{Place, single_spaced};
+
+const MAX_DERIVATION_DEPTH: usize = 6;
+
+#[derive(Default)]
+pub struct Clue {
+    pub text: String,
+    /// The fact that the text is chiefly about.
+    pub fact: Option<Term>,
+    /// Each fact or missing term here, as its constructor applied to its first argument alone.
+    pub subjects: Vec<Term>,
+    pub place: Option<Place>,
+    pub because: Vec<Clue>,
+}
+
+pub struct Diagnosis<'a> {
+    pub domain: &'a Domain,
+    pub outcome: &'a Outcome,
+    /// For each query, and for each list below it.
+    pub most_clues: usize,
+}
+
+impl Diagnosis<'_> {
+    /// The queries whose own bodies give this one its truth.
+    pub fn culprits(&self, query: usize) -> Vec<usize> {
+        let (truths, mut seen, mut found) =
+            (&self.outcome.truths, FxHashSet::default(), Vec::new());
+        let start = Composition::Query(query);
+        let mut waiting = vec![&start];
+        while let Some(composition) = waiting.pop() {
+            let truth = composition.holds(truths);
+            let below = match composition {
+                Composition::Query(index) if !seen.insert(*index) => continue,
+                Composition::Query(index) => {
+                    let Query {
+                        bodies,
+                        compositions,
+                        ..
+                    } = &self.domain.queries[*index];
+                    let is_explained = truth && compositions.iter().any(|each| each.holds(truths));
+                    found.extend((!bodies.is_empty() && !is_explained).then_some(*index));
+                    compositions
+                }
+                Composition::Not(inner) => {
+                    waiting.push(inner);
+                    continue;
+                }
+                Composition::Join(_, each) => each,
+            };
+            waiting.extend(
+                below
+                    .iter()
+                    .rev()
+                    .filter(|part| part.holds(truths) == truth),
+            );
+        }
+        found
+    }
+
+    /// Its matches if it holds. If it fails: the facts that block it, or else what it looks for.
+    pub fn clues(&self, query: usize) -> Vec<Clue> {
+        let (facts, mut clues) = (&self.outcome.facts, Vec::new());
+        facts.allow(MAX_STEPS);
+        for body in &self.domain.queries[query].bodies {
+            if self.outcome.truths[query] {
+                facts.each_solution(body, &mut |bindings| {
+                    clues.push(self.solution(body, bindings, 0));
+                    clues.len() < self.most_clues
+                });
+                continue;
+            }
+            let (before, mut seen) = (clues.len(), FxHashSet::default());
+            facts.each_positive(body, &mut |bindings| {
+                let new = facts
+                    .blockers(body, bindings)
+                    .into_iter()
+                    .filter(|fact| seen.insert(fact.clone()));
+                clues.extend(
+                    new.take(self.most_clues)
+                        .map(|fact| self.fact("blocked by ", &fact, 0)),
+                );
+                clues.len() < self.most_clues
+            });
+            if clues.len() == before {
+                let atoms = body.steps.iter().filter_map(Step::atom);
+                let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+                let subjects = atoms
+                    .filter_map(|(_, pattern)| subject(pattern, &known))
+                    .collect();
+                let text = format!(
+                    "nothing matches {}",
+                    single_spaced(self.domain.sources.slice(body.place.file, body.span))
+                );
+                clues.push(Clue {
+                    text,
+                    subjects,
+                    place: Some(body.place),
+                    ..Clue::default()
+                });
+            }
+        }
+        clues
+    }
+
+    fn solution(&self, body: &Body, bindings: &Bindings, depth: usize) -> Clue {
+        let named = body
+            .variables
+            .iter()
+            .zip(bindings)
+            .filter(|(name, _)| !name.is_empty());
+        let named: Vec<String> = named
+            .filter_map(|(name, term)| Some(format!("{name} = {}", term.as_ref()?)))
+            .collect();
+        let mut clue = Clue {
+            text: named.join(", "),
+            fact: matched(&body.steps, bindings).next().cloned(),
+            ..Clue::default()
+        };
+        for (whole, _) in body.steps.iter().filter_map(Step::atom) {
+            let Some(support) = bindings[whole]
+                .as_ref()
+                .map(|fact| self.fact("", fact, depth))
+            else {
+                continue;
+            };
+            match body.variables[whole].is_empty() || !support.because.is_empty() {
+                true => clue.because.push(support),
+                false => clue.subjects.extend(support.subjects),
+            }
+        }
+        for negation in &body.negations {
+            let known = known_without_facts(negation, bindings.clone());
+            for (_, pattern) in negation.iter().filter_map(Step::atom) {
+                let text = format!(
+                    "there is no {}{}",
+                    if has_tests(negation) { "fitting " } else { "" },
+                    pattern.spelled(&known)
+                );
+                clue.because.push(Clue {
+                    text,
+                    subjects: subject(pattern, &known).into_iter().collect(),
+                    ..Clue::default()
+                });
+            }
+        }
+        if named.is_empty() && !clue.because.is_empty() {
+            let mut first = clue.because.remove(0);
+            first.because.append(&mut clue.because);
+            return first;
+        }
+        clue
+    }
+
+    fn fact(&self, prefix: &str, fact: &Term, depth: usize) -> Clue {
+        let subjects = fact
+            .constructor()
+            .map(|name| Term::apply(name, fact.arguments().first().cloned()))
+            .into_iter()
+            .collect();
+        let mut clue = Clue {
+            text: format!("{prefix}{fact}"),
+            fact: Some(fact.clone()),
+            subjects,
+            ..Clue::default()
+        };
+        if let Some((rule, bindings)) = self.outcome.derivations.get(fact) {
+            let body = &self.domain.rules[*rule].body;
+            clue.place = Some(body.place);
+            // Derivations share facts, so each step down also costs from the budget.
+            if depth < MAX_DERIVATION_DEPTH
+                && body.atoms().next().is_some()
+                && self.outcome.facts.spend(1_000)
+            {
+                clue.text += ", by a rule";
+                clue.because.push(self.solution(body, bindings, depth + 1));
+            }
+        }
+        clue
+    }
+}
+
+/// The bindings, with all that the equations among the steps add to them.
+pub fn known_without_facts(steps: &[Step], mut bindings: Bindings) -> Bindings {
+    for step in steps {
+        match step {
+            Step::Compare(_, [built, _]) if is_too_large(built, &bindings) => {}
+            Step::Compare(sign, sides) => _ = compare(sign, sides, &mut bindings),
+            Step::Match(whole, pattern) => bindings[*whole]
+                .clone()
+                .iter()
+                .for_each(|fact| _ = pattern.matches(fact, &mut bindings)),
+        }
+    }
+    bindings
+}
+
+/// Whether something is checked after the negated atom has matched.
+fn has_tests(negation: &[Step]) -> bool {
+    negation.last().is_some_and(|step| step.atom().is_none())
+}
+
+fn subject(pattern: &Pattern, bindings: &Bindings) -> Option<Term> {
+    Some(Term::apply(
+        pattern.constructor()?,
+        [pattern.arguments().first()?.term(bindings)?],
+    ))
+}

@@ -1,0 +1,3 @@
+//! Explanation.
+
+pub mod diagnosis;

@@ -1,0 +1,5 @@
+//! A checked domain.
+
+pub mod body;
+pub mod domain;
+pub mod strata;

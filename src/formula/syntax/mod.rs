@@ -1,0 +1,5 @@
+//! From text to syntax trees.
+
+mod grammar;
+
+pub use grammar::*;
