@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::constraints::Budget;
+use super::constraints::PseudoBoolean;
 use super::{Formula, Lit};
 use crate::source::printable;
 
@@ -10,7 +10,7 @@ pub struct Cnf {
     pub(super) variable_count: i32,
     /// Clauses that only give names to things, and so hold whatever a proof leaves out.
     pub(super) gates: Vec<Vec<Lit>>,
-    pub(super) budgets: Vec<Budget>,
+    pub(super) pseudo_booleans: Vec<PseudoBoolean>,
     /// Clauses that restrict, each with the number of the rule that it comes from.
     pub rules: Vec<(usize, Vec<Lit>)>,
 }
@@ -37,7 +37,7 @@ impl Cnf {
     /// The same formula in clauses alone.
     pub(super) fn spelled_out(&self) -> Cnf {
         let mut formula = Formula::recording_after(self.variable_count);
-        self.budgets
+        self.pseudo_booleans
             .iter()
             .for_each(|budget| budget.spell_out(&mut formula, Lit::TRUE));
         let adders = formula.into_cnf();
@@ -59,7 +59,7 @@ impl Cnf {
         Cnf {
             variable_count: self.variable_count,
             gates: self.gates.clone(),
-            budgets: self.budgets.clone(),
+            pseudo_booleans: self.pseudo_booleans.clone(),
             rules,
         }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Cnf;
-use super::constraints::{Budget, Sum};
+use super::constraints::{PseudoBoolean, Sum};
 use super::sat::{Lit, Sat};
 use crate::model::{Kind, OptionId, Value};
 
@@ -25,7 +25,7 @@ pub struct Formula {
     pub(super) guards: Option<Guards>,
     /// When the clauses are wanted as such. They then do not reach the solver.
     transcript: Option<Vec<Vec<Lit>>>,
-    budgets: Vec<Budget>,
+    pseudo_booleans: Vec<PseudoBoolean>,
 }
 
 #[derive(Default)]
@@ -84,7 +84,7 @@ impl Formula {
             input_indices: FxHashMap::default(),
             guards: None,
             transcript: None,
-            budgets: Vec::new(),
+            pseudo_booleans: Vec::new(),
         }
     }
 
@@ -106,24 +106,24 @@ impl Formula {
         let Formula {
             variable_count,
             transcript,
-            budgets,
+            pseudo_booleans,
             ..
         } = self;
         Cnf {
             variable_count,
             gates: transcript.unwrap_or_default(),
-            budgets,
+            pseudo_booleans,
             rules: Vec::new(),
         }
     }
 
     /// A gate for whether the sum is at least zero. It gets no clauses unless the formula solves as it goes.
-    pub(super) fn budget(&mut self, sum: Sum) -> Lit {
+    pub(super) fn pseudo_boolean(&mut self, sum: Sum) -> Lit {
         if self.transcript.is_none() {
             return sum.by_adders(self);
         }
         let gate = self.fresh();
-        self.budgets.push(Budget { gate, sum });
+        self.pseudo_booleans.push(PseudoBoolean { gate, sum });
         gate
     }
 

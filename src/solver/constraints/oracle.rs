@@ -5,8 +5,8 @@ use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sum;
-use super::budgets::Solver;
 use super::propagator::Propagator;
+use super::pseudo_boolean::Solver;
 use super::threshold::SHORTEST_BUDGET;
 use crate::solver::{Cnf, Limit, Lit};
 

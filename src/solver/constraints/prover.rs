@@ -1,7 +1,7 @@
 //! Why some literals cannot hold together, and the fewest decisions to drop so that they can.
 
 use super::Sum;
-use super::budgets::Solver;
+use super::pseudo_boolean::Solver;
 use crate::solver::{Cnf, Limit, Lit, MAX_FIXES};
 
 /// The formula with a switch on each rule.

@@ -38,7 +38,7 @@ impl Sum {
         let is_long = self.literals().count() >= SHORTEST_BUDGET;
         self.by_diagram(formula, &bound).unwrap_or_else(|| {
             if is_long {
-                formula.budget(self.clone())
+                formula.pseudo_boolean(self.clone())
             } else {
                 self.by_adders(formula)
             }

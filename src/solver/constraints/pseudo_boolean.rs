@@ -16,7 +16,7 @@ use crate::solver::{Cnf, Formula, Limit, Lit};
 
 /// A gate without clauses, which holds just when the sum is at least zero.
 #[derive(Clone)]
-pub struct Budget {
+pub struct PseudoBoolean {
     pub gate: Lit,
     pub sum: Sum,
 }
@@ -25,7 +25,7 @@ pub struct Budget {
 pub struct Solver {
     sat: Sat,
     variable_count: i32,
-    budgets: Vec<Budget>,
+    pseudo_booleans: Vec<PseudoBoolean>,
     cores: Vec<Core>,
     /// While this is assumed, adders tie the gates of so many budgets to their sums.
     exact: Option<(Lit, usize)>,
@@ -69,7 +69,7 @@ const MAX_ROUNDS: usize = 10;
 const MAX_CORES_PER_TERM: usize = 8;
 const MAX_KEPT_CORES: usize = 20_000;
 
-impl Budget {
+impl PseudoBoolean {
     fn is_kept(&self, is_true: impl Fn(Lit) -> bool) -> bool {
         is_true(self.gate) != self.sum.value(is_true).is_negative()
     }
@@ -92,11 +92,11 @@ impl Solver {
     }
 
     fn with_clauses(cnf: &Cnf, clauses: impl Iterator<Item = Vec<Lit>>) -> Solver {
-        let (variable_count, budgets) = (cnf.variable_count, cnf.budgets.clone());
+        let (variable_count, pseudo_booleans) = (cnf.variable_count, cnf.pseudo_booleans.clone());
         let mut solver = Solver {
             sat: Sat::new(),
             variable_count,
-            budgets,
+            pseudo_booleans,
             cores: Vec::new(),
             exact: None,
         };
@@ -117,7 +117,7 @@ impl Solver {
         cnf.gates.iter().for_each(|clause| self.add(clause));
         self.add(&[Lit(cnf.variable_count), Lit::TRUE]);
         self.variable_count = cnf.variable_count;
-        self.budgets.extend(cnf.budgets);
+        self.pseudo_booleans.extend(cnf.pseudo_booleans);
         built
     }
 
@@ -130,7 +130,9 @@ impl Solver {
     }
 
     pub fn are_budgets_kept(&self, is_true: impl Fn(Lit) -> bool) -> bool {
-        self.budgets.iter().all(|budget| budget.is_kept(&is_true))
+        self.pseudo_booleans
+            .iter()
+            .all(|budget| budget.is_kept(&is_true))
     }
 
     /// `None` when the limit was reached first.
@@ -180,13 +182,13 @@ impl Solver {
         let (exact, tied) = self
             .exact
             .unwrap_or_else(|| (self.with_gates(Formula::fresh), 0));
-        let loose = self.budgets[tied..].to_vec();
+        let loose = self.pseudo_booleans[tied..].to_vec();
         self.with_gates(|formula| {
             loose
                 .iter()
                 .for_each(|budget| budget.spell_out(formula, exact))
         });
-        self.exact = Some((exact, self.budgets.len()));
+        self.exact = Some((exact, self.pseudo_booleans.len()));
         self.sat
             .solve(assumed.iter().copied().chain([exact]), limit)
     }
@@ -196,8 +198,8 @@ impl Solver {
         let span = |sum: &Sum| sum.high() - sum.low() + BigInt::one();
         let (mut claims, mut last_broken, mut fineness) = (Vec::<Claim>::new(), Vec::new(), 0);
         for _ in 0..MAX_ROUNDS {
-            let broken: Vec<&Budget> = self
-                .budgets
+            let broken: Vec<&PseudoBoolean> = self
+                .pseudo_booleans
                 .iter()
                 .filter(|it| !it.is_kept(|lit| self.is_true(lit)))
                 .collect();
@@ -211,12 +213,12 @@ impl Solver {
             // Once another budget breaks instead, the right shares lie between the last two tries.
             fineness += usize::from(claims.len() > 1 && (fineness > 0 || gates != last_broken));
             let widest = self
-                .budgets
+                .pseudo_booleans
                 .iter()
                 .map(|budget| span(&budget.sum))
                 .max()
                 .unwrap_or_default();
-            for (Budget { sum, .. }, gate) in broken.into_iter().zip(gates.iter().copied()) {
+            for (PseudoBoolean { sum, .. }, gate) in broken.into_iter().zip(gates.iter().copied()) {
                 let spare = if gate.0 > 0 {
                     sum.clone()
                 } else {
@@ -407,7 +409,10 @@ mod tests {
                     .fold(Sum::constant(30), |sum, term| sum + term)
             };
             let (sums, goal): (Vec<Sum>, Sum) = ((0..=seed % 3).map(|_| sum()).collect(), sum());
-            let gates: Vec<Lit> = sums.iter().map(|sum| formula.budget(sum.clone())).collect();
+            let gates: Vec<Lit> = sums
+                .iter()
+                .map(|sum| formula.pseudo_boolean(sum.clone()))
+                .collect();
             let all = [&inputs[..], &gates].concat();
             let mut some = |count| {
                 Vec::from_iter(
