@@ -31,13 +31,15 @@ mod store;
 mod summary;
 mod tcl;
 mod version;
+mod weights;
 
 pub use build::Layout;
 pub use config::Config;
 pub use repository::Repository;
-pub use resolve::{Arrival, weights};
+pub use resolve::Arrival;
 pub use setup::Setup;
 pub use store::Store;
+pub use weights::weights;
 
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,5 @@
 //! Settling conflicts without the user: by inference, and by the solver where that gives up.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::entity::Id;
@@ -8,9 +7,10 @@ use super::given::{Setting, Source};
 use super::model::{id_of, option_of};
 use super::ripple::{Changed, Ripple};
 use super::state::Conflict;
+use super::weights::weights;
 use super::{Config, infer};
 use crate::model::{Change, Evaluation, Goal, OptionId, Origin, Schema};
-use crate::solver::{Aim, CHANGE_COST, Limit, Solvable, Verdict, Weights};
+use crate::solver::{Aim, Limit, Solvable};
 
 const TIME_PER_CONFLICT: Duration = Duration::from_secs(5);
 
@@ -19,17 +19,6 @@ const TIME_PER_CONFLICT: Duration = Duration::from_secs(5);
 pub enum Arrival {
     Together,
     OneByOne,
-}
-
-/// A fix leaves the user's own values alone if it can.
-pub fn weights() -> Weights {
-    Arc::new(|engine, option| {
-        if engine.input(option).is_some() {
-            CHANGE_COST
-        } else {
-            0
-        }
-    })
 }
 
 impl Config {
@@ -46,10 +35,8 @@ impl Config {
                 &decided,
                 &Limit::new(TIME_PER_CONFLICT),
             );
-            let Verdict::Fixable(fixes) = verdict else {
-                continue;
-            };
-            for fix in fixes {
+            // Nobody is asked here, so the startup type and its like are never changed.
+            for fix in verdict.fixes().iter().filter(|fix| !fix.is_drastic()) {
                 if fix
                     .changes
                     .iter()

@@ -325,7 +325,7 @@ fn the_solver_agrees_with_brute_force() {
                             "{context}"
                         );
                         assert!(
-                            fewest != Some(0) || fixes[0].changes.is_empty(),
+                            fewest != Some(0) || fixes.iter().any(|fix| fix.changes.is_empty()),
                             "{context}"
                         );
                         fixable += 1;

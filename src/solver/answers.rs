@@ -1,9 +1,10 @@
-//! What a solver says.
+//! What a solver says: verdicts and their fixes, lint's findings, and counts.
 
 use num_bigint::BigUint;
 
+use super::harm::{Harm, Severity, Worth};
 use super::{CHANGE_COST, UnsafeSelect};
-use crate::model::{Change, Goal, OptionId, Reason, Status};
+use crate::model::{Change, Goal, OptionId, Reason, Status, Value};
 
 /// Making `changes` and then setting the goals reaches the aim.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,17 +13,34 @@ pub struct Fix {
     pub changes: Vec<Change>,
     /// What then follows by itself.
     pub effects: Vec<Change>,
-    /// The conflicts that it adds; only when no fix avoids them.
+    /// The conflicts that it adds. There are some only when no harmless fix avoids them.
     pub conflicts: Vec<OptionId>,
+    pub harm: Harm,
     /// Some change is there only to avoid a conflict.
-    pub(super) is_padded: bool,
+    pub(super) dodges_conflict: bool,
+    /// The changes, each with its option's weight.
     pub(super) cost: u32,
+}
+
+/// Orders fixes, the best first. The fields are compared in turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    is_drastic: bool,
+    conflicts: usize,
+    severity: Severity,
+    internal_losses: usize,
+    dodges_conflict: bool,
+    cost: u32,
+    /// Building in what is a module already is less than turning on something new.
+    additions: usize,
+    effects: usize,
+    removals: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Satisfied,
-    /// Best first.
+    /// Best first, and the drastic ones last.
     Fixable(Vec<Fix>),
     /// These kept values stand in the way together, and no fewer do.
     Excluded(Vec<Goal>),
@@ -56,6 +74,7 @@ pub enum Existence {
     Unknown,
 }
 
+/// How many configurations a model has.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Count {
     Exactly(BigUint),
@@ -67,37 +86,61 @@ pub enum Count {
 }
 
 impl Fix {
-    /// A fix whose changes all weigh the same, and which adds no conflict.
+    /// A fix whose changes all weigh the same and add no conflict. It loses the options that its
+    /// changes take from y.
     pub fn plain(changes: Vec<Change>, effects: Vec<Change>) -> Fix {
+        let given_up = changes.iter().filter(|change| change.from == Value::Y);
         Fix {
+            harm: Harm::of_losing(given_up.map(|change| change.option).collect()),
             cost: CHANGE_COST * changes.len() as u32,
             changes,
             effects,
             conflicts: Vec::new(),
-            is_padded: false,
+            dodges_conflict: false,
         }
     }
 
-    /// Changes, the profile's weights and losses together. Lower is better.
-    pub fn cost(&self) -> u32 {
-        self.cost
+    pub fn is_drastic(&self) -> bool {
+        self.harm.is_drastic()
     }
 
+    pub fn rank(&self) -> Rank {
+        let removals = self.changes.iter().filter(|change| change.to == Value::N);
+        let all = self.changes.iter().chain(&self.effects);
+        let additions = all.filter(|change| change.from == Value::N && change.to != Value::N);
+        Rank {
+            is_drastic: self.is_drastic(),
+            conflicts: self.conflicts.len(),
+            severity: self.harm.severity(),
+            internal_losses: self.harm.count_gone(Worth::Internal),
+            dodges_conflict: self.dodges_conflict,
+            cost: self.cost,
+            additions: additions.count(),
+            effects: self.effects.len(),
+            removals: removals.count(),
+        }
+    }
+
+    /// The changes, as values to set.
     pub fn settings(&self) -> Vec<Goal> {
-        self.changes
-            .iter()
-            .map(|change| Goal::new(change.option, change.to.clone()))
-            .collect()
+        let setting = |change: &Change| Goal::new(change.option, change.to.clone());
+        self.changes.iter().map(setting).collect()
     }
 }
 
 impl Verdict {
+    pub fn fixes(&self) -> &[Fix] {
+        match self {
+            Verdict::Fixable(fixes) => fixes,
+            _ => &[],
+        }
+    }
+
     pub fn status(&self) -> Status {
+        let needs_no_change = self.fixes().iter().any(|fix| fix.changes.is_empty());
         match self {
             Verdict::Satisfied => Status::Available,
-            Verdict::Fixable(fixes) if fixes.first().is_some_and(|fix| fix.changes.is_empty()) => {
-                Status::Available
-            }
+            Verdict::Fixable(_) if needs_no_change => Status::Available,
             Verdict::Fixable(_) => Status::Locked,
             Verdict::Excluded(_) => Status::Excluded,
             Verdict::Impossible => Status::Impossible,

@@ -1,4 +1,7 @@
-//! A circuit that goes into the SAT solver as it is built, and the options and knobs on its rim.
+//! A Boolean circuit that goes into the SAT solver as it is built, by the Tseitin transformation.
+//!
+//! Gates are hashed by their operands, so each exists once. The formula also knows which variables
+//! stand for each option's value and input.
 
 use std::rc::Rc;
 
@@ -18,8 +21,8 @@ pub struct Formula {
     gates: FxHashMap<Operands, Lit>,
     cases: FxHashMap<OptionId, Cases>,
     /// Options that are declared, but not defined yet.
-    pub(super) frontier: Vec<OptionId>,
-    pub(super) knobs: Vec<Rc<InputVars>>,
+    pub(super) undefined: Vec<OptionId>,
+    pub(super) inputs: Vec<Rc<InputVars>>,
     input_indices: FxHashMap<OptionId, usize>,
     /// When a proof is wanted: the literal that switches each rule on.
     pub(super) guards: Option<Guards>,
@@ -30,7 +33,7 @@ pub struct Formula {
 
 #[derive(Default)]
 pub(super) struct Guards {
-    pub in_order: Vec<(Rule, Lit)>,
+    in_order: Vec<(Rule, Lit)>,
     by_rule: FxHashMap<Rule, Lit>,
 }
 
@@ -38,7 +41,7 @@ pub(super) struct Guards {
 #[derive(Clone)]
 pub struct Cases(Rc<[(Value, Lit)]>);
 
-/// What the user can do to one option: leave its input, or give it one new one.
+/// The variables for what the user can do to one option: leave its input, or give it one new one.
 pub struct InputVars {
     pub option: OptionId,
     pub unchanged: Lit,
@@ -70,6 +73,14 @@ impl Cases {
     }
 }
 
+impl InputVars {
+    /// True when the user gives the option this input.
+    pub fn set_to(&self, value: &Value) -> Lit {
+        let setting = self.settings.iter().find(|(each, _)| each == value);
+        setting.map_or(Lit::FALSE, |(_, literal)| *literal)
+    }
+}
+
 impl Formula {
     pub(super) fn new() -> Formula {
         let mut sat = Sat::new();
@@ -79,13 +90,26 @@ impl Formula {
             variable_count: Lit::OFFERED_ONLY.0,
             gates: FxHashMap::default(),
             cases: FxHashMap::default(),
-            frontier: Vec::new(),
-            knobs: Vec::new(),
+            undefined: Vec::new(),
+            inputs: Vec::new(),
             input_indices: FxHashMap::default(),
             guards: None,
             transcript: None,
             pseudo_booleans: Vec::new(),
         }
+    }
+
+    /// A formula for a proof, in which each rule of the model can be switched off.
+    pub(super) fn guarded() -> Formula {
+        Formula {
+            guards: Some(Guards::default()),
+            ..Formula::new()
+        }
+    }
+
+    /// Each rule with the literal that switches it on, in the order in which they were met.
+    pub(super) fn guarded_rules(&self) -> &[(Rule, Lit)] {
+        self.guards.as_ref().map_or(&[], |guards| &guards.in_order)
     }
 
     /// A formula that keeps its clauses, and solves nothing.
@@ -162,9 +186,9 @@ impl Formula {
             return *gate;
         }
         let gate = self.fresh();
-        operands
-            .iter()
-            .for_each(|operand| self.clause(&[!gate, *operand]));
+        for operand in &operands {
+            self.clause(&[!gate, *operand]);
+        }
         self.clause(
             &operands
                 .iter()
@@ -196,9 +220,9 @@ impl Formula {
             return self.choose(a, !b, b);
         }
         let gate = self.fresh();
-        [[!a, !b, !gate], [a, b, !gate], [a, !b, gate], [!a, b, gate]]
-            .iter()
-            .for_each(|clause| self.clause(clause));
+        for clause in [[!a, !b, !gate], [a, b, !gate], [a, !b, gate], [!a, b, gate]] {
+            self.clause(&clause);
+        }
         gate
     }
 
@@ -250,11 +274,11 @@ impl Formula {
     }
 
     fn declare(&mut self, option: OptionId, cases: Rc<[(Value, Lit)]>) -> Cases {
-        self.frontier.push(option);
+        self.undefined.push(option);
         self.cases.entry(option).or_insert(Cases(cases)).clone()
     }
 
-    /// The option's knob, made on first use.
+    /// The variables for the option's input, made on first use.
     pub fn input_vars(
         &mut self,
         option: OptionId,
@@ -262,27 +286,27 @@ impl Formula {
         unoffered: usize,
     ) -> Rc<InputVars> {
         if let Some(place) = self.input_indices.get(&option) {
-            return self.knobs[*place].clone();
+            return self.inputs[*place].clone();
         }
         let (mut literals, unchanged) = self.at_most_one(offered.len() + unoffered);
         let unoffered = literals.split_off(offered.len());
-        unoffered
-            .iter()
-            .for_each(|setting| self.clause(&[!Lit::OFFERED_ONLY, !*setting]));
-        self.input_indices.insert(option, self.knobs.len());
-        self.knobs.push(Rc::new(InputVars {
+        for setting in &unoffered {
+            self.clause(&[!Lit::OFFERED_ONLY, !*setting]);
+        }
+        self.input_indices.insert(option, self.inputs.len());
+        self.inputs.push(Rc::new(InputVars {
             option,
             unchanged,
             settings: offered.iter().cloned().zip(literals).collect(),
             unoffered,
         }));
-        self.knobs[self.knobs.len() - 1].clone()
+        self.inputs[self.inputs.len() - 1].clone()
     }
 
     pub(super) fn input_vars_of(&self, option: OptionId) -> Option<&InputVars> {
         self.input_indices
             .get(&option)
-            .map(|place| &*self.knobs[*place])
+            .map(|place| &*self.inputs[*place])
     }
 
     /// Makes two literals equal, for as long as the rule is in force.

@@ -1,25 +1,10 @@
-//! Models that are put together from parts, such as a target's packages. Another choice of parts
-//! is another model, in which no id of this one means anything.
+//! What a model that is put together from packages offers: targets, templates and packages.
 
-use std::path::{Path, PathBuf};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Solvable;
-use crate::source::{Diagnostic, Result};
-
-pub trait Packages {
-    fn catalogues(&self) -> Vec<Catalogue>;
-    /// The same values on the model that the pick leads to, and what there is to say about that.
-    fn with_change(&self, pick: &PackageChange) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
-    /// The pick for a part that an explanation names.
-    fn adding(&self, part: &str) -> PackageChange;
-    /// The model that a saved file is for, unless that is known to be this one.
-    fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>>;
-    /// The files that a build in the folder needs, with their texts.
-    fn products(&self, folder: &Path) -> Result<Vec<(PathBuf, String)>>;
-}
-
+/// All entries of one kind.
 pub struct Catalogue {
     /// What an entry is called, such as "package".
     pub kind: &'static str,
@@ -35,7 +20,7 @@ pub struct Entry {
     pub is_chosen: bool,
 }
 
-/// The journal stores this.
+/// Chooses an entry of a catalogue, or gives it up. The journal stores this, field by field.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PackageChange {
     pub kind: String,
@@ -43,14 +28,9 @@ pub struct PackageChange {
     pub is_wanted: bool,
 }
 
-impl std::fmt::Display for PackageChange {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(
-            out,
-            "{} the {} {}",
-            if self.is_wanted { "with" } else { "without" },
-            self.kind,
-            self.name
-        )
+impl fmt::Display for PackageChange {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let verb = if self.is_wanted { "with" } else { "without" };
+        write!(out, "{verb} the {} {}", self.kind, self.name)
     }
 }

@@ -20,7 +20,8 @@ pub struct Sat(cadical::Solver<Limit>);
 impl Lit {
     pub const TRUE: Lit = Lit(1);
     pub const FALSE: Lit = Lit(-1);
-    /// While this holds, a formula allows only what can be offered to the user. A proof does without it.
+    /// While this holds, a formula allows only inputs that can be offered to the user. A proof does
+    /// without it.
     pub const OFFERED_ONLY: Lit = Lit(2);
 
     pub(super) fn variable(self) -> usize {
@@ -112,7 +113,7 @@ impl Sat {
         self.0.value(lit.0.abs()).unwrap_or(false) == (lit.0 > 0)
     }
 
-    /// After an unsatisfiable call: whether this assumption is among those to blame.
+    /// After an unsatisfiable call: whether this assumption is in the core.
     pub fn failed(&self, lit: Lit) -> bool {
         self.0.failed(lit.0)
     }

@@ -193,7 +193,7 @@ impl App {
             .and_then(|option| self.engine().main_node(option))
             .into_iter()
             .for_each(|node| self.go_to(node));
-        if let Some(aim) = aim.filter(|aim| !aim.holds(self.engine())) {
+        if let Some(aim) = aim.filter(|aim| !self.engine().has_reached(aim)) {
             self.show(Topic::Fixes(Question {
                 aims: vec![aim],
                 in_full: true,

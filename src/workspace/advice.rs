@@ -151,13 +151,13 @@ impl Advice {
         self.verdict.status()
     }
 
-    fn rank(&self) -> (Status, u32) {
+    fn rank(&self) -> (Status, Option<crate::solver::Rank>) {
         let cost = if let Verdict::Fixable(fixes) = &self.verdict {
-            fixes.first().map(|fix| fix.cost())
+            fixes.first().map(|fix| fix.rank())
         } else {
             None
         };
-        (self.status(), cost.unwrap_or(0))
+        (self.status(), cost)
     }
 
     /// The proof if there is one, or else what stands in the way now.

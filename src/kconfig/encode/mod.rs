@@ -60,6 +60,16 @@ impl Encodable for Config {
         })
     }
 
+    fn members_by_preference(&self, choice: OptionId) -> Vec<OptionId> {
+        let Role::Choice(choice) = self.model.symbol(choice).role else {
+            return Vec::new();
+        };
+        let defaults = self.model.default_members(choice);
+        let active = defaults.filter(|(_, condition)| self.level(*condition).is_on());
+        let members = self.model.choice(choice).members.iter().copied();
+        active.map(|(member, _)| member).chain(members).collect()
+    }
+
     fn unsafe_selects(&self) -> Vec<UnsafeSelect> {
         let model = &*self.model;
         let at_risk = |id: &OptionId| {

@@ -6,6 +6,7 @@ mod open;
 mod profile;
 mod start;
 mod variables;
+mod weights;
 
 use std::collections::BTreeSet;
 use std::os::unix::ffi::OsStringExt;

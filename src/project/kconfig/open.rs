@@ -1,13 +1,9 @@
 //! A project's model as a language-neutral engine.
 
-use std::sync::Arc;
-
 use super::KconfigProject;
-use super::profile::pattern;
 use crate::kconfig::Loaded;
-use crate::model::{Engine, OptionId};
 use crate::project::{Confirmed, Opened};
-use crate::solver::{Solvable, Weights};
+use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result, Severity};
 
 fn remarks(loaded: &mut Loaded) -> Vec<Diagnostic> {
@@ -48,40 +44,5 @@ impl KconfigProject {
             skipped_command,
             confirm: Box::new(confirm),
         })
-    }
-
-    /// The profile's weights: the highest of those that match an option's name or file.
-    pub fn weights(&self) -> Result<Weights> {
-        let whole = |text: &Option<String>| {
-            text.as_ref()
-                .map(|text| pattern(&format!("^(?:{text})$")))
-                .transpose()
-        };
-        let weights = self
-            .profile
-            .weights
-            .iter()
-            .map(|weight| Ok((whole(&weight.name)?, whole(&weight.file)?, weight.cost)));
-        let weights = weights.collect::<Result<Vec<_>>>()?;
-        let known = std::sync::Mutex::new(rustc_hash::FxHashMap::default());
-        Ok(Arc::new(move |engine: &dyn Engine, option: OptionId| {
-            let weigh = || {
-                let file = engine
-                    .place(option)
-                    .map_or("", |place| &engine.sources().file(place.file).name);
-                let fits = |pattern: &Option<regex_lite::Regex>, text| {
-                    pattern
-                        .as_ref()
-                        .is_none_or(|pattern| pattern.is_match(text))
-                };
-                let matching = weights.iter().filter(|(name, place, _)| {
-                    fits(name, engine.name(option)) && fits(place, file)
-                });
-                matching.map(|(_, _, cost)| *cost).max().unwrap_or(0)
-            };
-            known
-                .lock()
-                .map_or(0, |mut known| *known.entry(option).or_insert_with(weigh))
-        }))
     }
 }

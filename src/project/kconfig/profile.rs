@@ -9,6 +9,7 @@ use toml::Table;
 
 use super::variables::{Conditions, VariableRule, hold};
 use crate::kconfig::{Dialect, Environment, ProbeRules};
+use crate::solver::Platform;
 use crate::source::{self, Diagnostic, Result};
 
 /// In the order in which a tree is tried: the others descend from Linux, and still look like it.
@@ -56,6 +57,8 @@ pub struct Profile {
     pub probes: Option<ProbeRules>,
     #[serde(rename = "weight")]
     pub weights: Vec<Weight>,
+    /// Options with which make refuses to build, and what to say about each.
+    pub stops_build: BTreeMap<String, String>,
 }
 
 /// The dialect of some versions, as its differences from the profile's.
@@ -97,13 +100,22 @@ pub struct Guard {
     pub ruinous: bool,
 }
 
-/// What it costs, beyond the usual, for a fix to change the options that match.
+/// What a fix must know about some options. They are those that match every pattern given, and a
+/// pattern must match the whole text.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Weight {
     pub name: Option<String>,
+    /// The file that defines the option.
     pub file: Option<String>,
+    /// The prompt of the choice that the option is a member of.
+    pub choice: Option<String>,
+    /// What it costs, beyond the usual, to change one.
+    #[serde(default)]
     pub cost: u32,
+    /// Whether they say what the build is for.
+    #[serde(default)]
+    pub platform: Platform,
 }
 
 pub fn pattern(text: &str) -> Result<Regex> {

@@ -1,13 +1,14 @@
-//! The whole model as one formula, for other solvers.
+//! The whole model as one formula in the DIMACS format, for other solvers.
 
-use super::{Encodable, Encoder};
+use super::encoder::{Encodable, Encoder};
 use crate::model::{Engine, Goal, Value};
 use crate::solver::Formula;
 
-pub(super) fn dimacs(engine: &dyn Encodable) -> String {
-    let (mut formula, mut encoder) = (Formula::recording(), engine.encoder(&[], &[]));
+pub fn dimacs(engine: &dyn Encodable) -> String {
+    let mut formula = Formula::recording();
+    let mut encoder = engine.encoder(&[], &[]);
     if engine.forbids_conflicts() {
-        super::proof::keep_peace(&mut *encoder, &mut formula, engine.options());
+        encoder.forbid_conflicts(&mut formula, engine.options());
     }
     define_everything(engine, &mut *encoder, &mut formula);
     let mut names = Vec::new();
@@ -16,28 +17,25 @@ pub(super) fn dimacs(engine: &dyn Encodable) -> String {
         for (value, literal) in cases.all() {
             match *value {
                 Value::N => names.push((engine.name(option).to_owned(), !*literal)),
+                // The plain name stands for this already.
                 Value::Y if cases.all().len() == 2 => {}
+                // The encoders mark the case "any other value" with a NUL, which no user can type.
                 _ if value.as_str().contains('\0') => {}
-                _ => names.push((
-                    engine.assignment(&Goal::new(option, value.clone())),
-                    *literal,
-                )),
+                _ => {
+                    let name = engine.assignment(&Goal::new(option, value.clone()));
+                    names.push((name, *literal));
+                }
             }
         }
     }
     formula.into_cnf().dimacs(&names)
 }
 
-pub(super) fn define_everything(
-    engine: &dyn Engine,
-    encoder: &mut dyn Encoder,
-    formula: &mut Formula,
-) {
-    engine
-        .options()
-        .iter()
-        .for_each(|option| _ = encoder.cases(formula, *option));
-    while let Some(option) = formula.frontier.pop() {
+pub fn define_everything(engine: &dyn Engine, encoder: &mut dyn Encoder, formula: &mut Formula) {
+    for option in engine.options() {
+        encoder.cases(formula, *option);
+    }
+    while let Some(option) = formula.undefined.pop() {
         encoder.define(formula, option);
     }
 }

@@ -3,27 +3,33 @@
 use rustc_hash::FxHashSet;
 
 use crate::model::{Goal, NodeId, OptionId, Reason};
-use crate::solver::{Cases, Formula, Lit, Rule, Solvable};
-use crate::source::Place;
+use crate::solver::{Aim, Cases, Formula, Lit, Rule, Solvable, UnsafeSelect};
 
 /// A model whose values are a function of the user's inputs.
 pub trait Encodable: Solvable {
     /// As `fork`.
     fn duplicate(&self) -> Box<dyn Encodable>;
-    /// An encoder for one formula, in which an unchanged knob means the present input.
+    /// An encoder for one formula, in which an unchanged input means the present one.
     /// `goals` are the newest inputs, and stay the newest; `mentioned` values must be expressible.
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a>;
 
+    /// The selects whose targets have dependencies, and which may therefore be unsafe.
     fn unsafe_selects(&self) -> Vec<UnsafeSelect> {
+        Vec::new()
+    }
+
+    /// The members of a choice, beginning with the one that the model recommends most.
+    fn members_by_preference(&self, _choice: OptionId) -> Vec<OptionId> {
         Vec::new()
     }
 }
 
-/// Turns a model into clauses, one option at a time, so that a question pays only for what it touches.
+/// Turns a model into clauses one option at a time, so that a question pays only for what it
+/// touches.
 pub trait Encoder {
     /// The option's values. On first use they are declared, but still free.
     fn cases(&mut self, formula: &mut Formula, option: OptionId) -> Cases;
-    /// Ties the option's values to its knob and to the values of other options.
+    /// Ties the option's values to its input and to the values of other options.
     fn define(&mut self, formula: &mut Formula, option: OptionId);
     fn visible(&mut self, formula: &mut Formula, node: NodeId) -> Lit;
     /// True when the option is among the engine's conflicts.
@@ -39,20 +45,34 @@ pub trait Encoder {
     fn holds(&mut self, formula: &mut Formula, goal: &Goal) -> Lit {
         self.cases(formula, goal.option).is(&goal.value)
     }
+
+    /// True when the aim is reached.
+    fn aim(&mut self, formula: &mut Formula, aim: &Aim) -> Lit {
+        match aim {
+            Aim::Values(goals) => {
+                let each: Vec<Lit> = goals.iter().map(|goal| self.holds(formula, goal)).collect();
+                formula.and(each)
+            }
+            Aim::Visible(node) => self.visible(formula, *node),
+            Aim::NoConflict(option) => !self.conflict(formula, *option),
+            Aim::UnsafeSelect(select) => self.unsafe_select(formula, *select),
+        }
+    }
+
+    /// Adds the clauses that keep these options out of conflict.
+    fn forbid_conflicts(&mut self, formula: &mut Formula, options: &[OptionId]) {
+        for option in options {
+            let conflict = self.conflict(formula, *option);
+            formula.clause(&[!conflict]);
+        }
+    }
 }
 
+/// One rule of the model, as a line of a proof.
 pub struct Citation {
     pub reason: Reason,
     /// The options whose own rules carry the proof on.
     pub mentions: Vec<OptionId>,
     /// The options mentioned have this same rule, so one of them citing it is enough.
     pub is_mutual: bool,
-}
-
-/// A rule by which one option may force another into a conflict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct UnsafeSelect {
-    pub source: OptionId,
-    pub target: OptionId,
-    pub place: Place,
 }

@@ -1,298 +1,138 @@
-//! Fixes: found by the search, then trimmed, softened and ranked on the real engine.
+//! The list of fixes for an aim: the best one, then alternatives that differ in a way that matters.
+//!
+//! The search has fixed budgets of work, so that answers repeat. No budget can hide a fix that
+//! loses nothing: past it, only the number of changes and the size of a loss are approximate.
 
-use std::time::Duration;
+use rustc_hash::FxHashSet;
 
-use super::CircuitSolver;
-use super::replay::{Demands, losses, with_changes};
-use super::search::{Blame, Search, Step, cost_of_losing};
-use crate::model::{Change, Goal, OptionId, Value};
-use crate::solver::{Aim, CHANGE_COST, Fix, Formula, Limit, MAX_FIXES, Verdict};
+use super::objective::Tier;
+use super::polish::Polisher;
+use super::problem::{Failure, Problem};
+use super::search::{Effort, Search};
+use crate::model::{Engine, Goal, OptionId, Value};
+use crate::solver::harm::Assessor;
+use crate::solver::{CHANGE_COST, Fix, Limit, MAX_FIXES, Weights};
 
 const MAX_CANDIDATES: usize = 6;
-/// An alternative that costs this much more than the best is not worth reading.
+/// An alternative that costs this much more than the best, and twice as much, is not worth reading.
 const MAX_EXTRA_COST: u32 = 3 * CHANGE_COST;
-/// Search work, in the units of `Search::work`: for a cheapest fix, and then for alternatives.
-const WORK_FOR_BEST: u64 = 1_500_000;
-const WORK_FOR_OTHERS: u64 = 150_000;
-const MAX_SHORTCUTS: usize = 24;
-const TIME_PER_KEEP: Duration = Duration::from_secs(2);
+/// The efforts to try in turn for the best fix, each with its budget in units of `Problem::work`.
+const BUDGETS: [(Effort, u64); 3] = [
+    (Effort::Optimal, 1_200_000),
+    (Effort::Greedy, 600_000),
+    (Effort::Lossless, u64::MAX),
+];
+const WORK_FOR_ALTERNATIVES: u64 = 150_000;
 
-impl CircuitSolver {
-    pub(super) fn best_fixes(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        let mut demands = Demands {
-            aim,
-            keeps,
-            tolerated: Some(self.scratch.conflicts()),
+/// Polished fixes in no order, and at least one.
+pub fn candidates(
+    problem: &mut Problem,
+    weights: &Weights,
+    assessor: &Assessor,
+    wants_alternatives: bool,
+    limit: &Limit,
+) -> Result<Vec<Fix>, Failure> {
+    let mut search = Search::new(problem, weights, assessor, Effort::Optimal);
+    let polish = |problem: &mut Problem, changes: Vec<Goal>| {
+        let mut polisher = Polisher {
+            problem,
+            weights,
+            assessor,
         };
-        if demands.are_met(&*self.scratch) {
-            return Verdict::Satisfied;
-        }
-        loop {
-            match self.search(&demands, Formula::new(), |search| search.best_fixes(limit)) {
-                Ok(fixes) => return Verdict::Fixable(fixes),
-                Err(Some(blame))
-                    if blame.conflicts
-                        && demands.tolerated.is_some()
-                        && !self.scratch.forbids_conflicts() =>
-                {
-                    demands.tolerated = None
-                }
-                Err(blame) => return self.refusal(aim, blame, limit),
-            }
-        }
+        polisher.polish(changes)
+    };
+    let mut fixes = Vec::new();
+    for changes in best_solutions(&mut search, limit)? {
+        fixes.push(polish(search.problem, changes));
+    }
+    // A goal that can be set as it is stays available, even if a further change would lose less.
+    let demands = search.problem.demands;
+    if demands.replay(search.problem.scratch, &[]).is_some() {
+        fixes.push(polish(search.problem, Vec::new()));
+        return Ok(fixes);
+    }
+    if !wants_alternatives {
+        return Ok(fixes);
     }
 
-    pub(super) fn any_fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        match self.witness(aim, keeps, limit) {
-            Ok(_) => Verdict::Fixable(Vec::new()),
-            Err(blame) => self.refusal(aim, blame, limit),
-        }
+    let cost_allowed = 2 * search.objective.lower_bound(Tier::Change) + MAX_EXTRA_COST;
+    search.work_allowed = search.problem.work + WORK_FOR_ALTERNATIVES;
+    for fix in &fixes {
+        search.block_like(&fix.settings());
     }
-
-    /// Some changes that reach the aim, not the fewest. The error is `None` if time ran out.
-    pub(super) fn witness(
-        &mut self,
-        aim: &Aim,
-        keeps: &[Goal],
-        limit: &Limit,
-    ) -> Result<Vec<Goal>, Option<Blame>> {
-        let tolerated = self
-            .scratch
-            .forbids_conflicts()
-            .then(|| self.scratch.conflicts());
-        match self.search(
-            &Demands {
-                aim,
-                keeps,
-                tolerated,
-            },
-            Formula::new(),
-            |search| search.next(limit),
-        ) {
-            Step::Found(changes) => Ok(changes),
-            Step::Exhausted(blame) => Err(Some(blame)),
-            Step::Stopped => Err(None),
-        }
-    }
-
-    fn refusal(&mut self, aim: &Aim, blame: Option<Blame>, limit: &Limit) -> Verdict {
-        let Some(Blame {
-            mut keeps,
-            is_doubtful: false,
-            ..
-        }) = blame
-        else {
-            return Verdict::Unknown;
+    while fixes.len() < MAX_CANDIDATES {
+        let changes = match (search.next(limit), search.incumbent.take()) {
+            (Ok(changes), _) | (Err(_), Some((_, changes))) => changes,
+            (Err(_), None) => break,
         };
-        for keep in keeps.clone() {
-            let others: Vec<Goal> = keeps
-                .iter()
-                .filter(|other| **other != keep)
-                .cloned()
-                .collect();
-            if let Err(Some(Blame {
-                is_doubtful: false, ..
-            })) = self.witness(aim, &others, &limit.within(TIME_PER_KEEP))
-            {
-                keeps = others;
-            }
+        if search.objective.lower_bound(Tier::Change) > cost_allowed {
+            break;
         }
-        if keeps.is_empty() {
-            Verdict::Impossible
-        } else {
-            Verdict::Excluded(keeps)
-        }
+        let fix = polish(search.problem, changes.clone());
+        search.block_like(&changes);
+        search.block_like(&fix.settings());
+        fixes.push(fix);
     }
+    Ok(fixes)
 }
 
-impl Search<'_> {
-    fn best_fixes(&mut self, limit: &Limit) -> Result<Vec<Fix>, Option<Blame>> {
-        let mut fixes: Vec<Fix> = Vec::new();
-        let mut cost_allowed = u32::MAX;
-        (self.is_thorough, self.work_allowed) = (true, WORK_FOR_BEST);
-        while fixes.len() < MAX_CANDIDATES {
-            match self.next(limit) {
-                Step::Found(_) if self.least_cost > cost_allowed => break,
-                Step::Found(changes) => {
-                    let fix = self.polish(changes);
-                    self.forbid_like(&fix.settings());
-                    if fixes.is_empty() {
-                        self.work_allowed = self.work + WORK_FOR_OTHERS;
-                        cost_allowed = self.least_cost + MAX_EXTRA_COST;
-                    }
-                    if fixes.contains(&fix) {
-                        break;
-                    }
-                    fixes.push(fix);
-                }
-                Step::Stopped if fixes.is_empty() && self.is_thorough => {
-                    (self.is_thorough, self.work_allowed) = (false, u64::MAX)
-                }
-                Step::Stopped if fixes.is_empty() => return Err(None),
-                Step::Exhausted(blame) if fixes.is_empty() => return Err(Some(blame)),
-                Step::Stopped | Step::Exhausted(_) => break,
+/// The optimum; or, where that is out of reach, the one or two best guesses at it.
+fn best_solutions(search: &mut Search, limit: &Limit) -> Result<Vec<Vec<Goal>>, Failure> {
+    let mut solutions = Vec::new();
+    for (effort, budget) in BUDGETS {
+        search.effort = effort;
+        search.work_allowed = search.problem.work.saturating_add(budget);
+        match search.next(limit) {
+            Ok(changes) if effort == Effort::Optimal => return Ok(vec![changes]),
+            Ok(changes) => {
+                solutions.push(changes);
+                break;
             }
+            Err(Failure::Stopped) => {}
+            Err(failure) => return Err(failure),
         }
-        fixes.sort_by_key(Fix::rank);
-        let best = fixes[0].cost;
-        fixes.retain(|fix| fix.cost <= best.saturating_mul(2).max(best + MAX_EXTRA_COST));
-        fixes.truncate(MAX_FIXES);
-        Ok(fixes)
-    }
-
-    fn polish(&mut self, changes: Vec<Goal>) -> Fix {
-        let mut changes = self.trim(changes);
-        for index in 0..changes.len() {
-            self.soften(&mut changes, index);
-        }
-        let changes = self.trim(changes);
-        let mut best = self.appraise(&changes);
-        while let Some(better) = self.shortcut(&best) {
-            best = better;
-        }
-        best
-    }
-
-    fn trim(&mut self, changes: Vec<Goal>) -> Vec<Goal> {
-        let mut costliest_first: Vec<OptionId> =
-            changes.iter().map(|change| change.option).collect();
-        costliest_first
-            .sort_by_cached_key(|option| std::cmp::Reverse((self.weights)(self.scratch, *option)));
-        self.demands.trim(self.scratch, changes, &costliest_first)
-    }
-
-    /// Takes the gentlest setting that does: m before y, or the nearest number.
-    fn soften(&mut self, changes: &mut [Goal], index: usize) {
-        let Goal {
-            option,
-            value: proposed,
-        } = changes[index].clone();
-        let settings = self
-            .formula
-            .input_vars_of(option)
-            .map(|knob| knob.settings.clone())
-            .unwrap_or_default();
-        for (value, _) in settings
-            .into_iter()
-            .take_while(|(value, _)| *value != proposed)
-        {
-            changes[index].value = value;
-            let is_met = |engine: &dyn super::Encodable, _| {
-                self.demands.are_met(engine) && engine.holds(&changes[index])
-            };
-            if with_changes(self.scratch, changes, self.demands.aim.goals(), is_met) {
-                return;
-            }
-        }
-        changes[index].value = proposed;
-        // An input of m that comes out as y, say, is clearer as what it comes out as.
-        let mut as_it_comes_out = changes.to_vec();
-        as_it_comes_out[index].value = with_changes(
-            self.scratch,
-            changes,
-            self.demands.aim.goals(),
-            |engine, _| engine.value(option).clone(),
-        );
-        if as_it_comes_out != changes && self.demands.are_met_by(self.scratch, &as_it_comes_out) {
-            changes.clone_from_slice(&as_it_comes_out);
+        let must_lose = search.objective.lower_bound(Tier::Loss) > 0;
+        if effort == Effort::Greedy && must_lose && search.incumbent.is_some() {
+            break;
         }
     }
+    solutions.extend(search.incumbent.take().map(|(_, changes)| changes));
+    if solutions.is_empty() {
+        return Err(Failure::Stopped);
+    }
+    Ok(solutions)
+}
 
-    /// A better fix that sets one of this one's effects directly, in place of the change behind it.
-    fn shortcut(&mut self, fix: &Fix) -> Option<Fix> {
-        let settings = fix.settings();
-        let in_play = fix.effects.iter().filter(|effect| {
-            self.formula.declared(effect.option).is_some() && self.scratch.has_prompt(effect.option)
+/// The candidates that are worth showing, the best first.
+pub fn shortlist(engine: &dyn Engine, mut candidates: Vec<Fix>) -> Vec<Fix> {
+    candidates.sort_by_key(Fix::rank);
+    let mut shown: Vec<Fix> = Vec::new();
+    for fix in candidates {
+        let Some(best) = shown.first() else {
+            shown.push(fix);
+            continue;
+        };
+        let is_affordable = fix.cost <= (2 * best.cost).max(best.cost + MAX_EXTRA_COST);
+        let is_second_drastic = !best.is_drastic() && shown.iter().any(Fix::is_drastic);
+        let is_new = shown.iter().all(|other| !are_alike(engine, &fix, other));
+        if is_affordable && !is_second_drastic && is_new && shown.len() < MAX_FIXES {
+            shown.push(fix);
+        }
+    }
+    shown
+}
+
+/// Whether two fixes have most of their changes in common. The members of a choice count as one.
+fn are_alike(engine: &dyn Engine, one: &Fix, other: &Fix) -> bool {
+    let moves = |fix: &Fix| -> FxHashSet<(OptionId, bool)> {
+        let each = fix.changes.iter().map(|change| {
+            let option = engine.choice_of(change.option).unwrap_or(change.option);
+            (option, change.to == Value::N)
         });
-        let in_play: Vec<Goal> = in_play
-            .take(MAX_SHORTCUTS / settings.len().max(1))
-            .map(|effect| Goal::new(effect.option, effect.to.clone()))
-            .collect();
-        for (index, direct) in
-            (0..settings.len()).flat_map(|index| in_play.iter().map(move |direct| (index, direct)))
-        {
-            let mut changes = settings.clone();
-            changes[index] = direct.clone();
-            changes.sort();
-            if self.demands.are_met_by(self.scratch, &changes) {
-                let changes = self.trim(changes);
-                let candidate = self.appraise(&changes);
-                if candidate.rank() < fix.rank() {
-                    return Some(candidate);
-                }
-            }
-        }
-        None
-    }
-
-    fn appraise(&mut self, settings: &[Goal]) -> Fix {
-        let (goals, old_conflicts) = (self.demands.aim.goals(), self.scratch.conflicts());
-        let change = |Goal { option, value }: &Goal| Change {
-            option: *option,
-            from: self.scratch.value(*option).clone(),
-            to: value.clone(),
-        };
-        let changes: Vec<Change> = settings.iter().map(change).collect();
-        let price: u32 = settings
-            .iter()
-            .map(|setting| CHANGE_COST + (self.weights)(self.scratch, setting.option))
-            .sum();
-        let careless = Demands {
-            tolerated: None,
-            ..self.demands.clone()
-        };
-        let options: Vec<OptionId> = settings
-            .iter()
-            .map(|setting| setting.option)
-            .filter(|_| self.has_met_conflicts() && !self.scratch.forbids_conflicts())
-            .collect();
-        let is_padded = careless
-            .trim(self.scratch, settings.to_vec(), &options)
-            .len()
-            < settings.len();
-        with_changes(self.scratch, settings, goals, |engine, mut effects| {
-            effects.retain(|effect| {
-                settings
-                    .iter()
-                    .chain(goals)
-                    .all(|set| set.option != effect.option)
-            });
-            // A member that gives way to the one that was chosen is no loss.
-            let replaced = settings
-                .iter()
-                .chain(goals)
-                .filter(|set| engine.choice_of(set.option).is_some())
-                .count();
-            let cost = price + cost_of_losing(losses(engine, &effects).saturating_sub(replaced));
-            let conflicts = engine
-                .conflicts()
-                .into_iter()
-                .filter(|option| !old_conflicts.contains(option))
-                .collect();
-            Fix {
-                changes,
-                effects,
-                conflicts,
-                is_padded,
-                cost,
-            }
-        })
-    }
-}
-
-impl Fix {
-    fn rank(&self) -> (usize, bool, u32, usize, usize) {
-        let removals = self
-            .changes
-            .iter()
-            .filter(|change| change.to == Value::N)
-            .count();
-        (
-            self.conflicts.len(),
-            self.is_padded,
-            self.cost,
-            self.effects.len(),
-            removals,
-        )
-    }
+        each.collect()
+    };
+    let (these, those) = (moves(one), moves(other));
+    let shared = these.intersection(&those).count();
+    let is_mostly_shared = 2 * shared > these.len().max(those.len());
+    these == those || (is_mostly_shared && one.harm.platform == other.harm.platform)
 }

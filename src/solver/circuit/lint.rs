@@ -1,4 +1,5 @@
-//! Facts about every configuration of a model: dead and always-on options, and real unsafe_selects.
+//! Facts about every configuration of a model: its backbone (dead and always-on options), and the
+//! selects that really can break a dependency.
 //!
 //! Random configurations show most values to be possible for next to nothing. The solver is asked
 //! only about the rest, and each option that it proves constant shortens the later proofs.
@@ -7,195 +8,182 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::replay::{Demands, with_changes};
-use super::search::Blame;
-use super::{CircuitSolver, Encodable, UnsafeSelect};
+use super::encoder::Encodable;
+use super::problem::Failure;
+use super::replay::{minimise, with_changes};
+use super::solver::CircuitSolver;
 use crate::model::{Edit, Goal, OptionId, Tri, Value};
-use crate::solver::{Aim, Findings, Limit};
+use crate::solver::{Aim, Findings, Limit, UnsafeSelect, no_weights};
 
 /// The share of switches that each round of sampling asks to be on, in thousandths.
 const SAMPLED_SHARES: [u32; 8] = [0, 500, 800, 900, 950, 980, 995, 1000];
 const SAMPLES: usize = 64;
+const MAX_THREADS: usize = 8;
 const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 
-/// For each option, whether it has been seen off and seen on.
-struct Seen(Vec<[bool; 2]>);
+pub fn lint(engine: &dyn Encodable) -> Findings {
+    let mut backbone = Backbone::new(engine);
+    let mut findings = Findings::default();
+    findings.dead = backbone.never(true, &mut findings.undecided);
+    findings.core = backbone.never(false, &mut findings.undecided);
 
-pub(super) fn lint(engine: &dyn Encodable) -> Findings {
-    let mut solver = CircuitSolver::new(engine, crate::solver::no_weights());
-    let mut findings = solver.backbone(&[true, false]);
-    solver.start_from(&[]);
-    let unsafe_selects = engine.unsafe_selects();
-    let threads = std::thread::available_parallelism()
-        .map_or(1, usize::from)
-        .min(8);
-    let mut verdicts: Vec<_> = std::thread::scope(|scope| {
-        let spawn = |share| {
-            let mut solver = CircuitSolver {
-                constants: solver.constants.clone(),
-                ..CircuitSolver::new(&*solver.scratch, solver.weights.clone())
-            };
-            let unsafe_selects = unsafe_selects
-                .iter()
-                .enumerate()
-                .skip(share)
-                .step_by(threads);
-            scope.spawn(move || {
-                unsafe_selects
-                    .map(|(index, unsafe_select)| (index, solver.provoke(*unsafe_select)))
-                    .collect::<Vec<_>>()
-            })
-        };
-        let workers: Vec<_> = (0..threads).map(spawn).collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| {
-                worker
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-            .collect()
-    });
-    verdicts.sort_by_key(|(index, _)| *index);
-    for (index, verdict) in verdicts {
-        match verdict {
-            Ok(inputs) => findings
-                .unsafe_selects
-                .push((unsafe_selects[index], inputs)),
-            Err(Some(Blame {
-                is_doubtful: false, ..
-            })) => {}
-            Err(_) => findings.undecided_selects.push(unsafe_selects[index]),
+    let mut solver = backbone.solver;
+    if !engine.forbids_conflicts() {
+        solver.start_from(&[]);
+    }
+    let selects = engine.unsafe_selects();
+    for (select, outcome) in selects.iter().zip(provoke_all(&solver, &selects)) {
+        match outcome {
+            Ok(inputs) => findings.unsafe_selects.push((*select, inputs)),
+            Err(failure) if failure.is_proof() => {}
+            Err(_) => findings.undecided_selects.push(*select),
         }
     }
     findings
 }
 
-impl Seen {
-    fn note(&mut self, option: OptionId, value: &Value) {
-        self.0[option.index()][usize::from(value.tri().is_on())] = true;
-    }
+pub fn dead_options(engine: &dyn Encodable) -> Vec<OptionId> {
+    Backbone::new(engine).never(true, &mut Vec::new())
 }
 
-impl CircuitSolver {
-    fn start_from(&mut self, edits: &[Edit]) {
-        // Arbitrary inputs would be full of conflicts, so such a model is asked about as it stands.
-        if self.scratch.forbids_conflicts() {
-            return;
+struct Backbone {
+    solver: CircuitSolver,
+    switches: Vec<OptionId>,
+    /// The switches that have prompts, in the order of the last sample. Empty in a model that
+    /// forbids conflicts: arbitrary inputs would be full of them, so it is asked about as it stands.
+    sampled: Vec<OptionId>,
+    /// For each option, whether it has been seen off and seen on.
+    seen: Vec<[bool; 2]>,
+}
+
+impl Backbone {
+    fn new(engine: &dyn Encodable) -> Backbone {
+        let mut switches = engine.options().to_vec();
+        switches.retain(|option| engine.kind(*option).is_switch());
+        let id_count = engine.options().iter().map(|id| id.index() + 1).max();
+        let mut backbone = Backbone {
+            solver: CircuitSolver::new(engine, no_weights()),
+            switches,
+            sampled: Vec::new(),
+            seen: vec![[false; 2]; id_count.unwrap_or(0)],
+        };
+        if !engine.forbids_conflicts() {
+            backbone.sample();
         }
-        for engine in [&mut self.frozen, &mut self.scratch] {
+        backbone
+    }
+
+    fn sample(&mut self) {
+        let engine = &mut *self.solver.scratch;
+        let mut prompted = self.switches.clone();
+        prompted.retain(|option| engine.has_prompt(*option));
+        let mut rng = Rng::with_seed(0);
+        for share in SAMPLED_SHARES.into_iter().cycle().take(SAMPLES) {
+            let draw = |option: &OptionId| switch(*option, rng.u32(..1000) < share);
+            let mut edits: Vec<Edit> = prompted.iter().map(draw).collect();
+            rng.shuffle(&mut edits);
             engine.load(&[]);
-            engine.apply(edits);
+            engine.apply(&edits);
+            for option in &self.switches {
+                note(&mut self.seen, *option, engine.value(*option));
+            }
+            self.sampled = edits.iter().map(|edit| edit.option).collect();
         }
     }
 
-    /// Asks of each switch whether it can be on, whether it can be off, or both.
-    pub(super) fn backbone(&mut self, sides: &[bool]) -> Findings {
-        let engine = &*self.scratch;
-        let switches: Vec<OptionId> = engine
-            .options()
-            .iter()
-            .copied()
-            .filter(|option| engine.kind(*option).is_switch())
-            .collect();
-        let mut seen = Seen(vec![
-            [false; 2];
-            engine
-                .options()
-                .iter()
-                .map(|option| option.index() + 1)
-                .max()
-                .unwrap_or(0)
-        ]);
-        let mut rng = Rng::with_seed(0);
-        let mut edits = Vec::new();
-        for share in SAMPLED_SHARES
-            .into_iter()
-            .cycle()
-            .take(if self.scratch.forbids_conflicts() {
-                0
-            } else {
-                SAMPLES
-            })
-        {
-            let mut draw = |option: &OptionId| Edit {
-                option: *option,
-                value: Some(Value::Tri((rng.u32(..1000) < share).into())),
-            };
-            edits = switches
-                .iter()
-                .filter(|option| self.scratch.has_prompt(**option))
-                .map(&mut draw)
-                .collect();
-            rng.shuffle(&mut edits);
-            self.scratch.load(&[]);
-            self.scratch.apply(&edits);
-            switches
-                .iter()
-                .for_each(|option| seen.note(*option, self.scratch.value(*option)));
-        }
-        let mut findings = Findings::default();
+    /// The switches that can never be on, or never off.
+    fn never(&mut self, on: bool, undecided: &mut Vec<OptionId>) -> Vec<OptionId> {
         // From a configuration with everything on, few changes turn on what is left; and the reverse.
-        for wants_on in sides.iter().copied() {
-            edits
-                .iter_mut()
-                .for_each(|edit| edit.value = Some(Value::Tri(wants_on.into())));
-            self.start_from(&edits);
-            for option in switches.iter().copied() {
-                match self.can_be(option, wants_on, &mut seen) {
-                    Some(true) => {}
-                    Some(false) if wants_on => findings.dead.push(option),
-                    Some(false) => findings.core.push(option),
-                    None => findings.undecided.push(option),
-                }
+        if !self.solver.scratch.forbids_conflicts() {
+            let edits = self.sampled.iter().map(|option| switch(*option, on));
+            self.solver.start_from(&edits.collect::<Vec<_>>());
+        }
+        let mut found = Vec::new();
+        for option in self.switches.clone() {
+            match self.can_be(option, on) {
+                Some(true) => {}
+                Some(false) => found.push(option),
+                None => undecided.push(option),
             }
         }
-        findings
+        found
     }
 
-    fn can_be(&mut self, option: OptionId, on: bool, seen: &mut Seen) -> Option<bool> {
-        if seen.0[option.index()][usize::from(on)] {
+    /// `None` if the solver cannot tell.
+    fn can_be(&mut self, option: OptionId, on: bool) -> Option<bool> {
+        if self.seen[option.index()][usize::from(on)] {
             return Some(true);
         }
-        let kind = self.scratch.kind(option);
+        let levels = self.solver.scratch.kind(option).levels();
         let mut is_certain = true;
-        for level in kind
-            .levels()
-            .iter()
-            .rev()
-            .filter(|level| level.is_on() == on)
-        {
+        for level in levels.iter().rev().filter(|level| level.is_on() == on) {
             let aim = Aim::value(option, Value::Tri(*level));
-            match self.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION)) {
+            match self
+                .solver
+                .witness(&aim, &[], &Limit::new(TIME_PER_QUESTION))
+            {
                 Ok(changes) => {
-                    let changed =
-                        with_changes(&mut *self.scratch, &changes, aim.goals(), |_, changed| {
-                            changed
-                        });
-                    changed
-                        .iter()
-                        .for_each(|change| seen.note(change.option, &change.to));
+                    let engine = &mut *self.solver.scratch;
+                    for change in with_changes(engine, &changes, aim.goals(), |_, all| all) {
+                        note(&mut self.seen, change.option, &change.to);
+                    }
                     return Some(true);
                 }
-                Err(blame) => is_certain &= blame.is_some_and(|blame| !blame.is_doubtful),
+                Err(failure) => is_certain &= failure.is_proof(),
             }
         }
-        if is_certain && (on || !kind.levels().contains(&Tri::M)) {
-            self.constants.insert(option, Value::Tri((!on).into()));
+        // A tristate that is never off may still be m or y.
+        if is_certain && (on || !levels.contains(&Tri::M)) {
+            let constant = Value::Tri((!on).into());
+            self.solver.constants.insert(option, constant);
         }
         is_certain.then_some(false)
     }
+}
 
-    /// A small set of inputs under which the unsafe_select is real.
-    fn provoke(&mut self, unsafe_select: UnsafeSelect) -> Result<Vec<Goal>, Option<Blame>> {
-        let aim = Aim::UnsafeSelect(unsafe_select);
-        let changes = self.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION))?;
-        let options: Vec<OptionId> = changes.iter().rev().map(|change| change.option).collect();
-        Ok(Demands {
-            aim: &aim,
-            keeps: &[],
-            tolerated: None,
+fn switch(option: OptionId, on: bool) -> Edit {
+    Edit::from(&Goal::new(option, Value::Tri(on.into())))
+}
+
+fn note(seen: &mut [[bool; 2]], option: OptionId, value: &Value) {
+    seen[option.index()][usize::from(value.tri().is_on())] = true;
+}
+
+/// `provoke` for each select, in their order, on all cores.
+fn provoke_all(
+    solver: &CircuitSolver,
+    selects: &[UnsafeSelect],
+) -> Vec<Result<Vec<Goal>, Failure>> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = cores.min(MAX_THREADS);
+    let mut outcomes = Vec::new();
+    std::thread::scope(|scope| {
+        let mut workers = Vec::new();
+        for first in 0..threads {
+            let mut own = CircuitSolver::new(&*solver.scratch, no_weights());
+            own.constants = solver.constants.clone();
+            let share = selects.iter().enumerate().skip(first).step_by(threads);
+            let share = share.map(move |(index, select)| (index, provoke(&mut own, *select)));
+            workers.push(scope.spawn(|| share.collect::<Vec<_>>()));
         }
-        .trim(&mut *self.scratch, changes, &options))
-    }
+        for worker in workers {
+            match worker.join() {
+                Ok(share) => outcomes.extend(share),
+                Err(panic) => std::panic::resume_unwind(panic),
+            }
+        }
+    });
+    outcomes.sort_by_key(|(index, _)| *index);
+    outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+}
+
+/// A minimal set of inputs under which the select breaks a dependency.
+fn provoke(solver: &mut CircuitSolver, select: UnsafeSelect) -> Result<Vec<Goal>, Failure> {
+    let aim = Aim::UnsafeSelect(select);
+    let changes = solver.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION))?;
+    Ok(minimise(changes, |rest| {
+        with_changes(&mut *solver.scratch, rest, &[], |engine, _| {
+            engine.has_reached(&aim)
+        })
+    }))
 }

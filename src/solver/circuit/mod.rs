@@ -2,43 +2,30 @@
 //!
 //! The solver proposes, and evaluation confirms: no fix leaves this module without a replay on the
 //! engine. An encoding may allow too much but never too little, so "impossible" is always true.
+//!
+//! From the bottom up: `encoder` is what a language provides; `problem` grows one question's
+//! formula; `objective` and `search` minimise over it; `polish` and `fix` make fixes of the
+//! solutions; `proof` explains why there is none; `solver` and `lint` answer the questions.
 
 mod dimacs;
 mod encoder;
 mod fix;
 mod lint;
+mod objective;
+mod polish;
+mod problem;
 mod proof;
 mod replay;
 mod search;
+mod solver;
 #[cfg(test)]
 pub mod testing;
 
-use rustc_hash::FxHashMap;
+pub use encoder::{Citation, Encodable, Encoder};
+pub use solver::CircuitSolver;
 
-use super::{Aim, Findings, Formula, Limit, Lit, Solvable, Solver, Verdict, Weights};
-use crate::model::{Goal, OptionId, Reason, Value};
-pub use encoder::{Citation, Encodable, Encoder, UnsafeSelect};
-
-pub struct CircuitSolver {
-    /// The encoder reads this copy while fixes are replayed on the other.
-    frozen: Box<dyn Encodable>,
-    scratch: Box<dyn Encodable>,
-    weights: Weights,
-    /// Options proved to have one value in every configuration.
-    constants: FxHashMap<OptionId, Value>,
-}
-
-impl CircuitSolver {
-    pub fn new(engine: &dyn Encodable, weights: Weights) -> CircuitSolver {
-        let (frozen, scratch) = (engine.duplicate(), engine.duplicate());
-        CircuitSolver {
-            frozen,
-            scratch,
-            weights,
-            constants: FxHashMap::default(),
-        }
-    }
-}
+use super::{Aim, Findings, Limit, Solvable, Solver, Verdict};
+use crate::model::{Goal, OptionId, Reason};
 
 impl Solver for CircuitSolver {
     fn engine(&self) -> &dyn Solvable {
@@ -46,15 +33,22 @@ impl Solver for CircuitSolver {
     }
 
     fn fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        self.best_fixes(aim, keeps, limit)
+        self.fixes(aim, keeps, true, limit)
+    }
+
+    fn best_fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
+        self.fixes(aim, keeps, false, limit)
     }
 
     fn status(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        self.any_fix(aim, keeps, limit)
+        match self.witness(aim, keeps, limit) {
+            Ok(_) => Verdict::Fixable(Vec::new()),
+            Err(failure) => self.refusal(aim, failure, limit),
+        }
     }
 
     fn refute(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
-        self.proof(aim, keeps, limit)
+        proof::refute(self, aim, keeps, limit)
     }
 
     fn lint(&self) -> Findings {
@@ -62,29 +56,10 @@ impl Solver for CircuitSolver {
     }
 
     fn dead_options(&self) -> Vec<OptionId> {
-        CircuitSolver::new(&*self.scratch, super::no_weights())
-            .backbone(&[true])
-            .dead
+        lint::dead_options(&*self.scratch)
     }
 
     fn dimacs(&self) -> String {
         dimacs::dimacs(&*self.scratch)
-    }
-}
-
-impl Aim {
-    fn literal(&self, encoder: &mut dyn Encoder, formula: &mut Formula) -> Lit {
-        match self {
-            Aim::Values(goals) => {
-                let each: Vec<Lit> = goals
-                    .iter()
-                    .map(|goal| encoder.holds(formula, goal))
-                    .collect();
-                formula.and(each)
-            }
-            Aim::Visible(node) => encoder.visible(formula, *node),
-            Aim::NoConflict(option) => !encoder.conflict(formula, *option),
-            Aim::UnsafeSelect(unsafe_select) => encoder.unsafe_select(formula, *unsafe_select),
-        }
     }
 }

@@ -1,139 +1,124 @@
-//! Why an aim is impossible or excluded: a minimised unsatisfiable core, laid out as a tree.
+//! Why an aim is impossible or excluded: a minimal unsatisfiable core, laid out as a tree.
+//!
+//! Each rule of the model gets a guard literal (a selector), and the core is minimised by deletion.
 
 use rustc_hash::FxHashSet;
 
+use super::encoder::{Citation, Encoder};
+use super::problem::{Failure, Problem};
 use super::replay::Demands;
-use super::search::Search;
-use super::{CircuitSolver, Citation, Encoder};
+use super::solver::CircuitSolver;
 use crate::model::{Fact, Goal, OptionId, Reason};
-use crate::solver::formula::Guards;
 use crate::solver::{Aim, Formula, Limit, Lit, Rule};
 
 const MAX_DEPTH: usize = 12;
 const MAX_SIBLINGS: usize = 4;
 const MAX_LINES: usize = 14;
-/// Minimising stops after this much search work, leaving a core that is true but not the smallest.
+/// Minimising stops after this much work, leaving a core that is true but not the smallest.
 const WORK_FOR_MINIMISING: u64 = 20_000_000;
 
-impl CircuitSolver {
-    pub(super) fn proof(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
-        self.with_core(aim, keeps, limit, |search, rules, peaceful| {
-            let mut layout = Layout {
-                encoder: &*search.encoder,
-                rules,
-                shown: FxHashSet::default(),
-            };
-            let mut reasons = match aim {
-                Aim::Visible(node) => {
-                    layout.expand(search.encoder.cite_visibility(*node, rules), 0)
-                }
-                Aim::NoConflict(option) => layout.expand_once(*option, 0),
-                _ => aim
-                    .goals()
-                    .iter()
-                    .flat_map(|goal| layout.about(goal.option, 0))
-                    .collect(),
-            };
-            for keep in keeps {
-                reasons.push(
-                    Reason::new(
-                        Fact::Pinned(keep.clone()),
-                        search.scratch.place(keep.option),
-                    )
-                    .because(layout.about(keep.option, 1)),
-                );
+/// The rules that rule an aim out, given that some options must stay out of conflict.
+pub struct Core {
+    pub rules: FxHashSet<Rule>,
+    pub kept_from_conflict: Vec<OptionId>,
+}
+
+pub fn refute(solver: &mut CircuitSolver, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {
+    let reasons = with_core(solver, aim, keeps, limit, |problem, core| {
+        let mut layout = Layout {
+            encoder: &*problem.encoder,
+            rules: &core.rules,
+            shown: FxHashSet::default(),
+        };
+        let mut reasons = match aim {
+            Aim::Visible(node) => {
+                layout.expand(problem.encoder.cite_visibility(*node, &core.rules), 0)
             }
-            reasons.extend(peaceful.iter().flat_map(|option| layout.about(*option, 0)));
-            Reason::prune(&mut reasons, MAX_LINES);
-            reasons
-        })
-        .unwrap_or_default()
-    }
-
-    pub(super) fn with_core<T>(
-        &mut self,
-        aim: &Aim,
-        keeps: &[Goal],
-        limit: &Limit,
-        use_core: impl FnOnce(&mut Search, &FxHashSet<Rule>, &[OptionId]) -> T,
-    ) -> Option<T> {
-        // Any option may object to a change, and only a search finds out which do.
-        let peaceful = if self.scratch.forbids_conflicts() {
-            self.witness(aim, keeps, limit).err()??.peaceful
-        } else {
-            Vec::new()
+            Aim::NoConflict(option) => layout.expand_once(*option, 0),
+            _ => Vec::new(),
         };
-        let mut formula = Formula::new();
-        formula.guards = Some(Guards::default());
-        self.search(
-            &Demands {
-                aim,
-                keeps,
-                tolerated: None,
-            },
-            formula,
-            |search| {
-                keeps.iter().for_each(|keep| search.keep(keep));
-                keep_peace(&mut *search.encoder, &mut search.formula, &peaceful);
-                let rules = search.smallest_core(limit)?;
-                Some(use_core(search, &rules, &peaceful))
-            },
-        )
-    }
+        for goal in aim.goals() {
+            reasons.extend(layout.about(goal.option, 0));
+        }
+        for keep in keeps {
+            let place = problem.scratch.place(keep.option);
+            let pinned = Reason::new(Fact::Pinned(keep.clone()), place);
+            reasons.push(pinned.because(layout.about(keep.option, 1)));
+        }
+        for option in &core.kept_from_conflict {
+            reasons.extend(layout.about(*option, 0));
+        }
+        Reason::prune(&mut reasons, MAX_LINES);
+        reasons
+    });
+    reasons.unwrap_or_default()
 }
 
-pub(super) fn keep_peace(encoder: &mut dyn Encoder, formula: &mut Formula, options: &[OptionId]) {
-    for option in options {
-        let conflict = encoder.conflict(formula, *option);
-        formula.clause(&[!conflict]);
-    }
-}
-
-impl Search<'_> {
-    fn smallest_core(&mut self, limit: &Limit) -> Option<FxHashSet<Rule>> {
-        let guards = |formula: &Formula| {
-            formula
-                .guards
-                .iter()
-                .flat_map(|guards| &guards.in_order)
-                .copied()
-                .collect::<Vec<_>>()
-        };
-        if self.solve_exactly(
-            |formula| {
-                guards(formula)
-                    .into_iter()
-                    .map(|(_, guard)| guard)
-                    .collect()
-            },
-            limit,
-        )? {
+/// `None` if the aim is possible, or time runs out.
+pub fn with_core<T>(
+    solver: &mut CircuitSolver,
+    aim: &Aim,
+    keeps: &[Goal],
+    limit: &Limit,
+    use_core: impl FnOnce(&mut Problem, Core) -> T,
+) -> Option<T> {
+    // Any option may object to a change, and only a search finds out which do.
+    let mut kept_from_conflict = Vec::new();
+    if solver.scratch.forbids_conflicts() {
+        let Err(Failure::Unsatisfiable(core)) = solver.witness(aim, keeps, limit) else {
             return None;
-        }
-        let mut core: Vec<(Rule, Lit)> = guards(&self.formula);
-        core.retain(|(_, guard)| self.formula.sat.failed(*guard));
-        // The rules met last are furthest from the aim, so doing without them shortens the story most.
-        let (firm, mut needed) = (self.firm_literals(), Vec::new());
-        let mut calls_left = WORK_FOR_MINIMISING / self.formula.variable_count() as u64;
-        while let Some(doubted) = core.pop_if(|_| calls_left > 0) {
-            calls_left -= 1;
-            let others = core.iter().chain(&needed).map(|(_, guard)| *guard);
-            match self
-                .formula
-                .sat
-                .solve(firm.iter().copied().chain(others), limit)
-            {
-                Some(false) => core.retain(|(_, guard)| self.formula.sat.failed(*guard)),
-                _ => needed.push(doubted),
-            }
-        }
-        Some(
-            core.into_iter()
-                .chain(needed)
-                .map(|(rule, _)| rule)
-                .collect(),
-        )
+        };
+        kept_from_conflict = core.kept_from_conflict;
     }
+    let demands = Demands {
+        aim,
+        keeps,
+        tolerated: None,
+    };
+    solver.with_problem(&demands, Formula::guarded(), |problem, _, _| {
+        for keep in keeps {
+            problem.keep(keep);
+        }
+        let formula = &mut problem.formula;
+        problem
+            .encoder
+            .forbid_conflicts(formula, &kept_from_conflict);
+        let core = Core {
+            rules: minimal_core(problem, limit)?,
+            kept_from_conflict,
+        };
+        Some(use_core(problem, core))
+    })
+}
+
+fn minimal_core(problem: &mut Problem, limit: &Limit) -> Option<FxHashSet<Rule>> {
+    let all_guards = |formula: &Formula| {
+        let guards = formula.guarded_rules().iter();
+        guards.map(|(_, guard)| *guard).collect()
+    };
+    if problem.solve_exactly(all_guards, limit)? {
+        return None;
+    }
+    let demanded = problem.demanded_literals();
+    let formula = &mut problem.formula;
+    let mut core: Vec<(Rule, Lit)> = formula.guarded_rules().to_vec();
+    core.retain(|(_, guard)| formula.sat.failed(*guard));
+
+    // The rules met last are furthest from the aim, so doing without them shortens the story most.
+    let mut needed = Vec::new();
+    for _ in 0..WORK_FOR_MINIMISING / formula.variable_count() as u64 {
+        let Some(doubted) = core.pop() else { break };
+        let others = core.iter().chain(&needed).map(|(_, guard)| *guard);
+        match formula
+            .sat
+            .solve(demanded.iter().copied().chain(others), limit)
+        {
+            Some(false) => core.retain(|(_, guard)| formula.sat.failed(*guard)),
+            _ => needed.push(doubted),
+        }
+    }
+    core.extend(needed);
+    Some(core.into_iter().map(|(rule, _)| rule).collect())
 }
 
 /// Puts each option's cited rules below the first rule that mentions it.
@@ -145,41 +130,30 @@ struct Layout<'a> {
 
 impl Layout<'_> {
     fn about(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {
-        let is_cited = depth <= MAX_DEPTH && self.rules.contains(&Rule::Definition(option));
-        if is_cited {
-            self.expand_once(option, depth)
-        } else {
-            Vec::new()
+        if depth > MAX_DEPTH || !self.rules.contains(&Rule::Definition(option)) {
+            return Vec::new();
         }
+        self.expand_once(option, depth)
     }
 
     fn expand_once(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {
-        if self.shown.insert(option) {
-            self.expand(self.encoder.cite(option, self.rules), depth)
-        } else {
-            Vec::new()
+        if !self.shown.insert(option) {
+            return Vec::new();
         }
+        self.expand(self.encoder.cite(option, self.rules), depth)
     }
 
     fn expand(&mut self, citations: Vec<Citation>, depth: usize) -> Vec<Reason> {
         let mut reasons = Vec::new();
-        for Citation {
-            mut reason,
-            mentions,
-            is_mutual,
-        } in citations
-        {
-            if is_mutual
-                && !mentions.is_empty()
-                && mentions.iter().all(|option| self.shown.contains(option))
-            {
+        for citation in citations {
+            let (mut reason, mentions) = (citation.reason, citation.mentions);
+            let is_told = !mentions.is_empty() && mentions.iter().all(|o| self.shown.contains(o));
+            if citation.is_mutual && is_told {
                 continue;
             }
-            reason.because.extend(
-                mentions
-                    .into_iter()
-                    .flat_map(|option| self.about(option, depth + 1)),
-            );
+            for option in mentions {
+                reason.because.extend(self.about(option, depth + 1));
+            }
             reasons.push(reason);
         }
         Reason::abridge(&mut reasons, MAX_SIBLINGS);

@@ -1,7 +1,7 @@
-//! Trying changes on the real engine, and trimming them there.
+//! Trying changes on the real engine. The engine is left as it was.
 
-use super::Encodable;
-use crate::model::{Change, Edit, Goal, OptionId, Origin, Value};
+use super::encoder::Encodable;
+use crate::model::{Change, Edit, Goal, OptionId};
 use crate::solver::Aim;
 
 /// What must be true after a fix.
@@ -9,8 +9,13 @@ use crate::solver::Aim;
 pub struct Demands<'a> {
     pub aim: &'a Aim,
     pub keeps: &'a [Goal],
-    /// The only conflicts that may remain; `None` tolerates any.
+    /// The only conflicts that may remain, in ascending order. `None` tolerates any.
     pub tolerated: Option<Vec<OptionId>>,
+}
+
+/// The changes and then the goals, as one step.
+pub fn edits(changes: &[Goal], goals: &[Goal]) -> Vec<Edit> {
+    changes.iter().chain(goals).map(Edit::from).collect()
 }
 
 /// Runs `inspect` on the engine as it would be after the changes and then the goals.
@@ -20,22 +25,31 @@ pub fn with_changes<T>(
     goals: &[Goal],
     inspect: impl FnOnce(&dyn Encodable, Vec<Change>) -> T,
 ) -> T {
-    let edits: Vec<Edit> = changes.iter().chain(goals).map(Edit::from).collect();
-    let changed = engine.apply(&edits);
+    let changed = engine.apply(&edits(changes, goals));
     let result = inspect(engine, changed);
     engine.undo();
     result
 }
 
-/// The options that were on, and that the user could see, but are off now.
-pub fn losses(engine: &dyn Encodable, changed: &[Change]) -> usize {
-    changed
-        .iter()
-        .filter(|change| {
-            change.from.tri().is_on() && change.to == Value::N && engine.has_prompt(change.option)
-        })
-        .filter(|change| !matches!(engine.origin(change.option), Origin::Fixed(_)))
-        .count()
+/// Deletion-based minimisation: drops changes for as long as `can_do_with` accepts the rest.
+/// The last are tried first.
+pub fn minimise(mut changes: Vec<Goal>, mut can_do_with: impl FnMut(&[Goal]) -> bool) -> Vec<Goal> {
+    loop {
+        let before = changes.len();
+        for index in (0..before).rev() {
+            let doubted = changes.remove(index);
+            // The order of lines matters within a choice, and a fix lists them sorted.
+            let mut rest = changes.clone();
+            rest.sort();
+            if !can_do_with(&rest) {
+                changes.insert(index, doubted);
+            }
+        }
+        if changes.len() == before {
+            changes.sort();
+            return changes;
+        }
+    }
 }
 
 impl Demands<'_> {
@@ -43,47 +57,21 @@ impl Demands<'_> {
         let Some(tolerated) = &self.tolerated else {
             return Vec::new();
         };
-        engine
-            .conflicts()
-            .into_iter()
-            .filter(|option| tolerated.binary_search(option).is_err())
-            .collect()
+        let mut conflicts = engine.conflicts();
+        conflicts.retain(|option| tolerated.binary_search(option).is_err());
+        conflicts
     }
 
     pub fn are_met(&self, engine: &dyn Encodable) -> bool {
-        self.aim.holds(engine)
+        engine.has_reached(self.aim)
             && self.keeps.iter().all(|keep| engine.holds(keep))
             && self.new_conflicts(engine).is_empty()
     }
 
-    pub fn are_met_by(&self, engine: &mut dyn Encodable, changes: &[Goal]) -> bool {
-        with_changes(engine, changes, self.aim.goals(), |engine, _| {
-            self.are_met(engine)
+    /// All that the changes and the goals change, if they meet the demands.
+    pub fn replay(&self, engine: &mut dyn Encodable, changes: &[Goal]) -> Option<Vec<Change>> {
+        with_changes(engine, changes, self.aim.goals(), |engine, changed| {
+            self.are_met(engine).then_some(changed)
         })
-    }
-
-    /// Drops changes until no single one can go, trying them in the order given.
-    pub fn trim(
-        &self,
-        engine: &mut dyn Encodable,
-        mut changes: Vec<Goal>,
-        first_to_go: &[OptionId],
-    ) -> Vec<Goal> {
-        loop {
-            let before = changes.len();
-            for option in first_to_go {
-                let without: Vec<Goal> = changes
-                    .iter()
-                    .filter(|change| change.option != *option)
-                    .cloned()
-                    .collect();
-                if without.len() < changes.len() && self.are_met_by(engine, &without) {
-                    changes = without;
-                }
-            }
-            if changes.len() == before {
-                return changes;
-            }
-        }
     }
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::dimacs::define_everything;
-use super::replay::with_changes;
+use super::proof::with_core;
+use super::replay::{edits, with_changes};
 use super::{CircuitSolver, Encodable};
 use crate::model::{Engine, Goal, OptionId, Value};
-use crate::solver::formula::Guards;
 use crate::solver::{Aim, Formula, Limit, Lit};
 
 /// `YCONFIG_TEST_SCALE` multiplies their number.
@@ -40,7 +40,7 @@ pub fn switch_values(engine: &dyn Engine) -> Vec<Value> {
 }
 
 /// The values of the switches in every solution of the whole formula. With `only_offered`, each
-/// solution's knobs are also replayed, and evaluation must give every one of its values.
+/// solution's inputs are also replayed, and evaluation must give every one of its values.
 pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Value>> {
     let (mut formula, mut encoder, mut scratch) =
         (Formula::new(), engine.encoder(&[], &[]), engine.duplicate());
@@ -61,9 +61,9 @@ pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Val
             |option: OptionId| true_case(formula.declared(option).unwrap().all()).unwrap();
         if only_offered {
             let mut changes: Vec<Goal> = formula
-                .knobs
+                .inputs
                 .iter()
-                .filter_map(|knob| Some(Goal::new(knob.option, true_case(&knob.settings)?.0)))
+                .filter_map(|input| Some(Goal::new(input.option, true_case(&input.settings)?.0)))
                 .collect();
             changes.sort();
             with_changes(&mut *scratch, &changes, &[], |replayed, _| {
@@ -90,29 +90,22 @@ pub fn solutions(engine: &dyn Encodable, only_offered: bool) -> BTreeSet<Vec<Val
 
 /// Whether the rules that a proof cites rule the aim out in a new formula that has only those.
 pub fn is_proof_sufficient(engine: &dyn Encodable, aim: &Aim, keeps: &[Goal]) -> bool {
-    let core = solver(engine).with_core(aim, keeps, &limit(), |_, rules, peaceful| {
-        (rules.clone(), peaceful.to_vec())
-    });
-    let Some((cited, peaceful)) = core else {
-        return false;
-    };
+    let core = with_core(&mut solver(engine), aim, keeps, &limit(), |_, core| core);
+    let Some(core) = core else { return false };
     let mut base = engine.duplicate();
-    base.apply(&aim.goals().iter().map(Into::into).collect::<Vec<_>>());
-    let (mut formula, mut encoder) = (Formula::new(), base.encoder(aim.goals(), keeps));
-    formula.guards = Some(Guards::default());
-    super::proof::keep_peace(&mut *encoder, &mut formula, &peaceful);
+    base.apply(&edits(&[], aim.goals()));
+    let mut formula = Formula::guarded();
+    let mut encoder = base.encoder(aim.goals(), keeps);
+    encoder.forbid_conflicts(&mut formula, &core.kept_from_conflict);
     let mut assumed = vec![
-        aim.literal(&mut *encoder, &mut formula),
-        Aim::Values(keeps.to_vec()).literal(&mut *encoder, &mut formula),
+        encoder.aim(&mut formula, aim),
+        encoder.aim(&mut formula, &Aim::Values(keeps.to_vec())),
     ];
     define_everything(engine, &mut *encoder, &mut formula);
-    assumed.extend(
-        formula
-            .guards
-            .iter()
-            .flat_map(|guards| &guards.in_order)
-            .filter(|(rule, _)| cited.contains(rule))
-            .map(|(_, guard)| *guard),
-    );
+    for (rule, guard) in formula.guarded_rules() {
+        if core.rules.contains(rule) {
+            assumed.push(*guard);
+        }
+    }
     formula.sat.solve(assumed, &limit()) == Some(false)
 }

@@ -1,0 +1,226 @@
+//! Local search on the real engine, which turns a solution into the fix that a person would make:
+//! no needless change, the gentlest values, and the member that a choice recommends.
+//!
+//! No step makes a fix more harmful, with one exception: a change that is there only to keep a
+//! helper on, or to keep something built in, is dropped. Nobody enables a driver for that.
+
+use std::cmp::Reverse;
+
+use super::problem::Problem;
+use super::replay::{Demands, minimise, with_changes};
+use crate::model::{Change, Goal, Value};
+use crate::solver::harm::{Assessor, Harm, Worth};
+use crate::solver::{CHANGE_COST, Fix, Weights};
+
+/// How many replays may go into looking for a more direct way to one fix's effects.
+const MAX_SHORTCUTS: usize = 24;
+
+pub struct Polisher<'a, 'p> {
+    pub problem: &'a mut Problem<'p>,
+    pub weights: &'a Weights,
+    pub assessor: &'a Assessor<'a>,
+}
+
+impl Polisher<'_, '_> {
+    /// The changes must meet the demands.
+    pub fn polish(&mut self, changes: Vec<Goal>) -> Fix {
+        let demands = self.problem.demands;
+        let mut changes = self.trim(changes, demands);
+        for index in 0..changes.len() {
+            self.soften(&mut changes, index);
+            self.follow_recommendation(&mut changes, index);
+        }
+        let changes = self.trim(changes, demands);
+        let mut best = self.appraise(&changes);
+        while let Some(better) = self.shortcut(&best) {
+            best = better;
+        }
+        best
+    }
+
+    /// `None` if the changes do not meet the demands.
+    fn harm_of(&mut self, changes: &[Goal], demands: &Demands) -> Option<Harm> {
+        let changed = demands.replay(self.problem.scratch, changes)?;
+        Some(
+            self.assessor
+                .assess(self.problem.scratch, changes, &changed),
+        )
+    }
+
+    /// Whether `other` meets the demands, and harms no more than `changes`.
+    fn is_as_good(&mut self, other: &[Goal], changes: &[Goal]) -> bool {
+        let demands = self.problem.demands;
+        let Some(harm) = self.harm_of(other, demands) else {
+            return false;
+        };
+        let present = self.harm_of(changes, demands);
+        present.is_none_or(|present| harm.severity() <= present.severity())
+    }
+
+    /// Drops every change that neither the demands nor the prevention of a loss need.
+    fn trim(&mut self, mut changes: Vec<Goal>, demands: &Demands) -> Vec<Goal> {
+        let Some(mut harm) = self.harm_of(&changes, demands) else {
+            return changes;
+        };
+        // The last are tried first: the costliest, and among equals the first in the model.
+        changes.sort_by_cached_key(|change| {
+            let weight = (self.weights)(self.problem.scratch, change.option);
+            (weight.extra_cost, Reverse(change.option))
+        });
+        minimise(changes, |rest| match self.harm_of(rest, demands) {
+            Some(without) if !prevents_harm(&harm, &without) => {
+                harm = without;
+                true
+            }
+            _ => false,
+        })
+    }
+
+    /// Takes the gentlest setting that does: m before y, or the nearest number.
+    fn soften(&mut self, changes: &mut [Goal], index: usize) {
+        let Goal { option, value } = changes[index].clone();
+        let goals = self.problem.demands.aim.goals();
+        let input = self.problem.formula.input_vars_of(option);
+        let settings = input.iter().flat_map(|input| &input.settings);
+        let gentler = settings.map(|(setting, _)| setting.clone());
+        let mut candidates: Vec<Value> = gentler.take_while(|each| *each != value).collect();
+        // An input of m that comes out as y, say, is clearer as what it comes out as.
+        let outcome = with_changes(self.problem.scratch, changes, goals, |engine, _| {
+            engine.value(option).clone()
+        });
+        if outcome != value {
+            candidates.push(outcome);
+        }
+        for candidate in candidates {
+            let mut other = changes.to_vec();
+            other[index].value = candidate;
+            let takes_effect = with_changes(self.problem.scratch, &other, goals, |engine, _| {
+                engine.holds(&other[index])
+            });
+            if takes_effect && self.is_as_good(&other, changes) {
+                changes.clone_from_slice(&other);
+                return;
+            }
+        }
+    }
+
+    /// Where several members of a choice would do, takes the one that the model puts first.
+    fn follow_recommendation(&mut self, changes: &mut [Goal], index: usize) {
+        let (chosen, engine) = (changes[index].option, &*self.problem.scratch);
+        let Some(choice) = engine.choice_of(chosen) else {
+            return;
+        };
+        let extra_cost = |member| (self.weights)(engine, member).extra_cost;
+        let mut members = engine.members_by_preference(choice);
+        members.truncate(members.iter().position(|each| *each == chosen).unwrap_or(0));
+        members.retain(|member| {
+            let is_taken = changes.iter().any(|change| change.option == *member);
+            !is_taken && extra_cost(*member) <= extra_cost(chosen)
+        });
+        for member in members {
+            let mut other = changes.to_vec();
+            other[index].option = member;
+            let mut in_order = other.clone();
+            in_order.sort();
+            let goals = self.problem.demands.aim.goals();
+            let takes_effect = with_changes(self.problem.scratch, &in_order, goals, |engine, _| {
+                engine.holds(&other[index])
+            });
+            if takes_effect && self.is_as_good(&in_order, changes) {
+                changes.clone_from_slice(&other);
+                return;
+            }
+        }
+    }
+
+    /// A better fix that sets one of this one's effects directly, in place of the change behind it.
+    fn shortcut(&mut self, fix: &Fix) -> Option<Fix> {
+        let (settings, demands) = (fix.settings(), self.problem.demands);
+        let is_in_play = |effect: &&Change| {
+            let engine = &*self.problem.scratch;
+            self.problem.formula.declared(effect.option).is_some()
+                && engine.has_prompt(effect.option)
+                && engine.choice_of(effect.option).is_none()
+        };
+        let in_play = fix.effects.iter().filter(is_in_play);
+        let in_play: Vec<&Change> = in_play
+            .take(MAX_SHORTCUTS / settings.len().max(1))
+            .collect();
+        for index in 0..settings.len() {
+            for effect in &in_play {
+                let mut changes = settings.clone();
+                changes[index] = Goal::new(effect.option, effect.to.clone());
+                changes.sort();
+                if demands.replay(self.problem.scratch, &changes).is_none() {
+                    continue;
+                }
+                let changes = self.trim(changes, demands);
+                let candidate = self.appraise(&changes);
+                if candidate.rank() < fix.rank() {
+                    return Some(candidate);
+                }
+            }
+        }
+        None
+    }
+
+    /// The settings as a fix, with all that follows from them.
+    pub fn appraise(&mut self, settings: &[Goal]) -> Fix {
+        let dodges_conflict = self.dodges_conflict(settings);
+        let (engine, goals) = (&mut *self.problem.scratch, self.problem.demands.aim.goals());
+        let (mut changes, mut cost) = (Vec::new(), 0);
+        for Goal { option, value } in settings {
+            cost += CHANGE_COST + (self.weights)(engine, *option).extra_cost;
+            changes.push(Change {
+                option: *option,
+                from: engine.value(*option).clone(),
+                to: value.clone(),
+            });
+        }
+        let old_conflicts = engine.conflicts();
+        let (mut effects, mut conflicts) =
+            with_changes(engine, settings, goals, |engine, changed| {
+                (changed, engine.conflicts())
+            });
+        let harm = self.assessor.assess(engine, settings, &effects);
+        conflicts.retain(|option| !old_conflicts.contains(option));
+        effects.retain(|effect| {
+            let mut set = settings.iter().chain(goals);
+            set.all(|set| set.option != effect.option)
+        });
+        Fix {
+            changes,
+            effects,
+            conflicts,
+            harm,
+            dodges_conflict,
+            cost,
+        }
+    }
+
+    fn dodges_conflict(&mut self, settings: &[Goal]) -> bool {
+        if !self.problem.has_met_conflicts() || self.problem.scratch.forbids_conflicts() {
+            return false;
+        }
+        let tolerant = Demands {
+            tolerated: None,
+            ..self.problem.demands.clone()
+        };
+        self.trim(settings.to_vec(), &tolerant).len() < settings.len()
+    }
+}
+
+/// Whether a change that the demands do not need earns its place, given the harm with and without.
+fn prevents_harm(with: &Harm, without: &Harm) -> bool {
+    let (less, more) = (with.severity(), without.severity());
+    if less.platform != more.platform {
+        return less.platform < more.platform;
+    }
+    if (less.loses_any, less.lost) >= (more.loses_any, more.lost) {
+        return false;
+    }
+    // What the change saves first is what it acts on, and the rest hangs from that.
+    let mut saved = without.gone.iter().filter(|gone| !with.gone.contains(gone));
+    let first = saved.find(|(_, worth)| *worth != Worth::Internal);
+    first.is_some_and(|(_, worth)| *worth == Worth::Feature)
+}
