@@ -15,7 +15,7 @@ mod cdl;
 mod features;
 #[path = "../../src/formula/mod.rs"]
 mod formula;
-#[path = "../../src/tui/input.rs"]
+#[path = "../../src/tui/term/input.rs"]
 mod input;
 #[path = "../../src/kconfig/mod.rs"]
 mod kconfig;

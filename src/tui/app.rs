@@ -6,17 +6,17 @@ use ratatui::layout::{Position, Rect};
 use rustc_hash::FxHashSet;
 
 use super::dialogs::Dialog;
-use super::input::{Event, Key};
-use super::keys::Action;
-use super::outline::{Filter, Outline, Scroll};
+use super::keymap::Action;
 use super::pages::Topic;
-use super::picker::Picker;
-use super::row::is_locked;
-use super::search::Search;
 use super::settings::Settings;
 use crate::model::{Change, NodeId, OptionId, Tri};
 use crate::solver::{Solvable, Verdict};
 use crate::source::Diagnostic;
+use crate::tui::term::input::{Event, Key};
+use crate::tui::views::outline::{Filter, Outline, Scroll};
+use crate::tui::views::picker::Picker;
+use crate::tui::views::search::Search;
+use crate::tui::widgets::row::is_locked;
 use crate::workspace::{Advisor, Index, Journal, Waker, Workspace};
 
 pub struct App {

@@ -8,13 +8,13 @@ use unicode_width::UnicodeWidthStr;
 
 use super::app::{App, View};
 use super::dialogs::{Dialog, LineEditor};
-use super::keys::Action;
-use super::outline::Filter;
-use super::page::{Link, clipped, clipped_start, justified, span};
-use super::painter::Frame;
-use super::row::is_locked;
+use super::keymap::Action;
 use crate::model::{NodeId, counted};
 use crate::source::printable;
+use crate::tui::term::painter::Frame;
+use crate::tui::views::outline::Filter;
+use crate::tui::widgets::page::{Link, clipped, clipped_start, justified, span};
+use crate::tui::widgets::row::is_locked;
 use crate::workspace::Question;
 
 /// From this width the pane stands beside the list; below it, under the list, if there is this height.

@@ -2,15 +2,15 @@
 
 use super::app::{App, View};
 use super::dialogs::{Dialog, LineEditor, Purpose};
-use super::keys::Action;
+use super::keymap::Action;
 use super::pages::Topic;
-use super::row::is_locked;
 use crate::model::{
     Change, Edit, Goal, Kind, NodeId, NodeKind, OptionId, Origin, Tri, Value, counted,
     effect_words, grouped_effects,
 };
 use crate::solver::Aim;
 use crate::source::Result;
+use crate::tui::widgets::row::is_locked;
 use crate::workspace::Question;
 
 const MAX_NAMED_EFFECTS: usize = 8;

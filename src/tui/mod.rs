@@ -7,31 +7,25 @@ mod app;
 mod dialogs;
 mod draw;
 mod editing;
-mod input;
-mod keys;
+mod keymap;
 mod moving;
-mod outline;
-mod page;
 mod pages;
-mod painter;
-mod pane;
-mod picker;
-mod row;
 mod saving;
-mod search;
 mod settings;
-mod terminal;
+mod term;
 mod theme;
+mod views;
+mod widgets;
 
 use std::path::PathBuf;
 
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 use app::{App, Request};
-use painter::Painter;
 use settings::Settings;
-pub use terminal::require_terminal;
-use terminal::{Happening, Terminal};
+use term::painter::Painter;
+pub use term::terminal::require_terminal;
+use term::terminal::{Happening, Terminal};
 
 pub fn run(workspace: Workspace) -> Result<()> {
     let (settings, mistakes) = Settings::load(

@@ -3,11 +3,11 @@
 use ratatui::layout::Position;
 
 use super::app::{App, View};
-use super::keys::Action;
-use super::outline::{Outline, Scroll};
-use super::page::Link;
+use super::keymap::Action;
 use super::pages::Topic;
 use crate::model::{NodeId, NodeKind};
+use crate::tui::views::outline::{Outline, Scroll};
+use crate::tui::widgets::page::Link;
 
 impl App {
     /// The links of the topmost page, line by line.

@@ -3,16 +3,16 @@
 use ratatui::style::Style;
 
 use super::app::App;
-use super::keys::{Action, GUIDE};
-use super::outline::Scroll;
-use super::page::{Link, Page, span};
-use super::row::is_locked;
+use super::keymap::{Action, GUIDE};
 use crate::model::{
     Change, Goal, NodeId, Status, Value, abridged, change_words, counted, effect_words, following,
     grouped_effects,
 };
 use crate::solver::{Aim, Fix, Verdict};
 use crate::source::Severity;
+use crate::tui::views::outline::Scroll;
+use crate::tui::widgets::page::{Link, Page, span};
+use crate::tui::widgets::row::is_locked;
 use crate::workspace::{Advice, LoadChange, Question, part_names};
 
 #[derive(Clone, PartialEq)]
@@ -279,8 +279,11 @@ impl App {
                 .map(|prompt| format!("  {prompt}"))
                 .unwrap_or_default();
             let words = change_words(engine, change);
-            let prompt =
-                super::page::clipped(&prompt, page.width.saturating_sub(words.len() + 2), theme);
+            let prompt = crate::tui::widgets::page::clipped(
+                &prompt,
+                page.width.saturating_sub(words.len() + 2),
+                theme,
+            );
             page.line(
                 vec![
                     span(format!("  {words}"), theme.name),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::app::{App, Request};
 use super::dialogs::{Dialog, LineEditor, Purpose, Target};
-use super::keys::Action;
+use super::keymap::Action;
 use super::pages::Topic;
 use crate::model::counted;
 use crate::source::{Diagnostic, Saved, Severity, printable};

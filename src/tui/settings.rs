@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use toml::{Spanned, Value};
 
-use super::input::Key;
-use super::keys::{Action, Keymap};
+use super::keymap::{Action, Keymap};
 use super::theme::Theme;
 use crate::source::{self, Diagnostic};
+use crate::tui::term::input::Key;
 
 pub struct Settings {
     pub keymap: Keymap,

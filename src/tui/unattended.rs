@@ -7,10 +7,10 @@ use std::time::Duration;
 use ratatui::layout::Size;
 
 use super::app::App;
-use super::input::Decoder;
-use super::painter::Painter;
 use super::settings::Settings;
 use super::theme::Theme;
+use crate::tui::term::input::Decoder;
+use crate::tui::term::painter::Painter;
 use crate::workspace::Workspace;
 
 pub struct Unattended {

@@ -4,13 +4,13 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::app::App;
-use super::outline::Row;
-use super::page::{clipped, clipped_start, justified, span};
 use crate::model::{
     Engine, Fact, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Status, Tri, Value, repeats,
 };
 use crate::solver::Verdict;
+use crate::tui::app::App;
+use crate::tui::views::outline::Row;
+use crate::tui::widgets::page::{clipped, clipped_start, justified, span};
 use crate::workspace::Question;
 
 const MAX_VALUE_WIDTH: usize = 24;

@@ -4,16 +4,16 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::app::{App, View};
-use super::dialogs::LineEditor;
-use super::input::{Event, Key};
-use super::keys::Action;
-use super::outline::Scroll;
-use super::page::{Page, clipped, span};
-use super::pages::Topic;
 use crate::model::counted;
 use crate::solver::{Aim, Catalogue, Entry, PackageChange};
 use crate::source::Severity;
+use crate::tui::app::{App, View};
+use crate::tui::dialogs::LineEditor;
+use crate::tui::keymap::Action;
+use crate::tui::pages::Topic;
+use crate::tui::term::input::{Event, Key};
+use crate::tui::views::outline::Scroll;
+use crate::tui::widgets::page::{Page, clipped, span};
 use crate::workspace::{Question, carried_over, part_names};
 
 const MAX_NAME_WIDTH: usize = 36;

@@ -1,10 +1,10 @@
 //! Searching as you type.
 
-use super::app::{App, View};
-use super::dialogs::LineEditor;
-use super::input::Event;
-use super::outline::Scroll;
 use crate::model::NodeId;
+use crate::tui::app::{App, View};
+use crate::tui::dialogs::LineEditor;
+use crate::tui::term::input::Event;
+use crate::tui::views::outline::Scroll;
 use crate::workspace::Index;
 
 #[derive(Clone, Default)]

@@ -7,9 +7,9 @@ use tui_input::{Input, InputRequest};
 
 use super::app::{App, Request};
 use super::editing::Proposal;
-use super::input::{Event, Key};
-use super::page::Page;
 use crate::model::{Change, Goal, Kind, OptionId, Value, change_words, counted};
+use crate::tui::term::input::{Event, Key};
+use crate::tui::widgets::page::Page;
 use crate::workspace::{SaveFormat, Unsaved};
 
 pub enum Dialog {

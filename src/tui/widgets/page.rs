@@ -4,10 +4,10 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::theme::Theme;
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason, reason_lines};
 use crate::solver::{Aim, PackageChange};
 use crate::source::printable;
+use crate::tui::theme::Theme;
 
 /// What Enter does on an item.
 #[derive(Clone, Debug, PartialEq)]

@@ -12,8 +12,8 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SI
 use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
-use super::input::{Decoder, Event};
 use crate::source::{Diagnostic, Result};
+use crate::tui::term::input::{Decoder, Event};
 use crate::workspace::Waker;
 
 /// The other screen, no cursor, no wrapping at the margin, and marked pastes; and the reverse.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use ratatui::layout::Size;
 
 use super::Unattended;
-use super::keys::{Action, GUIDE};
+use super::keymap::{Action, GUIDE};
 use super::settings::Settings;
 use super::theme::Theme;
 use crate::model::Format;

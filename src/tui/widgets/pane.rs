@@ -2,14 +2,14 @@
 
 use ratatui::style::Style;
 
-use super::app::App;
-use super::keys::Action;
-use super::page::{Link, Page, clipped, clipped_start, justified, span};
-use super::row::is_locked;
 use crate::model::{
     NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following, repeats,
 };
 use crate::solver::Verdict;
+use crate::tui::app::App;
+use crate::tui::keymap::Action;
+use crate::tui::widgets::page::{Link, Page, clipped, clipped_start, justified, span};
+use crate::tui::widgets::row::is_locked;
 use crate::workspace::Question;
 
 const MAX_REASON_LINES: usize = 6;

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::input::Key;
+use crate::tui::term::input::Key;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
