@@ -15,8 +15,10 @@ mod cdl;
 mod features;
 #[path = "../../src/formula/mod.rs"]
 mod formula;
-#[path = "../../src/tui/term/input.rs"]
-mod input;
+#[path = "../../src/tui/term/decoder.rs"]
+mod decoder;
+#[path = "../../src/tui/term/event.rs"]
+mod event;
 #[path = "../../src/kconfig/mod.rs"]
 mod kconfig;
 #[path = "../../src/model/mod.rs"]
@@ -110,10 +112,10 @@ fn parse(bytes: &[u8]) -> source::Result<()> {
             use_fully(&config);
         }
         _ => {
-            let mut decoder = input::Decoder::new(std::time::Duration::ZERO);
+            let mut decoder = decoder::Decoder::new(std::time::Duration::ZERO);
             bytes
                 .chunks(5)
-                .for_each(|chunk| _ = (decoder.feed(chunk), decoder.patience(), decoder.feed(&[])));
+                .for_each(|chunk| _ = (decoder.feed(chunk), decoder.timeout(), decoder.feed(&[])));
         }
     }
     Ok(())

@@ -1,71 +1,84 @@
-//! The screen: a thin front over `workspace`. It names no language.
+//! The screen: a thin front over `workspace`, made of components. It names no language.
 //!
 //! One loop waits for input, a signal or news from a thread, handles all that has come, and then
 //! paints once. So held keys never queue up frames, and nothing is written while nothing happens.
+//!
+//! Each module imports only those below it in this list:
+//!
+//! - `app` routes each event to a component, and each command to an action.
+//! - `actions` carry out commands: editing, saving, changing packages. `layout` draws a frame.
+//! - `stack` holds the views and dialogs that are open.
+//! - `views` and `dialogs` are the components. Each owns its state, keys, drawing and hints.
+//! - `widgets` are what components draw with.
+//! - `command` is what a component can ask for, and `session` is the state that all of them share.
+//! - `settings`, `keymap` and `theme` are what `config.toml` sets.
+//! - `term` talks to the terminal.
 
+mod actions;
 mod app;
+mod command;
 mod dialogs;
-mod draw;
-mod editing;
 mod keymap;
-mod moving;
-mod pages;
-mod saving;
+mod layout;
+mod session;
 mod settings;
+mod stack;
 mod term;
 mod theme;
 mod views;
 mod widgets;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
-use app::{App, Request};
+use app::App;
+use command::Request;
+use session::Session;
 use settings::Settings;
-use term::painter::Painter;
-pub use term::terminal::require_terminal;
-use term::terminal::{Happening, Terminal};
+pub use term::require_terminal;
+use term::{Painter, Terminal, TerminalEvent};
 
+/// Shows the screen until the user quits.
 pub fn run(workspace: Workspace) -> Result<()> {
-    let (settings, mistakes) = Settings::load(
-        base_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("yconfig/config.toml")),
-    );
+    let config_home = base_folder("XDG_CONFIG_HOME", ".config");
+    let state_home = base_folder("XDG_STATE_HOME", ".local/state");
+    let (settings, mistakes) =
+        Settings::load(config_home.map(|folder| folder.join("yconfig/config.toml")));
     let failure = |cause| Diagnostic::io("use", "the terminal".as_ref(), &cause);
+
     let mut terminal = Terminal::open(settings.mouse, settings.escape_wait).map_err(failure)?;
-    let mut app = App::new(
-        workspace,
-        settings,
-        mistakes,
-        terminal.waker(),
-        base_folder("XDG_STATE_HOME", ".local/state"),
-    );
-    let farewell = converse(&mut app, &mut terminal).map_err(failure)?;
+    let session = Session::new(workspace, settings, mistakes, terminal.waker(), state_home);
+    let last_words = event_loop(&mut App::new(session), &mut terminal).map_err(failure)?;
     drop(terminal);
-    let _ = std::io::Write::write_all(&mut std::io::stderr(), farewell.as_bytes());
+    let _ = io::stderr().write_all(last_words.as_bytes());
     Ok(())
 }
 
-fn converse(app: &mut App, terminal: &mut Terminal) -> std::io::Result<String> {
+/// Returns what to print once the terminal is given back.
+fn event_loop(app: &mut App, terminal: &mut Terminal) -> io::Result<String> {
     let mut painter = Painter::default();
     loop {
-        terminal.write(&painter.paint(app.draw(terminal.size())))?;
-        for happening in terminal.wait()? {
-            let request = match happening {
-                Happening::Input(event) => app.handle(event),
-                Happening::Disturbed => Some(Request::Redraw),
-                Happening::Suspend => Some(Request::Suspend),
+        let frame = app.draw(terminal.size());
+        terminal.write(&painter.paint(frame))?;
+        for event in terminal.wait()? {
+            let request = match event {
+                TerminalEvent::Input(event) => app.handle(event),
+                TerminalEvent::Disturbed => Some(Request::Redraw),
             };
             match request {
                 None => continue,
-                Some(Request::Quit(farewell)) => return Ok(farewell),
+                Some(Request::Quit(last_words)) => return Ok(last_words),
                 Some(Request::Redraw) => {}
                 Some(Request::Mouse(is_on)) => terminal.set_mouse(is_on)?,
                 Some(Request::Suspend) => terminal.suspend()?,
                 Some(Request::Editor(path, line)) => {
-                    app.editor_ended(terminal.run_editor(&path, line)?)
+                    let failure = terminal.run_editor(&path, line)?;
+                    app.editor_ended(failure);
                 }
             }
+            // What the terminal shows is no longer known, so the next frame is painted whole.
             painter = Painter::default();
         }
     }

@@ -8,9 +8,9 @@ use std::time::Duration;
 use toml::{Spanned, Value};
 
 use super::keymap::{Action, Keymap};
+use super::term::Key;
 use super::theme::Theme;
 use crate::source::{self, Diagnostic};
-use crate::tui::term::input::Key;
 
 pub struct Settings {
     pub keymap: Keymap,
@@ -25,6 +25,7 @@ const DEFAULTS: &str = include_str!("../../assets/config.toml");
 const MAX_MISTAKES: usize = 50;
 
 impl Settings {
+    /// The defaults with the user's file over them, and the mistakes in that file.
     pub fn load(path: Option<PathBuf>) -> (Settings, Vec<Diagnostic>) {
         let mut settings = Settings::defaults(Theme::for_terminal(|name| std::env::var(name).ok()));
         let mistakes = match path.map(|path| (source::read(&path), path)) {
@@ -49,59 +50,35 @@ impl Settings {
         settings
     }
 
+    /// Applies a settings file over what is set, and returns its mistakes.
     pub fn apply(&mut self, file: &str, text: &str) -> Vec<Diagnostic> {
-        let mut lines: Vec<&str> = text.lines().collect();
+        let mistake = |line_index: usize, cause: &str| {
+            Diagnostic::warning(format!("{cause}; ignored")).at(file, line_index as u32 + 1)
+        };
         let mut mistakes = Vec::new();
+        // The TOML parser stops at its first error, so that line is blanked and it runs again.
+        let mut lines: Vec<&str> = text.lines().collect();
         while mistakes.len() < MAX_MISTAKES {
             let text = lines.join("\n");
-            let line_at = |offset: usize| {
-                text.bytes()
-                    .take(offset)
-                    .filter(|byte| *byte == b'\n')
-                    .count()
-            };
-            let mistake = |offset, fault: &str| {
-                Diagnostic::warning(format!("{fault}; ignored"))
-                    .at(file, line_at(offset) as u32 + 1)
-            };
             match toml::from_str::<Sections>(&text) {
                 Ok(sections) => {
-                    let entries = sections.iter().flat_map(|(section, entries)| {
-                        entries.iter().map(move |entry| (section, entry))
-                    });
-                    let faults = entries.filter_map(|(section, (key, value))| {
-                        Some((
-                            key.span().start,
-                            self.set(section, key.get_ref(), value).err()?,
-                        ))
-                    });
-                    mistakes.extend(faults.map(|(offset, fault)| mistake(offset, &fault)));
+                    for (section, entries) in &sections {
+                        for (key, value) in entries {
+                            if let Err(cause) = self.set(section, key.get_ref(), value) {
+                                mistakes.push(mistake(line_at(&text, key.span().start), &cause));
+                            }
+                        }
+                    }
                     break;
                 }
                 Err(error) => {
-                    // Reading goes on without the line, or without the one that left something open.
-                    let offset = error.span().map_or(0, |span| span.start);
-                    let is_faulty = |line: &&str| {
-                        !line.trim().is_empty() && !line.trim_start().starts_with('#')
-                    };
-                    let upto = lines.len().min(line_at(offset) + 1);
-                    let is_broken_alone = |line: &&str| {
-                        line.contains('=')
-                            && line.parse::<toml::Table>().is_err()
-                            && !line.trim_end().ends_with('[')
-                    };
-                    let Some(culprit) = lines[..upto]
-                        .iter()
-                        .position(is_broken_alone)
-                        .or(lines[..upto].iter().rposition(is_faulty))
-                    else {
+                    let stopped_at = line_at(&text, error.span().map_or(0, |span| span.start));
+                    let lines_read = lines.len().min(stopped_at + 1);
+                    let Some(broken) = broken_line(&lines[..lines_read]) else {
                         break;
                     };
-                    mistakes.push(
-                        Diagnostic::warning(format!("{}; ignored", error.message()))
-                            .at(file, culprit as u32 + 1),
-                    );
-                    lines[culprit] = "";
+                    mistakes.push(mistake(broken, error.message()));
+                    lines[broken] = "";
                 }
             }
         }
@@ -143,4 +120,22 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// The index of the line that holds a byte.
+fn line_at(text: &str, offset: usize) -> usize {
+    let before = text.bytes().take(offset);
+    before.filter(|byte| *byte == b'\n').count()
+}
+
+/// Which line to blame when parsing stopped in the last of these. An unclosed quote or bracket is
+/// only noticed lines later, so a setting that is wrong by itself comes first.
+fn broken_line(lines: &[&str]) -> Option<usize> {
+    let is_wrong_alone = |line: &&str| {
+        let opens_a_list = line.trim_end().ends_with('[');
+        line.contains('=') && line.parse::<toml::Table>().is_err() && !opens_a_list
+    };
+    let has_content = |line: &&str| !line.trim().is_empty() && !line.trim_start().starts_with('#');
+    let first_wrong = lines.iter().position(is_wrong_alone);
+    first_wrong.or_else(|| lines.iter().rposition(has_content))
 }

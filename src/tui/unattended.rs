@@ -7,37 +7,34 @@ use std::time::Duration;
 use ratatui::layout::Size;
 
 use super::app::App;
+use super::session::Session;
 use super::settings::Settings;
+use super::term::{Decoder, Painter};
 use super::theme::Theme;
-use crate::tui::term::input::Decoder;
-use crate::tui::term::painter::Painter;
 use crate::workspace::Workspace;
 
+/// A screen with the default settings and no journal.
 pub struct Unattended {
-    pub app: App,
-    pub size: Size,
+    pub(super) app: App,
+    pub(super) size: Size,
     painter: Painter,
-    news: Receiver<()>,
+    wake_ups: Receiver<()>,
 }
 
 impl Unattended {
+    /// Opens the screen on a workspace.
     pub fn new(workspace: Workspace, width: u16, height: u16) -> Unattended {
-        let (sender, news) = channel();
-        let settings = Settings::defaults(Theme::for_terminal(|name| {
-            (name == "LANG").then(|| "C.UTF-8".into())
-        }));
-        let app = App::new(
-            workspace,
-            settings,
-            Vec::new(),
-            Arc::new(move || _ = sender.send(())),
-            None,
-        );
+        let (sender, wake_ups) = channel();
+        let waker = Arc::new(move || {
+            let _ = sender.send(());
+        });
+        let theme = Theme::for_terminal(|name| (name == "LANG").then(|| "C.UTF-8".into()));
+        let settings = Settings::defaults(theme);
         let mut screen = Unattended {
-            app,
+            app: App::new(Session::new(workspace, settings, Vec::new(), waker, None)),
             size: Size::new(width, height),
             painter: Painter::default(),
-            news,
+            wake_ups,
         };
         screen.app.draw(screen.size);
         screen
@@ -52,15 +49,16 @@ impl Unattended {
         self.painter.paint(self.app.draw(self.size))
     }
 
-    pub fn repaint(&mut self) {
+    /// The next frame has this size, and is painted whole.
+    pub fn resize(&mut self, width: u16, height: u16) {
+        self.size = Size::new(width, height);
         self.painter = Painter::default();
     }
 
     /// What is painted until the solver has answered everything.
     pub fn settle(&mut self) -> String {
         let mut painted = self.press("");
-        while self.app.advisor.is_busy() {
-            self.news.recv().unwrap();
+        while self.app.session.advisor.is_busy() && self.wake_ups.recv().is_ok() {
             painted += &self.press("");
         }
         painted

@@ -2,9 +2,10 @@
 //!
 //! Each running screen holds a lock on a file of its own, and appends its whole unsaved state as a
 //! line of JSON after every change. A file that nobody holds was left by a screen that died.
+//! A file is only deleted once its edits are saved, declined, or safe in another.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -24,7 +25,7 @@ pub struct Unsaved {
     /// Names with their inputs as spelled in the saved file, oldest first. No input is a reset.
     edits: Vec<(String, Option<String>)>,
     pins: Vec<String>,
-    /// These come before the edits.
+    /// Changes of packages. They are made first, since the edits may be to their options.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     picks: Vec<PackageChange>,
 }
@@ -33,208 +34,223 @@ pub struct Journal {
     folder: PathBuf,
     /// What the names of this configuration's files start with.
     stem: String,
-    own: Option<(File, PathBuf)>,
-    recorded: Unsaved,
+    own: Option<LockedFile>,
+    /// The last line of the own file. `None` after a failed write, which may have left half a line.
+    last_line: Option<String>,
     /// Files from screens that died, locked so that only one new screen offers them.
-    abandoned: Vec<(File, PathBuf)>,
+    abandoned: Vec<LockedFile>,
+    /// Those whose edits were restored. They go once this screen has recorded the edits itself.
+    adopted: Vec<LockedFile>,
+}
+
+struct LockedFile {
+    file: File,
+    path: PathBuf,
 }
 
 impl Unsaved {
+    /// The packages and options that were changed.
     pub fn names(&self) -> Vec<&str> {
-        self.picks
-            .iter()
-            .map(|pick| &*pick.name)
-            .chain(self.edits.iter().map(|(name, _)| &**name))
-            .collect()
+        let packages = self.picks.iter().map(|change| &*change.name);
+        let options = self.edits.iter().map(|(name, _)| &**name);
+        packages.chain(options).collect()
     }
 }
 
-/// A choice has no name, so it goes by its first member's.
+/// An option's name. A choice has none, so it goes by its first member's.
 fn label(engine: &dyn Engine, option: OptionId) -> String {
-    let member = || {
-        engine
-            .options()
-            .iter()
-            .find(|member| engine.choice_of(**member) == Some(option))
-    };
-    match engine
-        .find(engine.name(option))
-        .is_none()
-        .then(member)
-        .flatten()
+    let name = engine.name(option);
+    let is_member = |other: &&OptionId| engine.choice_of(**other) == Some(option);
+    if engine.find(name).is_none()
+        && let Some(member) = engine.options().iter().find(is_member)
     {
-        Some(member) => format!("choice of {}", engine.name(*member)),
-        None => engine.name(option).into(),
+        return format!("choice of {}", engine.name(*member));
     }
+    name.into()
 }
 
-fn labelled(engine: &dyn Engine, label: &str) -> Option<OptionId> {
-    match label.strip_prefix("choice of ") {
-        Some(member) => engine.choice_of(engine.find(member)?),
-        None => engine.find(label),
-    }
+/// The reverse of `label` and `Engine::spell`. `None` if the model has no such option or value.
+fn parse_edit(engine: &dyn Engine, label: &str, input: Option<&str>) -> Option<Edit> {
+    let option = match label.strip_prefix("choice of ") {
+        Some(member) => engine.choice_of(engine.find(member)?)?,
+        None => engine.find(label)?,
+    };
+    let value = match input {
+        Some(text) => Some(engine.parse_value(option, text).ok()?),
+        None => None,
+    };
+    Some(Edit { option, value })
 }
 
 impl Workspace {
     pub fn unsaved(&self) -> Unsaved {
         let engine = self.engine();
-        let spelled = |Edit { option, value }| {
-            (
-                label(engine, option),
-                value.map(|value| engine.spell(option, &value)),
-            )
+        let spell = |Edit { option, value }| {
+            let input = value.map(|value| engine.spell(option, &value));
+            (label(engine, option), input)
         };
-        let pins = self
-            .pins
-            .keys()
-            .map(|option| label(engine, *option))
-            .collect();
+        let pins = self.pins.keys().map(|option| label(engine, *option));
         Unsaved {
             version: VERSION,
-            edits: self.pending_edits().into_iter().map(spelled).collect(),
-            pins,
+            edits: self.pending_edits().into_iter().map(spell).collect(),
+            pins: pins.collect(),
             picks: self.package_changes(),
         }
     }
 
     /// Makes the edits again, as one step. Returns the names of those that no longer fit the model.
     pub fn restore(&mut self, unsaved: &Unsaved) -> Vec<String> {
-        let failed = unsaved
-            .picks
-            .iter()
-            .filter(|pick| self.change_packages((*pick).clone()).is_err());
-        let mut misfits: Vec<String> = failed.map(|pick| pick.name.clone()).collect();
-        // One that fails is among the misfits below.
-        unsaved
-            .edits
-            .iter()
-            .for_each(|(name, _)| _ = self.admit(name));
-        let (engine, mut edits) = (self.engine(), Vec::new());
-        for (name, text) in &unsaved.edits {
-            let edit = |option| {
-                Some(Edit {
-                    option,
-                    value: text
-                        .as_ref()
-                        .map(|text| engine.parse_value(option, text))
-                        .transpose()
-                        .ok()?,
-                })
-            };
-            match labelled(engine, name).and_then(edit) {
-                Some(edit) => edits.push(edit),
-                None => misfits.push(name.clone()),
+        let mut missing = Vec::new();
+        for change in &unsaved.picks {
+            if self.change_packages(change.clone()).is_err() {
+                missing.push(change.name.clone());
             }
         }
-        let pins: Vec<OptionId> = unsaved
-            .pins
-            .iter()
-            .filter_map(|name| labelled(engine, name))
-            .collect();
+        let mut edits = Vec::new();
+        for (name, input) in &unsaved.edits {
+            // A fact that the user typed must be added to the model before it can be set.
+            let is_admitted = self.admit(name).is_ok();
+            match parse_edit(self.engine(), name, input.as_deref()) {
+                Some(edit) if is_admitted => edits.push(edit),
+                _ => missing.push(name.clone()),
+            }
+        }
+        let find = |name: &String| Some(parse_edit(self.engine(), name, None)?.option);
+        let pins: Vec<OptionId> = unsaved.pins.iter().filter_map(find).collect();
         if !edits.is_empty() || !pins.is_empty() {
             self.apply(edits, &pins);
         }
-        misfits
+        missing
     }
 }
 
 impl Journal {
     /// `state_home` is `$XDG_STATE_HOME`.
     pub fn new(state_home: &Path, config: &Path) -> Journal {
-        let real_folder = config
-            .parent()
-            .and_then(|folder| folder.canonicalize().ok());
-        let config = real_folder
-            .zip(config.file_name())
-            .map_or(config.into(), |(folder, name)| folder.join(name));
+        // The file may not exist yet, so only its folder is resolved.
+        let config = match (config.parent().map(Path::canonicalize), config.file_name()) {
+            (Some(Ok(folder)), Some(name)) => folder.join(name),
+            _ => config.to_owned(),
+        };
         // CRC-32 never changes between releases, which the standard hasher may.
         let mut checksum = flate2::Crc::new();
         checksum.update(config.as_os_str().as_bytes());
-        let stem = format!("{:08x}-", checksum.sum());
         Journal {
             folder: state_home.join("yconfig/journal"),
-            stem,
+            stem: format!("{:08x}-", checksum.sum()),
             own: None,
-            recorded: Unsaved::default(),
+            last_line: None,
             abandoned: Vec::new(),
+            adopted: Vec::new(),
         }
     }
 
     /// What screens that died had not saved, the older edits first.
     pub fn recover(&mut self) -> Option<Unsaved> {
-        let entries = fs::read_dir(&self.folder).ok()?.flatten().filter(|entry| {
-            entry
-                .file_name()
-                .as_bytes()
-                .starts_with(self.stem.as_bytes())
-        });
-        let mut dated: Vec<_> = entries
-            .filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())))
-            .collect();
-        dated.sort();
         let mut all = Unsaved::default();
-        for (_, path) in dated {
-            let Some(file) = File::open(&path)
-                .ok()
-                .filter(|file| file.try_lock().is_ok())
-            else {
+        for path in self.files_by_age() {
+            let Ok(file) = File::open(&path) else {
                 continue;
             };
-            // A kill can cut the last line short. A file from a later version is left for that version.
-            let text = crate::source::read(&path).unwrap_or_default();
-            let last = text
-                .lines()
-                .rev()
-                .find_map(|line| serde_json::from_str::<Unsaved>(line).ok());
-            if let Some(unsaved) = last.filter(|unsaved| unsaved.version == VERSION) {
+            if file.try_lock().is_ok()
+                && let Some(unsaved) = last_state(&path)
+            {
                 all.edits.extend(unsaved.edits);
                 all.pins.extend(unsaved.pins);
                 all.picks.extend(unsaved.picks);
-                self.abandoned.push((file, path));
+                self.abandoned.push(LockedFile { file, path });
             }
         }
         (!all.names().is_empty()).then_some(all)
     }
 
-    /// Call once the recovered edits are declined, or recorded again.
-    pub fn forget_recovered(&mut self) {
-        self.abandoned
-            .drain(..)
-            .for_each(|(_, path)| _ = fs::remove_file(path));
+    /// This configuration's files, oldest first.
+    fn files_by_age(&self) -> Vec<PathBuf> {
+        let mut dated = Vec::new();
+        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            if name.as_bytes().starts_with(self.stem.as_bytes())
+                && let Ok(modified) = entry.metadata().and_then(|metadata| metadata.modified())
+            {
+                dated.push((modified, entry.path()));
+            }
+        }
+        dated.sort();
+        dated.into_iter().map(|(_, path)| path).collect()
     }
 
+    /// Call once the recovered edits have been restored.
+    pub fn adopt_recovered(&mut self) {
+        self.adopted.append(&mut self.abandoned);
+    }
+
+    /// Call once the recovered edits have been declined.
+    pub fn discard_recovered(&mut self) {
+        delete(self.abandoned.drain(..));
+    }
+
+    /// After a failure the journal keeps what it had, and the next call tries again.
     pub fn record(&mut self, unsaved: Unsaved) -> Result<()> {
         if unsaved.names().is_empty() {
             self.clear();
-        } else if std::mem::replace(&mut self.recorded, unsaved) != self.recorded {
-            self.append()
-                .map_err(|cause| Diagnostic::io("keep unsaved edits in", &self.folder, &cause))?;
+            return Ok(());
         }
+        self.write(&unsaved)
+            .map_err(|cause| Diagnostic::io("keep unsaved edits in", &self.folder, &cause))?;
+        delete(self.adopted.drain(..));
         Ok(())
     }
 
-    fn append(&mut self) -> std::io::Result<()> {
-        if self.own.is_none() {
-            fs::create_dir_all(&self.folder)?;
-            let (file, path) = tempfile::Builder::new()
-                .prefix(&self.stem)
-                .suffix(".jsonl")
-                .tempfile_in(&self.folder)?
-                .keep()?;
-            let _ = file.try_lock();
-            self.own = Some((file, path));
+    fn write(&mut self, unsaved: &Unsaved) -> io::Result<()> {
+        let line = serde_json::to_string(unsaved)? + "\n";
+        let is_appended = match (&mut self.own, self.last_line.take()) {
+            // Writing to a file that someone has deleted would succeed, and protect nothing.
+            (Some(own), Some(last_line)) if own.path.exists() => {
+                line == last_line || own.file.write_all(line.as_bytes()).is_ok()
+            }
+            _ => false,
+        };
+        if !is_appended {
+            let fresh = self.start_file(&line)?;
+            delete(self.own.replace(fresh));
         }
-        let line = serde_json::to_string(&self.recorded)? + "\n";
-        self.own
-            .iter_mut()
-            .try_for_each(|(file, _)| file.write_all(line.as_bytes()))
+        self.last_line = Some(line);
+        Ok(())
     }
 
+    fn start_file(&self, first_line: &str) -> io::Result<LockedFile> {
+        fs::create_dir_all(&self.folder)?;
+        let mut draft = tempfile::Builder::new()
+            .prefix(&self.stem)
+            .suffix(".jsonl")
+            .tempfile_in(&self.folder)?;
+        // Some file systems have no locks. The edits are worth keeping there too.
+        let _ = draft.as_file().try_lock();
+        draft.write_all(first_line.as_bytes())?;
+        let (file, path) = draft.keep()?;
+        Ok(LockedFile { file, path })
+    }
+
+    /// Call when nothing is unsaved, or when the user has chosen to lose what is.
     pub fn clear(&mut self) {
-        self.recorded = Unsaved::default();
-        self.own
-            .take()
-            .into_iter()
-            .for_each(|(_, path)| _ = fs::remove_file(path));
+        self.last_line = None;
+        delete(self.own.take());
+        delete(self.adopted.drain(..));
+    }
+}
+
+/// The last whole line, since a kill can cut one short. A later version's file is left for that.
+fn last_state(path: &Path) -> Option<Unsaved> {
+    let text = crate::source::read(path).ok()?;
+    let mut newest_first = text.lines().rev();
+    let last: Unsaved = newest_first.find_map(|line| serde_json::from_str(line).ok())?;
+    (last.version == VERSION).then_some(last)
+}
+
+fn delete(files: impl IntoIterator<Item = LockedFile>) {
+    for LockedFile { path, .. } in files {
+        if let Err(cause) = fs::remove_file(&path) {
+            log::debug!("cannot delete the journal {}: {cause}", path.display());
+        }
     }
 }

@@ -1,5 +1,13 @@
-//! The terminal.
+//! The terminal itself: bytes in, bytes out, and giving it back. Nothing here knows of options.
 
-pub mod input;
-pub mod painter;
-pub mod terminal;
+mod decoder;
+mod event;
+mod job_control;
+mod painter;
+mod terminal;
+
+#[cfg(test)]
+pub use decoder::Decoder;
+pub use event::{Event, Key};
+pub use painter::{Frame, Painter};
+pub use terminal::{Terminal, TerminalEvent, require_terminal};

@@ -1,5 +1,33 @@
-//! What fills the middle of the screen.
+//! What fills the middle of the screen: the tree, and all that can cover it.
+//!
+//! A list with a pane implements [`View`]. A page of text only implements [`Topic`], and the
+//! [`Pager`] makes a view of it. No view opens another: it returns a `Command`.
 
-pub mod outline;
-pub mod picker;
-pub mod search;
+mod changes;
+mod details;
+mod effects;
+mod fixes;
+mod help;
+mod outline;
+mod packages;
+mod pager;
+mod problems;
+mod search;
+mod tree;
+mod view;
+mod why;
+
+pub use changes::Changes;
+pub use details::Details;
+pub use effects::Effects;
+pub use fixes::{Fixes, describe_aim};
+#[cfg(test)]
+pub use help::GUIDE;
+pub use help::Help;
+pub use packages::PackagesView;
+pub use pager::{Pager, Topic};
+pub use problems::Problems;
+pub use search::SearchView;
+pub use tree::TreeView;
+pub use view::{Response, View};
+pub use why::Why;

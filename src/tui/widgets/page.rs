@@ -1,105 +1,80 @@
-//! Styled text in which some items can be selected: what the pane and every list are made of.
+//! Wrapped text in which some lines are links: what the pane, the pagers and the dialogs show.
+//!
+//! ratatui's `Paragraph` can wrap, but has no hanging indent and does not tell where a paragraph
+//! ends up. A cursor that moves from link to link needs that, so a page is wrapped as it is
+//! written (greedily, at blanks), and one line of it is one row of the screen.
 
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
-use crate::model::{Engine, Goal, NodeId, OptionId, Reason, reason_lines};
-use crate::solver::{Aim, PackageChange};
+use super::text::{clip_end, clip_start, first_line, justify, span};
+use crate::model::{Change, Engine, OptionId, Reason, change_words, reason_lines};
 use crate::source::printable;
+use crate::tui::command::Command;
 use crate::tui::theme::Theme;
 
-/// What Enter does on an item.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Link {
-    Node(NodeId),
-    Fix {
-        settings: Vec<Goal>,
-        aim: Aim,
-    },
-    Release(Vec<OptionId>),
-    /// Picks parts, for the sake of the aim.
-    PackageChange(Vec<PackageChange>, Aim),
-}
+/// An aside that would be cut to less than this is left out.
+const MIN_ASIDE_WIDTH: usize = 14;
+const TERM_COLUMN_WIDTH: usize = 22;
 
-pub struct Page<'a> {
-    pub lines: Vec<(Line<'static>, Option<Link>)>,
-    pub width: usize,
-    theme: &'a Theme,
-}
-
-pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
-    Span::styled(printable(text.as_ref()).into_owned(), style)
-}
-
-/// The longest start of the text that fits in `width` columns.
-fn fitting(text: &str, width: usize) -> &str {
-    let mut used = 0;
-    let end = text.char_indices().find(|(_, c)| {
-        used += c.width().unwrap_or(0);
-        used > width
-    });
-    &text[..end.map_or(text.len(), |(index, _)| index)]
-}
-
-/// Printable text of at most `width` columns, marked where it was cut.
-pub fn clipped(text: &str, width: usize, theme: &Theme) -> String {
-    let text = printable(text);
-    match width {
-        _ if text.width() <= width => text.into_owned(),
-        0 => String::new(),
-        _ => format!("{}{}", fitting(&text, width - 1), theme.glyphs().ellipsis),
-    }
-}
-
-/// As `clipped`, but keeps the end, which of a path says most.
-pub fn clipped_start(text: &str, width: usize, theme: &Theme) -> String {
-    let text = printable(text);
-    match text.width().checked_sub(width) {
-        None | Some(0) => text.into_owned(),
-        Some(excess) => clipped(
-            &format!(
-                "{}{}",
-                theme.glyphs().ellipsis,
-                &text[fitting(&text, excess + 1).len()..]
-            ),
-            width,
-            theme,
-        ),
-    }
-}
-
-/// `left`, then blanks, then `right` against the margin.
-pub fn justified(
-    mut left: Vec<Span<'static>>,
-    right: Span<'static>,
+pub struct Page {
+    lines: Vec<PageLine>,
     width: usize,
-) -> Line<'static> {
-    let used: usize = left.iter().map(Span::width).sum();
-    left.extend([
-        Span::raw(" ".repeat(width.saturating_sub(used + right.width()))),
-        right,
-    ]);
-    Line::from(left)
+    theme: Theme,
 }
 
-impl<'a> Page<'a> {
-    pub fn new(width: usize, theme: &'a Theme) -> Page<'a> {
+struct PageLine {
+    text: Line<'static>,
+    /// What Enter does here.
+    link: Option<Command>,
+}
+
+impl Page {
+    pub fn new(width: usize, theme: &Theme) -> Page {
         Page {
             lines: Vec::new(),
             width: width.max(1),
-            theme,
+            theme: *theme,
         }
     }
 
-    pub fn line(&mut self, spans: Vec<Span<'static>>, link: Option<Link>) {
-        self.lines.push((Line::from(spans), link));
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn height(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn link(&self, line: usize) -> Option<&Command> {
+        self.lines.get(line)?.link.as_ref()
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &Line<'static>> {
+        self.lines.iter().map(|line| &line.text)
+    }
+
+    pub fn into_lines(self) -> Vec<Line<'static>> {
+        self.lines.into_iter().map(|line| line.text).collect()
+    }
+
+    pub fn truncate(&mut self, height: usize) {
+        self.lines.truncate(height);
+    }
+
+    /// One line, which is not wrapped.
+    pub fn line(&mut self, text: impl Into<Line<'static>>) {
+        self.lines.push(PageLine {
+            text: text.into(),
+            link: None,
+        });
     }
 
     /// One empty line, unless the page starts or already has one here.
     pub fn gap(&mut self) {
-        if self.lines.last().is_some_and(|(line, _)| line.width() > 0) {
-            self.line(Vec::new(), None);
+        if self.lines.last().is_some_and(|line| line.text.width() > 0) {
+            self.line(Line::default());
         }
     }
 
@@ -108,111 +83,143 @@ impl<'a> Page<'a> {
         self.text(text, 0, self.theme.heading);
     }
 
-    /// Wraps at blanks where it can.
+    /// A paragraph.
     pub fn text(&mut self, text: &str, indent: usize, style: Style) {
         self.wrap(text, indent, indent, style);
     }
 
-    fn wrap(&mut self, text: &str, first_indent: usize, indent: usize, style: Style) {
+    /// A paragraph with a hanging indent.
+    pub fn item(&mut self, text: &str, indent: usize, style: Style) -> Item<'_> {
+        let first = self.lines.len();
+        self.wrap(text, indent, indent + 2, style);
+        Item {
+            line: &mut self.lines[first],
+            width: self.width,
+            theme: &self.theme,
+        }
+    }
+
+    /// A term in a column of its own, and its meaning beside that.
+    pub fn definition(&mut self, term: &str, meaning: &str) {
+        let first = self.lines.len();
+        let column = TERM_COLUMN_WIDTH.min(self.width / 2);
+        self.text(meaning, column, Style::new());
+        let padded = column.saturating_sub(3);
+        self.lines[first].text.spans[0] = span(format!("  {term:padded$} "), self.theme.key);
+    }
+
+    /// Each line is two spans: the indent and the text.
+    fn wrap(&mut self, text: &str, first_indent: usize, later_indent: usize, style: Style) {
         let text = printable(text);
-        let (mut rest, mut margin) = (&*text, first_indent);
+        let mut rest = &*text;
+        let mut indent = first_indent;
         loop {
-            margin = margin.min(self.width / 2);
-            let room = fitting(rest, self.width - margin);
-            let end = match room.rfind(' ').filter(|blank| *blank > 0) {
-                _ if room.len() == rest.len() || rest[room.len()..].starts_with(' ') => room.len(),
-                Some(blank) => blank,
-                None => room
-                    .len()
-                    .max(rest.chars().next().map_or(0, char::len_utf8)),
-            };
-            self.line(
-                vec![
-                    Span::raw(" ".repeat(margin)),
-                    Span::styled(rest[..end].to_owned(), style),
-                ],
-                None,
-            );
-            (rest, margin) = (rest[end..].trim_start(), indent);
+            indent = indent.min(self.width / 2);
+            let line = first_line(rest, self.width - indent);
+            self.line(vec![
+                Span::raw(" ".repeat(indent)),
+                Span::styled(line.to_owned(), style),
+            ]);
+            rest = rest[line.len()..].trim_start();
+            indent = later_indent;
             if rest.is_empty() {
                 return;
             }
         }
     }
 
-    /// Wrapped text that can be selected, with a faint aside at the right where there is room.
-    pub fn item(
-        &mut self,
-        text: &str,
-        indent: usize,
-        style: Style,
-        aside: &str,
-        link: Option<Link>,
-    ) {
-        let first = self.lines.len();
-        self.wrap(text, indent, indent + 2, style);
-        self.lines[first].1 = link;
-        let room = self.width.saturating_sub(self.lines[first].0.width() + 2);
-        if !aside.is_empty() && room >= aside.width().min(14) {
-            let spans = std::mem::take(&mut self.lines[first].0.spans);
-            self.lines[first].0 = justified(
-                spans,
-                span(clipped_start(aside, room, self.theme), self.theme.faint),
-                self.width,
-            );
-        }
-    }
-
-    pub fn reasons(&mut self, engine: &dyn Engine, reasons: &[Reason]) {
-        for line in reason_lines(engine, reasons) {
-            let place = line
-                .place
-                .map(|place| engine.sources().label(place))
-                .unwrap_or_default();
-            let first = self.lines.len();
-            self.item(
-                &line.text,
-                2 + 2 * line.depth,
-                Style::new(),
-                &place,
-                line.option
-                    .and_then(|option| engine.main_node(option))
-                    .map(Link::Node),
-            );
-            if let Some(option) = line.option {
-                self.highlight(first, engine.name(option));
-            }
-        }
-    }
-
-    fn highlight(&mut self, line: usize, name: &str) {
-        let spans = &mut self.lines[line].0.spans;
-        if let Some((before, after)) = spans[1].content.clone().split_once(name) {
-            spans.splice(
-                1..2,
-                [
-                    Span::raw(before.to_owned()),
-                    span(name, self.theme.name),
-                    Span::raw(after.to_owned()),
-                ],
-            );
-        }
-    }
-
-    /// Help, with its paragraphs filled to the page. Indented lines and list items keep their breaks.
-    pub fn prose(&mut self, text: &str) {
+    /// Help, with its paragraphs filled to the page. Indented lines, tables and list items keep
+    /// their breaks.
+    pub fn help(&mut self, text: &str) {
         let mut paragraph = String::new();
         for line in text.lines().chain([""]) {
-            let is_plain = line.starts_with(|c: char| !c.is_whitespace() && !"-*<".contains(c))
-                && !line.contains("   ");
-            if !is_plain && !paragraph.is_empty() {
-                self.text(std::mem::take(&mut paragraph).trim_end(), 0, Style::new());
+            let starts_a_word =
+                line.starts_with(|c: char| !c.is_whitespace() && !"-*<".contains(c));
+            if starts_a_word && !line.contains("   ") {
+                paragraph.extend([line, " "]);
+                continue;
+            }
+            if !paragraph.is_empty() {
+                self.text(paragraph.trim_end(), 0, Style::new());
+                paragraph.clear();
             }
             match line.trim_start() {
                 "" => self.gap(),
-                _ if is_plain => paragraph.extend([line, " "]),
                 body => self.text(body, line.len() - body.len(), Style::new()),
             }
         }
+    }
+
+    /// An explanation, in which each line links to the option that it names.
+    pub fn reasons(&mut self, engine: &dyn Engine, reasons: &[Reason]) {
+        for line in reason_lines(engine, reasons) {
+            let mut item = self.item(&line.text, 2 + 2 * line.depth, Style::new());
+            if let Some(option) = line.option {
+                item.highlight(engine.name(option)).link_to(engine, option);
+            }
+            if let Some(place) = line.place {
+                item.aside(&engine.sources().label(place));
+            }
+        }
+    }
+
+    /// A line that links to an option, with the option's prompt at the right.
+    pub fn option(&mut self, engine: &dyn Engine, option: OptionId, text: &str) {
+        let room = self.width.saturating_sub(text.width() + 6);
+        let prompt = engine.caption(option).unwrap_or_default();
+        let prompt = clip_end(prompt, room, &self.theme);
+        let mut item = self.item(text, 2, Style::new());
+        item.aside(&prompt).link_to(engine, option);
+    }
+
+    /// A list of changes under a heading, or nothing if there are none.
+    pub fn changes(&mut self, engine: &dyn Engine, heading: &str, changes: &[Change]) {
+        if !changes.is_empty() {
+            self.heading(&format!("{heading} ({})", changes.len()));
+        }
+        for change in changes {
+            self.option(engine, change.option, &change_words(engine, change));
+        }
+    }
+}
+
+/// The first line of an item that has just been written.
+pub struct Item<'a> {
+    line: &'a mut PageLine,
+    width: usize,
+    theme: &'a Theme,
+}
+
+impl Item<'_> {
+    pub fn link(&mut self, command: Command) {
+        self.line.link = Some(command);
+    }
+
+    fn link_to(&mut self, engine: &dyn Engine, option: OptionId) {
+        self.line.link = engine.main_node(option).map(Command::Jump);
+    }
+
+    /// Adds faint text at the right, where there is room.
+    pub fn aside(&mut self, text: &str) -> &mut Self {
+        let room = self.width.saturating_sub(self.line.text.width() + 2);
+        if !text.is_empty() && room >= text.width().min(MIN_ASIDE_WIDTH) {
+            let aside = span(clip_start(text, room, self.theme), self.theme.faint);
+            let left = std::mem::take(&mut self.line.text.spans);
+            self.line.text = justify(left, aside, self.width);
+        }
+        self
+    }
+
+    fn highlight(&mut self, name: &str) -> &mut Self {
+        let spans = &mut self.line.text.spans;
+        if let Some((before, after)) = spans[1].content.split_once(name) {
+            let pieces = [
+                Span::raw(before.to_owned()),
+                span(name, self.theme.name),
+                Span::raw(after.to_owned()),
+            ];
+            spans.splice(1..2, pieces);
+        }
+        self
     }
 }

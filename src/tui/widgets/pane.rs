@@ -1,287 +1,215 @@
-//! What there is to say about one node: briefly in the pane, or in full as a page.
+//! The pane that follows the cursor: a node's name, its state, and the start of its help.
 
+use ratatui::layout::Size;
 use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
 
+use super::page::Page;
+use super::tag::is_excluded_by_decision;
+use super::text::{clip_end, clip_start, justify, span, width_of};
 use crate::model::{
-    NodeId, NodeKind, OptionId, Origin, Reason, Relation, counted, following, repeats,
+    Engine, NodeId, NodeKind, OptionId, Origin, Reason, Relation, Value, counted, following,
+    repeats,
 };
-use crate::solver::Verdict;
-use crate::tui::app::App;
+use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
-use crate::tui::widgets::page::{Link, Page, clipped, clipped_start, justified, span};
-use crate::tui::widgets::row::is_locked;
+use crate::tui::session::Session;
 use crate::workspace::Question;
 
-const MAX_REASON_LINES: usize = 6;
-/// Beyond this many characters the pane ends, which bounds what moving the cursor sends down the line.
-const MAX_CHARACTERS: usize = 950;
+/// A lower pane leaves out the prompt, the relations and the empty lines.
+const MIN_ROOMY_HEIGHT: u16 = 13;
+/// The pane ends after this much text, which bounds what moving the cursor sends to the terminal.
+const MAX_TEXT_BYTES: usize = 950;
 
-impl App {
-    pub fn pane(&self, node: NodeId, width: usize, height: usize) -> Page<'_> {
-        let (engine, theme) = (self.engine(), &self.settings.theme);
-        let mut page = Page::new(width, theme);
-        let is_roomy = height > 12;
-        self.title(&mut page, node, is_roomy);
-        self.standing(&mut page, node, if is_roomy { MAX_REASON_LINES } else { 3 });
-        if let Some(help) = engine.help(node) {
-            if is_roomy {
-                page.gap();
-            }
-            page.prose(&help);
-        }
-        if let Some(option) = engine.tree()[node].option.filter(|_| is_roomy) {
-            page.gap();
-            for Relation { heading, options } in engine.relations(option) {
-                let names: Vec<&str> = options
-                    .iter()
-                    .take(width / 3)
-                    .map(|other| engine.name(*other))
-                    .collect();
-                let heading = format!("{heading} ({}): ", options.len());
-                let names = clipped(&names.join(" "), width.saturating_sub(heading.len()), theme);
-                page.line(
-                    vec![span(heading, theme.faint), span(names, Style::new())],
-                    None,
-                );
-            }
-        }
-        let mut characters = 0;
-        let is_affordable = |(line, _): &&(ratatui::text::Line, _)| {
-            characters += line
-                .spans
-                .iter()
-                .map(|span| span.content.trim().len())
-                .sum::<usize>();
-            characters <= MAX_CHARACTERS
-        };
-        let fitting = page
-            .lines
-            .iter()
-            .take(height)
-            .take_while(is_affordable)
-            .count();
-        if page
-            .lines
-            .iter()
-            .skip(fitting)
-            .any(|(line, _)| line.width() > 0)
-        {
-            page.lines.truncate(fitting.min(height.saturating_sub(1)));
-            page.line(
-                vec![span(
-                    format!(
-                        "{} {} for more",
-                        theme.glyphs().ellipsis,
-                        self.key(Action::Details)
-                    ),
-                    theme.faint,
-                )],
-                None,
-            );
-        }
-        page
+pub fn pane(session: &Session, node: NodeId, size: Size) -> Page {
+    let engine = session.engine();
+    let mut page = Page::new(size.width.into(), session.theme());
+    let is_roomy = size.height >= MIN_ROOMY_HEIGHT;
+    write_name(session, &mut page, node);
+    if is_roomy {
+        write_prompt(session, &mut page, node);
     }
-
-    pub fn details(&self, node: NodeId, width: usize) -> Page<'_> {
-        let (engine, theme, tree) = (self.engine(), &self.settings.theme, self.engine().tree());
-        let mut page = Page::new(width, theme);
-        self.title(&mut page, node, true);
-        self.standing(&mut page, node, usize::MAX);
+    write_state(session, &mut page, node, if is_roomy { 6 } else { 3 });
+    if let Some(help) = engine.help(node) {
+        if is_roomy {
+            page.gap();
+        }
+        page.help(&help);
+    }
+    if is_roomy && let Some(option) = engine.tree()[node].option {
         page.gap();
-        page.prose(&engine.help(node).unwrap_or_default());
-        let definitions = tree[node]
-            .option
-            .map_or(vec![node], |option| engine.nodes(option).to_vec());
-        for definition in definitions.into_iter().map(|node| &tree[node]) {
-            page.heading(&format!(
-                "As written in {}",
-                engine.sources().label(definition.place)
-            ));
-            let mut written = definition.definition;
-            written.end = definition
-                .help
-                .filter(|help| help.end == written.end)
-                .map_or(written.end, |help| help.start);
-            let lines = engine
-                .sources()
-                .slice(definition.place.file, written)
-                .lines()
-                .filter(|line| !line.trim().trim_matches('-').eq("help"));
-            lines.for_each(|line| {
-                page.text(
-                    line.trim(),
-                    if line.starts_with([' ', '\t']) { 6 } else { 2 },
-                    Style::new(),
-                )
-            });
-        }
-        for Relation { heading, options } in tree[node]
-            .option
-            .map(|option| engine.relations(option))
-            .unwrap_or_default()
-        {
-            page.heading(heading);
-            options.into_iter().for_each(|other| {
-                self.option_item(&mut page, other, &engine.assignment(&engine.present(other)))
-            });
-        }
-        page
+        write_relations(session, &mut page, option);
     }
+    cut_to_fit(session, &mut page, size.height.into());
+    page
+}
 
-    pub fn option_item(&self, page: &mut Page, option: OptionId, text: &str) {
-        let engine = self.engine();
-        let aside = clipped(
-            engine.caption(option).unwrap_or_default(),
-            page.width.saturating_sub(text.len() + 6),
-            &self.settings.theme,
-        );
-        page.item(
-            text,
-            2,
-            Style::new(),
-            &aside,
-            engine.main_node(option).map(Link::Node),
-        );
+/// One line: the name, the type, and where it is defined.
+pub fn write_name(session: &Session, page: &mut Page, node: NodeId) {
+    let (engine, theme) = (session.engine(), session.theme());
+    let entry = &engine.tree()[node];
+    let left = match (entry.kind, entry.option) {
+        (NodeKind::Choice, _) => vec![span("choice", theme.faint)],
+        (_, Some(option)) => vec![
+            span(engine.name(option), theme.name.patch(theme.heading)),
+            span(format!("  {}", engine.kind(option).name()), theme.faint),
+        ],
+        (NodeKind::Comment, _) => vec![span("comment", theme.faint)],
+        _ => vec![span("menu", theme.faint)],
+    };
+    let room = page.width().saturating_sub(width_of(&left) + 2);
+    let place = clip_start(&engine.sources().label(entry.place), room, theme);
+    page.line(justify(left, span(place, theme.faint), page.width()));
+}
+
+/// The prompt, unless it only repeats the name, and an empty line.
+pub fn write_prompt(session: &Session, page: &mut Page, node: NodeId) {
+    let engine = session.engine();
+    let entry = &engine.tree()[node];
+    let name = entry
+        .named_option()
+        .map_or("", |option| engine.name(option));
+    if let Some(prompt) = &entry.prompt
+        && !repeats(name, prompt)
+    {
+        page.text(prompt, 0, session.theme().heading);
     }
+    page.gap();
+}
 
-    fn title(&self, page: &mut Page, node: NodeId, with_prompt: bool) {
-        let (engine, theme, entry) = (
-            self.engine(),
-            &self.settings.theme,
-            &self.engine().tree()[node],
-        );
-        let (name, kind) = match (entry.kind, entry.option) {
-            (NodeKind::Choice, _) => ("", "choice"),
-            (_, Some(option)) => (engine.name(option), engine.kind(option).name()),
-            (NodeKind::Comment, _) => ("", "comment"),
-            _ => ("", "menu"),
-        };
-        let left = vec![
-            span(name, theme.name.patch(theme.heading)),
-            span(
-                if name.is_empty() {
-                    kind.into()
-                } else {
-                    format!("  {kind}")
-                },
-                theme.faint,
-            ),
-        ];
-        let place = clipped_start(
-            &engine.sources().label(entry.place),
-            page.width.saturating_sub(name.len() + kind.len() + 4),
-            theme,
-        );
-        page.lines
-            .push((justified(left, span(place, theme.faint), page.width), None));
-        if with_prompt {
-            entry
-                .prompt
-                .iter()
-                .filter(|prompt| !repeats(name, prompt))
-                .for_each(|prompt| page.text(prompt, 0, theme.heading));
-            page.gap();
-        }
-    }
-
-    /// Where the value comes from; or why it is locked, and the way out.
-    fn standing(&self, page: &mut Page, node: NodeId, most_lines: usize) {
-        let (engine, theme) = (self.engine(), &self.settings.theme);
-        let option = engine.tree()[node].named_option();
-        if let Some(option) = option.filter(|option| self.summary.conflicts.contains(option)) {
+/// Where the value comes from; or the way to unlock it, and about `max_reasons` lines on why.
+pub fn write_state(session: &Session, page: &mut Page, node: NodeId, max_reasons: usize) {
+    let (engine, theme) = (session.engine(), session.theme());
+    match engine.tree()[node].named_option() {
+        Some(option) if session.summary.conflicts.contains(&option) => {
             page.text("In conflict:", 0, theme.bad);
-            return page.reasons(engine, &engine.explain_conflict(option).because);
+            page.reasons(engine, &engine.explain_conflict(option).because);
         }
-        if option
-            .is_some_and(|option| matches!(engine.origin(option), Origin::Heading | Origin::Part))
-        {
-            return;
+        Some(option) if matches!(engine.origin(option), Origin::Heading | Origin::Part) => {}
+        _ if session.is_locked(node) => {
+            // Always one line, so that nothing below it moves when the solver answers.
+            let (text, style) = way_out(session, node);
+            page.line(span(clip_end(&text, page.width(), theme), style));
+            let mut reasons = explain(engine, node);
+            Reason::prune(&mut reasons, max_reasons);
+            page.reasons(engine, &reasons);
         }
-        if !is_locked(engine, node) {
-            return option
-                .into_iter()
-                .for_each(|option| page.text(&self.provenance(option), 0, Style::new()));
-        }
-        // This line keeps its place while the solver works, so that nothing below it moves.
-        let (text, style) = self.outlook(node);
-        page.line(vec![span(clipped(&text, page.width, theme), style)], None);
-        let mut reasons = option.map_or_else(
-            || engine.explain_hidden(node),
-            |option| engine.explain(option, None),
-        );
-        Reason::prune(&mut reasons, most_lines);
-        page.reasons(engine, &reasons);
+        Some(option) => page.text(&provenance(session, option), 0, Style::new()),
+        None => {}
     }
+}
 
-    fn outlook(&self, node: NodeId) -> (String, Style) {
-        let (engine, theme) = (self.engine(), &self.settings.theme);
-        let (why, fix) = (self.key(Action::Why), self.key(Action::Fix));
-        let advice = self
-            .advisor
-            .answer(&Question::unlocking(engine, node, true));
-        match advice.map(|advice| &advice.verdict).or(self.verdict(node)) {
-            Some(Verdict::Fixable(fixes)) if !fixes.is_empty() => {
-                let best = &fixes[0];
-                let what = match &best.settings()[..] {
-                    [] => "can be set".into(),
-                    [only] => format!("set {}", engine.assignment(only)),
-                    several => counted(several.len(), "change"),
-                };
-                (
-                    format!("Locked. {fix}: {what}{}", following(best.effects.len())),
-                    theme.good,
-                )
-            }
-            _ if advice.is_some_and(|advice| !advice.parts.is_empty()) => (
-                format!("Needs a package that is not loaded. {fix}: add it"),
-                theme.good,
-            ),
-            Some(Verdict::Impossible) => (
-                format!("Can never change in this model. {why}: the proof"),
-                theme.bad,
-            ),
-            Some(Verdict::Excluded(_)) => {
-                (format!("Excluded by your pins. {fix}: which"), theme.bad)
-            }
-            Some(Verdict::Unknown) => (
-                "Locked; the solver found no way and no proof.".into(),
-                Style::new(),
-            ),
-            _ => ("Locked.".into(), Style::new()),
-        }
+/// Why an option has its value, or why a menu is hidden.
+pub fn explain(engine: &dyn Engine, node: NodeId) -> Vec<Reason> {
+    match engine.tree()[node].named_option() {
+        Some(option) => engine.explain(option, None),
+        None => engine.explain_hidden(node),
     }
+}
 
-    fn provenance(&self, option: OptionId) -> String {
-        let (engine, workspace) = (self.engine(), &self.workspace);
-        let origin = match (
-            engine.origin(option),
-            workspace.line_of(option).zip(workspace.start()),
-        ) {
-            (Origin::Input, Some((line, start))) if !workspace.is_pinned(option) => {
-                format!("from {}:{line}", start.name)
-            }
-            (Origin::Input, _) => "set by you".into(),
-            (Origin::Default(place), _) => {
-                format!("by the default at {}", engine.sources().label(place))
-            }
-            (Origin::Forced(selector), _) => format!("selected by {}", engine.name(selector)),
-            (Origin::Suggested(implier), _) => format!("implied by {}", engine.name(implier)),
-            (Origin::Limited(place), _) => {
-                format!("held in the range at {}", engine.sources().label(place))
-            }
-            (Origin::Inferred, _) => "inferred to settle a conflict".into(),
-            (Origin::Fixed(_) | Origin::Part | Origin::Heading, _) => "as the model decides".into(),
-            (Origin::Open, _) => "as no decision settles it yet".into(),
-            (Origin::Unknown, _) => "as far as the solver can tell".into(),
-            (Origin::Unset, _) if engine.choice_of(option).is_some() => {
-                "as it is not the one chosen".into()
-            }
-            (Origin::Unset, _) => "as nothing sets it".into(),
-        };
-        let range = engine
-            .range(option)
-            .map(|(low, high)| format!(" From {low} to {high}."))
-            .unwrap_or_default();
-        format!("Is {}, {origin}.{range}", engine.spelled(option))
+fn write_relations(session: &Session, page: &mut Page, option: OptionId) {
+    let (engine, theme) = (session.engine(), session.theme());
+    for Relation { heading, options } in engine.relations(option) {
+        let heading = format!("{heading} ({}): ", options.len());
+        // There may be thousands, and no more than these can fit.
+        let first = options.iter().take(page.width() / 3);
+        let names: Vec<&str> = first.map(|other| engine.name(*other)).collect();
+        let room = page.width().saturating_sub(heading.width());
+        let names = clip_end(&names.join(" "), room, theme);
+        page.line(vec![span(heading, theme.faint), span(names, Style::new())]);
     }
+}
+
+fn cut_to_fit(session: &Session, page: &mut Page, height: usize) {
+    let mut bytes = 0;
+    let mut fitting = 0;
+    for line in page.lines().take(height) {
+        let lengths = line.spans.iter().map(|span| span.content.trim().len());
+        bytes += lengths.sum::<usize>();
+        if bytes > MAX_TEXT_BYTES {
+            break;
+        }
+        fitting += 1;
+    }
+    if page.lines().skip(fitting).any(|line| line.width() > 0) {
+        let theme = session.theme();
+        let (ellipsis, key) = (theme.glyphs().ellipsis, session.key(Action::Details));
+        page.truncate(fitting.min(height.saturating_sub(1)));
+        page.line(span(format!("{ellipsis} {key} for more"), theme.faint));
+    }
+}
+
+/// The solver's verdict on a locked node, with the key that tells more.
+fn way_out(session: &Session, node: NodeId) -> (String, Style) {
+    let (engine, theme) = (session.engine(), session.theme());
+    let (why_key, fix_key) = (session.key(Action::Why), session.key(Action::Fix));
+    let question = Question::unlocking(engine, node, true);
+    let advice = session.advisor.answer(&question);
+    // The same word as in the row's tag.
+    let status = match engine.tree()[node].option {
+        Some(option) if is_excluded_by_decision(engine, option) => "Excluded",
+        _ => "Locked",
+    };
+    match session.verdict(node) {
+        Some(Verdict::Fixable(fixes)) if !fixes.is_empty() => {
+            let best = fix_summary(engine, &fixes[0]);
+            (format!("{status}. {fix_key}: {best}"), theme.good)
+        }
+        _ if advice.is_some_and(|advice| !advice.parts.is_empty()) => (
+            format!("Needs a package that is not loaded. {fix_key}: add it"),
+            theme.good,
+        ),
+        Some(Verdict::Impossible) => (
+            format!("Can never change in this model. {why_key}: the proof"),
+            theme.bad,
+        ),
+        Some(Verdict::Excluded(_)) => (
+            format!("Excluded by your pins. {fix_key}: which"),
+            theme.bad,
+        ),
+        Some(Verdict::Unknown) => (
+            format!("{status}; the solver found no way and no proof."),
+            Style::new(),
+        ),
+        _ => (format!("{status}."), Style::new()),
+    }
+}
+
+fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
+    let what = match &fix.settings()[..] {
+        [] => "can be set".into(),
+        [only] if only.value == Value::Open => format!("withdraw {}", engine.name(only.option)),
+        [only] => format!("set {}", engine.assignment(only)),
+        several => counted(several.len(), "change"),
+    };
+    what + &following(fix.effects.len())
+}
+
+/// Such as "Is m, from .config:12."
+fn provenance(session: &Session, option: OptionId) -> String {
+    let (engine, workspace) = (session.engine(), &session.workspace);
+    let label = |place| engine.sources().label(place);
+    let origin = match engine.origin(option) {
+        Origin::Input => match (workspace.start(), workspace.line_of(option)) {
+            (Some(file), Some(line)) if !workspace.is_pinned(option) => {
+                format!("from {}:{line}", file.name)
+            }
+            _ => "set by you".into(),
+        },
+        Origin::Default(place) => format!("by the default at {}", label(place)),
+        Origin::Forced(selector) => format!("selected by {}", engine.name(selector)),
+        Origin::Suggested(implier) => format!("implied by {}", engine.name(implier)),
+        Origin::Limited(place) => format!("held in the range at {}", label(place)),
+        Origin::Inferred => "inferred to settle a conflict".into(),
+        Origin::Fixed(_) | Origin::Part | Origin::Heading => "as the model decides".into(),
+        Origin::Open => "as no decision settles it yet".into(),
+        Origin::Unknown => "as far as the solver can tell".into(),
+        Origin::Unset if engine.choice_of(option).is_some() => "as it is not the one chosen".into(),
+        Origin::Unset => "as nothing sets it".into(),
+    };
+    let range = match engine.range(option) {
+        Some((low, high)) => format!(" From {low} to {high}."),
+        None => String::new(),
+    };
+    format!("Is {}, {origin}.{range}", engine.spelled(option))
 }

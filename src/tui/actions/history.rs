@@ -1,0 +1,108 @@
+//! Taking a step, undoing it and redoing it. Each says on the message line what else changed.
+
+use super::packages;
+use crate::model::{Change, OptionId, effect_words, grouped_effects};
+use crate::solver::PackageChange;
+use crate::tui::command::Step;
+use crate::tui::dialogs::questions;
+use crate::tui::keymap::Action;
+use crate::tui::session::Session;
+use crate::tui::stack::Stack;
+
+const MAX_NAMED_EFFECTS: usize = 8;
+
+/// Takes a step, but asks first if it would undo something that the user set.
+pub fn propose(session: &mut Session, stack: &mut Stack, step: Step) {
+    let broken = session.workspace.pins_broken_by(&step.edits);
+    if broken.is_empty() {
+        apply(session, step);
+    } else {
+        stack.ask(questions::break_pins(session.engine(), step, &broken));
+    }
+}
+
+/// Takes a step without asking.
+pub fn apply(session: &mut Session, step: Step) {
+    let edited: Vec<OptionId> = step.edits.iter().map(|edit| edit.option).collect();
+    let old_conflicts = session.engine().conflicts();
+    let changes = session.workspace.apply(step.edits, &step.pins);
+    report(session, &step.description, &edited, changes);
+
+    let mut conflicts = session.engine().conflicts().into_iter();
+    if let Some(option) = conflicts.find(|option| !old_conflicts.contains(option)) {
+        session.warn(format!(
+            "{} leaves {} in conflict. {} explains.",
+            step.description,
+            session.engine().name(option),
+            session.key(Action::Problems)
+        ));
+    }
+}
+
+pub fn undo(session: &mut Session, stack: &mut Stack) {
+    if let Some(change) = session.workspace.undo_package_change() {
+        report_package_change(session, stack, "Undid", &change);
+    } else if let Some((edited, changes)) = session.workspace.undo() {
+        report_again(session, "Undid", &edited, changes);
+    } else {
+        session.tell("There is nothing to undo.");
+    }
+}
+
+pub fn redo(session: &mut Session, stack: &mut Stack) {
+    if let Some(change) = session.workspace.redo_package_change() {
+        report_package_change(session, stack, "Redid", &change);
+    } else if let Some((edited, changes)) = session.workspace.redo() {
+        report_again(session, "Redid", &edited, changes);
+    } else {
+        session.tell("There is nothing to redo.");
+    }
+}
+
+fn report_package_change(
+    session: &mut Session,
+    stack: &mut Stack,
+    verb: &str,
+    change: &PackageChange,
+) {
+    stack.follow_model(session);
+    packages::choose_what_is_missing(session, stack);
+    let deed = if change.is_wanted {
+        "choosing"
+    } else {
+        "removing"
+    };
+    session.tell(format!("{verb} {deed} the {} {}", change.kind, change.name));
+}
+
+/// Reports a step that was undone or redone, by the option that it was for.
+fn report_again(session: &mut Session, verb: &str, edited: &[OptionId], changes: Vec<Change>) {
+    let description = match edited.last() {
+        Some(option) => format!("{verb} {}", session.engine().name(*option)),
+        None => format!("{verb} a pin"),
+    };
+    report(session, &description, edited, changes);
+}
+
+fn report(session: &mut Session, description: &str, edited: &[OptionId], changes: Vec<Change>) {
+    let engine = session.engine();
+    let mut effects = changes.clone();
+    effects.retain(|change| !edited.contains(&change.option));
+    let mut groups = Vec::new();
+    for (heading, group) in grouped_effects(engine, &effects) {
+        let named = group.iter().take(MAX_NAMED_EFFECTS);
+        let names: Vec<String> = named.map(|effect| effect_words(engine, effect)).collect();
+        groups.push(format!("{heading} {}", names.join(" ")));
+    }
+    if effects.is_empty() {
+        session.tell(description);
+    } else {
+        session.tell(format!(
+            "{description}; {} followed ({} lists all): {}",
+            effects.len(),
+            session.key(Action::Effects),
+            groups.join("; ")
+        ));
+    }
+    session.last_changes = changes;
+}

@@ -1,0 +1,8 @@
+//! What keys and commands do. An action calls the workspace, says what happened, and opens the view
+//! or the dialog that comes next. Nothing is drawn here, and nothing is lost without a question.
+
+pub mod edit;
+pub mod files;
+pub mod fix;
+pub mod history;
+pub mod packages;

@@ -1,0 +1,71 @@
+//! Every question that is answered with one key. Only a letter ever agrees to lose something.
+
+use std::path::PathBuf;
+
+use super::multiple_choice::MultipleChoice;
+use crate::model::{Change, Engine, change_words, counted};
+use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
+use crate::tui::term::Key;
+use crate::workspace::{SaveFormat, Unsaved};
+
+pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> MultipleChoice {
+    let question = format!("{} would undo what you set. Go ahead?", step.description);
+    let changes = broken.iter().map(|change| change_words(engine, change));
+    MultipleChoice::new(question)
+        .warnings(changes.collect())
+        .answer('y', "go ahead", Command::Apply(step))
+        .dismiss(Key::Char('n'), "leave it")
+        .holding_ids()
+}
+
+pub fn save_format() -> MultipleChoice {
+    let question = "Save everything, only what differs from the defaults, or only your changes?";
+    let save_as = |format| Command::SaveAs(format, AfterSave::Stay);
+    MultipleChoice::new(question)
+        .answer('f', "full", save_as(SaveFormat::Full))
+        .answer('m', "minimal", save_as(SaveFormat::Minimal))
+        .answer('g', "fragment", save_as(SaveFormat::Fragment))
+        .dismiss(Key::Esc, "cancel")
+}
+
+pub fn save_despite(warnings: Vec<String>, target: SaveTarget) -> MultipleChoice {
+    let elsewhere = Command::SaveAs(target.format, target.then);
+    MultipleChoice::new("Save all the same?")
+        .warnings(warnings)
+        .answer('y', "save", Command::Overwrite(target))
+        .dismiss(Key::Char('n'), "do not")
+        .answer('a', "save elsewhere", elsewhere)
+}
+
+pub fn save_before_quitting(file: &str, target: SaveTarget) -> MultipleChoice {
+    MultipleChoice::new(format!("Save {file} before quitting?"))
+        .answer('y', "save", Command::Save(target))
+        .answer('n', "discard", Command::Quit)
+        .dismiss(Key::Esc, "stay")
+}
+
+pub fn discard_and_open(file: &str, other: PathBuf) -> MultipleChoice {
+    let question = format!("Your changes to {file} are not saved. Discard them?");
+    MultipleChoice::new(question)
+        .answer('y', "discard and open", Command::DiscardAndOpen(other))
+        .dismiss(Key::Char('n'), "stay")
+}
+
+pub fn recover(file: &str, unsaved: Unsaved) -> MultipleChoice {
+    let names = unsaved.names();
+    let edits = counted(names.len(), "unsaved edit");
+    let question = format!("An earlier run ended with {edits} to {file}. Restore?");
+    MultipleChoice::new(question)
+        .details(vec![names.join(" ")])
+        .answer('y', "restore them", Command::Recover(unsaved))
+        .answer('n', "discard them", Command::DiscardRecovered)
+        .dismiss(Key::Esc, "decide next time")
+}
+
+/// For a file that saving would ruin, such as one made for another architecture.
+pub fn go_on_despite(warnings: Vec<String>) -> MultipleChoice {
+    MultipleChoice::new("Before you change anything")
+        .warnings(warnings)
+        .dismiss(Key::Enter, "go on")
+        .answer('q', "quit", Command::Quit)
+}

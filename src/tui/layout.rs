@@ -1,0 +1,126 @@
+//! Divides the screen, and has each component draw its part.
+//!
+//! ```text
+//! status bar
+//! heading
+//! view        | pane     (or the pane below the view, or none)
+//! message, or dialog
+//! hints
+//! ```
+//!
+//! Any size works: on a small terminal, parts are left out.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Position, Rect, Size};
+use ratatui::widgets::{Borders, Padding, Paragraph, Widget};
+
+use super::session::Session;
+use super::stack::Stack;
+use super::term::Frame;
+use super::theme::Theme;
+use super::widgets::{HintBar, StatusBar, inset, text};
+
+const MIN_WIDTH_FOR_PANE_BESIDE: u16 = 100;
+const MIN_HEIGHT_FOR_PANE_BELOW: u16 = 18;
+const MAX_PANE_WIDTH: u16 = 84;
+
+struct Areas {
+    status_bar: Rect,
+    heading: Rect,
+    view: Rect,
+    /// With the side on which it meets the view.
+    pane: Option<(Rect, Borders)>,
+    message_or_dialog: Rect,
+    hints: Rect,
+}
+
+impl Areas {
+    fn new(size: Size, has_pane: bool, dialog_height: Option<u16>) -> Areas {
+        let row_from = |min_height| u16::from(size.height >= min_height);
+        let [status_bar, middle, hints] =
+            Layout::vertical([Length(row_from(5)), Fill(1), Length(row_from(3))])
+                .areas(Rect::from((Position::ORIGIN, size)));
+        // A dialog takes what it needs, even all there is.
+        let bottom_height = dialog_height.unwrap_or(row_from(6)).min(middle.height);
+        let heading_height = row_from(4).min(middle.height - bottom_height);
+        let [heading, body, message_or_dialog] =
+            Layout::vertical([Length(heading_height), Fill(1), Length(bottom_height)])
+                .areas(middle);
+
+        let (view, pane) = if has_pane && size.width >= MIN_WIDTH_FOR_PANE_BESIDE {
+            let width = (size.width * 9 / 20).min(MAX_PANE_WIDTH);
+            let [view, pane] = Layout::horizontal([Fill(1), Length(width)]).areas(body);
+            (view, Some((pane, Borders::LEFT)))
+        } else if has_pane && size.height >= MIN_HEIGHT_FOR_PANE_BELOW && body.height > 8 {
+            let [view, pane] = Layout::vertical([Fill(1), Length(body.height * 2 / 5)]).areas(body);
+            (view, Some((pane, Borders::TOP)))
+        } else {
+            (body, None)
+        };
+        Areas {
+            status_bar,
+            heading,
+            view,
+            pane,
+            message_or_dialog,
+            hints,
+        }
+    }
+}
+
+/// Where the topmost view is while no dialog is open.
+pub fn view_area(stack: &Stack, size: Size) -> Rect {
+    Areas::new(size, stack.top().has_pane(), None).view
+}
+
+/// Also sets the solver to work on what is drawn, and off whatever has left the screen.
+pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
+    let theme = &Theme::clone(session.theme());
+    let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, size)));
+    let width = usize::from(inset(buffer.area).width);
+    let prompt = (stack.dialogs.last()).map(|dialog| dialog.prompt(session, width));
+    let dialog_height = prompt.as_ref().map(|prompt| prompt.height());
+    let areas = Areas::new(size, stack.top().has_pane(), dialog_height);
+
+    stack.top_mut().draw(session, areas.view, &mut buffer);
+    let view = stack.top();
+    // Only now is it known which rows are in view, and the status bar tells if that is work.
+    let questions = view.questions(session, areas.view);
+    session.ask_solver(questions, stack.tree.hides_impossible());
+    StatusBar(session).render(areas.status_bar, &mut buffer);
+    let mut cursor = view.draw_heading(session, inset(areas.heading), &mut buffer);
+    if let Some((area, side)) = areas.pane {
+        let rule = theme.rule(side).border_style(theme.faint);
+        let block = rule.padding(Padding::horizontal(1));
+        let inner = block.inner(area);
+        block.render(area, &mut buffer);
+        if let Some(page) = view.pane(session, inner.as_size()) {
+            Paragraph::new(page.into_lines()).render(inner, &mut buffer);
+        }
+    }
+
+    if let Some(prompt) = prompt {
+        cursor = prompt.draw(areas.message_or_dialog, &mut buffer);
+    } else if let Some(message) = &session.message {
+        let style = if message.is_warning {
+            theme.bad
+        } else {
+            theme.good
+        };
+        let line = text::span(text::clip_end(&message.text, width, theme), style);
+        line.render(inset(areas.message_or_dialog), &mut buffer);
+    }
+    let hints = match stack.dialogs.last() {
+        Some(dialog) => dialog.hints(),
+        None => stack.top().hints(session),
+    };
+    HintBar::new(hints, theme).render(inset(areas.hints), &mut buffer);
+
+    Frame {
+        buffer,
+        cursor,
+        scrolling: areas.view.top()..areas.view.bottom(),
+        is_ascii: theme.is_ascii,
+    }
+}

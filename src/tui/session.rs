@@ -1,0 +1,223 @@
+//! The state that all components share: the workspace, the solver's answers and the message line.
+//!
+//! After [`Session::refresh`], all that is derived from the workspace agrees with it.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+use super::keymap::Action;
+use super::settings::Settings;
+use super::theme::Theme;
+use crate::model::{Change, FileKind, NodeId, OptionId};
+use crate::solver::{Solvable, Verdict};
+use crate::source::Diagnostic;
+use crate::workspace::{Advisor, Index, Journal, Question, Waker, Workspace};
+
+pub struct Session {
+    pub workspace: Workspace,
+    pub advisor: Advisor,
+    pub settings: Settings,
+    pub summary: Summary,
+    pub message: Option<Message>,
+    /// All that the last step changed.
+    pub last_changes: Vec<Change>,
+    /// Whether the open file was saved in this run.
+    pub has_saved: bool,
+    /// `None` if there is no folder to keep it in.
+    pub journal: Option<Journal>,
+    state_home: Option<PathBuf>,
+    /// Warnings about the screen itself, such as mistakes in its settings.
+    own_warnings: Vec<Diagnostic>,
+    search_index: Option<Index>,
+    waker: Waker,
+    model_generation: u64,
+}
+
+/// One line on what just happened. It stays until the next key.
+pub struct Message {
+    pub text: String,
+    pub is_warning: bool,
+}
+
+/// What every frame needs, worked out once for each change.
+#[derive(Default)]
+pub struct Summary {
+    generation: Option<u64>,
+    pub is_unsaved: bool,
+    /// The options whose values differ from the saved file's.
+    pub changed: FxHashSet<OptionId>,
+    /// How many of those the file would record.
+    pub unsaved_count: usize,
+    pub conflicts: Vec<OptionId>,
+    pub warnings: Vec<Diagnostic>,
+    /// Why the journal lacks the latest edits, if it does.
+    pub journal_failure: Option<Diagnostic>,
+}
+
+impl Session {
+    pub fn new(
+        mut workspace: Workspace,
+        settings: Settings,
+        own_warnings: Vec<Diagnostic>,
+        waker: Waker,
+        state_home: Option<PathBuf>,
+    ) -> Session {
+        workspace.confirm_in_background(waker.clone());
+        Session {
+            advisor: Advisor::start(waker.clone()),
+            summary: Summary::default(),
+            message: None,
+            last_changes: Vec::new(),
+            has_saved: false,
+            journal: None,
+            search_index: None,
+            model_generation: workspace.model_generation(),
+            workspace,
+            settings,
+            state_home,
+            own_warnings,
+            waker,
+        }
+    }
+
+    pub fn engine(&self) -> &dyn Solvable {
+        self.workspace.engine()
+    }
+
+    pub fn theme(&self) -> &Theme {
+        &self.settings.theme
+    }
+
+    /// The open file, as the user named it.
+    pub fn file_name(&self) -> &str {
+        &self.workspace.project.config_name
+    }
+
+    /// The key to name for an action in a message.
+    pub fn key(&self, action: Action) -> String {
+        self.settings.keymap.name(action)
+    }
+
+    pub fn tell(&mut self, text: impl Into<String>) {
+        self.message = Some(Message {
+            text: text.into(),
+            is_warning: false,
+        });
+    }
+
+    pub fn warn(&mut self, text: impl Into<String>) {
+        self.message = Some(Message {
+            text: text.into(),
+            is_warning: true,
+        });
+    }
+
+    /// Warns with as much of an error as the message line can hold.
+    pub fn warn_of(&mut self, error: &Diagnostic) {
+        self.warn(error.to_string().lines().next().unwrap_or_default());
+    }
+
+    /// Whether the user can do nothing with the node as things are.
+    pub fn is_locked(&self, node: NodeId) -> bool {
+        let engine = self.engine();
+        match engine.tree()[node].named_option() {
+            Some(option) => !engine.is_changeable(option),
+            None => !engine.is_visible(node),
+        }
+    }
+
+    /// What to ask the solver about a node, if it is locked: its fixes, or only its status.
+    pub fn question(&self, node: NodeId, in_full: bool) -> Option<Question> {
+        self.is_locked(node)
+            .then(|| Question::unlocking(self.engine(), node, in_full))
+    }
+
+    /// Replaces the questions that the solver's thread works on. The most urgent comes first.
+    pub fn ask_solver(&mut self, questions: Vec<Question>, wants_dead_options: bool) {
+        self.advisor
+            .want(&self.workspace, questions, wants_dead_options);
+    }
+
+    /// The solver's verdict on a locked node, once it has come.
+    pub fn verdict(&self, node: NodeId) -> Option<&Verdict> {
+        let answer = |in_full| {
+            let question = Question::unlocking(self.engine(), node, in_full);
+            self.advisor.answer(&question)
+        };
+        let advice = answer(true).or_else(|| answer(false))?;
+        Some(&advice.verdict)
+    }
+
+    /// The nodes that match, best first. The first search builds the index.
+    pub fn search(&mut self, query: &str) -> Vec<NodeId> {
+        let engine = self.workspace.engine();
+        let index = self.search_index.get_or_insert_with(|| Index::new(engine));
+        index.search(engine, query)
+    }
+
+    /// Drops every id of a model that has been replaced. Returns whether one has.
+    pub fn follow_model(&mut self) -> bool {
+        if self.model_generation == self.workspace.model_generation() {
+            return false;
+        }
+        self.model_generation = self.workspace.model_generation();
+        self.advisor = Advisor::start(self.waker.clone());
+        self.search_index = None;
+        self.last_changes.clear();
+        true
+    }
+
+    /// Takes in the solver's answers. After a change, also writes the journal and the summary.
+    pub fn refresh(&mut self) {
+        self.advisor.catch_up(&self.workspace);
+        if self.summary.generation == Some(self.workspace.generation()) {
+            return;
+        }
+        let journal_failure = self.write_journal();
+        let mut warnings = Vec::from_iter(journal_failure.clone());
+        warnings.extend(self.workspace.warnings());
+        warnings.extend(self.own_warnings.iter().cloned());
+
+        let difference = self.workspace.changes();
+        let changes = difference.causes.iter().chain(&difference.consequences);
+        let changed: FxHashSet<OptionId> = changes.map(|change| change.option).collect();
+        self.summary = Summary {
+            generation: Some(self.workspace.generation()),
+            is_unsaved: self.workspace.is_unsaved(),
+            unsaved_count: match self.engine().file_kind() {
+                FileKind::Values => changed.len(),
+                FileKind::Inputs => difference.causes.len(),
+            },
+            changed,
+            conflicts: self.engine().conflicts(),
+            warnings,
+            journal_failure,
+        };
+    }
+
+    /// Returns a warning if it fails. The next change tries again.
+    fn write_journal(&mut self) -> Option<Diagnostic> {
+        let journal = self.journal.as_mut()?;
+        let error = journal.record(self.workspace.unsaved()).err()?;
+        if self.summary.journal_failure.is_none() {
+            self.warn(format!("Edits are unprotected: {}", error.message()));
+        }
+        let consequence = "until it can be written, or you save, a dropped connection loses them";
+        Some(Diagnostic::warning(error.message()).note(consequence))
+    }
+
+    /// Starts the journal of the file that is open now, and deletes that of the one before.
+    pub fn switch_journal(&mut self) {
+        self.clear_journal();
+        let config = &self.workspace.project.config_path;
+        let state_home = self.state_home.as_deref();
+        self.journal = state_home.map(|home| Journal::new(home, config));
+    }
+
+    pub fn clear_journal(&mut self) {
+        if let Some(journal) = &mut self.journal {
+            journal.clear();
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A screen in a folder of its own, with a terminal emulator that shows what is painted.
+
+use tempfile::TempDir;
+
+use crate::model::Format;
+use crate::project::{Document, EcosProject, KconfigProject, Notation, Project, Syntax};
+use crate::tui::Unattended;
+use crate::workspace::Workspace;
+
+/// Chooses the CDL demo's target and template.
+pub const KITE: &str = "kite\r\r";
+
+#[derive(Clone, Copy, Debug)]
+pub enum Demo {
+    Kconfig,
+    Cdl,
+    Tvl,
+    Uvl,
+    Formula,
+}
+
+pub struct TestScreen {
+    pub screen: Unattended,
+    pub terminal: vt100::Parser,
+    pub folder: TempDir,
+}
+
+impl TestScreen {
+    pub fn demo(demo: Demo, size: (u16, u16)) -> TestScreen {
+        let folder = tempfile::tempdir().unwrap();
+        let name = match demo {
+            Demo::Kconfig => "demo.config",
+            Demo::Cdl => "demo.ecc",
+            Demo::Tvl | Demo::Uvl => "demo.toml",
+            Demo::Formula => "demo.4ml",
+        };
+        let path = folder.path().join(name);
+        let mut project = match demo {
+            Demo::Kconfig => KconfigProject::demo(Some(&path)).map(Project::from),
+            Demo::Cdl => EcosProject::demo(Some(&path)),
+            Demo::Tvl => Document::demo(Notation::Features(Syntax::Tvl), Some(&path)),
+            Demo::Uvl => Document::demo(Notation::Features(Syntax::Uvl), Some(&path)),
+            Demo::Formula => Document::demo(Notation::Formula, Some(&path)),
+        }
+        .unwrap();
+        project.config_name = name.into();
+        let workspace = Workspace::open(project, &mut |_, _| {}).unwrap();
+        let mut screen = TestScreen {
+            screen: Unattended::new(workspace, size.0, size.1),
+            terminal: vt100::Parser::default(),
+            folder,
+        };
+        screen.resize(size);
+        screen.press("");
+        screen
+    }
+
+    pub fn resize(&mut self, (width, height): (u16, u16)) {
+        self.screen.resize(width, height);
+        // The emulator needs two rows, and cannot be told not to wrap at its margin.
+        let (rows, columns) = (height.max(2), width + 2);
+        let (rows, columns) = (rows.try_into().unwrap(), columns.try_into().unwrap());
+        self.terminal = vt100::Parser::new(rows, columns, 0);
+    }
+
+    /// Presses keys, and lets the solver finish.
+    pub fn press(&mut self, keys: &str) -> &mut TestScreen {
+        let painted = self.screen.press(keys) + &self.screen.settle();
+        self.terminal.process(painted.as_bytes());
+        self
+    }
+
+    pub fn text(&self) -> String {
+        let rows = self.terminal.screen().rows(0, self.screen.size.width);
+        let rows: Vec<String> = rows.map(|row| row.trim_end().to_owned()).collect();
+        rows.join("\n")
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, wanted: &str) -> &mut TestScreen {
+        let text = self.text();
+        assert!(text.contains(wanted), "no {wanted:?} on\n{text}");
+        self
+    }
+
+    /// The file as it would be saved.
+    pub fn configuration(&self) -> String {
+        self.screen.app.session.engine().render(Format::Full)
+    }
+}

@@ -1,0 +1,64 @@
+//! Why an option has its value, or why a menu is hidden; with the proof, if that cannot change.
+
+use super::details::NODE_HINTS;
+use super::fixes::write_advice;
+use super::pager::Topic;
+use crate::model::{Engine, NodeId, Status};
+use crate::tui::command::Command;
+use crate::tui::keymap::Action;
+use crate::tui::session::Session;
+use crate::tui::widgets::{Page, pane};
+
+#[derive(PartialEq)]
+pub struct Why(pub NodeId);
+
+impl Topic for Why {
+    fn title(&self) -> &'static str {
+        "Why"
+    }
+
+    fn write(&self, session: &Session, page: &mut Page) {
+        let (engine, node) = (session.engine(), self.0);
+        let question = self.question(session);
+        let outlook = match question {
+            Some(_) => "locked",
+            None => "can be changed",
+        };
+        page.heading(&format!("{}, and {outlook}", state(engine, node)));
+        page.reasons(engine, &pane::explain(engine, node));
+
+        let Some(question) = question else { return };
+        match session.advisor.answer(&question) {
+            Some(advice) if advice.status() >= Status::Unknown => {
+                write_advice(session, page, advice);
+            }
+            _ => {
+                let pointer = format!("{} shows how to unlock it.", session.key(Action::Fix));
+                page.gap();
+                page.text(&pointer, 0, session.theme().faint);
+            }
+        }
+    }
+
+    fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {
+        NODE_HINTS.into()
+    }
+
+    fn command(&self, action: Action, _: &Session, _: Option<NodeId>) -> Option<Command> {
+        (action == Action::Fix).then_some(Command::ShowFixes(self.0))
+    }
+
+    fn subject(&self) -> Option<NodeId> {
+        Some(self.0)
+    }
+}
+
+fn state(engine: &dyn Engine, node: NodeId) -> String {
+    let entry = &engine.tree()[node];
+    let prompt = entry.prompt.as_deref().unwrap_or_default();
+    match entry.named_option() {
+        Some(option) => format!("{} is {}", engine.name(option), engine.spelled(option)),
+        None if engine.is_visible(node) => format!("\"{prompt}\" is shown"),
+        None => format!("\"{prompt}\" is hidden"),
+    }
+}

@@ -1,0 +1,138 @@
+//! The word or two at the right of a row: what is special about the option, or what locks it.
+
+use ratatui::style::Style;
+
+use crate::model::{Engine, Fact, NodeId, NodeKind, OptionId, Origin, Reason, Status};
+use crate::solver::{Solvable, Verdict};
+use crate::tui::session::Session;
+
+#[derive(Default)]
+pub struct Tag {
+    pub text: String,
+    pub style: Style,
+    /// Stands in for the text where there is little room.
+    pub status: Option<Status>,
+}
+
+impl Tag {
+    pub fn of(session: &Session, node: NodeId) -> Tag {
+        match session.engine().tree()[node].option {
+            Some(option) if session.summary.conflicts.contains(&option) => {
+                Tag::new("conflict", session.theme().bad)
+            }
+            _ if session.is_locked(node) => locked(session, node),
+            Some(option) => available(session, option),
+            None => Tag::default(),
+        }
+    }
+
+    fn new(text: &str, style: Style) -> Tag {
+        Tag {
+            text: text.into(),
+            style,
+            status: None,
+        }
+    }
+}
+
+fn available(session: &Session, option: OptionId) -> Tag {
+    let (engine, theme) = (session.engine(), session.theme());
+    match engine.origin(option) {
+        _ if session.workspace.is_pinned(option) => Tag::new("pinned", theme.changed),
+        Origin::Input if engine.decisions().is_some() => Tag::new("decided", theme.changed),
+        Origin::Unknown => Tag::new(Status::Unknown.name(), theme.faint),
+        Origin::Inferred => Tag::new("inferred", theme.faint),
+        _ if session.workspace.is_new(option) => Tag::new("new", theme.good),
+        _ => Tag::default(),
+    }
+}
+
+fn locked(session: &Session, node: NodeId) -> Tag {
+    let (engine, style) = (session.engine(), session.theme().faint);
+    let entry = &engine.tree()[node];
+    let with_cause = |text: String, status| Tag {
+        text,
+        style,
+        status: Some(status),
+    };
+    if entry.kind == NodeKind::Comment {
+        return Tag::default();
+    }
+
+    // First, what is known without the solver.
+    if let Some(option) = entry.option {
+        match engine.origin(option) {
+            Origin::Heading => return Tag::default(),
+            Origin::Part => return Tag::new("package", style),
+            Origin::Fixed(word) => return Tag::new(word, style),
+            Origin::Forced(by) if is_excluded_by_decision(engine, option) => {
+                return with_cause(format!("excluded by {}", engine.name(by)), Status::Excluded);
+            }
+            Origin::Forced(by) => {
+                return with_cause(format!("set by {}", engine.name(by)), Status::Locked);
+            }
+            _ => {}
+        }
+    }
+
+    let is_on = (entry.option).is_some_and(|option| engine.value(option).tri().is_on());
+    match session.verdict(node) {
+        Some(Verdict::Impossible) if !lacks_a_package(engine, node) => {
+            let impossible = Status::Impossible.name();
+            Tag::new(if is_on { "always on" } else { impossible }, style)
+        }
+        Some(Verdict::Excluded(pins)) => {
+            let names: Vec<&str> = pins.iter().map(|pin| engine.name(pin.option)).collect();
+            let text = format!("excluded by {}", names.join(", "));
+            with_cause(text, Status::Excluded)
+        }
+        _ => {
+            let cause = nearest_cause(engine, entry.option, &obstacles(engine, node));
+            let text = cause.unwrap_or(Status::Locked.name().into());
+            with_cause(text, Status::Locked)
+        }
+    }
+}
+
+/// Whether a switch is off because the user's decisions rule it out.
+pub fn is_excluded_by_decision(engine: &dyn Engine, option: OptionId) -> bool {
+    engine.decisions().is_some()
+        && matches!(engine.origin(option), Origin::Forced(_))
+        && engine.kind(option).is_switch()
+        && !engine.value(option).tri().is_on()
+}
+
+fn obstacles(engine: &dyn Engine, node: NodeId) -> Vec<Reason> {
+    match engine.tree()[node].option {
+        Some(option) if engine.is_visible(node) => engine.explain(option, None),
+        _ => engine.explain_hidden(node),
+    }
+}
+
+fn lacks_a_package(engine: &dyn Solvable, node: NodeId) -> bool {
+    let is_absence = |reason: &Reason| matches!(reason.fact, Fact::Absent { .. });
+    engine.packages().is_some() && obstacles(engine, node).first().is_some_and(is_absence)
+}
+
+/// The first thing that stands in the way of changing `subject`.
+fn nearest_cause(
+    engine: &dyn Engine,
+    subject: Option<OptionId>,
+    reasons: &[Reason],
+) -> Option<String> {
+    let reason = reasons.first()?;
+    match &reason.fact {
+        Fact::Needs { option, wanted, .. } => {
+            Some(format!("needs {}{wanted}", engine.name(*option)))
+        }
+        Fact::Absent { name, parts } => Some(format!("needs {}", parts.first().unwrap_or(name))),
+        // The change would break a rule that belongs to another option.
+        Fact::Rule { option: owner, .. } if Some(*owner) != subject => {
+            Some(format!("held by {}", engine.name(*owner)))
+        }
+        Fact::OneOf | Fact::AllOf | Fact::PromptHidden => {
+            nearest_cause(engine, subject, &reason.because)
+        }
+        _ => None,
+    }
+}
