@@ -15,6 +15,7 @@ mod model;
 mod number;
 mod probes;
 mod schedule;
+mod simplify;
 mod solvable;
 mod syntax;
 #[cfg(test)]

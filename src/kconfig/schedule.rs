@@ -37,16 +37,22 @@ impl Model {
 /// The modules symbol comes as early as it can, since every tristate behind it reads it.
 pub fn schedule(model: &mut Model) -> Result<Graph> {
     let size = model.symbols.len() + model.links.len() + model.choices.len();
+    let mut is_folded = false;
     loop {
-        match Graph::new(size, &edges(model), model.modules.map(|id| id.0)) {
+        let cycle = match Graph::new(size, &edges(model), model.modules.map(|id| id.0)) {
             Ok(graph) => return Ok(graph),
-            Err(cycle) => {
-                let cycle: Vec<Step> = cycle.into_iter().map(|number| model.step(number)).collect();
-                if !cut_range(model, &cycle) {
-                    return Err(describe(model, &cycle));
-                }
-            }
+            Err(cycle) => cycle,
+        };
+        let cycle: Vec<Step> = cycle.into_iter().map(|number| model.step(number)).collect();
+        if cut_range(model, &cycle) {
+            continue;
         }
+        // Kconfiglib 14.1 looks for cycles without simplifying first.
+        if is_folded || model.dialect.kconfiglib_keywords {
+            return Err(describe(model, &cycle));
+        }
+        model.fold_conditions();
+        is_folded = true;
     }
 }
 
