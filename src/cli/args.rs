@@ -74,6 +74,8 @@ pub struct Common {
 pub enum Task {
     #[command(flatten)]
     Common(Command),
+    /// Show the project, dialect, variables, toolchain and cache, as for a bug report
+    Info,
     /// Do what ecosconfig does
     Ecos(super::compat::ecosconfig::Ecos),
     /// Print a script that completes yconfig's commands and flags

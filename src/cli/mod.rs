@@ -81,6 +81,7 @@ fn run(arguments: &Arguments) -> Result<bool> {
             return ecos.run(&arguments.common, arguments.demo.is_some());
         }
         (None, Some(Task::Completions { shell })) => Outcome::text(manual::completions(*shell)),
+        (None, Some(Task::Info)) => commands::info::run(&project(arguments)?),
         (None, Some(Task::Manual)) => Outcome::text(manual::man_page()),
         (None, None) => {
             let project = project(arguments)?;

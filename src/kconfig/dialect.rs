@@ -1,3 +1,5 @@
+//! The named behaviours in which Kconfig tools differ.
+
 use serde::Deserialize;
 
 /// The behaviours in which the Kconfig tools differ. Profiles in `assets/` fill this in.
@@ -6,6 +8,9 @@ use serde::Deserialize;
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Dialect {
     pub name: String,
+    /// Where the source of the tree's own conf overrode the named dialect, as `BEHAVIOUR=VALUE`.
+    #[serde(skip)]
+    pub corrections: Vec<String>,
     /// What stands before a name in the saved file.
     pub prefix: String,
 

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::probes::{Environment, Shell};
+use super::probes::{CacheState, Environment, Shell};
 use super::syntax::{Host, Remarks, parse};
 use super::{Config, Dialect};
 use crate::source::{self, Diagnostic, Result, Severity, fill_in};
@@ -173,6 +173,11 @@ impl Loader {
         Ok((corrected, self.machine.shell.conclude()))
     }
 
+    /// What is remembered of the probes, before loading adds to it.
+    pub fn cache_state(&self) -> Option<CacheState> {
+        self.machine.shell.cache_state()
+    }
+
     /// A command whose answer the model rests on, but which was not allowed to run.
     pub fn skipped_probe(&self) -> Option<&str> {
         self.machine.shell.skipped()
@@ -200,11 +205,7 @@ impl Loader {
                         ..
                     } = remarks;
                     if self.changed_dialect {
-                        let note = format!(
-                            "read in the {} dialect, going by its syntax; --dialect chooses another",
-                            dialect.name
-                        );
-                        warnings.insert(0, Diagnostic::new(Severity::Note, note));
+                        warnings.insert(0, dialect_note(dialect));
                     }
                     return Ok(Loaded {
                         config: Config::new(model)?,
@@ -225,6 +226,19 @@ impl Loader {
             }
         }
     }
+}
+
+fn dialect_note(dialect: &Dialect) -> Diagnostic {
+    let corrected = if dialect.corrections.is_empty() {
+        ""
+    } else {
+        ", with corrections from the source of the tree's own conf"
+    };
+    let note = format!(
+        "read in the {} dialect, going by its syntax{corrected}; --dialect chooses another",
+        dialect.name
+    );
+    Diagnostic::new(Severity::Note, note)
 }
 
 fn header(dialect: &Dialect, title: &str, environment: &Environment) -> String {

@@ -26,4 +26,4 @@ pub use config::Config;
 pub use dialect::Dialect;
 pub use dotconfig::{Parsed, Reading, read as read_config};
 pub use loader::{Loaded, Loader, Setting};
-pub use probes::{Environment, ProbeRules, Probing, Shell, run_command};
+pub use probes::{CacheState, Environment, ProbeRules, Probing, Shell, find_program, run_command};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Language, Opened, Project, ProjectArgs, Start, current_folder};
+use super::{Info, Language, Opened, Project, ProjectArgs, Start, current_folder};
 use crate::features::{self, Syntax};
 use crate::formula;
 use crate::source::{self, Diagnostic, File, Result};
@@ -39,40 +39,43 @@ impl Notation {
 
 impl Document {
     /// The one that the user named, if any.
-    pub(super) fn named(args: &ProjectArgs) -> Option<Result<Project>> {
-        let path = args.model.as_deref().filter(|_| args.dialect.is_none())?;
-        Some(Document::at(path, Notation::of(path)?, args))
+    pub(super) fn named(args: &ProjectArgs) -> Result<Option<Project>> {
+        if let (Some(path), None) = (&args.model, &args.dialect)
+            && let Some(notation) = Notation::of(path)
+        {
+            return Document::at(path, notation, args).map(Some);
+        }
+        Ok(None)
     }
 
     /// The only one in the current folder, if there is any.
-    pub(super) fn nearby(args: &ProjectArgs) -> Option<Result<Project>> {
-        let names = std::fs::read_dir(".")
-            .ok()?
-            .flatten()
-            .map(|entry| PathBuf::from(entry.file_name()));
-        let mut found: Vec<(PathBuf, Notation)> = names
-            .filter_map(|path| Some((path.clone(), Notation::of(&path)?)))
-            .collect();
-        // Beside a feature model, a FORMULA file is its policy.
-        if found
-            .iter()
-            .any(|(_, notation)| *notation != Notation::Formula)
-        {
-            found.retain(|(_, notation)| *notation != Notation::Formula);
-        }
-        found.sort_by(|a, b| a.0.cmp(&b.0));
-        match &found[..] {
-            [] => None,
-            [(path, notation)] => Some(Document::at(path, *notation, args)),
-            [(first, _), ..] => {
-                let error =
-                    Diagnostic::error(format!("there are {} models in this folder", found.len()));
-                Some(Err(error.note(format!(
-                    "name one, as in: yconfig -m {}",
-                    first.display()
-                ))))
+    pub(super) fn nearby(args: &ProjectArgs) -> Result<Option<Project>> {
+        match &Document::in_current_folder()[..] {
+            [] => Ok(None),
+            [(path, notation)] => Document::at(path, *notation, args).map(Some),
+            found @ [(first, _), ..] => {
+                let message = format!("there are {} models in this folder", found.len());
+                let advice = format!("name one, as in: yconfig -m {}", first.display());
+                Err(Diagnostic::error(message).note(advice))
             }
         }
+    }
+
+    pub(super) fn in_current_folder() -> Vec<(PathBuf, Notation)> {
+        let mut found = Vec::new();
+        for entry in std::fs::read_dir(".").into_iter().flatten().flatten() {
+            let path = PathBuf::from(entry.file_name());
+            if let Some(notation) = Notation::of(&path) {
+                found.push((path, notation));
+            }
+        }
+        // Beside a feature model, a FORMULA file is its policy.
+        let is_feature_model = |(_, notation): &(PathBuf, Notation)| *notation != Notation::Formula;
+        if found.iter().any(is_feature_model) {
+            found.retain(is_feature_model);
+        }
+        found.sort_by(|a, b| a.0.cmp(&b.0));
+        found
     }
 
     fn at(path: &Path, notation: Notation, args: &ProjectArgs) -> Result<Project> {
@@ -137,6 +140,16 @@ impl Document {
         )
     }
 
+    pub(super) fn describe(&self, info: &mut Info) {
+        let language = match self.notation {
+            Notation::Features(Syntax::Tvl) => "TVL",
+            Notation::Features(Syntax::Uvl) => "UVL",
+            Notation::Formula => "FORMULA",
+        };
+        info.add("project", "language", language);
+        info.add("files", "model", &self.name);
+    }
+
     fn file(&self) -> File {
         File {
             name: self.name.clone(),
@@ -165,7 +178,8 @@ impl Document {
         })
     }
 
-    /// One for each model of a FORMULA file, unless the user has picked one, or has the facts elsewhere.
+    /// One for each model of a FORMULA file, unless the user has picked one, or keeps the facts
+    /// in another file.
     pub(super) fn parts(&self, config: &Path) -> Result<Vec<Document>> {
         let is_whole =
             self.notation == Notation::Formula && self.model_name.is_none() && self.path == config;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Language, Opened, Project, ProjectArgs, Start, current_folder};
+use super::{Document, Info, Language, Opened, Project, ProjectArgs, Start, current_folder};
 use crate::cdl::{Config, Repository, Setup, Store};
 use crate::source::{Diagnostic, Result};
 
@@ -28,6 +28,13 @@ const DEMO: [(&str, &str); 9] = built_in![
 #[derive(Clone)]
 pub struct EcosProject {
     pub repository: Arc<Repository>,
+    /// Where the repository is, as the user named it.
+    origin: String,
+}
+
+fn exported() -> Option<PathBuf> {
+    let paths = std::env::var_os(VARIABLE)?;
+    (!paths.is_empty()).then(|| paths.into())
 }
 
 /// The folder that has `ecos.db`, given that file, that folder, or the checkout above it.
@@ -65,28 +72,24 @@ impl EcosProject {
             _ if args.in_place || args.dialect.is_some() => false,
             Some(model) => repository_at(model).is_some(),
             None if given.is_some() || args.config.as_ref().is_some_and(is_savefile) => true,
-            // The variable may be left over from other work, so it does not outweigh a Kconfig tree.
             None if super::is_kconfig_near() => false,
-            None => {
-                here.join(Self::SAVEFILE).exists()
-                    || repository_at(&here).is_some()
-                    || std::env::var_os(VARIABLE).is_some()
-            }
+            None if here.join(Self::SAVEFILE).exists() || repository_at(&here).is_some() => true,
+            // The variable may be left over from other work, so any model in the folder beats it.
+            None => exported().is_some() && Document::in_current_folder().is_empty(),
         };
-        let project = is_meant
-            .then(|| EcosProject::at(args.model.as_deref().or(given)))
-            .transpose()?;
+        if !is_meant {
+            return Ok(None);
+        }
+        let project = EcosProject::at(args.model.as_deref().or(given))?;
         let config = args.config.as_deref().unwrap_or(Path::new(Self::SAVEFILE));
-        project
-            .map(|project| Project::saving_to(Language::Ecos(project), config))
-            .transpose()
+        Project::saving_to(Language::Ecos(project), config).map(Some)
     }
 
-    /// `paths` is one repository or several, as in `$PATH`. Without it, the variable or the current folder counts.
+    /// `paths` is one repository or several, as in `$PATH`. Without it, the variable or the
+    /// current folder counts.
     pub fn at(paths: Option<&Path>) -> Result<EcosProject> {
-        let paths = paths.map(PathBuf::from).or(std::env::var_os(VARIABLE)
-            .filter(|text| !text.is_empty())
-            .map(PathBuf::from));
+        let paths = paths.map(PathBuf::from).or_else(exported);
+        let paths = paths.unwrap_or(".".into());
         let store = |path: PathBuf| {
             let missing = Diagnostic::error(format!(
                 "there is no eCos repository in {}: it has no ecos.db",
@@ -97,11 +100,12 @@ impl EcosProject {
                 .map(Store::Disk)
                 .ok_or(missing.note(advice))
         };
-        let stores = std::env::split_paths(&paths.unwrap_or(".".into()))
+        let stores = std::env::split_paths(&paths)
             .map(store)
             .collect::<Result<_>>()?;
         Ok(EcosProject {
             repository: Arc::new(Repository::open(stores)?),
+            origin: paths.display().to_string(),
         })
     }
 
@@ -113,6 +117,7 @@ impl EcosProject {
         );
         Ok(EcosProject {
             repository: Arc::new(Repository::open(vec![store])?),
+            origin: "built in".into(),
         })
     }
 
@@ -121,6 +126,11 @@ impl EcosProject {
             Language::Ecos(EcosProject::built_in()?),
             config.unwrap_or(Path::new(Self::DEMO_SAVEFILE)),
         )
+    }
+
+    pub(super) fn describe(&self, info: &mut Info) {
+        info.add("project", "language", "CDL");
+        info.add("files", "repository", &self.origin);
     }
 
     pub(super) fn open(&self, start: Option<Start>) -> Result<Opened> {

@@ -1,19 +1,26 @@
 //! Finds the model and its configuration, and opens them as an engine of no particular language.
+//!
+//! What the user names comes first, then what the current folder holds, and the environment last.
 
 mod document;
 mod ecos;
+mod info;
 mod kconfig;
+mod mismatch;
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 pub use crate::features::Syntax;
 use crate::kconfig::Probing;
+use crate::model::Schema;
 use crate::solver::{Solvable, Weights, no_weights};
 use crate::source::{self, Diagnostic, Result};
 pub use document::{Document, Notation};
 pub use ecos::EcosProject;
+pub use info::Info;
 pub use kconfig::KconfigProject;
+pub use mismatch::Mismatch;
 
 /// What the user said about where the project is.
 #[derive(Clone, Default)]
@@ -72,14 +79,6 @@ pub struct Start {
     pub is_fallback: bool,
 }
 
-/// A configuration that was made with another architecture or compiler than the one in force.
-#[derive(Clone)]
-pub struct Mismatch {
-    pub warning: Diagnostic,
-    /// The user did not ask for the difference, and saving would wreck the configuration.
-    pub is_ruinous: bool,
-}
-
 impl Start {
     /// `None` if there is no such file yet.
     fn saved(path: &Path, name: &str) -> Result<Option<Start>> {
@@ -112,13 +111,6 @@ impl Opened {
     }
 }
 
-impl Mismatch {
-    pub fn refusal(&self) -> Diagnostic {
-        let error = Diagnostic::error(format!("nothing was saved: {}", self.warning.message()));
-        self.warning.notes().iter().fold(error, Diagnostic::note)
-    }
-}
-
 impl From<KconfigProject> for Project {
     fn from(project: KconfigProject) -> Project {
         let (config_path, config_name) = (project.config_path.clone(), project.config_name.clone());
@@ -132,20 +124,20 @@ impl From<KconfigProject> for Project {
 
 impl Project {
     pub fn find(args: &ProjectArgs) -> Result<Project> {
-        if let Some(project) = Document::named(args).or_else(|| EcosProject::find(args).transpose())
-        {
-            return project;
+        if let Some(project) = Document::named(args)? {
+            return Ok(project);
         }
-        KconfigProject::find(args)
-            .map(Project::from)
-            .or_else(|error| {
-                let is_kconfig_meant = args.in_place || args.dialect.is_some() || is_kconfig_near();
-                let may_look = args.model.is_none() && !is_kconfig_meant;
-                may_look
-                    .then(|| Document::nearby(args))
-                    .flatten()
-                    .unwrap_or(Err(error))
-            })
+        if let Some(project) = EcosProject::find(args)? {
+            return Ok(project);
+        }
+        let no_kconfig = match KconfigProject::find(args) {
+            Ok(project) => return Ok(project.into()),
+            Err(error) => error,
+        };
+        if args.model.is_some() || args.in_place || args.dialect.is_some() || is_kconfig_near() {
+            return Err(no_kconfig);
+        }
+        Document::nearby(args)?.ok_or(no_kconfig)
     }
 
     fn saving_to(language: Language, config: &Path) -> Result<Project> {
@@ -207,12 +199,44 @@ impl Project {
         }
     }
 
-    pub fn mismatches(&self, start: &Start) -> Result<Vec<Mismatch>> {
-        if let Language::Kconfig(project) = &self.language {
-            project.mismatches(start)
-        } else {
-            Ok(Vec::new())
+    /// `understood` is the number of the file's lines that gave an option a value.
+    pub fn mismatches(
+        &self,
+        start: &Start,
+        understood: usize,
+        schema: &dyn Schema,
+    ) -> Vec<Mismatch> {
+        match &self.language {
+            Language::Kconfig(project) => project.mismatches(start, understood, schema),
+            _ => Vec::new(),
         }
+    }
+
+    /// If the model does not load, that is the error, and all else is added all the same.
+    pub fn describe(&self, info: &mut Info, progress: &mut dyn FnMut(usize, usize)) -> Result<()> {
+        let loaded = match &self.language {
+            Language::Kconfig(project) => project.describe(info, progress),
+            Language::Ecos(project) => {
+                project.describe(info);
+                self.open(progress).map(drop)
+            }
+            Language::Document(document) => {
+                document.describe(info);
+                self.open(progress).map(drop)
+            }
+        };
+        let state = if self.config_path.exists() {
+            ""
+        } else {
+            " (not there yet)"
+        };
+        let path = source::resolved(&self.config_path);
+        info.add(
+            "files",
+            "configuration",
+            format!("{}{state}", path.display()),
+        );
+        loaded
     }
 
     pub fn read_fragment(&self, name: &str) -> Result<String> {

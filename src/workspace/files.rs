@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use super::notices::{dropped_numbers, idle_decisions, refusal_without_shell};
-use super::{Waker, Workspace};
+use super::{LoadChange, Waker, Workspace};
 use crate::model::{Contents, FileKind, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
 use crate::solver::Solvable;
@@ -13,7 +13,10 @@ use crate::source::{
     self, Backup, Diagnostic, Lock, Result, Saved, Severity, encode, read_unpacked,
 };
 
-/// How long a save waits for the file's lock: when nobody watches, and when the screen stands still.
+/// More changes than a stable update of a kernel or of its compiler brings.
+const MANY_CHANGES: usize = 30;
+
+/// How long a save waits for the file's lock: when nobody watches, and while the screen waits too.
 const UNATTENDED_PATIENCE: Duration = Duration::from_secs(60);
 const INTERACTIVE_PATIENCE: Duration = Duration::from_secs(1);
 
@@ -77,49 +80,87 @@ impl Workspace {
 
     /// Forgets every edit.
     pub fn start_from(&mut self, start: Option<Start>) -> Result<()> {
-        let mismatches = start
-            .as_ref()
-            .map(|start| self.project.mismatches(start))
-            .transpose()?
-            .unwrap_or_default();
-        if let Some(Start { name, text, .. }) = &start {
-            // The engine is replaced only once the file is known to be sound.
-            let (mut other, rows) = (self.model_for(name, text)?, self.engine.tree().ids().len());
-            self.contents = other
-                .as_mut()
-                .unwrap_or(&mut self.engine)
-                .load_file(name, text)
-                .checked()?;
-            self.model_generation +=
-                u64::from(other.is_some() || self.engine.tree().ids().len() != rows);
-            other.into_iter().for_each(|other| self.engine = other);
-            self.contents.diagnostics.extend(dropped_numbers(
-                &*self.engine,
-                name,
-                &self.contents.requests,
-            ));
-            self.contents.diagnostics.extend(idle_decisions(
-                &*self.engine,
-                name,
-                &self.contents.requests,
-            ));
-        } else {
-            self.contents = Contents::default();
-            self.engine.load(&[]);
-        }
-        self.mismatches = mismatches;
+        self.contents = match &start {
+            Some(start) => self.load(&start.name, &start.text)?,
+            None => {
+                self.engine.load(&[]);
+                Contents::default()
+            }
+        };
         self.baseline = self.engine.fork();
+        self.mismatches = match &start {
+            Some(start) => self.find_mismatches(start),
+            None => Vec::new(),
+        };
         self.start = start;
-        (
-            self.pins,
-            self.done,
-            self.undone,
-            self.touched,
-            self.earlier,
-            self.later,
-        ) = Default::default();
+        self.pins.clear();
+        self.done.clear();
+        self.undone.clear();
+        self.touched.clear();
+        self.earlier.clear();
+        self.later.clear();
         self.generation += 1;
         Ok(())
+    }
+
+    /// The engine is replaced only once the file is known to be sound.
+    fn load(&mut self, name: &str, text: &str) -> Result<Contents> {
+        let mut other_model = self.model_for(name, text)?;
+        let nodes = self.engine.tree().ids().len();
+        let engine = other_model.as_mut().unwrap_or(&mut self.engine);
+        let mut contents = engine.load_file(name, text).checked()?;
+        if other_model.is_some() || self.engine.tree().ids().len() != nodes {
+            self.model_generation += 1;
+        }
+        if let Some(engine) = other_model {
+            self.engine = engine;
+        }
+        let (diagnostics, requests) = (&mut contents.diagnostics, &contents.requests);
+        diagnostics.extend(dropped_numbers(&*self.engine, name, requests));
+        diagnostics.extend(idle_decisions(&*self.engine, name, requests));
+        Ok(contents)
+    }
+
+    fn find_mismatches(&self, start: &Start) -> Vec<Mismatch> {
+        let understood = self.contents.requests.len();
+        let mut mismatches = self.project.mismatches(start, understood, &*self.engine);
+        // A ruinous mismatch is the cause of the changes, and says what to do about them.
+        if !start.is_fallback && !mismatches.iter().any(|mismatch| mismatch.is_ruinous) {
+            mismatches.extend(self.unexplained_changes(&start.name));
+        }
+        mismatches
+    }
+
+    /// A warning, if saving would rewrite much of the file even without any edit.
+    fn unexplained_changes(&self, name: &str) -> Option<Mismatch> {
+        if self.engine.file_kind() != FileKind::Values || self.engine.decisions().is_some() {
+            return None;
+        }
+        let mut changed = 0;
+        let mut dropped = self.contents.refused.len();
+        let mut added = 0;
+        for change in self.load_changes() {
+            match change {
+                LoadChange::New(_) => added += 1,
+                LoadChange::Dropped(_) => dropped += 1,
+                _ => changed += 1,
+            }
+        }
+        // A minimal configuration is meant to grow.
+        let is_minimal = added > self.contents.requests.len();
+        if changed + dropped + if is_minimal { 0 } else { added } < MANY_CHANGES {
+            return None;
+        }
+        let warning = Diagnostic::warning(format!(
+            "saving will change {} options in {name} besides your own edits",
+            changed + dropped + added
+        ));
+        Some(Mismatch {
+            warning: warning.note(format!(
+                "{changed} changed, {dropped} dropped, {added} added; `yconfig check` says why"
+            )),
+            is_ruinous: false,
+        })
     }
 
     /// The model that a file is for, if that is another than this one.
@@ -209,7 +250,7 @@ impl Workspace {
         }
     }
 
-    /// Waits for the probes. If one answers differently now, the edits move to the corrected model.
+    /// Waits for the probes. If one answers differently now, the edits move to the new model.
     pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<()> {
         match std::mem::replace(&mut self.confirmation, Confirmation::Done) {
             Confirmation::Waiting(confirm) => self.conclude(confirm(progress)),
@@ -231,27 +272,26 @@ impl Workspace {
 
     fn conclude(&mut self, outcome: Result<Confirmed>) {
         let known_warnings = self.model_warnings.len();
-        let taken_in = outcome.and_then(
-            |Confirmed {
-                 corrected,
-                 warnings,
-             }| {
-                let Some((remarks, engine)) = corrected else {
-                    self.model_warnings.extend(warnings);
-                    return Ok(());
-                };
-                self.model_warnings = [remarks, warnings].concat();
-                let unsaved = self.unsaved();
-                (self.engine, self.weights) = (engine, self.project.weights()?);
-                self.model_generation += 1;
-                self.start_from(self.start.clone())?;
-                self.restore(&unsaved);
-                Ok(())
-            },
-        );
-        self.generation +=
-            u64::from(taken_in.is_err() || self.model_warnings.len() > known_warnings);
+        let taken_in = outcome.and_then(|confirmed| self.take_in(confirmed));
+        if taken_in.is_err() || self.model_warnings.len() > known_warnings {
+            self.generation += 1;
+        }
         self.confirmation = taken_in.map_or_else(Confirmation::Failed, |()| Confirmation::Done);
+    }
+
+    fn take_in(&mut self, confirmed: Confirmed) -> Result<()> {
+        let Some((remarks, engine)) = confirmed.corrected else {
+            self.model_warnings.extend(confirmed.warnings);
+            return Ok(());
+        };
+        self.model_warnings = [remarks, confirmed.warnings].concat();
+        let unsaved = self.unsaved();
+        self.weights = self.project.weights()?;
+        self.engine = engine;
+        self.model_generation += 1;
+        self.start_from(self.start.clone())?;
+        self.restore(&unsaved);
+        Ok(())
     }
 
     /// Whether saving would change the file.
@@ -299,12 +339,16 @@ impl Workspace {
         self.save_as(&self.project.config_path.clone(), SaveFormat::Full)
     }
 
-    /// Saves whatever the obstacles: the caller has dealt with those. After a full save, that file is the open one.
+    /// Saves whatever the obstacles: the caller has dealt with those. After a full save, that
+    /// file is the open one.
     pub fn save_as(&mut self, path: &Path, format: SaveFormat) -> Result<Saved> {
         let agreed_to = regular_file_bytes(path);
         self.confirm(&mut |_, _| {})?;
         if let Some(refusal) = refusal_without_shell(self.skipped_command.as_deref()) {
             return Err(refusal);
+        }
+        if self.is_open_file(path) {
+            self.project.create_output_folder()?;
         }
         let _lock = Lock::acquire(path, INTERACTIVE_PATIENCE, || {})?;
         // The caller's consent does not cover what the lock's last holder has saved since.
@@ -338,7 +382,8 @@ impl Workspace {
                 text,
                 is_fallback: false,
             });
-            (self.earlier, self.later) = Default::default();
+            self.earlier.clear();
+            self.later.clear();
             self.mismatches.clear();
         }
         self.generation += 1;

@@ -31,7 +31,7 @@ pub fn kernel() -> Scratch {
 fn answers(scratch: &Scratch, before: &str) -> String {
     scratch
         .output(&format!(
-            "{before} yconfig get HAS_FLAG VERSION HAS_HEADER | xargs"
+            "{before} yconfig get HAS_FLAG VERSION HAS_HEADER 2>stderr | xargs"
         ))
         .trim()
         .into()
@@ -159,4 +159,103 @@ fn no_shell_runs_nothing_and_saves_nothing() {
     let scratch = kernel();
     assert_eq!(scratch.run("yconfig --no-shell --olddefconfig").code, 1);
     assert!(!scratch.path("runs").exists() && scratch.read(".config").is_empty());
+}
+
+/// Makes the compiler a program that runs `compiler.sh`. Like ccache, it is machine code, and its
+/// behaviour depends on files that the cache knows nothing of.
+const LAUNCHED: &str = "yconfig 'CC=sh compiler.sh'";
+
+#[test]
+fn a_no_is_not_trusted_while_the_compiler_fails_on_everything() {
+    let scratch = kernel();
+    scratch.write(
+        "compiler.sh",
+        "case $* in *-###*|--version) exit;; esac\n\
+         test -e mended || { echo cannot write >&2; exit 1; }\n",
+    );
+    for flags in ["", "", "", "--no-cache"] {
+        assert_eq!(
+            scratch.output(&format!("{LAUNCHED} {flags} get HAS_FLAG")),
+            "warning: the compiler fails even on an empty file, so options that test it may be \
+             wrongly off\n  cannot write\nHAS_FLAG=n\n"
+        );
+    }
+    let mended = scratch.output(&format!("touch mended; {LAUNCHED} get HAS_FLAG"));
+    assert_eq!(mended, "HAS_FLAG=y\n");
+}
+
+#[test]
+fn a_no_from_a_working_compiler_is_trusted_the_second_time() {
+    let scratch = kernel();
+    scratch.write(
+        "compiler.sh",
+        "case $* in *-fflag*) echo >>asked; exit 1;; esac\n",
+    );
+    for _ in 0..4 {
+        assert_eq!(
+            scratch.output(&format!("{LAUNCHED} get HAS_FLAG")),
+            "HAS_FLAG=n\n"
+        );
+    }
+    assert_eq!(scratch.read("asked").len(), 2);
+}
+
+#[test]
+fn a_script_that_the_compiler_finds_by_itself_is_never_trusted() {
+    for assembler in ["/own/as", "own/as", "my own/as"] {
+        let scratch = kernel();
+        let path = assembler.trim_start_matches('/');
+        let named = assembler.replace("/own", "$PWD/own");
+        scratch.write(path, "#!/bin/sh\ntest -e target-is-new\n");
+        scratch.write(
+            "compiler.sh",
+            format!(
+                "case $* in *-###*) echo \" \\\"{named}\\\" --64\";; *-fflag*) './{path}';; esac\n"
+            ),
+        );
+        scratch.output(&format!("chmod +x '{path}'; touch target-is-new"));
+        let get = format!("{LAUNCHED} get HAS_FLAG");
+        assert_eq!(
+            scratch.output(&format!("{get}; {get}; rm target-is-new; {get}")),
+            "HAS_FLAG=y\nHAS_FLAG=y\nHAS_FLAG=n\n",
+            "{assembler}"
+        );
+    }
+}
+
+#[test]
+fn a_probe_that_cannot_finish_is_tried_again_and_is_never_a_no() {
+    for failure in ["echo sh: Cannot fork >&2; exit 2", "kill -9 $$"] {
+        let probe = format!("if test -e ready; then echo y; else touch $MARK; {failure}; fi");
+        let kconfig = format!("config A\n\tdef_bool $(shell,{probe})\n");
+        let scratch = Scratch::new(&[("Kconfig", &kconfig), (".config", "")]);
+        let ran = scratch.run("MARK=other yconfig --olddefconfig");
+        assert!(ran.code == 1 && ran.output.contains("cannot run a command"));
+        assert_eq!(scratch.output("MARK=ready yconfig get A"), "A=y\n");
+    }
+}
+
+#[test]
+fn too_few_processes_are_an_error() {
+    let scratch = kernel();
+    // The limit does not bind root, and goes by the real user.
+    let ran = scratch.run(
+        "srctree=. SRCARCH=x86 CC=gcc $(test $(id -u) = 0 && echo setpriv --ruid=54321) \
+         prlimit --nproc=4 $(command -v yconfig) --olddefconfig",
+    );
+    assert!(
+        ran.code == 1 && ran.output.contains("raise ulimit -u"),
+        "{}",
+        ran.output
+    );
+    assert_eq!(scratch.read(".config"), "");
+}
+
+#[test]
+fn asking_about_a_missing_output_folder_does_not_create_it() {
+    let scratch = kernel();
+    let output = scratch.output("yconfig O=typo get HAS_FLAG; yconfig O=typo --listnewconfig");
+    assert!(output.contains("HAS_FLAG=y") && !output.contains("warning"));
+    scratch.output("yconfig O=typo info; yconfig O=typo why HAS_FLAG");
+    assert!(!scratch.path("typo").exists());
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, IsTerminal};
 use std::path::Path;
 
 use crate::cli::args::ConfMode;
-use crate::cli::output::{Progress, report, say};
+use crate::cli::output::{Progress, complain, report, say};
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds, Parsed, Reading, read_config};
 use crate::model::{Evaluation, Format, Request, Schema, Storage, Tri};
 use crate::project::KconfigProject;
@@ -17,14 +17,14 @@ struct Run<'a> {
     project: &'a KconfigProject,
     config: Config,
     silent: bool,
-    /// The name of the file that was read, and those of its lines that get a warning unless they hold.
+    /// The file that was read, and those of its lines that get a warning unless they hold.
     asked: (String, Vec<Request>),
     /// While the model may still turn out wrong, what it gives rise to is not printed.
-    held_back: Option<Vec<Speech>>,
+    held_back: Option<Vec<Message>>,
 }
 
-enum Speech {
-    Result(String),
+enum Message {
+    Text(String),
     Diagnostics(Vec<Diagnostic>),
 }
 
@@ -42,7 +42,8 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
             Some(crate::cli::lock::wait_for(&project.config_path)?)
         }
     };
-    let (mut loader, mut progress) = (project.loader(), Progress::reporter());
+    let mut loader = project.loader();
+    let mut progress = Progress::reporter();
     let silent = silent || *mode == ConfMode::Sync;
     let mut run = Run::new(project, loader.draft(&mut progress)?, silent);
     // This mode asks nothing and reads no pipe, so it can be tried while the probes still run.
@@ -50,27 +51,24 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
     let (corrected, complaints) = loader.confirm(&mut progress)?;
     drop(progress);
     if let Some(loaded) = corrected {
-        (run, tried) = (Run::new(project, loaded, silent), None);
+        run = Run::new(project, loaded, silent);
+        tried = None;
     }
     run.warn(complaints);
-    run.held_back
-        .take()
-        .into_iter()
-        .flatten()
-        .for_each(Speech::print);
+    for message in run.held_back.take().unwrap_or_default() {
+        message.print();
+    }
     let is_stale = tried.unwrap_or_else(|| run.configure(mode))?;
     run.report_unmet_dependencies()?;
     if let ConfMode::ListNew { .. } = mode {
         return Ok(());
     }
-    refusal_without_shell(
-        loader
-            .skipped_probe()
-            .or(project.skipped_command.as_deref()),
-    )
-    .map_or(Ok(()), Err)?;
+    let skipped = loader.skipped_probe();
+    if let Some(refusal) = refusal_without_shell(skipped.or(project.skipped_command.as_deref())) {
+        return Err(refusal);
+    }
     run.report_changed_inputs();
-    // The process ends next, and freeing the model piece by piece would take a twelfth of its time.
+    // The process ends next, and freeing the model would take a twelfth of its time.
     let mut run = std::mem::ManuallyDrop::new(run);
     match mode {
         ConfMode::SaveDefconfig(name) => {
@@ -92,11 +90,11 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
     }
 }
 
-impl Speech {
+impl Message {
     fn print(self) {
         match self {
-            Speech::Result(text) => say(&text),
-            Speech::Diagnostics(diagnostics) => report(&diagnostics),
+            Message::Text(text) => say(&text),
+            Message::Diagnostics(diagnostics) => report(&diagnostics),
         }
     }
 }
@@ -106,9 +104,9 @@ impl<'a> Run<'a> {
         let messages = loaded
             .messages
             .iter()
-            .map(|message| Speech::Result(format!("{message}\n")));
+            .map(|message| Message::Text(format!("{message}\n")));
         let held_back = messages
-            .chain([Speech::Diagnostics(loaded.warnings)])
+            .chain([Message::Diagnostics(loaded.warnings)])
             .collect();
         Run {
             project,
@@ -119,15 +117,15 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn speak(&mut self, speech: Speech) {
+    fn print(&mut self, message: Message) {
         match &mut self.held_back {
-            Some(held_back) => held_back.push(speech),
-            None => speech.print(),
+            Some(held_back) => held_back.push(message),
+            None => message.print(),
         }
     }
 
     fn warn(&mut self, diagnostics: Vec<Diagnostic>) {
-        self.speak(Speech::Diagnostics(diagnostics));
+        self.print(Message::Diagnostics(diagnostics));
     }
 
     fn is_set(&self, variable: &str) -> bool {
@@ -142,7 +140,7 @@ impl<'a> Run<'a> {
 
     fn announce(&mut self, message: &str) {
         if !self.silent {
-            self.speak(Speech::Result(format!("#\n# {message}\n#\n")));
+            self.print(Message::Text(format!("#\n# {message}\n#\n")));
         }
     }
 
@@ -155,7 +153,9 @@ impl<'a> Run<'a> {
         };
         let is_stale = match mode {
             ConfMode::Defconfig(name) => {
-                self.start_from(name, &self.project.read_defconfig(name)?)?
+                let name = self.project.defconfig_named(name)?;
+                let parsed = self.read(&name, &self.project.read_defconfig(&name)?);
+                self.start_from(&name, parsed)?
             }
             ConfMode::All(_) | ConfMode::AllDefault | ConfMode::Random => {
                 self.seed(mode).map(|()| true)?
@@ -170,9 +170,10 @@ impl<'a> Run<'a> {
         match mode {
             ConfMode::All(level) if answers_all => self
                 .config
-                .interview(Asking::Nobody(Some(*level)), &mut Unheard)?,
+                .interview(Asking::Nobody(Some(*level)), &mut Unattended)?,
             ConfMode::Defconfig(_) | ConfMode::AllDefault | ConfMode::OldDefault if answers_all => {
-                self.config.interview(Asking::Nobody(None), &mut Unheard)?;
+                self.config
+                    .interview(Asking::Nobody(None), &mut Unattended)?;
             }
             ConfMode::All(level) => self.config.fill(Fill::All(*level)),
             ConfMode::Defconfig(_) | ConfMode::AllDefault => self.config.fill(Fill::Defaults),
@@ -188,24 +189,23 @@ impl<'a> Run<'a> {
         Ok(is_stale)
     }
 
-    fn parse(&mut self, name: &str, text: &str) -> Result<Parsed> {
-        let mut parsed = read_config(self.config.model(), name, text, Reading::AsConf);
+    fn read(&self, name: &str, text: &str) -> Parsed {
+        read_config(self.config.model(), name, text, Reading::AsConf)
+    }
+
+    /// Gives the file's warnings, which `KCONFIG_WERROR` makes fatal.
+    fn accept(&mut self, name: &str, mut parsed: Parsed) -> Result<Parsed> {
         if self
             .project
             .variable("KCONFIG_WARN_UNKNOWN_SYMBOLS")
             .is_some()
         {
-            parsed
-                .contents
-                .diagnostics
-                .retain(|diagnostic| diagnostic.severity() != Severity::Note);
-            let warning = |(unknown, line): &(String, u32)| {
-                Diagnostic::warning(format!("unknown symbol: {unknown}")).at(name, *line)
-            };
-            parsed
-                .contents
-                .diagnostics
-                .extend(parsed.unknown.iter().map(warning));
+            let diagnostics = &mut parsed.contents.diagnostics;
+            diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
+            for (unknown, line) in &parsed.unknown {
+                let warning = Diagnostic::warning(format!("unknown symbol: {unknown}"));
+                diagnostics.push(warning.at(name, *line));
+            }
             parsed.conf_warns |= !parsed.unknown.is_empty();
         }
         self.warn(std::mem::take(&mut parsed.contents.diagnostics));
@@ -226,8 +226,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn start_from(&mut self, name: &str, text: &str) -> Result<bool> {
-        let parsed = self.parse(name, text)?;
+    fn start_from(&mut self, name: &str, parsed: Parsed) -> Result<bool> {
+        let parsed = self.accept(name, parsed)?;
         let differs = self.config.start_as_conf(Some(&parsed.contents.requests));
         self.warn(dropped_numbers(
             &self.config,
@@ -244,13 +244,15 @@ impl<'a> Run<'a> {
         if start.is_fallback {
             self.announce(&format!("using defaults found in {}", start.name));
         }
-        for mismatch in self.project.mismatches(&start)? {
+        let parsed = self.read(&start.name, &start.text);
+        let understood = parsed.contents.requests.len();
+        for mismatch in self.project.mismatches(&start, understood, &self.config) {
             if mismatch.is_ruinous {
                 return Err(mismatch.refusal());
             }
             self.warn(vec![mismatch.warning]);
         }
-        Ok(self.start_from(&start.name, &start.text)? || start.is_fallback)
+        Ok(self.start_from(&start.name, parsed)? || start.is_fallback)
     }
 
     /// `KCONFIG_ALLCONFIG` names a file of values to keep, or asks for one of the usual names.
@@ -262,36 +264,29 @@ impl<'a> Run<'a> {
             ConfMode::Random => "allrandom.config",
             _ => "alldef.config",
         };
-        let requests: Option<Vec<Request>> = match self.project.variable("KCONFIG_ALLCONFIG") {
-            None => None,
-            Some("" | "1") => {
-                let name = if self.project.read_optional(usual)?.is_some() {
-                    usual
-                } else {
-                    "all.config"
-                };
-                let missing = || {
-                    Diagnostic::error(format!(
-                        "KCONFIG_ALLCONFIG is set, but there is neither {usual} nor all.config"
-                    ))
-                };
-                Some(
-                    self.parse(
-                        name,
-                        &self.project.read_optional(name)?.ok_or_else(missing)?,
-                    )?
-                    .contents
-                    .requests,
-                )
+        let (name, text) = match self.project.variable("KCONFIG_ALLCONFIG") {
+            None => {
+                self.config.seed_as_conf(None);
+                return Ok(());
             }
-            Some(name) => Some(
-                self.parse(name, &self.project.read_defconfig(name)?)?
-                    .contents
-                    .requests,
-            ),
+            Some("" | "1") => self.first_existing_seed([usual, "all.config"])?,
+            Some(name) => (name, self.project.read_defconfig(name)?),
         };
-        self.config.seed_as_conf(requests.as_deref());
+        let parsed = self.accept(name, self.read(name, &text))?;
+        self.config.seed_as_conf(Some(&parsed.contents.requests));
         Ok(())
+    }
+
+    fn first_existing_seed(&self, names: [&'static str; 2]) -> Result<(&'static str, String)> {
+        for name in names {
+            if let Some(text) = self.project.read_optional(name)? {
+                return Ok((name, text));
+            }
+        }
+        Err(Diagnostic::error(format!(
+            "KCONFIG_ALLCONFIG is set, but there is neither {}",
+            names.join(" nor ")
+        )))
     }
 
     fn randomize(&mut self) -> Result<()> {
@@ -301,7 +296,10 @@ impl<'a> Run<'a> {
                 .unwrap_or_default(),
         );
         let odds = odds.ok_or_else(|| {
-            Diagnostic::error("KCONFIG_PROBABILITY must be N, Y:M or BOOL:Y:M, in percent, with Y + M at most 100")
+            Diagnostic::error(
+                "KCONFIG_PROBABILITY must be N, Y:M or BOOL:Y:M, in percent, \
+                 with Y + M at most 100",
+            )
         })?;
         let given = self
             .project
@@ -324,9 +322,9 @@ impl<'a> Run<'a> {
 
     fn report_unmet_dependencies(&self) -> Result<()> {
         let unmet = self.config.conflicts();
-        unmet.iter().for_each(|option| {
-            crate::cli::output::complain(&self.config.unmet_dependency_warning(*option))
-        });
+        for option in &unmet {
+            complain(&self.config.unmet_dependency_warning(*option));
+        }
         self.check_warnings(!unmet.is_empty())
     }
 
@@ -351,9 +349,11 @@ impl<'a> Run<'a> {
 
     fn write_config(&mut self) -> Result<()> {
         let (path, text) = (&self.project.config_path, self.config.render(Format::Full));
-        let saved = match self.is_set("KCONFIG_OVERWRITECONFIG") {
-            true => write_in_place(path, &text).map(|()| Saved::Written)?,
-            false => save(path, &text, Backup::Keep)?,
+        let saved = if self.is_set("KCONFIG_OVERWRITECONFIG") {
+            write_in_place(path, &text)?;
+            Saved::Written
+        } else {
+            save(path, &text, Backup::Keep)?
         };
         let verb = if saved == Saved::Written {
             "configuration written to"
@@ -382,10 +382,9 @@ impl<'a> Run<'a> {
         )?;
         let old = source::read(&auto_conf_path).unwrap_or_default();
         let stamps = auto_conf_path.parent().unwrap_or(Path::new("."));
-        self.config
-            .stale_stamps(&old, &output.auto_conf)
-            .iter()
-            .try_for_each(|stamp| write_in_place(&stamps.join(stamp), ""))?;
+        for stamp in self.config.stale_stamps(&old, &output.auto_conf) {
+            write_in_place(&stamps.join(stamp), "")?;
+        }
         write(
             named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h"),
             &output.header,
@@ -436,9 +435,9 @@ impl Console for Terminal {
 }
 
 /// For questions that answer themselves.
-struct Unheard;
+struct Unattended;
 
-impl Console for Unheard {
+impl Console for Unattended {
     fn say(&mut self, _: &str) {}
 
     fn hear(&mut self) -> Option<String> {

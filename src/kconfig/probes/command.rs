@@ -1,31 +1,63 @@
-//! Running one shell command, within limits.
+//! Running one shell command, within limits on its time and its output.
+//!
+//! A command that the machine did not let finish has no answer. It is tried again while no other
+//! command runs, and is an error if that does not help.
 
-use std::io::{self, Read};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
 use std::os::fd::OwnedFd;
-use std::os::unix::process::CommandExt;
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::RwLock;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::Environment;
 use crate::source::{Diagnostic, Result, decode, encode};
+
+pub type Environment = BTreeMap<String, String>;
 
 const TIME_LIMIT_VARIABLE: &str = "YCONFIG_PROBE_SECONDS";
 const TIME_LIMIT: u64 = 60;
-/// conf reads this much of an answer, and no more.
+/// The conf of Linux 6.12 reads this much of an answer, and no more.
 const MAX_ANSWER_LENGTH: usize = 4095;
 const MAX_OUTPUT_LENGTH: usize = 1 << 16;
+const RETRY_PAUSES: [Duration; 2] = [Duration::ZERO, Duration::from_millis(200)];
+/// What dash, bash and BusyBox's ash say when they cannot start a process.
+const FORK_FAILURES: [&str; 3] = ["Cannot fork", "fork: Resource temporarily", "can't fork"];
+
+/// Shared by commands that run in parallel, and exclusive for one that is tried again.
+static TURN: RwLock<()> = RwLock::new(());
 
 pub struct Output {
-    /// Standard output on one line.
+    /// Standard output as conf takes it: on one line, and cut to length.
     pub answer: String,
-    pub complaints: String,
-    /// It ended by itself, not by a signal.
-    pub exited: bool,
+    pub stdout: String,
+    pub stderr: String,
+    pub status: ExitStatus,
     pub time: Duration,
+}
+
+impl Output {
+    /// It ended by itself, and had nothing to complain of.
+    pub fn is_clean(&self) -> bool {
+        self.status.code().is_some() && self.stderr.is_empty()
+    }
+
+    /// Why the command did not get to answer, where that is certain.
+    fn interruption(&self) -> Option<&'static str> {
+        if self.status.signal() == Some(Signal::KILL.as_raw()) {
+            return Some("it was killed, perhaps for lack of memory");
+        }
+        let cannot_fork = FORK_FAILURES.iter().any(|text| self.stderr.contains(text));
+        cannot_fork.then_some("the limit on processes (ulimit -u) is reached")
+    }
 }
 
 /// The command's output as one line, as make's and Kconfig's `shell` give it.
@@ -34,106 +66,161 @@ pub fn run_command(command: &str, folder: &Path, environment: &Environment) -> R
 }
 
 pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Output> {
-    let os = |text: &str| {
-        <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(encode(text).into_owned())
-    };
     let seconds = environment
         .get(TIME_LIMIT_VARIABLE)
         .and_then(|text| text.parse::<u32>().ok())
         .map_or(TIME_LIMIT, u64::from);
-    let mut shell = Command::new("/bin/sh");
-    shell
+    let attempt = || run_once(command, folder, environment, Duration::from_secs(seconds));
+    let mut outcome = {
+        let _shared = TURN.read();
+        attempt()
+    };
+    for pause in RETRY_PAUSES {
+        if !is_worth_retrying(command, &outcome) {
+            break;
+        }
+        log::debug!("trying again, alone: {command}");
+        let _exclusive = TURN.write();
+        std::thread::sleep(pause);
+        outcome = attempt();
+    }
+    match outcome {
+        Ok(Some(output)) => match output.interruption() {
+            Some(cause) => {
+                Err(Diagnostic::error(format!("cannot run a command: {cause}")).note(command))
+            }
+            None => Ok(output),
+        },
+        Ok(None) => {
+            let message = format!("this command ran past the limit of {seconds} s: {command}");
+            let advice = format!("{TIME_LIMIT_VARIABLE} sets another limit");
+            Err(Diagnostic::error(message).note(advice))
+        }
+        Err(cause) => Err(Diagnostic::io("run", Path::new(command), &cause)),
+    }
+}
+
+fn is_worth_retrying(command: &str, outcome: &io::Result<Option<Output>>) -> bool {
+    match outcome {
+        Ok(Some(output)) => {
+            // `{ ...; } 2>/dev/null && echo y || echo n` fails only if the shell itself gives up,
+            // and then hides the shell's message.
+            let gave_up = command.contains("|| echo \"")
+                && !output.status.success()
+                && output.stdout.is_empty()
+                && output.stderr.is_empty();
+            gave_up || output.interruption().is_some()
+        }
+        Ok(None) => false,
+        Err(cause) => matches!(cause.kind(), ErrorKind::WouldBlock | ErrorKind::OutOfMemory),
+    }
+}
+
+/// `None` when the time is up.
+fn run_once(
+    command: &str,
+    folder: &Path,
+    environment: &Environment,
+    time_limit: Duration,
+) -> io::Result<Option<Output>> {
+    let os = |text: &str| OsString::from_vec(encode(text).into_owned());
+    let mut child = Command::new("/bin/sh")
         .arg("-c")
         .arg(os(command))
         .current_dir(folder)
-        .env_clear();
-    shell.envs(
-        environment
-            .iter()
-            .map(|(name, value)| (os(name), os(value))),
-    );
-    // Its own process group, so that a command past its time can be ended with all its children.
-    shell
+        .env_clear()
+        .envs(environment.iter().map(|(name, text)| (os(name), os(text))))
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
-        .process_group(0);
-    let failure = |cause: io::Error| Diagnostic::io("run", Path::new(command), &cause);
-    let mut child = shell.spawn().map_err(failure)?;
+        // Its own group, so that a command past its time can be ended with all its children.
+        .process_group(0)
+        .spawn()?;
     let began = Instant::now();
-    let deadline = began + Duration::from_secs(seconds);
-    let Some([mut answer, complaints]) = collect(&mut child, deadline)
-        .map_err(failure)?
-        .filter(|_| ends_by(&mut child, deadline))
-    else {
-        let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
-        let _ = child.wait();
-        let error = Diagnostic::error(format!(
-            "this command ran past the limit of {seconds} s: {command}"
-        ));
-        return Err(error.note(format!("{TIME_LIMIT_VARIABLE} sets another limit")));
-    };
-    answer.truncate(MAX_ANSWER_LENGTH);
-    let answer = decode(answer).trim_end_matches('\n').replace('\n', " ");
-    let answer = answer.split('\0').next().unwrap_or_default().to_owned();
-    Ok(Output {
-        answer,
-        complaints: decode(complaints),
-        exited: child.wait().map_err(failure)?.code().is_some(),
-        time: began.elapsed(),
-    })
+    let deadline = began + time_limit;
+    if let Some([stdout, stderr]) = read_outputs(&mut child, deadline)?
+        && let Some(status) = wait_until(&mut child, deadline)?
+    {
+        return Ok(Some(Output {
+            answer: answer_of(&stdout),
+            stdout: decode(stdout),
+            stderr: decode(stderr),
+            status,
+            time: began.elapsed(),
+        }));
+    }
+    let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
+    let _ = child.wait();
+    Ok(None)
+}
+
+fn answer_of(stdout: &[u8]) -> String {
+    let text = decode(stdout[..stdout.len().min(MAX_ANSWER_LENGTH)].to_vec());
+    let line = text.trim_end_matches('\n').replace('\n', " ");
+    line.split('\0').next().unwrap_or_default().to_owned()
 }
 
 /// Both outputs, or `None` when the time is up. A pipe is closed once it has given too much.
-fn collect(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<u8>; 2]>> {
-    let mut pipes = [
+fn read_outputs(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<u8>; 2]>> {
+    let pipes = [
         child.stdout.take().map(OwnedFd::from),
         child.stderr.take().map(OwnedFd::from),
-    ]
-    .map(|fd| fd.map(std::fs::File::from));
+    ];
+    let pipes = pipes.into_iter().flatten().map(File::from);
+    let mut open: Vec<(usize, File)> = pipes.enumerate().collect();
     let mut outputs = [Vec::new(), Vec::new()];
-    while pipes.iter().any(Option::is_some) {
-        let Some(left) = deadline.checked_duration_since(Instant::now()) else {
+    while !open.is_empty() {
+        let Some(time_left) = deadline.checked_duration_since(Instant::now()) else {
             return Ok(None);
         };
-        let mut watched: Vec<PollFd> = pipes
+        let mut watched: Vec<PollFd> = open
             .iter()
-            .flatten()
-            .map(|pipe| PollFd::new(pipe, PollFlags::IN))
+            .map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN))
             .collect();
-        match poll(&mut watched, Timespec::try_from(left).ok().as_ref()) {
+        match poll(&mut watched, Timespec::try_from(time_left).ok().as_ref()) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
             Err(cause) => return Err(cause.into()),
         }
-        let ready: Vec<bool> = watched
-            .iter()
-            .map(|pipe| !pipe.revents().is_empty())
-            .collect();
-        let open = pipes
-            .iter_mut()
-            .zip(&mut outputs)
-            .filter(|(pipe, _)| pipe.is_some());
-        for ((pipe, output), _) in open.zip(ready).filter(|(_, is_ready)| *is_ready) {
-            let mut buffer = [0; 4096];
-            let count = pipe.as_mut().map_or(Ok(0), |pipe| pipe.read(&mut buffer))?;
-            output.extend(&buffer[..count]);
-            if count == 0 || output.len() > MAX_OUTPUT_LENGTH {
-                *pipe = None;
-            }
+        let Some(ready) = watched.iter().position(|pipe| !pipe.revents().is_empty()) else {
+            continue;
+        };
+        let (stream, pipe) = &mut open[ready];
+        let mut buffer = [0; 4096];
+        let count = pipe.read(&mut buffer)?;
+        outputs[*stream].extend(&buffer[..count]);
+        if count == 0 || outputs[*stream].len() > MAX_OUTPUT_LENGTH {
+            open.remove(ready);
         }
     }
     Ok(Some(outputs))
 }
 
 /// A command nearly always ends as its pipes close, so the pauses start out tiny.
-fn ends_by(child: &mut Child, deadline: Instant) -> bool {
+fn wait_until(child: &mut Child, deadline: Instant) -> io::Result<Option<ExitStatus>> {
     let mut pause = Duration::from_micros(50);
-    while matches!(child.try_wait(), Ok(None)) {
-        if Instant::now() > deadline {
-            return false;
+    loop {
+        let status = child.try_wait()?;
+        if status.is_some() || Instant::now() > deadline {
+            return Ok(status);
         }
         std::thread::sleep(pause);
         pause = (pause * 2).min(Duration::from_millis(50));
     }
-    true
+}
+
+/// The file that a shell in `folder` would run for this word.
+pub fn find_program(word: &str, folder: &Path, environment: &Environment) -> Option<PathBuf> {
+    let search_path = if word.contains('/') {
+        ""
+    } else {
+        environment.get("PATH")?
+    };
+    search_path
+        .split(':')
+        .map(|place| folder.join(place).join(word))
+        .find(|path| is_program(path))
+}
+
+pub fn is_program(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| metadata.is_file() && metadata.mode() & 0o111 != 0)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{KconfigProject, Profile, profile_of};
+use super::{KconfigProject, LINUX, Profile};
 use crate::kconfig::{Environment, Probing, Setting};
 use crate::source::Result;
 
@@ -20,14 +20,14 @@ const KCONFIG: [(&str, &str); 4] = [
 ];
 
 impl KconfigProject {
-    /// It saves to `demo.config` and writes nothing else, so that trying it in a real tree does no harm.
+    /// It saves to `demo.config` and writes nothing else, so it does no harm in a real tree.
     pub fn demo(config: Option<&Path>) -> Result<KconfigProject> {
         let config = config.unwrap_or(Path::new("demo.config"));
         let folder = crate::project::current_folder()?;
-        let profile = profile_of(&Profile::all()?, "linux")?.clone();
+        let profile = Profile::of_dialect(&Profile::all()?, LINUX)?.clone();
         let environment =
             Environment::from([("KCONFIG_DEFCONFIG_LIST".into(), "defconfig".into())]);
-        let mut dialect = profile.dialect("linux-6.12", None, &environment)?;
+        let mut dialect = profile.dialect("linux-6.12", None, None)?;
         dialect.build_files.none = true;
         let built_in = KCONFIG
             .iter()
@@ -37,6 +37,7 @@ impl KconfigProject {
             profile,
             is_recognized: false,
             dialects: vec![dialect],
+            is_dialect_given: false,
             top: "Kconfig".into(),
             probing: Probing::Forbidden,
             given: Default::default(),

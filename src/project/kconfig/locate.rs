@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::pattern::captured;
 use super::profile::Profile;
-use super::variables::captured;
 use crate::kconfig::Environment;
+use crate::project::ProjectArgs;
 use crate::source::{self, Diagnostic, Result};
 
 pub struct Location {
@@ -14,113 +15,127 @@ pub struct Location {
     pub top: String,
 }
 
-/// With `in_place`, the current folder is the one to work in, as it is for conf.
+struct Search<'a> {
+    profiles: &'a [Profile],
+    here: &'a Path,
+    /// Work in the current folder wherever the model is, as conf does.
+    in_place: bool,
+}
+
 pub fn locate(
     profiles: &[Profile],
-    model: Option<&Path>,
+    args: &ProjectArgs,
     here: &Path,
     environment: &Environment,
-    in_place: bool,
 ) -> Result<Location> {
-    let is_tree = |folder: &Path| profiles.iter().any(|profile| profile.is_tree(folder));
-    let declared = environment
-        .get("srctree")
-        .filter(|path| !path.is_empty())
-        .map(|path| here.join(path));
-    let given = model.map(|model| here.join(model));
-    let start = given.as_deref().filter(|path| path.is_dir());
-    let known_tree = match start {
-        Some(start) => tree_of_output(profiles, start)?,
-        None => declared.or(tree_of_output(profiles, here)?),
+    let search = Search {
+        profiles,
+        here,
+        in_place: args.in_place,
     };
-    let (tree, folder, top) = match (known_tree, start, model) {
-        (Some(tree), Some(output), _) => (tree, output.to_owned(), None),
-        (Some(tree), None, top) => (tree, here.to_owned(), top),
-        (None, None, None) => {
-            // Inside a kernel tree nearly every folder has a Kconfig, but none of those is the top.
-            let above = here
-                .ancestors()
-                .find(|folder| is_tree(folder))
-                .filter(|_| !here.join(".config").exists());
-            (
-                above.unwrap_or(here).to_owned(),
-                above.unwrap_or(here).to_owned(),
-                None,
-            )
-        }
-        (None, None, Some(top))
-            if in_place
-                && top.is_relative()
-                && !given.as_deref().and_then(Path::parent).is_some_and(is_tree) =>
-        {
-            (here.to_owned(), here.to_owned(), Some(top))
-        }
-        (None, start, model) => {
-            let tree = start
-                .or(given.as_deref().and_then(Path::parent))
-                .unwrap_or(here);
-            let is_configured_there =
-                !here.join(".config").exists() && (is_tree(tree) || tree.join(".config").exists());
-            let folder = if is_configured_there && !in_place {
-                tree
-            } else {
-                here
-            };
-            // The bare name would be found in the current folder first.
-            let short = model
-                .and_then(Path::file_name)
-                .map(Path::new)
-                .filter(|name| folder == tree || !folder.join(name).exists());
-            (
-                tree.to_owned(),
-                folder.to_owned(),
-                short.or(model).filter(|_| start.is_none()),
-            )
-        }
+    let model = args.model.as_deref();
+    if let Some(folder) = model.map(|model| here.join(model)).filter(|it| it.is_dir()) {
+        return match search.tree_of_output(&folder)? {
+            Some(tree) => search.location(&tree, &folder, None),
+            None => search.location(&folder, search.folder_for(&folder), None),
+        };
+    }
+    let known_tree = match environment.get("srctree") {
+        Some(path) if !path.is_empty() => Some(here.join(path)),
+        _ => search.tree_of_output(here)?,
     };
-    let top = match top {
-        Some(top) => top.to_string_lossy().into_owned(),
-        None => usual_top(profiles, &tree)?,
-    };
-    Ok(Location { tree, folder, top })
-}
-
-fn tree_of_output(profiles: &[Profile], folder: &Path) -> Result<Option<PathBuf>> {
-    let makefile = source::read(&folder.join("Makefile")).unwrap_or_default();
-    for profile in profiles.iter().filter(|profile| !profile.is_tree(folder)) {
-        let named = profile
-            .tree_of_output
-            .as_ref()
-            .map(|capture| captured(&makefile, capture))
-            .transpose()?
-            .flatten();
-        let candidates = named
-            .into_iter()
-            .chain(["source".into()])
-            .map(|path| folder.join(path));
-        if let Some(tree) = candidates
-            .filter_map(|path| path.canonicalize().ok())
-            .find(|tree| profile.is_tree(tree))
-        {
-            return Ok(Some(tree));
+    match (known_tree, model) {
+        (Some(tree), top) => search.location(&tree, here, top),
+        (None, Some(top)) => search.around_top_file(top),
+        (None, None) => {
+            let tree = search.enclosing_tree().unwrap_or(here);
+            search.location(tree, tree, None)
         }
     }
-    Ok(None)
 }
 
-fn usual_top(profiles: &[Profile], tree: &Path) -> Result<String> {
-    let recognized = profiles.iter().find(|profile| profile.is_tree(tree));
-    let found = recognized.or_else(|| {
-        profiles
-            .iter()
-            .rev()
-            .find(|profile| tree.join(&profile.top).is_file())
-    });
-    found.map(|profile| profile.top.clone()).ok_or_else(|| {
-        let error = Diagnostic::error(format!(
-            "there is no Kconfig, Config.in, ecos.db, TVL, UVL or FORMULA file in {}",
-            tree.display()
-        ));
-        error.note("run yconfig in a source tree or a build folder, name a model with --model, or try --demo")
-    })
+impl Search<'_> {
+    fn is_tree(&self, folder: &Path) -> bool {
+        self.profiles.iter().any(|profile| profile.is_tree(folder))
+    }
+
+    /// Inside a kernel tree nearly every folder has a Kconfig, but none of those is the top.
+    fn enclosing_tree(&self) -> Option<&Path> {
+        if self.here.join(".config").exists() {
+            return None;
+        }
+        self.here.ancestors().find(|folder| self.is_tree(folder))
+    }
+
+    fn around_top_file(&self, top: &Path) -> Result<Location> {
+        let path = self.here.join(top);
+        let tree = path.parent().unwrap_or(self.here);
+        if self.in_place && top.is_relative() && !self.is_tree(tree) {
+            return self.location(self.here, self.here, Some(top));
+        }
+        let folder = self.folder_for(tree);
+        // The bare name would be found in the working folder first, if that has such a file.
+        let bare = top.file_name().map(Path::new);
+        let bare = bare.filter(|name| folder == tree || !folder.join(name).exists());
+        self.location(tree, folder, bare.or(Some(top)))
+    }
+
+    /// The working folder for a tree that the user named: that tree, or the current folder.
+    fn folder_for<'a>(&'a self, tree: &'a Path) -> &'a Path {
+        let is_configured_here = self.in_place || self.here.join(".config").exists();
+        if !is_configured_here && (self.is_tree(tree) || tree.join(".config").exists()) {
+            tree
+        } else {
+            self.here
+        }
+    }
+
+    /// The tree that an output folder's Makefile or its `source` link leads to.
+    fn tree_of_output(&self, folder: &Path) -> Result<Option<PathBuf>> {
+        let makefile = source::read(&folder.join("Makefile")).unwrap_or_default();
+        for profile in self.profiles {
+            if profile.is_tree(folder) {
+                continue;
+            }
+            let named = match &profile.tree_of_output {
+                Some(capture) => captured(&makefile, capture)?,
+                None => None,
+            };
+            for path in named.as_deref().into_iter().chain(["source"]) {
+                if let Ok(tree) = folder.join(path).canonicalize()
+                    && profile.is_tree(&tree)
+                {
+                    return Ok(Some(tree));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn location(&self, tree: &Path, folder: &Path, top: Option<&Path>) -> Result<Location> {
+        Ok(Location {
+            tree: tree.into(),
+            folder: folder.into(),
+            top: match top {
+                Some(top) => top.to_string_lossy().into(),
+                None => self.usual_top(tree)?,
+            },
+        })
+    }
+
+    fn usual_top(&self, tree: &Path) -> Result<String> {
+        let profiles = || self.profiles.iter();
+        let recognized = profiles().find(|profile| profile.is_tree(tree));
+        let found = recognized.or_else(|| profiles().rfind(|it| tree.join(&it.top).is_file()));
+        found.map(|profile| profile.top.clone()).ok_or_else(|| {
+            let error = Diagnostic::error(format!(
+                "there is no Kconfig, Config.in, ecos.db, TVL, UVL or FORMULA file in {}",
+                tree.display()
+            ));
+            error.note(
+                "run yconfig in a source tree or a build folder, name a model with --model, \
+                 or try --demo",
+            )
+        })
+    }
 }

@@ -1,11 +1,21 @@
-//! Finds a Kconfig tree, its dialect and its environment, from the profiles in `assets/profiles`.
+//! Finds a Kconfig tree, and works out the dialect and the variables that its make would use.
+//!
+//! Facts about a project are data, in `assets/profiles`. What the kernel's Makefiles compute is
+//! code, in `linux/`. Finding a project creates no folder of its own accord.
 
 mod demo;
+mod dialect;
+mod evidence;
+mod foreign;
+mod info;
+mod linux;
 mod locate;
 mod open;
+mod pattern;
 mod profile;
 mod start;
 mod variables;
+mod version;
 mod weights;
 
 use std::collections::BTreeSet;
@@ -17,6 +27,13 @@ use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
 use crate::source::{self, Diagnostic, Result, decode};
 use locate::{Location, locate};
 use profile::Profile;
+use variables::Host;
+use version::Version;
+
+const LINUX: &str = "linux";
+
+/// Tried in turn on a project that has no profile, until one has the syntax that its files use.
+const FALLBACK_DIALECTS: [&str; 5] = [LINUX, "linux-6.1", "linux-5.4", "linux-4.17", "kconfiglib"];
 
 #[derive(Clone)]
 pub struct KconfigProject {
@@ -24,6 +41,8 @@ pub struct KconfigProject {
     /// The tree is the profile's project, and not just written in its dialect.
     is_recognized: bool,
     dialects: Vec<Dialect>,
+    /// The user named the dialect.
+    is_dialect_given: bool,
     top: String,
     probing: Probing,
     /// The variables that the user or make gave, as opposed to those worked out here.
@@ -36,103 +55,29 @@ pub struct KconfigProject {
     pub skipped_command: Option<String>,
 }
 
-/// Tried in turn on a project that has no profile, each when the files use syntax that the last lacks.
-const FALLBACK_DIALECTS: [&str; 5] = [
-    "linux",
-    "linux-6.1",
-    "linux-5.4",
-    "linux-4.17",
-    "kconfiglib",
-];
-
 impl KconfigProject {
     pub fn find(args: &ProjectArgs) -> Result<KconfigProject> {
         let here = current_folder()?;
-        let inherited = std::env::vars_os()
-            .map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())));
-        let (here, mut environment) = (
-            &*here,
-            inherited
-                .chain(args.variables.iter().cloned())
-                .collect::<Environment>(),
-        );
-        let given: BTreeSet<String> = environment.keys().cloned().collect();
+        let mut environment = process_environment();
+        environment.extend(args.variables.iter().cloned());
         let profiles = Profile::all()?;
-        let Location {
-            tree,
-            mut folder,
-            top,
-        } = locate(
-            &profiles,
-            args.model.as_deref(),
-            here,
-            &environment,
-            args.in_place,
-        )?;
+        let Location { tree, folder, top } = locate(&profiles, args, &here, &environment)?;
         let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
-        let named = args
-            .dialect
-            .as_deref()
-            .map(|name| profile_of(&profiles, name))
-            .transpose()?;
-        let profile = named
-            .or(recognized)
-            .map_or_else(|| profile_of(&profiles, FALLBACK_DIALECTS[0]), Ok)?;
-        let is_recognized = profile.is_tree(&tree);
-        let mut skipped_command = None;
-        if is_recognized && !profile.set_by_make.iter().all(|name| given.contains(name)) {
-            if let Some(output) = profile
-                .output_variables
-                .iter()
-                .find_map(|name| environment.get(name).filter(|path| !path.is_empty()))
-            {
-                folder = folder.join(output);
-            }
-            environment.remove("CONFIG_");
-            environment.extend(facts(&tree, &folder));
-            let fixed = args.variables.iter().map(|(name, _)| &**name).collect();
-            skipped_command = variables::derive(
-                &profile.variables,
-                fixed,
-                &tree,
-                args.probing,
-                &mut environment,
-            )?;
-        }
-        let names = match (&args.dialect, recognized) {
-            (Some(name), _) => vec![&**name],
-            (None, Some(profile)) => vec![&*profile.name],
+        let dialect_names = match (&args.dialect, recognized) {
+            (Some(name), _) => vec![name.as_str()],
+            (None, Some(profile)) => vec![profile.name.as_str()],
             (None, None) => FALLBACK_DIALECTS.into(),
         };
-        let dialect = |name: &str| {
-            let owner = profile_of(&profiles, name)?;
-            let is_insisted_on = args.dialect.is_some() && name != owner.name;
-            let mut dialect =
-                owner.dialect(name, (!is_insisted_on).then_some(&tree), &environment)?;
-            dialect.prefix = environment
-                .get("CONFIG_")
-                .cloned()
-                .unwrap_or(dialect.prefix);
-            Ok(dialect)
-        };
-        let dialects = names.into_iter().map(dialect).collect::<Result<_>>()?;
-        let usual_config = || {
-            folder.join(
-                environment
-                    .get(&profile.config_variable)
-                    .map_or(".config", |name| name),
-            )
-        };
-        let config_path = args
-            .config
-            .as_ref()
-            .map_or_else(usual_config, |path| here.join(path));
-        Ok(KconfigProject {
-            config_name: config_path
-                .strip_prefix(here)
-                .unwrap_or(&config_path)
-                .display()
-                .to_string(),
+        let profile = Profile::of_dialect(&profiles, dialect_names[0])?;
+
+        let mut project = KconfigProject {
+            profile: profile.clone(),
+            is_recognized: profile.is_tree(&tree),
+            dialects: Vec::new(),
+            is_dialect_given: args.dialect.is_some(),
+            top,
+            probing: args.probing,
+            given: environment.keys().cloned().collect(),
             setting: Setting {
                 folder,
                 tree,
@@ -140,35 +85,103 @@ impl KconfigProject {
                 generated: profile.generated.clone().into_iter().collect(),
                 built_in: Vec::new(),
             },
-            profile: profile.clone(),
-            probing: args.probing,
-            is_recognized,
-            dialects,
-            top,
-            given,
-            config_path,
-            skipped_command,
-        })
+            config_path: PathBuf::new(),
+            config_name: String::new(),
+            skipped_command: None,
+        };
+        if project.is_recognized && !project.is_called_by_make() {
+            project.stand_in_for_make(&args.variables)?;
+        }
+        for name in dialect_names {
+            let dialect = project.dialect(Profile::of_dialect(&profiles, name)?, name)?;
+            project.dialects.push(dialect);
+        }
+        project.place_config(args.config.as_deref(), &here);
+        Ok(project)
     }
 
     pub fn variable(&self, name: &str) -> Option<&str> {
         self.setting.environment.get(name).map(String::as_str)
     }
 
+    fn is_linux(&self) -> bool {
+        self.is_recognized && self.profile.name == LINUX
+    }
+
+    fn is_called_by_make(&self) -> bool {
+        let mut names = self.profile.set_by_make.iter();
+        names.all(|name| self.given.contains(name))
+    }
+
+    /// Does what the project's Makefile does before it runs conf. `words` are the `VAR=value`s.
+    fn stand_in_for_make(&mut self, words: &[(String, String)]) -> Result<()> {
+        let overridden: BTreeSet<&str> = words.iter().map(|(name, _)| name.as_str()).collect();
+        if let Some(output) = self.output_folder(&overridden) {
+            self.setting.folder = self.setting.folder.join(output);
+        }
+        let is_linux = self.is_linux();
+        let (tree, environment) = (&self.setting.tree, &mut self.setting.environment);
+        environment.remove("CONFIG_");
+        self.skipped_command = if is_linux {
+            let host = Host::current();
+            linux::export_variables(tree, &host, &overridden, self.probing, environment)?
+        } else {
+            for (name, path) in [
+                ("yconfig_tree", tree),
+                ("yconfig_folder", &self.setting.folder),
+            ] {
+                environment.insert(name.into(), source::resolved(path).display().to_string());
+            }
+            let rules = &self.profile.variables;
+            variables::export_variables(rules, tree, &overridden, self.probing, environment)?
+        };
+        Ok(())
+    }
+
+    /// As in make, a `VAR=value` word beats the environment, even if it is empty.
+    fn output_folder(&self, overridden: &BTreeSet<&str>) -> Option<&str> {
+        let names = || self.profile.output_variables.iter().map(String::as_str);
+        let is_set = |name: &&str| self.variable(name).is_some_and(|path| !path.is_empty());
+        let name = names()
+            .find(|name| overridden.contains(name))
+            .or_else(|| names().find(is_set))?;
+        self.variable(name).filter(|path| !path.is_empty())
+    }
+
+    fn version(&self) -> Option<Version> {
+        Version::parse(self.variable("KERNELVERSION")?)
+    }
+
+    fn dialect(&self, owner: &Profile, name: &str) -> Result<Dialect> {
+        // Naming one version's dialect is the way to overrule the tree's own conf.
+        let is_final = self.is_dialect_given && name != owner.name;
+        let tree = (!is_final).then_some(self.setting.tree.as_path());
+        let mut dialect = owner.dialect(name, self.version(), tree)?;
+        if let Some(prefix) = self.variable("CONFIG_") {
+            dialect.prefix = prefix.into();
+        }
+        Ok(dialect)
+    }
+
+    fn place_config(&mut self, named: Option<&Path>, here: &Path) {
+        let usual = self.variable(&self.profile.config_variable);
+        self.config_path = match named {
+            Some(path) => here.join(path),
+            None => self.setting.folder.join(usual.unwrap_or(".config")),
+        };
+        let short = self.config_path.strip_prefix(here);
+        self.config_name = short.unwrap_or(&self.config_path).display().to_string();
+    }
+
     pub fn loader(&self) -> Loader {
-        let rules = self.profile.probes.as_ref().filter(|_| self.is_recognized);
-        let shell = Shell::new(
-            &self.setting.folder,
-            &self.setting.environment,
-            self.probing,
-            rules,
-        );
-        Loader::new(
-            &self.top,
-            self.dialects.clone(),
-            self.setting.clone(),
-            shell,
-        )
+        let setting = self.setting.clone();
+        let rules = if self.is_recognized {
+            self.profile.probes.as_ref()
+        } else {
+            None
+        };
+        let shell = Shell::new(&setting.folder, &setting.environment, self.probing, rules);
+        Loader::new(&self.top, self.dialects.clone(), setting, shell)
     }
 
     /// Makes the folder that `O=` names, if it is missing, as make does.
@@ -187,31 +200,8 @@ impl KconfigProject {
     }
 }
 
-fn profile_of<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {
-    profiles
-        .iter()
-        .find(|profile| profile.dialect_names().any(|name| name == dialect))
-        .ok_or_else(|| {
-            let names: Vec<&str> = profiles.iter().flat_map(Profile::dialect_names).collect();
-            Diagnostic::error(format!("there is no dialect {dialect}"))
-                .note(format!("the dialects are {}", names.join(", ")))
-        })
-}
-
-/// What a profile's rules start from.
-fn facts(tree: &Path, folder: &Path) -> [(String, String); 4] {
-    let system = rustix::system::uname();
-    let absolute = |path: &Path| {
-        path.canonicalize()
-            .unwrap_or(path.into())
-            .display()
-            .to_string()
-    };
-    [
-        ("yconfig_tree", absolute(tree)),
-        ("yconfig_folder", absolute(folder)),
-        ("yconfig_machine", system.machine().to_string_lossy().into()),
-        ("yconfig_release", system.release().to_string_lossy().into()),
-    ]
-    .map(|(name, value)| (name.to_owned(), value))
+fn process_environment() -> Environment {
+    std::env::vars_os()
+        .map(|(name, value)| (decode(name.into_vec()), decode(value.into_vec())))
+        .collect()
 }

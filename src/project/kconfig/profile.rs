@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use regex_lite::Regex;
 use serde::Deserialize;
 use toml::Table;
 
-use super::variables::{Conditions, VariableRule, hold};
-use crate::kconfig::{Dialect, Environment, ProbeRules};
+use super::evidence::Evidence;
+use super::variables::VariableRule;
+use super::version::Version;
+use crate::kconfig::ProbeRules;
 use crate::solver::Platform;
-use crate::source::{self, Diagnostic, Result};
+use crate::source::{Diagnostic, Result};
 
 /// In the order in which a tree is tried: the others descend from Linux, and still look like it.
 const PROFILES: [&str; 5] = [
@@ -31,7 +32,7 @@ pub struct Profile {
     pub recognize: Vec<String>,
     /// Finds the tree in the Makefile of an output folder.
     pub tree_of_output: Option<String>,
-    /// The variables that name an output folder.
+    /// The variables that name an output folder. Of two, the first counts.
     pub output_variables: Vec<String>,
     pub config_variable: String,
     /// When all of these are set, make is the caller and the environment is complete.
@@ -44,16 +45,15 @@ pub struct Profile {
     pub config_folders: Vec<String>,
     /// The link by which make leads from an output folder to the tree.
     pub link_to_tree: Option<String>,
-    dialect: Table,
+    pub dialect: Table,
     #[serde(rename = "variant")]
-    variants: Vec<Variant>,
-    /// Where a tree may keep the source of its own tool.
-    tool_folders: Vec<String>,
-    evidence: Vec<Evidence>,
+    pub variants: Vec<Variant>,
+    /// Where a tree may keep the source of its own conf.
+    pub tool_folders: Vec<String>,
+    pub evidence: Vec<Evidence>,
+    /// How to work out the variables that the project's Makefile hands to conf.
     #[serde(rename = "variable")]
     pub variables: Vec<VariableRule>,
-    #[serde(rename = "guard")]
-    pub guards: Vec<Guard>,
     pub probes: Option<ProbeRules>,
     #[serde(rename = "weight")]
     pub weights: Vec<Weight>,
@@ -61,43 +61,17 @@ pub struct Profile {
     pub stops_build: BTreeMap<String, String>,
 }
 
-/// The dialect of some versions, as its differences from the profile's.
+/// The dialect of some versions, as its differences from the profile's. The newest comes first.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Variant {
-    name: String,
-    when: Conditions,
-    /// An earlier variant that this one goes on from.
-    extends: Option<String>,
+pub struct Variant {
+    pub name: String,
+    /// The first version that it is not for.
+    pub before: Version,
+    /// The variant that this one goes on from.
+    pub extends: Option<String>,
     #[serde(default)]
-    dialect: Table,
-}
-
-/// Stable trees and forks take single changes from later ones, so their own tool's source has the last word.
-#[derive(Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Evidence {
-    behaviour: String,
-    /// In the tool's folder.
-    file: String,
-    /// The behaviour is on if the file has this text, or lacks that.
-    has: Option<String>,
-    lacks: Option<String>,
-}
-
-/// Something that a saved file tells about the setting that it was made in.
-#[derive(Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Guard {
-    pub what: String,
-    pub capture: String,
-    pub variable: String,
-    /// Groups of values that mean the same.
-    #[serde(default)]
-    pub same: Vec<Vec<String>>,
-    /// A difference most likely means that the user forgot to pass the variable.
-    #[serde(default)]
-    pub ruinous: bool,
+    pub dialect: Table,
 }
 
 /// What a fix must know about some options. They are those that match every pattern given, and a
@@ -118,12 +92,6 @@ pub struct Weight {
     pub platform: Platform,
 }
 
-pub fn pattern(text: &str) -> Result<Regex> {
-    Regex::new(text).map_err(|cause| {
-        Diagnostic::error(format!("a profile has the faulty pattern {text}: {cause}"))
-    })
-}
-
 impl Profile {
     pub fn all() -> Result<Vec<Profile>> {
         PROFILES
@@ -135,6 +103,16 @@ impl Profile {
             .collect()
     }
 
+    /// The profile that has a dialect of this name.
+    pub fn of_dialect<'p>(profiles: &'p [Profile], dialect: &str) -> Result<&'p Profile> {
+        let has_it = |profile: &&Profile| profile.dialect_names().any(|name| name == dialect);
+        profiles.iter().find(has_it).ok_or_else(|| {
+            let names: Vec<&str> = profiles.iter().flat_map(Profile::dialect_names).collect();
+            Diagnostic::error(format!("there is no dialect {dialect}"))
+                .note(format!("the dialects are {}", names.join(", ")))
+        })
+    }
+
     pub fn is_tree(&self, folder: &Path) -> bool {
         !self.recognize.is_empty()
             && self
@@ -144,93 +122,9 @@ impl Profile {
                 .all(|path| folder.join(path).exists())
     }
 
-    pub fn dialect_names(&self) -> impl Iterator<Item = &str> {
+    fn dialect_names(&self) -> impl Iterator<Item = &str> {
         [&*self.name]
             .into_iter()
             .chain(self.variants.iter().map(|variant| &*variant.name))
-    }
-
-    /// The variant of that name; or, for the profile's own name, that of the version. The tool in `tree` corrects it.
-    pub fn dialect(
-        &self,
-        name: &str,
-        tree: Option<&Path>,
-        environment: &Environment,
-    ) -> Result<Dialect> {
-        let mut table = self.dialect.clone();
-        let mut chosen = self.variants.iter().find(|variant| variant.name == name);
-        if chosen.is_none() {
-            for variant in &self.variants {
-                chosen = if hold(&variant.when, environment)? {
-                    Some(variant)
-                } else {
-                    chosen
-                };
-            }
-        }
-        let base = |variant: &&Variant| {
-            self.variants
-                .iter()
-                .find(|base| Some(&base.name) == variant.extends.as_ref())
-        };
-        let lineage: Vec<&Variant> = std::iter::successors(chosen, base).collect();
-        lineage
-            .iter()
-            .rev()
-            .for_each(|variant| merge(&mut table, &variant.dialect));
-        let mut folders = self
-            .tool_folders
-            .iter()
-            .filter_map(|folder| Some(tree?.join(folder)));
-        if let Some(tool) = folders.find(|folder| folder.is_dir()) {
-            self.weigh_evidence(&mut table, &tool);
-        }
-        table.insert(
-            "name".into(),
-            chosen.map_or(name, |variant| &variant.name).into(),
-        );
-        table
-            .try_into()
-            .map_err(|cause| Diagnostic::error(format!("faulty dialect in a profile: {cause}")))
-    }
-
-    fn weigh_evidence(&self, table: &mut Table, tool: &Path) {
-        let mut files = BTreeMap::new();
-        for Evidence {
-            behaviour,
-            file,
-            has,
-            lacks,
-        } in &self.evidence
-        {
-            let Some(text) = files
-                .entry(file)
-                .or_insert_with(|| source::read(&tool.join(file)).ok())
-            else {
-                continue;
-            };
-            let is_on = has.iter().all(|mark| text.contains(mark))
-                && !lacks.iter().any(|mark| text.contains(mark));
-            let nested = behaviour
-                .rsplit('.')
-                .fold(toml::Value::from(is_on), |inner, key| {
-                    Table::from_iter([(key.into(), inner)]).into()
-                });
-            nested
-                .as_table()
-                .into_iter()
-                .for_each(|change| merge(table, change));
-        }
-    }
-}
-
-fn merge(table: &mut Table, changes: &Table) {
-    for (key, value) in changes {
-        match (table.get_mut(key), value) {
-            (Some(toml::Value::Table(inner)), toml::Value::Table(inner_changes)) => {
-                merge(inner, inner_changes)
-            }
-            _ => _ = table.insert(key.clone(), value.clone()),
-        }
     }
 }

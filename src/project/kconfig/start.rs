@@ -3,9 +3,9 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::KconfigProject;
-use super::variables::captured;
+use super::{KconfigProject, foreign, linux};
 use crate::kconfig::Config;
+use crate::model::Schema;
 use crate::project::{Mismatch, Start};
 use crate::source::{Diagnostic, Result, fill_in};
 
@@ -43,6 +43,23 @@ impl KconfigProject {
         )
     }
 
+    /// The file that `--defconfig NAME` means. In Linux, `defconfig` is the architecture's default,
+    /// as it is for make, unless there is a file of that name.
+    pub fn defconfig_named(&self, name: &str) -> Result<String> {
+        if name != "defconfig" || !self.is_linux() || self.read_optional(name)?.is_some() {
+            return Ok(name.into());
+        }
+        let name = self.variable("KBUILD_DEFCONFIG").unwrap_or(name);
+        let folder = format!("arch/{}/configs", self.variable("SRCARCH").unwrap_or(""));
+        let path = format!("{folder}/{name}");
+        if self.read_optional(&path)?.is_none() {
+            let message = format!("the default configuration is {name}, which is not in {folder}");
+            return Err(Diagnostic::error(message)
+                .note("some are put together by a rule of make: run `make defconfig` for those"));
+        }
+        Ok(path)
+    }
+
     fn read_including(&self, name: &str, depth: usize) -> Result<String> {
         let (path, text) = self
             .setting
@@ -53,31 +70,13 @@ impl KconfigProject {
         }
         let mut whole = String::new();
         for (line, number) in text.lines().zip(1..) {
-            match line
-                .strip_prefix("#include")
-                .map(|rest| rest.trim().trim_matches(['<', '>', '"']))
-            {
-                Some(_) if depth >= MAX_INCLUDE_DEPTH => {
-                    return Err(Diagnostic::error(format!(
-                        "includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"
-                    ))
-                    .at(name, number));
-                }
-                Some(included) => {
-                    let beside = path.with_file_name(included);
-                    let included = if line.contains('"') && beside.exists() {
-                        beside.to_string_lossy()
-                    } else {
-                        included.into()
+            match line.strip_prefix("#include") {
+                Some(operand) => {
+                    let place = |error: Diagnostic| match error.place() {
+                        Some(_) => error,
+                        None => error.at(name, number),
                     };
-                    let place = |error: Diagnostic| {
-                        if error.place().is_some() {
-                            error
-                        } else {
-                            error.at(name, number)
-                        }
-                    };
-                    whole += &self.read_including(&included, depth + 1).map_err(place)?;
+                    whole += &self.read_included(operand, &path, depth).map_err(place)?;
                 }
                 None => whole += line,
             }
@@ -86,71 +85,62 @@ impl KconfigProject {
         Ok(whole)
     }
 
+    /// As for the C preprocessor, a name in quotes is first looked for beside the including file.
+    fn read_included(&self, operand: &str, includer: &Path, depth: usize) -> Result<String> {
+        if depth >= MAX_INCLUDE_DEPTH {
+            return Err(Diagnostic::error(format!(
+                "includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"
+            )));
+        }
+        let name = operand.trim().trim_matches(['<', '>', '"']);
+        let beside = includer.with_file_name(name);
+        if operand.contains('"') && beside.exists() {
+            return self.read_including(&beside.to_string_lossy(), depth + 1);
+        }
+        self.read_including(name, depth + 1)
+    }
+
+    /// The saved configuration, or else the first file that conf would fall back on.
     pub fn start(&self, config: &mut Config) -> Result<Option<Start>> {
         if let Some(start) = Start::saved(&self.config_path, &self.config_name)? {
             return Ok(Some(start));
         }
-        // conf looks for every relative name in the tree too, the configuration's own included.
-        let in_tree = self
-            .config_path
-            .strip_prefix(&self.setting.folder)
-            .ok()
-            .filter(|_| self.given.contains("srctree"));
-        let listed = self
-            .variable("KCONFIG_DEFCONFIG_LIST")
-            .unwrap_or_default()
-            .split_whitespace()
-            .map(String::from);
-        let names = in_tree
-            .map(|name| name.display().to_string())
-            .into_iter()
-            .chain(listed)
-            .chain(config.starting_points());
-        let mut readable = names.filter_map(|name| {
+        let mut names = Vec::new();
+        // conf looks for every relative name in $srctree too, the configuration's own included.
+        if self.given.contains("srctree")
+            && let Ok(name) = self.config_path.strip_prefix(&self.setting.folder)
+        {
+            names.push(name.display().to_string());
+        }
+        let listed = self.variable("KCONFIG_DEFCONFIG_LIST").unwrap_or_default();
+        names.extend(listed.split_whitespace().map(String::from));
+        names.extend(config.starting_points());
+        Ok(names.into_iter().find_map(|name| {
+            let (_, text) = self.setting.read(&name).ok()?;
             Some(Start {
-                text: self.setting.read(&name).ok()?.1,
                 name,
+                text,
                 is_fallback: true,
             })
-        });
-        Ok(readable.next())
+        }))
     }
 
-    pub fn mismatches(&self, start: &Start) -> Result<Vec<Mismatch>> {
+    /// `understood` is the number of the file's lines that gave an option a value.
+    pub fn mismatches(
+        &self,
+        start: &Start,
+        understood: usize,
+        schema: &dyn Schema,
+    ) -> Vec<Mismatch> {
         let mut mismatches = Vec::new();
-        for guard in self
-            .profile
-            .guards
-            .iter()
-            .filter(|_| self.is_recognized && !start.is_fallback)
-        {
-            let Some((then, now)) =
-                captured(&start.text, &guard.capture)?.zip(self.variable(&guard.variable))
-            else {
-                continue;
-            };
-            let is_same = |group: &Vec<String>| {
-                group.contains(&then) && group.iter().any(|value| value == now)
-            };
-            if then == now.trim() || now.is_empty() || guard.same.iter().any(is_same) {
-                continue;
-            }
-            let is_ruinous = guard.ruinous && !self.given.contains(&guard.variable);
-            let mut warning = Diagnostic::warning(format!(
-                "{} was made for the {} {then}, but {now} is in force",
-                start.name, guard.what
-            ));
-            if is_ruinous {
-                warning = warning.note(format!(
-                    "add {0}={then} to keep it as it is, or {0}={now} to convert it",
-                    guard.variable
-                ));
-            }
-            mismatches.push(Mismatch {
-                warning,
-                is_ruinous,
-            });
+        if start.is_fallback {
+            return mismatches;
         }
-        Ok(mismatches)
+        let Start { name, text, .. } = start;
+        if self.is_linux() {
+            mismatches = linux::mismatches(name, text, &self.setting.environment, &self.given);
+        }
+        mismatches.extend(foreign::mismatch(name, text, understood, schema));
+        mismatches
     }
 }

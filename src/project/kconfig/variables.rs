@@ -1,25 +1,45 @@
-//! Works out the variables that a project's Makefile would hand to conf.
+//! Works out the variables that a project's Makefile would hand to conf, from its profile's rules.
+//!
+//! The rules suit a Makefile that only reads a version and names a compiler. Linux does much more,
+//! which is in `linux/`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::Deserialize;
 
-use super::profile::pattern;
+use super::pattern::{captured, whole_pattern};
 use crate::kconfig::{Environment, Probing, run_command};
 use crate::source::{self, Result, fill_in};
 
-/// Variables, each with a pattern that its whole value must match. An unset one is empty.
-pub type Conditions = BTreeMap<String, String>;
+/// What `uname` says of this machine.
+pub struct Host {
+    pub machine: String,
+    pub release: String,
+}
 
-/// One way to get a variable. The first rule that gives a value counts. `${NAME}` is a variable.
+impl Host {
+    pub fn current() -> Host {
+        let system = rustix::system::uname();
+        Host {
+            machine: system.machine().to_string_lossy().into(),
+            release: system.release().to_string_lossy().into(),
+        }
+    }
+}
+
+/// One way to get a variable. The first rule that gives a value counts.
+///
+/// `${NAME}` is a variable. `yconfig_tree` and `yconfig_folder` are the tree and the output
+/// folder, and other names that begin so are the rules' own.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct VariableRule {
     name: String,
+    /// Variables, each with a pattern that its whole value must match. An unset one is empty.
     #[serde(default)]
-    when: Conditions,
-    /// Takes the value from the environment. Otherwise, as in make, only the command line can set it.
+    when: BTreeMap<String, String>,
+    /// The environment may set it. Otherwise, as in make, only a `VAR=value` word can.
     #[serde(default)]
     inherit: bool,
     value: Option<String>,
@@ -32,87 +52,61 @@ pub struct VariableRule {
     rewrite: Vec<(String, String)>,
 }
 
-pub fn hold(conditions: &Conditions, environment: &Environment) -> Result<bool> {
-    for (name, expected) in conditions {
-        if !pattern(&format!("^(?:{expected})$"))?
-            .is_match(environment.get(name).map_or("", |value| value))
-        {
-            return Ok(false);
-        }
-    }
-    Ok(true)
-}
-
-/// Adds to `environment` all that the rules give, but for the names in `fixed`.
+/// Adds to `environment` all that the rules give, but for the names in `overridden`.
 /// Returns a command that was needed, but not allowed to run.
-pub fn derive<'r>(
-    rules: &'r [VariableRule],
-    mut fixed: BTreeSet<&'r str>,
+pub fn export_variables(
+    rules: &[VariableRule],
     tree: &Path,
+    overridden: &BTreeSet<&str>,
     probing: Probing,
     environment: &mut Environment,
 ) -> Result<Option<String>> {
+    let mut settled = overridden.clone();
     let mut skipped = None;
     for rule in rules {
-        if fixed.contains(&*rule.name) || !hold(&rule.when, environment)? {
+        if settled.contains(&*rule.name) || !rule.applies(environment)? {
             continue;
         }
         if rule.shell.is_some() && probing == Probing::Forbidden {
             skipped = skipped.or(rule.shell.clone());
         } else if let Some(value) = rule.evaluate(tree, environment)? {
             environment.insert(rule.name.clone(), value);
-            fixed.insert(&rule.name);
+            settled.insert(&rule.name);
         }
     }
     Ok(skipped)
 }
 
 impl VariableRule {
-    fn evaluate(&self, tree: &Path, environment: &Environment) -> Result<Option<String>> {
-        let filled = |template: &str| fill_in(template, |name| environment.get(name).cloned());
-        let inherited = environment.get(&self.name).filter(|_| self.inherit);
-        let value = match (
-            inherited,
-            &self.shell,
-            self.file.as_ref().zip(self.capture.as_ref()),
-        ) {
-            (Some(value), _, _) => return Ok(Some(value.clone())),
-            (_, Some(command), _) => Some(run_command(command, tree, environment)?),
-            (_, _, Some((file, capture))) => {
-                let capture = fill_in(capture, |name| {
-                    environment.get(name).map(|value| regex_lite::escape(value))
-                });
-                captured(
-                    &source::read(&tree.join(filled(file))).unwrap_or_default(),
-                    &capture,
-                )?
+    fn applies(&self, environment: &Environment) -> Result<bool> {
+        for (name, expected) in &self.when {
+            let value = environment.get(name).map_or("", |value| value);
+            if !whole_pattern(expected)?.is_match(value) {
+                return Ok(false);
             }
-            _ => self.value.as_deref().map(filled),
+        }
+        Ok(true)
+    }
+
+    fn evaluate(&self, tree: &Path, environment: &Environment) -> Result<Option<String>> {
+        if self.inherit && environment.contains_key(&self.name) {
+            return Ok(environment.get(&self.name).cloned());
+        }
+        let value = if let Some(command) = &self.shell {
+            Some(run_command(command, tree, environment)?)
+        } else if let (Some(file), Some(capture)) = (&self.file, &self.capture) {
+            captured(&source::read(&tree.join(file)).unwrap_or_default(), capture)?
+        } else {
+            let template = self.value.as_ref();
+            template.map(|template| fill_in(template, |name| environment.get(name).cloned()))
         };
         let Some(value) = value else { return Ok(None) };
         for (from, to) in &self.rewrite {
-            let from = pattern(&format!("^(?:{from})$"))?;
+            let from = whole_pattern(from)?;
             if from.is_match(&value) {
                 return Ok(Some(from.replace(&value, to).into_owned()));
             }
         }
         Ok(Some(value))
     }
-}
-
-/// The first group in each line that `capture` matches from its start, joined by spaces.
-pub fn captured(text: &str, capture: &str) -> Result<Option<String>> {
-    // Comparing the plain start first spares the slow matcher nearly every line.
-    let plain_start = capture
-        .split(|c: char| !c.is_ascii_alphanumeric() && !"_ #=\"".contains(c))
-        .next()
-        .unwrap_or_default();
-    let plain_start = &plain_start[..plain_start.len().saturating_sub(1)];
-    let pattern = pattern(&format!("^(?:{capture})"))?;
-    let matches = text
-        .lines()
-        .filter(|line| line.starts_with(plain_start))
-        .filter_map(|line| pattern.captures(line)?.get(1));
-    let found: Vec<&str> = matches.map(|group| group.as_str().trim()).collect();
-    Ok((!found.is_empty()).then(|| found.join(" ")))
 }

@@ -6,7 +6,7 @@ use regex_lite::Regex;
 use rustc_hash::FxHashMap;
 
 use super::KconfigProject;
-use super::profile::pattern;
+use super::pattern::pattern;
 use crate::model::{Engine, OptionId};
 use crate::solver::{Weight, Weights};
 use crate::source::Result;

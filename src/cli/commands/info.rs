@@ -1,0 +1,47 @@
+//! `yconfig info`: all that a bug report should hold. It answers even if the model does not load.
+
+use serde_json::{Map, Value};
+
+use crate::cli::Outcome;
+use crate::cli::output::{Progress, report};
+use crate::project::{Info, Project};
+use crate::source::{printable, readable};
+
+pub fn run(project: &Project) -> Outcome {
+    let mut info = Info::default();
+    info.add("yconfig", "version", env!("CARGO_PKG_VERSION"));
+    let (system, machine) = (std::env::consts::OS, std::env::consts::ARCH);
+    info.add("yconfig", "host", format!("{system} {machine}"));
+    let loaded = project.describe(&mut info, &mut Progress::reporter());
+    if let Err(error) = &loaded {
+        info.add("project", "error", error.message());
+        report(std::slice::from_ref(error));
+    }
+    Outcome {
+        is_yes: loaded.is_ok(),
+        text: text(&info),
+        json: json(&info),
+    }
+}
+
+fn text(info: &Info) -> String {
+    let mut text = String::new();
+    for (heading, rows) in &info.sections {
+        text += &format!("{heading}\n");
+        let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+        for (name, value) in rows {
+            text += printable(&format!("  {name:width$}  {value}")).trim_end();
+            text.push('\n');
+        }
+    }
+    text
+}
+
+fn json(info: &Info) -> Value {
+    let mut sections = Map::new();
+    for (heading, rows) in &info.sections {
+        let rows = rows.iter().map(|(name, value)| (name, readable(value)));
+        sections.insert(heading.to_string(), rows.collect());
+    }
+    sections.into()
+}

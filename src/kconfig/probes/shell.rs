@@ -1,0 +1,264 @@
+//! The parser's shell, which speculates: it may answer with a guess, so that parsing need not wait.
+//!
+//! Every guess is checked by running the command, and a wrong one means parsing again. So a guess
+//! can cost time, but never changes a result.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use tempfile::TempDir;
+
+use super::cache::{Cache, CacheState};
+use super::capacity::spare_processes;
+use super::command::{Environment, Output};
+use super::pool::{Pool, ProbeEnvironment};
+use super::rules::{ProbeRules, expand};
+use crate::source::{Diagnostic, Result};
+
+/// A number, and n as a condition, so it parses wherever an answer may stand.
+const BLIND_GUESS: &str = "0";
+const MAX_QUOTED_LINES: usize = 20;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Probing {
+    #[default]
+    Cached,
+    /// As `Cached`, but remembered answers are checked only in `confirm`, so that the screen can
+    /// draw first.
+    Deferred,
+    Uncached,
+    /// Nothing runs, and every answer is made up.
+    Forbidden,
+}
+
+pub struct Shell {
+    probing: Probing,
+    /// The profile knows the commands, so they need not run in order.
+    is_parallel: bool,
+    pool: Pool,
+    cache: Option<Cache>,
+    /// Commands that wait for `confirm`.
+    deferred: Vec<String>,
+    /// The commands of the newest parse, each with the answer that it was given.
+    answered: Vec<(String, String)>,
+    /// The profile's control command, until `remember` has dealt with it.
+    control: Option<String>,
+    control_failure: Option<Diagnostic>,
+    /// Where commands run while the output folder does not exist.
+    _stand_in: Option<TempDir>,
+}
+
+impl Shell {
+    /// Without `rules`, nothing is known about the commands: they run in order, every time.
+    pub fn new(
+        folder: &Path,
+        variables: &Environment,
+        probing: Probing,
+        rules: Option<&ProbeRules>,
+    ) -> Shell {
+        let may_run = probing != Probing::Forbidden;
+        let rules = if may_run { rules } else { None };
+        let stand_in = if may_run && !folder.exists() {
+            tempfile::tempdir().ok()
+        } else {
+            None
+        };
+        let environment = Arc::new(ProbeEnvironment {
+            folder: stand_in.as_ref().map_or(folder, TempDir::path).into(),
+            variables: variables.clone(),
+            spare_processes: rules.and_then(|_| spare_processes()),
+        });
+        let mut shell = Shell {
+            probing,
+            is_parallel: rules.is_some(),
+            pool: Pool::new(environment.clone()),
+            cache: None,
+            deferred: Vec::new(),
+            answered: Vec::new(),
+            control: rules.map(|rules| expand(&rules.control, variables)),
+            control_failure: None,
+            _stand_in: stand_in,
+        };
+        if let Some(rules) = rules {
+            if probing != Probing::Uncached {
+                shell.cache = Cache::open(rules, environment);
+            }
+            if shell.cache.as_ref().is_none_or(Cache::is_empty) {
+                for template in &rules.prefetch {
+                    shell.pool.start(&expand(template, variables));
+                }
+            }
+        }
+        shell
+    }
+
+    pub fn cache_state(&self) -> Option<CacheState> {
+        self.cache.as_ref().map(Cache::state)
+    }
+
+    pub fn begin_parse(&mut self) {
+        self.answered.clear();
+    }
+
+    /// Without `may_guess`, the answer is either real or remembered.
+    pub fn answer(&mut self, command: &str, may_guess: bool) -> Result<String> {
+        let answer = self.best_answer(command, may_guess)?;
+        self.answered.push((command.into(), answer.clone()));
+        Ok(answer)
+    }
+
+    fn best_answer(&mut self, command: &str, may_guess: bool) -> Result<String> {
+        if self.probing == Probing::Forbidden {
+            return Ok(BLIND_GUESS.into());
+        }
+        let remembered = self.cache.as_ref().and_then(|cache| cache.get(command));
+        let Some(entry) = remembered.cloned() else {
+            if may_guess && self.is_parallel && self.pool.output(command).is_none() {
+                self.start(command);
+                return Ok(BLIND_GUESS.into());
+            }
+            return Ok(self.pool.wait(command)?.answer.clone());
+        };
+        if entry.trusted {
+            return Ok(entry.answer);
+        }
+        if let Some(witness) = entry.witness {
+            let expected = witness.answer.as_deref();
+            let answer = self.recheck(&witness.command, expected.unwrap_or_default());
+            if expected == Some(&answer) {
+                self.answered.push((witness.command, answer));
+                return Ok(entry.answer);
+            }
+        }
+        Ok(self.recheck(command, &entry.answer))
+    }
+
+    /// The command's answer if it has run, and until then the remembered one.
+    fn recheck(&mut self, command: &str, remembered: &str) -> String {
+        if let Some(output) = self.pool.output(command) {
+            return output.answer.clone();
+        }
+        if self.probing == Probing::Deferred {
+            self.pool.add(command);
+            self.deferred.push(command.into());
+        } else {
+            self.start(command);
+        }
+        remembered.into()
+    }
+
+    fn start(&mut self, command: &str) {
+        // The slowest decides when all are done, so it does not wait in the queue.
+        let cache = self.cache.as_ref();
+        if cache.is_some_and(|cache| cache.is_slowest(command)) {
+            self.pool.start_at_once(command);
+        } else {
+            self.pool.start(command);
+        }
+    }
+
+    /// Whether the newest parse rests on answers that are neither real nor remembered.
+    pub fn has_blind_guesses(&self) -> bool {
+        let cache = self.cache.as_ref();
+        self.answered.iter().any(|(command, answer)| {
+            answer == BLIND_GUESS
+                && self.pool.contains(command)
+                && cache.is_none_or(|cache| cache.get(command).is_none())
+        })
+    }
+
+    /// The first command that was not run although the model asked for it.
+    pub fn skipped(&self) -> Option<&str> {
+        let (command, _) = self.answered.first()?;
+        (self.probing == Probing::Forbidden).then_some(command)
+    }
+
+    /// Waits for the real answers, and tells whether the newest parse was given just those.
+    /// `progress` is told how many of how many are done.
+    pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
+        for command in std::mem::take(&mut self.deferred) {
+            self.start(&command);
+        }
+        let mut all_right = true;
+        for (done, (command, answer)) in self.answered.iter().enumerate() {
+            if self.pool.contains(command) {
+                progress(done, self.answered.len());
+                all_right &= self.pool.wait(command)?.answer == *answer;
+            }
+        }
+        Ok(all_right)
+    }
+
+    /// The commands of the newest parse that have run, each once.
+    fn finished(&self) -> Vec<(&str, &Output)> {
+        let mut seen = FxHashSet::default();
+        let mut finished = Vec::new();
+        for (command, _) in &self.answered {
+            if let Some(output) = self.pool.output(command)
+                && seen.insert(command)
+            {
+                finished.push((command.as_str(), output));
+            }
+        }
+        finished
+    }
+
+    /// Stores the answers, if the toolchain passes the control. Call once they are confirmed.
+    pub fn remember(&mut self) {
+        let Some(control) = self.control.take() else {
+            return;
+        };
+        let Some(cache) = self.cache.take() else {
+            if !self.finished().is_empty() {
+                self.control_failure = self.run_control(&control);
+            }
+            return;
+        };
+        for witness in cache.witnesses() {
+            if self.pool.contains(witness) {
+                // A witness that cannot run vouches for nothing, which `updated` sees.
+                let _ = self.pool.wait(witness);
+            }
+        }
+        // With nothing new, every answer is one that a working toolchain has given before.
+        if let Some(entries) = cache.updated(&self.finished(), |witness| self.pool.output(witness))
+        {
+            self.control_failure = self.run_control(&control);
+            if self.control_failure.is_none() {
+                cache.store(entries);
+            }
+        }
+    }
+
+    /// A warning, if the control fails.
+    fn run_control(&mut self, control: &str) -> Option<Diagnostic> {
+        let cause = match self.pool.wait(control) {
+            Ok(output) if output.status.success() => return None,
+            Ok(output) => output.stderr.clone(),
+            Err(error) => error.message().to_owned(),
+        };
+        let warning = Diagnostic::warning(
+            "the compiler fails even on an empty file, so options that test it may be wrongly off",
+        );
+        Some(with_lines(warning, &cause))
+    }
+
+    /// Remembers the answers, and returns warnings about what went wrong in getting them.
+    pub fn conclude(&mut self) -> Vec<Diagnostic> {
+        self.remember();
+        let mut warnings = Vec::from_iter(self.control_failure.clone());
+        for (command, output) in self.finished() {
+            if !output.stderr.trim().is_empty() {
+                let message = format!("a check of the machine complained: {command}");
+                warnings.push(with_lines(Diagnostic::warning(message), &output.stderr));
+            }
+        }
+        warnings
+    }
+}
+
+fn with_lines(warning: Diagnostic, text: &str) -> Diagnostic {
+    let lines = text.lines().take(MAX_QUOTED_LINES);
+    lines.fold(warning, Diagnostic::note)
+}
