@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::features::model::{Expr, Group, Model, ROOT, Written};
+use crate::features::model::{Expr, Group, Model, ROOT};
 use crate::model::{Node, NodeId, NodeKind, OptionId, Tree};
+use crate::source::diagnostic::Location;
 
 /// In a larger model, only the top level starts unfolded.
 const MAX_UNFOLDED_SIZE: usize = 150;
@@ -81,7 +82,7 @@ impl Menu {
             .for_each(|group| groups[group.parent.index()].push(group));
         let owned = model.ids().filter(|id| !model.item(*id).is_feature);
         owned.for_each(|id| attributes[model.item(id).parents[0].index()].push(id));
-        let node = |kind, option, prompt: &str, parent, Written { place, span }| Node {
+        let node = |kind, option, prompt: &str, parent, Location { place, span }| Node {
             kind,
             option,
             prompt: Some(prompt.into()),
@@ -102,7 +103,7 @@ impl Menu {
             None,
             &model.item(ROOT).name,
             None,
-            model.item(ROOT).written,
+            model.item(ROOT).location,
         )];
         let mut waiting = vec![(
             Row::Item {
@@ -116,16 +117,16 @@ impl Menu {
             nodes.push(match row {
                 Row::Heading(group) => {
                     below = members(group);
-                    let written = Written {
+                    let location = Location {
                         place: group.place,
-                        ..Written::default()
+                        ..Location::default()
                     };
                     node(
                         NodeKind::Option,
                         None,
                         &format!("({})", group.rule_words().unwrap_or_default()),
                         Some(parent),
-                        written,
+                        location,
                     )
                 }
                 Row::Item {
@@ -139,7 +140,7 @@ impl Menu {
                         Some(item),
                         &prompt,
                         Some(parent),
-                        model.item(item).written,
+                        model.item(item).location,
                     )
                 }
                 Row::Item { item, .. } => {
@@ -172,7 +173,7 @@ impl Menu {
                         Some(item),
                         &prompt,
                         Some(parent),
-                        model.item(item).written,
+                        model.item(item).location,
                     );
                     // A constant is in its feature's help, and would only crowd the tree.
                     let is_constant = matches!(model.definition(item), Some(Expr::Constant(_)));

@@ -1,9 +1,12 @@
-//! What both syntaxes come down to: features in groups, attributes, and constraints over them.
+//! What TVL and UVL both come down to: features in groups, attributes, and constraints over them.
+//!
+//! Every name in a `Model` is resolved and every expression is well typed. An item's id is its index.
 
 use std::sync::Arc;
 
 use crate::model::{Number, OptionId};
-use crate::source::{Diagnostic, Place, Sources, Span, single_spaced};
+use crate::source::diagnostic::Location;
+use crate::source::{Diagnostic, Place, Sources, single_spaced};
 
 #[derive(Default)]
 pub struct Model {
@@ -23,19 +26,14 @@ pub struct Item {
     pub is_feature: bool,
     /// The feature that declares it, and then those that share it.
     pub parents: Vec<OptionId>,
-    pub written: Written,
+    pub location: Location,
     /// The constraint that says that it equals some expression.
     pub definition: Option<usize>,
     /// Data that means nothing to the model, as lines of help.
     pub notes: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Written {
-    pub place: Place,
-    pub span: Span,
-}
-
+/// The type of an item or an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sort {
     Bool,
@@ -64,9 +62,10 @@ pub struct Constraint {
     pub owner: OptionId,
     /// What joins the owner's name to the text, in an explanation.
     pub verb: &'static str,
-    pub written: Written,
+    pub location: Location,
 }
 
+/// A value in a product. Numbers are exact rationals.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Datum {
     Bool(bool),
@@ -91,8 +90,9 @@ pub enum Function {
     Xor,
     /// The first operand equals one of the others.
     Equal,
-    /// Each operand is less than the next; and less or equal.
+    /// Each operand is less than the next.
     Less,
+    /// Each operand is less than or equal to the next.
     AtMost,
     If,
     Sum,
@@ -119,7 +119,7 @@ impl Model {
     }
 
     /// The item, and the features that it is declared in, from the nearest up.
-    pub fn lineage(&self, item: OptionId) -> impl Iterator<Item = OptionId> {
+    pub fn ancestry(&self, item: OptionId) -> impl Iterator<Item = OptionId> {
         std::iter::successors(Some(item), |one| self.item(*one).parents.first().copied())
     }
 
@@ -127,14 +127,14 @@ impl Model {
         &mut self,
         name: &str,
         parent: Option<OptionId>,
-        written: Written,
+        location: Location,
     ) -> OptionId {
         self.items.push(Item {
             name: name.into(),
             sort: Sort::Bool,
             is_feature: true,
             parents: parent.into_iter().collect(),
-            written,
+            location,
             definition: None,
             notes: Vec::new(),
         });
@@ -146,22 +146,22 @@ impl Model {
         name: &str,
         sort: Sort,
         owner: OptionId,
-        written: Written,
+        location: Location,
     ) -> OptionId {
-        let attribute = self.add_feature(name, Some(owner), written);
-        (
-            self.items[attribute.index()].sort,
-            self.items[attribute.index()].is_feature,
-        ) = (sort, false);
+        let attribute = self.add_feature(name, Some(owner), location);
+        let item = &mut self.items[attribute.index()];
+        item.sort = sort;
+        item.is_feature = false;
         attribute
     }
 
+    /// Adds the constraint that the attribute equals `value`. The first such is its definition.
     pub fn define(
         &mut self,
         attribute: OptionId,
         value: Expr,
         verb: &'static str,
-        written: Written,
+        location: Location,
     ) {
         self.items[attribute.index()]
             .definition
@@ -171,7 +171,7 @@ impl Model {
             expr,
             owner: attribute,
             verb,
-            written,
+            location,
         });
     }
 
@@ -183,13 +183,14 @@ impl Model {
             .get(1)
     }
 
-    /// On one line.
-    pub fn text(&self, Written { place, span }: Written) -> String {
+    /// The source text, on one line.
+    pub fn text(&self, Location { place, span }: Location) -> String {
         single_spaced(self.sources.slice(place.file, span))
     }
 }
 
 impl Group {
+    /// The members that are not optional.
     pub fn counted(&self) -> impl Iterator<Item = OptionId> {
         self.members
             .iter()
@@ -258,11 +259,11 @@ impl Expr {
 
     /// Itself and all that is in it, in reading order.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
-        let mut waiting = vec![self];
+        let mut stack = vec![self];
         std::iter::from_fn(move || {
-            waiting
-                .pop()
-                .inspect(|part| waiting.extend(part.operands().iter().rev()))
+            let part = stack.pop()?;
+            stack.extend(part.operands().iter().rev());
+            Some(part)
         })
     }
 

@@ -138,12 +138,14 @@ impl Circuit<'_> {
         match composition {
             Composition::Query(index) => self.is_on(formula, OptionId(*index as u32)),
             Composition::Not(inner) => !self.composed(formula, inner),
-            Composition::Join(is_all, each) => {
-                let each: Vec<Lit> = each.iter().map(|one| self.composed(formula, one)).collect();
-                if *is_all {
-                    formula.and(each)
-                } else {
-                    formula.or(each)
+            Composition::And(operands) | Composition::Or(operands) => {
+                let operands: Vec<Lit> = operands
+                    .iter()
+                    .map(|one| self.composed(formula, one))
+                    .collect();
+                match composition {
+                    Composition::And(_) => formula.and(operands),
+                    _ => formula.or(operands),
                 }
             }
         }
@@ -158,7 +160,7 @@ impl Circuit<'_> {
                 .find_map(|most_off| self.ground(formula, most_off));
             let present = || {
                 config
-                    .outcome()
+                    .interpretation()
                     .truths
                     .iter()
                     .map(|truth| Lit::from(*truth))

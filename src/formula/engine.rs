@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crate::formula::eval::config::Config;
-use crate::formula::explain::diagnosis::{Clue, Diagnosis};
-use crate::formula::savefile::Sheet;
-use crate::formula::syntax::lone_expression;
+use crate::formula::explain::diagnosis::{Diagnosis, Witness};
+use crate::formula::savefile::ModelText;
+use crate::formula::syntax::parse_term;
 use crate::formula::term::Term;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Facts, FileKind, Format, Goal,
@@ -14,48 +14,48 @@ use crate::model::{
 };
 use crate::source::{Diagnostic, Sources};
 
-const MAX_CLUES: usize = 6;
+const MAX_WITNESSES: usize = 6;
 
 impl Config {
     fn typed_fact(&self, text: &str) -> Result<Term, Diagnostic> {
-        self.domain.fact(&lone_expression(text)?)
+        self.domain.fact(&parse_term(text)?)
     }
 
     /// Why the query has the truth that it has.
     fn diagnose(&self, query: usize) -> Vec<Reason> {
-        if let Err(error) = self.domain.require_whole(self.outcome()) {
+        if let Err(error) = self.domain.check_limits(self.interpretation()) {
             return vec![Reason::new(
                 Fact::Note(error.message().into()),
-                self.outcome().overflow,
+                self.interpretation().overflow,
             )];
         }
         let diagnosis = Diagnosis {
             domain: &self.domain,
-            outcome: self.outcome(),
-            most_clues: MAX_CLUES + 1,
+            interpretation: self.interpretation(),
+            max_witnesses: MAX_WITNESSES + 1,
         };
         let mut reasons = Vec::new();
-        for culprit in diagnosis.culprits(query) {
-            let mut clues: Vec<Reason> = diagnosis
-                .clues(culprit)
+        for deciding in diagnosis.deciding_queries(query) {
+            let mut witnesses: Vec<Reason> = diagnosis
+                .witnesses(deciding)
                 .into_iter()
-                .map(|clue| self.reason(clue))
+                .map(|witness| self.reason(witness))
                 .collect();
-            if clues.len() > MAX_CLUES {
-                clues.splice(
-                    MAX_CLUES..,
+            if witnesses.len() > MAX_WITNESSES {
+                witnesses.splice(
+                    MAX_WITNESSES..,
                     [Reason::new(Fact::Note("and more".into()), None)],
                 );
             }
             let (option, verb) = (
-                OptionId(culprit as u32),
-                if self.outcome().truths[culprit] {
+                OptionId(deciding as u32),
+                if self.interpretation().truths[deciding] {
                     "holds, with:"
                 } else {
                     "fails:"
                 },
             );
-            let headed = |clues| {
+            let headed = |witnesses| {
                 vec![
                     Reason::new(
                         Fact::Rule {
@@ -65,13 +65,13 @@ impl Config {
                         },
                         self.place(option),
                     )
-                    .because(clues),
+                    .because(witnesses),
                 ]
             };
-            reasons.extend(if culprit == query {
-                clues
+            reasons.extend(if deciding == query {
+                witnesses
             } else {
-                headed(clues)
+                headed(witnesses)
             });
         }
         reasons
@@ -79,13 +79,13 @@ impl Config {
 
     fn reason(
         &self,
-        Clue {
+        Witness {
             text,
             fact,
             place,
             because,
             ..
-        }: Clue,
+        }: Witness,
     ) -> Reason {
         let option = fact
             .and_then(|fact| self.universe.ids.get(&fact).copied())
@@ -96,13 +96,17 @@ impl Config {
         } else {
             Fact::Note(text)
         };
-        Reason::new(fact, place)
-            .because(because.into_iter().map(|clue| self.reason(clue)).collect())
+        Reason::new(fact, place).because(
+            because
+                .into_iter()
+                .map(|witness| self.reason(witness))
+                .collect(),
+        )
     }
 
-    fn contents(&self, sheet: &Sheet) -> Contents {
+    fn contents(&self, model_text: &ModelText) -> Contents {
         let mut contents = Contents::default();
-        for line in sheet.lines.iter().filter(|line| line.is_on) {
+        for line in model_text.lines.iter().filter(|line| line.is_on) {
             match self.universe.ids.get(&line.fact) {
                 Some(option) => contents.requests.push(Request {
                     goal: Goal::new(*option, Value::Y),
@@ -114,16 +118,16 @@ impl Config {
         contents
     }
 
-    fn sheet_from(&self, file: &str, text: &str) -> Result<Sheet, Diagnostic> {
-        let sheet = Sheet::read(&self.domain, self.wanted_model.as_deref(), file, text)?;
-        let facts = sheet
+    fn read_model_text(&self, file: &str, text: &str) -> Result<ModelText, Diagnostic> {
+        let model_text = ModelText::read(&self.domain, self.wanted_model.as_deref(), file, text)?;
+        let facts = model_text
             .lines
             .iter()
             .filter(|line| line.is_on)
             .map(|line| line.fact.clone());
         self.domain
-            .require_whole(&self.domain.evaluate(facts))
-            .map(|()| sheet)
+            .check_limits(&self.domain.evaluate(facts))
+            .map(|()| model_text)
     }
 }
 
@@ -340,8 +344,8 @@ impl Explanation for Config {
 
 impl Storage for Config {
     fn read(&self, file: &str, text: &str) -> Contents {
-        self.sheet_from(file, text)
-            .map_or_else(Contents::from, |sheet| self.contents(&sheet))
+        self.read_model_text(file, text)
+            .map_or_else(Contents::from, |model_text| self.contents(&model_text))
     }
 
     fn load(&mut self, requests: &[Request]) {
@@ -356,20 +360,20 @@ impl Storage for Config {
     }
 
     fn load_file(&mut self, file: &str, text: &str) -> Contents {
-        self.sheet = match self.sheet_from(file, text) {
-            Ok(sheet) => Arc::new(sheet),
+        self.model_text = match self.read_model_text(file, text) {
+            Ok(model_text) => Arc::new(model_text),
             Err(error) => return error.into(),
         };
         self.shown.clear();
         self.extend(
             &self
-                .sheet
+                .model_text
                 .lines
                 .iter()
                 .map(|line| line.fact.clone())
                 .collect::<Vec<_>>(),
         );
-        let contents = self.contents(&self.sheet);
+        let contents = self.contents(&self.model_text);
         self.load(&contents.requests);
         contents
     }
@@ -384,9 +388,9 @@ impl Storage for Config {
             facts.retain(|fact| options.contains(&self.universe.ids[*fact]));
         }
         if matches!(format, Format::Full) {
-            self.sheet.with(&self.domain, &facts)
+            self.model_text.with(&self.domain, &facts)
         } else {
-            self.sheet.model_alone(&self.domain, &facts)
+            self.model_text.model_alone(&self.domain, &facts)
         }
     }
 

@@ -1,8 +1,8 @@
-//! FORMULA, as in Nicolescu and Mosterman's "Model-Based Design for Embedded Systems" (2009): domains of
-//! non-recursive rules over terms, and models that are sets of facts.
+//! FORMULA, as in Nicolescu and Mosterman's "Model-Based Design for Embedded Systems" (2009).
 //!
-//! A model opens as a configuration whose facts are switches. A domain can also be a policy, which
-//! any other configuration is held against.
+//! A domain is a non-recursive Datalog program over terms, with stratified negation. A model is a
+//! set of facts. It opens as a configuration in which each fact is a switch. A domain can also be a
+//! policy, which a configuration in any other language is checked against.
 
 mod encode;
 mod engine;
@@ -21,48 +21,43 @@ use crate::source::{Diagnostic, File, Result, Severity};
 pub use eval::config::Config;
 use model::domain::Domain;
 pub use policy::{Judgement, Violation, judge};
-use syntax::Parsed;
 
 /// The domain of the named model, or of the first, with no fact loaded yet; and its warnings.
 pub fn open(file: File, model_name: Option<&str>) -> Result<(Config, Vec<Diagnostic>)> {
-    let parsed = Parsed::new(file)?;
-    parsed
-        .domains
-        .iter()
-        .try_for_each(|domain| Domain::new(&parsed, domain, &[]).map(drop))?;
-    let is_meant = |model: &&syntax::Model| model_name.is_none_or(|name| model.name == name);
-    let (domain, mut warnings) = Domain::new(
-        &parsed,
-        parsed.domain_of(parsed.models.iter().find(is_meant))?,
-        &[],
-    )?;
-    if let Some(name) = model_name.filter(|_| {
-        !parsed.models.is_empty() && !parsed.models.iter().any(|model| is_meant(&model))
-    }) {
-        return Err(unknown_name(
-            "model",
-            name,
-            parsed.models.iter().map(|model| &*model.name),
-        ));
+    let document = syntax::parse(file)?;
+    for domain in &document.domains {
+        Domain::compile(&document, domain, &[])?;
     }
-    if let ([first, second, ..], None) = (&parsed.models[..], model_name) {
-        let note = format!(
-            "this file has {} models, and {} is taken; MODEL={} takes another",
-            parsed.models.len(),
-            first.name,
-            second.name
-        );
-        warnings.push(
-            parsed
-                .sources
-                .locate(Diagnostic::new(Severity::Note, note), first.place),
-        );
+    let models = &document.models;
+    let model = models
+        .iter()
+        .find(|model| model_name.is_none_or(|name| model.name == name));
+    let (domain, mut warnings) = Domain::compile(&document, document.domain_of(model)?, &[])?;
+    match (model_name, &models[..]) {
+        (Some(name), [_, ..]) if model.is_none() => {
+            return Err(unknown_name(
+                "model",
+                name,
+                models.iter().map(|model| &*model.name),
+            ));
+        }
+        (None, [first, second, ..]) => {
+            let note = format!(
+                "this file has {} models, and {} is taken; MODEL={} takes another",
+                models.len(),
+                first.name,
+                second.name
+            );
+            let note = Diagnostic::new(Severity::Note, note);
+            warnings.push(document.sources.locate_at(note, first.location));
+        }
+        _ => {}
     }
     Ok((Config::new(Arc::new(domain), model_name), warnings))
 }
 
 pub fn model_names(file: File) -> Result<Vec<String>> {
-    Ok(Parsed::new(file)?
+    Ok(syntax::parse(file)?
         .models
         .into_iter()
         .map(|model| model.name)

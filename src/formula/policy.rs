@@ -8,16 +8,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::formula::eval::evaluate::{MAX_STEPS, Outcome};
-use crate::formula::explain::diagnosis::{Clue, Diagnosis, known_without_facts};
+use crate::formula::eval::evaluate::{Interpretation, MAX_STEPS};
+use crate::formula::explain::diagnosis::{Diagnosis, Witness, propagate_equations};
 use crate::formula::model::body::Body;
 use crate::formula::model::domain::Domain;
-use crate::formula::syntax::{self, Constructor, Parsed};
+use crate::formula::syntax::{self, Constructor, Document};
 use crate::formula::term::{Bindings, Pattern, Term};
 use crate::model::{Engine, Goal, Kind, Value, parse_number, resolve};
+use crate::source::diagnostic::Location;
 use crate::source::{Diagnostic, File, Result};
 
-const MAX_CLUES: usize = 1_000;
+const MAX_WITNESSES: usize = 1_000;
 const GIVEN: [(&str, &[(&str, &str)]); 5] = [
     ("Option", &[("name", "String"), ("value", "String")]),
     ("On", &[("name", "String")]),
@@ -48,21 +49,21 @@ pub struct Judgement {
 
 /// Every domain of the file must accept the configuration.
 pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
-    let (parsed, mut judgement) = (
-        Parsed::new(without_prefixes(file, engine))?,
+    let (document, mut judgement) = (
+        syntax::parse(without_prefixes(file, engine))?,
         Judgement::default(),
     );
-    parsed
+    document
         .models
         .iter()
         .map(Some)
         .chain([None])
-        .try_for_each(|model| parsed.domain_of(model).map(drop))?;
-    for domain in &parsed.domains {
+        .try_for_each(|model| document.domain_of(model).map(drop))?;
+    for domain in &document.domains {
         let Judgement {
             violations,
             warnings,
-        } = judge_by(&parsed, domain, engine, values)?;
+        } = judge_by(&document, domain, engine, values)?;
         judgement.violations.extend(violations);
         judgement.warnings.extend(warnings);
     }
@@ -70,7 +71,7 @@ pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<Judgeme
 }
 
 fn judge_by(
-    parsed: &Parsed,
+    document: &Document,
     written: &syntax::Domain,
     engine: &dyn Engine,
     values: &[Goal],
@@ -83,14 +84,16 @@ fn judge_by(
         Constructor {
             name: name.into(),
             fields,
-            place: written.place,
-            span: Default::default(),
+            location: Location {
+                place: written.place,
+                span: Default::default(),
+            },
         }
     };
     let given = GIVEN.map(constructor);
-    let (domain, mut warnings) = Domain::new(parsed, written, &given)?;
+    let (domain, mut warnings) = Domain::compile(document, written, &given)?;
     let conforms = domain.conforms().ok_or_else(|| {
-        parsed
+        document
             .sources
             .error(written.place, "a policy needs a query called conforms")
     })?;
@@ -109,13 +112,13 @@ fn judge_by(
         if let Some(misfit) = its_facts
             .find(|fact| fact.arguments().len() != own.fields.len() || !domain.is_well_typed(fact))
         {
-            return Err(parsed.sources.error(
-                own.place,
+            return Err(document.sources.error_at(
+                own.location,
                 format!("this must take the facts that yconfig gives, such as {misfit}"),
             ));
         }
     }
-    for entry in parsed
+    for entry in document
         .models
         .iter()
         .filter(|model| model.domain == domain.name)
@@ -124,24 +127,29 @@ fn judge_by(
         facts.push(
             domain
                 .fact(&entry.fact)
-                .map_err(|fault| parsed.sources.locate(fault, entry.place))?,
+                .map_err(|fault| document.sources.locate_at(fault, entry.location))?,
         );
     }
-    let outcome = domain.evaluate(facts);
-    domain.require_whole(&outcome)?;
-    warnings.extend(unknown_names(&domain, &outcome, engine));
+    let interpretation = domain.evaluate(facts);
+    domain.check_limits(&interpretation)?;
+    warnings.extend(unknown_names(&domain, &interpretation, engine));
     let diagnosis = Diagnosis {
         domain: &domain,
-        outcome: &outcome,
-        most_clues: MAX_CLUES,
+        interpretation: &interpretation,
+        max_witnesses: MAX_WITNESSES,
     };
     let violation = |index: usize| {
-        let (query, clues, mut names) =
-            (&domain.queries[index], diagnosis.clues(index), Vec::new());
-        clues.iter().for_each(|clue| gather_names(clue, &mut names));
+        let (query, witnesses, mut names) = (
+            &domain.queries[index],
+            diagnosis.witnesses(index),
+            Vec::new(),
+        );
+        witnesses
+            .iter()
+            .for_each(|witness| gather_names(witness, &mut names));
         let (file, matches) = (
             domain.sources.file(query.place.file).name.clone(),
-            clues.into_iter().map(|clue| clue.text).collect(),
+            witnesses.into_iter().map(|witness| witness.text).collect(),
         );
         Violation {
             query: query.name.clone(),
@@ -152,13 +160,13 @@ fn judge_by(
             matches,
         }
     };
-    let culprits = if outcome.truths[conforms] {
+    let deciding_queries = if interpretation.truths[conforms] {
         Vec::new()
     } else {
-        diagnosis.culprits(conforms)
+        diagnosis.deciding_queries(conforms)
     };
     Ok(Judgement {
-        violations: culprits.into_iter().map(violation).collect(),
+        violations: deciding_queries.into_iter().map(violation).collect(),
         warnings,
     })
 }
@@ -228,11 +236,15 @@ fn is_given(constructor: Option<&Arc<str>>) -> bool {
 }
 
 /// A misspelled name matches nothing, which would let a configuration pass in silence.
-fn unknown_names(domain: &Domain, outcome: &Outcome, engine: &dyn Engine) -> Vec<Diagnostic> {
+fn unknown_names(
+    domain: &Domain,
+    interpretation: &Interpretation,
+    engine: &dyn Engine,
+) -> Vec<Diagnostic> {
     let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
-    outcome.facts.allow(MAX_STEPS);
+    interpretation.facts.allow(MAX_STEPS);
     for body in domain.bodies() {
-        for name in names_asked_for(body, outcome)
+        for name in names_asked_for(body, interpretation)
             .iter()
             .filter(|name| seen.insert((*name).clone()))
         {
@@ -252,12 +264,12 @@ fn unknown_names(domain: &Domain, outcome: &Outcome, engine: &dyn Engine) -> Vec
 }
 
 /// The names that a body gives to the constructors of options: as constants, or from the policy's own facts.
-fn names_asked_for(body: &Body, outcome: &Outcome) -> Vec<Arc<str>> {
+fn names_asked_for(body: &Body, interpretation: &Interpretation) -> Vec<Arc<str>> {
     let given: Vec<&Pattern> = body
         .atoms()
         .filter(|atom| is_given(atom.constructor()))
         .collect();
-    let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+    let known = propagate_equations(&body.steps, vec![None; body.variables.len()]);
     let mut names = Vec::new();
     let mut note = |bindings: &Bindings| {
         let terms = given
@@ -277,15 +289,15 @@ fn names_asked_for(body: &Body, outcome: &Outcome) -> Vec<Arc<str>> {
         step.atom()
             .is_some_and(|(_, atom)| !is_given(atom.constructor()))
     }) {
-        outcome
+        interpretation
             .facts
             .each_match(std::slice::from_ref(step), &known, &mut note);
     }
     names
 }
 
-fn gather_names(clue: &Clue, names: &mut Vec<String>) {
-    for subject in clue
+fn gather_names(witness: &Witness, names: &mut Vec<String>) {
+    for subject in witness
         .subjects
         .iter()
         .filter(|subject| is_given(subject.constructor()))
@@ -296,7 +308,8 @@ fn gather_names(clue: &Clue, names: &mut Vec<String>) {
             names.push(name.to_string());
         }
     }
-    clue.because
+    witness
+        .because
         .iter()
         .for_each(|cause| gather_names(cause, names));
 }

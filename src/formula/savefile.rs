@@ -6,14 +6,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::formula::model::domain::Domain;
-use crate::formula::syntax::{Expression, Parsed, lone_expression};
+use crate::formula::syntax::{self, Expression, parse_term};
 use crate::formula::term::Term;
 use crate::source::{Diagnostic, File, Result, Span};
 
 const OFF: &str = "// off: ";
 
 #[derive(Default)]
-pub struct Sheet {
+pub struct ModelText {
     pub file_name: String,
     pub text: Arc<String>,
     pub model_name: String,
@@ -32,21 +32,21 @@ pub struct Line {
     comma: Option<u32>,
 }
 
-impl Sheet {
+impl ModelText {
     pub fn read(
         domain: &Domain,
         wanted: Option<&str>,
         file_name: &str,
         text: &str,
-    ) -> Result<Sheet> {
+    ) -> Result<ModelText> {
         let text = Arc::new(text.to_owned());
-        let parsed = Parsed::new(File {
+        let document = syntax::parse(File {
             name: file_name.into(),
             path: Default::default(),
             text: text.clone(),
             included_at: None,
         })?;
-        let is_free = |name: &str| parsed.domains.iter().all(|domain| domain.name != name);
+        let is_free = |name: &str| document.domains.iter().all(|domain| domain.name != name);
         let model_name = wanted.map_or_else(
             || {
                 (0..)
@@ -57,62 +57,65 @@ impl Sheet {
             String::from,
         );
         if !is_free(&model_name)
-            || !matches!(lone_expression(&model_name), Ok(Expression::Path(name, _)) if name == model_name)
+            || !matches!(parse_term(&model_name), Ok(Expression::Path(name, _)) if name == model_name)
         {
             return Err(Diagnostic::error(format!(
                 "a model cannot be called {model_name}"
             )));
         }
-        let mut sheet = Sheet {
+        let mut model_text = ModelText {
             file_name: file_name.into(),
             text: text.clone(),
             model_name,
-            ..Sheet::default()
+            ..ModelText::default()
         };
-        let found = parsed.models.iter().find(|model| {
+        let found = document.models.iter().find(|model| {
             model.domain == domain.name && wanted.is_none_or(|name| model.name == name)
         });
-        let model = match (found, parsed.models.first()) {
+        let model = match (found, document.models.first()) {
             (Some(model), _) => model,
-            (None, None) => return Ok(sheet),
+            (None, None) => return Ok(model_text),
             (None, Some(other)) => {
                 let name = wanted.map(|name| format!(" {name}")).unwrap_or_default();
-                return Err(parsed.sources.error(
-                    other.place,
+                return Err(document.sources.error_at(
+                    other.location,
                     format!("this file has no model{name} of the domain {}", domain.name),
                 ));
             }
         };
-        (sheet.model_name, sheet.inside) = (model.name.clone(), Some(model.inside));
+        (model_text.model_name, model_text.inside) = (model.name.clone(), Some(model.inside));
         let (mut gap_start, mut gap_line) = (
             model.inside.start,
             line_count(&text[..model.inside.start as usize]) + 1,
         );
         for entry in &model.facts {
-            sheet.read_comments(
+            model_text.read_comments(
                 domain,
                 Span {
                     start: gap_start,
-                    end: entry.span.start,
+                    end: entry.location.span.start,
                 },
                 gap_line,
             );
             let fact = domain
                 .fact(&entry.fact)
-                .map_err(|fault| parsed.sources.locate(fault, entry.place))?;
-            sheet.lines.push(Line {
+                .map_err(|fault| document.sources.locate_at(fault, entry.location))?;
+            model_text.lines.push(Line {
                 fact,
                 is_on: true,
-                number: entry.place.line,
-                span: entry.span,
+                number: entry.location.place.line,
+                span: entry.location.span,
                 comma: entry.comma,
             });
             (gap_start, gap_line) = (
-                entry.span.end,
-                entry.place.line + line_count(sheet.slice(entry.span.start, entry.span.end)),
+                entry.location.span.end,
+                entry.location.place.line
+                    + line_count(
+                        model_text.slice(entry.location.span.start, entry.location.span.end),
+                    ),
             );
         }
-        sheet.read_comments(
+        model_text.read_comments(
             domain,
             Span {
                 start: gap_start,
@@ -120,7 +123,7 @@ impl Sheet {
             },
             gap_line,
         );
-        Ok(sheet)
+        Ok(model_text)
     }
 
     /// A mark inside another comment is only text.
@@ -135,7 +138,7 @@ impl Sheet {
             number += line_count(&text[start..start + offset + length]);
             start += offset + length;
             if let Some(written) = comment[..length].strip_prefix(OFF)
-                && let Ok(fact) = lone_expression(written).and_then(|fact| domain.fact(&fact))
+                && let Ok(fact) = parse_term(written).and_then(|fact| domain.fact(&fact))
                 && fact.to_string() == written
             {
                 let span = Span {

@@ -208,7 +208,7 @@ impl Encoder<'_> {
                         Shape::Number(number)
                     }
                 };
-            self.check_size(Some(item.written.place))?;
+            self.check_size(Some(item.location.place))?;
         }
         self.pin_unused_lengths();
         Ok(definitions)
@@ -274,7 +274,7 @@ impl Encoder<'_> {
         Err(self
             .model
             .sources
-            .error(place.unwrap_or(self.model.items[0].written.place), fault))
+            .error(place.unwrap_or(self.model.items[0].location.place), fault))
     }
 
     fn truth(&mut self, expr: &Expr) -> Lit {

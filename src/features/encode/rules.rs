@@ -64,7 +64,7 @@ impl Encoder<'_> {
                 Some(is_sound) => clauses.push(vec![*is_sound]),
                 None => self.require(&constraint.expr, true, &mut clauses),
             }
-            self.check_size(Some(constraint.written.place))?;
+            self.check_size(Some(constraint.location.place))?;
             all.push((Rule::Constraint(index), clauses));
         }
         let rules = all.iter().map(|(rule, _)| *rule).collect();

@@ -182,7 +182,7 @@ impl Config {
                 ROOT,
                 "is the root",
                 String::new(),
-                model.item(ROOT).written.place,
+                model.item(ROOT).location.place,
                 Vec::new(),
             ),
             Rule::Attached(feature) => {
@@ -191,12 +191,12 @@ impl Config {
                     feature,
                     "is part of",
                     self.listed(&item.parents, " or "),
-                    item.written.place,
+                    item.location.place,
                     item.parents.clone(),
                 )
             }
             Rule::Mandatory(group, member) => {
-                let place = model.item(member).written.place;
+                let place = model.item(member).location.place;
                 said(
                     model.groups[group].parent,
                     "always has",
@@ -238,7 +238,7 @@ impl Config {
 
     pub fn quote(&self, index: usize) -> Reason {
         let constraint = &self.model.constraints[index];
-        let mut object = self.model.text(constraint.written);
+        let mut object = self.model.text(constraint.location);
         if let Some((cut, _)) = object.char_indices().nth(MAX_QUOTE_LENGTH) {
             object.replace_range(cut.., "...");
         }
@@ -248,7 +248,7 @@ impl Config {
                 verb: constraint.verb,
                 object,
             },
-            Some(constraint.written.place),
+            Some(constraint.location.place),
         )
     }
 
@@ -272,7 +272,7 @@ impl Config {
                 Some((low, high)) => format!("from {low} to {high}"),
                 None => return Some(self.quote(definition)),
             };
-            let place = self.model.constraints[definition].written.place;
+            let place = self.model.constraints[definition].location.place;
             Some(Reason::new(
                 Fact::Rule {
                     option: *option,

@@ -1,278 +1,263 @@
-//! Expressions as they are written. Each syntax gives its own table of operators.
+//! The grammar of expressions, which TVL and UVL share.
+//!
+//! The TVL specification gives one ambiguous rule, EXPRESSION, and a table of priorities. So does
+//! this: each language supplies its table, and binary operators are read by precedence climbing.
 
-use crate::features::model::Written;
-use crate::model::{Number, parse_number};
-use crate::source::{Class, Cursor, Result, Token};
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{cut, opt};
+use nom::multi::separated_list1;
+use nom::sequence::{delimited, preceded, separated_pair};
 
+use super::term::{Form, MAX_DEPTH, Operator, Term};
+use crate::model::parse_number;
+use crate::source::tokens::{Parse, class, comma_list, located, nested, token, unnested};
+use crate::source::{Class, Cursor};
+
+/// What tells one language's expressions from the other's.
 pub struct Grammar {
-    /// The loosest first.
-    pub levels: &'static [(Grouping, &'static [(&'static str, Operator)])],
+    /// The binary operators by precedence, the loosest first.
+    pub levels: &'static [(Associativity, &'static [(&'static str, Operator)])],
     /// The level at which the operand of `!` is read.
     pub negated_level: usize,
     pub functions: &'static [&'static str],
-    /// Whether double quotes hold a name, and not a string.
+    /// Whether double quotes hold a name, and single quotes a string.
     pub quotes_names: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Grouping {
+pub enum Associativity {
     Left,
     Right,
+    /// Two such operators in a row need parentheses.
     None,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    If,
-    ImpliedBy,
-    Implies,
-    Iff,
-    Or,
-    And,
-    Equal,
-    Unequal,
-    In,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Requires,
-    Excludes,
-    Not,
-    Minus,
-}
-
-pub struct Term {
-    pub form: Form,
-    pub written: Written,
-    depth: usize,
-}
-
-pub enum Form {
-    Truth(bool),
-    Int(Number),
-    Real(Number),
-    Text(String),
-    Name(Vec<String>),
-    Operation(Operator, Vec<Term>),
-    Call(&'static str, Vec<Term>),
-    Set(Vec<Term>),
-    /// `None` stands for `*`.
-    Interval(Box<[Option<Term>; 2]>),
-}
-
-/// This bounds every tree, so that the code that walks one may recurse.
-pub const MAX_DEPTH: usize = 100;
-
-pub fn written_from(cursor: &Cursor, first: Token) -> Written {
-    Written {
-        place: first.place,
-        span: cursor.span_from(first),
-    }
-}
-
 impl Grammar {
-    pub fn term(&self, cursor: &mut Cursor) -> Result<Term> {
-        self.climb(cursor, 0, 0)
+    /// A whole expression. Its nesting is counted apart from that of the features around it.
+    pub fn expression<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        unnested(|input| self.subexpression(input, 0))(input)
     }
 
-    /// `{a, b}` or `[low..high]`.
-    pub fn set(&self, cursor: &mut Cursor, nesting: usize) -> Result<Term> {
-        let first = cursor.peek();
-        if cursor.eat("{") {
-            let elements = cursor.list("}", |cursor| self.climb(cursor, 0, nesting + 1))?;
-            return if elements.is_empty() {
-                Err(cursor.error_at(first.place, "a set cannot be empty"))
-            } else {
-                finish(cursor, first, Form::Set(elements))
-            };
+    /// A whole set, as in the domain of an attribute.
+    pub fn set_expression<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        unnested(|input| self.set(input))(input)
+    }
+
+    /// One operand on its own, as where a constant is expected.
+    pub fn lone_operand<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        unnested(|input| self.operand(input))(input)
+    }
+
+    /// `LONG_ID = ID ("." ID)*`
+    pub fn long_id<'a>(&self, input: Cursor<'a>) -> Parse<'a, Vec<String>> {
+        separated_list1(token("."), cut(|input| self.id(input))).parse(input)
+    }
+
+    /// `ID = WORD`, or in UVL also any text in double quotes.
+    pub fn id<'a>(&self, input: Cursor<'a>) -> Parse<'a, String> {
+        if !self.is_at_id(input) {
+            return input.expected("a name");
         }
-        let mut bound = |before: &str| {
-            cursor.expect(before)?;
-            (!cursor.eat("*"))
-                .then(|| self.climb(cursor, 0, nesting + 1))
-                .transpose()
+        let name = match input.peek().class {
+            Class::Quoted => input.peek().unquoted(input.sources),
+            _ => input.text(),
         };
-        let bounds = Box::new([bound("[")?, bound("..")?]);
-        cursor.expect("]")?;
-        finish(cursor, first, Form::Interval(bounds))
-    }
-
-    /// Names with dots between them.
-    pub fn path(&self, cursor: &mut Cursor) -> Result<Vec<String>> {
-        let mut path = vec![self.name(cursor)?];
-        while cursor.eat(".") {
-            path.push(self.name(cursor)?);
-        }
-        Ok(path)
-    }
-
-    pub fn name(&self, cursor: &mut Cursor) -> Result<String> {
-        if !self.is_at_name(cursor) {
-            return Err(cursor.expected("a name"));
-        }
-        let token = cursor.advance();
-        match if token.class == Class::Quoted {
-            token.inside(cursor.sources)
+        if name.is_empty() {
+            input.fail("a name cannot be empty")
+        } else if name.contains('.') {
+            input.fail(format!("a name cannot hold a dot: {name}"))
         } else {
-            token.text(cursor.sources)
-        } {
-            "" => Err(cursor.error_at(token.place, "a name cannot be empty")),
-            name if name.contains('.') => {
-                Err(cursor.error_at(token.place, format!("a name cannot hold a dot: {name}")))
-            }
-            name => Ok(name.into()),
+            Ok((input.skip(1), name.into()))
         }
     }
 
-    pub fn is_at_name(&self, cursor: &Cursor) -> bool {
-        cursor.is_at(Class::Word) || (self.quotes_names && cursor.text().starts_with('"'))
+    fn is_at_id(&self, input: Cursor) -> bool {
+        input.is_at(Class::Word) || (self.quotes_names && input.text().starts_with('"'))
     }
 
-    fn operator(&self, cursor: &Cursor) -> Option<(usize, Operator)> {
-        let (text, mut levels) = (cursor.text(), self.levels.iter().enumerate());
-        levels.find_map(|(level, (_, each))| {
-            Some((
-                level,
-                each.iter().find(|(spelling, _)| *spelling == text)?.1,
-            ))
-        })
+    /// An expression whose operators are all of level `loosest` or tighter.
+    fn subexpression<'a>(&self, input: Cursor<'a>, loosest: usize) -> Parse<'a, Term> {
+        nested(MAX_DEPTH, |input| self.binary(input, loosest))(input)
     }
 
-    fn climb(&self, cursor: &mut Cursor, loosest: usize, nesting: usize) -> Result<Term> {
-        if nesting > MAX_DEPTH {
-            return Err(too_deep(cursor));
-        }
-        let first = cursor.peek();
-        let mut left = self.operand(cursor, nesting + 1)?;
-        while let Some((level, operator)) =
-            self.operator(cursor).filter(|(level, _)| *level >= loosest)
+    /// `BINARY = OPERAND (OPERATOR RIGHT_SIDE)*`
+    fn binary<'a>(&self, start: Cursor<'a>, loosest: usize) -> Parse<'a, Term> {
+        let (mut input, mut left) = self.operand(start)?;
+        while let Some((level, operator)) = self.operator(input)
+            && level >= loosest
         {
-            let (grouping, spelling) =
-                (self.levels[level].0, cursor.advance().text(cursor.sources));
-            let mut operands = vec![left];
-            if operator == Operator::If {
-                operands.push(self.climb(cursor, 0, nesting + 1)?);
-                cursor.expect(":")?;
-            }
+            let spelling = input.text();
             // A chain stays flat, since generated constraints have thousands of operands.
             let is_flat = matches!(operator, Operator::And | Operator::Or | Operator::Add);
-            loop {
-                operands.push(match operator {
-                    Operator::In => self.set(cursor, nesting)?,
-                    _ => self.climb(
-                        cursor,
-                        level + usize::from(grouping != Grouping::Right),
-                        nesting + 1,
-                    )?,
-                });
-                if !(is_flat && cursor.eat(spelling)) {
-                    break;
+            let mut operands = vec![left];
+            while operands.len() == 1 || (is_flat && input.text() == spelling) {
+                (input, ()) = self.right_side(input.skip(1), level, operator, &mut operands)?;
+            }
+            (_, left) = term(start, input, Form::Operation(operator, operands))?;
+            if self.levels[level].0 == Associativity::None
+                && self.operator(input).is_some_and(|(next, _)| next == level)
+            {
+                let next = input.text();
+                return input.fail(format!("`{next}` after `{spelling}` needs parentheses"));
+            }
+        }
+        Ok((input, left))
+    }
+
+    /// The binary operator that comes next, with its level.
+    fn operator(&self, input: Cursor) -> Option<(usize, Operator)> {
+        let text = input.text();
+        for (level, (_, operators)) in self.levels.iter().enumerate() {
+            for (spelling, operator) in *operators {
+                if *spelling == text {
+                    return Some((level, *operator));
                 }
             }
-            left = finish(cursor, first, Form::Operation(operator, operands))?;
-            if grouping == Grouping::None
-                && self.operator(cursor).is_some_and(|(next, _)| next == level)
-            {
-                return Err(cursor.error(format!(
-                    "`{}` after `{spelling}` needs parentheses",
-                    cursor.text()
-                )));
-            }
         }
-        Ok(left)
+        None
     }
 
-    pub fn operand(&self, cursor: &mut Cursor, nesting: usize) -> Result<Term> {
-        let (first, text) = (cursor.peek(), cursor.text());
-        let function = self
-            .functions
-            .iter()
-            .find(|name| **name == text && cursor.text_ahead(1) == "(");
-        let form = if cursor.eat("(") {
-            let inner = self.climb(cursor, 0, nesting)?;
-            return cursor.expect(")").map(|()| Term {
-                written: written_from(cursor, first),
-                ..inner
-            });
-        } else if cursor.eat("!") {
-            Form::Operation(
-                Operator::Not,
-                vec![self.climb(cursor, self.negated_level, nesting)?],
-            )
-        } else if cursor.eat("-") {
-            let inner = self.climb(cursor, self.levels.len(), nesting)?;
-            match inner.form {
-                Form::Int(number) => Form::Int(-number),
-                Form::Real(number) => Form::Real(-number),
-                _ => Form::Operation(Operator::Minus, vec![inner]),
-            }
-        } else if cursor.eat("true") || cursor.eat("false") {
-            Form::Truth(text == "true")
-        } else if let Some(name) = function {
-            cursor.advance();
-            cursor.advance();
-            Form::Call(
-                name,
-                cursor.list(")", |cursor| self.climb(cursor, 0, nesting))?,
-            )
-        } else if self.is_at_name(cursor) {
-            Form::Name(self.path(cursor)?)
-        } else if self.quotes_names && cursor.is_at(Class::Quoted) {
-            Form::Text(cursor.advance().inside(cursor.sources).into())
-        } else {
-            number(cursor)?
+    /// `RIGHT_SIDE` is `SET` after `in`, `EXPRESSION ":" BINARY` after `?`, and else `BINARY`.
+    fn right_side<'a>(
+        &self,
+        mut input: Cursor<'a>,
+        level: usize,
+        operator: Operator,
+        operands: &mut Vec<Term>,
+    ) -> Parse<'a, ()> {
+        if operator == Operator::If {
+            let (rest, then) = self.subexpression(input, 0)?;
+            operands.push(then);
+            (input, _) = token(":")(rest)?;
+        }
+        let (rest, right) = match (operator, self.levels[level].0) {
+            (Operator::In, _) => self.set(input),
+            (_, Associativity::Right) => self.subexpression(input, level),
+            _ => self.subexpression(input, level + 1),
+        }?;
+        operands.push(right);
+        Ok((rest, ()))
+    }
+
+    /// `OPERAND = GROUPING | NEGATION | MINUS | "true" | "false" | CALL | LONG_ID | STRING | NUMBER`
+    fn operand<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        let (rest, form) = match input.text() {
+            "(" => return self.grouping(input),
+            "!" => self.negation(input)?,
+            "-" => self.minus(input)?,
+            text @ ("true" | "false") => (input.skip(1), Form::Truth(text == "true")),
+            text => match self.functions.iter().find(|function| **function == text) {
+                Some(function) if input.skip(1).text() == "(" => self.call(input, function)?,
+                _ => self.atom(input)?,
+            },
         };
-        finish(cursor, first, form)
+        term(input, rest, form)
     }
-}
 
-/// Also `.5` and `5.`, which come as two tokens.
-fn number(cursor: &mut Cursor) -> Result<Form> {
-    let first = cursor.peek();
-    cursor.eat(".");
-    let digits = cursor.take(Class::Number, "an expression")?;
-    if cursor.peek().span.start == digits.span.end {
-        cursor.eat(".");
+    /// `GROUPING = "(" EXPRESSION ")"`
+    fn grouping<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        let inner = |input| self.subexpression(input, 0);
+        let (rest, mut term) = delimited(token("("), inner, token(")")).parse(input)?;
+        term.location = input.location_until(rest);
+        Ok((rest, term))
     }
-    let text = cursor
-        .sources
-        .slice(first.place.file, cursor.span_from(first));
-    let number = parse_number(text)
-        .ok_or_else(|| cursor.error_at(first.place, "this is not a number of at most 60 digits"))?;
-    Ok(if text.contains('.') {
-        Form::Real(number)
-    } else {
-        Form::Int(number)
-    })
-}
 
-fn finish(cursor: &Cursor, first: Token, form: Form) -> Result<Term> {
-    let below = match &form {
-        Form::Operation(_, terms) | Form::Call(_, terms) | Form::Set(terms) => {
-            terms.iter().map(|term| term.depth).max()
-        }
-        Form::Interval(bounds) => bounds.iter().flatten().map(|term| term.depth).max(),
-        _ => None,
-    };
-    let depth = below.map_or(0, |depth| depth + 1);
-    if depth > MAX_DEPTH {
-        Err(too_deep(cursor))
-    } else {
-        Ok(Term {
-            form,
-            written: written_from(cursor, first),
-            depth,
+    /// `NEGATION = "!" BINARY`
+    fn negation<'a>(&self, input: Cursor<'a>) -> Parse<'a, Form> {
+        preceded(token("!"), |input| {
+            self.subexpression(input, self.negated_level)
         })
+        .map(|inner| Form::Operation(Operator::Not, vec![inner]))
+        .parse(input)
+    }
+
+    /// `MINUS = "-" OPERAND`. A negative number is a constant.
+    fn minus<'a>(&self, input: Cursor<'a>) -> Parse<'a, Form> {
+        preceded(token("-"), |input| {
+            self.subexpression(input, self.levels.len())
+        })
+        .map(|inner| match inner.form {
+            Form::Int(number) => Form::Int(-number),
+            Form::Real(number) => Form::Real(-number),
+            _ => Form::Operation(Operator::Minus, vec![inner]),
+        })
+        .parse(input)
+    }
+
+    /// `CALL = FUNCTION "(" EXPRESSION_LIST ")"`
+    fn call<'a>(&self, input: Cursor<'a>, function: &'static str) -> Parse<'a, Form> {
+        let arguments = comma_list(|input| self.subexpression(input, 0), ")");
+        preceded((token(function), token("(")), arguments)
+            .map(|arguments| Form::Call(function, arguments))
+            .parse(input)
+    }
+
+    /// `ATOM = LONG_ID | STRING | NUMBER`
+    fn atom<'a>(&self, input: Cursor<'a>) -> Parse<'a, Form> {
+        if self.is_at_id(input) {
+            (|input| self.long_id(input)).map(Form::Name).parse(input)
+        } else if self.quotes_names && input.is_at(Class::Quoted) {
+            string(input)
+        } else {
+            number(input)
+        }
+    }
+
+    /// `SET = "{" EXPRESSION_LIST "}" | INTERVAL`
+    fn set<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        if input.text() != "{" {
+            return self.interval(input);
+        }
+        let elements = comma_list(|input| self.subexpression(input, 0), "}");
+        let (rest, (elements, location)) = located(preceded(token("{"), elements))(input)?;
+        if elements.is_empty() {
+            return input.fail_at(location, "a set cannot be empty");
+        }
+        term(input, rest, Form::Set(elements))
+    }
+
+    /// `INTERVAL = "[" ("*" | EXPRESSION) ".." ("*" | EXPRESSION) "]"`
+    fn interval<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
+        let bound = |input| {
+            let finite = (|input| self.subexpression(input, 0)).map(Some);
+            alt((token("*").map(|_| None), finite)).parse(input)
+        };
+        let bounds = separated_pair(bound, token(".."), bound);
+        let (rest, bounds) = delimited(token("["), bounds, token("]")).parse(input)?;
+        term(input, rest, Form::Interval(Box::new(bounds.into())))
     }
 }
 
-pub fn too_deep(cursor: &Cursor) -> crate::source::Diagnostic {
-    cursor.error(format!(
-        "this is nested past the limit of {MAX_DEPTH} levels"
-    ))
+/// `STRING`: any text in quotes.
+pub fn string(input: Cursor) -> Parse<Form> {
+    let (rest, quoted) = class(Class::Quoted, "a string")(input)?;
+    Ok((rest, Form::Text(quoted.unquoted(input.sources).into())))
+}
+
+/// `NUMBER = "."? DIGITS "."?`, since the lexer splits `.5` and `5.` into two tokens.
+fn number(input: Cursor) -> Parse<Form> {
+    let (mut rest, digits) =
+        preceded(opt(token(".")), class(Class::Number, "an expression")).parse(input)?;
+    if rest.peek().location.span.start == digits.location.span.end {
+        (rest, _) = opt(token(".")).parse(rest)?;
+    }
+    let location = input.location_until(rest);
+    let text = input.sources.slice(location.place.file, location.span);
+    match parse_number(text) {
+        Some(number) if text.contains('.') => Ok((rest, Form::Real(number))),
+        Some(number) => Ok((rest, Form::Int(number))),
+        None => input.fail_at(location, "this is not a number of at most 60 digits"),
+    }
+}
+
+/// The term that is written from `start` up to `rest`. A long chain such as `a - b - c` makes a
+/// deep tree without any recursion in the parser, so the depth is checked here too.
+fn term<'a>(start: Cursor<'a>, rest: Cursor<'a>, form: Form) -> Parse<'a, Term> {
+    match Term::new(form, start.location_until(rest)) {
+        Some(term) => Ok((rest, term)),
+        None => rest.fail(format!(
+            "this is nested past the limit of {MAX_DEPTH} levels"
+        )),
+    }
 }

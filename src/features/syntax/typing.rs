@@ -1,7 +1,11 @@
-//! From terms as written to expressions, with the check of their types. Each syntax says what its names mean.
+//! The type checker: from terms as written to well-typed expressions.
+//!
+//! Each language says through a [`Scope`] what its names mean. Operators come down to the few
+//! functions of the model, so `a > b` becomes `b < a` and `a -> b` becomes `!a || b`.
 
-use crate::features::model::{Datum, Expr, Function, Model, Sort, Written};
-use crate::features::syntax::expression::{Form, Operator, Term};
+use super::term::{Form, Operator, Term};
+use crate::features::model::{Datum, Expr, Function, Model, Sort};
+use crate::source::diagnostic::Location;
 use crate::source::{Diagnostic, Result};
 
 #[derive(Clone)]
@@ -15,22 +19,22 @@ pub type Members = Vec<(Option<Expr>, Typed)>;
 
 pub trait Scope {
     fn model(&self) -> &Model;
-    /// `is_condition` tells that only a truth makes sense here.
-    fn meaning(&self, path: &[String], is_condition: bool) -> std::result::Result<Typed, String>;
-    /// `None` if the arguments are simply the members.
+    /// What a name refers to. With `is_condition`, a typed feature stands for whether it is in.
+    fn resolve(&self, path: &[String], is_condition: bool) -> std::result::Result<Typed, String>;
+    /// What an aggregate such as `sum(children.price)` ranges over. `None` for an ordinary call.
     fn members(
         &self,
         function: &str,
         arguments: &[Term],
     ) -> std::result::Result<Option<Members>, String>;
 
-    /// A last word on the result of an aggregate over `members`.
+    /// Lets the language replace the result of an aggregate.
     fn aggregated(&mut self, _: &Term, result: Typed) -> Typed {
         result
     }
 }
 
-pub struct Checker<'a>(pub &'a mut dyn Scope);
+pub struct TypeChecker<'a>(pub &'a mut dyn Scope);
 
 impl Sort {
     pub fn is_number(&self) -> bool {
@@ -71,13 +75,13 @@ impl Typed {
     }
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub fn condition(&mut self, term: &Term) -> Result<Expr> {
         let typed = self.check(term, true)?;
         if typed.sort == Sort::Bool {
             Ok(typed.expr)
         } else {
-            Err(self.misfit(term.written, &typed.sort, "a bool"))
+            Err(self.mismatch(term.location, &typed.sort, "a bool"))
         }
     }
 
@@ -85,9 +89,9 @@ impl Checker<'_> {
     pub fn value(&mut self, term: &Term, sort: &Sort) -> Result<Expr> {
         let typed = self.check(term, *sort == Sort::Bool)?;
         if *sort == Sort::Int && typed.sort == Sort::Real {
-            return Err(self.misfit(term.written, &typed.sort, "an int"));
+            return Err(self.mismatch(term.location, &typed.sort, "an int"));
         }
-        self.comparable(sort, &typed, term.written)
+        self.comparable(sort, &typed, term.location)
             .map(|()| typed.expr)
     }
 
@@ -118,7 +122,7 @@ impl Checker<'_> {
                         Some(Expr::Constant(Datum::Number(low))),
                         Some(Expr::Constant(Datum::Number(high))),
                     ) if low > high => {
-                        Err(self.error(set.written, "this interval ends before it begins"))
+                        Err(self.error(set.location, "this interval ends before it begins"))
                     }
                     (low, high) => {
                         Ok(Function::AtMost.of(low.into_iter().chain([subject.expr]).chain(high)))
@@ -126,7 +130,7 @@ impl Checker<'_> {
                 }
             }
             _ => Err(self.error(
-                set.written,
+                set.location,
                 format!("{} cannot be in this set", sort.words()),
             )),
         }
@@ -141,12 +145,12 @@ impl Checker<'_> {
             Form::Text(text) => Ok(Typed::new(Expr::symbol(text), Sort::Text)),
             Form::Name(path) => self
                 .0
-                .meaning(path, is_condition)
-                .map_err(|fault| self.error(term.written, fault)),
+                .resolve(path, is_condition)
+                .map_err(|fault| self.error(term.location, fault)),
             Form::Operation(operator, operands) => self.operation(*operator, operands),
             Form::Call(function, arguments) => self.call(term, function, arguments),
             Form::Set(_) | Form::Interval(_) => {
-                Err(self.error(term.written, "a set can only follow `in`"))
+                Err(self.error(term.location, "a set can only follow `in`"))
             }
         }
     }
@@ -162,7 +166,7 @@ impl Checker<'_> {
                     .joined(&otherwise.sort)
                     .filter(|sort| !matches!(sort, Sort::Struct(_)));
                 let sort = sort.ok_or_else(|| {
-                    self.misfit(terms[2].written, &otherwise.sort, &then.sort.words())
+                    self.mismatch(terms[2].location, &otherwise.sort, &then.sort.words())
                 })?;
                 return Ok(Typed::new(
                     Function::If.of([test, then.expr, otherwise.expr]),
@@ -213,28 +217,33 @@ impl Checker<'_> {
         let gathered = self
             .0
             .members(function, arguments)
-            .map_err(|fault| self.error(term.written, fault))?;
+            .map_err(|fault| self.error(term.location, fault))?;
         let (is_aggregate, mut members) = (gathered.is_some(), gathered.unwrap_or_default());
-        for argument in arguments.iter().filter(|_| !is_aggregate) {
-            members.push((None, self.check(argument, is_logical)?));
+        if !is_aggregate {
+            for argument in arguments {
+                members.push((None, self.check(argument, is_logical)?));
+            }
         }
         let (wanted, neutral) = match function {
             "and" | "or" | "xor" => (Sort::Bool, Expr::truth(function == "and")),
             "len" => (Sort::Text, Expr::integer(0)),
             _ => (Sort::Int, Expr::integer(usize::from(function == "mul"))),
         };
-        let sort = members.iter().try_fold(wanted, |sort, (_, member)| {
-            let fault = format!("{function} cannot take {}", member.sort.words());
-            sort.joined(&member.sort)
-                .ok_or_else(|| self.error(term.written, fault))
-        })?;
+        let mut sort = wanted;
+        for (_, member) in &members {
+            let Some(joined) = sort.joined(&member.sort) else {
+                let fault = format!("{function} cannot take {}", member.sort.words());
+                return Err(self.error(term.location, fault));
+            };
+            sort = joined;
+        }
         let takes_one = ["abs", "floor", "ceil", "len"].contains(&function);
         if (takes_one && members.len() != 1) || (members.is_empty() && function != "count") {
             let fault = format!(
                 "{function} takes {} value",
                 if takes_one { "one" } else { "at least one" }
             );
-            return Err(self.error(term.written, fault));
+            return Err(self.error(term.location, fault));
         }
         let counting = |condition: &Option<Expr>, value: Expr, neutral: Expr| match condition {
             Some(condition) => Function::If.of([condition.clone(), value, neutral]),
@@ -281,13 +290,14 @@ impl Checker<'_> {
 
     fn equality(&mut self, terms: &[Term]) -> Result<Expr> {
         let (left, right) = (self.check(&terms[0], false)?, self.check(&terms[1], false)?);
+        // In `red == colour`, it is the left side that must fit the right.
         match left.expr {
             Expr::Constant(_) | Expr::Apply(Function::If, _)
                 if matches!(right.expr, Expr::Item(_)) =>
             {
-                self.comparable(&right.sort, &left, terms[0].written)?
+                self.comparable(&right.sort, &left, terms[0].location)?
             }
-            _ => self.comparable(&left.sort, &right, terms[1].written)?,
+            _ => self.comparable(&left.sort, &right, terms[1].location)?,
         }
         let fields = left.expr.operands().iter().zip(right.expr.operands());
         Ok(match left.sort {
@@ -298,13 +308,14 @@ impl Checker<'_> {
         })
     }
 
-    fn comparable(&self, sort: &Sort, other: &Typed, written: Written) -> Result<()> {
+    /// Checks that a value of the sort could equal `other`.
+    fn comparable(&self, sort: &Sort, other: &Typed, location: Location) -> Result<()> {
         match (sort, &other.expr) {
             (Sort::Enum(values), Expr::Constant(Datum::Symbol(value)))
                 if !values.contains(value) =>
             {
                 Err(self.error(
-                    written,
+                    location,
                     format!(
                         "{value} is not one of the enum's values: {}",
                         values.join(", ")
@@ -314,18 +325,16 @@ impl Checker<'_> {
             (Sort::Enum(_), Expr::Apply(Function::If, operands))
                 if matches!(other.sort, Sort::Enum(_)) =>
             {
-                operands[1..].iter().try_for_each(|branch| {
-                    self.comparable(
-                        sort,
-                        &Typed::new(branch.clone(), other.sort.clone()),
-                        written,
-                    )
-                })
+                for branch in &operands[1..] {
+                    let branch = Typed::new(branch.clone(), other.sort.clone());
+                    self.comparable(sort, &branch, location)?;
+                }
+                Ok(())
             }
             _ => sort
                 .joined(&other.sort)
                 .map(drop)
-                .ok_or_else(|| self.misfit(written, &other.sort, &sort.words())),
+                .ok_or_else(|| self.mismatch(location, &other.sort, &sort.words())),
         }
     }
 
@@ -339,7 +348,7 @@ impl Checker<'_> {
             let typed = self.check(term, false)?;
             sort = sort
                 .joined(&typed.sort)
-                .ok_or_else(|| self.misfit(term.written, &typed.sort, "a number"))?;
+                .ok_or_else(|| self.mismatch(term.location, &typed.sort, "a number"))?;
             numbers.push(typed.expr);
         }
         Ok((numbers, sort))
@@ -351,22 +360,22 @@ impl Checker<'_> {
                 expr: Expr::Item(item),
                 ..
             } if self.0.model().item(item).is_feature => Ok(Expr::Item(item)),
-            other => Err(self.misfit(term.written, &other.sort, "a feature")),
+            other => Err(self.mismatch(term.location, &other.sort, "a feature")),
         }
     }
 
-    fn misfit(&self, written: Written, found: &Sort, wanted: &str) -> Diagnostic {
+    fn mismatch(&self, location: Location, found: &Sort, wanted: &str) -> Diagnostic {
         self.error(
-            written,
+            location,
             format!(
                 "{wanted} is needed, but `{}` is {}",
-                self.0.model().text(written),
+                self.0.model().text(location),
                 found.words()
             ),
         )
     }
 
-    fn error(&self, written: Written, message: impl Into<String>) -> Diagnostic {
-        self.0.model().sources.error(written.place, message)
+    fn error(&self, location: Location, message: impl Into<String>) -> Diagnostic {
+        self.0.model().sources.error_at(location, message)
     }
 }

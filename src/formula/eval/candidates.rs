@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formula::eval::evaluate::{MAX_STEPS, compare};
-use crate::formula::explain::diagnosis::known_without_facts;
+use crate::formula::explain::diagnosis::propagate_equations;
 use crate::formula::model::body::Step;
 use crate::formula::model::domain::{Domain, fits};
 use crate::formula::syntax::Constructor;
@@ -50,7 +50,7 @@ pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
     facts.iter().for_each(|fact| gatherer.take(fact));
     gatherer.fill_gaps(facts.to_vec());
     for body in domain.bodies() {
-        let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+        let known = propagate_equations(&body.steps, vec![None; body.variables.len()]);
         let guessed = with_bounds_met(&body.steps, known.clone());
         body.steps
             .iter()
@@ -120,7 +120,7 @@ impl Gatherer<'_> {
             facts.each_solution(body, &mut |bindings| {
                 for negation in &body.negations {
                     let known =
-                        with_bounds_met(negation, known_without_facts(negation, bindings.clone()));
+                        with_bounds_met(negation, propagate_equations(negation, bindings.clone()));
                     negation
                         .iter()
                         .filter_map(Step::atom)

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formula::eval::candidates::candidates;
-use crate::formula::eval::evaluate::Outcome;
+use crate::formula::eval::evaluate::Interpretation;
 use crate::formula::model::domain::Domain;
-use crate::formula::savefile::Sheet;
+use crate::formula::savefile::ModelText;
 use crate::formula::term::Term;
 use crate::model::{Change, Node, NodeId, NodeKind, OptionId, Tree, Value};
 use crate::source::{File, Place, Sources, Span};
@@ -19,14 +19,14 @@ pub struct Config {
     pub domain: Arc<Domain>,
     /// The model that the user asked for by name.
     pub wanted_model: Option<String>,
-    pub sheet: Arc<Sheet>,
+    pub model_text: Arc<ModelText>,
     pub universe: Arc<Universe>,
     pub values: Vec<Value>,
     /// The facts that have a row even while they are off.
     pub shown: FxHashSet<OptionId>,
     /// For each step, the facts that it switched.
     pub history: Vec<Vec<OptionId>>,
-    pub outcome: std::cell::OnceCell<Outcome>,
+    pub interpretation: std::cell::OnceCell<Interpretation>,
 }
 
 /// It only ever grows, so that ids keep their meaning.
@@ -44,16 +44,16 @@ pub struct Universe {
 
 impl Config {
     pub fn new(domain: Arc<Domain>, wanted_model: Option<&str>) -> Config {
-        let (sheet, universe, values, shown, history, outcome) = Default::default();
+        let (model_text, universe, values, shown, history, interpretation) = Default::default();
         let mut config = Config {
             domain,
             wanted_model: wanted_model.map(String::from),
-            sheet,
+            model_text,
             universe,
             values,
             shown,
             history,
-            outcome,
+            interpretation,
         };
         config.extend(&[]);
         config
@@ -63,12 +63,12 @@ impl Config {
         Config {
             domain: self.domain.clone(),
             wanted_model: self.wanted_model.clone(),
-            sheet: self.sheet.clone(),
+            model_text: self.model_text.clone(),
             universe: self.universe.clone(),
             values: self.values.clone(),
             shown: self.shown.clone(),
             history: Vec::new(),
-            outcome: Default::default(),
+            interpretation: Default::default(),
         }
     }
 
@@ -89,8 +89,8 @@ impl Config {
             .map(|(fact, _)| fact)
     }
 
-    pub fn outcome(&self) -> &Outcome {
-        self.outcome
+    pub fn interpretation(&self) -> &Interpretation {
+        self.interpretation
             .get_or_init(|| self.domain.evaluate(self.facts_on().cloned()))
     }
 
@@ -100,9 +100,9 @@ impl Config {
         facts
             .iter()
             .for_each(|fact| self.values[fact.index()] = Value::Tri(!before[fact.index()].tri()));
-        self.outcome.take();
+        self.interpretation.take();
         let truths: Vec<Value> = self
-            .outcome()
+            .interpretation()
             .truths
             .iter()
             .map(|truth| Value::Tri((*truth).into()))
@@ -127,7 +127,7 @@ impl Config {
             ids,
             ..Universe::default()
         };
-        let has_file = !self.sheet.file_name.is_empty();
+        let has_file = !self.model_text.file_name.is_empty();
         if facts.iter().any(|fact| !universe.ids.contains_key(fact))
             || (has_file && universe.facts.is_empty())
         {
@@ -150,27 +150,27 @@ impl Config {
             .chain(universe.facts.iter().map(Term::to_string))
             .collect();
         self.values.resize(universe.names.len(), Value::N);
-        universe.lay_out(&self.domain, &self.sheet);
+        universe.lay_out(&self.domain, &self.model_text);
         self.universe = Arc::new(universe);
     }
 }
 
 impl Universe {
-    fn lay_out(&mut self, domain: &Domain, sheet: &Sheet) {
+    fn lay_out(&mut self, domain: &Domain, model_text: &ModelText) {
         self.sources = domain.sources.clone();
         let own = &self.sources.files()[0];
-        let path = if own.name == sheet.file_name {
+        let path = if own.name == model_text.file_name {
             own.path.clone()
         } else {
-            sheet.file_name.clone().into()
+            model_text.file_name.clone().into()
         };
         let file = self.sources.add(File {
-            name: sheet.file_name.clone(),
+            name: model_text.file_name.clone(),
             path,
-            text: sheet.text.clone(),
+            text: model_text.text.clone(),
             included_at: None,
         });
-        let written: FxHashMap<&Term, (Place, Span)> = sheet
+        let written: FxHashMap<&Term, (Place, Span)> = model_text
             .lines
             .iter()
             .rev()
@@ -209,7 +209,7 @@ impl Universe {
         let root = add(
             NodeKind::Menu,
             None,
-            &format!("{} : {}", sheet.model_name, domain.name),
+            &format!("{} : {}", model_text.model_name, domain.name),
             None,
             at_domain,
         );
@@ -249,7 +249,7 @@ impl Universe {
                 .filter(|fact| written.contains_key(**fact))
                 .count()
                 > MAX_UNFOLDED;
-            let declared = (constructor.place, constructor.span);
+            let declared = (constructor.location.place, constructor.location.span);
             let heading = add(
                 if is_long {
                     NodeKind::Menu

@@ -23,7 +23,7 @@ pub struct Facts {
     steps_left: Cell<usize>,
 }
 
-pub struct Outcome {
+pub struct Interpretation {
     /// Those given, and those derived.
     pub facts: Facts,
     /// For each derived fact, the first rule that gave it, and how.
@@ -215,7 +215,7 @@ pub fn compare(sign: &str, [left, right]: &[Pattern; 2], bindings: &mut Bindings
 }
 
 impl Domain {
-    pub fn evaluate(&self, given: impl IntoIterator<Item = Term>) -> Outcome {
+    pub fn evaluate(&self, given: impl IntoIterator<Item = Term>) -> Interpretation {
         let (mut facts, mut derivations, mut overflow) =
             (Facts::new(given, MAX_STEPS), FxHashMap::default(), None);
         for (index, rule) in self.rules.iter().enumerate() {
@@ -245,7 +245,7 @@ impl Domain {
             truths[index] = overflow.is_none()
                 && (has_match || query.compositions.iter().any(|each| each.holds(&truths)));
         }
-        Outcome {
+        Interpretation {
             facts,
             derivations,
             truths,
@@ -253,11 +253,11 @@ impl Domain {
         }
     }
 
-    pub fn require_whole(&self, outcome: &Outcome) -> Result<()> {
+    pub fn check_limits(&self, interpretation: &Interpretation) -> Result<()> {
         let fault = format!(
             "this is past the limits of {MAX_STEPS} steps of matching and {MAX_TERM_SIZE} parts in a term"
         );
-        outcome
+        interpretation
             .overflow
             .map_or(Ok(()), |place| Err(self.sources.error(place, fault)))
     }

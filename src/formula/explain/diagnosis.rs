@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::formula::eval::evaluate::{MAX_STEPS, Outcome, compare, is_too_large, matched};
+use crate::formula::eval::evaluate::{Interpretation, MAX_STEPS, compare, is_too_large, matched};
 use crate::formula::model::body::{Body, Step};
 use crate::formula::model::domain::{Domain, Query};
 use crate::formula::syntax::Composition;
@@ -12,28 +12,31 @@ use crate::source::{Place, single_spaced};
 const MAX_DERIVATION_DEPTH: usize = 6;
 
 #[derive(Default)]
-pub struct Clue {
+pub struct Witness {
     pub text: String,
     /// The fact that the text is chiefly about.
     pub fact: Option<Term>,
     /// Each fact or missing term here, as its constructor applied to its first argument alone.
     pub subjects: Vec<Term>,
     pub place: Option<Place>,
-    pub because: Vec<Clue>,
+    pub because: Vec<Witness>,
 }
 
 pub struct Diagnosis<'a> {
     pub domain: &'a Domain,
-    pub outcome: &'a Outcome,
+    pub interpretation: &'a Interpretation,
     /// For each query, and for each list below it.
-    pub most_clues: usize,
+    pub max_witnesses: usize,
 }
 
 impl Diagnosis<'_> {
     /// The queries whose own bodies give this one its truth.
-    pub fn culprits(&self, query: usize) -> Vec<usize> {
-        let (truths, mut seen, mut found) =
-            (&self.outcome.truths, FxHashSet::default(), Vec::new());
+    pub fn deciding_queries(&self, query: usize) -> Vec<usize> {
+        let (truths, mut seen, mut found) = (
+            &self.interpretation.truths,
+            FxHashSet::default(),
+            Vec::new(),
+        );
         let start = Composition::Query(query);
         let mut waiting = vec![&start];
         while let Some(composition) = waiting.pop() {
@@ -54,7 +57,7 @@ impl Diagnosis<'_> {
                     waiting.push(inner);
                     continue;
                 }
-                Composition::Join(_, each) => each,
+                Composition::And(each) | Composition::Or(each) => each,
             };
             waiting.extend(
                 below
@@ -67,32 +70,32 @@ impl Diagnosis<'_> {
     }
 
     /// Its matches if it holds. If it fails: the facts that block it, or else what it looks for.
-    pub fn clues(&self, query: usize) -> Vec<Clue> {
-        let (facts, mut clues) = (&self.outcome.facts, Vec::new());
+    pub fn witnesses(&self, query: usize) -> Vec<Witness> {
+        let (facts, mut witnesses) = (&self.interpretation.facts, Vec::new());
         facts.allow(MAX_STEPS);
         for body in &self.domain.queries[query].bodies {
-            if self.outcome.truths[query] {
+            if self.interpretation.truths[query] {
                 facts.each_solution(body, &mut |bindings| {
-                    clues.push(self.solution(body, bindings, 0));
-                    clues.len() < self.most_clues
+                    witnesses.push(self.solution(body, bindings, 0));
+                    witnesses.len() < self.max_witnesses
                 });
                 continue;
             }
-            let (before, mut seen) = (clues.len(), FxHashSet::default());
+            let (before, mut seen) = (witnesses.len(), FxHashSet::default());
             facts.each_positive(body, &mut |bindings| {
                 let new = facts
                     .blockers(body, bindings)
                     .into_iter()
                     .filter(|fact| seen.insert(fact.clone()));
-                clues.extend(
-                    new.take(self.most_clues)
+                witnesses.extend(
+                    new.take(self.max_witnesses)
                         .map(|fact| self.fact("blocked by ", &fact, 0)),
                 );
-                clues.len() < self.most_clues
+                witnesses.len() < self.max_witnesses
             });
-            if clues.len() == before {
+            if witnesses.len() == before {
                 let atoms = body.steps.iter().filter_map(Step::atom);
-                let known = known_without_facts(&body.steps, vec![None; body.variables.len()]);
+                let known = propagate_equations(&body.steps, vec![None; body.variables.len()]);
                 let subjects = atoms
                     .filter_map(|(_, pattern)| subject(pattern, &known))
                     .collect();
@@ -100,18 +103,18 @@ impl Diagnosis<'_> {
                     "nothing matches {}",
                     single_spaced(self.domain.sources.slice(body.place.file, body.span))
                 );
-                clues.push(Clue {
+                witnesses.push(Witness {
                     text,
                     subjects,
                     place: Some(body.place),
-                    ..Clue::default()
+                    ..Witness::default()
                 });
             }
         }
-        clues
+        witnesses
     }
 
-    fn solution(&self, body: &Body, bindings: &Bindings, depth: usize) -> Clue {
+    fn solution(&self, body: &Body, bindings: &Bindings, depth: usize) -> Witness {
         let named = body
             .variables
             .iter()
@@ -120,10 +123,10 @@ impl Diagnosis<'_> {
         let named: Vec<String> = named
             .filter_map(|(name, term)| Some(format!("{name} = {}", term.as_ref()?)))
             .collect();
-        let mut clue = Clue {
+        let mut witness = Witness {
             text: named.join(", "),
             fact: matched(&body.steps, bindings).next().cloned(),
-            ..Clue::default()
+            ..Witness::default()
         };
         for (whole, _) in body.steps.iter().filter_map(Step::atom) {
             let Some(support) = bindings[whole]
@@ -133,63 +136,65 @@ impl Diagnosis<'_> {
                 continue;
             };
             match body.variables[whole].is_empty() || !support.because.is_empty() {
-                true => clue.because.push(support),
-                false => clue.subjects.extend(support.subjects),
+                true => witness.because.push(support),
+                false => witness.subjects.extend(support.subjects),
             }
         }
         for negation in &body.negations {
-            let known = known_without_facts(negation, bindings.clone());
+            let known = propagate_equations(negation, bindings.clone());
             for (_, pattern) in negation.iter().filter_map(Step::atom) {
                 let text = format!(
                     "there is no {}{}",
                     if has_tests(negation) { "fitting " } else { "" },
                     pattern.spelled(&known)
                 );
-                clue.because.push(Clue {
+                witness.because.push(Witness {
                     text,
                     subjects: subject(pattern, &known).into_iter().collect(),
-                    ..Clue::default()
+                    ..Witness::default()
                 });
             }
         }
-        if named.is_empty() && !clue.because.is_empty() {
-            let mut first = clue.because.remove(0);
-            first.because.append(&mut clue.because);
+        if named.is_empty() && !witness.because.is_empty() {
+            let mut first = witness.because.remove(0);
+            first.because.append(&mut witness.because);
             return first;
         }
-        clue
+        witness
     }
 
-    fn fact(&self, prefix: &str, fact: &Term, depth: usize) -> Clue {
+    fn fact(&self, prefix: &str, fact: &Term, depth: usize) -> Witness {
         let subjects = fact
             .constructor()
             .map(|name| Term::apply(name, fact.arguments().first().cloned()))
             .into_iter()
             .collect();
-        let mut clue = Clue {
+        let mut witness = Witness {
             text: format!("{prefix}{fact}"),
             fact: Some(fact.clone()),
             subjects,
-            ..Clue::default()
+            ..Witness::default()
         };
-        if let Some((rule, bindings)) = self.outcome.derivations.get(fact) {
+        if let Some((rule, bindings)) = self.interpretation.derivations.get(fact) {
             let body = &self.domain.rules[*rule].body;
-            clue.place = Some(body.place);
+            witness.place = Some(body.place);
             // Derivations share facts, so each step down also costs from the budget.
             if depth < MAX_DERIVATION_DEPTH
                 && body.atoms().next().is_some()
-                && self.outcome.facts.spend(1_000)
+                && self.interpretation.facts.spend(1_000)
             {
-                clue.text += ", by a rule";
-                clue.because.push(self.solution(body, bindings, depth + 1));
+                witness.text += ", by a rule";
+                witness
+                    .because
+                    .push(self.solution(body, bindings, depth + 1));
             }
         }
-        clue
+        witness
     }
 }
 
 /// The bindings, with all that the equations among the steps add to them.
-pub fn known_without_facts(steps: &[Step], mut bindings: Bindings) -> Bindings {
+pub fn propagate_equations(steps: &[Step], mut bindings: Bindings) -> Bindings {
     for step in steps {
         match step {
             Step::Compare(_, [built, _]) if is_too_large(built, &bindings) => {}

@@ -1,27 +1,29 @@
-//! A domain that has been checked: its constructors, its rules in the order of execution, and its queries.
+//! A checked domain: its constructors, its rules and its queries.
+//!
+//! Each rule comes after all those that can derive a fact which it reads, so one pass evaluates it.
 
 use std::sync::Arc;
 
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
-use crate::formula::model::body::{Body, Compiler};
-use crate::formula::model::strata;
-use crate::formula::syntax::{self, Composition, Constructor, Content, Expression, Parsed};
+use super::body::Body;
+use crate::formula::syntax::{Composition, Constructor, Expression};
 use crate::formula::term::{Pattern, Term};
 use crate::model::{counted, unknown_name};
 use crate::source::{Diagnostic, Place, Result, Sources, Span};
 
-const BASIC_TYPES: [&str; 7] = [
+pub const BASIC_TYPES: [&str; 7] = [
     "Any", "Basic", "String", "Integer", "Natural", "Real", "Boolean",
 ];
 
+#[derive(Default)]
 pub struct Domain {
     pub name: String,
     pub place: Place,
     pub sources: Sources,
     pub constructors: Vec<Constructor>,
-    by_name: FxHashMap<Arc<str>, usize>,
+    pub(super) by_name: FxHashMap<Arc<str>, usize>,
     pub rules: Vec<Rule>,
     pub queries: Vec<Query>,
     /// Each query after those that it is composed of.
@@ -43,131 +45,7 @@ pub struct Query {
 }
 
 impl Domain {
-    /// `given` are constructors that the domain may use without declaring them.
-    pub fn new(
-        parsed: &Parsed,
-        written: &syntax::Domain,
-        given: &[Constructor],
-    ) -> Result<(Domain, Vec<Diagnostic>)> {
-        let (name, place, sources) = (written.name.clone(), written.place, parsed.sources.clone());
-        let (constructors, by_name, rules, queries, query_order) = Default::default();
-        let mut domain = Domain {
-            name,
-            place,
-            sources,
-            constructors,
-            by_name,
-            rules,
-            queries,
-            query_order,
-        };
-        let undeclared = given.iter().filter(|given| {
-            written
-                .constructors
-                .iter()
-                .all(|own| own.name != given.name)
-        });
-        for constructor in written.constructors.iter().chain(undeclared) {
-            if domain
-                .by_name
-                .insert(constructor.name.clone(), domain.constructors.len())
-                .is_some()
-                || BASIC_TYPES.contains(&&*constructor.name)
-            {
-                return Err(domain.sources.error(
-                    constructor.place,
-                    format!("{} is declared already", constructor.name),
-                ));
-            }
-            domain.constructors.push(constructor.clone());
-        }
-        domain
-            .constructors
-            .iter()
-            .try_for_each(|constructor| domain.check_fields(constructor))?;
-        let (mut warnings, mut rules) = (Vec::new(), Vec::new());
-        for (head, body) in &written.rules {
-            rules.push(Compiler::new(&domain, body, &mut warnings).rule(head)?);
-        }
-        domain.rules = strata::in_order(rules, &domain.sources)?;
-        domain.queries = domain.compile_queries(&written.queries, &mut warnings)?;
-        domain.query_order = strata::query_order(&domain.queries, &domain.sources)?;
-        Ok((domain, warnings))
-    }
-
-    fn check_fields(
-        &self,
-        Constructor {
-            name,
-            fields,
-            place,
-            ..
-        }: &Constructor,
-    ) -> Result<()> {
-        for (index, (label, type_name)) in fields.iter().enumerate() {
-            if !label.is_empty() && fields[..index].iter().any(|(earlier, _)| earlier == label) {
-                return Err(self
-                    .sources
-                    .error(*place, format!("{name} has the label {label} twice")));
-            } else if !BASIC_TYPES.contains(&&**type_name)
-                && !self.by_name.contains_key(&**type_name)
-            {
-                let known = self
-                    .constructors
-                    .iter()
-                    .map(|constructor| &*constructor.name)
-                    .chain(BASIC_TYPES);
-                return Err(self
-                    .sources
-                    .locate(unknown_name("type", type_name, known), *place));
-            }
-        }
-        Ok(())
-    }
-
-    fn compile_queries(
-        &self,
-        written: &[(String, syntax::Body)],
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<Query>> {
-        let (mut queries, mut numbers) = (Vec::new(), FxHashMap::default());
-        let names: Vec<String> = (written.iter().zip(1..))
-            .map(|((name, _), number)| {
-                if name.is_empty() {
-                    format!("query#{number}")
-                } else {
-                    name.clone()
-                }
-            })
-            .collect();
-        for (name, (_, body)) in names.iter().zip(written) {
-            numbers.entry(&**name).or_insert_with(|| {
-                let (bodies, compositions) = Default::default();
-                queries.push(Query {
-                    name: name.clone(),
-                    bodies,
-                    compositions,
-                    place: body.place,
-                    span: body.whole,
-                });
-                queries.len() - 1
-            });
-        }
-        for (name, (_, body)) in names.iter().zip(written) {
-            let query = &mut queries[numbers[&**name]];
-            match &body.content {
-                Content::Parts(_) => query
-                    .bodies
-                    .push(Compiler::new(self, body, warnings).query()?),
-                Content::Composition(composition) => query.compositions.push(
-                    numbered(composition, &numbers)
-                        .map_err(|fault| self.sources.locate(fault, body.place))?,
-                ),
-            }
-        }
-        Ok(queries)
-    }
-
+    /// The index of the query that says whether a model belongs to the domain.
     pub fn conforms(&self) -> Option<usize> {
         self.queries
             .iter()
@@ -281,6 +159,7 @@ impl Domain {
     }
 }
 
+/// Whether the term is of the type. Its arguments are not looked at.
 pub fn fits(term: &Term, type_name: &str) -> bool {
     match (term, type_name) {
         (_, "Any") => true,
@@ -295,34 +174,13 @@ pub fn fits(term: &Term, type_name: &str) -> bool {
     }
 }
 
-fn numbered(
-    composition: &Composition<String>,
-    numbers: &FxHashMap<&str, usize>,
-) -> Result<Composition<usize>> {
-    Ok(match composition {
-        Composition::Query(name) => Composition::Query(
-            *numbers
-                .get(&**name)
-                .ok_or_else(|| unknown_name("query", name, numbers.keys().copied()))?,
-        ),
-        Composition::Not(inner) => Composition::Not(numbered(inner, numbers)?.into()),
-        Composition::Join(is_all, each) => Composition::Join(
-            *is_all,
-            each.iter()
-                .map(|one| numbered(one, numbers))
-                .collect::<Result<_>>()?,
-        ),
-    })
-}
-
 impl Composition<usize> {
     pub fn holds(&self, truths: &[bool]) -> bool {
         match self {
             Composition::Query(query) => truths[*query],
             Composition::Not(inner) => !inner.holds(truths),
-            Composition::Join(is_all, each) => {
-                each.iter().any(|one| one.holds(truths) != *is_all) != *is_all
-            }
+            Composition::And(operands) => operands.iter().all(|one| one.holds(truths)),
+            Composition::Or(operands) => operands.iter().any(|one| one.holds(truths)),
         }
     }
 
@@ -330,7 +188,9 @@ impl Composition<usize> {
         match self {
             Composition::Query(query) => vec![*query],
             Composition::Not(inner) => inner.queries(),
-            Composition::Join(_, each) => each.iter().flat_map(Composition::queries).collect(),
+            Composition::And(each) | Composition::Or(each) => {
+                each.iter().flat_map(Composition::queries).collect()
+            }
         }
     }
 }

@@ -1,5 +1,8 @@
-//! A checked domain.
+//! A checked domain, and the compiler that makes one from its syntax tree.
 
 pub mod body;
+mod compile;
+mod compile_body;
 pub mod domain;
-pub mod strata;
+mod plan;
+mod strata;

@@ -1,10 +1,22 @@
-//! The grammar of a `.4ml` file. What belongs to later versions of FORMULA is refused by its name.
+//! FORMULA's grammar: a nom parser for each rule.
+//!
+//! The book defines the language by example, so the comments here give the rules. What belongs to
+//! later versions of FORMULA is refused by its name.
 
-use std::sync::Arc;
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{cut, opt, peek, value};
+use nom::multi::{many_till, separated_list1};
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
+use rustc_hash::FxHashSet;
 
+use super::ast::{
+    Body, Composition, Conjunct, Constructor, Content, Domain, Expression, Model, ModelFact,
+};
 use crate::formula::term::Term;
-use crate::model::{parse_number, unknown_name};
-use crate::source::{Class, Cursor, File, FileId, Lexicon, Place, Result, Sources, Span, Token};
+use crate::model::parse_number;
+use crate::source::tokens::{Lexeme, Parse, class, comma_list, located, nested, push, token};
+use crate::source::{Class, Cursor, FileId, Lexicon, Result, Sources, Span};
 
 const LEXICON: Lexicon = Lexicon {
     symbols: &[
@@ -40,481 +52,373 @@ const LATER_SYNTAX: [(&str, &str); 11] = [
     ("+ * / % ;", "arithmetic, a union type or a disjunction"),
 ];
 const MAX_DEPTH: usize = 50;
-const MAX_PARTS: usize = 200;
+const MAX_CONJUNCTS: usize = 200;
+const COMPARISONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
+const MIXED: &str = "a body is either a list of terms or a composition of queries, but never both";
 
-pub struct Parsed {
-    pub sources: Sources,
-    pub file: FileId,
-    pub domains: Vec<Domain>,
-    pub models: Vec<Model>,
+/// Reads a file by one rule.
+pub fn run<O>(sources: &Sources, file: FileId, rule: fn(Cursor) -> Parse<O>) -> Result<O> {
+    let tokens = LEXICON.tokens(sources, file)?;
+    Cursor::new(sources, &tokens).parse_with_hints(rule, |text| later_syntax(text).map(unsupported))
 }
 
-#[derive(Default)]
-pub struct Domain {
-    pub name: String,
-    pub place: Place,
-    pub constructors: Vec<Constructor>,
-    pub rules: Vec<(Expression, Body)>,
-    /// An unnamed one has an empty name.
-    pub queries: Vec<(String, Body)>,
+/// What the word or symbol introduces in later versions of FORMULA.
+fn later_syntax(text: &str) -> Option<&'static str> {
+    let is_among = |marks: &str| marks.split(' ').any(|mark| mark == text);
+    LATER_SYNTAX
+        .into_iter()
+        .find(|(marks, _)| is_among(marks))
+        .map(|(_, what)| what)
 }
 
-#[derive(Clone)]
-pub struct Constructor {
-    pub name: Arc<str>,
-    /// Labels, which may be empty, and the names of types.
-    pub fields: Vec<(String, String)>,
-    pub place: Place,
-    pub span: Span,
+fn unsupported(what: &str) -> String {
+    format!("{what} belongs to a later version of FORMULA, and is not supported")
 }
 
-pub struct Body {
-    pub content: Content,
-    pub place: Place,
-    /// The whole rule or query, and the body alone.
-    pub whole: Span,
-    pub span: Span,
-}
-
-pub enum Content {
-    Parts(Vec<Part>),
-    Composition(Composition<String>),
-}
-
-pub enum Part {
-    /// `name is Constructor` has no arguments.
-    Atom {
-        is_negated: bool,
-        name: Option<String>,
-        constructor: String,
-        arguments: Option<Vec<Expression>>,
-    },
-    Comparison(&'static str, [Expression; 2]),
-}
-
-#[derive(Clone)]
-pub enum Composition<Q> {
-    Query(Q),
-    Not(Box<Composition<Q>>),
-    /// All of them if true, and else any.
-    Join(bool, Vec<Composition<Q>>),
-}
-
-pub enum Expression {
-    Constant(Term),
-    /// A variable, and the labels that follow it.
-    Path(String, Vec<String>),
-    Apply(String, Vec<Expression>),
-}
-
-pub struct Model {
-    pub name: String,
-    pub domain: String,
-    pub place: Place,
-    pub facts: Vec<Entry>,
-    /// What is between the braces.
-    pub inside: Span,
-}
-
-pub struct Entry {
-    pub fact: Expression,
-    pub place: Place,
-    pub span: Span,
-    /// The offset of the comma after it.
-    pub comma: Option<u32>,
-}
-
-impl Parsed {
-    pub fn new(file: File) -> Result<Parsed> {
-        let (mut sources, mut domains, mut models) = (
-            Sources::default(),
-            Vec::<Domain>::new(),
-            Vec::<Model>::new(),
-        );
-        let file = sources.add(file);
-        let cursor = &mut Cursor::new(&sources, LEXICON.tokens(&sources, file)?);
-        while !cursor.is_at(Class::End) {
-            let (place, name) = (cursor.peek().place, cursor.text_ahead(1));
-            if domains
-                .iter()
-                .map(|domain| &domain.name)
-                .chain(models.iter().map(|model| &model.name))
-                .any(|known| known == name)
-            {
-                return Err(cursor.error(format!("{name} is declared twice")));
-            } else if cursor.eat("domain") {
-                domains.push(domain(cursor, place)?);
-            } else if cursor.eat("model") {
-                models.push(model(cursor, place)?);
-            } else {
-                return Err(unexpected(cursor, "`domain` or `model`"));
-            }
+/// `MODULES = (DOMAIN | MODEL)*`
+pub fn modules(mut input: Cursor) -> Parse<(Vec<Domain>, Vec<Model>)> {
+    let mut domains = Vec::new();
+    let mut models = Vec::new();
+    let mut names = FxHashSet::default();
+    while !input.is_at(Class::End) {
+        let name = input.skip(1);
+        if !names.insert(name.text()) {
+            return name.fail(format!("{} is declared twice", name.text()));
         }
-        Ok(Parsed {
-            sources,
-            file,
-            domains,
-            models,
-        })
+        (input, ()) = match input.text() {
+            "domain" => push(&mut domains, domain(input)),
+            "model" => push(&mut models, model(input)),
+            _ => input.expected("`domain` or `model`"),
+        }?;
     }
+    Ok((input, (domains, models)))
+}
 
-    /// Without a model, the last.
-    pub fn domain_of(&self, model: Option<&Model>) -> Result<&Domain> {
-        let found = self
-            .domains
-            .iter()
-            .rfind(|domain| model.is_none_or(|model| model.domain == domain.name));
-        found.ok_or_else(|| match model {
-            Some(model) => self.sources.locate(
-                unknown_name(
-                    "domain",
-                    &model.domain,
-                    self.domains.iter().map(|domain| &*domain.name),
-                ),
-                model.place,
+/// `DOMAIN = "domain" NAME "{" (CONSTRUCTOR | QUERY | RULE)* "}"`
+fn domain(input: Cursor) -> Parse<Domain> {
+    let heading = located(preceded(token("domain"), name));
+    let (mut input, (name, location)) = terminated(heading, token("{")).parse(input)?;
+    let mut domain = Domain {
+        name,
+        place: location.place,
+        ..Domain::default()
+    };
+    while input.text() != "}" {
+        (input, ()) = match (input.text(), input.skip(1).text()) {
+            (":?" | "?:", _) | (_, ":?" | "?:") => push(&mut domain.queries, query(input)),
+            ("conforms", next) if next != ":=" => {
+                input.fail(unsupported("`conforms` without `:?`"))
+            }
+            (_, ":") => push(&mut domain.constructors, constructor(input)),
+            _ if input.is_at(Class::End) => input.fail_at(
+                location,
+                format!("the domain {} is never closed", domain.name),
             ),
-            None => self.sources.error(
-                Place {
-                    file: self.file,
-                    line: 1,
-                },
-                "this file has no domain",
-            ),
+            _ => push(&mut domain.rules, rule(input)),
+        }?;
+    }
+    Ok((input.skip(1), domain))
+}
+
+/// `CONSTRUCTOR = NAME ":" "(" (FIELD ("," FIELD)*)? ")" "."`
+fn constructor(input: Cursor) -> Parse<Constructor> {
+    let fields = preceded(token("("), comma_list(field, ")"));
+    located(terminated(
+        separated_pair(name, token(":"), fields),
+        token("."),
+    ))
+    .map(|((name, fields), location)| Constructor {
+        name: name.into(),
+        fields,
+        location,
+    })
+    .parse(input)
+}
+
+/// `FIELD = (NAME ":")? NAME`
+fn field(input: Cursor) -> Parse<(String, String)> {
+    (
+        opt(terminated(name, token(":"))).map(Option::unwrap_or_default),
+        name,
+    )
+        .parse(input)
+}
+
+/// `RULE = TERM ((":-" | "<-" | "←") CONJUNCTION)? "."`
+fn rule(input: Cursor) -> Parse<(Expression, Body)> {
+    let (rest, head) = term(input)?;
+    let (rest, body) = match rest.text() {
+        ":-" | "<-" | "←" => body(input, rest.skip(1), conjunction),
+        "." => body(input, rest, |input| {
+            Ok((input, Content::Conjunction(Vec::new())))
+        }),
+        _ => rest.expected("`:`, `:?`, `:-` or `.`"),
+    }?;
+    Ok((rest, (head, body)))
+}
+
+/// `QUERY = NAME? (":?" | "?:") (COMPOSITION | CONJUNCTION) "."`
+fn query(input: Cursor) -> Parse<(String, Body)> {
+    let sign = |input| alt((token(":?"), token("?:"))).parse(input);
+    let (rest, name) = alt((sign.map(|_| String::new()), terminated(name, sign))).parse(input)?;
+    let second = rest.skip(1);
+    let is_composed = ["!", "("].contains(&rest.text())
+        || ["&", "|"].contains(&second.text())
+        || (second.text() == "." && !is_field_access(second));
+    let (rest, body) = if is_composed {
+        body(input, rest, |input| {
+            composition.map(Content::Composition).parse(input)
         })
+    } else {
+        body(input, rest, conjunction)
+    }?;
+    Ok((rest, (name, body)))
+}
+
+/// The content, and the full stop that ends the statement which began at `start`.
+fn body<'a>(
+    start: Cursor<'a>,
+    input: Cursor<'a>,
+    content: fn(Cursor) -> Parse<Content>,
+) -> Parse<'a, Body> {
+    let (rest, (content, location)) = located(content)(input)?;
+    if [",", "&", "|"].contains(&rest.text()) {
+        return rest.fail(MIXED);
     }
-}
-
-/// One term that someone has typed.
-pub fn lone_expression(text: &str) -> Result<Expression> {
-    let mut sources = Sources::default();
-    let file = sources.add(File {
-        name: String::new(),
-        path: Default::default(),
-        text: Arc::new(text.into()),
-        included_at: None,
-    });
-    let cursor = &mut Cursor::new(&sources, LEXICON.tokens(&sources, file)?);
-    let fact = expression(cursor, 0)?;
-    cursor.take(Class::End, "the end").map(|_| fact)
-}
-
-fn unexpected(cursor: &Cursor, wanted: &str) -> crate::source::Diagnostic {
-    match LATER_SYNTAX
-        .iter()
-        .find(|(marks, _)| marks.split(' ').any(|mark| mark == cursor.text()))
-    {
-        Some((_, what)) => later(cursor, what),
-        None => cursor.expected(wanted),
-    }
-}
-
-fn later(cursor: &Cursor, what: &str) -> crate::source::Diagnostic {
-    cursor.error(format!(
-        "{what} belongs to a later version of FORMULA, and is not supported"
+    let (rest, _) = token(".")(rest)?;
+    Ok((
+        rest,
+        Body {
+            content,
+            statement: start.location_until(rest),
+            span: location.span,
+        },
     ))
 }
 
-fn expect(cursor: &mut Cursor, text: &str) -> Result<()> {
-    if cursor.eat(text) {
-        Ok(())
-    } else {
-        Err(unexpected(cursor, &format!("`{text}`")))
-    }
+/// `COMPOSITION = ALL ("|" ALL)*`
+fn composition(input: Cursor) -> Parse<Composition<String>> {
+    separated_list1(token("|"), cut(all))
+        .map(|operands| joined(operands, Composition::Or))
+        .parse(input)
 }
 
-fn name(cursor: &mut Cursor) -> Result<String> {
-    // Any of the later keywords is a fine name, unless another name or a brace follows it.
-    let is_keyword = cursor.ahead(1).class == Class::Word
-        || (cursor.text_ahead(1) == "(" && cursor.text_ahead(2) == "{");
-    let is_later = is_keyword
-        && cursor.text_ahead(1) != "is"
-        && LATER_SYNTAX
-            .iter()
-            .any(|(marks, _)| marks.split(' ').any(|mark| mark == cursor.text()));
-    if cursor.is_at(Class::Word) && !is_later {
-        Ok(cursor.advance().text(cursor.sources).into())
-    } else {
-        Err(unexpected(cursor, "a name"))
-    }
+/// `ALL = FACTOR ("&" FACTOR)*`
+fn all(input: Cursor) -> Parse<Composition<String>> {
+    separated_list1(token("&"), cut(nested(MAX_DEPTH, factor)))
+        .map(|operands| joined(operands, Composition::And))
+        .parse(input)
 }
 
-fn domain(cursor: &mut Cursor, place: Place) -> Result<Domain> {
-    let mut domain = Domain {
-        name: name(cursor)?,
-        place,
-        ..Domain::default()
-    };
-    expect(cursor, "{")?;
-    while !cursor.eat("}") {
-        let first = cursor.peek();
-        match (cursor.text(), cursor.text_ahead(1)) {
-            (":?" | "?:", _) => domain
-                .queries
-                .push((String::new(), body(cursor, first, true)?)),
-            (_, ":?" | "?:") => domain
-                .queries
-                .push((name(cursor)?, body(cursor, first, true)?)),
-            ("conforms", next) if next != ":=" => {
-                return Err(later(cursor, "`conforms` without `:?`"));
-            }
-            (_, ":") => domain.constructors.push(constructor(cursor)?),
-            _ if cursor.is_at(Class::End) => {
-                return Err(
-                    cursor.error_at(place, format!("the domain {} is never closed", domain.name))
-                );
-            }
-            _ => {
-                let head = expression(cursor, 0)?;
-                if ![":-", "<-", "←", "."].contains(&cursor.text()) {
-                    return Err(unexpected(cursor, "`:`, `:?`, `:-` or `.`"));
-                }
-                domain.rules.push((head, body(cursor, first, false)?));
-            }
-        }
-    }
-    Ok(domain)
-}
-
-fn constructor(cursor: &mut Cursor) -> Result<Constructor> {
-    let (first, own_name) = (cursor.peek(), name(cursor)?);
-    cursor.advance();
-    expect(cursor, "(")?;
-    let field = |cursor: &mut Cursor| {
-        let first = name(cursor)?;
-        let field = if cursor.eat(":") {
-            (first, name(cursor)?)
-        } else {
-            (String::new(), first)
-        };
-        if [",", ")"].contains(&cursor.text()) {
-            Ok(field)
-        } else {
-            Err(unexpected(cursor, "`,` or `)`"))
-        }
-    };
-    let fields = cursor.list(")", field)?;
-    expect(cursor, ".")?;
-    Ok(Constructor {
-        name: own_name.into(),
-        fields,
-        place: first.place,
-        span: cursor.span_from(first),
-    })
-}
-
-/// From the arrow, or from the full stop of a rule that has no body.
-fn body(cursor: &mut Cursor, first: Token, is_query: bool) -> Result<Body> {
-    let mut parts = Vec::new();
-    let has_body = cursor.text() != "." && cursor.advance().class == Class::Symbol;
-    let start = cursor.peek();
-    let is_composed = ["!", "("].contains(&cursor.text())
-        || ["&", "|"].contains(&cursor.text_ahead(1))
-        || (cursor.text_ahead(1) == "." && !is_field_access(cursor, 1));
-    let content = if is_query && is_composed {
-        Content::Composition(composition(cursor, false, 0)?)
-    } else {
-        // The book writes `;` once, before a `¬`. Later versions mean "or" by it.
-        while has_body
-            && (parts.is_empty()
-                || cursor.eat(",")
-                || (cursor.text_ahead(1) == "¬" && cursor.eat(";")))
-        {
-            parts.push(part(cursor)?);
-            if parts.len() > MAX_PARTS {
-                return Err(
-                    cursor.error(format!("this body is past the limit of {MAX_PARTS} terms"))
-                );
-            }
-        }
-        Content::Parts(parts)
-    };
-    if [",", "&", "|"].contains(&cursor.text()) {
-        return Err(cursor.error(MIXED));
-    }
-    let span = cursor.span_from(start);
-    expect(cursor, ".")?;
-    Ok(Body {
-        content,
-        place: first.place,
-        whole: cursor.span_from(first),
-        span,
-    })
-}
-
-const MIXED: &str = "a body is either a list of terms or a composition of queries, but never both";
-
-fn composition(cursor: &mut Cursor, is_all: bool, depth: usize) -> Result<Composition<String>> {
-    let mut operands = Vec::new();
-    while operands.is_empty() || cursor.eat(if is_all { "&" } else { "|" }) {
-        operands.push(if is_all {
-            factor(cursor, depth)
-        } else {
-            composition(cursor, true, depth)
-        }?);
-    }
-    Ok(if operands.len() == 1 {
+fn joined<T>(mut operands: Vec<T>, join: fn(Vec<T>) -> T) -> T {
+    if operands.len() == 1 {
         operands.remove(0)
     } else {
-        Composition::Join(is_all, operands)
-    })
-}
-
-fn factor(cursor: &mut Cursor, depth: usize) -> Result<Composition<String>> {
-    if depth > MAX_DEPTH {
-        Err(too_deep(cursor))
-    } else if cursor.eat("!") {
-        Ok(Composition::Not(factor(cursor, depth + 1)?.into()))
-    } else if cursor.eat("(") {
-        composition(cursor, false, depth + 1).and_then(|inner| expect(cursor, ")").map(|()| inner))
-    } else if cursor.text_ahead(1) == "(" {
-        Err(cursor.error(MIXED))
-    } else {
-        name(cursor).map(Composition::Query)
+        join(operands)
     }
 }
 
-fn part(cursor: &mut Cursor) -> Result<Part> {
-    let is_negated = cursor.eat("fail") || cursor.eat("¬");
-    let alias = if cursor.text_ahead(1) == "is" {
-        Some(name(cursor).inspect(|_| _ = cursor.advance())?)
-    } else {
-        None
-    };
-    let left = expression(cursor, 0)?;
-    let comparison = ["=", "!=", "<", "<=", ">", ">="]
-        .into_iter()
-        .find(|sign| alias.is_none() && !is_negated && cursor.eat(sign));
-    match (comparison, left) {
-        (Some(sign), left) => Ok(Part::Comparison(sign, [left, expression(cursor, 0)?])),
-        (_, Expression::Apply(constructor, arguments)) => Ok(Part::Atom {
-            is_negated,
-            name: alias,
-            constructor,
-            arguments: Some(arguments),
-        }),
-        (_, Expression::Path(constructor, labels)) if alias.is_some() && labels.is_empty() => {
-            Ok(Part::Atom {
-                is_negated,
-                name: alias,
-                constructor,
-                arguments: None,
-            })
+/// `FACTOR = "!" FACTOR | "(" COMPOSITION ")" | NAME`
+fn factor(input: Cursor) -> Parse<Composition<String>> {
+    match input.text() {
+        "!" => preceded(token("!"), nested(MAX_DEPTH, factor))
+            .map(|inner| Composition::Not(inner.into()))
+            .parse(input),
+        "(" => delimited(token("("), composition, token(")")).parse(input),
+        _ if input.skip(1).text() == "(" => input.fail(MIXED),
+        _ => name.map(Composition::Query).parse(input),
+    }
+}
+
+/// `CONJUNCTION = CONJUNCT (AND CONJUNCT)*`
+fn conjunction(input: Cursor) -> Parse<Content> {
+    let (rest, conjuncts) = separated_list1(and, cut(conjunct)).parse(input)?;
+    if conjuncts.len() > MAX_CONJUNCTS {
+        return input.fail(format!(
+            "this body is past the limit of {MAX_CONJUNCTS} terms"
+        ));
+    }
+    Ok((rest, Content::Conjunction(conjuncts)))
+}
+
+/// `AND = ","`. The book writes `;` once, before a `¬`; later versions mean "or" by it.
+fn and(input: Cursor) -> Parse<()> {
+    value(
+        (),
+        alt((token(","), terminated(token(";"), peek(token("¬"))))),
+    )
+    .parse(input)
+}
+
+/// `CONJUNCT = ("fail" | "¬")? ((NAME "is")? APPLICATION | NAME "is" NAME) | TERM SIGN TERM`
+fn conjunct(input: Cursor) -> Parse<Conjunct> {
+    let negation = opt(alt((token("fail"), token("¬")))).map(|sign| sign.is_some());
+    let (rest, (is_negated, name, left)) =
+        (negation, opt(terminated(name, token("is"))), term).parse(input)?;
+    if let Some(sign) = COMPARISONS.into_iter().find(|sign| *sign == rest.text())
+        && name.is_none()
+        && !is_negated
+    {
+        let (rest, right) = term(rest.skip(1))?;
+        return Ok((rest, Conjunct::Comparison(sign, [left, right])));
+    }
+    let location = input.location_until(rest);
+    let (constructor, arguments) = match left {
+        Expression::Apply(constructor, arguments) => (constructor, Some(arguments)),
+        Expression::Path(constructor, labels) if name.is_some() && labels.is_empty() => {
+            (constructor, None)
         }
         _ if is_negated => {
-            Err(cursor.error("`fail` takes a term, such as `fail State(x)` or `fail s is State`"))
+            let message = "`fail` takes a term, such as `fail State(x)` or `fail s is State`";
+            return input.fail_at(location, message);
         }
-        (_, Expression::Path(_, labels))
-            if labels.is_empty() && [",", "."].contains(&cursor.text()) =>
-        {
-            Err(cursor.error(MIXED))
+        Expression::Path(_, labels) if labels.is_empty() && [",", "."].contains(&rest.text()) => {
+            return input.fail_at(location, MIXED);
         }
-        _ => Err(unexpected(cursor, "a comparison")),
+        _ => return rest.expected("a comparison"),
+    };
+    Ok((
+        rest,
+        Conjunct::Atom {
+            is_negated,
+            name,
+            constructor,
+            arguments,
+        },
+    ))
+}
+
+/// One term, and nothing after it.
+pub fn lone_term(input: Cursor) -> Parse<Expression> {
+    terminated(term, class(Class::End, "the end")).parse(input)
+}
+
+/// `TERM = STRING | NUMBER | APPLICATION | PATH`
+fn term<'a>(input: Cursor<'a>) -> Parse<'a, Expression> {
+    nested(MAX_DEPTH, |input: Cursor<'a>| {
+        if input.is_at(Class::Quoted) {
+            string.map(Expression::Constant).parse(input)
+        } else if input.is_at(Class::Number) || input.text() == "-" {
+            number.map(Expression::Constant).parse(input)
+        } else if input.skip(1).text() == "(" {
+            application(input)
+        } else {
+            path(input)
+        }
+    })(input)
+}
+
+/// `APPLICATION = NAME "(" (TERM ("," TERM)*)? ")"`
+fn application(input: Cursor) -> Parse<Expression> {
+    separated_pair(name, token("("), comma_list(term, ")"))
+        .map(|(name, arguments)| Expression::Apply(name, arguments))
+        .parse(input)
+}
+
+/// `PATH = "true" | "false" | NAME ("." NAME)*`
+fn path(input: Cursor) -> Parse<Expression> {
+    let (mut input, name) = name(input)?;
+    let mut labels = Vec::new();
+    while is_field_access(input) && labels.len() < MAX_DEPTH {
+        labels.push(input.skip(1).text().into());
+        input = input.skip(2);
+    }
+    match name.parse() {
+        Ok(truth) => Ok((input, Expression::Constant(Term::Truth(truth)))),
+        Err(_) => Ok((input, Expression::Path(name, labels))),
     }
 }
 
 /// A dot ends a statement, unless a label follows it at once and no new statement begins there.
-fn is_field_access(cursor: &Cursor, distance: usize) -> bool {
-    let (dot, label) = (cursor.ahead(distance), cursor.ahead(distance + 1));
-    let begins_statement = [":", ":?", "?:", "("].contains(&cursor.text_ahead(distance + 2));
-    cursor.text_ahead(distance) == "."
-        && label.class == Class::Word
-        && label.span.start == dot.span.end
-        && !begins_statement
+fn is_field_access(input: Cursor) -> bool {
+    let label = input.skip(1);
+    input.text() == "."
+        && label.is_at(Class::Word)
+        && label.peek().location.span.start == input.peek().location.span.end
+        && ![":", ":?", "?:", "("].contains(&input.skip(2).text())
 }
 
-fn expression(cursor: &mut Cursor, depth: usize) -> Result<Expression> {
-    if depth > MAX_DEPTH {
-        return Err(too_deep(cursor));
-    } else if cursor.is_at(Class::Quoted) {
-        let token = cursor.advance();
-        let mut characters = token.inside(cursor.sources).chars();
-        let unescaped = |c, rest: &mut std::str::Chars| {
-            if c == '\\' {
-                rest.next().filter(|c| "\\\"".contains(*c))
-            } else {
-                Some(c)
-            }
-        };
-        let text: Option<String> =
-            std::iter::from_fn(|| characters.next().map(|c| unescaped(c, &mut characters)))
-                .collect();
-        let text = text.ok_or_else(|| {
-            cursor.error_at(
-                token.place,
-                "a backslash in a string stands only before \\ or \"",
-            )
-        })?;
-        return Ok(Expression::Constant(Term::Text(text.into())));
-    } else if cursor.is_at(Class::Number) || cursor.text() == "-" {
-        let (sign, digits) = (
-            if cursor.eat("-") { "-" } else { "" },
-            cursor.take(Class::Number, "a number")?,
-        );
-        let number = parse_number(&format!("{sign}{}", digits.text(cursor.sources)))
-            .filter(|_| digits.text(cursor.sources).len() < 30);
-        let number = number
-            .ok_or_else(|| cursor.error_at(digits.place, "a number has fewer than 30 digits"))?;
-        return Ok(Expression::Constant(Term::Number(number.into())));
-    }
-    let (name, mut labels) = (name(cursor)?, Vec::new());
-    if cursor.eat("(") {
-        let argument = |cursor: &mut Cursor| match expression(cursor, depth + 1)? {
-            argument if [",", ")"].contains(&cursor.text()) => Ok(argument),
-            _ => Err(unexpected(cursor, "`,` or `)`")),
-        };
-        return Ok(Expression::Apply(name, cursor.list(")", argument)?));
-    }
-    while is_field_access(cursor, 0) && labels.len() < MAX_DEPTH {
-        cursor.advance();
-        labels.push(cursor.advance().text(cursor.sources).into());
-    }
-    Ok(name
-        .parse()
-        .map_or(Expression::Path(name, labels), |truth| {
-            Expression::Constant(Term::Truth(truth))
-        }))
-}
-
-fn model(cursor: &mut Cursor, place: Place) -> Result<Model> {
-    let name = name(cursor)?;
-    expect(cursor, ":")?;
-    let (domain, start, mut facts) = (self::name(cursor)?, cursor.peek().span.end, Vec::new());
-    expect(cursor, "{")?;
-    while cursor.text() != "}" {
-        let first = cursor.peek();
-        if cursor.text_ahead(1) == "is" {
-            return Err(later(cursor, "a named fact"));
+/// `STRING`: text in quotes, in which `\\` and `\"` are the only escapes.
+fn string(input: Cursor) -> Parse<Term> {
+    let (rest, quoted) = class(Class::Quoted, "a string")(input)?;
+    let mut text = String::new();
+    let mut characters = quoted.unquoted(input.sources).chars();
+    while let Some(c) = characters.next() {
+        if c != '\\' {
+            text.push(c);
+        } else if let Some(escaped @ ('\\' | '"')) = characters.next() {
+            text.push(escaped);
+        } else {
+            return input.fail("a backslash in a string stands only before \\ or \"");
         }
-        let (fact, span) = (expression(cursor, 0)?, cursor.span_from(first));
-        let comma = Some(cursor.peek().span.start).filter(|_| cursor.eat(","));
-        if comma.is_none() && cursor.text() != "}" {
-            return Err(if cursor.text() == "." {
-                later(cursor, "a full stop after a fact")
-            } else {
-                unexpected(cursor, "`,` or `}`")
-            });
-        }
-        facts.push(Entry {
-            fact,
-            place: first.place,
-            span,
-            comma,
-        });
     }
-    Ok(Model {
-        name,
-        domain,
-        place,
-        facts,
-        inside: Span {
-            start,
-            end: cursor.advance().span.start,
-        },
-    })
+    Ok((rest, Term::Text(text.into())))
 }
 
-fn too_deep(cursor: &Cursor) -> crate::source::Diagnostic {
-    cursor.error(format!(
-        "this is nested past the limit of {MAX_DEPTH} levels"
-    ))
+/// `NUMBER = "-"? DIGITS`
+fn number(input: Cursor) -> Parse<Term> {
+    let (rest, (minus, digits)) =
+        (opt(token("-")), class(Class::Number, "a number")).parse(input)?;
+    let text = digits.text(input.sources);
+    match parse_number(text) {
+        Some(size) if text.len() < 30 => {
+            let number = if minus.is_some() { -size } else { size };
+            Ok((rest, Term::Number(number.into())))
+        }
+        _ => input.fail_at(digits.location, "a number has fewer than 30 digits"),
+    }
+}
+
+/// `NAME = WORD`. A keyword of a later version is a fine name, unless it is used as that keyword.
+fn name(input: Cursor) -> Parse<String> {
+    let next = input.skip(1);
+    let is_used_as_keyword = (next.is_at(Class::Word) && next.text() != "is")
+        || (next.text() == "(" && input.skip(2).text() == "{");
+    if !input.is_at(Class::Word) || (is_used_as_keyword && later_syntax(input.text()).is_some()) {
+        return input.expected("a name");
+    }
+    Ok((next, input.text().into()))
+}
+
+/// `MODEL = "model" NAME ":" NAME "{" FACT* "}"`
+fn model(input: Cursor) -> Parse<Model> {
+    let heading = located(preceded(
+        token("model"),
+        separated_pair(name, token(":"), name),
+    ));
+    (heading, token("{"), many_till(fact, token("}")))
+        .map(
+            |(((name, domain), location), opener, (facts, closer))| Model {
+                name,
+                domain,
+                location,
+                facts,
+                inside: Span {
+                    start: opener.location.span.end,
+                    end: closer.location.span.start,
+                },
+            },
+        )
+        .parse(input)
+}
+
+/// `FACT = TERM ","`. The last of a model needs no comma.
+fn fact(input: Cursor) -> Parse<ModelFact> {
+    if input.skip(1).text() == "is" {
+        return input.fail(unsupported("a named fact"));
+    }
+    let (rest, ((fact, location), comma)) = (located(term), opt(token(","))).parse(input)?;
+    let comma = comma.map(|comma| comma.location.span.start);
+    match (comma, rest.text()) {
+        (Some(_), _) | (None, "}") => Ok((
+            rest,
+            ModelFact {
+                fact,
+                location,
+                comma,
+            },
+        )),
+        (None, ".") => rest.fail(unsupported("a full stop after a fact")),
+        (None, _) => rest.expected("`,` or `}`"),
+    }
 }

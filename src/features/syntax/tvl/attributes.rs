@@ -1,47 +1,55 @@
-//! Types, attributes and constraints, once every feature is known.
+//! Declares TVL's types, attributes and constraints, once every feature is known.
+//!
+//! All attributes are declared before any expression is checked, so order does not matter. A struct
+//! becomes one attribute for each field, and every `is` and `in` becomes a constraint.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::grammar::{Clause, Declaration, Document};
+use super::ast::{Clause, DataPair, Declaration, Document};
 use super::hierarchy::Blocks;
-use super::names::Names;
+use super::names::Resolver;
 use crate::features::model::{Constraint, Expr, Function, Sort};
-use crate::features::syntax::expression::{Form, Term};
-use crate::features::syntax::typing::{Checker, Typed};
+use crate::features::syntax::term::{Form, Term};
+use crate::features::syntax::typing::{TypeChecker, Typed};
 use crate::model::OptionId;
-use crate::source::{Place, Result};
+use crate::source::Result;
+use crate::source::diagnostic::Location;
 
 type Types<'a> = FxHashMap<&'a str, &'a Declaration>;
 
-/// An attribute with all that is said of it: by its type, by its struct, and by itself, in that order.
-type Described<'a> = (OptionId, Vec<&'a Declaration>);
+/// An attribute with the declarations that bear on it: its type's, its struct's, and its own.
+type Attribute<'a> = (OptionId, Vec<&'a Declaration>);
 
-impl Names {
+impl Resolver {
     pub fn declare_attributes(&mut self, document: &Document, blocks: &Blocks) -> Result<()> {
         let mut types = Types::default();
         for declared in &document.types {
-            self.check_spelling("type", &declared.name, declared.written.place)?;
+            self.check_spelling("type", &declared.name, declared.location)?;
             if types.insert(&declared.name, declared).is_some() {
                 return Err(self.error(
-                    declared.written.place,
+                    declared.location,
                     format!("the type {} is declared twice", declared.name),
                 ));
             }
         }
-        document
-            .types
-            .iter()
-            .try_for_each(|declared| self.check_type(&types, declared))?;
+        for declared in &document.types {
+            self.check_type(&types, declared)?;
+        }
         let (mut attributes, mut keys) = (Vec::new(), FxHashSet::default());
         for (feature, block) in blocks {
-            block.attributes.iter().try_for_each(|declared| {
-                self.declare(&types, *feature, declared, &mut attributes)
-            })?;
-            for (key, value, place) in &block.data {
+            for declared in &block.attributes {
+                self.declare(&types, *feature, declared, &mut attributes)?;
+            }
+            for DataPair {
+                key,
+                value,
+                location,
+            } in &block.data
+            {
                 if !keys.insert((feature, key)) {
-                    self.warn(*place, format!("the key \"{key}\" is given twice"));
+                    self.warn(*location, format!("the key \"{key}\" is given twice"));
                 }
                 self.model.items[feature.index()]
                     .notes
@@ -49,25 +57,23 @@ impl Names {
             }
         }
         self.check_enum_values(document, &attributes)?;
-        attributes
-            .iter()
-            .try_for_each(|attribute| self.constrain(attribute))?;
+        for attribute in &attributes {
+            self.constrain(attribute)?;
+        }
         for (feature, block) in blocks {
             self.this = Some(*feature);
             for Clause { guard, term, .. } in &block.constraints {
-                let expr = guarded(*feature, *guard, Checker(self).condition(term)?);
-                let verb = guard.map_or("requires", |is_in| {
-                    if is_in {
-                        "requires, when selected,"
-                    } else {
-                        "requires, when not selected,"
-                    }
-                });
+                let expr = guarded(*feature, *guard, TypeChecker(self).condition(term)?);
+                let verb = match guard {
+                    None => "requires",
+                    Some(true) => "requires, when selected,",
+                    Some(false) => "requires, when not selected,",
+                };
                 self.model.constraints.push(Constraint {
                     expr,
                     owner: *feature,
                     verb,
-                    written: term.written,
+                    location: term.location,
                 });
             }
         }
@@ -76,34 +82,34 @@ impl Names {
 
     /// A type must be sound even if nothing has it.
     fn check_type(&mut self, types: &Types, declared: &Declaration) -> Result<()> {
-        let place = declared.written.place;
+        let location = declared.location;
         if declared.type_name == "struct" {
             let mut names = FxHashSet::default();
             for field in &declared.fields {
-                self.check_spelling("field", &field.name, field.written.place)?;
+                self.check_spelling("field", &field.name, field.location)?;
                 if !names.insert(&field.name) {
                     return Err(self.error(
-                        field.written.place,
+                        field.location,
                         format!("the field {} is declared twice", field.name),
                     ));
                 }
                 self.check_type(types, field)?;
             }
             return if names.is_empty() {
-                Err(self.error(place, "a struct needs at least one field"))
+                Err(self.error(location, "a struct needs at least one field"))
             } else {
                 Ok(())
             };
         }
-        let sort = self.sort(&lineage(types, declared))?;
+        let sort = self.sort(&with_type(types, declared))?;
         for clause in &declared.clauses {
             if !clause.is_domain || clause.guard.is_some() {
                 return Err(self.error(
-                    place,
+                    location,
                     "a type can have a domain, but no value and no condition",
                 ));
             }
-            Checker(self).membership(
+            TypeChecker(self).membership(
                 Typed::new(Expr::integer(0), sort.clone()),
                 &clause.term,
                 true,
@@ -117,13 +123,13 @@ impl Names {
         types: &Types<'a>,
         feature: OptionId,
         declared: &'a Declaration,
-        attributes: &mut Vec<Described<'a>>,
+        attributes: &mut Vec<Attribute<'a>>,
     ) -> Result<()> {
-        let (name, place) = (&declared.name, declared.written.place);
-        self.check_spelling("attribute", name, place)?;
+        let (name, location) = (&declared.name, declared.location);
+        self.check_spelling("attribute", name, location)?;
         if self.constants.contains_key(name) {
             return Err(self.error(
-                place,
+                location,
                 format!("{name} is the name of a constant, so no attribute can have it"),
             ));
         }
@@ -132,7 +138,12 @@ impl Names {
             .filter(|record| record.type_name == "struct")
         else {
             return self
-                .declare_simple(feature, name.clone(), lineage(types, declared), attributes)
+                .declare_simple(
+                    feature,
+                    name.clone(),
+                    with_type(types, declared),
+                    attributes,
+                )
                 .map(drop);
         };
         let stray = declared
@@ -141,60 +152,71 @@ impl Names {
             .find(|given| record.fields.iter().all(|field| field.name != given.name));
         if let Some(stray) = stray {
             return Err(self.error(
-                stray.written.place,
+                stray.location,
                 format!("a {} has no field {}", record.name, stray.name),
             ));
         } else if !declared.clauses.is_empty() {
-            return Err(self.error(place, "a struct gets its values field by field, in braces"));
+            return Err(self.error(
+                location,
+                "a struct gets its values field by field, in braces",
+            ));
         }
         let mut fields = Vec::new();
         for field in &record.fields {
-            let mut said = lineage(types, field);
-            said.extend(
+            let mut declarations = with_type(types, field);
+            declarations.extend(
                 declared
                     .fields
                     .iter()
                     .filter(|given| given.name == field.name),
             );
-            let attribute =
-                self.declare_simple(feature, format!("{name}.{}", field.name), said, attributes)?;
-            attribute.into_iter().for_each(|attribute| {
-                self.model.items[attribute.index()].written = declared.written
-            });
-            fields.extend(attribute.map(Expr::Item));
+            let attribute = self.declare_simple(
+                feature,
+                format!("{name}.{}", field.name),
+                declarations,
+                attributes,
+            )?;
+            if let Some(attribute) = attribute {
+                self.model.items[attribute.index()].location = declared.location;
+                fields.push(Expr::Item(attribute));
+            }
         }
         self.bind(
             feature,
             name.clone(),
             Typed::new(Function::And.of(fields), Sort::Struct(record.name.clone())),
-            place,
+            location,
         )
     }
 
+    /// Declares one that is no struct. `None` if it is left out.
     fn declare_simple<'a>(
         &mut self,
         feature: OptionId,
         name: String,
-        said: Vec<&'a Declaration>,
-        attributes: &mut Vec<Described<'a>>,
+        declarations: Vec<&'a Declaration>,
+        attributes: &mut Vec<Attribute<'a>>,
     ) -> Result<Option<OptionId>> {
-        let (sort, written) = (self.sort(&said)?, said[said.len() - 1].written);
+        let (sort, location) = (
+            self.sort(&declarations)?,
+            declarations[declarations.len() - 1].location,
+        );
         if sort == Sort::Enum(Vec::new()) {
             self.warn(
-                written.place,
+                location,
                 format!("the enum {name} lists no values, so it is left out"),
             );
             return Ok(None);
         }
         let attribute = self
             .model
-            .add_attribute(&name, sort.clone(), feature, written);
-        attributes.push((attribute, said));
+            .add_attribute(&name, sort.clone(), feature, location);
+        attributes.push((attribute, declarations));
         self.bind(
             feature,
             name,
             Typed::new(Expr::Item(attribute), sort),
-            written.place,
+            location,
         )
         .map(|()| Some(attribute))
     }
@@ -204,34 +226,37 @@ impl Names {
         feature: OptionId,
         name: String,
         meaning: Typed,
-        place: Place,
+        location: Location,
     ) -> Result<()> {
         let key = (feature, name.clone());
         if self.children.contains_key(&key) || self.attributes.insert(key, meaning).is_some() {
             return Err(self.error(
-                place,
+                location,
                 format!("{} has {name} twice", self.model.item(feature).name),
             ));
         }
         Ok(())
     }
 
-    fn sort(&mut self, said: &[&Declaration]) -> Result<Sort> {
-        let place = said[said.len() - 1].written.place;
-        match said[0].type_name.as_str() {
-            "struct" => Err(self.error(place, "a field cannot be a struct itself")),
-            _ if said.iter().any(|declared| !declared.fields.is_empty()) => {
-                Err(self.error(place, "only a struct has fields"))
+    fn sort(&mut self, declarations: &[&Declaration]) -> Result<Sort> {
+        let location = declarations[declarations.len() - 1].location;
+        match declarations[0].type_name.as_str() {
+            "struct" => Err(self.error(location, "a field cannot be a struct itself")),
+            _ if declarations
+                .iter()
+                .any(|declared| !declared.fields.is_empty()) =>
+            {
+                Err(self.error(location, "only a struct has fields"))
             }
             "int" => Ok(Sort::Int),
             "real" => Ok(Sort::Real),
             "bool" => Ok(Sort::Bool),
-            "enum" => self.listed_values(said[0]).map(Sort::Enum),
-            other => Err(self.error(place, format!("there is no type {other}"))),
+            "enum" => self.listed_values(declarations[0]).map(Sort::Enum),
+            other => Err(self.error(location, format!("there is no type {other}"))),
         }
     }
 
-    /// Those of its domain; or, if it has none, all that its other clauses name.
+    /// An enum's values: those of its domain, or without one, all that its other clauses name.
     fn listed_values(&mut self, declared: &Declaration) -> Result<Vec<Arc<str>>> {
         let has_domain = declared
             .clauses
@@ -249,17 +274,20 @@ impl Names {
             } else {
                 std::slice::from_ref(term)
             };
-            for Term { form, written, .. } in elements {
+            for &Term {
+                ref form, location, ..
+            } in elements
+            {
                 let name = match form {
                     Form::Name(path) if path.len() == 1 => path[0].as_str(),
                     _ => {
                         return Err(self.error(
-                            written.place,
+                            location,
                             "an enum lists its values by name, as in `in {red, green}`",
                         ));
                     }
                 };
-                self.check_spelling("enum value", name, written.place)?;
+                self.check_spelling("enum value", name, location)?;
                 if self.features.contains_key(name) || self.constants.contains_key(name) {
                     let other = if self.constants.contains_key(name) {
                         "a constant"
@@ -267,18 +295,14 @@ impl Names {
                         "a feature"
                     };
                     return Err(self.error(
-                        written.place,
+                        location,
                         format!("the enum value {name} has the name of {other}"),
                     ));
                 }
-                match values.iter().any(|known| **known == *name) {
-                    true if has_domain => {
-                        return Err(
-                            self.error(written.place, format!("the value {name} is listed twice"))
-                        );
-                    }
-                    true => {}
-                    false => values.push(name.into()),
+                if !values.iter().any(|known| **known == *name) {
+                    values.push(name.into());
+                } else if has_domain {
+                    return Err(self.error(location, format!("the value {name} is listed twice")));
                 }
                 self.enum_values.insert(name.into());
             }
@@ -286,7 +310,7 @@ impl Names {
         Ok(values)
     }
 
-    fn check_enum_values(&mut self, document: &Document, attributes: &[Described]) -> Result<()> {
+    fn check_enum_values(&mut self, document: &Document, attributes: &[Attribute]) -> Result<()> {
         let taken: FxHashSet<String> = self
             .attributes
             .keys()
@@ -297,7 +321,7 @@ impl Names {
             .iter()
             .flat_map(|declared| declared.fields.iter().chain([declared]));
         for declared in types
-            .chain(attributes.iter().map(|(_, said)| said[0]))
+            .chain(attributes.iter().map(|(_, declarations)| declarations[0]))
             .filter(|declared| declared.type_name == "enum")
         {
             if let Some(value) = self
@@ -306,7 +330,7 @@ impl Names {
                 .find(|value| taken.contains(&**value))
             {
                 return Err(self.error(
-                    declared.written.place,
+                    declared.location,
                     format!("the enum value {value} has the name of an attribute"),
                 ));
             }
@@ -314,34 +338,36 @@ impl Names {
         Ok(())
     }
 
-    fn constrain(&mut self, (attribute, said): &Described) -> Result<()> {
+    /// Turns the attribute's `is` and `in` clauses into constraints.
+    fn constrain(&mut self, (attribute, declarations): &Attribute) -> Result<()> {
         let item = self.model.item(*attribute);
         let (feature, subject) = (
             item.parents[0],
             Typed::new(Expr::Item(*attribute), item.sort.clone()),
         );
         self.this = Some(feature);
+        // Its value while the feature is out, and while it is in. Both together define it.
         let mut conditional = [None, None];
         for Clause {
             guard,
             is_domain,
             term,
-        } in said.iter().flat_map(|declared| &declared.clauses)
+        } in declarations.iter().flat_map(|declared| &declared.clauses)
         {
             let expr = if *is_domain {
-                Checker(self).membership(subject.clone(), term, true)?
+                TypeChecker(self).membership(subject.clone(), term, true)?
             } else {
-                let value = Checker(self).value(term, &subject.sort)?;
+                let value = TypeChecker(self).value(term, &subject.sort)?;
                 let Some(is_in) = guard else {
                     let note = format!(
                         "{} is {}",
                         self.model.item(*attribute).name,
-                        self.model.text(term.written)
+                        self.model.text(term.location)
                     );
-                    self.model.items[feature.index()]
-                        .notes
-                        .extend(matches!(value, Expr::Constant(_)).then_some(note));
-                    self.model.define(*attribute, value, "is", term.written);
+                    if matches!(value, Expr::Constant(_)) {
+                        self.model.items[feature.index()].notes.push(note);
+                    }
+                    self.model.define(*attribute, value, "is", term.location);
                     continue;
                 };
                 conditional[usize::from(*is_in)] = Some(value.clone());
@@ -360,7 +386,7 @@ impl Names {
                 expr,
                 owner: *attribute,
                 verb,
-                written: term.written,
+                location: term.location,
             });
         }
         if let [Some(when_out), Some(when_in)] = conditional {
@@ -369,7 +395,7 @@ impl Names {
                 *attribute,
                 value,
                 "is declared as",
-                said[said.len() - 1].written,
+                declarations[declarations.len() - 1].location,
             );
         }
         Ok(())
@@ -377,7 +403,7 @@ impl Names {
 }
 
 /// The declaration, after its type if that is not a basic one.
-fn lineage<'a>(types: &Types<'a>, declared: &'a Declaration) -> Vec<&'a Declaration> {
+fn with_type<'a>(types: &Types<'a>, declared: &'a Declaration) -> Vec<&'a Declaration> {
     types
         .get(&*declared.type_name)
         .copied()

@@ -1,10 +1,20 @@
-//! TVL's grammar, with the liberties that real files take.
+//! TVL's grammar: a nom parser for each rule of section 3 of the specification, under its name.
+//!
+//! Each comment gives the rule as it is read here, with the liberties that real files take. The
+//! first token or two always decide which rule applies, so the parser never backtracks further.
 
-use crate::features::model::Written;
-use crate::features::syntax::expression::{
-    Grammar, Grouping, MAX_DEPTH, Operator, Term, too_deep, written_from,
-};
-use crate::source::{Class, Cursor, Lexicon, Place, Result};
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{cut, opt, value};
+use nom::error::context;
+use nom::multi::many_till;
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
+
+use super::ast::{Block, Clause, DataPair, Declaration, Document, Group};
+use crate::features::syntax::expression::{Associativity, Grammar};
+use crate::features::syntax::term::{MAX_DEPTH, Operator, Term};
+use crate::source::tokens::{Parse, class, comma_list, located, nested, push, token};
+use crate::source::{Class, Cursor, Lexicon};
 
 pub const LEXICON: Lexicon = Lexicon {
     symbols: &[
@@ -18,15 +28,16 @@ pub const LEXICON: Lexicon = Lexicon {
     path_word: Some("include"),
 };
 
-const LEVELS: &[(Grouping, &[(&str, Operator)])] = &[
-    (Grouping::Right, &[("?", Operator::If)]),
-    (Grouping::Right, &[("<-", Operator::ImpliedBy)]),
-    (Grouping::Left, &[("->", Operator::Implies)]),
-    (Grouping::None, &[("<->", Operator::Iff)]),
-    (Grouping::Left, &[("||", Operator::Or)]),
-    (Grouping::Left, &[("&&", Operator::And)]),
+/// Table 2 of the specification.
+const LEVELS: &[(Associativity, &[(&str, Operator)])] = &[
+    (Associativity::Right, &[("?", Operator::If)]),
+    (Associativity::Right, &[("<-", Operator::ImpliedBy)]),
+    (Associativity::Left, &[("->", Operator::Implies)]),
+    (Associativity::None, &[("<->", Operator::Iff)]),
+    (Associativity::Left, &[("||", Operator::Or)]),
+    (Associativity::Left, &[("&&", Operator::And)]),
     (
-        Grouping::None,
+        Associativity::None,
         &[
             ("==", Operator::Equal),
             ("!=", Operator::Unequal),
@@ -34,7 +45,7 @@ const LEVELS: &[(Grouping, &[(&str, Operator)])] = &[
         ],
     ),
     (
-        Grouping::None,
+        Associativity::None,
         &[
             ("<", Operator::Less),
             ("<=", Operator::AtMost),
@@ -43,15 +54,15 @@ const LEVELS: &[(Grouping, &[(&str, Operator)])] = &[
         ],
     ),
     (
-        Grouping::Left,
+        Associativity::Left,
         &[("+", Operator::Add), ("-", Operator::Subtract)],
     ),
     (
-        Grouping::Left,
+        Associativity::Left,
         &[("*", Operator::Multiply), ("/", Operator::Divide)],
     ),
     (
-        Grouping::None,
+        Associativity::None,
         &[
             ("requires", Operator::Requires),
             ("excludes", Operator::Excludes),
@@ -69,249 +80,342 @@ const GRAMMAR: Grammar = Grammar {
 };
 
 const BASIC_TYPES: [&str; 4] = ["int", "real", "bool", "enum"];
-const KEYWORDS: &str = "root this parent group opt shared allof allOf oneof oneOf someof someOf struct const is in ifin \
-    ifIn ifout ifOut data true false requires excludes include children selectedchildren selectedChildren";
-
-#[derive(Default)]
-pub struct Document {
-    pub types: Vec<Declaration>,
-    pub constants: Vec<Declaration>,
-    pub blocks: Vec<Block>,
-    pub end: Place,
-}
-
-/// A type, a constant, an attribute or a field.
-pub struct Declaration {
-    /// Empty for a field of an attribute, which has its type from the struct.
-    pub type_name: String,
-    pub name: String,
-    pub clauses: Vec<Clause>,
-    pub fields: Vec<Declaration>,
-    pub written: Written,
-}
-
-/// A constraint, or an `is` or `in` of a declaration.
-pub struct Clause {
-    /// Whether it only holds while the feature is in, or only while it is out.
-    pub guard: Option<bool>,
-    pub is_domain: bool,
-    pub term: Term,
-}
-
-/// The declaration of a feature, or an extension of one.
-#[derive(Default)]
-pub struct Block {
-    pub path: Vec<String>,
-    pub is_root: bool,
-    pub is_optional: bool,
-    pub is_shared: bool,
-    pub groups: Vec<Group>,
-    pub attributes: Vec<Declaration>,
-    pub constraints: Vec<Clause>,
-    pub data: Vec<(String, String, Place)>,
-    /// Up to the end of its name.
-    pub written: Written,
-}
-
-pub struct Group {
-    /// Digits, a constant's name, or `*`.
-    pub bounds: [String; 2],
-    pub members: Vec<Block>,
-    pub place: Place,
-}
+const KEYWORDS: &str = "root this parent group opt shared allof allOf oneof oneOf someof someOf \
+    struct const is in ifin ifIn ifout ifOut data true false requires excludes include children \
+    selectedchildren selectedChildren";
 
 pub fn is_reserved(word: &str) -> bool {
-    KEYWORDS
-        .split(' ')
-        .chain(BASIC_TYPES)
-        .chain(GRAMMAR.functions.iter().copied())
-        .any(|reserved| reserved == word)
+    KEYWORDS.split(' ').any(|keyword| keyword == word)
+        || BASIC_TYPES.contains(&word)
+        || GRAMMAR.functions.contains(&word)
 }
 
-pub fn document(cursor: &mut Cursor) -> Result<Document> {
+/// `MODEL = (TYPE | CONSTANT | FEATURE | ";")*`
+pub fn model(mut input: Cursor) -> Parse<Document> {
     let mut document = Document::default();
-    while !cursor.is_at(Class::End) {
-        if cursor.eat("const") {
-            let first = cursor.peek();
-            let (type_name, name) = (GRAMMAR.name(cursor)?, GRAMMAR.name(cursor)?);
-            let clauses = vec![Clause {
-                guard: None,
-                is_domain: false,
-                term: GRAMMAR.operand(cursor, 0)?,
-            }];
-            let written = written_from(cursor, first);
-            document.constants.push(Declaration {
-                type_name,
-                name,
-                clauses,
-                fields: Vec::new(),
-                written,
-            });
-            cursor.expect(";")?;
-        } else if cursor.text() == "struct" || BASIC_TYPES.contains(&cursor.text()) {
-            document.types.push(declaration(cursor, true, 0)?);
-        } else if !cursor.eat(";") {
-            document.blocks.push(block(cursor, 0)?);
-        }
+    while !input.is_at(Class::End) {
+        (input, ()) = match input.text() {
+            ";" => Ok((input.skip(1), ())),
+            "const" => push(&mut document.constants, constant(input)),
+            word if word == "struct" || BASIC_TYPES.contains(&word) => {
+                push(&mut document.types, declaration(input))
+            }
+            _ => push(&mut document.blocks, nested(MAX_DEPTH, feature)(input)),
+        }?;
     }
-    document.end = cursor.peek().place;
-    Ok(document)
+    document.end = input.peek().location;
+    Ok((input, document))
 }
 
-fn block(cursor: &mut Cursor, depth: usize) -> Result<Block> {
-    if depth > MAX_DEPTH {
-        return Err(too_deep(cursor));
-    }
-    let (first, mut block) = (cursor.peek(), Block::default());
-    block.is_optional = depth > 0 && cursor.eat("opt");
-    block.is_shared = depth > 0 && cursor.eat("shared");
-    block.is_root =
-        depth == 0 && !["{", ".", "group"].contains(&cursor.text_ahead(1)) && cursor.eat("root");
-    block.path = GRAMMAR.path(cursor)?;
-    block.written = written_from(cursor, first);
-    if block.is_shared {
-        return Ok(block);
-    } else if cursor.text() == "group" {
-        block.groups.push(group(cursor, depth)?);
-    } else if cursor.eat("{") {
-        while !cursor.eat("}") {
-            body_item(cursor, &mut block, depth)?;
-        }
-    } else if depth == 0 {
-        return Err(cursor.expected("`{` or `group`"));
-    }
-    Ok(block)
-}
-
-fn body_item(cursor: &mut Cursor, block: &mut Block, depth: usize) -> Result<()> {
-    let has_two_names = cursor.is_at(Class::Word)
-        && cursor.ahead(1).class == Class::Word
-        && !["in", "requires", "excludes"].contains(&cursor.text_ahead(1));
-    if cursor.is_at(Class::End) {
-        return Err(cursor.error_at(
-            block.written.place,
-            format!("the body of {} is never closed", block.path.join(".")),
-        ));
-    } else if cursor.text() == "group" {
-        block.groups.push(group(cursor, depth)?);
-    } else if cursor.eat("data") {
-        cursor.expect("{")?;
-        while !cursor.eat("}") {
-            let (key, value) = (
-                cursor.take(Class::Quoted, "a key in quotes")?,
-                cursor.take(Class::Quoted, "a value in quotes")?,
-            );
-            let [name, text] =
-                [key, value].map(|token| token.inside(cursor.sources).replace("\\\"", "\""));
-            block.data.push((name, text, key.place));
-            cursor.eat(";");
-        }
-    } else if has_two_names {
-        block.attributes.push(declaration(cursor, true, 0)?);
-    } else if !cursor.eat(";") {
-        block.constraints.push(Clause {
-            guard: guard(cursor)?,
-            is_domain: false,
-            term: GRAMMAR.term(cursor)?,
-        });
-        cursor.expect(";")?;
-    }
-    Ok(())
-}
-
-fn group(cursor: &mut Cursor, depth: usize) -> Result<Group> {
-    let place = cursor.advance().place;
-    let named = match cursor.text() {
-        "allof" | "allOf" => Some(["*", "*"]),
-        "oneof" | "oneOf" => Some(["1", "1"]),
-        "someof" | "someOf" => Some(["1", "*"]),
-        "[" if cursor.text_ahead(2) == ".." && cursor.text_ahead(4) == "]" => None,
-        _ => return Err(cursor.expected("allOf, oneOf, someOf or [LEAST..MOST]")),
-    };
-    let bounds = named
-        .unwrap_or([cursor.text_ahead(1), cursor.text_ahead(3)])
-        .map(String::from);
-    (0..if named.is_some() { 1 } else { 5 }).for_each(|_| _ = cursor.advance());
-    cursor.expect("{")?;
-    match cursor.list("}", |cursor| block(cursor, depth + 1))? {
-        members if members.is_empty() => {
-            Err(cursor.error_at(place, "a group needs at least one feature"))
-        }
-        members => Ok(Group {
-            bounds,
-            members,
-            place,
-        }),
-    }
-}
-
-fn guard(cursor: &mut Cursor) -> Result<Option<bool>> {
-    let guard = match cursor.text() {
-        "ifin" | "ifIn" => true,
-        "ifout" | "ifOut" => false,
-        _ => return Ok(None),
-    };
-    cursor.advance();
-    cursor.expect(":").map(|()| Some(guard))
-}
-
-fn declaration(cursor: &mut Cursor, has_type: bool, depth: usize) -> Result<Declaration> {
-    let first = cursor.peek();
-    let type_name = if has_type {
-        GRAMMAR.name(cursor)?
-    } else {
-        String::new()
-    };
-    let (name, mut clauses, mut fields) = (GRAMMAR.name(cursor)?, Vec::new(), Vec::new());
-    if type_name == "enum" && cursor.text() == "{" {
-        clauses.push(Clause {
-            guard: None,
-            is_domain: true,
-            term: GRAMMAR.set(cursor, 0)?,
-        });
-    } else if depth == 0 && cursor.eat("{") {
-        while !cursor.eat("}") {
-            fields.push(declaration(cursor, type_name == "struct", depth + 1)?);
-        }
-        return Ok(Declaration {
+/// `CONSTANT = "const" ID ID OPERAND ";"`
+fn constant(input: Cursor) -> Parse<Declaration> {
+    let definition = located((id, id, |input| GRAMMAR.lone_operand(input)));
+    delimited(token("const"), definition, token(";"))
+        .map(|((type_name, name, term), location)| Declaration {
             type_name,
             name,
-            clauses,
-            fields,
-            written: written_from(cursor, first),
-        });
+            clauses: vec![Clause {
+                guard: None,
+                is_domain: false,
+                term,
+            }],
+            fields: Vec::new(),
+            location,
+        })
+        .parse(input)
+}
+
+/// `FEATURE = "root"? LONG_ID (FEATURE_GROUP | FEATURE_BODY)`
+fn feature(input: Cursor) -> Parse<Block> {
+    // `root` is also a name, by which a later block can extend the root.
+    let is_root = input.text() == "root" && !["{", ".", "group"].contains(&input.skip(1).text());
+    let (rest, path) = long_id(input.skip(usize::from(is_root)))?;
+    if !["{", "group"].contains(&rest.text()) {
+        return rest.expected("`{` or `group`");
     }
-    while cursor.text() != ";" {
-        let has_comma = cursor.eat(",");
-        let guard = guard(cursor)?;
-        if guard.is_none() && (has_comma || !clauses.is_empty()) {
-            return Err(cursor.expected(if has_comma { "ifIn: or ifOut:" } else { "`;`" }));
+    let location = input.location_until(rest);
+    group_or_body(
+        rest,
+        Block {
+            path,
+            is_root,
+            location,
+            ..Block::default()
+        },
+    )
+}
+
+/// `HIERARCHICAL_FEATURE = MEMBER_NAME (FEATURE_GROUP | FEATURE_BODY)?`; a shared one has neither.
+fn hierarchical_feature(input: Cursor) -> Parse<Block> {
+    let (rest, block) = member_name(input)?;
+    if block.is_shared {
+        Ok((rest, block))
+    } else {
+        group_or_body(rest, block)
+    }
+}
+
+/// `MEMBER_NAME = "opt"? "shared"? LONG_ID`
+fn member_name(input: Cursor) -> Parse<Block> {
+    located((opt(token("opt")), opt(token("shared")), long_id))
+        .map(|((optional, shared, path), location)| Block {
+            path,
+            is_optional: optional.is_some(),
+            is_shared: shared.is_some(),
+            location,
+            ..Block::default()
+        })
+        .parse(input)
+}
+
+/// `(FEATURE_GROUP | FEATURE_BODY)?`
+fn group_or_body(input: Cursor, mut block: Block) -> Parse<Block> {
+    let (rest, ()) = match input.text() {
+        "group" => push(&mut block.groups, feature_group(input)),
+        "{" => feature_body(input, &mut block),
+        _ => Ok((input, ())),
+    }?;
+    Ok((rest, block))
+}
+
+/// `FEATURE_BODY = "{" FEATURE_BODY_ITEM* "}"`
+fn feature_body<'a>(input: Cursor<'a>, block: &mut Block) -> Parse<'a, ()> {
+    let (mut input, _) = token("{")(input)?;
+    while input.text() != "}" {
+        if input.is_at(Class::End) {
+            let name = block.path.join(".");
+            return input.fail_at(
+                block.location,
+                format!("the body of {name} is never closed"),
+            );
         }
-        let is_domain = cursor.eat("in");
-        let term = match is_domain {
-            true => GRAMMAR.set(cursor, 0)?,
-            false if cursor.eat("is") => GRAMMAR.term(cursor)?,
-            false => {
-                return Err(cursor.expected(if guard.is_some() {
-                    "`is` or `in`"
-                } else {
-                    "`is`, `in` or `;`"
-                }));
-            }
-        };
-        clauses.push(Clause {
-            guard,
-            is_domain,
-            term,
-        });
+        (input, ()) = feature_body_item(input, block)?;
     }
-    let written = written_from(cursor, first);
-    cursor.advance();
-    Ok(Declaration {
+    Ok((input.skip(1), ()))
+}
+
+/// `FEATURE_BODY_ITEM = DATA | CONSTRAINT | ATTRIBUTE | FEATURE_GROUP | ";"`
+fn feature_body_item<'a>(input: Cursor<'a>, block: &mut Block) -> Parse<'a, ()> {
+    let second = input.skip(1);
+    let starts_with_two_names = input.is_at(Class::Word)
+        && second.is_at(Class::Word)
+        && !["in", "requires", "excludes"].contains(&second.text());
+    match input.text() {
+        ";" => Ok((second, ())),
+        "group" => push(&mut block.groups, feature_group(input)),
+        "data" => data.map(|pairs| block.data.extend(pairs)).parse(input),
+        _ if starts_with_two_names => push(&mut block.attributes, declaration(input)),
+        _ => push(&mut block.constraints, constraint(input)),
+    }
+}
+
+/// `FEATURE_GROUP = "group" CARDINALITY "{" HIERARCHICAL_FEATURE ("," HIERARCHICAL_FEATURE)* "}"`
+fn feature_group(input: Cursor) -> Parse<Group> {
+    let (input, (bounds, location)) = located(preceded(token("group"), cardinality))(input)?;
+    let (input, _) = token("{")(input)?;
+    let (input, members) = comma_list(nested(MAX_DEPTH, hierarchical_feature), "}")(input)?;
+    if members.is_empty() {
+        return input.fail_at(location, "a group needs at least one feature");
+    }
+    Ok((
+        input,
+        Group {
+            bounds,
+            members,
+            location,
+        },
+    ))
+}
+
+/// `CARDINALITY = "allOf" | "oneOf" | "someOf" | "[" BOUND ".." BOUND "]"`
+fn cardinality(input: Cursor) -> Parse<[String; 2]> {
+    let interval = separated_pair(bound, token(".."), bound).map(<[&str; 2]>::from);
+    let kinds = alt((
+        value(["*", "*"], alt((token("allOf"), token("allof")))),
+        value(["1", "1"], alt((token("oneOf"), token("oneof")))),
+        value(["1", "*"], alt((token("someOf"), token("someof")))),
+        delimited(token("["), interval, token("]")),
+    ));
+    context("allOf, oneOf, someOf or [LEAST..MOST]", kinds)
+        .map(|bounds| bounds.map(String::from))
+        .parse(input)
+}
+
+/// `BOUND = NATURAL | ID | "*"`
+fn bound<'a>(input: Cursor<'a>) -> Parse<'a, &'a str> {
+    if input.is_at(Class::Number) || input.is_at(Class::Word) || input.text() == "*" {
+        Ok((input.skip(1), input.text()))
+    } else {
+        input.expected("a natural number, a constant or `*`")
+    }
+}
+
+/// `DATA = "data" "{" DATA_PAIR* "}"`
+fn data(input: Cursor) -> Parse<Vec<DataPair>> {
+    preceded(
+        (token("data"), token("{")),
+        many_till(data_pair, token("}")),
+    )
+    .map(|(pairs, _)| pairs)
+    .parse(input)
+}
+
+/// `DATA_PAIR = STRING STRING ";"?`
+fn data_pair(input: Cursor) -> Parse<DataPair> {
+    let strings = (
+        class(Class::Quoted, "a key in quotes"),
+        class(Class::Quoted, "a value in quotes"),
+    );
+    let (rest, (key, value)) = terminated(strings, opt(token(";"))).parse(input)?;
+    let location = key.location;
+    let [key, value] =
+        [key, value].map(|string| string.unquoted(input.sources).replace("\\\"", "\""));
+    Ok((
+        rest,
+        DataPair {
+            key,
+            value,
+            location,
+        },
+    ))
+}
+
+/// `CONSTRAINT = GUARD? EXPRESSION ";"`
+fn constraint(input: Cursor) -> Parse<Clause> {
+    terminated((opt(guard), expression), token(";"))
+        .map(|(guard, term)| Clause {
+            guard,
+            is_domain: false,
+            term,
+        })
+        .parse(input)
+}
+
+/// `GUARD = ("ifIn" | "ifOut") ":"`
+fn guard(input: Cursor) -> Parse<bool> {
+    let keyword = alt((
+        value(true, alt((token("ifIn"), token("ifin")))),
+        value(false, alt((token("ifOut"), token("ifout")))),
+    ));
+    context("ifIn: or ifOut:", terminated(keyword, cut(token(":")))).parse(input)
+}
+
+/// `TYPE` and `ATTRIBUTE`, which differ only in what the checks allow later:
+///
+/// ```text
+/// "struct" ID "{" BASE_ATTRIBUTE* "}" | ID ID "{" SUB_ATTRIBUTE* "}" | BASE_ATTRIBUTE
+/// ```
+fn declaration(input: Cursor) -> Parse<Declaration> {
+    let field = match input.text() {
+        word if word == "enum" || input.skip(2).text() != "{" => return base_attribute(input),
+        "struct" => base_attribute,
+        _ => sub_attribute,
+    };
+    located((id, id, token("{"), many_till(field, token("}"))))
+        .map(
+            |((type_name, name, _, (fields, _)), location)| Declaration {
+                type_name,
+                name,
+                clauses: Vec::new(),
+                fields,
+                location,
+            },
+        )
+        .parse(input)
+}
+
+/// `BASE_ATTRIBUTE = ID ID ATTRIBUTE_BODY ";"`, which is also `SIMPLE_TYPE` and `RECORD_FIELD`.
+fn base_attribute(input: Cursor) -> Parse<Declaration> {
+    let is_enum = input.text() == "enum";
+    terminated(
+        located((id, id, |input| attribute_body(input, is_enum))),
+        token(";"),
+    )
+    .map(|((type_name, name, clauses), location)| Declaration {
         type_name,
         name,
         clauses,
-        fields,
-        written,
+        fields: Vec::new(),
+        location,
     })
+    .parse(input)
+}
+
+/// `SUB_ATTRIBUTE = ID ATTRIBUTE_BODY ";"`
+fn sub_attribute(input: Cursor) -> Parse<Declaration> {
+    terminated(
+        located((id, |input| attribute_body(input, false))),
+        token(";"),
+    )
+    .map(|((name, clauses), location)| Declaration {
+        name,
+        clauses,
+        location,
+        ..Declaration::default()
+    })
+    .parse(input)
+}
+
+/// `ATTRIBUTE_BODY = VALUE_OR_DOMAIN? ATTRIBUTE_CONDITIONAL*`. An enum may leave out its `in`.
+fn attribute_body(mut input: Cursor, is_enum: bool) -> Parse<Vec<Clause>> {
+    let mut clauses = Vec::new();
+    if is_enum && input.text() == "{" {
+        let domain = |term| Clause {
+            guard: None,
+            is_domain: true,
+            term,
+        };
+        (input, ()) = push(&mut clauses, set_expression.map(domain).parse(input))?;
+    } else if ["is", "in"].contains(&input.text()) {
+        (input, ()) = push(&mut clauses, value_or_domain(input))?;
+    }
+    while input.text() != ";" {
+        let expected = if clauses.is_empty() {
+            "`is`, `in` or `;`"
+        } else {
+            "`;`"
+        };
+        let clause = context(expected, attribute_conditional).parse(input);
+        (input, ()) = push(&mut clauses, clause)?;
+    }
+    Ok((input, clauses))
+}
+
+/// `ATTRIBUTE_CONDITIONAL = ","? GUARD VALUE_OR_DOMAIN`
+fn attribute_conditional(input: Cursor) -> Parse<Clause> {
+    preceded(opt(token(",")), (guard, value_or_domain))
+        .map(|(guard, clause)| Clause {
+            guard: Some(guard),
+            ..clause
+        })
+        .parse(input)
+}
+
+/// `VALUE_OR_DOMAIN = "is" EXPRESSION | "in" SET_EXPRESSION`
+fn value_or_domain(input: Cursor) -> Parse<Clause> {
+    let fixed = (value(false, token("is")), cut(expression));
+    let domain = (value(true, token("in")), cut(set_expression));
+    context("`is` or `in`", alt((fixed, domain)))
+        .map(|(is_domain, term)| Clause {
+            guard: None,
+            is_domain,
+            term,
+        })
+        .parse(input)
+}
+
+fn expression(input: Cursor) -> Parse<Term> {
+    GRAMMAR.expression(input)
+}
+
+fn set_expression(input: Cursor) -> Parse<Term> {
+    GRAMMAR.set_expression(input)
+}
+
+fn long_id(input: Cursor) -> Parse<Vec<String>> {
+    GRAMMAR.long_id(input)
+}
+
+fn id(input: Cursor) -> Parse<String> {
+    GRAMMAR.id(input)
 }

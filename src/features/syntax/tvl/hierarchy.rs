@@ -1,11 +1,13 @@
-//! Features and their groups, from blocks that declare, extend and share them.
+//! Builds the feature hierarchy from blocks that declare, extend and resolve_shared features.
+//!
+//! The result is a directed acyclic graph with one root, and each feature has at most one group.
 
 use num_traits::ToPrimitive;
 
-use super::grammar::{self, Block, Declaration, Document};
-use super::names::Names;
+use super::ast::{self, Block, Declaration, Document};
+use super::names::Resolver;
 use crate::features::model::{Datum, Expr, Group, MAX_FEATURE_DEPTH, ROOT, Sort};
-use crate::features::syntax::typing::{Checker, Typed};
+use crate::features::syntax::typing::{TypeChecker, Typed};
 use crate::model::{Graph, OptionId};
 use crate::source::Result;
 
@@ -13,157 +15,154 @@ use crate::source::Result;
 pub type Blocks<'a> = Vec<(OptionId, &'a Block)>;
 
 #[derive(Default)]
-struct Found<'a> {
+struct Hierarchy<'a> {
     blocks: Blocks<'a>,
-    /// With the index of the group, and of the member in it. These may name features that come later.
+    /// `shared` members that are not resolved yet, since they may name features that come later.
+    /// Each has the index of its group, and its own index in that.
     shared: Vec<(&'a Block, usize, usize)>,
     /// As they are written, by their index in the model.
-    groups: Vec<&'a grammar::Group>,
+    groups: Vec<&'a ast::Group>,
 }
 
-impl Names {
+impl Resolver {
     pub fn declare_features<'a>(&mut self, document: &'a Document) -> Result<Blocks<'a>> {
-        document
-            .constants
-            .iter()
-            .try_for_each(|constant| self.declare_constant(constant))?;
+        for constant in &document.constants {
+            self.declare_constant(constant)?;
+        }
         let Some(root) = document.blocks.first().filter(|block| block.is_root) else {
-            let place = document
+            let location = document
                 .blocks
                 .first()
-                .map_or(document.end, |block| block.written.place);
+                .map_or(document.end, |block| block.location);
             return Err(self.error(
-                place,
+                location,
                 "a model begins with `root` and the name of its first feature",
             ));
         };
-        let mut found = Found::default();
+        let mut hierarchy = Hierarchy::default();
         self.declare_feature(root, None)?;
-        self.take_block(ROOT, root, &mut found)?;
+        self.visit_block(ROOT, root, &mut hierarchy)?;
         for block in &document.blocks[1..] {
             if self.feature(&block.path).is_err() {
-                self.share(&mut found, false)?;
+                self.resolve_shared(&mut hierarchy, false)?;
             }
             let extended = self.feature(&block.path).map_err(|fault| {
-                let error = self.error(block.written.place, fault);
-                error.note("a model has one root, and any other block extends a feature that is declared above it")
+                let error = self.error(block.location, fault);
+                error.note(
+                    "a model has one root, and any other block extends a feature that is declared \
+                     above it",
+                )
             })?;
-            self.take_block(extended, block, &mut found)?;
+            self.visit_block(extended, block, &mut hierarchy)?;
         }
-        self.share(&mut found, true)?;
-        self.refuse_cycles().map(|()| found.blocks)
+        self.resolve_shared(&mut hierarchy, true)?;
+        self.refuse_cycles()?;
+        Ok(hierarchy.blocks)
     }
 
     /// Until `is_final`, a name that cannot be found yet goes on waiting.
-    fn share(&mut self, found: &mut Found, is_final: bool) -> Result<()> {
-        for (block, group, member) in std::mem::take(&mut found.shared) {
+    fn resolve_shared(&mut self, hierarchy: &mut Hierarchy, is_final: bool) -> Result<()> {
+        for (block, group, member) in std::mem::take(&mut hierarchy.shared) {
             let parent = self.model.groups[group].parent;
             match self.feature(&block.path) {
                 Ok(feature) => {
-                    self.adopt(parent, feature, block)?;
+                    self.add_child(parent, feature, block)?;
                     self.model.items[feature.index()].parents.push(parent);
                     self.model.groups[group].members[member].0 = feature;
                 }
-                Err(fault) if is_final => return Err(self.error(block.written.place, fault)),
-                Err(_) => found.shared.push((block, group, member)),
+                Err(fault) if is_final => return Err(self.error(block.location, fault)),
+                Err(_) => hierarchy.shared.push((block, group, member)),
             }
         }
         Ok(())
     }
 
-    fn declare_constant(
-        &mut self,
-        Declaration {
+    fn declare_constant(&mut self, constant: &Declaration) -> Result<()> {
+        let Declaration {
             type_name,
             name,
             clauses,
-            written,
             ..
-        }: &Declaration,
-    ) -> Result<()> {
-        self.check_spelling("constant", name, written.place)?;
+        } = constant;
+        let location = constant.location;
+        self.check_spelling("constant", name, location)?;
         let sort = match type_name.as_str() {
             "int" => Sort::Int,
             "real" => Sort::Real,
             "bool" => Sort::Bool,
-            _ => return Err(self.error(written.place, "a constant is an int, a real or a bool")),
+            _ => return Err(self.error(location, "a constant is an int, a real or a bool")),
         };
-        let value @ Expr::Constant(_) = Checker(self).value(&clauses[0].term, &sort)? else {
-            return Err(self.error(
-                written.place,
-                "a constant's value is a number, true or false",
-            ));
+        let value @ Expr::Constant(_) = TypeChecker(self).value(&clauses[0].term, &sort)? else {
+            return Err(self.error(location, "a constant's value is a number, true or false"));
         };
         match self.constants.insert(name.clone(), Typed::new(value, sort)) {
-            Some(_) => Err(self.error(
-                written.place,
-                format!("the constant {name} is declared twice"),
-            )),
+            Some(_) => Err(self.error(location, format!("the constant {name} is declared twice"))),
             None => Ok(()),
         }
     }
 
     fn declare_feature(&mut self, block: &Block, parent: Option<OptionId>) -> Result<OptionId> {
-        let place = block.written.place;
+        let location = block.location;
         let [name] = &block.path[..] else {
             return Err(self.error(
-                place,
+                location,
                 "a new feature has a plain name; one from elsewhere needs `shared`",
             ));
         };
-        self.check_spelling("feature", name, place)?;
+        self.check_spelling("feature", name, location)?;
         if parent.is_some() && *name == self.model.item(ROOT).name {
             return Err(self.error(
-                place,
+                location,
                 format!("{name} is the name of the root, which must be unique"),
             ));
         }
-        if parent.is_some_and(|parent| self.model.lineage(parent).nth(MAX_FEATURE_DEPTH).is_some())
+        if parent.is_some_and(|parent| self.model.ancestry(parent).nth(MAX_FEATURE_DEPTH).is_some())
         {
             return Err(self.error(
-                place,
+                location,
                 format!("features are nested past the limit of {MAX_FEATURE_DEPTH} levels"),
             ));
         }
-        let feature = self.model.add_feature(name, parent, block.written);
+        let feature = self.model.add_feature(name, parent, block.location);
         self.features.entry(name.clone()).or_default().push(feature);
-        parent
-            .map_or(Ok(()), |parent| self.adopt(parent, feature, block))
-            .map(|()| feature)
+        if let Some(parent) = parent {
+            self.add_child(parent, feature, block)?;
+        }
+        Ok(feature)
     }
 
-    fn adopt(&mut self, parent: OptionId, child: OptionId, block: &Block) -> Result<()> {
+    fn add_child(&mut self, parent: OptionId, child: OptionId, block: &Block) -> Result<()> {
         let [parent_name, name] = [parent, child].map(|feature| &self.model.item(feature).name);
         match self.children.insert((parent, name.clone()), child) {
             Some(_) => Err(self.error(
-                block.written.place,
+                block.location,
                 format!("{parent_name} has two children called {name}"),
             )),
             None => Ok(()),
         }
     }
 
-    fn take_block<'a>(
+    /// Declares the members of the block's groups, and theirs in turn.
+    fn visit_block<'a>(
         &mut self,
         feature: OptionId,
         block: &'a Block,
-        found: &mut Found<'a>,
+        hierarchy: &mut Hierarchy<'a>,
     ) -> Result<()> {
-        found.blocks.push((feature, block));
-        for written in &block.groups {
+        hierarchy.blocks.push((feature, block));
+        for group in &block.groups {
             let index = match self.groups.get(&feature) {
-                Some(index) => self
-                    .check_repetition(feature, found.groups[*index], written)
-                    .map(|()| *index)?,
-                None => self.declare_group(feature, written, found)?,
+                Some(&index) => {
+                    self.check_repetition(feature, hierarchy.groups[index], group)?;
+                    index
+                }
+                None => self.declare_group(feature, group, hierarchy)?,
             };
-            for (place, member) in written
-                .members
-                .iter()
-                .enumerate()
-                .filter(|(_, member)| !member.is_shared)
-            {
-                self.take_block(self.model.groups[index].members[place].0, member, found)?;
+            for (position, member) in group.members.iter().enumerate() {
+                if !member.is_shared {
+                    let (child, _) = self.model.groups[index].members[position];
+                    self.visit_block(child, member, hierarchy)?;
+                }
             }
         }
         Ok(())
@@ -172,33 +171,30 @@ impl Names {
     fn declare_group<'a>(
         &mut self,
         parent: OptionId,
-        written: &'a grammar::Group,
-        found: &mut Found<'a>,
+        group: &'a ast::Group,
+        hierarchy: &mut Hierarchy<'a>,
     ) -> Result<usize> {
-        let ((least, most), index, mut members) = (
-            self.cardinality(written)?,
-            self.model.groups.len(),
-            Vec::new(),
-        );
-        for (place, member) in written.members.iter().enumerate() {
-            found
-                .shared
-                .extend(member.is_shared.then_some((member, index, place)));
+        let (least, most) = self.cardinality(group)?;
+        let index = self.model.groups.len();
+        let mut members = Vec::new();
+        for (position, member) in group.members.iter().enumerate() {
             let child = if member.is_shared {
+                hierarchy.shared.push((member, index, position));
+                // A placeholder, until `resolve_shared` replaces it.
                 ROOT
             } else {
                 self.declare_feature(member, Some(parent))?
             };
             members.push((child, member.is_optional));
         }
-        found.groups.push(written);
+        hierarchy.groups.push(group);
         self.groups.insert(parent, index);
         self.model.groups.push(Group {
             parent,
             least,
             most,
             members,
-            place: written.place,
+            place: group.location.place,
         });
         Ok(index)
     }
@@ -207,8 +203,8 @@ impl Names {
     fn check_repetition(
         &self,
         parent: OptionId,
-        first: &grammar::Group,
-        second: &grammar::Group,
+        first: &ast::Group,
+        second: &ast::Group,
     ) -> Result<()> {
         let outline = |member: &Block| (member.path.clone(), member.is_optional, member.is_shared);
         if first.bounds == second.bounds
@@ -221,16 +217,16 @@ impl Names {
             return Ok(());
         }
         let error = self.error(
-            second.place,
+            second.location,
             format!("{} has a second group", self.model.item(parent).name),
         );
         Err(error.note(format!(
             "the first is at {}",
-            self.model.sources.label(first.place)
+            self.model.sources.label(first.location.place)
         )))
     }
 
-    fn cardinality(&self, group: &grammar::Group) -> Result<(usize, usize)> {
+    fn cardinality(&self, group: &ast::Group) -> Result<(usize, usize)> {
         let size = group.members.len();
         let [least, most] = group.bounds.each_ref().map(|bound| {
             let number = match self.constants.get(bound) {
@@ -243,18 +239,18 @@ impl Names {
             };
             number.ok_or_else(|| {
                 self.error(
-                    group.place,
+                    group.location,
                     format!("`{bound}` is not a natural number, such a constant, or `*`"),
                 )
             })
         });
         match (least?, most?) {
             (least, _) if least > size => Err(self.error(
-                group.place,
+                group.location,
                 format!("this group needs {least} features, but has {size}"),
             )),
             (least, most) if least > most => Err(self.error(
-                group.place,
+                group.location,
                 format!("the cardinality [{least}..{most}] ends before it begins"),
             )),
             bounds => Ok(bounds),
@@ -278,7 +274,8 @@ impl Names {
             .map(|feature| &*model.items[*feature as usize].name)
             .collect();
         let closing = &model.groups[self.groups[&OptionId(cycle[cycle.len() - 1])]];
-        Err(self
+        Err(model
+            .sources
             .error(closing.place, format!("{} is below itself", names[0]))
             .note(format!("the cycle: {}", names.join(" > "))))
     }

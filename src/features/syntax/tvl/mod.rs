@@ -1,5 +1,10 @@
 //! TVL, the Textual Variability Language of Classen, Boucher, Faber and Heymans (2010).
+//!
+//! Loading has four passes: `include`s are expanded among the tokens, the tokens are parsed, the
+//! features are declared, and then their attributes and constraints. The last two enforce the
+//! well-formedness rules of section 4 of the specification.
 
+mod ast;
 mod attributes;
 mod grammar;
 mod hierarchy;
@@ -9,6 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::features::model::Model;
+use crate::source::tokens::Lexeme;
 use crate::source::{
     Class, Cursor, Diagnostic, File, FileId, Result, Sources, Token, read_with_nuls,
 };
@@ -21,8 +27,8 @@ pub fn load(file: File) -> Result<Model> {
     let top = model.sources.add(file);
     let end = expand(&mut model.sources, top, &mut tokens)?;
     tokens.push(end);
-    let document = grammar::document(&mut Cursor::new(&model.sources, tokens))?;
-    let mut names = names::Names::new(model);
+    let document = Cursor::new(&model.sources, &tokens).parse(grammar::model)?;
+    let mut names = names::Resolver::new(model);
     let blocks = names.declare_features(&document)?;
     names.declare_attributes(&document, &blocks)?;
     Ok(names.model)
@@ -52,34 +58,36 @@ fn expand(sources: &mut Sources, file: FileId, all: &mut Vec<Token>) -> Result<T
 
 /// Every path is relative to the top file.
 fn include(sources: &mut Sources, token: Token) -> Result<FileId> {
-    let written = token.inside(sources).trim().trim_matches('"');
-    let (top, written) = (
-        &sources.files()[0],
-        written.strip_prefix("./").unwrap_or(written),
+    let relative = token.unquoted(sources).trim().trim_matches('"');
+    let relative = relative.strip_prefix("./").unwrap_or(relative);
+    let top = &sources.files()[0];
+    let name = Path::new(&top.name).with_file_name("").join(relative);
+    let path = top.path.with_file_name("").join(relative);
+    let location = token.location;
+    let mut open_files = vec![location.place.file];
+    open_files.extend(
+        sources
+            .inclusions(location.place.file)
+            .map(|place| place.file),
     );
-    let (name, path) = (
-        Path::new(&top.name).with_file_name("").join(written),
-        top.path.with_file_name("").join(written),
-    );
-    let outer: Vec<FileId> = sources
-        .inclusions(token.place.file)
-        .map(|place| place.file)
-        .chain([token.place.file])
-        .collect();
-    if outer.iter().any(|file| sources.file(*file).path == path) {
-        return Err(sources.error(token.place, format!("{} includes itself", name.display())));
-    } else if outer.len() > MAX_INCLUSION_DEPTH || sources.files().len() >= MAX_FILES {
+    if open_files
+        .iter()
+        .any(|file| sources.file(*file).path == path)
+    {
+        return Err(sources.error_at(location, format!("{} includes itself", name.display())));
+    }
+    if open_files.len() > MAX_INCLUSION_DEPTH || sources.files().len() >= MAX_FILES {
         let fault = format!(
             "the includes are past the limits of {MAX_INCLUSION_DEPTH} levels and {MAX_FILES} files"
         );
-        return Err(sources.error(token.place, fault));
+        return Err(sources.error_at(location, fault));
     }
     let text = read_with_nuls(&path)
-        .map_err(|cause| sources.locate(Diagnostic::io("read", &name, &cause), token.place))?;
+        .map_err(|cause| sources.locate_at(Diagnostic::io("read", &name, &cause), location))?;
     Ok(sources.add(File {
         name: name.display().to_string(),
         path,
         text: Arc::new(text),
-        included_at: Some(token.place),
+        included_at: Some(location.place),
     }))
 }

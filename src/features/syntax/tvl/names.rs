@@ -1,16 +1,21 @@
-//! What a name means, seen from the body of a feature.
+//! Name resolution for TVL: what a name means, seen from the body of a feature.
+//!
+//! An attribute of the feature itself comes first, then a constant, an enum value, and a feature. A
+//! feature's name need not be unique, as long as the rest of the path leaves one meaning.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grammar::is_reserved;
 use crate::features::model::{Expr, Model, ROOT, Sort};
-use crate::features::syntax::expression::{Form, Term};
+use crate::features::syntax::term::Term;
 use crate::features::syntax::typing::{Members, Scope, Typed};
 use crate::model::{OptionId, near_misses};
-use crate::source::{Diagnostic, Place};
+use crate::source::Diagnostic;
+use crate::source::diagnostic::Location;
 
+/// The model as it is being built, and its symbol tables.
 #[derive(Default)]
-pub struct Names {
+pub struct Resolver {
     pub model: Model,
     pub features: FxHashMap<String, Vec<OptionId>>,
     pub children: FxHashMap<(OptionId, String), OptionId>,
@@ -24,32 +29,37 @@ pub struct Names {
     pub this: Option<OptionId>,
 }
 
-impl Names {
-    pub fn new(model: Model) -> Names {
-        Names {
+impl Resolver {
+    pub fn new(model: Model) -> Resolver {
+        Resolver {
             model,
-            ..Names::default()
+            ..Resolver::default()
         }
     }
 
-    pub fn error(&self, place: Place, message: impl Into<String>) -> Diagnostic {
-        self.model.sources.error(place, message)
+    pub fn error(&self, location: Location, message: impl Into<String>) -> Diagnostic {
+        self.model.sources.error_at(location, message)
     }
 
-    pub fn warn(&mut self, place: Place, message: String) {
+    pub fn warn(&mut self, location: Location, message: String) {
         self.model.warnings.push(
             self.model
                 .sources
-                .locate(Diagnostic::warning(message), place),
+                .locate_at(Diagnostic::warning(message), location),
         );
     }
 
     /// Only a feature's name begins with a capital, and an enum value may begin with either.
-    pub fn check_spelling(&self, what: &str, name: &str, place: Place) -> Result<(), Diagnostic> {
+    pub fn check_spelling(
+        &self,
+        what: &str,
+        name: &str,
+        location: Location,
+    ) -> Result<(), Diagnostic> {
         let case = match what {
             _ if is_reserved(name) => {
                 return Err(self.error(
-                    place,
+                    location,
                     format!("`{name}` is a keyword, so no {what} can have that name"),
                 ));
             }
@@ -60,13 +70,13 @@ impl Names {
             _ => return Ok(()),
         };
         Err(self.error(
-            place,
+            location,
             format!("the name of the {what} {name} must begin with {case} letter"),
         ))
     }
 
     pub fn feature(&self, path: &[String]) -> Result<OptionId, String> {
-        match self.meaning(path, true)?.expr {
+        match self.resolve(path, true)?.expr {
             Expr::Item(item) if self.model.item(item).is_feature => Ok(item),
             _ => Err(format!("{} is not a feature", path.join("."))),
         }
@@ -108,12 +118,12 @@ impl Names {
     }
 }
 
-impl Scope for Names {
+impl Scope for Resolver {
     fn model(&self) -> &Model {
         &self.model
     }
 
-    fn meaning(&self, path: &[String], _: bool) -> Result<Typed, String> {
+    fn resolve(&self, path: &[String], _: bool) -> Result<Typed, String> {
         let (first, whole) = (&path[0], path.join("."));
         let own = self
             .this
@@ -137,10 +147,11 @@ impl Scope for Names {
         };
         let mut found: Vec<(OptionId, Typed)> = Vec::new();
         for start in starts {
-            let meaning = self
-                .follow(*start, rest)?
-                .filter(|new| found.iter().all(|(_, old)| old.expr != new.expr));
-            found.extend(meaning.map(|meaning| (*start, meaning)));
+            if let Some(meaning) = self.follow(*start, rest)?
+                && found.iter().all(|(_, old)| old.expr != meaning.expr)
+            {
+                found.push((*start, meaning));
+            }
             if let [(one, _), (other, _)] = &found[..] {
                 return Err(format!(
                     "{first} is ambiguous: it can be {} or {}",
@@ -176,16 +187,9 @@ impl Scope for Names {
     }
 
     fn members(&self, function: &str, arguments: &[Term]) -> Result<Option<Members>, String> {
-        let path = if let [
-            Term {
-                form: Form::Name(path),
-                ..
-            },
-        ] = arguments
-        {
-            &path[..]
-        } else {
-            &[]
+        let path = match arguments {
+            [only] => only.path().unwrap_or_default(),
+            _ => &[],
         };
         let is_selective = match path.first().map(String::as_str) {
             Some("children") if function != "abs" => false,

@@ -1,10 +1,19 @@
-//! UVL's grammar. Indentation gives the structure, with a tab reaching the next multiple of eight.
+//! UVL's grammar: a nom parser for each rule.
+//!
+//! Indentation gives the structure (the off-side rule), with a tab reaching the next multiple of
+//! eight. In the comments, `INDENTED(X)` is a run of X that line up, right of the line above them.
 
-use crate::features::model::Written;
-use crate::features::syntax::expression::{
-    Form, Grammar, Grouping, MAX_DEPTH, Operator, Term, too_deep, written_from,
-};
-use crate::source::{Class, Cursor, Lexicon, Place, Result};
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{cut, opt, value};
+use nom::error::context;
+use nom::sequence::{delimited, preceded, terminated};
+
+use super::ast::{Attribute, Attributes, Cardinality, Document, Feature, Group, Import};
+use crate::features::syntax::expression::{Associativity, Grammar, string};
+use crate::features::syntax::term::{Form, MAX_DEPTH, Operator, Term};
+use crate::source::tokens::{Parse, class, comma_list, located, nested, push, token, unnested};
+use crate::source::{Class, Cursor, Lexicon};
 
 pub const LEXICON: Lexicon = Lexicon {
     symbols: &[
@@ -20,12 +29,12 @@ pub const LEXICON: Lexicon = Lexicon {
 
 const GRAMMAR: Grammar = Grammar {
     levels: &[
-        (Grouping::Left, &[("<=>", Operator::Iff)]),
-        (Grouping::Left, &[("=>", Operator::Implies)]),
-        (Grouping::Left, &[("|", Operator::Or)]),
-        (Grouping::Left, &[("&", Operator::And)]),
+        (Associativity::Left, &[("<=>", Operator::Iff)]),
+        (Associativity::Left, &[("=>", Operator::Implies)]),
+        (Associativity::Left, &[("|", Operator::Or)]),
+        (Associativity::Left, &[("&", Operator::And)]),
         (
-            Grouping::None,
+            Associativity::None,
             &[
                 ("==", Operator::Equal),
                 ("!=", Operator::Unequal),
@@ -36,11 +45,11 @@ const GRAMMAR: Grammar = Grammar {
             ],
         ),
         (
-            Grouping::Left,
+            Associativity::Left,
             &[("+", Operator::Add), ("-", Operator::Subtract)],
         ),
         (
-            Grouping::Left,
+            Associativity::Left,
             &[("*", Operator::Multiply), ("/", Operator::Divide)],
         ),
     ],
@@ -59,301 +68,320 @@ const MINOR_LEVELS: [&str; 5] = [
 ];
 const TYPES: [&str; 4] = ["Boolean", "Integer", "Real", "String"];
 
-#[derive(Default)]
-pub struct Document {
-    pub imports: Vec<Import>,
-    pub root: Option<Feature>,
-    pub constraints: Vec<Term>,
-}
-
-pub struct Import {
-    pub path: Vec<String>,
-    pub alias: String,
-    pub place: Place,
-}
-
-#[derive(Default)]
-pub struct Feature {
-    /// With dots, it is the root of an imported model.
-    pub path: Vec<String>,
-    pub type_name: &'static str,
-    pub attributes: Vec<Attribute>,
-    pub constraints: Vec<Term>,
-    pub groups: Vec<Group>,
-    pub written: Written,
-}
-
-pub struct Attribute {
-    /// With dots, for one within another.
-    pub key: String,
-    /// A truth, a number or a string. A list has none.
-    pub value: Option<Form>,
-    pub written: Written,
-}
-
-pub struct Group {
-    /// `None` stands for all the members.
-    pub bounds: [Option<usize>; 2],
-    pub members: Vec<Feature>,
-    pub place: Place,
-}
-
-pub fn document(cursor: &mut Cursor) -> Result<Document> {
+/// `FEATURE_MODEL = (NAMESPACE | INCLUDES | IMPORTS | FEATURES | CONSTRAINTS)*`
+pub fn feature_model(mut input: Cursor) -> Parse<Document> {
     let mut document = Document::default();
-    while !cursor.is_at(Class::End) {
-        let (depth, section) = (indentation(cursor), cursor.text());
-        if !["namespace", "include", "imports", "features", "constraints"].contains(&section) {
-            return Err(cursor.expected("namespace, include, imports, features or constraints"));
-        }
-        cursor.advance();
-        if section == "namespace" {
-            GRAMMAR.path(cursor)?;
-        }
-        end_line(cursor)?;
-        match section {
-            "include" => _ = indented(cursor, depth, language_level)?,
-            "imports" => document.imports.extend(indented(cursor, depth, import)?),
-            "features" => {
-                for root in indented(cursor, depth, |cursor| feature(cursor, 0))? {
-                    let place = root.written.place;
-                    if document.root.replace(root).is_some() {
-                        return Err(cursor.error_at(
-                            place,
-                            "a model has one root; is this line indented too little?",
-                        ));
-                    }
-                }
-            }
-            // A constraint is one line, so its indentation means nothing.
-            "constraints" => {
-                while !cursor.is_at(Class::End) && indentation(cursor) > depth {
-                    document.constraints.push(GRAMMAR.term(cursor)?);
-                    end_line(cursor)?;
-                }
-            }
-            _ => {}
-        }
+    while !input.is_at(Class::End) {
+        (input, ()) = match input.text() {
+            "namespace" => namespace(input),
+            "include" => includes(input),
+            "imports" => imports
+                .map(|imports| document.imports.extend(imports))
+                .parse(input),
+            "features" => features(input, &mut document.root),
+            "constraints" => constraints(input, &mut document.constraints),
+            _ => input.expected("namespace, include, imports, features or constraints"),
+        }?;
     }
-    Ok(document)
+    Ok((input, document))
 }
 
-/// That of the line which the next token is on.
-fn indentation(cursor: &Cursor) -> usize {
-    let token = cursor.peek();
-    let before = &cursor.sources.file(token.place.file).text[..token.span.start as usize];
-    let blanks = before
-        .rsplit('\n')
-        .next()
-        .unwrap_or_default()
-        .chars()
-        .take_while(|c| c.is_whitespace());
-    blanks.fold(0, |width, c| {
-        if c == '\t' {
+/// `NAMESPACE = "namespace" REFERENCE NEWLINE`
+fn namespace(input: Cursor) -> Parse<()> {
+    value((), (token("namespace"), reference, newline)).parse(input)
+}
+
+/// `INCLUDES = "include" NEWLINE INDENTED(LANGUAGE_LEVEL)`
+fn includes(input: Cursor) -> Parse<()> {
+    value(
+        (),
+        (token("include"), newline, indented(input, language_level)),
+    )
+    .parse(input)
+}
+
+/// `LANGUAGE_LEVEL = MAJOR_LEVEL ("." MINOR_LEVEL)? NEWLINE`. Every level is always on.
+fn language_level(input: Cursor) -> Parse<()> {
+    // A minor level has a hyphen, and so is several tokens.
+    let mut rest = input;
+    while !rest.is_at(Class::LineEnd) && !rest.is_at(Class::End) {
+        rest = rest.skip(1);
+    }
+    let location = input.location_until(rest);
+    let level = input.sources.slice(location.place.file, location.span);
+    let (major, minor) = level.split_once('.').unwrap_or((level, "*"));
+    if !MAJOR_LEVELS.contains(&major) || !MINOR_LEVELS.contains(&minor) {
+        return input.fail_at(location, format!("there is no language level {level}"));
+    }
+    newline(rest)
+}
+
+/// `IMPORTS = "imports" NEWLINE INDENTED(IMPORT)`
+fn imports(input: Cursor) -> Parse<Vec<Import>> {
+    preceded((token("imports"), newline), indented(input, import)).parse(input)
+}
+
+/// `IMPORT = REFERENCE ("as" REFERENCE)? NEWLINE`
+fn import(input: Cursor) -> Parse<Import> {
+    let alias = preceded(token("as"), cut(reference));
+    terminated(located((reference, opt(alias))), newline)
+        .map(|((path, alias), location)| Import {
+            alias: alias.as_ref().unwrap_or(&path).join("."),
+            path,
+            location,
+        })
+        .parse(input)
+}
+
+/// `FEATURES = "features" NEWLINE INDENTED(FEATURE)`, with one feature in the whole file.
+fn features<'a>(input: Cursor<'a>, root: &mut Option<Feature>) -> Parse<'a, ()> {
+    let roots = indented(input, nested(MAX_DEPTH, feature));
+    let (rest, roots) = preceded((token("features"), newline), roots).parse(input)?;
+    for feature in roots {
+        if root.is_some() {
+            let message = "a model has one root; is this line indented too little?";
+            return input.fail_at(feature.location, message);
+        }
+        *root = Some(feature);
+    }
+    Ok((rest, ()))
+}
+
+/// `FEATURE = FEATURE_LINE NEWLINE INDENTED(GROUP)`
+fn feature(input: Cursor) -> Parse<Feature> {
+    let (rest, feature) = terminated(feature_line, newline).parse(input)?;
+    let (rest, groups) = indented(input, group)(rest)?;
+    Ok((rest, Feature { groups, ..feature }))
+}
+
+/// `FEATURE_LINE = FEATURE_TYPE? REFERENCE FEATURE_CARDINALITY? ATTRIBUTES?`
+fn feature_line(input: Cursor) -> Parse<Feature> {
+    if group_keyword(input).is_ok() {
+        let word = input.text();
+        return input.fail(format!(
+            "a feature is needed here; `{word}` must be indented below one"
+        ));
+    }
+    let (mut rest, (type_name, path, _)) =
+        (opt(feature_type), reference, opt(feature_cardinality)).parse(input)?;
+    let mut found = Attributes::default();
+    if rest.text() == "{" {
+        (rest, ()) = unnested(|input| attributes(input, "", &mut found))(rest)?;
+    }
+    let feature = Feature {
+        path,
+        type_name: type_name.unwrap_or("Boolean"),
+        attributes: found,
+        groups: Vec::new(),
+        location: input.location_until(rest),
+    };
+    Ok((rest, feature))
+}
+
+/// `FEATURE_TYPE = "Boolean" | "Integer" | "Real" | "String"`. Alone, each is a feature's name.
+fn feature_type(input: Cursor) -> Parse<&'static str> {
+    let rest = input.skip(1);
+    let word = input.text();
+    match TYPES.into_iter().find(|name| *name == word) {
+        Some(name) if rest.is_at(Class::Word) || rest.is_at(Class::Quoted) => Ok((rest, name)),
+        _ => input.expected("a type"),
+    }
+}
+
+/// `FEATURE_CARDINALITY = "cardinality" CARDINALITY`, which must be exactly one.
+fn feature_cardinality(input: Cursor) -> Parse<()> {
+    let (rest, (bounds, location)) =
+        located(preceded(token("cardinality"), cut(cardinality)))(input)?;
+    if bounds == [Some(1), Some(1)] {
+        return Ok((rest, ()));
+    }
+    let message = "feature cardinality, which clones a feature, is not supported";
+    let hint = "give each copy a name of its own, or import one model under several names";
+    Err(input.sources.error_at(location, message).note(hint).into())
+}
+
+/// `GROUP = GROUP_TYPE NEWLINE INDENTED(FEATURE)`
+fn group(input: Cursor) -> Parse<Group> {
+    let (rest, (bounds, location)) = terminated(located(group_type), newline).parse(input)?;
+    let (rest, members) = indented(input, nested(MAX_DEPTH, feature))(rest)?;
+    if members.is_empty() {
+        return input.fail_at(location, "a group needs a feature indented below it");
+    }
+    Ok((
+        rest,
+        Group {
+            bounds,
+            members,
+            place: location.place,
+        },
+    ))
+}
+
+/// `GROUP_TYPE = GROUP_KEYWORD | CARDINALITY`
+fn group_type(input: Cursor) -> Parse<Cardinality> {
+    let expected = "mandatory, optional, or, alternative or [LEAST..MOST]";
+    context(expected, alt((group_keyword, cardinality))).parse(input)
+}
+
+/// `GROUP_KEYWORD = "mandatory" | "optional" | "or" | "alternative"`
+fn group_keyword(input: Cursor) -> Parse<Cardinality> {
+    let bounds = match input.text() {
+        "mandatory" => [None, None],
+        "optional" => [Some(0), None],
+        "or" => [Some(1), None],
+        "alternative" => [Some(1), Some(1)],
+        _ => return input.expected("a group"),
+    };
+    Ok((input.skip(1), bounds))
+}
+
+/// `CARDINALITY = "[" NATURAL (".." (NATURAL | "*"))? "]"`
+fn cardinality(input: Cursor) -> Parse<Cardinality> {
+    let most = preceded(
+        token(".."),
+        cut(alt((value(None, token("*")), natural.map(Some)))),
+    );
+    let (rest, ((least, most), location)) =
+        located(delimited(token("["), (natural, opt(most)), token("]")))(input)?;
+    let most = most.unwrap_or(Some(least));
+    if most.is_some_and(|most| most < least) {
+        return input.fail_at(location, "this cardinality ends before it begins");
+    }
+    Ok((rest, [Some(least), most]))
+}
+
+fn natural(input: Cursor) -> Parse<usize> {
+    match input.text().parse() {
+        Ok(number) => Ok((input.skip(1), number)),
+        Err(_) => input.expected("a natural number"),
+    }
+}
+
+/// `ATTRIBUTES = "{" (ATTRIBUTE ("," ATTRIBUTE)*)? "}"`. Each key gets the prefix.
+fn attributes<'a>(input: Cursor<'a>, prefix: &str, found: &mut Attributes) -> Parse<'a, ()> {
+    let (input, _) = token("{")(input)?;
+    let (rest, _) = comma_list(|input| attribute(input, prefix, found), "}")(input)?;
+    Ok((rest, ()))
+}
+
+/// `ATTRIBUTE = "constraint" CONSTRAINT | "constraints" "[" CONSTRAINT_LIST "]" | VALUE_ATTRIBUTE`
+fn attribute<'a>(input: Cursor<'a>, prefix: &str, found: &mut Attributes) -> Parse<'a, ()> {
+    match input.text() {
+        "constraint" => push(&mut found.constraints, constraint(input.skip(1))),
+        "constraints" => preceded(token("["), comma_list(constraint, "]"))
+            .map(|constraints| found.constraints.extend(constraints))
+            .parse(input.skip(1)),
+        _ => value_attribute(input, prefix, found),
+    }
+}
+
+/// `VALUE_ATTRIBUTE = ID VALUE?`. A key alone means true.
+fn value_attribute<'a>(input: Cursor<'a>, prefix: &str, found: &mut Attributes) -> Parse<'a, ()> {
+    let (rest, name) = GRAMMAR.id(input)?;
+    let key = format!("{prefix}{name}");
+    let (rest, value) = match rest.text() {
+        "," | "}" => (rest, Some(Form::Truth(true))),
+        _ => attribute_value(rest, &key, found)?,
+    };
+    let location = input.location_until(rest);
+    found.values.push(Attribute {
+        key,
+        value,
+        location,
+    });
+    Ok((rest, ()))
+}
+
+/// `VALUE = ATTRIBUTES | VECTOR | SCALAR`
+fn attribute_value<'a>(
+    input: Cursor<'a>,
+    key: &str,
+    found: &mut Attributes,
+) -> Parse<'a, Option<Form>> {
+    nested(MAX_DEPTH, |input: Cursor<'a>| match input.text() {
+        "{" => Ok((attributes(input, &format!("{key}."), found)?.0, None)),
+        "[" => Ok((vector(input)?.0, None)),
+        _ => scalar.map(Some).parse(input),
+    })(input)
+}
+
+/// `VECTOR = "[" (VALUE ("," VALUE)*)? "]"`. No constraint can refer into one, so it is not kept.
+fn vector(input: Cursor) -> Parse<()> {
+    let element = |input| attribute_value(input, "", &mut Attributes::default());
+    value((), (token("["), comma_list(element, "]"))).parse(input)
+}
+
+/// `SCALAR = "true" | "false" | NUMBER | STRING`. Older files have their strings in double quotes.
+fn scalar(input: Cursor) -> Parse<Form> {
+    if input.is_at(Class::Quoted) {
+        return string(input);
+    }
+    let (rest, term) = GRAMMAR.lone_operand(input)?;
+    if !matches!(term.form, Form::Truth(_) | Form::Int(_) | Form::Real(_)) {
+        let message = "an attribute's value is a truth, a number, a string or a list";
+        return input.fail_at(term.location, message);
+    }
+    Ok((rest, term.form))
+}
+
+/// `CONSTRAINTS = "constraints" NEWLINE (CONSTRAINT NEWLINE)*`. They need not line up.
+fn constraints<'a>(heading: Cursor<'a>, found: &mut Vec<Term>) -> Parse<'a, ()> {
+    let outer = indentation(heading);
+    let (mut input, _) = (token("constraints"), newline).parse(heading)?;
+    while !input.is_at(Class::End) && indentation(input) > outer {
+        (input, ()) = push(found, terminated(constraint, newline).parse(input))?;
+    }
+    Ok((input, ()))
+}
+
+fn constraint(input: Cursor) -> Parse<Term> {
+    GRAMMAR.expression(input)
+}
+
+/// `REFERENCE = ID ("." ID)*`
+fn reference(input: Cursor) -> Parse<Vec<String>> {
+    GRAMMAR.long_id(input)
+}
+
+fn newline(input: Cursor) -> Parse<()> {
+    value((), class(Class::LineEnd, "the end of the line")).parse(input)
+}
+
+/// The entries that are indented further than the line of `heading`. They must line up.
+fn indented<'a, O>(
+    heading: Cursor<'a>,
+    mut entry: impl FnMut(Cursor<'a>) -> Parse<'a, O>,
+) -> impl FnMut(Cursor<'a>) -> Parse<'a, Vec<O>> {
+    let outer = indentation(heading);
+    move |mut input| {
+        let mut entries = Vec::new();
+        let mut first_width = None;
+        while !input.is_at(Class::End) {
+            let width = indentation(input);
+            if width <= outer {
+                break;
+            }
+            if width != *first_width.get_or_insert(width) {
+                return input.fail("this line's indentation matches none above it");
+            }
+            (input, ()) = push(&mut entries, entry(input))?;
+        }
+        Ok((input, entries))
+    }
+}
+
+/// In columns, of the line that the next token is on.
+fn indentation(input: Cursor) -> usize {
+    let location = input.peek().location;
+    let before = &input.sources.file(location.place.file).text[..location.span.start as usize];
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let mut width = 0;
+    for blank in line.chars().take_while(|c| c.is_whitespace()) {
+        width = if blank == '\t' {
             width / 8 * 8 + 8
         } else {
             width + 1
-        }
-    })
-}
-
-fn end_line(cursor: &mut Cursor) -> Result<()> {
-    cursor.take(Class::LineEnd, "the end of the line").map(drop)
-}
-
-/// The entries that are indented further than `outer`, which must line up.
-fn indented<T>(
-    cursor: &mut Cursor,
-    outer: usize,
-    mut entry: impl FnMut(&mut Cursor) -> Result<T>,
-) -> Result<Vec<T>> {
-    let (own, mut entries) = (indentation(cursor), Vec::new());
-    while !cursor.is_at(Class::End) && indentation(cursor) > outer {
-        if indentation(cursor) != own {
-            return Err(cursor.error("this line's indentation matches none above it"));
-        }
-        entries.push(entry(cursor)?);
+        };
     }
-    Ok(entries)
-}
-
-/// Every level is always on, so this only has to be one.
-fn language_level(cursor: &mut Cursor) -> Result<()> {
-    let first = cursor.peek();
-    while !cursor.is_at(Class::LineEnd) && !cursor.is_at(Class::End) {
-        cursor.advance();
-    }
-    let level = cursor
-        .sources
-        .slice(first.place.file, cursor.span_from(first));
-    let (major, minor) = level.split_once('.').unwrap_or((level, "*"));
-    if !MAJOR_LEVELS.contains(&major) || !MINOR_LEVELS.contains(&minor) {
-        return Err(cursor.error_at(first.place, format!("there is no language level {level}")));
-    }
-    end_line(cursor)
-}
-
-fn import(cursor: &mut Cursor) -> Result<Import> {
-    let (place, path) = (cursor.peek().place, GRAMMAR.path(cursor)?);
-    let alias = if cursor.eat("as") {
-        GRAMMAR.path(cursor)?.join(".")
-    } else {
-        path.join(".")
-    };
-    end_line(cursor).map(|()| Import { path, alias, place })
-}
-
-fn feature(cursor: &mut Cursor, nesting: usize) -> Result<Feature> {
-    let (first, depth, mut feature) = (cursor.peek(), indentation(cursor), Feature::default());
-    if nesting > MAX_DEPTH {
-        return Err(too_deep(cursor));
-    } else if group_bounds(cursor.text()).is_some() {
-        return Err(cursor.error(format!(
-            "a feature is needed here; `{}` must be indented below one",
-            cursor.text()
-        )));
-    }
-    let has_type = matches!(cursor.ahead(1).class, Class::Word | Class::Quoted);
-    feature.type_name = TYPES
-        .into_iter()
-        .find(|name| has_type && cursor.eat(name))
-        .unwrap_or("Boolean");
-    feature.path = GRAMMAR.path(cursor)?;
-    if cursor.eat("cardinality") && !matches!(cardinality(cursor)?, [Some(1), Some(1)]) {
-        let error = cursor.error_at(
-            first.place,
-            "feature cardinality, which clones a feature, is not supported",
-        );
-        return Err(
-            error.note("give each copy a name of its own, or import one model under several names")
-        );
-    }
-    if cursor.eat("{") {
-        attributes(cursor, &mut feature, "", 0)?;
-    }
-    feature.written = written_from(cursor, first);
-    end_line(cursor)?;
-    feature.groups = indented(cursor, depth, |cursor| group(cursor, nesting))?;
-    Ok(feature)
-}
-
-fn group_bounds(word: &str) -> Option<[Option<usize>; 2]> {
-    match word {
-        "mandatory" => Some([None, None]),
-        "optional" => Some([Some(0), None]),
-        "or" => Some([Some(1), None]),
-        "alternative" => Some([Some(1), Some(1)]),
-        _ => None,
-    }
-}
-
-fn group(cursor: &mut Cursor, nesting: usize) -> Result<Group> {
-    let (place, depth) = (cursor.peek().place, indentation(cursor));
-    let bounds = match group_bounds(cursor.text()).inspect(|_| _ = cursor.advance()) {
-        Some(bounds) => bounds,
-        None if cursor.text() == "[" => cardinality(cursor)?,
-        None => {
-            return Err(cursor.expected("mandatory, optional, or, alternative or [LEAST..MOST]"));
-        }
-    };
-    end_line(cursor)?;
-    match indented(cursor, depth, |cursor| feature(cursor, nesting + 1))? {
-        members if members.is_empty() => {
-            Err(cursor.error_at(place, "a group needs a feature indented below it"))
-        }
-        members => Ok(Group {
-            bounds,
-            members,
-            place,
-        }),
-    }
-}
-
-/// `[2]`, `[2..5]` or `[2..*]`.
-fn cardinality(cursor: &mut Cursor) -> Result<[Option<usize>; 2]> {
-    let natural = |cursor: &mut Cursor| {
-        let number = cursor
-            .text()
-            .parse::<usize>()
-            .map_err(|_| cursor.expected("a natural number"));
-        number.inspect(|_| _ = cursor.advance())
-    };
-    cursor.expect("[")?;
-    let least = natural(cursor)?;
-    let most = if cursor.eat("..") {
-        (!cursor.eat("*")).then(|| natural(cursor)).transpose()?
-    } else {
-        Some(least)
-    };
-    if most.is_some_and(|most| most < least) {
-        return Err(cursor.error("this cardinality ends before it begins"));
-    }
-    cursor.expect("]").map(|()| [Some(least), most])
-}
-
-/// After the opening brace.
-fn attributes(
-    cursor: &mut Cursor,
-    feature: &mut Feature,
-    prefix: &str,
-    nesting: usize,
-) -> Result<()> {
-    let entry = |cursor: &mut Cursor| {
-        let first = cursor.peek();
-        if cursor.eat("constraint") {
-            feature.constraints.push(GRAMMAR.term(cursor)?);
-        } else if cursor.eat("constraints") {
-            cursor.expect("[")?;
-            feature
-                .constraints
-                .extend(cursor.list("]", |cursor| GRAMMAR.term(cursor))?);
-        } else {
-            let key = format!("{prefix}{}", GRAMMAR.name(cursor)?);
-            let is_bare = [",", "}"].contains(&cursor.text());
-            let value = if is_bare {
-                Some(Form::Truth(true))
-            } else {
-                value(cursor, feature, &key, nesting)?
-            };
-            feature.attributes.push(Attribute {
-                key,
-                value,
-                written: written_from(cursor, first),
-            });
-        }
-        Ok(())
-    };
-    cursor.list("}", entry).map(drop)
-}
-
-fn value(
-    cursor: &mut Cursor,
-    feature: &mut Feature,
-    key: &str,
-    nesting: usize,
-) -> Result<Option<Form>> {
-    if nesting > MAX_DEPTH {
-        Err(too_deep(cursor))
-    } else if cursor.eat("{") {
-        attributes(cursor, feature, &format!("{key}."), nesting + 1).map(|()| None)
-    } else if cursor.eat("[") {
-        cursor
-            .list("]", |cursor| {
-                value(cursor, &mut Feature::default(), key, nesting + 1)
-            })
-            .map(|_| None)
-    } else if cursor.is_at(Class::Quoted) {
-        // Older files have their strings in double quotes.
-        Ok(Some(Form::Text(
-            cursor.advance().inside(cursor.sources).into(),
-        )))
-    } else {
-        let term = GRAMMAR.operand(cursor, 0)?;
-        match term.form {
-            Form::Truth(_) | Form::Int(_) | Form::Real(_) => Ok(Some(term.form)),
-            _ => Err(cursor.error_at(
-                term.written.place,
-                "an attribute's value is a truth, a number, a string or a list",
-            )),
-        }
-    }
+    width
 }

@@ -1,4 +1,4 @@
-//! A file with all that it imports. Each is read once, however often it is imported.
+//! Reads a UVL file with all that it imports. Each file is read once, and a cycle is an error.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::grammar::{self, Feature, Import, LEXICON};
-use crate::features::syntax::expression::Term;
+use super::ast::{Feature, Import};
+use super::grammar::{LEXICON, feature_model};
+use crate::features::syntax::term::Term;
 use crate::source::{self, Cursor, Diagnostic, File, Place, Result, Sources};
 
 const MAX_IMPORT_DEPTH: usize = 50;
@@ -38,10 +39,8 @@ impl Reader<'_> {
         let path = file.path.clone();
         self.modules.insert(path.clone(), None);
         let file = self.sources.add(file);
-        let document = grammar::document(&mut Cursor::new(
-            self.sources,
-            LEXICON.tokens(self.sources, file)?,
-        ))?;
+        let tokens = LEXICON.tokens(self.sources, file)?;
+        let document = Cursor::new(self.sources, &tokens).parse(feature_model)?;
         let root = document.root.ok_or_else(|| {
             self.sources
                 .error(Place { file, line: 1 }, "this model has no features")
@@ -49,8 +48,8 @@ impl Reader<'_> {
         let mut imports: Vec<(String, Rc<Module>)> = Vec::new();
         for import in document.imports {
             if imports.iter().any(|(alias, _)| *alias == import.alias) {
-                return Err(self.sources.error(
-                    import.place,
+                return Err(self.sources.error_at(
+                    import.location,
                     format!("two models are imported as {}", import.alias),
                 ));
             }
@@ -66,33 +65,32 @@ impl Reader<'_> {
         Ok(module)
     }
 
-    fn import(&mut self, Import { path, place, .. }: &Import) -> Result<Rc<Module>> {
-        let (importer, relative) = (self.sources.file(place.file), path.join("/") + ".uvl");
-        let [name, path] = [Path::new(&importer.name), &importer.path]
-            .map(|file| file.with_file_name("").join(&relative));
-        match self.modules.get(&path) {
-            Some(Some(module)) => Ok(module.clone()),
-            Some(None) => Err(self
-                .sources
-                .error(*place, format!("{} imports itself", name.display()))),
-            None if self.sources.inclusions(place.file).count() >= MAX_IMPORT_DEPTH => {
-                Err(self.sources.error(
-                    *place,
-                    format!("imports are nested past the limit of {MAX_IMPORT_DEPTH} levels"),
-                ))
-            }
-            None => {
-                let text = source::read(&path).map_err(|cause| {
-                    self.sources
-                        .locate(Diagnostic::io("read", &name, &cause), *place)
-                })?;
-                self.module(File {
-                    name: name.display().to_string(),
-                    path,
-                    text: Arc::new(text),
-                    included_at: Some(*place),
-                })
-            }
+    /// `a.b` is the file `a/b.uvl`, relative to the file that imports it.
+    fn import(&mut self, import: &Import) -> Result<Rc<Module>> {
+        let location = import.location;
+        let importer = self.sources.file(location.place.file);
+        let relative = import.path.join("/") + ".uvl";
+        let name = Path::new(&importer.name).with_file_name("").join(&relative);
+        let path = importer.path.with_file_name("").join(&relative);
+        if let Some(known) = self.modules.get(&path) {
+            let fault = format!("{} imports itself", name.display());
+            return known
+                .clone()
+                .ok_or_else(|| self.sources.error_at(location, fault));
         }
+        if self.sources.inclusions(location.place.file).count() >= MAX_IMPORT_DEPTH {
+            let fault = format!("imports are nested past the limit of {MAX_IMPORT_DEPTH} levels");
+            return Err(self.sources.error_at(location, fault));
+        }
+        let text = source::read(&path).map_err(|cause| {
+            self.sources
+                .locate_at(Diagnostic::io("read", &name, &cause), location)
+        })?;
+        self.module(File {
+            name: name.display().to_string(),
+            path,
+            text: Arc::new(text),
+            included_at: Some(location.place),
+        })
     }
 }

@@ -3,23 +3,25 @@
 //! A feature of an imported model has the import's name before its own. Attributes are constants,
 //! which count as zero, empty or false while their feature is out; so does a typed feature's value.
 
+mod ast;
 mod grammar;
 mod imports;
 mod names;
 
+use super::term::Term;
+use super::typing::{TypeChecker, Typed};
 use crate::features::model::{Constraint, Expr, Function, Group, MAX_FEATURE_DEPTH, Model, Sort};
-use crate::features::syntax::expression::Term;
-use crate::features::syntax::typing::{Checker, Typed};
 use crate::model::OptionId;
-use crate::source::{File, Place, Result};
-use grammar::Feature;
+use crate::source::diagnostic::Location;
+use crate::source::{File, Result};
+use ast::Feature;
 use imports::Module;
-use names::{Names, blank, constant};
+use names::{Resolver, blank, constant};
 
 /// Imports can multiply a model's size.
 const MAX_ITEMS: usize = 1_000_000;
 
-/// A constraint with its feature, and the prefix that its names need.
+/// Constraints that wait until every feature is known, each with its feature and its names' prefix.
 type Pending<'a> = Vec<(&'a Term, OptionId, String)>;
 
 /// A module, as one import brings it in.
@@ -29,7 +31,7 @@ struct Instance<'a> {
 }
 
 pub fn load(file: File) -> Result<Model> {
-    let (mut names, mut pending) = (Names::default(), Pending::new());
+    let (mut names, mut pending) = (Resolver::default(), Pending::new());
     let top = imports::read(&mut names.model.sources, file)?;
     names.add_instance(
         &Instance {
@@ -42,18 +44,18 @@ pub fn load(file: File) -> Result<Model> {
     )?;
     for (term, owner, prefix) in pending {
         names.prefix = prefix;
-        let expr = Checker(&mut names).condition(term)?;
+        let expr = TypeChecker(&mut names).condition(term)?;
         names.model.constraints.push(Constraint {
             expr,
             owner,
             verb: "requires",
-            written: term.written,
+            location: term.location,
         });
     }
     Ok(names.model)
 }
 
-impl Names {
+impl Resolver {
     fn add_instance<'a>(
         &mut self,
         instance: &Instance<'a>,
@@ -72,58 +74,37 @@ impl Names {
         Ok(root)
     }
 
+    /// Adds the feature and all that is below it.
     fn add_feature<'a>(
         &mut self,
         instance: &Instance<'a>,
-        written: &'a Feature,
+        declared: &'a Feature,
         parent: Option<OptionId>,
         depth: usize,
         pending: &mut Pending<'a>,
     ) -> Result<OptionId> {
-        let place = written.written.place;
         if depth > MAX_FEATURE_DEPTH || self.model.items.len() > MAX_ITEMS {
-            let fault = format!(
-                "the model is past the limits of {MAX_FEATURE_DEPTH} levels and {MAX_ITEMS} features"
-            );
-            return Err(self.model.sources.error(place, fault));
+            let limits = format!("{MAX_FEATURE_DEPTH} levels and {MAX_ITEMS} features");
+            let fault = format!("the model is past the limits of {limits}");
+            return Err(self.model.sources.error_at(declared.location, fault));
         }
-        let feature = match &written.path[..] {
-            [name] => self.declare(format!("{}{name}", instance.prefix), written, parent)?,
-            path => self.add_instance(
-                &self.imported(instance, path, place)?,
-                parent,
-                depth + 1,
-                pending,
-            )?,
-        };
-        for attribute in &written.attributes {
-            let meaning = attribute.value.as_ref().and_then(constant);
-            let note = (!attribute.key.contains('.')).then(|| self.model.text(attribute.written));
-            self.model.items[feature.index()].notes.extend(note);
-            if meaning.is_some_and(|meaning| {
-                self.attributes
-                    .insert((feature, attribute.key.clone()), meaning)
-                    .is_some()
-            }) {
-                return Err(self.model.sources.error(
-                    place,
-                    format!("the attribute {} is given twice", attribute.key),
-                ));
+        let feature = match &declared.path[..] {
+            [name] => self.declare(format!("{}{name}", instance.prefix), declared, parent)?,
+            path => {
+                let imported = self.imported(instance, path, declared.location)?;
+                self.add_instance(&imported, parent, depth + 1, pending)?
             }
+        };
+        self.add_attributes(feature, declared)?;
+        for term in &declared.attributes.constraints {
+            pending.push((term, feature, instance.prefix.clone()));
         }
-        pending.extend(
-            written
-                .constraints
-                .iter()
-                .map(|term| (term, feature, instance.prefix.clone())),
-        );
-        for group in &written.groups {
+        for group in &declared.groups {
             let mut members = Vec::new();
             for member in &group.members {
-                members.push((
-                    self.add_feature(instance, member, Some(feature), depth + 1, pending)?,
-                    false,
-                ));
+                let child =
+                    self.add_feature(instance, member, Some(feature), depth + 1, pending)?;
+                members.push((child, false));
             }
             let [least, most] = group.bounds.map(|bound| bound.unwrap_or(members.len()));
             self.model.groups.push(Group {
@@ -137,25 +118,48 @@ impl Names {
         Ok(feature)
     }
 
+    fn add_attributes(&mut self, feature: OptionId, declared: &Feature) -> Result<()> {
+        for attribute in &declared.attributes.values {
+            let key = &attribute.key;
+            if !key.contains('.') {
+                let note = self.model.text(attribute.location);
+                self.model.items[feature.index()].notes.push(note);
+            }
+            let Some(value) = attribute.value.as_ref().and_then(constant) else {
+                continue;
+            };
+            if self
+                .attributes
+                .insert((feature, key.clone()), value)
+                .is_some()
+            {
+                let fault = format!("the attribute {key} is given twice");
+                return Err(self.model.sources.error_at(attribute.location, fault));
+            }
+        }
+        Ok(())
+    }
+
+    /// Declares the feature alone. A typed one gets an attribute for its value.
     fn declare(
         &mut self,
         name: String,
-        written: &Feature,
+        declared: &Feature,
         parent: Option<OptionId>,
     ) -> Result<OptionId> {
-        let feature = self.model.add_feature(&name, parent, written.written);
+        let feature = self.model.add_feature(&name, parent, declared.location);
         if let Some(first) = self.features.insert(name.clone(), feature) {
             let sources = &self.model.sources;
-            let error = sources.error(
-                written.written.place,
+            let error = sources.error_at(
+                declared.location,
                 format!("there are two features called {name}"),
             );
             return Err(error.note(format!(
                 "the first is at {}",
-                sources.label(self.model.item(first).written.place)
+                sources.label(self.model.item(first).location.place)
             )));
         }
-        let sort = match written.type_name {
+        let sort = match declared.type_name {
             "Integer" => Sort::Int,
             "Real" => Sort::Real,
             "String" => Sort::Text,
@@ -163,7 +167,7 @@ impl Names {
         };
         let value = self
             .model
-            .add_attribute("value", sort.clone(), feature, written.written);
+            .add_attribute("value", sort.clone(), feature, declared.location);
         let expr = Function::Or.of([
             Expr::Item(feature),
             Function::Equal.of([Expr::Item(value), blank(&sort)]),
@@ -173,7 +177,7 @@ impl Names {
             expr,
             owner: value,
             verb,
-            written: written.written,
+            location: declared.location,
         });
         self.values
             .insert(feature, Typed::new(Expr::Item(value), sort));
@@ -185,7 +189,7 @@ impl Names {
         &self,
         instance: &Instance<'a>,
         path: &[String],
-        place: Place,
+        location: Location,
     ) -> Result<Instance<'a>> {
         let (alias, name) = (path[..path.len() - 1].join("."), &path[path.len() - 1]);
         let fault = match instance
@@ -206,6 +210,6 @@ impl Names {
             ),
             None => format!("nothing is imported as {alias}"),
         };
-        Err(self.model.sources.error(place, fault))
+        Err(self.model.sources.error_at(location, fault))
     }
 }

@@ -1,21 +1,25 @@
-//! What a name means in a constraint.
+//! Name resolution for UVL: what a name means in a constraint.
+//!
+//! Features have unique names. The longest start of a path that names one is the feature, and the
+//! rest is its attribute.
 
 use rustc_hash::FxHashMap;
 
 use crate::features::model::{Datum, Expr, Function, Model, ROOT, Sort};
-use crate::features::syntax::expression::{Form, Term};
+use crate::features::syntax::term::{Form, Term};
 use crate::features::syntax::typing::{Members, Scope, Typed};
 use crate::model::{OptionId, near_misses};
 
 #[derive(Default)]
-pub struct Names {
+pub struct Resolver {
     pub model: Model,
     pub features: FxHashMap<String, OptionId>,
     pub attributes: FxHashMap<(OptionId, String), Typed>,
-    /// Those of the typed features.
+    /// The attribute that holds each typed feature's value.
     pub values: FxHashMap<OptionId, Typed>,
     /// What stands before the names of the file that is being read.
     pub prefix: String,
+    /// The attribute that was made for each aggregate, by its text.
     totals: FxHashMap<String, Typed>,
 }
 
@@ -30,6 +34,7 @@ pub fn constant(form: &Form) -> Option<Typed> {
     })
 }
 
+/// What a value of the sort counts as while its feature is out.
 pub fn blank(sort: &Sort) -> Expr {
     match sort {
         Sort::Bool => Expr::truth(false),
@@ -38,7 +43,7 @@ pub fn blank(sort: &Sort) -> Expr {
     }
 }
 
-impl Names {
+impl Resolver {
     fn feature(&self, path: &[String]) -> Option<OptionId> {
         self.features
             .get(&format!("{}{}", self.prefix, path.join(".")))
@@ -48,7 +53,7 @@ impl Names {
     /// The attribute in every feature of this file and its imports, or only in those from `top` down.
     fn gather(&self, attribute: &[String], top: Option<OptionId>) -> Members {
         let is_within = |feature: &OptionId| match top {
-            Some(top) => self.model.lineage(*feature).any(|above| above == top),
+            Some(top) => self.model.ancestry(*feature).any(|above| above == top),
             None => self.model.item(*feature).name.starts_with(&self.prefix),
         };
         let member = |feature| {
@@ -67,20 +72,20 @@ impl Names {
     }
 }
 
-impl Scope for Names {
+impl Scope for Resolver {
     fn model(&self) -> &Model {
         &self.model
     }
 
-    fn meaning(&self, path: &[String], is_condition: bool) -> Result<Typed, String> {
+    fn resolve(&self, path: &[String], is_condition: bool) -> Result<Typed, String> {
         let found = (1..=path.len())
             .rev()
             .find_map(|length| Some((self.feature(&path[..length])?, &path[length..])));
         match found {
-            Some((feature, [])) => {
-                let value = self.values.get(&feature).filter(|_| !is_condition).cloned();
-                Ok(value.unwrap_or(Typed::new(Expr::Item(feature), Sort::Bool)))
-            }
+            Some((feature, [])) => match self.values.get(&feature) {
+                Some(value) if !is_condition => Ok(value.clone()),
+                _ => Ok(Typed::new(Expr::Item(feature), Sort::Bool)),
+            },
             Some((feature, key)) => match self.attributes.get(&(feature, key.join("."))).cloned() {
                 Some(Typed { expr, sort }) => Ok(Typed::new(
                     Function::If.of([Expr::Item(feature), expr, blank(&sort)]),
@@ -112,15 +117,7 @@ impl Scope for Names {
     }
 
     fn members(&self, function: &str, arguments: &[Term]) -> Result<Option<Members>, String> {
-        let path = |index: usize| {
-            arguments.get(index).and_then(|term| {
-                if let Form::Name(path) = &term.form {
-                    Some(path)
-                } else {
-                    None
-                }
-            })
-        };
+        let path = |index: usize| arguments.get(index).and_then(Term::path);
         let members = match (arguments.len(), path(0), path(1)) {
             _ if function != "sum" && function != "avg" => return Ok(None),
             (1, Some(attribute), _) => self.gather(attribute, None),
@@ -136,24 +133,29 @@ impl Scope for Names {
                 ));
             }
         };
-        let is_value = |term: &Term| matches!(&term.form, Form::Name(path) if self.meaning(path, false).is_ok_and(|typed| typed.sort.is_number()));
-        match members.is_empty() {
-            true if arguments.iter().all(is_value) => Ok(None),
-            true => Err(format!(
+        let is_number = |term: &Term| {
+            let typed = term.path().and_then(|path| self.resolve(path, false).ok());
+            typed.is_some_and(|typed| typed.sort.is_number())
+        };
+        if !members.is_empty() {
+            Ok(Some(members))
+        } else if arguments.iter().all(is_number) {
+            Ok(None)
+        } else {
+            Err(format!(
                 "no feature has the attribute that {function} is given here"
-            )),
-            false => Ok(Some(members)),
+            ))
         }
     }
 
     /// A total becomes an attribute of the root, so that the user can watch it.
     fn aggregated(&mut self, term: &Term, result: Typed) -> Typed {
-        let name = format!("{}{}", self.prefix, self.model.text(term.written));
+        let name = format!("{}{}", self.prefix, self.model.text(term.location));
         let declare = || {
             let total = self
                 .model
-                .add_attribute(&name, Sort::Real, ROOT, term.written);
-            self.model.define(total, result.expr, "is", term.written);
+                .add_attribute(&name, Sort::Real, ROOT, term.location);
+            self.model.define(total, result.expr, "is", term.location);
             Typed::new(Expr::Item(total), Sort::Real)
         };
         self.totals
