@@ -5,13 +5,14 @@ use std::time::Duration;
 use crate::features::eval::Config;
 use crate::features::eval::Standing;
 use crate::features::model::{Expr, ROOT, Sort};
+use crate::features::savefile::{self, Comments};
 use crate::model::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Fact, FileKind, Format,
     Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
     parse_number, parse_truth, spell_number,
 };
 use crate::solver::{Answer, Limit};
-use crate::source::Sources;
+use crate::source::{Sources, encode};
 
 const TIME_FOR_A_VALUE: Duration = Duration::from_secs(2);
 
@@ -118,7 +119,7 @@ impl Schema for Config {
     fn spell(&self, option: OptionId, value: &Value) -> String {
         match value {
             Value::Tri(level) => level.is_on().to_string(),
-            Value::Text(text) if self.kind(option) == Kind::String => super::savefile::quoted(text),
+            Value::Text(text) if self.kind(option) == Kind::String => savefile::quoted(text),
             Value::Open if self.parse_value(option, "open") != Ok(Value::Open) => "?".into(),
             _ => value.to_string(),
         }
@@ -310,7 +311,18 @@ impl Explanation for Config {
 
 impl Storage for Config {
     fn read(&self, file: &str, text: &str) -> Contents {
-        self.read_file(file, text)
+        savefile::read(self, file, text).map_or_else(Contents::from, |(contents, _)| contents)
+    }
+
+    fn load_file(&mut self, file: &str, text: &str) -> Contents {
+        match savefile::read(self, file, text) {
+            Ok((contents, comments)) => {
+                self.comments = comments.into();
+                self.load(&contents.requests);
+                contents
+            }
+            Err(error) => error.into(),
+        }
     }
 
     fn load(&mut self, requests: &[Request]) {
@@ -328,13 +340,25 @@ impl Storage for Config {
     }
 
     fn render(&self, format: Format) -> String {
-        self.file_text(format)
+        let mut decisions: Vec<Goal> = self.inputs().cloned().collect();
+        match format {
+            Format::Full => {
+                savefile::render(self, &self.comments, &decisions, self.product().as_deref())
+            }
+            Format::Minimal => {
+                savefile::render(self, &self.comments.of_decisions(), &decisions, None)
+            }
+            Format::Fragment(options) => {
+                decisions.retain(|decision| options.contains(&decision.option));
+                savefile::render(self, &Comments::default(), &decisions, None)
+            }
+        }
     }
 
     fn is_saved_as(&self, bytes: &[u8]) -> bool {
         // Most of the time the decisions differ, and the product need not be worked out.
-        bytes.starts_with(self.render(Format::Minimal).as_bytes())
-            && bytes == self.render(Format::Full).as_bytes()
+        bytes.starts_with(&encode(&self.render(Format::Minimal)))
+            && *bytes == *encode(&self.render(Format::Full))
     }
 
     fn file_kind(&self) -> FileKind {

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::features::encode::{Encoding, Shape};
 use crate::features::menu::Menu;
 use crate::features::model::{Datum, Model};
+use crate::features::savefile::Comments;
 use crate::model::{Change, Goal, OptionId, Reason, Value, spell_number};
 use crate::solver::{Answer, Limit, Lit, Oracle, Prover};
 use crate::source::Result;
@@ -26,6 +27,8 @@ pub struct Config {
     pub base: Arc<State>,
     pub state: Arc<State>,
     pub history: Vec<Arc<State>>,
+    /// Those of the file that was loaded.
+    pub comments: Arc<Comments>,
     oracle: RefCell<Option<(Arc<Encoding>, Oracle)>>,
     pub prover: RefCell<Option<(Arc<Encoding>, Prover)>>,
     pub answers: RefCell<Answers>,
@@ -105,26 +108,30 @@ impl Config {
     }
 
     fn with(menu: Arc<Menu>, model: Arc<Model>, base: Arc<State>, state: Arc<State>) -> Config {
-        let (history, oracle, prover, answers) = Default::default();
         Config {
             model,
             menu,
             base,
             state,
-            history,
-            oracle,
-            prover,
-            answers,
+            history: Vec::new(),
+            comments: Arc::default(),
+            oracle: RefCell::default(),
+            prover: RefCell::default(),
+            answers: RefCell::default(),
         }
     }
 
+    /// The same decisions, without their history and with solvers of its own.
     pub fn copy(&self) -> Config {
-        Config::with(
-            self.menu.clone(),
-            self.model.clone(),
-            self.base.clone(),
-            self.state.clone(),
-        )
+        Config {
+            comments: self.comments.clone(),
+            ..Config::with(
+                self.menu.clone(),
+                self.model.clone(),
+                self.base.clone(),
+                self.state.clone(),
+            )
+        }
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = &Goal> {

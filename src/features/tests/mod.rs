@@ -1,5 +1,6 @@
 mod languages;
 mod random;
+mod savefile;
 
 use super::{Config, Syntax, open};
 use crate::model::{Edit, Evaluation, Goal, Schema, resolve};
