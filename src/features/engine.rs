@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::features::eval::Config;
-use crate::features::eval::Standing;
+use crate::features::eval::Status;
 use crate::features::model::{Expr, ROOT, Sort};
 use crate::features::savefile::{self, Comments};
 use crate::model::{
@@ -17,18 +17,19 @@ use crate::source::{Sources, encode};
 const TIME_FOR_A_VALUE: Duration = Duration::from_secs(2);
 
 impl Config {
-    fn standing(&self, option: OptionId) -> Standing {
-        self.state.standings[option.index()]
+    fn status_of(&self, option: OptionId) -> Status {
+        self.state.statuses[option.index()]
     }
 
     fn is_possible(&self, goal: &Goal) -> bool {
-        let question = self.pose(std::slice::from_ref(goal), &self.state.decisions);
+        let question = self.question(std::slice::from_ref(goal), &self.state.decisions);
         let all = [question.literals, question.wanted].concat();
         self.oracle(&question.encoding)
             .decide(&all, &Limit::new(TIME_FOR_A_VALUE))
             == Answer::Yes
     }
 
+    /// Whether the model has no product at all.
     fn is_void(&self) -> bool {
         matches!(self.state.existence, Answer::No(_))
     }
@@ -84,7 +85,8 @@ impl Schema for Config {
     }
 
     fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {
-        let (word, sort) = (text.trim(), &self.model.item(option).sort);
+        let word = text.trim();
+        let sort = &self.model.item(option).sort;
         match sort {
             Sort::Enum(values) if values.iter().any(|value| **value == *word) => {
                 Ok(Value::text(word))
@@ -132,8 +134,8 @@ impl Evaluation for Config {
     }
 
     fn input(&self, option: OptionId) -> Option<&Value> {
-        match self.standing(option) {
-            Standing::Decided => Some(self.value(option)),
+        match self.status_of(option) {
+            Status::Decided => Some(self.value(option)),
             _ => self
                 .state
                 .idle
@@ -144,16 +146,16 @@ impl Evaluation for Config {
     }
 
     fn origin(&self, option: OptionId) -> Origin {
-        match self.standing(option) {
-            Standing::Open => Origin::Open,
-            Standing::Decided => Origin::Input,
-            Standing::Unknown => Origin::Unknown,
-            Standing::Forced(_) if self.model.item(option).definition.is_some() => {
+        match self.status_of(option) {
+            Status::Open => Origin::Open,
+            Status::Decided => Origin::Input,
+            Status::Unknown => Origin::Unknown,
+            Status::Forced(_) if self.model.item(option).definition.is_some() => {
                 Origin::Fixed("calculated")
             }
-            Standing::Forced(decision) => Origin::Forced(decision),
-            Standing::Fixed if !self.model.item(option).is_feature => Origin::Fixed("fixed"),
-            Standing::Fixed => Origin::Fixed(if *self.value(option) == Value::Y {
+            Status::Forced(decision) => Origin::Forced(decision),
+            Status::Fixed if !self.model.item(option).is_feature => Origin::Fixed("fixed"),
+            Status::Fixed => Origin::Fixed(if *self.value(option) == Value::Y {
                 "core"
             } else {
                 "dead"
@@ -174,17 +176,17 @@ impl Evaluation for Config {
 
     fn allows(&self, option: OptionId, value: &Value) -> bool {
         let goal = Goal::new(option, value.clone());
-        match self.standing(option) {
+        match self.status_of(option) {
             _ if self.holds(&goal) => true,
             _ if *value == Value::M => false,
-            Standing::Forced(_) | Standing::Fixed => *value == Value::Open,
+            Status::Forced(_) | Status::Fixed => *value == Value::Open,
             _ if *value == Value::Open => true,
-            Standing::Open if self.kind(option).is_switch() => true,
+            Status::Open if self.kind(option).is_switch() => true,
             _ => {
-                let known = self.answers.borrow().allowed.get(&goal).copied();
+                let known = self.cache.borrow().allowed.get(&goal).copied();
                 let is_allowed = known.unwrap_or_else(|| self.is_possible(&goal));
                 *self
-                    .answers
+                    .cache
                     .borrow_mut()
                     .allowed
                     .entry(goal)
@@ -194,7 +196,7 @@ impl Evaluation for Config {
     }
 
     fn is_changeable(&self, option: OptionId) -> bool {
-        !matches!(self.standing(option), Standing::Forced(_) | Standing::Fixed)
+        !matches!(self.status_of(option), Status::Forced(_) | Status::Fixed)
     }
 
     fn range(&self, option: OptionId) -> Option<(Value, Value)> {
@@ -203,22 +205,28 @@ impl Evaluation for Config {
 
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
         let is_untouched = |goal: &&Goal| edits.iter().all(|edit| edit.option != goal.option);
-        let last = edits.iter().enumerate().filter(|(index, edit)| {
-            edits[index + 1..]
+        // The new inputs give way to the decisions, and the idle inputs give way to them.
+        let mut inputs: Vec<Goal> = self
+            .state
+            .decisions
+            .iter()
+            .filter(is_untouched)
+            .cloned()
+            .collect();
+        for (index, edit) in edits.iter().enumerate() {
+            let is_last = edits[index + 1..]
                 .iter()
-                .all(|later| later.option != edit.option)
-        });
-        let new = last.filter_map(|(_, edit)| {
-            Some(Goal::new(
-                edit.option,
-                edit.value.clone().filter(|value| *value != Value::Open)?,
-            ))
-        });
-        let [decisions, idle] = [&self.state.decisions, &self.state.idle]
-            .map(|goals| goals.iter().filter(is_untouched).cloned());
-        let inputs = decisions.chain(new).chain(idle).collect();
+                .all(|later| later.option != edit.option);
+            if is_last
+                && let Some(value) = &edit.value
+                && *value != Value::Open
+            {
+                inputs.push(Goal::new(edit.option, value.clone()));
+            }
+        }
+        inputs.extend(self.state.idle.iter().filter(is_untouched).cloned());
         self.history.push(self.state.clone());
-        self.settle(inputs)
+        self.set_inputs(inputs)
     }
 
     fn undo(&mut self) -> Vec<Change> {
@@ -229,7 +237,11 @@ impl Evaluation for Config {
     }
 
     fn conflicts(&self) -> Vec<OptionId> {
-        self.is_void().then_some(ROOT).into_iter().collect()
+        if self.is_void() {
+            vec![ROOT]
+        } else {
+            Vec::new()
+        }
     }
 
     fn holds(&self, goal: &Goal) -> bool {
@@ -268,27 +280,27 @@ impl Explanation for Config {
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
         let note = |text: &str| vec![Reason::new(Fact::Note(text.into()), self.place(option))];
-        let proof = match (wanted, self.standing(option)) {
+        let proof = match (wanted, self.status_of(option)) {
             _ if self.is_void() => return vec![self.explain_conflict(ROOT)],
             (Some(value), _) if self.allows(option, value) => return Vec::new(),
-            (None, Standing::Open) => match self.model.item(option).definition {
+            (None, Status::Open) => match self.model.item(option).definition {
                 Some(definition) => return vec![self.quote(definition)],
                 None => return note("no decision settles it yet"),
             },
-            (None, Standing::Decided) => {
+            (None, Status::Decided) => {
                 return vec![Reason::new(Fact::Decided(self.present(option)), None)];
             }
-            (None, Standing::Unknown) => {
+            (None, Status::Unknown) => {
                 return note("the solver could not tell whether the decisions settle it");
             }
-            _ => self.obstacles(&[Goal::new(option, wanted.cloned().unwrap_or(Value::Open))]),
+            _ => self.cached_proof(&[Goal::new(option, wanted.cloned().unwrap_or(Value::Open))]),
         };
-        match self.standing(option) {
+        match self.status_of(option) {
             _ if !proof.is_empty() => proof,
-            Standing::Forced(decision) => {
+            Status::Forced(decision) => {
                 vec![Reason::new(Fact::Decided(self.present(decision)), None)]
             }
-            Standing::Fixed => note("the model leaves it no other value"),
+            Status::Fixed => note("the model leaves it no other value"),
             _ => note("the solver found no product with that, and no proof that there is none"),
         }
     }
@@ -305,7 +317,7 @@ impl Explanation for Config {
             Fact::Note("this model has no product:".into()),
             self.place(option),
         )
-        .because(self.obstacles(&[]))
+        .because(self.cached_proof(&[]))
     }
 }
 
@@ -326,7 +338,7 @@ impl Storage for Config {
     }
 
     fn load(&mut self, requests: &[Request]) {
-        self.settle(
+        self.set_inputs(
             requests
                 .iter()
                 .map(|request| request.goal.clone())

@@ -1,4 +1,6 @@
 //! The model as the fronts see it: a tree of rows, and a unique name for each item.
+//!
+//! A shared feature has a row under each parent, but its children only where it is declared.
 
 use rustc_hash::FxHashMap;
 
@@ -20,10 +22,9 @@ pub struct Menu {
 }
 
 enum Row<'a> {
-    Item {
-        item: OptionId,
-        is_declared_here: bool,
-    },
+    Declared(OptionId),
+    Shared(OptionId),
+    /// Only for a feature that has several groups.
     Heading(&'a Group),
 }
 
@@ -34,12 +35,12 @@ fn last_word(name: &str) -> String {
 impl Menu {
     pub fn new(model: &Model) -> Menu {
         let (names, mut by_last_word) = (unique_names(model), FxHashMap::<_, Vec<_>>::default());
-        model.ids().for_each(|id| {
+        for id in model.ids() {
             by_last_word
                 .entry(last_word(&model.item(id).name))
                 .or_default()
-                .push(id)
-        });
+                .push(id);
+        }
         let by_name = names.iter().cloned().zip(model.ids()).collect();
         let nodes = vec![Vec::new(); model.items.len()];
         let mut menu = Menu {
@@ -57,162 +58,157 @@ impl Menu {
     /// Takes any end of the item's path that is unambiguous, in any case.
     pub fn find(&self, model: &Model, name: &str) -> Option<OptionId> {
         self.by_name.get(name).copied().or_else(|| {
-            let (ending, candidates) =
-                (format!(".{name}"), self.by_last_word.get(&last_word(name))?);
+            let ending = format!(".{name}");
+            let candidates = self.by_last_word.get(&last_word(name))?;
             let only = |spelled: fn(&str) -> String| {
                 let ends_so = |id: &&OptionId| {
                     spelled(&format!(".{}", path(model, **id, |_| false)))
                         .ends_with(&spelled(&ending))
                 };
                 let mut matches = candidates.iter().filter(ends_so);
-                matches.next().copied().filter(|_| matches.next().is_none())
+                match (matches.next(), matches.next()) {
+                    (Some(only), None) => Some(*only),
+                    _ => None,
+                }
             };
             only(str::to_owned).or_else(|| only(str::to_lowercase))
         })
     }
 
+    /// Walks the model depth first, with a stack of its own since models can be deep.
     fn lay_out(&mut self, model: &Model) {
-        let (mut groups, mut attributes) = (
-            vec![Vec::new(); model.items.len()],
-            vec![Vec::new(); model.items.len()],
-        );
-        model
-            .groups
-            .iter()
-            .for_each(|group| groups[group.parent.index()].push(group));
-        let owned = model.ids().filter(|id| !model.item(*id).is_feature);
-        owned.for_each(|id| attributes[model.item(id).parents[0].index()].push(id));
-        let node = |kind, option, prompt: &str, parent, Location { place, span }| Node {
-            kind,
-            option,
-            prompt: Some(prompt.into()),
-            parent,
-            place,
-            definition: span,
-            help: None,
-        };
-        let members = |group: &Group| -> Vec<Row> {
-            let row = |(item, _): &(OptionId, bool)| Row::Item {
-                item: *item,
-                is_declared_here: model.item(*item).parents[0] == group.parent,
-            };
-            group.members.iter().map(row).collect()
-        };
-        let mut nodes = vec![node(
-            NodeKind::Menu,
-            None,
-            &model.item(ROOT).name,
-            None,
-            model.item(ROOT).location,
-        )];
-        let mut waiting = vec![(
-            Row::Item {
-                item: ROOT,
-                is_declared_here: true,
-            },
-            NodeId::ROOT,
-        )];
-        while let Some((row, parent)) = waiting.pop() {
-            let (id, mut below) = (NodeId(nodes.len() as u32), Vec::new());
-            nodes.push(match row {
+        let mut groups = vec![Vec::new(); model.items.len()];
+        for group in &model.groups {
+            groups[group.parent.index()].push(group);
+        }
+        let mut attributes = vec![Vec::new(); model.items.len()];
+        for id in model.ids().filter(|id| !model.item(*id).is_feature) {
+            attributes[model.item(id).parents[0].index()].push(id);
+        }
+        let root = model.item(ROOT);
+        let mut nodes = vec![Node {
+            kind: NodeKind::Menu,
+            ..node(root.name.clone(), root.location)
+        }];
+        let mut stack = vec![(Row::Declared(ROOT), NodeId::ROOT)];
+        while let Some((row, parent)) = stack.pop() {
+            let id = NodeId(nodes.len() as u32);
+            let (node, below) = match row {
                 Row::Heading(group) => {
-                    below = members(group);
+                    let prompt = format!("({})", group.rule_words().unwrap_or_default());
                     let location = Location {
                         place: group.place,
                         ..Location::default()
                     };
-                    node(
-                        NodeKind::Option,
-                        None,
-                        &format!("({})", group.rule_words().unwrap_or_default()),
-                        Some(parent),
-                        location,
-                    )
+                    (node(prompt, location), member_rows(model, group))
                 }
-                Row::Item {
-                    item,
-                    is_declared_here: false,
-                } => {
+                Row::Shared(item) => {
                     self.nodes[item.index()].push(id);
                     let prompt = format!("{} (shared)", model.item(item).name);
-                    node(
-                        NodeKind::Option,
-                        Some(item),
-                        &prompt,
-                        Some(parent),
-                        model.item(item).location,
+                    (
+                        Node {
+                            option: Some(item),
+                            ..node(prompt, model.item(item).location)
+                        },
+                        Vec::new(),
                     )
                 }
-                Row::Item { item, .. } => {
+                Row::Declared(item) => {
                     self.nodes[item.index()].insert(0, id);
                     self.options.push(item);
-                    let (mut prompt, groups) =
-                        (model.item(item).name.clone(), &groups[item.index()]);
-                    below.extend(attributes[item.index()].iter().map(|item| Row::Item {
-                        item: *item,
-                        is_declared_here: true,
-                    }));
-                    for group in groups {
-                        match group.rule_words() {
-                            Some(_) if groups.len() > 1 => below.push(Row::Heading(group)),
-                            words => {
-                                prompt.extend(words.map(|words| format!(" ({words})")));
-                                below.extend(members(group));
-                            }
-                        }
-                    }
-                    let is_folded =
-                        item != ROOT && !below.is_empty() && model.items.len() > MAX_UNFOLDED_SIZE;
-                    let kind = if is_folded {
-                        NodeKind::MenuOption
-                    } else {
-                        NodeKind::Option
-                    };
-                    let row = node(
-                        kind,
-                        Some(item),
-                        &prompt,
-                        Some(parent),
-                        model.item(item).location,
-                    );
-                    // A constant is in its feature's help, and would only crowd the tree.
-                    let is_constant = matches!(model.definition(item), Some(Expr::Constant(_)));
-                    Node {
-                        prompt: row.prompt.filter(|_| !is_constant),
-                        ..row
-                    }
+                    declaration(
+                        model,
+                        item,
+                        &attributes[item.index()],
+                        &groups[item.index()],
+                    )
                 }
+            };
+            nodes.push(Node {
+                parent: Some(parent),
+                ..node
             });
-            waiting.extend(below.into_iter().rev().map(|row| (row, id)));
+            stack.extend(below.into_iter().rev().map(|row| (row, id)));
         }
         self.tree = Tree::new(nodes);
     }
 }
 
 /// The item's name after those of its parents, from the nearest that `is_enough`.
-fn path(model: &Model, item: OptionId, is_enough: impl Fn(OptionId) -> bool) -> String {
-    let next = |id: &OptionId| {
-        model
-            .item(*id)
-            .parents
-            .first()
-            .copied()
-            .filter(|_| !is_enough(*id))
+fn node(prompt: String, location: Location) -> Node {
+    Node {
+        kind: NodeKind::Option,
+        option: None,
+        prompt: Some(prompt.into()),
+        parent: None,
+        place: location.place,
+        definition: location.span,
+        help: None,
+    }
+}
+
+fn member_rows<'a>(model: &Model, group: &Group) -> Vec<Row<'a>> {
+    let row = |&(member, _): &(OptionId, bool)| {
+        if model.item(member).parents[0] == group.parent {
+            Row::Declared(member)
+        } else {
+            Row::Shared(member)
+        }
     };
-    let mut names: Vec<&str> = std::iter::successors(Some(item), next)
-        .map(|id| &*model.item(id).name)
-        .collect();
+    group.members.iter().map(row).collect()
+}
+
+/// The row that declares an item, and the rows below it.
+fn declaration<'a>(
+    model: &Model,
+    item: OptionId,
+    attributes: &[OptionId],
+    groups: &[&'a Group],
+) -> (Node, Vec<Row<'a>>) {
+    let mut prompt = model.item(item).name.clone();
+    let mut below: Vec<Row> = attributes.iter().copied().map(Row::Declared).collect();
+    for group in groups {
+        match group.rule_words() {
+            Some(_) if groups.len() > 1 => below.push(Row::Heading(group)),
+            Some(words) => {
+                prompt += &format!(" ({words})");
+                below.extend(member_rows(model, group));
+            }
+            None => below.extend(member_rows(model, group)),
+        }
+    }
+    let mut node = Node {
+        option: Some(item),
+        ..node(prompt, model.item(item).location)
+    };
+    if item != ROOT && !below.is_empty() && model.items.len() > MAX_UNFOLDED_SIZE {
+        node.kind = NodeKind::MenuOption;
+    }
+    // A constant is in its feature's help, and would only crowd the tree.
+    if matches!(model.definition(item), Some(Expr::Constant(_))) {
+        node.prompt = None;
+    }
+    (node, below)
+}
+
+/// The item's name after those of its parents, from the nearest that `is_enough`.
+fn path(model: &Model, item: OptionId, is_enough: impl Fn(OptionId) -> bool) -> String {
+    let mut names = Vec::new();
+    for id in model.ancestry(item) {
+        names.push(&*model.item(id).name);
+        if is_enough(id) {
+            break;
+        }
+    }
     names.reverse();
     names.join(".")
 }
 
 fn unique_names(model: &Model) -> Vec<String> {
     let mut uses = FxHashMap::<&str, usize>::default();
-    model
-        .items
-        .iter()
-        .filter(|item| item.is_feature)
-        .for_each(|item| *uses.entry(&item.name).or_default() += 1);
+    for item in model.items.iter().filter(|item| item.is_feature) {
+        *uses.entry(&item.name).or_default() += 1;
+    }
     let is_unique = |id: OptionId| model.item(id).is_feature && uses[&*model.item(id).name] == 1;
     model.ids().map(|id| path(model, id, is_unique)).collect()
 }

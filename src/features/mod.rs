@@ -1,7 +1,7 @@
 //! Feature models: TVL and UVL as two syntaxes over one semantics.
 //!
-//! A configuration is a list of decisions. What they force, and what they leave open, is found by the
-//! solver on one exact encoding of the whole model; `evaluate` confirms each finished product.
+//! A configuration is a list of decisions. What they force, and what they leave open, is found by
+//! the solver on one encoding of the whole model. `eval::semantics` confirms each finished product.
 
 mod encode;
 mod engine;
@@ -21,13 +21,12 @@ pub enum Syntax {
     Uvl,
 }
 
-/// The model without any decision, and its warnings. What the file includes or imports is read from disk.
+/// The model without any decision, and its warnings. Includes and imports are read from disk.
 pub fn open(syntax: Syntax, file: File) -> Result<(Config, Vec<Diagnostic>)> {
-    let mut model = if syntax == Syntax::Tvl {
-        syntax::tvl::load(file)
-    } else {
-        syntax::uvl::load(file)
-    }?;
+    let mut model = match syntax {
+        Syntax::Tvl => syntax::tvl::load(file)?,
+        Syntax::Uvl => syntax::uvl::load(file)?,
+    };
     let warnings = std::mem::take(&mut model.warnings);
     Ok((Config::new(model)?, warnings))
 }

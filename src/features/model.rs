@@ -45,12 +45,12 @@ pub enum Sort {
     Struct(String),
 }
 
-/// While the parent is in, so are at least `least` and at most `most` of the members. Each optional
-/// member lowers `least` by one, and does not count towards it.
+/// While the parent is in, so are at least `min` and at most `max` of the members. Each optional
+/// member lowers `min` by one, and does not count towards it.
 pub struct Group {
     pub parent: OptionId,
-    pub least: usize,
-    pub most: usize,
+    pub min: usize,
+    pub max: usize,
     /// With whether each is optional.
     pub members: Vec<(OptionId, bool)>,
     pub place: Place,
@@ -200,27 +200,27 @@ impl Group {
 
     /// How many of `counted` must be in.
     pub fn needed(&self) -> usize {
-        (self.least + self.counted().count()).saturating_sub(self.members.len())
+        (self.min + self.counted().count()).saturating_sub(self.members.len())
     }
 
     /// Whether each of `counted` must be in.
     pub fn takes_all(&self) -> bool {
-        self.least == self.members.len()
+        self.min == self.members.len()
     }
 
     /// "one of", or the like. `None` if the group only says of each member whether it is optional.
     pub fn rule_words(&self) -> Option<String> {
-        let is_capped = self.most < self.members.len();
+        let is_capped = self.max < self.members.len();
         Some(
-            match (if self.takes_all() { 0 } else { self.needed() }, self.most) {
+            match (if self.takes_all() { 0 } else { self.needed() }, self.max) {
                 (0, _) if !is_capped => return None,
                 (1, 1) => "one of".into(),
                 (0, 1) => "at most one of".into(),
-                (0, most) => format!("at most {most} of"),
+                (0, max) => format!("at most {max} of"),
                 (1, _) if !is_capped => "some of".into(),
-                (least, _) if !is_capped => format!("at least {least} of"),
-                (least, most) if least == most => format!("{least} of"),
-                (least, most) => format!("{least} to {most} of"),
+                (min, _) if !is_capped => format!("at least {min} of"),
+                (min, max) if min == max => format!("{min} of"),
+                (min, max) => format!("{min} to {max} of"),
             },
         )
     }

@@ -1,9 +1,10 @@
-//! The finite set of values that a free attribute is encoded on.
+//! The finite set of values that a free attribute is encoded on (a small-domain encoding).
 //!
 //! The grid has every constant of the model. Between two of its points, and beyond its ends, it has
-//! as many stand-ins as there are attributes; a value there has *escaped*. So the grid is exact for an
-//! attribute that is only compared. Arithmetic on an escaped value is exact only in tame solutions:
-//! a proof must hold whatever that arithmetic could give.
+//! as many *representatives* as there are attributes, each standing for all the values around it.
+//! Such a value is *off the grid*. The encoding is thus exact for an attribute that is only
+//! compared. Arithmetic on a representative gives one true product, but says nothing of its
+//! neighbours: so a proof must hold whatever that arithmetic could give.
 
 use std::sync::Arc;
 
@@ -15,11 +16,13 @@ use crate::features::model::{Datum, Expr, Function, Model};
 use crate::model::Number;
 
 pub struct Grid {
-    /// The points are the multiples of one over this, of a size up to `reach`.
+    /// The points are the multiples of one over this.
     pub denominator: BigInt,
-    pub reach: BigInt,
-    /// There are this many bits' worth of stand-ins between two points.
+    /// No point is further from zero than this.
+    pub bound: BigInt,
+    /// The number of bits that choose among the representatives between two points.
     pub fine_bits: usize,
+    /// Every string that the model names.
     pub strings: Vec<Arc<str>>,
     pub has_lengths: bool,
 }
@@ -30,9 +33,12 @@ const MAX_BITS_FOR_FACTORS: u64 = 16;
 impl Grid {
     pub fn new<'a>(model: &Model, exprs: impl Iterator<Item = &'a Expr>) -> Grid {
         let attributes = model.items.iter().filter(|item| !item.is_feature).count();
-        let (mut denominator, mut factors, mut total) =
-            (BigInt::one(), BigInt::one(), BigInt::from(attributes + 2));
-        let (mut strings, mut has_products, mut has_lengths) = (vec![Arc::from("")], false, false);
+        let mut denominator = BigInt::one();
+        let mut factors = BigInt::one();
+        let mut total = BigInt::from(attributes + 2);
+        let mut strings = vec![Arc::from("")];
+        let mut has_products = false;
+        let mut has_lengths = false;
         let mut longest_sum = 1;
         for part in exprs.flat_map(Expr::parts) {
             match part {
@@ -50,11 +56,11 @@ impl Grid {
                 Expr::Apply(Function::Length, _) => has_lengths = true,
                 Expr::Apply(Function::Product | Function::Divide, operands) => {
                     has_products = true;
-                    for operand in operands
-                        .iter()
-                        .filter(|_| factors.bits() < MAX_BITS_FOR_FACTORS)
-                        .collect::<Vec<_>>()
-                    {
+                    if factors.bits() >= MAX_BITS_FOR_FACTORS {
+                        continue;
+                    }
+                    // With the factors in the denominator, `3 * x == 1` has a solution on the grid.
+                    for operand in operands {
                         if let Expr::Constant(Datum::Number(number)) = operand
                             && !number.is_zero()
                         {
@@ -75,7 +81,7 @@ impl Grid {
         };
         Grid {
             denominator: denominator * factors,
-            reach: (BigInt::one() << (total.bits() + extra_bits)) - 1,
+            bound: (BigInt::one() << (total.bits() + extra_bits)) - 1,
             fine_bits: BigInt::from(attributes).bits() as usize,
             strings,
             has_lengths,
@@ -84,6 +90,6 @@ impl Grid {
 
     pub fn has(&self, number: &Number) -> bool {
         self.denominator.is_multiple_of(number.denom())
-            && number.abs().ceil().to_integer() <= self.reach
+            && number.abs().ceil().to_integer() <= self.bound
     }
 }

@@ -1,8 +1,10 @@
-//! The clauses that restrict products, each under the rule of the model that an explanation would cite.
+//! The clauses that restrict products, each under the rule that an explanation would cite.
+//!
+//! All other clauses only define gates, so leaving a rule out never takes away more than that rule.
 
 use rustc_hash::FxHashMap;
 
-use super::Encoder;
+use super::encoder::Encoder;
 use crate::features::model::{Expr, Function, Group, ROOT};
 use crate::model::OptionId;
 use crate::solver::{Lit, Sum};
@@ -12,16 +14,18 @@ use crate::source::Result;
 pub enum Rule {
     Root,
     /// The feature needs a parent.
-    Attached(OptionId),
+    NeedsParent(OptionId),
     /// A member of this group is mandatory.
     Mandatory(usize, OptionId),
-    /// This group has enough members, and not too many.
-    Least(usize),
-    Most(usize),
+    /// This group has enough members.
+    AtLeast(usize),
+    /// This group has not too many.
+    AtMost(usize),
     Constraint(usize),
 }
 
 type Clauses = Vec<Vec<Lit>>;
+/// The rules, and each clause with the index of its rule.
 type Numbered = (Vec<Rule>, Vec<(usize, Vec<Lit>)>);
 
 /// Up to this size, "at most one" is a clause for each pair.
@@ -39,7 +43,7 @@ impl Encoder<'_> {
                 .map(|parent| self.is_in(*parent))
                 .collect();
             clause.push(!self.is_in(feature));
-            all.push((Rule::Attached(feature), vec![clause]));
+            all.push((Rule::NeedsParent(feature), vec![clause]));
         }
         for (index, group) in model.groups.iter().enumerate() {
             let parent = self.is_in(group.parent);
@@ -51,12 +55,11 @@ impl Encoder<'_> {
                     )
                 }));
             } else if group.needed() > 0 {
-                all.push((Rule::Least(index), vec![self.enough(group)]));
+                all.push((Rule::AtLeast(index), vec![self.at_least(group)]));
             }
-            all.extend(
-                (group.most < group.members.len())
-                    .then(|| (Rule::Most(index), self.not_too_many(group))),
-            );
+            if group.max < group.members.len() {
+                all.push((Rule::AtMost(index), self.at_most(group)));
+            }
         }
         for (index, constraint) in model.constraints.iter().enumerate() {
             let mut clauses = Clauses::new();
@@ -64,7 +67,7 @@ impl Encoder<'_> {
                 Some(is_sound) => clauses.push(vec![*is_sound]),
                 None => self.require(&constraint.expr, true, &mut clauses),
             }
-            self.check_size(Some(constraint.location.place))?;
+            self.check_size(Some(constraint.location))?;
             all.push((Rule::Constraint(index), clauses));
         }
         let rules = all.iter().map(|(rule, _)| *rule).collect();
@@ -79,7 +82,7 @@ impl Encoder<'_> {
         self.truth(&Expr::Item(feature))
     }
 
-    fn enough(&mut self, group: &Group) -> Vec<Lit> {
+    fn at_least(&mut self, group: &Group) -> Vec<Lit> {
         let mut clause: Vec<Lit> = group.counted().map(|member| self.is_in(member)).collect();
         if group.needed() > 1 {
             clause = vec![
@@ -91,16 +94,16 @@ impl Encoder<'_> {
         clause
     }
 
-    fn not_too_many(&mut self, group: &Group) -> Clauses {
+    fn at_most(&mut self, group: &Group) -> Clauses {
         let members: Vec<Lit> = group
             .members
             .iter()
             .map(|(member, _)| self.is_in(*member))
             .collect();
         let mut clauses = Clauses::new();
-        if group.most != 1 {
+        if group.max != 1 {
             clauses.push(vec![
-                (Sum::constant(group.most) - Sum::count(members))
+                (Sum::constant(group.max) - Sum::count(members))
                     .is_at_least_zero(&mut self.formula),
             ]);
         } else if members.len() <= MAX_PAIRED_SIZE {
@@ -110,10 +113,12 @@ impl Encoder<'_> {
                 .flat_map(|(index, a)| members[..index].iter().map(move |b| vec![!*a, !*b]));
             clauses.extend(pairs);
         } else {
-            members.into_iter().fold(Lit::TRUE, |none_yet, member| {
+            // The sequential (ladder) encoding.
+            let mut none_yet = Lit::TRUE;
+            for member in members {
                 clauses.push(vec![none_yet, !member]);
-                self.formula.and([none_yet, !member])
-            });
+                none_yet = self.formula.and([none_yet, !member]);
+            }
         }
         // A shared member can be in while this parent is not.
         if group
@@ -122,7 +127,9 @@ impl Encoder<'_> {
             .any(|(member, _)| self.model.item(*member).parents.len() > 1)
         {
             let parent = self.is_in(group.parent);
-            clauses.iter_mut().for_each(|clause| clause.push(!parent));
+            for clause in &mut clauses {
+                clause.push(!parent);
+            }
         }
         clauses
     }
@@ -134,27 +141,30 @@ impl Encoder<'_> {
             Expr::Apply(function, operands)
                 if *function == if truth { Function::And } else { Function::Or } =>
             {
-                operands
-                    .iter()
-                    .for_each(|operand| self.require(operand, truth, clauses));
+                for operand in operands.iter() {
+                    self.require(operand, truth, clauses);
+                }
             }
             _ => {
                 let mut clause = Vec::new();
-                self.allow(expr, truth, &mut clause);
+                self.add_disjuncts(expr, truth, &mut clause);
                 clauses.push(clause);
             }
         }
     }
 
-    fn allow(&mut self, expr: &Expr, truth: bool, clause: &mut Vec<Lit>) {
+    /// Adds literals of which one holds just when the expression has this truth.
+    fn add_disjuncts(&mut self, expr: &Expr, truth: bool, clause: &mut Vec<Lit>) {
         match expr {
-            Expr::Apply(Function::Not, operands) => self.allow(&operands[0], !truth, clause),
+            Expr::Apply(Function::Not, operands) => {
+                self.add_disjuncts(&operands[0], !truth, clause)
+            }
             Expr::Apply(function, operands)
                 if *function == if truth { Function::Or } else { Function::And } =>
             {
-                operands
-                    .iter()
-                    .for_each(|operand| self.allow(operand, truth, clause));
+                for operand in operands.iter() {
+                    self.add_disjuncts(operand, truth, clause);
+                }
             }
             _ => clause.push(self.truth(expr).being(truth)),
         }

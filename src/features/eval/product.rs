@@ -1,105 +1,111 @@
 //! Values within what the decisions leave open: one whole product, and the range of a number.
+//!
+//! The product depends on the decisions alone, so that saving twice gives the same file. It is the
+//! lexicographically least solution, as far as time allows.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::features::encode::{Encoding, Fraction, Shape};
-use crate::features::eval::Config;
+use super::config::Config;
+use crate::features::encode::{Encoded, Encoding, Fraction};
 use crate::features::model::Datum;
 use crate::model::{Goal, Number, OptionId, Value, spell_number};
 use crate::solver::{Answer, Limit, Lit, Oracle};
 
 const TIME_FOR_A_PRODUCT: Duration = Duration::from_secs(10);
-/// After this, the product is only made plainer where that takes no search.
-const TIME_FOR_PLAINNESS: Duration = Duration::from_secs(2);
+/// After this, the product is only made smaller where that takes no search.
+const TIME_FOR_MINIMIZING: Duration = Duration::from_secs(2);
 /// The screen waits for a range, and can do without.
 const TIME_FOR_A_RANGE: Duration = Duration::from_millis(300);
 
 impl Config {
-    /// The plainest product that has the decisions: what can stay out does, the first of alternatives
+    /// The least product that has the decisions: what can stay out does, the first of alternatives
     /// is taken, and numbers are near zero.
     pub fn product(&self) -> Option<Vec<Goal>> {
-        let known = self.answers.borrow().product.clone();
-        known.unwrap_or_else(|| {
-            self.answers
-                .borrow_mut()
-                .product
-                .insert(self.find_product())
-                .clone()
-        })
+        if let Some(known) = &self.cache.borrow().product {
+            return known.clone();
+        }
+        let product = self.find_product();
+        self.cache.borrow_mut().product = Some(product.clone());
+        product
     }
 
     fn find_product(&self) -> Option<Vec<Goal>> {
-        // The grid depends on all that was ever mentioned, and the product must not.
-        let is_on_base = self
-            .state
-            .decisions
+        let decisions = &self.state.decisions;
+        // The present grid depends on values that were only asked about, and the product must not.
+        let mut encoding = self.base.encoding.clone();
+        if decisions
             .iter()
-            .all(|decision| self.base.encoding.literal(decision).is_some());
-        let own = (!is_on_base)
-            .then(|| Encoding::new(&self.model, &self.state.decisions).ok())
-            .flatten();
-        let (encoding, limit) = (
-            own.map_or(self.base.encoding.clone(), Into::into),
-            Limit::new(TIME_FOR_A_PRODUCT),
-        );
-        let mut oracle = self.oracle(&encoding);
-        (oracle.decide(&encoding.literals(&self.state.decisions), &limit) == Answer::Yes)
-            .then_some(())?;
-        let limit = Limit::new(TIME_FOR_PLAINNESS);
-        let features = self
-            .menu
-            .options
-            .iter()
-            .rev()
-            .filter(|option| self.model.item(**option).is_feature);
-        features
-            .filter_map(|feature| encoding.switch(*feature))
-            .for_each(|is_in| _ = oracle.prefer(!is_in, &limit));
-        for attribute in self
-            .menu
-            .options
-            .iter()
-            .filter(|option| !self.model.item(**option).is_feature)
+            .any(|decision| encoding.literal(decision).is_none())
+            && let Ok(own) = Encoding::new(&self.model, decisions)
         {
-            match &encoding.shapes[attribute.index()] {
-                Shape::Switch(is_on) => _ = oracle.prefer(!*is_on, &limit),
-                Shape::Symbols(cases) => {
-                    _ = cases.iter().any(|(_, case)| oracle.prefer(*case, &limit))
-                }
-                Shape::Number(number)
-                    if encoding.free.iter().any(|(free, _)| free == attribute) =>
-                {
-                    prefer_zero(&mut oracle, number, &limit)
-                }
-                Shape::Number(_) => {}
-            }
+            encoding = Arc::new(own);
         }
-        encoding
-            .unnamed
-            .iter()
-            .for_each(|(_, length, _)| prefer_zero(&mut oracle, length, &limit));
+        let limit = Limit::new(TIME_FOR_A_PRODUCT);
+        let mut oracle = self.oracle(&encoding);
+        if oracle.decide(&encoding.literals(decisions), &limit) != Answer::Yes {
+            return None;
+        }
+        self.minimize(&encoding, &mut oracle);
+        let is_true = |literal| oracle.is_true(literal);
         let product: Vec<Datum> = self
             .model
             .ids()
-            .map(|id| encoding.datum(id, &|literal| oracle.is_true(literal)))
+            .map(|id| encoding.datum(id, &is_true))
             .collect();
-        let goals = self
+        let goal = |option: &OptionId| Goal::new(*option, product[option.index()].clone().into());
+        self.model
+            .admits(&product)
+            .then(|| self.menu.options.iter().map(goal).collect())
+    }
+
+    fn minimize(&self, encoding: &Encoding, oracle: &mut Oracle) {
+        let limit = Limit::new(TIME_FOR_MINIMIZING);
+        let (features, attributes): (Vec<OptionId>, Vec<OptionId>) = self
             .menu
             .options
             .iter()
-            .map(|option| Goal::new(*option, product[option.index()].clone().into()));
-        self.model.admits(&product).then(|| goals.collect())
+            .partition(|option| self.model.item(**option).is_feature);
+        // From the last, so that the first of alternatives is the one that stays.
+        for is_in in features
+            .iter()
+            .rev()
+            .filter_map(|feature| encoding.switch(*feature))
+        {
+            oracle.prefer(!is_in, &limit);
+        }
+        for attribute in attributes {
+            match &encoding.items[attribute.index()] {
+                Encoded::Switch(is_on) => {
+                    oracle.prefer(!*is_on, &limit);
+                }
+                Encoded::Symbols(cases) => {
+                    for (_, case) in cases {
+                        if oracle.prefer(*case, &limit) {
+                            break;
+                        }
+                    }
+                }
+                Encoded::Number(number) => {
+                    if encoding.free.iter().any(|(free, _)| *free == attribute) {
+                        prefer_zero(oracle, number, &limit);
+                    }
+                }
+            }
+        }
+        for (_, length, _) in &encoding.made_up {
+            prefer_zero(oracle, length, &limit);
+        }
     }
 
+    /// The range that a number would have without the decision on itself.
     pub fn extremes(&self, option: OptionId) -> Option<(Value, Value)> {
+        if !self.model.item(option).sort.is_number() {
+            return None;
+        }
         let find = || {
-            let others: Vec<Goal> = self
-                .state
-                .decisions
-                .iter()
-                .filter(|other| other.option != option)
-                .cloned()
-                .collect();
+            let mut others = self.state.decisions.clone();
+            others.retain(|other| other.option != option);
             let encoding = self.encoding_for(&others);
             range(
                 &mut self.oracle(&encoding),
@@ -108,14 +114,12 @@ impl Config {
                 option,
             )
         };
-        self.model.item(option).sort.is_number().then(|| {
-            self.answers
-                .borrow_mut()
-                .ranges
-                .entry(option)
-                .or_insert_with(find)
-                .clone()
-        })?
+        self.cache
+            .borrow_mut()
+            .ranges
+            .entry(option)
+            .or_insert_with(find)
+            .clone()
     }
 }
 
@@ -126,29 +130,29 @@ pub fn range(
     given: &[Lit],
     option: OptionId,
 ) -> Option<(Value, Value)> {
-    let (Shape::Number(number), limit) = (
-        &encoding.shapes[option.index()],
-        Limit::new(TIME_FOR_A_RANGE),
-    ) else {
+    let Encoded::Number(number) = &encoding.items[option.index()] else {
         return None;
     };
-    let below = number
-        .below
-        .as_constant()
-        .filter(|_| oracle.decide(given, &limit) == Answer::Yes)?;
+    let denominator = number.denominator.as_constant()?;
+    let limit = Limit::new(TIME_FOR_A_RANGE);
+    if oracle.decide(given, &limit) != Answer::Yes {
+        return None;
+    }
     let ends = oracle
-        .extremes(&number.above, &limit)?
-        .map(|end| Number::new(end, below.clone()));
-    let is_on_grid = number.is_plain && ends.iter().all(|end| encoding.grid.has(end));
-    let is_exact = is_on_grid || matches!(oracle.allows(number.is_escaped, &limit), Answer::No(_));
+        .extremes(&number.numerator, &limit)?
+        .map(|end| Number::new(end, denominator.clone()));
+    let is_on_grid = number.is_atomic && ends.iter().all(|end| encoding.grid.has(end));
+    let is_exact = is_on_grid || matches!(oracle.allows(number.is_off_grid, &limit), Answer::No(_));
     let [low, high] = ends.map(|end| Value::text(&spell_number(&end)));
     is_exact.then_some((low, high))
 }
 
 /// For a number that is binary with an offset, so that its top bit says that it is not negative.
 fn prefer_zero(oracle: &mut Oracle, number: &Fraction, limit: &Limit) {
-    oracle.prefer(!number.is_escaped, limit);
-    let mut bits = number.above.literals().rev();
+    oracle.prefer(!number.is_off_grid, limit);
+    let mut bits = number.numerator.literals().rev();
     let is_positive = bits.next().is_some_and(|top| oracle.prefer(top, limit));
-    bits.for_each(|bit| _ = oracle.prefer(bit.being(!is_positive), limit));
+    for bit in bits {
+        oracle.prefer(bit.being(!is_positive), limit);
+    }
 }

@@ -1,4 +1,6 @@
-//! Whether a product is one of the model's. This is the semantics, which the encoding must agree with.
+//! Whether a product is one of the model's, by plain evaluation.
+//!
+//! This is the semantics, after section 5 of the TVL specification. The encoding must agree with it.
 
 use num_traits::{Signed, Zero};
 
@@ -22,7 +24,7 @@ impl Model {
                     .iter()
                     .filter(|(member, _)| is_in(*member))
                     .count()
-                    <= group.most
+                    <= group.max
         };
         is_in(ROOT)
             && self

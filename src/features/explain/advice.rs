@@ -1,4 +1,6 @@
-//! The solver's side of a feature model. A fix only ever withdraws decisions.
+//! The solver's side of a feature model.
+//!
+//! A fix only ever withdraws decisions: it is a minimal correction set among them.
 
 use crate::features::eval::Config;
 use crate::model::{Change, Edit, Evaluation, Fact, Goal, OptionId, Reason, Schema, Value};
@@ -34,7 +36,7 @@ impl Solver for Config {
             }
             Verdict::Fixable(_) => {
                 let keeps = keeps.iter().filter(|keep| keep.value != Value::Open);
-                let question = self.pose(
+                let question = self.question(
                     &goals.iter().chain(keeps).cloned().collect::<Vec<_>>(),
                     &self.state.decisions,
                 );
@@ -45,7 +47,10 @@ impl Solver for Config {
                     limit,
                 );
                 let fix = |set: Vec<usize>| {
-                    self.appraise(set.into_iter().map(|index| &question.given[index]), goals)
+                    self.fix_by_withdrawing(
+                        set.into_iter().map(|index| &question.given[index]),
+                        goals,
+                    )
                 };
                 let fixes: Vec<Fix> = sets.into_iter().map(fix).collect();
                 if fixes.is_empty() {
@@ -59,7 +64,7 @@ impl Solver for Config {
     }
 
     fn status(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        let question = self.pose(aim.goals(), keeps);
+        let question = self.question(aim.goals(), keeps);
         let answer = self
             .oracle(&question.encoding)
             .decide(&[&question.wanted[..], &question.literals].concat(), limit);
@@ -85,7 +90,7 @@ impl Solver for Config {
     }
 
     fn lint(&self) -> Findings {
-        self.survey()
+        self.findings()
     }
 
     fn dead_options(&self) -> Vec<OptionId> {
@@ -118,7 +123,11 @@ impl Solver for Config {
 }
 
 impl Config {
-    fn appraise<'a>(&mut self, withdrawn: impl Iterator<Item = &'a Goal>, goals: &[Goal]) -> Fix {
+    fn fix_by_withdrawing<'a>(
+        &mut self,
+        withdrawn: impl Iterator<Item = &'a Goal>,
+        goals: &[Goal],
+    ) -> Fix {
         let withdrawal = |goal: &Goal| Change {
             option: goal.option,
             from: goal.value.clone(),

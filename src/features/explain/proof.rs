@@ -1,16 +1,15 @@
-//! Why some values cannot be had: the rules and decisions of a smallest core, in an order that reads as a chain.
+//! Words an unsat core: its rules and decisions, in an order that reads as a chain from the goal.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use crate::features::encode::{Encoding, Rule};
-use crate::features::eval::Config;
-use crate::features::eval::range;
+use super::question::Question;
+use crate::features::encode::Rule;
+use crate::features::eval::{Config, range};
 use crate::features::model::{Expr, ROOT};
-use crate::model::{Evaluation, Fact, Goal, OptionId, Reason, Schema, Value, abridged};
-use crate::solver::{Limit, Lit, Oracle, Prover};
+use crate::model::{Fact, Goal, OptionId, Reason, Schema, abridged};
+use crate::solver::{Limit, Oracle};
 
 /// The screen waits for this.
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
@@ -19,88 +18,27 @@ const MAX_RULES_WITH_A_TOTAL: usize = 4;
 const MAX_NAMES: usize = 5;
 const MAX_QUOTE_LENGTH: usize = 160;
 
-/// Some goals against some other values, as literals of one encoding.
-pub struct Question {
-    pub encoding: Arc<Encoding>,
-    pub wanted: Vec<Lit>,
-    /// Without those on the goals' own options, which the goals replace.
-    pub given: Vec<Goal>,
-    pub literals: Vec<Lit>,
-}
-
 struct Citation {
     reason: Reason,
     mentions: Vec<OptionId>,
 }
 
 impl Config {
-    /// To want an option open is to want any other value than the one that it is forced to.
-    pub fn pose(&self, goals: &[Goal], given: &[Goal]) -> Question {
-        let wish = |goal: &Goal| match (&goal.value, self.value(goal.option)) {
-            (Value::Open, present)
-                if *present == Value::Open || self.input(goal.option).is_some() =>
-            {
-                None
-            }
-            (Value::Open, present) => Some((Goal::new(goal.option, present.clone()), false)),
-            _ => Some((goal.clone(), true)),
-        };
-        let (values, truths): (Vec<Goal>, Vec<bool>) = goals.iter().filter_map(wish).unzip();
-        let is_kept = |kept: &&Goal| {
-            kept.value != Value::Open && goals.iter().all(|goal| goal.option != kept.option)
-        };
-        let given: Vec<Goal> = given.iter().filter(is_kept).cloned().collect();
-        let encoding = self.encoding_for(&[&values[..], &given, &self.state.decisions].concat());
-        let wanted = encoding
-            .literals(&values)
-            .into_iter()
-            .zip(truths)
-            .map(|(literal, truth)| literal.being(truth))
-            .collect();
-        Question {
-            literals: encoding.literals(&given),
-            encoding,
-            wanted,
-            given,
-        }
-    }
-
     /// Why the decisions rule the goals out. Without goals, why the model has no product.
-    pub fn obstacles(&self, goals: &[Goal]) -> Vec<Reason> {
-        let known = self.answers.borrow().proofs.get(goals).cloned();
-        known.unwrap_or_else(|| {
-            let proof = self.proof(
-                goals,
-                &self.state.decisions,
-                Fact::Decided,
-                &Limit::new(TIME_FOR_A_PROOF),
-            );
-            self.answers
-                .borrow_mut()
-                .proofs
-                .entry(goals.to_vec())
-                .or_insert(proof)
-                .clone()
-        })
+    pub fn cached_proof(&self, goals: &[Goal]) -> Vec<Reason> {
+        if let Some(known) = self.cache.borrow().proofs.get(goals) {
+            return known.clone();
+        }
+        let limit = Limit::new(TIME_FOR_A_PROOF);
+        let proof = self.proof(goals, &self.state.decisions, Fact::Decided, &limit);
+        self.cache
+            .borrow_mut()
+            .proofs
+            .insert(goals.to_vec(), proof.clone());
+        proof
     }
 
-    /// The rules, and the indexes of the given values, that rule out what the question wants.
-    pub fn core(&self, question: &Question, limit: &Limit) -> Option<(Vec<usize>, Vec<usize>)> {
-        let mut kept = self.prover.borrow_mut();
-        kept.take_if(|(its_own, _)| !Arc::ptr_eq(its_own, &question.encoding));
-        let (_, prover) = kept.get_or_insert_with(|| {
-            (
-                question.encoding.clone(),
-                Prover::new(&question.encoding.cnf),
-            )
-        });
-        // What the model alone rules out is blamed on no decision.
-        let core = prover
-            .core(&question.wanted, &[], limit)
-            .or_else(|| prover.core(&question.wanted, &question.literals, limit))?;
-        Some((core.rules, core.decisions))
-    }
-
+    /// Why the given values rule the goals out. `fact` words each given value that is to blame.
     pub fn proof(
         &self,
         goals: &[Goal],
@@ -108,49 +46,24 @@ impl Config {
         fact: fn(Goal) -> Fact,
         limit: &Limit,
     ) -> Vec<Reason> {
-        let question = self.pose(goals, given);
+        let question = self.question(goals, given);
         let Some((rules, blamed)) = self.core(&question, limit) else {
             return Vec::new();
         };
-        // That the root is in goes without saying. Constraints come last in the formula, and say the most.
+        // That the root is in goes without saying. Constraints say the most, and come last in the
+        // formula, so the rules are taken in reverse.
         let worth_citing = rules.iter().rev().filter(|number| {
             rules.len() == 1 || !matches!(question.encoding.rules[**number], Rule::Root)
         });
-        let mut citations: Vec<Citation> = worth_citing
+        let citations = worth_citing
             .map(|number| self.cite(&question, *number))
             .collect();
-        let mut reached: Vec<OptionId> = goals.iter().map(|goal| goal.option).collect();
-        // A total says it all, where every group of the model adds a little to it.
-        let has_total = citations
-            .iter()
-            .any(|citation| !citation.reason.because.is_empty());
-        let most = if has_total && citations.len() > MAX_RULES {
-            MAX_RULES_WITH_A_TOTAL
-        } else {
-            MAX_RULES
-        };
-        let mut reasons = Vec::new();
-        while !citations.is_empty() && reasons.len() <= most {
-            let touches = |option: &OptionId| {
-                citations
-                    .iter()
-                    .position(|citation| citation.mentions.contains(option))
-            };
-            let Citation { reason, mentions } =
-                citations.remove(reached.iter().rev().find_map(touches).unwrap_or(0));
-            reached.extend(mentions);
-            reasons.push(reason);
-        }
-        reasons.extend(
-            (!citations.is_empty()).then(|| Reason::new(Fact::More(citations.len()), None)),
-        );
+        let reasons = chained(citations, goals);
         // A calculated attribute is no rule of the formula, so no core has it.
-        let own = goals.iter().filter_map(|goal| {
-            self.model
-                .item(goal.option)
-                .definition
-                .filter(|_| self.model.item(goal.option).sort.is_number())
-        });
+        let items = goals.iter().map(|goal| self.model.item(goal.option));
+        let own = items
+            .filter(|item| item.sort.is_number())
+            .filter_map(|item| item.definition);
         let is_new = |reason: &Reason| !reasons.iter().any(|known| known.fact == reason.fact);
         let definitions: Vec<Reason> = own.map(|index| self.quote(index)).filter(is_new).collect();
         let blamed = blamed
@@ -165,7 +78,7 @@ impl Config {
 
     fn cite(&self, question: &Question, number: usize) -> Citation {
         let model = &*self.model;
-        let said =
+        let citation =
             |option: OptionId, verb, object: String, place, others: Vec<OptionId>| Citation {
                 reason: Reason::new(
                     Fact::Rule {
@@ -178,16 +91,16 @@ impl Config {
                 mentions: [vec![option], others].concat(),
             };
         match question.encoding.rules[number] {
-            Rule::Root => said(
+            Rule::Root => citation(
                 ROOT,
                 "is the root",
                 String::new(),
                 model.item(ROOT).location.place,
                 Vec::new(),
             ),
-            Rule::Attached(feature) => {
+            Rule::NeedsParent(feature) => {
                 let item = model.item(feature);
-                said(
+                citation(
                     feature,
                     "is part of",
                     self.listed(&item.parents, " or "),
@@ -197,7 +110,7 @@ impl Config {
             }
             Rule::Mandatory(group, member) => {
                 let place = model.item(member).location.place;
-                said(
+                citation(
                     model.groups[group].parent,
                     "always has",
                     self.name(member).into(),
@@ -205,24 +118,22 @@ impl Config {
                     vec![member],
                 )
             }
-            Rule::Least(index) => {
-                let (group, members) = (
-                    &model.groups[index],
-                    Vec::from_iter(model.groups[index].counted()),
-                );
+            Rule::AtLeast(index) => {
+                let group = &model.groups[index];
+                let members = Vec::from_iter(model.groups[index].counted());
                 let object = format!(
                     "{} of {}",
                     amount(group.needed()),
                     self.listed(&members, ", ")
                 );
-                said(group.parent, "needs", object, group.place, members)
+                citation(group.parent, "needs", object, group.place, members)
             }
-            Rule::Most(index) => {
+            Rule::AtMost(index) => {
                 let group = &model.groups[index];
                 let members: Vec<OptionId> =
                     group.members.iter().map(|(member, _)| *member).collect();
-                let object = format!("{} of {}", amount(group.most), self.listed(&members, ", "));
-                said(group.parent, "takes at most", object, group.place, members)
+                let object = format!("{} of {}", amount(group.max), self.listed(&members, ", "));
+                citation(group.parent, "takes at most", object, group.place, members)
             }
             Rule::Constraint(index) => {
                 let mentions: Vec<OptionId> = model.constraints[index].expr.items().collect();
@@ -236,6 +147,7 @@ impl Config {
         }
     }
 
+    /// A constraint in the model's own words.
     pub fn quote(&self, index: usize) -> Reason {
         let constraint = &self.model.constraints[index];
         let mut object = self.model.text(constraint.location);
@@ -262,7 +174,8 @@ impl Config {
                 .is_some_and(|value| !matches!(value, Expr::Constant(_)));
             is_calculated && self.model.item(**option).sort.is_number() && seen.insert(**option)
         };
-        let (mut oracle, given) = (None, [&question.wanted[..], &question.literals].concat());
+        let mut oracle = None;
+        let given = [&question.wanted[..], &question.literals].concat();
         let total = |option: &OptionId| {
             let oracle =
                 oracle.get_or_insert_with(|| Oracle::new(&question.encoding.cnf.without(rule)));
@@ -305,4 +218,34 @@ fn amount(count: usize) -> String {
     } else {
         count.to_string()
     }
+}
+
+/// Each next reason is about the option that was mentioned last. Those past a limit are counted.
+fn chained(mut citations: Vec<Citation>, goals: &[Goal]) -> Vec<Reason> {
+    // Every group of a model adds a little to a total, and the total says it all.
+    let has_total = citations
+        .iter()
+        .any(|citation| !citation.reason.because.is_empty());
+    let max_rules = if has_total && citations.len() > MAX_RULES {
+        MAX_RULES_WITH_A_TOTAL
+    } else {
+        MAX_RULES
+    };
+    let mut mentioned: Vec<OptionId> = goals.iter().map(|goal| goal.option).collect();
+    let mut reasons = Vec::new();
+    while !citations.is_empty() && reasons.len() <= max_rules {
+        let about = |option| {
+            citations
+                .iter()
+                .position(|citation| citation.mentions.contains(option))
+        };
+        let next = mentioned.iter().rev().find_map(about).unwrap_or(0);
+        let Citation { reason, mentions } = citations.remove(next);
+        mentioned.extend(mentions);
+        reasons.push(reason);
+    }
+    if !citations.is_empty() {
+        reasons.push(Reason::new(Fact::More(citations.len()), None));
+    }
+    reasons
 }

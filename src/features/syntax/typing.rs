@@ -159,7 +159,8 @@ impl TypeChecker<'_> {
         use Operator::*;
         let truth = match operator {
             If => {
-                let (test, then) = (self.condition(&terms[0])?, self.check(&terms[1], false)?);
+                let test = self.condition(&terms[0])?;
+                let then = self.check(&terms[1], false)?;
                 let otherwise = self.check(&terms[2], false)?;
                 let sort = then
                     .sort
@@ -218,7 +219,8 @@ impl TypeChecker<'_> {
             .0
             .members(function, arguments)
             .map_err(|fault| self.error(term.location, fault))?;
-        let (is_aggregate, mut members) = (gathered.is_some(), gathered.unwrap_or_default());
+        let is_aggregate = gathered.is_some();
+        let mut members = gathered.unwrap_or_default();
         if !is_aggregate {
             for argument in arguments {
                 members.push((None, self.check(argument, is_logical)?));
@@ -289,7 +291,8 @@ impl TypeChecker<'_> {
     }
 
     fn equality(&mut self, terms: &[Term]) -> Result<Expr> {
-        let (left, right) = (self.check(&terms[0], false)?, self.check(&terms[1], false)?);
+        let left = self.check(&terms[0], false)?;
+        let right = self.check(&terms[1], false)?;
         // In `red == colour`, it is the left side that must fit the right.
         match left.expr {
             Expr::Constant(_) | Expr::Apply(Function::If, _)
@@ -343,7 +346,8 @@ impl TypeChecker<'_> {
     }
 
     fn numbers(&mut self, terms: &[Term]) -> Result<(Vec<Expr>, Sort)> {
-        let (mut numbers, mut sort) = (Vec::new(), Sort::Int);
+        let mut numbers = Vec::new();
+        let mut sort = Sort::Int;
         for term in terms {
             let typed = self.check(term, false)?;
             sort = sort

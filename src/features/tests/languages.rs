@@ -20,9 +20,9 @@ fn check(text: &str, decisions: &str, expected: &str) {
 }
 
 fn check_counts(cases: &[(&str, &str)]) {
-    cases
-        .iter()
-        .for_each(|(text, expected)| assert_eq!(count(&loaded(text), false), *expected, "{text}"));
+    for (text, expected) in cases.iter() {
+        assert_eq!(count(&loaded(text), false), *expected, "{text}");
+    }
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn groups() {
         ("root f group [3..3] { a, opt b, c }", "2"),
         ("root R group oneOf { A, B, opt C }", "4"),
         ("root R group someOf { A, B, C }", "7"),
-        ("const int most 2; root R group [1..most] { A, B, C }", "6"),
+        ("const int most 2; root R group [1..max] { A, B, C }", "6"),
         ("root R group [2..9] { A, B, C, }", "4"),
         ("root R group oneOf { A, B, C, D, E, F, G, H, I, J }", "10"),
         // A shared feature needs one of its parents.
@@ -88,22 +88,22 @@ fn precedence() {
         "avg(1, 2) == 1.5 && mul(2, 3) == sum(abs(-5), min(1, max(2, 3)))",
         "!(1 / 0 == 1 / 0) && !(1 / 0 < 1)",
     ];
-    truths.iter().for_each(|truth| {
+    for truth in truths.iter() {
         check(
             &format!("root R {{ bool holds is {truth}; }}"),
             "",
             "holds=true",
-        )
-    });
+        );
+    }
     let uvl = [
         "!1 > 2 & (R | R => R <=> R)",
         "floor(2.5) + ceil(-2.5) == 0",
         "len('añ') == 2 & 'a' != 'b'",
         ".5 * 4 - 1 == 1",
     ];
-    uvl.iter().for_each(|truth| {
-        check_counts(&[(&format!("features\n R\nconstraints\n {truth}\n"), "1")])
-    });
+    for truth in uvl.iter() {
+        check_counts(&[(&format!("features\n R\nconstraints\n {truth}\n"), "1")]);
+    }
 }
 
 #[test]

@@ -95,10 +95,8 @@ impl Writer {
         };
         let mut members = vec![Vec::new(); writer.features];
         for feature in 1..writer.features {
-            let (parent, other) = (
-                writer.rng.usize(..feature.div_ceil(2)),
-                writer.rng.usize(..2 * feature),
-            );
+            let parent = writer.rng.usize(..feature.div_ceil(2));
+            let other = writer.rng.usize(..2 * feature);
             members[parent].push(format!("{}F{feature}", writer.pick(&["", "", "opt "])));
             if other < feature && other != parent && seed.is_multiple_of(2) {
                 members[other].push(format!("shared F{feature}"));
@@ -299,7 +297,8 @@ fn check_refusal(
 fn statuses_counts_and_fixes_agree_with_brute_force() {
     let mut refusals = 0;
     for seed in seeds(16) {
-        let (text, mut rng) = (Writer::model(seed), Rng::with_seed(seed));
+        let text = Writer::model(seed);
+        let mut rng = Rng::with_seed(seed);
         let mut config = loaded(&text);
         let products = all_products(&config);
         assert_eq!(
@@ -341,7 +340,8 @@ fn statuses_counts_and_fixes_agree_with_brute_force() {
             }
             check_state(&config, &products, &context);
         }
-        let (mut reopened, saved) = (loaded(&text), config.render(Format::Full));
+        let mut reopened = loaded(&text);
+        let saved = config.render(Format::Full);
         assert_eq!(reopened.load_file("saved", &saved).diagnostics, []);
         assert_eq!(reopened.render(Format::Full), saved, "{text}");
     }

@@ -37,7 +37,8 @@ impl Resolver {
         for declared in &document.types {
             self.check_type(&types, declared)?;
         }
-        let (mut attributes, mut keys) = (Vec::new(), FxHashSet::default());
+        let mut attributes = Vec::new();
+        let mut keys = FxHashSet::default();
         for (feature, block) in blocks {
             for declared in &block.attributes {
                 self.declare(&types, *feature, declared, &mut attributes)?;
@@ -125,7 +126,8 @@ impl Resolver {
         declared: &'a Declaration,
         attributes: &mut Vec<Attribute<'a>>,
     ) -> Result<()> {
-        let (name, location) = (&declared.name, declared.location);
+        let name = &declared.name;
+        let location = declared.location;
         self.check_spelling("attribute", name, location)?;
         if self.constants.contains_key(name) {
             return Err(self.error(
@@ -197,10 +199,8 @@ impl Resolver {
         declarations: Vec<&'a Declaration>,
         attributes: &mut Vec<Attribute<'a>>,
     ) -> Result<Option<OptionId>> {
-        let (sort, location) = (
-            self.sort(&declarations)?,
-            declarations[declarations.len() - 1].location,
-        );
+        let sort = self.sort(&declarations)?;
+        let location = declarations[declarations.len() - 1].location;
         if sort == Sort::Enum(Vec::new()) {
             self.warn(
                 location,
@@ -341,10 +341,8 @@ impl Resolver {
     /// Turns the attribute's `is` and `in` clauses into constraints.
     fn constrain(&mut self, (attribute, declarations): &Attribute) -> Result<()> {
         let item = self.model.item(*attribute);
-        let (feature, subject) = (
-            item.parents[0],
-            Typed::new(Expr::Item(*attribute), item.sort.clone()),
-        );
+        let feature = item.parents[0];
+        let subject = Typed::new(Expr::Item(*attribute), item.sort.clone());
         self.this = Some(feature);
         // Its value while the feature is out, and while it is in. Both together define it.
         let mut conditional = [None, None];
@@ -378,10 +376,8 @@ impl Resolver {
                 Some(true) => ["is, when selected,", "is, when selected, in"],
                 Some(false) => ["is, when not selected,", "is, when not selected, in"],
             };
-            let (expr, verb) = (
-                guarded(feature, *guard, expr),
-                verbs[usize::from(*is_domain)],
-            );
+            let expr = guarded(feature, *guard, expr);
+            let verb = verbs[usize::from(*is_domain)];
             self.model.constraints.push(Constraint {
                 expr,
                 owner: *attribute,

@@ -174,7 +174,7 @@ impl Resolver {
         group: &'a ast::Group,
         hierarchy: &mut Hierarchy<'a>,
     ) -> Result<usize> {
-        let (least, most) = self.cardinality(group)?;
+        let (min, max) = self.cardinality(group)?;
         let index = self.model.groups.len();
         let mut members = Vec::new();
         for (position, member) in group.members.iter().enumerate() {
@@ -191,8 +191,8 @@ impl Resolver {
         self.groups.insert(parent, index);
         self.model.groups.push(Group {
             parent,
-            least,
-            most,
+            min,
+            max,
             members,
             place: group.location.place,
         });
@@ -228,7 +228,7 @@ impl Resolver {
 
     fn cardinality(&self, group: &ast::Group) -> Result<(usize, usize)> {
         let size = group.members.len();
-        let [least, most] = group.bounds.each_ref().map(|bound| {
+        let [min, max] = group.bounds.each_ref().map(|bound| {
             let number = match self.constants.get(bound) {
                 Some(Typed {
                     expr: Expr::Constant(Datum::Number(number)),
@@ -244,14 +244,14 @@ impl Resolver {
                 )
             })
         });
-        match (least?, most?) {
-            (least, _) if least > size => Err(self.error(
+        match (min?, max?) {
+            (min, _) if min > size => Err(self.error(
                 group.location,
-                format!("this group needs {least} features, but has {size}"),
+                format!("this group needs {min} features, but has {size}"),
             )),
-            (least, most) if least > most => Err(self.error(
+            (min, max) if min > max => Err(self.error(
                 group.location,
-                format!("the cardinality [{least}..{most}] ends before it begins"),
+                format!("the cardinality [{min}..{max}] ends before it begins"),
             )),
             bounds => Ok(bounds),
         }

@@ -23,7 +23,8 @@ const MAX_FILES: usize = 2_000;
 const MAX_INCLUSION_DEPTH: usize = 50;
 
 pub fn load(file: File) -> Result<Model> {
-    let (mut model, mut tokens) = (Model::default(), Vec::new());
+    let mut model = Model::default();
+    let mut tokens = Vec::new();
     let top = model.sources.add(file);
     let end = expand(&mut model.sources, top, &mut tokens)?;
     tokens.push(end);

@@ -124,7 +124,8 @@ impl Scope for Resolver {
     }
 
     fn resolve(&self, path: &[String], _: bool) -> Result<Typed, String> {
-        let (first, whole) = (&path[0], path.join("."));
+        let first = &path[0];
+        let whole = path.join(".");
         let own = self
             .this
             .and_then(|this| self.attributes.get(&(this, whole.clone())));
@@ -228,7 +229,8 @@ impl Scope for Resolver {
         }
         let mut members = Members::new();
         for (child, _) in group.iter().flat_map(|group| &group.members) {
-            let (name, attribute) = (&self.model.item(*child).name, path[1..].join("."));
+            let name = &self.model.item(*child).name;
+            let attribute = path[1..].join(".");
             let value = match function {
                 "count" => Typed::new(Expr::integer(1), Sort::Int),
                 _ => self

@@ -31,7 +31,8 @@ struct Instance<'a> {
 }
 
 pub fn load(file: File) -> Result<Model> {
-    let (mut names, mut pending) = (Resolver::default(), Pending::new());
+    let mut names = Resolver::default();
+    let mut pending = Pending::new();
     let top = imports::read(&mut names.model.sources, file)?;
     names.add_instance(
         &Instance {
@@ -106,11 +107,11 @@ impl Resolver {
                     self.add_feature(instance, member, Some(feature), depth + 1, pending)?;
                 members.push((child, false));
             }
-            let [least, most] = group.bounds.map(|bound| bound.unwrap_or(members.len()));
+            let [min, max] = group.bounds.map(|bound| bound.unwrap_or(members.len()));
             self.model.groups.push(Group {
                 parent: feature,
-                least,
-                most,
+                min,
+                max,
                 members,
                 place: group.place,
             });
@@ -191,7 +192,8 @@ impl Resolver {
         path: &[String],
         location: Location,
     ) -> Result<Instance<'a>> {
-        let (alias, name) = (path[..path.len() - 1].join("."), &path[path.len() - 1]);
+        let alias = path[..path.len() - 1].join(".");
+        let name = &path[path.len() - 1];
         let fault = match instance
             .module
             .imports
