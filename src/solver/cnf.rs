@@ -1,4 +1,4 @@
-//! A finished formula, which any number of solvers can share.
+//! A finished formula in conjunctive normal form, which any number of solvers can share.
 
 use std::fmt::Write;
 
@@ -10,6 +10,7 @@ pub struct Cnf {
     pub(super) variable_count: i32,
     /// Clauses that only give names to things, and so hold whatever a proof leaves out.
     pub(super) gates: Vec<Vec<Lit>>,
+    /// Gates over long sums, which have no clauses yet.
     pub(super) pseudo_booleans: Vec<PseudoBoolean>,
     /// Clauses that restrict, each with the number of the rule that it comes from.
     pub rules: Vec<(usize, Vec<Lit>)>,
@@ -18,7 +19,7 @@ pub struct Cnf {
 impl Cnf {
     /// Every clause that can fail, without repeated or constant literals.
     pub(super) fn clauses(&self) -> impl Iterator<Item = Vec<Lit>> {
-        let plain = |clause: &Vec<Lit>| {
+        let simplified = |clause: &Vec<Lit>| {
             let mut clause = clause.clone();
             clause.sort_unstable_by_key(|lit| lit.index());
             clause.dedup();
@@ -31,15 +32,17 @@ impl Cnf {
             .gates
             .iter()
             .chain(self.rules.iter().map(|(_, clause)| clause));
-        [vec![Lit::TRUE]].into_iter().chain(all.filter_map(plain))
+        [vec![Lit::TRUE]]
+            .into_iter()
+            .chain(all.filter_map(simplified))
     }
 
-    /// The same formula in clauses alone.
-    pub(super) fn spelled_out(&self) -> Cnf {
+    /// The same formula in clauses alone: each pseudo-Boolean constraint is expanded into adders.
+    pub(super) fn expanded(&self) -> Cnf {
         let mut formula = Formula::recording_after(self.variable_count);
-        self.pseudo_booleans
-            .iter()
-            .for_each(|budget| budget.spell_out(&mut formula, Lit::TRUE));
+        for constraint in &self.pseudo_booleans {
+            constraint.expand(&mut formula, Lit::TRUE);
+        }
         let adders = formula.into_cnf();
         Cnf {
             gates: [&self.gates[..], &adders.gates].concat(),
@@ -66,29 +69,26 @@ impl Cnf {
 
     /// `c VARIABLE NAME` gives each name to a variable that equals its literal.
     pub fn dimacs(&self, names: &[(String, Lit)]) -> String {
-        let cnf = self.spelled_out();
-        let (mut text, mut variable_count) = (String::new(), cnf.variable_count);
+        let cnf = self.expanded();
+        let mut text = String::new();
+        let mut variable_count = cnf.variable_count;
         let mut clauses: Vec<Vec<Lit>> = cnf.clauses().chain([vec![Lit::OFFERED_ONLY]]).collect();
         for (name, literal) in names {
             // Readers of DIMACS expect a name to belong to a variable, not to a negated one.
-            variable_count += i32::from(literal.0 < 0);
-            let variable = if literal.0 < 0 {
-                Lit(variable_count)
-            } else {
-                *literal
-            };
-            clauses.extend(
-                [vec![variable, !*literal], vec![!variable, *literal]]
-                    .into_iter()
-                    .filter(|_| literal.0 < 0),
-            );
+            let mut variable = *literal;
+            if literal.0 < 0 {
+                variable_count += 1;
+                variable = Lit(variable_count);
+                clauses.push(vec![variable, !*literal]);
+                clauses.push(vec![!variable, *literal]);
+            }
             let _ = writeln!(text, "c {} {}", variable.0, printable(name));
         }
         let _ = writeln!(text, "p cnf {variable_count} {}", clauses.len());
         for clause in clauses {
-            clause
-                .iter()
-                .for_each(|literal| _ = write!(text, "{} ", literal.0));
+            for literal in clause {
+                let _ = write!(text, "{} ", literal.0);
+            }
             text.push_str("0\n");
         }
         text

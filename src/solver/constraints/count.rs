@@ -1,11 +1,13 @@
-//! Exact counting. The search splits the formula into parts that share no variable, multiplies their
-//! counts, and remembers each part.
+//! Exact model counting (#SAT), optionally projected: DPLL with component caching.
+//!
+//! The search splits the formula into components that share no variable, multiplies their counts,
+//! and remembers each.
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
-use super::elimination::turns;
+use super::elimination::ranks;
 use super::propagator::Propagator;
 use crate::solver::{Cnf, Limit, Lit};
 
@@ -14,16 +16,17 @@ const MAX_CACHED_BYTES: usize = 600 << 20;
 /// The search recurses once for each variable that it branches on.
 const STACK_PER_VARIABLE: usize = 1024;
 
-const FIRST_WORK: usize = 1_000_000;
+/// For the first try at an order of variables. Each later try gets half as much again.
+const FIRST_WORK_LIMIT: usize = 1_000_000;
 
 struct Counter<'a> {
     propagator: Propagator,
     is_counted: Vec<bool>,
-    /// The variable with the latest turn is branched on first.
-    turns: Vec<u32>,
-    /// In variables, summed over the parts that are searched.
+    /// The variable of the highest rank is branched on first.
+    ranks: Vec<u32>,
+    /// Before the other order is tried. In variables, summed over the components that are searched.
     work_left: usize,
-    cache: FxHashMap<Part, BigUint>,
+    cache: FxHashMap<Component, BigUint>,
     cached_bytes: usize,
     /// The last split that met each variable, and each clause.
     variable_marks: Vec<u64>,
@@ -32,18 +35,18 @@ struct Counter<'a> {
     limit: &'a Limit,
 }
 
-/// Its free variables, and the longer clauses that are shortened but not yet satisfied, both sorted.
+/// Its free variables, and the longer clauses that are shortened but not satisfied. Both sorted.
 #[derive(PartialEq, Eq, Hash)]
-struct Part {
+struct Component {
     variables: Vec<u32>,
     clauses: Vec<u32>,
 }
 
-/// The tame solutions that have `given`. With `counted`, those that agree on it count once.
+/// The offered solutions that have `given`. With `counted`, those that agree on it count once.
 /// `None` when the limit was reached first.
 ///
-/// Arithmetic is often easier from its `inputs` up than by cutting it into parts. If there are any, the
-/// search takes turns between the two ways, and each gains from what the other has remembered.
+/// Arithmetic is often easier to count from its `inputs` up than by splitting it. If there are any,
+/// the search alternates between the two orders, and each gains from what the other has cached.
 pub fn count_solutions(
     cnf: &Cnf,
     given: &[Lit],
@@ -51,7 +54,7 @@ pub fn count_solutions(
     inputs: &[Lit],
     limit: &Limit,
 ) -> Option<BigUint> {
-    let mut propagator = Propagator::new(&cnf.spelled_out());
+    let mut propagator = Propagator::new(&cnf.expanded());
     if !propagator.is_consistent
         || !given
             .iter()
@@ -62,19 +65,16 @@ pub fn count_solutions(
     }
     let size = propagator.variable_count();
     let mut is_counted = vec![counted.is_none(); size];
-    counted
-        .into_iter()
-        .flatten()
-        .for_each(|literal| is_counted[literal.variable()] = true);
-    let by_cuts = turns(&propagator);
+    for literal in counted.into_iter().flatten() {
+        is_counted[literal.variable()] = true;
+    }
+    let by_elimination = ranks(&propagator);
     let mut by_inputs = vec![0; size];
-    inputs
-        .iter()
-        .rev()
-        .zip(1..)
-        .for_each(|(input, turn)| by_inputs[input.variable()] = turn);
+    for (input, rank) in inputs.iter().rev().zip(1..) {
+        by_inputs[input.variable()] = rank;
+    }
     let mut counter = Counter {
-        turns: by_cuts,
+        ranks: by_elimination,
         work_left: 0,
         cache: FxHashMap::default(),
         cached_bytes: 0,
@@ -89,7 +89,7 @@ pub fn count_solutions(
     std::thread::scope(|scope| {
         let worker = thread
             .spawn_scoped(scope, || {
-                counter.take_turns((!inputs.is_empty()).then_some(by_inputs))
+                counter.alternate_orders((!inputs.is_empty()).then_some(by_inputs))
             })
             .ok()?;
         worker
@@ -99,22 +99,21 @@ pub fn count_solutions(
 }
 
 impl Counter<'_> {
-    fn take_turns(&mut self, mut other_order: Option<Vec<u32>>) -> Option<BigUint> {
-        let (variables, mark) = (
-            Vec::from_iter(1..self.is_counted.len() as u32),
-            self.propagator.trail.len(),
-        );
+    fn alternate_orders(&mut self, mut other_order: Option<Vec<u32>>) -> Option<BigUint> {
+        let variables = Vec::from_iter(1..self.is_counted.len() as u32);
+        let mark = self.propagator.trail.len();
         let mut work = if other_order.is_some() {
-            FIRST_WORK
+            FIRST_WORK_LIMIT
         } else {
             usize::MAX
         };
         while !self.limit.is_reached() {
-            other_order
-                .iter_mut()
-                .for_each(|other| std::mem::swap(other, &mut self.turns));
-            (self.work_left, work) = (work, work.saturating_add(work / 2));
-            if let Some(count) = self.product(&variables) {
+            if let Some(other) = &mut other_order {
+                std::mem::swap(other, &mut self.ranks);
+            }
+            self.work_left = work;
+            work = work.saturating_add(work / 2);
+            if let Some(count) = self.count_free(&variables) {
                 return Some(count);
             }
             self.propagator.rewind(mark);
@@ -123,115 +122,104 @@ impl Counter<'_> {
     }
 
     /// The count over those of the variables that are still free.
-    fn product(&mut self, variables: &[u32]) -> Option<BigUint> {
+    fn count_free(&mut self, variables: &[u32]) -> Option<BigUint> {
         self.splits += 1;
-        let (mut parts, mut unbound) = (Vec::new(), 0);
+        let mut components = Vec::new();
+        let mut unconstrained = 0;
         for variable in variables.iter().copied() {
             if self.propagator.is_free(Lit(variable as i32))
                 && self.variable_marks[variable as usize] != self.splits
             {
-                match self.part_with(variable) {
-                    part if part.variables.len() == 1 => {
-                        unbound += usize::from(self.is_counted[variable as usize])
+                match self.component_with(variable) {
+                    component if component.variables.len() == 1 => {
+                        unconstrained += usize::from(self.is_counted[variable as usize])
                     }
-                    part => parts.push(part),
+                    component => components.push(component),
                 }
             }
         }
-        // A small part without a solution saves counting the large ones.
-        parts.sort_by_key(|part| part.variables.len());
-        let mut product = BigUint::one() << unbound;
-        for part in parts {
+        // A small component without a solution saves counting the large ones.
+        components.sort_by_key(|component| component.variables.len());
+        let mut product = BigUint::one() << unconstrained;
+        for component in components {
             if !product.is_zero() {
-                product *= self.count(part)?;
+                product *= self.count(component)?;
             }
         }
         Some(product)
     }
 
-    fn part_with(&mut self, first: u32) -> Part {
-        let Counter {
-            propagator,
-            variable_marks,
-            clause_marks,
-            splits,
-            ..
-        } = self;
-        let mut part = Part {
-            variables: vec![first],
-            clauses: Vec::new(),
-        };
-        variable_marks[first as usize] = *splits;
-        for next in 0.. {
-            let Some(variable) = part
-                .variables
-                .get(next)
-                .map(|variable| Lit(*variable as i32))
-            else {
-                break;
-            };
-            let mut meet = |other: &Lit| {
-                if propagator.is_free(*other)
-                    && std::mem::replace(&mut variable_marks[other.variable()], *splits) != *splits
-                {
-                    part.variables.push(other.variable() as u32);
+    /// All that unsatisfied clauses connect with the variable, by breadth-first search.
+    fn component_with(&mut self, first: u32) -> Component {
+        let propagator = &self.propagator;
+        let split = self.splits;
+        let mut variables = vec![first];
+        let mut clauses = Vec::new();
+        self.variable_marks[first as usize] = split;
+        let mut next = 0;
+        while let Some(&variable) = variables.get(next) {
+            next += 1;
+            let mut visit = |literals: &[Lit]| {
+                for other in literals {
+                    let mark = &mut self.variable_marks[other.variable()];
+                    if *mark != split && propagator.is_free(*other) {
+                        *mark = split;
+                        variables.push(other.variable() as u32);
+                    }
                 }
             };
-            for literal in [variable, !variable] {
-                propagator.implied[literal.index()]
-                    .iter()
-                    .for_each(&mut meet);
-                for number in propagator.occurrences[literal.index()].iter().copied() {
+            for literal in [Lit(variable as i32), !Lit(variable as i32)] {
+                visit(&propagator.implied[literal.index()]);
+                for &number in &propagator.occurrences[literal.index()] {
                     let clause = &propagator.clauses[number as usize];
-                    let is_new =
-                        std::mem::replace(&mut clause_marks[number as usize], *splits) != *splits;
-                    if is_new && !clause.iter().any(|other| propagator.is_true(*other)) {
-                        clause.iter().for_each(&mut meet);
-                        part.clauses.extend(
-                            clause
-                                .iter()
-                                .any(|other| !propagator.is_free(*other))
-                                .then_some(number),
-                        );
+                    let mark = std::mem::replace(&mut self.clause_marks[number as usize], split);
+                    if mark == split || clause.iter().any(|other| propagator.is_true(*other)) {
+                        continue;
+                    }
+                    visit(clause);
+                    if clause.iter().any(|other| !propagator.is_free(*other)) {
+                        clauses.push(number);
                     }
                 }
             }
         }
-        part.variables.sort_unstable();
-        part.clauses.sort_unstable();
-        part
+        variables.sort_unstable();
+        clauses.sort_unstable();
+        Component { variables, clauses }
     }
 
-    fn count(&mut self, part: Part) -> Option<BigUint> {
-        if let Some(count) = self.cache.get(&part) {
+    fn count(&mut self, component: Component) -> Option<BigUint> {
+        if let Some(count) = self.cache.get(&component) {
             return Some(count.clone());
         } else if self.limit.is_reached() {
             return None;
         }
-        self.work_left = self.work_left.checked_sub(part.variables.len())?;
-        let urgency = |variable: &&u32| {
+        self.work_left = self.work_left.checked_sub(component.variables.len())?;
+        let priority = |variable: &&u32| {
             (
                 self.is_counted[**variable as usize],
-                self.turns[**variable as usize],
+                self.ranks[**variable as usize],
             )
         };
-        let variable = *part.variables.iter().max_by_key(urgency)?;
-        let (mark, mut total) = (self.propagator.trail.len(), BigUint::zero());
+        let variable = *component.variables.iter().max_by_key(priority)?;
+        let mark = self.propagator.trail.len();
+        let mut total = BigUint::zero();
         for literal in [Lit(variable as i32), !Lit(variable as i32)] {
-            // Of a part with nothing to count, it only matters whether it has a solution.
+            // Of a component with nothing to count, it only matters whether it has a solution.
             if (self.is_counted[variable as usize] || total.is_zero())
                 && self.propagator.assume(literal)
             {
-                total += self.product(&part.variables)?;
+                total += self.count_free(&component.variables)?;
                 self.propagator.rewind(mark);
             }
         }
-        self.cached_bytes += 4 * (part.variables.capacity() + part.clauses.capacity())
-            + 2 * size_of::<(Part, BigUint)>();
+        self.cached_bytes += 4 * (component.variables.capacity() + component.clauses.capacity())
+            + 2 * size_of::<(Component, BigUint)>();
         if self.cached_bytes > MAX_CACHED_BYTES {
-            (self.cache, self.cached_bytes) = Default::default();
+            self.cache = FxHashMap::default();
+            self.cached_bytes = 0;
         }
-        self.cache.insert(part, total.clone());
+        self.cache.insert(component, total.clone());
         Some(total)
     }
 }

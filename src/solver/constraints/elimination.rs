@@ -1,4 +1,7 @@
-//! An order of variables in which the later ones cut the formula into parts.
+//! A minimum-degree elimination order of the formula's primal graph.
+//!
+//! The variables that are eliminated last cut the formula into components, so a counter branches on
+//! them first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,34 +16,35 @@ const MAX_JOINED: usize = 150;
 /// A longer clause is a node of its own, in place of an edge between each two of its variables.
 const MAX_CLIQUE_LENGTH: usize = 12;
 
-/// Each variable's turn, when the one with the fewest neighbours is always taken out first.
-pub fn turns(propagator: &Propagator) -> Vec<u32> {
-    let mut neighbours = graph(propagator);
-    let mut waiting: BinaryHeap<_> = neighbours
+/// Each variable's place in the order, counting from 1.
+pub fn ranks(propagator: &Propagator) -> Vec<u32> {
+    let mut neighbours = primal_graph(propagator);
+    let mut queue: BinaryHeap<_> = neighbours
         .iter()
         .enumerate()
         .map(|(node, near)| Reverse((near.len(), node)))
         .collect();
-    let (mut turns, mut turn) = (vec![0; neighbours.len()], 0);
-    while let Some(Reverse((degree, node))) = waiting.pop() {
-        if turns[node] > 0 || degree != neighbours[node].len() {
+    let mut ranks = vec![0; neighbours.len()];
+    let mut rank = 0;
+    while let Some(Reverse((degree, node))) = queue.pop() {
+        if ranks[node] > 0 || degree != neighbours[node].len() {
             continue;
         }
-        turn += 1;
-        turns[node] = turn;
+        rank += 1;
+        ranks[node] = rank;
         let near = std::mem::take(&mut neighbours[node]);
         for one in near.iter().copied() {
             neighbours[one].remove(&node);
             if degree <= MAX_JOINED {
                 neighbours[one].extend(near.iter().filter(|other| **other != one));
             }
-            waiting.push(Reverse((neighbours[one].len(), one)));
+            queue.push(Reverse((neighbours[one].len(), one)));
         }
     }
-    turns
+    ranks
 }
 
-fn graph(propagator: &Propagator) -> Vec<FxHashSet<usize>> {
+fn primal_graph(propagator: &Propagator) -> Vec<FxHashSet<usize>> {
     let mut neighbours = vec![FxHashSet::default(); propagator.variable_count()];
     let free = |literals: &[Lit]| -> Vec<usize> {
         literals
@@ -60,18 +64,17 @@ fn graph(propagator: &Propagator) -> Vec<FxHashSet<usize>> {
         .iter()
         .filter(|clause| !clause.iter().any(|lit| propagator.is_true(*lit)));
     for variables in unsatisfied.map(|clause| free(clause)) {
-        let own = [neighbours.len()];
-        let joined = if variables.len() > MAX_CLIQUE_LENGTH {
-            &own[..]
+        if variables.len() > MAX_CLIQUE_LENGTH {
+            let clause_node = neighbours.len();
+            for one in &variables {
+                neighbours[*one].insert(clause_node);
+            }
+            neighbours.push(variables.into_iter().collect());
         } else {
-            &variables
-        };
-        variables
-            .iter()
-            .for_each(|one| neighbours[*one].extend(joined.iter().filter(|other| *other != one)));
-        neighbours.extend(
-            (variables.len() > MAX_CLIQUE_LENGTH).then(|| variables.iter().copied().collect()),
-        );
+            for one in &variables {
+                neighbours[*one].extend(variables.iter().filter(|other| *other != one));
+            }
+        }
     }
     neighbours
 }

@@ -1,30 +1,33 @@
-//! What is still possible after some decisions. Most questions are answered by propagation, or by
-//! mending a known solution; CaDiCaL gets the rest.
+//! Backbone queries: what is still possible after some decisions.
+//!
+//! The oracle keeps one solution that has the decisions. Most questions are answered by unit
+//! propagation, or by a local repair of that solution; CaDiCaL gets the rest.
 
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Sum;
+use super::lazy::LazySolver;
 use super::propagator::Propagator;
-use super::pseudo_boolean::Solver;
-use super::threshold::SHORTEST_BUDGET;
+use super::sum::Sum;
+use super::threshold::MIN_LAZY_TERMS;
 use crate::solver::{Cnf, Limit, Lit};
 
 pub struct Oracle {
-    sat: Solver,
+    sat: LazySolver,
     propagator: Propagator,
-    /// How much of the trail holds without any decision.
-    lasting: usize,
+    /// The length of the part of the trail that holds without any decision.
+    root_level: usize,
     decisions: Vec<Lit>,
     /// For each variable on the trail, the newest decision that it rests on.
     causes: Vec<Option<usize>>,
-    /// One that has the decisions.
+    /// Each variable's value in one solution that has the decisions.
     solution: Vec<bool>,
-    /// What the last solution found has in place of that one's values.
-    news: Vec<Lit>,
+    /// The literals in which the last solution that was found differs from that one.
+    flips: Vec<Lit>,
     /// Whether a solution has been found in which the variable has its other value.
     has_varied: Vec<bool>,
-    added_up: FxHashMap<Sum, Vec<Lit>>,
+    /// The bits of each sum that has been added up.
+    binary_forms: FxHashMap<Sum, Vec<Lit>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,21 +45,21 @@ impl Oracle {
     pub fn new(cnf: &Cnf) -> Oracle {
         let propagator = Propagator::new(cnf);
         Oracle {
-            sat: Solver::new(cnf),
-            lasting: propagator.trail.len(),
+            sat: LazySolver::new(cnf),
+            root_level: propagator.trail.len(),
             decisions: Vec::new(),
             causes: vec![None; propagator.variable_count()],
             solution: Vec::new(),
-            news: Vec::new(),
+            flips: Vec::new(),
             has_varied: Vec::new(),
-            added_up: FxHashMap::default(),
+            binary_forms: FxHashMap::default(),
             propagator,
         }
     }
 
     /// Replaces the decisions. Nothing else may be asked until the answer here has been yes.
     pub fn decide(&mut self, decisions: &[Lit], limit: &Limit) -> Answer {
-        self.propagator.rewind(self.lasting);
+        self.propagator.rewind(self.root_level);
         self.decisions = decisions.to_vec();
         let answer = self.solve(&[], limit);
         if answer == Answer::Yes {
@@ -64,29 +67,29 @@ impl Oracle {
             self.solution = variables
                 .map(|variable| variable > 0 && self.sat.is_true(Lit(variable)))
                 .collect();
-            (self.has_varied, self.news) = (vec![false; self.solution.len()], Vec::new());
-            decisions
-                .iter()
-                .enumerate()
-                .for_each(|(index, decision)| self.learn(*decision, Some(index)));
+            self.has_varied = vec![false; self.solution.len()];
+            self.flips.clear();
+            for (index, decision) in decisions.iter().enumerate() {
+                self.learn(*decision, Some(index));
+            }
         }
         answer
     }
 
-    /// Takes note of a literal that is known to be forced.
+    /// Takes note of a literal that is known to be forced, by decisions up to the index `cause`.
     pub fn learn(&mut self, literal: Lit, cause: Option<usize>) {
         let mark = self.propagator.trail.len();
         self.propagator.assume(literal);
-        let newest = if mark > self.lasting {
+        let newest = if mark > self.root_level {
             cause.or(self.decisions.len().checked_sub(1))
         } else {
             cause
         };
-        self.propagator.trail[mark..]
-            .iter()
-            .for_each(|literal| self.causes[literal.variable()] = newest);
+        for literal in &self.propagator.trail[mark..] {
+            self.causes[literal.variable()] = newest;
+        }
         if self.decisions.is_empty() {
-            self.lasting = self.propagator.trail.len();
+            self.root_level = self.propagator.trail.len();
         }
     }
 
@@ -105,8 +108,9 @@ impl Oracle {
         let is_known = wanted
             .iter()
             .all(|literal| literal.variable() < self.solution.len());
-        self.news = match is_known.then(|| self.repair(wanted)).flatten() {
-            Some(news) => news,
+        let repaired = if is_known { self.repair(wanted) } else { None };
+        self.flips = match repaired {
+            Some(flips) => flips,
             None => match self.solve(wanted, limit) {
                 Answer::Yes => {
                     let others = (1..self.solution.len())
@@ -118,22 +122,24 @@ impl Oracle {
                 refusal => return refusal,
             },
         };
-        self.news
-            .iter()
-            .for_each(|literal| self.has_varied[literal.variable()] = true);
+        for literal in &self.flips {
+            self.has_varied[literal.variable()] = true;
+        }
         Answer::Yes
     }
 
+    /// The flips of a local repair, if it also satisfies the pseudo-Boolean constraints.
     fn repair(&mut self, wanted: &[Lit]) -> Option<Vec<Lit>> {
-        let news = self.propagator.repair(&self.solution, wanted)?;
+        let flips = self.propagator.repair(&self.solution, wanted)?;
         let flip = |solution: &mut [bool]| {
-            news.iter()
-                .for_each(|literal| solution[literal.variable()] ^= true)
+            for literal in &flips {
+                solution[literal.variable()] ^= true;
+            }
         };
         flip(&mut self.solution);
-        let is_sound = self.sat.are_budgets_kept(|literal| self.is_true(literal));
+        let is_feasible = self.sat.accepts(|literal| self.is_true(literal));
         flip(&mut self.solution);
-        is_sound.then_some(news)
+        is_feasible.then_some(flips)
     }
 
     /// As `is_possible`, and remembers the answer.
@@ -152,9 +158,9 @@ impl Oracle {
     pub fn prefer(&mut self, literal: Lit, limit: &Limit) -> bool {
         if self.propagator.is_free(literal) {
             if !self.is_true(literal) && self.is_possible(&[literal], limit) == Answer::Yes {
-                self.news
-                    .drain(..)
-                    .for_each(|news| self.solution[news.variable()] = news.0 > 0);
+                for flip in self.flips.drain(..) {
+                    self.solution[flip.variable()] = flip.0 > 0;
+                }
             }
             self.decisions.push(literal.being(self.is_true(literal)));
             self.propagator.assume(literal.being(self.is_true(literal)));
@@ -179,7 +185,7 @@ impl Oracle {
         for literal in free.into_iter().take(MAX_TRIES) {
             if self.is_possible(&[literal.being(!self.is_true(literal))], limit) == Answer::Yes {
                 let flipped: FxHashSet<usize> =
-                    self.news.iter().map(|news| news.variable()).collect();
+                    self.flips.iter().map(|flip| flip.variable()).collect();
                 if sum
                     .value(|literal| self.is_true(literal) != flipped.contains(&literal.variable()))
                     != present
@@ -188,7 +194,8 @@ impl Oracle {
                 }
             }
         }
-        let (bits, excess) = (self.bits(sum), present - sum.low());
+        let bits = self.bits(sum);
+        let excess = present - sum.low();
         let same = bits
             .iter()
             .enumerate()
@@ -206,23 +213,28 @@ impl Oracle {
     }
 
     fn extreme(&mut self, sum: &Sum, is_highest: bool, limit: &Limit) -> Option<BigInt> {
-        // Nothing untame can go further than the highest of all solutions, if that one is tame.
-        if sum.literals().count() >= SHORTEST_BUDGET {
+        // The maximum over all solutions is the answer, if an offered solution reaches it too.
+        if sum.literals().count() >= MIN_LAZY_TERMS {
             let sign = BigInt::from(if is_highest { 1 } else { -1 });
-            let mut highest =
-                |assumed: &[Lit]| self.sat.highest(&(sum.clone() * &sign), assumed, limit);
-            let of_all = highest(&self.decisions);
+            let mut maximum =
+                |assumed: &[Lit]| self.sat.maximum(&(sum.clone() * &sign), assumed, limit);
+            let of_all = maximum(&self.decisions);
             if of_all.is_some()
-                && of_all == highest(&[&self.decisions[..], &[Lit::OFFERED_ONLY]].concat())
+                && of_all == maximum(&[&self.decisions[..], &[Lit::OFFERED_ONLY]].concat())
             {
                 return of_all.map(|value| value * sign);
             }
         }
-        let (bits, mut settled, mut value) = (self.bits(sum), Vec::new(), sum.low());
+        // Otherwise a binary search, from the highest bit down.
+        let bits = self.bits(sum);
+        let mut settled = Vec::new();
+        let mut value = sum.low();
         for (place, bit) in bits.iter().enumerate().rev() {
             settled.push(bit.being(is_highest));
-            let answer =
-                Some(self.solve(&settled, limit)).filter(|answer| *answer != Answer::Unknown)?;
+            let answer = self.solve(&settled, limit);
+            if answer == Answer::Unknown {
+                return None;
+            }
             let is_set = is_highest == (answer == Answer::Yes);
             settled[bits.len() - 1 - place] = bit.being(is_set);
             value += BigInt::from(is_set) << place;
@@ -231,23 +243,27 @@ impl Oracle {
     }
 
     fn bits(&mut self, sum: &Sum) -> Vec<Lit> {
-        if !self.added_up.contains_key(sum) {
+        if !self.binary_forms.contains_key(sum) {
             let bits = self.sat.with_gates(|formula| sum.bits(formula));
-            self.added_up.insert(sum.clone(), bits);
+            self.binary_forms.insert(sum.clone(), bits);
         }
-        self.added_up[sum].clone()
+        self.binary_forms[sum].clone()
     }
 
-    /// Yes needs a tame solution, and no needs there to be none at all.
+    /// Yes needs an offered solution, and no needs there to be none at all.
     fn solve(&mut self, wanted: &[Lit], limit: &Limit) -> Answer {
-        for is_tame in [true, false] {
-            let assumed = is_tame
-                .then_some(Lit::OFFERED_ONLY)
-                .into_iter()
-                .chain(self.decisions.iter().chain(wanted).copied());
-            match self.sat.solve(&assumed.collect::<Vec<_>>(), limit) {
-                Some(true) if is_tame => return Answer::Yes,
-                Some(false) if is_tame && self.sat.failed(Lit::OFFERED_ONLY) => {}
+        for is_offered in [true, false] {
+            let mode: &[Lit] = if is_offered {
+                &[Lit::OFFERED_ONLY]
+            } else {
+                &[]
+            };
+            match self
+                .sat
+                .solve(&[mode, &self.decisions, wanted].concat(), limit)
+            {
+                Some(true) if is_offered => return Answer::Yes,
+                Some(false) if is_offered && self.sat.failed(Lit::OFFERED_ONLY) => {}
                 Some(false) => {
                     return Answer::No(
                         self.decisions

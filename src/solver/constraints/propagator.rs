@@ -1,4 +1,5 @@
-//! Unit propagation that can be stepped through and rewound, which CaDiCaL does not offer.
+//! Unit propagation with two watched literals, which can be stepped through and rewound. CaDiCaL
+//! offers neither.
 
 use crate::solver::{Cnf, Lit};
 
@@ -7,8 +8,9 @@ pub struct Propagator {
     pub implied: Vec<Vec<Lit>>,
     /// The longer clauses. The first two literals of each are watched.
     pub clauses: Vec<Vec<Lit>>,
-    /// For each literal, the longer clauses that have it, and those that watch it.
+    /// For each literal, the longer clauses that have it.
     pub occurrences: Vec<Vec<u32>>,
+    /// For each literal, the longer clauses that watch it.
     watchers: Vec<Vec<u32>>,
     truths: Vec<bool>,
     pub trail: Vec<Lit>,
@@ -33,17 +35,18 @@ impl Propagator {
             match clause[..] {
                 [] => units.push(Lit::FALSE),
                 [only] => units.push(only),
-                [a, b] => [[a, b], [b, a]]
-                    .into_iter()
-                    .for_each(|[a, b]| propagator.implied[(!a).index()].push(b)),
+                [a, b] => {
+                    propagator.implied[(!a).index()].push(b);
+                    propagator.implied[(!b).index()].push(a);
+                }
                 _ => {
                     let number = propagator.clauses.len() as u32;
-                    clause
-                        .iter()
-                        .for_each(|literal| propagator.occurrences[literal.index()].push(number));
-                    clause[..2]
-                        .iter()
-                        .for_each(|literal| propagator.watchers[literal.index()].push(number));
+                    for literal in &clause {
+                        propagator.occurrences[literal.index()].push(number);
+                    }
+                    for literal in &clause[..2] {
+                        propagator.watchers[literal.index()].push(number);
+                    }
                     propagator.clauses.push(clause);
                 }
             }
@@ -68,27 +71,28 @@ impl Propagator {
     /// Makes the literal true with all that follows, or else changes nothing and returns false.
     pub fn assume(&mut self, literal: Lit) -> bool {
         let mark = self.trail.len();
-        let mut is_sound = self.assign(literal);
-        for next in mark.. {
-            let Some(cause) = self.trail.get(next).copied().filter(|_| is_sound) else {
-                break;
-            };
-            is_sound = (0..self.implied[cause.index()].len())
+        let mut is_consistent = self.assign(literal);
+        let mut next = mark;
+        while is_consistent && next < self.trail.len() {
+            let cause = self.trail[next];
+            next += 1;
+            is_consistent = (0..self.implied[cause.index()].len())
                 .all(|each| self.assign(self.implied[cause.index()][each]))
                 && self.visit_watchers(!cause);
         }
-        if !is_sound {
+        if !is_consistent {
             self.rewind(mark);
         }
-        is_sound
+        is_consistent
     }
 
     pub fn rewind(&mut self, mark: usize) {
-        self.trail
-            .drain(mark..)
-            .for_each(|literal| self.truths[literal.index()] = false);
+        for literal in self.trail.drain(mark..) {
+            self.truths[literal.index()] = false;
+        }
     }
 
+    /// Returns false if the literal is false already.
     fn assign(&mut self, literal: Lit) -> bool {
         if self.is_free(literal) {
             self.truths[literal.index()] = true;
@@ -97,15 +101,17 @@ impl Propagator {
         self.truths[literal.index()]
     }
 
-    fn visit_watchers(&mut self, failed: Lit) -> bool {
-        let (mut watchers, mut is_sound) =
-            (std::mem::take(&mut self.watchers[failed.index()]), true);
+    /// Finds each clause another literal to watch, or propagates it. Returns false on a conflict.
+    fn visit_watchers(&mut self, falsified: Lit) -> bool {
+        let mut watchers = std::mem::take(&mut self.watchers[falsified.index()]);
+        let mut is_consistent = true;
         watchers.retain(|number| {
-            let (clause, truths) = (&mut self.clauses[*number as usize], &self.truths);
-            if clause[0] == failed {
+            let clause = &mut self.clauses[*number as usize];
+            let truths = &self.truths;
+            if clause[0] == falsified {
                 clause.swap(0, 1);
             }
-            if !is_sound || truths[clause[0].index()] {
+            if !is_consistent || truths[clause[0].index()] {
                 return true;
             }
             match (2..clause.len()).find(|other| !truths[(!clause[*other]).index()]) {
@@ -116,12 +122,12 @@ impl Propagator {
                 }
                 None => {
                     let last = clause[0];
-                    is_sound = self.assign(last);
+                    is_consistent = self.assign(last);
                     true
                 }
             }
         });
-        self.watchers[failed.index()] = watchers;
-        is_sound
+        self.watchers[falsified.index()] = watchers;
+        is_consistent
     }
 }

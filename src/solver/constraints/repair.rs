@@ -1,5 +1,7 @@
-//! A new solution from an old one, by a local change. This costs only what the change touches,
-//! where each call to CaDiCaL costs the whole formula.
+//! A new solution from an old one, by greedy local search.
+//!
+//! This costs only what the change touches, where each call to CaDiCaL costs the whole formula. It
+//! may fail although a solution exists.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,8 +16,8 @@ impl Propagator {
         let held = |literal: Lit| solution[literal.variable()] == (literal.0 > 0);
         let mark = self.trail.len();
         let is_repaired =
-            wanted.iter().all(|literal| self.assume(*literal)) && self.mend_clauses(mark, held);
-        let news = is_repaired.then(|| {
+            wanted.iter().all(|literal| self.assume(*literal)) && self.repair_clauses(mark, held);
+        let flips = is_repaired.then(|| {
             self.trail[mark..]
                 .iter()
                 .copied()
@@ -23,13 +25,14 @@ impl Propagator {
                 .collect()
         });
         self.rewind(mark);
-        news.filter(|news: &Vec<Lit>| !news.contains(&!Lit::OFFERED_ONLY))
+        flips.filter(|flips: &Vec<Lit>| !flips.contains(&!Lit::OFFERED_ONLY))
     }
 
-    fn mend_clauses(&mut self, mut next: usize, held: impl Fn(Lit) -> bool) -> bool {
-        // A gate's variable is newer than its inputs, so this order computes gates from the inputs up.
-        let mut broken = BinaryHeap::new();
-        let flaw = |this: &Propagator, number: u32| {
+    fn repair_clauses(&mut self, mut next: usize, held: impl Fn(Lit) -> bool) -> bool {
+        // A gate's variable is newer than its inputs, so this order computes gates from the inputs
+        // up.
+        let mut falsified = BinaryHeap::new();
+        let literal_to_flip = |this: &Propagator, number: u32| {
             let clause = &this.clauses[number as usize];
             let holds = |literal: &Lit| {
                 this.is_true(*literal) || (held(*literal) && !this.is_true(!*literal))
@@ -47,16 +50,18 @@ impl Propagator {
         loop {
             for literal in self.trail[next..].iter().filter(|literal| !held(**literal)) {
                 let touched = self.occurrences[(!*literal).index()].iter();
-                broken.extend(touched.filter_map(|number| {
-                    Some((Reverse(flaw(self, *number)?.variable()), *number))
+                falsified.extend(touched.filter_map(|number| {
+                    Some((Reverse(literal_to_flip(self, *number)?.variable()), *number))
                 }));
             }
             next = self.trail.len();
-            let Some((_, number)) = broken.peek().copied() else {
+            let Some((_, number)) = falsified.peek().copied() else {
                 return true;
             };
-            match flaw(self, number) {
-                None => _ = broken.pop(),
+            match literal_to_flip(self, number) {
+                None => {
+                    falsified.pop();
+                }
                 Some(literal) if self.assume(literal) || self.assume(!literal) => {}
                 Some(_) => return false,
             }

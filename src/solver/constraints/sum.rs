@@ -46,12 +46,13 @@ impl Sum {
 
     fn of(constant: BigInt, terms: impl IntoIterator<Item = (Lit, BigInt)>) -> Sum {
         let mut sum = Sum::constant(constant);
-        terms
-            .into_iter()
-            .for_each(|(literal, weight)| sum.add_term(literal, weight));
+        for (literal, weight) in terms {
+            sum.add_term(literal, weight);
+        }
         sum
     }
 
+    /// A negative literal is one less its variable, so only variables have weights.
     fn add_term(&mut self, literal: Lit, weight: BigInt) {
         if literal == Lit::TRUE || (literal.0 < 0 && literal != Lit::FALSE) {
             self.constant += &weight;
@@ -69,6 +70,7 @@ impl Sum {
         self.weights.is_empty().then_some(&self.constant)
     }
 
+    /// The least that it can be, if the variables are independent.
     pub fn low(&self) -> BigInt {
         &self.constant
             + self
@@ -78,6 +80,7 @@ impl Sum {
                 .sum::<BigInt>()
     }
 
+    /// The most that it can be, if the variables are independent.
     pub fn high(&self) -> BigInt {
         &self.constant
             + self
@@ -94,7 +97,7 @@ impl Sum {
             .map(|(variable, weight)| (Lit(*variable).being(weight.is_positive()), weight.abs()))
     }
 
-    /// Those that raise it, the older variables first.
+    /// The literals that raise it, the older variables first.
     pub fn literals(&self) -> impl DoubleEndedIterator<Item = Lit> {
         self.weights
             .iter()
@@ -120,12 +123,14 @@ impl Sum {
         Sum::of(BigInt::zero(), terms.chain([(condition, self.low())]))
     }
 
+    /// Long multiplication, unless one side is a constant.
     pub fn times(&self, formula: &mut Formula, other: &Sum) -> Sum {
         match (self.as_constant(), other.as_constant()) {
             (Some(factor), _) => other.clone() * factor,
             (_, Some(factor)) => self.clone() * factor,
             _ => {
-                let (left, right) = (self.added_up(formula), other.added_up(formula));
+                let left = self.added_up(formula);
+                let right = other.added_up(formula);
                 let rows = left
                     .terms()
                     .map(|(bit, weight)| right.when(formula, bit) * &weight);
@@ -135,6 +140,7 @@ impl Sum {
         }
     }
 
+    /// The same value in no more terms than it has bits.
     fn added_up(&self, formula: &mut Formula) -> Sum {
         let is_short = self.weights.len() as u64 <= (self.high() - self.low()).bits();
         if is_short {
@@ -144,14 +150,14 @@ impl Sum {
         }
     }
 
-    /// Its excess over `low` in binary, the least bit first.
+    /// Its excess over `low` in binary, the least bit first, by a network of full adders.
     pub(super) fn bits(&self, formula: &mut Formula) -> Vec<Lit> {
         let width = (self.high() - self.low()).bits() as usize;
         let mut columns = vec![VecDeque::new(); width + 1];
         for (literal, weight) in self.terms() {
-            (0..width)
-                .filter(|place| weight.bit(*place as u64))
-                .for_each(|place| columns[place].push_back(literal));
+            for place in (0..width).filter(|place| weight.bit(*place as u64)) {
+                columns[place].push_back(literal);
+            }
         }
         for place in 0..width {
             while columns[place].len() > 1 {
@@ -168,6 +174,7 @@ impl Sum {
     }
 }
 
+/// The carry of a full adder.
 fn majority(formula: &mut Formula, [a, b, c]: [Lit; 3]) -> Lit {
     if c == Lit::FALSE {
         return formula.and([a, b]);
@@ -185,10 +192,9 @@ impl Add for Sum {
 
     fn add(mut self, other: Sum) -> Sum {
         self.constant += other.constant;
-        other
-            .weights
-            .into_iter()
-            .for_each(|(variable, weight)| self.add_term(Lit(variable), weight));
+        for (variable, weight) in other.weights {
+            self.add_term(Lit(variable), weight);
+        }
         self
     }
 }
@@ -198,9 +204,9 @@ impl Mul<&BigInt> for Sum {
 
     fn mul(mut self, factor: &BigInt) -> Sum {
         self.constant *= factor;
-        self.weights
-            .values_mut()
-            .for_each(|weight| *weight *= factor);
+        for weight in self.weights.values_mut() {
+            *weight *= factor;
+        }
         self.weights.retain(|_, weight| !weight.is_zero());
         self
     }
