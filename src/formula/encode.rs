@@ -1,4 +1,5 @@
-//! The queries as a circuit over the facts, by running every rule on all the facts that might be on.
+//! The queries as a circuit over the facts, by grounding: every rule is run on all the facts that
+//! might be on.
 //!
 //! Facts beyond the candidates exist too, so a query with a body is only *usually* what the circuit
 //! says: where no fix is found, the answer is "unknown".
@@ -6,8 +7,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formula::eval::config::Config;
-use crate::formula::eval::evaluate::{Facts, matched};
+use crate::formula::eval::facts::{Facts, matched};
 use crate::formula::model::body::Body;
+use crate::formula::model::domain::Query;
 use crate::formula::syntax::Composition;
 use crate::formula::term::{Bindings, Term};
 use crate::model::{Evaluation, Fact, Goal, Kind, NodeId, OptionId, Reason, Storage, Value};
@@ -151,13 +153,14 @@ impl Circuit<'_> {
         }
     }
 
-    /// Where the candidates make too many matches, it does with fewer of them; failing that, nothing can change.
+    /// Where the candidates make too many matches, this tries fewer of them. Failing that, the
+    /// query keeps its present truth.
     fn has_match(&mut self, formula: &mut Formula, query: usize) -> Lit {
         if self.matches.is_none() {
             let config = self.config;
             let grounded = [usize::MAX, 100, 0]
                 .into_iter()
-                .find_map(|most_off| self.ground(formula, most_off));
+                .find_map(|max_off| self.ground(formula, max_off));
             let present = || {
                 config
                     .interpretation()
@@ -173,14 +176,16 @@ impl Circuit<'_> {
             .map_or(Lit::FALSE, |matches| matches[query])
     }
 
-    fn ground(&mut self, formula: &mut Formula, most_off: usize) -> Option<Vec<Lit>> {
-        let (config, domain) = (self.config, &*self.config.domain);
+    /// For each query, that a body has a match. `None` if the steps run out.
+    fn ground(&mut self, formula: &mut Formula, max_off: usize) -> Option<Vec<Lit>> {
+        let config = self.config;
+        let domain = &*self.config.domain;
         let off = config
             .universe
             .facts
             .iter()
             .filter(|fact| !config.is_saved(config.universe.ids[*fact]))
-            .take(most_off);
+            .take(max_off);
         let given: Vec<&Term> = config.facts_on().chain(off).collect();
         let literals = given
             .iter()
@@ -211,15 +216,15 @@ impl Circuit<'_> {
                 grounding.facts.insert(fact);
             }
         }
-        let has_match = |query: &crate::formula::model::domain::Query| {
+        let has_match = |query: &Query| {
             let mut ways = Vec::new();
-            query.bodies.iter().for_each(|body| {
-                grounding.each_instance(formula, body, &mut |_, holds| ways.push(holds))
-            });
+            for body in &query.bodies {
+                grounding.each_instance(formula, body, &mut |_, holds| ways.push(holds));
+            }
             formula.or(ways)
         };
-        Some(domain.queries.iter().map(has_match).collect())
-            .filter(|_| !grounding.facts.is_exhausted())
+        let matches = domain.queries.iter().map(has_match).collect();
+        (!grounding.facts.is_exhausted()).then_some(matches)
     }
 }
 

@@ -1,9 +1,11 @@
-//! A FORMULA model behind the interface that every language has. A failing `conforms` is its one conflict.
+//! A FORMULA model behind the interface that every language has.
+//!
+//! Its one possible conflict is a failing `conforms`.
 
 use std::sync::Arc;
 
 use crate::formula::eval::config::Config;
-use crate::formula::explain::diagnosis::{Diagnosis, Witness};
+
 use crate::formula::savefile::ModelText;
 use crate::formula::syntax::parse_term;
 use crate::formula::term::Term;
@@ -14,94 +16,9 @@ use crate::model::{
 };
 use crate::source::{Diagnostic, Sources};
 
-const MAX_WITNESSES: usize = 6;
-
 impl Config {
     fn typed_fact(&self, text: &str) -> Result<Term, Diagnostic> {
         self.domain.fact(&parse_term(text)?)
-    }
-
-    /// Why the query has the truth that it has.
-    fn diagnose(&self, query: usize) -> Vec<Reason> {
-        if let Err(error) = self.domain.check_limits(self.interpretation()) {
-            return vec![Reason::new(
-                Fact::Note(error.message().into()),
-                self.interpretation().overflow,
-            )];
-        }
-        let diagnosis = Diagnosis {
-            domain: &self.domain,
-            interpretation: self.interpretation(),
-            max_witnesses: MAX_WITNESSES + 1,
-        };
-        let mut reasons = Vec::new();
-        for deciding in diagnosis.deciding_queries(query) {
-            let mut witnesses: Vec<Reason> = diagnosis
-                .witnesses(deciding)
-                .into_iter()
-                .map(|witness| self.reason(witness))
-                .collect();
-            if witnesses.len() > MAX_WITNESSES {
-                witnesses.splice(
-                    MAX_WITNESSES..,
-                    [Reason::new(Fact::Note("and more".into()), None)],
-                );
-            }
-            let (option, verb) = (
-                OptionId(deciding as u32),
-                if self.interpretation().truths[deciding] {
-                    "holds, with:"
-                } else {
-                    "fails:"
-                },
-            );
-            let headed = |witnesses| {
-                vec![
-                    Reason::new(
-                        Fact::Rule {
-                            option,
-                            verb,
-                            object: String::new(),
-                        },
-                        self.place(option),
-                    )
-                    .because(witnesses),
-                ]
-            };
-            reasons.extend(if deciding == query {
-                witnesses
-            } else {
-                headed(witnesses)
-            });
-        }
-        reasons
-    }
-
-    fn reason(
-        &self,
-        Witness {
-            text,
-            fact,
-            place,
-            because,
-            ..
-        }: Witness,
-    ) -> Reason {
-        let option = fact
-            .and_then(|fact| self.universe.ids.get(&fact).copied())
-            .filter(|option| *self.value(*option) == Value::Y);
-        let place = place.or(option.and_then(|option| self.place(option)));
-        let fact = if let Some(option) = option {
-            Fact::About { option, text }
-        } else {
-            Fact::Note(text)
-        };
-        Reason::new(fact, place).because(
-            because
-                .into_iter()
-                .map(|witness| self.reason(witness))
-                .collect(),
-        )
     }
 
     fn contents(&self, model_text: &ModelText) -> Contents {
@@ -229,14 +146,14 @@ impl Evaluation for Config {
     }
 
     fn apply(&mut self, edits: &[Edit]) -> Vec<Change> {
-        let wishes: std::collections::BTreeMap<OptionId, bool> = edits
+        let wanted: std::collections::BTreeMap<OptionId, bool> = edits
             .iter()
             .map(|edit| (edit.option, edit.value == Some(Value::Y)))
             .collect();
         let is_switched = |(option, is_on): &(OptionId, bool)| {
             self.fact(*option).is_some() && *is_on != self.is_saved(*option)
         };
-        let switched: Vec<OptionId> = wishes
+        let switched: Vec<OptionId> = wanted
             .into_iter()
             .filter(is_switched)
             .map(|(option, _)| option)
@@ -271,13 +188,10 @@ impl Explanation for Config {
                 .iter()
                 .flat_map(|each| each.queries())
         };
-        let own = self
-            .fact(option)
-            .is_none()
-            .then(|| parts(option.index()))
-            .into_iter()
-            .flatten()
-            .collect();
+        let own = match self.fact(option) {
+            None => parts(option.index()).collect(),
+            Some(_) => Vec::new(),
+        };
         let users = (0..self.domain.queries.len())
             .filter(|index| parts(*index).any(|part| part == option.index()))
             .collect();
@@ -312,18 +226,13 @@ impl Explanation for Config {
                     option,
                     value: Some(value.clone()),
                 }]);
-                let new = changed
-                    .conflicts()
-                    .into_iter()
-                    .filter(|_| self.conflicts().is_empty());
-                let reason = |conforms: OptionId| {
-                    Reason::new(
-                        Fact::Note("then conforms would fail:".into()),
-                        self.place(conforms),
-                    )
+                let (Some(&conforms), []) = (changed.conflicts().first(), &self.conflicts()[..])
+                else {
+                    return Vec::new();
                 };
-                new.map(|conforms| reason(conforms).because(changed.diagnose(conforms.index())))
-                    .collect()
+                let note = Fact::Note("then conforms would fail:".into());
+                let reason = Reason::new(note, self.place(conforms));
+                vec![reason.because(changed.diagnose(conforms.index()))]
             }
         }
     }

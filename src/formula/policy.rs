@@ -1,4 +1,4 @@
-//! Holding any configuration against a domain. Its options become facts of these constructors:
+//! Checks a configuration in any language against a domain. Its options become these facts:
 //!
 //! - `Option(name, value)` for each, with the value as it is saved, but without quotes;
 //! - `On(name)`, `Module(name)` and `Off(name)` for a switch, where a module is also on;
@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::formula::eval::evaluate::{Interpretation, MAX_STEPS};
-use crate::formula::explain::diagnosis::{Diagnosis, Witness, propagate_equations};
+use crate::formula::eval::evaluate::Interpretation;
+use crate::formula::eval::facts::{MAX_STEPS, propagate_equations};
+use crate::formula::explain::diagnosis::{Diagnosis, Witness};
 use crate::formula::model::body::Body;
 use crate::formula::model::domain::Domain;
 use crate::formula::syntax::{self, Constructor, Document};
@@ -19,7 +20,7 @@ use crate::source::diagnostic::Location;
 use crate::source::{Diagnostic, File, Result};
 
 const MAX_WITNESSES: usize = 1_000;
-const GIVEN: [(&str, &[(&str, &str)]); 5] = [
+const BUILT_IN: [(&str, &[(&str, &str)]); 5] = [
     ("Option", &[("name", "String"), ("value", "String")]),
     ("On", &[("name", "String")]),
     ("Module", &[("name", "String")]),
@@ -49,28 +50,25 @@ pub struct Judgement {
 
 /// Every domain of the file must accept the configuration.
 pub fn judge(file: File, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
-    let (document, mut judgement) = (
-        syntax::parse(without_prefixes(file, engine))?,
-        Judgement::default(),
-    );
-    document
-        .models
-        .iter()
-        .map(Some)
-        .chain([None])
-        .try_for_each(|model| document.domain_of(model).map(drop))?;
+    let document = syntax::parse(without_prefixes(file, engine))?;
+    let mut judgement = Judgement::default();
+    for model in &document.models {
+        document.domain_of(Some(model))?;
+    }
+    // A file without any domain would accept everything.
+    document.domain_of(None)?;
     for domain in &document.domains {
         let Judgement {
             violations,
             warnings,
-        } = judge_by(&document, domain, engine, values)?;
+        } = judge_domain(&document, domain, engine, values)?;
         judgement.violations.extend(violations);
         judgement.warnings.extend(warnings);
     }
     Ok(judgement)
 }
 
-fn judge_by(
+fn judge_domain(
     document: &Document,
     written: &syntax::Domain,
     engine: &dyn Engine,
@@ -90,8 +88,8 @@ fn judge_by(
             },
         }
     };
-    let given = GIVEN.map(constructor);
-    let (domain, mut warnings) = Domain::compile(document, written, &given)?;
+    let built_in = BUILT_IN.map(constructor);
+    let (domain, mut warnings) = Domain::compile(document, written, &built_in)?;
     let conforms = domain.conforms().ok_or_else(|| {
         document
             .sources
@@ -99,22 +97,22 @@ fn judge_by(
     })?;
     let mut facts: Vec<Term> = values
         .iter()
-        .flat_map(|goal| option_facts(engine, goal, &given))
+        .flat_map(|goal| option_facts(engine, goal, &built_in))
         .collect();
     let own = written
         .constructors
         .iter()
-        .filter(|own| given.iter().any(|given| given.name == own.name));
+        .filter(|own| built_in.iter().any(|built_in| built_in.name == own.name));
     for own in own {
         let mut its_facts = facts
             .iter()
             .filter(|fact| fact.constructor() == Some(&own.name));
-        if let Some(misfit) = its_facts
+        if let Some(ill_typed) = its_facts
             .find(|fact| fact.arguments().len() != own.fields.len() || !domain.is_well_typed(fact))
         {
             return Err(document.sources.error_at(
                 own.location,
-                format!("this must take the facts that yconfig gives, such as {misfit}"),
+                format!("this must take the facts that yconfig gives, such as {ill_typed}"),
             ));
         }
     }
@@ -139,18 +137,14 @@ fn judge_by(
         max_witnesses: MAX_WITNESSES,
     };
     let violation = |index: usize| {
-        let (query, witnesses, mut names) = (
-            &domain.queries[index],
-            diagnosis.witnesses(index),
-            Vec::new(),
-        );
-        witnesses
-            .iter()
-            .for_each(|witness| gather_names(witness, &mut names));
-        let (file, matches) = (
-            domain.sources.file(query.place.file).name.clone(),
-            witnesses.into_iter().map(|witness| witness.text).collect(),
-        );
+        let query = &domain.queries[index];
+        let witnesses = diagnosis.witnesses(index);
+        let mut names = Vec::new();
+        for witness in &witnesses {
+            gather_names(witness, &mut names);
+        }
+        let file = domain.sources.file(query.place.file).name.clone();
+        let matches = witnesses.into_iter().map(|witness| witness.text).collect();
         Violation {
             query: query.name.clone(),
             help: domain.comment_above(query.place),
@@ -193,13 +187,11 @@ fn without_prefixes(file: File, engine: &dyn Engine) -> File {
 fn option_facts(
     engine: &dyn Engine,
     Goal { option, value }: &Goal,
-    given: &[Constructor; 5],
+    built_in: &[Constructor; 5],
 ) -> Vec<Term> {
-    let [any, on, module, off, number] = given;
-    let (name, kind) = (
-        Term::Text(engine.name(*option).into()),
-        engine.kind(*option),
-    );
+    let [any, on, module, off, number] = built_in;
+    let name = Term::Text(engine.name(*option).into());
+    let kind = engine.kind(*option);
     let text = if let Value::Text(text) = value {
         text.clone()
     } else {
@@ -231,8 +223,8 @@ fn option_facts(
         .collect()
 }
 
-fn is_given(constructor: Option<&Arc<str>>) -> bool {
-    constructor.is_some_and(|name| GIVEN.iter().any(|(given, _)| **name == **given))
+fn is_built_in(constructor: Option<&Arc<str>>) -> bool {
+    constructor.is_some_and(|name| BUILT_IN.iter().any(|(built_in, _)| **name == **built_in))
 }
 
 /// A misspelled name matches nothing, which would let a configuration pass in silence.
@@ -241,7 +233,8 @@ fn unknown_names(
     interpretation: &Interpretation,
     engine: &dyn Engine,
 ) -> Vec<Diagnostic> {
-    let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut warnings = Vec::new();
+    let mut seen = FxHashSet::default();
     interpretation.facts.allow(MAX_STEPS);
     for body in domain.bodies() {
         for name in names_asked_for(body, interpretation)
@@ -255,7 +248,7 @@ fn unknown_names(
             };
             let warning = domain.sources.locate(
                 Diagnostic::warning(format!("this model has no option {name}")),
-                body.place,
+                body.statement.place,
             );
             warnings.push(notes.into_iter().fold(warning, Diagnostic::note));
         }
@@ -263,16 +256,17 @@ fn unknown_names(
     warnings
 }
 
-/// The names that a body gives to the constructors of options: as constants, or from the policy's own facts.
+/// The names that a body gives to the constructors of options: as constants, or from the policy's
+/// own facts.
 fn names_asked_for(body: &Body, interpretation: &Interpretation) -> Vec<Arc<str>> {
-    let given: Vec<&Pattern> = body
+    let built_in: Vec<&Pattern> = body
         .atoms()
-        .filter(|atom| is_given(atom.constructor()))
+        .filter(|atom| is_built_in(atom.constructor()))
         .collect();
     let known = propagate_equations(&body.steps, vec![None; body.variables.len()]);
     let mut names = Vec::new();
     let mut note = |bindings: &Bindings| {
-        let terms = given
+        let terms = built_in
             .iter()
             .filter_map(|atom| atom.arguments().first()?.term(bindings));
         names.extend(terms.filter_map(|term| {
@@ -287,7 +281,7 @@ fn names_asked_for(body: &Body, interpretation: &Interpretation) -> Vec<Arc<str>
     note(&known);
     for step in body.steps.iter().filter(|step| {
         step.atom()
-            .is_some_and(|(_, atom)| !is_given(atom.constructor()))
+            .is_some_and(|(_, atom)| !is_built_in(atom.constructor()))
     }) {
         interpretation
             .facts
@@ -300,7 +294,7 @@ fn gather_names(witness: &Witness, names: &mut Vec<String>) {
     for subject in witness
         .subjects
         .iter()
-        .filter(|subject| is_given(subject.constructor()))
+        .filter(|subject| is_built_in(subject.constructor()))
     {
         if let [Term::Text(name)] = subject.arguments()
             && !names.iter().any(|known| **known == **name)
@@ -308,8 +302,7 @@ fn gather_names(witness: &Witness, names: &mut Vec<String>) {
             names.push(name.to_string());
         }
     }
-    witness
-        .because
-        .iter()
-        .for_each(|cause| gather_names(cause, names));
+    for cause in &witness.because {
+        gather_names(cause, names);
+    }
 }

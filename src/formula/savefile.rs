@@ -1,13 +1,16 @@
-//! The text that a model is written in. Saving changes only the facts that changed: a new one is added
-//! at the end, and one that is switched off stays as a comment, from which it can be switched on again.
+//! The text that a model is written in.
+//!
+//! Saving changes only the facts that changed. A new one is added at the end, and one that is
+//! switched off stays as a comment, from which it can be switched on again.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use crate::formula::model::domain::Domain;
-use crate::formula::syntax::{self, Expression, parse_term};
+use crate::formula::syntax::{self, Document, Expression, Model, parse_term};
 use crate::formula::term::Term;
+use crate::source::diagnostic::Location;
 use crate::source::{Diagnostic, File, Result, Span};
 
 const OFF: &str = "// off: ";
@@ -33,6 +36,7 @@ pub struct Line {
 }
 
 impl ModelText {
+    /// Takes the model called `wanted`, or else the first of the domain. A text may have none yet.
     pub fn read(
         domain: &Domain,
         wanted: Option<&str>,
@@ -46,89 +50,70 @@ impl ModelText {
             text: text.clone(),
             included_at: None,
         })?;
-        let is_free = |name: &str| document.domains.iter().all(|domain| domain.name != name);
-        let model_name = wanted.map_or_else(
-            || {
-                (0..)
-                    .map(|more| format!("Main{}", "_".repeat(more)))
-                    .find(|name| is_free(name))
-                    .unwrap_or_default()
-            },
-            String::from,
-        );
-        if !is_free(&model_name)
-            || !matches!(parse_term(&model_name), Ok(Expression::Path(name, _)) if name == model_name)
-        {
-            return Err(Diagnostic::error(format!(
-                "a model cannot be called {model_name}"
-            )));
-        }
         let mut model_text = ModelText {
             file_name: file_name.into(),
-            text: text.clone(),
-            model_name,
+            text,
+            model_name: name_for_new_model(&document, wanted)?,
             ..ModelText::default()
         };
         let found = document.models.iter().find(|model| {
             model.domain == domain.name && wanted.is_none_or(|name| model.name == name)
         });
-        let model = match (found, document.models.first()) {
-            (Some(model), _) => model,
-            (None, None) => return Ok(model_text),
-            (None, Some(other)) => {
-                let name = wanted.map(|name| format!(" {name}")).unwrap_or_default();
-                return Err(document.sources.error_at(
-                    other.location,
-                    format!("this file has no model{name} of the domain {}", domain.name),
-                ));
-            }
-        };
-        (model_text.model_name, model_text.inside) = (model.name.clone(), Some(model.inside));
-        let (mut gap_start, mut gap_line) = (
-            model.inside.start,
-            line_count(&text[..model.inside.start as usize]) + 1,
-        );
-        for entry in &model.facts {
-            model_text.read_comments(
-                domain,
-                Span {
-                    start: gap_start,
-                    end: entry.location.span.start,
-                },
-                gap_line,
-            );
-            let fact = domain
-                .fact(&entry.fact)
-                .map_err(|fault| document.sources.locate_at(fault, entry.location))?;
-            model_text.lines.push(Line {
-                fact,
-                is_on: true,
-                number: entry.location.place.line,
-                span: entry.location.span,
-                comma: entry.comma,
-            });
-            (gap_start, gap_line) = (
-                entry.location.span.end,
-                entry.location.place.line
-                    + line_count(
-                        model_text.slice(entry.location.span.start, entry.location.span.end),
-                    ),
-            );
+        if let Some(model) = found {
+            model_text.read_model(domain, &document, model)?;
+        } else if let Some(other) = document.models.first() {
+            let name = wanted.map(|name| format!(" {name}")).unwrap_or_default();
+            let fault = format!("this file has no model{name} of the domain {}", domain.name);
+            return Err(document.sources.error_at(other.location, fault));
         }
-        model_text.read_comments(
-            domain,
-            Span {
-                start: gap_start,
-                end: model.inside.end,
-            },
-            gap_line,
-        );
         Ok(model_text)
     }
 
-    /// A mark inside another comment is only text.
+    /// Reads the facts, and the switched-off ones in the gaps between them.
+    fn read_model(&mut self, domain: &Domain, document: &Document, model: &Model) -> Result<()> {
+        self.model_name = model.name.clone();
+        self.inside = Some(model.inside);
+        let mut start = model.inside.start;
+        let mut line = line_count(self.slice(0, start)) + 1;
+        for written in &model.facts {
+            let Location { place, span } = written.location;
+            self.read_comments(
+                domain,
+                Span {
+                    start,
+                    end: span.start,
+                },
+                line,
+            );
+            let fact = domain
+                .fact(&written.fact)
+                .map_err(|fault| document.sources.locate_at(fault, written.location))?;
+            self.lines.push(Line {
+                fact,
+                is_on: true,
+                number: place.line,
+                span,
+                comma: written.comma,
+            });
+            start = span.end;
+            line = place.line + line_count(self.slice(span.start, span.end));
+        }
+        self.read_comments(
+            domain,
+            Span {
+                start,
+                end: model.inside.end,
+            },
+            line,
+        );
+        Ok(())
+    }
+
+    /// Finds each `// off: FACT` in a gap that starts on the line `number`. One inside another
+    /// comment is only text.
     fn read_comments(&mut self, domain: &Domain, gap: Span, mut number: u32) {
-        let (text, mut start) = (self.text.clone(), gap.start as usize);
+        let text = self.text.clone();
+        let mut start = gap.start as usize;
         while let Some(offset) = text[start..gap.end as usize].find('/') {
             let comment = &text[start + offset..];
             let length = match comment.strip_prefix("/*") {
@@ -187,11 +172,11 @@ impl ModelText {
             .filter(|line| line.is_on)
             .map(|line| &line.fact)
             .collect();
-        let states: Vec<bool> = self
-            .lines
-            .iter()
-            .map(|line| wanted.contains(&line.fact) && (line.is_on || stated.insert(&line.fact)))
-            .collect();
+        // Whether each line is to be on. A comment comes back only if no other line has its fact.
+        let mut states = Vec::new();
+        for line in &self.lines {
+            states.push(wanted.contains(&line.fact) && (line.is_on || stated.insert(&line.fact)));
+        }
         let new: Vec<String> = facts
             .iter()
             .filter(|fact| !stated.contains(**fact))
@@ -211,7 +196,9 @@ impl ModelText {
         } else {
             None
         };
-        let (mut text, mut done, mut comma) = (String::new(), 0, None);
+        let mut text = String::new();
+        let mut done = 0;
+        let mut comma = None;
         for (index, (line, is_on)) in self.lines.iter().zip(states).enumerate() {
             self.copy(
                 &mut text,
@@ -219,7 +206,8 @@ impl ModelText {
                 line.span.start - if line.is_on { 0 } else { OFF.len() as u32 },
                 comma,
             );
-            (done, comma) = (line.span.end, line.comma.or(comma));
+            done = line.span.end;
+            comma = line.comma.or(comma);
             if is_on {
                 text.extend([
                     self.slice(line.span.start, done),
@@ -246,13 +234,13 @@ impl ModelText {
             .map(|fact| format!("\n{margin}{fact}"))
             .collect::<Vec<_>>()
             .join(",");
-        text.extend(
-            (!new.is_empty() && !self.slice(end, inside.end).contains('\n')).then_some("\n"),
-        );
+        if !new.is_empty() && !self.slice(end, inside.end).contains('\n') {
+            text.push('\n');
+        }
         text + &self.text[end as usize..]
     }
 
-    /// Without the comma, since each fact gets its own anew.
+    /// Appends a part of the old text without the comma in it, since each fact gets its own anew.
     fn copy(&self, text: &mut String, start: u32, end: u32, comma: Option<u32>) {
         match comma.filter(|comma| (start..end).contains(comma)) {
             Some(comma) => text.extend([self.slice(start, comma), self.slice(comma + 1, end)]),
@@ -260,6 +248,7 @@ impl ModelText {
         }
     }
 
+    /// The line's indentation.
     fn margin(&self, line: &Line) -> &str {
         let before = self
             .slice(0, line.span.start)
@@ -274,4 +263,23 @@ impl ModelText {
 
 fn line_count(text: &str) -> u32 {
     text.bytes().filter(|byte| *byte == b'\n').count() as u32
+}
+
+/// The name that was asked for, or else one that no domain has.
+fn name_for_new_model(document: &Document, wanted: Option<&str>) -> Result<String> {
+    let is_taken = |name: &str| document.domains.iter().any(|domain| domain.name == name);
+    let Some(name) = wanted else {
+        let mut name = String::from("Main");
+        while is_taken(&name) {
+            name.push('_');
+        }
+        return Ok(name);
+    };
+    let is_plain_name = matches!(parse_term(name), Ok(Expression::Path(read, _)) if read == name);
+    if is_taken(name) || !is_plain_name {
+        return Err(Diagnostic::error(format!(
+            "a model cannot be called {name}"
+        )));
+    }
+    Ok(name.into())
 }

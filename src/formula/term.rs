@@ -1,4 +1,4 @@
-//! Terms, and patterns that match them.
+//! Ground terms, and patterns: terms with variables, which match them.
 
 use std::fmt;
 use std::sync::Arc;
@@ -48,11 +48,11 @@ impl Term {
 
     /// Itself and all that is in it.
     pub fn parts(&self) -> impl Iterator<Item = &Term> {
-        let mut waiting = vec![self];
+        let mut stack = vec![self];
         std::iter::from_fn(move || {
-            waiting
-                .pop()
-                .inspect(|part| waiting.extend(part.arguments().iter().rev()))
+            let part = stack.pop()?;
+            stack.extend(part.arguments().iter().rev());
+            Some(part)
         })
     }
 }
@@ -106,7 +106,7 @@ impl Pattern {
         }
     }
 
-    /// `None` while a variable of it is unbound.
+    /// The pattern with its variables substituted. `None` while one of them is unbound.
     pub fn term(&self, bindings: &[Option<Term>]) -> Option<Term> {
         match self {
             Pattern::Variable(variable) => bindings.get(*variable)?.clone(),

@@ -1,15 +1,23 @@
-use fastrand::Rng;
+//! What FORMULA texts mean, which are refused, and properties of fixing and saving.
+
+use std::collections::BTreeSet;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{select, subsequence};
+use proptest::test_runner::RngSeed;
 
 use super::{Config, open};
 use crate::model::{Edit, Evaluation, Facts, Format, OptionId, Schema, Storage, Value};
-use crate::solver::testing::{limit, seeds, solutions, solver};
+use crate::solver::testing::{limit, solutions, solver};
 use crate::solver::{Aim, Solver, Verdict};
 use crate::source::{File, Result};
 
 const AUTOMATON: &str = "Event : (name : Any). State : (name : Any). Initial : (state : State).
     Transition : (current : State, trigger : Event, next : State).";
 const TWO_STATES: &str = r#"Event("e"), Event(“f”), State("S1"), State("S2"), Initial(State("S1")),
-    Transition(State("S1"), Event("e"), State("S2")), Transition(State("S2"), Event("f"), State("S1"))"#;
+    Transition(State("S1"), Event("e"), State("S2")),
+    Transition(State("S2"), Event("f"), State("S1"))"#;
 
 fn load(text: &str) -> Result<Config> {
     let file = File {
@@ -46,7 +54,8 @@ fn queries_on_an_automaton() {
             true,
         ),
         (
-            "q :? x is State, y is State, e is Event, fail t is Transition, t.current = x, t.event = e, t.next = y.",
+            "q :? x is State, y is State, e is Event, fail t is Transition, \
+             t.current = x, t.event = e, t.next = y.",
             true,
         ),
         (
@@ -193,66 +202,36 @@ fn faults_are_named_with_their_line() {
     }
 }
 
-fn random_model(rng: &mut Rng) -> Config {
-    let bodies = [
-        "P(x), fail Q(x, _)",
-        "Q(x, y), x != y",
-        "Q(x, y), fail P(y)",
-        "P(x), Q(y, x)",
-        "P(x), fail R(x)",
-        "R(x), Q(x, x)",
-    ];
-    let [a, b, c] = [6, 6, 4].map(|count| bodies[rng.usize(..count)]);
-    let composition = ["a & !b", "!(a | b)", "a & b", "!a | b"][rng.usize(..4)];
-    let rules = format!(
-        "P : (Integer). Q : (Integer, Integer). R : (Integer). R(x) :- {c}. a :? {a}. b :? {b}. conforms :? {composition}."
-    );
-    let facts = ["P(1)", "P(2)", "Q(1, 1)", "Q(1, 2)", "Q(2, 1)", "Q(2, 2)"];
-    loaded(&rules, &rng.choose_multiple(facts, 3).join(", "))
-}
+const BODIES: [&str; 6] = [
+    "P(x), fail Q(x, _)",
+    "Q(x, y), x != y",
+    "Q(x, y), fail P(y)",
+    "P(x), Q(y, x)",
+    "P(x), fail R(x)",
+    "R(x), Q(x, x)",
+];
+const COMPOSITIONS: [&str; 4] = ["a & !b", "!(a | b)", "a & b", "!a | b"];
+const FACTS: [&str; 6] = ["P(1)", "P(2)", "Q(1, 1)", "Q(1, 2)", "Q(2, 1)", "Q(2, 2)"];
+const LAYOUTS: [&str; 3] = [
+    "",
+    "A(1),A(2) , /* k, // off: A(9) */ A(3)",
+    "\n  A(1), // k\n  // off: A(2)\n  A(\n3)\n  ,A(1),\n  // k\n",
+];
+const SWITCHED: [&str; 4] = ["A(1)", "A(2)", "A(3)", r#"A("*/ \"")"#];
 
-#[test]
-fn the_encoding_and_the_fixes_agree_with_brute_force() {
-    for seed in seeds(25) {
-        let mut config = random_model(&mut Rng::with_seed(seed));
-        let (conforms, facts) = (
-            config.find("conforms").unwrap(),
-            Vec::from_iter(
-                config
-                    .options()
-                    .iter()
-                    .copied()
-                    .filter(|option| config.is_changeable(*option)),
-            ),
-        );
-        assert_eq!(
-            solutions(&config, true).len(),
-            1 << facts.len(),
-            "seed {seed}"
-        );
-        let verdict = solver(&config).fix(&Aim::value(conforms, Value::Y), &[], &limit());
-        let conforming = (0..1usize << facts.len()).filter(|bits| {
-            let switched: Vec<OptionId> = (0..facts.len())
-                .filter(|place| bits >> place & 1 == 1)
-                .map(|place| facts[place])
-                .collect();
-            config.switch(&switched);
-            let does_conform = config.conflicts().is_empty();
-            config.switch(&switched);
-            does_conform
-        });
-        let found = match verdict {
-            Verdict::Satisfied => Some(0),
-            Verdict::Fixable(fixes) => Some(fixes[0].changes.len() as u32),
-            Verdict::Unknown => None,
-            other => panic!("seed {seed}: {other:?}"),
-        };
-        assert_eq!(
-            found,
-            conforming.map(usize::count_ones).min(),
-            "seed {seed}"
-        );
+/// The fewest of the facts to switch so that the model conforms, by trying every subset.
+fn fewest_switches(config: &mut Config, facts: &[OptionId]) -> Option<usize> {
+    let mut sizes = Vec::new();
+    for bits in 0..1usize << facts.len() {
+        let places = (0..facts.len()).filter(|place| bits >> place & 1 == 1);
+        let switched: Vec<OptionId> = places.map(|place| facts[place]).collect();
+        config.switch(&switched);
+        if config.conflicts().is_empty() {
+            sizes.push(switched.len());
+        }
+        config.switch(&switched);
     }
+    sizes.into_iter().min()
 }
 
 #[test]
@@ -279,42 +258,56 @@ fn a_fix_adds_a_number_that_passes_a_comparison() {
     );
 }
 
-#[test]
-fn saving_keeps_all_but_the_facts_that_changed() {
-    let layouts = [
-        "",
-        "A(1),A(2) , /* k, // off: A(9) */ A(3)",
-        "\n  A(1), // k\n  // off: A(2)\n  A(\n3)\n  ,A(1),\n  // k\n",
-    ];
-    for seed in seeds(30) {
-        let (mut rng, layout) = (Rng::with_seed(seed), layouts[seed as usize % layouts.len()]);
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 25,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_encoding_and_the_fixes_agree_with_brute_force(
+        [a, b] in [select(&BODIES[..]), select(&BODIES[..])],
+        // The last two read R, and would make its rule recursive.
+        rule in select(&BODIES[..4]),
+        composition in select(&COMPOSITIONS[..]),
+        facts in subsequence(&FACTS[..], 3),
+    ) {
+        let rules = format!(
+            "P : (Integer). Q : (Integer, Integer). R : (Integer). \
+             R(x) :- {rule}. a :? {a}. b :? {b}. conforms :? {composition}."
+        );
+        let mut config = loaded(&rules, &facts.join(", "));
+        let mut facts = config.options().to_vec();
+        facts.retain(|option| config.is_changeable(*option));
+        prop_assert_eq!(solutions(&config, true).len(), 1 << facts.len());
+        let aim = Aim::value(config.find("conforms").unwrap(), Value::Y);
+        let found = match solver(&config).fix(&aim, &[], &limit()) {
+            Verdict::Satisfied => Some(0),
+            Verdict::Fixable(fixes) => Some(fixes[0].changes.len()),
+            Verdict::Unknown => None,
+            other => panic!("{other:?}"),
+        };
+        prop_assert_eq!(found, fewest_switches(&mut config, &facts));
+    }
+
+    #[test]
+    fn saving_keeps_all_but_the_facts_that_changed(
+        layout in select(&LAYOUTS[..]),
+        edits in vec((select(&SWITCHED[..]), any::<bool>(), any::<bool>()), 1..10),
+    ) {
+        let facts = |config: &Config| config.facts_on().cloned().collect::<BTreeSet<_>>();
         let mut config = loaded("A : (Any). // k\n", layout);
-        for _ in 0..5 {
-            let option = config
-                .add_fact(["A(1)", "A(2)", "A(3)", r#"A("*/ \"")"#][rng.usize(..4)])
-                .unwrap();
-            config.apply(&[Edit {
-                option,
-                value: Some(Value::Tri(rng.bool().into())),
-            }]);
+        for (fact, is_on, is_reopened) in edits {
+            let option = config.add_fact(fact).unwrap();
+            config.apply(&[Edit { option, value: Some(Value::Tri(is_on.into())) }]);
             let saved = config.render(Format::Full);
             let reopened = load(&saved).unwrap_or_else(|error| panic!("{error}\n{saved}"));
-            let facts = |config: &Config| {
-                config
-                    .facts_on()
-                    .cloned()
-                    .collect::<std::collections::BTreeSet<_>>()
-            };
-            assert_eq!(
-                (facts(&reopened), reopened.render(Format::Full)),
-                (facts(&config), saved.clone())
-            );
-            assert_eq!(
-                saved.matches(" k").count(),
-                layout.matches(" k").count() + 1,
-                "{saved}"
-            );
-            if rng.bool() {
+            prop_assert_eq!(facts(&reopened), facts(&config));
+            prop_assert_eq!(&reopened.render(Format::Full), &saved);
+            prop_assert_eq!(saved.matches(" k").count(), layout.matches(" k").count() + 1);
+            if is_reopened {
                 config = reopened;
             }
         }

@@ -1,13 +1,13 @@
-//! The facts that a model lacks, but that a fix might add. There are infinitely many, so this takes the
-//! likely ones: terms inside the facts, terms that a `fail` misses, and the terms that bodies look for,
-//! filled in with what the model already uses.
+//! The facts that a model lacks, but that a fix might add (the abducibles).
+//!
+//! There are infinitely many, so this takes the likely ones: terms inside the facts, terms that a
+//! `fail` misses, and terms that bodies look for, filled in with what the model already uses.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::formula::eval::evaluate::{MAX_STEPS, compare};
-use crate::formula::explain::diagnosis::propagate_equations;
+use super::facts::{MAX_STEPS, compare, propagate_equations};
 use crate::formula::model::body::Step;
 use crate::formula::model::domain::{Domain, fits};
 use crate::formula::syntax::Constructor;
@@ -15,20 +15,22 @@ use crate::formula::term::{Bindings, Pattern, Term};
 use crate::model::Number;
 
 const MAX_CANDIDATES: usize = 2_000;
-/// Ways to fill in one term that a `fail` misses, and one that a body looks for.
-const MAX_FOR_A_GAP: usize = 12;
-const MAX_FOR_A_PATTERN: usize = 200;
+/// Instances of one term that a `fail` misses.
+const MAX_PER_NEGATION: usize = 12;
+/// Instances of one term that a body looks for.
+const MAX_PER_ATOM: usize = 200;
 
-/// What stands at one place of a constructor; or with `None`, the terms that it makes.
-type Source = (Arc<str>, Option<usize>);
+/// A constructor with the index of one argument; or with `None`, the constructor's own terms.
+type Position = (Arc<str>, Option<usize>);
 
-struct Gatherer<'a> {
+struct Collector<'a> {
     domain: &'a Domain,
     /// A fact that a rule derives is not the user's to assert.
     derived: FxHashSet<&'a Arc<str>>,
     seen: FxHashSet<Term>,
-    pools: FxHashMap<Source, Vec<Term>>,
-    pooled: FxHashSet<(Source, Term)>,
+    /// The terms that the model has at each position, to fill variables with.
+    pools: FxHashMap<Position, Vec<Term>>,
+    pooled: FxHashSet<(Position, Term)>,
     found: Vec<Term>,
 }
 
@@ -38,38 +40,40 @@ pub fn candidates(domain: &Domain, facts: &[Term]) -> Vec<Term> {
         .iter()
         .filter(|rule| rule.body.atoms().next().is_some())
         .filter_map(|rule| rule.head.constructor());
-    let (pools, pooled, found) = Default::default();
-    let mut gatherer = Gatherer {
+
+    let mut collector = Collector {
         domain,
         derived: derived.collect(),
         seen: facts.iter().cloned().collect(),
-        pools,
-        pooled,
-        found,
+        pools: FxHashMap::default(),
+        pooled: FxHashSet::default(),
+        found: Vec::new(),
     };
-    facts.iter().for_each(|fact| gatherer.take(fact));
-    gatherer.fill_gaps(facts.to_vec());
+    for fact in facts {
+        collector.add(fact);
+    }
+    collector.add_missed(facts.to_vec());
     for body in domain.bodies() {
         let known = propagate_equations(&body.steps, vec![None; body.variables.len()]);
         let guessed = with_bounds_met(&body.steps, known.clone());
-        body.steps
-            .iter()
-            .filter_map(Step::atom)
-            .for_each(|(_, atom)| gatherer.take_fillings(atom, &guessed, MAX_FOR_A_GAP));
-        body.atoms()
-            .for_each(|atom| gatherer.take_fillings(atom, &known, MAX_FOR_A_PATTERN));
+        for (_, atom) in body.steps.iter().filter_map(Step::atom) {
+            collector.add_instances(atom, &guessed, MAX_PER_NEGATION);
+        }
+        for atom in body.atoms() {
+            collector.add_instances(atom, &known, MAX_PER_ATOM);
+        }
     }
     // A new fact may need others in turn.
-    gatherer.fill_gaps([facts, &gatherer.found].concat());
-    domain
-        .constructors
-        .iter()
-        .for_each(|constructor| gatherer.take_another(constructor));
-    gatherer.found
+    collector.add_missed([facts, &collector.found].concat());
+    for constructor in &domain.constructors {
+        collector.add_fresh(constructor);
+    }
+    collector.found
 }
 
-impl Gatherer<'_> {
-    fn take(&mut self, fact: &Term) {
+impl Collector<'_> {
+    /// Adds the fact and the terms in it.
+    fn add(&mut self, fact: &Term) {
         for (part, name) in fact
             .parts()
             .filter_map(|part| Some((part, part.constructor()?)))
@@ -96,8 +100,8 @@ impl Gatherer<'_> {
         }
     }
 
-    /// One with a new name, to stand in for the last of its kind.
-    fn take_another(&mut self, Constructor { name, fields, .. }: &Constructor) {
+    /// Adds a fact with new values, so that a fix can replace the last one of its constructor.
+    fn add_fresh(&mut self, Constructor { name, fields, .. }: &Constructor) {
         let fact = |round| {
             Some(Term::apply(
                 name,
@@ -110,65 +114,68 @@ impl Gatherer<'_> {
         let new = (0..=self.seen.len())
             .map_while(fact)
             .find(|fact| !self.seen.contains(fact));
-        new.iter().for_each(|fact| self.take(fact));
+        if let Some(fact) = new {
+            self.add(&fact);
+        }
     }
 
-    fn fill_gaps(&mut self, facts: Vec<Term>) {
-        let (domain, facts) = (self.domain, self.domain.evaluate(facts).facts);
+    /// Adds the terms whose absence lets a `fail` succeed.
+    fn add_missed(&mut self, facts: Vec<Term>) {
+        let domain = self.domain;
+        let facts = self.domain.evaluate(facts).facts;
         facts.allow(MAX_STEPS / 10);
         for body in domain.bodies().filter(|body| !body.negations.is_empty()) {
             facts.each_solution(body, &mut |bindings| {
                 for negation in &body.negations {
                     let known =
                         with_bounds_met(negation, propagate_equations(negation, bindings.clone()));
-                    negation
-                        .iter()
-                        .filter_map(Step::atom)
-                        .for_each(|(_, atom)| self.take_fillings(atom, &known, MAX_FOR_A_GAP));
+                    for (_, atom) in negation.iter().filter_map(Step::atom) {
+                        self.add_instances(atom, &known, MAX_PER_NEGATION);
+                    }
                 }
                 self.found.len() < MAX_CANDIDATES
             });
         }
     }
 
-    fn take_fillings(&mut self, atom: &Pattern, bindings: &Bindings, most: usize) {
-        for fact in self.fillings(atom, bindings, most, None) {
+    fn add_instances(&mut self, atom: &Pattern, bindings: &Bindings, max: usize) {
+        for fact in self.instances(atom, bindings, max, None) {
             if self.found.len() < MAX_CANDIDATES && self.domain.is_well_typed(&fact) {
-                self.take(&fact);
+                self.add(&fact);
             }
         }
     }
 
     /// `place` is the constructor and the index of the argument that the pattern stands at.
-    fn fillings(
+    fn instances(
         &self,
         pattern: &Pattern,
         bindings: &Bindings,
-        most: usize,
+        max: usize,
         place: Option<(&Arc<str>, usize)>,
     ) -> Vec<Term> {
         let Pattern::Apply(name, arguments) = pattern else {
             let pool = || {
                 place
-                    .map(|(name, index)| self.pool(name, index, most, 0))
+                    .map(|(name, index)| self.pool(name, index, max, 0))
                     .unwrap_or_default()
             };
             return pattern.term(bindings).map_or_else(pool, |term| vec![term]);
         };
         let mut rows: Vec<Vec<Term>> = vec![Vec::new()];
         for (index, argument) in arguments.iter().enumerate() {
-            let terms = self.fillings(argument, bindings, most, Some((name, index)));
+            let terms = self.instances(argument, bindings, max, Some((name, index)));
             let longer = terms.iter().flat_map(|term| {
                 rows.iter()
                     .map(move |row| row.iter().chain([term]).cloned().collect())
             });
-            rows = longer.take(most).collect();
+            rows = longer.take(max).collect();
         }
         rows.into_iter().map(|row| Term::apply(name, row)).collect()
     }
 
     /// Where the model has nothing of the type, one term is made up.
-    fn pool(&self, name: &Arc<str>, index: usize, most: usize, depth: usize) -> Vec<Term> {
+    fn pool(&self, name: &Arc<str>, index: usize, max: usize, depth: usize) -> Vec<Term> {
         let Ok((_, type_name)) = self
             .domain
             .constructor(name)
@@ -181,7 +188,7 @@ impl Gatherer<'_> {
             (inner.name.clone(), None)
         });
         match (self.pools.get(&key), inner) {
-            (Some(pool), _) => pool.iter().take(most).cloned().collect(),
+            (Some(pool), _) => pool.iter().take(max).cloned().collect(),
             (None, Some(inner)) if depth < 3 => {
                 let arguments = (0..inner.fields.len())
                     .map(|index| self.pool(&inner.name, index, 1, depth + 1).pop());
@@ -196,7 +203,7 @@ impl Gatherer<'_> {
     }
 }
 
-/// Gives a variable that is compared with a number the nearest whole step that passes.
+/// Binds a variable that is compared with a number: to that number, or one above or below it.
 fn with_bounds_met(steps: &[Step], mut bindings: Bindings) -> Bindings {
     for step in steps {
         let Step::Compare(sign, sides) = step else {

@@ -1,19 +1,18 @@
-//! A model as a configuration. Its options are the queries, and then every fact that it has, had or might get.
+//! A model as a configuration: which facts are on, and the truth of each query.
+//!
+//! The queries' values always follow from the facts' values.
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::formula::eval::candidates::candidates;
-use crate::formula::eval::evaluate::Interpretation;
+use super::candidates::candidates;
+use super::evaluate::Interpretation;
+use super::universe::Universe;
 use crate::formula::model::domain::Domain;
 use crate::formula::savefile::ModelText;
 use crate::formula::term::Term;
-use crate::model::{Change, Node, NodeId, NodeKind, OptionId, Tree, Value};
-use crate::source::{File, Place, Sources, Span};
-
-/// A constructor with more facts than this starts folded.
-const MAX_UNFOLDED: usize = 40;
+use crate::model::{Change, OptionId, Value};
 
 pub struct Config {
     pub domain: Arc<Domain>,
@@ -29,31 +28,17 @@ pub struct Config {
     pub interpretation: std::cell::OnceCell<Interpretation>,
 }
 
-/// It only ever grows, so that ids keep their meaning.
-#[derive(Default)]
-pub struct Universe {
-    /// After the ids of the queries.
-    pub facts: Vec<Term>,
-    pub ids: FxHashMap<Term, OptionId>,
-    pub names: Vec<String>,
-    pub options: Vec<OptionId>,
-    pub nodes: Vec<[NodeId; 1]>,
-    pub tree: Tree,
-    pub sources: Sources,
-}
-
 impl Config {
     pub fn new(domain: Arc<Domain>, wanted_model: Option<&str>) -> Config {
-        let (model_text, universe, values, shown, history, interpretation) = Default::default();
         let mut config = Config {
             domain,
             wanted_model: wanted_model.map(String::from),
-            model_text,
-            universe,
-            values,
-            shown,
-            history,
-            interpretation,
+            model_text: Arc::default(),
+            universe: Arc::default(),
+            values: Vec::new(),
+            shown: FxHashSet::default(),
+            history: Vec::new(),
+            interpretation: Default::default(),
         };
         config.extend(&[]);
         config
@@ -97,9 +82,9 @@ impl Config {
     /// Switches each of the facts over, and evaluates the queries again.
     pub fn switch(&mut self, facts: &[OptionId]) -> Vec<Change> {
         let before = self.values.clone();
-        facts
-            .iter()
-            .for_each(|fact| self.values[fact.index()] = Value::Tri(!before[fact.index()].tri()));
+        for fact in facts {
+            self.values[fact.index()] = Value::Tri(!before[fact.index()].tri());
+        }
         self.interpretation.take();
         let truths: Vec<Value> = self
             .interpretation()
@@ -109,7 +94,8 @@ impl Config {
             .collect();
         self.values[..truths.len()].clone_from_slice(&truths);
         let change = |option: &OptionId| {
-            let (from, to) = (&before[option.index()], &self.values[option.index()]);
+            let from = &before[option.index()];
+            let to = &self.values[option.index()];
             (from != to).then(|| Change {
                 option: *option,
                 from: from.clone(),
@@ -119,158 +105,27 @@ impl Config {
         self.universe.options.iter().filter_map(change).collect()
     }
 
-    /// Adds the facts as switches that are off, and if any is new, the candidates that come with them.
+    /// Adds the facts as switches that are off. If any is new, candidates are looked for again.
     pub fn extend(&mut self, facts: &[Term]) {
-        let (all, ids) = (self.universe.facts.clone(), self.universe.ids.clone());
-        let mut universe = Universe {
-            facts: all,
-            ids,
-            ..Universe::default()
-        };
-        let has_file = !self.model_text.file_name.is_empty();
-        if facts.iter().any(|fact| !universe.ids.contains_key(fact))
-            || (has_file && universe.facts.is_empty())
-        {
-            let in_play: Vec<Term> = self.facts_on().chain(facts).cloned().collect();
+        let mut all = self.universe.facts.clone();
+        let is_new = |fact: &Term| !self.universe.ids.contains_key(fact);
+        let is_first_file = !self.model_text.file_name.is_empty() && all.is_empty();
+        if is_first_file || facts.iter().any(is_new) {
+            let stated: Vec<Term> = self.facts_on().chain(facts).cloned().collect();
+            let mut seen = FxHashSet::default();
             for fact in facts
                 .iter()
                 .cloned()
-                .chain(candidates(&self.domain, &in_play))
+                .chain(candidates(&self.domain, &stated))
             {
-                universe.ids.entry(fact.clone()).or_insert_with(|| {
-                    universe.facts.push(fact);
-                    OptionId((self.domain.queries.len() + universe.facts.len() - 1) as u32)
-                });
+                if is_new(&fact) && seen.insert(fact.clone()) {
+                    all.push(fact);
+                }
             }
         }
+        self.universe = Arc::new(Universe::new(&self.domain, &self.model_text, all));
         self.shown
-            .extend(facts.iter().map(|fact| universe.ids[fact]));
-        let queries = self.domain.queries.iter().map(|query| query.name.clone());
-        universe.names = queries
-            .chain(universe.facts.iter().map(Term::to_string))
-            .collect();
-        self.values.resize(universe.names.len(), Value::N);
-        universe.lay_out(&self.domain, &self.model_text);
-        self.universe = Arc::new(universe);
-    }
-}
-
-impl Universe {
-    fn lay_out(&mut self, domain: &Domain, model_text: &ModelText) {
-        self.sources = domain.sources.clone();
-        let own = &self.sources.files()[0];
-        let path = if own.name == model_text.file_name {
-            own.path.clone()
-        } else {
-            model_text.file_name.clone().into()
-        };
-        let file = self.sources.add(File {
-            name: model_text.file_name.clone(),
-            path,
-            text: model_text.text.clone(),
-            included_at: None,
-        });
-        let written: FxHashMap<&Term, (Place, Span)> = model_text
-            .lines
-            .iter()
-            .rev()
-            .map(|line| {
-                (
-                    &line.fact,
-                    (
-                        Place {
-                            file,
-                            line: line.number,
-                        },
-                        line.span,
-                    ),
-                )
-            })
-            .collect();
-        self.nodes = vec![[NodeId::ROOT]; self.names.len()];
-        let mut nodes = Vec::new();
-        let mut add =
-            |kind, option: Option<OptionId>, prompt: &str, parent, (place, definition)| {
-                let id = NodeId(nodes.len() as u32);
-                nodes.push(Node {
-                    kind,
-                    option,
-                    prompt: Some(prompt.into()),
-                    parent,
-                    place,
-                    definition,
-                    help: None,
-                });
-                self.options
-                    .extend(option.inspect(|option| self.nodes[option.index()] = [id]));
-                Some(id)
-            };
-        let at_domain = (domain.place, Span::default());
-        let root = add(
-            NodeKind::Menu,
-            None,
-            &format!("{} : {}", model_text.model_name, domain.name),
-            None,
-            at_domain,
-        );
-        let heading = if domain.queries.is_empty() {
-            None
-        } else {
-            add(NodeKind::Option, None, "Queries", root, at_domain)
-        };
-        let others = (0..domain.queries.len()).filter(|index| Some(*index) != domain.conforms());
-        for (index, query) in domain
-            .conforms()
-            .into_iter()
-            .chain(others)
-            .map(|index| (index, &domain.queries[index]))
-        {
-            add(
-                NodeKind::Option,
-                Some(OptionId(index as u32)),
-                &query.name,
-                heading,
-                (query.place, query.span),
-            );
-        }
-        let mut by_constructor = FxHashMap::<_, Vec<&Term>>::default();
-        self.facts.iter().for_each(|fact| {
-            by_constructor
-                .entry(fact.constructor())
-                .or_default()
-                .push(fact)
-        });
-        for constructor in &domain.constructors {
-            let Some(facts) = by_constructor.get(&Some(&constructor.name)) else {
-                continue;
-            };
-            let is_long = facts
-                .iter()
-                .filter(|fact| written.contains_key(**fact))
-                .count()
-                > MAX_UNFOLDED;
-            let declared = (constructor.location.place, constructor.location.span);
-            let heading = add(
-                if is_long {
-                    NodeKind::Menu
-                } else {
-                    NodeKind::Option
-                },
-                None,
-                &constructor.name,
-                root,
-                declared,
-            );
-            for (fact, id) in facts.iter().map(|fact| (fact, self.ids[*fact])) {
-                add(
-                    NodeKind::Option,
-                    Some(id),
-                    &self.names[id.index()],
-                    heading,
-                    written.get(*fact).copied().unwrap_or(declared),
-                );
-            }
-        }
-        self.tree = Tree::new(nodes);
+            .extend(facts.iter().map(|fact| self.universe.ids[fact]));
+        self.values.resize(self.universe.names.len(), Value::N);
     }
 }

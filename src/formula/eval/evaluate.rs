@@ -1,238 +1,46 @@
-//! Running a domain's rules and queries on some facts.
+//! Bottom-up evaluation of a domain on some facts.
+//!
+//! The rules are in order and none is recursive, so each runs once and no fixpoint is needed.
 
-use std::cell::Cell;
-use std::sync::Arc;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::formula::model::body::{Body, Step};
-use crate::formula::model::domain::{Domain, Rule};
-use crate::formula::term::{Bindings, Pattern, Term};
+use super::facts::{Facts, MAX_STEPS, MAX_TERM_SIZE};
+use crate::formula::model::domain::Domain;
+use crate::formula::term::{Bindings, Term};
 use crate::source::{Place, Result};
-
-pub const MAX_STEPS: usize = 5_000_000;
-const MAX_TERM_SIZE: usize = 1_000;
-
-/// A constructor, and perhaps the place and the value of one argument.
-type Key = (Arc<str>, Option<(usize, Term)>);
-
-/// A set of facts, indexed by constructor and by each argument, with a budget for searching it.
-pub struct Facts {
-    all: FxHashSet<Term>,
-    index: FxHashMap<Key, Vec<Term>>,
-    steps_left: Cell<usize>,
-}
 
 pub struct Interpretation {
     /// Those given, and those derived.
     pub facts: Facts,
     /// For each derived fact, the first rule that gave it, and how.
     pub derivations: FxHashMap<Term, (usize, Bindings)>,
+    /// Whether each query holds.
     pub truths: Vec<bool>,
-    /// The rule or query at which the budget ran out. Nothing from there on is right.
+    /// The rule or query at which the steps ran out. Nothing from there on is right.
     pub overflow: Option<Place>,
-}
-
-impl Facts {
-    pub fn new(facts: impl IntoIterator<Item = Term>, most_steps: usize) -> Facts {
-        let mut new = Facts {
-            all: FxHashSet::default(),
-            index: FxHashMap::default(),
-            steps_left: most_steps.into(),
-        };
-        facts.into_iter().for_each(|fact| _ = new.insert(fact));
-        new
-    }
-
-    /// Returns whether it is new.
-    pub fn insert(&mut self, fact: Term) -> bool {
-        let Some(constructor) = fact.constructor().filter(|_| self.all.insert(fact.clone())) else {
-            return false;
-        };
-        for key in fact
-            .arguments()
-            .iter()
-            .cloned()
-            .enumerate()
-            .map(Some)
-            .chain([None])
-        {
-            self.index
-                .entry((constructor.clone(), key))
-                .or_default()
-                .push(fact.clone());
-        }
-        true
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.steps_left.get() == 0
-    }
-
-    pub fn allow(&self, steps: usize) {
-        self.steps_left.set(steps);
-    }
-
-    pub fn spend(&self, steps: usize) -> bool {
-        self.steps_left
-            .replace(self.steps_left.get().saturating_sub(steps))
-            > 0
-    }
-
-    /// Calls `visit` for each way through the steps, until that returns false. Returns whether it never did.
-    pub fn each_match(
-        &self,
-        steps: &[Step],
-        bindings: &Bindings,
-        visit: &mut dyn FnMut(&Bindings) -> bool,
-    ) -> bool {
-        let Some((step, rest)) = steps.split_first() else {
-            return visit(bindings);
-        };
-        let mut go_on = |test: &dyn Fn(&mut Bindings) -> bool| {
-            let mut extended = bindings.clone();
-            self.spend(1 + bindings.len() / 4)
-                && (!test(&mut extended) || self.each_match(rest, &extended, visit))
-        };
-        match step {
-            Step::Compare(_, [built, _]) if is_too_large(built, bindings) => {
-                self.allow(0);
-                false
-            }
-            Step::Compare(sign, sides) => go_on(&|bindings| compare(sign, sides, bindings)),
-            Step::Match(whole, pattern) => self
-                .candidates(&bindings[*whole], pattern, bindings)
-                .iter()
-                .all(|fact| {
-                    go_on(&|bindings| {
-                        pattern.matches(fact, bindings)
-                            && Pattern::Variable(*whole).matches(fact, bindings)
-                    })
-                }),
-        }
-    }
-
-    fn candidates(&self, whole: &Option<Term>, pattern: &Pattern, bindings: &Bindings) -> &[Term] {
-        if let Some(fact) = whole.clone().or_else(|| pattern.term(bindings)) {
-            return self.all.get(&fact).map_or(&[], std::slice::from_ref);
-        }
-        let known = pattern
-            .arguments()
-            .iter()
-            .enumerate()
-            .filter_map(|(place, each)| Some(Some((place, each.term(bindings)?))));
-        let listed = |key| {
-            pattern
-                .constructor()
-                .and_then(|name| self.index.get(&(name.clone(), key)))
-                .map_or(&[][..], Vec::as_slice)
-        };
-        known
-            .chain([None])
-            .map(listed)
-            .min_by_key(|facts| facts.len())
-            .unwrap_or_default()
-    }
-
-    /// As `each_match`, for the positive part of a body.
-    pub fn each_positive(&self, body: &Body, visit: &mut dyn FnMut(&Bindings) -> bool) -> bool {
-        self.each_match(&body.steps, &vec![None; body.variables.len()], visit)
-    }
-
-    /// As `each_match`, for a whole body.
-    pub fn each_solution(&self, body: &Body, visit: &mut dyn FnMut(&Bindings) -> bool) -> bool {
-        self.each_positive(body, &mut |bindings| {
-            let is_clear = body
-                .negations
-                .iter()
-                .all(|negation| self.each_match(negation, bindings, &mut |_| false));
-            !is_clear || visit(bindings)
-        })
-    }
-
-    /// The facts that would make one of the body's negations fail.
-    pub fn blockers(&self, body: &Body, bindings: &Bindings) -> Vec<Term> {
-        let mut found = Vec::new();
-        for negation in &body.negations {
-            self.each_match(negation, bindings, &mut |inner| {
-                found.extend(matched(negation, inner).cloned());
-                true
-            });
-        }
-        found
-    }
-
-    /// The rule's head, unless that is badly typed. One that is too large uses up the budget.
-    pub fn conclusion(&self, domain: &Domain, rule: &Rule, bindings: &Bindings) -> Option<Term> {
-        let fact = rule.head.term(bindings)?;
-        let size = fact.parts().take(MAX_TERM_SIZE + 1).count();
-        self.spend(if size > MAX_TERM_SIZE {
-            usize::MAX
-        } else {
-            size
-        });
-        (size <= MAX_TERM_SIZE && domain.is_well_typed(&fact)).then_some(fact)
-    }
-}
-
-/// Equations can double a term at each step.
-pub fn is_too_large(built: &Pattern, bindings: &Bindings) -> bool {
-    built.constructor().is_some()
-        && built
-            .term(bindings)
-            .is_some_and(|term| term.parts().nth(MAX_TERM_SIZE).is_some())
-}
-
-/// The facts that the steps have found.
-pub fn matched<'a>(steps: &'a [Step], bindings: &'a Bindings) -> impl Iterator<Item = &'a Term> {
-    steps
-        .iter()
-        .filter_map(|step| bindings[step.atom()?.0].as_ref())
-}
-
-/// Order is defined among numbers, and among strings.
-pub fn compare(sign: &str, [left, right]: &[Pattern; 2], bindings: &mut Bindings) -> bool {
-    let Some(left) = left.term(bindings) else {
-        return false;
-    };
-    if sign == "=" {
-        return right.matches(&left, bindings);
-    }
-    let Some(right) = right.term(bindings) else {
-        return false;
-    };
-    let is_ordered = matches!(
-        (&left, &right),
-        (Term::Number(_), Term::Number(_)) | (Term::Text(_), Term::Text(_))
-    );
-    match sign {
-        "!=" => left != right,
-        "<" => is_ordered && left < right,
-        "<=" => is_ordered && left <= right,
-        ">" => is_ordered && left > right,
-        _ => is_ordered && left >= right,
-    }
 }
 
 impl Domain {
     pub fn evaluate(&self, given: impl IntoIterator<Item = Term>) -> Interpretation {
-        let (mut facts, mut derivations, mut overflow) =
-            (Facts::new(given, MAX_STEPS), FxHashMap::default(), None);
+        let mut facts = Facts::new(given, MAX_STEPS);
+        let mut derivations = FxHashMap::default();
+        let mut overflow = None;
         for (index, rule) in self.rules.iter().enumerate() {
             let mut derived = Vec::new();
             facts.each_solution(&rule.body, &mut |bindings| {
-                derived.extend(
-                    facts
-                        .conclusion(self, rule, bindings)
-                        .map(|fact| (fact, bindings.clone())),
-                );
+                if let Some(fact) = facts.conclusion(self, rule, bindings) {
+                    derived.push((fact, bindings.clone()));
+                }
                 true
             });
-            let new = derived
-                .into_iter()
-                .filter(|(fact, _)| facts.insert(fact.clone()));
-            derivations.extend(new.map(|(fact, bindings)| (fact, (index, bindings))));
-            overflow = overflow.or(facts.is_exhausted().then_some(rule.body.place));
+            for (fact, bindings) in derived {
+                if facts.insert(fact.clone()) {
+                    derivations.insert(fact, (index, bindings));
+                }
+            }
+            if facts.is_exhausted() {
+                overflow.get_or_insert(rule.body.statement.place);
+            }
         }
         let mut truths = vec![false; self.queries.len()];
         for index in self.query_order.iter().copied() {
@@ -241,7 +49,9 @@ impl Domain {
                 .bodies
                 .iter()
                 .any(|body| !facts.each_solution(body, &mut |_| false));
-            overflow = overflow.or(facts.is_exhausted().then_some(query.place));
+            if facts.is_exhausted() {
+                overflow.get_or_insert(query.place);
+            }
             truths[index] = overflow.is_none()
                 && (has_match || query.compositions.iter().any(|each| each.holds(&truths)));
         }
@@ -253,12 +63,15 @@ impl Domain {
         }
     }
 
+    /// An error if evaluation was cut short.
     pub fn check_limits(&self, interpretation: &Interpretation) -> Result<()> {
-        let fault = format!(
-            "this is past the limits of {MAX_STEPS} steps of matching and {MAX_TERM_SIZE} parts in a term"
-        );
-        interpretation
-            .overflow
-            .map_or(Ok(()), |place| Err(self.sources.error(place, fault)))
+        let Some(place) = interpretation.overflow else {
+            return Ok(());
+        };
+        let limits = format!("{MAX_STEPS} steps of matching and {MAX_TERM_SIZE} parts in a term");
+        let error = self
+            .sources
+            .error(place, format!("this is past the limits of {limits}"));
+        Err(error)
     }
 }

@@ -1,8 +1,10 @@
-//! Why a query has its truth: the queries with bodies that decide it, and the bindings behind each.
+//! Why a query has its truth (its provenance): the queries with bodies that decide it, and the
+//! bindings and derivations behind each.
 
 use rustc_hash::FxHashSet;
 
-use crate::formula::eval::evaluate::{Interpretation, MAX_STEPS, compare, is_too_large, matched};
+use crate::formula::eval::evaluate::Interpretation;
+use crate::formula::eval::facts::{MAX_STEPS, matched, propagate_equations};
 use crate::formula::model::body::{Body, Step};
 use crate::formula::model::domain::{Domain, Query};
 use crate::formula::syntax::Composition;
@@ -11,6 +13,7 @@ use crate::source::{Place, single_spaced};
 
 const MAX_DERIVATION_DEPTH: usize = 6;
 
+/// One line of a diagnosis, with the lines below it.
 #[derive(Default)]
 pub struct Witness {
     pub text: String,
@@ -32,11 +35,9 @@ pub struct Diagnosis<'a> {
 impl Diagnosis<'_> {
     /// The queries whose own bodies give this one its truth.
     pub fn deciding_queries(&self, query: usize) -> Vec<usize> {
-        let (truths, mut seen, mut found) = (
-            &self.interpretation.truths,
-            FxHashSet::default(),
-            Vec::new(),
-        );
+        let truths = &self.interpretation.truths;
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         let start = Composition::Query(query);
         let mut waiting = vec![&start];
         while let Some(composition) = waiting.pop() {
@@ -50,7 +51,9 @@ impl Diagnosis<'_> {
                         ..
                     } = &self.domain.queries[*index];
                     let is_explained = truth && compositions.iter().any(|each| each.holds(truths));
-                    found.extend((!bodies.is_empty() && !is_explained).then_some(*index));
+                    if !bodies.is_empty() && !is_explained {
+                        found.push(*index);
+                    }
                     compositions
                 }
                 Composition::Not(inner) => {
@@ -71,7 +74,8 @@ impl Diagnosis<'_> {
 
     /// Its matches if it holds. If it fails: the facts that block it, or else what it looks for.
     pub fn witnesses(&self, query: usize) -> Vec<Witness> {
-        let (facts, mut witnesses) = (&self.interpretation.facts, Vec::new());
+        let facts = &self.interpretation.facts;
+        let mut witnesses = Vec::new();
         facts.allow(MAX_STEPS);
         for body in &self.domain.queries[query].bodies {
             if self.interpretation.truths[query] {
@@ -81,7 +85,8 @@ impl Diagnosis<'_> {
                 });
                 continue;
             }
-            let (before, mut seen) = (witnesses.len(), FxHashSet::default());
+            let before = witnesses.len();
+            let mut seen = FxHashSet::default();
             facts.each_positive(body, &mut |bindings| {
                 let new = facts
                     .blockers(body, bindings)
@@ -101,12 +106,16 @@ impl Diagnosis<'_> {
                     .collect();
                 let text = format!(
                     "nothing matches {}",
-                    single_spaced(self.domain.sources.slice(body.place.file, body.span))
+                    single_spaced(
+                        self.domain
+                            .sources
+                            .slice(body.statement.place.file, body.span)
+                    )
                 );
                 witnesses.push(Witness {
                     text,
                     subjects,
-                    place: Some(body.place),
+                    place: Some(body.statement.place),
                     ..Witness::default()
                 });
             }
@@ -135,9 +144,11 @@ impl Diagnosis<'_> {
             else {
                 continue;
             };
-            match body.variables[whole].is_empty() || !support.because.is_empty() {
-                true => witness.because.push(support),
-                false => witness.subjects.extend(support.subjects),
+            // A fact that has a name is in the text already, unless there is more to say of it.
+            if body.variables[whole].is_empty() || !support.because.is_empty() {
+                witness.because.push(support);
+            } else {
+                witness.subjects.extend(support.subjects);
             }
         }
         for negation in &body.negations {
@@ -177,8 +188,8 @@ impl Diagnosis<'_> {
         };
         if let Some((rule, bindings)) = self.interpretation.derivations.get(fact) {
             let body = &self.domain.rules[*rule].body;
-            witness.place = Some(body.place);
-            // Derivations share facts, so each step down also costs from the budget.
+            witness.place = Some(body.statement.place);
+            // Derivations share facts, so the tree can be exponential: each node spends steps.
             if depth < MAX_DERIVATION_DEPTH
                 && body.atoms().next().is_some()
                 && self.interpretation.facts.spend(1_000)
@@ -191,21 +202,6 @@ impl Diagnosis<'_> {
         }
         witness
     }
-}
-
-/// The bindings, with all that the equations among the steps add to them.
-pub fn propagate_equations(steps: &[Step], mut bindings: Bindings) -> Bindings {
-    for step in steps {
-        match step {
-            Step::Compare(_, [built, _]) if is_too_large(built, &bindings) => {}
-            Step::Compare(sign, sides) => _ = compare(sign, sides, &mut bindings),
-            Step::Match(whole, pattern) => bindings[*whole]
-                .clone()
-                .iter()
-                .for_each(|fact| _ = pattern.matches(fact, &mut bindings)),
-        }
-    }
-    bindings
 }
 
 /// Whether something is checked after the negated atom has matched.

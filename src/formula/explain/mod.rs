@@ -1,3 +1,4 @@
-//! Explanation.
+//! Why a query holds or fails.
 
 pub mod diagnosis;
+mod reasons;

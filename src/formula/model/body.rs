@@ -1,7 +1,8 @@
 //! The body of a rule or a query, as a join plan: steps in an order in which each can run.
 
 use crate::formula::term::Pattern;
-use crate::source::{Place, Span};
+use crate::source::Span;
+use crate::source::diagnostic::Location;
 
 pub struct Body {
     pub steps: Vec<Step>,
@@ -9,7 +10,9 @@ pub struct Body {
     pub negations: Vec<Vec<Step>>,
     /// The name of each variable; empty for one that the text does not name.
     pub variables: Vec<String>,
-    pub place: Place,
+    /// The whole rule or query.
+    pub statement: Location,
+    /// The body alone.
     pub span: Span,
 }
 

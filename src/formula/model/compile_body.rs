@@ -247,7 +247,8 @@ impl<'a> BodyCompiler<'a> {
         let constructor = self
             .domain
             .constructor(cast.constructor().ok_or_else(uncast)?)?;
-        let (name, fields) = (&constructor.name, &constructor.fields);
+        let name = &constructor.name;
+        let fields = &constructor.fields;
         let of_type: Vec<usize> = (0..fields.len())
             .filter(|index| fields[*index].1.eq_ignore_ascii_case(label))
             .collect();
@@ -293,7 +294,7 @@ impl<'a> BodyCompiler<'a> {
             steps,
             negations,
             variables: std::mem::take(&mut self.variables),
-            place: self.written.statement.place,
+            statement: self.written.statement,
             span: self.written.span,
         })
     }
