@@ -34,7 +34,8 @@ fn last_word(name: &str) -> String {
 
 impl Menu {
     pub fn new(model: &Model) -> Menu {
-        let (names, mut by_last_word) = (unique_names(model), FxHashMap::<_, Vec<_>>::default());
+        let names = unique_names(model);
+        let mut by_last_word = FxHashMap::<_, Vec<_>>::default();
         for id in model.ids() {
             by_last_word
                 .entry(last_word(&model.item(id).name))

@@ -1,6 +1,7 @@
 //! What TVL and UVL both come down to: features in groups, attributes, and constraints over them.
 //!
-//! Every name in a `Model` is resolved and every expression is well typed. An item's id is its index.
+//! Every name in a `Model` is resolved and every expression is well typed. An item's id is its
+//! index.
 
 use std::sync::Arc;
 

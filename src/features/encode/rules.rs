@@ -141,7 +141,7 @@ impl Encoder<'_> {
             Expr::Apply(function, operands)
                 if *function == if truth { Function::And } else { Function::Or } =>
             {
-                for operand in operands.iter() {
+                for operand in operands {
                     self.require(operand, truth, clauses);
                 }
             }
@@ -162,7 +162,7 @@ impl Encoder<'_> {
             Expr::Apply(function, operands)
                 if *function == if truth { Function::Or } else { Function::And } =>
             {
-                for operand in operands.iter() {
+                for operand in operands {
                     self.add_disjuncts(operand, truth, clause);
                 }
             }

@@ -1,6 +1,7 @@
 //! Whether a product is one of the model's, by plain evaluation.
 //!
-//! This is the semantics, after section 5 of the TVL specification. The encoding must agree with it.
+//! This is the semantics, after section 5 of the TVL specification. The encoding must agree with
+//! it.
 
 use num_traits::{Signed, Zero};
 

@@ -212,7 +212,7 @@ fn find_numbers(value: &Spanned<DeValue>, spans: &mut Vec<Range<usize>>) {
             }
         }
         DeValue::Array(array) => {
-            for inner in array.iter() {
+            for inner in array {
                 find_numbers(inner, spans);
             }
         }

@@ -140,7 +140,7 @@ impl Grammar {
         Ok((rest, ()))
     }
 
-    /// `OPERAND = GROUPING | NEGATION | MINUS | "true" | "false" | CALL | LONG_ID | STRING | NUMBER`
+    /// `OPERAND = GROUPING | NEGATION | MINUS | "true" | "false" | CALL | ATOM`
     fn operand<'a>(&self, input: Cursor<'a>) -> Parse<'a, Term> {
         let (rest, form) = match input.text() {
             "(" => return self.grouping(input),

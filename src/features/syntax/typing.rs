@@ -95,7 +95,8 @@ impl TypeChecker<'_> {
             .map(|()| typed.expr)
     }
 
-    /// That the subject is in a set or an interval. A `domain` may only have values of the subject's own sort.
+    /// That the subject is in a set or an interval. A `domain` may only have values of the
+    /// subject's own sort.
     pub fn membership(&mut self, subject: Typed, set: &Term, is_domain: bool) -> Result<Expr> {
         let sort = if subject.sort == Sort::Int && !is_domain {
             Sort::Real

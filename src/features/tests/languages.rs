@@ -20,7 +20,7 @@ fn check(text: &str, decisions: &str, expected: &str) {
 }
 
 fn check_counts(cases: &[(&str, &str)]) {
-    for (text, expected) in cases.iter() {
+    for (text, expected) in cases {
         assert_eq!(count(&loaded(text), false), *expected, "{text}");
     }
 }
@@ -33,7 +33,7 @@ fn groups() {
         ("root f group [3..3] { a, opt b, c }", "2"),
         ("root R group oneOf { A, B, opt C }", "4"),
         ("root R group someOf { A, B, C }", "7"),
-        ("const int most 2; root R group [1..max] { A, B, C }", "6"),
+        ("const int most 2; root R group [1..most] { A, B, C }", "6"),
         ("root R group [2..9] { A, B, C, }", "4"),
         ("root R group oneOf { A, B, C, D, E, F, G, H, I, J }", "10"),
         // A shared feature needs one of its parents.
@@ -42,7 +42,8 @@ fn groups() {
             "2",
         ),
         (
-            "root A group oneOf { B group allOf { opt D }, C group allOf { shared D } } C.D { !this; }",
+            "root A group oneOf { B group allOf { opt D }, C group allOf { shared D } } \
+            C.D { !this; }",
             "1",
         ),
         (
@@ -88,7 +89,7 @@ fn precedence() {
         "avg(1, 2) == 1.5 && mul(2, 3) == sum(abs(-5), min(1, max(2, 3)))",
         "!(1 / 0 == 1 / 0) && !(1 / 0 < 1)",
     ];
-    for truth in truths.iter() {
+    for truth in truths {
         check(
             &format!("root R {{ bool holds is {truth}; }}"),
             "",
@@ -101,15 +102,17 @@ fn precedence() {
         "len('añ') == 2 & 'a' != 'b'",
         ".5 * 4 - 1 == 1",
     ];
-    for truth in uvl.iter() {
+    for truth in uvl {
         check_counts(&[(&format!("features\n R\nconstraints\n {truth}\n"), "1")]);
     }
 }
 
 #[test]
 fn attributes() {
-    let extras = "root Extras { int price is sum(selectedChildren.price); int all is sum(children.price);
-        group [0..2] { Pad { int price is 20; }, Lamp { int price is 100; }, Stand { int price, ifIn: is 150, ifOut: is 0; } } }";
+    let extras = "root Extras { int price is sum(selectedChildren.price); \
+            int all is sum(children.price);
+        group [0..2] { Pad { int price is 20; }, Lamp { int price is 100; }, \
+            Stand { int price, ifIn: is 150, ifOut: is 0; } } }";
     check(
         extras,
         "",
@@ -125,7 +128,8 @@ fn attributes() {
         "Extras.price=120",
         "Pad=true Lamp=true Stand=false Stand.price=0",
     );
-    let guarded = "root f group allOf { opt a { int i, ifIn: in [1..10], ifOut: is 0; int j is 42; int k; } }";
+    let guarded = "root f group allOf { opt a { int i, ifIn: in [1..10], ifOut: is 0; \
+            int j is 42; int k; } }";
     check(guarded, "a=n", "i=0 j=42 k=open");
     check(
         guarded,
@@ -133,15 +137,18 @@ fn attributes() {
         "a=true j=42",
     );
     let board = "enum plug {round, flat}; struct size { int high in [1..9]; int wide; }
-        root Board { plug socket; size outer { wide is high2 * 2; } size inner; int high2 is outer.high; inner == outer;
-        data { \"x\" \"1\"; } group oneOf { Old { ifIn: parent.socket == round; }, New { ifOut: root.socket != flat; ifIn: root.socket in {flat}; } } }";
+        root Board { plug socket; size outer { wide is high2 * 2; } size inner; \
+            int high2 is outer.high; inner == outer;
+        data { \"x\" \"1\"; } group oneOf { Old { ifIn: parent.socket == round; }, \
+            New { ifOut: root.socket != flat; ifIn: root.socket in {flat}; } } }";
     check(
         board,
         "Old=y inner.high=4",
         "socket=round New=false outer.wide=8 inner.wide=8",
     );
     check(board, "socket=flat", "New=true");
-    let priced = "features\n R {Price 1}\n  optional\n   A {Price 2.5}\n   B {Price 4}\n   String Name\n   Integer N\nconstraints\n \
+    let priced = "features\n R {Price 1}\n  optional\n   A {Price 2.5}\n   B {Price 4}\n   \
+            String Name\n   Integer N\nconstraints\n \
         sum(Price) < 6\n B => N > A.Price + 3\n Name => len(Name) == 2 & Name != 'no'\n";
     check(priced, "B=y", "A=false N=true sum(Price)=5 Name.value=open");
     check(priced, "Name.value=ok", "Name=true");
@@ -212,28 +219,68 @@ fn free_numbers_are_exact_or_unknown() {
 fn ill_formed_models_are_refused_with_their_line() {
     let pair = |body: &str| {
         format!(
-            "root R {{ group someOf {{ A {{ int n; real x; }}, opt B {{ int n; int x; }} }}\n{body} }}"
+            "root R {{ group someOf {{ A {{ int n; real x; }}, opt B {{ int n; int x; }} \
+            }}\n{body} }}"
         )
     };
     let cases = [
-        ("root R group allOf {\nwheel }".into(), "must begin with a capital"),
+        (
+            "root R group allOf {\nwheel }".into(),
+            "must begin with a capital",
+        ),
         ("root R {\nint Size; }".into(), "must begin with a small"),
         ("\nint Size; root R {}".into(), "must begin with a small"),
-        ("\nconst int Most 1; root R {}".into(), "must begin with a small"),
-        ("struct s {\nint X; } root R {}".into(), "must begin with a small"),
+        (
+            "\nconst int Most 1; root R {}".into(),
+            "must begin with a small",
+        ),
+        (
+            "struct s {\nint X; } root R {}".into(),
+            "must begin with a small",
+        ),
         ("root R {\nint sum; }".into(), "is a keyword"),
-        ("root R group allOf {\n2A }".into(), "cannot begin with a digit"),
-        ("root R group allOf { A,\nA }".into(), "two children called A"),
+        (
+            "root R group allOf {\n2A }".into(),
+            "cannot begin with a digit",
+        ),
+        (
+            "root R group allOf { A,\nA }".into(),
+            "two children called A",
+        ),
         ("root R { int n; }\nR { bool n; }".into(), "has n twice"),
-        ("int t;\nreal t; root R {}".into(), "type t is declared twice"),
-        ("const int c 1;\nconst int c 2; root R {}".into(), "constant c is declared twice"),
-        ("struct s { int x;\nint x; } root R {}".into(), "field x is declared twice"),
+        (
+            "int t;\nreal t; root R {}".into(),
+            "type t is declared twice",
+        ),
+        (
+            "const int c 1;\nconst int c 2; root R {}".into(),
+            "constant c is declared twice",
+        ),
+        (
+            "struct s { int x;\nint x; } root R {}".into(),
+            "field x is declared twice",
+        ),
         ("enum e in {one,\none}; root R {}".into(), "listed twice"),
-        ("root R { int n;\nenum e in {n}; }".into(), "has the name of an attribute"),
-        ("\nenum e in {R}; root R {}".into(), "has the name of a feature"),
-        ("const int c 1;\nenum e in {c}; root R {}".into(), "has the name of a constant"),
-        ("const int c 1; root R {\nint c; }".into(), "is the name of a constant"),
-        ("root R group allOf { A group allOf {\nR } }".into(), "name of the root"),
+        (
+            "root R { int n;\nenum e in {n}; }".into(),
+            "has the name of an attribute",
+        ),
+        (
+            "\nenum e in {R}; root R {}".into(),
+            "has the name of a feature",
+        ),
+        (
+            "const int c 1;\nenum e in {c}; root R {}".into(),
+            "has the name of a constant",
+        ),
+        (
+            "const int c 1; root R {\nint c; }".into(),
+            "is the name of a constant",
+        ),
+        (
+            "root R group allOf { A group allOf {\nR } }".into(),
+            "name of the root",
+        ),
         ("root R {}\nroot S {}".into(), "nothing is called S"),
         (
             "root R { group allOf { A group allOf {X}, B group allOf {X} }\nX; }".into(),
@@ -245,45 +292,92 @@ fn ill_formed_models_are_refused_with_their_line() {
         (pair("A && 1;"), "a bool is needed"),
         (pair("A + 1 > 0;"), "a number is needed"),
         (pair("A.n in {1, true};"), "is a bool"),
-        (pair("enum e in {p}; enum f in {q}; e == q;"), "q is not one of the enum's values"),
+        (
+            pair("enum e in {p}; enum f in {q}; e == q;"),
+            "q is not one of the enum's values",
+        ),
         (pair("bool b; b requires A;"), "a feature is needed"),
         (pair("1 < 2 < 3;"), "needs parentheses"),
         (pair("int m in [3..1];"), "ends before it begins"),
         (pair("shape s;"), "there is no type shape"),
         (pair("group oneOf { C }"), "has a second group"),
-        (pair("sum(children.y) > 0;"), "the child A has no attribute y"),
+        (
+            pair("sum(children.y) > 0;"),
+            "the child A has no attribute y",
+        ),
         (pair("sum(children.x) > 0;"), "B.x is an int, but a real"),
         (pair("and(children.n);"), "and cannot take an int"),
-        (pair("min(selectedChildren.n) > 0;"), "cannot range over the selected"),
-        (pair("avg(selectedChildren.n) > 0;"), "always selects one"),
-        (pair("enum e in {p}; enum f in {q}; e != (A ? p : q);"), "q is not one of the enum's values"),
         (
-            "root R group allOf { A group allOf {D}, B group allOf {shared D} }\nB group allOf { Z }".into(),
+            pair("min(selectedChildren.n) > 0;"),
+            "cannot range over the selected",
+        ),
+        (pair("avg(selectedChildren.n) > 0;"), "always selects one"),
+        (
+            pair("enum e in {p}; enum f in {q}; e != (A ? p : q);"),
+            "q is not one of the enum's values",
+        ),
+        (
+            "root R group allOf { A group allOf {D}, B group allOf {shared D} }\n\
+            B group allOf { Z }"
+                .into(),
             "has a second group",
         ),
         (
             format!(
                 "root F0 {{}}\n{}",
-                (0..500).map(|n| format!("F{n} group allOf {{ F{} }}", n + 1)).collect::<String>()
+                (0..500)
+                    .map(|n| format!("F{n} group allOf {{ F{} }}", n + 1))
+                    .collect::<String>()
             ),
             "limit of 400 levels",
         ),
         (pair("parent;"), "the root has no parent"),
-        ("root R\ngroup [2..1] { A, B }".into(), "ends before it begins"),
-        ("root R\ngroup [3..5] { A, B }".into(), "needs 3 features, but has 2"),
-        ("root R group allOf { A group allOf { B\ngroup allOf { shared A } } }".into(), "A is below itself"),
-        ("root R group allOf { A group allOf {X}, B group allOf {shared X} }\nX { parent; }".into(), "X is shared"),
-        ("root R {}\ninclude(gone.tvl);".into(), "cannot read gone.tvl"),
-        (format!("root R {{\n{}true; }}", "(".repeat(5000)), "limit of 100 levels"),
-        (format!("root R {{\n1{} > 0; }}", " - 1".repeat(5000)), "limit of 100 levels"),
         (
-            format!("root R {{ int n;\nmul({}n) > 0; }}", "1000000000000000000, ".repeat(20)),
+            "root R\ngroup [2..1] { A, B }".into(),
+            "ends before it begins",
+        ),
+        (
+            "root R\ngroup [3..5] { A, B }".into(),
+            "needs 3 features, but has 2",
+        ),
+        (
+            "root R group allOf { A group allOf { B\ngroup allOf { shared A } } }".into(),
+            "A is below itself",
+        ),
+        (
+            "root R group allOf { A group allOf {X}, B group allOf {shared X} }\nX { parent; }"
+                .into(),
+            "X is shared",
+        ),
+        (
+            "root R {}\ninclude(gone.tvl);".into(),
+            "cannot read gone.tvl",
+        ),
+        (
+            format!("root R {{\n{}true; }}", "(".repeat(5000)),
+            "limit of 100 levels",
+        ),
+        (
+            format!("root R {{\n1{} > 0; }}", " - 1".repeat(5000)),
+            "limit of 100 levels",
+        ),
+        (
+            format!(
+                "root R {{ int n;\nmul({}n) > 0; }}",
+                "1000000000000000000, ".repeat(20)
+            ),
             "past the limits of 512 bits",
         ),
-        ("features\n R cardinality [1..3]\n".into(), "feature cardinality"),
+        (
+            "features\n R cardinality [1..3]\n".into(),
+            "feature cardinality",
+        ),
         ("features\n R {a 1, a 2}\n".into(), "given twice"),
         ("features\n lib.R\n".into(), "nothing is imported as lib"),
-        ("features\n R {constraint R.size > 1}\n".into(), "R has no attribute size"),
+        (
+            "features\n R {constraint R.size > 1}\n".into(),
+            "R has no attribute size",
+        ),
     ];
     for (text, cause) in cases {
         let error = load(&text)
@@ -293,5 +387,54 @@ fn ill_formed_models_are_refused_with_their_line() {
             error.message().contains(cause) && error.place() == Some(("model", 2)),
             "{text}\n{error}"
         );
+    }
+}
+
+/// Each kind of nesting works up to its limit, on the small stack of a test's thread.
+#[test]
+fn nesting_is_limited_for_features_and_expressions_apart() {
+    let tvl = |features: usize, calls: usize| {
+        let opened: String = (0..features)
+            .map(|n| format!("F{n} {{ group allOf {{ "))
+            .collect();
+        let expression = format!("{}true{}", "and(".repeat(calls), ")".repeat(calls));
+        format!(
+            "root {opened} Last {{ {expression}; }} {}",
+            "} } ".repeat(features)
+        )
+    };
+    let uvl = |features: usize, braces: usize| {
+        let mut text = String::from("features\n");
+        for n in 0..features {
+            text += &format!("{0} F{n}\n{0}  mandatory\n", "  ".repeat(n));
+        }
+        let value = format!(
+            "{}{{constraint !Last | Last}}{}",
+            "{a ".repeat(braces),
+            "}".repeat(braces)
+        );
+        text + &format!("{} Last {value}\n", "  ".repeat(features))
+    };
+    check_counts(&[(&tvl(100, 100), "1"), (&uvl(100, 100), "1")]);
+    for text in [tvl(101, 0), tvl(0, 101), uvl(101, 0), uvl(0, 102)] {
+        let error = load(&text).err().unwrap();
+        assert!(error.message().ends_with("limit of 100 levels"), "{error}");
+    }
+}
+
+#[test]
+fn carets_point_at_the_fault() {
+    for (text, marked) in [
+        ("root R group oneOf { A B }", "B"),
+        ("root R group [1..] { A }", "]"),
+        ("root R { int n is 1 + true; }", "true"),
+        ("root R { R && (R.gone || R); }", "R.gone"),
+        ("features\n R {a 1, a 2}\n", "a 2"),
+        ("features\n R\n  optionl\n   A\n", "optionl"),
+    ] {
+        let shown = load(text).err().unwrap().to_string();
+        let lines: Vec<&str> = shown.lines().collect();
+        let carets = lines[3].find('^').unwrap()..lines[3].len();
+        assert_eq!(&lines[2][carets], marked, "{shown}");
     }
 }

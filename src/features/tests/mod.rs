@@ -1,3 +1,6 @@
+//! Tests of both languages, and the helpers that they share.
+
+mod generate;
 mod languages;
 mod random;
 mod savefile;

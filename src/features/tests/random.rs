@@ -1,131 +1,24 @@
 //! Random models, with every answer compared with what trying all products gives.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use fastrand::Rng;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{RngSeed, TestRunner};
 
-use super::{Config, count, loaded};
+use super::{Config, count, generate, loaded};
 use crate::features::model::{Datum, Sort};
 use crate::model::{
     Edit, Engine, Evaluation, Explanation, Fact, Format, Goal, OptionId, Origin, Schema, Storage,
     Value, parse_number,
 };
-use crate::solver::testing::{limit, seeds};
+use crate::solver::testing::limit;
 use crate::solver::{Aim, Existence, Solver, Verdict};
 
 const INTS: [&str; 4] = ["-1", "0", "1", "2"];
 const REALS: [&str; 3] = ["-0.5", "1", "1.5"];
-
-struct Writer {
-    rng: Rng,
-    features: usize,
-}
-
-impl Writer {
-    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
-        choices[self.rng.usize(..choices.len())]
-    }
-
-    fn feature(&mut self) -> String {
-        format!("F{}", self.rng.usize(..self.features))
-    }
-
-    fn truth(&mut self, depth: usize) -> String {
-        match self.rng.usize(..if depth == 0 { 3 } else { 10 }) {
-            0 | 1 => self.feature(),
-            2 => self.pick(&["b", "e == red", "e in {green, blue}"]).into(),
-            3 => format!("!({})", self.truth(depth - 1)),
-            4..=5 => format!(
-                "({}) {} ({})",
-                self.truth(depth - 1),
-                self.pick(&["&&", "||", "->", "<-", "<->"]),
-                self.truth(depth - 1)
-            ),
-            6 => format!(
-                "xor({}, {}, {})",
-                self.truth(0),
-                self.truth(0),
-                self.truth(depth - 1)
-            ),
-            _ => format!(
-                "{} {} {}",
-                self.number(depth),
-                self.pick(&["<", "<=", "==", "!=", ">", ">="]),
-                self.number(depth - 1)
-            ),
-        }
-    }
-
-    fn number(&mut self, depth: usize) -> String {
-        match self.rng.usize(..if depth == 0 { 2 } else { 7 }) {
-            0 => self.pick(&["i", "r", "t"]).into(),
-            1 => self
-                .pick(&["0", "2", "-3", "0.5", "count(selectedChildren)"])
-                .into(),
-            2 => format!(
-                "({} ? {} : {})",
-                self.truth(0),
-                self.number(depth - 1),
-                self.number(depth - 1)
-            ),
-            3 => {
-                format!(
-                    "{}({}, {})",
-                    self.pick(&["min", "max", "avg", "mul"]),
-                    self.number(depth - 1),
-                    self.number(0)
-                )
-            }
-            4 => format!("{}({})", self.pick(&["abs", "-"]), self.number(depth - 1)),
-            _ => {
-                format!(
-                    "({} {} {})",
-                    self.number(depth - 1),
-                    self.pick(&["+", "-", "*", "/"]),
-                    self.number(depth - 1)
-                )
-            }
-        }
-    }
-
-    fn model(seed: u64) -> String {
-        let mut writer = Writer {
-            rng: Rng::with_seed(seed),
-            features: 4 + seed as usize % 3,
-        };
-        let mut members = vec![Vec::new(); writer.features];
-        for feature in 1..writer.features {
-            let parent = writer.rng.usize(..feature.div_ceil(2));
-            let other = writer.rng.usize(..2 * feature);
-            members[parent].push(format!("{}F{feature}", writer.pick(&["", "", "opt "])));
-            if other < feature && other != parent && seed.is_multiple_of(2) {
-                members[other].push(format!("shared F{feature}"));
-            }
-        }
-        let mut text = String::from(
-            "root F0 { bool b; enum e in {red, green, blue}; int i in [-1..2]; real r in {-0.5, 1, 1.5};",
-        );
-        text += &format!(
-            " int t is {}; t in [-1..2]; }}\n",
-            writer.pick(&["i * i - 1", "2 / i", "F1 ? i : 1", "t", "(i + 1) / 2"])
-        );
-        for (parent, members) in members
-            .iter()
-            .enumerate()
-            .filter(|(_, members)| !members.is_empty())
-        {
-            let least = writer.rng.usize(..=members.len());
-            text += &format!(
-                "F{parent} group [{least}..{}] {{ {} }}\n",
-                least.max(1) + writer.rng.usize(..2),
-                members.join(", ")
-            );
-        }
-        text + &(0..writer.rng.usize(..4))
-            .map(|_| format!("F0 {{ {}; }}\n", writer.truth(2)))
-            .collect::<String>()
-    }
-}
 
 fn domain(config: &Config, option: OptionId) -> Vec<Datum> {
     let numbers = |texts: &[&str]| {
@@ -197,10 +90,9 @@ fn check_state(config: &Config, products: &[Vec<Value>], context: &str) {
         let is_fixed = products
             .iter()
             .all(|product| product[option.index()] == products[0][option.index()]);
-        assert!(
-            !matches!(config.origin(option), Origin::Forced(cause) if is_fixed || config.input(cause).is_none()),
-            "{context}"
-        );
+        if let Origin::Forced(cause) = config.origin(option) {
+            assert!(!is_fixed && config.input(cause).is_some(), "{context}");
+        }
     }
     let features = config
         .model
@@ -293,57 +185,64 @@ fn check_refusal(
     );
 }
 
+/// Each step picks an option, a value for it, and a decision to withdraw if that is refused.
+/// Returns how many were refused.
+fn check_session(text: &str, steps: &[[Index; 3]]) -> usize {
+    let mut config = loaded(text);
+    let products = all_products(&config);
+    assert_eq!(
+        config.lint().existence == Existence::Shown,
+        !products.is_empty()
+    );
+    let steps = if products.is_empty() { &[] } else { steps };
+    let mut refusals = 0;
+    for [option, value, withdrawn] in steps {
+        let option = OptionId(1 + option.index(config.model.items.len() - 1) as u32);
+        let goal = Goal::new(option, value.get(&domain(&config, option)).clone().into());
+        let mut others = config.state.decisions.clone();
+        others.retain(|other| other.option != option);
+        let context = format!("{others:?} and {goal:?}");
+        let together = [&others[..], std::slice::from_ref(&goal)].concat();
+        let is_possible = !having(&products, &together).is_empty();
+        assert_eq!(config.allows(option, &goal.value), is_possible, "{context}");
+        if is_possible {
+            config.apply(&[Edit::from(&goal)]);
+        } else {
+            refusals += 1;
+            check_refusal(&mut config, &products, &goal, &others, &context);
+            if !others.is_empty() {
+                let option = withdrawn.get(&others).option;
+                config.apply(&[Edit {
+                    option,
+                    value: None,
+                }]);
+            }
+        }
+        check_state(&config, &products, &context);
+    }
+    let saved = config.render(Format::Full);
+    let mut reopened = loaded(text);
+    assert_eq!(reopened.load_file("saved", &saved).diagnostics, []);
+    assert_eq!(reopened.render(Format::Full), saved);
+    refusals
+}
+
 #[test]
 fn statuses_counts_and_fixes_agree_with_brute_force() {
-    let mut refusals = 0;
-    for seed in seeds(16) {
-        let text = Writer::model(seed);
-        let mut rng = Rng::with_seed(seed);
-        let mut config = loaded(&text);
-        let products = all_products(&config);
-        assert_eq!(
-            config.lint().existence == Existence::Shown,
-            !products.is_empty(),
-            "{text}"
-        );
-        for _ in 0..if products.is_empty() { 0 } else { 7 } {
-            let option = OptionId(rng.u32(1..config.model.items.len() as u32));
-            let goal = Goal::new(option, rng.choice(domain(&config, option)).unwrap().into());
-            let others: Vec<Goal> = config
-                .state
-                .decisions
-                .iter()
-                .filter(|other| other.option != option)
-                .cloned()
-                .collect();
-            let context = format!("{text}with {others:?} and {goal:?}");
-            let is_possible = !having(
-                &products,
-                &[&others[..], std::slice::from_ref(&goal)].concat(),
-            )
-            .is_empty();
-            assert_eq!(config.allows(option, &goal.value), is_possible, "{context}");
-            if is_possible {
-                config.apply(&[Edit::from(&goal)]);
-            } else {
-                refusals += 1;
-                check_refusal(&mut config, &products, &goal, &others, &context);
-                config.apply(
-                    &rng.choice(&others)
-                        .map(|other| Edit {
-                            option: other.option,
-                            value: None,
-                        })
-                        .into_iter()
-                        .collect::<Vec<_>>(),
-                );
-            }
-            check_state(&config, &products, &context);
-        }
-        let mut reopened = loaded(&text);
-        let saved = config.render(Format::Full);
-        assert_eq!(reopened.load_file("saved", &saved).diagnostics, []);
-        assert_eq!(reopened.render(Format::Full), saved, "{text}");
+    let mut runner = TestRunner::new(ProptestConfig {
+        cases: 16,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    });
+    let refusals = Cell::new(0);
+    let sessions = (generate::model(), vec(any::<[Index; 3]>(), 1..14));
+    let outcome = runner.run(&sessions, |(text, steps)| {
+        refusals.set(refusals.get() + check_session(&text, &steps));
+        Ok(())
+    });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
     }
-    assert!(refusals > 10);
+    assert!(refusals.get() > 10, "too few refusals were tried");
 }

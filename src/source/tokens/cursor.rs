@@ -1,7 +1,7 @@
 //! nom's input type for a list of tokens.
 //!
-//! The list ends with a token of [`Class::End`], and looking past that gives it again. So a rule can
-//! look ahead freely, and every error has a token to point at.
+//! The list ends with a token of [`Class::End`], and looking past that gives it again. So a rule
+//! can look ahead freely, and every error has a token to point at.
 
 use std::iter::Enumerate;
 use std::slice::Iter;

@@ -35,7 +35,8 @@ pub fn load(file: File) -> Result<Model> {
     Ok(names.model)
 }
 
-/// Adds the file's tokens, with each `include` replaced by those of its file. Returns the file's end.
+/// Adds the file's tokens, with each `include` replaced by those of its file. Returns the file's
+/// end.
 fn expand(sources: &mut Sources, file: FileId, all: &mut Vec<Token>) -> Result<Token> {
     let tokens = grammar::LEXICON.tokens(sources, file)?;
     let mut rest = &tokens[..];

@@ -50,7 +50,8 @@ impl Resolver {
             .copied()
     }
 
-    /// The attribute in every feature of this file and its imports, or only in those from `top` down.
+    /// The attribute in every feature of this file and its imports, or only in those from `top`
+    /// down.
     fn gather(&self, attribute: &[String], top: Option<OptionId>) -> Members {
         let is_within = |feature: &OptionId| match top {
             Some(top) => self.model.ancestry(*feature).any(|above| above == top),
