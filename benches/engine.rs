@@ -307,14 +307,17 @@ fn decisions(mut workspace: Workspace) {
                 Goal::new(option, Value::Tri((rng.u8(..4) > 0).into())),
                 engine.name(option).to_owned(),
             );
-            times[0].push((timed(|| workspace.set(&[], &[goal])).0, name.clone()));
+            times[0].push((
+                timed(|| workspace.apply(vec![Edit::from(&goal)], &[])).0,
+                name.clone(),
+            ));
             decided.push((option, name));
         }
         times[3].push((timed(|| workspace.engine().final_values()).0, String::new()));
         rng.shuffle(&mut decided);
         for (option, name) in decided {
             times[1].push((
-                timed(|| workspace.set(&[], &[Goal::new(option, Value::Open)])).0,
+                timed(|| workspace.apply(vec![Edit::from(&Goal::new(option, Value::Open))], &[])).0,
                 name,
             ));
         }
@@ -399,7 +402,7 @@ fn statuses(workspace: &mut Workspace) {
         .collect();
     let screenful = |goal: Goal| {
         let (time, ()) = timed(|| {
-            workspace.set(&[], std::slice::from_ref(&goal));
+            workspace.apply(vec![Edit::from(&goal)], &[goal.option]);
             let (engine, mut solver) = (workspace.engine(), workspace.solver());
             let first = engine
                 .main_node(goal.option)

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::{self, Engine};
-use crate::solver::Verdict;
+use crate::solver;
 use crate::source::{Diagnostic, readable};
 use crate::workspace::Advice;
 
@@ -19,7 +19,7 @@ pub struct Explanation {
     pub status: Status,
     /// What stands in the way now, or the proof that nothing helps.
     pub reasons: Vec<Reason>,
-    /// Up to three, the best first. Each has been tried out.
+    /// Up to three: the least harmful first, and the drastic ones last. Each has been tried out.
     pub fixes: Vec<Fix>,
 }
 
@@ -57,6 +57,11 @@ pub struct Fix {
     pub changes: Vec<Change>,
     /// What then follows by itself.
     pub effects: Vec<Change>,
+    /// The options with prompts that are on now, and that it turns off.
+    pub lost: Vec<String>,
+    /// Empty, unless it changes what the build is for or turns off many unrelated options. Then
+    /// these are the options at stake.
+    pub drastic: Vec<String>,
 }
 
 /// An option that gets another value.
@@ -86,19 +91,21 @@ pub(super) fn explanation(engine: &dyn Engine, advice: &Advice) -> Explanation {
         model::Status::Impossible => Status::Impossible,
         model::Status::Unknown => Status::Unknown,
     };
-    let fixes = if let Verdict::Fixable(fixes) = &advice.verdict {
-        &fixes[..]
-    } else {
-        &[]
-    };
-    let fixes = fixes.iter().map(|fix| Fix {
-        changes: changes(engine, &fix.changes),
-        effects: changes(engine, &fix.effects),
-    });
+    let fixes = advice.verdict.fixes().iter().map(|each| fix(engine, each));
     Explanation {
         status,
         reasons: reasons(engine, &advice.reasons(engine)),
         fixes: fixes.collect(),
+    }
+}
+
+pub(super) fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
+    let name = |option: &model::OptionId| engine.name(*option).to_owned();
+    Fix {
+        changes: changes(engine, &fix.changes),
+        effects: changes(engine, &fix.effects),
+        lost: fix.harm.lost.iter().map(name).collect(),
+        drastic: fix.harm.drastic().iter().map(name).collect(),
     }
 }
 

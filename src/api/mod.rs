@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::model::{self, Goal, goal_from, resolve};
 use crate::project::{Project, ProjectArgs};
 use crate::source::Diagnostic;
-use crate::workspace::{Question, Workspace};
+use crate::workspace::{Consent, Question, Rejection, Workspace, wording};
 pub use answers::{Change, Error, Explanation, Fix, Reason, Status};
 
 /// One model with one configuration of it.
@@ -73,19 +73,15 @@ impl Configuration {
     /// is an error, and nothing changes.
     pub fn set(&mut self, assignments: &[(&str, &str)]) -> Result<Vec<Change>, Error> {
         let goals = self.goals(assignments)?;
-        let changes = self
-            .workspace
-            .apply(goals.iter().map(Into::into).collect(), &[]);
-        let engine = self.workspace.engine();
-        let Some(lost) = goals.iter().find(|goal| !engine.holds(goal)) else {
-            return Ok(answers::changes(engine, &changes));
+        let Rejection { trial, unmet } = match self.workspace.set_exactly(&goals) {
+            Ok(applied) => return Ok(answers::changes(self.workspace.engine(), &applied.all)),
+            Err(rejection) => rejection,
         };
-        let reasons = engine.explain(lost.option, Some(&lost.value));
-        let error = Diagnostic::error(format!("{} does not hold", engine.assignment(lost)));
-        let error = reasons.iter().fold(error, |error, reason| {
-            error.note(model::words(engine, &reason.fact))
-        });
-        self.workspace.undo();
+        let (goal, reasons) = &unmet[0];
+        let mut error = Diagnostic::error(format!("{} does not hold", trial.assignment(goal)));
+        for reason in reasons {
+            error = error.note(model::words(&*trial, &reason.fact));
+        }
         Err(Error(error))
     }
 
@@ -99,23 +95,32 @@ impl Configuration {
     }
 
     /// Makes the changes of the best fix, and sets the values. Returns that fix.
+    ///
+    /// If the only fixes are [drastic](Fix::drastic), that is an error, and nothing changes.
     pub fn fix(&mut self, wanted: &[(&str, &str)]) -> Result<Fix, Error> {
-        let Explanation { status, fixes, .. } = self.why(wanted)?;
-        let fix = fixes
-            .into_iter()
-            .next()
-            .or((status == Status::Available).then(Fix::default));
-        let fix = fix.ok_or_else(|| {
-            Error(Diagnostic::error(
-                "no fix was found; `why` gives the reasons",
-            ))
-        })?;
-        let changes = fix
-            .changes
-            .iter()
-            .map(|change| (&*change.name, &*change.to));
-        self.set(&changes.chain(wanted.iter().copied()).collect::<Vec<_>>())
-            .map(|_| fix)
+        self.fix_with(wanted, Consent::Harmless)
+    }
+
+    /// As [`fix`](Self::fix), but takes a drastic fix if there is no other.
+    pub fn force_fix(&mut self, wanted: &[(&str, &str)]) -> Result<Fix, Error> {
+        self.fix_with(wanted, Consent::Drastic)
+    }
+
+    fn fix_with(&mut self, wanted: &[(&str, &str)], consent: Consent) -> Result<Fix, Error> {
+        let goals = self.goals(wanted)?;
+        let report = self.workspace.find_fixes(&goals, &[]);
+        let applied = self.workspace.apply_best_fix(&report, consent);
+        let (engine, best) = (self.workspace.engine(), report.advice.best_fix());
+        if applied.is_some() {
+            return Ok(best
+                .map(|fix| answers::fix(engine, fix))
+                .unwrap_or_default());
+        }
+        let message = match best.and_then(|fix| wording::drastic_words(engine, fix)) {
+            Some(words) => format!("the only fix {words}; `force_fix` applies it"),
+            None => "no fix was found; `why` gives the reasons".into(),
+        };
+        Err(Error(Diagnostic::error(message)))
     }
 
     /// Writes the file that the project's own tool would. It refuses if the file has changed on disk, or
@@ -125,13 +130,11 @@ impl Configuration {
     }
 
     fn goals(&mut self, assignments: &[(&str, &str)]) -> Result<Vec<Goal>, Error> {
-        assignments
-            .iter()
-            .try_for_each(|(name, _)| self.workspace.admit(name))
-            .map_err(Error)?;
-        assignments
-            .iter()
-            .map(|(name, text)| goal_from(self.workspace.engine(), name, text).map_err(Error))
-            .collect()
+        let mut goals = Vec::new();
+        for (name, text) in assignments {
+            self.workspace.admit(name).map_err(Error)?;
+            goals.push(goal_from(self.workspace.engine(), name, text).map_err(Error)?);
+        }
+        Ok(goals)
     }
 }

@@ -1,13 +1,15 @@
 //! The command line. This one definition gives the parser, the help, the man page and completions.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::error::{ContextKind, ContextValue};
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::kconfig::Probing;
-use crate::model::Tri;
-use crate::project::ProjectArgs;
+use super::commands::Command;
+use super::compat::conf_flags::ConfFlags;
+use super::global_flags::GlobalFlags;
+use crate::model::shell_word;
+use crate::project::{Probing, ProjectArgs};
 use crate::source::{Diagnostic, Result};
 
 /// The configurator that says why an option is locked, and unlocks it.
@@ -22,7 +24,8 @@ use crate::source::{Diagnostic, Result};
     max_term_width = 100
 )]
 #[command(
-    after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. conf's flags and `ecos` exit 1 on an error, as their originals do."
+    after_help = "Exit status: 0 for yes or done, 1 for no, 2 for an error. \
+                  conf's flags and `ecos` exit 1 on an error, as their originals do."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -34,7 +37,7 @@ pub struct Arguments {
     #[arg(long, value_name = "LANGUAGE", num_args = 0..=1, default_missing_value = "kconfig")]
     pub demo: Option<Demo>,
     #[command(flatten)]
-    pub common: Common,
+    pub global: GlobalFlags,
     #[command(flatten)]
     pub conf: ConfFlags,
 }
@@ -48,32 +51,10 @@ pub enum Demo {
     Formula,
 }
 
-#[derive(Args)]
-pub struct Common {
-    /// The tree, its top file, an eCos repository, or a .tvl, .uvl or .4ml file [default: found from the current folder, $srctree or $ECOS_REPOSITORY]
-    #[arg(short, long, global = true, value_name = "PATH")]
-    pub model: Option<PathBuf>,
-    /// The configuration [default: .config, ecos.ecc, NAME.config.toml, or the .4ml file itself]
-    #[arg(short, long, global = true, value_name = "FILE")]
-    pub config: Option<PathBuf>,
-    /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox or kconfiglib [default: detected]
-    #[arg(long, global = true, value_name = "NAME")]
-    dialect: Option<String>,
-    /// Print the result as JSON
-    #[arg(long, global = true)]
-    pub json: bool,
-    /// Run every probe of the toolchain, and remember none
-    #[arg(long, global = true)]
-    no_cache: bool,
-    /// Run no $(shell,...), and refuse to save what depends on one
-    #[arg(long, global = true)]
-    no_shell: bool,
-}
-
 #[derive(Subcommand)]
 pub enum Task {
     #[command(flatten)]
-    Common(Command),
+    Command(Command),
     /// Show the project, dialect, variables, toolchain and cache, as for a bug report
     Info,
     /// Do what ecosconfig does
@@ -82,207 +63,6 @@ pub enum Task {
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Manual,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Print the values of options
-    Get {
-        #[arg(required = true, value_name = "NAME")]
-        names: Vec<String>,
-    },
-    /// Set options and save; saves nothing unless all of them hold
-    Set {
-        #[arg(required = true, value_name = "NAME=VALUE")]
-        assignments: Vec<String>,
-        /// Also make the changes that they need
-        #[arg(long)]
-        fix: bool,
-    },
-    /// Find options by name, prompt or help
-    Search {
-        #[arg(required = true)]
-        text: Vec<String>,
-        /// Show at most this many
-        #[arg(long, value_name = "N", default_value_t = 50)]
-        limit: usize,
-    },
-    /// Explain an option's value, or what stands in the way of another
-    Why {
-        #[arg(value_name = "NAME[=VALUE]")]
-        subject: String,
-    },
-    /// Find the smallest changes that give options these values, or that make a FORMULA model conform
-    Fix {
-        #[arg(value_name = "NAME=VALUE")]
-        goals: Vec<String>,
-        /// Keep this option at its present value, or at the one given
-        #[arg(long, value_name = "NAME[=VALUE]")]
-        keep: Vec<String>,
-        /// Apply the best fix and save
-        #[arg(long)]
-        apply: bool,
-    },
-    /// Apply fragments to the configuration, the last one winning; save; and explain what did not hold
-    Merge {
-        #[arg(required = true, value_name = "FRAGMENT")]
-        fragments: Vec<PathBuf>,
-        #[command(flatten)]
-        flags: MergeFlags,
-    },
-    /// Show what differs between two configurations, causes apart from consequences
-    Diff { old: PathBuf, new: PathBuf },
-    /// Say what loading the configuration would change, and why; or whether a FORMULA model conforms
-    Check {
-        /// Hold the configuration against the rules of this FORMULA domain instead
-        #[arg(long, value_name = "FILE")]
-        rules: Option<PathBuf>,
-    },
-    /// Find dead, always-on and falsely optional options, undefined symbols and unsafe selects
-    Lint,
-    /// Count the products of a feature model that have the decisions
-    Count {
-        /// Count products that differ only in attributes as one
-        #[arg(long)]
-        features: bool,
-        /// Give up after this long
-        #[arg(long, value_name = "SECONDS", default_value_t = 60)]
-        time_limit: u32,
-    },
-    /// Print the model with its values, or its formula
-    Export {
-        #[arg(long)]
-        format: ExportFormat,
-    },
-}
-
-impl Command {
-    /// Such a command holds the configuration's lock from before it reads the file.
-    pub fn may_save(&self) -> bool {
-        matches!(
-            self,
-            Command::Set { .. } | Command::Merge { .. } | Command::Fix { apply: true, .. }
-        )
-    }
-}
-
-#[derive(Args)]
-pub struct MergeFlags {
-    /// Also make the changes that the requests need
-    #[arg(long)]
-    pub fix: bool,
-    /// Fail also if one fragment overrides another, and save nothing on failure
-    #[arg(long)]
-    pub strict: bool,
-    /// Do not fail for names that this model lacks
-    #[arg(long)]
-    pub ignore_unknown: bool,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum ExportFormat {
-    Json,
-    Dimacs,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "The flags of the kernel's conf")]
-pub struct ConfFlags {
-    /// Print no messages
-    #[arg(short, long)]
-    pub silent: bool,
-    /// Ask about every option, line by line
-    #[arg(long, group = "mode")]
-    oldaskconfig: bool,
-    /// Ask about the new options only
-    #[arg(long, group = "mode")]
-    oldconfig: bool,
-    /// As --oldconfig, and write the files that the build reads
-    #[arg(long, group = "mode", alias = "silentoldconfig")]
-    syncconfig: bool,
-    /// Give the new options their defaults
-    #[arg(long, group = "mode")]
-    olddefconfig: bool,
-    /// Start from FILE, with defaults for the rest
-    #[arg(long, group = "mode", value_name = "FILE")]
-    defconfig: Option<String>,
-    /// Write only what differs from the defaults to FILE
-    #[arg(long, group = "mode", value_name = "FILE")]
-    savedefconfig: Option<String>,
-    /// Turn off all that can be
-    #[arg(long, group = "mode")]
-    allnoconfig: bool,
-    /// Turn on all that can be
-    #[arg(long, group = "mode")]
-    allyesconfig: bool,
-    /// Turn on all that can be, as modules where possible
-    #[arg(long, group = "mode")]
-    allmodconfig: bool,
-    /// Give every option its default
-    #[arg(long, group = "mode")]
-    alldefconfig: bool,
-    /// Answer at random, repeatably by KCONFIG_SEED
-    #[arg(long, group = "mode")]
-    randconfig: bool,
-    /// List the new options
-    #[arg(long, group = "mode")]
-    listnewconfig: bool,
-    /// List the new options with their help
-    #[arg(long, group = "mode")]
-    helpnewconfig: bool,
-    /// Make modules of what is built in, where possible
-    #[arg(long, group = "mode")]
-    yes2modconfig: bool,
-    /// Build in what is a module, where possible
-    #[arg(long, group = "mode")]
-    mod2yesconfig: bool,
-    /// Turn off what is a module, where possible
-    #[arg(long, group = "mode")]
-    mod2noconfig: bool,
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub enum ConfMode {
-    AskAll,
-    AskNew,
-    Sync,
-    OldDefault,
-    Defconfig(String),
-    SaveDefconfig(String),
-    All(Tri),
-    AllDefault,
-    Random,
-    ListNew { help: bool },
-    Rewrite(Tri, Tri),
-}
-
-impl ConfFlags {
-    pub fn mode(&self) -> Option<ConfMode> {
-        let switches = [
-            (self.oldaskconfig, ConfMode::AskAll),
-            (self.oldconfig, ConfMode::AskNew),
-            (self.syncconfig, ConfMode::Sync),
-            (self.olddefconfig, ConfMode::OldDefault),
-            (self.allnoconfig, ConfMode::All(Tri::N)),
-            (self.allyesconfig, ConfMode::All(Tri::Y)),
-            (self.allmodconfig, ConfMode::All(Tri::M)),
-            (self.alldefconfig, ConfMode::AllDefault),
-            (self.randconfig, ConfMode::Random),
-            (self.listnewconfig, ConfMode::ListNew { help: false }),
-            (self.helpnewconfig, ConfMode::ListNew { help: true }),
-            (self.yes2modconfig, ConfMode::Rewrite(Tri::Y, Tri::M)),
-            (self.mod2yesconfig, ConfMode::Rewrite(Tri::M, Tri::Y)),
-            (self.mod2noconfig, ConfMode::Rewrite(Tri::M, Tri::N)),
-        ];
-        let with_file = self
-            .defconfig
-            .clone()
-            .map(ConfMode::Defconfig)
-            .or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
-        with_file.or(switches
-            .into_iter()
-            .find_map(|(is_given, mode)| is_given.then_some(mode)))
-    }
 }
 
 impl Arguments {
@@ -304,18 +84,38 @@ impl Arguments {
 
     /// Whether `--json` was given to something that has no JSON form.
     pub fn ignores_json(&self) -> bool {
-        self.common.json && matches!(self.command, None | Some(Task::Ecos(_)))
+        self.global.json && matches!(self.command, None | Some(Task::Ecos(_)))
+    }
+
+    /// The start of a command line that opens the same configuration of the same model.
+    pub fn program(&self) -> String {
+        let mut words = vec!["yconfig".to_owned()];
+        words.extend(self.words.iter().cloned());
+        if let Some(demo) = self.demo.and_then(|demo| demo.to_possible_value()) {
+            words.extend(["--demo".into(), demo.get_name().into()]);
+        }
+        let flags = &self.global;
+        for (flag, path) in [("-m", &flags.model), ("-c", &flags.config)] {
+            if let Some(path) = path {
+                words.extend([flag.into(), path.display().to_string()]);
+            }
+        }
+        if let Some(dialect) = &flags.dialect {
+            words.extend(["--dialect".into(), dialect.clone()]);
+        }
+        let quoted: Vec<String> = words.iter().map(|word| shell_word(word)).collect();
+        quoted.join(" ")
     }
 
     pub fn project_args(&self) -> Result<ProjectArgs> {
-        let Common {
+        let GlobalFlags {
             model,
             config,
             dialect,
             no_cache,
             no_shell,
             ..
-        } = &self.common;
+        } = &self.global;
         let mut project_args = ProjectArgs {
             model: model.clone(),
             config: config.clone(),

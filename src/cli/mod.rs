@@ -1,127 +1,93 @@
 //! The command line: a thin front over `workspace`.
+//!
+//! `args` parses it, a file of `commands` runs each command, and `render` lays out the answers.
+//! `compat` stands in for the projects' own tools. Results go to standard output, and everything
+//! else to standard error.
 
 mod args;
-mod checking;
 mod commands;
 mod compat;
-mod drift;
-mod editing;
-mod inspecting;
+mod context;
+mod global_flags;
 mod lock;
-mod merging;
 mod output;
-mod present;
-mod solving;
-mod surveying;
+mod render;
+mod words;
 
 use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
+use clap::CommandFactory;
+
 use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, Project, Syntax};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
-use args::{Arguments, Command, Demo, Task};
-use commands::manual;
+use args::{Arguments, Demo, Task};
+use commands::{Command, check, info, manual};
 use compat::conf;
+use context::Context;
 use output::{Progress, report, say};
-
-/// What a command found, for people and for programs.
-pub struct Outcome {
-    pub is_yes: bool,
-    pub text: String,
-    pub json: serde_json::Value,
-}
-
-impl Outcome {
-    fn text(text: String) -> Outcome {
-        Outcome {
-            is_yes: true,
-            json: serde_json::json!({"text": text}),
-            text,
-        }
-    }
-}
+use render::Answer;
 
 /// Runs the `yconfig` program with this process's arguments.
 pub fn main() -> ExitCode {
+    output::start_logging();
     let arguments = Arguments::of_process();
     match run(&arguments) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
             report(&[error]);
-            let stands_in =
-                arguments.conf.mode().is_some() || matches!(arguments.command, Some(Task::Ecos(_)));
-            ExitCode::from(if stands_in { 1 } else { 2 })
+            let is_ecosconfig = matches!(arguments.command, Some(Task::Ecos(_)));
+            let is_stand_in = is_ecosconfig || arguments.conf.mode().is_some();
+            ExitCode::from(if is_stand_in { 1 } else { 2 })
         }
     }
 }
 
+/// Returns whether the answer is yes.
 fn run(arguments: &Arguments) -> Result<bool> {
     if arguments.ignores_json() {
-        report(&[Diagnostic::warning(
-            "--json has no effect on conf's flags, `ecos` or the screen",
-        )]);
+        let message = "--json has no effect on conf's flags, `ecos` or the screen";
+        report(&[Diagnostic::warning(message)]);
     }
-    let outcome = match (arguments.conf.mode(), &arguments.command) {
-        (Some(_), Some(_)) => {
+    if let Some(mode) = arguments.conf.mode() {
+        if arguments.command.is_some() {
             return Err(Diagnostic::error(
                 "conf's flags cannot be combined with a command",
             ));
         }
-        (Some(mode), None) => {
-            let Language::Kconfig(project) = project(arguments)?.language else {
-                return Err(Diagnostic::error(
-                    "conf's flags are for Kconfig; eCos has `yconfig ecos`",
-                ));
-            };
-            return conf::run(&project, &mode, arguments.conf.silent).map(|()| true);
+        let Language::Kconfig(project) = find_project(arguments)?.language else {
+            return Err(Diagnostic::error(
+                "conf's flags are for Kconfig; eCos has `yconfig ecos`",
+            ));
+        };
+        conf::run(&project, &mode, arguments.conf.silent, &arguments.program())?;
+        return Ok(true);
+    }
+    let answer = match &arguments.command {
+        None => {
+            open_screen(find_project(arguments)?)?;
+            return Ok(true);
         }
-        (None, Some(Task::Ecos(ecos))) => {
-            return ecos.run(&arguments.common, arguments.demo.is_some());
+        Some(Task::Ecos(ecos)) => return ecos.run(&arguments.global, arguments.demo.is_some()),
+        Some(Task::Command(command)) => run_command(command, arguments)?,
+        Some(Task::Info) => info::run(&find_project(arguments)?),
+        Some(Task::Completions { shell }) => {
+            Answer::plain(manual::completions(Arguments::command(), *shell))
         }
-        (None, Some(Task::Completions { shell })) => Outcome::text(manual::completions(*shell)),
-        (None, Some(Task::Info)) => commands::info::run(&project(arguments)?),
-        (None, Some(Task::Manual)) => Outcome::text(manual::man_page()),
-        (None, None) => {
-            let project = project(arguments)?;
-            crate::tui::require_terminal()?;
-            project.create_output_folder()?;
-            return crate::tui::run(Workspace::open(project, &mut Progress::reporter())?)
-                .map(|()| true);
-        }
-        (None, Some(Task::Common(command))) => match (command, project(arguments)?) {
-            (Command::Check { rules: None }, project) if project.is_formula() => {
-                let workspaces = project
-                    .parts()?
-                    .into_iter()
-                    .map(open)
-                    .collect::<Result<Vec<_>>>()?;
-                workspaces
-                    .iter()
-                    .take(1)
-                    .for_each(|workspace| report(&workspace.warnings()));
-                checking::conformance(&workspaces)
-            }
-            (_, project) if command.may_save() => {
-                project.create_output_folder()?;
-                let _lock = lock::wait_for(&project.config_path)?;
-                perform(command, &mut ManuallyDrop::new(open(project)?))?
-            }
-            // The process ends next, and freeing the model piece by piece would take a tenth of its time.
-            (_, project) => perform(command, &mut ManuallyDrop::new(open(project)?))?,
-        },
+        Some(Task::Manual) => Answer::plain(manual::man_page(Arguments::command())),
     };
-    say(&if arguments.common.json {
-        format!("{:#}\n", outcome.json)
+    if arguments.global.json {
+        say(&format!("{:#}\n", answer.json));
     } else {
-        outcome.text
-    });
-    Ok(outcome.is_yes)
+        say(&answer.text);
+    }
+    Ok(answer.is_yes)
 }
 
-fn project(arguments: &Arguments) -> Result<Project> {
-    let config = arguments.common.config.as_deref();
+fn find_project(arguments: &Arguments) -> Result<Project> {
+    let config = arguments.global.config.as_deref();
     match arguments.demo {
         Some(Demo::Kconfig) => KconfigProject::demo(config).map(Project::from),
         Some(Demo::Cdl) => EcosProject::demo(config),
@@ -132,68 +98,43 @@ fn project(arguments: &Arguments) -> Result<Project> {
     }
 }
 
-fn open(project: Project) -> Result<Workspace> {
-    let mut workspace = Workspace::open(project, &mut Progress::reporter())?;
-    workspace
-        .confirm(&mut Progress::reporter())
-        .map(|()| workspace)
+fn open_screen(project: Project) -> Result<()> {
+    crate::tui::require_terminal()?;
+    project.create_output_folder()?;
+    crate::tui::run(Workspace::open(project, &mut Progress::reporter())?)
 }
 
-fn perform(command: &Command, workspace: &mut Workspace) -> Result<Outcome> {
-    let has_parts = workspace.engine().packages().is_some();
-    match command {
-        Command::Diff { .. } if has_parts => {}
-        _ if has_parts && workspace.start().is_none() => {
-            let error =
-                Diagnostic::error(format!("there is no {} yet", workspace.project.config_name));
-            return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
+fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {
+    let project = find_project(arguments)?;
+    let is_plain_check = matches!(command, Command::Check(check) if check.is_plain());
+    if is_plain_check && project.is_self_contained() {
+        // Such a file may hold several configurations, and each is checked.
+        let workspaces: Vec<Workspace> = project
+            .parts()?
+            .into_iter()
+            .map(open)
+            .collect::<Result<_>>()?;
+        if let Some(first) = workspaces.first() {
+            report(&first.warnings());
         }
-        _ if has_parts || workspace.project.is_formula() => {}
-        Command::Merge { .. } if workspace.start().is_some_and(|start| start.is_fallback) => {
-            workspace.start_from(None)?
-        }
-        Command::Diff { .. } | Command::Lint => workspace.start_from(None)?,
-        _ => {}
+        return Ok(check::conformance(&workspaces));
     }
-    let is_about_all = matches!(
-        command,
-        Command::Diff { .. } | Command::Lint | Command::Count { .. }
-    );
-    if !is_about_all && !matches!(command, Command::Check { .. }) {
-        report(workspace.start_note().as_slice());
-    }
-    report(&workspace.warnings());
-    if let Command::Get { names: words }
-    | Command::Set {
-        assignments: words, ..
-    }
-    | Command::Fix { goals: words, .. } = command
-    {
-        words
-            .iter()
-            .try_for_each(|word| present::introduce(workspace, word))?;
-    }
-    match command {
-        Command::Get { names } => inspecting::get(workspace, names),
-        Command::Search { text, limit } => {
-            Ok(inspecting::search(workspace, &text.join(" "), *limit))
-        }
-        Command::Diff { old, new } => inspecting::diff(workspace, old, new),
-        Command::Check { rules: None } => drift::check(workspace),
-        Command::Check {
-            rules: Some(policy),
-        } => checking::against_policy(workspace, policy),
-        Command::Export { format } => Ok(inspecting::export(workspace, *format)),
-        Command::Set { assignments, fix } => editing::set(workspace, assignments, *fix),
-        Command::Merge { fragments, flags } => merging::merge(workspace, fragments, flags),
-        Command::Why { subject } => {
-            present::introduce(workspace, subject).and_then(|()| solving::why(workspace, subject))
-        }
-        Command::Fix { goals, keep, apply } => solving::fix(workspace, goals, keep, *apply),
-        Command::Lint => Ok(surveying::lint(workspace)),
-        Command::Count {
-            features,
-            time_limit,
-        } => surveying::count(workspace, *features, *time_limit),
-    }
+    let _lock = if command.may_save() {
+        project.create_output_folder()?;
+        Some(lock::wait_for(&project.config_path)?)
+    } else {
+        None
+    };
+    // The process ends next, and freeing the model would take a tenth of its time.
+    let mut workspace = ManuallyDrop::new(open(project)?);
+    command.run(&mut Context {
+        workspace: &mut workspace,
+        program: arguments.program(),
+    })
+}
+
+fn open(project: Project) -> Result<Workspace> {
+    let mut workspace = Workspace::open(project, &mut Progress::reporter())?;
+    workspace.confirm(&mut Progress::reporter())?;
+    Ok(workspace)
 }

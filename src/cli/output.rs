@@ -5,6 +5,16 @@ use std::time::{Duration, Instant};
 
 use crate::source::{Diagnostic, encode};
 
+/// `YCONFIG_LOG=debug` prints what yconfig does. It takes the filters of `RUST_LOG`.
+pub fn start_logging() {
+    if let Ok(filters) = std::env::var("YCONFIG_LOG") {
+        // A program that calls `yconfig::main` may have a logger of its own, which then stays.
+        let _ = env_logger::Builder::new()
+            .parse_filters(&filters)
+            .try_init();
+    }
+}
+
 /// A closed pipe, as after `| head`, is no error; the work goes on, so that files are still saved.
 pub fn say(text: &str) {
     let mut out = std::io::stdout().lock();

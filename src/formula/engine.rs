@@ -332,6 +332,10 @@ impl Facts for Config {
         Some(format!("{}({fields})", constructor.name))
     }
 
+    fn conformance(&self) -> Option<OptionId> {
+        self.find("conforms")
+    }
+
     fn add_fact(&mut self, name: &str) -> Result<OptionId, Diagnostic> {
         let fact = self.typed_fact(name).map_err(Diagnostic::unplaced)?;
         self.extend(std::slice::from_ref(&fact));

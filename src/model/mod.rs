@@ -11,7 +11,7 @@ mod wording;
 
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
-    Origin, Relation, Request, Schema, Storage,
+    Origin, Relation, Request, Schema, Storage, UnknownLine,
 };
 pub use graph::{Graph, Worklist};
 pub use names::{goal_from, is_slip_of, near_misses, resolve, unknown_name};
@@ -21,5 +21,5 @@ pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
 pub use wording::{
     abridged, change_words, counted, effect_words, following, grouped_effects, reason_lines,
-    repeats, words,
+    repeats, shell_word, words,
 };

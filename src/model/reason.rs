@@ -138,6 +138,16 @@ impl Reason {
         }
     }
 
+    /// Every reason of the trees, each before its causes.
+    pub fn flatten(reasons: &[Reason]) -> impl Iterator<Item = &Reason> {
+        let mut waiting: Vec<&Reason> = reasons.iter().rev().collect();
+        std::iter::from_fn(move || {
+            let reason = waiting.pop()?;
+            waiting.extend(reason.because.iter().rev());
+            Some(reason)
+        })
+    }
+
     pub fn line_count(reasons: &[Reason]) -> usize {
         reasons
             .iter()

@@ -7,12 +7,14 @@ mod ecos;
 mod info;
 mod kconfig;
 mod mismatch;
+mod policy;
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 pub use crate::features::Syntax;
-use crate::kconfig::Probing;
+pub use crate::formula::Violation;
+pub use crate::kconfig::Probing;
 use crate::model::Schema;
 use crate::solver::{Solvable, Weights, no_weights};
 use crate::source::{self, Diagnostic, Result};
@@ -21,6 +23,7 @@ pub use ecos::EcosProject;
 pub use info::Info;
 pub use kconfig::KconfigProject;
 pub use mismatch::Mismatch;
+pub use policy::judge_by_policy;
 
 /// What the user said about where the project is.
 #[derive(Clone, Default)]
@@ -156,7 +159,8 @@ impl Project {
         }
     }
 
-    pub fn is_formula(&self) -> bool {
+    /// Whether one file holds both the rules and the configuration, as in FORMULA.
+    pub fn is_self_contained(&self) -> bool {
         matches!(
             self.language,
             Language::Document(Document {
@@ -239,16 +243,28 @@ impl Project {
         loaded
     }
 
-    pub fn read_fragment(&self, name: &str) -> Result<String> {
+    /// The names and texts of the files that a fragment's path stands for.
+    pub fn read_fragments(&self, path: &Path) -> Result<Vec<(String, String)>> {
         match &self.language {
-            Language::Kconfig(project) => project.read_defconfig(name),
-            _ if self.is_formula() => Err(Diagnostic::error(
+            Language::Kconfig(project) => project.read_fragments(path),
+            _ if self.is_self_contained() => Err(Diagnostic::error(
                 "a FORMULA model takes facts by `yconfig set`, not from fragments",
             )),
-            Language::Document(_) => source::read_named(Path::new(name)),
+            Language::Document(_) => Ok(vec![(
+                path.display().to_string(),
+                source::read_named(path)?,
+            )]),
             Language::Ecos(_) => Err(Diagnostic::error(
                 "an eCos configuration takes fragments by `yconfig ecos import`",
             )),
+        }
+    }
+
+    /// The options with which the build refuses to start, each with what to say about it.
+    pub fn build_stoppers(&self) -> Vec<(&str, &str)> {
+        match &self.language {
+            Language::Kconfig(project) => project.build_stoppers(),
+            _ => Vec::new(),
         }
     }
 
@@ -257,7 +273,7 @@ impl Project {
         match self.language {
             Language::Kconfig(_) => ["defconfig", "changes.config"],
             Language::Ecos(_) => ["minimal.ecm", "changes.ecm"],
-            _ if self.is_formula() => ["model.4ml", "changes.4ml"],
+            _ if self.is_self_contained() => ["model.4ml", "changes.4ml"],
             Language::Document(_) => ["decisions.toml", "changes.toml"],
         }
     }

@@ -61,13 +61,17 @@ impl Harm {
 
     /// Whether the fix may be applied only with the user's express consent.
     pub fn is_drastic(&self) -> bool {
-        !self.platform.is_empty() || self.collateral.len() > MAX_HARMLESS_LOSSES
+        !self.platform.is_empty() || self.loses_many()
+    }
+
+    pub(super) fn loses_many(&self) -> bool {
+        self.collateral.len() > MAX_HARMLESS_LOSSES
     }
 
     /// The options that make the fix drastic: what the build is for, then what is lost.
     pub fn drastic(&self) -> Vec<OptionId> {
         let mut options = self.platform.clone();
-        if self.collateral.len() > MAX_HARMLESS_LOSSES {
+        if self.loses_many() {
             let others = self.collateral.iter();
             options.extend(others.filter(|option| !self.platform.contains(option)));
         }

@@ -1,13 +1,12 @@
-//! Questions for the solver, as both fronts ask them.
+//! Questions for the solver and its answers, in the form that every front uses.
 
 use std::time::Duration;
 
-use super::Workspace;
-use super::parts::helpful_parts;
-use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Status, Value};
-use crate::solver::{Aim, Limit, PackageChange, Solver, Verdict};
+use super::package_search::helpful_packages;
+use crate::model::{Engine, Goal, NodeId, NodeKind, OptionId, Reason, Status, Value};
+use crate::solver::{Aim, Fix, Limit, PackageChange, Rank, Solver, Verdict};
 
-pub(super) const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
+const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Question {
@@ -19,16 +18,22 @@ pub struct Question {
 
 #[derive(Clone)]
 pub struct Advice {
-    /// The most promising of the aims.
+    /// The most promising of the question's aims.
     pub aim: Aim,
     pub verdict: Verdict,
     /// Why it is impossible or excluded.
     pub proof: Vec<Reason>,
-    /// If it is impossible: sets of picks, of which any one makes it possible.
+    /// If it is impossible: sets of packages, of which any one makes it possible.
     pub parts: Vec<Vec<PackageChange>>,
 }
 
-/// Whether setting one option is also a decision about the other.
+/// The time that one question may take while the user waits for a command.
+pub(super) fn command_limit() -> Limit {
+    Limit::new(TIME_FOR_A_COMMAND)
+}
+
+/// Whether setting one option is also a decision about the other: they are the same, or are
+/// members of one choice.
 pub(super) fn are_rivals(engine: &dyn Engine, set: OptionId, other: OptionId) -> bool {
     let choice = |option| engine.choice_of(option).unwrap_or(option);
     choice(set) == choice(other)
@@ -44,37 +49,27 @@ impl Question {
 
     /// Can the row have another value, or be shown at all?
     pub fn unlocking(engine: &dyn Engine, node: NodeId, in_full: bool) -> Question {
-        let is_choice = engine.tree()[node].kind == crate::model::NodeKind::Choice;
-        let aims = match engine.tree()[node]
-            .option
-            .filter(|option| engine.kind(*option).is_switch() && !is_choice)
-        {
-            Some(option) => {
-                let levels = engine.kind(option).levels();
-                // Lowest first: from on, the wish is usually off; from off, a module will do.
-                let locked = levels
-                    .iter()
-                    .map(|level| Value::Tri(*level))
-                    .filter(|value| !engine.allows(option, value));
+        let entry = &engine.tree()[node];
+        let aims = match entry.option {
+            Some(option) if engine.kind(option).is_switch() && entry.kind != NodeKind::Choice => {
+                // Lowest first: from on, the user usually wants off; from off, a module will do.
+                let levels = engine.kind(option).levels().iter();
+                let values = levels.map(|level| Value::Tri(*level));
+                let locked = values.filter(|value| !engine.allows(option, value));
                 locked.map(|value| Aim::value(option, value)).collect()
             }
-            None => match engine.tree()[node]
-                .option
-                .filter(|_| engine.decisions().is_some())
-            {
-                Some(option) => vec![Aim::value(option, Value::Open)],
-                None => vec![Aim::Visible(node)],
-            },
+            Some(option) if engine.decisions().is_some() => vec![Aim::value(option, Value::Open)],
+            _ => vec![Aim::Visible(node)],
         };
         Question { aims, in_full }
     }
 
     /// With the time that a command may take.
     pub fn answer_now(&self, solver: &mut dyn Solver, pins: &[Goal], keeps: &[Goal]) -> Advice {
-        self.answer(solver, pins, keeps, &Limit::new(TIME_FOR_A_COMMAND))
+        self.answer(solver, pins, keeps, &command_limit())
     }
 
-    /// Pins on the very options that an aim sets give way to it.
+    /// Pins on the very options that an aim sets give way to it. `keeps` never do.
     pub fn answer(
         &self,
         solver: &mut dyn Solver,
@@ -84,101 +79,86 @@ impl Question {
     ) -> Advice {
         let mut best: Option<Advice> = None;
         for aim in &self.aims {
-            let is_superseded = |pin: &&Goal| {
-                aim.goals()
-                    .iter()
-                    .any(|goal| are_rivals(solver.engine(), goal.option, pin.option))
-            };
-            let keeps: Vec<Goal> = pins
-                .iter()
-                .filter(|pin| !is_superseded(pin))
-                .chain(keeps)
-                .cloned()
-                .collect();
+            let mut kept = pins.to_vec();
+            kept.retain(|pin| {
+                let mut goals = aim.goals().iter();
+                !goals.any(|goal| are_rivals(solver.engine(), goal.option, pin.option))
+            });
+            kept.extend_from_slice(keeps);
             let verdict = if self.in_full {
-                solver.fix(aim, &keeps, limit)
+                solver.fix(aim, &kept, limit)
             } else {
-                solver.status(aim, &keeps, limit)
+                solver.status(aim, &kept, limit)
             };
-            let advice = Advice {
-                aim: aim.clone(),
-                verdict,
-                proof: Vec::new(),
-                parts: Vec::new(),
-            };
-            let best = best.insert(
-                best.clone()
-                    .filter(|best| best.rank() <= advice.rank())
-                    .unwrap_or(advice),
-            );
+            let advice = Advice::new(aim.clone(), verdict);
+            let is_possible = advice.status() <= Status::Locked;
+            if best.as_ref().is_none_or(|best| advice.rank() < best.rank()) {
+                best = Some(advice);
+            }
             // Only from off is it worth weighing m against y.
-            let is_from_off = aim
-                .goals()
-                .iter()
-                .all(|goal| *solver.engine().value(goal.option) == Value::N);
-            if best.status() <= Status::Locked && !(self.in_full && is_from_off) {
+            let is_off = |goal: &Goal| *solver.engine().value(goal.option) == Value::N;
+            if is_possible && !(self.in_full && aim.goals().iter().all(is_off)) {
                 break;
             }
         }
-        let mut advice = best.unwrap_or(Advice {
-            aim: Aim::Values(Vec::new()),
-            verdict: Verdict::Satisfied,
-            proof: Vec::new(),
-            parts: Vec::new(),
-        });
-        match &advice.verdict {
-            Verdict::Impossible if self.in_full => {
-                let obstacles = advice.reasons(solver.engine());
-                advice.proof = solver.refute(&advice.aim, &[], limit);
-                advice.parts = helpful_parts(
-                    solver,
-                    &advice.aim,
-                    &[advice.proof.clone(), obstacles].concat(),
-                    limit,
-                );
-            }
-            Verdict::Excluded(blocking) if self.in_full => {
-                advice.proof = solver.refute(&advice.aim, blocking, limit)
-            }
-            _ => {}
+        let Some(mut advice) = best else {
+            return Advice::new(Aim::Values(Vec::new()), Verdict::Satisfied);
+        };
+        if self.in_full {
+            advice.add_proof(solver, limit);
         }
         advice
     }
 }
 
 impl Advice {
+    fn new(aim: Aim, verdict: Verdict) -> Advice {
+        Advice {
+            aim,
+            verdict,
+            proof: Vec::new(),
+            parts: Vec::new(),
+        }
+    }
+
+    fn add_proof(&mut self, solver: &mut dyn Solver, limit: &Limit) {
+        match &self.verdict {
+            Verdict::Impossible => {
+                let obstacles = self.reasons(solver.engine());
+                self.proof = solver.refute(&self.aim, &[], limit);
+                let clues = [self.proof.clone(), obstacles].concat();
+                self.parts = helpful_packages(solver, &self.aim, &clues, limit);
+            }
+            Verdict::Excluded(blocking) => self.proof = solver.refute(&self.aim, blocking, limit),
+            _ => {}
+        }
+    }
+
     pub fn status(&self) -> Status {
         self.verdict.status()
     }
 
-    fn rank(&self) -> (Status, Option<crate::solver::Rank>) {
-        let cost = if let Verdict::Fixable(fixes) = &self.verdict {
-            fixes.first().map(|fix| fix.rank())
-        } else {
-            None
-        };
-        (self.status(), cost)
+    pub fn best_fix(&self) -> Option<&Fix> {
+        self.verdict.fixes().first()
+    }
+
+    fn rank(&self) -> (Status, Option<Rank>) {
+        (self.status(), self.best_fix().map(Fix::rank))
     }
 
     /// The proof if there is one, or else what stands in the way now.
     pub fn reasons(&self, engine: &dyn Engine) -> Vec<Reason> {
+        if !self.proof.is_empty() {
+            return self.proof.clone();
+        }
         match &self.aim {
-            _ if !self.proof.is_empty() => self.proof.clone(),
             Aim::Visible(node) => engine.explain_hidden(*node),
             Aim::NoConflict(option) => vec![engine.explain_conflict(*option)],
-            aim => aim
-                .goals()
-                .iter()
-                .filter(|goal| !engine.holds(goal))
-                .flat_map(|goal| engine.explain(goal.option, Some(&goal.value)))
-                .collect(),
+            aim => {
+                let unmet = aim.goals().iter().filter(|goal| !engine.holds(goal));
+                let each = unmet.map(|goal| engine.explain(goal.option, Some(&goal.value)));
+                each.flatten().collect()
+            }
         }
-    }
-}
-
-impl Workspace {
-    /// Answers at once, on this thread, keeping `keeps` besides the pins.
-    pub fn ask(&self, question: &Question, keeps: &[Goal]) -> Advice {
-        question.answer_now(&mut *self.solver(), &self.pins(), keeps)
     }
 }

@@ -3,13 +3,19 @@
 
 mod advice;
 mod advisor;
+mod changes;
+mod diff;
 mod files;
 mod journal;
 mod merge;
 mod notices;
-mod parts;
-mod review;
+mod package_search;
+mod packages;
 mod search;
+mod set;
+mod upgrade;
+mod why;
+pub mod wording;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,17 +24,23 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{Change, Contents, Edit, Goal, OptionId, Request, Value};
 use crate::project::{Mismatch, Project, Start};
-use crate::solver::{Solvable, Solver, Weights};
+use crate::solver::{PackageChange, Solvable, Solver, Weights};
 use crate::source::Diagnostic;
 pub use advice::{Advice, Question};
 pub use advisor::Advisor;
+pub use diff::{FileDiff, diff_files};
 pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};
-pub use merge::{Asked, Fragment, Lost};
-pub use notices::{dropped_numbers, refusal_without_shell};
-pub use parts::{carried_over, part_names};
-pub use review::{LoadChange, compare};
+pub use merge::{Asked, Fixing, Fragment, Lost, Merged};
+pub use notices::{
+    build_stoppers, dropped_lines, dropped_numbers, overruled_lines, refusal_without_shell,
+};
+pub use package_search::carried_over;
 pub use search::Index;
+pub use set::{Applied, Consent, FixReport, Rejection};
+pub use upgrade::{LoadChange, Removed, Repair, Restored, is_loss};
+pub use why::Topic;
+pub use wording::part_names;
 
 pub struct Workspace {
     pub project: Project,
@@ -48,9 +60,9 @@ pub struct Workspace {
     done: Vec<Step>,
     undone: Vec<Step>,
     /// One for each pick since the last save.
-    earlier: Vec<parts::Snapshot>,
+    earlier: Vec<Snapshot>,
     /// One for each pick that can be redone.
-    later: Vec<parts::Snapshot>,
+    later: Vec<Snapshot>,
     /// Every option that a step has set, the most recent last.
     touched: Vec<OptionId>,
     /// Goes up whenever a value or a pin may have changed.
@@ -65,6 +77,19 @@ struct Step {
     edits: Vec<Edit>,
     /// The pins on the other side of this step.
     pins: Pins,
+}
+
+/// The workspace on the other side of a change of packages, where undoing or redoing that leads.
+struct Snapshot {
+    change: PackageChange,
+    warnings: Vec<Diagnostic>,
+    engine: Box<dyn Solvable>,
+    baseline: Box<dyn Solvable>,
+    pins: Pins,
+    done: Vec<Step>,
+    undone: Vec<Step>,
+    touched: Vec<OptionId>,
+    requests: Vec<Request>,
 }
 
 /// The waker is called from another thread when there is news.
@@ -85,6 +110,15 @@ impl Workspace {
 
     pub fn solver(&self) -> Box<dyn Solver> {
         self.engine.solver(self.weights.clone())
+    }
+
+    /// Forgets the loaded file, for a question about the model alone. A file that the model itself
+    /// comes from stays.
+    pub fn set_file_aside(&mut self) -> Result<(), Diagnostic> {
+        if self.engine.packages().is_some() || self.project.is_self_contained() {
+            return Ok(());
+        }
+        self.start_from(None)
     }
 
     pub fn is_pinned(&self, option: OptionId) -> bool {
@@ -130,14 +164,6 @@ impl Workspace {
         (self.undone, self.later) = Default::default();
         self.generation += 1;
         changes
-    }
-
-    /// Sets the changes of a fix and then the goals, and pins the goals.
-    pub fn set(&mut self, changes: &[Goal], goals: &[Goal]) -> Vec<Change> {
-        self.apply(
-            changes.iter().chain(goals).map(Edit::from).collect(),
-            &self.to_pin(goals),
-        )
     }
 
     /// The options that setting these pins. A decision needs no pin: nothing but a fix can undo it.

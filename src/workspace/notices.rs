@@ -1,55 +1,138 @@
 //! What the user must be told about a configuration before relying on it.
 
-use crate::model::{Engine, Request, Value};
-use crate::source::Diagnostic;
+use rustc_hash::FxHashMap;
+
+use super::upgrade::is_loss;
+use crate::model::{Engine, Fact, Goal, OptionId, Request, Value, abridged, counted, shell_word};
+use crate::project::Project;
+use crate::source::{Diagnostic, MAX_WARNINGS};
+
+const MAX_NAMED: usize = 4;
 
 /// A warning for each number in a file that its range did not let through.
 pub fn dropped_numbers(engine: &dyn Engine, file: &str, requests: &[Request]) -> Vec<Diagnostic> {
-    let warning = |Request { goal, line }: &Request| {
-        let is_shown = || {
-            engine
-                .nodes(goal.option)
-                .iter()
-                .any(|node| engine.is_visible(*node))
-        };
-        let is_dropped = matches!(goal.value, Value::Text(_))
-            && engine.decisions().is_none()
-            && !engine.allows(goal.option, &goal.value)
-            && is_shown();
-        let (low, high) = is_dropped.then(|| engine.range(goal.option))??;
-        let message = format!(
-            "{} is outside its range, {low} to {high}",
-            engine.assignment(goal)
-        );
-        Some(
-            Diagnostic::warning(message)
-                .at(file, *line)
-                .note(format!("taken as: {}", engine.value(goal.option))),
-        )
-    };
-    let warnings = requests.iter().filter_map(warning);
-    warnings.take(crate::source::MAX_WARNINGS).collect()
+    let mut warnings = Vec::new();
+    for Request { goal, line } in requests {
+        if let Some((low, high)) = violated_range(engine, goal)
+            && warnings.len() < MAX_WARNINGS
+        {
+            let assignment = engine.assignment(goal);
+            let message = format!("{assignment} is outside its range, {low} to {high}");
+            let outcome = format!("taken as: {}", engine.value(goal.option));
+            warnings.push(Diagnostic::warning(message).at(file, *line).note(outcome));
+        }
+    }
+    warnings
+}
+
+fn violated_range(engine: &dyn Engine, goal: &Goal) -> Option<(Value, Value)> {
+    let is_refused = matches!(goal.value, Value::Text(_))
+        && engine.decisions().is_none()
+        && !engine.allows(goal.option, &goal.value);
+    let mut nodes = engine.nodes(goal.option).iter();
+    if is_refused && nodes.any(|node| engine.is_visible(*node)) {
+        engine.range(goal.option)
+    } else {
+        None
+    }
 }
 
 /// A warning for each decision in a file that the model, or the decisions before it, rule out.
 pub fn idle_decisions(engine: &dyn Engine, file: &str, requests: &[Request]) -> Vec<Diagnostic> {
-    let idle = requests
-        .iter()
-        .filter(|request| engine.decisions().is_some() && !engine.holds(&request.goal));
-    let warning = |Request { goal, line }: &Request| {
+    if engine.decisions().is_none() {
+        return Vec::new();
+    }
+    let mut warnings = Vec::new();
+    for Request { goal, line } in requests.iter().filter(|line| !engine.holds(&line.goal)) {
         let assignment = engine.assignment(goal);
-        let warning =
-            Diagnostic::warning(format!("{assignment} is ruled out, so it does not count"));
-        warning
-            .at(file, *line)
-            .note(format!("`yconfig why {assignment}` says by what"))
+        let message = format!("{assignment} is ruled out, so it does not count");
+        let hint = format!("`yconfig why {assignment}` says by what");
+        warnings.push(Diagnostic::warning(message).at(file, *line).note(hint));
+    }
+    warnings
+}
+
+/// The lines of a file whose values do not hold, and that no other warning covers: first what the
+/// user loses, and of that, first what has a prompt.
+pub fn overruled_lines<'r>(engine: &dyn Engine, requests: &'r [Request]) -> Vec<&'r Request> {
+    // The last line about an option counts, and in a choice, the last y.
+    let mut latest: FxHashMap<OptionId, u32> = FxHashMap::default();
+    let key = |goal: &Goal| match engine.choice_of(goal.option) {
+        Some(choice) if goal.value == Value::Y => choice,
+        _ => goal.option,
     };
-    idle.map(warning).collect()
+    for Request { goal, line } in requests {
+        latest.insert(goal.option, *line);
+        latest.insert(key(goal), *line);
+    }
+    let mut lines = Vec::new();
+    for request in requests.iter().filter(|line| !engine.holds(&line.goal)) {
+        let goal = &request.goal;
+        let is_last = latest[&goal.option] == request.line && latest[&key(goal)] == request.line;
+        let matters = match goal.value {
+            // Without a prompt, it is something like the compiler's version.
+            Value::Text(_) => engine.has_prompt(goal.option) && is_loss(engine, request),
+            _ => engine.has_prompt(goal.option) || is_loss(engine, request),
+        };
+        if is_last && matters && violated_range(engine, goal).is_none() {
+            lines.push(request);
+        }
+    }
+    lines.sort_by_key(|line| (!is_loss(engine, line), !engine.has_prompt(line.goal.option)));
+    lines
+}
+
+/// One short warning about lines that saving drops. `command` is how the user runs yconfig.
+pub fn dropped_lines(
+    engine: &dyn Engine,
+    file: &str,
+    lines: &[&Request],
+    command: &str,
+) -> Option<Diagnostic> {
+    let first = lines.first()?;
+    let wanted = engine.assignment(&first.goal);
+    let message = if let [only] = lines {
+        let now = match engine.value(only.goal.option) {
+            Value::Text(_) if !engine.is_saved(only.goal.option) => "hidden".to_owned(),
+            _ => engine.spelled(only.goal.option),
+        };
+        format!("{wanted} does not hold; it is {now}")
+    } else {
+        let names = lines.iter().map(|line| engine.assignment(&line.goal));
+        let count = counted(lines.len(), "line");
+        format!("{count} do not hold: {}", abridged(names, MAX_NAMED, ", "))
+    };
+    let hint = format!("see why: {command} why {}", shell_word(&wanted));
+    Some(Diagnostic::warning(message).at(file, first.line).note(hint))
+}
+
+/// A warning for each option that is on, and with which the project's build refuses to start.
+pub fn build_stoppers(engine: &dyn Engine, project: &Project) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for (name, consequence) in project.build_stoppers() {
+        let Some(option) = engine
+            .find(name)
+            .filter(|id| engine.value(*id).tri().is_on())
+        else {
+            continue;
+        };
+        let mut culprits = Vec::new();
+        for reason in engine.explain(option, None) {
+            if let Fact::SelectedBy { selector, .. } = reason.fact {
+                culprits.push(engine.name(selector));
+            }
+        }
+        if culprits.is_empty() {
+            culprits.push(name);
+        }
+        let culprits = abridged(culprits.into_iter(), MAX_NAMED, ", ");
+        warnings.push(Diagnostic::warning(format!("{culprits}: {consequence}")));
+    }
+    warnings
 }
 
 pub fn refusal_without_shell(skipped_command: Option<&str>) -> Option<Diagnostic> {
-    let error = Diagnostic::error(
-        "nothing was saved: the result depends on commands that --no-shell did not run",
-    );
-    skipped_command.map(|command| error.note(format!("the first of them: {command}")))
+    let message = "nothing was saved: the result depends on commands that --no-shell did not run";
+    let command = skipped_command?;
+    Some(Diagnostic::error(message).note(format!("the first of them: {command}")))
 }

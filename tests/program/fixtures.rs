@@ -55,11 +55,7 @@ pub fn compare(path: &std::path::Path, expected: &str, actual: &str) {
     if std::env::var_os("YCONFIG_BLESS").is_some() {
         return fs::write(path, actual).unwrap();
     }
-    assert!(
-        actual == expected,
-        "{} now goes like this:\n{actual}",
-        path.display()
-    );
+    similar_asserts::assert_eq!(expected: expected, actual: actual, "in {}", path.display());
 }
 
 #[test]

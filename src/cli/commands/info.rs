@@ -2,12 +2,12 @@
 
 use serde_json::{Map, Value};
 
-use crate::cli::Outcome;
 use crate::cli::output::{Progress, report};
+use crate::cli::render::Answer;
 use crate::project::{Info, Project};
 use crate::source::{printable, readable};
 
-pub fn run(project: &Project) -> Outcome {
+pub fn run(project: &Project) -> Answer {
     let mut info = Info::default();
     info.add("yconfig", "version", env!("CARGO_PKG_VERSION"));
     let (system, machine) = (std::env::consts::OS, std::env::consts::ARCH);
@@ -17,7 +17,7 @@ pub fn run(project: &Project) -> Outcome {
         info.add("project", "error", error.message());
         report(std::slice::from_ref(error));
     }
-    Outcome {
+    Answer {
         is_yes: loaded.is_ok(),
         text: text(&info),
         json: json(&info),

@@ -1,20 +1,17 @@
 //! The man page and shell completions, both made from the definition of the command line.
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::cli::args::Arguments;
-
-pub fn completions(shell: Shell) -> String {
+pub fn completions(mut program: Command, shell: Shell) -> String {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "yconfig", &mut script);
+    clap_complete::generate(shell, &mut program, "yconfig", &mut script);
     String::from_utf8_lossy(&script).into()
 }
 
 /// One page, with a subsection for each command in place of a page of its own.
-pub fn man_page() -> String {
-    let program = Arguments::command();
+pub fn man_page(program: Command) -> String {
     let man = Man::new(program.clone());
     let head = [
         Man::render_title,

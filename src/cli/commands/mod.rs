@@ -1,4 +1,89 @@
-//! The commands, each in the file of its name.
+//! The commands that work on an open configuration, each in the file of its name.
+//!
+//! A command's file has its arguments, calls the workspace, and lays out the outcome as an
+//! `Answer`. To add one, write that file, and give it a variant here and an arm in `run`.
 
+pub mod check;
+mod count;
+mod diff;
+mod export;
+mod fix;
+mod get;
 pub mod info;
+mod lint;
 pub mod manual;
+mod merge;
+mod search;
+mod set;
+mod why;
+
+use clap::Subcommand;
+
+use super::context::Context;
+use super::render::Answer;
+use crate::source::{Diagnostic, Result};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the values of options
+    Get(get::Get),
+    /// Set options and save; saves nothing unless all of them hold
+    Set(set::Set),
+    /// Find options by name, prompt or help
+    Search(search::Search),
+    /// Explain an option's value, or what stands in the way of another
+    Why(why::Why),
+    /// Find the least harmful changes that give options these values, or that make a FORMULA model
+    /// conform
+    Fix(fix::Fix),
+    /// Apply fragments to the configuration, the last one winning; save; and explain what did not
+    /// hold
+    Merge(merge::Merge),
+    /// Show what differs between two configurations, causes apart from consequences
+    Diff(diff::Diff),
+    /// Say what loading the configuration would lose, and why; or whether a FORMULA model conforms
+    Check(check::Check),
+    /// Find dead, always-on and falsely optional options, undefined symbols and unsafe selects
+    Lint,
+    /// Count the products of a feature model that have the decisions
+    Count(count::Count),
+    /// Print the model with its values, or its formula
+    Export(export::Export),
+}
+
+impl Command {
+    /// Such a command holds the configuration's lock from before it reads the file.
+    pub fn may_save(&self) -> bool {
+        match self {
+            Command::Set(set) => !set.flags.dry_run,
+            Command::Merge(merge) => !merge.flags.dry_run,
+            Command::Fix(fix) => fix.apply,
+            Command::Check(check) => check.fix && !check.dry_run,
+            _ => false,
+        }
+    }
+
+    pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        // Where the file names the packages, there is no model without one. `diff` has two.
+        let workspace = &*context.workspace;
+        let lacks_model = workspace.engine().packages().is_some() && workspace.start().is_none();
+        if lacks_model && !matches!(self, Command::Diff(_)) {
+            let name = &workspace.project.config_name;
+            let error = Diagnostic::error(format!("there is no {name} yet"));
+            return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
+        }
+        match self {
+            Command::Get(get) => get.run(context),
+            Command::Set(set) => set.run(context),
+            Command::Search(search) => search.run(context),
+            Command::Why(why) => why.run(context),
+            Command::Fix(fix) => fix.run(context),
+            Command::Merge(merge) => merge.run(context),
+            Command::Diff(diff) => diff.run(context),
+            Command::Check(check) => check.run(context),
+            Command::Lint => lint::run(context),
+            Command::Count(count) => count.run(context),
+            Command::Export(export) => export.run(context),
+        }
+    }
+}

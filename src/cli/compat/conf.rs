@@ -3,21 +3,21 @@
 use std::io::{BufRead, IsTerminal};
 use std::path::Path;
 
-use crate::cli::args::ConfMode;
+use super::conf_flags::ConfMode;
 use crate::cli::output::{Progress, complain, report, say};
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds, Parsed, Reading, read_config};
-use crate::model::{Evaluation, Format, Request, Schema, Storage, Tri};
+use crate::model::{Evaluation, Format, Request, Schema, Storage, Tri, UnknownLine};
 use crate::project::KconfigProject;
 use crate::source::{
     self, Backup, Diagnostic, Result, Saved, Severity, decode, save, write_in_place,
 };
-use crate::workspace::{dropped_numbers, refusal_without_shell};
+use crate::workspace::{dropped_lines, dropped_numbers, overruled_lines, refusal_without_shell};
 
 struct Run<'a> {
     project: &'a KconfigProject,
     config: Config,
     silent: bool,
-    /// The file that was read, and those of its lines that get a warning unless they hold.
+    /// The name and the lines of the file that was read.
     asked: (String, Vec<Request>),
     /// While the model may still turn out wrong, what it gives rise to is not printed.
     held_back: Option<Vec<Message>>,
@@ -34,7 +34,8 @@ struct Terminal {
     has_ended: bool,
 }
 
-pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()> {
+/// `program` is how the user ran yconfig, for the commands that a warning offers.
+pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool, program: &str) -> Result<()> {
     let _lock = match mode {
         ConfMode::ListNew { .. } | ConfMode::SaveDefconfig(_) => None,
         _ => {
@@ -67,7 +68,11 @@ pub fn run(project: &KconfigProject, mode: &ConfMode, silent: bool) -> Result<()
     if let Some(refusal) = refusal_without_shell(skipped.or(project.skipped_command.as_deref())) {
         return Err(refusal);
     }
-    run.report_changed_inputs();
+    if run.is_set("KCONFIG_WARN_CHANGED_INPUT") {
+        run.report_changed_inputs();
+    } else {
+        run.report_dropped_lines(program);
+    }
     // The process ends next, and freeing the model would take a twelfth of its time.
     let mut run = std::mem::ManuallyDrop::new(run);
     match mode {
@@ -202,16 +207,19 @@ impl<'a> Run<'a> {
         {
             let diagnostics = &mut parsed.contents.diagnostics;
             diagnostics.retain(|diagnostic| diagnostic.severity() != Severity::Note);
-            for (unknown, line) in &parsed.unknown {
+            for UnknownLine {
+                name: unknown,
+                line,
+                ..
+            } in &parsed.contents.unknown
+            {
                 let warning = Diagnostic::warning(format!("unknown symbol: {unknown}"));
                 diagnostics.push(warning.at(name, *line));
             }
-            parsed.conf_warns |= !parsed.unknown.is_empty();
+            parsed.conf_warns |= !parsed.contents.unknown.is_empty();
         }
         self.warn(std::mem::take(&mut parsed.contents.diagnostics));
-        if self.is_set("KCONFIG_WARN_CHANGED_INPUT") {
-            self.asked = (name.into(), parsed.contents.requests.clone());
-        }
+        self.asked = (name.into(), parsed.contents.requests.clone());
         self.check_warnings(parsed.conf_warns).map(|()| parsed)
     }
 
@@ -234,7 +242,7 @@ impl<'a> Run<'a> {
             name,
             &parsed.contents.requests,
         ));
-        Ok(differs || parsed.conf_warns || !parsed.unknown.is_empty())
+        Ok(differs || parsed.conf_warns || !parsed.contents.unknown.is_empty())
     }
 
     fn start_from_config(&mut self) -> Result<bool> {
@@ -328,6 +336,20 @@ impl<'a> Run<'a> {
         self.check_warnings(!unmet.is_empty())
     }
 
+    /// conf drops a line whose value does not hold without a word. This is the word.
+    fn report_dropped_lines(&self, program: &str) {
+        let (config, (file, requests)) = (&self.config, &self.asked);
+        let mut lines = overruled_lines(config, requests);
+        // A mode or an answer that has replaced the input has done so on purpose.
+        lines.retain(|line| {
+            config
+                .input(line.goal.option)
+                .is_none_or(|input| *input == line.goal.value)
+        });
+        report(dropped_lines(config, file, &lines, program).as_slice());
+    }
+
+    /// The warnings that conf gives for `KCONFIG_WARN_CHANGED_INPUT`.
     fn report_changed_inputs(&self) {
         let (config, (file, requests)) = (&self.config, &self.asked);
         let warning = |Request { goal, line }: &Request| {

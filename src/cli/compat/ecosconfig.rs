@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 
 use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
-use crate::cli::args::Common;
+use crate::cli::global_flags::GlobalFlags;
 use crate::cli::output::{report, say};
-use crate::cli::present::{assignments, reasons_text};
+use crate::cli::render::{fixes, text};
 use crate::model::{Evaluation, Format, Goal, Schema, Storage, Value};
 use crate::project::{EcosProject, current_folder};
 use crate::solver::{Aim, Solvable, Verdict};
 use crate::source::{self, Backup, Diagnostic, Result, Severity, printable, update_for_build};
-use crate::workspace::Question;
+use crate::workspace::{Question, wording};
 
 #[derive(Args)]
 pub struct Ecos {
@@ -100,7 +100,7 @@ const DEBUG_OPTION: &str = "CYGPKG_INFRA_DEBUG";
 
 impl Ecos {
     /// Returns whether to exit 0.
-    pub fn run(&self, common: &Common, is_demo: bool) -> Result<bool> {
+    pub fn run(&self, common: &GlobalFlags, is_demo: bool) -> Result<bool> {
         let project = if is_demo {
             EcosProject::built_in()
         } else {
@@ -305,15 +305,21 @@ fn advice(config: &Config, aim: Aim) -> String {
     }
     .answer_now(&mut *config.solver(crate::cdl::weights()), &[], &[]);
     let text = match &advice.verdict {
-        Verdict::Fixable(fixes) => fixes
-            .iter()
-            .map(|fix| format!("Fix: set {}\n", assignments(config, &fix.settings())))
-            .collect(),
+        Verdict::Fixable(found) => {
+            let mut lines = String::new();
+            for fix in found {
+                lines += &format!("Fix: set {}\n", text::assignments(config, &fix.settings()));
+                if let Some(words) = wording::drastic_words(config, fix) {
+                    lines += &format!("  drastic: it {}\n", printable(&words));
+                }
+            }
+            lines
+        }
         Verdict::Unknown => "No fix was found, and no proof that there is none.\n".into(),
         _ => format!(
             "No values settle this:\n{}{}",
-            reasons_text(config, &advice.reasons(config)),
-            crate::cli::present::parts_text(&advice.parts)
+            text::reasons(config, &advice.reasons(config)),
+            fixes::packages(&advice.parts)
         ),
     };
     text.lines().map(|line| format!("  {line}\n")).collect()

@@ -1,6 +1,7 @@
 //! The saved configuration, and the files that the build reads in its place.
 
 mod build_files;
+mod glued;
 mod read;
 mod value;
 mod write;

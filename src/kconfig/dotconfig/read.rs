@@ -3,9 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::glued::split_glued;
 use super::value::{conf_value, evident_value, without_comment};
 use crate::kconfig::model::{ChoiceId, Model, Role};
-use crate::model::{Contents, Goal, Kind, OptionId, Request, Value, is_slip_of};
+use crate::model::{Contents, Goal, Kind, OptionId, Request, UnknownLine, Value, is_slip_of};
 use crate::source::{Diagnostic, Severity, push_warning};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,8 +20,6 @@ pub struct Parsed {
     pub contents: Contents,
     /// Whether conf would have warned too, which `KCONFIG_WERROR` makes fatal.
     pub conf_warns: bool,
-    /// The names that the model does not have, with their lines.
-    pub unknown: Vec<(String, u32)>,
 }
 
 /// A line's name, and its value unless it says "is not set".
@@ -53,10 +52,8 @@ pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
         chosen: FxHashMap::default(),
     };
     for (line, number) in text.split('\n').zip(1..) {
-        if let Some(goal) = reader.line(line, number) {
-            reader.request(Request { goal, line: number });
-        }
-        reader.parsed.unknown.truncate(MAX_KEPT_NAMES);
+        reader.physical_line(line, number);
+        reader.parsed.contents.unknown.truncate(MAX_KEPT_NAMES);
         reader.parsed.contents.refused.truncate(MAX_KEPT_NAMES);
     }
     reader.report_unknown();
@@ -68,6 +65,41 @@ impl Reader<'_> {
         let warning = Diagnostic::warning(message).at(self.file, line);
         let warning = note.into_iter().fold(warning, Diagnostic::note);
         push_warning(&mut self.parsed.contents.diagnostics, warning);
+    }
+
+    fn physical_line(&mut self, line: &str, number: u32) {
+        let Some(pieces) = split_glued(self.model, line) else {
+            return self.logical_line(line, number);
+        };
+        let known = self.parsed.contents.requests.len();
+        let advice = if self.reading == Reading::AsConf {
+            // The one warning below says more than those about the line's value would.
+            let warnings = self.parsed.contents.diagnostics.len();
+            self.logical_line(line, number);
+            self.parsed.contents.diagnostics.truncate(warnings);
+            "write"
+        } else {
+            for piece in &pieces {
+                self.logical_line(piece, number);
+            }
+            let contents = &mut self.parsed.contents;
+            contents
+                .salvaged
+                .extend(contents.requests[known..].last().cloned());
+            "taken as"
+        };
+        let message = format!(
+            "conf loses `{}`, because a line break is missing before it",
+            pieces[1]
+        );
+        let note = format!("{advice} {} lines: {}", pieces.len(), pieces.join(" / "));
+        self.warn(number, message, Some(note));
+    }
+
+    fn logical_line(&mut self, line: &str, number: u32) {
+        if let Some(goal) = self.line(line, number) {
+            self.request(Request { goal, line: number });
+        }
     }
 
     fn line(&mut self, line: &str, number: u32) -> Option<Goal> {
@@ -112,10 +144,28 @@ impl Reader<'_> {
                 text.filter(|text| *text != "n")
                     .map(|_| (name.to_owned(), number)),
             );
-            self.parsed.unknown.push((name.to_owned(), number));
+            let dialect = &self.model.dialect;
+            self.parsed.contents.unknown.push(UnknownLine {
+                name: name.to_owned(),
+                value: text
+                    .map_or("n", |text| without_comment(dialect, text))
+                    .to_owned(),
+                line: number,
+            });
             return None;
         };
+        // A new kernel often makes a bool of a tristate, and the user's m then still means "on".
+        let is_former_module = kind == Kind::Bool
+            && text.is_some_and(|text| without_comment(&self.model.dialect, text) == "m");
+        if is_former_module && self.reading == Reading::Forgiving {
+            let goal = Goal::new(option, Value::Y);
+            self.parsed
+                .contents
+                .salvaged
+                .push(Request { goal, line: number });
+        }
         let evident = match text {
+            _ if is_former_module => Ok(Value::Y),
             Some(text) => self.evident(kind, text),
             None if kind.is_switch() => Ok(Value::N),
             None => Err(format!(
@@ -136,6 +186,7 @@ impl Reader<'_> {
         self.parsed.conf_warns |=
             as_conf.is_none() && !is_unquoted && (strict.is_some() || !is_comment);
         let cause = match strict {
+            _ if is_former_module => "a bool cannot be m",
             _ if line.starts_with([' ', '\t']) => "it is indented",
             Some((written, _))
                 if written != &*self.model.symbol(option).name && written == name =>
@@ -325,7 +376,8 @@ impl Reader<'_> {
     fn report_unknown(&mut self) {
         let model = self.model;
         let mut others = Vec::new();
-        for (index, (name, line)) in self.parsed.unknown.clone().into_iter().enumerate() {
+        let unknown = self.parsed.contents.unknown.clone();
+        for (index, UnknownLine { name, line, .. }) in unknown.into_iter().enumerate() {
             let may_guess = index < MAX_GUESSES && !model.names.contains_key(&*name);
             let mut unset = model
                 .options

@@ -14,7 +14,7 @@ pub fn spell(dialect: &Dialect, kind: Kind, value: &Value) -> String {
 }
 
 /// The string that `text` starts with, and what follows its closing quote.
-fn unquote<'t>(dialect: &Dialect, text: &'t str) -> Option<(String, &'t str)> {
+pub fn unquote<'t>(dialect: &Dialect, text: &'t str) -> Option<(String, &'t str)> {
     let inside = text.strip_prefix('"')?;
     if dialect.raw_strings {
         return inside

@@ -17,6 +17,8 @@ pub trait Facts {
     fn looks_like_fact(&self, text: &str) -> bool;
     /// A fact to show beside the field in which one is typed.
     fn example(&self) -> Option<String>;
+    /// The option that is on when the facts break no rule.
+    fn conformance(&self) -> Option<OptionId>;
     /// Adds the fact as an option that is off. Every `OptionId` stays valid, but no `NodeId` does.
     fn add_fact(&mut self, text: &str) -> Result<OptionId>;
 }

@@ -12,6 +12,13 @@ pub trait Explanation: Evaluation {
     fn explain_conflict(&self, option: OptionId) -> Reason;
     /// What the option acts on and what acts on it, under headings.
     fn relations(&self, option: OptionId) -> Vec<Relation>;
+
+    fn explain_conflicts(&self) -> Vec<Reason> {
+        let conflicts = self.conflicts().into_iter();
+        conflicts
+            .map(|option| self.explain_conflict(option))
+            .collect()
+    }
 }
 
 /// The options that are related to one option in one way, such as "Selected by".

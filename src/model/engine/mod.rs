@@ -17,7 +17,7 @@ pub use capabilities::{Decisions, Facts};
 pub use evaluation::{Change, Edit, Evaluation, Origin};
 pub use explanation::{Explanation, Relation};
 pub use schema::Schema;
-pub use storage::{Contents, FileKind, Format, Request, Storage};
+pub use storage::{Contents, FileKind, Format, Request, Storage, UnknownLine};
 
 /// Everything that a front needs of a language.
 pub trait Engine: Explanation + Storage + Send {

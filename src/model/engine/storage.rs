@@ -48,6 +48,10 @@ pub struct Contents {
     pub diagnostics: Vec<Diagnostic>,
     /// Names that were given a value, but are unknown or cannot take it, with their lines.
     pub refused: Vec<(String, u32)>,
+    /// Every line about a name that the model lacks, even one that turns it off.
+    pub unknown: Vec<UnknownLine>,
+    /// Requests that the project's own tool would lose, such as an m for what is now a bool.
+    pub salvaged: Vec<Request>,
     /// The parts that the file wants the model to be made of.
     pub parts: Vec<String>,
     /// What the file records as having followed from its requests.
@@ -58,6 +62,14 @@ pub struct Contents {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Request {
     pub goal: Goal,
+    pub line: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownLine {
+    pub name: String,
+    /// As it is spelled in the file. "is not set" is `n`.
+    pub value: String,
     pub line: u32,
 }
 

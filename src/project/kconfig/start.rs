@@ -22,25 +22,48 @@ impl KconfigProject {
         }
     }
 
-    /// A defconfig or a fragment, with its includes where the project has those.
+    /// A defconfig, with its includes where the project has those.
     pub fn read_defconfig(&self, name: &str) -> Result<String> {
-        let exists = |name: &str| {
-            [&self.setting.folder, &self.setting.tree]
-                .iter()
-                .any(|top| top.join(name).exists())
-        };
-        let filled =
-            |folder: &String| fill_in(folder, |name| self.variable(name).map(str::to_owned));
-        let folders = self
-            .profile
-            .config_folders
-            .iter()
-            .filter(|_| self.is_recognized && !exists(name));
-        let mut usual = folders.map(|folder| format!("{}/{name}", filled(folder)));
-        self.read_including(
-            usual.find(|path| exists(path)).as_deref().unwrap_or(name),
-            0,
-        )
+        let usual = self.in_config_folders(name);
+        self.read_including(usual.first().map_or(name, |path| path), 0)
+    }
+
+    /// The file at this path; or else each file of this name in the folders where make looks, as
+    /// `make hardening.config` reads both the generic one and the architecture's.
+    pub fn read_fragments(&self, path: &Path) -> Result<Vec<(String, String)>> {
+        let name = path.display().to_string();
+        if let Some(here) = std::path::absolute(path).ok().filter(|path| path.exists()) {
+            return Ok(vec![(
+                name,
+                self.read_including(&here.to_string_lossy(), 0)?,
+            )]);
+        }
+        let mut names = self.in_config_folders(&name);
+        if names.is_empty() {
+            names.push(name);
+        }
+        let mut fragments = Vec::new();
+        for name in names {
+            let text = self.read_including(&name, 0)?;
+            fragments.push((name, text));
+        }
+        Ok(fragments)
+    }
+
+    /// The files of this name in the profile's folders. None if the name is a path by itself.
+    fn in_config_folders(&self, name: &str) -> Vec<String> {
+        let tops = [&self.setting.folder, &self.setting.tree];
+        let exists = |name: &str| tops.iter().any(|top| top.join(name).exists());
+        if !self.is_recognized || exists(name) {
+            return Vec::new();
+        }
+        let mut found = Vec::new();
+        for folder in &self.profile.config_folders {
+            let folder = fill_in(folder, |name| self.variable(name).map(str::to_owned));
+            found.push(format!("{folder}/{name}"));
+        }
+        found.retain(|path| exists(path));
+        found
     }
 
     /// The file that `--defconfig NAME` means. In Linux, `defconfig` is the architecture's default,

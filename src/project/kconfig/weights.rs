@@ -19,6 +19,11 @@ struct Rule {
 }
 
 impl KconfigProject {
+    pub fn build_stoppers(&self) -> Vec<(&str, &str)> {
+        let rows = self.profile.stops_build.iter();
+        rows.map(|(name, text)| (&**name, &**text)).collect()
+    }
+
     pub fn weights(&self) -> Result<Weights> {
         let whole = |text: &Option<String>| {
             let anchored = text.as_ref().map(|text| pattern(&format!("^(?:{text})$")));

@@ -1,8 +1,9 @@
 //! Local search on the real engine, which turns a solution into the fix that a person would make:
 //! no needless change, the gentlest values, and the member that a choice recommends.
 //!
-//! No step makes a fix more harmful, with one exception: a change that is there only to keep a
-//! helper on, or to keep something built in, is dropped. Nobody enables a driver for that.
+//! No step makes a fix more harmful, with one exception. A change is dropped if all that it does is
+//! to keep a helper on, to keep something built in, or to save one option out of very many that
+//! are lost. Nobody enables a driver for that.
 
 use std::cmp::Reverse;
 
@@ -216,7 +217,7 @@ fn prevents_harm(with: &Harm, without: &Harm) -> bool {
     if less.platform != more.platform {
         return less.platform < more.platform;
     }
-    if (less.loses_any, less.lost) >= (more.loses_any, more.lost) {
+    if with.loses_many() || (less.loses_any, less.lost) >= (more.loses_any, more.lost) {
         return false;
     }
     // What the change saves first is what it acts on, and the rest hangs from that.

@@ -1,0 +1,382 @@
+//! `check` and `check --fix`: what loading a file changes in it, and getting back what it loses.
+//!
+//! The text leads with what the user loses and only counts the rest. The JSON has everything.
+
+use serde_json::{Value as Json, json};
+
+use crate::cli::context::Context;
+use crate::cli::render::{Answer, json as as_json, text};
+use crate::model::{
+    Engine, Goal, OptionId, Request, Value, abridged, change_words, counted, words,
+};
+use crate::source::{Result, printable, readable};
+use crate::workspace::{LoadChange, Removed, Repair, Restored, Workspace, is_loss, wording};
+
+/// A report of fewer entries is read at a glance, and lists them all without headings.
+const MIN_ENTRIES_FOR_HEADINGS: usize = 12;
+/// A section lists this many entries before it counts the rest.
+const MAX_LISTED: usize = 20;
+/// Of the options that are gone, this many are named. Most of them are dropped drivers.
+const MAX_NAMED: usize = 8;
+
+/// In the order of printing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Section {
+    Restored,
+    Lost,
+    Renamed,
+    Unreadable,
+    Removed,
+    Raised,
+    New,
+    Recalculated,
+    NewAndLocked,
+    Hidden,
+}
+
+impl Section {
+    fn heading(self) -> &'static str {
+        match self {
+            Section::Restored => "Restored",
+            Section::Lost => "Settings that are lost",
+            Section::Renamed => "Probably renamed, and not carried over",
+            Section::Unreadable => "Lines that cannot be read as they stand",
+            Section::Removed => "Options that this model no longer has",
+            Section::Raised => "Now forced on",
+            Section::New => "New options",
+            Section::Recalculated => "Changed, and never set by hand",
+            Section::NewAndLocked => "New, and set by other options",
+            Section::Hidden => "Hidden now, with the same value",
+        }
+    }
+
+    fn is_loss(self) -> bool {
+        (Section::Lost..=Section::Removed).contains(&self)
+    }
+}
+
+struct Entry {
+    section: Section,
+    name: String,
+    text: String,
+}
+
+struct Report<'a> {
+    engine: &'a dyn Engine,
+    file: &'a str,
+    entries: Vec<Entry>,
+    changed: Vec<Json>,
+    new: Vec<Json>,
+    dropped: Vec<&'a str>,
+    removed: Vec<Json>,
+}
+
+pub fn check(context: &Context, is_verbose: bool) -> Answer {
+    let workspace = &*context.workspace;
+    let mut report = Report::of(workspace, &Repair::default());
+    for line in workspace.salvaged_lines() {
+        report.salvaged(line);
+    }
+    let conflicts = workspace.engine().explain_conflicts();
+    let mut text = report.text(is_verbose) + &text::reason_tree(report.engine, &conflicts);
+    let is_yes = text.is_empty();
+    if is_yes {
+        text = format!("{} is up to date\n", report.file);
+    } else {
+        let (changed, new) = (report.changed.len(), report.new.len());
+        let dropped = report.dropped.len() + workspace.refused().len();
+        let conflicts = counted(conflicts.len(), "conflict");
+        text += &format!("{changed} changed, {new} new, {dropped} dropped, {conflicts}\n");
+    }
+    let restorable = workspace.repair_job()().restored.len();
+    if restorable > 0 {
+        let count = counted(restorable, "setting");
+        text += &format!("To get back {count}: {} check --fix\n", context.program);
+    }
+    Answer {
+        is_yes,
+        text,
+        json: report.json(workspace),
+    }
+}
+
+pub fn repair(context: &mut Context, is_verbose: bool, is_dry_run: bool) -> Result<Answer> {
+    let repair = context.workspace.repair_job()();
+    let changes = context.workspace.apply_repair(&repair);
+    let workspace = &*context.workspace;
+    let engine = workspace.engine();
+    let mut report = Report::of(workspace, &repair);
+    let mut text = report.text(is_verbose);
+    let mut json = report.json(workspace);
+    let restored = repair
+        .restored
+        .iter()
+        .map(|each| restored_json(engine, each));
+    json["restored"] = restored.collect();
+    json["effects"] = as_json::changes(engine, &changes);
+    json["saved"] = json!(!is_dry_run);
+
+    // Nothing can bring back an option that is gone, so only the others make the answer a no.
+    let is_left = |entry: &&Entry| entry.section.is_loss() && entry.section != Section::Removed;
+    let left = report.entries.iter().filter(is_left).count();
+    text += &format!("{} restored, {left} not\n", repair.restored.len());
+    text += &context.save_accounted(is_dry_run)?;
+    Ok(Answer {
+        is_yes: left == 0,
+        text,
+        json,
+    })
+}
+
+fn restored_json(engine: &dyn Engine, restored: &Restored) -> Json {
+    let mut object = as_json::goal(engine, &restored.goal);
+    object["line"] = json!(restored.line);
+    object["old_name"] = json!(restored.old_name);
+    object["changes"] = as_json::changes(engine, &restored.changes);
+    object
+}
+
+impl<'a> Report<'a> {
+    /// The repair has been applied to the workspace.
+    fn of(workspace: &'a Workspace, repair: &Repair) -> Report<'a> {
+        let engine = workspace.engine();
+        let mut report = Report {
+            engine,
+            file: &workspace.project.config_name,
+            entries: Vec::new(),
+            changed: Vec::new(),
+            new: Vec::new(),
+            dropped: Vec::new(),
+            removed: Vec::new(),
+        };
+        for restored in &repair.restored {
+            report.restored(restored);
+        }
+        let mut changes = workspace.load_changes();
+        changes.extend(workspace.outdated_results());
+        for change in changes {
+            match change {
+                LoadChange::Overruled(request) if engine.holds(&request.goal) => {}
+                LoadChange::Overruled(request) => report.overruled(&request),
+                LoadChange::Outdated(request, now) => report.outdated(&request, &now),
+                LoadChange::New(option) => report.newcomer(option),
+                LoadChange::Dropped(request) => report.hidden(&request),
+            }
+        }
+        let removed = workspace.removed_options();
+        for each in &removed {
+            report.removed(each);
+        }
+        for (name, line) in workspace.refused() {
+            let is_covered = removed
+                .binary_search_by_key(line, |each| each.line.line)
+                .is_ok();
+            if !is_covered {
+                report.refused(name, *line);
+            }
+        }
+        report
+    }
+
+    fn add(&mut self, section: Section, name: &str, text: String) {
+        let name = printable(name).into();
+        self.entries.push(Entry {
+            section,
+            name,
+            text,
+        });
+    }
+
+    fn text(&mut self, is_verbose: bool) -> String {
+        self.entries.sort_by_key(|entry| entry.section);
+        if self.entries.len() < MIN_ENTRIES_FOR_HEADINGS {
+            return self.entries.iter().map(|entry| &*entry.text).collect();
+        }
+        let (mut text, mut counts) = (String::new(), String::new());
+        let mut is_abridged = false;
+        for group in self.entries.chunk_by(|a, b| a.section == b.section) {
+            let (section, count) = (group[0].section, group.len());
+            let heading = format!("{} ({count})", section.heading());
+            if is_verbose || section < Section::Removed {
+                let listed = if is_verbose {
+                    count
+                } else {
+                    count.min(MAX_LISTED)
+                };
+                text += &format!("{heading}:\n");
+                text.extend(group[..listed].iter().map(|entry| &*entry.text));
+                if listed < count {
+                    text += &format!("and {} more\n", count - listed);
+                    is_abridged = true;
+                }
+                text += "\n";
+            } else if section == Section::Removed {
+                let names = group.iter().map(|entry| &entry.name);
+                let names = abridged(names, MAX_NAMED, " ");
+                counts += &format!("{heading}:\n  {names}\n");
+            } else {
+                counts += &format!("{heading}\n");
+            }
+        }
+        if is_abridged || !counts.is_empty() {
+            counts += "--verbose lists them all.\n";
+        }
+        text + &counts
+    }
+
+    fn json(&self, workspace: &Workspace) -> Json {
+        let lost = self.entries.iter().filter(|entry| entry.section.is_loss());
+        let ignored = workspace.refused().iter().map(|(name, _)| &**name);
+        json!({
+            "changed": self.changed,
+            "new": self.new,
+            "dropped": self.dropped,
+            "ignored": ignored.collect::<Json>(),
+            "conflicts": as_json::reasons(self.engine, &self.engine.explain_conflicts()),
+            "removed": self.removed,
+            "lost": lost.map(|entry| &*entry.name).collect::<Json>(),
+        })
+    }
+
+    fn restored(&mut self, restored: &Restored) {
+        let (engine, goal) = (self.engine, &restored.goal);
+        let mut text = format!("{}:{}: ", self.file, restored.line);
+        text += &match &restored.old_name {
+            Some(old) => format!("{old} is now {}\n", text::assignment(engine, goal)),
+            None => format!("{} holds again\n", text::assignment(engine, goal)),
+        };
+        for change in &restored.changes {
+            let prompt = engine
+                .caption(change.option)
+                .map(|text| format!("  \"{text}\""));
+            let line = change_words(engine, change) + &prompt.unwrap_or_default();
+            text += &format!("  {}\n", printable(&line));
+        }
+        self.add(Section::Restored, engine.name(goal.option), text);
+    }
+
+    fn salvaged(&mut self, Request { goal, line }: &Request) {
+        let (file, meant) = (self.file, text::assignment(self.engine, goal));
+        let text = format!("{file}:{line}: this line means {meant}, but make would lose that\n");
+        self.add(Section::Unreadable, self.engine.name(goal.option), text);
+    }
+
+    fn overruled(&mut self, request: &Request) {
+        let (engine, option) = (self.engine, request.goal.option);
+        let reasons = engine.explain(option, Some(&request.goal.value));
+        let reasons_json = as_json::reasons(engine, &reasons);
+        let change = self.change(request, engine.value(option), reasons_json);
+        if !engine.has_prompt(option) {
+            let text = format!("{change}  ({})\n", self.cause(option));
+            return self.add(Section::Recalculated, engine.name(option), text);
+        }
+        let section = if is_loss(engine, request) || engine.decisions().is_some() {
+            Section::Lost
+        } else {
+            Section::Raised
+        };
+        let text = format!("{change}:\n{}", text::reasons(engine, &reasons));
+        self.add(section, engine.name(option), text);
+    }
+
+    fn outdated(&mut self, request: &Request, now: &Value) {
+        let text = format!("{} in the product\n", self.change(request, now, json!([])));
+        self.add(
+            Section::Recalculated,
+            self.engine.name(request.goal.option),
+            text,
+        );
+    }
+
+    /// Adds it to the JSON, and returns it in words.
+    fn change(&mut self, Request { goal, line }: &Request, now: &Value, reasons: Json) -> String {
+        let (engine, file, Goal { option, value }) = (self.engine, self.file, goal);
+        self.changed.push(json!({
+            "name": engine.name(*option),
+            "from": as_json::value(engine, *option, value),
+            "to": as_json::value(engine, *option, now),
+            "file": file,
+            "line": line,
+            "reasons": reasons,
+        }));
+        let (asked, now) = (text::assignment(engine, goal), engine.spell(*option, now));
+        format!("{file}:{line}: {asked} becomes {}", printable(&now))
+    }
+
+    /// The first reason for the option's value.
+    fn cause(&self, option: OptionId) -> String {
+        match self.engine.explain(option, None).first() {
+            Some(reason) => printable(&words(self.engine, &reason.fact)).into(),
+            None => String::new(),
+        }
+    }
+
+    fn newcomer(&mut self, option: OptionId) {
+        let engine = self.engine;
+        let is_changeable = engine.is_changeable(option);
+        let (section, remark) = if is_changeable {
+            let prompt = engine.prompt(option).unwrap_or_default();
+            (Section::New, printable(prompt).into())
+        } else {
+            (Section::NewAndLocked, self.cause(option))
+        };
+        let text = format!("new: {}  ({remark})\n", text::present(engine, option));
+        self.add(section, engine.name(option), text);
+        let mut object = as_json::goal(engine, &engine.present(option));
+        object["changeable"] = json!(is_changeable);
+        object["reasons"] = as_json::reasons(engine, &engine.explain(option, None));
+        self.new.push(object);
+    }
+
+    fn hidden(&mut self, request: &Request) {
+        let (file, line, name) = (
+            self.file,
+            request.line,
+            self.engine.name(request.goal.option),
+        );
+        let text = format!("{file}:{line}: {name} is hidden, so its line goes\n");
+        self.add(Section::Hidden, name, text);
+        self.dropped.push(name);
+    }
+
+    fn removed(&mut self, removed: &Removed) {
+        let (engine, line) = (self.engine, &removed.line);
+        let successor = removed.successor.as_ref();
+        self.removed.push(json!({
+            "name": line.name,
+            "value": readable(&line.value),
+            "line": line.line,
+            "successor": successor.map(|successor| engine.name(successor.option)),
+        }));
+        let is_carried = removed.is_carried_over(engine);
+        let section = match successor {
+            Some(successor) if successor.goal.is_some() && !is_carried => Section::Renamed,
+            // An option that was off, and is gone, is no news.
+            _ if line.value == "n" => return,
+            Some(_) if is_carried => Section::Recalculated,
+            _ => Section::Removed,
+        };
+        let words = wording::removed_words(engine, removed);
+        let text = format!("{}:{}: {}\n", self.file, line.line, printable(&words));
+        self.add(section, &line.name, text);
+    }
+
+    fn refused(&mut self, name: &str, line: u32) {
+        let (section, fate) = match self.engine.find(name) {
+            Some(option) => {
+                let value = self.engine.spelled(option);
+                (
+                    Section::Unreadable,
+                    format!("has no value that it can take, so it is {value}"),
+                )
+            }
+            None => (Section::Removed, "is not in this model".into()),
+        };
+        let words = format!("{name} {fate}");
+        self.add(
+            section,
+            name,
+            format!("{}:{line}: {}\n", self.file, printable(&words)),
+        );
+    }
+}

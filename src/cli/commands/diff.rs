@@ -1,0 +1,94 @@
+//! `diff`: what differs between two configurations, causes apart from consequences.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::context::Context;
+use crate::cli::output::report;
+use crate::cli::render::{Answer, json as as_json, text};
+use crate::source::{self, Diagnostic, Result, Severity, printable};
+use crate::workspace::{FileDiff, diff_files};
+
+#[derive(Args)]
+pub struct Diff {
+    old: PathBuf,
+    new: PathBuf,
+}
+
+impl Diff {
+    pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        context.workspace.set_file_aside()?;
+        report(&context.workspace.warnings());
+        let (old_name, new_name) = (self.old.to_string_lossy(), self.new.to_string_lossy());
+        let (old_text, new_text) = (
+            source::read_named(&self.old)?,
+            source::read_named(&self.new)?,
+        );
+        let open = context.workspace.engine();
+        let diff = diff_files(open, (&old_name, &old_text), (&new_name, &new_text))?;
+        report(&diff.warnings);
+        if !diff.only_old.ignored.is_empty() || !diff.only_old.overruled.is_empty() {
+            let message = format!(
+                "both files are read in this model; \
+                 `yconfig -c {old_name} check` also lists what is new in it"
+            );
+            report(&[Diagnostic::new(Severity::Note, message)]);
+        }
+        Ok(describe(&diff))
+    }
+}
+
+fn describe(diff: &FileDiff) -> Answer {
+    let (engine, old, new) = (&*diff.engine, &diff.only_old, &diff.only_new);
+    let (causes, consequences) = (&diff.difference.causes, &diff.difference.consequences);
+    let names = |names: &[String]| {
+        let lines = names.iter().map(|name| format!("{}\n", printable(name)));
+        lines.collect::<String>()
+    };
+    let changes = |changes| text::changes(engine, changes);
+    let sections = [
+        ("Packages added", names(&new.packages)),
+        ("Packages removed", names(&old.packages)),
+        ("Causes", changes(causes)),
+        ("Consequences", changes(consequences)),
+        (
+            "Only in the old file, and does not hold",
+            changes(&old.overruled),
+        ),
+        (
+            "Only in the new file, and does not hold",
+            changes(&new.overruled),
+        ),
+        (
+            "Only in the old file, and ignored by this model",
+            names(&old.ignored),
+        ),
+        (
+            "Only in the new file, and ignored by this model",
+            names(&new.ignored),
+        ),
+    ];
+    let mut text = String::new();
+    for (heading, lines) in sections {
+        if !lines.is_empty() {
+            text += &format!("{heading}:\n{}", text::indented("  ", &lines));
+        }
+    }
+    let json = json!({
+        "causes": as_json::changes(engine, causes),
+        "consequences": as_json::changes(engine, consequences),
+        "packages_added": new.packages,
+        "packages_removed": old.packages,
+        "overruled_in_old": as_json::changes(engine, &old.overruled),
+        "overruled_in_new": as_json::changes(engine, &new.overruled),
+        "unknown_in_old": old.ignored,
+        "unknown_in_new": new.ignored,
+    });
+    Answer {
+        is_yes: text.is_empty(),
+        text,
+        json,
+    }
+}

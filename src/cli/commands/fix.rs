@@ -1,0 +1,134 @@
+//! `fix`: lists the least harmful ways to give options values, and can apply the best.
+
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::context::Context;
+use crate::cli::render::{Answer, fixes, json as as_json, text};
+use crate::cli::words;
+use crate::model::{Goal, Value, shell_word};
+use crate::solver::MAX_FIXES;
+use crate::source::{Diagnostic, Result};
+use crate::workspace::{Consent, FixReport};
+
+#[derive(Args)]
+pub struct Fix {
+    #[arg(value_name = "NAME=VALUE")]
+    goals: Vec<String>,
+    /// Keep this option at its present value, or at the one given
+    #[arg(long, value_name = "NAME[=VALUE]")]
+    keep: Vec<String>,
+    /// Apply the best fix and save
+    #[arg(long)]
+    pub apply: bool,
+    /// With --apply: go ahead even if the fix is drastic
+    #[arg(long)]
+    force: bool,
+}
+
+/// The flags of the commands that fix only when told to.
+#[derive(Args)]
+pub struct FixFlags {
+    /// Also make the changes that are needed, unless they are drastic
+    #[arg(long)]
+    pub fix: bool,
+    /// With --fix: go ahead even if that changes what the build is for, or turns off many options
+    #[arg(long, requires = "fix")]
+    force: bool,
+    /// With --fix: keep this option at its present value, or at the one given
+    #[arg(long, requires = "fix", value_name = "NAME[=VALUE]")]
+    pub keep: Vec<String>,
+    /// Say what would change, and save nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+impl FixFlags {
+    pub fn consent(&self) -> Consent {
+        consent(self.force)
+    }
+}
+
+fn consent(is_forced: bool) -> Consent {
+    if is_forced {
+        Consent::Drastic
+    } else {
+        Consent::Harmless
+    }
+}
+
+impl Fix {
+    pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        context.report_loading();
+        let goals = self.goals(context)?;
+        let keeps = words::keeps(context.workspace, &self.keep)?;
+        let report = context.workspace.find_fixes(&goals, &keeps);
+        let engine = context.workspace.engine();
+        let most = if self.apply { 1 } else { MAX_FIXES };
+        let mut answer = fixes::report(engine, &report, engine.packages().is_some(), most);
+        answer.json["applied"] = json!(false);
+        if !self.apply {
+            answer.text += &self.how_to_apply(context, &report);
+            return Ok(answer);
+        }
+
+        let Some(mut applied) = context
+            .workspace
+            .apply_best_fix(&report, consent(self.force))
+        else {
+            refuse_drastic(context, &report, &mut answer);
+            return Ok(answer);
+        };
+        // The fix's own changes are listed above.
+        applied
+            .changes
+            .retain(|change| goals.iter().any(|goal| goal.option == change.option));
+        answer.text += &text::changes(context.workspace.engine(), &applied.changes);
+        answer.text += &context.save(false)?;
+        answer.json["applied"] = json!(true);
+        Ok(answer)
+    }
+
+    fn goals(&self, context: &mut Context) -> Result<Vec<Goal>> {
+        if !self.goals.is_empty() {
+            return words::goals(context.workspace, &self.goals);
+        }
+        let engine = context.workspace.engine();
+        if let Some(conforms) = engine.facts().and_then(|facts| facts.conformance()) {
+            return Ok(vec![Goal::new(conforms, Value::Y)]);
+        }
+        let mut error = Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y");
+        if engine.packages().is_some() {
+            error = error.note("`yconfig ecos -v resolve` settles conflicts");
+        }
+        Err(error)
+    }
+
+    fn how_to_apply(&self, context: &Context, report: &FixReport) -> String {
+        let Some(best) = report.advice.best_fix() else {
+            return String::new();
+        };
+        let mut command = format!("{} set --fix", context.program);
+        if best.is_drastic() {
+            command += " --force";
+        }
+        for word in &self.keep {
+            command += &format!(" --keep {}", shell_word(word));
+        }
+        let which = match report.advice.verdict.fixes() {
+            [_] => "it",
+            _ => "the first",
+        };
+        let wanted = text::arguments(context.workspace.engine(), &report.goals);
+        format!("To apply {which}: {command} {wanted}\n")
+    }
+}
+
+/// Makes the answer a no, and says so if that is because its best fix is drastic.
+pub fn refuse_drastic(context: &Context, report: &FixReport, answer: &mut Answer) {
+    answer.is_yes = false;
+    if let Some(fix) = report.advice.best_fix() {
+        answer.text += "Nothing was saved: the fix is drastic. Add --force to apply it anyway.\n";
+        answer.json["drastic"] = as_json::names(context.workspace.engine(), &fix.harm.drastic());
+    }
+}

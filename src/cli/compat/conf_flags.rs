@@ -1,0 +1,105 @@
+//! The flags of the kernel's `conf`, and the mode that each stands for.
+
+use clap::Args;
+
+use crate::model::Tri;
+
+#[derive(Args)]
+#[command(next_help_heading = "The flags of the kernel's conf")]
+pub struct ConfFlags {
+    /// Print no messages
+    #[arg(short, long)]
+    pub silent: bool,
+    /// Ask about every option, line by line
+    #[arg(long, group = "mode")]
+    oldaskconfig: bool,
+    /// Ask about the new options only
+    #[arg(long, group = "mode")]
+    oldconfig: bool,
+    /// As --oldconfig, and write the files that the build reads
+    #[arg(long, group = "mode", alias = "silentoldconfig")]
+    syncconfig: bool,
+    /// Give the new options their defaults
+    #[arg(long, group = "mode")]
+    olddefconfig: bool,
+    /// Start from FILE, with defaults for the rest
+    #[arg(long, group = "mode", value_name = "FILE")]
+    defconfig: Option<String>,
+    /// Write only what differs from the defaults to FILE
+    #[arg(long, group = "mode", value_name = "FILE")]
+    savedefconfig: Option<String>,
+    /// Turn off all that can be
+    #[arg(long, group = "mode")]
+    allnoconfig: bool,
+    /// Turn on all that can be
+    #[arg(long, group = "mode")]
+    allyesconfig: bool,
+    /// Turn on all that can be, as modules where possible
+    #[arg(long, group = "mode")]
+    allmodconfig: bool,
+    /// Give every option its default
+    #[arg(long, group = "mode")]
+    alldefconfig: bool,
+    /// Answer at random, repeatably by KCONFIG_SEED
+    #[arg(long, group = "mode")]
+    randconfig: bool,
+    /// List the new options
+    #[arg(long, group = "mode")]
+    listnewconfig: bool,
+    /// List the new options with their help
+    #[arg(long, group = "mode")]
+    helpnewconfig: bool,
+    /// Make modules of what is built in, where possible
+    #[arg(long, group = "mode")]
+    yes2modconfig: bool,
+    /// Build in what is a module, where possible
+    #[arg(long, group = "mode")]
+    mod2yesconfig: bool,
+    /// Turn off what is a module, where possible
+    #[arg(long, group = "mode")]
+    mod2noconfig: bool,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum ConfMode {
+    AskAll,
+    AskNew,
+    Sync,
+    OldDefault,
+    Defconfig(String),
+    SaveDefconfig(String),
+    All(Tri),
+    AllDefault,
+    Random,
+    ListNew { help: bool },
+    Rewrite(Tri, Tri),
+}
+
+impl ConfFlags {
+    pub fn mode(&self) -> Option<ConfMode> {
+        let switches = [
+            (self.oldaskconfig, ConfMode::AskAll),
+            (self.oldconfig, ConfMode::AskNew),
+            (self.syncconfig, ConfMode::Sync),
+            (self.olddefconfig, ConfMode::OldDefault),
+            (self.allnoconfig, ConfMode::All(Tri::N)),
+            (self.allyesconfig, ConfMode::All(Tri::Y)),
+            (self.allmodconfig, ConfMode::All(Tri::M)),
+            (self.alldefconfig, ConfMode::AllDefault),
+            (self.randconfig, ConfMode::Random),
+            (self.listnewconfig, ConfMode::ListNew { help: false }),
+            (self.helpnewconfig, ConfMode::ListNew { help: true }),
+            (self.yes2modconfig, ConfMode::Rewrite(Tri::Y, Tri::M)),
+            (self.mod2yesconfig, ConfMode::Rewrite(Tri::M, Tri::Y)),
+            (self.mod2noconfig, ConfMode::Rewrite(Tri::M, Tri::N)),
+        ];
+        let with_file = self
+            .defconfig
+            .clone()
+            .map(ConfMode::Defconfig)
+            .or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
+        with_file.or(switches
+            .into_iter()
+            .find_map(|(is_given, mode)| is_given.then_some(mode)))
+    }
+}

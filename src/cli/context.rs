@@ -1,0 +1,53 @@
+//! What a command works on, and the steps that every command which saves goes through.
+
+use super::output::report;
+use super::render::text;
+use crate::model::words;
+use crate::source::{Diagnostic, Result, Saved};
+use crate::workspace::{Workspace, build_stoppers, dropped_lines};
+
+pub struct Context<'a> {
+    pub workspace: &'a mut Workspace,
+    /// How the user ran yconfig, up to the command: the start of any command that an answer offers.
+    pub program: String,
+}
+
+impl Context<'_> {
+    /// Says where the configuration comes from, and what was wrong with it and with the model.
+    pub fn report_loading(&self) {
+        report(self.workspace.start_note().as_slice());
+        report(&self.workspace.warnings());
+    }
+
+    /// Saves, unless this is a dry run, and returns a line that says which it was.
+    pub fn save(&mut self, is_dry_run: bool) -> Result<String> {
+        let workspace = &*self.workspace;
+        let file = workspace.start().map_or("", |start| &start.name);
+        let lost = workspace.lines_lost_on_loading();
+        let dropped = dropped_lines(workspace.engine(), file, &lost, &self.program);
+        let outcome = self.save_accounted(is_dry_run)?;
+        report(dropped.as_slice());
+        Ok(outcome)
+    }
+
+    /// As `save`, for a command that has itself listed the lines which do not hold.
+    pub fn save_accounted(&mut self, is_dry_run: bool) -> Result<String> {
+        let name = self.workspace.project.config_name.clone();
+        let outcome = if is_dry_run {
+            format!("Dry run: {name} is left as it was\n")
+        } else if self.workspace.save_unasked()? == Saved::Written {
+            format!("Saved {name}\n")
+        } else {
+            format!("No change to {name}\n")
+        };
+        let engine = self.workspace.engine();
+        for option in engine.conflicts() {
+            let conflict = engine.explain_conflict(option);
+            let warning = Diagnostic::warning(words(engine, &conflict.fact));
+            let causes = text::reason_tree(engine, &conflict.because);
+            report(&[causes.lines().fold(warning, Diagnostic::note)]);
+        }
+        report(&build_stoppers(engine, &self.workspace.project));
+        Ok(outcome)
+    }
+}

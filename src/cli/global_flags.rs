@@ -1,0 +1,29 @@
+//! The flags that may stand before or after any command.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+#[derive(Args)]
+pub struct GlobalFlags {
+    /// The tree, its top file, an eCos repository, or a .tvl, .uvl or .4ml file [default: found
+    /// from the current folder, $srctree or $ECOS_REPOSITORY]
+    #[arg(short, long, global = true, value_name = "PATH")]
+    pub model: Option<PathBuf>,
+    /// The configuration [default: .config, ecos.ecc, NAME.config.toml, or the .4ml file itself]
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox or
+    /// kconfiglib [default: detected]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub dialect: Option<String>,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Run every probe of the toolchain, and remember none
+    #[arg(long, global = true)]
+    pub no_cache: bool,
+    /// Run no $(shell,...), and refuse to save what depends on one
+    #[arg(long, global = true)]
+    pub no_shell: bool,
+}

@@ -1,0 +1,24 @@
+//! Answers as text for people and as JSON for programs. Nothing here decides anything.
+
+pub mod fixes;
+pub mod json;
+pub mod text;
+
+/// What a command found, in both forms. `--json` picks which is printed.
+pub struct Answer {
+    /// Whether to exit with 0 rather than 1.
+    pub is_yes: bool,
+    pub text: String,
+    pub json: serde_json::Value,
+}
+
+impl Answer {
+    /// An answer that is a text and nothing more.
+    pub fn plain(text: String) -> Answer {
+        Answer {
+            is_yes: true,
+            json: serde_json::json!({"text": text}),
+            text,
+        }
+    }
+}

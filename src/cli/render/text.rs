@@ -1,0 +1,88 @@
+//! The pieces of text that several commands share. Whatever comes from a file is made printable,
+//! so that a model cannot send escape sequences to the terminal.
+
+use crate::model::{
+    Change, Engine, Goal, OptionId, Reason, abridged, change_words, effect_words, grouped_effects,
+    reason_lines, shell_word,
+};
+use crate::source::printable;
+
+const MAX_EFFECTS: usize = 12;
+/// Places line up in a column, unless a reason is longer than this.
+const MAX_REASON_WIDTH: usize = 72;
+
+/// `A=y B=m`.
+pub fn assignments(engine: &dyn Engine, goals: &[Goal]) -> String {
+    let each: Vec<String> = goals.iter().map(|goal| assignment(engine, goal)).collect();
+    each.join(" ")
+}
+
+pub fn assignment(engine: &dyn Engine, goal: &Goal) -> String {
+    printable(&engine.assignment(goal)).into()
+}
+
+/// As `assignments`, but quoted for a shell.
+pub fn arguments(engine: &dyn Engine, goals: &[Goal]) -> String {
+    let quoted = |goal: &Goal| shell_word(&assignment(engine, goal));
+    goals.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}
+
+/// `NAME=value`, with the value that the option has.
+pub fn present(engine: &dyn Engine, option: OptionId) -> String {
+    assignment(engine, &engine.present(option))
+}
+
+/// The reasons as an indented tree, below a line of the caller's.
+pub fn reasons(engine: &dyn Engine, reasons: &[Reason]) -> String {
+    indented("  ", &reason_tree(engine, reasons))
+}
+
+/// One line a reason, with its place in the model at the right.
+pub fn reason_tree(engine: &dyn Engine, reasons: &[Reason]) -> String {
+    let mut rows = Vec::new();
+    for line in reason_lines(engine, reasons) {
+        let words = "  ".repeat(line.depth) + &printable(&line.text);
+        rows.push((words, line.place));
+    }
+    let widths = rows.iter().map(|(words, _)| words.chars().count());
+    let width = widths
+        .filter(|width| width + 2 <= MAX_REASON_WIDTH)
+        .max()
+        .unwrap_or(0);
+    let mut text = String::new();
+    for (words, place) in rows {
+        text += &match place {
+            Some(place) => {
+                let label = engine.sources().label(place);
+                format!("{words:width$}  {}\n", printable(&label))
+            }
+            None => format!("{words}\n"),
+        };
+    }
+    text
+}
+
+/// One line a change.
+pub fn changes(engine: &dyn Engine, changes: &[Change]) -> String {
+    let line = |change: &Change| format!("{}\n", printable(&change_words(engine, change)));
+    changes.iter().map(line).collect()
+}
+
+/// One line for each kind of effect, such as "turns on: A B".
+pub fn effects(engine: &dyn Engine, effects: &[Change]) -> String {
+    let mut text = String::new();
+    for (heading, group) in grouped_effects(engine, effects) {
+        let names = group.iter().map(|change| effect_words(engine, change));
+        text += &format!(
+            "{heading}: {}\n",
+            printable(&abridged(names, MAX_EFFECTS, " "))
+        );
+    }
+    text
+}
+
+pub fn indented(margin: &str, text: &str) -> String {
+    text.lines()
+        .map(|line| format!("{margin}{line}\n"))
+        .collect()
+}

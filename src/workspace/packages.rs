@@ -1,0 +1,119 @@
+//! Changing the packages that a model is made of, and generating what a build needs.
+//!
+//! Other packages make another model, so such a change cannot be an edit. It is undone and redone
+//! by swapping in a snapshot of everything that holds ids.
+
+use std::mem::swap;
+use std::path::Path;
+
+use super::{Pins, Snapshot, Workspace};
+use crate::model::{Edit, OptionId};
+use crate::solver::{PackageChange, Packages};
+use crate::source::{Diagnostic, Result, Saved, Severity, update_for_build};
+
+impl Workspace {
+    fn packages(&self) -> Result<&dyn Packages> {
+        let message = "this model has no parts to choose, and make does all its generating";
+        let packages = self.engine.packages();
+        packages.ok_or_else(|| Diagnostic::error(message))
+    }
+
+    /// Returns what there is to say about it.
+    pub fn change_packages(&mut self, change: PackageChange) -> Result<Vec<Diagnostic>> {
+        let (engine, news) = self.packages()?.with_change(&change)?;
+        let moved = |option: &OptionId| engine.find(self.engine.name(*option));
+        let mut pins = Pins::new();
+        for (option, value) in &self.pins {
+            if let Some(option) = moved(option).filter(|option| engine.value(*option) == value) {
+                pins.insert(option, value.clone());
+            }
+        }
+        let touched: Vec<OptionId> = self.touched.iter().filter_map(moved).collect();
+
+        let mut baseline = engine.fork();
+        let mut requests = Vec::new();
+        if let Some(start) = &self.start {
+            requests = baseline.load_file(&start.name, &start.text).requests;
+        } else {
+            let reset = |option: &OptionId| Edit {
+                option: *option,
+                value: None,
+            };
+            baseline.apply(&touched.iter().map(reset).collect::<Vec<_>>());
+        }
+        let mut warnings = news.clone();
+        warnings.retain(|news| news.severity() > Severity::Note);
+        let mut other = Snapshot {
+            change,
+            warnings,
+            engine,
+            baseline,
+            pins,
+            done: Vec::new(),
+            undone: Vec::new(),
+            touched,
+            requests,
+        };
+        self.undone.clear();
+        self.later.clear();
+        self.swap_with(&mut other);
+        self.earlier.push(other);
+        Ok(news)
+    }
+
+    /// Takes back the newest change of packages since the last save, if no step has come after it.
+    pub fn undo_package_change(&mut self) -> Option<PackageChange> {
+        if !self.done.is_empty() {
+            return None;
+        }
+        let mut snapshot = self.earlier.pop()?;
+        self.swap_with(&mut snapshot);
+        let change = snapshot.change.clone();
+        self.later.push(snapshot);
+        Some(change)
+    }
+
+    /// Makes the change of packages that was undone last, once the steps before it are redone.
+    pub fn redo_package_change(&mut self) -> Option<PackageChange> {
+        if !self.undone.is_empty() {
+            return None;
+        }
+        let mut snapshot = self.later.pop()?;
+        self.swap_with(&mut snapshot);
+        let change = snapshot.change.clone();
+        self.earlier.push(snapshot);
+        Some(change)
+    }
+
+    fn swap_with(&mut self, other: &mut Snapshot) {
+        swap(&mut self.engine, &mut other.engine);
+        swap(&mut self.baseline, &mut other.baseline);
+        swap(&mut self.pins, &mut other.pins);
+        swap(&mut self.done, &mut other.done);
+        swap(&mut self.undone, &mut other.undone);
+        swap(&mut self.touched, &mut other.touched);
+        swap(&mut self.contents.requests, &mut other.requests);
+        self.generation += 1;
+        self.model_generation += 1;
+    }
+
+    /// Those since the last save, oldest first.
+    pub fn package_changes(&self) -> Vec<PackageChange> {
+        let snapshots = self.earlier.iter();
+        snapshots.map(|snapshot| snapshot.change.clone()).collect()
+    }
+
+    /// Writes the build's files beside the configuration. Returns how many changed, and how many
+    /// there are.
+    pub fn generate(&self) -> Result<(usize, usize)> {
+        let folder = self.project.config_path.parent().unwrap_or(Path::new("/"));
+        let files = self.packages()?.products(folder)?;
+        let mut written = 0;
+        for (path, text) in &files {
+            if update_for_build(path, text)? == Saved::Written {
+                written += 1;
+            }
+        }
+        Ok((written, files.len()))
+    }
+}
