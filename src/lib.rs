@@ -29,13 +29,16 @@
 //! assert!(std::fs::read_to_string(&dotconfig)?.ends_with("CONFIG_NET=y\nCONFIG_WIFI=y\n"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-#![warn(missing_docs)]
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 mod api;
 mod cdl;
 mod cli;
 mod features;
 mod formula;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod kconfig;
 mod model;
 mod project;

@@ -92,7 +92,9 @@ fn base_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
 
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
+#[cfg(any(test, feature = "internals"))]
 mod unattended;
-#[cfg(test)]
+#[cfg(feature = "internals")]
+pub use term::Decoder;
+#[cfg(any(test, feature = "internals"))]
 pub use unattended::Unattended;

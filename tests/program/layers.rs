@@ -2,7 +2,7 @@
 
 /// Each folder may import those of the rows below its own.
 const LAYERS: [&[&str]; 8] = [
-    &["cli", "api"],
+    &["cli", "api", "internals"],
     &["tui"],
     &["workspace"],
     &["project"],

@@ -6,7 +6,7 @@ mod job_control;
 mod painter;
 mod terminal;
 
-#[cfg(test)]
+#[cfg(any(test, feature = "internals"))]
 pub use decoder::Decoder;
 pub use event::{Event, Key};
 pub use painter::{Frame, Painter};

@@ -1,0 +1,84 @@
+//! Times the engine, the solver and the screen on a real model:
+//!
+//! ```text
+//! cargo bench --features internals --bench engine -- FOLDER [PART]...
+//! ```
+//!
+//! FOLDER is a configured tree or build folder, or a TVL or UVL file. The parts are memory, load,
+//! toggle, fix, status, dead, ecos and keys. In place of FOLDER, `scale` loads generated models of
+//! one and ten times the kernel's size.
+
+mod editing;
+mod program;
+mod solving;
+mod timings;
+
+use timings::{Timings, peak_memory};
+use yconfig::internals::{Language, Project, ProjectArgs, Workspace};
+
+fn main() {
+    let mut words: Vec<String> = std::env::args().skip(1).collect();
+    words.retain(|word| word != "--bench");
+    let Some((folder, parts)) = words.split_first() else {
+        println!("usage: cargo bench --features internals --bench engine -- FOLDER [PART]...");
+        return;
+    };
+    if folder == "scale" {
+        return program::scaling();
+    }
+    let mut args = ProjectArgs::default();
+    if std::env::set_current_dir(folder).is_err() {
+        args.model = Some(folder.into());
+    }
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+
+    let mut workspace = open(&args);
+    workspace.confirm(&mut |_, _| {}).unwrap();
+    let engine = workspace.engine();
+    let (title, options) = (engine.tree().title(), engine.options().len());
+    println!(
+        "{title}: {options} options; peak memory {} MB",
+        peak_memory()
+    );
+    if engine.decisions().is_some() {
+        loading("open", &args);
+        return editing::decisions(workspace);
+    }
+    if is_wanted("toggle") {
+        editing::toggles(&workspace);
+    }
+    if is_wanted("fix") {
+        solving::fixes(&workspace);
+    }
+    if is_wanted("status") {
+        solving::statuses(&mut workspace);
+    }
+    if is_wanted("dead") {
+        solving::dead_options(&workspace);
+    }
+    println!("peak memory with the solver: {} MB", peak_memory());
+    if let Language::Ecos(project) = &workspace.project.language
+        && is_wanted("ecos")
+    {
+        program::ecos_commands(&workspace, &project.repository.stores[0].path(""));
+    }
+    if is_wanted("keys") {
+        editing::keys(workspace);
+    }
+    if is_wanted("load") {
+        loading("find, parse and evaluate", &args);
+    }
+}
+
+fn open(args: &ProjectArgs) -> Workspace {
+    Workspace::open(Project::find(args).unwrap(), &mut |_, _| {}).unwrap()
+}
+
+fn loading(what: &str, args: &ProjectArgs) {
+    let mut timings = Timings::default();
+    for _ in 0..10 {
+        let mut workspace = timings.time("", || open(args));
+        workspace.confirm(&mut |_, _| {}).unwrap();
+    }
+    timings.report(what);
+}

@@ -1,0 +1,11 @@
+//! What the benchmark and the fuzzer need of the program's insides. It exists only with the Cargo
+//! feature `internals`, and may change in any release.
+
+mod fuzz;
+
+pub use crate::model::{Edit, Goal, OptionId, Value};
+pub use crate::project::{Language, Project, ProjectArgs};
+pub use crate::solver::{Aim, Limit, Verdict};
+pub use crate::tui::Unattended;
+pub use crate::workspace::{Question, Workspace};
+pub use fuzz::fuzz;
