@@ -10,6 +10,8 @@ mod engine;
 mod evaluate;
 mod explain;
 mod expr;
+#[cfg(test)]
+mod fix_tests;
 mod loader;
 mod model;
 mod number;

@@ -16,6 +16,8 @@ pub struct Fix {
     /// The conflicts that it adds. There are some only when no harmless fix avoids them.
     pub conflicts: Vec<OptionId>,
     pub harm: Harm,
+    /// The one goal has a prompt that stays hidden, and is on because something else selects it.
+    pub(super) relies_on_select: bool,
     /// Some change is there only to avoid a conflict.
     pub(super) dodges_conflict: bool,
     /// The changes, each with its option's weight.
@@ -28,6 +30,7 @@ pub struct Rank {
     is_drastic: bool,
     conflicts: usize,
     severity: Severity,
+    relies_on_select: bool,
     internal_losses: usize,
     dodges_conflict: bool,
     cost: u32,
@@ -96,6 +99,7 @@ impl Fix {
             changes,
             effects,
             conflicts: Vec::new(),
+            relies_on_select: false,
             dodges_conflict: false,
         }
     }
@@ -112,6 +116,7 @@ impl Fix {
             is_drastic: self.is_drastic(),
             conflicts: self.conflicts.len(),
             severity: self.harm.severity(),
+            relies_on_select: self.relies_on_select,
             internal_losses: self.harm.count_gone(Worth::Internal),
             dodges_conflict: self.dodges_conflict,
             cost: self.cost,

@@ -24,6 +24,10 @@ pub fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
         count => counted(count, "change"),
     };
     let harm = match (losses(engine, fix).len(), fix.harm.demoted.len()) {
+        (0, 0) if !fix.harm.lost.is_empty() => {
+            let replaced = fix.harm.lost.iter().map(|option| engine.name(*option));
+            format!(", replaces {}", abridged(replaced, 1, ""))
+        }
         (0, 0) if fix.is_drastic() => String::new(),
         (0, 0) => ", loses nothing".to_owned(),
         (0, 1) => ", makes a module of 1 option".to_owned(),

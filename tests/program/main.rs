@@ -4,6 +4,7 @@ mod docs;
 mod files;
 mod fixtures;
 mod layers;
+mod library;
 mod limits;
 mod probes;
 mod scratch;

@@ -159,6 +159,10 @@ impl Reader<'_> {
             && text.is_some_and(|text| without_comment(&self.model.dialect, text) == "m");
         if is_former_module && self.reading == Reading::Forgiving {
             let goal = Goal::new(option, Value::Y);
+            // The user never chose a value that has no prompt, and need not hear of it.
+            if self.model.symbol(option).prompts.is_empty() {
+                return Some(goal);
+            }
             self.parsed
                 .contents
                 .salvaged

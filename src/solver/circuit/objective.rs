@@ -17,6 +17,9 @@ pub enum Tier {
     Demotion,
     /// An input stays as it is.
     Change,
+    /// An option that is off stays off: it is better to build in a driver that the user has than to
+    /// turn on another.
+    Addition,
 }
 
 #[derive(Clone, Copy)]
@@ -39,7 +42,13 @@ pub struct Objective {
 }
 
 impl Tier {
-    pub const ALL: [Tier; 4] = [Tier::Platform, Tier::Loss, Tier::Demotion, Tier::Change];
+    pub const ALL: [Tier; 5] = [
+        Tier::Platform,
+        Tier::Loss,
+        Tier::Demotion,
+        Tier::Change,
+        Tier::Addition,
+    ];
 }
 
 impl Objective {
@@ -65,6 +74,14 @@ impl Objective {
     /// No solution costs less than this in the tier, unless it costs more in an earlier one.
     pub fn lower_bound(&self, tier: Tier) -> u32 {
         self.strata[tier as usize].lower_bound
+    }
+
+    /// After a satisfiable call with `depth` tiers: whether the solution has the others too.
+    pub fn holds_from(&self, formula: &Formula, depth: usize) -> bool {
+        let mut clauses = self.strata[depth..]
+            .iter()
+            .flat_map(|stratum| &stratum.current);
+        clauses.all(|clause| formula.sat.is_true(clause.literal))
     }
 
     /// After an unsatisfiable call with `depth` tiers: the last of them that is in the core.

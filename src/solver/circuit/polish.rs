@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 
 use super::problem::Problem;
 use super::replay::{Demands, minimise, with_changes};
-use crate::model::{Change, Goal, Value};
+use crate::model::{Change, Engine, Goal, Origin, Value};
 use crate::solver::harm::{Assessor, Harm, Worth};
 use crate::solver::{CHANGE_COST, Fix, Weights};
 
@@ -179,9 +179,13 @@ impl Polisher<'_, '_> {
             });
         }
         let old_conflicts = engine.conflicts();
-        let (mut effects, mut conflicts) =
+        let (mut effects, mut conflicts, relies_on_select) =
             with_changes(engine, settings, goals, |engine, changed| {
-                (changed, engine.conflicts())
+                (
+                    changed,
+                    engine.conflicts(),
+                    is_hidden_and_selected(engine, goals),
+                )
             });
         let harm = self.assessor.assess(engine, settings, &effects);
         conflicts.retain(|option| !old_conflicts.contains(option));
@@ -194,6 +198,7 @@ impl Polisher<'_, '_> {
             effects,
             conflicts,
             harm,
+            relies_on_select,
             dodges_conflict,
             cost,
         }
@@ -209,6 +214,18 @@ impl Polisher<'_, '_> {
         };
         self.trim(settings.to_vec(), &tolerant).len() < settings.len()
     }
+}
+
+fn is_hidden_and_selected(engine: &dyn Engine, goals: &[Goal]) -> bool {
+    let [Goal { option, .. }] = goals else {
+        return false;
+    };
+    engine.has_prompt(*option)
+        && matches!(engine.origin(*option), Origin::Forced(_))
+        && engine
+            .nodes(*option)
+            .iter()
+            .all(|node| !engine.is_visible(*node))
 }
 
 /// Whether a change that the demands do not need earns its place, given the harm with and without.

@@ -70,8 +70,12 @@ impl<'a> Problem<'a> {
         constants: &'a FxHashMap<OptionId, Value>,
     ) -> Problem<'a> {
         let mut encoder = base.encoder(demands.aim.goals(), demands.keeps);
+        let aim = encoder.aim(&mut formula, demands.aim);
+        let shown = demands
+            .shown
+            .map(|node| encoder.visible(&mut formula, node));
         Problem {
-            aim: encoder.aim(&mut formula, demands.aim),
+            aim: formula.and([aim, shown.unwrap_or(Lit::TRUE)]),
             no_conflicts: formula.fresh(),
             formula,
             encoder,

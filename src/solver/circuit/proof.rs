@@ -70,11 +70,7 @@ pub fn with_core<T>(
         };
         kept_from_conflict = core.kept_from_conflict;
     }
-    let demands = Demands {
-        aim,
-        keeps,
-        tolerated: None,
-    };
+    let demands = Demands::new(aim, keeps);
     solver.with_problem(&demands, Formula::guarded(), |problem, _, _| {
         for keep in keeps {
             problem.keep(keep);

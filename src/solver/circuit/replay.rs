@@ -1,7 +1,7 @@
 //! Trying changes on the real engine. The engine is left as it was.
 
 use super::encoder::Encodable;
-use crate::model::{Change, Edit, Goal, OptionId};
+use crate::model::{Change, Edit, Goal, NodeId, OptionId};
 use crate::solver::Aim;
 
 /// What must be true after a fix.
@@ -9,6 +9,8 @@ use crate::solver::Aim;
 pub struct Demands<'a> {
     pub aim: &'a Aim,
     pub keeps: &'a [Goal],
+    /// A node that must be visible.
+    pub shown: Option<NodeId>,
     /// The only conflicts that may remain, in ascending order. `None` tolerates any.
     pub tolerated: Option<Vec<OptionId>>,
 }
@@ -52,7 +54,17 @@ pub fn minimise(mut changes: Vec<Goal>, mut can_do_with: impl FnMut(&[Goal]) -> 
     }
 }
 
-impl Demands<'_> {
+impl<'a> Demands<'a> {
+    /// Only the aim and the kept values.
+    pub fn new(aim: &'a Aim, keeps: &'a [Goal]) -> Demands<'a> {
+        Demands {
+            aim,
+            keeps,
+            shown: None,
+            tolerated: None,
+        }
+    }
+
     pub fn new_conflicts(&self, engine: &dyn Encodable) -> Vec<OptionId> {
         let Some(tolerated) = &self.tolerated else {
             return Vec::new();
@@ -64,6 +76,7 @@ impl Demands<'_> {
 
     pub fn are_met(&self, engine: &dyn Encodable) -> bool {
         engine.has_reached(self.aim)
+            && self.shown.is_none_or(|node| engine.is_visible(node))
             && self.keeps.iter().all(|keep| engine.holds(keep))
             && self.new_conflicts(engine).is_empty()
     }

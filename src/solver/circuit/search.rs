@@ -68,7 +68,7 @@ impl<'a, 'p> Search<'a, 'p> {
     /// The best changes that are not ruled out yet.
     pub fn next(&mut self, limit: &Limit) -> Result<Vec<Goal>, Failure> {
         const ALL_TIERS: usize = Tier::ALL.len();
-        const HARM_TIERS: usize = ALL_TIERS - 1;
+        const HARM_TIERS: usize = Tier::Change as usize;
         // How many tiers the next call assumes, and how many the last solution satisfied.
         let mut depth = HARM_TIERS;
         let mut satisfied = None;
@@ -80,7 +80,7 @@ impl<'a, 'p> Search<'a, 'p> {
             }
             let is_satisfiable = self.problem.solve(self.objective.assumptions(depth), limit);
             if is_satisfiable.ok_or(Failure::Stopped)? {
-                if depth < ALL_TIERS {
+                if depth < ALL_TIERS && !self.objective.holds_from(&self.problem.formula, depth) {
                     satisfied = Some(depth);
                     depth = HARM_TIERS.max(depth + 1);
                     continue;
@@ -160,6 +160,9 @@ impl<'a, 'p> Search<'a, 'p> {
             self.objective.add(Tier::Change, input.unchanged, cost);
             if self.effort > Effort::Witness {
                 self.protect_at_once(&input, weight.platform);
+                if *self.problem.base.value(input.option) == Value::N {
+                    self.objective.add(Tier::Addition, input.unchanged, 1);
+                }
             }
         }
     }
@@ -196,7 +199,7 @@ impl<'a, 'p> Search<'a, 'p> {
         let literal = match tier {
             Tier::Loss => !self.problem.holds(option, &Value::N),
             Tier::Demotion => !self.problem.holds(option, &Value::M),
-            Tier::Platform | Tier::Change => {
+            _ => {
                 let present = self.problem.scratch.value(option).clone();
                 self.problem.holds(option, &present)
             }

@@ -76,14 +76,17 @@ impl CircuitSolver {
         limit: &Limit,
     ) -> Verdict {
         let mut demands = Demands {
-            aim,
-            keeps,
             tolerated: Some(self.scratch.conflicts()),
+            ..Demands::new(aim, keeps)
         };
         if demands.are_met(&*self.scratch) {
             return Verdict::Satisfied;
         }
         let may_warn = !self.scratch.forbids_conflicts();
+        let goal_node = match aim.goals() {
+            [goal] => self.scratch.main_node(goal.option),
+            _ => None,
+        };
         let mut search = |demands: &Demands| {
             self.with_problem(demands, Formula::new(), |problem, weights, assessor| {
                 let found = candidates(problem, weights, assessor, wants_alternatives, limit);
@@ -105,6 +108,15 @@ impl CircuitSolver {
                 (Err(_), other) => found = other,
             }
         }
+        // Showing the goal's prompt is better than turning on some driver that selects the goal.
+        if let Ok(fixes) = &mut found
+            && fixes.iter().all(|fix| fix.relies_on_select)
+        {
+            demands.shown = goal_node;
+            let least = fixes.iter().map(|fix| fix.harm.severity()).min();
+            let direct = search(&demands).0.into_iter().flatten();
+            fixes.extend(direct.filter(|fix| Some(fix.harm.severity()) <= least));
+        }
         match found {
             Ok(fixes) => Verdict::Fixable(shortlist(&*self.scratch, fixes)),
             Err(failure) => self.refusal(aim, failure, limit),
@@ -120,9 +132,8 @@ impl CircuitSolver {
     ) -> Result<Vec<Goal>, Failure> {
         let forbids_conflicts = self.scratch.forbids_conflicts();
         let demands = Demands {
-            aim,
-            keeps,
             tolerated: forbids_conflicts.then(|| self.scratch.conflicts()),
+            ..Demands::new(aim, keeps)
         };
         self.with_problem(&demands, Formula::new(), |problem, weights, assessor| {
             Search::new(problem, weights, assessor, Effort::Witness).next(limit)

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Contents, Engine, Goal, OptionId, UnknownLine};
+use crate::model::{Contents, Engine, Goal, OptionId, UnknownLine, Value};
 
 /// How far outside the gap between its old neighbours a successor may lie, in options.
 const MAX_DISTANCE: usize = 3;
@@ -36,7 +36,10 @@ enum Likeness {
     Reordered,
     /// X86_X32 became X86_X32_ABI.
     Suffixed,
-    /// Words were put in between, or taken out.
+    /// CPU_IBPB_ENTRY became MITIGATION_IBPB_ENTRY.
+    Reprefixed,
+    /// Words were put in between, or taken out. That can turn the meaning round, as it does from
+    /// MODULE_COMPRESS_NONE to MODULE_COMPRESS.
     Reworded,
 }
 
@@ -109,7 +112,7 @@ fn successor(
             continue;
         };
         let is_in_place = is_between(newcomer.position, neighbours);
-        if is_in_place || likeness != Likeness::Reworded {
+        if is_in_place || likeness <= Likeness::Suffixed {
             let word_change = newcomer.words.len().abs_diff(old.len());
             let doubt = (!is_in_place, likeness, word_change);
             candidates.push((doubt, Goal::new(newcomer.option, value)));
@@ -120,9 +123,21 @@ fn successor(
     let has_rival = candidates
         .get(1)
         .is_some_and(|next| next.0 == candidates[0].0);
-    // A single word, such as DEBUG, ends too many names to go by.
-    let is_telling = likeness <= Likeness::Reordered && word_change <= 1 && old.len() > 1;
-    let is_sure = !has_rival && (!is_elsewhere || is_telling);
+    let is_member = engine.choice_of(goal.option).is_some();
+    let is_sure = !has_rival
+        && match likeness {
+            // A single word, such as DEBUG, ends too many names to go by without the place.
+            Likeness::Prefixed | Likeness::Reordered => {
+                !is_elsewhere || (word_change <= 1 && old.len() > 1)
+            }
+            Likeness::Reprefixed => old.len() > 2,
+            // A longer name is often a new sub-option, or one answer of a new choice. Turning that
+            // off could take away a safeguard.
+            Likeness::Suffixed => {
+                !is_elsewhere && !is_member && old.len() > 1 && goal.value != Value::N
+            }
+            Likeness::Reworded => false,
+        };
     Some(Successor {
         option: goal.option,
         goal: is_sure.then_some(goal),
@@ -138,6 +153,8 @@ fn likeness(old: &[&str], new: &[&str]) -> Option<Likeness> {
         Some(Likeness::Suffixed)
     } else if old.len() == new.len() && has_all(old, new) && has_all(new, old) {
         Some(Likeness::Reordered)
+    } else if old.len() > 1 && old.len() == new.len() && old[1..] == new[1..] {
+        Some(Likeness::Reprefixed)
     } else if keeps_most && (has_all(new, old) || has_all(old, new)) {
         Some(Likeness::Reworded)
     } else {

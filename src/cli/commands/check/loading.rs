@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use crate::cli::context::Context;
 use crate::cli::render::{Answer, json as as_json, text};
 use crate::model::{
-    Engine, Goal, OptionId, Request, Value, abridged, change_words, counted, words,
+    Engine, Goal, OptionId, Reason, Request, Value, abridged, change_words, counted, words,
 };
 use crate::source::{Result, printable, readable};
 use crate::workspace::{LoadChange, Removed, Repair, Restored, Workspace, is_loss, wording};
@@ -17,7 +17,9 @@ const MIN_ENTRIES_FOR_HEADINGS: usize = 12;
 /// A section lists this many entries before it counts the rest.
 const MAX_LISTED: usize = 20;
 /// Of the options that are gone, this many are named. Most of them are dropped drivers.
-const MAX_NAMED: usize = 8;
+const MAX_NAMED: usize = 4;
+/// About how many lines say why one setting is lost.
+const MAX_REASON_LINES: usize = 3;
 
 /// In the order of printing.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,6 +66,8 @@ struct Entry {
 struct Report<'a> {
     engine: &'a dyn Engine,
     file: &'a str,
+    repair: &'a Repair,
+    is_verbose: bool,
     entries: Vec<Entry>,
     changed: Vec<Json>,
     new: Vec<Json>,
@@ -73,12 +77,13 @@ struct Report<'a> {
 
 pub fn check(context: &Context, is_verbose: bool) -> Answer {
     let workspace = &*context.workspace;
-    let mut report = Report::of(workspace, &Repair::default());
+    let repair = workspace.repair_job()();
+    let mut report = Report::of(workspace, &repair, is_verbose);
     for line in workspace.salvaged_lines() {
         report.salvaged(line);
     }
     let conflicts = workspace.engine().explain_conflicts();
-    let mut text = report.text(is_verbose) + &text::reason_tree(report.engine, &conflicts);
+    let mut text = report.text() + &text::reason_tree(report.engine, &conflicts);
     let is_yes = text.is_empty();
     if is_yes {
         text = format!("{} is up to date\n", report.file);
@@ -88,7 +93,7 @@ pub fn check(context: &Context, is_verbose: bool) -> Answer {
         let conflicts = counted(conflicts.len(), "conflict");
         text += &format!("{changed} changed, {new} new, {dropped} dropped, {conflicts}\n");
     }
-    let restorable = workspace.repair_job()().restored.len();
+    let restorable = repair.restored.len();
     if restorable > 0 {
         let count = counted(restorable, "setting");
         text += &format!("To get back {count}: {} check --fix\n", context.program);
@@ -105,8 +110,11 @@ pub fn repair(context: &mut Context, is_verbose: bool, is_dry_run: bool) -> Resu
     let changes = context.workspace.apply_repair(&repair);
     let workspace = &*context.workspace;
     let engine = workspace.engine();
-    let mut report = Report::of(workspace, &repair);
-    let mut text = report.text(is_verbose);
+    let mut report = Report::of(workspace, &repair, is_verbose);
+    for restored in &repair.restored {
+        report.restored(restored);
+    }
+    let mut text = report.text();
     let mut json = report.json(workspace);
     let restored = repair
         .restored
@@ -137,21 +145,20 @@ fn restored_json(engine: &dyn Engine, restored: &Restored) -> Json {
 }
 
 impl<'a> Report<'a> {
-    /// The repair has been applied to the workspace.
-    fn of(workspace: &'a Workspace, repair: &Repair) -> Report<'a> {
+    /// About the lines that do not hold now, whether or not the repair has been applied.
+    fn of(workspace: &'a Workspace, repair: &'a Repair, is_verbose: bool) -> Report<'a> {
         let engine = workspace.engine();
         let mut report = Report {
             engine,
             file: &workspace.project.config_name,
+            repair,
+            is_verbose,
             entries: Vec::new(),
             changed: Vec::new(),
             new: Vec::new(),
             dropped: Vec::new(),
             removed: Vec::new(),
         };
-        for restored in &repair.restored {
-            report.restored(restored);
-        }
         let mut changes = workspace.load_changes();
         changes.extend(workspace.outdated_results());
         for change in changes {
@@ -187,7 +194,8 @@ impl<'a> Report<'a> {
         });
     }
 
-    fn text(&mut self, is_verbose: bool) -> String {
+    fn text(&mut self) -> String {
+        let is_verbose = self.is_verbose;
         self.entries.sort_by_key(|entry| entry.section);
         if self.entries.len() < MIN_ENTRIES_FOR_HEADINGS {
             return self.entries.iter().map(|entry| &*entry.text).collect();
@@ -263,10 +271,12 @@ impl<'a> Report<'a> {
 
     fn overruled(&mut self, request: &Request) {
         let (engine, option) = (self.engine, request.goal.option);
-        let reasons = engine.explain(option, Some(&request.goal.value));
+        let mut reasons = engine.explain(option, Some(&request.goal.value));
         let reasons_json = as_json::reasons(engine, &reasons);
         let change = self.change(request, engine.value(option), reasons_json);
-        if !engine.has_prompt(option) {
+        // A line that can be restored was a setting of the user's, even if it has no prompt now.
+        let mut restorable = self.repair.restored.iter();
+        if !engine.has_prompt(option) && !restorable.any(|each| each.goal == request.goal) {
             let text = format!("{change}  ({})\n", self.cause(option));
             return self.add(Section::Recalculated, engine.name(option), text);
         }
@@ -275,6 +285,10 @@ impl<'a> Report<'a> {
         } else {
             Section::Raised
         };
+        if !self.is_verbose {
+            Reason::abridge(&mut reasons, MAX_REASON_LINES - 1);
+            Reason::prune(&mut reasons, MAX_REASON_LINES);
+        }
         let text = format!("{change}:\n{}", text::reasons(engine, &reasons));
         self.add(section, engine.name(option), text);
     }
