@@ -94,6 +94,7 @@ fn judge_domain(
         document
             .sources
             .error(written.place, "a policy needs a query called conforms")
+            .underline(&written.name)
     })?;
     let mut facts: Vec<Term> = values
         .iter()

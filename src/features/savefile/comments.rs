@@ -29,6 +29,7 @@ pub enum Anchor {
 
 #[derive(Clone, Default)]
 pub struct Comments {
+    /// Only the lines that have something around them.
     by_anchor: BTreeMap<Anchor, Attached>,
     /// What follows the last anchor, and the section that this is in.
     tail: Option<(Section, String)>,
@@ -77,6 +78,9 @@ impl Comments {
             match anchors.get(&number) {
                 Some(anchor) if !comments.by_anchor.contains_key(anchor) => {
                     section = anchor.section();
+                    if above.is_empty() && beside.is_empty() {
+                        continue;
+                    }
                     let attached = Attached {
                         above: std::mem::take(&mut above),
                         beside: beside.into(),

@@ -9,5 +9,3 @@ mod write;
 pub use comments::Comments;
 pub use read::read;
 pub use write::{quoted, render};
-
-const FORMAT: u32 = 1;

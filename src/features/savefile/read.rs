@@ -11,9 +11,8 @@ use rustc_hash::FxHashSet;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::FORMAT;
 use super::comments::{Anchor, Comments, Section};
-use super::write::quoted;
+use super::write::{FORMAT, quoted};
 use crate::model::{
     Contents, Engine, Goal, Kind, Number, Request, Value, parse_number, resolve, spell_number,
 };
@@ -87,8 +86,11 @@ impl Reader<'_> {
             ("format", DeValue::Integer(format)) if format.as_str() == FORMAT.to_string() => {
                 Ok(Anchor::Format)
             }
-            ("format", _) => Err(format!(
+            ("format", DeValue::Integer(_)) => Err(format!(
                 "this yconfig reads format {FORMAT} only; a later one may read this file"
+            )),
+            ("format", _) => Err(format!(
+                "the format is an integer, as in `format = {FORMAT}`"
             )),
             ("model", DeValue::String(name)) if name == title => Ok(Anchor::Model),
             ("model", DeValue::String(name)) => Err(format!(

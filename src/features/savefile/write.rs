@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::FORMAT;
 use super::comments::{Anchor, Comments, Section, has_comment};
 use crate::model::{Goal, Kind, Schema};
 use crate::source::readable;
 
+pub const FORMAT: u32 = 1;
 const ABOUT_DECISIONS: &str = "\n# What was decided. Where two clash, the earlier counts.\n";
 const ABOUT_PRODUCT: &str = "\n# One product that has those decisions. Each save writes it anew.\n";
 

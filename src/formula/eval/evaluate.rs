@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::facts::{Facts, MAX_STEPS, MAX_TERM_SIZE};
 use crate::formula::model::domain::Domain;
 use crate::formula::term::{Bindings, Term};
-use crate::source::{Place, Result};
+use crate::source::Result;
+use crate::source::diagnostic::Location;
 
 pub struct Interpretation {
     /// Those given, and those derived.
@@ -17,7 +18,7 @@ pub struct Interpretation {
     /// Whether each query holds.
     pub truths: Vec<bool>,
     /// The rule or query at which the steps ran out. Nothing from there on is right.
-    pub overflow: Option<Place>,
+    pub overflow: Option<Location>,
 }
 
 impl Domain {
@@ -39,7 +40,7 @@ impl Domain {
                 }
             }
             if facts.is_exhausted() {
-                overflow.get_or_insert(rule.body.statement.place);
+                overflow.get_or_insert(rule.body.statement);
             }
         }
         let mut truths = vec![false; self.queries.len()];
@@ -50,7 +51,10 @@ impl Domain {
                 .iter()
                 .any(|body| !facts.each_solution(body, &mut |_| false));
             if facts.is_exhausted() {
-                overflow.get_or_insert(query.place);
+                overflow.get_or_insert(Location {
+                    place: query.place,
+                    span: query.span,
+                });
             }
             truths[index] = overflow.is_none()
                 && (has_match || query.compositions.iter().any(|each| each.holds(&truths)));
@@ -65,13 +69,11 @@ impl Domain {
 
     /// An error if evaluation was cut short.
     pub fn check_limits(&self, interpretation: &Interpretation) -> Result<()> {
-        let Some(place) = interpretation.overflow else {
+        let Some(location) = interpretation.overflow else {
             return Ok(());
         };
         let limits = format!("{MAX_STEPS} steps of matching and {MAX_TERM_SIZE} parts in a term");
-        let error = self
-            .sources
-            .error(place, format!("this is past the limits of {limits}"));
-        Err(error)
+        let fault = format!("this is past the limits of {limits}");
+        Err(self.sources.error_at(location, fault))
     }
 }

@@ -12,7 +12,10 @@ impl Config {
         let interpretation = self.interpretation();
         if let Err(error) = self.domain.check_limits(interpretation) {
             let note = Fact::Note(error.message().into());
-            return vec![Reason::new(note, interpretation.overflow)];
+            return vec![Reason::new(
+                note,
+                interpretation.overflow.map(|at| at.place),
+            )];
         }
         let diagnosis = Diagnosis {
             domain: &self.domain,

@@ -1,4 +1,4 @@
-//! Builds the feature hierarchy from blocks that declare, extend and resolve_shared features.
+//! Builds the feature hierarchy from blocks that declare, extend and share features.
 //!
 //! The result is a directed acyclic graph with one root, and each feature has at most one group.
 
@@ -277,6 +277,7 @@ impl Resolver {
         Err(model
             .sources
             .error(closing.place, format!("{} is below itself", names[0]))
+            .underline("group")
             .note(format!("the cycle: {}", names.join(" > "))))
     }
 }
