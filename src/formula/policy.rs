@@ -35,7 +35,7 @@ pub struct Violation {
     pub help: Option<String>,
     pub file: String,
     pub line: u32,
-    /// Those of the options that it rests on, or misses. The model need not have them.
+    /// The names of the options that it rests on, or misses. The model need not have them.
     pub names: Vec<String>,
     /// Its bindings, or what it looks for in vain.
     pub matches: Vec<String>,
@@ -100,23 +100,7 @@ fn judge_domain(
         .iter()
         .flat_map(|goal| option_facts(engine, goal, &built_in))
         .collect();
-    let own = written
-        .constructors
-        .iter()
-        .filter(|own| built_in.iter().any(|built_in| built_in.name == own.name));
-    for own in own {
-        let mut its_facts = facts
-            .iter()
-            .filter(|fact| fact.constructor() == Some(&own.name));
-        if let Some(ill_typed) = its_facts
-            .find(|fact| fact.arguments().len() != own.fields.len() || !domain.is_well_typed(fact))
-        {
-            return Err(document.sources.error_at(
-                own.location,
-                format!("this must take the facts that yconfig gives, such as {ill_typed}"),
-            ));
-        }
-    }
+    check_redeclared(&domain, &written.constructors, &facts)?;
     for entry in document
         .models
         .iter()
@@ -166,7 +150,7 @@ fn judge_domain(
     })
 }
 
-/// A name is taken with or without the saved file's prefix, here as everywhere.
+/// Rewrites `"CONFIG_X"` as `"X"`, since a name is taken with or without the saved file's prefix.
 fn without_prefixes(file: File, engine: &dyn Engine) -> File {
     let bare = |piece| {
         Some(engine.bare_name(piece))
@@ -224,6 +208,22 @@ fn option_facts(
         .collect()
 }
 
+/// A policy may declare a built-in constructor itself, but only so that it fits the options' facts.
+fn check_redeclared(domain: &Domain, declared: &[Constructor], facts: &[Term]) -> Result<()> {
+    for own in declared.iter().filter(|own| is_built_in(Some(&own.name))) {
+        for fact in facts
+            .iter()
+            .filter(|fact| fact.constructor() == Some(&own.name))
+        {
+            if fact.arguments().len() != own.fields.len() || !domain.is_well_typed(fact) {
+                let fault = format!("this must take the facts that yconfig gives, such as {fact}");
+                return Err(domain.sources.error_at(own.location, fault));
+            }
+        }
+    }
+    Ok(())
+}
+
 fn is_built_in(constructor: Option<&Arc<str>>) -> bool {
     constructor.is_some_and(|name| BUILT_IN.iter().any(|(built_in, _)| **name == **built_in))
 }
@@ -238,10 +238,10 @@ fn unknown_names(
     let mut seen = FxHashSet::default();
     interpretation.facts.allow(MAX_STEPS);
     for body in domain.bodies() {
-        for name in names_asked_for(body, interpretation)
-            .iter()
-            .filter(|name| seen.insert((*name).clone()))
-        {
+        for name in &names_asked_for(body, interpretation) {
+            if !seen.insert(name.clone()) {
+                continue;
+            }
             let notes = match resolve(engine, name).map(|option| engine.name(option)) {
                 Ok(exact) if *exact == **name => continue,
                 Ok(exact) => vec![format!("did you mean {exact}?")],
@@ -291,6 +291,7 @@ fn names_asked_for(body: &Body, interpretation: &Interpretation) -> Vec<Arc<str>
     names
 }
 
+/// Adds the names of the options that the witness is about, each once.
 fn gather_names(witness: &Witness, names: &mut Vec<String>) {
     for subject in witness
         .subjects

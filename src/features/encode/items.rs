@@ -14,6 +14,7 @@ use crate::source::Result;
 
 /// Marks a string that stands for any that the model does not name.
 const MADE_UP: char = '\0';
+
 impl Encoder<'_> {
     /// For each constraint that became an attribute's value, returns what is left of it to require.
     pub fn declare_items(&mut self) -> Result<FxHashMap<usize, Lit>> {
@@ -46,9 +47,9 @@ impl Encoder<'_> {
                     }
                     (sort, Some((value, constraint))) if is_calculated => {
                         let value = self.number(value);
-                        let (held, is_sound) = self.attribute_value(value, *sort == Sort::Int);
-                        definitions.insert(constraint, is_sound);
-                        Encoded::Number(held)
+                        let (value, condition) = self.attribute_value(value, *sort == Sort::Int);
+                        definitions.insert(constraint, condition);
+                        Encoded::Number(value)
                     }
                     (sort, _) => {
                         let number = self.free_number(*sort == Sort::Real);

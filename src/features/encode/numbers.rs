@@ -31,11 +31,10 @@ impl Encoder<'_> {
             .collect();
         let numerator = Sum::binary(-(BigInt::one() << (bits.len() - 1)), &bits);
         let is_near = self.is_within(&numerator, &self.grid.bound * &denominator);
-        let is_off_grid = self.formula.or(bits
-            .iter()
-            .copied()
-            .take(if is_real { self.grid.fine_bits } else { 0 })
-            .chain([!is_near]));
+        // The lowest bits of a real count the steps between two points of the grid.
+        let fine_bits = if is_real { self.grid.fine_bits } else { 0 };
+        let fine = bits.iter().copied().take(fine_bits);
+        let is_off_grid = self.formula.or(fine.chain([!is_near]));
         let error = Some(Number::new(is_real.into(), self.grid.denominator.clone()));
         Fraction {
             numerator,
@@ -90,11 +89,11 @@ impl Encoder<'_> {
                 .windows(2)
                 .map(|pair| self.compare(function, &pair[0], &pair[1]))
                 .collect();
-            let all_defined = numbers
-                .iter()
-                .map(|number| number.is_defined)
-                .take(usize::from(steps.is_empty()));
-            return Encoded::Switch(self.formula.and(steps.into_iter().chain(all_defined)));
+            // The interval `[*..*]` compares nothing, but still excludes a division by zero.
+            if let [only] = &numbers[..] {
+                return Encoded::Switch(only.is_defined);
+            }
+            return Encoded::Switch(self.formula.and(steps));
         }
         let is_defined = self
             .formula
@@ -164,6 +163,7 @@ impl Encoder<'_> {
             Function::Divide => {
                 let is_positive = right.numerator.is_at_least_zero(&mut self.formula);
                 is_defined = !right.numerator.is_zero(&mut self.formula);
+                // The denominator must stay positive, so a zero divisor counts as one.
                 let size = self.signed(&right.numerator, is_positive) + Sum::count([!is_defined]);
                 let numerator = self.times(&left.numerator, &right.denominator);
                 (

@@ -15,6 +15,7 @@ use crate::solver::{Limit, Oracle};
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
 const MAX_RULES: usize = 12;
 const MAX_RULES_WITH_A_TOTAL: usize = 4;
+const MAX_TOTALS: usize = 2;
 const MAX_NAMES: usize = 5;
 const MAX_QUOTE_LENGTH: usize = 160;
 
@@ -166,41 +167,40 @@ impl Config {
 
     /// What the calculated numbers in a rule would come to, were it not for that rule.
     fn totals(&self, question: &Question, rule: usize, mentions: &[OptionId]) -> Vec<Reason> {
-        let mut seen = FxHashSet::default();
-        let is_total = |option: &&OptionId| {
-            let is_calculated = self
-                .model
-                .definition(**option)
-                .is_some_and(|value| !matches!(value, Expr::Constant(_)));
-            is_calculated && self.model.item(**option).sort.is_number() && seen.insert(**option)
-        };
-        let mut oracle = None;
+        let model = &self.model;
         let given = [&question.wanted[..], &question.literals].concat();
-        let total = |option: &OptionId| {
+        let mut oracle = None;
+        let mut seen = FxHashSet::default();
+        let mut reasons = Vec::new();
+        for &option in mentions {
+            let item = model.item(option);
+            let Some(definition) = item.definition else {
+                continue;
+            };
+            let is_constant = matches!(model.definition(option), Some(Expr::Constant(_)));
+            if is_constant || !item.sort.is_number() || !seen.insert(option) {
+                continue;
+            }
             let oracle =
                 oracle.get_or_insert_with(|| Oracle::new(&question.encoding.cnf.without(rule)));
-            let definition = self.model.item(*option).definition?;
-            let object = match range(oracle, &question.encoding, &given, *option) {
-                Some((low, high)) if low == high => low.to_string(),
-                Some((low, high)) => format!("from {low} to {high}"),
-                None => return Some(self.quote(definition)),
-            };
-            let place = self.model.constraints[definition].location.place;
-            Some(Reason::new(
-                Fact::Rule {
-                    option: *option,
+            let would_be = |object| {
+                let fact = Fact::Rule {
+                    option,
                     verb: "would be",
                     object,
-                },
-                Some(place),
-            ))
-        };
-        mentions
-            .iter()
-            .filter(is_total)
-            .take(2)
-            .filter_map(total)
-            .collect()
+                };
+                Reason::new(fact, Some(model.constraints[definition].location.place))
+            };
+            reasons.push(match range(oracle, &question.encoding, &given, option) {
+                Some((low, high)) if low == high => would_be(low.to_string()),
+                Some((low, high)) => would_be(format!("from {low} to {high}")),
+                None => self.quote(definition),
+            });
+            if reasons.len() == MAX_TOTALS {
+                break;
+            }
+        }
+        reasons
     }
 
     fn listed(&self, options: &[OptionId], joint: &str) -> String {

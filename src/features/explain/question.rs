@@ -13,8 +13,10 @@ pub struct Question {
     pub wanted: Vec<Lit>,
     /// Without those on the goals' own options, which the goals replace.
     pub given: Vec<Goal>,
+    /// One for each of `given`.
     pub literals: Vec<Lit>,
 }
+
 impl Config {
     /// To want an option open is to want any other value than the one that it is forced to.
     pub fn question(&self, goals: &[Goal], given: &[Goal]) -> Question {

@@ -28,9 +28,10 @@ impl Propagator {
         flips.filter(|flips: &Vec<Lit>| !flips.contains(&!Lit::OFFERED_ONLY))
     }
 
+    /// Flips one literal of each clause that the trail from `next` on has falsified, and
+    /// propagates. `held` is the old solution. Returns false on a conflict.
     fn repair_clauses(&mut self, mut next: usize, held: impl Fn(Lit) -> bool) -> bool {
-        // A gate's variable is newer than its inputs, so this order computes gates from the inputs
-        // up.
+        // A gate's variable is newer than its inputs, so oldest first recomputes gates in order.
         let mut falsified = BinaryHeap::new();
         let literal_to_flip = |this: &Propagator, number: u32| {
             let clause = &this.clauses[number as usize];
