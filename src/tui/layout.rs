@@ -13,17 +13,20 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Position, Rect, Size};
+use ratatui::text::Line;
 use ratatui::widgets::{Borders, Padding, Paragraph, Widget};
 
 use super::session::Session;
 use super::stack::Stack;
 use super::term::Frame;
 use super::theme::Theme;
-use super::widgets::{HintBar, StatusBar, inset, text};
+use super::widgets::text::{clip_end, span};
+use super::widgets::{HintBar, Page, StatusBar, inset};
 
 const MIN_WIDTH_FOR_PANE_BESIDE: u16 = 100;
 const MIN_HEIGHT_FOR_PANE_BELOW: u16 = 18;
 const MAX_PANE_WIDTH: u16 = 84;
+const MAX_WARNING_HEIGHT: usize = 3;
 
 struct Areas {
     status_bar: Rect,
@@ -36,13 +39,13 @@ struct Areas {
 }
 
 impl Areas {
-    fn new(size: Size, has_pane: bool, dialog_height: Option<u16>) -> Areas {
+    /// A `bottom_height` is for a dialog or a long warning, which may take all the room there is.
+    fn new(size: Size, has_pane: bool, bottom_height: Option<u16>) -> Areas {
         let row_from = |min_height| u16::from(size.height >= min_height);
         let [status_bar, middle, hints] =
             Layout::vertical([Length(row_from(5)), Fill(1), Length(row_from(3))])
                 .areas(Rect::from((Position::ORIGIN, size)));
-        // A dialog takes what it needs, even all there is.
-        let bottom_height = dialog_height.unwrap_or(row_from(6)).min(middle.height);
+        let bottom_height = bottom_height.unwrap_or(row_from(6)).min(middle.height);
         let heading_height = row_from(4).min(middle.height - bottom_height);
         let [heading, body, message_or_dialog] =
             Layout::vertical([Length(heading_height), Fill(1), Length(bottom_height)])
@@ -80,8 +83,13 @@ pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
     let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, size)));
     let width = usize::from(inset(buffer.area).width);
     let prompt = (stack.dialogs.last()).map(|dialog| dialog.prompt(session, width));
-    let dialog_height = prompt.as_ref().map(|prompt| prompt.height());
-    let areas = Areas::new(size, stack.top().has_pane(), dialog_height);
+    let message = message_lines(session, width);
+    let bottom_height = match &prompt {
+        Some(prompt) => Some(prompt.height()),
+        None if message.len() > 1 => Some(message.len() as u16),
+        None => None,
+    };
+    let areas = Areas::new(size, stack.top().has_pane(), bottom_height);
 
     stack.top_mut().draw(session, areas.view, &mut buffer);
     let view = stack.top();
@@ -102,14 +110,8 @@ pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
 
     if let Some(prompt) = prompt {
         cursor = prompt.draw(areas.message_or_dialog, &mut buffer);
-    } else if let Some(message) = &session.message {
-        let style = if message.is_warning {
-            theme.bad
-        } else {
-            theme.good
-        };
-        let line = text::span(text::clip_end(&message.text, width, theme), style);
-        line.render(inset(areas.message_or_dialog), &mut buffer);
+    } else {
+        Paragraph::new(message).render(inset(areas.message_or_dialog), &mut buffer);
     }
     let hints = match stack.dialogs.last() {
         Some(dialog) => dialog.hints(),
@@ -123,4 +125,17 @@ pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
         scrolling: areas.view.top()..areas.view.bottom(),
         is_ascii: theme.is_ascii,
     }
+}
+
+/// Good news is cut to one line, so that the list holds still. A warning is worth reading whole.
+fn message_lines(session: &Session, width: usize) -> Vec<Line<'static>> {
+    let theme = session.theme();
+    let mut page = Page::new(width, theme);
+    match &session.message {
+        Some(message) if message.is_warning => page.text(&message.text, 0, theme.bad),
+        Some(message) => page.line(span(clip_end(&message.text, width, theme), theme.good)),
+        None => {}
+    }
+    page.truncate(MAX_WARNING_HEIGHT);
+    page.into_lines()
 }

@@ -34,7 +34,7 @@ pub struct Session {
     model_generation: u64,
 }
 
-/// One line on what just happened. It stays until the next key.
+/// A few words on what just happened. It stays until the next key.
 pub struct Message {
     pub text: String,
     pub is_warning: bool,
@@ -111,11 +111,6 @@ impl Session {
             text: text.into(),
             is_warning: true,
         });
-    }
-
-    /// Warns with as much of an error as the message line can hold.
-    pub fn warn_of(&mut self, error: &Diagnostic) {
-        self.warn(error.to_string().lines().next().unwrap_or_default());
     }
 
     /// Whether the user can do nothing with the node as things are.

@@ -249,7 +249,10 @@ fn write_build_tree(session: &mut Session) {
         Ok((changed, all)) => session.tell(format!(
             "Saved, and wrote the build tree: {changed} of {all} files changed. Now run make."
         )),
-        Err(error) => session.warn_of(&error),
+        Err(error) => session.warn(format!(
+            "Saved, but wrote no build tree: {}",
+            error.message()
+        )),
     }
 }
 

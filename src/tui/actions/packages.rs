@@ -64,7 +64,9 @@ pub fn change(
                 let notes = news.iter().filter(|item| item.severity() == Severity::Note);
                 inferred_values += notes.count();
             }
-            Err(error) => return session.warn_of(&error),
+            Err(error) => {
+                return session.warn(error.to_string().lines().next().unwrap_or_default());
+            }
         }
     }
 

@@ -63,3 +63,12 @@ fn going_back_restores_the_view_that_the_jump_left() {
         .press("b")
         .shows("3 hits");
 }
+
+#[test]
+fn a_long_warning_is_shown_whole() {
+    let mut screen = TestScreen::demo(Demo::Cdl, (60, 24));
+    screen.press(KITE).press("B");
+    screen
+        .shows("Saved, but wrote no build tree")
+        .shows("to build");
+}
