@@ -15,6 +15,8 @@ use crate::model::{Kind, OptionId, Tri};
 type Levels = u8;
 
 const BOOL_LEVELS: Levels = 0b101;
+/// A tristate that stands alone: m or y. The fourth bit tells it from the inequality `T!=n`.
+const BARE_TRISTATE: Levels = 0b1110;
 
 /// What is known of an expression, once its negations are pushed down to the symbols.
 #[derive(Clone)]
@@ -122,9 +124,13 @@ impl Model {
             Expr::Atom(Atom::Tri(level)) | Expr::Probed(Atom::Tri(level), _) if level != Tri::M => {
                 return Form::Constant(level.is_on() != is_negated);
             }
-            // `!T` is m while the tristate T is, so it is no test for n.
-            Expr::Atom(Atom::Symbol(symbol)) if is_negated && self.symbol(symbol).is_tristate() => {
-                return Form::opaque();
+            Expr::Atom(Atom::Symbol(symbol)) if self.symbol(symbol).is_tristate() => {
+                // `!T` is m while T is, so it is no test for n.
+                return if is_negated {
+                    Form::opaque()
+                } else {
+                    Form::test(symbol, BARE_TRISTATE)
+                };
             }
             Expr::Atom(Atom::Symbol(symbol)) => (symbol, false, Tri::N),
             Expr::Compare(

@@ -31,6 +31,8 @@ impl KconfigProject {
 
         let kind = if self.is_recognized {
             &self.profile.name
+        } else if !self.setting.built_in.is_empty() {
+            "built in"
         } else {
             "not recognised"
         };

@@ -120,6 +120,14 @@ impl KconfigProject {
             self.setting.folder = self.setting.folder.join(output);
         }
         let is_linux = self.is_linux();
+        if is_linux
+            && self.top == self.profile.top
+            && let Some(top) = self
+                .variable("KBUILD_KCONFIG")
+                .filter(|top| !top.is_empty())
+        {
+            self.top = top.into();
+        }
         let (tree, environment) = (&self.setting.tree, &mut self.setting.environment);
         environment.remove("CONFIG_");
         self.skipped_command = if is_linux {

@@ -11,6 +11,8 @@ use crate::kconfig::{Environment, Probing, find_program, run_command};
 use crate::project::kconfig::variables::Host;
 use crate::source::{self, Result};
 
+const KCONFIG_MAKEFILE: &str = "scripts/kconfig/Makefile";
+
 /// Each variable, with its program in the GNU toolchain and in LLVM's.
 const TARGET_TOOLS: [(&str, &str, &str); 7] = [
     ("CC", "gcc", "clang"),
@@ -37,6 +39,7 @@ const CONSTANTS: [(&str, &str); 9] = [
 
 struct Make<'a> {
     tree: &'a Path,
+    top_makefile: &'a str,
     host: &'a Host,
     /// The names of the `VAR=value` words.
     overridden: &'a BTreeSet<&'a str>,
@@ -53,8 +56,10 @@ pub fn export_variables(
     probing: Probing,
     environment: &mut Environment,
 ) -> Result<Option<String>> {
+    let top_makefile = source::read(&tree.join("Makefile")).unwrap_or_default();
     let mut make = Make {
         tree,
+        top_makefile: &top_makefile,
         host,
         overridden,
         probing,
@@ -102,27 +107,26 @@ impl Make<'_> {
     }
 
     fn export_all(&mut self) -> Result<()> {
-        let top_makefile = self.read("Makefile");
         self.environment.remove("LC_ALL");
         self.environment.remove("GREP_OPTIONS");
         self.set("srctree", source::resolved(self.tree).display().to_string());
-        self.kernel_version(&top_makefile);
+        self.kernel_version();
         self.architecture();
         let arch_makefile = self.read(&format!("arch/{}/Makefile", self.get("SRCARCH")));
         // Clang's flags are settled before the architecture looks for a cross compiler.
         let given_prefix = self.get("CROSS_COMPILE").to_owned();
         self.find_cross_compiler(&arch_makefile);
         self.tools();
-        self.tool_versions(&top_makefile)?;
+        self.tool_versions()?;
         self.set("CLANG_FLAGS", self.clang_flags(&given_prefix).join(" "));
         self.starting_points(&arch_makefile);
         self.warning_switches();
         Ok(())
     }
 
-    fn kernel_version(&mut self, top_makefile: &str) {
+    fn kernel_version(&mut self) {
         for name in ["VERSION", "PATCHLEVEL", "SUBLEVEL", "EXTRAVERSION"] {
-            if let Some(value) = makefile::value(top_makefile, name) {
+            if let Some(value) = makefile::value(self.top_makefile, name) {
                 self.set(name, value.into());
             }
         }
@@ -146,16 +150,23 @@ impl Make<'_> {
         }
     }
 
-    fn is_cross_compiling(&self) -> bool {
+    /// As the makefile with the text `reader` sees it. Debian's 6.12 has lost the assignment to
+    /// `cross_compiling`, so there the makefiles that test it never find it set.
+    fn is_cross_compiling(&self, reader: &str) -> bool {
+        let name = "cross_compiling";
         self.get("SRCARCH") != self.get("SUBARCH")
+            && (!reader.contains(name) || makefile::value(self.top_makefile, name).is_some())
     }
 
     fn find_cross_compiler(&mut self, arch_makefile: &str) {
         if !self.get("CROSS_COMPILE").is_empty() {
             return;
         }
-        let prefixes =
-            arch::cross_prefixes(self.get("ARCH"), self.is_cross_compiling(), arch_makefile);
+        let prefixes = arch::cross_prefixes(
+            self.get("ARCH"),
+            self.is_cross_compiling(arch_makefile),
+            arch_makefile,
+        );
         let is_installed = |prefix: &String| {
             find_program(&format!("{prefix}gcc"), self.tree, self.environment).is_some()
         };
@@ -183,7 +194,7 @@ impl Make<'_> {
         }
     }
 
-    fn tool_versions(&mut self, top_makefile: &str) -> Result<()> {
+    fn tool_versions(&mut self) -> Result<()> {
         let command = "LC_ALL=C $CC --version 2>/dev/null | head -n 1";
         self.set_from_command("CC_VERSION_TEXT", command)?;
         // Only newer trees ask for these.
@@ -191,7 +202,7 @@ impl Make<'_> {
             ("RUSTC_VERSION_TEXT", "$RUSTC --version 2>/dev/null"),
             ("PAHOLE_VERSION", "scripts/pahole-version.sh $PAHOLE"),
         ] {
-            if makefile::value(top_makefile, name).is_some() {
+            if makefile::value(self.top_makefile, name).is_some() {
                 self.set_from_command(name, command)?;
             }
         }
@@ -250,7 +261,7 @@ impl Make<'_> {
         );
         self.set("KBUILD_DEFCONFIG", name);
         let mut files = Vec::new();
-        if !self.is_cross_compiling() {
+        if !self.is_cross_compiling(&self.read(KCONFIG_MAKEFILE)) {
             files.push(format!("/lib/modules/{release}/.config"));
             files.push("/etc/kernel-config".into());
             files.push(format!("/boot/config-{release}"));
@@ -272,7 +283,7 @@ impl Make<'_> {
             return;
         };
         // In Linux 6.1 the letters are for the compiler alone.
-        let rules = self.read("scripts/kconfig/Makefile");
+        let rules = self.read(KCONFIG_MAKEFILE);
         for (letter, name) in [
             ('c', "KCONFIG_WARN_UNKNOWN_SYMBOLS"),
             ('e', "KCONFIG_WERROR"),
@@ -290,7 +301,9 @@ mod tests {
 
     use super::*;
 
-    const TREE: [(&str, &str); 7] = [
+    const TREE: [(&str, &str); 9] = [
+        ("arch/sh/Makefile", "ifdef cross_compiling\n"),
+        ("bin/sh-linux-gcc", ""),
         (
             "Makefile",
             "VERSION = 6\nPATCHLEVEL = 12\nSUBLEVEL =\nEXTRAVERSION = -rc1\n",
@@ -366,6 +379,7 @@ mod tests {
         check("ARCH=m68k", "CC=m68k-linux-gcc");
         check("ARCH=m68k CROSS_COMPILE=", "CC=gcc");
         check("ARCH=m68k SUBARCH=m68k", "CC=gcc");
+        check("ARCH=sh", "CC=gcc");
         check("ARCH=powerpc", "LD=powerpc64-linux-gnu-ld");
     }
 
