@@ -21,7 +21,7 @@ pub enum Command {
     Revert(OptionId),
     Unpin(Vec<OptionId>),
     ShowFixes(NodeId),
-    ApplyFix(Fix, Aim),
+    ApplyFix(Box<Fix>, Aim),
     /// Take a step that the user has confirmed.
     Apply(Step),
     /// Add or remove packages, and then go on to the aim that they are for.

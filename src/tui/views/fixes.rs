@@ -140,7 +140,7 @@ fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: 
     };
     page.gap();
     page.item(&title, 0, theme.good.patch(theme.heading))
-        .link(Command::ApplyFix(fix.clone(), aim.clone()));
+        .link(Command::ApplyFix(Box::new(fix.clone()), aim.clone()));
     for change in &fix.changes {
         write_change(session, page, change);
     }
