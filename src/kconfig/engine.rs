@@ -6,8 +6,8 @@ use super::Config;
 use super::dotconfig::{Reading, evident_value, read};
 use super::explain::Explainer;
 use super::model::{Reverse, Role, Symbol};
-use super::number::without_hex_prefix;
-use super::schedule::Step;
+use super::model::number::without_hex_prefix;
+use super::eval::schedule::Step;
 use super::syntax::help_text;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Kind, NodeId, OptionId,

@@ -1,31 +1,36 @@
-//! The Kconfig language: syntax, macros and probes, dialects, evaluation, .config and autoconf,
-//! and the encoding for the solver.
+//! The Kconfig language, from the text of a tree to the files that a build reads.
+//!
+//! | Folder | Its job |
+//! | --- | --- |
+//! | `syntax` | Lexer, macros and grammar, and the building of a model from the statements |
+//! | `model` | The loaded tree: symbols, choices, expressions. It never changes |
+//! | `eval` | A configuration: the user's values, and what follows from them |
+//! | `explain` | Why a symbol has its value |
+//! | `encode` | The same meaning as `eval`, as a circuit for the solver |
+//! | `dotconfig` | Reading and writing `.config`, and the headers made from it |
+//! | `conf` | The modes of the kernel's `conf` program, such as `--oldconfig` |
+//! | `probes` | Running and caching `$(shell,...)` |
+//!
+//! Only `loader` and `probes` do any I/O. Where the tools differ, a [`Dialect`] says which to follow.
 
 mod conf;
-mod config;
 mod dialect;
 mod dotconfig;
 mod encode;
 mod engine;
-mod evaluate;
+mod eval;
 mod explain;
-mod expr;
-#[cfg(test)]
-mod fix_tests;
 mod loader;
 mod model;
-mod number;
 mod probes;
-mod schedule;
-mod simplify;
 mod solvable;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
 pub use conf::{Asking, Console, Fill, Odds};
-pub use config::Config;
 pub use dialect::Dialect;
 pub use dotconfig::{Parsed, Reading, read as read_config};
+pub use eval::Config;
 pub use loader::{Loaded, Loader, Setting};
 pub use probes::{CacheState, Environment, ProbeRules, Probing, Shell, find_program, run_command};

@@ -1,8 +1,8 @@
 //! What the solver asks of a Kconfig configuration, besides its encoding.
 
 use super::Config;
-use super::expr::Atom;
-use super::number::is_well_formed;
+use super::model::expr::Atom;
+use super::model::number::is_well_formed;
 use crate::model::{Kind, OptionId, Schema};
 use crate::solver::{CircuitSolver, Solvable, Solver, Undefined, UnsafeSelect, Weights};
 

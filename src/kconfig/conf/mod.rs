@@ -9,7 +9,7 @@ mod report;
 mod whole;
 
 use super::Config;
-use super::config::Answer;
+use super::eval::config::Answer;
 use super::model::Role;
 use crate::model::{OptionId, Request, Tri, Value};
 

@@ -1,9 +1,9 @@
 //! The line-by-line questions of `--oldconfig`, in the order and the layout that scripts expect.
 
 use crate::kconfig::Config;
-use crate::kconfig::config::Answer;
+use crate::kconfig::eval::config::Answer;
 use crate::kconfig::model::{ChoiceId, Role};
-use crate::kconfig::number::{is_well_formed, without_hex_prefix};
+use crate::kconfig::model::number::{is_well_formed, without_hex_prefix};
 use crate::model::{Evaluation, Kind, NodeId, NodeKind, OptionId, Schema, Tri, Value};
 use crate::source::{Diagnostic, Result};
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::kconfig::Config;
-use crate::kconfig::config::{Answer, Input};
+use crate::kconfig::eval::config::{Answer, Input};
 use crate::kconfig::model::{ChoiceId, Role};
 use crate::model::{OptionId, Storage, Tri, Value};
 

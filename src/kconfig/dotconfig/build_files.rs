@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kconfig::Config;
-use crate::kconfig::number::without_hex_prefix;
+use crate::kconfig::model::number::without_hex_prefix;
 use crate::model::{Kind, Tri, Value};
 
 pub struct BuildOutput {

@@ -1,7 +1,7 @@
 //! One value: as it is spelled, as conf reads it, and as its writer evidently meant it.
 
 use crate::kconfig::Dialect;
-use crate::kconfig::number::{is_well_formed, without_hex_prefix};
+use crate::kconfig::model::number::{is_well_formed, without_hex_prefix};
 use crate::model::{Kind, Tri, Value, parse_truth};
 
 pub fn spell(dialect: &Dialect, kind: Kind, value: &Value) -> String {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::kconfig::Config;
-use crate::kconfig::expr::{Expr, ExprId};
+use crate::kconfig::model::expr::{Expr, ExprId};
 use crate::kconfig::model::{Condition, LinkId, Role};
 use crate::model::{Evaluation, Fact, NodeId, OptionId, Reason, Schema};
 use crate::solver::{Citation, Rule};

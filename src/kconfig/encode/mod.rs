@@ -14,7 +14,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Config;
-use super::expr::{Atom, Expr, ExprId};
+use super::model::expr::{Atom, Expr, ExprId};
 use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
 use crate::model::{Evaluation, Goal, NodeId, OptionId, Schema, Tri, Value};
 use crate::solver::{

@@ -11,9 +11,9 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::Circuit;
-use crate::kconfig::expr::{Atom, Comparison, Expr};
+use crate::kconfig::model::expr::{Atom, Comparison, Expr};
 use crate::kconfig::model::Model;
-use crate::kconfig::number::{self, is_well_formed};
+use crate::kconfig::model::number::{self, is_well_formed};
 use crate::model::{Evaluation, Kind, OptionId, Schema, Value};
 
 /// No file can hold this text.

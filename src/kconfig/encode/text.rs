@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::Circuit;
 use super::pools::ANY;
-use crate::kconfig::expr::{Atom, Comparison};
+use crate::kconfig::model::expr::{Atom, Comparison};
 use crate::kconfig::model::Range;
-use crate::kconfig::number;
+use crate::kconfig::model::number;
 use crate::model::{Evaluation, OptionId, Schema, Value};
 use crate::solver::{Encoder, Formula, Lit, Rule};
 

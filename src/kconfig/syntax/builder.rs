@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::submenus::Submenus;
 use crate::kconfig::Dialect;
-use crate::kconfig::expr::{Atom, Expr, ExprId};
+use crate::kconfig::model::expr::{Atom, Expr, ExprId};
 use crate::kconfig::model::{
     Choice, ChoiceId, Condition, Default, Entry, Link, LinkId, Model, Range, Reverse, Role, Symbol,
 };

@@ -2,7 +2,7 @@
 //! That shows only where a bool selects or implies a tristate, which `FOO=m` then holds at m.
 
 use super::builder::Builder;
-use crate::kconfig::expr::{Atom, Comparison, Expr, ExprId};
+use crate::kconfig::model::expr::{Atom, Comparison, Expr, ExprId};
 use crate::kconfig::model::{Condition, Link, LinkId, Reverse};
 use crate::model::{OptionId, Tri};
 

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::lexer::{Sign, Token};
-use crate::kconfig::expr::{Atom, Expr, ExprId};
+use crate::kconfig::model::expr::{Atom, Expr, ExprId};
 use crate::kconfig::model::Probe;
 use crate::model::{OptionId, Tri};
 use crate::source::{Diagnostic, Result};

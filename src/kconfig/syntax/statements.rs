@@ -10,7 +10,7 @@ use super::lexer::{Lexer, Token, shell_style_name};
 use super::macros::Macros;
 use super::{Host, Remarks};
 use crate::kconfig::Dialect;
-use crate::kconfig::expr::{Atom, Expr};
+use crate::kconfig::model::expr::{Atom, Expr};
 use crate::kconfig::model::{Default, Model};
 use crate::model::{Kind, NodeKind, OptionId, Tri};
 use crate::source::{Diagnostic, File, FileId, Place, Result, Span};

@@ -1,6 +1,6 @@
 //! Implicit submenus: an entry goes below the symbol before it, if it depends on that symbol.
 
-use crate::kconfig::expr::{Atom, Comparison, Expr, ExprId};
+use crate::kconfig::model::expr::{Atom, Comparison, Expr, ExprId};
 use crate::kconfig::model::{Condition, Model};
 use crate::model::{NodeId, OptionId, Tri};
 

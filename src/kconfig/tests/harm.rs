@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::{Config, Dialect, Loader, Probing, Setting, Shell};
+use crate::kconfig::{Config, Dialect, Loader, Probing, Setting, Shell};
 use crate::model::{Edit, Evaluation, Format, Goal, OptionId, Schema, Storage, Value};
 use crate::solver::testing::{limit, solver};
 use crate::solver::{Aim, Solver};

@@ -2,22 +2,22 @@
 
 use std::sync::Arc;
 
-use super::Dialect;
-use super::model::{ChoiceId, Condition, Model, Role};
+use crate::kconfig::Dialect;
+use crate::kconfig::model::{ChoiceId, Condition, Model, Role};
 use super::schedule::{Step, schedule};
 use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
 use crate::source::Result;
 
 #[derive(Clone)]
 pub struct Config {
-    pub(super) model: Arc<Model>,
-    pub(super) graph: Arc<Graph>,
-    pub(super) inputs: Vec<Input>,
-    pub(super) answers: Vec<Answer>,
-    pub(super) slots: Vec<Slot>,
-    pub(super) picks: Vec<Option<OptionId>>,
+    pub(in crate::kconfig) model: Arc<Model>,
+    pub(in crate::kconfig) graph: Arc<Graph>,
+    pub(in crate::kconfig) inputs: Vec<Input>,
+    pub(in crate::kconfig) answers: Vec<Answer>,
+    pub(in crate::kconfig) slots: Vec<Slot>,
+    pub(in crate::kconfig) picks: Vec<Option<OptionId>>,
     /// Whether a number out of range gives way to the default as part of evaluation.
-    pub(super) resets_out_of_range: bool,
+    pub(in crate::kconfig) resets_out_of_range: bool,
     links: Vec<Tri>,
     worklist: Worklist,
     clock: u32,
@@ -59,7 +59,7 @@ enum Replaced {
 }
 
 /// Orders below this are free for inputs that must rank under everything read from a file.
-pub(super) const FIRST_ORDER: u32 = 1 << 24;
+pub(in crate::kconfig) const FIRST_ORDER: u32 = 1 << 24;
 
 impl Answer {
     pub const EMPTY: Answer = Answer {
@@ -109,7 +109,7 @@ impl Config {
         Ok(config)
     }
 
-    pub(super) fn without_history(&self) -> Config {
+    pub(in crate::kconfig) fn without_history(&self) -> Config {
         Config {
             history: Vec::new(),
             ..self.clone()
@@ -120,11 +120,11 @@ impl Config {
         &self.model
     }
 
-    pub(super) fn slot(&self, id: OptionId) -> &Slot {
+    pub(in crate::kconfig) fn slot(&self, id: OptionId) -> &Slot {
         &self.slots[id.index()]
     }
 
-    pub(super) fn given(&self, id: OptionId) -> Option<&Value> {
+    pub(in crate::kconfig) fn given(&self, id: OptionId) -> Option<&Value> {
         match self.model.symbol(id).role {
             Role::Choice(choice) => {
                 let answer = self.answers[choice.0 as usize];
@@ -136,12 +136,12 @@ impl Config {
         }
     }
 
-    pub(super) fn level(&self, condition: Condition) -> Tri {
+    pub(in crate::kconfig) fn level(&self, condition: Condition) -> Tri {
         condition.map_or(Tri::Y, |link| self.links[link.0 as usize])
     }
 
     /// Replaces all inputs by these lines, without computing anything yet.
-    pub(super) fn take_lines(&mut self, requests: &[Request]) {
+    pub(in crate::kconfig) fn take_lines(&mut self, requests: &[Request]) {
         self.inputs.fill(Input::default());
         self.answers.fill(Answer {
             given: self.model.dialect.modal_choices,
@@ -162,7 +162,7 @@ impl Config {
     }
 
     /// Changes one input and nothing else. Values follow at the next `settle`.
-    pub(super) fn set_input(&mut self, id: OptionId, value: Option<Value>) {
+    pub(in crate::kconfig) fn set_input(&mut self, id: OptionId, value: Option<Value>) {
         self.clock += 1;
         self.replace(Replaced::Input(
             id,
@@ -173,7 +173,7 @@ impl Config {
         ));
     }
 
-    pub(super) fn set_answer(&mut self, choice: ChoiceId, answer: Answer) {
+    pub(in crate::kconfig) fn set_answer(&mut self, choice: ChoiceId, answer: Answer) {
         self.replace(Replaced::Answer(choice, answer));
     }
 
@@ -200,7 +200,7 @@ impl Config {
     }
 
     /// Each edit acts as a line added to the end of the file, in place of its namesake.
-    pub(super) fn edit(&mut self, edits: &[Edit]) -> Vec<Change> {
+    pub(in crate::kconfig) fn edit(&mut self, edits: &[Edit]) -> Vec<Change> {
         let model = self.model.clone();
         self.history.push(Vec::new());
         for Edit { option, value } in edits {
@@ -216,7 +216,7 @@ impl Config {
         self.settle()
     }
 
-    pub(super) fn take_back(&mut self) -> Vec<Change> {
+    pub(in crate::kconfig) fn take_back(&mut self) -> Vec<Change> {
         let Some(step) = self.history.pop() else {
             return Vec::new();
         };
@@ -227,7 +227,7 @@ impl Config {
     }
 
     /// The members that have an input, oldest first.
-    pub(super) fn member_lines(&self, choice: ChoiceId) -> Vec<(OptionId, Tri)> {
+    pub(in crate::kconfig) fn member_lines(&self, choice: ChoiceId) -> Vec<(OptionId, Tri)> {
         let members = self.model.choice(choice).members.iter();
         let mut lines: Vec<_> = members
             .filter_map(|member| Some((*member, self.given(*member)?.tri())))
@@ -277,14 +277,14 @@ impl Config {
         }
     }
 
-    pub(super) fn schedule_everything(&mut self) {
+    pub(in crate::kconfig) fn schedule_everything(&mut self) {
         for number in self.graph.order() {
             self.worklist.add(&self.graph, *number);
         }
     }
 
     /// Recomputes what waits, and all that depends on a result that changed.
-    pub(super) fn settle(&mut self) -> Vec<Change> {
+    pub(in crate::kconfig) fn settle(&mut self) -> Vec<Change> {
         let mut changes = Vec::new();
         while let Some(number) = self.worklist.take_next(&self.graph) {
             changes.extend(self.recompute(number));
@@ -293,7 +293,7 @@ impl Config {
     }
 
     /// Recomputes conditions and the given symbols only. The other symbols go on waiting.
-    pub(super) fn settle_only(&mut self, symbols: &[OptionId]) {
+    pub(in crate::kconfig) fn settle_only(&mut self, symbols: &[OptionId]) {
         let mut postponed = Vec::new();
         while let Some(number) = self.worklist.take_next(&self.graph) {
             match self.model.step(number) {

@@ -1,5 +1,9 @@
 //! A loaded Kconfig tree. It never changes; configurations of it are `Config`s.
 
+pub mod expr;
+pub mod number;
+mod simplify;
+
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -7,9 +11,9 @@ use smallvec::SmallVec;
 
 use super::Dialect;
 use super::encode::Families;
-use super::expr::{Atom, Expr, ExprId};
 use crate::model::{Kind, NodeId, OptionId, Tree, Tri, Value};
 use crate::source::{Place, Sources};
+use expr::{Atom, Expr, ExprId};
 
 #[derive(Default)]
 pub struct Model {

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use super::expr::{Atom, Comparison, Expr, ExprId};
-use super::model::{LinkId, Model};
+use super::{LinkId, Model};
 use crate::model::{Kind, OptionId, Tri};
 
 /// A set of the values n, m and y, with a bit for each.

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::model::{Condition, Model};
+use super::{Condition, Model};
 use crate::model::{Kind, OptionId, Tri, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

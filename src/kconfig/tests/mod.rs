@@ -1,6 +1,7 @@
 //! Seeded properties on random small models, in every dialect that evaluates differently.
 
-#[path = "../../tests/support/random_model.rs"]
+mod harm;
+#[path = "../../../tests/support/random_model.rs"]
 mod random_model;
 
 use std::collections::BTreeSet;
@@ -177,7 +178,7 @@ fn incremental_equals_from_scratch() {
                 fresh.slots = fresh
                     .model
                     .symbol_ids()
-                    .map(|id| super::config::Slot {
+                    .map(|id| super::eval::config::Slot {
                         value: fresh.model.blank(id),
                         ..fresh.slot(id).clone()
                     })

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Config;
-use super::expr::{Atom, Comparison, Expr, ExprId};
+use super::model::expr::{Atom, Comparison, Expr, ExprId};
 use super::model::{Condition, Default, Link, Reverse, Role};
 use crate::model::{Evaluation, Fact, Kind, NodeId, OptionId, Origin, Reason, Schema, Tri, Value};
 use crate::source::Place;
@@ -731,7 +731,7 @@ impl<'a> Explainer<'a> {
             .map(|reason| reason.because(because))
             .into_iter()
             .collect();
-        let number = super::number::for_range(config.kind(id), wanted.as_str());
+        let number = super::model::number::for_range(config.kind(id), wanted.as_str());
         for range in model
             .symbol(id)
             .ranges

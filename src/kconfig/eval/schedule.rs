@@ -1,7 +1,7 @@
 //! What is computed from what, and the error for a model whose symbols depend on themselves.
 
-use super::expr::{Expr, ExprId};
-use super::model::{ChoiceId, Condition, LinkId, Model, Role};
+use crate::kconfig::model::expr::{Expr, ExprId};
+use crate::kconfig::model::{ChoiceId, Condition, LinkId, Model, Role};
 use crate::model::{Graph, OptionId};
 use crate::source::{Diagnostic, Place, Result};
 

@@ -1,9 +1,9 @@
 //! The meaning of Kconfig: each value as a function of the inputs and of values computed earlier.
 
 use super::config::{Config, Slot};
-use super::expr::{Atom, Expr, ExprId};
-use super::model::{ChoiceId, Condition, Default, Range, Reverse, Role};
-use super::number;
+use crate::kconfig::model::expr::{Atom, Expr, ExprId};
+use crate::kconfig::model::{ChoiceId, Condition, Default, Range, Reverse, Role};
+use crate::kconfig::model::number;
 use crate::model::{Kind, NodeId, NodeKind, OptionId, Tri, Value};
 
 /// One end of the range in force.
@@ -13,7 +13,7 @@ pub struct Bound {
 }
 
 impl Config {
-    pub(super) fn evaluate(&self, id: ExprId) -> Tri {
+    pub(in crate::kconfig) fn evaluate(&self, id: ExprId) -> Tri {
         match self.model.expr(id) {
             Expr::Atom(atom) | Expr::Probed(atom, _) => self.atom_level(atom),
             Expr::Modular => self
@@ -48,7 +48,7 @@ impl Config {
     }
 
     /// An operand as the default or the bound of a text symbol.
-    pub(super) fn atom_as_text(&self, atom: Atom) -> Value {
+    pub(in crate::kconfig) fn atom_as_text(&self, atom: Atom) -> Value {
         match atom {
             Atom::Symbol(id) if self.model.symbol(id).is_text() => self.slot(id).value.clone(),
             _ => self.model.fixed_text(atom),
@@ -56,13 +56,13 @@ impl Config {
     }
 
     /// The modules symbol, unless it is itself computed from `id`.
-    pub(super) fn modules_for(&self, id: OptionId) -> Option<OptionId> {
+    pub(in crate::kconfig) fn modules_for(&self, id: OptionId) -> Option<OptionId> {
         self.model
             .modules
             .filter(|modules| self.graph.rank(modules.0) < self.graph.rank(id.0))
     }
 
-    pub(super) fn can_be_module(&self, id: OptionId) -> bool {
+    pub(in crate::kconfig) fn can_be_module(&self, id: OptionId) -> bool {
         self.model.symbol(id).is_tristate()
             && self
                 .modules_for(id)
@@ -84,7 +84,7 @@ impl Config {
     }
 
     /// A choice with no member to pick is off.
-    pub(super) fn final_mode(&self, choice: ChoiceId) -> Tri {
+    pub(in crate::kconfig) fn final_mode(&self, choice: ChoiceId) -> Tri {
         let mode = self.mode(choice);
         if mode == Tri::Y && self.picks[choice.0 as usize].is_none() {
             Tri::N
@@ -93,7 +93,7 @@ impl Config {
         }
     }
 
-    pub(super) fn prompt_level(&self, id: OptionId, prompt: Condition) -> Tri {
+    pub(in crate::kconfig) fn prompt_level(&self, id: OptionId, prompt: Condition) -> Tri {
         let (symbol, level) = (self.model.symbol(id), self.level(prompt));
         match symbol.role {
             Role::Member(choice) if self.is_shut_out(id, choice) => Tri::N,
@@ -127,14 +127,14 @@ impl Config {
     }
 
     /// How much one `select` or `imply` asks of its target.
-    pub(super) fn strength(&self, reverse: &Reverse) -> Tri {
+    pub(in crate::kconfig) fn strength(&self, reverse: &Reverse) -> Tri {
         self.slot(reverse.source)
             .value
             .tri()
             .min(self.level(reverse.condition))
     }
 
-    pub(super) fn active_default(&self, id: OptionId) -> Option<&Default> {
+    pub(in crate::kconfig) fn active_default(&self, id: OptionId) -> Option<&Default> {
         let symbol = self.model.symbol(id);
         match symbol.role {
             Role::Choice(_) => None,
@@ -146,18 +146,18 @@ impl Config {
         }
     }
 
-    pub(super) fn default_level(&self, id: OptionId) -> Tri {
+    pub(in crate::kconfig) fn default_level(&self, id: OptionId) -> Tri {
         self.active_default(id).map_or(Tri::N, |default| {
             self.evaluate(default.value)
                 .min(self.level(default.condition))
         })
     }
 
-    pub(super) fn default_text(&self, id: OptionId) -> Option<Value> {
+    pub(in crate::kconfig) fn default_text(&self, id: OptionId) -> Option<Value> {
         Some(self.atom_as_text(self.model.as_atom(self.active_default(id)?.value)?))
     }
 
-    pub(super) fn compute_symbol(&self, id: OptionId) -> Slot {
+    pub(in crate::kconfig) fn compute_symbol(&self, id: OptionId) -> Slot {
         let symbol = self.model.symbol(id);
         let visible = self.visibility(id);
         let mut slot = Slot {
@@ -268,7 +268,7 @@ impl Config {
         self.nearest_bound(id, &value).unwrap_or(value)
     }
 
-    pub(super) fn active_range(&self, id: OptionId) -> Option<&Range> {
+    pub(in crate::kconfig) fn active_range(&self, id: OptionId) -> Option<&Range> {
         let symbol = self.model.symbol(id);
         symbol
             .ranges
@@ -277,7 +277,7 @@ impl Config {
     }
 
     /// `None` for a circular bound that has no input.
-    pub(super) fn bound(&self, id: OptionId, range: &Range, end: usize) -> Option<Bound> {
+    pub(in crate::kconfig) fn bound(&self, id: OptionId, range: &Range, end: usize) -> Option<Bound> {
         let atom = range.bounds[end];
         let text = if range.circular[end] {
             self.given(atom.symbol()?)?.clone()
@@ -288,7 +288,7 @@ impl Config {
     }
 
     /// The bound that takes the place of a value out of range.
-    pub(super) fn nearest_bound(&self, id: OptionId, value: &Value) -> Option<Value> {
+    pub(in crate::kconfig) fn nearest_bound(&self, id: OptionId, value: &Value) -> Option<Value> {
         let range = self.active_range(id)?;
         let number = number::for_range(self.model.symbol(id).kind?, value.as_str());
         let too_low = self.bound(id, range, 0).filter(|low| number < low.number);
@@ -298,7 +298,7 @@ impl Config {
     }
 
     /// The first default that names a visible member, or else the first visible member.
-    pub(super) fn default_member(&self, choice: ChoiceId) -> Option<OptionId> {
+    pub(in crate::kconfig) fn default_member(&self, choice: ChoiceId) -> Option<OptionId> {
         let named = self
             .model
             .default_members(choice)
@@ -310,7 +310,7 @@ impl Config {
             .find(|member| self.visibility(*member).is_on())
     }
 
-    pub(super) fn compute_pick(&self, choice: ChoiceId) -> Option<OptionId> {
+    pub(in crate::kconfig) fn compute_pick(&self, choice: ChoiceId) -> Option<OptionId> {
         let is_visible = |member: &OptionId| self.visibility(*member).is_on();
         if self.model.dialect.modal_choices {
             let remembered = self.answers[choice.0 as usize].pick.filter(is_visible);
@@ -337,7 +337,7 @@ impl Config {
     }
 
     /// Whether the entry's own prompt is on offer.
-    pub(super) fn is_prompted(&self, node: NodeId) -> bool {
+    pub(in crate::kconfig) fn is_prompted(&self, node: NodeId) -> bool {
         let (tree, entry) = (&self.model.tree, self.model.entry(node));
         let level = match tree[node].option {
             Some(id) => self
@@ -361,7 +361,7 @@ impl Config {
     }
 
     /// A hidden symbol that is on is still shown, to hold the visible entries below it.
-    pub(super) fn is_shown(&self, node: NodeId) -> bool {
+    pub(in crate::kconfig) fn is_shown(&self, node: NodeId) -> bool {
         let tree = &self.model.tree;
         let mut current = node;
         while current < tree.after(node) {
@@ -381,12 +381,12 @@ impl Config {
     }
 
     /// conf's test: something above the selected level is on offer.
-    pub(super) fn has_leeway(&self, id: OptionId) -> bool {
+    pub(in crate::kconfig) fn has_leeway(&self, id: OptionId) -> bool {
         self.slot(id).visible > self.slot(id).selected && !self.model.symbol(id).transitional
     }
 
     /// Whether the user may ask for this level of a switch.
-    pub(super) fn offers(&self, id: OptionId, level: Tri) -> bool {
+    pub(in crate::kconfig) fn offers(&self, id: OptionId, level: Tri) -> bool {
         let slot = self.slot(id);
         let is_exclusive =
             matches!(self.model.symbol(id).role, Role::Member(_)) && slot.visible == Tri::Y;
@@ -400,12 +400,12 @@ impl Config {
         fits && self.has_leeway(id)
     }
 
-    pub(super) fn has_unmet_dependency(&self, id: OptionId) -> bool {
+    pub(in crate::kconfig) fn has_unmet_dependency(&self, id: OptionId) -> bool {
         self.slot(id).allowed < self.slot(id).selected && self.model.symbol(id).is_switch()
     }
 }
 
-impl super::model::Model {
+impl crate::kconfig::model::Model {
     /// An operand that is not a text symbol, read as text. For conf, a switch then always reads "n".
     pub fn fixed_text(&self, atom: Atom) -> Value {
         match self.constant(atom) {
