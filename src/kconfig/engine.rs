@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::Config;
 use super::dotconfig::{Reading, evident_value, read};
-use super::explain::Explainer;
-use super::model::{Reverse, Role, Symbol};
-use super::model::number::without_hex_prefix;
 use super::eval::schedule::Step;
+use super::explain::Explainer;
+use super::model::number::without_hex_prefix;
+use super::model::{ReverseDep, Role, Symbol};
 use super::syntax::help_text;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Kind, NodeId, OptionId,
@@ -84,50 +84,50 @@ impl Schema for Config {
 
 impl Evaluation for Config {
     fn value(&self, option: OptionId) -> &Value {
-        &self.slot(option).value
+        &self.state(option).value
     }
 
     fn input(&self, option: OptionId) -> Option<&Value> {
-        self.given(option)
+        self.user_value(option)
     }
 
     fn origin(&self, option: OptionId) -> Origin {
-        let (symbol, slot) = (self.model.symbol(option), self.slot(option));
-        let strongest = |reverses: &[Reverse]| {
+        let (symbol, state) = (self.model.symbol(option), self.state(option));
+        let strongest = |reverses: &[ReverseDep]| {
             reverses
                 .iter()
                 .rev()
-                .max_by_key(|reverse| self.strength(reverse))
+                .max_by_key(|reverse| self.rev_dep_level(reverse))
                 .map(|reverse| reverse.source)
         };
-        let input = self.given(option).filter(|_| slot.visible.is_on());
+        let input = self.user_value(option).filter(|_| state.visibility.is_on());
         let default = self
             .active_default(option)
             .map(|default| Origin::Default(default.place));
-        let found = match (&slot.value, symbol.role) {
+        let found = match (&state.value, symbol.role) {
             (value, _)
                 if input == Some(value)
-                    && (slot.selected < value.tri() || !slot.selected.is_on()) =>
+                    && (state.rev_dep < value.tri() || !state.rev_dep.is_on()) =>
             {
                 Some(Origin::Input)
             }
-            (Value::Text(_), _) if self.default_text(option).as_ref() == Some(&slot.value) => {
+            (Value::Text(_), _) if self.default_text(option).as_ref() == Some(&state.value) => {
                 default
             }
             (Value::Text(_), _) => self
                 .active_range(option)
-                .filter(|_| slot.saved)
+                .filter(|_| state.is_written)
                 .map(|range| Origin::Limited(range.place)),
             (Value::Tri(Tri::Y), Role::Member(choice)) => self
                 .place(self.model.choice(choice).symbol)
                 .map(Origin::Default),
-            (_, Role::Member(_)) if slot.visible == Tri::Y => None,
-            (Value::Tri(level), _) if level.is_on() && slot.selected == *level => {
+            (_, Role::Member(_)) if state.visibility == Tri::Y => None,
+            (Value::Tri(level), _) if level.is_on() && state.rev_dep == *level => {
                 strongest(&symbol.selected_by).map(Origin::Forced)
             }
             _ if input.is_some() => Some(Origin::Input),
             (Value::Tri(level), _)
-                if level.is_on() && slot.implied > self.default_level(option) =>
+                if level.is_on() && state.weak_rev_dep > self.default_level(option) =>
             {
                 strongest(&symbol.implied_by).map(Origin::Suggested)
             }
@@ -142,26 +142,26 @@ impl Evaluation for Config {
 
     fn allows(&self, option: OptionId, value: &Value) -> bool {
         let is_offered = match value {
-            Value::Tri(level) => self.offers(option, *level),
-            _ => self.has_leeway(option) && self.nearest_bound(option, value).is_none(),
+            Value::Tri(level) => self.is_assignable(option, *level),
+            _ => self.can_change(option) && self.nearest_bound(option, value).is_none(),
         };
         is_offered || self.value(option) == value
     }
 
     fn is_changeable(&self, option: OptionId) -> bool {
         match self.model.symbol(option).role {
-            Role::Member(choice) if self.picks[choice.0 as usize] == Some(option) => self
+            Role::Member(choice) if self.selections[choice.0 as usize] == Some(option) => self
                 .model
                 .choice(choice)
                 .members
                 .iter()
-                .any(|other| *other != option && self.offers(*other, Tri::Y)),
+                .any(|other| *other != option && self.is_assignable(*other, Tri::Y)),
             _ if self.model.symbol(option).is_text() => {
-                self.has_leeway(option) && self.range(option).is_none_or(|(low, high)| low != high)
+                self.can_change(option) && self.range(option).is_none_or(|(low, high)| low != high)
             }
-            _ => Tri::ALL
-                .into_iter()
-                .any(|level| level != self.value(option).tri() && self.offers(option, level)),
+            _ => Tri::ALL.into_iter().any(|level| {
+                level != self.value(option).tri() && self.is_assignable(option, level)
+            }),
         }
     }
 
@@ -178,7 +178,7 @@ impl Evaluation for Config {
     }
 
     fn undo(&mut self) -> Vec<Change> {
-        self.take_back()
+        self.undo_edit()
     }
 
     fn conflicts(&self) -> Vec<OptionId> {
@@ -192,7 +192,7 @@ impl Evaluation for Config {
 impl Explanation for Config {
     fn relations(&self, option: OptionId) -> Vec<Relation> {
         let model = &*self.model;
-        let having = |list: fn(&Symbol) -> &[Reverse]| -> Vec<OptionId> {
+        let having = |list: fn(&Symbol) -> &[ReverseDep]| -> Vec<OptionId> {
             let dependents = self
                 .graph
                 .dependents(option.0)
@@ -207,7 +207,7 @@ impl Explanation for Config {
                 })
                 .collect()
         };
-        let sources = |list: &[Reverse]| list.iter().map(|reverse| reverse.source).collect();
+        let sources = |list: &[ReverseDep]| list.iter().map(|reverse| reverse.source).collect();
         let conditions = model
             .dependencies(option)
             .flat_map(|depends| model.chain(depends));
@@ -262,12 +262,12 @@ impl Storage for Config {
     fn load(&mut self, requests: &[Request]) {
         self.resets_out_of_range = self.model.dialect.out_of_range_resets;
         self.take_lines(requests);
-        self.settle();
+        self.recompute();
         self.adopt_transitional_values();
     }
 
     fn is_saved(&self, option: OptionId) -> bool {
-        self.slot(option).saved
+        self.state(option).is_written
     }
 
     /// A new time in the header is no change.
@@ -312,7 +312,7 @@ impl Config {
                 match model.step(dependent) {
                     Step::Link(link) => waiting.extend(links.insert(link).then_some(dependent)),
                     Step::Symbol(id) => candidates.push(id),
-                    Step::Pick(_) => {}
+                    Step::Selection(_) => {}
                 }
             }
         }
@@ -328,7 +328,7 @@ impl Config {
     /// The files that `option defconfig_list` names, for when there is no configuration yet.
     pub fn starting_points(&mut self) -> Vec<String> {
         if self.model.defconfig_list.is_some() {
-            self.settle();
+            self.recompute();
         }
         let defaults = self
             .model

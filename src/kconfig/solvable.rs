@@ -17,10 +17,9 @@ impl Solvable for Config {
 
     fn is_select_unsafe(&self, unsafe_select: UnsafeSelect) -> bool {
         self.has_unmet_dependency(unsafe_select.target)
-            && self
-                .model
-                .selects(unsafe_select)
-                .any(|select| self.strength(select) > self.slot(unsafe_select.target).allowed)
+            && self.model.selects(unsafe_select).any(|select| {
+                self.rev_dep_level(select) > self.state(unsafe_select.target).direct_dep
+            })
     }
 
     fn undefined(&self) -> Vec<Undefined> {

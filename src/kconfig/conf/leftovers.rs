@@ -9,22 +9,26 @@ use crate::model::{NodeId, OptionId, Value};
 
 impl Config {
     /// Recomputes, and keeps the lines that conf would keep.
-    pub(super) fn settle_with_leftovers(&mut self) {
+    pub(super) fn recompute_with_leftovers(&mut self) {
         let model = self.model.clone();
-        let was_visible: Vec<bool> = self.slots.iter().map(|slot| slot.visible.is_on()).collect();
-        self.settle();
+        let was_visible: Vec<bool> = self
+            .states
+            .iter()
+            .map(|state| state.visibility.is_on())
+            .collect();
+        self.recompute();
         for ((id, choice), first_needed) in model
             .choice_ids()
             .zip(&model.choices)
             .zip(self.first_needed_members())
         {
-            let order = |member: OptionId| self.inputs[member.index()].order;
-            let winner =
-                self.picks[id.0 as usize].filter(|pick| self.given(*pick) == Some(&Value::Y));
-            let own = self.slot(choice.symbol);
+            let order = |member: OptionId| self.user_values[member.index()].order;
+            let winner = self.selections[id.0 as usize]
+                .filter(|pick| self.user_value(*pick) == Some(&Value::Y));
+            let own = self.state(choice.symbol);
             let is_left_over = |member: &OptionId| match model.dialect.modal_choices {
                 true => {
-                    first_needed == Some(*member) && own.visible.is_on() && own.value != Value::Y
+                    first_needed == Some(*member) && own.visibility.is_on() && own.value != Value::Y
                 }
                 false => {
                     first_needed != Some(*member)
@@ -37,9 +41,9 @@ impl Config {
                 .copied()
                 .filter(is_left_over)
                 .collect();
-            left_over
-                .into_iter()
-                .for_each(|member| self.slots[member.index()].saved |= was_visible[member.index()]);
+            left_over.into_iter().for_each(|member| {
+                self.states[member.index()].is_written |= was_visible[member.index()]
+            });
         }
     }
 
@@ -119,7 +123,7 @@ impl Config {
                     .chain(self.mentioned(reverse.condition)),
             );
         }
-        let takes_input = self.slot(id).visible.is_on() && self.given(id).is_some();
+        let takes_input = self.state(id).visibility.is_on() && self.user_value(id).is_some();
         for default in symbol
             .defaults
             .iter()

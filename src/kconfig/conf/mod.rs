@@ -1,7 +1,7 @@
 //! What conf's modes do to a configuration.
 //!
 //! Older versions of conf change inputs without recomputing, and the stale values reach the saved
-//! file. So here, unlike anywhere else, `settle` is called only where conf would recompute.
+//! file. So here, unlike anywhere else, `recompute` is called only where conf would recompute.
 
 mod leftovers;
 mod questions;
@@ -9,7 +9,7 @@ mod report;
 mod whole;
 
 use super::Config;
-use super::eval::config::Answer;
+use super::eval::config::UserChoice;
 use super::model::Role;
 use crate::model::{OptionId, Request, Tri, Value};
 
@@ -20,11 +20,12 @@ impl Config {
     /// Starts from a file's lines, or from nothing. Returns whether saving would say something else.
     pub fn start_as_conf(&mut self, lines: Option<&[Request]>) -> bool {
         self.seed_as_conf(lines);
-        self.settle();
+        self.recompute();
         self.adopt_transitional_values();
         let is_stale = |id: OptionId| {
-            let slot = self.slot(id);
-            self.model.is_writable(id) && self.given(id) != slot.saved.then_some(&slot.value)
+            let state = self.state(id);
+            self.model.is_writable(id)
+                && self.user_value(id) != state.is_written.then_some(&state.value)
         };
         let is_stale = lines.is_none() || self.model.symbol_ids().any(is_stale);
         if self.model.dialect.out_of_range_resets || self.model.dialect.modal_choices {
@@ -44,7 +45,7 @@ impl Config {
 
     /// Brings every value up to date, as conf does before it writes a minimal configuration.
     pub fn recompute_as_conf(&mut self) {
-        self.settle();
+        self.recompute();
         self.forget_incomplete_choices();
     }
 
@@ -58,14 +59,15 @@ impl Config {
             let source = self
                 .active_default(id)
                 .and_then(|default| model.as_atom(default.value)?.symbol());
-            if self.given(id).is_none()
-                && source
-                    .is_some_and(|old| model.symbol(old).transitional && self.given(old).is_some())
+            if self.user_value(id).is_none()
+                && source.is_some_and(|old| {
+                    model.symbol(old).transitional && self.user_value(old).is_some()
+                })
             {
-                self.set_input(id, Some(self.slot(id).value.clone()));
+                self.set_user_value(id, Some(self.state(id).value.clone()));
             }
         }
-        self.settle();
+        self.recompute();
     }
 
     /// A number out of range is recomputed from its default, but what depends on it is not.
@@ -73,18 +75,19 @@ impl Config {
         let model = self.model.clone();
         let mut out_of_range = Vec::new();
         for id in model.options.iter().copied() {
-            let Some(input) = self.given(id) else {
+            let Some(input) = self.user_value(id) else {
                 continue;
             };
-            let is_hidden = !self.slot(id).visible.is_on() && model.symbol(id).role == Role::Plain;
+            let is_hidden =
+                !self.state(id).visibility.is_on() && model.symbol(id).role == Role::Plain;
             if model.dialect.out_of_range_resets && self.nearest_bound(id, input).is_some() {
                 out_of_range.push(id);
-                self.set_input(id, None);
+                self.set_user_value(id, None);
             } else if is_hidden && (!is_stale || model.dialect.early_defaults) {
-                self.set_input(id, None);
+                self.set_user_value(id, None);
             }
         }
-        self.settle_only(&out_of_range);
+        self.recompute_only(&out_of_range);
     }
 
     /// A modal choice with a new visible member counts as unanswered from the next recomputation on.
@@ -94,18 +97,18 @@ impl Config {
             .choice_ids()
             .filter(|_| model.dialect.modal_choices && !model.dialect.partial_choices)
         {
-            let (choice, answer) = (model.choice(id), self.answers[id.0 as usize]);
+            let (choice, answer) = (model.choice(id), self.user_choices[id.0 as usize]);
             let is_new = |member: &OptionId| {
-                self.slot(*member).visible.is_on() && self.given(*member).is_none()
+                self.state(*member).visibility.is_on() && self.user_value(*member).is_none()
             };
-            if answer.given
-                && self.slot(choice.symbol).value == Value::Y
+            if answer.is_set
+                && self.state(choice.symbol).value == Value::Y
                 && choice.members.iter().any(is_new)
             {
-                self.set_answer(
+                self.set_user_choice(
                     id,
-                    Answer {
-                        given: false,
+                    UserChoice {
+                        is_set: false,
                         ..answer
                     },
                 );
@@ -120,18 +123,18 @@ impl Config {
             match model.symbol(id).role {
                 _ if !self.can_be_module(id) => {}
                 Role::Choice(choice) => {
-                    let answer = self.answers[choice.0 as usize];
+                    let answer = self.user_choices[choice.0 as usize];
                     if answer.mode == from {
-                        self.set_answer(choice, Answer { mode: to, ..answer });
+                        self.set_user_choice(choice, UserChoice { mode: to, ..answer });
                     }
                 }
-                Role::Member(_) if self.slot(id).visible == Tri::Y => {}
-                _ if self.given(id) == Some(&Value::Tri(from)) => {
-                    self.set_input(id, Some(Value::Tri(to)))
+                Role::Member(_) if self.state(id).visibility == Tri::Y => {}
+                _ if self.user_value(id) == Some(&Value::Tri(from)) => {
+                    self.set_user_value(id, Some(Value::Tri(to)))
                 }
                 _ => {}
             }
         }
-        self.settle_with_leftovers();
+        self.recompute_with_leftovers();
     }
 }

@@ -1,9 +1,9 @@
 //! The line-by-line questions of `--oldconfig`, in the order and the layout that scripts expect.
 
 use crate::kconfig::Config;
-use crate::kconfig::eval::config::Answer;
-use crate::kconfig::model::{ChoiceId, Role};
+use crate::kconfig::eval::config::UserChoice;
 use crate::kconfig::model::number::{is_well_formed, without_hex_prefix};
+use crate::kconfig::model::{ChoiceId, Role};
 use crate::model::{Evaluation, Kind, NodeId, NodeKind, OptionId, Schema, Tri, Value};
 use crate::source::{Diagnostic, Result};
 
@@ -35,7 +35,7 @@ const MAX_ROUNDS: usize = 1000;
 impl Config {
     pub fn interview(&mut self, asking: Asking, console: &mut dyn Console) -> Result<()> {
         if matches!(asking, Asking::Nobody(_)) {
-            self.settle();
+            self.recompute();
         }
         let mut interview = Interview {
             config: self,
@@ -113,11 +113,11 @@ impl Config {
         let is_open = match self.model.symbol(id).role {
             Role::Choice(choice) => {
                 self.model.dialect.modal_choices
-                    && (self.has_leeway(id) || self.final_mode(choice) == Tri::Y)
+                    && (self.can_change(id) || self.final_mode(choice) == Tri::Y)
             }
-            _ => self.has_leeway(id),
+            _ => self.can_change(id),
         };
-        is_open && self.given(id).is_none()
+        is_open && self.user_value(id).is_none()
     }
 
     /// Whether the entry is shown. Older conf also takes one that is shown only for its children as answered.
@@ -127,25 +127,25 @@ impl Config {
         if let Some(id) = self.model.tree[node]
             .option
             .filter(|_| marks && is_shown && !self.is_prompted(node))
-            && self.given(id).is_none()
+            && self.user_value(id).is_none()
         {
-            self.set_input(id, Some(Value::N));
+            self.set_user_value(id, Some(Value::N));
         }
         is_shown
     }
 
     fn answer_switch(&mut self, id: OptionId, level: Tri) {
         match self.model.symbol(id).role {
-            Role::Choice(choice) => self.set_answer(
+            Role::Choice(choice) => self.set_user_choice(
                 choice,
-                Answer {
-                    given: true,
+                UserChoice {
+                    is_set: true,
                     mode: level,
-                    ..self.answers[choice.0 as usize]
+                    ..self.user_choices[choice.0 as usize]
                 },
             ),
             Role::Member(choice) if level == Tri::Y => return self.answer_choice(choice, id),
-            _ => self.set_input(id, Some(Value::Tri(level))),
+            _ => self.set_user_value(id, Some(Value::Tri(level))),
         }
         if self.shown_level(id) != level {
             self.recompute_as_conf();
@@ -156,17 +156,17 @@ impl Config {
         let model = self.model.clone();
         for member in model.choice(choice).members.iter().copied() {
             let is_kept =
-                model.dialect.modal_choices && member != pick && self.given(member).is_some();
-            if self.slot(member).visible.is_on() && !is_kept {
-                self.set_input(member, Some(Value::Tri((member == pick).into())));
+                model.dialect.modal_choices && member != pick && self.user_value(member).is_some();
+            if self.state(member).visibility.is_on() && !is_kept {
+                self.set_user_value(member, Some(Value::Tri((member == pick).into())));
             }
         }
-        self.set_answer(
+        self.set_user_choice(
             choice,
-            Answer {
-                given: true,
-                pick: Some(pick),
-                ..self.answers[choice.0 as usize]
+            UserChoice {
+                is_set: true,
+                selection: Some(pick),
+                ..self.user_choices[choice.0 as usize]
             },
         );
         if *self.value(pick) != Value::Y {
@@ -282,11 +282,11 @@ impl Interview<'_> {
 
     /// Finishes a question. Returns whether it needs an answer, and has not got one printed.
     fn needs_answer(&mut self, id: OptionId, present: &str) -> bool {
-        let is_new = self.config.given(id).is_none();
+        let is_new = self.config.user_value(id).is_none();
         if is_new {
             self.console.say("(NEW) ");
         }
-        let is_asked = self.config.has_leeway(id) && (is_new || self.asking != Asking::New);
+        let is_asked = self.config.can_change(id) && (is_new || self.asking != Asking::New);
         if !is_asked {
             self.console.say(&format!("{present}\n"));
         }
@@ -311,7 +311,7 @@ impl Interview<'_> {
             let present = config.shown_level(id);
             let offered: Vec<Tri> = Tri::ALL
                 .into_iter()
-                .filter(|level| config.offers(id, *level))
+                .filter(|level| config.is_assignable(id, *level))
                 .collect();
             let others: String = offered
                 .iter()
@@ -381,8 +381,8 @@ impl Interview<'_> {
                     ""
                 };
                 let value = Some(Value::text(&format!("{prefix}{text}")));
-                if self.config.given(id) != value.as_ref() {
-                    self.config.set_input(id, value);
+                if self.config.user_value(id) != value.as_ref() {
+                    self.config.set_user_value(id, value);
                     self.config.recompute_as_conf();
                 }
                 return Ok(());
@@ -410,14 +410,14 @@ impl Interview<'_> {
     ) -> Result<bool> {
         let model = self.config.model.clone();
         let modal = model.dialect.modal_choices;
-        let was_unanswered = self.config.given(id).is_none();
+        let was_unanswered = self.config.user_value(id).is_none();
         if modal {
-            let has_leeway = self.config.has_leeway(id);
-            if has_leeway {
+            let can_change = self.config.can_change(id);
+            if can_change {
                 self.ask_switch(node, id);
             }
             let mode = self.config.final_mode(choice);
-            if mode == Tri::M && !has_leeway {
+            if mode == Tri::M && !can_change {
                 self.say_indented(&format!("{}\n", self.prompt(node)));
             }
             if mode != Tri::Y {
@@ -457,12 +457,12 @@ impl Interview<'_> {
                     (true, None) => self.say_indented(&format!("* {}\n", self.prompt(child))),
                     (true, Some(member)) => {
                         members.push((child, member));
-                        let mark = if self.config.picks[choice.0 as usize] == Some(member) {
+                        let mark = if self.config.selections[choice.0 as usize] == Some(member) {
                             '>'
                         } else {
                             ' '
                         };
-                        let new = if self.config.given(member).is_none() {
+                        let new = if self.config.user_value(member).is_none() {
                             " (NEW)"
                         } else {
                             ""
@@ -476,9 +476,9 @@ impl Interview<'_> {
                     }
                 }
             }
-            let present = members
-                .iter()
-                .position(|(_, member)| self.config.picks[choice.0 as usize] == Some(*member))?;
+            let present = members.iter().position(|(_, member)| {
+                self.config.selections[choice.0 as usize] == Some(*member)
+            })?;
             if members.len() == 1 {
                 self.say_indented("choice[1]: 1\n");
                 return members.pop();
@@ -487,7 +487,7 @@ impl Interview<'_> {
             let is_new = is_new.unwrap_or_else(|| {
                 members
                     .iter()
-                    .any(|(_, member)| self.config.given(*member).is_none())
+                    .any(|(_, member)| self.config.user_value(*member).is_none())
             });
             if !is_new && self.asking == Asking::New {
                 self.console.say(&format!("{}\n", present + 1));

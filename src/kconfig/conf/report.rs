@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::kconfig::Config;
-use crate::kconfig::model::{Condition, Reverse, Role};
+use crate::kconfig::model::{Condition, ReverseDep, Role};
 use crate::model::{Evaluation, NodeId, OptionId, Schema, Tri};
 
 impl Config {
@@ -21,7 +21,7 @@ impl Config {
         let _ = writeln!(
             text,
             "  Depends on [{}]: {}",
-            self.slot(id).allowed.as_str(),
+            self.state(id).direct_dep.as_str(),
             depends.join(" || ")
         );
         text + &self.reverse_list(
@@ -75,12 +75,12 @@ impl Config {
             + &self.reverse_list("Implied by", &symbol.implied_by, &all)
     }
 
-    fn reverse_list(&self, heading: &str, reverses: &[Reverse], levels: &[Tri]) -> String {
+    fn reverse_list(&self, heading: &str, reverses: &[ReverseDep], levels: &[Tri]) -> String {
         let mut text = String::new();
         for level in levels {
             for (index, reverse) in reverses
                 .iter()
-                .filter(|reverse| self.strength(reverse) == *level)
+                .filter(|reverse| self.rev_dep_level(reverse) == *level)
                 .enumerate()
             {
                 if index == 0 {

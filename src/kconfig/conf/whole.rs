@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::kconfig::Config;
-use crate::kconfig::eval::config::{Answer, Input};
+use crate::kconfig::eval::config::{UserChoice, UserValue};
 use crate::kconfig::model::{ChoiceId, Role};
 use crate::model::{OptionId, Storage, Tri, Value};
 
@@ -71,25 +71,25 @@ impl Config {
                 (Role::Choice(choice), Fill::Random(rng, _)) => {
                     self.draw_choice(choice, level.unwrap_or_default(), rng)
                 }
-                (Role::Choice(choice), _) if self.given(id).is_none() => {
-                    let answer = self.answers[choice.0 as usize];
-                    self.set_answer(
+                (Role::Choice(choice), _) if self.user_value(id).is_none() => {
+                    let answer = self.user_choices[choice.0 as usize];
+                    self.set_user_choice(
                         choice,
-                        Answer {
-                            given: true,
+                        UserChoice {
+                            is_set: true,
                             mode: level.unwrap_or(answer.mode),
                             ..answer
                         },
                     );
                 }
                 (Role::Member(_), _) if !model.dialect.modal_choices => {}
-                _ if self.given(id).is_none() && level.is_some() => {
-                    self.set_input(id, level.map(Value::Tri))
+                _ if self.user_value(id).is_none() && level.is_some() => {
+                    self.set_user_value(id, level.map(Value::Tri))
                 }
                 _ => {}
             }
         }
-        self.settle();
+        self.recompute();
     }
 
     /// Makes the configuration one that reading its own file does not change.
@@ -108,25 +108,25 @@ impl Config {
     fn draw_choice(&mut self, choice: ChoiceId, mode: Tri, rng: &mut Rng) {
         let members = self.model.choice(choice).members.iter().copied();
         let mut open: Vec<OptionId> = members
-            .filter(|member| self.given(*member).is_none())
+            .filter(|member| self.user_value(*member).is_none())
             .collect();
         rng.shuffle(&mut open);
         if !self.model.dialect.modal_choices {
             // All ask for y in a random order, below any from the file: the first visible one wins.
             for (member, order) in open.into_iter().zip(0..) {
-                self.inputs[member.index()] = Input {
+                self.user_values[member.index()] = UserValue {
                     value: Some(Value::Y),
                     order,
                 };
             }
             self.schedule_everything();
-        } else if !self.answers[choice.0 as usize].mode.is_on() {
-            self.set_answer(
+        } else if !self.user_choices[choice.0 as usize].mode.is_on() {
+            self.set_user_choice(
                 choice,
-                Answer {
-                    given: true,
+                UserChoice {
+                    is_set: true,
                     mode,
-                    pick: open.pop(),
+                    selection: open.pop(),
                 },
             );
         }

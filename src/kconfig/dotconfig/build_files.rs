@@ -39,9 +39,9 @@ impl Config {
             .options
             .iter()
             .copied()
-            .filter(|id| self.slot(*id).saved && self.slot(*id).value != Value::N)
+            .filter(|id| self.state(*id).is_written && self.state(*id).value != Value::N)
         {
-            let (symbol, value) = (model.symbol(id), &self.slot(id).value);
+            let (symbol, value) = (model.symbol(id), &self.state(id).value);
             let (name, spelled) = (
                 format!("{}{}", dialect.prefix, symbol.name),
                 model.spell(id, value),

@@ -58,14 +58,14 @@ impl Config {
                     }
                 }
                 Some(option)
-                    if self.slot(option).saved
+                    if self.state(option).is_written
                         && (model.symbol(option).nodes[0] == id
                             || model.dialect.write_everything) =>
                 {
                     if std::mem::take(&mut needs_gap) {
                         text.push('\n');
                     }
-                    model.push_line(&mut text, option, &self.slot(option).value);
+                    model.push_line(&mut text, option, &self.state(option).value);
                 }
                 _ => {}
             }
@@ -82,10 +82,9 @@ impl Config {
     }
 
     pub(in crate::kconfig) fn minimal_text(&self) -> String {
-        let needed =
-            self.model.options.iter().copied().filter(|id| {
-                self.slot(*id).saved && self.has_leeway(*id) && !self.is_at_default(*id)
-            });
+        let needed = self.model.options.iter().copied().filter(|id| {
+            self.state(*id).is_written && self.can_change(*id) && !self.is_at_default(*id)
+        });
         self.fragment_text(needed)
     }
 
@@ -95,7 +94,7 @@ impl Config {
     ) -> String {
         let mut text = String::new();
         for id in options.into_iter().filter(|id| self.model.is_writable(*id)) {
-            self.model.push_line(&mut text, id, &self.slot(id).value);
+            self.model.push_line(&mut text, id, &self.state(id).value);
         }
         text
     }
@@ -103,16 +102,16 @@ impl Config {
     /// As savedefconfig judges it, which is not quite as evaluation does: an `imply` counts in
     /// full here, whatever the dependencies allow.
     fn is_at_default(&self, id: OptionId) -> bool {
-        let (model, symbol, slot) = (&*self.model, self.model.symbol(id), self.slot(id));
+        let (model, symbol, state) = (&*self.model, self.model.symbol(id), self.state(id));
         if symbol.is_text() {
             let default = self
                 .default_text(id)
                 .filter(|text| !text.as_str().is_empty())
-                .unwrap_or_else(|| model.blank(id));
+                .unwrap_or_else(|| model.empty_value(id));
             let moved = self
                 .nearest_bound(id, &default)
                 .filter(|_| !model.dialect.unclamped_minimal);
-            return slot.value == moved.unwrap_or(default);
+            return state.value == moved.unwrap_or(default);
         }
         let (is_member, is_default_member) = match symbol.role {
             Role::Member(choice) => (
@@ -126,11 +125,11 @@ impl Config {
         } else {
             self.can_be_module(id)
         };
-        let default = match self.default_level(id).max(slot.selected) {
+        let default = match self.default_level(id).max(state.rev_dep) {
             Tri::M if !may_be_module => Tri::Y,
             level => level,
         };
-        slot.value.tri() == default.max(slot.implied)
-            || (is_default_member && !symbol.is_tristate() && slot.value == Value::Y)
+        state.value.tri() == default.max(state.weak_rev_dep)
+            || (is_default_member && !symbol.is_tristate() && state.value == Value::Y)
     }
 }

@@ -55,14 +55,14 @@ impl Circuit<'_> {
     fn lines(&mut self, formula: &mut Formula, choice: ChoiceId) -> (Vec<Line>, Lit) {
         let mut members = self.model.choice(choice).members.clone();
         members.sort();
-        let knobs: Vec<_> = members
+        let member_vars: Vec<_> = members
             .iter()
             .map(|member| self.input_vars(formula, *member))
             .collect();
         let unchanged = |member: OptionId| {
             members
                 .binary_search(&member)
-                .map_or(Lit::TRUE, |index| knobs[index].unchanged)
+                .map_or(Lit::TRUE, |index| member_vars[index].unchanged)
         };
         let present = self
             .config
@@ -71,19 +71,22 @@ impl Circuit<'_> {
             .map(|(member, level)| (member, level, unchanged(member)));
         let (last, mut lines): (Vec<Line>, Vec<Line>) =
             present.partition(|(member, ..)| self.goals.iter().any(|goal| goal.option == *member));
-        lines.extend(knobs.iter().flat_map(|knob| {
-            knob.settings
+        lines.extend(member_vars.iter().flat_map(|vars| {
+            vars.settings
                 .iter()
-                .map(|(value, lit)| (knob.option, value.tri(), *lit))
+                .map(|(value, lit)| (vars.option, value.tri(), *lit))
         }));
         lines.extend(last);
-        (lines, formula.and(knobs.iter().map(|knob| knob.unchanged)))
+        (
+            lines,
+            formula.and(member_vars.iter().map(|vars| vars.unchanged)),
+        )
     }
 
     pub(super) fn choice_input(&mut self, formula: &mut Formula, choice: ChoiceId) -> Input {
         if !self.has_modes(choice) {
             return Input {
-                is_given: Lit::FALSE,
+                is_set: Lit::FALSE,
                 level: Level::N,
             };
         }
@@ -104,25 +107,25 @@ impl Circuit<'_> {
                 formula,
             );
         }
-        let answer = self.config.answers[choice.0 as usize];
-        let is_given = formula.choose(is_untouched, answer.given.into(), !is_void);
+        let answer = self.config.user_choices[choice.0 as usize];
+        let is_set = formula.choose(is_untouched, answer.is_set.into(), !is_void);
         Input {
-            is_given,
+            is_set,
             level: Level::choose(is_untouched, answer.mode.into(), level, formula),
         }
     }
 
-    pub(super) fn pick(
+    pub(super) fn selection(
         &mut self,
         formula: &mut Formula,
         choice: ChoiceId,
         member: OptionId,
     ) -> Lit {
-        if !self.picks.contains_key(&choice) {
+        if !self.selections.contains_key(&choice) {
             let claims = self.claims(formula, choice);
-            self.picks.insert(choice, winners(formula, &claims));
+            self.selections.insert(choice, winners(formula, &claims));
         }
-        let is_picked = self.picks[&choice]
+        let is_picked = self.selections[&choice]
             .get(&member)
             .copied()
             .unwrap_or(Lit::FALSE);
@@ -163,7 +166,7 @@ impl Circuit<'_> {
         let mut claims = Claims::new();
         if self.model.dialect.modal_choices {
             let (remembered, said) = (
-                self.config.answers[choice.0 as usize].pick,
+                self.config.user_choices[choice.0 as usize].selection,
                 winners(formula, &newest_yes),
             );
             for member in members {
@@ -179,7 +182,7 @@ impl Circuit<'_> {
         let unmentioned = members
             .iter()
             .copied()
-            .filter(|member| self.config.given(*member).is_none());
+            .filter(|member| self.config.user_value(*member).is_none());
         claims.extend(newest_yes);
         claims.extend(unmentioned.clone().map(|member| (member, default[&member])));
         claims.extend(unmentioned.map(|member| (member, Lit::TRUE)));

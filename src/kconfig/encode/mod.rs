@@ -15,13 +15,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Config;
 use super::model::expr::{Atom, Expr, ExprId};
-use super::model::{ChoiceId, Condition, LinkId, Model, Reverse, Role};
+use super::model::{ChoiceId, Condition, LinkId, Model, ReverseDep, Role};
 use crate::model::{Evaluation, Goal, NodeId, OptionId, Schema, Tri, Value};
 use crate::solver::{
     Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Rule, UnsafeSelect,
 };
 use level::Level;
-pub use pools::Families;
 use pools::Pool;
 
 struct Circuit<'a> {
@@ -31,14 +30,14 @@ struct Circuit<'a> {
     mentioned: &'a [Goal],
     links: FxHashMap<LinkId, Level>,
     /// For each choice, which member it picks.
-    picks: FxHashMap<ChoiceId, FxHashMap<OptionId, Lit>>,
+    selections: FxHashMap<ChoiceId, FxHashMap<OptionId, Lit>>,
     pools: FxHashMap<u32, Rc<Pool>>,
 }
 
 /// A switch's input: whether there is one, and which.
 #[derive(Clone, Copy)]
 struct Input {
-    is_given: Lit,
+    is_set: Lit,
     level: Level,
 }
 
@@ -48,14 +47,14 @@ impl Encodable for Config {
     }
 
     fn encoder<'a>(&'a self, goals: &'a [Goal], mentioned: &'a [Goal]) -> Box<dyn Encoder + 'a> {
-        let (links, picks, pools) = Default::default();
+        let (links, selections, pools) = Default::default();
         Box::new(Circuit {
             config: self,
             model: &self.model,
             goals,
             mentioned,
             links,
-            picks,
+            selections,
             pools,
         })
     }
@@ -99,7 +98,7 @@ impl Encodable for Config {
 }
 
 impl Model {
-    pub(super) fn selects(&self, unsafe_select: UnsafeSelect) -> impl Iterator<Item = &Reverse> {
+    pub(super) fn selects(&self, unsafe_select: UnsafeSelect) -> impl Iterator<Item = &ReverseDep> {
         self.symbol(unsafe_select.target)
             .selected_by
             .iter()
@@ -143,13 +142,13 @@ impl Encoder for Circuit<'_> {
 
     fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit {
         let selected = self.strongest(formula, option, &self.model.symbol(option).selected_by, 0);
-        selected.exceeds(self.allowed(formula, option), formula)
+        selected.exceeds(self.direct_dep(formula, option), formula)
     }
 
     fn unsafe_select(&mut self, formula: &mut Formula, unsafe_select: UnsafeSelect) -> Lit {
-        let selects: Vec<Reverse> = self.model.selects(unsafe_select).copied().collect();
+        let selects: Vec<ReverseDep> = self.model.selects(unsafe_select).copied().collect();
         self.strongest(formula, unsafe_select.target, &selects, 0)
-            .exceeds(self.allowed(formula, unsafe_select.target), formula)
+            .exceeds(self.direct_dep(formula, unsafe_select.target), formula)
     }
 
     fn cite(&self, option: OptionId, rules: &FxHashSet<Rule>) -> Vec<Citation> {
@@ -196,8 +195,8 @@ impl Circuit<'_> {
                 full: Lit::FALSE,
             },
             Expr::Not(inner) => !self.expression(formula, inner),
-            // What is foregone is no dependency, and following it could lead round in a circle.
-            Expr::And(..) | Expr::Or(..) if self.model.foregone(id).is_some() => {
+            // What is constant is no dependency, and following it could lead round in a circle.
+            Expr::And(..) | Expr::Or(..) if self.model.constant_truth(id).is_some() => {
                 self.config.evaluate(id).into()
             }
             Expr::And(left, right) => Level::least(
@@ -274,7 +273,7 @@ impl Circuit<'_> {
         }
     }
 
-    fn allowed(&mut self, formula: &mut Formula, id: OptionId) -> Level {
+    fn direct_dep(&mut self, formula: &mut Formula, id: OptionId) -> Level {
         let each: Vec<Level> = self
             .model
             .dependencies(id)
@@ -293,7 +292,7 @@ impl Circuit<'_> {
         &mut self,
         formula: &mut Formula,
         id: OptionId,
-        reverses: &[Reverse],
+        reverses: &[ReverseDep],
         first_rule: u32,
     ) -> Level {
         let mut strengths = Vec::new();
@@ -364,7 +363,7 @@ impl Circuit<'_> {
         levels.sort_by_key(|level| (*level as i8 - present as i8).abs());
         // Having no input is another thing than any input only where a default can exceed the visibility.
         let may_reset = symbol.is_tristate()
-            && self.config.given(id).is_some()
+            && self.config.user_value(id).is_some()
             && !(symbol.defaults.is_empty() && symbol.implied_by.is_empty());
         formula.input_vars(
             id,
@@ -379,26 +378,26 @@ impl Circuit<'_> {
             Role::Choice(choice) => return self.choice_input(formula, choice),
             _ if symbol.prompts.is_empty() && !symbol.transitional => {
                 return Input {
-                    is_given: Lit::FALSE,
+                    is_set: Lit::FALSE,
                     level: Level::N,
                 };
             }
             _ => {}
         }
-        let (knob, present) = (
+        let (vars, present) = (
             self.input_vars(formula, id),
-            self.config.given(id).map(Value::tri),
+            self.config.user_value(id).map(Value::tri),
         );
-        let mut lines: Vec<(Tri, Lit)> = knob
+        let mut lines: Vec<(Tri, Lit)> = vars
             .settings
             .iter()
             .map(|(value, lit)| (value.tri(), *lit))
             .collect();
-        lines.extend(present.map(|level| (level, knob.unchanged)));
+        lines.extend(present.map(|level| (level, vars.unchanged)));
         lines.extend(
             Tri::ALL
                 .into_iter()
-                .zip(knob.unoffered.iter().copied())
+                .zip(vars.unoffered.iter().copied())
                 .filter(|_| symbol.transitional),
         );
         let mut at_least = |least| {
@@ -411,9 +410,9 @@ impl Circuit<'_> {
             on: at_least(Tri::M),
             full: at_least(Tri::Y),
         };
-        let always_given = present.is_some() && knob.unoffered.is_empty();
+        let always_set = present.is_some() && vars.unoffered.is_empty();
         Input {
-            is_given: if always_given {
+            is_set: if always_set {
                 Lit::TRUE
             } else {
                 at_least(Tri::N)
@@ -445,36 +444,39 @@ impl Circuit<'_> {
             _ => {}
         }
         let input = self.input(formula, id);
-        let mut unasked = self.default_level(formula, id);
+        let mut default = self.default_level(formula, id);
         if dialect.early_defaults {
             let is_reached = formula.or([visible.on, selected.on]);
             let capped = Level::least(
                 [
-                    Level::choose(input.is_given, input.level, unasked, formula),
+                    Level::choose(input.is_set, input.level, default, formula),
                     visible,
                 ],
                 formula,
             );
-            unasked = Level::choose(is_reached, capped, unasked, formula);
+            default = Level::choose(is_reached, capped, default, formula);
         } else if implied != Level::N {
-            let allowed = self.allowed(formula, id);
+            let allowed = self.direct_dep(formula, id);
             if dialect.strong_imply {
                 implied = Level::least([implied, Level::of_bool(allowed.on)], formula);
             }
-            let suggested = Level::most([unasked, implied], formula);
+            let suggested = Level::most([default, implied], formula);
             let capped = if dialect.strong_imply {
                 suggested
             } else {
                 Level::least([suggested, allowed], formula)
             };
-            unasked = Level::choose(implied.on, capped, unasked, formula);
+            default = Level::choose(implied.on, capped, default, formula);
         }
-        let (is_heard, asked) = (
-            formula.and([visible.on, input.is_given]),
+        let (applies_user_value, asked) = (
+            formula.and([visible.on, input.is_set]),
             Level::least([input.level, visible], formula),
         );
         let mut level = Level::most(
-            [Level::choose(is_heard, asked, unasked, formula), selected],
+            [
+                Level::choose(applies_user_value, asked, default, formula),
+                selected,
+            ],
             formula,
         );
         if dialect.strong_imply {
@@ -493,7 +495,7 @@ impl Circuit<'_> {
         let Role::Member(choice) = symbol.role else {
             return level;
         };
-        let is_picked = self.pick(formula, choice, id);
+        let is_picked = self.selection(formula, choice, id);
         Level::choose(visible.full, Level::of_bool(is_picked), level, formula)
     }
 }

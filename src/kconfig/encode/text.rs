@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::Circuit;
 use super::pools::ANY;
-use crate::kconfig::model::expr::{Atom, Comparison};
 use crate::kconfig::model::Range;
+use crate::kconfig::model::expr::{Atom, Comparison};
 use crate::kconfig::model::number;
 use crate::model::{Evaluation, OptionId, Schema, Value};
 use crate::solver::{Encoder, Formula, Lit, Rule};
@@ -68,28 +68,28 @@ impl Circuit<'_> {
             self.text_input(formula, id),
             self.visibility(formula, id).on,
         );
-        for (value, is_heard) in &mut chosen {
-            let mut requirements = vec![*is_heard, visible];
+        for (value, applies_user_value) in &mut chosen {
+            let mut requirements = vec![*applies_user_value, visible];
             for (range, is_active) in ranges
                 .iter()
                 .zip(&is_active)
                 .filter(|_| self.config.resets_out_of_range)
             {
-                let crossings = self.crossings(formula, id, range, value);
-                let is_outside = formula.or(crossings.iter().map(|(_, lit)| *lit));
+                let crossed_bounds = self.crossed_bounds(formula, id, range, value);
+                let is_outside = formula.or(crossed_bounds.iter().map(|(_, lit)| *lit));
                 requirements.push(formula.or([!*is_active, !is_outside]));
             }
-            *is_heard = formula.and(requirements);
+            *applies_user_value = formula.and(requirements);
         }
-        let is_unasked = !formula.or(chosen.iter().map(|(_, lit)| *lit));
+        let takes_default = !formula.or(chosen.iter().map(|(_, lit)| *lit));
         let defaults = self.text_default(formula, id);
-        chosen.extend(restricted(formula, defaults, is_unasked));
+        chosen.extend(restricted(formula, defaults, takes_default));
 
         let mut outcomes = Outcomes::new();
         for (value, is_chosen) in merged(formula, chosen) {
             outcomes.push((value.clone(), formula.and([is_chosen, is_unbounded])));
             for (range, is_active) in ranges.iter().zip(&is_active) {
-                let mut results = self.crossings(formula, id, range, &value);
+                let mut results = self.crossed_bounds(formula, id, range, &value);
                 let is_inside = !formula.or(results.iter().map(|(_, lit)| *lit));
                 results.push((value.clone(), is_inside));
                 let applies = formula.and([is_chosen, *is_active]);
@@ -122,7 +122,7 @@ impl Circuit<'_> {
         if symbol.prompts.is_empty() && !symbol.transitional {
             return Vec::new();
         }
-        let (pool, present) = (self.pool(id), self.config.given(id));
+        let (pool, present) = (self.pool(id), self.config.user_value(id));
         let offers = pool.offers(self.config.kind(id), self.config.value(id));
         let (offered, mut unoffered) = if symbol.transitional {
             (Vec::new(), offers)
@@ -131,21 +131,21 @@ impl Circuit<'_> {
         };
         unoffered.extend(pool.needs_any.then(|| Value::text(ANY)));
         // One more, which gives no outcome, stands for removing the line.
-        let knob = formula.input_vars(
+        let vars = formula.input_vars(
             id,
             &offered,
             unoffered.len() + usize::from(present.is_some()),
         );
         let others = unoffered
             .into_iter()
-            .zip(knob.unoffered.iter().copied())
-            .chain(present.map(|value| (value.clone(), knob.unchanged)));
-        knob.settings.iter().cloned().chain(others).collect()
+            .zip(vars.unoffered.iter().copied())
+            .chain(present.map(|value| (value.clone(), vars.unchanged)));
+        vars.settings.iter().cloned().chain(others).collect()
     }
 
     fn text_default(&mut self, formula: &mut Formula, id: OptionId) -> Outcomes {
         let (is_active, none_is) = self.active_defaults(formula, id);
-        let mut outcomes = vec![(self.model.blank(id), none_is)];
+        let mut outcomes = vec![(self.model.empty_value(id), none_is)];
         for (default, is_active) in self
             .model
             .symbol(id)
@@ -156,7 +156,7 @@ impl Circuit<'_> {
         {
             let values = match self.model.as_atom(default.value) {
                 Some(atom) => self.text_operand(formula, atom),
-                None => vec![(self.model.blank(id), Lit::TRUE)],
+                None => vec![(self.model.empty_value(id), Lit::TRUE)],
             };
             outcomes.extend(restricted(formula, values, is_active));
         }
@@ -164,7 +164,7 @@ impl Circuit<'_> {
     }
 
     /// The bounds that could take the value's place, each with the condition that it does.
-    fn crossings(
+    fn crossed_bounds(
         &mut self,
         formula: &mut Formula,
         id: OptionId,
@@ -172,9 +172,9 @@ impl Circuit<'_> {
         value: &Value,
     ) -> Outcomes {
         let number = number::for_range(self.config.kind(id), value.as_str());
-        let mut crossings = Outcomes::new();
+        let mut crossed_bounds = Outcomes::new();
         for (end, atom) in range.bounds.into_iter().enumerate() {
-            let is_free = !formula.or(crossings.iter().map(|(_, lit)| *lit));
+            let is_free = !formula.or(crossed_bounds.iter().map(|(_, lit)| *lit));
             let bounds = match atom.symbol().filter(|_| range.circular[end]) {
                 Some(bound) => self.text_input(formula, bound),
                 None => self.text_operand(formula, atom),
@@ -192,7 +192,7 @@ impl Circuit<'_> {
                     })
                     .into()
                 };
-                crossings.push((
+                crossed_bounds.push((
                     if text.as_str() == ANY {
                         text
                     } else {
@@ -202,8 +202,8 @@ impl Circuit<'_> {
                 ));
             }
         }
-        crossings.retain(|(_, lit)| *lit != Lit::FALSE);
-        crossings
+        crossed_bounds.retain(|(_, lit)| *lit != Lit::FALSE);
+        crossed_bounds
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::schedule::{Step, schedule};
 use crate::kconfig::Dialect;
 use crate::kconfig::model::{ChoiceId, Condition, Model, Role};
-use super::schedule::{Step, schedule};
 use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
 use crate::source::Result;
 
@@ -12,10 +12,10 @@ use crate::source::Result;
 pub struct Config {
     pub(in crate::kconfig) model: Arc<Model>,
     pub(in crate::kconfig) graph: Arc<Graph>,
-    pub(in crate::kconfig) inputs: Vec<Input>,
-    pub(in crate::kconfig) answers: Vec<Answer>,
-    pub(in crate::kconfig) slots: Vec<Slot>,
-    pub(in crate::kconfig) picks: Vec<Option<OptionId>>,
+    pub(in crate::kconfig) user_values: Vec<UserValue>,
+    pub(in crate::kconfig) user_choices: Vec<UserChoice>,
+    pub(in crate::kconfig) states: Vec<SymbolState>,
+    pub(in crate::kconfig) selections: Vec<Option<OptionId>>,
     /// Whether a number out of range gives way to the default as part of evaluation.
     pub(in crate::kconfig) resets_out_of_range: bool,
     links: Vec<Tri>,
@@ -25,7 +25,7 @@ pub struct Config {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Input {
+pub struct UserValue {
     pub value: Option<Value>,
     /// Later inputs have higher numbers. Within a choice, that decides.
     pub order: u32,
@@ -33,47 +33,47 @@ pub struct Input {
 
 /// What a modal choice remembers of its members' lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Answer {
-    pub given: bool,
+pub struct UserChoice {
+    pub is_set: bool,
     pub mode: Tri,
-    pub pick: Option<OptionId>,
+    pub selection: Option<OptionId>,
 }
 
 /// All that evaluation found for one symbol.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Slot {
+pub struct SymbolState {
     pub value: Value,
     /// The most that the user can set.
-    pub visible: Tri,
+    pub visibility: Tri,
     /// The most that its dependencies allow.
-    pub allowed: Tri,
-    pub selected: Tri,
-    pub implied: Tri,
-    pub saved: bool,
+    pub direct_dep: Tri,
+    pub rev_dep: Tri,
+    pub weak_rev_dep: Tri,
+    pub is_written: bool,
 }
 
 #[derive(Clone)]
 enum Replaced {
-    Input(OptionId, Input),
-    Answer(ChoiceId, Answer),
+    UserValue(OptionId, UserValue),
+    UserChoice(ChoiceId, UserChoice),
 }
 
 /// Orders below this are free for inputs that must rank under everything read from a file.
 pub(in crate::kconfig) const FIRST_ORDER: u32 = 1 << 24;
 
-impl Answer {
-    pub const EMPTY: Answer = Answer {
-        given: true,
+impl UserChoice {
+    pub const EMPTY: UserChoice = UserChoice {
+        is_set: true,
         mode: Tri::N,
-        pick: None,
+        selection: None,
     };
 
     /// Takes in the next line about a member. An m behind a y usually makes the whole answer void.
-    pub fn hear(&mut self, member: OptionId, value: Tri, dialect: &Dialect) {
+    pub fn read_line(&mut self, member: OptionId, value: Tri, dialect: &Dialect) {
         match value {
-            Tri::Y => self.pick = Some(member),
+            Tri::Y => self.selection = Some(member),
             Tri::M if dialect.last_line_sets_mode => self.mode = Tri::M,
-            Tri::M if self.mode == Tri::Y => self.given = false,
+            Tri::M if self.mode == Tri::Y => self.is_set = false,
             _ => {}
         }
         self.mode = self.mode.max(value);
@@ -81,22 +81,22 @@ impl Answer {
 }
 
 impl Config {
-    /// Nothing is computed until the first `load` or `settle`.
+    /// Nothing is computed until the first `load` or `recompute`.
     pub fn new(mut model: Model) -> Result<Config> {
         let graph = schedule(&mut model)?;
-        let blank = |id| Slot {
-            value: model.blank(id),
-            visible: Tri::N,
-            allowed: Tri::Y,
-            selected: Tri::N,
-            implied: Tri::N,
-            saved: false,
+        let blank = |id| SymbolState {
+            value: model.empty_value(id),
+            visibility: Tri::N,
+            direct_dep: Tri::Y,
+            rev_dep: Tri::N,
+            weak_rev_dep: Tri::N,
+            is_written: false,
         };
         let mut config = Config {
-            inputs: vec![Input::default(); model.symbols.len()],
-            answers: vec![Answer::default(); model.choices.len()],
-            slots: model.symbol_ids().map(blank).collect(),
-            picks: vec![None; model.choices.len()],
+            user_values: vec![UserValue::default(); model.symbols.len()],
+            user_choices: vec![UserChoice::default(); model.choices.len()],
+            states: model.symbol_ids().map(blank).collect(),
+            selections: vec![None; model.choices.len()],
             resets_out_of_range: model.dialect.out_of_range_resets,
             links: vec![Tri::N; model.links.len()],
             worklist: Worklist::new(&graph),
@@ -120,19 +120,19 @@ impl Config {
         &self.model
     }
 
-    pub(in crate::kconfig) fn slot(&self, id: OptionId) -> &Slot {
-        &self.slots[id.index()]
+    pub(in crate::kconfig) fn state(&self, id: OptionId) -> &SymbolState {
+        &self.states[id.index()]
     }
 
-    pub(in crate::kconfig) fn given(&self, id: OptionId) -> Option<&Value> {
+    pub(in crate::kconfig) fn user_value(&self, id: OptionId) -> Option<&Value> {
         match self.model.symbol(id).role {
             Role::Choice(choice) => {
-                let answer = self.answers[choice.0 as usize];
+                let answer = self.user_choices[choice.0 as usize];
                 answer
-                    .given
+                    .is_set
                     .then_some([&Value::N, &Value::M, &Value::Y][answer.mode as usize])
             }
-            _ => self.inputs[id.index()].value.as_ref(),
+            _ => self.user_values[id.index()].value.as_ref(),
         }
     }
 
@@ -142,16 +142,16 @@ impl Config {
 
     /// Replaces all inputs by these lines, without computing anything yet.
     pub(in crate::kconfig) fn take_lines(&mut self, requests: &[Request]) {
-        self.inputs.fill(Input::default());
-        self.answers.fill(Answer {
-            given: self.model.dialect.modal_choices,
-            ..Answer::EMPTY
+        self.user_values.fill(UserValue::default());
+        self.user_choices.fill(UserChoice {
+            is_set: self.model.dialect.modal_choices,
+            ..UserChoice::EMPTY
         });
         self.history.clear();
         for Request { goal, .. } in requests {
-            self.set_input(goal.option, Some(goal.value.clone()));
+            self.set_user_value(goal.option, Some(goal.value.clone()));
             if let Role::Member(choice) = self.model.symbol(goal.option).role {
-                self.answers[choice.0 as usize].hear(
+                self.user_choices[choice.0 as usize].read_line(
                     goal.option,
                     goal.value.tri(),
                     &self.model.dialect,
@@ -161,37 +161,37 @@ impl Config {
         self.schedule_everything();
     }
 
-    /// Changes one input and nothing else. Values follow at the next `settle`.
-    pub(in crate::kconfig) fn set_input(&mut self, id: OptionId, value: Option<Value>) {
+    /// Changes one input and nothing else. Values follow at the next `recompute`.
+    pub(in crate::kconfig) fn set_user_value(&mut self, id: OptionId, value: Option<Value>) {
         self.clock += 1;
-        self.replace(Replaced::Input(
+        self.replace(Replaced::UserValue(
             id,
-            Input {
+            UserValue {
                 value,
                 order: self.clock,
             },
         ));
     }
 
-    pub(in crate::kconfig) fn set_answer(&mut self, choice: ChoiceId, answer: Answer) {
-        self.replace(Replaced::Answer(choice, answer));
+    pub(in crate::kconfig) fn set_user_choice(&mut self, choice: ChoiceId, answer: UserChoice) {
+        self.replace(Replaced::UserChoice(choice, answer));
     }
 
     fn replace(&mut self, mut new: Replaced) {
         match &mut new {
-            Replaced::Input(id, input) => {
-                std::mem::swap(&mut self.inputs[id.index()], input);
+            Replaced::UserValue(id, input) => {
+                std::mem::swap(&mut self.user_values[id.index()], input);
                 self.schedule(Step::Symbol(*id));
                 match self.model.symbol(*id).role {
-                    Role::Member(choice) => self.schedule(Step::Pick(choice)),
+                    Role::Member(choice) => self.schedule(Step::Selection(choice)),
                     _ if self.model.symbol(*id).is_number() => self.schedule_circular_ranges(),
                     _ => {}
                 }
             }
-            Replaced::Answer(choice, answer) => {
-                std::mem::swap(&mut self.answers[choice.0 as usize], answer);
+            Replaced::UserChoice(choice, answer) => {
+                std::mem::swap(&mut self.user_choices[choice.0 as usize], answer);
                 self.schedule(Step::Symbol(self.model.choice(*choice).symbol));
-                self.schedule(Step::Pick(*choice));
+                self.schedule(Step::Selection(*choice));
             }
         }
         if let Some(step) = self.history.last_mut() {
@@ -205,42 +205,42 @@ impl Config {
         self.history.push(Vec::new());
         for Edit { option, value } in edits {
             match model.symbol(*option).role {
-                Role::Plain => self.set_input(*option, value.clone()),
+                Role::Plain => self.set_user_value(*option, value.clone()),
                 Role::Member(choice) => {
-                    self.set_input(*option, value.clone());
-                    self.set_answer(choice, self.answer_from_members(choice));
+                    self.set_user_value(*option, value.clone());
+                    self.set_user_choice(choice, self.user_choice_from_members(choice));
                 }
                 Role::Choice(choice) => self.set_mode(choice, value.as_ref().map(Value::tri)),
             }
         }
-        self.settle()
+        self.recompute()
     }
 
-    pub(in crate::kconfig) fn take_back(&mut self) -> Vec<Change> {
+    pub(in crate::kconfig) fn undo_edit(&mut self) -> Vec<Change> {
         let Some(step) = self.history.pop() else {
             return Vec::new();
         };
         let history = std::mem::take(&mut self.history);
         step.into_iter().rev().for_each(|old| self.replace(old));
         self.history = history;
-        self.settle()
+        self.recompute()
     }
 
     /// The members that have an input, oldest first.
     pub(in crate::kconfig) fn member_lines(&self, choice: ChoiceId) -> Vec<(OptionId, Tri)> {
         let members = self.model.choice(choice).members.iter();
         let mut lines: Vec<_> = members
-            .filter_map(|member| Some((*member, self.given(*member)?.tri())))
+            .filter_map(|member| Some((*member, self.user_value(*member)?.tri())))
             .collect();
-        lines.sort_by_key(|(member, _)| self.inputs[member.index()].order);
+        lines.sort_by_key(|(member, _)| self.user_values[member.index()].order);
         lines
     }
 
-    fn answer_from_members(&self, choice: ChoiceId) -> Answer {
-        let mut answer = Answer::EMPTY;
+    fn user_choice_from_members(&self, choice: ChoiceId) -> UserChoice {
+        let mut answer = UserChoice::EMPTY;
         self.member_lines(choice)
             .into_iter()
-            .for_each(|(member, value)| answer.hear(member, value, &self.model.dialect));
+            .for_each(|(member, value)| answer.read_line(member, value, &self.model.dialect));
         answer
     }
 
@@ -255,14 +255,14 @@ impl Config {
                 }
             });
             if new != Some(old) {
-                self.set_input(member, new.map(Value::Tri));
+                self.set_user_value(member, new.map(Value::Tri));
             }
         }
-        self.set_answer(
+        self.set_user_choice(
             choice,
-            Answer {
+            UserChoice {
                 mode: mode.unwrap_or_default(),
-                ..self.answer_from_members(choice)
+                ..self.user_choice_from_members(choice)
             },
         );
     }
@@ -284,28 +284,28 @@ impl Config {
     }
 
     /// Recomputes what waits, and all that depends on a result that changed.
-    pub(in crate::kconfig) fn settle(&mut self) -> Vec<Change> {
+    pub(in crate::kconfig) fn recompute(&mut self) -> Vec<Change> {
         let mut changes = Vec::new();
         while let Some(number) = self.worklist.take_next(&self.graph) {
-            changes.extend(self.recompute(number));
+            changes.extend(self.recompute_step(number));
         }
         changes
     }
 
     /// Recomputes conditions and the given symbols only. The other symbols go on waiting.
-    pub(in crate::kconfig) fn settle_only(&mut self, symbols: &[OptionId]) {
+    pub(in crate::kconfig) fn recompute_only(&mut self, symbols: &[OptionId]) {
         let mut postponed = Vec::new();
         while let Some(number) = self.worklist.take_next(&self.graph) {
             match self.model.step(number) {
-                Step::Link(_) => _ = self.recompute(number),
-                Step::Symbol(id) if symbols.contains(&id) => _ = self.recompute(number),
+                Step::Link(_) => _ = self.recompute_step(number),
+                Step::Symbol(id) if symbols.contains(&id) => _ = self.recompute_step(number),
                 step => postponed.push(step),
             }
         }
         postponed.into_iter().for_each(|step| self.schedule(step));
     }
 
-    fn recompute(&mut self, number: u32) -> Option<Change> {
+    fn recompute_step(&mut self, number: u32) -> Option<Change> {
         let mut change = None;
         let differs = match self.model.step(number) {
             Step::Link(id) => {
@@ -318,19 +318,19 @@ impl Config {
                 };
                 std::mem::replace(&mut self.links[id.0 as usize], level) != level
             }
-            Step::Pick(choice) => {
-                let pick = self.compute_pick(choice);
-                std::mem::replace(&mut self.picks[choice.0 as usize], pick) != pick
+            Step::Selection(choice) => {
+                let pick = self.compute_selection(choice);
+                std::mem::replace(&mut self.selections[choice.0 as usize], pick) != pick
             }
             Step::Symbol(id) if self.model.symbol(id).kind.is_none() => false,
             Step::Symbol(option) => {
-                let slot = self.compute_symbol(option);
-                let from = std::mem::replace(&mut self.slots[option.index()], slot).value;
-                let to = &self.slots[option.index()].value;
+                let state = self.compute_symbol(option);
+                let from = std::mem::replace(&mut self.states[option.index()], state).value;
+                let to = &self.states[option.index()].value;
                 let differs = from != *to;
                 // A hidden number does not become zero, as far as anyone can see: it goes.
                 let is_news =
-                    self.slots[option.index()].saved || !self.model.symbol(option).is_text();
+                    self.states[option.index()].is_written || !self.model.symbol(option).is_text();
                 if differs && is_news && self.model.is_writable(option) {
                     change = Some(Change {
                         option,

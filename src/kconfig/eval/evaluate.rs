@@ -1,9 +1,9 @@
 //! The meaning of Kconfig: each value as a function of the inputs and of values computed earlier.
 
-use super::config::{Config, Slot};
+use super::config::{Config, SymbolState};
 use crate::kconfig::model::expr::{Atom, Expr, ExprId};
-use crate::kconfig::model::{ChoiceId, Condition, Default, Range, Reverse, Role};
 use crate::kconfig::model::number;
+use crate::kconfig::model::{ChoiceId, Condition, DefaultValue, Range, ReverseDep, Role};
 use crate::model::{Kind, NodeId, NodeKind, OptionId, Tri, Value};
 
 /// One end of the range in force.
@@ -16,10 +16,9 @@ impl Config {
     pub(in crate::kconfig) fn evaluate(&self, id: ExprId) -> Tri {
         match self.model.expr(id) {
             Expr::Atom(atom) | Expr::Probed(atom, _) => self.atom_level(atom),
-            Expr::Modular => self
-                .model
-                .modules
-                .map_or(Tri::N, |modules| self.slot(modules).value.tri().min(Tri::M)),
+            Expr::Modular => self.model.modules.map_or(Tri::N, |modules| {
+                self.state(modules).value.tri().min(Tri::M)
+            }),
             Expr::Not(inner) => !self.evaluate(inner),
             Expr::And(left, right) => self.evaluate(left).min(self.evaluate(right)),
             Expr::Or(left, right) => self.evaluate(left).max(self.evaluate(right)),
@@ -34,7 +33,7 @@ impl Config {
     fn atom_level(&self, atom: Atom) -> Tri {
         match atom {
             Atom::Tri(tri) => tri,
-            Atom::Symbol(id) => self.slot(id).value.tri(),
+            Atom::Symbol(id) => self.state(id).value.tri(),
             Atom::Constant(_) => Tri::N,
         }
     }
@@ -42,7 +41,7 @@ impl Config {
     fn atom_text(&self, atom: Atom) -> &str {
         match atom {
             Atom::Tri(tri) => tri.as_str(),
-            Atom::Symbol(id) => self.slot(id).value.as_str(),
+            Atom::Symbol(id) => self.state(id).value.as_str(),
             Atom::Constant(index) => self.model.constants[index as usize].as_str(),
         }
     }
@@ -50,7 +49,7 @@ impl Config {
     /// An operand as the default or the bound of a text symbol.
     pub(in crate::kconfig) fn atom_as_text(&self, atom: Atom) -> Value {
         match atom {
-            Atom::Symbol(id) if self.model.symbol(id).is_text() => self.slot(id).value.clone(),
+            Atom::Symbol(id) if self.model.symbol(id).is_text() => self.state(id).value.clone(),
             _ => self.model.fixed_text(atom),
         }
     }
@@ -66,7 +65,7 @@ impl Config {
         self.model.symbol(id).is_tristate()
             && self
                 .modules_for(id)
-                .is_some_and(|modules| self.slot(modules).value.tri().is_on())
+                .is_some_and(|modules| self.state(modules).value.tri().is_on())
     }
 
     /// Where m is not possible, it counts as y.
@@ -80,13 +79,13 @@ impl Config {
 
     /// A modal choice's own value, before it is known whether any member is visible.
     fn mode(&self, choice: ChoiceId) -> Tri {
-        self.slot(self.model.choice(choice).symbol).value.tri()
+        self.state(self.model.choice(choice).symbol).value.tri()
     }
 
     /// A choice with no member to pick is off.
     pub(in crate::kconfig) fn final_mode(&self, choice: ChoiceId) -> Tri {
         let mode = self.mode(choice);
-        if mode == Tri::Y && self.picks[choice.0 as usize].is_none() {
+        if mode == Tri::Y && self.selections[choice.0 as usize].is_none() {
             Tri::N
         } else {
             mode
@@ -127,14 +126,14 @@ impl Config {
     }
 
     /// How much one `select` or `imply` asks of its target.
-    pub(in crate::kconfig) fn strength(&self, reverse: &Reverse) -> Tri {
-        self.slot(reverse.source)
+    pub(in crate::kconfig) fn rev_dep_level(&self, reverse: &ReverseDep) -> Tri {
+        self.state(reverse.source)
             .value
             .tri()
             .min(self.level(reverse.condition))
     }
 
-    pub(in crate::kconfig) fn active_default(&self, id: OptionId) -> Option<&Default> {
+    pub(in crate::kconfig) fn active_default(&self, id: OptionId) -> Option<&DefaultValue> {
         let symbol = self.model.symbol(id);
         match symbol.role {
             Role::Choice(_) => None,
@@ -157,30 +156,30 @@ impl Config {
         Some(self.atom_as_text(self.model.as_atom(self.active_default(id)?.value)?))
     }
 
-    pub(in crate::kconfig) fn compute_symbol(&self, id: OptionId) -> Slot {
+    pub(in crate::kconfig) fn compute_symbol(&self, id: OptionId) -> SymbolState {
         let symbol = self.model.symbol(id);
         let visible = self.visibility(id);
-        let mut slot = Slot {
+        let mut state = SymbolState {
             value: Value::N,
-            visible,
-            allowed: Tri::Y,
-            selected: Tri::N,
-            implied: Tri::N,
-            saved: visible.is_on(),
+            visibility: visible,
+            direct_dep: Tri::Y,
+            rev_dep: Tri::N,
+            weak_rev_dep: Tri::N,
+            is_written: visible.is_on(),
         };
-        let strongest = |reverses: &[Reverse]| {
+        let strongest = |reverses: &[ReverseDep]| {
             self.rounded(
                 id,
                 reverses
                     .iter()
-                    .map(|reverse| self.strength(reverse))
+                    .map(|reverse| self.rev_dep_level(reverse))
                     .max()
                     .unwrap_or_default(),
             )
         };
         match symbol.role {
             Role::Plain if !symbol.transitional => {
-                slot.allowed = self.rounded(
+                state.direct_dep = self.rounded(
                     id,
                     self.model
                         .dependencies(id)
@@ -188,83 +187,86 @@ impl Config {
                         .max()
                         .unwrap_or(Tri::Y),
                 );
-                (slot.selected, slot.implied) = (
+                (state.rev_dep, state.weak_rev_dep) = (
                     strongest(&symbol.selected_by),
                     strongest(&symbol.implied_by),
                 );
-                if self.model.dialect.strong_imply && !slot.allowed.is_on() {
-                    slot.implied = Tri::N;
+                if self.model.dialect.strong_imply && !state.direct_dep.is_on() {
+                    state.weak_rev_dep = Tri::N;
                 }
             }
             // A choice that is not optional is at least m whenever it is shown.
             Role::Choice(choice) if !self.model.choice(choice).optional => {
-                slot.selected = self.rounded(id, visible.min(Tri::M))
+                state.rev_dep = self.rounded(id, visible.min(Tri::M))
             }
             _ => {}
         }
-        slot.value = match symbol.role {
-            _ if symbol.is_text() => self.compute_text(id, &mut slot),
+        state.value = match symbol.role {
+            _ if symbol.is_text() => self.compute_text(id, &mut state),
             Role::Member(choice) if visible == Tri::Y => {
-                Value::Tri((self.picks[choice.0 as usize] == Some(id)).into())
+                Value::Tri((self.selections[choice.0 as usize] == Some(id)).into())
             }
             _ if self.model.dialect.early_defaults => {
-                Value::Tri(self.compute_early_switch(id, &slot))
+                Value::Tri(self.compute_early_switch(id, &state))
             }
-            _ => Value::Tri(self.compute_switch(id, &mut slot)),
+            _ => Value::Tri(self.compute_switch(id, &mut state)),
         };
-        slot.saved =
-            (slot.saved || self.model.dialect.write_everything) && self.model.is_writable(id);
-        slot
+        state.is_written =
+            (state.is_written || self.model.dialect.write_everything) && self.model.is_writable(id);
+        state
     }
 
-    fn compute_switch(&self, id: OptionId, slot: &mut Slot) -> Tri {
+    fn compute_switch(&self, id: OptionId, state: &mut SymbolState) -> Tri {
         let strong_imply = self.model.dialect.strong_imply;
-        let own = match self.given(id).filter(|_| slot.visible.is_on()) {
-            Some(input) => input.tri().min(slot.visible),
+        let own = match self.user_value(id).filter(|_| state.visibility.is_on()) {
+            Some(input) => input.tri().min(state.visibility),
             None => {
                 let default = self.default_level(id);
-                slot.saved |= default.is_on() || slot.selected.is_on() || slot.implied.is_on();
-                slot.saved |=
+                state.is_written |=
+                    default.is_on() || state.rev_dep.is_on() || state.weak_rev_dep.is_on();
+                state.is_written |=
                     self.model.dialect.write_off_defaults && self.active_default(id).is_some();
-                let suggested = default.max(slot.implied);
-                if slot.implied.is_on() && !strong_imply {
-                    suggested.min(slot.allowed)
+                let suggested = default.max(state.weak_rev_dep);
+                if state.weak_rev_dep.is_on() && !strong_imply {
+                    suggested.min(state.direct_dep)
                 } else {
                     suggested
                 }
             }
         };
-        match own.max(slot.selected) {
-            Tri::M if strong_imply && slot.implied == Tri::Y => Tri::Y,
+        match own.max(state.rev_dep) {
+            Tri::M if strong_imply && state.weak_rev_dep == Tri::Y => Tri::Y,
             level => self.rounded(id, level),
         }
     }
 
-    fn compute_early_switch(&self, id: OptionId, slot: &Slot) -> Tri {
+    fn compute_early_switch(&self, id: OptionId, state: &SymbolState) -> Tri {
         let default = self
             .active_default(id)
             .map_or(Tri::N, |default| self.evaluate(default.value));
-        let is_reached = slot.visible.is_on() || slot.selected.is_on();
+        let is_reached = state.visibility.is_on() || state.rev_dep.is_on();
         let own = if is_reached {
-            self.given(id).map_or(default, Value::tri).min(slot.visible)
+            self.user_value(id)
+                .map_or(default, Value::tri)
+                .min(state.visibility)
         } else {
             default
         };
-        self.rounded(id, own.max(slot.selected))
+        self.rounded(id, own.max(state.rev_dep))
     }
 
-    fn compute_text(&self, id: OptionId, slot: &mut Slot) -> Value {
-        let is_heard = |input: &&Value| {
-            slot.visible.is_on()
+    fn compute_text(&self, id: OptionId, state: &mut SymbolState) -> Value {
+        let applies_user_value = |input: &&Value| {
+            state.visibility.is_on()
                 && !(self.resets_out_of_range && self.nearest_bound(id, input).is_some())
         };
         let chosen = self
-            .given(id)
-            .filter(is_heard)
+            .user_value(id)
+            .filter(applies_user_value)
             .cloned()
             .or_else(|| self.default_text(id));
-        slot.saved |= chosen.is_some();
-        let value = chosen.unwrap_or_else(|| self.model.blank(id));
+        state.is_written |= chosen.is_some();
+        let value = chosen.unwrap_or_else(|| self.model.empty_value(id));
         self.nearest_bound(id, &value).unwrap_or(value)
     }
 
@@ -277,10 +279,15 @@ impl Config {
     }
 
     /// `None` for a circular bound that has no input.
-    pub(in crate::kconfig) fn bound(&self, id: OptionId, range: &Range, end: usize) -> Option<Bound> {
+    pub(in crate::kconfig) fn bound(
+        &self,
+        id: OptionId,
+        range: &Range,
+        end: usize,
+    ) -> Option<Bound> {
         let atom = range.bounds[end];
         let text = if range.circular[end] {
-            self.given(atom.symbol()?)?.clone()
+            self.user_value(atom.symbol()?)?.clone()
         } else {
             self.atom_as_text(atom)
         };
@@ -310,10 +317,12 @@ impl Config {
             .find(|member| self.visibility(*member).is_on())
     }
 
-    pub(in crate::kconfig) fn compute_pick(&self, choice: ChoiceId) -> Option<OptionId> {
+    pub(in crate::kconfig) fn compute_selection(&self, choice: ChoiceId) -> Option<OptionId> {
         let is_visible = |member: &OptionId| self.visibility(*member).is_on();
         if self.model.dialect.modal_choices {
-            let remembered = self.answers[choice.0 as usize].pick.filter(is_visible);
+            let remembered = self.user_choices[choice.0 as usize]
+                .selection
+                .filter(is_visible);
             return remembered
                 .or_else(|| self.default_member(choice))
                 .filter(|_| self.mode(choice) == Tri::Y);
@@ -326,10 +335,10 @@ impl Config {
                 .copied()
                 .filter(is_visible)
         };
-        let order = |member: &OptionId| self.inputs[member.index()].order;
-        let is_unmentioned = |member: &OptionId| self.given(*member).is_none();
+        let order = |member: &OptionId| self.user_values[member.index()].order;
+        let is_unmentioned = |member: &OptionId| self.user_value(*member).is_none();
         (visible()
-            .filter(|member| self.given(*member) == Some(&Value::Y))
+            .filter(|member| self.user_value(*member) == Some(&Value::Y))
             .max_by_key(order))
         .or_else(|| self.default_member(choice).filter(is_unmentioned))
         .or_else(|| visible().find(is_unmentioned))
@@ -342,7 +351,7 @@ impl Config {
         let level = match tree[node].option {
             Some(id) => self
                 .prompt_level(id, entry.prompt)
-                .min(self.slot(id).visible),
+                .min(self.state(id).visibility),
             None => self.level(entry.prompt).min(self.level(entry.visible_if)),
         };
         let choice_around = tree[node]
@@ -370,7 +379,7 @@ impl Config {
             }
             let is_on = tree[current]
                 .option
-                .is_some_and(|id| self.slot(id).value.tri().is_on());
+                .is_some_and(|id| self.state(id).value.tri().is_on());
             current = if is_on {
                 NodeId(current.0 + 1)
             } else {
@@ -381,27 +390,27 @@ impl Config {
     }
 
     /// conf's test: something above the selected level is on offer.
-    pub(in crate::kconfig) fn has_leeway(&self, id: OptionId) -> bool {
-        self.slot(id).visible > self.slot(id).selected && !self.model.symbol(id).transitional
+    pub(in crate::kconfig) fn can_change(&self, id: OptionId) -> bool {
+        self.state(id).visibility > self.state(id).rev_dep && !self.model.symbol(id).transitional
     }
 
     /// Whether the user may ask for this level of a switch.
-    pub(in crate::kconfig) fn offers(&self, id: OptionId, level: Tri) -> bool {
-        let slot = self.slot(id);
+    pub(in crate::kconfig) fn is_assignable(&self, id: OptionId, level: Tri) -> bool {
+        let state = self.state(id);
         let is_exclusive =
-            matches!(self.model.symbol(id).role, Role::Member(_)) && slot.visible == Tri::Y;
-        let rules_out_module =
-            !self.can_be_module(id) || (self.model.dialect.strong_imply && slot.implied == Tri::Y);
+            matches!(self.model.symbol(id).role, Role::Member(_)) && state.visibility == Tri::Y;
+        let rules_out_module = !self.can_be_module(id)
+            || (self.model.dialect.strong_imply && state.weak_rev_dep == Tri::Y);
         let fits = match level {
             _ if is_exclusive => level == Tri::Y,
             Tri::M if rules_out_module => false,
-            _ => slot.selected <= level && level <= slot.visible,
+            _ => state.rev_dep <= level && level <= state.visibility,
         };
-        fits && self.has_leeway(id)
+        fits && self.can_change(id)
     }
 
     pub(in crate::kconfig) fn has_unmet_dependency(&self, id: OptionId) -> bool {
-        self.slot(id).allowed < self.slot(id).selected && self.model.symbol(id).is_switch()
+        self.state(id).direct_dep < self.state(id).rev_dep && self.model.symbol(id).is_switch()
     }
 }
 

@@ -11,7 +11,7 @@ pub enum Step {
     Symbol(OptionId),
     Link(LinkId),
     /// Which member a choice has.
-    Pick(ChoiceId),
+    Selection(ChoiceId),
 }
 
 impl Model {
@@ -19,7 +19,7 @@ impl Model {
         match step {
             Step::Symbol(id) => id.0,
             Step::Link(id) => self.symbols.len() as u32 + id.0,
-            Step::Pick(id) => (self.symbols.len() + self.links.len()) as u32 + id.0,
+            Step::Selection(id) => (self.symbols.len() + self.links.len()) as u32 + id.0,
         }
     }
 
@@ -29,7 +29,7 @@ impl Model {
         };
         rest.checked_sub(self.links.len() as u32)
             .map_or(Step::Link(LinkId(rest)), |choice| {
-                Step::Pick(ChoiceId(choice))
+                Step::Selection(ChoiceId(choice))
             })
     }
 }
@@ -61,7 +61,7 @@ fn edges(model: &Model) -> Vec<(u32, u32)> {
     let mut never_holds = vec![false; model.links.len()];
     for (index, link) in model.links.iter().enumerate() {
         never_holds[index] = link.rest.is_some_and(|rest| never_holds[rest.0 as usize])
-            || model.foregone(link.expr) == Some(false);
+            || model.constant_truth(link.expr) == Some(false);
         if !never_holds[index] {
             let number = model.step_number(Step::Link(LinkId(index as u32)));
             edges.extend(
@@ -77,7 +77,7 @@ fn edges(model: &Model) -> Vec<(u32, u32)> {
         });
     }
     for id in model.choice_ids() {
-        let (choice, number) = (model.choice(id), model.step_number(Step::Pick(id)));
+        let (choice, number) = (model.choice(id), model.step_number(Step::Selection(id)));
         let defaults = model
             .symbol(choice.symbol)
             .defaults
@@ -100,7 +100,7 @@ fn edges(model: &Model) -> Vec<(u32, u32)> {
 
 fn deciding_symbols(model: &Model, id: ExprId, visit: &mut impl FnMut(OptionId)) {
     match model.expr(id) {
-        Expr::And(..) | Expr::Or(..) if model.foregone(id).is_some() => {}
+        Expr::And(..) | Expr::Or(..) if model.constant_truth(id).is_some() => {}
         Expr::And(left, right) | Expr::Or(left, right) => {
             deciding_symbols(model, left, visit);
             deciding_symbols(model, right, visit);
@@ -135,7 +135,11 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
     match symbol.role {
         Role::Choice(_) => return,
         Role::Member(choice) => {
-            visit(Step::Pick(choice), "is in a choice that depends on", None);
+            visit(
+                Step::Selection(choice),
+                "is in a choice that depends on",
+                None,
+            );
             visit(Step::Symbol(model.choice(choice).symbol), "is in", None);
         }
         Role::Plain => {
@@ -218,7 +222,7 @@ fn describe(model: &Model, cycle: &[Step]) -> Diagnostic {
         for step in onward {
             match step {
                 Step::Link(link) => place = Some(model.link(link).place),
-                Step::Pick(_) => {}
+                Step::Selection(_) => {}
                 Step::Symbol(next) => {
                     let place = place.or(model.first_place(id)).unwrap_or_default();
                     first_place.get_or_insert(place);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Config;
 use super::model::expr::{Atom, Comparison, Expr, ExprId};
-use super::model::{Condition, Default, Link, Reverse, Role};
+use super::model::{Condition, DefaultValue, Link, ReverseDep, Role};
 use crate::model::{Evaluation, Fact, Kind, NodeId, OptionId, Origin, Reason, Schema, Tri, Value};
 use crate::source::Place;
 
@@ -69,9 +69,9 @@ impl<'a> Explainer<'a> {
     pub fn present(&mut self, id: OptionId) -> Vec<Reason> {
         let config = self.config;
         match config.value(id) {
-            _ if config.is_changeable(id) && !config.slot(id).selected.is_on() => {
+            _ if config.is_changeable(id) && !config.state(id).rev_dep.is_on() => {
                 let mut reasons = self.origin(id);
-                if config.slot(id).visible == Tri::M {
+                if config.state(id).visibility == Tri::M {
                     reasons.extend(self.raise(id, Tri::Y));
                 }
                 reasons
@@ -117,9 +117,9 @@ impl<'a> Explainer<'a> {
     }
 
     pub fn unmet_dependency(&mut self, id: OptionId) -> Vec<Reason> {
-        let slot = self.config.slot(id);
-        let needs = self.easiest(self.config.model.dependencies(id), slot.selected);
-        [self.selectors(id, slot.allowed), needs].concat()
+        let state = self.config.state(id);
+        let needs = self.easiest(self.config.model.dependencies(id), state.rev_dep);
+        [self.selectors(id, state.direct_dep), needs].concat()
     }
 
     fn modules_are_off(&mut self, place: Option<Place>) -> Vec<Reason> {
@@ -153,9 +153,9 @@ impl<'a> Explainer<'a> {
         if !symbol.prompts.is_empty() {
             let mut reasons = self.prompt_obstacles(id, level);
             if let (true, Role::Member(choice)) = (reasons.is_empty(), symbol.role) {
-                let pick = config.picks[choice.0 as usize].filter(|pick| *pick != id);
+                let pick = config.selections[choice.0 as usize].filter(|pick| *pick != id);
                 let holder = config.model.choice(choice).symbol;
-                reasons.push(match pick.filter(|_| config.slot(id).visible.is_on()) {
+                reasons.push(match pick.filter(|_| config.state(id).visibility.is_on()) {
                     Some(pick) => Reason::new(Fact::Chosen(pick), config.place(pick)),
                     None => Reason::new(
                         Fact::Note(format!("its choice is {}", config.value(holder))),
@@ -182,8 +182,8 @@ impl<'a> Explainer<'a> {
 
     /// What keeps a switch above `level`.
     fn lower(&mut self, id: OptionId, level: Tri) -> Vec<Reason> {
-        let (config, slot) = (self.config, self.config.slot(id));
-        if slot.selected > level {
+        let (config, state) = (self.config, self.config.state(id));
+        if state.rev_dep > level {
             let mut reasons = self.selectors(id, level);
             if self.depth == 0 && config.has_prompt(id) {
                 reasons.extend(self.hidden_prompt(id));
@@ -191,10 +191,10 @@ impl<'a> Explainer<'a> {
             return reasons;
         }
         match config.model.symbol(id).role {
-            Role::Member(_) if slot.visible == Tri::Y => {
+            Role::Member(_) if state.visibility == Tri::Y => {
                 vec![Reason::new(Fact::OnlyByChoosingAnother, config.place(id))]
             }
-            _ if slot.visible.is_on() => Vec::new(),
+            _ if state.visibility.is_on() => Vec::new(),
             _ => [self.origin(id), self.hidden_prompt(id)].concat(),
         }
     }
@@ -341,7 +341,7 @@ impl<'a> Explainer<'a> {
                 Fact::Undefined(symbol.name.to_string()),
                 Some(place),
             )],
-            (_, Role::Choice(_)) if !config.slot(id).visible.is_on() => {
+            (_, Role::Choice(_)) if !config.state(id).visibility.is_on() => {
                 self.prompt_obstacles(id, Tri::M)
             }
             (_, Role::Choice(_)) => {
@@ -361,7 +361,7 @@ impl<'a> Explainer<'a> {
         let config = self.config;
         let changeable = Tri::ALL
             .into_iter()
-            .any(|level| want.is_met_by(level) && config.offers(id, level));
+            .any(|level| want.is_met_by(level) && config.is_assignable(id, level));
         let wanted = match want {
             Want::AtLeast(Tri::Y) if config.can_be_module(id) => "=y",
             Want::AtLeast(_) => "",
@@ -437,7 +437,7 @@ impl<'a> Explainer<'a> {
     fn idle_defaults(&mut self, id: OptionId, level: Tri) -> Vec<Reason> {
         let (config, model) = (self.config, &*self.config.model);
         let symbol = model.symbol(id);
-        let mut ways: Vec<(&Default, Vec<Reason>)> = Vec::new();
+        let mut ways: Vec<(&DefaultValue, Vec<Reason>)> = Vec::new();
         for default in symbol.defaults.iter().filter(|_| symbol.variable.is_none()) {
             let is_plainly_off =
                 matches!(model.expr(default.value), Expr::Atom(Atom::Tri(tri)) if tri < level);
@@ -467,7 +467,7 @@ impl<'a> Explainer<'a> {
                 obstacles
             };
         }
-        let idle = |(default, obstacles): (&Default, _)| {
+        let idle = |(default, obstacles): (&DefaultValue, _)| {
             Reason::new(
                 Fact::IdleDefault {
                     value: model.print(default.value),
@@ -487,7 +487,7 @@ impl<'a> Explainer<'a> {
 
     fn idle_selectors(&mut self, id: OptionId, level: Tri) -> Vec<Reason> {
         let (config, symbol) = (self.config, self.config.model.symbol(id));
-        let mut reverses: Vec<&Reverse> = symbol
+        let mut reverses: Vec<&ReverseDep> = symbol
             .selected_by
             .iter()
             .chain(&symbol.implied_by)
@@ -530,15 +530,15 @@ impl<'a> Explainer<'a> {
     /// The selects that hold the symbol above `level`, those that the user can undo first.
     fn selectors(&mut self, id: OptionId, level: Tri) -> Vec<Reason> {
         let config = self.config;
-        let holds_it = |reverse: &&Reverse| {
-            config.strength(reverse)
+        let holds_it = |reverse: &&ReverseDep| {
+            config.rev_dep_level(reverse)
                 > if config.can_be_module(id) {
                     level
                 } else {
                     Tri::N
                 }
         };
-        let mut active: Vec<&Reverse> = config
+        let mut active: Vec<&ReverseDep> = config
             .model
             .symbol(id)
             .selected_by
@@ -546,8 +546,9 @@ impl<'a> Explainer<'a> {
             .filter(holds_it)
             .collect();
         active.dedup_by_key(|reverse| reverse.source);
-        let can_release =
-            |selector| config.offers(selector, level) || config.offers(selector, Tri::N);
+        let can_release = |selector| {
+            config.is_assignable(selector, level) || config.is_assignable(selector, Tri::N)
+        };
         active.sort_by_key(|reverse| !can_release(reverse.source));
         let mut reasons = Vec::new();
         for reverse in active {
@@ -585,7 +586,7 @@ impl<'a> Explainer<'a> {
         ))
     }
 
-    fn default_fact(&self, default: &Default) -> Reason {
+    fn default_fact(&self, default: &DefaultValue) -> Reason {
         let model = &*self.config.model;
         let condition =
             model.print_condition(default.condition, default.inherited, &|_| String::new());

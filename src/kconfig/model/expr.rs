@@ -106,7 +106,7 @@ impl Model {
         match atom {
             Atom::Tri(tri) => Some(Value::Tri(tri)),
             Atom::Constant(index) => Some(self.constants[index as usize].clone()),
-            Atom::Symbol(id) => self.symbol(id).kind.is_none().then(|| self.blank(id)),
+            Atom::Symbol(id) => self.symbol(id).kind.is_none().then(|| self.empty_value(id)),
         }
     }
 
@@ -135,21 +135,24 @@ impl Model {
 
     /// Whether the expression is plainly y or n. conf simplifies these away before it looks for
     /// cycles and submenus, so the symbols in them do not count as dependencies.
-    pub fn foregone(&self, id: ExprId) -> Option<bool> {
+    pub fn constant_truth(&self, id: ExprId) -> Option<bool> {
         match self.expr(id) {
             Expr::Atom(Atom::Tri(tri)) | Expr::Probed(Atom::Tri(tri), _) if tri != Tri::M => {
                 Some(tri == Tri::Y)
             }
-            Expr::Not(inner) => self.foregone(inner).map(|holds| !holds),
-            Expr::And(left, right) => match (self.foregone(left), self.foregone(right)) {
+            Expr::Not(inner) => self.constant_truth(inner).map(|holds| !holds),
+            Expr::And(left, right) => match (self.constant_truth(left), self.constant_truth(right))
+            {
                 (Some(false), _) | (_, Some(false)) => Some(false),
                 (left, right) => left.and(right),
             },
-            Expr::Or(left, right) => match (self.foregone(left), self.foregone(right)) {
-                (Some(true), _) | (_, Some(true)) => Some(true),
-                (None, None) => self.are_opposite_bools(left, right).then_some(true),
-                (left, right) => left.and(right),
-            },
+            Expr::Or(left, right) => {
+                match (self.constant_truth(left), self.constant_truth(right)) {
+                    (Some(true), _) | (_, Some(true)) => Some(true),
+                    (None, None) => self.are_opposite_bools(left, right).then_some(true),
+                    (left, right) => left.and(right),
+                }
+            }
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! A loaded Kconfig tree. It never changes; configurations of it are `Config`s.
 
 pub mod expr;
+pub mod families;
 pub mod number;
 mod simplify;
 
@@ -10,10 +11,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Dialect;
-use super::encode::Families;
 use crate::model::{Kind, NodeId, OptionId, Tree, Tri, Value};
 use crate::source::{Place, Sources};
 use expr::{Atom, Expr, ExprId};
+use families::Families;
 
 #[derive(Default)]
 pub struct Model {
@@ -78,10 +79,10 @@ pub struct Symbol {
     pub role: Role,
     pub nodes: SmallVec<[NodeId; 2]>,
     pub prompts: SmallVec<[Condition; 2]>,
-    pub defaults: Vec<Default>,
+    pub defaults: Vec<DefaultValue>,
     pub ranges: Vec<Range>,
-    pub selected_by: Vec<Reverse>,
-    pub implied_by: Vec<Reverse>,
+    pub selected_by: Vec<ReverseDep>,
+    pub implied_by: Vec<ReverseDep>,
     pub transitional: bool,
     /// `option allnoconfig_y`.
     pub on_in_allnoconfig: bool,
@@ -108,7 +109,7 @@ pub struct Choice {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Default {
+pub struct DefaultValue {
     pub value: ExprId,
     pub condition: Condition,
     /// The tail of `condition` that is inherited, not written after `if`.
@@ -128,7 +129,7 @@ pub struct Range {
 
 /// A `select` or an `imply`, seen from its target.
 #[derive(Clone, Copy, Debug)]
-pub struct Reverse {
+pub struct ReverseDep {
     pub source: OptionId,
     pub condition: Condition,
     pub place: Place,
@@ -214,7 +215,7 @@ impl Model {
     }
 
     /// The value of a symbol that nothing sets.
-    pub fn blank(&self, id: OptionId) -> Value {
+    pub fn empty_value(&self, id: OptionId) -> Value {
         let symbol = self.symbol(id);
         match symbol.kind {
             None => Value::Text(symbol.name.clone()),

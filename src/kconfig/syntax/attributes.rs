@@ -4,8 +4,8 @@ use super::builder::{Draft, Property, PropertyKind};
 use super::expression::{Line, Usage};
 use super::lexer::{Lexer, Sign};
 use super::statements::Parser;
-use crate::kconfig::model::expr::{Atom, Comparison, Expr, ExprId};
 use crate::kconfig::model::Role;
+use crate::kconfig::model::expr::{Atom, Comparison, Expr, ExprId};
 use crate::model::{Kind, NodeKind, OptionId, Tri};
 use crate::source::{Diagnostic, Place, Result};
 

@@ -6,7 +6,8 @@ use super::submenus::Submenus;
 use crate::kconfig::Dialect;
 use crate::kconfig::model::expr::{Atom, Expr, ExprId};
 use crate::kconfig::model::{
-    Choice, ChoiceId, Condition, Default, Entry, Link, LinkId, Model, Range, Reverse, Role, Symbol,
+    Choice, ChoiceId, Condition, DefaultValue, Entry, Link, LinkId, Model, Range, ReverseDep, Role,
+    Symbol,
 };
 use crate::model::{Kind, Node, NodeId, NodeKind, OptionId, Tree, Tri, Value};
 use crate::source::{Diagnostic, Place, Result, Span};
@@ -376,7 +377,7 @@ impl Builder {
             PropertyKind::ReplacedPrompt => self.prompt_condition(inherited, own),
             _ => self.conjoin_all(inherited, own),
         };
-        let reverse = Reverse {
+        let reverse = ReverseDep {
             source: owner,
             condition,
             place,
@@ -385,7 +386,7 @@ impl Builder {
             PropertyKind::Default(value) => {
                 push_exact(
                     &mut self.symbol_mut(owner).defaults,
-                    Default {
+                    DefaultValue {
                         value,
                         condition,
                         inherited,

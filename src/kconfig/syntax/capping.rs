@@ -3,7 +3,7 @@
 
 use super::builder::Builder;
 use crate::kconfig::model::expr::{Atom, Comparison, Expr, ExprId};
-use crate::kconfig::model::{Condition, Link, LinkId, Reverse};
+use crate::kconfig::model::{Condition, Link, LinkId, ReverseDep};
 use crate::model::{OptionId, Tri};
 
 impl Builder {
@@ -16,7 +16,7 @@ impl Builder {
         for target in targets {
             let symbol = self.model.symbol(target);
             let mut lists = [symbol.selected_by.clone(), symbol.implied_by.clone()];
-            for Reverse {
+            for ReverseDep {
                 source, condition, ..
             } in lists.iter_mut().flatten()
             {

@@ -2,8 +2,8 @@
 
 use super::builder::Builder;
 use super::lexer::{Sign, Token};
-use crate::kconfig::model::expr::{Atom, Expr, ExprId};
 use crate::kconfig::model::Probe;
+use crate::kconfig::model::expr::{Atom, Expr, ExprId};
 use crate::model::{OptionId, Tri};
 use crate::source::{Diagnostic, Result};
 

@@ -11,8 +11,8 @@ use nom::{IResult, Parser};
 use super::help::help_extent;
 use super::macros::{Assignment, Macros};
 use crate::kconfig::Dialect;
-use crate::kconfig::model::expr::Comparison;
 use crate::kconfig::model::Probe;
+use crate::kconfig::model::expr::Comparison;
 use crate::source::{Diagnostic, Result, Span};
 
 #[derive(Debug)]

@@ -11,7 +11,7 @@ use super::macros::Macros;
 use super::{Host, Remarks};
 use crate::kconfig::Dialect;
 use crate::kconfig::model::expr::{Atom, Expr};
-use crate::kconfig::model::{Default, Model};
+use crate::kconfig::model::{DefaultValue, Model};
 use crate::model::{Kind, NodeKind, OptionId, Tri};
 use crate::source::{Diagnostic, File, FileId, Place, Result, Span};
 
@@ -359,7 +359,7 @@ impl<'a> Parser<'a> {
         if let Some(value) = self.macros.environment_variable(variable) {
             let constant = self.builder.constant(&value);
             let value = self.builder.expr(Expr::Atom(constant));
-            self.builder.symbol_mut(symbol).defaults.push(Default {
+            self.builder.symbol_mut(symbol).defaults.push(DefaultValue {
                 value,
                 condition: None,
                 inherited: None,

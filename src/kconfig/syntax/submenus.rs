@@ -53,15 +53,16 @@ impl Head {
         for expr in conjuncts(condition) {
             let mut here = false;
             model.each_symbol(expr, &mut |symbol| here |= symbol == self.symbol);
-            mentioned |= here && model.foregone(expr).is_none();
+            mentioned |= here && model.constant_truth(expr).is_none();
         }
-        if !mentioned || conjuncts(condition).any(|expr| model.foregone(expr) == Some(false)) {
+        if !mentioned || conjuncts(condition).any(|expr| model.constant_truth(expr) == Some(false))
+        {
             return false;
         }
         // An entry that merely mentions the symbol goes below it if it is never shown without it.
         let is_shared = |needed| conjuncts(condition).any(|expr| is_same_test(model, needed, expr));
         let mut needed = conjuncts(self.shown_when)
-            .filter(|needed| model.foregone(*needed) != Some(true))
+            .filter(|needed| model.constant_truth(*needed) != Some(true))
             .peekable();
         // conf tells a condition that comes out as y from none at all.
         let is_comparable = self.shown_when.is_none() || needed.peek().is_some();

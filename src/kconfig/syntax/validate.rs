@@ -1,7 +1,7 @@
 //! The rules that can only be checked once every file has been read.
 
-use crate::kconfig::model::{Model, Role, Symbol};
 use crate::kconfig::model::number::is_well_formed;
+use crate::kconfig::model::{Model, Role, Symbol};
 use crate::model::{Kind, NodeKind, OptionId};
 use crate::source::{Diagnostic, Place, Result, push_warning};
 

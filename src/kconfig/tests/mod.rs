@@ -154,10 +154,10 @@ fn incremental_equals_from_scratch() {
                 let before = config.clone();
                 let changes = if rng.u8(..4) == 0 && !earlier.is_empty() {
                     let changes = config.undo();
-                    assert_eq!(Some(&config.slots), earlier.pop().as_ref());
+                    assert_eq!(Some(&config.states), earlier.pop().as_ref());
                     changes
                 } else {
-                    earlier.push(config.slots.clone());
+                    earlier.push(config.states.clone());
                     let defined: Vec<OptionId> = config
                         .model
                         .symbol_ids()
@@ -175,17 +175,20 @@ fn incremental_equals_from_scratch() {
                     )
                 };
                 let mut fresh = config.clone();
-                fresh.slots = fresh
+                fresh.states = fresh
                     .model
                     .symbol_ids()
-                    .map(|id| super::eval::config::Slot {
-                        value: fresh.model.blank(id),
-                        ..fresh.slot(id).clone()
+                    .map(|id| super::eval::config::SymbolState {
+                        value: fresh.model.empty_value(id),
+                        ..fresh.state(id).clone()
                     })
                     .collect();
                 fresh.schedule_everything();
-                fresh.settle();
-                assert_eq!((&fresh.slots, &fresh.picks), (&config.slots, &config.picks));
+                fresh.recompute();
+                assert_eq!(
+                    (&fresh.states, &fresh.selections),
+                    (&config.states, &config.selections)
+                );
                 let moved = switches(&config)
                     .into_iter()
                     .filter(|option| before.value(*option) != config.value(*option));
