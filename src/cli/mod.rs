@@ -22,6 +22,7 @@ use clap::CommandFactory;
 use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, Project, Syntax};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
+use crate::workspace::compat::conf::Invocation;
 use args::{Arguments, Demo, Task};
 use commands::{Command, check, info, manual};
 use compat::conf;
@@ -62,7 +63,12 @@ fn run(arguments: &Arguments) -> Result<bool> {
                 "conf's flags are for Kconfig; eCos has `yconfig ecos`",
             ));
         };
-        conf::run(&project, &mode, arguments.conf.silent, &arguments.program())?;
+        conf::run(&Invocation {
+            project: &project,
+            mode,
+            is_silent: arguments.conf.silent,
+            program: &arguments.program(),
+        })?;
         return Ok(true);
     }
     let answer = match &arguments.command {

@@ -27,10 +27,11 @@ fn imports_point_down() {
         .collect();
     assert!(!files.is_empty());
     for path in files {
-        let folder = path.to_str().unwrap()[root.len()..]
-            .split('/')
-            .next()
-            .unwrap();
+        let relative = &path.to_str().unwrap()[root.len()..];
+        let folder = relative.split('/').next().unwrap();
+        // What stands in for one project's tool must name that project's language.
+        let is_neutral =
+            ["api", "cli", "tui", "workspace"].contains(&folder) && !relative.contains("/compat/");
         for rest in std::fs::read_to_string(&path)
             .unwrap()
             .split("crate::")
@@ -40,8 +41,7 @@ fn imports_point_down() {
                 .split(|c: char| !c.is_ascii_lowercase())
                 .next()
                 .unwrap();
-            let names_a_language =
-                ["api", "tui", "workspace"].contains(&folder) && layer(used) == layer("cdl");
+            let names_a_language = is_neutral && layer(used) == layer("cdl");
             assert!(
                 used == folder || (layer(used) > layer(folder) && !names_a_language),
                 "{} uses {used}",

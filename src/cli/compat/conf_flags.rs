@@ -3,6 +3,7 @@
 use clap::Args;
 
 use crate::model::Tri;
+use crate::workspace::compat::conf::Mode;
 
 #[derive(Args)]
 #[command(next_help_heading = "The flags of the kernel's conf")]
@@ -60,44 +61,29 @@ pub struct ConfFlags {
     mod2noconfig: bool,
 }
 
-#[derive(Clone, PartialEq, Eq)]
-pub enum ConfMode {
-    AskAll,
-    AskNew,
-    Sync,
-    OldDefault,
-    Defconfig(String),
-    SaveDefconfig(String),
-    All(Tri),
-    AllDefault,
-    Random,
-    ListNew { help: bool },
-    Rewrite(Tri, Tri),
-}
-
 impl ConfFlags {
-    pub fn mode(&self) -> Option<ConfMode> {
+    pub fn mode(&self) -> Option<Mode> {
         let switches = [
-            (self.oldaskconfig, ConfMode::AskAll),
-            (self.oldconfig, ConfMode::AskNew),
-            (self.syncconfig, ConfMode::Sync),
-            (self.olddefconfig, ConfMode::OldDefault),
-            (self.allnoconfig, ConfMode::All(Tri::N)),
-            (self.allyesconfig, ConfMode::All(Tri::Y)),
-            (self.allmodconfig, ConfMode::All(Tri::M)),
-            (self.alldefconfig, ConfMode::AllDefault),
-            (self.randconfig, ConfMode::Random),
-            (self.listnewconfig, ConfMode::ListNew { help: false }),
-            (self.helpnewconfig, ConfMode::ListNew { help: true }),
-            (self.yes2modconfig, ConfMode::Rewrite(Tri::Y, Tri::M)),
-            (self.mod2yesconfig, ConfMode::Rewrite(Tri::M, Tri::Y)),
-            (self.mod2noconfig, ConfMode::Rewrite(Tri::M, Tri::N)),
+            (self.oldaskconfig, Mode::AskAll),
+            (self.oldconfig, Mode::AskNew),
+            (self.syncconfig, Mode::Sync),
+            (self.olddefconfig, Mode::OldDefault),
+            (self.allnoconfig, Mode::All(Tri::N)),
+            (self.allyesconfig, Mode::All(Tri::Y)),
+            (self.allmodconfig, Mode::All(Tri::M)),
+            (self.alldefconfig, Mode::AllDefault),
+            (self.randconfig, Mode::Random),
+            (self.listnewconfig, Mode::ListNew { help: false }),
+            (self.helpnewconfig, Mode::ListNew { help: true }),
+            (self.yes2modconfig, Mode::Rewrite(Tri::Y, Tri::M)),
+            (self.mod2yesconfig, Mode::Rewrite(Tri::M, Tri::Y)),
+            (self.mod2noconfig, Mode::Rewrite(Tri::M, Tri::N)),
         ];
         let with_file = self
             .defconfig
             .clone()
-            .map(ConfMode::Defconfig)
-            .or(self.savedefconfig.clone().map(ConfMode::SaveDefconfig));
+            .map(Mode::Defconfig)
+            .or(self.savedefconfig.clone().map(Mode::SaveDefconfig));
         with_file.or(switches
             .into_iter()
             .find_map(|(is_given, mode)| is_given.then_some(mode)))

@@ -1,0 +1,140 @@
+//! Steps that can be undone, and pins.
+//!
+//! A *pin* marks a value that the user has chosen in this run, which no fix may change. Every pin
+//! holds: a step that changes a pinned value drops the pin, and undoing the step brings it back.
+
+use rustc_hash::FxHashSet;
+
+use super::advice::are_rivals;
+use super::{Step, Workspace};
+use crate::model::{Change, Edit, Goal, OptionId, Value};
+
+impl Workspace {
+    pub fn is_pinned(&self, option: OptionId) -> bool {
+        self.pins.contains_key(&option)
+    }
+
+    pub fn pins(&self) -> Vec<Goal> {
+        let pins = self.pins.iter();
+        pins.map(|(option, value)| Goal::new(*option, value.clone()))
+            .collect()
+    }
+
+    pub fn pin(&mut self, option: OptionId) {
+        self.apply(Vec::new(), &[option]);
+    }
+
+    pub fn unpin(&mut self, options: &[OptionId]) {
+        self.apply(Vec::new(), &[]);
+        self.pins.retain(|option, _| !options.contains(option));
+    }
+
+    /// The options that setting these pins. A decision needs no pin: nothing but a fix can undo it.
+    pub fn to_pin(&self, goals: &[Goal]) -> Vec<OptionId> {
+        if self.engine.decisions().is_some() {
+            return Vec::new();
+        }
+        goals.iter().map(|goal| goal.option).collect()
+    }
+
+    /// The pinned values that the edits would change in passing, and what those would become.
+    pub fn pins_broken_by(&mut self, edits: &[Edit]) -> Vec<Change> {
+        let mut changes = self.engine.apply(edits);
+        self.engine.undo();
+        let is_meant = |option: OptionId| {
+            let mut edits = edits.iter();
+            edits.any(|edit| are_rivals(self.engine(), edit.option, option))
+        };
+        changes.retain(|change| self.is_pinned(change.option) && !is_meant(change.option));
+        changes
+    }
+
+    /// Makes the edits as one step, and pins `to_pin`.
+    pub fn apply(&mut self, edits: Vec<Edit>, to_pin: &[OptionId]) -> Vec<Change> {
+        let changes = self.engine.apply(&edits);
+        let old_pins = self.pins.clone();
+        let edited: FxHashSet<OptionId> = edits.iter().map(|edit| edit.option).collect();
+        self.pins.retain(|option, value| {
+            self.engine.value(*option) == value && !edited.contains(option)
+        });
+        for option in to_pin {
+            let value = self.engine.value(*option).clone();
+            self.pins.insert(*option, value);
+        }
+        self.touched.retain(|option| !edited.contains(option));
+        self.touched.extend(edits.iter().map(|edit| edit.option));
+        self.done.push(Step {
+            edits,
+            pins: old_pins,
+        });
+        self.undone.clear();
+        self.later.clear();
+        self.generation += 1;
+        changes
+    }
+
+    /// The options that the step had set, and what changed; `None` if there is no step.
+    pub fn undo(&mut self) -> Option<(Vec<OptionId>, Vec<Change>)> {
+        let mut step = self.done.pop()?;
+        let changes = self.engine.undo();
+        std::mem::swap(&mut self.pins, &mut step.pins);
+        self.generation += 1;
+        let options = step.options();
+        self.undone.push(step);
+        Some((options, changes))
+    }
+
+    pub fn redo(&mut self) -> Option<(Vec<OptionId>, Vec<Change>)> {
+        let mut step = self.undone.pop()?;
+        let changes = self.engine.apply(&step.edits);
+        std::mem::swap(&mut self.pins, &mut step.pins);
+        self.generation += 1;
+        let options = step.options();
+        self.done.push(step);
+        Some((options, changes))
+    }
+
+    /// The edits that take back what was done to an option, or to its choice, since the last save.
+    pub fn reversal(&self, option: OptionId) -> Vec<Edit> {
+        let is_rival = |other: OptionId| are_rivals(self.engine(), other, option);
+        let mut options = Vec::new();
+        for edit in self.pending_edits() {
+            if is_rival(edit.option) {
+                options.push(edit.option);
+            }
+        }
+        if options.is_empty() {
+            return Vec::new();
+        }
+        // The member that was chosen must be the newest line again.
+        let mut all = self.engine.options().iter().copied();
+        options
+            .extend(all.find(|other| is_rival(*other) && *self.loaded_value(*other) == Value::Y));
+        let as_saved = |option| Edit {
+            option,
+            value: self.baseline.input(option).cloned(),
+        };
+        options.into_iter().map(as_saved).collect()
+    }
+
+    /// The edits that leave an option, or its whole choice, to the defaults.
+    pub fn resetting(&self, option: OptionId) -> Vec<Edit> {
+        let engine = self.engine();
+        let mut edits = Vec::new();
+        for other in engine.options().iter().copied() {
+            if are_rivals(engine, other, option) && engine.input(other).is_some() {
+                edits.push(Edit {
+                    option: other,
+                    value: None,
+                });
+            }
+        }
+        edits
+    }
+}
+
+impl Step {
+    fn options(&self) -> Vec<OptionId> {
+        self.edits.iter().map(|edit| edit.option).collect()
+    }
+}
