@@ -1,4 +1,7 @@
 //! Loads a Kconfig tree from disk: the one place where the parser meets files and the shell.
+//!
+//! A *draft* may rest on remembered answers of probes, so that the screen need not wait for the
+//! compiler. `confirm` then runs them, and parses again if one was wrong.
 
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -229,15 +232,16 @@ impl Loader {
 }
 
 fn dialect_note(dialect: &Dialect) -> Diagnostic {
-    let corrected = if dialect.corrections.is_empty() {
-        ""
+    let name = &dialect.name;
+    let note = if dialect.corrections.is_empty() {
+        format!("read in the {name} dialect, going by its syntax; --dialect chooses another")
     } else {
-        ", with corrections from the source of the tree's own conf"
+        // `--dialect` with that name would drop the corrections, and give another result.
+        format!(
+            "read as the source of the tree's own conf shows; `yconfig info` lists how that \
+             differs from {name}"
+        )
     };
-    let note = format!(
-        "read in the {} dialect, going by its syntax{corrected}; --dialect chooses another",
-        dialect.name
-    );
     Diagnostic::new(Severity::Note, note)
 }
 

@@ -20,7 +20,7 @@ fn refuses(kconfig: &str, cause: &str) {
 fn nesting() {
     refuses(
         &format!("config A\n\tdef_bool {}A\n", "(!".repeat(100_000)),
-        "nested deeper than the limit of 100",
+        "nested past the limit of 100",
     );
     refuses(
         &"if A\nmenu \"m\"\n".repeat(100_000),

@@ -1,4 +1,8 @@
-//! A loaded Kconfig tree. It never changes; configurations of it are `Config`s.
+//! A loaded Kconfig tree: its symbols, choices and menus. Configurations share it, and never
+//! change it.
+//!
+//! Expressions and conditions live in arenas, and are referred to by index. Every condition is
+//! whole: it includes what the entry inherits from the blocks around it.
 
 pub mod expr;
 pub mod families;
@@ -60,6 +64,7 @@ pub struct Link {
     pub rest: Condition,
 }
 
+/// The conditions of one entry of the menus.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Entry {
     pub depends: Condition,
@@ -136,7 +141,7 @@ pub struct ReverseDep {
 }
 
 /// A `$(shell,...)` whose answer became an operand.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Probe {
     pub command: String,
     pub answer: String,
@@ -147,12 +152,35 @@ impl Model {
         &self.symbols[id.index()]
     }
 
+    pub fn symbol_mut(&mut self, id: OptionId) -> &mut Symbol {
+        &mut self.symbols[id.index()]
+    }
+
+    pub fn add_symbol(&mut self, name: Arc<str>, role: Role) -> OptionId {
+        self.symbols.push(Symbol {
+            name,
+            role,
+            ..Symbol::default()
+        });
+        OptionId(self.symbols.len() as u32 - 1)
+    }
+
+    pub fn add_expr(&mut self, expr: Expr) -> ExprId {
+        self.exprs.push(expr);
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    pub fn add_link(&mut self, link: Link) -> LinkId {
+        self.links.push(link);
+        LinkId(self.links.len() as u32 - 1)
+    }
+
     pub fn symbol_ids(&self) -> impl Iterator<Item = OptionId> + use<> {
         (0..self.symbols.len() as u32).map(OptionId)
     }
 
     pub fn choice(&self, id: ChoiceId) -> &Choice {
-        &self.choices[id.0 as usize]
+        &self.choices[id.index()]
     }
 
     pub fn choice_ids(&self) -> impl Iterator<Item = ChoiceId> + use<> {
@@ -180,8 +208,8 @@ impl Model {
             .filter(|id| self.symbol(*id).kind.is_some())
     }
 
-    /// The symbol's dependencies hold when any of these does, or there are none. As in conf, a
-    /// definition without dependencies does not lift those of the others.
+    /// The symbol's dependencies hold when any of these does, or there are none. In the conf of
+    /// Linux 6.12, a definition without dependencies does not lift those of the others.
     pub fn dependencies(&self, id: OptionId) -> impl Iterator<Item = Condition> + '_ {
         let each = self
             .symbol(id)
@@ -224,6 +252,12 @@ impl Model {
             Some(Kind::Hex) if !self.dialect.empty_numbers => Value::text("0x0"),
             Some(_) => Value::Text(Arc::default()),
         }
+    }
+}
+
+impl ChoiceId {
+    pub fn index(self) -> usize {
+        self.0 as usize
     }
 }
 

@@ -183,9 +183,4 @@ impl Model {
         }
         Form::Run(run)
     }
-
-    fn add_expr(&mut self, expr: Expr) -> ExprId {
-        self.exprs.push(expr);
-        ExprId(self.exprs.len() as u32 - 1)
-    }
 }

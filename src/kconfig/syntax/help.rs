@@ -1,7 +1,8 @@
 //! Help text: it ends at the first line that is indented less than its own first line.
 
 /// How many bytes and lines of `text`, which follows a `help` line, are the help.
-/// With `takes_flush_line`, as in conf, a first line without any indentation is help too.
+/// With `takes_flush_line`, as in the conf of Linux 6.12, a first line that is not indented
+/// is help too.
 pub fn help_extent(text: &str, takes_flush_line: bool) -> (usize, u32) {
     let bytes = text.as_bytes();
     let (mut position, mut lines) = (0, 0);
@@ -46,17 +47,15 @@ pub fn help_text(indented: &str) -> String {
     text
 }
 
-/// In columns, and in bytes.
+/// In columns, and in bytes. A tab reaches the next multiple of eight.
 fn indentation(line: &[u8]) -> (usize, usize) {
-    let blanks = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t'));
-    blanks.fold((0, 0), |(column, count), byte| {
-        (
-            if *byte == b'\t' {
-                column / 8 * 8 + 8
-            } else {
-                column + 1
-            },
-            count + 1,
-        )
-    })
+    let (mut column, mut length) = (0, 0);
+    loop {
+        match line.get(length) {
+            Some(b' ') => column += 1,
+            Some(b'\t') => column = column / 8 * 8 + 8,
+            _ => return (column, length),
+        }
+        length += 1;
+    }
 }

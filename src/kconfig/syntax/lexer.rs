@@ -1,73 +1,46 @@
-//! Lines to tokens, with macros expanded on the way.
+//! Splits a file into lines of tokens, and expands macros on the way.
+//!
+//! An expansion never adds a token: its text becomes part of the word or the string that the
+//! reference stands in.
 
 use std::borrow::Cow;
 
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_while1};
+use nom::bytes::complete::take_while1;
 use nom::character::complete::char;
-use nom::combinator::value;
+use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
 use super::help::help_extent;
-use super::macros::{Assignment, Macros};
+use super::macros::Macros;
+use super::token::Token;
 use crate::kconfig::Dialect;
-use crate::kconfig::model::Probe;
-use crate::kconfig::model::expr::Comparison;
-use crate::source::{Diagnostic, Result, Span};
+use crate::source::diagnostic::Location;
+use crate::source::{Class, Diagnostic, FileId, Place, Result, Span};
 
-#[derive(Debug)]
-pub enum Token<'t> {
-    Word(Cow<'t, str>),
-    Quoted(Cow<'t, str>),
-    /// A word that is a probe's whole answer.
-    Probed(Box<Probe>),
-    Sign(Sign),
-    /// An assignment operator, with the rest of its line as written.
-    Assign(Assignment, &'t str),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sign {
-    And,
-    Or,
-    Not,
-    Open,
-    Close,
-    Compare(Comparison),
-}
+const ASSIGNMENTS: [&str; 3] = [":=", "+=", "="];
+/// Each comes before any that it starts with.
+const OPERATORS: [&str; 11] = ["&&", "||", "(", ")", "!=", "!", "=", "<=", "<", ">=", ">"];
+const MAX_STRING_LENGTH: usize = 16 << 20;
 
 pub struct Lexer<'t> {
     text: &'t str,
     rest: &'t str,
     dialect: &'t Dialect,
-    /// The line that `rest` starts in.
-    line: u32,
-}
-
-impl Token<'_> {
-    pub fn describe(&self) -> String {
-        match self {
-            Token::Word(word) => format!("`{word}`"),
-            Token::Quoted(text) => format!("\"{text}\""),
-            Token::Probed(probe) => format!("`{}`", probe.answer),
-            Token::Assign(..) => "an assignment".into(),
-            Token::Sign(Sign::Compare(how)) => format!("`{}`", how.sign()),
-            Token::Sign(Sign::And) => "`&&`".into(),
-            Token::Sign(Sign::Or) => "`||`".into(),
-            Token::Sign(Sign::Not) => "`!`".into(),
-            Token::Sign(Sign::Open) => "`(`".into(),
-            Token::Sign(Sign::Close) => "`)`".into(),
-        }
-    }
+    /// Where `rest` starts.
+    place: Place,
+    /// The start of the token being read.
+    token_start: u32,
 }
 
 impl<'t> Lexer<'t> {
-    pub fn new(text: &'t str, dialect: &'t Dialect) -> Self {
+    pub fn new(file: FileId, text: &'t str, dialect: &'t Dialect) -> Self {
         Lexer {
             text,
             rest: text,
             dialect,
-            line: 1,
+            place: Place { file, line: 1 },
+            token_start: 0,
         }
     }
 
@@ -75,141 +48,174 @@ impl<'t> Lexer<'t> {
         self.rest.is_empty()
     }
 
-    pub fn line(&self) -> u32 {
-        self.line
+    pub fn place(&self) -> Place {
+        self.place
     }
 
     pub fn offset(&self) -> u32 {
         (self.text.len() - self.rest.len()) as u32
     }
 
-    /// Reads one line, with its continuations, into `tokens`.
+    /// From the start of the token being read to here. After an error, it shows the cause.
+    pub fn location(&self) -> Location {
+        Location {
+            place: self.place,
+            span: Span {
+                start: self.token_start,
+                end: self.offset(),
+            },
+        }
+    }
+
+    /// Reads one line, with its continuations. A line without tokens leaves `tokens` empty; any
+    /// other gets the `LineEnd` and the `End` that the grammar expects.
     pub fn read_line(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
         tokens.clear();
         loop {
-            let blanks = self
-                .rest
-                .bytes()
-                .take_while(|byte| matches!(byte, b' ' | b'\t'))
-                .count();
-            self.rest = &self.rest[blanks..];
-            macros.line = self.line;
-            let Some(first) = self.rest.chars().next() else {
-                return Ok(());
-            };
-            match first {
-                '\n' => {
-                    self.next_line(1);
-                    return Ok(());
+            self.take_while(|byte| byte == b' ' || byte == b'\t');
+            self.token_start = self.offset();
+            macros.line = self.place.line;
+            match self.rest.as_bytes() {
+                [] | [b'\n', ..] => break,
+                [b'\\', b'\n', ..] => self.next_line(2),
+                [b'#', ..] => _ = self.rest_of_line(),
+                [quote @ (b'"' | b'\''), ..] => {
+                    let text = self.string(*quote, macros)?;
+                    tokens.push(Token::new(Class::Quoted, text, self.location()));
                 }
-                '\\' if self.rest.starts_with("\\\n") => self.next_line(2),
-                '#' => _ = self.rest_of_line(),
-                '"' | '\'' => tokens.push(Token::Quoted(self.quoted(first, macros)?)),
-                _ if self.is_word_character(first) || (first == '$' && !self.dialect.no_macros) => {
-                    tokens.extend(self.word(macros)?);
-                }
-                _ => self.punctuation(first, macros, tokens),
+                [b'$', ..] if !self.dialect.no_macros => self.word(macros, tokens)?,
+                [first, ..] if is_in_word(*first, self.dialect) => self.word(macros, tokens)?,
+                _ => self.operator(macros, tokens),
             }
         }
+        if !tokens.is_empty() {
+            tokens.push(Token::new(Class::LineEnd, "", self.location()));
+            tokens.push(Token::new(Class::End, "", self.location()));
+        }
+        if !self.is_done() {
+            self.next_line(1);
+        }
+        Ok(())
     }
 
     /// Skips the text that follows a `help` line.
     pub fn read_help(&mut self) -> Span {
         let start = self.offset();
         let (length, lines) = help_extent(self.rest, !self.dialect.kconfiglib_keywords);
-        self.rest = &self.rest[length..];
-        self.line += lines;
+        self.take(length);
+        self.place.line += lines;
         Span {
             start,
             end: self.offset(),
         }
     }
 
+    fn take(&mut self, length: usize) -> &'t str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        taken
+    }
+
+    /// `accepts` must treat all bytes beyond ASCII alike, so that no character is split.
+    fn take_while(&mut self, accepts: impl Fn(u8) -> bool) -> &'t str {
+        let bytes = self.rest.as_bytes();
+        let mut length = 0;
+        while length < bytes.len() && accepts(bytes[length]) {
+            length += 1;
+        }
+        self.take(length)
+    }
+
+    fn take_any(&mut self, texts: &[&str]) -> Option<&'t str> {
+        let found = texts.iter().find(|text| self.rest.starts_with(**text))?;
+        Some(self.take(found.len()))
+    }
+
     fn next_line(&mut self, skipped: usize) {
-        self.rest = &self.rest[skipped..];
-        self.line += 1;
+        self.take(skipped);
+        self.place.line += 1;
     }
 
     fn rest_of_line(&mut self) -> &'t str {
-        self.take(take_till(|c| c == '\n')).unwrap_or_default()
+        self.take(memchr::memchr(b'\n', self.rest.as_bytes()).unwrap_or(self.rest.len()))
     }
 
-    fn take<T>(&mut self, mut parser: impl Parser<&'t str, Output = T, Error = ()>) -> Option<T> {
-        let (rest, output) = parser.parse(self.rest).ok()?;
-        self.rest = rest;
-        Some(output)
-    }
-
-    fn is_word_character(&self, c: char) -> bool {
-        is_word_character(c, self.dialect.old_keywords)
-    }
-
-    fn punctuation(&mut self, first: char, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) {
-        if matches!(tokens[..], [Token::Word(_)])
-            && let Some(how) = self.take(assignment)
-        {
-            tokens.push(Token::Assign(
-                how,
-                self.rest_of_line().trim_start_matches([' ', '\t']),
-            ));
-        } else if let Some(sign) = self.take(sign) {
-            tokens.push(Token::Sign(sign));
-        } else {
-            macros.warn(format!("ignoring the unsupported character `{first}`"));
-            self.rest = &self.rest[first.len_utf8()..];
+    fn operator(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) {
+        let follows_first_word = matches!(&tokens[..], [only] if only.class == Class::Word);
+        if follows_first_word && let Some(sign) = self.take_any(&ASSIGNMENTS) {
+            tokens.push(Token::new(Class::Symbol, sign, self.location()));
+            let value = self.rest_of_line().trim_start_matches([' ', '\t']);
+            tokens.push(Token::new(Class::Quoted, value, self.location()));
+        } else if let Some(sign) = self.take_any(&OPERATORS) {
+            tokens.push(Token::new(Class::Symbol, sign, self.location()));
+        } else if let Some(other) = self.rest.chars().next() {
+            macros.warn(format!("ignoring the unsupported character `{other}`"));
+            self.take(other.len_utf8());
         }
     }
 
     /// A word that expands to nothing is no token.
-    fn word(&mut self, macros: &mut Macros) -> Result<Option<Token<'t>>> {
-        let paths = self.dialect.old_keywords;
-        let plain = || take_while1(move |c| is_word_character(c, paths));
-        let head = self.take(plain()).unwrap_or_default();
-        if self.dialect.no_macros || !self.rest.starts_with('$') {
-            return Ok(Some(Token::Word(head.into())));
+    fn word(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
+        let dialect = self.dialect;
+        let head = self.take_while(|byte| is_in_word(byte, dialect));
+        if dialect.no_macros || !self.rest.starts_with('$') {
+            tokens.push(Token::new(Class::Word, head, self.location()));
+            return Ok(());
         }
         let mut word = head.to_owned();
         macros.last_probe = None;
-        while self.take(char('$')).is_some() {
+        while self.take_any(&["$"]).is_some() {
             word += &self.reference(macros)?;
-            word += self.take(plain()).unwrap_or_default();
+            word += self.take_while(|byte| is_in_word(byte, dialect));
         }
-        Ok(match macros.last_probe.take() {
-            _ if word.is_empty() => None,
-            Some(probe) if probe.answer == word => Some(Token::Probed(Box::new(probe))),
-            _ => Some(Token::Word(word.into())),
-        })
+        let probe = macros.last_probe.take();
+        if !word.is_empty() {
+            tokens.push(Token {
+                probe: probe.filter(|probe| probe.answer == word).map(Box::new),
+                ..Token::new(Class::Word, word, self.location())
+            });
+        }
+        Ok(())
     }
 
+    /// Expands what follows a `$`.
     fn reference(&mut self, macros: &mut Macros) -> Result<String> {
-        let (value, rest) = macros.reference(self.rest)?;
-        self.rest = rest;
-        Ok(value)
+        match macros.reference(self.rest) {
+            Ok((value, rest)) => {
+                self.rest = rest;
+                Ok(value)
+            }
+            Err(error) => {
+                // The carets then reach to the end of the line.
+                self.rest_of_line();
+                Err(error)
+            }
+        }
     }
 
-    fn quoted(&mut self, quote: char, macros: &mut Macros) -> Result<Cow<'t, str>> {
-        self.rest = &self.rest[1..];
-        let plain = || take_till(move |c| c == quote || matches!(c, '\\' | '$' | '\n'));
-        let mut text = Cow::Borrowed(self.take(plain()).unwrap_or_default());
+    fn string(&mut self, quote: u8, macros: &mut Macros) -> Result<Cow<'t, str>> {
+        let is_plain = |byte| byte != quote && !matches!(byte, b'\\' | b'$' | b'\n');
+        self.take(1);
+        let mut text = Cow::Borrowed(self.take_while(is_plain));
         loop {
-            let Some(special) = self.rest.chars().next().filter(|c| *c != '\n') else {
+            if self.is_done() || self.rest.starts_with('\n') {
                 macros.warn("this string has no closing quote, so it ends with its line");
                 return Ok(text);
-            };
-            self.rest = &self.rest[1..];
-            match special {
-                '\\' => text
-                    .to_mut()
-                    .extend(self.take(nom::character::complete::none_of("\n"))),
-                '$' => text.to_mut().push_str(&self.dollar_in_string(macros)?),
+            }
+            match self.take(1) {
+                "\\" => {
+                    if let Some(escaped) = self.rest.chars().next().filter(|c| *c != '\n') {
+                        text.to_mut().push_str(self.take(escaped.len_utf8()));
+                    }
+                }
+                "$" => text.to_mut().push_str(&self.dollar_in_string(macros)?),
                 _ => return Ok(text),
             }
-            text.to_mut()
-                .push_str(self.take(plain()).unwrap_or_default());
-            if text.len() > 1 << 24 {
-                return Err(Diagnostic::error(
-                    "a string is longer than the limit of 16 MiB",
-                ));
+            text.to_mut().push_str(self.take_while(is_plain));
+            if text.len() > MAX_STRING_LENGTH {
+                let limit = MAX_STRING_LENGTH >> 20;
+                let message = format!("a string is longer than the limit of {limit} MiB");
+                return Err(Diagnostic::error(message));
             }
         }
     }
@@ -218,6 +224,7 @@ impl<'t> Lexer<'t> {
         if self.dialect.no_macros {
             return Ok("$".into());
         }
+        // Kconfiglib 14.1 also expands `$NAME`, if the environment has that variable.
         if self.dialect.kconfiglib_keywords
             && let Ok((rest, name)) = shell_style_name(self.rest)
             && let Some(value) = macros.environment_variable(name)
@@ -229,42 +236,16 @@ impl<'t> Lexer<'t> {
     }
 }
 
-fn is_word_character(c: char, in_paths_too: bool) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '-' || (in_paths_too && (c == '/' || c == '.'))
+fn is_in_word(byte: u8, dialect: &Dialect) -> bool {
+    match byte {
+        b'A'..=b'Z' | b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-' => true,
+        b'/' | b'.' => dialect.old_keywords,
+        _ => false,
+    }
 }
 
 /// `NAME` or `{NAME}`, as after a `$`.
 pub fn shell_style_name(input: &str) -> IResult<&str, &str, ()> {
     let name = || take_while1(|c: char| c.is_ascii_alphanumeric() || c == '_');
-    alt((
-        name(),
-        nom::sequence::delimited(char('{'), name(), char('}')),
-    ))
-    .parse(input)
-}
-
-fn assignment(input: &str) -> IResult<&str, Assignment, ()> {
-    alt((
-        value(Assignment::Immediate, tag(":=")),
-        value(Assignment::Append, tag("+=")),
-        value(Assignment::Lazy, tag("=")),
-    ))
-    .parse(input)
-}
-
-fn sign(input: &str) -> IResult<&str, Sign, ()> {
-    alt((
-        value(Sign::And, tag("&&")),
-        value(Sign::Or, tag("||")),
-        value(Sign::Open, char('(')),
-        value(Sign::Close, char(')')),
-        value(Sign::Compare(Comparison::Unequal), tag("!=")),
-        value(Sign::Not, char('!')),
-        value(Sign::Compare(Comparison::Equal), char('=')),
-        value(Sign::Compare(Comparison::LessOrEqual), tag("<=")),
-        value(Sign::Compare(Comparison::Less), char('<')),
-        value(Sign::Compare(Comparison::GreaterOrEqual), tag(">=")),
-        value(Sign::Compare(Comparison::Greater), char('>')),
-    ))
-    .parse(input)
+    alt((name(), delimited(char('{'), name(), char('}')))).parse(input)
 }

@@ -1,10 +1,13 @@
-//! The macro language: variables, user functions and the built-in functions.
+//! The macro language of `kconfig-macro-language.rst`: variables, user functions and the built-in
+//! functions. Expansion is textual and recursive, within limits on its depth and its size.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Host, Remarks};
+use super::ast::Flavor;
+use super::host::{Host, Remarks};
+use crate::kconfig::Dialect;
 use crate::kconfig::model::Probe;
 use crate::source::{Diagnostic, Result, push_warning};
 
@@ -15,19 +18,10 @@ const MAX_WORK: usize = 1 << 30;
 const WORK_PER_REFERENCE: usize = 256;
 const NO_PYTHON: &str = "functions written in Python, such as Zephyr's dt_*, are not supported";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Assignment {
-    /// `=`: expanded at each use.
-    Lazy,
-    /// `:=`
-    Immediate,
-    /// `+=`
-    Append,
-}
-
 struct Variable {
     text: Rc<str>,
-    lazy: bool,
+    is_recursive: bool,
+    /// How many expansions of it are under way.
     expanding: u32,
 }
 
@@ -41,7 +35,7 @@ pub struct Macros<'a> {
     /// The newest command that ran for the token being read.
     pub last_probe: Option<Probe>,
     /// Calls of functions that do not exist are errors, not empty.
-    pub refuses_unknown_functions: bool,
+    refuses_unknown_functions: bool,
     /// One that was taken as empty in the line being read.
     unknown_function: Option<String>,
     variables: FxHashMap<String, Variable>,
@@ -50,7 +44,7 @@ pub struct Macros<'a> {
 }
 
 impl<'a> Macros<'a> {
-    pub fn new(host: &'a mut dyn Host, remarks: &'a mut Remarks) -> Self {
+    pub fn new(dialect: &Dialect, host: &'a mut dyn Host, remarks: &'a mut Remarks) -> Self {
         Macros {
             host,
             remarks,
@@ -58,7 +52,7 @@ impl<'a> Macros<'a> {
             line: 0,
             environment: Vec::new(),
             last_probe: None,
-            refuses_unknown_functions: false,
+            refuses_unknown_functions: dialect.kconfiglib_keywords,
             unknown_function: None,
             variables: FxHashMap::default(),
             depth: 0,
@@ -66,32 +60,26 @@ impl<'a> Macros<'a> {
         }
     }
 
-    pub fn assign(&mut self, name: &str, how: Assignment, text: &str) -> Result<()> {
-        let extended = self
-            .variables
-            .get(name)
-            .filter(|_| how == Assignment::Append)
-            .map(|old| (old.text.clone(), old.lazy));
-        let lazy = extended
-            .as_ref()
-            .map_or(how != Assignment::Immediate, |(_, lazy)| *lazy);
-        let mut text = if lazy {
+    pub fn assign(&mut self, name: &str, flavor: Flavor, text: &str) -> Result<()> {
+        let (old_text, is_recursive) = match (flavor, self.variables.get(name)) {
+            (Flavor::Append, Some(old)) => (Some(old.text.clone()), old.is_recursive),
+            _ => (None, flavor != Flavor::Simple),
+        };
+        let mut text = if is_recursive {
             text.to_owned()
         } else {
             self.expand(text, &[], false)?
         };
-        if let Some((old, _)) = extended {
-            text = format!("{old} {text}");
+        if let Some(old_text) = old_text {
+            text = format!("{old_text} {text}");
             self.account(text.len())?;
         }
-        self.variables.insert(
-            name.to_owned(),
-            Variable {
-                text: text.into(),
-                lazy,
-                expanding: 0,
-            },
-        );
+        let variable = Variable {
+            text: text.into(),
+            is_recursive,
+            expanding: 0,
+        };
+        self.variables.insert(name.to_owned(), variable);
         Ok(())
     }
 
@@ -164,10 +152,8 @@ impl<'a> Macros<'a> {
         let (parts, rest) =
             split_call(inside).ok_or_else(|| Diagnostic::error("`$(` has no closing `)`"))?;
         if let [only] = parts[..]
-            && let Some(argument) = only
-                .parse()
-                .ok()
-                .and_then(|number: usize| arguments.get(number.checked_sub(1)?))
+            && let Ok(number @ 1..) = only.parse::<usize>()
+            && let Some(argument) = arguments.get(number - 1)
         {
             return Ok((argument.clone(), rest));
         }
@@ -194,7 +180,7 @@ impl<'a> Macros<'a> {
         let Some(variable) = self.variables.get_mut(&name) else {
             return self.builtin(&name, &arguments, may_guess);
         };
-        if !variable.lazy {
+        if !variable.is_recursive {
             return Ok(variable.text.to_string());
         }
         if variable.expanding > 0 && arguments.is_empty() {
@@ -205,9 +191,9 @@ impl<'a> Macros<'a> {
         variable.expanding += 1;
         let text = variable.text.clone();
         let value = self.expand(&text, &arguments, may_guess);
-        self.variables
-            .entry(name)
-            .and_modify(|variable| variable.expanding -= 1);
+        if let Some(variable) = self.variables.get_mut(&name) {
+            variable.expanding -= 1;
+        }
         value
     }
 
@@ -253,12 +239,9 @@ impl<'a> Macros<'a> {
 /// The comma-separated parts up to the `)` that closes a call on this line, and what follows it.
 fn split_call(text: &str) -> Option<(Vec<&str>, &str)> {
     let (mut parts, mut start, mut open) = (Vec::new(), 0, 0);
-    for (index, byte) in text
-        .bytes()
-        .enumerate()
-        .take_while(|(_, byte)| *byte != b'\n')
-    {
+    for (index, byte) in text.bytes().enumerate() {
         match byte {
+            b'\n' => break,
             b'(' => open += 1,
             b')' if open > 0 => open -= 1,
             b')' | b',' if open == 0 => {

@@ -1,59 +1,45 @@
-//! Kconfig text to a `Model`. Files, variables and the shell are reached only through a `Host`.
+//! From the text of a Kconfig tree to a [`Model`].
+//!
+//! Kconfig is read a line at a time, because a line can define a macro that changes how the next
+//! one is split into tokens.
+//!
+//! | File | Its job |
+//! | --- | --- |
+//! | `lexer`, `macros`, `help` | One line to tokens, with `$(...)` expanded on the way |
+//! | `grammar`, `ast` | Those tokens to a statement or an attribute, in any dialect |
+//! | `extensions` | Whether the dialect at hand has that syntax |
+//! | `reader` | The loop over lines and sourced files |
+//! | `build/` | Statements to symbols, conditions and menus |
+//! | `host` | The only way to files, variables and the shell |
+//!
+//! A new keyword needs a rule in `grammar`, a variant in `ast`, and its effect in `build/`.
 
-mod attributes;
-mod builder;
-mod capping;
-mod expression;
+mod ast;
+mod build;
+mod extensions;
+mod grammar;
 mod help;
+mod host;
 mod lexer;
 mod macros;
-mod statements;
-mod submenus;
-mod validate;
-
-use std::io;
-use std::path::PathBuf;
+mod reader;
+mod token;
 
 use super::Dialect;
 use super::model::Model;
-use crate::source::{Diagnostic, Result};
+use crate::source::Result;
 
 pub use help::help_text;
+pub use host::{Host, Remarks};
 
-/// What a Kconfig tree may ask of the world.
-pub trait Host {
-    fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)>;
-    /// The names of the files that match a pattern, sorted.
-    fn glob(&mut self, pattern: &str) -> Vec<String>;
-    fn variable(&self, name: &str) -> Option<&str>;
-    /// The output of a command. If `may_guess`, the host may answer before it knows, and parse
-    /// again should it turn out wrong.
-    fn shell(&mut self, command: &str, may_guess: bool) -> Result<String>;
-    /// What to advise when a file is missing.
-    fn advice(&self, _missing: &str) -> Option<String> {
-        None
-    }
-}
-
-/// What parsing said besides its result.
-#[derive(Default)]
-pub struct Remarks {
-    pub warnings: Vec<Diagnostic>,
-    /// The texts of `$(info,...)`.
-    pub messages: Vec<String>,
-    /// The error is about syntax that another dialect has.
-    pub wrong_dialect: bool,
-}
-
+/// Reads the file `top`, and all that it sources.
 pub fn parse(
     top: &str,
     dialect: &Dialect,
     host: &mut dyn Host,
     remarks: &mut Remarks,
 ) -> Result<Model> {
-    let mut parser = statements::Parser::new(dialect, host, remarks);
-    parser.read_top(top)?;
-    let model = parser.finish();
-    validate::validate(&model, &mut remarks.warnings)?;
+    let model = reader::Reader::new(dialect, host, remarks).read(top)?;
+    build::validate(&model, &mut remarks.warnings)?;
     Ok(model)
 }

@@ -35,14 +35,13 @@ impl Submenus {
 
     /// The parent of the next entry. The first entry that a symbol does not take ends its submenu.
     pub fn parent_for(&mut self, model: &Model, condition: Condition) -> NodeId {
-        while self
-            .heads
-            .pop_if(|head| !head.takes(model, condition))
-            .is_some()
-        {}
-        self.heads
-            .last()
-            .map_or(self.block_parent, |head| head.host)
+        while let Some(head) = self.heads.last() {
+            if head.takes(model, condition) {
+                return head.host;
+            }
+            self.heads.pop();
+        }
+        self.block_parent
     }
 }
 
@@ -64,7 +63,7 @@ impl Head {
         let mut needed = conjuncts(self.shown_when)
             .filter(|needed| model.constant_truth(*needed) != Some(true))
             .peekable();
-        // conf tells a condition that comes out as y from none at all.
+        // The conf of Linux 6.12 tells a condition that comes out as y from none at all.
         let is_comparable = self.shown_when.is_none() || needed.peek().is_some();
         let is_negated = || {
             model.dialect.flat_negations
@@ -92,9 +91,12 @@ impl Head {
     }
 
     fn is_required_by(&self, model: &Model, expr: ExprId) -> bool {
-        let symbol = Atom::Symbol(self.symbol);
-        model.as_test(expr) == Some((self.symbol, true))
-            || matches!(model.expr(expr), Expr::Compare(Comparison::Equal, left, Atom::Tri(Tri::M | Tri::Y)) if left == symbol)
+        match model.expr(expr) {
+            Expr::Compare(Comparison::Equal, left, Atom::Tri(Tri::M | Tri::Y)) => {
+                left.symbol() == Some(self.symbol)
+            }
+            _ => model.as_test(expr) == Some((self.symbol, true)),
+        }
     }
 }
 
