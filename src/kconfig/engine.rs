@@ -150,7 +150,7 @@ impl Evaluation for Config {
 
     fn is_changeable(&self, option: OptionId) -> bool {
         match self.model.symbol(option).role {
-            Role::Member(choice) if self.selections[choice.0 as usize] == Some(option) => self
+            Role::Member(choice) if self.selections[choice.index()] == Some(option) => self
                 .model
                 .choice(choice)
                 .members
@@ -310,9 +310,9 @@ impl Config {
         while let Some(number) = waiting.pop() {
             for dependent in self.graph.dependents(number).iter().copied() {
                 match model.step(dependent) {
-                    Step::Link(link) => waiting.extend(links.insert(link).then_some(dependent)),
+                    Step::Link(link) if links.insert(link) => waiting.push(dependent),
                     Step::Symbol(id) => candidates.push(id),
-                    Step::Selection(_) => {}
+                    Step::Link(_) | Step::Selection(_) => {}
                 }
             }
         }

@@ -1,10 +1,12 @@
 //! What the solver asks of a Kconfig configuration, besides its encoding.
 
 use super::Config;
+use super::model::Model;
 use super::model::expr::Atom;
 use super::model::number::is_well_formed;
 use crate::model::{Kind, OptionId, Schema};
 use crate::solver::{CircuitSolver, Solvable, Solver, Undefined, UnsafeSelect, Weights};
+use crate::source::Place;
 
 impl Solvable for Config {
     fn solver(&self, weights: Weights) -> Box<dyn Solver> {
@@ -24,47 +26,44 @@ impl Solvable for Config {
 
     fn undefined(&self) -> Vec<Undefined> {
         let model = &*self.model;
-        let mut uses: Vec<(OptionId, crate::source::Place)> = Vec::new();
-        model
-            .links
-            .iter()
-            .for_each(|link| model.each_symbol(link.expr, &mut |id| uses.push((id, link.place))));
-        for (id, symbol) in model.symbol_ids().zip(&model.symbols) {
-            uses.extend(
-                symbol
-                    .selected_by
-                    .iter()
-                    .chain(&symbol.implied_by)
-                    .map(|reverse| (id, reverse.place)),
-            );
-            uses.extend(symbol.ranges.iter().flat_map(|range| {
-                range
-                    .bounds
-                    .into_iter()
-                    .filter_map(Atom::symbol)
-                    .map(|bound| (bound, range.place))
-            }));
-            symbol.defaults.iter().for_each(|default| {
-                model.each_symbol(default.value, &mut |used| uses.push((used, default.place)))
-            });
-        }
-        let is_number = |name: &str| {
-            is_well_formed(Kind::Int, name)
-                || (is_well_formed(Kind::Hex, name)
-                    && name.starts_with(|c: char| c.is_ascii_digit()))
-        };
+        let mut uses = uses(model);
         uses.retain(|(id, _)| {
-            model.symbol(*id).nodes.is_empty()
-                && model.symbol(*id).kind.is_none()
-                && !is_number(&model.symbol(*id).name)
+            let symbol = model.symbol(*id);
+            symbol.nodes.is_empty() && symbol.kind.is_none() && !is_number(&symbol.name)
         });
         uses.sort_by_key(|(id, _)| &model.symbol(*id).name);
         uses.dedup_by_key(|(id, _)| *id);
-        uses.into_iter()
-            .map(|(id, first_use)| Undefined {
-                name: self.name(id).into(),
-                first_use,
-            })
-            .collect()
+        let undefined = |(id, first_use)| Undefined {
+            name: self.name(id).into(),
+            first_use,
+        };
+        uses.into_iter().map(undefined).collect()
     }
+}
+
+/// Every mention of a symbol outside its own definitions.
+fn uses(model: &Model) -> Vec<(OptionId, Place)> {
+    let mut uses = Vec::new();
+    for link in &model.links {
+        model.each_symbol(link.expr, &mut |id| uses.push((id, link.place)));
+    }
+    for (id, symbol) in model.symbol_ids().zip(&model.symbols) {
+        for reverse in symbol.selected_by.iter().chain(&symbol.implied_by) {
+            uses.push((id, reverse.place));
+        }
+        for range in &symbol.ranges {
+            for bound in range.bounds.into_iter().filter_map(Atom::symbol) {
+                uses.push((bound, range.place));
+            }
+        }
+        for default in &symbol.defaults {
+            model.each_symbol(default.value, &mut |used| uses.push((used, default.place)));
+        }
+    }
+    uses
+}
+
+fn is_number(name: &str) -> bool {
+    let starts_with_digit = name.starts_with(|c: char| c.is_ascii_digit());
+    is_well_formed(Kind::Int, name) || (starts_with_digit && is_well_formed(Kind::Hex, name))
 }

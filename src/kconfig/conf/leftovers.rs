@@ -1,50 +1,40 @@
-//! The lines that conf leaves for hidden members of a choice when it computes a second time.
+//! The lines that `--yes2modconfig` and its kin leave for hidden members of a choice, in the conf
+//! of Linux 6.1 and 6.12.
 //!
-//! conf evaluates on demand, and a choice is decided as soon as any one member is needed, from
-//! the visibility that some of the others had before. Such a member is still written, as "not set".
+//! conf evaluates on demand. It decides a choice as soon as any one member is needed, from the
+//! visibility that some of the others had before. Such a member is still written, as "not set".
+//! A depth-first search in conf's order finds which member that is.
 
 use crate::kconfig::Config;
-use crate::kconfig::model::{Condition, Role};
+use crate::kconfig::model::{ChoiceId, Condition, Role};
 use crate::model::{NodeId, OptionId, Value};
 
 impl Config {
     /// Recomputes, and keeps the lines that conf would keep.
     pub(super) fn recompute_with_leftovers(&mut self) {
         let model = self.model.clone();
-        let was_visible: Vec<bool> = self
-            .states
-            .iter()
-            .map(|state| state.visibility.is_on())
-            .collect();
+        let states = self.states.iter();
+        let was_visible: Vec<bool> = states.map(|state| state.visibility.is_on()).collect();
         self.recompute();
-        for ((id, choice), first_needed) in model
-            .choice_ids()
-            .zip(&model.choices)
-            .zip(self.first_needed_members())
-        {
-            let order = |member: OptionId| self.user_values[member.index()].order;
-            let winner = self.selections[id.0 as usize]
-                .filter(|pick| self.user_value(*pick) == Some(&Value::Y));
-            let own = self.state(choice.symbol);
-            let is_left_over = |member: &OptionId| match model.dialect.modal_choices {
-                true => {
-                    first_needed == Some(*member) && own.visibility.is_on() && own.value != Value::Y
+        for (id, first_needed) in model.choice_ids().zip(self.first_needed_members()) {
+            for member in model.choice(id).members.iter().copied() {
+                if self.is_left_over(id, member, first_needed == Some(member)) {
+                    self.states[member.index()].is_written |= was_visible[member.index()];
                 }
-                false => {
-                    first_needed != Some(*member)
-                        && winner.is_some_and(|winner| order(*member) < order(winner))
-                }
-            };
-            let left_over: Vec<OptionId> = choice
-                .members
-                .iter()
-                .copied()
-                .filter(is_left_over)
-                .collect();
-            left_over.into_iter().for_each(|member| {
-                self.states[member.index()].is_written |= was_visible[member.index()]
-            });
+            }
         }
+    }
+
+    fn is_left_over(&self, choice: ChoiceId, member: OptionId, is_needed_first: bool) -> bool {
+        if self.model.dialect.modal_choices {
+            let own = self.state(self.model.choice(choice).symbol);
+            return is_needed_first && own.visibility.is_on() && own.value != Value::Y;
+        }
+        let order = |member: OptionId| self.user_values[member.index()].order;
+        let is_newer_choice = |selection| {
+            self.user_value(selection) == Some(&Value::Y) && order(member) < order(selection)
+        };
+        !is_needed_first && self.selections[choice.index()].is_some_and(is_newer_choice)
     }
 
     /// For each choice, the member through which writing the file first comes to it.
@@ -68,7 +58,7 @@ impl Config {
             if let Role::Member(choice) = model.symbol(id).role
                 && !is_reached[model.choice(choice).symbol.index()]
             {
-                firsts[choice.0 as usize].get_or_insert(id);
+                firsts[choice.index()].get_or_insert(id);
             }
             waiting.extend(self.needed_to_compute(id).into_iter().rev());
         }
@@ -77,12 +67,8 @@ impl Config {
     fn needed_to_write(&self, node: NodeId) -> Vec<OptionId> {
         let entry = self.model.entry(node);
         match self.model.tree[node].option {
-            Some(id) => self
-                .model
-                .is_writable(id)
-                .then_some(id)
-                .into_iter()
-                .collect(),
+            Some(id) if self.model.is_writable(id) => vec![id],
+            Some(_) => Vec::new(),
             None => [
                 self.mentioned(entry.visible_if),
                 self.mentioned(entry.prompt),
@@ -93,42 +79,29 @@ impl Config {
 
     fn needed_to_compute(&self, id: OptionId) -> Vec<OptionId> {
         let (model, symbol) = (&*self.model, self.model.symbol(id));
-        let prompts = |id: OptionId| {
-            model
-                .symbol(id)
-                .prompts
-                .iter()
-                .flat_map(|prompt| self.mentioned(*prompt))
-        };
-        let mut needed: Vec<OptionId> = prompts(id).collect();
+        let mut needed = Vec::new();
+        for prompt in &symbol.prompts {
+            needed.extend(self.mentioned(*prompt));
+        }
         if let Role::Member(choice) = symbol.role {
-            needed.extend(
-                model
-                    .choice(choice)
-                    .members
-                    .iter()
-                    .flat_map(|member| prompts(*member)),
-            );
+            let members = model.choice(choice).members.iter();
+            for prompt in members.flat_map(|member| &model.symbol(*member).prompts) {
+                needed.extend(self.mentioned(*prompt));
+            }
             return needed;
         }
-        needed.extend(
-            model
-                .dependencies(id)
-                .flat_map(|depends| self.mentioned(depends)),
-        );
-        for reverse in symbol.selected_by.iter().chain(&symbol.implied_by) {
-            needed.extend(
-                [reverse.source]
-                    .into_iter()
-                    .chain(self.mentioned(reverse.condition)),
-            );
+        for depends in model.dependencies(id) {
+            needed.extend(self.mentioned(depends));
         }
-        let takes_input = self.state(id).visibility.is_on() && self.user_value(id).is_some();
-        for default in symbol
-            .defaults
-            .iter()
-            .filter(|_| !takes_input && symbol.role == Role::Plain)
-        {
+        for reverse in symbol.selected_by.iter().chain(&symbol.implied_by) {
+            needed.push(reverse.source);
+            needed.extend(self.mentioned(reverse.condition));
+        }
+        let takes_user_value = self.state(id).visibility.is_on() && self.user_value(id).is_some();
+        if takes_user_value || symbol.role != Role::Plain {
+            return needed;
+        }
+        for default in &symbol.defaults {
             needed.extend(self.mentioned(default.condition));
             if self.level(default.condition).is_on() {
                 needed.extend(model.symbols_in(default.value));
@@ -138,7 +111,7 @@ impl Config {
         needed
     }
 
-    /// From left to right.
+    /// The symbols of a condition, from left to right.
     fn mentioned(&self, condition: Condition) -> Vec<OptionId> {
         let links: Vec<_> = self.model.chain(condition).collect();
         links

@@ -60,14 +60,15 @@ impl Config {
                 "Defined at {}",
                 model.sources.label(model.tree[node].place)
             );
-            let path = Some(model.tree.path(node).join(" > ")).filter(|path| !path.is_empty());
-            let prompt = model.tree[node].prompt.as_deref().map(String::from);
-            for (label, detail) in [
-                ("Prompt", prompt),
-                ("Depends on", self.with_values(model.entry(node).depends)),
-                ("Location", path),
-            ] {
-                text.extend(detail.map(|detail| format!("  {label}: {detail}\n")));
+            if let Some(prompt) = &model.tree[node].prompt {
+                let _ = writeln!(text, "  Prompt: {prompt}");
+            }
+            if let Some(depends) = self.with_values(model.entry(node).depends) {
+                let _ = writeln!(text, "  Depends on: {depends}");
+            }
+            let path = model.tree.path(node).join(" > ");
+            if !path.is_empty() {
+                let _ = writeln!(text, "  Location: {path}");
             }
         }
         let all = [Tri::Y, Tri::M, Tri::N];

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::kconfig::Config;
-use crate::kconfig::eval::config::{UserChoice, UserValue};
+use crate::kconfig::eval::state::{UserChoice, UserValue};
 use crate::kconfig::model::{ChoiceId, Role};
 use crate::model::{OptionId, Storage, Tri, Value};
 
@@ -24,11 +24,13 @@ pub struct Odds {
 impl Odds {
     /// `KCONFIG_PROBABILITY`: nothing, `N`, `Y:M` or `BOOL:Y:M`.
     pub fn parse(text: &str) -> Option<Odds> {
-        let percentages = text
-            .split(':')
-            .filter(|_| !text.is_empty())
-            .map(|part| part.parse().ok().filter(|n: &u8| *n <= 100));
-        let (bool_on, built_in, module) = match percentages.collect::<Option<Vec<u8>>>()?[..] {
+        let mut percentages = Vec::new();
+        if !text.is_empty() {
+            for part in text.split(':') {
+                percentages.push(part.parse().ok().filter(|n: &u8| *n <= 100)?);
+            }
+        }
+        let (bool_on, built_in, module) = match percentages[..] {
             [] => (50, 33, 33),
             [on] => (on, on - on / 2, on / 2),
             [built_in, module] => (built_in + module, built_in, module),
@@ -53,7 +55,7 @@ impl Odds {
 }
 
 impl Config {
-    /// Gives an input to each switch that has none yet.
+    /// Gives a user value to each switch that has none yet.
     pub fn fill(&mut self, mut fill: Fill) {
         let model = self.model.clone();
         for id in model.symbol_ids() {
@@ -72,15 +74,13 @@ impl Config {
                     self.draw_choice(choice, level.unwrap_or_default(), rng)
                 }
                 (Role::Choice(choice), _) if self.user_value(id).is_none() => {
-                    let answer = self.user_choices[choice.0 as usize];
-                    self.set_user_choice(
-                        choice,
-                        UserChoice {
-                            is_set: true,
-                            mode: level.unwrap_or(answer.mode),
-                            ..answer
-                        },
-                    );
+                    let old = self.user_choices[choice.index()];
+                    let new = UserChoice {
+                        is_set: true,
+                        mode: level.unwrap_or(old.mode),
+                        ..old
+                    };
+                    self.set_user_choice(choice, new);
                 }
                 (Role::Member(_), _) if !model.dialect.modal_choices => {}
                 _ if self.user_value(id).is_none() && level.is_some() => {
@@ -90,6 +90,27 @@ impl Config {
             }
         }
         self.recompute();
+    }
+
+    /// `--yes2modconfig` and its kin.
+    pub fn rewrite_tristates(&mut self, from: Tri, to: Tri) {
+        for id in self.model.symbol_ids() {
+            match self.model.symbol(id).role {
+                _ if !self.can_be_module(id) => {}
+                Role::Choice(choice) => {
+                    let old = self.user_choices[choice.index()];
+                    if old.mode == from {
+                        self.set_user_choice(choice, UserChoice { mode: to, ..old });
+                    }
+                }
+                Role::Member(_) if self.state(id).visibility == Tri::Y => {}
+                _ if self.user_value(id) == Some(&Value::Tri(from)) => {
+                    self.set_user_value(id, Some(Value::Tri(to)));
+                }
+                _ => {}
+            }
+        }
+        self.recompute_with_leftovers();
     }
 
     /// Makes the configuration one that reading its own file does not change.
@@ -120,15 +141,13 @@ impl Config {
                 };
             }
             self.schedule_everything();
-        } else if !self.user_choices[choice.0 as usize].mode.is_on() {
-            self.set_user_choice(
-                choice,
-                UserChoice {
-                    is_set: true,
-                    mode,
-                    selection: open.pop(),
-                },
-            );
+        } else if !self.user_choices[choice.index()].mode.is_on() {
+            let new = UserChoice {
+                is_set: true,
+                mode,
+                selection: open.pop(),
+            };
+            self.set_user_choice(choice, new);
         }
     }
 }

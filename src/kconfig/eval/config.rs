@@ -1,10 +1,14 @@
-//! One configuration of a model: the user's inputs, and the values kept up to date with them.
+//! One configuration of a model: the user's values, and the states kept up to date with them.
+//!
+//! A setter only puts work on a list. `recompute` does it in topological order (a worklist
+//! algorithm), so each step runs at most once.
 
+use std::mem::{replace, swap, take};
 use std::sync::Arc;
 
 use super::schedule::{Step, schedule};
-use crate::kconfig::Dialect;
-use crate::kconfig::model::{ChoiceId, Condition, Model, Role};
+use super::state::{SymbolState, UserChoice, UserValue};
+use crate::kconfig::model::{ChoiceId, Condition, LinkId, Model, Role};
 use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
 use crate::source::Result;
 
@@ -15,87 +19,38 @@ pub struct Config {
     pub(in crate::kconfig) user_values: Vec<UserValue>,
     pub(in crate::kconfig) user_choices: Vec<UserChoice>,
     pub(in crate::kconfig) states: Vec<SymbolState>,
+    /// For each choice, the member that is y.
     pub(in crate::kconfig) selections: Vec<Option<OptionId>>,
     /// Whether a number out of range gives way to the default as part of evaluation.
     pub(in crate::kconfig) resets_out_of_range: bool,
+    /// For each link, the value of the condition that starts with it.
     links: Vec<Tri>,
     worklist: Worklist,
+    /// The order of the newest user value.
     clock: u32,
-    history: Vec<Vec<Replaced>>,
+    /// For each edit that can be undone, what it replaced.
+    history: Vec<Vec<Stored>>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct UserValue {
-    pub value: Option<Value>,
-    /// Later inputs have higher numbers. Within a choice, that decides.
-    pub order: u32,
-}
-
-/// What a modal choice remembers of its members' lines.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct UserChoice {
-    pub is_set: bool,
-    pub mode: Tri,
-    pub selection: Option<OptionId>,
-}
-
-/// All that evaluation found for one symbol.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SymbolState {
-    pub value: Value,
-    /// The most that the user can set.
-    pub visibility: Tri,
-    /// The most that its dependencies allow.
-    pub direct_dep: Tri,
-    pub rev_dep: Tri,
-    pub weak_rev_dep: Tri,
-    pub is_written: bool,
-}
-
+/// One of the things that an edit can replace.
 #[derive(Clone)]
-enum Replaced {
-    UserValue(OptionId, UserValue),
-    UserChoice(ChoiceId, UserChoice),
+enum Stored {
+    Value(OptionId, UserValue),
+    Choice(ChoiceId, UserChoice),
 }
 
-/// Orders below this are free for inputs that must rank under everything read from a file.
-pub(in crate::kconfig) const FIRST_ORDER: u32 = 1 << 24;
-
-impl UserChoice {
-    pub const EMPTY: UserChoice = UserChoice {
-        is_set: true,
-        mode: Tri::N,
-        selection: None,
-    };
-
-    /// Takes in the next line about a member. An m behind a y usually makes the whole answer void.
-    pub fn read_line(&mut self, member: OptionId, value: Tri, dialect: &Dialect) {
-        match value {
-            Tri::Y => self.selection = Some(member),
-            Tri::M if dialect.last_line_sets_mode => self.mode = Tri::M,
-            Tri::M if self.mode == Tri::Y => self.is_set = false,
-            _ => {}
-        }
-        self.mode = self.mode.max(value);
-    }
-}
+/// Orders below this are free for values that must rank under everything read from a file.
+const FIRST_ORDER: u32 = 1 << 24;
 
 impl Config {
     /// Nothing is computed until the first `load` or `recompute`.
     pub fn new(mut model: Model) -> Result<Config> {
         let graph = schedule(&mut model)?;
-        let blank = |id| SymbolState {
-            value: model.empty_value(id),
-            visibility: Tri::N,
-            direct_dep: Tri::Y,
-            rev_dep: Tri::N,
-            weak_rev_dep: Tri::N,
-            is_written: false,
-        };
+        let hidden = |id| SymbolState::hidden(model.empty_value(id));
         let mut config = Config {
             user_values: vec![UserValue::default(); model.symbols.len()],
             user_choices: vec![UserChoice::default(); model.choices.len()],
-            states: model.symbol_ids().map(blank).collect(),
+            states: model.symbol_ids().map(hidden).collect(),
             selections: vec![None; model.choices.len()],
             resets_out_of_range: model.dialect.out_of_range_resets,
             links: vec![Tri::N; model.links.len()],
@@ -109,7 +64,7 @@ impl Config {
         Ok(config)
     }
 
-    pub(in crate::kconfig) fn without_history(&self) -> Config {
+    pub fn without_history(&self) -> Config {
         Config {
             history: Vec::new(),
             ..self.clone()
@@ -120,28 +75,25 @@ impl Config {
         &self.model
     }
 
-    pub(in crate::kconfig) fn state(&self, id: OptionId) -> &SymbolState {
+    pub fn state(&self, id: OptionId) -> &SymbolState {
         &self.states[id.index()]
     }
 
-    pub(in crate::kconfig) fn user_value(&self, id: OptionId) -> Option<&Value> {
-        match self.model.symbol(id).role {
-            Role::Choice(choice) => {
-                let answer = self.user_choices[choice.0 as usize];
-                answer
-                    .is_set
-                    .then_some([&Value::N, &Value::M, &Value::Y][answer.mode as usize])
-            }
-            _ => self.user_values[id.index()].value.as_ref(),
-        }
+    /// For a choice, that is its mode.
+    pub fn user_value(&self, id: OptionId) -> Option<&Value> {
+        let Role::Choice(choice) = self.model.symbol(id).role else {
+            return self.user_values[id.index()].value.as_ref();
+        };
+        let UserChoice { is_set, mode, .. } = self.user_choices[choice.index()];
+        is_set.then_some([&Value::N, &Value::M, &Value::Y][mode as usize])
     }
 
-    pub(in crate::kconfig) fn level(&self, condition: Condition) -> Tri {
+    pub fn level(&self, condition: Condition) -> Tri {
         condition.map_or(Tri::Y, |link| self.links[link.0 as usize])
     }
 
-    /// Replaces all inputs by these lines, without computing anything yet.
-    pub(in crate::kconfig) fn take_lines(&mut self, requests: &[Request]) {
+    /// Replaces all user values by these lines, without computing anything yet.
+    pub fn take_lines(&mut self, requests: &[Request]) {
         self.user_values.fill(UserValue::default());
         self.user_choices.fill(UserChoice {
             is_set: self.model.dialect.modal_choices,
@@ -151,36 +103,29 @@ impl Config {
         for Request { goal, .. } in requests {
             self.set_user_value(goal.option, Some(goal.value.clone()));
             if let Role::Member(choice) = self.model.symbol(goal.option).role {
-                self.user_choices[choice.0 as usize].read_line(
-                    goal.option,
-                    goal.value.tri(),
-                    &self.model.dialect,
-                );
+                let choice = &mut self.user_choices[choice.index()];
+                choice.read_line(goal.option, goal.value.tri(), &self.model.dialect);
             }
         }
         self.schedule_everything();
     }
 
-    /// Changes one input and nothing else. Values follow at the next `recompute`.
-    pub(in crate::kconfig) fn set_user_value(&mut self, id: OptionId, value: Option<Value>) {
+    /// Changes one user value and nothing else. States follow at the next `recompute`.
+    pub fn set_user_value(&mut self, id: OptionId, value: Option<Value>) {
         self.clock += 1;
-        self.replace(Replaced::UserValue(
-            id,
-            UserValue {
-                value,
-                order: self.clock,
-            },
-        ));
+        let order = self.clock;
+        self.store(Stored::Value(id, UserValue { value, order }));
     }
 
-    pub(in crate::kconfig) fn set_user_choice(&mut self, choice: ChoiceId, answer: UserChoice) {
-        self.replace(Replaced::UserChoice(choice, answer));
+    pub fn set_user_choice(&mut self, choice: ChoiceId, new: UserChoice) {
+        self.store(Stored::Choice(choice, new));
     }
 
-    fn replace(&mut self, mut new: Replaced) {
-        match &mut new {
-            Replaced::UserValue(id, input) => {
-                std::mem::swap(&mut self.user_values[id.index()], input);
+    /// Records what it replaces with the newest edit, if there is one.
+    fn store(&mut self, mut item: Stored) {
+        match &mut item {
+            Stored::Value(id, value) => {
+                swap(&mut self.user_values[id.index()], value);
                 self.schedule(Step::Symbol(*id));
                 match self.model.symbol(*id).role {
                     Role::Member(choice) => self.schedule(Step::Selection(choice)),
@@ -188,23 +133,22 @@ impl Config {
                     _ => {}
                 }
             }
-            Replaced::UserChoice(choice, answer) => {
-                std::mem::swap(&mut self.user_choices[choice.0 as usize], answer);
+            Stored::Choice(choice, value) => {
+                swap(&mut self.user_choices[choice.index()], value);
                 self.schedule(Step::Symbol(self.model.choice(*choice).symbol));
                 self.schedule(Step::Selection(*choice));
             }
         }
-        if let Some(step) = self.history.last_mut() {
-            step.push(new);
+        if let Some(replaced) = self.history.last_mut() {
+            replaced.push(item);
         }
     }
 
-    /// Each edit acts as a line added to the end of the file, in place of its namesake.
-    pub(in crate::kconfig) fn edit(&mut self, edits: &[Edit]) -> Vec<Change> {
-        let model = self.model.clone();
+    /// Each edit acts as a line added to the end of the file, in place of any about its symbol.
+    pub fn edit(&mut self, edits: &[Edit]) -> Vec<Change> {
         self.history.push(Vec::new());
         for Edit { option, value } in edits {
-            match model.symbol(*option).role {
+            match self.model.symbol(*option).role {
                 Role::Plain => self.set_user_value(*option, value.clone()),
                 Role::Member(choice) => {
                     self.set_user_value(*option, value.clone());
@@ -216,18 +160,21 @@ impl Config {
         self.recompute()
     }
 
-    pub(in crate::kconfig) fn undo_edit(&mut self) -> Vec<Change> {
-        let Some(step) = self.history.pop() else {
+    pub fn undo_edit(&mut self) -> Vec<Change> {
+        let Some(replaced) = self.history.pop() else {
             return Vec::new();
         };
-        let history = std::mem::take(&mut self.history);
-        step.into_iter().rev().for_each(|old| self.replace(old));
+        // Putting things back must not be recorded as part of an earlier edit.
+        let history = take(&mut self.history);
+        for old in replaced.into_iter().rev() {
+            self.store(old);
+        }
         self.history = history;
         self.recompute()
     }
 
-    /// The members that have an input, oldest first.
-    pub(in crate::kconfig) fn member_lines(&self, choice: ChoiceId) -> Vec<(OptionId, Tri)> {
+    /// The members that have a user value, oldest first.
+    pub fn member_lines(&self, choice: ChoiceId) -> Vec<(OptionId, Tri)> {
         let members = self.model.choice(choice).members.iter();
         let mut lines: Vec<_> = members
             .filter_map(|member| Some((*member, self.user_value(*member)?.tri())))
@@ -237,34 +184,29 @@ impl Config {
     }
 
     fn user_choice_from_members(&self, choice: ChoiceId) -> UserChoice {
-        let mut answer = UserChoice::EMPTY;
-        self.member_lines(choice)
-            .into_iter()
-            .for_each(|(member, value)| answer.read_line(member, value, &self.model.dialect));
-        answer
+        let mut user_choice = UserChoice::EMPTY;
+        for (member, value) in self.member_lines(choice) {
+            user_choice.read_line(member, value, &self.model.dialect);
+        }
+        user_choice
     }
 
     /// A file can only tell a choice's mode through its members, so they are brought in line.
     fn set_mode(&mut self, choice: ChoiceId, mode: Option<Tri>) {
         for (member, old) in self.member_lines(choice) {
-            let new = mode.map(|mode| {
-                if mode == Tri::Y && old == Tri::M {
-                    Tri::N
-                } else {
-                    old.min(mode)
-                }
-            });
+            let new = match mode {
+                Some(Tri::Y) if old == Tri::M => Some(Tri::N),
+                _ => mode.map(|mode| old.min(mode)),
+            };
             if new != Some(old) {
                 self.set_user_value(member, new.map(Value::Tri));
             }
         }
-        self.set_user_choice(
-            choice,
-            UserChoice {
-                mode: mode.unwrap_or_default(),
-                ..self.user_choice_from_members(choice)
-            },
-        );
+        let new = UserChoice {
+            mode: mode.unwrap_or_default(),
+            ..self.user_choice_from_members(choice)
+        };
+        self.set_user_choice(choice, new);
     }
 
     fn schedule(&mut self, step: Step) {
@@ -277,78 +219,81 @@ impl Config {
         }
     }
 
-    pub(in crate::kconfig) fn schedule_everything(&mut self) {
+    pub fn schedule_everything(&mut self) {
         for number in self.graph.order() {
             self.worklist.add(&self.graph, *number);
         }
     }
 
-    /// Recomputes what waits, and all that depends on a result that changed.
-    pub(in crate::kconfig) fn recompute(&mut self) -> Vec<Change> {
+    /// Does the steps that wait, and all that depend on a result that changed.
+    pub fn recompute(&mut self) -> Vec<Change> {
         let mut changes = Vec::new();
         while let Some(number) = self.worklist.take_next(&self.graph) {
-            changes.extend(self.recompute_step(number));
+            self.recompute_step(number, &mut changes);
         }
         changes
     }
 
     /// Recomputes conditions and the given symbols only. The other symbols go on waiting.
-    pub(in crate::kconfig) fn recompute_only(&mut self, symbols: &[OptionId]) {
-        let mut postponed = Vec::new();
+    pub fn recompute_only(&mut self, symbols: &[OptionId]) {
+        let (mut postponed, mut changes) = (Vec::new(), Vec::new());
         while let Some(number) = self.worklist.take_next(&self.graph) {
             match self.model.step(number) {
-                Step::Link(_) => _ = self.recompute_step(number),
-                Step::Symbol(id) if symbols.contains(&id) => _ = self.recompute_step(number),
+                Step::Link(_) => self.recompute_step(number, &mut changes),
+                Step::Symbol(id) if symbols.contains(&id) => {
+                    self.recompute_step(number, &mut changes);
+                }
                 step => postponed.push(step),
             }
         }
-        postponed.into_iter().for_each(|step| self.schedule(step));
+        for step in postponed {
+            self.schedule(step);
+        }
     }
 
-    fn recompute_step(&mut self, number: u32) -> Option<Change> {
-        let mut change = None;
-        let differs = match self.model.step(number) {
-            Step::Link(id) => {
-                let link = self.model.link(id);
-                let rest = self.level(link.rest);
-                let level = if rest.is_on() {
-                    rest.min(self.evaluate(link.expr))
-                } else {
-                    Tri::N
-                };
-                std::mem::replace(&mut self.links[id.0 as usize], level) != level
-            }
+    fn recompute_step(&mut self, number: u32, changes: &mut Vec<Change>) {
+        let has_changed = match self.model.step(number) {
+            Step::Link(id) => self.recompute_link(id),
             Step::Selection(choice) => {
-                let pick = self.compute_selection(choice);
-                std::mem::replace(&mut self.selections[choice.0 as usize], pick) != pick
+                let new = self.compute_selection(choice);
+                replace(&mut self.selections[choice.index()], new) != new
             }
             Step::Symbol(id) if self.model.symbol(id).kind.is_none() => false,
-            Step::Symbol(option) => {
-                let state = self.compute_symbol(option);
-                let from = std::mem::replace(&mut self.states[option.index()], state).value;
-                let to = &self.states[option.index()].value;
-                let differs = from != *to;
-                // A hidden number does not become zero, as far as anyone can see: it goes.
-                let is_news =
-                    self.states[option.index()].is_written || !self.model.symbol(option).is_text();
-                if differs && is_news && self.model.is_writable(option) {
-                    change = Some(Change {
-                        option,
-                        from,
-                        to: to.clone(),
-                    });
-                }
-                if differs && self.model.modules == Some(option) {
-                    for later in &self.graph.order()[self.graph.rank(number) as usize + 1..] {
-                        self.worklist.add(&self.graph, *later);
-                    }
-                }
-                differs
-            }
+            Step::Symbol(id) => self.recompute_symbol(id, changes),
         };
-        if differs {
+        if has_changed {
             self.worklist.add_dependents(&self.graph, number);
         }
-        change
+    }
+
+    fn recompute_link(&mut self, id: LinkId) -> bool {
+        let link = self.model.link(id);
+        let mut level = self.level(link.rest);
+        if level.is_on() {
+            level = level.min(self.evaluate(link.expr));
+        }
+        replace(&mut self.links[id.0 as usize], level) != level
+    }
+
+    fn recompute_symbol(&mut self, option: OptionId, changes: &mut Vec<Change>) -> bool {
+        let new = self.compute_symbol(option);
+        let from = replace(&mut self.states[option.index()], new).value;
+        let state = &self.states[option.index()];
+        if from == state.value {
+            return false;
+        }
+        // To the user, a number that gets hidden does not become zero: it goes away.
+        let is_noticed = state.is_written || !self.model.symbol(option).is_text();
+        if is_noticed && self.model.is_writable(option) {
+            let to = state.value.clone();
+            changes.push(Change { option, from, to });
+        }
+        // Every tristate reads the modules symbol, and the graph has no edges for that.
+        if self.model.modules == Some(option) {
+            for later in &self.graph.order()[self.graph.rank(option.0) as usize + 1..] {
+                self.worklist.add(&self.graph, *later);
+            }
+        }
+        true
     }
 }

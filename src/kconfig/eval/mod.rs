@@ -2,9 +2,21 @@
 //!
 //! It is incremental. The model's symbols and conditions are sorted topologically once, and a change
 //! recomputes only what lies behind it in that order. The result always equals a fresh evaluation.
+//!
+//! | File | Its job |
+//! | --- | --- |
+//! | `state`, `config` | What is stored, and how edits and undo reach it |
+//! | `schedule` | The order, and the error for a cycle |
+//! | `expressions`, `symbols`, `ranges`, `choices` | The meaning of Kconfig, which `encode` mirrors |
+//! | `menus` | Which entries are shown |
 
+mod choices;
 pub mod config;
-mod evaluate;
+mod expressions;
+mod menus;
+mod ranges;
 pub mod schedule;
+pub mod state;
+mod symbols;
 
 pub use config::Config;

@@ -1,4 +1,5 @@
-//! Expressions, in the model's arena: what they mention, what they are regardless, how they read.
+//! Expressions in the model's arena: the symbols in them, what can be told without evaluating
+//! them, and how they are printed.
 
 use std::cmp::Ordering;
 
@@ -112,18 +113,21 @@ impl Model {
 
     /// Calls `visit` with each symbol in the expression.
     pub fn each_symbol(&self, id: ExprId, visit: &mut impl FnMut(OptionId)) {
-        match self.expr(id) {
-            Expr::Atom(atom) | Expr::Probed(atom, _) => atom.symbol().into_iter().for_each(visit),
-            Expr::Modular => self.modules.into_iter().for_each(visit),
-            Expr::Not(inner) => self.each_symbol(inner, visit),
+        let symbols = match self.expr(id) {
+            Expr::Atom(atom) | Expr::Probed(atom, _) => [atom.symbol(), None],
+            Expr::Modular => [self.modules, None],
+            Expr::Compare(_, left, right) => [left.symbol(), right.symbol()],
+            Expr::Not(inner) => return self.each_symbol(inner, visit),
             Expr::And(left, right) | Expr::Or(left, right) => {
                 self.each_symbol(left, visit);
-                self.each_symbol(right, visit);
+                return self.each_symbol(right, visit);
             }
-            Expr::Compare(_, left, right) => [left, right]
-                .into_iter()
-                .filter_map(Atom::symbol)
-                .for_each(visit),
+        };
+        if let Some(first) = symbols[0] {
+            visit(first);
+        }
+        if let Some(second) = symbols[1] {
+            visit(second);
         }
     }
 
@@ -133,8 +137,8 @@ impl Model {
         found
     }
 
-    /// Whether the expression is plainly y or n. conf simplifies these away before it looks for
-    /// cycles and submenus, so the symbols in them do not count as dependencies.
+    /// Whether the expression is plainly y or n. The conf of Linux 6.12 simplifies these away
+    /// before it looks for cycles and submenus, so the symbols in them are no dependencies.
     pub fn constant_truth(&self, id: ExprId) -> Option<bool> {
         match self.expr(id) {
             Expr::Atom(Atom::Tri(tri)) | Expr::Probed(Atom::Tri(tri), _) if tri != Tri::M => {

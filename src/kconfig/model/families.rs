@@ -38,57 +38,64 @@ enum Meeting {
 
 impl Families {
     pub fn new(model: &Model) -> Families {
-        let text_symbol = |atom: Atom| atom.symbol().filter(|id| model.symbol(*id).is_text());
-        let mut meetings: Vec<(OptionId, Atom, Meeting)> = Vec::new();
-        for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
-            let symbol = model.symbol(id);
-            meetings.extend(
-                symbol.defaults.iter().filter_map(|default| {
-                    Some((id, model.as_atom(default.value)?, Meeting::Default))
-                }),
-            );
-            meetings.extend(
-                symbol
-                    .ranges
-                    .iter()
-                    .flat_map(|range| range.bounds)
-                    .map(|bound| (id, bound, Meeting::Bound)),
-            );
-        }
-        for expr in &model.exprs {
-            if let Expr::Compare(how, left, right) = *expr {
-                let sides = [(left, right), (right, left)].into_iter();
-                meetings.extend(sides.filter_map(|(own, other)| {
-                    Some((text_symbol(own)?, other, Meeting::Comparison(how)))
-                }));
+        let meetings = meetings(model);
+        let mut kin = UnionFind::new(model.symbols.len());
+        for (id, atom, _) in &meetings {
+            if let Some(other) = text_symbol(model, *atom) {
+                kin.union(id.0, other.0);
             }
         }
-        let mut kin = UnionFind::new(model.symbols.len());
-        meetings
-            .iter()
-            .filter_map(|(id, atom, _)| Some((*id, text_symbol(*atom)?)))
-            .for_each(|(id, other)| _ = kin.union(id.0, other.0));
-        let (mut all, mut numbers) = (
-            Families {
-                of_symbol: vec![0; model.symbols.len()],
-                families: Vec::new(),
-            },
-            FxHashMap::default(),
-        );
+        let mut of_symbol = vec![0; model.symbols.len()];
+        let mut families: Vec<Family> = Vec::new();
+        let mut numbers = FxHashMap::default();
         for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
-            all.of_symbol[id.index()] = *numbers.entry(kin.find_mut(id.0)).or_insert_with(|| {
-                all.families.push(Family::default());
-                all.families.len() as u32 - 1
-            });
-            all.families[all.of_symbol[id.index()] as usize]
-                .members
-                .push(id);
+            let number = *numbers.entry(kin.find_mut(id.0)).or_insert(families.len());
+            if number == families.len() {
+                families.push(Family::default());
+            }
+            families[number].members.push(id);
+            of_symbol[id.index()] = number as u32;
         }
         for (id, atom, meeting) in meetings {
-            all.families[all.of_symbol[id.index()] as usize].meet(model, id, atom, meeting);
+            families[of_symbol[id.index()] as usize].meet(model, id, atom, meeting);
         }
-        all
+        Families {
+            of_symbol,
+            families,
+        }
     }
+}
+
+fn text_symbol(model: &Model, atom: Atom) -> Option<OptionId> {
+    atom.symbol().filter(|id| model.symbol(*id).is_text())
+}
+
+/// Each text symbol with each operand that it meets.
+fn meetings(model: &Model) -> Vec<(OptionId, Atom, Meeting)> {
+    let mut meetings = Vec::new();
+    for id in model.symbol_ids().filter(|id| model.symbol(*id).is_text()) {
+        let symbol = model.symbol(id);
+        for atom in symbol
+            .defaults
+            .iter()
+            .filter_map(|it| model.as_atom(it.value))
+        {
+            meetings.push((id, atom, Meeting::Default));
+        }
+        for bound in symbol.ranges.iter().flat_map(|range| range.bounds) {
+            meetings.push((id, bound, Meeting::Bound));
+        }
+    }
+    for expr in &model.exprs {
+        if let Expr::Compare(how, left, right) = *expr {
+            for (own, other) in [(left, right), (right, left)] {
+                if let Some(id) = text_symbol(model, own) {
+                    meetings.push((id, other, Meeting::Comparison(how)));
+                }
+            }
+        }
+    }
+    meetings
 }
 
 impl Family {

@@ -83,17 +83,12 @@ fn leading(text: &str, radix: Option<u32>) -> Leading {
         (None, None) if unsigned.starts_with('0') => (unsigned, 8),
         (radix, _) => (unsigned, radix.unwrap_or(10)),
     };
-    let (count, magnitude) =
-        digits
-            .chars()
-            .map_while(|c| c.to_digit(radix))
-            .fold((0, 0_i128), |(count, sum), digit| {
-                (
-                    count + 1,
-                    sum.saturating_mul(radix.into())
-                        .saturating_add(digit.into()),
-                )
-            });
+    let (mut count, mut magnitude) = (0, 0_i128);
+    for digit in digits.chars().map_while(|c| c.to_digit(radix)) {
+        count += 1;
+        magnitude = magnitude.saturating_mul(radix.into());
+        magnitude = magnitude.saturating_add(digit.into());
+    }
     Leading {
         value: sign * magnitude,
         whole: count > 0 && count == digits.len(),
