@@ -3,19 +3,16 @@
 //!
 //! ```text
 //! YCONFIG_CONF=path/to/conf YCONFIG_CONF_TREE=its/source YCONFIG_CONF_VERSION=6.12 \
-//!     cargo test --release --test against_conf
+//!     cargo test --release --features internals --test against_conf
 //! ```
 //!
 //! `YCONFIG_CONF_SEEDS=FIRST..END` picks other models, and `YCONFIG` another build.
-
-#[path = "support/random_model.rs"]
-mod random_model;
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use random_model::RandomModel;
+use yconfig::internals::RandomModel;
 
 const MODES: [&str; 15] = [
     "--olddefconfig",
@@ -211,7 +208,7 @@ fn yconfig_does_what_conf_does() {
     let (mut compared, mut faults) = (0, Vec::new());
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
         let mut model = RandomModel::new(seed, 4 + seed as usize % 14, has_modal_choices);
-        model.kconfig = in_syntax_of(&release, &model.kconfig);
+        let kconfig = in_syntax_of(&release, &model.statements.join("\n"));
         let mut rng = fastrand::Rng::with_seed(seed);
         for mode in MODES.into_iter().filter(is_offered) {
             let config = model.config();
@@ -228,7 +225,7 @@ fn yconfig_does_what_conf_does() {
             let mut case = Case {
                 version,
                 tree,
-                kconfig: &model.kconfig,
+                kconfig: &kconfig,
                 config: &config,
                 answers: &answers,
                 mode,
@@ -267,7 +264,7 @@ fn yconfig_does_what_conf_does() {
                 if expected != actual {
                     let given = format!(
                         "{}\n--- config (seeds all: {})\n{}",
-                        model.kconfig, case.seeds_all, case.config
+                        kconfig, case.seeds_all, case.config
                     );
                     faults.push((
                         format!("{seed} {mode}"),

@@ -11,7 +11,8 @@
 //! | `conf` | The modes of the kernel's `conf` program, such as `--oldconfig` |
 //! | `probes` | Running and caching `$(shell,...)` |
 //!
-//! Only `loader` and `probes` do any I/O. Where the tools differ, a [`Dialect`] says which to follow.
+//! Only `loader` and `probes` do any I/O. Where the tools differ, a [`Dialect`] says which to
+//! follow.
 
 mod conf;
 mod dialect;
@@ -23,6 +24,8 @@ mod explain;
 mod loader;
 mod model;
 mod probes;
+#[cfg(any(test, feature = "internals"))]
+mod random_model;
 mod solvable;
 mod syntax;
 #[cfg(test)]
@@ -34,3 +37,5 @@ pub use dotconfig::{Parsed, Reading, read as read_config};
 pub use eval::Config;
 pub use loader::{Loaded, Loader, Setting};
 pub use probes::{CacheState, Environment, ProbeRules, Probing, Shell, find_program, run_command};
+#[cfg(any(test, feature = "internals"))]
+pub use random_model::RandomModel;

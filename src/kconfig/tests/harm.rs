@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 
-use crate::kconfig::{Config, Dialect, Loader, Probing, Setting, Shell};
+use super::samples::{cases, load};
+use crate::kconfig::{Config, Dialect};
 use crate::model::{Edit, Evaluation, Format, Goal, OptionId, Schema, Storage, Value};
 use crate::solver::testing::{limit, solver};
 use crate::solver::{Aim, Solver};
@@ -71,18 +71,7 @@ fn configuration(switches: &[Switch]) -> Option<Config> {
         }
         file += &format!("O{index}={}\n", switch.input);
     }
-    let setting = Setting {
-        built_in: vec![("Kconfig".into(), kconfig)],
-        ..Setting::default()
-    };
-    let shell = Shell::new(
-        &setting.folder,
-        &setting.environment,
-        Probing::Forbidden,
-        None,
-    );
-    let mut loader = Loader::new("Kconfig", vec![Dialect::default()], setting, shell);
-    let mut config = loader.draft(&mut |_, _| {}).ok()?.config;
+    let mut config = load(&kconfig, Dialect::default())?;
     config.load_file("", &file);
     config.load_file("", &config.render(Format::Full));
     config.conflicts().is_empty().then_some(config)
@@ -148,12 +137,7 @@ fn check_first_fix(config: &Config, goal: &Goal) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 200,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(cases(200))]
 
     #[test]
     fn the_first_fix_loses_as_little_as_any(switches in prop::collection::vec(switch(), 3..7)) {

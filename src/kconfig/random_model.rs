@@ -5,7 +5,8 @@
 use fastrand::Rng;
 
 pub struct RandomModel {
-    pub kconfig: String,
+    /// Each stands by itself, so any may be left out.
+    pub statements: Vec<String>,
     /// Whether the members of a choice can come and go one by one.
     pub has_conditional_members: bool,
     rng: Rng,
@@ -32,7 +33,7 @@ impl RandomModel {
             .map(|_| weighted[rng.usize(..weighted.len())])
             .collect();
         let mut model = RandomModel {
-            kconfig: String::new(),
+            statements: Vec::new(),
             has_conditional_members: !seed.is_multiple_of(3),
             rng,
             modal_choices,
@@ -61,7 +62,7 @@ impl RandomModel {
         if model.chance(40) {
             model.rng.shuffle(&mut pieces);
         }
-        model.kconfig = pieces.join("\n");
+        model.statements = pieces;
         model
     }
 
@@ -119,8 +120,10 @@ impl RandomModel {
     }
 
     fn operand(&mut self, below: usize, kind: &'static str) -> String {
-        let symbol = self.earlier(below, &[kind]).filter(|_| self.chance(30));
-        symbol.map_or_else(|| self.literal(kind).into(), |symbol| format!("S{symbol}"))
+        match self.earlier(below, &[kind]) {
+            Some(symbol) if self.chance(30) => format!("S{symbol}"),
+            _ => self.literal(kind).into(),
+        }
     }
 
     fn expression(&mut self, below: usize, depth: usize) -> String {
@@ -142,7 +145,7 @@ impl RandomModel {
                 };
                 let sign = self.pick(&["=", "=", "!=", "!=", "<", "<=", ">", ">="]);
                 match (self.types[symbol], sign, self.operand(below, kind).as_str()) {
-                    // 6.12's conf takes the symbol in `BOOL != y` for an expression, and computes garbage.
+                    // The conf of Linux 6.12 misreads `BOOL != y`, and computes garbage.
                     ("bool", "!=", "y" | "\"y\"") => format!("S{symbol} = n"),
                     (_, _, operand) => format!("S{symbol} {sign} {operand}"),
                 }
@@ -293,10 +296,12 @@ impl RandomModel {
             } else {
                 (["0x0", "0x5", "1"], ["0x5", "0x10", "f"])
             };
-            let high = self
-                .earlier(below, &["int", "hex"])
-                .filter(|_| self.chance(20))
-                .map_or(self.pick(&high).into(), |bound| format!("S{bound}"));
+            let other = self.earlier(below, &["int", "hex"]);
+            let is_symbolic = other.is_some() && self.chance(20);
+            let high = match (other, self.pick(&high)) {
+                (Some(bound), _) if is_symbolic => format!("S{bound}"),
+                (_, constant) => constant.into(),
+            };
             text += &format!(
                 "\trange {} {high}{}\n",
                 self.pick(&low),
