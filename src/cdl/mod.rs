@@ -4,42 +4,23 @@
 //! together a `Config`. Where the paper and libcdl differ, this follows libcdl.
 
 mod build;
-mod catalogue;
-mod config;
-mod datum;
 mod encode;
 mod engine;
-mod entity;
+mod eval;
 mod explain;
-mod expr;
-mod given;
-mod grammar;
 mod infer;
 mod model;
-mod properties;
-mod providers;
 mod repository;
-mod resolve;
-mod ripple;
 mod savefile;
-mod schedule;
-mod script;
-mod setup;
-mod solvable;
-mod state;
-mod store;
-mod summary;
-mod tcl;
-mod version;
-mod weights;
+mod syntax;
 
 pub use build::Layout;
-pub use config::Config;
-pub use repository::Repository;
-pub use resolve::Arrival;
-pub use setup::Setup;
-pub use store::Store;
-pub use weights::weights;
+pub use engine::config::Config;
+pub use engine::resolve::Arrival;
+pub use engine::weights::weights;
+pub use repository::database::Repository;
+pub use repository::store::Store;
+pub use savefile::setup::Setup;
 
 #[cfg(test)]
 mod tests;

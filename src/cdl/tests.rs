@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::state::State;
-use super::{Arrival, Config, Repository, Setup, Store};
+use crate::cdl::eval::state::State;
+use crate::cdl::{Arrival, Config, Repository, Setup, Store};
 use crate::model::{Edit, Evaluation, Format, Goal, Kind, OptionId, Schema, Storage, Value};
 use crate::solver::testing::{is_proof_sufficient, limit, seeds, solver};
 use crate::solver::{Aim, Solver, Verdict};
@@ -271,7 +271,7 @@ fn the_solver_agrees_with_brute_force() {
         let is_settable = |option: &OptionId| {
             config
                 .model()
-                .entity(super::model::id_of(*option))
+                .entity(crate::cdl::model::loaded::id_of(*option))
                 .is_settable()
         };
         let (open, mut found): (Vec<OptionId>, _) = (

@@ -1,9 +1,10 @@
 //! `pkgconf/*.h`.
 
-use crate::cdl::entity::{Class, Entity};
-use crate::cdl::script::Package;
-use crate::cdl::tcl::{self, Host, Outcome, Tcl, Word, error, split_list, usage};
-use crate::cdl::{Config, version};
+use crate::cdl::Config;
+use crate::cdl::syntax::entity::{Class, Entity};
+use crate::cdl::syntax::script::Package;
+use crate::cdl::syntax::tcl::{self, Host, Outcome, Tcl, Word, error, split_list, usage};
+use crate::cdl::syntax::version;
 use crate::source::Result;
 
 /// The names of the two channels that a `define_proc` can write to.

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::Layout;
 use crate::cdl::Config;
-use crate::cdl::entity::Step;
-use crate::cdl::script::Package;
-use crate::cdl::store::Store;
+use crate::cdl::repository::store::Store;
+use crate::cdl::syntax::entity::Step;
+use crate::cdl::syntax::script::Package;
 use crate::source::{Diagnostic, Result, fill_in, single_spaced};
 
 const COMMON: &str = include_str!("../../../assets/ecos/common.mak");

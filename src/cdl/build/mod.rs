@@ -5,9 +5,9 @@ mod makefiles;
 
 use std::path::{Path, PathBuf};
 
-use super::Config;
-use super::entity::{Entity, Id};
-use super::script::Package;
+use crate::cdl::Config;
+use crate::cdl::syntax::entity::{Entity, Id};
+use crate::cdl::syntax::script::Package;
 use crate::source::{Diagnostic, Result};
 
 pub struct Layout {

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Clause;
-use crate::cdl::entity::{Class, Id, Property};
-use crate::cdl::explain::rule;
-use crate::cdl::expr::{Expr, Item, Name};
-use crate::cdl::model::{Model, option_of};
+use crate::cdl::explain::explainer::rule;
+use crate::cdl::model::loaded::{Model, option_of};
+use crate::cdl::syntax::entity::{Class, Id, Property};
+use crate::cdl::syntax::expr::{Expr, Item, Name};
 use crate::model::{Reason, counted};
 use crate::solver::{Citation, Rule};
 

@@ -4,12 +4,12 @@
 use std::rc::Rc;
 
 use super::{Circuit, HIGHEST_COUNT};
-use crate::cdl::datum::Datum;
-use crate::cdl::entity::{Class, Id};
-use crate::cdl::expr::{Binary, Expr, Item, Query, World};
-use crate::cdl::infer::edited;
-use crate::cdl::model::option_of;
-use crate::cdl::state::data_value;
+use crate::cdl::eval::state::data_value;
+use crate::cdl::infer::search::edited;
+use crate::cdl::model::loaded::option_of;
+use crate::cdl::syntax::datum::Datum;
+use crate::cdl::syntax::entity::{Class, Id};
+use crate::cdl::syntax::expr::{Binary, Expr, Item, Query, World};
 use crate::model::Value;
 
 const MAX_VALUES: usize = 32;

@@ -12,13 +12,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Config;
-use super::datum::Datum;
-use super::entity::{Class, Flavor, Id};
-use super::given::Setting;
-use super::model::{Facet, Model, id_of, option_of};
-use super::schedule::Aspect;
-use super::state::data_value;
+use crate::cdl::Config;
+use crate::cdl::eval::overrides::Setting;
+use crate::cdl::eval::state::data_value;
+use crate::cdl::model::loaded::{Facet, Model, id_of, option_of};
+use crate::cdl::model::schedule::Aspect;
+use crate::cdl::syntax::datum::Datum;
+use crate::cdl::syntax::entity::{Class, Flavor, Id};
 use crate::model::{Goal, Kind, NodeId, OptionId, Value};
 use crate::solver::{Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Rule};
 use domains::Domain;

@@ -1,9 +1,9 @@
 //! Expressions as terms: every value that one can have, with the literal that says it has.
 
 use super::Circuit;
-use crate::cdl::datum::Datum;
-use crate::cdl::entity::Id;
-use crate::cdl::expr::{Binary, Evaluated, Expr, Item, Query, Unary};
+use crate::cdl::syntax::datum::Datum;
+use crate::cdl::syntax::entity::Id;
+use crate::cdl::syntax::expr::{Binary, Evaluated, Expr, Item, Query, Unary};
 use crate::solver::{Formula, Lit};
 
 /// A term with more values than this forgets the rest.

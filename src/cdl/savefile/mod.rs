@@ -1,6 +1,7 @@
 //! `ecos.ecc`, and the `.ecm` and `.ect` files that have the same form.
 
 mod read;
+pub mod setup;
 mod write;
 
 const OF_CONFIGURATION: [&str; 4] = ["description", "hardware", "template", "package"];

@@ -2,11 +2,11 @@
 
 use super::{ASIDE, OF_CONFIGURATION, OF_ENTITIES};
 use crate::cdl::Repository;
-use crate::cdl::entity::Class;
-use crate::cdl::given::Source;
-use crate::cdl::script::Definitions;
-use crate::cdl::setup::{Action, Chosen, Setup, Standing, Statement};
-use crate::cdl::tcl::{self, Host, Outcome, Tcl, Word, error, quote, split_list, usage};
+use crate::cdl::eval::overrides::Source;
+use crate::cdl::savefile::setup::{Action, Chosen, Setup, Standing, Statement};
+use crate::cdl::syntax::entity::Class;
+use crate::cdl::syntax::script::Definitions;
+use crate::cdl::syntax::tcl::{self, Host, Outcome, Tcl, Word, error, quote, split_list, usage};
 use crate::source::{Diagnostic, Result};
 
 struct Reader<'a> {

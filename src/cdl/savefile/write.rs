@@ -2,11 +2,11 @@
 
 use super::{ASIDE, OF_CONFIGURATION, OF_ENTITIES};
 use crate::cdl::Config;
-use crate::cdl::entity::{Class, Id, Property};
-use crate::cdl::given::Source;
-use crate::cdl::model::id_of;
-use crate::cdl::setup::{Action, Chosen, Statement};
-use crate::cdl::tcl::quote;
+use crate::cdl::eval::overrides::Source;
+use crate::cdl::model::loaded::id_of;
+use crate::cdl::savefile::setup::{Action, Chosen, Statement};
+use crate::cdl::syntax::entity::{Class, Id, Property};
+use crate::cdl::syntax::tcl::quote;
 use crate::model::Format;
 use crate::source::single_spaced;
 
