@@ -1,7 +1,14 @@
-//! eCos's Component Definition Language: repositories, evaluation, inference, savefiles and build trees.
+//! eCos's Component Definition Language.
 //!
-//! A `Setup` names packages and values. Running the packages' scripts gives a `Model`, and the two
-//! together a `Config`. Where the paper and libcdl differ, this follows libcdl.
+//! A `Setup` names packages and values, as a savefile does. Running the packages' scripts gives a
+//! `Model`, evaluating the values on it a `State`, and a `Config` holds all three. Each folder
+//! uses only those before it:
+//!
+//! `syntax`, `repository`, `model`, `eval`, `infer`, `savefile`, `build`, `explain`, `encode`,
+//! `engine`.
+//!
+//! Where the paper on CDL and ecosconfig differ, this follows ecosconfig. "ecosconfig 3" in a
+//! comment is that of eCos's main line since release 3.0.
 
 mod build;
 mod encode;
@@ -14,13 +21,10 @@ mod repository;
 mod savefile;
 mod syntax;
 
-pub use build::Layout;
-pub use engine::config::Config;
-pub use engine::resolve::Arrival;
-pub use engine::weights::weights;
-pub use repository::database::Repository;
-pub use repository::store::Store;
-pub use savefile::setup::Setup;
+pub use engine::{Config, Summary, weights};
+pub use infer::LoadOrder;
+pub use repository::{Repository, Store};
+pub use savefile::Setup;
 
 #[cfg(test)]
 mod tests;

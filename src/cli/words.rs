@@ -5,7 +5,7 @@ use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 
 /// Splits at the first `=` that is not inside a name's quotes, as in `Label("a=b")=y`.
-fn split(word: &str) -> (&str, Option<&str>) {
+pub fn split(word: &str) -> (&str, Option<&str>) {
     let (mut is_quoted, mut is_escaped) = (false, false);
     for (index, character) in word.char_indices() {
         match character {

@@ -19,6 +19,16 @@ pub enum Fact {
         wanted: String,
         changeable: bool,
     },
+    /// As `Needs`, in words of the language's own.
+    Lacks {
+        option: OptionId,
+        text: String,
+    },
+    /// A rule of this other option stands in the way, in words of the language's own.
+    HeldBy {
+        option: OptionId,
+        text: String,
+    },
     /// An option's value, as the cause of something.
     Is {
         option: OptionId,
@@ -121,6 +131,8 @@ impl Reason {
     pub fn option(&self) -> Option<OptionId> {
         match &self.fact {
             Fact::Needs { option, .. }
+            | Fact::Lacks { option, .. }
+            | Fact::HeldBy { option, .. }
             | Fact::Is { option, .. }
             | Fact::SelectedBy {
                 selector: option, ..

@@ -54,6 +54,7 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
         Fact::Is { option, changeable } => {
             format!("{} is {}{}", name(option), value(option), hint(changeable))
         }
+        Fact::Lacks { text, .. } | Fact::HeldBy { text, .. } => text.clone(),
         Fact::NeedsCondition(condition) => format!("needs {condition}"),
         Fact::OneOf => "needs one of:".into(),
         Fact::AllOf => "all of:".into(),

@@ -217,7 +217,18 @@ impl<'a> Assessor<'a> {
         let mut hanging: FxHashSet<OptionId> = changed.iter().map(|each| each.option).collect();
         let mut subjects: Vec<OptionId> = self.aim.goals().iter().map(|goal| goal.option).collect();
         let held = subjects.iter().map(|option| engine.present(*option));
-        let without_goals: Vec<Goal> = settings.iter().cloned().chain(held).collect();
+        // Turning off the alternative to a goal is part of asking for that goal.
+        let makes_way = |setting: &Goal| {
+            let mut wanted = self
+                .aim
+                .goals()
+                .iter()
+                .filter(|goal| goal.value != Value::N);
+            setting.value == Value::N
+                && wanted.any(|goal| engine.are_alternatives(goal.option, setting.option))
+        };
+        let others = settings.iter().filter(|setting| !makes_way(setting));
+        let without_goals: Vec<Goal> = others.cloned().chain(held).collect();
         if let Aim::NoConflict(option) = self.aim {
             subjects.push(*option);
         }

@@ -79,8 +79,13 @@ pub trait Solver: Send {
 /// packages is another model, in which no id of this one means anything.
 pub trait Packages {
     fn catalogues(&self) -> Vec<Catalogue>;
-    /// The same values on the model that the change leads to, and what there is to say about that.
-    fn with_change(&self, change: &PackageChange) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
+    /// The same values on the model that the changes lead to, and what there is to say about that.
+    fn with_changes(
+        &self,
+        changes: &[PackageChange],
+    ) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
+    /// Where a name that is not loaded would come from. `None` if no package has it.
+    fn absence(&self, name: &str) -> Option<Reason>;
     /// The change that adds a package which an explanation names.
     fn adding(&self, package: &str) -> PackageChange;
     /// The model that a saved file is for, unless that is known to be this one.

@@ -127,7 +127,7 @@ impl Advice {
                 let obstacles = self.reasons(solver.engine());
                 self.proof = solver.refute(&self.aim, &[], limit);
                 let clues = [self.proof.clone(), obstacles].concat();
-                self.parts = helpful_packages(solver, &self.aim, &clues, limit);
+                self.parts = helpful_packages(solver.engine(), &self.aim, &clues, limit);
             }
             Verdict::Excluded(blocking) => self.proof = solver.refute(&self.aim, blocking, limit),
             _ => {}

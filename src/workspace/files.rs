@@ -350,11 +350,6 @@ impl Workspace {
         if self.is_open_file(path) {
             self.project.create_output_folder()?;
         }
-        let _lock = Lock::acquire(path, INTERACTIVE_PATIENCE, || {})?;
-        // The caller's consent does not cover what the lock's last holder has saved since.
-        if regular_file_bytes(path) != agreed_to {
-            return Err(changed_meanwhile(&path.display().to_string()));
-        }
         let own: Vec<OptionId> = self
             .changes()
             .causes
@@ -366,7 +361,7 @@ impl Workspace {
             SaveFormat::Minimal => Format::Minimal,
             SaveFormat::Fragment => Format::Fragment(&own),
         });
-        let saved = source::save(path, &text, Backup::Keep)?;
+        let saved = save_unless_changed(path, &text, agreed_to)?;
         let is_open_file = self.is_open_file(path);
         if format == SaveFormat::Full && !is_open_file {
             self.move_to(path);
@@ -391,8 +386,22 @@ impl Workspace {
     }
 }
 
+/// Saves under the file's lock, and keeps a backup. `expected` is what the caller last saw of the
+/// file: its consent does not cover what the lock's last holder has saved since.
+pub(super) fn save_unless_changed(
+    path: &Path,
+    text: &str,
+    expected: Option<Vec<u8>>,
+) -> Result<Saved> {
+    let _lock = Lock::acquire(path, INTERACTIVE_PATIENCE, || {})?;
+    if regular_file_bytes(path) != expected {
+        return Err(changed_meanwhile(&path.display().to_string()));
+    }
+    source::save(path, text, Backup::Keep)
+}
+
 /// `None` also for a pipe or a device, which reading would block on or drain.
-fn regular_file_bytes(path: &Path) -> Option<Vec<u8>> {
+pub(super) fn regular_file_bytes(path: &Path) -> Option<Vec<u8>> {
     if !path.is_file() {
         return None;
     }

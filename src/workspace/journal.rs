@@ -102,7 +102,7 @@ impl Workspace {
     pub fn restore(&mut self, unsaved: &Unsaved) -> Vec<String> {
         let mut missing = Vec::new();
         for change in &unsaved.picks {
-            if self.change_packages(change.clone()).is_err() {
+            if self.change_packages(vec![change.clone()]).is_err() {
                 missing.push(change.name.clone());
             }
         }

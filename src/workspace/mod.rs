@@ -14,6 +14,7 @@ mod facts;
 mod files;
 mod journal;
 mod merge;
+mod missing_packages;
 mod notices;
 mod package_search;
 mod packages;
@@ -36,6 +37,7 @@ pub use diff::{FileDiff, diff_files};
 pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};
 pub use merge::{Asked, Fixing, Fragment, Lost, Merged};
+pub use missing_packages::{Addition, PackageOutcome, Wanted, means_off};
 pub use notices::{build_stoppers, dropped_lines};
 pub use package_search::carried_over;
 pub use search::Index;
@@ -85,7 +87,7 @@ struct Step {
 
 /// The state that undoing, or redoing, a change of packages leads to.
 struct Snapshot {
-    change: PackageChange,
+    changes: Vec<PackageChange>,
     warnings: Vec<Diagnostic>,
     engine: Box<dyn Solvable>,
     baseline: Box<dyn Solvable>,

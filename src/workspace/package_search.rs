@@ -1,95 +1,187 @@
-//! Which packages would make an impossible aim possible.
+//! Which packages to add, so that an aim becomes possible and no new conflict is left.
 //!
-//! The candidates are the packages that the proof names. None is offered before the model has been
-//! loaded with it, and the solver has found the aim possible there.
+//! This is dependency resolution by backtracking. The candidates at each step are the packages
+//! that the explanation of the next obstacle names. A set is offered only after the model has been
+//! loaded with it and the solver has found the aim possible there.
 
 use crate::model::{Engine, Fact, Goal, OptionId, Reason};
-use crate::solver::{Aim, Limit, PackageChange, Solver, Verdict, no_weights};
+use crate::solver::{Aim, Limit, PackageChange, Solvable, Verdict, no_weights};
 
-const MAX_PACKAGES_TRIED: usize = 6;
+/// For one obstacle.
+const MAX_CANDIDATES: usize = 6;
+/// How many sets of packages one search may load.
+const MAX_TRIALS: usize = 40;
+const MAX_ALTERNATIVES: usize = 3;
 
-/// The model with one more package.
-struct Trial {
-    change: PackageChange,
-    solver: Box<dyn Solver>,
-    aim: Aim,
+/// What must be possible, in whichever model has the packages being tried. `None` if that model
+/// lacks a name.
+pub(super) type AimIn<'a> = &'a dyn Fn(&dyn Engine) -> Option<Aim>;
+
+pub(super) struct PackageSearch<'a> {
+    base: &'a dyn Solvable,
+    aim_in: AimIn<'a>,
+    limit: &'a Limit,
+    trials_left: usize,
+}
+
+/// The model with some more packages.
+pub(super) struct Trial {
+    pub packages: Vec<String>,
+    /// Whether the aim is possible there.
+    pub is_possible: bool,
+    /// How many options are in conflict there, and not in the model as it is.
+    pub new_conflicts: usize,
+    /// The packages that might remove the first obstacle, the likeliest first.
+    candidates: Vec<String>,
 }
 
 impl Trial {
-    fn new(solver: &dyn Solver, aim: &Aim, package: &str) -> Option<Trial> {
-        let packages = solver.engine().packages()?;
-        let change = packages.adding(package);
-        let (engine, _) = packages.with_change(&change).ok()?;
-        Some(Trial {
-            aim: carried_over(aim, solver.engine(), &*engine)?,
-            solver: engine.solver(no_weights()),
-            change,
-        })
+    /// The least is the best.
+    fn shortfall(&self) -> (bool, usize) {
+        (!self.is_possible, self.new_conflicts)
     }
 
-    fn is_possible(&mut self, limit: &Limit) -> bool {
-        let verdict = self.solver.status(&self.aim, &[], limit);
-        matches!(verdict, Verdict::Fixable(_))
+    pub fn is_complete(&self) -> bool {
+        self.shortfall() == (false, 0)
     }
 }
 
-/// Sets of packages, of which each makes the aim possible: single ones if any do, or else one set
-/// of several.
+impl<'a> PackageSearch<'a> {
+    pub fn new(base: &'a dyn Solvable, aim_in: AimIn<'a>, limit: &'a Limit) -> PackageSearch<'a> {
+        PackageSearch {
+            base,
+            aim_in,
+            limit,
+            trials_left: MAX_TRIALS,
+        }
+    }
+
+    /// The best set found that has all of `required`, or `None` if those cannot be loaded.
+    pub fn complete(&mut self, required: &[String]) -> Option<Trial> {
+        let mut best = self.extend(required.to_vec())?;
+        // A package that was added for one obstacle may be needless once others are there.
+        if best.packages.len() > required.len() + 1 {
+            self.trials_left = self.trials_left.max(best.packages.len());
+            for package in best.packages[required.len()..].to_vec().iter().rev() {
+                let mut fewer = best.packages.clone();
+                fewer.retain(|other| other != package);
+                if let Some(trial) = self.try_out(fewer)
+                    && trial.shortfall() <= best.shortfall()
+                {
+                    best = trial;
+                }
+            }
+        }
+        Some(best)
+    }
+
+    fn extend(&mut self, packages: Vec<String>) -> Option<Trial> {
+        let mut best = self.try_out(packages.clone())?;
+        for candidate in std::mem::take(&mut best.candidates) {
+            if best.is_complete() {
+                break;
+            }
+            if let Some(larger) = self.extend([&packages[..], &[candidate]].concat())
+                && larger.shortfall() < best.shortfall()
+            {
+                best = larger;
+            }
+        }
+        Some(best)
+    }
+
+    fn try_out(&mut self, packages: Vec<String>) -> Option<Trial> {
+        if self.trials_left == 0 || self.limit.is_reached() {
+            return None;
+        }
+        self.trials_left -= 1;
+        let changes = additions(self.base, &packages);
+        let engine = match changes[..] {
+            [] => self.base.fork(),
+            _ => self.base.packages()?.with_changes(&changes).ok()?.0,
+        };
+        let aim = (self.aim_in)(&*engine)?;
+        let mut solver = engine.solver(no_weights());
+        let verdict = solver.status(&aim, &[], self.limit);
+        let conflicts = new_conflicts(self.base, &*engine);
+
+        // A package that is in conflict may be inactive, so its needs come before the aim's.
+        let explained = conflicts
+            .iter()
+            .map(|option| [engine.explain_conflict(*option)]);
+        let mut lists = explained.map(|reasons| named_packages(&reasons));
+        let mut candidates = lists.find(|names| !names.is_empty()).unwrap_or_default();
+        if candidates.is_empty() && verdict == Verdict::Impossible {
+            let mut clues = solver.refute(&aim, &[], self.limit);
+            for goal in aim.goals() {
+                clues.extend(engine.explain(goal.option, Some(&goal.value)));
+            }
+            candidates = named_packages(&clues);
+        }
+        Some(Trial {
+            packages,
+            is_possible: matches!(verdict, Verdict::Fixable(_) | Verdict::Satisfied),
+            new_conflicts: conflicts.len(),
+            candidates,
+        })
+    }
+}
+
+/// Sets of packages, of which each makes an impossible aim possible. The likeliest comes first.
 pub(super) fn helpful_packages(
-    solver: &dyn Solver,
+    engine: &dyn Solvable,
     aim: &Aim,
     reasons: &[Reason],
     limit: &Limit,
 ) -> Vec<Vec<PackageChange>> {
-    let names = named_packages(reasons);
-    let mut helpful = Vec::new();
-    for mut trial in names
-        .iter()
-        .filter_map(|name| Trial::new(solver, aim, name))
-    {
-        if trial.is_possible(limit) {
-            let larger = trial.solver.engine();
-            let is_new = |option: &OptionId| solver.engine().find(larger.name(*option)).is_none();
-            let conflicts = larger.conflicts().into_iter().filter(is_new).count();
-            helpful.push((conflicts, trial.change));
+    let aim_in = |other: &dyn Engine| carried_over(aim, engine, other);
+    let mut search = PackageSearch::new(engine, &aim_in, limit);
+    let mut found: Vec<Trial> = Vec::new();
+    for candidate in named_packages(reasons) {
+        if found
+            .iter()
+            .any(|trial| trial.packages.contains(&candidate))
+        {
+            continue;
         }
+        let trial = search.complete(&[candidate]);
+        found.extend(trial.filter(|trial| trial.is_possible));
     }
-    let Some(fewest) = helpful.iter().map(|(conflicts, _)| *conflicts).min() else {
-        let chain = names
-            .first()
-            .and_then(|name| chain_from(solver, aim, name, limit));
-        return chain.into_iter().collect();
+    // A set that holds another, or that leaves more conflicts, is no real alternative.
+    let fewest = found.iter().map(|trial| trial.new_conflicts).min();
+    found.retain(|trial| Some(trial.new_conflicts) == fewest);
+    let is_within = |small: &Trial, large: &Trial| {
+        small.packages.len() < large.packages.len()
+            && small
+                .packages
+                .iter()
+                .all(|name| large.packages.contains(name))
     };
-    // A driver for another board helps too, but is in conflict itself.
-    helpful.retain(|(conflicts, _)| *conflicts == fewest);
-    helpful
-        .into_iter()
-        .map(|(_, change)| vec![change])
-        .collect()
+    let minimal = found
+        .iter()
+        .filter(|trial| !found.iter().any(|other| is_within(other, trial)));
+    let sets = minimal.map(|trial| additions(engine, &trial.packages));
+    sets.take(MAX_ALTERNATIVES).collect()
 }
 
-/// Adds one package after another, each time the first that the new proof names.
-fn chain_from(
-    solver: &dyn Solver,
-    aim: &Aim,
-    first: &str,
-    limit: &Limit,
-) -> Option<Vec<PackageChange>> {
-    let mut trial = Trial::new(solver, aim, first)?;
-    let mut changes = vec![trial.change.clone()];
-    while !trial.is_possible(limit) {
-        if changes.len() == MAX_PACKAGES_TRIED {
-            return None;
-        }
-        let proof = trial.solver.refute(&trial.aim, &[], limit);
-        trial = Trial::new(&*trial.solver, &trial.aim, named_packages(&proof).first()?)?;
-        changes.push(trial.change.clone());
-    }
-    Some(changes)
+pub(super) fn additions(engine: &dyn Solvable, names: &[String]) -> Vec<PackageChange> {
+    let add = |name: &String| Some(engine.packages()?.adding(name));
+    names.iter().filter_map(add).collect()
+}
+
+/// The options of `after` that are in conflict, and have no conflict in `before`.
+pub(super) fn new_conflicts(before: &dyn Engine, after: &dyn Engine) -> Vec<OptionId> {
+    let (old, mut new) = (before.conflicts(), after.conflicts());
+    new.retain(|option| {
+        before
+            .find(after.name(*option))
+            .is_none_or(|same| !old.contains(&same))
+    });
+    new
 }
 
 /// The packages that the reasons name: the likeliest of every list before the second of any.
-fn named_packages(reasons: &[Reason]) -> Vec<&String> {
+pub(super) fn named_packages(reasons: &[Reason]) -> Vec<String> {
     let mut lists = Vec::new();
     for reason in Reason::flatten(reasons) {
         if let Fact::Absent { parts, .. } | Fact::Elsewhere(parts) = &reason.fact {
@@ -97,14 +189,14 @@ fn named_packages(reasons: &[Reason]) -> Vec<&String> {
         }
     }
     let mut names = Vec::new();
-    for rank in 0..MAX_PACKAGES_TRIED {
+    for rank in 0..MAX_CANDIDATES {
         for name in lists.iter().filter_map(|list| list.get(rank)) {
-            if !names.contains(&name) {
-                names.push(name);
+            if !names.contains(name) {
+                names.push(name.clone());
             }
         }
     }
-    names.truncate(MAX_PACKAGES_TRIED);
+    names.truncate(MAX_CANDIDATES);
     names
 }
 

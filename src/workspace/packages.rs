@@ -4,7 +4,7 @@
 //! by swapping in a snapshot of everything that holds ids.
 
 use std::mem::swap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Pins, Snapshot, Workspace};
 use crate::model::{Edit, OptionId};
@@ -18,9 +18,9 @@ impl Workspace {
         packages.ok_or_else(|| Diagnostic::error(message))
     }
 
-    /// Returns what there is to say about it.
-    pub fn change_packages(&mut self, change: PackageChange) -> Result<Vec<Diagnostic>> {
-        let (engine, news) = self.packages()?.with_change(&change)?;
+    /// Makes the changes as one step, and returns what there is to say about it.
+    pub fn change_packages(&mut self, changes: Vec<PackageChange>) -> Result<Vec<Diagnostic>> {
+        let (engine, news) = self.packages()?.with_changes(&changes)?;
         let moved = |option: &OptionId| engine.find(self.engine.name(*option));
         let mut pins = Pins::new();
         for (option, value) in &self.pins {
@@ -44,7 +44,7 @@ impl Workspace {
         let mut warnings = news.clone();
         warnings.retain(|news| news.severity() > Severity::Note);
         let mut other = Snapshot {
-            change,
+            changes,
             warnings,
             engine,
             baseline,
@@ -62,27 +62,27 @@ impl Workspace {
     }
 
     /// Takes back the newest change of packages since the last save, if no step has come after it.
-    pub fn undo_package_change(&mut self) -> Option<PackageChange> {
+    pub fn undo_package_change(&mut self) -> Option<Vec<PackageChange>> {
         if !self.done.is_empty() {
             return None;
         }
         let mut snapshot = self.earlier.pop()?;
         self.swap_with(&mut snapshot);
-        let change = snapshot.change.clone();
+        let changes = snapshot.changes.clone();
         self.later.push(snapshot);
-        Some(change)
+        Some(changes)
     }
 
     /// Makes the change of packages that was undone last, once the steps before it are redone.
-    pub fn redo_package_change(&mut self) -> Option<PackageChange> {
+    pub fn redo_package_change(&mut self) -> Option<Vec<PackageChange>> {
         if !self.undone.is_empty() {
             return None;
         }
         let mut snapshot = self.later.pop()?;
         self.swap_with(&mut snapshot);
-        let change = snapshot.change.clone();
+        let changes = snapshot.changes.clone();
         self.earlier.push(snapshot);
-        Some(change)
+        Some(changes)
     }
 
     fn swap_with(&mut self, other: &mut Snapshot) {
@@ -100,7 +100,9 @@ impl Workspace {
     /// Those since the last save, oldest first.
     pub fn package_changes(&self) -> Vec<PackageChange> {
         let snapshots = self.earlier.iter();
-        snapshots.map(|snapshot| snapshot.change.clone()).collect()
+        snapshots
+            .flat_map(|snapshot| snapshot.changes.clone())
+            .collect()
     }
 
     /// Writes the build's files beside the configuration. Returns how many changed, and how many
@@ -108,12 +110,17 @@ impl Workspace {
     pub fn generate(&self) -> Result<(usize, usize)> {
         let folder = self.project.config_path.parent().unwrap_or(Path::new("/"));
         let files = self.packages()?.products(folder)?;
-        let mut written = 0;
-        for (path, text) in &files {
-            if update_for_build(path, text)? == Saved::Written {
-                written += 1;
-            }
-        }
-        Ok((written, files.len()))
+        Ok((write_build_files(&files)?, files.len()))
     }
+}
+
+/// A file whose text is unchanged keeps its time, so that make leaves it be. Returns how many changed.
+pub(super) fn write_build_files(files: &[(PathBuf, String)]) -> Result<usize> {
+    let mut written = 0;
+    for (path, text) in files {
+        if update_for_build(path, text)? == Saved::Written {
+            written += 1;
+        }
+    }
+    Ok(written)
 }

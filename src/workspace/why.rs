@@ -34,13 +34,16 @@ impl Workspace {
             }
             _ => Topic::Present,
         };
+        // There is nothing to unlock in data that the model works out.
+        let is_derived =
+            matches!(engine.origin(option), Origin::Fixed(_)) && !engine.kind(option).is_switch();
         let question = match &topic {
             Topic::Wanted(goal) => Some(Question::about(vec![goal.clone()])),
             Topic::Conflict => Some(Question {
                 aims: vec![Aim::NoConflict(option)],
                 in_full: true,
             }),
-            Topic::Present if engine.is_changeable(option) => None,
+            Topic::Present if engine.is_changeable(option) || is_derived => None,
             Topic::Present => {
                 let node = engine.main_node(option);
                 node.map(|node| Question::unlocking(engine, node, true))
@@ -50,6 +53,7 @@ impl Workspace {
         let status = match &advice {
             Some(advice) => advice.status(),
             None if engine.origin(option) == Origin::Unknown => Status::Unknown,
+            None if is_derived => Status::Locked,
             None => Status::Available,
         };
         let is_impossible = status == Status::Impossible;

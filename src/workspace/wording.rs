@@ -96,11 +96,24 @@ pub fn verdict_words(engine: &dyn Engine, why: &Why) -> String {
         Status::Unknown => "locked, and the solver could not tell whether anything unlocks it",
         status => status.name(),
     };
+    let needs_packages = why.advice.iter().any(|advice| !advice.parts.is_empty());
     match (&why.topic, why.status) {
         (Topic::Conflict, _) => format!("{name} is {present}, and in conflict:"),
         (Topic::Wanted(goal), Status::Available) => {
             let wanted = engine.assignment(goal);
             format!("{wanted} is available: it can be set now (it is {present}).")
+        }
+        (Topic::Wanted(goal), Status::Impossible) if needs_packages => {
+            format!(
+                "{} needs a package that is not loaded (it is {present}):",
+                engine.assignment(goal)
+            )
+        }
+        (Topic::Present, Status::Impossible) if needs_packages => {
+            format!("{name} is {present}, and any other value needs a package that is not loaded:")
+        }
+        (Topic::Present, Status::Locked) if why.advice.is_none() => {
+            format!("{name} is {present}, and is worked out by the model:")
         }
         (Topic::Wanted(goal), _) => {
             format!("{} is {status} (it is {present}):", engine.assignment(goal))

@@ -1,8 +1,10 @@
-//! `pkgconf/*.h`.
+//! `pkgconf/*.h`: one header for each package, and `system.h`.
+//!
+//! Compatibility: every preprocessor line here is spelled as ecosconfig 3 spells it.
 
-use crate::cdl::Config;
+use crate::cdl::eval::State;
 use crate::cdl::syntax::entity::{Class, Entity};
-use crate::cdl::syntax::script::Package;
+use crate::cdl::syntax::package::Package;
 use crate::cdl::syntax::tcl::{self, Host, Outcome, Tcl, Word, error, split_list, usage};
 use crate::cdl::syntax::version;
 use crate::source::Result;
@@ -13,11 +15,11 @@ const SYSTEM: &str = "system_header";
 
 /// The text so far of the package's header and of `system.h`.
 struct Headers<'a> {
-    own: &'a mut String,
+    own: String,
     system: &'a mut String,
 }
 
-fn framed(name: &str, body: &str) -> String {
+fn with_include_guard(name: &str, body: &str) -> String {
     let guard = format!(
         "CYGONCE_PKGCONF_{}",
         name.to_ascii_uppercase().replace('.', "_")
@@ -28,99 +30,89 @@ fn framed(name: &str, body: &str) -> String {
     )
 }
 
-impl Config {
-    pub(in crate::cdl) fn headers(&self) -> Result<Vec<(String, String)>> {
-        let model = self.model();
-        let name_of = |package: &Package| {
-            let name = model.package_name(package);
-            let short = name
-                .split_once('_')
-                .map_or(name, |(_, short)| short)
-                .to_ascii_lowercase();
-            package.define_header.clone().unwrap_or(short + ".h")
-        };
-        let names: Vec<String> = model.definitions.packages.iter().map(name_of).collect();
-        let (mut files, mut system) = (
-            Vec::new(),
-            String::from("#define CYGNUM_VERSION_CURRENT 0x7fffff00\n"),
-        );
-        // Packages may share a header, and then write to it, and to system.h, one after another.
-        for (index, name) in names
-            .iter()
-            .enumerate()
-            .filter(|(index, name)| !names[..*index].contains(name))
-        {
-            let mut own = String::new();
-            for (_, package) in names
-                .iter()
-                .zip(&model.definitions.packages)
-                .skip(index)
-                .filter(|(other, _)| *other == name)
-            {
-                self.write_package(
-                    package,
-                    &mut Headers {
-                        own: &mut own,
-                        system: &mut system,
-                    },
-                )?;
-            }
-            files.push((name.clone(), framed(name, &own)));
+/// Each header's name, with its text.
+pub fn headers(state: &State) -> Result<Vec<(String, String)>> {
+    let model = &state.model;
+    // Packages may share a header. They are then written one after another, also to system.h.
+    let mut groups: Vec<(String, Vec<&Package>)> = Vec::new();
+    for package in &model.definitions.packages {
+        let name = package.define_header.clone();
+        let name = name.unwrap_or_else(|| default_header(model.package_name(package)));
+        match groups.iter_mut().find(|(other, _)| *other == name) {
+            Some((_, packages)) => packages.push(package),
+            None => groups.push((name, vec![package])),
         }
-        files.push(("system.h".into(), framed("system.h", &system)));
-        Ok(files)
     }
+    let mut files = Vec::new();
+    let mut system = String::from("#define CYGNUM_VERSION_CURRENT 0x7fffff00\n");
+    for (name, packages) in groups {
+        let mut headers = Headers {
+            own: String::new(),
+            system: &mut system,
+        };
+        for package in packages {
+            headers.write_package(state, package)?;
+        }
+        let text = with_include_guard(&name, &headers.own);
+        files.push((name, text));
+    }
+    files.push(("system.h".into(), with_include_guard("system.h", &system)));
+    Ok(files)
+}
 
-    fn write_package(&self, package: &Package, headers: &mut Headers) -> Result<()> {
-        let mut tcl = package.tcl.clone();
-        tcl.set("cdl_header", OWN.into());
-        tcl.set("cdl_system_header", SYSTEM.into());
-        self.contributors(package).try_for_each(|(id, entity)| {
-            let data = entity
-                .flavor
-                .has_data()
-                .then(|| self.state.slots[id].setting().data.text());
-            let written = headers.write_entity(entity, data.as_deref(), &mut tcl);
-            written.map_err(|stop| stop.located(&self.model().definitions.sources, entity.place))
-        })
-    }
+/// `CYGPKG_IO_SERIAL` has `io_serial.h`.
+fn default_header(package: &str) -> String {
+    let short = package.split_once('_').map_or(package, |(_, rest)| rest);
+    short.to_ascii_lowercase() + ".h"
 }
 
 impl Headers<'_> {
+    fn write_package(&mut self, state: &State, package: &Package) -> Result<()> {
+        let mut tcl = package.tcl.clone();
+        tcl.set("cdl_header", OWN.into());
+        tcl.set("cdl_system_header", SYSTEM.into());
+        for (id, entity) in state.entities_on(package) {
+            let data = state.slots[id].setting().data.text();
+            let data = entity.flavor.has_data().then_some(&*data);
+            if let Err(stop) = self.write_entity(entity, data, &mut tcl) {
+                return Err(stop.located(&state.model.definitions.sources, entity.place));
+            }
+        }
+        Ok(())
+    }
+
     fn channel(&mut self, is_system: bool) -> &mut String {
-        if is_system { self.system } else { self.own }
+        if is_system {
+            self.system
+        } else {
+            &mut self.own
+        }
     }
 
     fn write_entity(&mut self, entity: &Entity, data: Option<&str>, tcl: &mut Tcl) -> Outcome<()> {
-        let (output, is_package) = (&entity.output, entity.class == Class::Package);
-        if !output.no_define {
-            *self.channel(is_package) +=
-                &definition(&entity.name, data, output.define_format.as_deref())?;
-            self.system.extend(
-                data.filter(|_| is_package)
-                    .and_then(|version| version_numbers(&entity.name, version)),
-            );
+        let (build, is_package) = (&entity.build, entity.class == Class::Package);
+        if !build.no_define {
+            let format = build.define_format.as_deref();
+            *self.channel(is_package) += &definition(&entity.name, data, format)?;
+            if is_package && let Some(version) = data {
+                self.system.extend(version_numbers(&entity.name, version));
+            }
         }
-        for define in output
-            .defines
-            .iter()
-            .filter(|define| define.condition.is_none())
-        {
-            *self.channel(define.is_system) +=
-                &definition(&define.symbol, data, define.format.as_deref())?;
+        // All of `define` come before all of `if_define`.
+        for define in build.defines.iter().filter(|each| each.condition.is_none()) {
+            let format = define.format.as_deref();
+            *self.channel(define.is_system) += &definition(&define.symbol, data, format)?;
         }
-        for (define, condition) in output
-            .defines
-            .iter()
-            .filter_map(|define| Some((define, define.condition.as_ref()?)))
-        {
-            *self.channel(define.is_system) +=
-                &format!("#ifdef {condition}\n# define {} 1\n#endif\n", define.symbol);
+        for define in &build.defines {
+            if let Some(condition) = &define.condition {
+                let lines = format!("#ifdef {condition}\n# define {} 1\n#endif\n", define.symbol);
+                *self.channel(define.is_system) += &lines;
+            }
         }
-        output
-            .define_procs
-            .iter()
-            .try_for_each(|body| tcl.run(self, body))
+        for body in &build.define_procs {
+            tcl.run(self, body)?;
+        }
+        Ok(())
     }
 
     fn print(&mut self, mut words: &[Word]) -> Outcome {
@@ -152,27 +144,20 @@ fn definition(symbol: &str, data: Option<&str>, format: Option<&str>) -> Outcome
     let Some(data) = data else {
         return Ok(format!("#define {symbol} 1\n"));
     };
-    // libcdl reads the format, and the data with it, as Tcl words once more.
-    let shown = match format
-        .map(|format| split_list(&format!("{format} {data}")))
-        .transpose()?
-        .as_deref()
-    {
-        Some([format, values @ ..]) => tcl::format(
-            format,
-            &values.iter().map(String::as_str).collect::<Vec<_>>(),
-        )?,
-        _ => data.into(),
-    };
-    let is_name = data
-        .bytes()
-        .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    Ok(format!("#define {symbol} {shown}\n")
-        + &if is_name {
-            format!("#define {symbol}_{data}\n")
-        } else {
-            String::new()
-        })
+    let mut shown = data.to_owned();
+    if let Some(format) = format {
+        // ecosconfig 3 reads the format, and the data with it, as Tcl words once more.
+        let words = split_list(&format!("{format} {data}"))?;
+        let words: Vec<&str> = words.iter().map(String::as_str).collect();
+        if let [format, values @ ..] = &words[..] {
+            shown = tcl::format(format, values)?;
+        }
+    }
+    let mut lines = format!("#define {symbol} {shown}\n");
+    if data.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        lines += &format!("#define {symbol}_{data}\n");
+    }
+    Ok(lines)
 }
 
 /// For a package `xxxPKG_name`, the three `xxxNUM_name_VERSION_` numbers.

@@ -1,41 +1,213 @@
-//! The makefiles. They set the variables that the repository's `pkgconf/rules.mak` and the rules
-//! in its packages expect, and leave compiling to those.
+//! The makefiles: facts from the configuration, filled into the templates in `assets/ecos`.
+//!
+//! Compiling is left to the repository's own `pkgconf/rules.mak`. What must match ecosconfig 3:
+//!
+//! - A makefile in each active package's folder, with the variables and goals that `rules.mak` and
+//!   the packages' own `make` rules use. The templates mark these.
+//! - The order of a build: all headers are installed; then come the `make` rules with a priority
+//!   below 100, each package's objects, and the other `make` rules by priority.
+//! - `compile` and `make_object` put objects into `libtarget.a`, or the library that they name.
+//! - A package's flags are the global ones, less `PACKAGE_CFLAGS_REMOVE`, plus `PACKAGE_CFLAGS_ADD`.
+//! - Applications read three variables from `include/pkgconf/ecos.mak`.
 
 use std::path::{Path, PathBuf};
 
-use super::Layout;
-use crate::cdl::Config;
-use crate::cdl::repository::store::Store;
-use crate::cdl::syntax::entity::Step;
-use crate::cdl::syntax::script::Package;
+use super::sources::PackageFiles;
+use crate::cdl::eval::State;
+use crate::cdl::syntax::entity::MakeRule;
+use crate::cdl::syntax::package::Package;
 use crate::source::{Diagnostic, Result, fill_in, single_spaced};
 
-const COMMON: &str = include_str!("../../../assets/ecos/common.mak");
+const TOOLS: &str = include_str!("../../../assets/ecos/tools.mak");
 const TOP: &str = include_str!("../../../assets/ecos/top.mak");
 const PACKAGE: &str = include_str!("../../../assets/ecos/package.mak");
-const LIBRARY: &str = include_str!("../../../assets/ecos/library.mak");
-/// Steps of a lower priority than this come before the compiling.
-const COMPILING: i64 = 100;
-const HEADER_ENDINGS: [&str; 4] = [".h", ".hxx", ".inl", ".inc"];
+const APPLICATION: &str = include_str!("../../../assets/ecos/application.mak");
 
-/// A package's files.
-struct Folder<'a> {
-    store: &'a Store,
-    path: &'a str,
+const COMPILE_PRIORITY: i64 = 100;
+const DEFAULT_LIBRARY: &str = "libtarget.a";
+
+/// Each file's path within the build tree, with its text.
+pub fn makefiles(state: &State, install: &Path) -> Result<Vec<(PathBuf, String)>> {
+    let mut packages: Vec<&Package> = state.model.definitions.packages.iter().collect();
+    packages.retain(|package| state.slots[package.entities.start].is_active);
+    let global = |name: &str| data_words(state, &format!("CYGBLD_GLOBAL_{name}")).join(" ");
+    let mut command_prefix = global("COMMAND_PREFIX");
+    if !command_prefix.is_empty() {
+        command_prefix.push('-');
+    }
+    let globals = [
+        ("install", usable_by_make(install)?),
+        ("command_prefix", command_prefix),
+        ("cflags", global("CFLAGS")),
+        ("ldflags", global("LDFLAGS")),
+    ];
+    let tools = filled(TOOLS, &globals);
+
+    let mut files = vec![(
+        "makefile".into(),
+        tools.clone() + &top_makefile(state, &packages),
+    )];
+    for package in packages {
+        let path = Path::new(&package.release.path).join("makefile");
+        files.push((path, tools.clone() + &package_makefile(state, package)?));
+    }
+    files.push(("ecos.mak".into(), filled(APPLICATION, &globals)));
+    Ok(files)
 }
 
-fn filled(template: &str, values: &[(&str, &str)]) -> String {
+fn top_makefile(state: &State, packages: &[&Package]) -> String {
+    let mut rules = Vec::new();
+    let mut folders = String::new();
+    for package in packages {
+        let folder = &package.release.path;
+        folders += &format!("packages += {folder}\n");
+        let own = make_rules(state, package).filter(|rule| !rule.is_object);
+        rules.extend(own.map(|rule| (folder, rule)));
+    }
+    rules.sort_by_key(|(_, rule)| rule.priority);
+    let (mut early, mut late) = (String::new(), String::new());
+    for (folder, rule) in rules {
+        let stage = if rule.priority < COMPILE_PRIORITY {
+            &mut early
+        } else {
+            &mut late
+        };
+        *stage += &format!(
+            "\t$(MAKE) -r -C {folder} {}\n",
+            with_variables(&rule.target)
+        );
+    }
+    filled(
+        TOP,
+        &[("packages", folders), ("early", early), ("late", late)],
+    )
+}
+
+fn package_makefile(state: &State, package: &Package) -> Result<String> {
+    let (model, folder) = (&state.model, &package.release.path);
+    let store = &model.repository.stores[package.release.store];
+    let files = PackageFiles { store, package };
+    let name = model.package_name(package);
+
+    let mut archives = String::new();
+    for (library, objects) in libraries(state, &files) {
+        archives += &format!(
+            "stamps += {library}.stamp\n{library}.stamp: {}\n",
+            objects.join(" ")
+        );
+    }
+    let mut headers = String::new();
+    let include_dir = package.include_dir.as_ref();
+    let include_dir = include_dir.map_or(String::new(), |folder| format!("{folder}/"));
+    for source in files.exported_headers() {
+        let inner = source.strip_prefix("include/").unwrap_or(&source);
+        let copy = format!("$(PREFIX)/include/{include_dir}{inner}");
+        headers += &format!("exported += {copy}\n{copy}: $(VPATH)/{source}\n");
+    }
+    let tests = match model
+        .find(&format!("{name}_TESTS"))
+        .map(|id| &state.slots[id])
+    {
+        Some(slot) if slot.is_on() => single_spaced(&slot.setting().data.text()),
+        _ => String::new(),
+    };
+    let repository: PathBuf = store.path("").components().collect();
+    let unversioned = folder
+        .rsplit_once('/')
+        .map_or(&**folder, |(outer, _)| outer);
+    let values = [
+        ("repository", usable_by_make(&repository)?),
+        ("package", folder.clone()),
+        ("object_prefix", unversioned.replace('/', "_")),
+        ("cflags", package_flags(state, name, "CFLAGS")),
+        ("ldflags", package_flags(state, name, "LDFLAGS")),
+        ("tests", tests),
+        ("archives", archives),
+        ("headers", headers),
+        ("rules", make_rules(state, package).map(rule_text).collect()),
+    ];
+    Ok(filled(PACKAGE, &values))
+}
+
+/// Each library that the package adds to, with what make must bring up to date for it.
+fn libraries<'a>(state: &'a State, files: &PackageFiles<'a>) -> Vec<(&'a str, Vec<String>)> {
+    let package = files.package;
+    let mut members = Vec::new();
+    for (_, entity) in state.entities_on(package) {
+        for (file, library) in &entity.build.compiles {
+            members.push((files.locate(file, "src"), library));
+        }
+    }
+    for rule in make_rules(state, package).filter(|rule| rule.is_object) {
+        members.push((rule.target.clone(), &rule.library));
+    }
+    let mut libraries: Vec<(&str, Vec<String>)> = Vec::new();
+    for (file, library) in members {
+        let library = library.as_deref().or(package.library.as_deref());
+        let library = library.unwrap_or(DEFAULT_LIBRARY);
+        let goal = match file.rsplit_once('.') {
+            Some((stem, "c" | "cxx" | "cpp" | "S")) => format!("{stem}.o.d"),
+            _ => file,
+        };
+        match libraries.iter_mut().find(|(name, _)| *name == library) {
+            Some((_, goals)) if goals.contains(&goal) => {}
+            Some((_, goals)) => goals.push(goal),
+            None => libraries.push((library, vec![goal])),
+        }
+    }
+    libraries
+}
+
+fn make_rules<'a>(state: &'a State, package: &'a Package) -> impl Iterator<Item = &'a MakeRule> {
+    let entities = state.entities_on(package);
+    entities.flat_map(|(_, entity)| &entity.build.make_rules)
+}
+
+fn rule_text(rule: &MakeRule) -> String {
+    let mut prerequisites = with_variables(&rule.prerequisites);
+    // Packages list files here that only some configurations have.
+    if !rule.is_object {
+        prerequisites = format!("$(wildcard {prerequisites})");
+    }
+    let recipe: String = rule
+        .recipe
+        .iter()
+        .map(|line| format!("\t{line}\n"))
+        .collect();
+    format!(
+        "{}: {prerequisites}\n{recipe}\n",
+        with_variables(&rule.target)
+    )
+}
+
+fn package_flags(state: &State, package: &str, kind: &str) -> String {
+    let mut flags = data_words(state, &format!("CYGBLD_GLOBAL_{kind}"));
+    let removed = data_words(state, &format!("{package}_{kind}_REMOVE"));
+    flags.retain(|flag| !removed.contains(flag));
+    flags.extend(data_words(state, &format!("{package}_{kind}_ADD")));
+    flags.join(" ")
+}
+
+/// ecosconfig 3 takes an option's flags even while the option is not active.
+fn data_words(state: &State, name: &str) -> Vec<String> {
+    let Some(id) = state.model.find(name) else {
+        return Vec::new();
+    };
+    let data = state.slots[id].setting().data.text();
+    data.split_whitespace().map(String::from).collect()
+}
+
+fn filled(template: &str, values: &[(&str, String)]) -> String {
     fill_in(template, |name| {
-        values
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, value)| value.to_string())
+        let (_, value) = values.iter().find(|(known, _)| *known == name)?;
+        Some(value.clone())
     })
 }
 
+/// Replaces the two placeholders that CDL has for rules.
 fn with_variables(text: &str) -> String {
-    text.replace("<PREFIX>", "$(PREFIX)")
-        .replace("<PACKAGE>", "$(REPOSITORY)/$(PACKAGE)")
+    let text = text.replace("<PREFIX>", "$(PREFIX)");
+    text.replace("<PACKAGE>", "$(REPOSITORY)/$(PACKAGE)")
 }
 
 fn usable_by_make(path: &Path) -> Result<String> {
@@ -48,267 +220,5 @@ fn usable_by_make(path: &Path) -> Result<String> {
             "make cannot work in {text}, since that has a {c:?} in it"
         ))),
         None => Ok(text.into()),
-    }
-}
-
-impl Config {
-    pub(super) fn makefiles(&self, layout: &Layout) -> Result<Vec<(PathBuf, String)>> {
-        let model = self.model();
-        let packages = model
-            .definitions
-            .packages
-            .iter()
-            .filter(|package| self.state.slots[package.entities.start].is_active);
-        let packages: Vec<&Package> = packages.collect();
-        let tools = Some(self.flags("COMMAND_PREFIX", None))
-            .filter(|name| !name.is_empty())
-            .map_or(String::new(), |name| name + "-");
-        let common = filled(
-            COMMON,
-            &[
-                ("install", &usable_by_make(&layout.install)?),
-                ("tools", &tools),
-            ],
-        );
-        let mut files = vec![(
-            layout.build.join("makefile"),
-            common.clone() + &self.top_makefile(&packages),
-        )];
-        for package in packages {
-            files.push((
-                layout.build.join(&package.release.path).join("makefile"),
-                common.clone() + &self.package_makefile(package)?,
-            ));
-        }
-        let [cflags, ldflags] = ["CFLAGS", "LDFLAGS"].map(|kind| self.flags(kind, None));
-        let summary = format!(
-            "ECOS_GLOBAL_CFLAGS = {cflags}\nECOS_GLOBAL_LDFLAGS = {ldflags}\nECOS_COMMAND_PREFIX = {tools}\n"
-        );
-        files.push((layout.build.join("ecos.mak"), summary));
-        Ok(files)
-    }
-
-    /// The global ones, less and plus the package's own. libcdl takes their data even while they are not active.
-    fn flags(&self, kind: &str, package: Option<&Package>) -> String {
-        let words = |name: String| -> Vec<String> {
-            let data = self
-                .model()
-                .find(&name)
-                .map(|id| self.state.slots[id].setting().data.text());
-            data.unwrap_or_default()
-                .split_whitespace()
-                .map(String::from)
-                .collect()
-        };
-        let own = |action| {
-            package.map_or(Vec::new(), |package| {
-                words(format!(
-                    "{}_{kind}_{action}",
-                    self.model().package_name(package)
-                ))
-            })
-        };
-        let (mut flags, removed) = (words(format!("CYGBLD_GLOBAL_{kind}")), own("REMOVE"));
-        flags.retain(|flag| !removed.contains(flag));
-        [flags, own("ADD")].concat().join(" ")
-    }
-
-    fn steps<'a>(&'a self, package: &Package) -> impl Iterator<Item = &'a Step> + use<'a> {
-        self.contributors(package)
-            .flat_map(|(_, entity)| &entity.output.steps)
-    }
-
-    fn top_makefile(&self, packages: &[&Package]) -> String {
-        let call = |package: &Package, goal: &str| {
-            format!("\t$(MAKE) -r -C {} {goal}\n", package.release.path)
-        };
-        let own = |package| {
-            self.steps(package)
-                .filter(|step| !step.is_object)
-                .map(move |step| (package, step))
-        };
-        let mut steps: Vec<(&Package, &Step)> = packages.iter().copied().flat_map(own).collect();
-        steps.sort_by_key(|(_, step)| step.priority);
-        let calls = |is_early: bool| -> String {
-            let due = steps
-                .iter()
-                .filter(|(_, step)| (step.priority < COMPILING) == is_early);
-            due.map(|(package, step)| call(package, &with_variables(&step.target)))
-                .collect()
-        };
-        let each: String = packages.iter().map(|package| call(package, "$@")).collect();
-        filled(
-            TOP,
-            &[
-                ("before", &calls(true)),
-                ("packages", &each),
-                ("after", &calls(false)),
-            ],
-        )
-    }
-
-    fn package_makefile(&self, package: &Package) -> Result<String> {
-        let folder = Folder {
-            store: &self.repository().stores[package.release.store],
-            path: &package.release.path,
-        };
-        let usual = package.library.as_deref().unwrap_or("libtarget.a");
-        let mut libraries: Vec<(&str, Vec<String>)> = Vec::new();
-        let compiles = self
-            .contributors(package)
-            .flat_map(|(_, entity)| &entity.output.compiles);
-        let objects = self
-            .steps(package)
-            .filter(|step| step.is_object)
-            .map(|step| (step.target.clone(), &step.library));
-        for (file, library) in compiles
-            .map(|(file, library)| (folder.locate(file, "src"), library))
-            .chain(objects)
-        {
-            let library = library.as_deref().unwrap_or(usual);
-            match libraries.iter_mut().find(|(name, _)| *name == library) {
-                Some((_, files)) => files.extend((!files.contains(&file)).then_some(file)),
-                None => libraries.push((library, vec![file])),
-            }
-        }
-        let mut rules: String = libraries
-            .iter()
-            .map(|(name, files)| library_rule(name, files))
-            .collect();
-        rules.extend(self.steps(package).map(step_rule));
-        let mut headers = String::new();
-        for (source, name) in folder.headers(package) {
-            let target = format!(
-                "$(PREFIX)/include/{}{name}",
-                package
-                    .include_dir
-                    .iter()
-                    .map(|dir| format!("{dir}/"))
-                    .collect::<String>()
-            );
-            headers += &format!(
-                "headers: {target}\n{target}: $(REPOSITORY)/$(PACKAGE)/{source}\n\t$(install-header)\n"
-            );
-        }
-        let tests = self
-            .model()
-            .find(&format!("{}_TESTS", self.model().package_name(package)));
-        let tests = tests
-            .map(|id| &self.state.slots[id])
-            .filter(|slot| slot.is_on())
-            .map(|slot| slot.setting().data.text());
-        let values = [
-            (
-                "repository",
-                &*usable_by_make(&folder.store.path("").components().collect::<PathBuf>())?,
-            ),
-            ("package", folder.path),
-            (
-                "object_prefix",
-                &folder
-                    .path
-                    .rsplit_once('/')
-                    .map_or(folder.path, |(outer, _)| outer)
-                    .replace('/', "_"),
-            ),
-            ("cflags", &self.flags("CFLAGS", Some(package))),
-            ("ldflags", &self.flags("LDFLAGS", Some(package))),
-            ("tests", &single_spaced(&tests.unwrap_or_default())),
-            (
-                "stamps",
-                &libraries
-                    .iter()
-                    .map(|(name, _)| format!(" {name}.stamp"))
-                    .collect::<String>(),
-            ),
-            ("rules", &rules),
-            ("headers", &headers),
-        ];
-        Ok(filled(PACKAGE, &values))
-    }
-}
-
-fn library_rule(library: &str, files: &[String]) -> String {
-    let object = |file: &String| match file.rsplit_once('.') {
-        Some((stem, "c" | "cxx" | "cpp" | "S")) => format!(" {stem}.o.d"),
-        _ => format!(" {file}"),
-    };
-    filled(
-        LIBRARY,
-        &[
-            ("library", library),
-            ("objects", &files.iter().map(object).collect::<String>()),
-        ],
-    )
-}
-
-fn step_rule(
-    Step {
-        target,
-        needs,
-        recipe,
-        is_object,
-        ..
-    }: &Step,
-) -> String {
-    let needs = if *is_object {
-        with_variables(needs)
-    } else {
-        format!("$(wildcard {})", with_variables(needs))
-    };
-    let recipe: String = recipe.iter().map(|line| format!("\t{line}\n")).collect();
-    format!("{}: {needs}\n{recipe}\n", with_variables(target))
-}
-
-impl Folder<'_> {
-    fn has_folder(&self, name: &str) -> bool {
-        self.store.path(&format!("{}/{name}", self.path)).is_dir()
-    }
-
-    /// A file is in the usual folder, unless it is only at the top or there is no such folder.
-    fn locate(&self, file: &str, usual: &str) -> String {
-        let (inside, has) = (format!("{usual}/{file}"), |name: &str| {
-            self.store.is_file(&format!("{}/{name}", self.path))
-        });
-        if has(&inside) || (!has(file) && self.has_folder(usual)) {
-            inside
-        } else {
-            file.into()
-        }
-    }
-
-    /// Each exported header: where it is, and its name below the package's `include_dir`.
-    fn headers(&self, package: &Package) -> Vec<(String, String)> {
-        let sources: Vec<String> = match &package.include_files {
-            Some(files) => files
-                .iter()
-                .map(|file| self.locate(file, "include"))
-                .collect(),
-            None if self.has_folder("include") => {
-                let files = self
-                    .store
-                    .files_below(&format!("{}/include", self.path))
-                    .into_iter();
-                files
-                    .filter(|file| !file.starts_with("pkgconf/") && !file.ends_with('~'))
-                    .map(|file| format!("include/{file}"))
-                    .collect()
-            }
-            None => {
-                let files = self.store.files_below(self.path).into_iter();
-                files
-                    .filter(|file| HEADER_ENDINGS.iter().any(|ending| file.ends_with(ending)))
-                    .collect()
-            }
-        };
-        sources
-            .into_iter()
-            .map(|source| {
-                (
-                    source.clone(),
-                    source.strip_prefix("include/").unwrap_or(&source).into(),
-                )
-            })
-            .collect()
     }
 }

@@ -3,38 +3,20 @@
 
 use std::rc::Rc;
 
-use super::{Circuit, HIGHEST_COUNT};
-use crate::cdl::eval::state::data_value;
-use crate::cdl::infer::search::edited;
-use crate::cdl::model::loaded::option_of;
+use super::circuit::{Circuit, Domain, MAX_COUNT};
+use crate::cdl::eval::data_value;
+use crate::cdl::model::option_of;
 use crate::cdl::syntax::datum::Datum;
 use crate::cdl::syntax::entity::{Class, Id};
-use crate::cdl::syntax::expr::{Binary, Expr, Item, Query, World};
+use crate::cdl::syntax::expr::{Binary, Environment, Expr, LegalValue, Query, edit_for_search};
 use crate::model::Value;
 
 const MAX_VALUES: usize = 32;
-/// How many defaults are followed, towards what they are made from and towards what is made from them.
+/// How many defaults are followed: back to what they read, and on to what reads them.
 const MAX_SOURCE_DEPTH: usize = 12;
 const MAX_USE_DEPTH: usize = 2;
 
-pub struct Domain {
-    pub members: Vec<Datum>,
-    /// What a fix may set, the nearest to the present value first.
-    pub offered: Vec<Value>,
-    /// Whether the user could set anything else without a conflict.
-    pub is_open: bool,
-}
-
-impl Domain {
-    pub fn has(&self, datum: &Datum) -> bool {
-        let value = data_value(datum);
-        self.members
-            .iter()
-            .any(|member| data_value(member) == value)
-    }
-}
-
-fn distinct(values: impl IntoIterator<Item = Datum>, most: usize) -> Vec<Datum> {
+fn distinct(values: impl IntoIterator<LegalValue = Datum>, most: usize) -> Vec<Datum> {
     let mut seen = rustc_hash::FxHashSet::default();
     values
         .into_iter()
@@ -44,7 +26,7 @@ fn distinct(values: impl IntoIterator<Item = Datum>, most: usize) -> Vec<Datum> 
 }
 
 /// A number with its neighbours, of which one satisfies any comparison with it.
-fn around(datum: Datum) -> impl Iterator<Item = Datum> {
+fn around(datum: Datum) -> impl Iterator<LegalValue = Datum> {
     let neighbours = [Binary::Add, Binary::Subtract]
         .map(|step| datum.integer().and(step.apply(&datum, &Datum::ONE).ok()));
     [datum].into_iter().chain(neighbours.into_iter().flatten())
@@ -57,9 +39,9 @@ impl Circuit<'_> {
         }
         let (entity, present) = (
             self.model.entity(id),
-            self.config.state.slots[id].setting().data.clone(),
+            self.state.slots[id].setting().data.clone(),
         );
-        // A cycle of defaults meets this stand-in.
+        // This ends the recursion in a cycle of defaults.
         self.domains.insert(
             id,
             Rc::new(Domain {
@@ -70,24 +52,19 @@ impl Circuit<'_> {
         );
         let mut members = vec![present.clone(), Datum::ZERO];
         members.extend(self.goals_for(id));
-        members.extend(
-            entity
-                .default
-                .iter()
-                .flat_map(|default| self.outcomes(&default.content, depth))
-                .collect::<Vec<_>>(),
-        );
+        if let Some(default) = &entity.default {
+            members.extend(self.outcomes(&default.content, depth));
+        }
         if entity.class == Class::Interface {
             members.extend(
-                (0..=self.model.links[id].implementers.len().min(HIGHEST_COUNT) as i64)
+                (0..=self.model.links[id].implementers.len().min(MAX_COUNT) as i64)
                     .map(Datum::whole),
             );
         }
-        let is_listed =
-            |item: &Item| matches!(item, Item::One(expr) if expr.names().next().is_none());
-        let is_closed = !entity.legal_items().is_empty()
-            && entity.legal_items().iter().all(is_listed)
-            && !self.is_tolerated(id);
+        let is_listed = |item: &LegalValue| matches!(item, LegalValue::One(expr) if expr.names().next().is_none());
+        let is_closed = !entity.legal_list().is_empty()
+            && entity.legal_list().iter().all(is_listed)
+            && !self.tolerated.contains(&id);
         let offered = if entity.is_settable() {
             self.offers(id, &present)
         } else {
@@ -104,7 +81,7 @@ impl Circuit<'_> {
         domain
     }
 
-    fn goals_for(&self, id: Id) -> impl Iterator<Item = Datum> {
+    fn goals_for(&self, id: Id) -> impl Iterator<LegalValue = Datum> {
         let goals = self
             .mentioned
             .iter()
@@ -118,19 +95,20 @@ impl Circuit<'_> {
         })
     }
 
+    /// The values that a fix may set: the present one, then the others by their distance from it.
     fn offers(&self, id: Id, present: &Datum) -> Vec<Datum> {
         let as_typed = |datum: Datum| Datum::from(&*datum.text());
         let is_number = present.real().is_some() && !present.text().is_empty();
-        let switches = [Datum::ZERO, Datum::ONE].into_iter().filter(|_| is_number);
-        let wished = distinct(
-            self.wishes(id, 0).into_iter().chain(switches).map(as_typed),
-            MAX_VALUES,
-        );
+        let mut candidates = self.candidates(id, 0);
+        if is_number {
+            candidates.extend([Datum::ZERO, Datum::ONE]);
+        }
+        let candidates = distinct(candidates.into_iter().map(as_typed), MAX_VALUES);
         let all = [present.clone()]
             .into_iter()
             .chain(self.legal_bounds(id))
             .map(as_typed)
-            .chain(wished);
+            .chain(candidates);
         let mut offers = distinct(all, usize::MAX);
         let distance = |datum: &Datum| {
             datum
@@ -142,14 +120,14 @@ impl Circuit<'_> {
         offers
     }
 
-    fn legal_bounds(&self, id: Id) -> impl Iterator<Item = Datum> {
-        let items = self.model.entity(id).legal_items().iter();
-        items.flat_map(|item| item.bounds(&self.config.state).unwrap_or_default())
+    fn legal_bounds(&self, id: Id) -> impl Iterator<LegalValue = Datum> {
+        let items = self.model.entity(id).legal_list().iter();
+        items.flat_map(|item| item.bounds(self.state).unwrap_or_default())
     }
 
     /// Values that an expression can have, its present one first.
     fn outcomes(&mut self, expr: &Expr, depth: usize) -> Vec<Datum> {
-        let mut values: Vec<Datum> = expr.evaluate(&self.config.state).into_iter().collect();
+        let mut values: Vec<Datum> = expr.evaluate(self.state).into_iter().collect();
         match expr {
             Expr::Query(Query::Value | Query::Data, name) => match self.model.find(name) {
                 Some(id) if self.constant_data(id).is_none() && depth < MAX_SOURCE_DEPTH => {
@@ -189,78 +167,84 @@ impl Circuit<'_> {
                         .filter_map(|(a, b)| operator.apply(a, b).ok()),
                 );
             }
-            Expr::Conditional(operands) => operands[1..]
-                .iter()
-                .for_each(|branch| values.extend(self.outcomes(branch, depth))),
+            Expr::Conditional(operands) => {
+                for branch in &operands[1..] {
+                    values.extend(self.outcomes(branch, depth));
+                }
+            }
             Expr::Constant(_) => {}
             _ => values.extend([Datum::ZERO, Datum::ONE]),
         }
         distinct(values, 2 * MAX_VALUES)
     }
 
-    /// What the goals and the expressions that use the entity would like its data to be.
-    fn wishes(&self, id: Id, depth: usize) -> Vec<Datum> {
-        let (state, name) = (&self.config.state, &self.model.entity(id).name);
-        let mut wishes: Vec<Datum> = self.goals_for(id).collect();
+    /// The values that the goals, and the expressions that use the entity, would like it to have.
+    fn candidates(&self, id: Id, depth: usize) -> Vec<Datum> {
+        let name = &self.model.entity(id).name;
+        let mut values: Vec<Datum> = self.goals_for(id).collect();
         for user in self.model.links[id].referrers.iter().copied() {
             let entity = self.model.entity(user);
             for expr in entity.exprs().flat_map(Expr::walk) {
-                let Expr::Binary(operator, operands) = expr else {
-                    continue;
-                };
-                for (side, other) in [(&operands[0], &operands[1]), (&operands[1], &operands[0])] {
-                    let Ok(other) = other.evaluate(state) else {
-                        continue;
-                    };
-                    if operator.is_comparison() {
-                        wishes.extend(self.solve(side, name, other).into_iter().flat_map(around));
-                    } else if operator.is_search()
-                        && operands[0].reference() == Some(name)
-                        && std::ptr::eq(side, &operands[0])
-                    {
-                        let text = state.answer(Query::Data, name);
-                        wishes.extend([true, false].map(|wanted| {
-                            (*edited(*operator, &text.text(), &other.text(), wanted)).into()
-                        }));
-                    }
+                if let Expr::Binary(operator, operands) = expr {
+                    values.extend(self.turning_points(name, *operator, operands));
                 }
             }
-            let limits = entity.legal_items().iter().flat_map(Item::exprs);
-            wishes.extend(limits.filter_map(|limit| {
-                self.solve(limit, name, state.slots[user].setting().data.clone())
-            }));
-            let default = entity
-                .default
-                .as_ref()
-                .filter(|default| default.content.names().any(|used| used == name));
-            if let Some(default) =
-                default.filter(|_| depth < MAX_USE_DEPTH && entity.flavor.has_data())
+            let users_data = &self.state.slots[user].setting().data;
+            for bound in entity.legal_list().iter().flat_map(LegalValue::exprs) {
+                values.extend(self.solve(bound, name, users_data.clone()));
+            }
+            if let Some(default) = &entity.default
+                && default.content.mentions(name)
+                && entity.flavor.has_data()
+                && depth < MAX_USE_DEPTH
             {
-                let targets = self
-                    .wishes(user, depth + 1)
-                    .into_iter()
-                    .chain(self.legal_bounds(user));
-                wishes.extend(
-                    targets
-                        .filter_map(|target| self.solve(&default.content, name, target))
-                        .flat_map(around),
-                );
+                let targets = self.candidates(user, depth + 1).into_iter();
+                for target in targets.chain(self.legal_bounds(user)) {
+                    let solution = self.solve(&default.content, name, target);
+                    values.extend(solution.into_iter().flat_map(around));
+                }
             }
         }
-        distinct(wishes, MAX_VALUES)
+        distinct(values, MAX_VALUES)
     }
 
-    /// The value of `name` at which the expression about equals the target, all else staying as it is.
+    /// The values of `name` around which a comparison or a search changes its outcome.
+    fn turning_points(
+        &self,
+        name: &str,
+        operator: Binary,
+        [left, right]: &[Expr; 2],
+    ) -> Vec<Datum> {
+        let mut values = Vec::new();
+        if operator.is_comparison() {
+            for (side, other) in [(left, right), (right, left)] {
+                if let Ok(other) = other.evaluate(self.state) {
+                    values.extend(self.solve(side, name, other).into_iter().flat_map(around));
+                }
+            }
+        } else if operator.is_search()
+            && left.reference().is_some_and(|used| **used == *name)
+            && let Ok(needle) = right.evaluate(self.state)
+        {
+            let text = self.state.answer(Query::Data, name);
+            for is_wanted in [true, false] {
+                let edited = edit_for_search(operator, &text.text(), &needle.text(), is_wanted);
+                values.push(edited.as_str().into());
+            }
+        }
+        values
+    }
+
+    /// The value of `name` at which the expression is about the target, if all else stays as it is.
     fn solve(&self, expr: &Expr, name: &str, target: Datum) -> Option<Datum> {
-        let mentions = |expr: &Expr| expr.names().any(|used| **used == *name);
         match expr {
             Expr::Query(Query::Value | Query::Data, used) => (**used == *name).then_some(target),
             Expr::Conditional(operands) => operands[1..]
                 .iter()
                 .find_map(|branch| self.solve(branch, name, target.clone())),
             Expr::Binary(operator, operands) => {
-                let side = operands.iter().position(mentions)?;
-                let other = operands[1 - side].evaluate(&self.config.state).ok()?;
+                let side = operands.iter().position(|side| side.mentions(name))?;
+                let other = operands[1 - side].evaluate(self.state).ok()?;
                 let inner = match (operator, side) {
                     (Binary::Add, _) => Binary::Subtract.apply(&target, &other),
                     (Binary::Multiply, _) => Binary::Divide.apply(&target, &other),

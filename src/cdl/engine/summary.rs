@@ -1,51 +1,44 @@
-//! What `ecos check` prints before the conflicts, in ecosconfig's form.
+//! How a configuration differs from a new one for its target and template.
 
-use crate::cdl::Config;
-use crate::cdl::savefile::setup::Setup;
+use super::config::Config;
+use crate::cdl::savefile::Setup;
+
+pub struct Summary {
+    pub target: String,
+    pub template: String,
+    pub added: Vec<String>,
+    pub removed: Vec<String>,
+    /// The packages that are not loaded in their newest version, each with the version.
+    pub older: Vec<(String, String)>,
+}
 
 impl Config {
-    pub fn summary(&self) -> String {
-        let (repository, frame, mut usual) = (self.repository(), &self.frame, Setup::default());
+    pub fn summary(&self) -> Summary {
+        let (repository, setup) = (self.repository(), &*self.setup);
         // A target or a template that has left the repository just has no packages.
-        let _ = (
-            usual.set_template(repository, &frame.template, ""),
-            usual.set_target(repository, &frame.target),
-        );
-        let lacking = |these: &Setup, those: &Setup| -> Vec<String> {
-            these
-                .packages
-                .iter()
-                .map(|chosen| chosen.name.clone())
-                .filter(|name| !those.has(name))
-                .collect()
+        let mut usual = Setup::default();
+        let _ = usual.set_template(repository, &setup.template, "");
+        let _ = usual.set_target(repository, &setup.target);
+        let only_in = |one: &Setup, other: &Setup| {
+            let names = one.packages.iter().map(|entry| entry.name.clone());
+            names.filter(|name| !other.has(name)).collect()
         };
-        let is_newest = |name: &str, version: &str| {
-            repository
-                .releases(name)
+        let mut older = Vec::new();
+        for entry in &setup.packages {
+            let releases = repository.releases(&entry.name);
+            if releases
                 .first()
-                .is_some_and(|newest| newest.version == version)
-        };
-        let older = frame
-            .packages
-            .iter()
-            .filter(|chosen| !is_newest(&chosen.name, &chosen.version));
-        let sections = [
-            ("Added", lacking(frame, &usual)),
-            ("Removed", lacking(&usual, frame)),
-            (
-                "Version(s)",
-                older
-                    .map(|chosen| format!("{} {}", chosen.name, chosen.version))
-                    .collect(),
-            ),
-        ];
-        let mut text = format!("Target: {}\nTemplate: {}\n", frame.target, frame.template);
-        for (heading, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
-            text += &format!("{heading}:\n {}\n", lines.join("\n "));
+                .is_none_or(|newest| newest.version != entry.version)
+            {
+                older.push((entry.name.clone(), entry.version.clone()));
+            }
         }
-        text + &match self.state.conflicts.len() {
-            0 => "No conflicts\n".into(),
-            count => format!("{count} conflict(s):\n"),
+        Summary {
+            target: setup.target.clone(),
+            template: setup.template.clone(),
+            added: only_in(setup, &usual),
+            removed: only_in(&usual, setup),
+            older,
         }
     }
 }

@@ -1,16 +1,19 @@
-//! The values that an entity is given from outside the model, and which of them is in force.
+//! The values that override an entity's default, and which of them is in force.
+//!
+//! As in a savefile, an entity can have a user value, a wizard value and an inferred value at once.
 
 use crate::cdl::syntax::datum::Datum;
 use crate::cdl::syntax::entity::Flavor;
 use crate::model::Value;
 
+/// The two parts of a value. Which of them matter depends on the flavor.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setting {
     pub is_enabled: bool,
     pub data: Datum,
 }
 
-/// The weakest first. All are stronger than the default.
+/// A savefile's `value_source`, the weakest first. All are stronger than the default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Inferred,
@@ -19,7 +22,7 @@ pub enum Source {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Given {
+pub struct Overrides {
     settings: [Option<Setting>; 3],
     /// `None` for the default. A savefile or inference can put a weaker source in force.
     pub source: Option<Source>,
@@ -34,6 +37,13 @@ impl Setting {
         }
     }
 
+    pub fn enabled(data: Datum) -> Setting {
+        Setting {
+            is_enabled: true,
+            data,
+        }
+    }
+
     /// One value stands for both parts, as the result of a `default_value` does.
     pub fn from_datum(flavor: Flavor, datum: Datum) -> Setting {
         match flavor {
@@ -41,14 +51,8 @@ impl Setting {
                 is_enabled: datum.is_true(),
                 data: Datum::ZERO,
             },
-            Flavor::Data => Setting {
-                is_enabled: true,
-                data: datum,
-            },
-            Flavor::BoolData if datum.is_true() => Setting {
-                is_enabled: true,
-                data: datum,
-            },
+            Flavor::Data => Setting::enabled(datum),
+            Flavor::BoolData if datum.is_true() => Setting::enabled(datum),
             _ => Setting::blank(flavor),
         }
     }
@@ -65,10 +69,7 @@ impl Setting {
     /// Switching keeps the data, so that it is there when the option is switched back.
     pub fn changed_to(&self, flavor: Flavor, value: &Value) -> Setting {
         match value {
-            Value::Text(text) => Setting {
-                is_enabled: true,
-                data: Datum::Text(text.clone()),
-            },
+            Value::Text(text) => Setting::enabled(Datum::Text(text.clone())),
             _ => Setting {
                 is_enabled: value.tri().is_on() || !flavor.has_switch(),
                 data: self.data.clone(),
@@ -85,32 +86,42 @@ impl Source {
     }
 }
 
-impl Given {
-    pub fn from(&self, source: Source) -> Option<&Setting> {
+impl Overrides {
+    pub fn get(&self, source: Source) -> Option<&Setting> {
         self.settings[source as usize].as_ref()
     }
 
     pub fn in_force(&self) -> Option<&Setting> {
-        self.from(self.source?)
+        self.get(self.source?)
     }
 
     pub fn strongest(&self) -> Option<Source> {
         Source::ALL
             .into_iter()
-            .rfind(|source| self.from(*source).is_some())
+            .rfind(|source| self.get(*source).is_some())
     }
 
+    /// A wizard's value counts as the user's.
     pub fn is_users(&self) -> bool {
         self.source > Some(Source::Inferred)
     }
 
-    pub fn with(mut self, source: Source, setting: Setting) -> Given {
+    /// The setting comes into force unless a stronger source is.
+    pub fn with(mut self, source: Source, setting: Setting) -> Overrides {
         self.settings[source as usize] = Some(setting);
         self.source = self.source.max(Some(source));
         self
     }
 
-    pub fn without_users(mut self) -> Given {
+    /// Even if the user has a value, which is kept.
+    pub fn with_inference_in_force(self, setting: Setting) -> Overrides {
+        Overrides {
+            source: Some(Source::Inferred),
+            ..self.with(Source::Inferred, setting)
+        }
+    }
+
+    pub fn without_users(mut self) -> Overrides {
         self.settings[Source::Wizard as usize..].fill(None);
         self.source = self.strongest();
         self

@@ -1,78 +1,53 @@
-//! Evaluation: which entities are active, their values, and the conflicts. A change recomputes only
-//! what depends on it. Everything here follows from the given values alone, whatever their history.
+//! The values of all entities, kept up to date as overrides change, with a log for undoing that.
 
 use std::collections::BTreeSet;
+use std::mem::replace;
 use std::sync::Arc;
 
-use crate::cdl::eval::overrides::{Given, Setting};
-use crate::cdl::model::loaded::{Facet, Model, option_of};
-use crate::cdl::model::schedule::{Aspect, Group, Task};
+use super::conflict::{Conflict, ConflictKind};
+use super::overrides::{Overrides, Setting, Source};
+use crate::cdl::model::{Aspect, Facet, Group, Model, Task, id_of, option_of};
 use crate::cdl::syntax::datum::Datum;
 use crate::cdl::syntax::entity::{Class, Flavor, Id};
-use crate::cdl::syntax::expr::{Evaluated, Item, Query, World};
-use crate::model::{Change, Value, Worklist};
+use crate::model::{Change, Edit, Value, Worklist};
 
-/// A cycle that has not come to rest after so many rounds for each of its tasks never will.
+/// A cycle that has reached no fixed point after so many rounds for each of its tasks never will.
 const ROUNDS_PER_TASK: usize = 2;
 const MAX_ROUNDS: usize = 200;
 
-#[derive(Clone)]
 pub struct State {
     pub model: Arc<Model>,
+    /// One for each entity.
     pub slots: Vec<Slot>,
     pub conflicts: BTreeSet<Conflict>,
-    worklist: Worklist,
-    /// What has happened, oldest first, so that it can be weighed and taken back.
+    /// Oldest first. A position in this log is a *mark*, to compare with or to rewind to.
     pub events: Vec<Event>,
+    worklist: Worklist,
 }
 
 #[derive(Clone)]
 pub struct Slot {
-    pub given: Given,
+    pub overrides: Overrides,
     pub default: Setting,
     pub is_active: bool,
-    /// By `Facet`.
+    /// The above as the rest of yconfig sees it, by `Facet`.
     pub values: [Value; 4],
-    /// The user's value.
+    /// The user's value, if that is in force.
     pub input: Option<Value>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Conflict {
-    pub id: Id,
-    pub fault: Fault,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fault {
-    Requires(usize),
-    IllegalValue,
-    /// The expression of this property has no value.
-    Evaluation(Site),
-    /// It is part of a cycle whose values never settle.
-    Restless(Aspect),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Site {
-    Default,
-    ActiveIf(usize),
-    Requires(usize),
-    LegalValues,
-}
-
-#[derive(Clone)]
 pub enum Event {
-    /// With what it was given before.
-    Given(Id, Given),
-    /// Its default was worked out again.
+    /// With the overrides that it had before.
+    Assigned(Id, Overrides),
+    /// Its default was worked out again, whether or not that changed it.
     Recomputed(Id),
-    Activity(Id),
-    /// With its value before.
-    Changed(Id, Value),
+    ActivityChanged(Id),
+    /// With the value that it had before.
+    ValueChanged(Id, Value),
 }
 
-/// Numbers are marked, since `0x10` and `"0x10"` lead to different results.
+/// The value of the `Data` facet. A number gets a control character before it, since `0x10` and
+/// `"0x10"` lead to different results and the solver must tell them apart.
 pub fn data_value(datum: &Datum) -> Value {
     match datum {
         Datum::Text(text) => Value::Text(text.clone()),
@@ -82,74 +57,97 @@ pub fn data_value(datum: &Datum) -> Value {
 
 impl Slot {
     pub fn setting(&self) -> &Setting {
-        self.given.in_force().unwrap_or(&self.default)
+        self.overrides.in_force().unwrap_or(&self.default)
     }
 
     pub fn is_on(&self) -> bool {
         self.is_active && self.setting().is_enabled
     }
+
+    pub fn value(&self) -> &Value {
+        &self.values[Facet::Whole as usize]
+    }
 }
 
-impl World for State {
-    fn answer(&self, query: Query, name: &str) -> Datum {
-        let Some(id) = self.model.find(name) else {
-            return Datum::ZERO;
-        };
-        let slot = &self.slots[id];
-        match query {
-            Query::IsLoaded => Datum::ONE,
-            Query::IsActive => slot.is_active.into(),
-            Query::IsEnabled => slot.setting().is_enabled.into(),
-            Query::Value if !slot.is_on() || !self.model.entity(id).flavor.has_data() => {
-                slot.is_on().into()
-            }
-            Query::Value | Query::Data => slot.setting().data.clone(),
+impl Event {
+    fn entity(&self) -> Id {
+        match *self {
+            Event::Assigned(id, _)
+            | Event::Recomputed(id)
+            | Event::ActivityChanged(id)
+            | Event::ValueChanged(id, _) => id,
         }
     }
 }
 
 impl State {
-    pub fn new(model: Arc<Model>, givens: Vec<Given>) -> State {
-        let slot = |(id, given)| {
-            let default = Setting::blank(model.entity(id).flavor);
-            Slot {
-                given,
-                default,
-                is_active: false,
-                values: [Value::N; 4],
-                input: None,
-            }
+    /// `overrides` has an item for each entity.
+    pub fn new(model: Arc<Model>, overrides: Vec<Overrides>) -> State {
+        let slot = |(id, overrides)| Slot {
+            overrides,
+            default: Setting::blank(model.entity(id).flavor),
+            is_active: false,
+            values: [Value::N; 4],
+            input: None,
         };
-        let slots = givens.into_iter().enumerate().map(slot).collect();
-        let worklist = Worklist::new(&model.schedule.graph);
         let mut state = State {
-            slots,
+            slots: overrides.into_iter().enumerate().map(slot).collect(),
             conflicts: BTreeSet::new(),
-            worklist,
             events: Vec::new(),
+            worklist: Worklist::new(&model.schedule.graph),
             model: model.clone(),
         };
-        model
-            .schedule
-            .graph
-            .order()
-            .iter()
-            .for_each(|group| _ = state.run(&model.schedule.groups[*group as usize]));
-        (0..state.slots.len()).for_each(|id| state.publish(id));
+        for group in model.schedule.graph.order() {
+            state.run_group(&model.schedule.groups[*group as usize]);
+        }
+        for id in 0..state.slots.len() {
+            state.publish(id);
+        }
         state.events.clear();
         state
     }
 
-    /// Gives the entities these values as one step.
-    pub fn give(&mut self, givens: impl IntoIterator<Item = (Id, Given)>) {
-        let model = self.model.clone();
-        let (schedule, graph, mark) = (&model.schedule, &model.schedule.graph, self.events.len());
-        for (id, given) in givens {
+    /// A copy with an empty log.
+    pub fn fork(&self) -> State {
+        State {
+            model: self.model.clone(),
+            slots: self.slots.clone(),
+            conflicts: self.conflicts.clone(),
+            events: Vec::new(),
+            worklist: self.worklist.clone(),
+        }
+    }
+
+    /// Makes the user's edits as one step. Those of entities that take no value are ignored.
+    pub fn edit(&mut self, edits: &[Edit]) {
+        let mut assignments = Vec::new();
+        for Edit { option, value } in edits {
+            let id = id_of(*option);
+            let (entity, slot) = (self.model.entity(id), &self.slots[id]);
+            if !entity.is_settable() {
+                continue;
+            }
+            let old = slot.overrides.clone();
+            let new = match value {
+                Some(value) => old.with(
+                    Source::User,
+                    slot.setting().changed_to(entity.flavor, value),
+                ),
+                None => old.without_users(),
+            };
+            assignments.push((id, new));
+        }
+        self.assign(assignments);
+    }
+
+    /// Replaces the overrides of some entities as one step.
+    pub fn assign(&mut self, assignments: Vec<(Id, Overrides)>) {
+        let (model, mark) = (self.model.clone(), self.events.len());
+        let (schedule, graph) = (&model.schedule, &model.schedule.graph);
+        for (id, overrides) in assignments {
             let before = self.slots[id].setting().clone();
-            self.events.push(Event::Given(
-                id,
-                std::mem::replace(&mut self.slots[id].given, given),
-            ));
+            let old = replace(&mut self.slots[id].overrides, overrides);
+            self.events.push(Event::Assigned(id, old));
             let group = schedule.group_of((id, Aspect::Setting));
             if *self.slots[id].setting() != before {
                 self.worklist.add_dependents(graph, group);
@@ -159,270 +157,162 @@ impl State {
             }
         }
         while let Some(group) = self.worklist.take_next(graph) {
-            if self.run(&schedule.groups[group as usize]) {
+            if self.run_group(&schedule.groups[group as usize]) {
                 self.worklist.add_dependents(graph, group);
             }
         }
         for index in mark..self.events.len() {
-            let (Event::Given(id, _)
-            | Event::Recomputed(id)
-            | Event::Activity(id)
-            | Event::Changed(id, _)) = self.events[index];
-            self.publish(id);
+            self.publish(self.events[index].entity());
         }
     }
 
-    /// Takes back all that has happened since there were `mark` events, and reports what that changed.
+    /// Takes back all that has happened since the mark, and reports what that changed.
     pub fn rewind(&mut self, mark: usize) -> Vec<Change> {
-        let earlier = |event| {
-            if let Event::Given(id, given) = event {
-                Some((id, given))
-            } else {
-                None
+        let mut earlier = Vec::new();
+        for event in self.events.drain(mark..).rev() {
+            if let Event::Assigned(id, overrides) = event {
+                earlier.push((id, overrides));
             }
-        };
-        let givens: Vec<(Id, Given)> = self
-            .events
-            .drain(mark..)
-            .rev()
-            .filter_map(earlier)
-            .collect();
-        self.give(givens);
+        }
+        self.assign(earlier);
         let changes = self.changes_since(mark);
         self.events.truncate(mark);
         changes
     }
 
     pub fn changes_since(&self, mark: usize) -> Vec<Change> {
-        let change = |event: &Event| {
-            let Event::Changed(id, from) = event else {
-                return None;
-            };
-            Some(Change {
-                option: option_of(*id),
-                from: from.clone(),
-                to: self.slots[*id].values[0].clone(),
-            })
-        };
-        let mut changes: Vec<Change> = self.events[mark..].iter().filter_map(change).collect();
+        let mut changes = Vec::new();
+        for event in &self.events[mark..] {
+            if let Event::ValueChanged(id, from) = event {
+                changes.push(Change {
+                    option: option_of(*id),
+                    from: from.clone(),
+                    to: self.slots[*id].value().clone(),
+                });
+            }
+        }
         changes.sort_by_key(|change| change.option);
         changes.dedup_by_key(|change| change.option);
         changes.retain(|change| change.from != change.to);
         changes
     }
 
+    /// Brings a slot's `values` and `input` up to date.
     fn publish(&mut self, id: Id) {
         let (entity, slot) = (self.model.entity(id), &mut self.slots[id]);
-        let flavor = if entity.class == Class::Package {
-            Flavor::Bool
-        } else {
-            entity.flavor
+        // A package's data is its version, which is no value to the user.
+        let flavor = match entity.class {
+            Class::Package => Flavor::Bool,
+            _ => entity.flavor,
         };
         let setting = slot.setting();
-        let whole = if slot.is_active {
-            setting.to_value(flavor)
-        } else {
-            Value::N
-        };
-        let data = if flavor.has_data() {
-            data_value(&setting.data)
-        } else {
-            Value::N
-        };
-        let values = [
-            whole,
-            Value::Tri(slot.is_active.into()),
-            Value::Tri(setting.is_enabled.into()),
-            data,
-        ];
-        slot.input = slot.given.is_users().then(|| setting.to_value(flavor));
-        let [before, ..] = std::mem::replace(&mut slot.values, values);
-        if before != slot.values[Facet::Whole as usize] {
-            self.events.push(Event::Changed(id, before));
+        let mut values = [Value::N; 4];
+        if slot.is_active {
+            values[Facet::Whole as usize] = setting.to_value(flavor);
+            values[Facet::Active as usize] = Value::Y;
+        }
+        values[Facet::Enabled as usize] = Value::Tri(setting.is_enabled.into());
+        if flavor.has_data() {
+            values[Facet::Data as usize] = data_value(&setting.data);
+        }
+        slot.input = slot.overrides.is_users().then(|| setting.to_value(flavor));
+        let [before, ..] = replace(&mut slot.values, values);
+        if before != *slot.value() {
+            self.events.push(Event::ValueChanged(id, before));
         }
     }
 
-    /// Returns whether anything that others read has changed.
-    fn run(&mut self, group: &Group) -> bool {
+    /// Returns whether anything that other groups read has changed.
+    fn run_group(&mut self, group: &Group) -> bool {
         if !group.is_cycle {
-            return self.perform(group.tasks[0]);
+            return self.run_task(group.tasks[0]);
         }
-        // A cycle starts from everything off, so that nothing in it can hold itself up.
-        let (mark, before): (usize, Vec<Slot>) = (
-            self.events.len(),
-            group
-                .tasks
-                .iter()
-                .map(|(id, _)| self.slots[*id].clone())
-                .collect(),
-        );
-        for (id, aspect) in group.tasks.iter().copied() {
-            self.conflicts.remove(&Conflict {
-                id,
-                fault: Fault::Restless(aspect),
-            });
-            match aspect {
-                Aspect::Activity => self.slots[id].is_active = false,
-                _ => self.slots[id].default = Setting::blank(self.model.entity(id).flavor),
-            }
-        }
-        let mut restless = Vec::new();
-        for _ in 0..(ROUNDS_PER_TASK * group.tasks.len() + 2).min(MAX_ROUNDS) {
-            restless = group
-                .tasks
-                .iter()
-                .copied()
-                .filter(|task| self.perform(*task))
-                .collect();
-            if restless.is_empty() {
-                break;
-            }
-        }
-        self.conflicts
-            .extend(restless.first().map(|(id, aspect)| Conflict {
-                id: *id,
-                fault: Fault::Restless(*aspect),
-            }));
+        let mark = self.events.len();
+        let slot_of = |(id, _): &Task| self.slots[*id].clone();
+        let before: Vec<Slot> = group.tasks.iter().map(slot_of).collect();
+        self.iterate(&group.tasks);
+
+        // Only the net changes are logged, and not the rounds on the way.
         self.events.truncate(mark);
         for ((id, aspect), before) in group.tasks.iter().copied().zip(before) {
-            match aspect {
-                Aspect::Activity if before.is_active != self.slots[id].is_active => {
-                    self.events.push(Event::Activity(id))
-                }
-                Aspect::Setting if before.default != self.slots[id].default => {
-                    self.events.push(Event::Recomputed(id))
-                }
-                _ => {}
+            let now = &self.slots[id];
+            if aspect == Aspect::Activity && before.is_active != now.is_active {
+                self.events.push(Event::ActivityChanged(id));
+            }
+            if aspect == Aspect::Setting && before.default != now.default {
+                self.events.push(Event::Recomputed(id));
             }
         }
         self.events.len() > mark
     }
 
-    fn perform(&mut self, (id, aspect): Task) -> bool {
+    /// Runs a cycle to a fixed point. It starts from everything off, so that nothing in it can
+    /// hold itself up.
+    fn iterate(&mut self, tasks: &[Task]) {
+        let oscillation = |(id, aspect): Task| Conflict {
+            id,
+            kind: ConflictKind::Oscillation(aspect),
+        };
+        for (id, aspect) in tasks.iter().copied() {
+            self.conflicts.remove(&oscillation((id, aspect)));
+            match aspect {
+                Aspect::Activity => self.slots[id].is_active = false,
+                _ => self.slots[id].default = Setting::blank(self.model.entity(id).flavor),
+            }
+        }
+        let mut first_changed = None;
+        for _ in 0..(ROUNDS_PER_TASK * tasks.len() + 2).min(MAX_ROUNDS) {
+            first_changed = None;
+            for task in tasks {
+                if self.run_task(*task) {
+                    first_changed.get_or_insert(*task);
+                }
+            }
+            if first_changed.is_none() {
+                return;
+            }
+        }
+        self.conflicts.extend(first_changed.map(oscillation));
+    }
+
+    /// Returns whether anything that other tasks read has changed.
+    fn run_task(&mut self, (id, aspect): Task) -> bool {
         match aspect {
             Aspect::Activity => {
-                let is_active =
-                    self.may_be_active(id) && self.failing_active_ifs(id).next().is_none();
-                let has_changed =
-                    std::mem::replace(&mut self.slots[id].is_active, is_active) != is_active;
-                self.events
-                    .extend(has_changed.then_some(Event::Activity(id)));
+                let is_active = self.compute_activity(id);
+                let has_changed = replace(&mut self.slots[id].is_active, is_active) != is_active;
+                if has_changed {
+                    self.events.push(Event::ActivityChanged(id));
+                }
                 has_changed
             }
             Aspect::Setting => {
-                let default = self.default_of(id);
+                let default = self.compute_default(id);
                 let has_changed = self.slots[id].default != default;
                 self.slots[id].default = default;
-                let is_noted = has_changed || self.model.entity(id).default.is_some();
-                self.events
-                    .extend(is_noted.then_some(Event::Recomputed(id)));
-                has_changed && self.slots[id].given.in_force().is_none()
+                if has_changed || self.model.entity(id).default.is_some() {
+                    self.events.push(Event::Recomputed(id));
+                }
+                has_changed && self.slots[id].overrides.in_force().is_none()
             }
             Aspect::Conflicts => {
-                let checked = Conflict {
+                // An oscillation is left to `iterate`.
+                let first = Conflict {
                     id,
-                    fault: Fault::Requires(0),
-                }..Conflict {
-                    id,
-                    fault: Fault::Restless(Aspect::Activity),
+                    kind: ConflictKind::Requires(0),
                 };
-                while let Some(old) = self.conflicts.range(checked.clone()).next().copied() {
+                let end = Conflict {
+                    id,
+                    kind: ConflictKind::Oscillation(Aspect::Activity),
+                };
+                while let Some(old) = self.conflicts.range(first..end).next().copied() {
                     self.conflicts.remove(&old);
                 }
-                let faults = self.faults(id);
-                self.conflicts
-                    .extend(faults.into_iter().map(|fault| Conflict { id, fault }));
+                for kind in self.compute_conflicts(id) {
+                    self.conflicts.insert(Conflict { id, kind });
+                }
                 false
             }
         }
-    }
-
-    /// Whether its parent lets it be.
-    pub fn may_be_active(&self, id: Id) -> bool {
-        self.model.links[id]
-            .parent
-            .is_none_or(|parent| self.slots[parent].is_on())
-    }
-
-    /// One that has no value does not stand in the way; it is a conflict.
-    pub fn failing_active_ifs(&self, id: Id) -> impl Iterator<Item = usize> {
-        let goals = &self.model.entity(id).active_if;
-        (0..goals.len()).filter(|index| {
-            goals[*index]
-                .content
-                .evaluate(self)
-                .is_ok_and(|value| !value.meets_goal())
-        })
-    }
-
-    fn default_of(&self, id: Id) -> Setting {
-        let entity = self.model.entity(id);
-        let datum = match (entity.class, &entity.default) {
-            (Class::Package, _) => {
-                return Setting {
-                    is_enabled: true,
-                    data: (*self.model.package_of(id).release.version).into(),
-                };
-            }
-            (Class::Interface, _) => {
-                let implementers = &self.model.links[id].implementers;
-                Datum::whole(
-                    implementers
-                        .iter()
-                        .filter(|other| self.slots[**other].is_on())
-                        .count() as i64,
-                )
-            }
-            (_, Some(default)) => default.content.evaluate(self).unwrap_or(Datum::ZERO),
-            (_, None) => Datum::ZERO,
-        };
-        Setting::from_datum(entity.flavor, datum)
-    }
-
-    pub fn is_legal(&self, id: Id, datum: &Datum) -> Evaluated<bool> {
-        let items = self.model.entity(id).legal_items();
-        items.iter().try_fold(items.is_empty(), |found, item| {
-            Ok(Item::admits(datum, &item.bounds(self)?)? || found)
-        })
-    }
-
-    fn faults(&self, id: Id) -> Vec<Fault> {
-        let (entity, slot, mut faults) = (self.model.entity(id), &self.slots[id], Vec::new());
-        let mut check = |site: Site, holds: Evaluated<bool>, fault: Option<Fault>| {
-            faults.extend(holds.map_or(Some(Fault::Evaluation(site)), |holds| {
-                fault.filter(|_| !holds)
-            }));
-        };
-        entity.default.iter().for_each(|default| {
-            check(
-                Site::Default,
-                default.content.evaluate(self).map(|_| true),
-                None,
-            )
-        });
-        for (index, goal) in entity
-            .active_if
-            .iter()
-            .enumerate()
-            .filter(|_| self.may_be_active(id))
-        {
-            check(
-                Site::ActiveIf(index),
-                goal.content.evaluate(self).map(|_| true),
-                None,
-            );
-        }
-        if slot.is_on() {
-            for (index, goal) in entity.requires.iter().enumerate() {
-                let holds = goal.content.evaluate(self).map(|value| value.meets_goal());
-                check(Site::Requires(index), holds, Some(Fault::Requires(index)));
-            }
-            check(
-                Site::LegalValues,
-                self.is_legal(id, &slot.setting().data),
-                Some(Fault::IllegalValue),
-            );
-        }
-        faults
     }
 }

@@ -1,152 +1,223 @@
-//! The order in which a change brings conflicts to light, which is the order that inference takes
-//! them in and so decides its outcome.
+//! The order in which a change brings conflicts to light. Inference takes them in that order, so
+//! it decides the outcome.
 //!
-//! ecosconfig spreads a change outwards in waves, new values before new activity. Evaluation here
-//! has no such history, so the waves are retraced afterwards, over what is known to have changed.
+//! ecosconfig 3 propagates a change breadth first, new values before new activity, and notes
+//! each conflict as it gets there. Evaluation here keeps no such history, so the order is rebuilt
+//! afterwards, by a breadth-first walk over the entities that are known to have changed.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashSet;
 
-use crate::cdl::eval::state::{Conflict, Fault, State};
+use crate::cdl::eval::{Conflict, ConflictKind, Event, Setting, State};
 use crate::cdl::syntax::entity::Id;
-use crate::cdl::syntax::expr::Expr;
 
-/// The entities whose setting has changed, and those whose activity has.
-#[derive(Default)]
-pub struct Changed {
-    pub settings: FxHashSet<Id>,
-    pub activity: FxHashSet<Id>,
+/// How new packages came in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LoadOrder {
+    /// As from a template or a savefile: nothing propagates until all are loaded.
+    Together,
+    /// As by `add`: each propagates before the next is loaded.
+    OneByOne,
 }
 
-pub struct Ripple<'a> {
+/// All conflicts of a state, oldest first. `earlier` is the state that it was made from, if any,
+/// whose model may have other packages.
+pub fn conflicts_by_age(state: &State, earlier: Option<&State>, order: LoadOrder) -> Vec<Conflict> {
+    let model = &state.model;
+    let mut old = Vec::new();
+    if let Some(earlier) = earlier {
+        for Conflict { id, kind } in conflicts_by_age(earlier, None, LoadOrder::Together) {
+            if let Some(id) = model.find(&earlier.model.entity(id).name)
+                && state.conflicts.contains(&Conflict { id, kind })
+            {
+                old.push(Conflict { id, kind });
+            }
+        }
+    }
+    let slot_before = |id: Id| {
+        let earlier = earlier?;
+        Some(&earlier.slots[earlier.model.find(&model.entity(id).name)?])
+    };
+    let new = state.conflicts.iter().filter(|each| !old.contains(each));
+    let mut walk = Propagation::new(state, new.copied().collect());
+    for (id, slot) in state.slots.iter().enumerate() {
+        let (before, blank) = (slot_before(id), Setting::blank(model.entity(id).flavor));
+        if slot.setting() != before.map_or(&blank, |before| before.setting()) {
+            walk.pending_values.insert(id);
+        }
+        if slot.is_active != before.is_some_and(|before| before.is_active) {
+            walk.pending_activity.insert(id);
+        }
+    }
+    for (index, package) in model.definitions.packages.iter().enumerate() {
+        if slot_before(package.entities.start).is_none() {
+            walk.load_package(index);
+        }
+        if order == LoadOrder::OneByOne {
+            walk.propagate();
+        }
+    }
+    for (id, slot) in state.slots.iter().enumerate() {
+        if slot.overrides.source.is_some() {
+            walk.reach_value(id);
+        }
+    }
+    [old, walk.finish()].concat()
+}
+
+/// The conflicts that the events since the mark have added to those there were before.
+pub fn new_conflicts_in_order(
+    state: &State,
+    mark: usize,
+    before: &BTreeSet<Conflict>,
+) -> Vec<Conflict> {
+    let new = state.conflicts.difference(before).copied().collect();
+    let mut walk = Propagation::new(state, new);
+    let mut assigned = Vec::new();
+    for event in &state.events[mark..] {
+        match *event {
+            Event::Assigned(id, _) => assigned.push(id),
+            Event::Recomputed(id) => walk.pending_values.extend([id]),
+            Event::ActivityChanged(id) => walk.pending_activity.extend([id]),
+            Event::ValueChanged(..) => {}
+        }
+    }
+    walk.pending_values.extend(&assigned);
+    for id in assigned {
+        walk.reach_value(id);
+    }
+    walk.finish()
+}
+
+struct Propagation<'a> {
     state: &'a State,
-    /// What the waves have not reached yet.
-    ahead: Changed,
-    settings: VecDeque<Id>,
-    activity: VecDeque<Id>,
-    unmet: Vec<Conflict>,
-    met: Vec<Conflict>,
+    /// The changes that the walk has not reached yet.
+    pending_values: FxHashSet<Id>,
+    pending_activity: FxHashSet<Id>,
+    /// The changes that it has reached, and has yet to follow.
+    value_queue: VecDeque<Id>,
+    activity_queue: VecDeque<Id>,
+    unseen: Vec<Conflict>,
+    seen: Vec<Conflict>,
 }
 
-impl<'a> Ripple<'a> {
-    pub fn new(state: &'a State, changed: Changed, conflicts: Vec<Conflict>) -> Ripple<'a> {
-        let (settings, activity, met) = Default::default();
-        Ripple {
+impl<'a> Propagation<'a> {
+    fn new(state: &'a State, conflicts: Vec<Conflict>) -> Propagation<'a> {
+        Propagation {
             state,
-            ahead: changed,
-            settings,
-            activity,
-            unmet: conflicts,
-            met,
+            pending_values: FxHashSet::default(),
+            pending_activity: FxHashSet::default(),
+            value_queue: VecDeque::new(),
+            activity_queue: VecDeque::new(),
+            unseen: conflicts,
+            seen: Vec::new(),
         }
     }
 
-    /// The defaults of a package are known before its options become active.
-    pub fn load(&mut self, package: usize) {
+    /// A package's defaults are known before its outermost entities become active.
+    fn load_package(&mut self, package: usize) {
         let model = &self.state.model;
-        let entities = model.definitions.packages[package].entities.clone();
-        entities
-            .clone()
-            .filter(|id| model.entity(*id).default.is_some())
-            .for_each(|id| self.set(id));
-        let is_inside = |id: &Id| {
-            model.links[*id]
-                .parent
-                .is_some_and(|parent| model.entity(parent).package >= package)
-        };
-        entities
-            .clone()
-            .filter(|id| !is_inside(id))
-            .for_each(|id| self.switch(id));
-        self.set(entities.start);
+        let entities = &model.definitions.packages[package].entities;
+        for id in entities.clone() {
+            if model.entity(id).default.is_some() {
+                self.reach_value(id);
+            }
+        }
+        for id in entities.clone() {
+            let parent = model.links[id].parent;
+            if parent.is_none_or(|parent| model.entity(parent).package < package) {
+                self.reach_activity(id);
+            }
+        }
+        self.reach_value(entities.start);
     }
 
-    pub fn set(&mut self, id: Id) {
-        if self.ahead.settings.remove(&id) {
-            self.settings.push_back(id);
-            self.recount(id);
+    fn is_pending(&self, id: Id) -> bool {
+        self.pending_values.contains(&id) || self.pending_activity.contains(&id)
+    }
+
+    fn reach_value(&mut self, id: Id) {
+        if self.pending_values.remove(&id) {
+            self.value_queue.push_back(id);
+            self.reach_interfaces(id);
         }
     }
 
-    fn switch(&mut self, id: Id) {
-        let is_parent_reached = self.state.model.links[id].parent.is_none_or(|parent| {
-            !self.ahead.activity.contains(&parent) && !self.ahead.settings.contains(&parent)
-        });
-        if is_parent_reached && self.ahead.activity.remove(&id) {
-            self.activity.push_back(id);
-            self.recount(id);
+    fn reach_activity(&mut self, id: Id) {
+        let parent = self.state.model.links[id].parent;
+        if parent.is_none_or(|parent| !self.is_pending(parent)) && self.pending_activity.remove(&id)
+        {
+            self.activity_queue.push_back(id);
+            self.reach_interfaces(id);
         }
     }
 
     /// An interface can change once for each of its implementers.
-    fn recount(&mut self, implementer: Id) {
+    fn reach_interfaces(&mut self, implementer: Id) {
+        if self.pending_activity.contains(&implementer) {
+            return;
+        }
         let model = &self.state.model;
-        let is_waiting = self.ahead.activity.contains(&implementer);
-        for interface in model
-            .entity(implementer)
-            .implements
-            .iter()
-            .filter_map(|name| model.find(name))
-            .filter(|_| !is_waiting)
-        {
-            self.ahead.settings.remove(&interface);
-            if !self.settings.contains(&interface) {
-                self.settings.push_back(interface);
+        let names = model.entity(implementer).implements.iter();
+        for interface in names.filter_map(|name| model.find(name)) {
+            self.pending_values.remove(&interface);
+            if !self.value_queue.contains(&interface) {
+                self.value_queue.push_back(interface);
             }
         }
     }
 
-    pub fn spread(&mut self) {
+    fn propagate(&mut self) {
         let model = &self.state.model;
         while let Some(id) = self
-            .settings
+            .value_queue
             .pop_front()
-            .or_else(|| self.activity.pop_front())
+            .or_else(|| self.activity_queue.pop_front())
         {
-            self.meet(id, |_| true);
-            let children = model
-                .tree
-                .children(model.links[id].node[0])
-                .filter_map(|node| model.tree[node].option);
-            children.for_each(|child| self.switch(crate::cdl::model::loaded::id_of(child)));
-            let reads = |expr: &Expr| expr.names().any(|name| *name == model.entity(id).name);
-            for user in model.links[id].referrers.iter().copied() {
-                let entity = model.entity(user);
-                self.meet(
-                    user,
-                    |fault| matches!(fault, Fault::Requires(index) if reads(&entity.requires[index].content)),
-                );
-                if entity.default.iter().any(|default| reads(&default.content)) {
-                    self.set(user);
+            self.notice(id, |_| true);
+            for child in model.children(id) {
+                self.reach_activity(child);
+            }
+            let name = &model.entity(id).name;
+            for referrer in model.links[id].referrers.iter().copied() {
+                let entity = model.entity(referrer);
+                self.notice(referrer, |kind| match kind {
+                    ConflictKind::Requires(index) => entity.requires[index].content.mentions(name),
+                    _ => false,
+                });
+                if entity
+                    .default
+                    .iter()
+                    .any(|default| default.content.mentions(name))
+                {
+                    self.reach_value(referrer);
                 }
-                if entity.active_if.iter().any(|goal| reads(&goal.content)) {
-                    self.switch(user);
+                if entity
+                    .active_if
+                    .iter()
+                    .any(|goal| goal.content.mentions(name))
+                {
+                    self.reach_activity(referrer);
                 }
             }
         }
     }
 
-    fn meet(&mut self, id: Id, is_checked: impl Fn(Fault) -> bool) {
-        if !self.ahead.activity.contains(&id) && self.is_due(id) {
-            self.met.extend(self.unmet.extract_if(.., |conflict| {
-                conflict.id == id && is_checked(conflict.fault)
-            }));
+    /// Records those of an entity's conflicts that are checked at this point of the walk.
+    fn notice(&mut self, id: Id, is_checked: impl Fn(ConflictKind) -> bool) {
+        // An interface objects to its count only once the last of its implementers is in.
+        let awaits_implementer = || self.state.implementers_on(id).any(|on| self.is_pending(on));
+        if self.pending_activity.contains(&id) || awaits_implementer() {
+            return;
         }
+        let is_found = |conflict: &mut Conflict| conflict.id == id && is_checked(conflict.kind);
+        self.seen.extend(self.unseen.extract_if(.., is_found));
     }
 
-    /// An interface that objects to its count does so only once the last of its implementers is in.
-    fn is_due(&self, id: Id) -> bool {
-        let is_pending =
-            |other: &Id| self.ahead.activity.contains(other) || self.ahead.settings.contains(other);
-        !self.state.model.links[id]
-            .implementers
-            .iter()
-            .any(|other| self.state.slots[*other].is_on() && is_pending(other))
-    }
-
-    pub fn finish(mut self) -> Vec<Conflict> {
-        self.spread();
-        [self.met, self.unmet].concat()
+    /// Conflicts that the walk never comes to are put last.
+    fn finish(mut self) -> Vec<Conflict> {
+        self.propagate();
+        [self.seen, self.unseen].concat()
     }
 }

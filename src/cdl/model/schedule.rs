@@ -1,14 +1,17 @@
-//! What is computed from what. CDL allows cycles, so the unit of work is a group of tasks that
-//! all need one another, and is most often a single task.
+//! The order of evaluation: the condensation of the dependency graph.
+//!
+//! CDL allows cycles, so the unit of work is a strongly connected component, here a `Group`. Most
+//! groups are a single task.
 
 use petgraph::graph::DiGraph;
 
-use crate::cdl::model::loaded::Links;
+use super::links::Links;
 use crate::cdl::syntax::entity::Id;
 use crate::cdl::syntax::expr::Expr;
-use crate::cdl::syntax::script::Definitions;
+use crate::cdl::syntax::package::Definitions;
 use crate::model::Graph;
 
+/// The three things that are computed for an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Aspect {
     Activity,
@@ -19,9 +22,10 @@ pub enum Aspect {
 pub type Task = (Id, Aspect);
 
 pub struct Schedule {
-    /// Over the groups.
+    /// Its nodes are the positions in `groups`.
     pub graph: Graph,
     pub groups: Vec<Group>,
+    /// By the number of the task.
     group_of: Vec<u32>,
 }
 
@@ -36,35 +40,42 @@ fn number((id, aspect): Task) -> u32 {
     (id * ASPECTS.len() + aspect as usize) as u32
 }
 
+fn task(number: usize) -> Task {
+    (number / ASPECTS.len(), ASPECTS[number % ASPECTS.len()])
+}
+
 impl Schedule {
     pub fn new(definitions: &Definitions, links: &[Links]) -> Schedule {
-        let edges = needs(definitions, links);
+        let edges = dependencies(definitions, links);
         let mut tasks = DiGraph::<(), ()>::new();
-        (0..links.len() * ASPECTS.len()).for_each(|_| _ = tasks.add_node(()));
+        for _ in 0..links.len() * ASPECTS.len() {
+            tasks.add_node(());
+        }
         tasks.extend_with_edges(&edges);
+
         let (mut groups, mut group_of) = (Vec::new(), vec![0; tasks.node_count()]);
         for mut members in petgraph::algo::kosaraju_scc(&tasks) {
             members.sort();
-            members
-                .iter()
-                .for_each(|member| group_of[member.index()] = groups.len() as u32);
-            let task = |number: usize| (number / ASPECTS.len(), ASPECTS[number % ASPECTS.len()]);
+            for member in &members {
+                group_of[member.index()] = groups.len() as u32;
+            }
             groups.push(Group {
                 tasks: members.iter().map(|member| task(member.index())).collect(),
                 is_cycle: false,
             });
         }
-        let mut between: Vec<(u32, u32)> = edges
-            .iter()
-            .map(|(a, b)| (group_of[*a as usize], group_of[*b as usize]))
-            .collect();
-        between
-            .extract_if(.., |(a, b)| a == b)
-            .for_each(|(group, _)| groups[group as usize].is_cycle = true);
-        let graph =
-            Graph::new(groups.len(), &between, None).expect("the groups have taken in every cycle");
+        let mut between_groups = Vec::with_capacity(edges.len());
+        for (reader, read) in edges {
+            let (reader, read) = (group_of[reader as usize], group_of[read as usize]);
+            if reader == read {
+                groups[reader as usize].is_cycle = true;
+            } else {
+                between_groups.push((reader, read));
+            }
+        }
+        let graph = Graph::new(groups.len(), &between_groups, None);
         Schedule {
-            graph,
+            graph: graph.expect("a condensation has no cycle"),
             groups,
             group_of,
         }
@@ -75,37 +86,28 @@ impl Schedule {
     }
 }
 
-/// Pairs of a task and one that it needs.
-fn needs(definitions: &Definitions, links: &[Links]) -> Vec<(u32, u32)> {
+/// Pairs of a task and one that it reads, by their numbers.
+fn dependencies(definitions: &Definitions, links: &[Links]) -> Vec<(u32, u32)> {
     let mut edges = Vec::new();
+    let mut add = |reader: Task, others: &[Id], exprs: &mut dyn Iterator<Item = &Expr>| {
+        let names = exprs.flat_map(Expr::names);
+        let named = names.filter_map(|name| definitions.names.get(name));
+        for other in named.chain(others) {
+            edges.push((number(reader), number((*other, Aspect::Activity))));
+            edges.push((number(reader), number((*other, Aspect::Setting))));
+        }
+    };
     for (id, (entity, links)) in definitions.entities.iter().zip(links).enumerate() {
-        let mut add = |aspect: Aspect, others: &[Id], exprs: &mut dyn Iterator<Item = &Expr>| {
-            let named = exprs
-                .flat_map(Expr::names)
-                .filter_map(|name| definitions.names.get(name));
-            for other in named.chain(others) {
-                edges.extend(
-                    [Aspect::Activity, Aspect::Setting]
-                        .map(|read| (number((id, aspect)), number((*other, read)))),
-                );
-            }
-        };
-        let parent = links.parent;
+        let mut conditions = entity.active_if.iter().map(|goal| &goal.content);
         add(
-            Aspect::Activity,
-            parent.as_slice(),
-            &mut entity.active_if.iter().map(|goal| &goal.content),
+            (id, Aspect::Activity),
+            links.parent.as_slice(),
+            &mut conditions,
         );
-        add(
-            Aspect::Setting,
-            &links.implementers,
-            &mut entity.default.iter().map(|default| &default.content),
-        );
-        add(
-            Aspect::Conflicts,
-            &[id, parent.unwrap_or(id)],
-            &mut entity.exprs(),
-        );
+        let mut default = entity.default.iter().map(|default| &default.content);
+        add((id, Aspect::Setting), &links.implementers, &mut default);
+        let own = [id, links.parent.unwrap_or(id)];
+        add((id, Aspect::Conflicts), &own, &mut entity.exprs());
     }
     edges
 }

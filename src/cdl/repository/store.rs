@@ -1,9 +1,9 @@
 //! The files of a repository, on disk or built into the program.
 
-use std::io;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use crate::source;
+use crate::source::{self, Diagnostic, Result};
 
 /// A link that leads back up must not make a listing endless.
 const MAX_FOLDER_DEPTH: usize = 24;
@@ -28,15 +28,19 @@ impl Store {
         self.root().unwrap_or(Path::new("(built in)")).join(name)
     }
 
-    pub fn read(&self, name: &str) -> io::Result<String> {
-        match self {
+    pub fn read(&self, name: &str) -> Result<String> {
+        let text = match self {
             Store::Disk(root) => source::read(&root.join(name)),
-            Store::BuiltIn(files) => files
-                .iter()
-                .find(|(path, _)| path == name)
-                .map(|(_, text)| text.clone())
-                .ok_or(io::ErrorKind::NotFound.into()),
-        }
+            Store::BuiltIn(files) => match files.iter().find(|(path, _)| path == name) {
+                Some((_, text)) => Ok(text.clone()),
+                None => Err(ErrorKind::NotFound.into()),
+            },
+        };
+        text.map_err(|cause| Diagnostic::io("read", &self.path(name), &cause))
+    }
+
+    pub fn is_folder(&self, name: &str) -> bool {
+        self.root().is_some_and(|root| root.join(name).is_dir())
     }
 
     pub fn is_file(&self, name: &str) -> bool {
@@ -48,40 +52,28 @@ impl Store {
 
     /// The names in a folder, sorted, each with whether it is a folder itself.
     pub fn list(&self, folder: &str) -> Vec<(String, bool)> {
-        let mut entries: Vec<(String, bool)> = match self {
+        let mut entries: Vec<(String, bool)> = Vec::new();
+        match self {
             Store::Disk(root) => {
-                let is_folder = |entry: &std::fs::DirEntry| {
-                    entry.file_type().is_ok_and(|kind| {
+                let found = std::fs::read_dir(root.join(folder)).into_iter().flatten();
+                for entry in found.flatten() {
+                    let is_folder = entry.file_type().is_ok_and(|kind| {
                         kind.is_dir() || (kind.is_symlink() && entry.path().is_dir())
-                    })
-                };
-                let entries = std::fs::read_dir(root.join(folder))
-                    .into_iter()
-                    .flatten()
-                    .flatten();
-                entries
-                    .map(|entry| {
-                        (
-                            entry.file_name().to_string_lossy().into(),
-                            is_folder(&entry),
-                        )
-                    })
-                    .collect()
+                    });
+                    entries.push((entry.file_name().to_string_lossy().into(), is_folder));
+                }
             }
             Store::BuiltIn(files) => {
-                let inside = files
+                let prefix = format!("{folder}/");
+                for inner in files
                     .iter()
-                    .filter_map(|(path, _)| path.strip_prefix(folder)?.strip_prefix('/'));
-                inside
-                    .map(|path| {
-                        (
-                            path.split('/').next().unwrap_or(path).into(),
-                            path.contains('/'),
-                        )
-                    })
-                    .collect()
+                    .filter_map(|(path, _)| path.strip_prefix(&prefix))
+                {
+                    let name = inner.split('/').next().unwrap_or(inner);
+                    entries.push((name.into(), inner.contains('/')));
+                }
             }
-        };
+        }
         entries.retain(|(name, _)| !name.starts_with('.') && name != "CVS");
         entries.sort();
         entries.dedup();
@@ -93,12 +85,10 @@ impl Store {
         let (mut files, mut waiting) = (Vec::new(), vec![String::new()]);
         while let Some(inner) = waiting.pop() {
             for (name, is_folder) in self.list(format!("{folder}/{inner}").trim_end_matches('/')) {
-                match is_folder {
-                    true if inner.matches('/').count() < MAX_FOLDER_DEPTH => {
-                        waiting.push(format!("{inner}{name}/"))
-                    }
-                    true => {}
-                    false => files.push(format!("{inner}{name}")),
+                if !is_folder {
+                    files.push(format!("{inner}{name}"));
+                } else if inner.matches('/').count() < MAX_FOLDER_DEPTH {
+                    waiting.push(format!("{inner}{name}/"));
                 }
             }
         }

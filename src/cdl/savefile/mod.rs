@@ -1,16 +1,16 @@
 //! `ecos.ecc`, and the `.ecm` and `.ect` files that have the same form.
+//!
+//! A file is read into a `Setup`, which knows everything by name and needs no model. Commands such
+//! as `add` edit the setup, and `bind` then puts its values on a model. Reading back what `write`
+//! wrote gives the same setup, and no user value is dropped without a word.
 
+mod bind;
+mod comments;
+mod edit;
 mod read;
-pub mod setup;
+mod setup;
 mod write;
 
-const OF_CONFIGURATION: [&str; 4] = ["description", "hardware", "template", "package"];
-const OF_ENTITIES: [&str; 4] = [
-    "value_source",
-    "user_value",
-    "wizard_value",
-    "inferred_value",
-];
-/// Holds the values of an option that is not loaded. ecosconfig refuses a `cdl_option` for such an
-/// option, and any command that it lacks, so the file first asks whether the reader has this one.
-const ASIDE: &str = "cdl_unloaded";
+pub use bind::{bind, with_values};
+pub use setup::Setup;
+pub use write::write;

@@ -1,26 +1,42 @@
 //! A configuration by names alone, as a savefile has it: target, template, packages and values.
 
-use crate::cdl::Repository;
-use crate::cdl::eval::overrides::Source;
-use crate::cdl::repository::database::Preset;
-use crate::cdl::syntax::script::Definitions;
-use crate::model::unknown_name;
-use crate::source::{Diagnostic, Result};
+use crate::cdl::eval::{Setting, Source};
+use crate::cdl::repository::Preset;
+use crate::cdl::syntax::entity::Flavor;
+use crate::cdl::syntax::tcl::quote;
+use crate::source::{Diagnostic, Severity};
+
+/// The subcommands of `cdl_configuration`, and those of `cdl_option` and its kin.
+pub const CONFIGURATION_COMMANDS: [&str; 4] = ["description", "hardware", "template", "package"];
+pub const ENTITY_COMMANDS: [&str; 4] = [
+    "value_source",
+    "user_value",
+    "wizard_value",
+    "inferred_value",
+];
+/// yconfig's own command, for the values of an option that is not loaded. ecosconfig 3 refuses a
+/// `cdl_option` for such an option, and any command that it lacks, so the file first asks whether
+/// its reader has this one.
+pub const UNLOADED_COMMAND: &str = "cdl_unloaded";
 
 #[derive(Clone, Default)]
 pub struct Setup {
+    /// The name after `cdl_configuration`.
     pub name: Option<String>,
     pub description: String,
     pub target: String,
     pub template: String,
-    pub packages: Vec<Chosen>,
+    /// In the order of loading.
+    pub packages: Vec<PackageEntry>,
+    /// A later one overrides an earlier.
     pub statements: Vec<Statement>,
-    pub foreign: Foreign,
+    pub extensions: Extensions,
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A `package` line.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Chosen {
+pub struct PackageEntry {
     pub name: String,
     /// Empty for the newest.
     pub version: String,
@@ -30,245 +46,127 @@ pub struct Chosen {
 
 /// What another tool has put into the savefile, which is kept for it.
 #[derive(Clone, Default)]
-pub struct Foreign {
-    /// Commands with their subcommands.
+pub struct Extensions {
+    /// The commands that the file has declared, with their subcommands.
     pub declared: Vec<(String, Vec<String>)>,
     pub at_top: Vec<String>,
     pub in_configuration: Vec<String>,
 }
 
+/// One line about one option.
 #[derive(Clone)]
 pub struct Statement {
     pub option: String,
     pub action: Action,
-    pub place: Option<(String, u32)>,
-    pub standing: Standing,
+    pub scope: Scope,
+    /// `None` if it comes from no file.
+    pub line: Option<SourceLine>,
+}
+
+#[derive(Clone)]
+pub struct SourceLine {
+    pub file: String,
+    pub number: u32,
+    pub text: String,
 }
 
 #[derive(Clone, PartialEq)]
 pub enum Action {
-    Give(Source, Vec<String>),
-    /// `None` is the default.
-    Prefer(Option<Source>),
-    /// A target's, which reaches only the first so many packages.
+    /// `user_value` and its kin, with their words.
+    Value(Source, Vec<String>),
+    /// `value_source`. `None` is the default.
+    ValueSource(Option<Source>),
+    /// A target's value, which reaches only the first so many packages.
     Preset(Preset, usize),
-    Foreign(String),
+    /// Another tool's line.
+    Extension(String),
 }
 
+/// Which option of its name a statement is about.
 #[derive(Clone, PartialEq)]
-pub enum Standing {
-    Plain,
-    /// It is about an option of this package.
-    Within(String),
-    /// It was put aside, because its option was not loaded.
-    Aside,
-    /// It was put aside, and counts again if its option is now loaded.
-    Returning,
+pub enum Scope {
+    Any,
+    /// The one that this package defines.
+    Package(String),
+    /// None for now: its option was not loaded, and it is kept for later.
+    Parked,
+    /// It was parked, and packages have been added since, so it counts again if it can.
+    Unparked,
 }
 
 impl Setup {
     pub fn has(&self, package: &str) -> bool {
-        self.packages.iter().any(|chosen| chosen.name == package)
+        self.packages.iter().any(|entry| entry.name == package)
     }
 
-    pub fn set_target(&mut self, repository: &Repository, name: &str) -> Result<()> {
-        self.target = repository.target_named(name)?.into();
-        let (unloaded, target) = (
-            self.unload(|chosen| chosen.for_hardware),
-            &repository.targets[&self.target],
-        );
-        for name in target.packages.iter() {
-            match self.has(name) {
-                true => {}
-                false if repository.releases(name).is_empty() => {
-                    let message = format!(
-                        "the target {} has the package {name}, which is not installed",
-                        self.target
-                    );
-                    self.warnings.push(Diagnostic::warning(message));
-                }
-                false => self.packages.push(Chosen {
-                    for_hardware: true,
-                    ..Chosen::newest(name)
-                }),
+    /// To be called whenever packages are added.
+    pub(super) fn unpark(&mut self) {
+        for statement in &mut self.statements {
+            if statement.scope == Scope::Parked {
+                statement.scope = Scope::Unparked;
             }
-        }
-        self.welcome_back();
-        self.start_afresh(&unloaded);
-        let (enabling, setting): (Vec<_>, Vec<_>) = target
-            .presets
-            .iter()
-            .cloned()
-            .partition(|(_, preset)| matches!(preset, Preset::Enabled(_)));
-        for (option, preset) in enabling.into_iter().chain(setting) {
-            let action = Action::Preset(preset, self.packages.len());
-            self.statements.push(Statement {
-                option,
-                action,
-                place: None,
-                standing: Standing::Plain,
-            });
-        }
-        Ok(())
-    }
-
-    /// `version` is empty for the newest.
-    pub fn set_template(
-        &mut self,
-        repository: &Repository,
-        name: &str,
-        version: &str,
-    ) -> Result<()> {
-        let releases = repository.template_releases(name);
-        let Some(release) = releases
-            .iter()
-            .find(|release| version.is_empty() || release.version == version)
-        else {
-            return Err(match releases.is_empty() {
-                true => unknown_name(
-                    "template",
-                    name,
-                    repository.templates().iter().map(String::as_str),
-                ),
-                false => Diagnostic::error(format!("the template {name} has no version {version}")),
-            });
-        };
-        let store = &repository.stores[release.store];
-        let text = store
-            .read(&release.path)
-            .map_err(|cause| Diagnostic::io("read", &store.path(&release.path), &cause))?;
-        let unloaded = self.unload(|chosen| chosen.for_template);
-        let (kept, count) = (
-            (
-                self.name.clone(),
-                self.description.clone(),
-                self.target.clone(),
-            ),
-            self.packages.len(),
-        );
-        self.import(repository, &release.path, &text)?;
-        self.start_afresh(&unloaded);
-        self.packages[count..]
-            .iter_mut()
-            .for_each(|chosen| chosen.for_template = true);
-        (self.name, self.description, self.target) = kept;
-        self.template = name.into();
-        Ok(())
-    }
-
-    pub fn add(&mut self, repository: &Repository, name: &str) -> Result<()> {
-        let name = repository.package_named(name)?;
-        if self.has(name) {
-            return Err(Diagnostic::error(format!(
-                "the package {name} is already loaded"
-            )));
-        }
-        self.packages.push(Chosen::newest(name));
-        self.welcome_back();
-        Ok(())
-    }
-
-    pub fn remove(&mut self, repository: &Repository, name: &str) -> Result<()> {
-        let name = self.loaded(repository, name)?;
-        self.unload(|chosen| chosen.name == name);
-        Ok(())
-    }
-
-    /// As in ecosconfig, the package then comes last, and no longer belongs to the target or the template.
-    pub fn set_version(
-        &mut self,
-        repository: &Repository,
-        name: &str,
-        version: &str,
-    ) -> Result<()> {
-        let name = self.loaded(repository, name)?;
-        if repository
-            .releases(name)
-            .iter()
-            .all(|release| release.version != version)
-        {
-            return Err(Diagnostic::error(format!(
-                "version {version} of {name} is not installed"
-            )));
-        }
-        let unloaded = self.unload(|chosen| chosen.name == name);
-        self.packages.push(Chosen {
-            version: version.into(),
-            ..Chosen::newest(name)
-        });
-        self.start_afresh(&unloaded);
-        Ok(())
-    }
-
-    fn loaded<'r>(&self, repository: &'r Repository, name: &str) -> Result<&'r str> {
-        let name = repository.package_named(name)?;
-        if self.has(name) {
-            Ok(name)
-        } else {
-            Err(Diagnostic::error(format!(
-                "the package {name} is not loaded"
-            )))
-        }
-    }
-
-    fn unload(&mut self, goes: impl Fn(&Chosen) -> bool) -> Vec<String> {
-        self.packages
-            .extract_if(.., |chosen| goes(chosen))
-            .map(|chosen| chosen.name)
-            .collect()
-    }
-
-    pub fn welcome_back(&mut self) {
-        let aside = self
-            .statements
-            .iter_mut()
-            .filter(|statement| statement.standing == Standing::Aside);
-        aside.for_each(|statement| statement.standing = Standing::Returning);
-    }
-
-    /// ecosconfig forgets the values of a package that it loads again, so the same happens here, but not in silence.
-    fn start_afresh(&mut self, unloaded: &[String]) {
-        let reloaded: Vec<Standing> = unloaded
-            .iter()
-            .filter(|name| self.has(name))
-            .cloned()
-            .map(Standing::Within)
-            .collect();
-        let forgotten = self
-            .statements
-            .extract_if(.., |statement| reloaded.contains(&statement.standing));
-        let users =
-            forgotten.filter(|statement| matches!(statement.action, Action::Give(Source::User, _)));
-        let names: Vec<String> = users.map(|statement| statement.option).collect();
-        if !names.is_empty() {
-            let warning =
-                Diagnostic::warning("packages were loaded again, which forgets these user values");
-            self.warnings.push(warning.note(names.join(" ")));
         }
     }
 }
 
-impl Chosen {
-    pub(in crate::cdl) fn load_into(
-        &self,
-        definitions: &mut Definitions,
-        repository: &Repository,
-    ) -> Result<()> {
-        let mut releases = repository.releases(&self.name).into_iter();
-        let release =
-            releases.find(|release| self.version.is_empty() || release.version == self.version);
-        let release = release.ok_or_else(|| {
-            Diagnostic::error(format!("the package {} is not installed", self.name))
-        })?;
-        definitions.load(repository, &self.name, release)
-    }
-
-    pub fn newest(name: &str) -> Chosen {
-        Chosen {
+impl PackageEntry {
+    /// As `add` makes it: part of neither the target nor the template.
+    pub fn new(name: &str, version: &str) -> PackageEntry {
+        PackageEntry {
             name: name.into(),
-            version: String::new(),
+            version: version.into(),
             for_hardware: false,
             for_template: false,
+        }
+    }
+}
+
+impl Statement {
+    pub fn line_number(&self) -> u32 {
+        self.line.as_ref().map_or(0, |line| line.number)
+    }
+
+    pub fn diagnostic(&self, severity: Severity, message: String) -> Diagnostic {
+        let diagnostic = Diagnostic::new(severity, message);
+        let Some(line) = &self.line else {
+            return diagnostic;
+        };
+        let placed = diagnostic.at(&line.file, line.number);
+        if severity < Severity::Error {
+            return placed;
+        }
+        placed.quoting(&line.text).underline(&self.action.to_line())
+    }
+}
+
+impl Action {
+    /// The line that gives an entity of this flavor the setting.
+    pub fn value(source: Source, flavor: Flavor, setting: &Setting) -> Action {
+        let mut words = Vec::new();
+        if flavor.has_switch() {
+            words.push(u8::from(setting.is_enabled).to_string());
+        }
+        if flavor.has_data() {
+            words.push(setting.data.text().into());
+        }
+        Action::Value(source, words)
+    }
+
+    pub fn is_user_value(&self) -> bool {
+        matches!(self, Action::Value(Source::User, _))
+    }
+
+    pub fn to_line(&self) -> String {
+        match self {
+            Action::Value(source, words) => {
+                let words: Vec<String> = words.iter().map(|word| quote(word)).collect();
+                format!("{}_value {}", source.name(), words.join(" "))
+            }
+            Action::ValueSource(source) => {
+                format!("value_source {}", source.map_or("default", Source::name))
+            }
+            Action::Extension(line) => line.clone(),
+            Action::Preset(..) => String::new(),
         }
     }
 }

@@ -19,7 +19,7 @@ pub enum Radix {
     Octal,
 }
 
-/// As C writes them. Empty text is 0, and hexadecimal may use all 64 bits.
+/// An integer as C writes it. Empty text is 0, and hexadecimal may use all 64 bits.
 pub fn parse_integer(text: &str) -> Option<i64> {
     let text = text.trim_ascii_start();
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
@@ -28,9 +28,10 @@ pub fn parse_integer(text: &str) -> Option<i64> {
         Some(digits) => (digits, 16),
         None => (unsigned, if unsigned.starts_with('0') { 8 } else { 10 }),
     };
-    let size = u64::from_str_radix(digits, radix)
-        .ok()
-        .filter(|_| !digits.starts_with('+'))?;
+    if digits.starts_with('+') {
+        return None;
+    }
+    let size = u64::from_str_radix(digits, radix).ok()?;
     match (text.starts_with('-'), radix) {
         (true, _) => 0i64.checked_sub_unsigned(size),
         (false, 10) => size.try_into().ok(),
@@ -98,13 +99,13 @@ impl Datum {
     pub fn real(&self) -> Option<f64> {
         match self {
             Datum::Real(number) => Some(*number),
-            _ => self.integer().map(|number| number as f64).or_else(|| {
-                let text = self.text();
-                text.trim_ascii_start()
-                    .parse()
-                    .ok()
-                    .filter(|_| text.contains(|c: char| c.is_ascii_digit()))
-            }),
+            Datum::Integer(number, _) => Some(*number as f64),
+            Datum::Text(text) => match parse_integer(text) {
+                Some(number) => Some(number as f64),
+                // Rust would also take "inf" and "nan".
+                None if !text.contains(|c: char| c.is_ascii_digit()) => None,
+                None => text.trim_ascii_start().parse().ok(),
+            },
         }
     }
 
@@ -124,7 +125,8 @@ impl Datum {
         }
     }
 
-    /// As the whole of a `requires` or an `active_if`, where libcdl has another rule.
+    /// As the whole of a `requires` or an `active_if`, where ecosconfig 3 has another rule: only
+    /// the number 0 fails, so "false" holds.
     pub fn meets_goal(&self) -> bool {
         self.real().is_none_or(|number| number != 0.0)
     }

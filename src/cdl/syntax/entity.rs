@@ -1,7 +1,7 @@
 //! A package, component, option or interface, as its script defines it.
 
-use crate::cdl::syntax::expr::{Expr, Item, Name};
-use crate::cdl::syntax::tcl::Word;
+use super::expr::{Expr, LegalValue, Name};
+use super::tcl::Word;
 use crate::source::{Place, Span};
 
 /// The position of an entity among those that are loaded.
@@ -16,6 +16,7 @@ pub enum Class {
     Interface,
 }
 
+/// Which of the two parts of a value an entity has: a switch, data, both or neither.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Flavor {
     None,
@@ -30,42 +31,44 @@ pub struct Entity {
     pub name: Name,
     pub class: Class,
     pub flavor: Flavor,
+    /// The position of its package among those that are loaded.
     pub package: usize,
     pub place: Place,
-    /// Without the entities within it.
+    /// Its text, without the entities within it.
     pub definition: Span,
     pub display: Option<Box<str>>,
     pub description: Option<Box<str>>,
     /// What it is written inside.
     pub container: Option<Id>,
-    /// What its `parent` names instead. Empty for the top.
+    /// Its `parent` property, which moves it out of its container. Empty for the top.
     pub parent: Option<Name>,
     /// `default_value` or `calculated`.
     pub default: Option<Property<Expr>>,
     pub is_calculated: bool,
     pub active_if: Vec<Property<Expr>>,
     pub requires: Vec<Property<Expr>>,
-    pub legal_values: Option<Property<Vec<Item>>>,
+    pub legal_values: Option<Property<Vec<LegalValue>>>,
     pub implements: Vec<Name>,
-    pub output: Output,
+    pub build: BuildProperties,
 }
 
 pub struct Property<T> {
     pub content: T,
     pub place: Place,
+    /// As the script has it, which is how ecosconfig reports it.
     pub written: Box<str>,
 }
 
 /// What an entity that is on adds to the headers and to the build.
 #[derive(Default)]
-pub struct Output {
+pub struct BuildProperties {
     pub no_define: bool,
     pub define_format: Option<String>,
     pub defines: Vec<Define>,
     pub define_procs: Vec<Word<'static>>,
     /// Files, each with its library if that is not the package's.
     pub compiles: Vec<(String, Option<String>)>,
-    pub steps: Vec<Step>,
+    pub make_rules: Vec<MakeRule>,
 }
 
 pub struct Define {
@@ -77,9 +80,9 @@ pub struct Define {
 }
 
 /// A `make` or a `make_object`.
-pub struct Step {
+pub struct MakeRule {
     pub target: String,
-    pub needs: String,
+    pub prerequisites: String,
     pub recipe: Vec<String>,
     pub priority: i64,
     pub is_object: bool,
@@ -136,22 +139,31 @@ impl Entity {
             && !self.is_calculated
     }
 
-    pub fn legal_items(&self) -> &[Item] {
-        self.legal_values
-            .as_ref()
-            .filter(|_| self.flavor.has_data())
-            .map_or(&[], |legal| &legal.content)
+    pub fn default_keyword(&self) -> &'static str {
+        if self.is_calculated {
+            "calculated"
+        } else {
+            "default_value"
+        }
+    }
+
+    /// Empty if any value is legal.
+    pub fn legal_list(&self) -> &[LegalValue] {
+        match &self.legal_values {
+            Some(legal) if self.flavor.has_data() => &legal.content,
+            _ => &[],
+        }
     }
 
     /// The expressions that say which of its values are in conflict.
-    pub fn constraints(&self) -> impl Iterator<Item = &Expr> {
+    pub fn constraints(&self) -> impl Iterator<LegalValue = &Expr> {
         self.requires
             .iter()
             .map(|goal| &goal.content)
-            .chain(self.legal_items().iter().flat_map(Item::exprs))
+            .chain(self.legal_list().iter().flat_map(LegalValue::exprs))
     }
 
-    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+    pub fn exprs(&self) -> impl Iterator<LegalValue = &Expr> {
         self.default
             .iter()
             .chain(&self.active_if)

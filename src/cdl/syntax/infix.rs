@@ -1,10 +1,12 @@
 //! Infix expressions as C has them, which both Tcl and CDL use, each with its own operators.
+//!
+//! The algorithm is precedence climbing.
 
 use nom::Parser;
 use nom::character::complete::{char, multispace0};
 use nom::sequence::preceded;
 
-use crate::cdl::syntax::tcl::{Parsed, fail};
+use super::parsing::{Parsed, fail};
 
 /// Spellings with their meanings, level by level, the loosest first.
 pub type Operators<T> = &'static [&'static [(&'static str, T)]];
@@ -13,6 +15,7 @@ pub type Operators<T> = &'static [&'static [(&'static str, T)]];
 const MAX_DEPTH: usize = 50;
 const MAX_OPERANDS: usize = 500;
 
+/// The input after blanks and the mark, if that comes next.
 fn after(input: &str, mark: char) -> Option<&str> {
     let parsed: Parsed<char> = preceded(multispace0, char(mark)).parse(input);
     parsed.ok().map(|(rest, _)| rest)
@@ -31,7 +34,7 @@ pub trait Grammar<'a> {
 
     /// Reads as far as the expression goes.
     fn expression(&mut self, input: &'a str, depth: usize) -> Parsed<'a, Self::Tree> {
-        let (rest, test) = self.climb(input, 0, depth)?;
+        let (rest, test) = self.binary_chain(input, 0, depth)?;
         let Some(rest) = after(rest, '?') else {
             return Ok((rest, test));
         };
@@ -43,13 +46,19 @@ pub trait Grammar<'a> {
         Ok((rest, Self::conditional([test, then, otherwise])))
     }
 
-    fn climb(&mut self, input: &'a str, loosest: usize, depth: usize) -> Parsed<'a, Self::Tree> {
+    /// Reads operands joined by operators of the level `loosest` or tighter.
+    fn binary_chain(
+        &mut self,
+        input: &'a str,
+        loosest: usize,
+        depth: usize,
+    ) -> Parsed<'a, Self::Tree> {
         let (mut rest, mut left) = self.nested_operand(input, depth)?;
         while let Some((after, level, operator)) =
             Self::operator(rest).filter(|(_, level, _)| *level >= loosest)
         {
             let groups_right = Self::OPERATORS[level][0].0 == "**";
-            let (after, right) = self.climb(
+            let (after, right) = self.binary_chain(
                 after,
                 level + usize::from(!groups_right),
                 depth + usize::from(groups_right),
@@ -87,10 +96,10 @@ pub trait Grammar<'a> {
             return self.operand(input.trim_ascii_start(), depth + 1);
         };
         let (rest, tree) = self.expression(inside, depth + 1)?;
-        after(rest, ')').map_or_else(
-            || fail(input, "this parenthesis is never closed"),
-            |rest| Ok((rest, tree)),
-        )
+        match after(rest, ')') {
+            Some(rest) => Ok((rest, tree)),
+            None => fail(input.trim_ascii_start(), "this parenthesis is never closed"),
+        }
     }
 
     /// What follows a function's opening parenthesis.

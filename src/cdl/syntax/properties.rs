@@ -1,12 +1,18 @@
-//! The commands in the body of an entity.
+//! The properties of an entity: the commands in its body, such as `requires` and `compile`.
 
-use crate::cdl::syntax::datum::parse_integer;
-use crate::cdl::syntax::entity::{Class, Define, Entity, Flavor, Property, Step};
-use crate::cdl::syntax::expr::{parse_goal, parse_list, parse_single};
-use crate::cdl::syntax::script::Package;
-use crate::cdl::syntax::tcl::{Outcome, Stop, Word, error};
+use super::datum::parse_integer;
+use super::entity::{Class, Define, Entity, Flavor, MakeRule, Property};
+use super::expr::{parse_goal, parse_list, parse_single};
+use super::package::Package;
+use super::parsing::SyntaxError;
+use super::tcl::{Outcome, Stop, Word, error};
+use crate::source::diagnostic::Location;
 
-const OF_ANY: [&str; 26] = [
+/// The priorities of `make_object` and `make` rules that state none.
+const OBJECT_PRIORITY: i64 = 100;
+const MAKE_PRIORITY: i64 = 300;
+
+const ENTITY_PROPERTIES: [&str; 26] = [
     "display",
     "description",
     "doc",
@@ -34,7 +40,7 @@ const OF_ANY: [&str; 26] = [
     "check_proc",
     "group",
 ];
-const OF_PACKAGES: [&str; 8] = [
+const PACKAGE_PROPERTIES: [&str; 8] = [
     "hardware",
     "define_header",
     "include_dir",
@@ -85,7 +91,7 @@ impl<'a> Arguments<'a> {
             let value = value
                 .map(String::from)
                 .or_else(|| Some(data.split_off_first()?.text().into()));
-            options.push((*name, value.ok_or("an option needs its value")?));
+            options.push((*name, value.ok_or("an option prerequisites its value")?));
         }
         Ok(Arguments { options, data })
     }
@@ -101,14 +107,31 @@ impl<'a> Arguments<'a> {
         self.data.iter().map(|word| word.text().into()).collect()
     }
 
+    /// Where a piece of the data stands, given its offset in the words joined by blanks.
+    fn locate(&self, mut start: usize, length: usize) -> Option<Location> {
+        for word in self.data {
+            let size = word.text().len();
+            if start <= size {
+                return Some(word.location_of(start..size.min(start + length)));
+            }
+            start -= size + 1;
+        }
+        None
+    }
+
     fn expression<T>(
         &self,
         site: &Word,
-        parse: fn(&str) -> Result<T, String>,
+        parse: fn(&str) -> Result<T, SyntaxError>,
     ) -> Outcome<Property<T>> {
         let written = self.texts().join(" ");
-        let content = parse(&written)
-            .map_err(|fault| Stop::Error(format!("in `{}`: {fault}", site.text()), None))?;
+        let content = parse(&written).map_err(|SyntaxError { at, message }| {
+            let message = format!("in `{}`: {message}", site.text());
+            let at = at.trim_start();
+            let start = written.trim_end().len().min(written.len() - at.len());
+            let length = at.find(char::is_whitespace).unwrap_or(at.len());
+            Stop::Error(message, self.locate(start, length))
+        })?;
         Ok(Property {
             content,
             place: site.place,
@@ -124,11 +147,12 @@ pub fn add(
     name: &str,
     words: &[Word],
 ) -> Option<Outcome<()>> {
-    let is_known = OF_ANY.contains(&name) || (package.is_some() && OF_PACKAGES.contains(&name));
+    let is_known = ENTITY_PROPERTIES.contains(&name)
+        || (package.is_some() && PACKAGE_PROPERTIES.contains(&name));
     is_known.then(|| {
         let arguments = Arguments::new(name, &words[1..])?;
         match package {
-            Some(package) if OF_PACKAGES.contains(&name) => {
+            Some(package) if PACKAGE_PROPERTIES.contains(&name) => {
                 add_to_package(package, name, &arguments)
             }
             _ => add_to_entity(entity, name, &words[0], &arguments),
@@ -137,8 +161,10 @@ pub fn add(
 }
 
 fn once<T>(slot: &mut Option<T>, name: &str, value: T) -> Outcome<()> {
-    slot.replace(value)
-        .map_or(Ok(()), |_| error(format!("there can be only one `{name}`")))
+    match slot.replace(value) {
+        Some(_) => error(format!("there can be only one `{name}`")),
+        None => Ok(()),
+    }
 }
 
 fn wrong_words(name: &str) -> Outcome<()> {
@@ -185,7 +211,7 @@ fn add_to_entity(
             is_system: file.is_some(),
         }),
     };
-    let output = &mut entity.output;
+    let build = &mut entity.build;
     match (name, arguments.data) {
         _ if is_given_by_class => {
             return error(format!("a {} cannot have `{name}`", entity.class.command()));
@@ -197,7 +223,8 @@ fn add_to_entity(
             let known = Flavor::ALL
                 .into_iter()
                 .find(|known| known.name().eq_ignore_ascii_case(&flavor.text()));
-            entity.flavor = known.ok_or("the flavors are none, bool, data and booldata")?;
+            let unknown = Stop::from("the flavors are none, bool, data and booldata");
+            entity.flavor = known.ok_or(unknown.at(flavor.location()))?;
         }
         ("default_value" | "calculated", _) => {
             once(
@@ -219,13 +246,13 @@ fn add_to_entity(
             arguments.expression(site, parse_list)?,
         )?,
         ("implements", [interface]) => entity.implements.push(interface.text().into()),
-        ("no_define", []) => output.no_define = true,
-        ("define_format", [format]) => once(&mut output.define_format, name, format.text().into())?,
-        ("define", [symbol]) => output.defines.push(define(symbol, None)?),
-        ("if_define", [condition, symbol]) => output.defines.push(define(symbol, Some(condition))?),
-        ("define_proc", [body]) => output.define_procs.push(body.clone().into_owned()),
+        ("no_define", []) => build.no_define = true,
+        ("define_format", [format]) => once(&mut build.define_format, name, format.text().into())?,
+        ("define", [symbol]) => build.defines.push(define(symbol, None)?),
+        ("if_define", [condition, symbol]) => build.defines.push(define(symbol, Some(condition))?),
+        ("define_proc", [body]) => build.define_procs.push(body.clone().into_owned()),
         ("compile", _) => {
-            output.compiles.extend(
+            build.compiles.extend(
                 arguments
                     .texts()
                     .into_iter()
@@ -233,11 +260,11 @@ fn add_to_entity(
             );
         }
         ("make" | "make_object", [rule]) => {
-            output
-                .steps
-                .push(step(&rule.text(), name == "make_object", arguments)?)
+            build
+                .make_rules
+                .push(make_rule(&rule.text(), name == "make_object", arguments)?)
         }
-        // libcdl reads these too, and makes no use of them outside its graphical tool.
+        // ecosconfig 3 accepts these, and only the graphical tool uses them.
         (
             "doc" | "object" | "build_proc" | "dialog" | "wizard" | "entry_proc" | "check_proc"
             | "group",
@@ -248,25 +275,28 @@ fn add_to_entity(
     Ok(())
 }
 
-fn step(rule: &str, is_object: bool, arguments: &Arguments) -> Outcome<Step> {
+fn make_rule(rule: &str, is_object: bool, arguments: &Arguments) -> Outcome<MakeRule> {
     let form = "a rule must be `target : files`, with its commands on the lines below";
     let (target, rest) = rule.split_once(':').ok_or(form)?;
-    let (needs, recipe) = rest.split_once(['\n', ';']).ok_or(form)?;
-    let priority = arguments
-        .option("priority")
-        .map_or(Some(if is_object { 100 } else { 300 }), |text| {
-            parse_integer(&text)
-        });
-    Ok(Step {
+    let (prerequisites, recipe) = rest.split_once(['\n', ';']).ok_or(form)?;
+    let priority = arguments.option("priority").map_or(
+        Some(if is_object {
+            OBJECT_PRIORITY
+        } else {
+            MAKE_PRIORITY
+        }),
+        |text| parse_integer(&text),
+    );
+    Ok(MakeRule {
         target: target.trim().into(),
-        needs: needs.trim().into(),
+        prerequisites: prerequisites.trim().into(),
         recipe: recipe
             .lines()
             .map(str::trim)
             .filter(|line| !line.is_empty())
             .map(String::from)
             .collect(),
-        priority: priority.ok_or("-priority needs a number")?,
+        priority: priority.ok_or("-priority prerequisites a number")?,
         is_object,
         library: arguments.option("library"),
     })

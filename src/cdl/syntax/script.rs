@@ -1,103 +1,84 @@
-//! Running a package's CDL scripts, which define its entities.
+//! Runs a package's CDL scripts, and collects the entities that they define.
+//!
+//! `cdl_option NAME {...}` and its kin are Tcl commands. Each runs its body, in which the
+//! properties are commands too.
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
-
-use crate::cdl::repository::database::{Release, Repository};
-use crate::cdl::repository::store::Store;
-use crate::cdl::syntax::entity::{Class, Entity, Flavor, Id};
-use crate::cdl::syntax::expr::Name;
-use crate::cdl::syntax::properties;
-use crate::cdl::syntax::tcl::{Host, Outcome, Stop, Tcl, Word, error, usage};
-use crate::source::{Diagnostic, File, Place, Result, Sources, Span};
+use super::entity::{Class, Entity, Flavor, Id};
+use super::expr::Name;
+use super::package::{Definitions, Package, Release};
+use super::properties;
+use super::tcl::{Host, Outcome, Stop, Tcl, Word, error, usage};
+use crate::source::diagnostic::Location;
+use crate::source::{Diagnostic, File, Result, Span};
 
 const MAX_ENTITIES: usize = 200_000;
 
-/// Everything that the loaded packages define, in the order of loading.
-#[derive(Default)]
-pub struct Definitions {
-    pub sources: Sources,
-    pub packages: Vec<Package>,
-    pub entities: Vec<Entity>,
-    pub names: FxHashMap<Name, Id>,
-}
+/// Dialogs and wizards are for a graphical tool, and what a script prints is for nobody.
+const IGNORED_COMMANDS: [&str; 3] = ["cdl_dialog", "cdl_wizard", "puts"];
 
-pub struct Package {
-    /// Its own comes first.
-    pub entities: std::ops::Range<Id>,
-    pub release: Release,
-    pub define_header: Option<String>,
-    pub include_dir: Option<String>,
-    pub include_files: Option<Vec<String>>,
-    pub library: Option<String>,
-    /// The variables and procedures that its scripts left, for its `define_proc`s.
-    pub tcl: Tcl,
-}
+/// Reads one of a package's scripts, given its name as another script or `ecos.db` has it.
+pub type ReadScript<'a> = &'a dyn Fn(&str) -> Result<File>;
 
-struct Reader<'a> {
+struct Loader<'a> {
     definitions: &'a mut Definitions,
-    store: &'a Store,
+    read_script: ReadScript<'a>,
     package: Package,
+    /// What the next entity is placed in.
     container: Id,
     /// The entity whose body is being run.
     open: Option<Id>,
-    /// The `script` of that entity.
-    script: Option<(String, Place)>,
+    /// That entity's `script` property, which is run once its body has ended.
+    pending_script: Option<(String, Location)>,
     has_package_command: bool,
 }
 
 impl Definitions {
-    pub fn load(&mut self, repository: &Repository, name: &str, release: Release) -> Result<()> {
-        let (id, store) = (self.entities.len(), &repository.stores[release.store]);
+    /// Adds a package. After an error the definitions are incomplete, and must be dropped.
+    pub fn load(
+        &mut self,
+        name: &str,
+        release: Release,
+        main_script: &str,
+        read_script: ReadScript,
+    ) -> Result<()> {
+        let id = self.entities.len();
         if let Some(other) = self.names.insert(name.into(), id) {
-            let clash = Diagnostic::error(format!(
-                "the package {name} cannot be loaded, since its name is in use"
-            ));
-            return Err(self.sources.locate(clash, self.entities[other].place));
+            let message = format!("the package {name} cannot be loaded, since its name is in use");
+            let error = self.sources.error(self.entities[other].place, message);
+            return Err(error.underline(name));
         }
-        let (class, flavor, package) = (Class::Package, Flavor::BoolData, self.packages.len());
+        let file = self.sources.add(read_script(main_script)?);
+        let text = self.sources.file(file).text.clone();
+        let script = Word::whole_file(file, &text);
         self.entities.push(Entity {
             name: name.into(),
-            class,
-            flavor,
-            package,
+            class: Class::Package,
+            flavor: Flavor::BoolData,
+            package: self.packages.len(),
+            place: script.place,
             ..Entity::default()
         });
-        let (define_header, include_dir, include_files, library, tcl) = Default::default();
-        let package = Package {
-            entities: id..id,
-            release,
-            define_header,
-            include_dir,
-            include_files,
-            library,
-            tcl,
-        };
-        let mut reader = Reader {
+
+        let mut tcl = Tcl::new();
+        let mut loader = Loader {
             definitions: self,
-            store,
-            package,
+            read_script,
+            package: Package {
+                entities: id..id,
+                release,
+                ..Package::default()
+            },
             container: id,
             open: None,
-            script: None,
+            pending_script: None,
             has_package_command: false,
         };
-        let mut tcl = Tcl::new();
-        let outcome = reader.run_file(&mut tcl, &repository.packages[name].script, None);
-        let Reader {
-            package,
-            has_package_command,
-            ..
-        } = reader;
-        match outcome {
-            Err(Stop::Error(message, None)) => return Err(Diagnostic::error(message)),
-            Err(stop) => return Err(stop.located(&self.sources, self.entities[id].place)),
-            Ok(()) if !has_package_command => {
-                let error = Diagnostic::error(format!("this script has no `cdl_package {name}`"));
-                return Err(self.sources.locate(error, self.entities[id].place));
-            }
-            Ok(()) => {}
+        let outcome = tcl.run(&mut loader, &script);
+        let (package, is_declared) = (loader.package, loader.has_package_command);
+        outcome.map_err(|stop| stop.located(&self.sources, script.place))?;
+        if !is_declared {
+            let message = format!("this script has no `cdl_package {name}`");
+            return Err(self.sources.error(script.place, message));
         }
         self.packages.push(Package {
             entities: id..self.entities.len(),
@@ -108,149 +89,124 @@ impl Definitions {
     }
 }
 
-impl Host for Reader<'_> {
+impl Host for Loader<'_> {
     fn call(&mut self, tcl: &mut Tcl, name: &str, words: &[Word]) -> Option<Outcome> {
-        let done = match (Class::of_command(name), self.open) {
-            (Some(class), _) => self.define(tcl, class, words),
-            // Dialogs and wizards are for a graphical tool, and what a script prints is for nobody.
-            _ if ["cdl_dialog", "cdl_wizard", "puts"].contains(&name) => Ok(()),
-            (_, Some(id)) => match (name, &words[1..], self.definitions.entities[id].class) {
-                ("script", [file], Class::Component) => {
-                    self.script = Some((file.text().into(), file.place));
-                    Ok(())
-                }
-                (.., class) => {
-                    let package = (class == Class::Package).then_some(&mut self.package);
-                    properties::add(&mut self.definitions.entities[id], package, name, words)?
-                }
-            },
-            _ => return None,
+        let done = match Class::of_command(name) {
+            Some(class) => self.define(tcl, class, words),
+            None if IGNORED_COMMANDS.contains(&name) => Ok(()),
+            None => self.add_property(self.open?, name, words)?,
         };
         Some(done.map(|()| String::new()))
     }
 }
 
-impl Reader<'_> {
-    fn run_file(&mut self, tcl: &mut Tcl, file: &str, included_at: Option<Place>) -> Outcome<()> {
-        let [usual, other] =
-            ["cdl/", ""].map(|inner| format!("{}/{inner}{file}", self.package.release.path));
-        let name = if !self.store.is_file(&usual) && self.store.is_file(&other) {
-            other
-        } else {
-            usual
-        };
-        let path = self.store.path(&name);
-        let unreadable = |cause| {
-            Stop::Error(
-                Diagnostic::io("read", &path, &cause).message().into(),
-                included_at,
-            )
-        };
-        let text = Arc::new(self.store.read(&name).map_err(unreadable)?);
-        let file = self.definitions.sources.add(File {
-            name,
-            path,
-            text: text.clone(),
-            included_at,
-        });
-        if included_at.is_none() {
-            self.definitions.entities[self.container].place = Place { file, line: 1 };
+impl Loader<'_> {
+    /// `None` if the entity has no such property.
+    fn add_property(&mut self, id: Id, name: &str, words: &[Word]) -> Option<Outcome<()>> {
+        let entity = &mut self.definitions.entities[id];
+        if let ("script", [_, file], Class::Component) = (name, words, entity.class) {
+            self.pending_script = Some((file.text().into(), file.location()));
+            return Some(Ok(()));
         }
-        tcl.run(self, &Word::whole_file(file, &text))
+        let package = (entity.class == Class::Package).then_some(&mut self.package);
+        properties::add(entity, package, name, words)
     }
 
     fn define(&mut self, tcl: &mut Tcl, class: Class, words: &[Word]) -> Outcome<()> {
         let [command, name, body] = words else {
             return usage(&format!("{} NAME {{...}}", class.command()));
         };
-        let (start, in_file) = (command.span.start, command.place.file);
-        if let Some(outer) = self.open.map(|outer| &mut self.definitions.entities[outer]) {
-            if !outer.class.is_container() || class == Class::Package {
-                return error(format!(
-                    "{} cannot stand inside {}",
-                    class.command(),
-                    outer.name
-                ));
-            }
-            if outer.place.file == in_file
-                && (outer.definition.start..outer.definition.end).contains(&start)
-            {
-                outer.definition.end = start;
-            }
+        if let Some(outer) = self.open {
+            self.nest_in(outer, class, command)?;
         }
-        let id = self.declare(class, &name.text())?;
+        let declared = self.declare(class, &name.text());
+        let id = declared.map_err(|stop| stop.at(name.location()))?;
         let entity = &mut self.definitions.entities[id];
-        (entity.place, entity.definition) = (
-            command.place,
-            Span {
-                start,
-                end: body.span.end,
-            },
-        );
-        let container = if class.is_container() {
-            id
-        } else {
-            self.container
+        entity.place = command.place;
+        entity.definition = Span {
+            start: command.span.start,
+            end: body.span.end,
         };
-        let outer = (
-            std::mem::replace(&mut self.container, container),
-            self.open.replace(id),
-            self.script.take(),
-        );
-        let outcome = tcl.evaluate(self, body).and_then(|_| {
-            self.open = None;
-            self.script.take().map_or(Ok(()), |(file, place)| {
-                self.run_file(tcl, &file, Some(place))
-            })
-        });
-        (self.container, self.open, self.script) = outer;
+
+        let outer = (self.container, self.open, self.pending_script.take());
+        if class.is_container() {
+            self.container = id;
+        }
+        self.open = Some(id);
+        let outcome = self.run_body(tcl, body);
+        (self.container, self.open, self.pending_script) = outer;
         outcome
     }
 
-    fn declare(&mut self, class: Class, name: &str) -> Outcome<Id> {
-        let Definitions {
-            entities,
-            names,
-            sources,
-            packages,
-        } = &mut *self.definitions;
-        let own = self.package.entities.start;
-        if class == Class::Package {
-            let is_repeated = std::mem::replace(&mut self.has_package_command, true);
-            return match is_repeated || *entities[own].name != *name {
-                true => error(format!(
-                    "this script must define the package {}, once",
-                    entities[own].name
-                )),
-                false => Ok(own),
-            };
+    fn nest_in(&mut self, outer: Id, class: Class, command: &Word) -> Outcome<()> {
+        let outer = &mut self.definitions.entities[outer];
+        if !outer.class.is_container() || class == Class::Package {
+            let inner = class.command();
+            return error(format!("{inner} cannot stand inside {}", outer.name));
         }
-        if entities.len() >= MAX_ENTITIES {
+        // The text that is shown as the outer definition ends at the first inner one.
+        let Span { start, end } = outer.definition;
+        if outer.place.file == command.place.file && (start..end).contains(&command.span.start) {
+            outer.definition.end = command.span.start;
+        }
+        Ok(())
+    }
+
+    fn run_body(&mut self, tcl: &mut Tcl, body: &Word) -> Outcome<()> {
+        tcl.evaluate(self, body)?;
+        self.open = None;
+        let Some((name, location)) = self.pending_script.take() else {
+            return Ok(());
+        };
+        let unreadable = |cause: Diagnostic| Stop::from(cause.message()).at(location);
+        let mut file = (self.read_script)(&name).map_err(unreadable)?;
+        file.included_at = Some(location.place);
+        let text = file.text.clone();
+        let file = self.definitions.sources.add(file);
+        tcl.run(self, &Word::whole_file(file, &text))
+    }
+
+    fn declare(&mut self, class: Class, name: &str) -> Outcome<Id> {
+        if class == Class::Package {
+            return self.declare_package(name);
+        }
+        let definitions = &mut *self.definitions;
+        let id = definitions.entities.len();
+        if id >= MAX_ENTITIES {
             return error(format!(
                 "there are more options than the limit of {MAX_ENTITIES}"
             ));
         }
         let name = Name::from(name);
-        if let Some(other) = names.insert(name.clone(), entities.len()) {
-            return error(format!(
-                "{name} is already defined, at {}",
-                sources.label(entities[other].place)
-            ));
+        if let Some(other) = definitions.names.insert(name.clone(), id) {
+            let place = definitions.sources.label(definitions.entities[other].place);
+            return error(format!("{name} is already defined, at {place}"));
         }
-        let flavor = if class == Class::Interface {
-            Flavor::Data
-        } else {
-            Flavor::Bool
+        let flavor = match class {
+            Class::Interface => Flavor::Data,
+            _ => Flavor::Bool,
         };
-        let (package, container) = (packages.len(), Some(self.container));
-        entities.push(Entity {
+        definitions.entities.push(Entity {
             name,
             class,
             flavor,
-            package,
-            container,
+            package: definitions.packages.len(),
+            container: Some(self.container),
             ..Entity::default()
         });
-        Ok(entities.len() - 1)
+        Ok(id)
+    }
+
+    /// The package's entity exists from the start, since others may be defined before it.
+    fn declare_package(&mut self, name: &str) -> Outcome<Id> {
+        let id = self.package.entities.start;
+        let expected = &self.definitions.entities[id].name;
+        if self.has_package_command || **expected != *name {
+            return error(format!(
+                "this script must define the package {expected}, once"
+            ));
+        }
+        self.has_package_command = true;
+        Ok(id)
     }
 }

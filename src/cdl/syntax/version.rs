@@ -1,4 +1,5 @@
-//! The order of package versions, as the Component Writer's Guide gives it.
+//! The order of package versions, as the Component Writer's Guide gives it: numbers are compared
+//! as numbers, and `.`, `-` and `_` are all alike.
 
 use std::cmp::Ordering;
 

@@ -3,6 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
+use super::with_packages::Purpose;
 use crate::cli::context::Context;
 use crate::cli::render::{Answer, fixes, json as as_json, text};
 use crate::cli::words;
@@ -14,7 +15,7 @@ use crate::workspace::{Consent, FixReport};
 #[derive(Args)]
 pub struct Fix {
     #[arg(value_name = "NAME=VALUE")]
-    goals: Vec<String>,
+    pub goals: Vec<String>,
     /// Keep this option at its present value, or at the one given
     #[arg(long, value_name = "NAME[=VALUE]")]
     keep: Vec<String>,
@@ -102,6 +103,14 @@ impl Fix {
             error = error.note("`yconfig ecos -v resolve` settles conflicts");
         }
         Err(error)
+    }
+
+    pub fn purpose(&self) -> Purpose<'_> {
+        if self.apply {
+            Purpose::Apply(consent(self.force), &self.keep)
+        } else {
+            Purpose::List
+        }
     }
 
     fn how_to_apply(&self, context: &Context, report: &FixReport) -> String {

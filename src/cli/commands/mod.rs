@@ -16,12 +16,14 @@ mod merge;
 mod search;
 mod set;
 mod why;
+mod with_packages;
 
 use clap::Subcommand;
 
 use super::context::Context;
 use super::render::Answer;
 use crate::source::{Diagnostic, Result};
+use with_packages::Purpose;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -74,10 +76,19 @@ impl Command {
         }
         match self {
             Command::Get(get) => get.run(context),
+            Command::Set(set) if set.flags.fix => {
+                let purpose = Purpose::Apply(set.flags.consent(), &set.flags.keep);
+                with_packages::run(context, &set.assignments, purpose, |all| set.run(all))
+            }
             Command::Set(set) => set.run(context),
             Command::Search(search) => search.run(context),
-            Command::Why(why) => why.run(context),
-            Command::Fix(fix) => fix.run(context),
+            Command::Why(why) => {
+                let subject = std::slice::from_ref(&why.subject);
+                with_packages::run(context, subject, Purpose::Explain, |all| why.run(all))
+            }
+            Command::Fix(fix) => {
+                with_packages::run(context, &fix.goals, fix.purpose(), |all| fix.run(all))
+            }
             Command::Merge(merge) => merge.run(context),
             Command::Diff(diff) => diff.run(context),
             Command::Check(check) => check.run(context),

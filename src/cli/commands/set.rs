@@ -14,7 +14,7 @@ use crate::workspace::{Applied, Rejection, wording};
 #[derive(Args)]
 pub struct Set {
     #[arg(required = true, value_name = "NAME=VALUE")]
-    assignments: Vec<String>,
+    pub assignments: Vec<String>,
     #[command(flatten)]
     pub flags: FixFlags,
 }

@@ -17,7 +17,7 @@ const MAX_NAMED_LOSSES: usize = 3;
 #[derive(Args)]
 pub struct Why {
     #[arg(value_name = "NAME[=VALUE]")]
-    subject: String,
+    pub subject: String,
 }
 
 impl Why {

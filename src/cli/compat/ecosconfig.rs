@@ -1,18 +1,23 @@
-//! `yconfig ecos`: ecosconfig's qualifiers and commands.
+//! `yconfig ecos`: ecosconfig's qualifiers and commands, and its output.
+//!
+//! Compatibility: scripts read the `U` and `C` lines, and the output of `list` and `check`, so
+//! these have ecosconfig 3's form.
 
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 
-use crate::cdl::{Arrival, Config, Layout, Repository, Setup};
+use crate::cdl::Summary;
 use crate::cli::global_flags::GlobalFlags;
+use crate::cli::lock;
 use crate::cli::output::{report, say};
 use crate::cli::render::{fixes, text};
-use crate::model::{Evaluation, Format, Goal, Schema, Storage, Value};
-use crate::project::{EcosProject, current_folder};
-use crate::solver::{Aim, Solvable, Verdict};
-use crate::source::{self, Backup, Diagnostic, Result, Severity, printable, update_for_build};
-use crate::workspace::{Question, wording};
+use crate::model::{Engine, Value};
+use crate::project::EcosProject;
+use crate::solver::Verdict;
+use crate::source::{Diagnostic, Result, Severity, printable};
+use crate::workspace::compat::ecos::{self, Command, Invocation, Listing, Outcome};
+use crate::workspace::{Advice, wording};
 
 #[derive(Args)]
 pub struct Ecos {
@@ -96,265 +101,191 @@ enum EcosCommand {
     Tree,
 }
 
-const DEBUG_OPTION: &str = "CYGPKG_INFRA_DEBUG";
-
 impl Ecos {
     /// Returns whether to exit 0.
-    pub fn run(&self, common: &GlobalFlags, is_demo: bool) -> Result<bool> {
-        let project = if is_demo {
-            EcosProject::built_in()
+    pub fn run(&self, global: &GlobalFlags, is_demo: bool) -> Result<bool> {
+        let (project, usual_savefile) = if is_demo {
+            (EcosProject::built_in()?, EcosProject::DEMO_SAVEFILE)
         } else {
-            EcosProject::at(self.srcdir.as_deref().or(common.model.as_deref()))
-        }?;
-        if matches!(self.command, EcosCommand::List) {
-            say(&listing(&project.repository));
+            let paths = self.srcdir.as_deref().or(global.model.as_deref());
+            (EcosProject::at(paths)?, EcosProject::SAVEFILE)
+        };
+        let Some(command) = self.command() else {
+            say(&listing_text(&ecos::list(&project.repository)));
             return Ok(true);
-        }
-        let savefile = common.config.as_deref().unwrap_or(Path::new(if is_demo {
-            EcosProject::DEMO_SAVEFILE
+        };
+        let invocation = Invocation {
+            repository: &project.repository,
+            savefile: global
+                .config
+                .as_deref()
+                .unwrap_or(Path::new(usual_savefile)),
+            command,
+            no_resolve: self.no_resolve,
+            ignore_errors: self.ignore_errors,
+            no_updates: self.no_updates,
+            debug: (self.enable_debug || self.disable_debug).then_some(self.enable_debug),
+            wants_advice: self.verbose,
+        };
+        let _lock = if invocation.may_save() {
+            Some(lock::wait_for(invocation.savefile)?)
         } else {
-            EcosProject::SAVEFILE
-        }));
-        let is_saving = !self.no_updates && !matches!(self.command, EcosCommand::Export { .. });
-        let _lock = is_saving
-            .then(|| crate::cli::lock::wait_for(savefile))
-            .transpose()?;
-        let (mut config, earlier) = self.configure(&project, savefile)?;
-        let resolves = match self.command {
-            EcosCommand::Check => false,
-            EcosCommand::Resolve => true,
-            _ => !self.no_resolve,
+            None
         };
-        let arrival = if matches!(self.command, EcosCommand::Add { .. }) {
-            Arrival::OneByOne
-        } else {
-            Arrival::Together
-        };
-        let inferred = if resolves {
-            config.resolve(earlier.as_ref(), arrival)
-        } else {
-            Vec::new()
-        };
-        for option in inferred.into_iter().filter(|_| !self.quiet) {
-            let value = config.value(option);
-            let shown = if let Value::Text(text) = value {
-                text.to_string()
-            } else {
-                config.spell(option, value)
-            };
-            say(&format!(
-                "U {}, new inferred value {}\n",
-                config.name(option),
-                if shown.is_empty() { "\"\"" } else { &shown }
-            ));
+        let mut diagnostics = Vec::new();
+        let outcome = invocation.run(&mut diagnostics);
+        report(&diagnostics);
+        let outcome = outcome?;
+
+        if !self.quiet {
+            say(&inferred_text(&outcome));
         }
-        if matches!(self.command, EcosCommand::Check) {
-            say(&config.summary());
+        if let Some(summary) = &outcome.summary {
+            say(&summary_text(summary, &outcome));
         }
-        self.report_conflicts(&config);
-        let may_go_on = self.ignore_errors || config.conflicts().is_empty();
-        match &self.command {
-            _ if self.no_updates => {}
-            EcosCommand::Export { file } if may_go_on => {
-                _ = source::save(file, &config.render(Format::Minimal), Backup::None)?
-            }
-            EcosCommand::Export { .. } => {
-                report(&[refusal(&format!("{} is not exported", savefile.display()))])
-            }
-            command => {
-                source::save(savefile, &config.render(Format::Full), Backup::Keep)?;
-                if matches!(command, EcosCommand::Tree) {
-                    self.write_tree(&config, may_go_on)?;
-                }
-            }
+        say(&conflicts_text(&outcome));
+        if !outcome.conflicts.is_empty() && !self.verbose && !self.quiet {
+            let hint =
+                "`yconfig ecos -v check` gives a fix for each conflict, or says why there is none";
+            report(&[Diagnostic::new(Severity::Note, hint)]);
         }
-        Ok(may_go_on || matches!(self.command, EcosCommand::Check))
+        outcome.success
     }
 
-    /// The configuration after the command, and before it if that is another.
-    fn configure(
-        &self,
-        project: &EcosProject,
-        savefile: &Path,
-    ) -> Result<(Config, Option<Config>)> {
-        let repository = &project.repository;
-        let open = |setup: Setup| {
-            let (config, contents) = Config::new(repository.clone(), setup)?;
-            let (errors, others): (Vec<_>, Vec<_>) = contents
-                .diagnostics
-                .into_iter()
-                .partition(|diagnostic| diagnostic.severity() == Severity::Error);
-            report(&others);
-            errors.split_last().map_or(Ok(config), |(last, earlier)| {
-                report(earlier);
-                Err(last.clone())
-            })
-        };
-        let mut earlier = None;
-        if !matches!(self.command, EcosCommand::New { .. }) {
-            let text = source::read_named(savefile)?;
-            earlier
-                .insert(open(Setup::read(
-                    repository,
-                    &savefile.to_string_lossy(),
-                    &text,
-                )?)?)
-                .remember_file(&text);
-        }
-        let mut setup = earlier.as_ref().map(Config::setup).unwrap_or_default();
-        let is_changed = self.change(&mut setup, repository)?;
-        let mut config = earlier
-            .take_if(|_| !is_changed)
-            .map_or_else(|| open(setup), Ok)?;
-        if self.enable_debug || self.disable_debug {
-            let option = config
-                .find(DEBUG_OPTION)
-                .ok_or_else(|| Diagnostic::error(format!("{DEBUG_OPTION} is not loaded")))?;
-            config.apply(&[(&Goal::new(option, Value::Tri(self.enable_debug.into()))).into()]);
-        }
-        Ok((config, earlier))
-    }
-
-    fn report_conflicts(&self, config: &Config) {
-        let complaints = config.complaints();
-        for (index, (option, complaint)) in complaints.iter().enumerate() {
-            let lines: Vec<_> = complaint.lines().map(printable).collect();
-            say(&format!(
-                "C {}, {}\n",
-                config.name(*option),
-                lines.join("\n  ")
-            ));
-            if self.verbose
-                && complaints
-                    .get(index + 1)
-                    .is_none_or(|(next, _)| next != option)
-            {
-                say(&advice(config, Aim::NoConflict(*option)));
-            }
-        }
-        if !complaints.is_empty() && !self.verbose && !self.quiet {
-            report(&[Diagnostic::new(
-                Severity::Note,
-                "`yconfig ecos -v check` gives a fix for each conflict, or says why there is none",
-            )]);
-        }
-    }
-
-    fn write_tree(&self, config: &Config, may_go_on: bool) -> Result<()> {
-        if !may_go_on {
-            return Err(refusal("the build tree is not written"));
-        }
-        let here = current_folder()?;
-        let files = config.build_tree(&Layout::new(&here, self.prefix.as_deref()))?;
-        files
-            .iter()
-            .try_for_each(|(path, text)| update_for_build(path, text).map(drop))
-    }
-}
-
-fn refusal(what: &str) -> Diagnostic {
-    Diagnostic::error(format!("{what}, since there are conflicts"))
-        .note("settle them, or pass --ignore-errors")
-}
-
-impl Ecos {
-    /// Returns whether the command is one that changes the setup.
-    fn change(&self, setup: &mut Setup, repository: &Repository) -> Result<bool> {
-        match &self.command {
+    /// `None` for `list`, which needs no configuration.
+    fn command(&self) -> Option<Command<'_>> {
+        Some(match &self.command {
+            EcosCommand::List => return None,
             EcosCommand::New {
                 target,
                 template,
                 version,
-            } => {
-                setup.set_target(repository, target)?;
-                setup.set_template(repository, template, version.as_deref().unwrap_or_default())
-            }
-            EcosCommand::Target { target } => setup.set_target(repository, target),
-            EcosCommand::Template { template, version } => {
-                setup.set_template(repository, template, version.as_deref().unwrap_or_default())
-            }
-            EcosCommand::Add { packages } => packages
-                .iter()
-                .try_for_each(|name| setup.add(repository, name)),
-            EcosCommand::Remove { packages } => packages
-                .iter()
-                .try_for_each(|name| setup.remove(repository, name)),
-            EcosCommand::Version { version, packages } => packages
-                .iter()
-                .try_for_each(|name| setup.set_version(repository, name, version)),
-            EcosCommand::Import { file } if self.ignore_errors => setup.import_what_loads(
-                repository,
-                &file.to_string_lossy(),
-                &source::read_named(file)?,
-            ),
-            EcosCommand::Import { file } => setup.import(
-                repository,
-                &file.to_string_lossy(),
-                &source::read_named(file)?,
-            ),
-            _ => return Ok(false),
-        }
-        .map(|()| true)
+            } => Command::New {
+                target,
+                template,
+                version: version.as_deref().unwrap_or_default(),
+            },
+            EcosCommand::Target { target } => Command::Target(target),
+            EcosCommand::Template { template, version } => Command::Template {
+                name: template,
+                version: version.as_deref().unwrap_or_default(),
+            },
+            EcosCommand::Add { packages } => Command::Add(packages),
+            EcosCommand::Remove { packages } => Command::Remove(packages),
+            EcosCommand::Version { version, packages } => Command::Version { version, packages },
+            EcosCommand::Export { file } => Command::Export(file),
+            EcosCommand::Import { file } => Command::Import(file),
+            EcosCommand::Check => Command::Check,
+            EcosCommand::Resolve => Command::Resolve,
+            EcosCommand::Tree => Command::Tree(self.prefix.as_deref()),
+        })
     }
 }
 
-fn advice(config: &Config, aim: Aim) -> String {
-    let advice = Question {
-        aims: vec![aim],
-        in_full: true,
+fn inferred_text(outcome: &Outcome) -> String {
+    let (engine, mut text) = (outcome.engine(), String::new());
+    for option in outcome.inferred.iter().copied() {
+        let value = match engine.value(option) {
+            Value::Text(text) if text.is_empty() => "\"\"".into(),
+            Value::Text(text) => text.to_string(),
+            switch => engine.spell(option, switch),
+        };
+        let line = format!("U {}, new inferred value {value}", engine.name(option));
+        text += &format!("{}\n", printable(&line));
     }
-    .answer_now(&mut *config.solver(crate::cdl::weights()), &[], &[]);
-    let text = match &advice.verdict {
+    text
+}
+
+fn summary_text(summary: &Summary, outcome: &Outcome) -> String {
+    let mut text = format!(
+        "Target: {}\nTemplate: {}\n",
+        summary.target, summary.template
+    );
+    let older = summary
+        .older
+        .iter()
+        .map(|(name, version)| format!("{name} {version}"));
+    let sections = [
+        ("Added", &summary.added),
+        ("Removed", &summary.removed),
+        ("Version(s)", &older.collect()),
+    ];
+    for (heading, lines) in sections {
+        if !lines.is_empty() {
+            text += &format!("{heading}:\n {}\n", lines.join("\n "));
+        }
+    }
+    match outcome
+        .conflicts
+        .iter()
+        .map(|each| each.complaints.len())
+        .sum()
+    {
+        0usize => text + "No conflicts\n",
+        count => text + &format!("{count} conflict(s):\n"),
+    }
+}
+
+fn conflicts_text(outcome: &Outcome) -> String {
+    let (engine, mut text) = (outcome.engine(), String::new());
+    for conflicts in &outcome.conflicts {
+        let name = printable(engine.name(conflicts.option));
+        for complaint in &conflicts.complaints {
+            let lines: Vec<_> = complaint.lines().map(printable).collect();
+            text += &format!("C {name}, {}\n", lines.join("\n  "));
+        }
+        if let Some(advice) = &conflicts.advice {
+            text += &text::indented("  ", &advice_text(engine, advice));
+        }
+    }
+    text
+}
+
+fn advice_text(engine: &dyn Engine, advice: &Advice) -> String {
+    match &advice.verdict {
         Verdict::Fixable(found) => {
             let mut lines = String::new();
             for fix in found {
-                lines += &format!("Fix: set {}\n", text::assignments(config, &fix.settings()));
-                if let Some(words) = wording::drastic_words(config, fix) {
+                lines += &format!("Fix: set {}\n", text::assignments(engine, &fix.settings()));
+                if let Some(words) = wording::drastic_words(engine, fix) {
                     lines += &format!("  drastic: it {}\n", printable(&words));
                 }
             }
             lines
         }
         Verdict::Unknown => "No fix was found, and no proof that there is none.\n".into(),
-        _ => format!(
-            "No values settle this:\n{}{}",
-            text::reasons(config, &advice.reasons(config)),
-            fixes::packages(&advice.parts)
-        ),
-    };
-    text.lines().map(|line| format!("  {line}\n")).collect()
+        _ => {
+            let reasons = text::reasons(engine, &advice.reasons(engine));
+            format!(
+                "No values settle this:\n{reasons}{}",
+                fixes::packages(&advice.parts)
+            )
+        }
+    }
 }
 
-fn listing(repository: &Repository) -> String {
-    let words = |words: &mut dyn Iterator<Item = &String>| {
-        words.map(|word| format!(" {word}")).collect::<String>()
+fn listing_text(listing: &Listing) -> String {
+    let line = |label: &str, words: &[String]| {
+        let words: String = words.iter().map(|word| format!(" {word}")).collect();
+        format!(" {label}:{words}\n")
     };
     let mut text = String::new();
-    for (what, listings) in [
-        ("Package", &repository.packages),
-        ("Target", &repository.targets),
-    ] {
-        for (name, listing) in listings {
-            let releases = repository.releases(name);
-            let versions = words(&mut releases.iter().map(|release| &release.version));
-            if what == "Target" || !releases.is_empty() {
-                text += &format!(
-                    "{what} {name} ({}):\n aliases:{}\n",
-                    listing.title(),
-                    words(&mut listing.aliases.iter().skip(1))
-                );
-                text.extend((what == "Package").then(|| format!(" versions:{versions}\n")));
+    for (kind, entries) in [("Package", &listing.packages), ("Target", &listing.targets)] {
+        for entry in entries {
+            let title = entry.aliases.first().map_or("", |title| title);
+            text += &format!("{kind} {} ({title}):\n", entry.name);
+            text += &line("aliases", entry.aliases.get(1..).unwrap_or_default());
+            if !entry.versions.is_empty() {
+                text += &line("versions", &entry.versions);
             }
         }
     }
-    for name in repository.templates() {
-        let versions = words(
-            &mut repository
-                .template_releases(&name)
-                .iter()
-                .map(|release| &release.version),
+    for entry in &listing.templates {
+        text += &format!(
+            "Template {}:\n{}",
+            entry.name,
+            line("versions", &entry.versions)
         );
-        text += &format!("Template {name}:\n versions:{versions}\n");
     }
     text
 }

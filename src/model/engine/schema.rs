@@ -38,6 +38,11 @@ pub trait Schema {
         None
     }
 
+    /// Whether at most one of the two may be on, although they are in no choice.
+    fn are_alternatives(&self, _: OptionId, _: OptionId) -> bool {
+        false
+    }
+
     /// The values that the model names for an option that is typed in.
     fn listed_values(&self, _: OptionId) -> Vec<Value> {
         Vec::new()

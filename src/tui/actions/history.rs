@@ -8,6 +8,7 @@ use crate::tui::dialogs::questions;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
+use crate::workspace::part_names;
 
 const MAX_NAMED_EFFECTS: usize = 8;
 
@@ -40,8 +41,8 @@ pub fn apply(session: &mut Session, step: Step) {
 }
 
 pub fn undo(session: &mut Session, stack: &mut Stack) {
-    if let Some(change) = session.workspace.undo_package_change() {
-        report_package_change(session, stack, "Undid", &change);
+    if let Some(changes) = session.workspace.undo_package_change() {
+        report_package_change(session, stack, "Undid", &changes);
     } else if let Some((edited, changes)) = session.workspace.undo() {
         report_again(session, "Undid", &edited, changes);
     } else {
@@ -50,8 +51,8 @@ pub fn undo(session: &mut Session, stack: &mut Stack) {
 }
 
 pub fn redo(session: &mut Session, stack: &mut Stack) {
-    if let Some(change) = session.workspace.redo_package_change() {
-        report_package_change(session, stack, "Redid", &change);
+    if let Some(changes) = session.workspace.redo_package_change() {
+        report_package_change(session, stack, "Redid", &changes);
     } else if let Some((edited, changes)) = session.workspace.redo() {
         report_again(session, "Redid", &edited, changes);
     } else {
@@ -63,16 +64,27 @@ fn report_package_change(
     session: &mut Session,
     stack: &mut Stack,
     verb: &str,
-    change: &PackageChange,
+    changes: &[PackageChange],
 ) {
     stack.follow_model(session);
     packages::choose_what_is_missing(session, stack);
-    let deed = if change.is_wanted {
+    let Some(first) = changes.first() else { return };
+    if let Some(package) = session.engine().find(&first.name)
+        && let Some(node) = session.engine().main_node(package)
+    {
+        stack.tree.reveal(session, node);
+    }
+    let deed = if first.is_wanted {
         "choosing"
     } else {
         "removing"
     };
-    session.tell(format!("{verb} {deed} the {} {}", change.kind, change.name));
+    let plural = if changes.len() > 1 { "s" } else { "" };
+    session.tell(format!(
+        "{verb} {deed} the {}{plural} {}",
+        first.kind,
+        part_names(changes)
+    ));
 }
 
 /// Reports a step that was undone or redone, by the option that it was for.

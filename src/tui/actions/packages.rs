@@ -55,20 +55,15 @@ pub fn change(
     aim: Option<&Aim>,
 ) {
     let old_engine = session.engine().fork();
-    let mut inferred_values = 0;
-    for change in changes {
-        let outcome = session.workspace.change_packages(change.clone());
-        stack.follow_model(session);
-        match outcome {
-            Ok(news) => {
-                let notes = news.iter().filter(|item| item.severity() == Severity::Note);
-                inferred_values += notes.count();
-            }
-            Err(error) => {
-                return session.warn(error.to_string().lines().next().unwrap_or_default());
-            }
-        }
-    }
+    let outcome = session.workspace.change_packages(changes.to_vec());
+    stack.follow_model(session);
+    let inferred_values = match outcome {
+        Ok(news) => news
+            .iter()
+            .filter(|item| item.severity() == Severity::Note)
+            .count(),
+        Err(error) => return session.warn(error.to_string().lines().next().unwrap_or_default()),
+    };
 
     let summary = match changes {
         [only] => format!("Now {only}"),

@@ -125,9 +125,12 @@ fn nearest_cause(
         Fact::Needs { option, wanted, .. } => {
             Some(format!("needs {}{wanted}", engine.name(*option)))
         }
+        Fact::Lacks { option, .. } => Some(format!("needs {}", engine.name(*option))),
         Fact::Absent { name, parts } => Some(format!("needs {}", parts.first().unwrap_or(name))),
         // The change would break a rule that belongs to another option.
-        Fact::Rule { option: owner, .. } if Some(*owner) != subject => {
+        Fact::Rule { option: owner, .. } | Fact::HeldBy { option: owner, .. }
+            if Some(*owner) != subject =>
+        {
             Some(format!("held by {}", engine.name(*owner)))
         }
         Fact::OneOf | Fact::AllOf | Fact::PromptHidden => {

@@ -3,3 +3,4 @@
 //! Each must match one tool byte for byte, so unlike the rest of the workspace it names a language.
 
 pub mod conf;
+pub mod ecos;

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::Evaluated;
 use crate::cdl::syntax::datum::{Datum, Radix};
 use crate::cdl::syntax::infix::Operators;
 use crate::cdl::syntax::version::newest_first;
+
+/// The error says why there is no value.
+pub type Evaluated<T = Datum> = Result<T, String>;
 
 const MAX_TEXT_LENGTH: usize = 1 << 16;
 
@@ -128,12 +130,13 @@ impl Binary {
         )
     }
 
+    /// `is_substr` or `is_xsubstr`.
     pub fn is_search(self) -> bool {
         matches!(self, Binary::HasWords | Binary::HasText)
     }
 
     pub fn apply(self, a: &Datum, b: &Datum) -> Evaluated {
-        let misfit = || {
+        let failure = || {
             format!(
                 "cannot work out \"{}\" {} \"{}\"",
                 a.text(),
@@ -141,7 +144,7 @@ impl Binary {
                 b.text()
             )
         };
-        let order = || a.compare(b).ok_or_else(misfit);
+        let order = || a.compare(b).ok_or_else(failure);
         Ok(match self {
             _ if self.is_logical() => (self.logic(a.is_true(), b.is_true()) == Some(true)).into(),
             Binary::Equal => a.equals(b).into(),
@@ -159,7 +162,7 @@ impl Binary {
             Binary::HasWords => find_words(&a.text(), &b.text()).is_some().into(),
             Binary::HasText => a.text().contains(&*b.text()).into(),
             Binary::CompareVersions => Datum::whole(newest_first(&a.text(), &b.text()) as i64),
-            _ => self.calculate(a, b).ok_or_else(misfit)?,
+            _ => self.calculate(a, b).ok_or_else(failure)?,
         })
     }
 
@@ -200,7 +203,7 @@ impl Binary {
 }
 
 /// `is_substr`: a blank at either end of the needle also matches that end of the text.
-pub fn find_words(text: &str, needle: &str) -> Option<Range<usize>> {
+fn find_words(text: &str, needle: &str) -> Option<Range<usize>> {
     let after_blank = needle.strip_prefix(' ');
     let before_blank = after_blank.unwrap_or(needle).strip_suffix(' ');
     let core = before_blank.or(after_blank).unwrap_or(needle);
@@ -213,4 +216,24 @@ pub fn find_words(text: &str, needle: &str) -> Option<Range<usize>> {
         (after_blank.is_none() || is_gap(text[..found.start].chars().next_back()))
             && (before_blank.is_none() || is_gap(text[found.end..].chars().next()))
     })
+}
+
+/// The text changed so that the search gives `is_wanted`: with the needle at its end, or with
+/// every occurrence taken out.
+pub fn edit_for_search(search: Binary, text: &str, needle: &str, is_wanted: bool) -> String {
+    let find = |text: &str| match search {
+        Binary::HasWords => find_words(text, needle),
+        _ => text.find(needle).map(|start| start..start + needle.len()),
+    };
+    let mut text = text.to_owned();
+    if is_wanted {
+        if find(&text).is_none() {
+            text += needle;
+        }
+        return text;
+    }
+    while let Some(found) = find(&text).filter(|found| !found.is_empty()) {
+        text.replace_range(found, "");
+    }
+    text
 }

@@ -6,10 +6,12 @@ use nom::bytes::complete::{tag_no_case, take_while1};
 use nom::character::complete::{char, digit1, hex_digit1, one_of};
 use nom::combinator::{opt, recognize};
 
-use super::{Binary, Expr, Item, Query, Unary};
+use super::operators::{Binary, Unary};
+use super::tree::{Expr, LegalValue, Query};
 use crate::cdl::syntax::datum::{Datum, Radix, parse_integer};
 use crate::cdl::syntax::infix::{Grammar, Operators};
-use crate::cdl::syntax::tcl::{Flaw, Parsed, escape, fail, flaw_of};
+use crate::cdl::syntax::parsing::{Parsed, SyntaxError, fail};
+use crate::cdl::syntax::tcl::escape;
 
 #[derive(Default)]
 struct Cdl {
@@ -20,55 +22,47 @@ fn is_letter(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
 }
 
-fn complaint(error: nom::Err<Flaw>) -> String {
-    let Flaw { at, message } = flaw_of(error);
-    match at.split_whitespace().next() {
-        Some(word) => format!("{message}, at `{word}`"),
-        None => format!("{message}, at the end"),
+/// `default_value` and `calculated`.
+pub fn parse_single(text: &str) -> Result<Expr, SyntaxError<'_>> {
+    let (rest, expr) = Cdl::default().expression(text, 0)?;
+    if !rest.trim().is_empty() {
+        let message = "an operator is missing";
+        return Err(SyntaxError { at: rest, message });
     }
+    Ok(expr)
 }
 
-pub fn parse_single(text: &str) -> Result<Expr, String> {
-    let (rest, expr) = Cdl::default().expression(text, 0).map_err(complaint)?;
-    if rest.trim().is_empty() {
-        Ok(expr)
-    } else {
-        fail(rest, "an operator is missing")
-            .map(|(_, expr)| expr)
-            .map_err(complaint)
-    }
-}
-
-/// Expressions that follow one another must all hold.
-pub fn parse_goal(text: &str) -> Result<Expr, String> {
+/// `requires` and `active_if`: expressions that follow one another, and must all hold.
+pub fn parse_goal(text: &str) -> Result<Expr, SyntaxError<'_>> {
     let mut grammar = Cdl::default();
-    let (mut rest, mut goal) = grammar.expression(text, 0).map_err(complaint)?;
+    let (mut rest, mut goal) = grammar.expression(text, 0)?;
     while !rest.trim().is_empty() {
-        let (after, next) = grammar.expression(rest, 0).map_err(complaint)?;
+        let (after, next) = grammar.expression(rest, 0)?;
         (rest, goal) = (after, Cdl::binary(Binary::And, [goal, next]));
     }
     Ok(goal)
 }
 
-pub fn parse_list(mut text: &str) -> Result<Vec<Item>, String> {
+/// `legal_values`: one or more values and ranges.
+pub fn parse_list(mut text: &str) -> Result<Vec<LegalValue>, SyntaxError<'_>> {
     let mut items = Vec::new();
     while items.is_empty() || !text.trim().is_empty() {
-        let (rest, first) = Cdl::default().expression(text, 0).map_err(complaint)?;
-        let (rest, item) = match rest
-            .trim_start()
-            .strip_prefix("to")
-            .filter(|rest| !rest.starts_with(is_letter))
-        {
-            Some(rest) => Cdl::default()
-                .expression(rest, 0)
-                .map(|(rest, last)| (rest, Item::Range(first, last))),
-            None => Ok((rest, Item::One(first))),
-        }
-        .map_err(complaint)?;
+        let (rest, item) = legal_value(text)?;
         items.push(item);
         text = rest;
     }
     Ok(items)
+}
+
+fn legal_value(input: &str) -> Parsed<'_, LegalValue> {
+    let (rest, first) = Cdl::default().expression(input, 0)?;
+    match rest.trim_start().strip_prefix("to") {
+        Some(rest) if !rest.starts_with(is_letter) => {
+            let (rest, last) = Cdl::default().expression(rest, 0)?;
+            Ok((rest, LegalValue::Range(first, last)))
+        }
+        _ => Ok((rest, LegalValue::One(first))),
+    }
 }
 
 impl<'a> Grammar<'a> for Cdl {

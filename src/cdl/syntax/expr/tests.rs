@@ -1,10 +1,10 @@
-use super::{Item, Query, World, parse_goal, parse_list, parse_single};
+use super::{Environment, LegalValue, Query, parse_goal, parse_list, parse_single};
 use crate::cdl::syntax::datum::Datum;
 use crate::cdl::syntax::version::newest_first;
 
 struct Nothing;
 
-impl World for Nothing {
+impl Environment for Nothing {
     fn answer(&self, _: Query, _: &str) -> Datum {
         Datum::ZERO
     }
@@ -64,7 +64,7 @@ fn goals_and_lists() {
     let is_legal = |text: &str| {
         items
             .iter()
-            .any(|item| Item::admits(&text.into(), &item.bounds(&Nothing).unwrap()).unwrap())
+            .any(|item| LegalValue::admits(&text.into(), &item.bounds(&Nothing).unwrap()).unwrap())
     };
     assert_eq!(
         ["0x1", "x", "4", "9", "1.75", "0", "4.5", "3", "y"].map(is_legal),

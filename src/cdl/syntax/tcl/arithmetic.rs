@@ -7,11 +7,16 @@ use nom::bytes::complete::take_while1;
 use nom::character::complete::char;
 use smallvec::smallvec;
 
-use super::strings::integer;
-use super::syntax::{Token, braced, quoted, substitution};
-use super::{Host, Outcome, Parsed, Tcl, Word, error, fail, flaw_of, split_list};
+use super::format::integer;
+use super::interpreter::{Host, Tcl};
+use super::lexer::{Token, braced, quoted, substitution};
+use super::lists::split_list;
+use super::stop::{Outcome, error};
+use super::word::Word;
 use crate::cdl::syntax::infix::{Grammar, Operators};
+use crate::cdl::syntax::parsing::{Parsed, SyntaxError, fail};
 
+/// An operand or a result.
 #[derive(Clone)]
 pub enum Number {
     Whole(i64),
@@ -23,7 +28,7 @@ enum Term<'a> {
     Word(Token<'a>),
     Unary(char, Box<Term<'a>>),
     Binary(&'static str, Box<[Term<'a>; 2]>),
-    Choice(Box<[Term<'a>; 3]>),
+    Conditional(Box<[Term<'a>; 3]>),
     Call(&'a str, Vec<Term<'a>>),
 }
 
@@ -38,8 +43,8 @@ impl<'a> Grammar<'a> for Terms {
 
     #[rustfmt::skip]
     const OPERATORS: Operators<&'static str> = &[
-        &[("||", "||")], &[("&&", "&&")], &[("|", "|")], &[("^", "^")], &[("&", "&")], &[("in", "in"), ("ni", "ni")],
-        &[("eq", "eq"), ("ne", "ne")], &[("==", "=="), ("!=", "!=")],
+        &[("||", "||")], &[("&&", "&&")], &[("|", "|")], &[("^", "^")], &[("&", "&")],
+        &[("in", "in"), ("ni", "ni")], &[("eq", "eq"), ("ne", "ne")], &[("==", "=="), ("!=", "!=")],
         &[("<=", "<="), (">=", ">="), ("<", "<"), (">", ">")], &[("<<", "<<"), (">>", ">>")],
         &[("+", "+"), ("-", "-")], &[("*", "*"), ("/", "/"), ("%", "%")], &[("**", "**")],
     ];
@@ -83,7 +88,7 @@ impl<'a> Grammar<'a> for Terms {
     }
 
     fn conditional(operands: [Term<'a>; 3]) -> Term<'a> {
-        Term::Choice(operands.into())
+        Term::Conditional(operands.into())
     }
 }
 
@@ -143,11 +148,14 @@ impl Tcl {
 
     pub(super) fn calculate(&mut self, host: &mut dyn Host, source: &Word) -> Outcome<Number> {
         let text = source.text();
-        self.charge(text.len() * 8, source.place)?;
-        match Terms::default().expression(&text, 0).map_err(flaw_of) {
+        self.charge(text.len() * 8, source)?;
+        match Terms::default()
+            .expression(&text, 0)
+            .map_err(SyntaxError::from)
+        {
             Ok((rest, term)) if rest.trim().is_empty() => self.term(host, &term, source),
             Ok((rest, _)) => error(format!("an operator is missing before `{}`", rest.trim())),
-            Err(flaw) => error(format!("in `{}`: {}", text.trim(), flaw.message)),
+            Err(fault) => error(format!("in `{}`: {}", text.trim(), fault.message)),
         }
     }
 
@@ -184,7 +192,7 @@ impl Tcl {
                     _ => combine(operator, left, self.term(host, &operands[1], site)?),
                 }
             }
-            Term::Choice(operands) => {
+            Term::Conditional(operands) => {
                 let holds = self.term(host, &operands[0], site)?.truth()?;
                 self.term(host, &operands[if holds { 1 } else { 2 }], site)
             }

@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use super::strings::{integer, matches_glob};
-use super::syntax::join_list;
-use super::{Frame, Host, Outcome, Stop, Tcl, Word, error, split_list, usage};
-
-pub struct Procedure {
-    /// Each with its default, if it has one.
-    parameters: Vec<(String, Option<String>)>,
-    body: Word<'static>,
-}
+use super::format::integer;
+use super::interpreter::{Frame, Host, Procedure, Tcl};
+use super::lists::{join_list, split_list};
+use super::stop::{Outcome, Stop, error, usage};
+use super::strings::matches_glob;
+use super::word::Word;
 
 impl Tcl {
+    /// `None` if the command is not one of these.
     pub(super) fn control(
         &mut self,
         host: &mut dyn Host,
@@ -42,10 +40,9 @@ impl Tcl {
             }
             ("global", _) => {
                 let names = rest.iter().map(|name| name.text().into_owned());
-                self.frames
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|frame| frame.shared.extend(names.clone()));
+                if let Some(frame) = self.frames.last_mut() {
+                    frame.shared.extend(names);
+                }
                 Ok(String::new())
             }
             ("info", [what, name]) if what.text() == "exists" => {
@@ -67,7 +64,7 @@ impl Tcl {
                 .and_then(|_| self.repeat(host, test, body, Some(next))),
             ("for", _) => usage("for start test next body"),
             ("foreach", [pairs @ .., body]) if !pairs.is_empty() && pairs.len() % 2 == 0 => {
-                self.each(host, pairs, body)
+                self.foreach(host, pairs, body)
             }
             ("foreach", _) => usage("foreach names list body"),
             ("proc", [name, parameters, body]) => {
@@ -101,12 +98,14 @@ impl Tcl {
     fn append(&mut self, name: &Word, more: &[Word], as_items: bool) -> Outcome {
         let mut value = self.get(&name.text()).unwrap_or_default().to_owned();
         for word in more {
-            value.extend((as_items && !value.is_empty()).then_some(' '));
-            value += &if as_items {
-                join_list([&*word.text()]).into()
-            } else {
-                word.text()
-            };
+            if !as_items {
+                value += &word.text();
+                continue;
+            }
+            if !value.is_empty() {
+                value.push(' ');
+            }
+            value += &join_list([&*word.text()]);
         }
         self.assign(name, value)
     }
@@ -181,7 +180,7 @@ impl Tcl {
     }
 
     /// Returns whether the loop goes on.
-    fn turn(&mut self, host: &mut dyn Host, body: &Word) -> Outcome<bool> {
+    fn run_loop_body(&mut self, host: &mut dyn Host, body: &Word) -> Outcome<bool> {
         match self.evaluate(host, body) {
             Ok(_) | Err(Stop::Continue) => Ok(true),
             Err(Stop::Break) => Ok(false),
@@ -196,13 +195,15 @@ impl Tcl {
         body: &Word,
         next: Option<&Word>,
     ) -> Outcome {
-        while self.is_true(host, test)? && self.turn(host, body)? {
-            next.map(|next| self.evaluate(host, next)).transpose()?;
+        while self.is_true(host, test)? && self.run_loop_body(host, body)? {
+            if let Some(next) = next {
+                self.evaluate(host, next)?;
+            }
         }
         Ok(String::new())
     }
 
-    fn each(&mut self, host: &mut dyn Host, pairs: &[Word], body: &Word) -> Outcome {
+    fn foreach(&mut self, host: &mut dyn Host, pairs: &[Word], body: &Word) -> Outcome {
         let mut lists = Vec::new();
         for pair in pairs.chunks(2) {
             lists.push((
@@ -215,11 +216,11 @@ impl Tcl {
         }
         while lists.iter().any(|(_, items)| items.len() > 0) {
             for (names, items) in &mut lists {
-                names
-                    .iter()
-                    .for_each(|name| self.set(name, items.next().unwrap_or_default()));
+                for name in names {
+                    self.set(name, items.next().unwrap_or_default());
+                }
             }
-            if !self.turn(host, body)? {
+            if !self.run_loop_body(host, body)? {
                 break;
             }
         }
@@ -235,7 +236,9 @@ impl Tcl {
             Err(Stop::Continue) => (4, String::new()),
             Err(limit) => return Err(limit),
         };
-        variable.map(|variable| self.assign(variable, text));
+        if let Some(variable) = variable {
+            self.set(&variable.text(), text);
+        }
         Ok(code.to_string())
     }
 

@@ -1,3 +1,6 @@
+use proptest::prelude::*;
+
+use super::lists::join_list;
 use super::{Host, Outcome, Tcl, Word, quote, run_text, split_list};
 
 #[derive(Default)]
@@ -23,9 +26,9 @@ fn printed(script: &str) -> String {
 }
 
 fn check(cases: &[(&str, &str)]) {
-    cases
-        .iter()
-        .for_each(|(script, expected)| assert_eq!(printed(script), *expected, "{script}"));
+    for (script, expected) in cases {
+        assert_eq!(printed(script), *expected, "{script}");
+    }
 }
 
 #[test]
@@ -135,20 +138,12 @@ fn errors_have_their_line() {
     ]);
 }
 
-#[test]
-fn quoted_text_reads_back_as_it_was() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    for _ in 0..2000 {
-        let text: String = (0..rng.usize(..7))
-            .map(|_| {
-                rng.choice("a \"\\{}[]$;#\n\té".chars().collect::<Vec<_>>())
-                    .unwrap()
-            })
-            .collect();
-        assert_eq!(printed(&format!("if 1 {{ puts {} }}", quote(&text))), text);
-        assert_eq!(
-            split_list(&super::syntax::join_list([&*text, "z"])).unwrap(),
-            [&*text, "z"]
-        );
+proptest! {
+    #![proptest_config(crate::cdl::tests::cases(1000))]
+
+    #[test]
+    fn quoted_text_reads_back_as_it_was(text in r#"[a "\\{}\[\]$;#\n\té]{0,6}"#) {
+        prop_assert_eq!(&printed(&format!("if 1 {{ puts {} }}", quote(&text))), &text);
+        prop_assert_eq!(split_list(&join_list([&*text, "z"])).unwrap(), [&*text, "z"]);
     }
 }

@@ -1,25 +1,21 @@
-//! Tcl's words and lists: reading them, and quoting text so that it reads back the same.
+//! Splits a script into commands, and those into words, by the rules of the Tcl(n) manual page.
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till1, take_while_m_n, take_while1};
 use nom::character::complete::char;
 use nom::combinator::recognize;
-use nom::error::{ErrorKind, ParseError};
+
 use nom::multi::many0_count;
 use nom::sequence::preceded;
 use nom::{Offset, Parser};
 use smallvec::SmallVec;
 
-use super::MAX_DEPTH;
+use crate::cdl::syntax::parsing::{Parsed, fail};
 
-#[derive(Debug)]
-pub struct Flaw<'a> {
-    pub at: &'a str,
-    pub message: &'static str,
-}
+/// The deepest nesting of scripts and substitutions.
+pub const MAX_DEPTH: usize = 100;
 
-pub type Parsed<'a, T> = nom::IResult<&'a str, T, Flaw<'a>>;
-
+/// A piece of a word that is not in braces.
 pub enum Part<'a> {
     Text(&'a str),
     Escaped(char),
@@ -41,33 +37,6 @@ pub type Written<'a> = (&'a str, Token<'a>);
 enum Until {
     Blank { in_brackets: bool },
     Char(char),
-}
-
-impl<'a> ParseError<&'a str> for Flaw<'a> {
-    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
-        Flaw {
-            at,
-            message: "this cannot be read",
-        }
-    }
-
-    fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
-        other
-    }
-}
-
-pub fn fail<'a, T>(at: &'a str, message: &'static str) -> Parsed<'a, T> {
-    Err(nom::Err::Failure(Flaw { at, message }))
-}
-
-pub fn flaw_of(error: nom::Err<Flaw<'_>>) -> Flaw<'_> {
-    match error {
-        nom::Err::Error(flaw) | nom::Err::Failure(flaw) => flaw,
-        nom::Err::Incomplete(_) => Flaw {
-            at: "",
-            message: "the text ends too early",
-        },
-    }
 }
 
 fn is_blank(c: char) -> bool {
@@ -96,7 +65,8 @@ fn comment(input: &str) -> Parsed<'_, &str> {
     Ok((&input[end..], &input[..end]))
 }
 
-/// The next command. It has no words at the end of the script, which `]` is if `depth` is not 0.
+/// The next command, or no words at the end of the script. `depth` counts the brackets around the
+/// script: inside any, `]` ends it.
 pub fn command(input: &str, depth: usize) -> Parsed<'_, Vec<Written<'_>>> {
     let gap = alt((
         take_while1(|c| is_blank(c) || c == '\n' || c == ';'),
@@ -147,10 +117,10 @@ pub fn braced(input: &str) -> Parsed<'_, &str> {
 
 pub fn quoted(input: &str, depth: usize) -> Parsed<'_, Token<'_>> {
     let (rest, token) = parts(char('"')(input)?.0, Until::Char('"'), depth)?;
-    rest.strip_prefix('"').map_or_else(
-        || fail(input, "this quote is never closed"),
-        |rest| Ok((rest, token)),
-    )
+    match rest.strip_prefix('"') {
+        Some(rest) => Ok((rest, token)),
+        None => fail(input, "this quote is never closed"),
+    }
 }
 
 fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
@@ -239,69 +209,4 @@ pub fn escape(input: &str) -> Parsed<'_, char> {
             (after.as_str(), control.unwrap_or(letter))
         }
     }))
-}
-
-pub fn split_list(text: &str) -> Result<Vec<String>, &'static str> {
-    let (mut items, mut rest) = (Vec::new(), text.trim_ascii_start());
-    while !rest.is_empty() {
-        let (after, item) = list_item(rest).map_err(|error| flaw_of(error).message)?;
-        if after.starts_with(|c: char| !c.is_ascii_whitespace()) {
-            return Err("a blank must follow a closing brace or quote");
-        }
-        items.push(item);
-        rest = after.trim_ascii_start();
-    }
-    Ok(items)
-}
-
-fn list_item(input: &str) -> Parsed<'_, String> {
-    if input.starts_with('{') {
-        return braced.map(String::from).parse(input);
-    }
-    let is_quoted = input.starts_with('"');
-    let ends = |c: char| {
-        if is_quoted {
-            c == '"'
-        } else {
-            c.is_ascii_whitespace()
-        }
-    };
-    let (mut rest, mut item) = (&input[is_quoted.into()..], String::new());
-    while let Some(next) = rest.chars().next().filter(|c| !ends(*c)) {
-        let (after, c) = if next == '\\' {
-            escape(rest)?
-        } else {
-            (&rest[next.len_utf8()..], next)
-        };
-        item.push(c);
-        rest = after;
-    }
-    match rest {
-        "" if is_quoted => fail(input, "this quote is never closed"),
-        _ => Ok((&rest[is_quoted.into()..], item)),
-    }
-}
-
-/// One word that reads back as the text, also inside braces.
-pub fn quote(text: &str) -> String {
-    let is_special = |c: char| matches!(c, '"' | '$' | '[' | ']' | '{' | '}' | '\\');
-    if !text.is_empty()
-        && !text.contains(|c: char| is_special(c) || c.is_whitespace() || c == ';' || c == '#')
-    {
-        return text.into();
-    }
-    let mut word = String::from('"');
-    for c in text.chars() {
-        word.extend(is_special(c).then_some('\\'));
-        word.push(c);
-    }
-    word + "\""
-}
-
-pub fn join_list<'a>(items: impl IntoIterator<Item = &'a str>) -> String {
-    let item = |text: &str| match quote(text) {
-        word if word != text && !text.contains(['{', '}', '\\']) => format!("{{{text}}}"),
-        word => word,
-    };
-    items.into_iter().map(item).collect::<Vec<_>>().join(" ")
 }
