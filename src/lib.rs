@@ -39,6 +39,7 @@ mod formula;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+mod kbuild;
 mod kconfig;
 mod model;
 mod project;

@@ -110,14 +110,13 @@ pub(super) fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
 }
 
 fn reasons(engine: &dyn Engine, each: &[model::Reason]) -> Vec<Reason> {
-    let reason = |model::Reason {
-                      fact,
-                      place,
-                      because,
-                  }: &model::Reason| Reason {
-        text: readable(&model::words(engine, fact)).into(),
-        place: place.map(|place| (engine.sources().file(place.file).name.clone(), place.line)),
-        because: reasons(engine, because),
+    let reason = |reason: &model::Reason| {
+        let location = reason.location(engine.sources());
+        Reason {
+            text: readable(&model::words(engine, &reason.fact)).into(),
+            place: location.map(|(file, line)| (file.into(), line)),
+            because: reasons(engine, &reason.because),
+        }
     };
     each.iter().map(reason).collect()
 }

@@ -4,15 +4,20 @@ mod answers;
 
 use std::path::Path;
 
-use crate::model::{self, Goal, goal_from, resolve};
+use crate::model::{self, Engine, goal_from, resolve};
 use crate::project::{Project, ProjectArgs};
+use crate::solver::Aim;
 use crate::source::Diagnostic;
+use crate::workspace::code::Target;
 use crate::workspace::{Consent, Question, Rejection, Workspace, wording};
 pub use answers::{Change, Error, Explanation, Fix, Reason, Status};
 
 /// One model with one configuration of it.
 ///
 /// Names and values are spelled as on the command line. Nothing is written until [`save`](Self::save).
+///
+/// In a Linux tree, `set`, `why` and `fix` also take code to build: `("module:wireguard", "")`,
+/// `("file:fs/xfs/xfs_acl.c", "")` or `("device:usb:0403:6001", "")`. A value of `y` or `m` insists.
 pub struct Configuration {
     workspace: Workspace,
 }
@@ -72,22 +77,30 @@ impl Configuration {
     /// Sets the values as one step, and returns all that changed. If any of them would not hold, that
     /// is an error, and nothing changes.
     pub fn set(&mut self, assignments: &[(&str, &str)]) -> Result<Vec<Change>, Error> {
-        let goals = self.goals(assignments)?;
-        let Rejection { trial, unmet } = match self.workspace.set_exactly(&goals) {
+        let aim = self.aim(assignments)?;
+        if !aim.requirements().is_empty() {
+            let outcome = self.workspace.set_directly(&aim);
+            let (engine, wanted) = (self.workspace.engine(), aim.words(self.workspace.engine()));
+            return match outcome {
+                Ok(applied) => Ok(answers::changes(engine, &applied.all)),
+                Err(advice) => Err(unmet_error(
+                    engine,
+                    &wanted.join(" "),
+                    &advice.reasons(engine),
+                )),
+            };
+        }
+        let Rejection { trial, unmet } = match self.workspace.set_exactly(aim.goals()) {
             Ok(applied) => return Ok(answers::changes(self.workspace.engine(), &applied.all)),
             Err(rejection) => rejection,
         };
         let (goal, reasons) = &unmet[0];
-        let mut error = Diagnostic::error(format!("{} does not hold", trial.assignment(goal)));
-        for reason in reasons {
-            error = error.note(model::words(&*trial, &reason.fact));
-        }
-        Err(Error(error))
+        Err(unmet_error(&*trial, &trial.assignment(goal), reasons))
     }
 
     /// Whether the values can be had together, and what stands in their way. This may take the solver a while.
     pub fn why(&mut self, wanted: &[(&str, &str)]) -> Result<Explanation, Error> {
-        let question = Question::about(self.goals(wanted)?);
+        let question = Question::for_aim(self.aim(wanted)?);
         Ok(answers::explanation(
             self.workspace.engine(),
             &self.workspace.ask(&question, &[]),
@@ -107,8 +120,8 @@ impl Configuration {
     }
 
     fn fix_with(&mut self, wanted: &[(&str, &str)], consent: Consent) -> Result<Fix, Error> {
-        let goals = self.goals(wanted)?;
-        let report = self.workspace.find_fixes(&goals, &[]);
+        let aim = self.aim(wanted)?;
+        let report = self.workspace.find_fixes(&aim, &[]);
         let applied = self.workspace.apply_best_fix(&report, consent);
         let (engine, best) = (self.workspace.engine(), report.advice.best_fix());
         if applied.is_some() {
@@ -129,12 +142,27 @@ impl Configuration {
         self.workspace.save_unasked().map(drop).map_err(Error)
     }
 
-    fn goals(&mut self, assignments: &[(&str, &str)]) -> Result<Vec<Goal>, Error> {
-        let mut goals = Vec::new();
+    fn aim(&mut self, assignments: &[(&str, &str)]) -> Result<Aim, Error> {
+        let (mut goals, mut targets) = (Vec::new(), Vec::new());
         for (name, text) in assignments {
+            let word = [*name, *text].join(if text.is_empty() { "" } else { "=" });
+            if let Some(target) = Target::with_level(&word).map_err(Error)? {
+                targets.push(target);
+                continue;
+            }
             self.workspace.admit(name).map_err(Error)?;
             goals.push(goal_from(self.workspace.engine(), name, text).map_err(Error)?);
         }
-        Ok(goals)
+        self.workspace
+            .aim(goals, &targets, &mut |_, _| {})
+            .map_err(Error)
     }
+}
+
+fn unmet_error(engine: &dyn Engine, wanted: &str, reasons: &[model::Reason]) -> Error {
+    let mut error = Diagnostic::error(format!("{wanted} does not hold"));
+    for reason in reasons {
+        error = error.note(model::words(engine, &reason.fact));
+    }
+    Error(error)
 }

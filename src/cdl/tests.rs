@@ -47,7 +47,7 @@ fn expression(known: usize) -> impl Strategy<Value = String> {
         1 => name(known).prop_map(|name| format!("!{name}")),
         1 => comparison.prop_map(|(name, sign, bound)| format!("({name} {sign} {bound})")),
         1 => query.prop_map(|(function, name)| format!("{function}({name})")),
-        2 => (0..4).prop_map(|number| number.to_string()),
+        2 => (0..4u8).prop_map(|number| number.to_string()),
     ]
     .boxed();
     let binary = |signs: &'static [&str]| {

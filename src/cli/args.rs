@@ -6,6 +6,7 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::commands::Command;
+use super::commands::trim::Trim;
 use super::compat::conf_flags::ConfFlags;
 use super::global_flags::GlobalFlags;
 use crate::model::shell_word;
@@ -40,6 +41,8 @@ pub struct Arguments {
     pub global: GlobalFlags,
     #[command(flatten)]
     pub conf: ConfFlags,
+    #[command(flatten)]
+    pub trim: Trim,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -84,7 +87,9 @@ impl Arguments {
 
     /// Whether `--json` was given to something that has no JSON form.
     pub fn ignores_json(&self) -> bool {
-        self.global.json && matches!(self.command, None | Some(Task::Ecos(_)))
+        self.global.json
+            && matches!(self.command, None | Some(Task::Ecos(_)))
+            && !self.trim.is_wanted()
     }
 
     /// The start of a command line that opens the same configuration of the same model.
@@ -124,6 +129,7 @@ impl Arguments {
             probing: match (no_shell, no_cache) {
                 (true, _) => Probing::Forbidden,
                 (_, true) => Probing::Uncached,
+                _ if self.trim.is_wanted() => Probing::Cached,
                 _ if self.command.is_none() && self.conf.mode().is_none() => Probing::Deferred,
                 _ => Probing::Cached,
             },

@@ -10,6 +10,9 @@ pub struct Context<'a> {
     pub workspace: &'a mut Workspace,
     /// How the user ran yconfig, up to the command: the start of any command that an answer offers.
     pub program: String,
+    pub is_verbose: bool,
+    /// The command changes values, so what is wrong with those is only worth saying afterwards.
+    pub is_editing: bool,
 }
 
 impl Context<'_> {
@@ -17,6 +20,23 @@ impl Context<'_> {
     pub fn report_loading(&self) {
         report(self.workspace.start_note().as_slice());
         report(&self.workspace.warnings());
+        if !self.is_editing {
+            report(&self.build_stoppers());
+        }
+    }
+
+    pub fn build_stoppers(&self) -> Vec<Diagnostic> {
+        let workspace = &*self.workspace;
+        build_stoppers(workspace.engine(), &workspace.project, &self.program)
+    }
+
+    /// `program`, with `NAME=value` in place of any value that the user gave that variable.
+    pub fn program_with(&self, assignment: &str) -> String {
+        let name = assignment.split_inclusive('=').next().unwrap_or_default();
+        let mut words: Vec<&str> = self.program.split(' ').collect();
+        words.retain(|word| !word.starts_with(name));
+        words.insert(1, assignment);
+        words.join(" ")
     }
 
     /// Saves, unless this is a dry run, and returns a line that says which it was.
@@ -47,7 +67,8 @@ impl Context<'_> {
             let causes = text::reason_tree(engine, &conflict.because);
             report(&[causes.lines().fold(warning, Diagnostic::note)]);
         }
-        report(&build_stoppers(engine, &self.workspace.project));
+        report(&self.build_stoppers());
+        report(self.workspace.lines_to_keep().as_slice());
         Ok(outcome)
     }
 }

@@ -13,13 +13,16 @@ pub struct GlobalFlags {
     /// The configuration [default: .config, ecos.ecc, NAME.config.toml, or the .4ml file itself]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox or
-    /// kconfiglib [default: detected]
+    /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox,
+    /// kconfiglib, esp-idf, zephyr, openwrt, nuttx, crosstool-ng or klipper [default: detected]
     #[arg(long, global = true, value_name = "NAME")]
     pub dialect: Option<String>,
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub json: bool,
+    /// List what answers otherwise only count
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
     /// Run every probe of the toolchain, and remember none
     #[arg(long, global = true)]
     pub no_cache: bool,

@@ -72,6 +72,15 @@ fn run(arguments: &Arguments) -> Result<bool> {
         return Ok(true);
     }
     let answer = match &arguments.command {
+        None if arguments.trim.is_wanted() => {
+            let trim = |context: &mut Context| arguments.trim.run(context);
+            run_in_context(find_project(arguments)?, true, arguments, trim)?
+        }
+        Some(_) if arguments.trim.is_wanted() => {
+            return Err(Diagnostic::error(
+                "trimming cannot be combined with a command",
+            ));
+        }
         None => {
             open_screen(find_project(arguments)?)?;
             return Ok(true);
@@ -84,8 +93,11 @@ fn run(arguments: &Arguments) -> Result<bool> {
         }
         Some(Task::Manual) => Answer::plain(manual::man_page(Arguments::command())),
     };
+    let is_prose = matches!(&arguments.command, Some(Task::Command(it)) if it.is_prose());
     if arguments.global.json {
         say(&format!("{:#}\n", answer.json));
+    } else if is_prose && let Some(width) = output::terminal_width() {
+        say(&render::wrapped(&answer.text, width));
     } else {
         say(&answer.text);
     }
@@ -125,7 +137,18 @@ fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {
         }
         return Ok(check::conformance(&workspaces));
     }
-    let _lock = if command.may_save() {
+    run_in_context(project, command.may_save(), arguments, |context| {
+        command.run(context)
+    })
+}
+
+fn run_in_context(
+    project: Project,
+    may_save: bool,
+    arguments: &Arguments,
+    run: impl FnOnce(&mut Context) -> Result<Answer>,
+) -> Result<Answer> {
+    let _lock = if may_save {
         project.create_output_folder()?;
         Some(lock::wait_for(&project.config_path)?)
     } else {
@@ -133,9 +156,14 @@ fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {
     };
     // The process ends next, and freeing the model would take a tenth of its time.
     let mut workspace = ManuallyDrop::new(open(project)?);
-    command.run(&mut Context {
+    run(&mut Context {
         workspace: &mut workspace,
         program: arguments.program(),
+        is_verbose: arguments.global.verbose,
+        is_editing: match &arguments.command {
+            Some(Task::Command(command)) => command.is_editing(),
+            _ => arguments.trim.is_wanted(),
+        },
     })
 }
 

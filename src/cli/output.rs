@@ -27,21 +27,24 @@ pub fn say(text: &str) {
     }
 }
 
+/// `None` if standard output is a file or a pipe.
+pub fn terminal_width() -> Option<usize> {
+    let size = rustix::termios::tcgetwinsize(std::io::stdout()).ok()?;
+    (size.ws_col > 0).then_some(size.ws_col.into())
+}
+
 pub fn complain(text: &str) {
     let _ = std::io::stderr().write_all(&encode(text));
 }
 
 pub fn report(diagnostics: &[Diagnostic]) {
-    complain(
-        &diagnostics
-            .iter()
-            .map(|diagnostic| format!("{diagnostic}\n"))
-            .collect::<String>(),
-    );
+    let lines = diagnostics.iter().map(|each| format!("{each}\n"));
+    complain(&lines.collect::<String>());
 }
 
-/// A line on the terminal while the toolchain is probed, which is wiped when that is done.
+/// A line on the terminal during slow work, which is wiped when that is done.
 pub struct Progress {
+    what: &'static str,
     began: Instant,
     is_shown: bool,
 }
@@ -50,7 +53,16 @@ impl Progress {
     const PATIENCE: Duration = Duration::from_millis(250);
 
     pub fn reporter() -> impl FnMut(usize, usize) {
+        Progress::of("checking the toolchain")
+    }
+
+    pub fn of_devices() -> impl FnMut(usize, usize) {
+        Progress::of("reading device tables")
+    }
+
+    pub fn of(what: &'static str) -> impl FnMut(usize, usize) {
         let mut progress = Progress {
+            what,
             began: Instant::now(),
             is_shown: false,
         };
@@ -60,7 +72,7 @@ impl Progress {
     fn show(&mut self, done: usize, total: usize) {
         if self.began.elapsed() > Progress::PATIENCE && std::io::stderr().is_terminal() {
             self.is_shown = true;
-            complain(&format!("\rchecking the toolchain: {done} of {total}"));
+            complain(&format!("\r{}: {done} of {total}", self.what));
         }
     }
 }

@@ -1,8 +1,11 @@
 //! Options and values from the words of a command line, such as `NET` or `WIFI=m`.
 
+use super::output::{Progress, report};
 use crate::model::{Goal, OptionId, Value, goal_from, resolve};
+use crate::solver::Aim;
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
+use crate::workspace::code::{Target, doubts};
 
 /// Splits at the first `=` that is not inside a name's quotes, as in `Label("a=b")=y`.
 pub fn split(word: &str) -> (&str, Option<&str>) {
@@ -38,8 +41,23 @@ pub fn subjects(
     words.iter().map(|word| subject(workspace, word)).collect()
 }
 
+/// `NAME=VALUE` words, and words for code, such as `module:wireguard`.
+pub fn aim(workspace: &mut Workspace, words: &[String]) -> Result<Aim> {
+    let (mut targets, mut assignments) = (Vec::new(), Vec::new());
+    for word in words {
+        match Target::with_level(word)? {
+            Some(target) => targets.push(target),
+            None => assignments.push(word.clone()),
+        }
+    }
+    let goals = goals(workspace, &assignments)?;
+    let aim = workspace.aim(goals, &targets, &mut Progress::of_devices())?;
+    report(&doubts(&aim));
+    Ok(aim)
+}
+
 /// `NAME=VALUE` words, each option once.
-pub fn goals(workspace: &mut Workspace, words: &[String]) -> Result<Vec<Goal>> {
+fn goals(workspace: &mut Workspace, words: &[String]) -> Result<Vec<Goal>> {
     let mut goals: Vec<Goal> = Vec::new();
     for word in words {
         let (option, Some(value)) = subject(workspace, word)? else {

@@ -1,5 +1,7 @@
 //! The named behaviours in which Kconfig tools differ.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 /// The behaviours in which the Kconfig tools differ. Profiles in `assets/` fill this in.
@@ -18,8 +20,17 @@ pub struct Dialect {
     pub no_macros: bool,
     /// `option ...`, `---help---`, `boolean`, `requires`, and paths and prompts without quotes.
     pub old_keywords: bool,
-    /// `rsource`, `osource`, `orsource`, globs, `def_int` and its kin, `$NAME` from the environment.
+    /// `rsource`, `osource`, `orsource`, globs, `def_int` and its kin, `configdefault`, `$NAME`
+    /// from the environment, and functions written in Python.
     pub kconfiglib_keywords: bool,
+    /// `set`, `set default`, `warning`, `float`, and help for a menu. `optional` has no effect.
+    pub esp_keywords: bool,
+    /// A choice may have `reset`, which only the project's own menus act on.
+    pub reset_keyword: bool,
+    /// `source` takes a glob, and looks beside the sourcing file for what the tree lacks.
+    pub nearby_sources: bool,
+    /// A recursive dependency is a warning, and its first symbol reads as n within the loop.
+    pub tolerates_loops: bool,
     /// `source` takes a glob, which need not match anything.
     pub source_globs: bool,
     /// An entry that can show while a symbol is off, as with `A || !A`, does not go below that symbol.
@@ -51,6 +62,8 @@ pub struct Dialect {
     pub textual_levels: bool,
     /// A bool that selects under the condition `FOO != n` selects no more than the value of FOO.
     pub capped_bool_selects: bool,
+    /// A symbol whose dependencies are n stays n, whatever selects it.
+    pub weak_selects: bool,
     /// A default is capped by visibility, not by its condition, and a select hides it.
     pub early_defaults: bool,
 
@@ -60,9 +73,23 @@ pub struct Dialect {
     pub first_line_wins: bool,
     /// A string is all that stands between the outer quotes, with no escapes.
     pub raw_strings: bool,
+    /// `NAME=` turns a bool off, and a comment may follow a value.
+    pub loose_values: bool,
+    /// A value that the user did not set is saved below `# default:`, and is no input when read.
+    pub marks_defaults: bool,
+    /// The files that map old names to new ones, with `${VARIABLE}`s, and `;` or blanks between.
+    pub rename_files: String,
+    /// Likewise, the files whose lines count wherever the configuration has none.
+    pub base_files: String,
 
     /// The comment that starts a saved file, with `${title}`, `${time}` and `${VARIABLE}`.
     pub header: String,
+    /// The same for a minimal configuration.
+    pub minimal_header: String,
+    /// A minimal configuration begins with each of these options, unless it has the value given.
+    pub minimal_unless: BTreeMap<String, String>,
+    /// A minimal configuration has `=n` in place of `is not set`.
+    pub minimal_assigns_n: bool,
     pub no_end_comments: bool,
     /// A menu with no entry gets no `# end of`.
     pub open_empty_menus: bool,
@@ -78,6 +105,8 @@ pub struct Dialect {
     pub unclamped_minimal: bool,
     /// Whole configurations are made by answering the questions, not by setting all at once.
     pub answer_all_modes: bool,
+    /// `--allnoconfig` and its kin keep the lines of the saved configuration.
+    pub all_modes_read_config: bool,
     /// `--listnewconfig` gives no values, and no members of choices.
     pub bare_new_names: bool,
     pub build_files: BuildFiles,
@@ -90,6 +119,12 @@ pub struct BuildFiles {
     /// The project's own tool writes these in a form that yconfig does not, so leave them to make.
     pub none: bool,
     pub only_when_syncing: bool,
+    /// Only the C header is written, and nobody is asked about new options first.
+    pub only_header: bool,
+    /// What the C header starts with, if not the saved file's comment. It takes `${VARIABLE}`s.
+    pub header_start: Option<String>,
+    /// The C header defines every symbol, as 0 or "" when it is off.
+    pub defines_everything: bool,
     pub no_rustc_cfg: bool,
     pub quoted_strings: bool,
     /// Stamps are `foo/bar.h`, not `FOO_BAR`.

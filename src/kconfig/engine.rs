@@ -193,19 +193,9 @@ impl Explanation for Config {
     fn relations(&self, option: OptionId) -> Vec<Relation> {
         let model = &*self.model;
         let having = |list: fn(&Symbol) -> &[ReverseDep]| -> Vec<OptionId> {
-            let dependents = self
-                .graph
-                .dependents(option.0)
-                .iter()
-                .filter(|step| (**step as usize) < model.symbols.len());
-            dependents
-                .map(|step| OptionId(*step))
-                .filter(|id| {
-                    list(model.symbol(*id))
-                        .iter()
-                        .any(|reverse| reverse.source == option)
-                })
-                .collect()
+            let names_it =
+                |id: &OptionId| list(model.symbol(*id)).iter().any(|it| it.source == option);
+            self.dependent_symbols(option).filter(names_it).collect()
         };
         let sources = |list: &[ReverseDep]| list.iter().map(|reverse| reverse.source).collect();
         let conditions = model
@@ -266,6 +256,13 @@ impl Storage for Config {
         self.adopt_transitional_values();
     }
 
+    fn load_file(&mut self, file: &str, text: &str) -> Contents {
+        let contents = self.read(file, text);
+        self.load(&contents.requests);
+        self.keep_old_defaults(&contents.results);
+        contents
+    }
+
     fn is_saved(&self, option: OptionId) -> bool {
         self.state(option).is_written
     }
@@ -302,6 +299,15 @@ impl Storage for Config {
 impl Engine for Config {}
 
 impl Config {
+    /// The symbols whose values are computed directly from this one's.
+    pub(super) fn dependent_symbols(&self, option: OptionId) -> impl Iterator<Item = OptionId> {
+        let steps = self.graph.dependents(option.0).iter();
+        steps.filter_map(|step| match self.model.step(*step) {
+            Step::Symbol(id) => Some(id),
+            Step::Link(_) | Step::Selection(_) => None,
+        })
+    }
+
     /// The options whose `depends on`, their own or inherited, mentions `option`.
     fn needing(&self, option: OptionId) -> Vec<OptionId> {
         let model = &*self.model;

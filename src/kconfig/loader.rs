@@ -6,10 +6,12 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::probes::{CacheState, Environment, Shell};
-use super::syntax::{Host, Remarks, parse};
+use super::model::Model;
+use super::probes::{CacheState, Environment, PythonFunctions, Shell};
+use super::surroundings::add_surroundings;
+use super::syntax::{Call, Host, Remarks, Returned, parse};
 use super::{Config, Dialect};
-use crate::source::{self, Diagnostic, Result, Severity, fill_in};
+use crate::source::{self, Diagnostic, Result, Severity};
 
 /// Where conf would run.
 #[derive(Clone, Default)]
@@ -42,6 +44,8 @@ pub struct Loaded {
 struct Machine {
     setting: Setting,
     shell: Shell,
+    /// Only while a dialect that has them is being parsed.
+    functions: Option<PythonFunctions>,
     is_in_folder: rustc_hash::FxHashMap<String, bool>,
 }
 
@@ -116,6 +120,18 @@ impl Host for Machine {
         self.shell.answer(command, may_guess)
     }
 
+    fn function(&mut self, call: &Call) -> Result<Option<Returned>> {
+        match &mut self.functions {
+            Some(functions) => functions.call(call),
+            None => Ok(None),
+        }
+    }
+
+    fn short_name<'n>(&self, name: &'n str) -> &'n str {
+        let inside = Path::new(name).strip_prefix(&self.setting.tree).ok();
+        inside.and_then(Path::to_str).unwrap_or(name)
+    }
+
     fn advice(&self, missing: &str) -> Option<String> {
         self.setting
             .generated
@@ -133,6 +149,7 @@ impl Loader {
             machine: Machine {
                 setting,
                 shell,
+                functions: None,
                 is_in_folder: Default::default(),
             },
             changed_dialect: false,
@@ -186,49 +203,68 @@ impl Loader {
         self.machine.shell.skipped()
     }
 
+    /// Once some syntax has turned out to be another dialect's, each of the others is tried. If
+    /// none will do, the error is that of the one which got furthest.
     fn parse(&mut self) -> Result<Loaded> {
-        let mut first_error = None;
-        loop {
-            let Some(dialect) = self.dialects.first() else {
-                return Err(first_error.unwrap_or_else(|| Diagnostic::error("no dialect")));
-            };
+        let mut furthest: Option<(usize, Diagnostic)> = None;
+        for (index, dialect) in self.dialects.iter().enumerate() {
             let mut remarks = Remarks::default();
-            self.machine.shell.begin_parse();
-            self.machine.is_in_folder.clear();
-            match parse(&self.top, dialect, &mut self.machine, &mut remarks) {
-                Ok(mut model) => {
-                    model.header = header(
-                        dialect,
-                        model.tree.title(),
-                        &self.machine.setting.environment,
-                    );
-                    let Remarks {
-                        mut warnings,
-                        messages,
-                        ..
-                    } = remarks;
+            let error = match self.machine.parse(&self.top, dialect, &mut remarks) {
+                Ok(model) => {
+                    self.changed_dialect |= index > 0;
                     if self.changed_dialect {
-                        warnings.insert(0, dialect_note(dialect));
+                        remarks.warnings.insert(0, dialect_note(dialect));
                     }
-                    return Ok(Loaded {
-                        config: Config::new(model)?,
-                        warnings,
-                        messages,
-                    });
+                    self.dialects.drain(..index);
+                    return complete(model, &self.machine.setting, remarks);
                 }
-                Err(error) if remarks.wrong_dialect && self.dialects.len() > 1 => {
-                    first_error.get_or_insert(error);
-                    self.dialects.remove(0);
-                    self.changed_dialect = true;
-                }
-                Err(error) => {
-                    return Err(first_error
-                        .filter(|_| remarks.wrong_dialect)
-                        .unwrap_or(error));
-                }
+                Err(error) if index == 0 && !remarks.wrong_dialect => return Err(error),
+                Err(error) => error,
+            };
+            // In the same line, a fault in the text says more than syntax that a dialect lacks.
+            let says_more = |most: usize| {
+                remarks.lines_read > most || (remarks.lines_read == most && !remarks.wrong_dialect)
+            };
+            if furthest.as_ref().is_none_or(|(most, _)| says_more(*most)) {
+                furthest = Some((remarks.lines_read, error));
             }
         }
+        Err(furthest.map_or_else(|| Diagnostic::error("no dialect"), |(_, error)| error))
     }
+}
+
+impl Machine {
+    fn parse(&mut self, top: &str, dialect: &Dialect, remarks: &mut Remarks) -> Result<Model> {
+        self.shell.begin_parse();
+        self.is_in_folder.clear();
+        if dialect.kconfiglib_keywords {
+            let Setting {
+                folder,
+                tree,
+                environment,
+                ..
+            } = &self.setting;
+            self.functions =
+                PythonFunctions::start(folder, tree, environment, self.shell.may_run());
+        }
+        let parsed = parse(top, dialect, self, remarks);
+        self.functions = None;
+        parsed
+    }
+}
+
+fn complete(mut model: Model, setting: &Setting, remarks: Remarks) -> Result<Loaded> {
+    let Remarks {
+        mut warnings,
+        messages,
+        ..
+    } = remarks;
+    add_surroundings(&mut model, setting, &mut warnings)?;
+    Ok(Loaded {
+        config: Config::new(model, &mut warnings)?,
+        warnings,
+        messages,
+    })
 }
 
 fn dialect_note(dialect: &Dialect) -> Diagnostic {
@@ -243,24 +279,4 @@ fn dialect_note(dialect: &Dialect) -> Diagnostic {
         )
     };
     Diagnostic::new(Severity::Note, note)
-}
-
-fn header(dialect: &Dialect, title: &str, environment: &Environment) -> String {
-    let is_timeless = environment
-        .get("KCONFIG_NOTIMESTAMP")
-        .is_some_and(|value| !value.is_empty());
-    fill_in(&dialect.header, |name| match name {
-        "title" => Some(title.into()),
-        "time" if is_timeless => None,
-        "time" => {
-            let fixed = environment
-                .get("SOURCE_DATE_EPOCH")
-                .and_then(|text| jiff::Timestamp::from_second(text.parse().ok()?).ok());
-            let time = fixed
-                .unwrap_or_else(jiff::Timestamp::now)
-                .to_zoned_datetime(jiff::tz::TimeZone::system());
-            Some(time.strftime("# %a %b %e %H:%M:%S %Y\n").to_string())
-        }
-        variable => environment.get(variable).cloned(),
-    })
 }

@@ -27,6 +27,7 @@ mod probes;
 #[cfg(any(test, feature = "internals"))]
 mod random_model;
 mod solvable;
+mod surroundings;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,8 @@ pub use dialect::Dialect;
 pub use dotconfig::{Parsed, Reading, read as read_config};
 pub use eval::Config;
 pub use loader::{Loaded, Loader, Setting};
-pub use probes::{CacheState, Environment, ProbeRules, Probing, Shell, find_program, run_command};
+pub use probes::{
+    CacheState, Environment, FreeChecks, ProbeRules, Probing, Shell, find_program, run_command,
+};
 #[cfg(any(test, feature = "internals"))]
 pub use random_model::RandomModel;

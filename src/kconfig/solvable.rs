@@ -1,5 +1,7 @@
 //! What the solver asks of a Kconfig configuration, besides its encoding.
 
+use rustc_hash::FxHashSet;
+
 use super::Config;
 use super::model::Model;
 use super::model::expr::Atom;
@@ -32,7 +34,9 @@ impl Solvable for Config {
             symbol.nodes.is_empty() && symbol.kind.is_none() && !is_number(&symbol.name)
         });
         uses.sort_by_key(|(id, _)| &model.symbol(*id).name);
-        uses.dedup_by_key(|(id, _)| *id);
+        // One for each file, so that `lint PATH` finds a name that another file used first.
+        let mut seen = FxHashSet::default();
+        uses.retain(|(id, place)| seen.insert((*id, place.file)));
         let undefined = |(id, first_use)| Undefined {
             name: self.name(id).into(),
             first_use,

@@ -1,14 +1,19 @@
 //! What every language shares: the tree, values, reasons, and the trait that an engine implements.
 
+mod condition;
+mod effects;
 mod engine;
 mod graph;
 mod names;
 mod number;
 mod reason;
+mod requirement;
 mod tree;
 mod value;
 mod wording;
 
+pub use condition::{Condition, Excerpt, Levels, Test, Truth};
+pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
     Origin, Relation, Request, Schema, Storage, UnknownLine,
@@ -17,9 +22,9 @@ pub use graph::{Graph, Worklist};
 pub use names::{goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use reason::{Fact, Reason};
+pub use requirement::Requirement;
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
 pub use wording::{
-    abridged, change_words, counted, effect_words, following, grouped_effects, reason_lines,
-    repeats, shell_word, words,
+    abridged, change_words, counted, listed, reason_lines, repeats, shell_word, words,
 };

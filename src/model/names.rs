@@ -1,47 +1,52 @@
 //! Finding an option from a name that may be misspelled.
 
+use strsim::{damerau_levenshtein, normalized_damerau_levenshtein};
+
 use super::{Engine, Goal, OptionId};
 use crate::source::{Diagnostic, Result};
 
 const MAX_SUGGESTIONS: usize = 4;
+/// Below this, two names have too little in common for one to be meant by the other.
+const MIN_LIKENESS: f64 = 0.6;
 
 /// Whether one key too many, too few, wrong or swapped turns `meant` into `typed`.
 pub fn is_slip_of(typed: &str, meant: &str) -> bool {
-    let (typed, meant) = (typed.as_bytes(), meant.as_bytes());
-    if typed.len().abs_diff(meant.len()) > 1 {
-        return false;
-    }
-    let start = typed.iter().zip(meant).take_while(|(a, b)| a == b).count();
-    let (typed, meant) = (&typed[start..], &meant[start..]);
-    let end = typed
-        .iter()
-        .rev()
-        .zip(meant.iter().rev())
-        .take_while(|(a, b)| a == b)
-        .count();
-    match (&typed[..typed.len() - end], &meant[..meant.len() - end]) {
-        ([a, b], [c, d]) => a == d && b == c,
-        (typed, meant) => typed.len() <= 1 && meant.len() <= 1,
-    }
+    typed.len().abs_diff(meant.len()) <= 1 && damerau_levenshtein(typed, meant) <= 1
 }
 
-/// The option of that name, in any case, or an error that lists the near misses.
+/// The option of that name, in any case, or an error that lists the likely ones.
 pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
     let capitals = name.to_uppercase();
     if let Some(option) = engine.find(name).or_else(|| engine.find(&capitals)) {
         return Ok(option);
     }
-    Err(match engine.hint_for_unknown(&capitals) {
-        Some(hint) => Diagnostic::error(format!("there is no option {name} here")).note(hint),
-        None => {
-            let error = Diagnostic::error(format!("there is no option {name}"));
-            suggesting(
-                error,
-                engine.bare_name(&capitals),
-                engine.options().iter().map(|option| engine.name(*option)),
-            )
-        }
-    })
+    if let Some(hint) = engine.hint_for_unknown(&capitals) {
+        return Err(Diagnostic::error(format!("there is no option {name} here")).note(hint));
+    }
+    let typed = engine.bare_name(&capitals);
+    let names = engine.options().iter().map(|option| engine.name(*option));
+    // Names that merely look alike are often unrelated, as ASHMEM and SHMEM are.
+    let mut likely: Vec<&str> = names.clone().filter(|it| extends(it, typed)).collect();
+    if likely.is_empty() {
+        likely.extend(names.filter(|it| is_misspelling(typed, &it.to_uppercase())));
+    }
+    let error = Diagnostic::error(format!("there is no option {name}"));
+    Err(suggesting(error, typed, likely.into_iter()))
+}
+
+/// Whether the name starts with what was typed, or has all of its words.
+fn extends(name: &str, typed: &str) -> bool {
+    let name = name.to_uppercase();
+    let has_word = |word| name.split(['_', '.']).any(|own| own == word);
+    name.starts_with(typed) || typed.split('_').all(has_word)
+}
+
+/// People seldom get the first letter wrong.
+fn is_misspelling(typed: &str, name: &str) -> bool {
+    let slips = if typed.len() < 10 { 1 } else { 2 };
+    typed.bytes().next() == name.bytes().next()
+        && typed.len().abs_diff(name.len()) <= slips
+        && damerau_levenshtein(typed, name) <= slips
 }
 
 /// From a name and a value as the user typed them.
@@ -59,11 +64,8 @@ pub fn unknown_name<'a>(
     name: &str,
     known: impl Iterator<Item = &'a str>,
 ) -> Diagnostic {
-    suggesting(
-        Diagnostic::error(format!("there is no {what} {name}")),
-        name,
-        known,
-    )
+    let error = Diagnostic::error(format!("there is no {what} {name}"));
+    suggesting(error, name, known)
 }
 
 fn suggesting<'a>(
@@ -81,27 +83,21 @@ fn suggesting<'a>(
 
 /// The few known names that are most like it, the likeliest first.
 pub fn near_misses<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let capitals = &name.to_uppercase();
-    let likeness = |name: &'a str| {
-        let candidate = name.to_uppercase();
-        let spelling = strsim::normalized_damerau_levenshtein(capitals, &candidate);
-        (
-            if candidate.contains(capitals) {
-                spelling.max(0.6) + spelling / 100.0
-            } else {
-                spelling
-            },
-            name,
-        )
-    };
-    let mut near: Vec<(f64, &str)> = known
-        .map(likeness)
-        .filter(|(score, _)| *score >= 0.6)
-        .collect();
+    let typed = name.to_uppercase();
+    let mut near = Vec::new();
+    for candidate in known {
+        let capitals = candidate.to_uppercase();
+        let mut likeness = normalized_damerau_levenshtein(&typed, &capitals);
+        if capitals.contains(&typed) {
+            // However long it is, it qualifies; and among such names, the shorter come first.
+            likeness = likeness.max(MIN_LIKENESS) + likeness / 100.0;
+        }
+        if likeness >= MIN_LIKENESS {
+            near.push((likeness, candidate));
+        }
+    }
     near.sort_by(|a, b| b.0.total_cmp(&a.0));
     near.dedup();
-    near.iter()
-        .take(MAX_SUGGESTIONS)
-        .map(|(_, name)| *name)
-        .collect()
+    near.truncate(MAX_SUGGESTIONS);
+    near.into_iter().map(|(_, name)| name).collect()
 }

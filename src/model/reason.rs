@@ -1,7 +1,7 @@
 //! Explanations as trees of facts. `wording` turns them into sentences.
 
-use super::{Goal, OptionId};
-use crate::source::Place;
+use super::{Excerpt, Goal, OptionId};
+use crate::source::{Place, Sources};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reason {
@@ -108,6 +108,12 @@ pub enum Fact {
         option: OptionId,
         text: String,
     },
+    /// What a line from outside the model says, such as a makefile's. It is the reason's location.
+    Outside {
+        option: Option<OptionId>,
+        text: String,
+        excerpt: Excerpt,
+    },
     /// Stands for siblings that were left out.
     More(usize),
     Note(String),
@@ -125,6 +131,14 @@ impl Reason {
     pub fn because(mut self, causes: Vec<Reason>) -> Reason {
         self.because = causes;
         self
+    }
+
+    /// The file and the line that it rests on.
+    pub fn location<'a>(&'a self, sources: &'a Sources) -> Option<(&'a str, u32)> {
+        match &self.fact {
+            Fact::Outside { excerpt, .. } => Some((&excerpt.file, excerpt.line)),
+            _ => self.place.map(|it| (&*sources.file(it.file).name, it.line)),
+        }
     }
 
     /// The option that the reader would go to next.
@@ -146,6 +160,7 @@ impl Reason {
             | Fact::Decided(Goal { option, .. })
             | Fact::About { option, .. }
             | Fact::Rule { option, .. } => Some(*option),
+            Fact::Outside { option, .. } => *option,
             _ => None,
         }
     }

@@ -1,14 +1,14 @@
 //! The one place where facts become sentences, for the screen, the command line and JSON.
 
-use super::{Change, Engine, Fact, Goal, OptionId, Reason, Value};
-use crate::source::Place;
+use super::{Change, Engine, Fact, OptionId, Reason, Value};
 
 /// One line of a flattened explanation.
 pub struct ReasonLine {
     pub depth: usize,
     pub text: String,
     pub option: Option<OptionId>,
-    pub place: Option<Place>,
+    /// `file:line`.
+    pub location: Option<String>,
 }
 
 pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> {
@@ -16,11 +16,12 @@ pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> 
     let mut waiting: Vec<(usize, &Reason)> =
         reasons.iter().rev().map(|reason| (0, reason)).collect();
     while let Some((depth, reason)) = waiting.pop() {
+        let location = reason.location(engine.sources());
         lines.push(ReasonLine {
             depth,
             text: words(engine, &reason.fact),
             option: reason.option(),
-            place: reason.place,
+            location: location.map(|(file, line)| format!("{file}:{line}")),
         });
         waiting.extend(reason.because.iter().rev().map(|cause| (depth + 1, cause)));
     }
@@ -114,6 +115,9 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
             "y" => format!("this check of the machine succeeded: {command}"),
             _ => format!("this check of the machine gave \"{answer}\": {command}"),
         },
+        Fact::Environment { variable, value } if value.is_empty() => {
+            format!("comes from the variable {variable}, which is empty; pass {variable}=...")
+        }
         Fact::Environment { variable, value } => {
             format!("comes from the environment: {variable}={value}")
         }
@@ -131,7 +135,7 @@ pub fn words(engine: &dyn Engine, fact: &Fact) -> String {
             .trim_end()
             .into(),
         Fact::More(count) => format!("and {count} more"),
-        Fact::Note(text) | Fact::About { text, .. } => text.clone(),
+        Fact::Note(text) | Fact::About { text, .. } | Fact::Outside { text, .. } => text.clone(),
     }
 }
 
@@ -158,41 +162,6 @@ pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -
     } else {
         format!("{}: {old} -> {new}", engine.name(*option))
     }
-}
-
-/// An effect as it is listed under its heading from [`grouped_effects`].
-pub fn effect_words(engine: &dyn Engine, change: &Change) -> String {
-    match (&change.from, &change.to) {
-        (_, &Value::N | Value::Open) | (&Value::N | Value::Open, &Value::Y) => {
-            engine.name(change.option).into()
-        }
-        _ => engine.assignment(&Goal::new(change.option, change.to.clone())),
-    }
-}
-
-/// What goes off comes first, since that is what people regret; and in each group, what has a prompt.
-pub fn grouped_effects<'c>(
-    engine: &dyn Engine,
-    effects: &'c [Change],
-) -> Vec<(&'static str, Vec<&'c Change>)> {
-    let mut groups =
-        ["turns off", "turns on", "sets", "leaves open"].map(|heading| (heading, Vec::new()));
-    for effect in effects {
-        let group = match (&effect.from, &effect.to) {
-            (_, &Value::N) => 0,
-            (_, Value::Open) => 3,
-            (&Value::N, _) | (Value::Open, &Value::Y) => 1,
-            _ => 2,
-        };
-        groups[group].1.push(effect);
-    }
-    groups
-        .iter_mut()
-        .for_each(|(_, group)| group.sort_by_key(|effect| !engine.has_prompt(effect.option)));
-    groups
-        .into_iter()
-        .filter(|(_, group)| !group.is_empty())
-        .collect()
 }
 
 /// Whether a prompt only repeats the name, as it does in a language that has no prompts.
@@ -223,12 +192,12 @@ pub fn abridged(
         + &rest.unwrap_or_default()
 }
 
-/// ", 3 follow", or nothing.
-pub fn following(count: usize) -> String {
-    match count {
-        0 => String::new(),
-        1 => ", 1 follows".into(),
-        _ => format!(", {count} follow"),
+/// "a", "a and b", "a, b and c".
+pub fn listed(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
     }
 }
 

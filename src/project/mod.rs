@@ -7,6 +7,8 @@ mod ecos;
 mod info;
 mod kconfig;
 mod mismatch;
+mod named_files;
+mod other_builds;
 mod policy;
 
 use std::io::ErrorKind;
@@ -14,8 +16,9 @@ use std::path::{Path, PathBuf};
 
 pub use crate::features::Syntax;
 pub use crate::formula::Violation;
+use crate::kbuild::KernelSource;
 pub use crate::kconfig::Probing;
-use crate::model::Schema;
+use crate::model::{Engine, Schema};
 use crate::solver::{Solvable, Weights, no_weights};
 use crate::source::{self, Diagnostic, Result};
 pub use document::{Document, Notation};
@@ -23,6 +26,8 @@ pub use ecos::EcosProject;
 pub use info::Info;
 pub use kconfig::KconfigProject;
 pub use mismatch::Mismatch;
+pub use named_files::MissingFile;
+pub use other_builds::{AnyToolchain, MissingTool, OtherBuilds, WithTools};
 pub use policy::judge_by_policy;
 
 /// What the user said about where the project is.
@@ -268,6 +273,49 @@ impl Project {
         }
     }
 
+    /// `None` for a project whose tools and architectures yconfig knows nothing of.
+    pub fn other_builds(&self) -> Option<OtherBuilds> {
+        match &self.language {
+            Language::Kconfig(project) => project.other_builds(),
+            _ => None,
+        }
+    }
+
+    /// The file from which a clean build makes the configuration, where that is another.
+    pub fn settings_file(&self) -> Option<&str> {
+        match &self.language {
+            Language::Kconfig(project) => project.settings_file(),
+            _ => None,
+        }
+    }
+
+    /// For an option that says which build a file is for: what to do if the file's value is another.
+    pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
+        match &self.language {
+            Language::Kconfig(project) => project.advice_if_changed(option),
+            _ => None,
+        }
+    }
+
+    /// `None` unless it is a Linux tree.
+    pub fn kernel_source(&self) -> Option<KernelSource> {
+        match &self.language {
+            Language::Kconfig(project) => project.kernel_source(),
+            _ => None,
+        }
+    }
+
+    /// The files that the configuration names, and that the build will not find.
+    pub fn missing_files(&self, engine: &dyn Engine) -> Vec<MissingFile> {
+        match &self.language {
+            Language::Kconfig(project) => {
+                let folders = [&*project.setting.folder, &*project.setting.tree];
+                named_files::missing(project.named_files(), engine, folders)
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// The usual names for a minimal configuration and for a fragment.
     pub fn export_names(&self) -> [&'static str; 2] {
         match self.language {
@@ -280,7 +328,7 @@ impl Project {
 }
 
 fn is_kconfig_near() -> bool {
-    [".config", "Kconfig", "Config.in"]
+    [".config", "Kconfig", "Config.in", "sdkconfig", "prj.conf"]
         .iter()
         .any(|name| Path::new(name).exists())
         || std::env::var_os("srctree").is_some()

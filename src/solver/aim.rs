@@ -1,12 +1,15 @@
 //! What a question to the solver wants to bring about.
 
-use crate::model::{Goal, NodeId, OptionId, Value};
+use crate::model::{Engine, Goal, NodeId, OptionId, Requirement, Value};
 use crate::source::Place;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Aim {
     /// All of these values hold.
     Values(Vec<Goal>),
+    /// These values hold, and so do conditions from outside the model, of which there is at least
+    /// one. The options that those test are the solver's to set, as any others are.
+    Required(Vec<Goal>, Vec<Requirement>),
     /// The menus show the node.
     Visible(NodeId),
     /// The option is not in conflict.
@@ -29,10 +32,32 @@ impl Aim {
         Aim::Values(vec![Goal::new(option, value)])
     }
 
-    /// The values to set, which only an aim of values has.
+    pub fn of(goals: Vec<Goal>, requirements: Vec<Requirement>) -> Aim {
+        if requirements.is_empty() {
+            Aim::Values(goals)
+        } else {
+            Aim::Required(goals, requirements)
+        }
+    }
+
+    pub fn requirements(&self) -> &[Requirement] {
+        match self {
+            Aim::Required(_, requirements) => requirements,
+            _ => &[],
+        }
+    }
+
+    /// Its values and its requirements, as the user would type them.
+    pub fn words(&self, engine: &dyn Engine) -> Vec<String> {
+        let goals = self.goals().iter().map(|goal| engine.assignment(goal));
+        let requirements = self.requirements().iter().map(|each| each.word.clone());
+        goals.chain(requirements).collect()
+    }
+
+    /// The values to set.
     pub fn goals(&self) -> &[Goal] {
         match self {
-            Aim::Values(goals) => goals,
+            Aim::Values(goals) | Aim::Required(goals, _) => goals,
             _ => &[],
         }
     }

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::harm::{Harm, Severity, Worth};
-use super::{CHANGE_COST, UnsafeSelect};
+use super::{Aim, CHANGE_COST, UnsafeSelect};
 use crate::model::{Change, Goal, OptionId, Reason, Status, Value};
 
 /// Making `changes` and then setting the goals reaches the aim.
@@ -68,6 +68,27 @@ pub struct Findings {
     pub undecided_selects: Vec<UnsafeSelect>,
 }
 
+/// The part of lint's work that somebody wants.
+#[derive(Clone, Copy)]
+pub struct LintScope<'a> {
+    /// Whether to ask if the option can be on, or else if it can be off.
+    pub asks_about: &'a (dyn Fn(OptionId, bool) -> bool + Sync),
+    pub asks_about_select: &'a (dyn Fn(&UnsafeSelect) -> bool + Sync),
+    /// What a configuration that shows a select to be unsafe must keep.
+    pub keeps: &'a [Goal],
+    /// Whether to work on all cores.
+    pub is_parallel: bool,
+}
+
+impl LintScope<'_> {
+    pub const ALL: LintScope<'static> = LintScope {
+        asks_about: &|_, _| true,
+        asks_about_select: &|_| true,
+        keeps: &[],
+        is_parallel: true,
+    };
+}
+
 /// Whether a model has any configuration at all.
 #[derive(Clone, Default, PartialEq)]
 pub enum Existence {
@@ -108,6 +129,16 @@ impl Fix {
         self.harm.is_drastic()
     }
 
+    /// Whether it harms nothing, and sets no option but those that are there for the aim itself.
+    pub fn is_direct(&self, aim: &Aim) -> bool {
+        let is_own = |change: &Change| {
+            let mut requirements = aim.requirements().iter();
+            requirements.any(|each| each.own_options.contains(&change.option))
+        };
+        let is_harmless = self.harm.lost.is_empty() && !self.is_drastic();
+        self.changes.is_empty() || (is_harmless && self.changes.iter().all(is_own))
+    }
+
     pub fn rank(&self) -> Rank {
         let removals = self.changes.iter().filter(|change| change.to == Value::N);
         let all = self.changes.iter().chain(&self.effects);
@@ -124,6 +155,32 @@ impl Fix {
             effects: self.effects.len(),
             removals: removals.count(),
         }
+    }
+
+    /// The same fix in another load of the model. Options that have no id there are left out.
+    pub fn translated(mut self, new_id: &dyn Fn(OptionId) -> Option<OptionId>) -> Fix {
+        let renumber = |option: &mut OptionId| match new_id(*option) {
+            Some(id) => {
+                *option = id;
+                true
+            }
+            None => false,
+        };
+        self.changes.retain_mut(|it| renumber(&mut it.option));
+        self.effects.retain_mut(|it| renumber(&mut it.option));
+        let harm = &mut self.harm;
+        harm.gone.retain_mut(|(option, _)| renumber(option));
+        harm.intended = harm.intended.iter().copied().filter_map(new_id).collect();
+        for options in [
+            &mut self.conflicts,
+            &mut harm.lost,
+            &mut harm.demoted,
+            &mut harm.platform,
+            &mut harm.collateral,
+        ] {
+            options.retain_mut(renumber);
+        }
+        self
     }
 
     /// The changes, as values to set.

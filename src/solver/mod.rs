@@ -16,7 +16,7 @@ mod traits;
 mod weights;
 
 pub use aim::{Aim, UnsafeSelect};
-pub use answers::{Count, Existence, Findings, Fix, Rank, Verdict};
+pub use answers::{Count, Existence, Findings, Fix, LintScope, Rank, Verdict};
 #[cfg(test)]
 pub use circuit::testing;
 pub use circuit::{CircuitSolver, Citation, Encodable, Encoder};

@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use super::aim::{Aim, UnsafeSelect};
-use super::answers::{Count, Findings, Verdict};
+use super::answers::{Count, Findings, LintScope, Verdict};
 use super::packages::{Catalogue, PackageChange};
 use super::sat::Limit;
 use super::weights::Weights;
@@ -41,6 +41,10 @@ pub trait Solvable: Engine {
     fn has_reached(&self, aim: &Aim) -> bool {
         match aim {
             Aim::Values(goals) => goals.iter().all(|goal| self.holds(goal)),
+            Aim::Required(goals, requirements) => {
+                goals.iter().all(|goal| self.holds(goal))
+                    && requirements.iter().all(|it| it.condition.may_hold(self))
+            }
             Aim::Visible(node) => self.is_visible(*node),
             Aim::NoConflict(option) => !self.conflicts().contains(option),
             Aim::UnsafeSelect(select) => self.is_select_unsafe(*select),
@@ -62,6 +66,11 @@ pub trait Solver: Send {
     /// The options that are off in every configuration.
     fn dead_options(&self) -> Vec<OptionId>;
     fn dimacs(&self) -> String;
+
+    /// As `lint`, but free to leave out what is not in the scope.
+    fn lint_within(&self, _: LintScope) -> Findings {
+        self.lint()
+    }
 
     /// As `fix`, but free to spend no time on alternatives.
     fn best_fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {

@@ -118,6 +118,12 @@ impl Diagnostic {
         self
     }
 
+    pub fn as_warning(&self) -> Diagnostic {
+        let mut warning = self.clone();
+        warning.0.severity = Severity::Warning;
+        warning
+    }
+
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
         self

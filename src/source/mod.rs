@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use lock::Lock;
-pub use paths::{base_folder, resolved};
+pub use paths::{base_folder, keep_newest, resolved};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
 pub use text::{
     decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_unpacked,
@@ -63,6 +63,11 @@ impl Sources {
 
     pub fn file(&self, id: FileId) -> &File {
         &self.files[id.0 as usize]
+    }
+
+    /// In the order of `files`.
+    pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
     }
 
     pub fn files(&self) -> &[File] {

@@ -13,7 +13,7 @@ use super::layout;
 use super::session::Session;
 use super::stack::Stack;
 use super::term::{Event, Frame, Key};
-use super::views::{Changes, Details, Effects, Help, Problems, Response, SearchView, Why};
+use super::views::{Changes, Code, Details, Effects, Help, Problems, Response, SearchView, Why};
 use crate::model::{NodeId, Tri};
 
 pub struct App {
@@ -54,7 +54,7 @@ impl App {
             return self.act(action, None);
         }
         if self.stack.dialogs.is_empty() {
-            let area = layout::view_area(&self.stack, self.size);
+            let area = layout::view_area(&self.session, &self.stack, self.size);
             self.send_to_view(&input, area)
         } else {
             self.send_to_dialog(&input.event)
@@ -177,7 +177,10 @@ impl App {
             Command::Revert(option) => edit::revert(session, stack, option),
             Command::Unpin(options) => edit::release(session, &options),
             Command::ShowFixes(node) => fix::show(session, stack, node),
-            Command::ApplyFix(chosen, aim) => fix::apply(session, stack, &chosen, &aim),
+            Command::ShowCode(word) => stack.show(Code(word)),
+            Command::ApplyFix(chosen, aim, consent) => {
+                fix::apply(session, stack, &chosen, &aim, consent)
+            }
             Command::Apply(step) => history::apply(session, step),
             Command::ChangePackages(changes, aim) => {
                 packages::change(session, stack, &changes, aim.as_ref());

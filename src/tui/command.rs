@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::model::{Edit, Goal, NodeId, OptionId};
 use crate::solver::{Aim, Fix, PackageChange};
-use crate::workspace::{SaveFormat, Unsaved};
+use crate::workspace::{Consent, SaveFormat, Unsaved};
 
 /// Carried out by `App::run`.
 #[derive(Clone)]
@@ -21,7 +21,10 @@ pub enum Command {
     Revert(OptionId),
     Unpin(Vec<OptionId>),
     ShowFixes(NodeId),
-    ApplyFix(Box<Fix>, Aim),
+    /// Show what a word such as `module:wireguard` stands for, and how to get that built.
+    ShowCode(String),
+    /// Apply a fix, but ask first if it is drastic and the user has not agreed to that.
+    ApplyFix(Box<Fix>, Aim, Consent),
     /// Take a step that the user has confirmed.
     Apply(Step),
     /// Add or remove packages, and then go on to the aim that they are for.

@@ -8,6 +8,7 @@
 //! hints
 //! ```
 //!
+//! A view may be a *sheet*, which takes only the rows that it needs from the view below it.
 //! Any size works: on a small terminal, parts are left out.
 
 use ratatui::buffer::Buffer;
@@ -20,6 +21,7 @@ use super::session::Session;
 use super::stack::Stack;
 use super::term::Frame;
 use super::theme::Theme;
+use super::views::View;
 use super::widgets::text::{clip_end, span};
 use super::widgets::{HintBar, Page, StatusBar, inset};
 
@@ -27,11 +29,15 @@ const MIN_WIDTH_FOR_PANE_BESIDE: u16 = 100;
 const MIN_HEIGHT_FOR_PANE_BELOW: u16 = 18;
 const MAX_PANE_WIDTH: u16 = 84;
 const MAX_WARNING_HEIGHT: usize = 3;
+/// A sheet leaves at least this many rows of the view below it, and needs as many itself.
+const MIN_ROWS_BESIDE_SHEET: u16 = 3;
 
 struct Areas {
     status_bar: Rect,
     heading: Rect,
     view: Rect,
+    /// If the view is a sheet: what is left for the view below it, and the rule between them.
+    covered: Option<(Rect, Rect)>,
     /// With the side on which it meets the view.
     pane: Option<(Rect, Borders)>,
     message_or_dialog: Rect,
@@ -40,7 +46,21 @@ struct Areas {
 
 impl Areas {
     /// A `bottom_height` is for a dialog or a long warning, which may take all the room there is.
-    fn new(size: Size, has_pane: bool, bottom_height: Option<u16>) -> Areas {
+    fn new(session: &Session, top: &dyn View, size: Size, bottom_height: Option<u16>) -> Areas {
+        let mut areas = Areas::whole(size, top.has_pane(), bottom_height);
+        let most = areas.view.height.saturating_sub(MIN_ROWS_BESIDE_SHEET + 1);
+        if let Some(height) = top.sheet_height(session, areas.view)
+            && most >= 2 * MIN_ROWS_BESIDE_SHEET
+        {
+            let height = height.clamp(MIN_ROWS_BESIDE_SHEET, most);
+            let [covered, rule, sheet] =
+                Layout::vertical([Fill(1), Length(1), Length(height)]).areas(areas.view);
+            (areas.view, areas.covered) = (sheet, Some((covered, rule)));
+        }
+        areas
+    }
+
+    fn whole(size: Size, has_pane: bool, bottom_height: Option<u16>) -> Areas {
         let row_from = |min_height| u16::from(size.height >= min_height);
         let [status_bar, middle, hints] =
             Layout::vertical([Length(row_from(5)), Fill(1), Length(row_from(3))])
@@ -65,6 +85,7 @@ impl Areas {
             status_bar,
             heading,
             view,
+            covered: None,
             pane,
             message_or_dialog,
             hints,
@@ -73,8 +94,8 @@ impl Areas {
 }
 
 /// Where the topmost view is while no dialog is open.
-pub fn view_area(stack: &Stack, size: Size) -> Rect {
-    Areas::new(size, stack.top().has_pane(), None).view
+pub fn view_area(session: &Session, stack: &Stack, size: Size) -> Rect {
+    Areas::new(session, stack.top(), size, None).view
 }
 
 /// Also sets the solver to work on what is drawn, and off whatever has left the screen.
@@ -89,15 +110,24 @@ pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
         None if message.len() > 1 => Some(message.len() as u16),
         None => None,
     };
-    let areas = Areas::new(size, stack.top().has_pane(), bottom_height);
+    let areas = Areas::new(session, stack.top(), size, bottom_height);
 
     stack.top_mut().draw(session, areas.view, &mut buffer);
+    // Only now is it known which rows are in view.
+    let mut questions = stack.top().questions(session, areas.view);
+    let mut cursor = None;
+    if let Some((area, rule)) = areas.covered {
+        let covered = stack.second_mut();
+        covered.draw(session, area, &mut buffer);
+        covered.draw_heading(session, inset(areas.heading), &mut buffer);
+        questions.extend(covered.questions(session, area));
+        buffer.set_style(area, theme.faint);
+        let line = theme.rule(Borders::TOP).border_style(theme.faint);
+        line.render(rule, &mut buffer);
+    } else {
+        cursor = (stack.top()).draw_heading(session, inset(areas.heading), &mut buffer);
+    }
     let view = stack.top();
-    // Only now is it known which rows are in view, and the status bar tells if that is work.
-    let questions = view.questions(session, areas.view);
-    session.ask_solver(questions, stack.tree.hides_impossible());
-    StatusBar(session).render(areas.status_bar, &mut buffer);
-    let mut cursor = view.draw_heading(session, inset(areas.heading), &mut buffer);
     if let Some((area, side)) = areas.pane {
         let rule = theme.rule(side).border_style(theme.faint);
         let block = rule.padding(Padding::horizontal(1));
@@ -107,6 +137,10 @@ pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
             Paragraph::new(page.into_lines()).render(inner, &mut buffer);
         }
     }
+
+    session.ask_solver(questions, stack.tree.hides_impossible());
+    // It tells whether any of the above is still being worked on.
+    StatusBar(session).render(areas.status_bar, &mut buffer);
 
     if let Some(prompt) = prompt {
         cursor = prompt.draw(areas.message_or_dialog, &mut buffer);

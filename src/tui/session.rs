@@ -10,9 +10,11 @@ use super::keymap::Action;
 use super::settings::Settings;
 use super::theme::Theme;
 use crate::model::{Change, FileKind, NodeId, OptionId};
-use crate::solver::{Solvable, Verdict};
+use crate::solver::Solvable;
 use crate::source::Diagnostic;
-use crate::workspace::{Advisor, Index, Journal, Question, Waker, Workspace};
+use crate::workspace::{
+    Advice, Advisor, Index, Journal, Question, Waker, Workspace, build_stoppers,
+};
 
 pub struct Session {
     pub workspace: Workspace,
@@ -134,14 +136,13 @@ impl Session {
             .want(&self.workspace, questions, wants_dead_options);
     }
 
-    /// The solver's verdict on a locked node, once it has come.
-    pub fn verdict(&self, node: NodeId) -> Option<&Verdict> {
+    /// The solver's answer about a locked node, once it has come.
+    pub fn advice(&self, node: NodeId) -> Option<&Advice> {
         let answer = |in_full| {
             let question = Question::unlocking(self.engine(), node, in_full);
             self.advisor.answer(&question)
         };
-        let advice = answer(true).or_else(|| answer(false))?;
-        Some(&advice.verdict)
+        answer(true).or_else(|| answer(false))
     }
 
     /// The nodes that match, best first. The first search builds the index.
@@ -172,6 +173,7 @@ impl Session {
         let journal_failure = self.write_journal();
         let mut warnings = Vec::from_iter(journal_failure.clone());
         warnings.extend(self.workspace.warnings());
+        warnings.extend(self.build_stoppers());
         warnings.extend(self.own_warnings.iter().cloned());
 
         let difference = self.workspace.changes();
@@ -189,6 +191,10 @@ impl Session {
             warnings,
             journal_failure,
         };
+    }
+
+    pub fn build_stoppers(&self) -> Vec<Diagnostic> {
+        build_stoppers(self.engine(), &self.workspace.project, "yconfig")
     }
 
     /// Returns a warning if it fails. The next change tries again.

@@ -43,6 +43,14 @@ impl Stack {
         }
     }
 
+    /// The view that the topmost one covers.
+    pub fn second_mut(&mut self) -> &mut dyn View {
+        match &mut self.views[..] {
+            [.., second, _] => &mut **second,
+            _ => &mut self.tree,
+        }
+    }
+
     pub fn is_tree_covered(&self) -> bool {
         !self.views.is_empty()
     }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::package_search::helpful_packages;
-use crate::model::{Engine, Goal, NodeId, NodeKind, OptionId, Reason, Status, Value};
+use crate::model::{Engine, Goal, Kind, NodeId, NodeKind, OptionId, Reason, Status, Value};
+use crate::project::{OtherBuilds, WithTools};
 use crate::solver::{Aim, Fix, Limit, PackageChange, Rank, Solver, Verdict};
 
 const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
@@ -25,6 +26,10 @@ pub struct Advice {
     pub proof: Vec<Reason>,
     /// If it is impossible: sets of packages, of which any one makes it possible.
     pub parts: Vec<Vec<PackageChange>>,
+    /// If it is impossible with this machine's tools: those that would make it possible.
+    pub with_tools: Option<WithTools>,
+    /// If something cannot be built in: the same goal as a module, which can be had.
+    pub as_module: Option<Goal>,
 }
 
 /// The time that one question may take while the user waits for a command.
@@ -41,8 +46,12 @@ pub(super) fn are_rivals(engine: &dyn Engine, set: OptionId, other: OptionId) ->
 
 impl Question {
     pub fn about(goals: Vec<Goal>) -> Question {
+        Question::for_aim(Aim::Values(goals))
+    }
+
+    pub fn for_aim(aim: Aim) -> Question {
         Question {
-            aims: vec![Aim::Values(goals)],
+            aims: vec![aim],
             in_full: true,
         }
     }
@@ -118,6 +127,8 @@ impl Advice {
             verdict,
             proof: Vec::new(),
             parts: Vec::new(),
+            with_tools: None,
+            as_module: None,
         }
     }
 
@@ -128,13 +139,45 @@ impl Advice {
                 self.proof = solver.refute(&self.aim, &[], limit);
                 let clues = [self.proof.clone(), obstacles].concat();
                 self.parts = helpful_packages(solver.engine(), &self.aim, &clues, limit);
+                self.as_module = possible_module(solver, &self.aim, limit);
             }
             Verdict::Excluded(blocking) => self.proof = solver.refute(&self.aim, blocking, limit),
             _ => {}
         }
     }
 
+    /// Looks for tools that would help, if the aim is impossible.
+    pub(super) fn add_tools(
+        &mut self,
+        builds: Option<&OtherBuilds>,
+        engine: &dyn Engine,
+        keeps: &[Goal],
+        limit: &Limit,
+    ) {
+        if let Some(builds) = builds
+            && self.verdict == Verdict::Impossible
+        {
+            let mut keeps = keeps.to_vec();
+            let goals = self.aim.goals();
+            keeps.retain(|keep| {
+                !goals
+                    .iter()
+                    .any(|it| are_rivals(engine, it.option, keep.option))
+            });
+            self.with_tools = builds.with_tools(engine, &self.aim, &keeps, limit);
+        }
+    }
+
+    /// Whether an impossible aim comes with something to do on this architecture.
+    pub fn has_way_out(&self) -> bool {
+        !self.parts.is_empty() || self.with_tools.is_some() || self.as_module.is_some()
+    }
+
     pub fn status(&self) -> Status {
+        let mut fixes = self.verdict.fixes().iter();
+        if fixes.any(|fix| fix.is_direct(&self.aim)) {
+            return Status::Available;
+        }
         self.verdict.status()
     }
 
@@ -151,14 +194,31 @@ impl Advice {
         if !self.proof.is_empty() {
             return self.proof.clone();
         }
+        self.obstacles(engine)
+    }
+
+    pub(super) fn obstacles(&self, engine: &dyn Engine) -> Vec<Reason> {
         match &self.aim {
             Aim::Visible(node) => engine.explain_hidden(*node),
             Aim::NoConflict(option) => vec![engine.explain_conflict(*option)],
             aim => {
                 let unmet = aim.goals().iter().filter(|goal| !engine.holds(goal));
                 let each = unmet.map(|goal| engine.explain(goal.option, Some(&goal.value)));
-                each.flatten().collect()
+                let requirements = aim.requirements().iter();
+                let outside = requirements.map(|requirement| requirement.obstacles(engine));
+                each.chain(outside).flatten().collect()
             }
         }
     }
+}
+
+fn possible_module(solver: &mut dyn Solver, aim: &Aim, limit: &Limit) -> Option<Goal> {
+    let [Goal { option, value }] = aim.goals() else {
+        return None;
+    };
+    if *value != Value::Y || solver.engine().kind(*option) != Kind::Tristate {
+        return None;
+    }
+    let verdict = solver.status(&Aim::value(*option, Value::M), &[], limit);
+    (verdict.status() <= Status::Locked).then(|| Goal::new(*option, Value::M))
 }

@@ -1,16 +1,22 @@
-//! The solver's thread. The newest list of questions replaces the one that waits, and an answer
-//! is only ever shown for the configuration that it was worked out on.
+//! Answers for a front that must never wait: it says what it wants, and is woken as they come.
+//!
+//! One thread runs the solver. The newest list of questions replaces the one that waits, and an
+//! answer is only ever shown for the configuration that it was worked out on. Longer work is in
+//! `jobs`.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::jobs::Jobs;
+use super::parallel::Background;
 use super::{Advice, Question, Waker, Workspace};
 use crate::model::{Goal, OptionId, Status};
+use crate::project::OtherBuilds;
 use crate::solver::{Limit, Solver};
 
 const TIME_FOR_STATUS: Duration = Duration::from_secs(3);
@@ -18,14 +24,15 @@ const TIME_FOR_FIXES: Duration = Duration::from_secs(20);
 
 pub struct Advisor {
     shared: Arc<Shared>,
-    replies: Receiver<(u64, Question, Advice)>,
+    replies: Receiver<Reply>,
     answers: FxHashMap<Question, Advice>,
     /// The workspace's generation that `answers` are about, and the one that the thread has.
     generation: u64,
     generation_sent: Option<u64>,
+    /// Some answer was still missing when the front last asked, so a wake-up will follow.
     is_busy: bool,
-    /// Every dead option, once somebody has wanted them and a thread of their own has found them.
-    dead: Option<Arc<OnceLock<FxHashSet<OptionId>>>>,
+    dead: Option<Background<FxHashSet<OptionId>>>,
+    pub jobs: Jobs,
     waker: Waker,
 }
 
@@ -37,10 +44,26 @@ struct Shared {
 
 #[derive(Default)]
 struct Inbox {
-    configuration: Option<(u64, Box<dyn Solver>, Vec<Goal>)>,
+    /// A configuration that is newer than the one that the thread has.
+    snapshot: Option<Snapshot>,
     waiting: VecDeque<Question>,
+    /// With the flag that cancels it.
     running: Option<(Question, Arc<AtomicBool>)>,
     is_closed: bool,
+}
+
+/// The thread's own copy of the workspace.
+struct Snapshot {
+    generation: u64,
+    solver: Box<dyn Solver>,
+    pins: Vec<Goal>,
+    other_builds: Option<Arc<OtherBuilds>>,
+}
+
+struct Reply {
+    generation: u64,
+    question: Question,
+    advice: Advice,
 }
 
 impl Shared {
@@ -50,9 +73,13 @@ impl Shared {
 }
 
 impl Inbox {
-    fn cancel_unless(&mut self, is_wanted: impl Fn(&Question) -> bool) {
-        if let Some((_, cancelled)) = self.running.take_if(|(question, _)| !is_wanted(question)) {
-            cancelled.store(true, Ordering::Relaxed);
+    fn running_question(&self) -> Option<&Question> {
+        self.running.as_ref().map(|(question, _)| question)
+    }
+
+    fn cancel(&mut self) {
+        if let Some((_, is_cancelled)) = self.running.take() {
+            is_cancelled.store(true, Ordering::Relaxed);
         }
     }
 }
@@ -60,7 +87,8 @@ impl Inbox {
 impl Advisor {
     /// For one model: start a new one when the workspace's model is replaced.
     pub fn start(waker: Waker) -> Advisor {
-        let (shared, (sender, replies)) = (Arc::<Shared>::default(), channel());
+        let shared = Arc::<Shared>::default();
+        let (sender, replies) = channel();
         let (theirs, their_waker) = (shared.clone(), waker.clone());
         std::thread::spawn(move || work(&theirs, &sender, &their_waker));
         Advisor {
@@ -71,24 +99,30 @@ impl Advisor {
             generation_sent: None,
             is_busy: false,
             dead: None,
+            jobs: Jobs::new(waker.clone()),
             waker,
         }
     }
 
     /// Takes in the thread's answers, and forgets those that a change has made stale.
     pub fn catch_up(&mut self, workspace: &Workspace) {
-        if std::mem::replace(&mut self.generation, workspace.generation()) != self.generation {
+        self.is_busy = false;
+        self.jobs.begin_frame();
+        if self.generation != workspace.generation() {
+            self.generation = workspace.generation();
+            self.jobs.forget_stale();
             // What is impossible stays so, unless that depends on which conflicts there are.
             let is_lasting = !workspace.engine().forbids_conflicts();
-            self.answers
-                .retain(|_, advice| is_lasting && advice.status() == Status::Impossible);
+            self.answers.retain(|question, advice| {
+                let shows_fixes = question.in_full && advice.with_tools.is_some();
+                is_lasting && advice.status() == Status::Impossible && !shows_fixes
+            });
         }
-        let current = self
-            .replies
-            .try_iter()
-            .filter(|(generation, ..)| *generation == self.generation);
-        self.answers
-            .extend(current.map(|(_, question, advice)| (question, advice)));
+        for reply in self.replies.try_iter() {
+            if reply.generation == self.generation {
+                self.answers.insert(reply.question, reply.advice);
+            }
+        }
     }
 
     pub fn answer(&self, question: &Question) -> Option<&Advice> {
@@ -96,50 +130,43 @@ impl Advisor {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.is_busy
+        self.is_busy || self.jobs.are_awaited()
     }
 
     pub fn is_dead(&self, option: OptionId) -> bool {
-        self.dead
-            .as_ref()
-            .and_then(|dead| dead.get())
-            .is_some_and(|dead| dead.contains(&option))
-    }
-
-    fn find_dead(&mut self, workspace: &Workspace) {
-        let (dead, solver, waker) = (
-            self.dead.insert(Arc::default()).clone(),
-            workspace.solver(),
-            self.waker.clone(),
-        );
-        std::thread::spawn(move || {
-            dead.get_or_init(|| solver.dead_options().into_iter().collect());
-            waker();
-        });
+        let dead = self.dead.as_ref().and_then(Background::result);
+        dead.is_some_and(|dead| dead.contains(&option))
     }
 
     /// Asks for these, most urgent first, and no longer for any others. Call `catch_up` before.
     pub fn want(&mut self, workspace: &Workspace, mut questions: Vec<Question>, all_dead: bool) {
         if all_dead && self.dead.is_none() {
-            self.find_dead(workspace);
+            let solver = workspace.solver();
+            let find = move || solver.dead_options().into_iter().collect();
+            self.dead = Some(Background::start(&self.waker, find));
         }
         questions.retain(|question| !self.answers.contains_key(question));
-        self.is_busy =
-            !questions.is_empty() || self.dead.as_ref().is_some_and(|dead| dead.get().is_none());
-        let is_stale = self.generation_sent != Some(self.generation);
-        let configuration = (is_stale && !questions.is_empty())
-            .then(|| (self.generation, workspace.solver(), workspace.pins()));
-        let mut inbox = self.shared.inbox();
-        inbox.cancel_unless(|running| !is_stale && questions.first() == Some(running));
-        if configuration.is_some() {
-            (inbox.configuration, self.generation_sent) = (configuration, Some(self.generation));
+        if !questions.is_empty() || self.dead.as_ref().is_some_and(Background::is_running) {
+            self.is_busy = true;
         }
-        questions.retain(|question| {
-            inbox
-                .running
-                .as_ref()
-                .is_none_or(|(running, _)| running != question)
+
+        let is_stale = self.generation_sent != Some(self.generation);
+        // Copying takes a moment, so it is done before the thread is locked out.
+        let snapshot = (is_stale && !questions.is_empty()).then(|| Snapshot {
+            generation: self.generation,
+            solver: workspace.solver(),
+            pins: workspace.pins(),
+            other_builds: workspace.other_builds.clone(),
         });
+        let mut inbox = self.shared.inbox();
+        if is_stale || inbox.running_question() != questions.first() {
+            inbox.cancel();
+        }
+        if snapshot.is_some() {
+            inbox.snapshot = snapshot;
+            self.generation_sent = Some(self.generation);
+        }
+        questions.retain(|question| inbox.running_question() != Some(question));
         inbox.waiting = questions.into();
         self.shared.has_work.notify_one();
     }
@@ -149,43 +176,51 @@ impl Drop for Advisor {
     fn drop(&mut self) {
         let mut inbox = self.shared.inbox();
         inbox.is_closed = true;
-        inbox.cancel_unless(|_| false);
+        inbox.cancel();
         self.shared.has_work.notify_one();
     }
 }
 
-fn work(shared: &Shared, replies: &Sender<(u64, Question, Advice)>, waker: &Waker) {
-    let mut configuration = None;
+/// The solver's thread.
+fn work(shared: &Shared, replies: &Sender<Reply>, waker: &Waker) {
+    let mut snapshot = None;
     loop {
-        let idle = |inbox: &mut Inbox| inbox.waiting.is_empty() && !inbox.is_closed;
-        let mut inbox = shared
-            .has_work
-            .wait_while(shared.inbox(), idle)
-            .unwrap_or_else(PoisonError::into_inner);
-        let Some(question) = inbox.waiting.pop_front().filter(|_| !inbox.is_closed) else {
+        let is_idle = |inbox: &mut Inbox| inbox.waiting.is_empty() && !inbox.is_closed;
+        let inbox = shared.has_work.wait_while(shared.inbox(), is_idle);
+        let mut inbox = inbox.unwrap_or_else(PoisonError::into_inner);
+        let (Some(question), false) = (inbox.waiting.pop_front(), inbox.is_closed) else {
             return;
         };
-        let cancelled = Arc::<AtomicBool>::default();
-        inbox.running = Some((question.clone(), cancelled.clone()));
-        let newer = inbox.configuration.take();
+        let is_cancelled = Arc::<AtomicBool>::default();
+        inbox.running = Some((question.clone(), is_cancelled.clone()));
+        let newer = inbox.snapshot.take();
         drop(inbox);
-        configuration = newer.or(configuration);
-        let Some((generation, solver, pins)) = &mut configuration else {
+        snapshot = newer.or(snapshot);
+        let Some(snapshot) = &mut snapshot else {
             continue;
         };
-        let limit = Limit::cancellable(
-            if question.in_full {
-                TIME_FOR_FIXES
-            } else {
-                TIME_FOR_STATUS
-            },
-            cancelled.clone(),
-        );
-        let advice = question.answer(&mut **solver, pins, &[], &limit);
-        if !cancelled.load(Ordering::Relaxed)
-            && replies.send((*generation, question, advice)).is_ok()
-        {
+        let reply = snapshot.answer(question, &is_cancelled);
+        if !is_cancelled.load(Ordering::Relaxed) && replies.send(reply).is_ok() {
             waker();
+        }
+    }
+}
+
+impl Snapshot {
+    fn answer(&mut self, question: Question, is_cancelled: &Arc<AtomicBool>) -> Reply {
+        let time = if question.in_full {
+            TIME_FOR_FIXES
+        } else {
+            TIME_FOR_STATUS
+        };
+        let limit = Limit::cancellable(time, is_cancelled.clone());
+        let mut advice = question.answer(&mut *self.solver, &self.pins, &[], &limit);
+        let builds = self.other_builds.as_deref();
+        advice.add_tools(builds, self.solver.engine(), &self.pins, &limit);
+        Reply {
+            generation: self.generation,
+            question,
+            advice,
         }
     }
 }

@@ -50,8 +50,12 @@ impl Workspace {
             return Vec::new();
         }
         let mut lines = overruled_lines(&*self.baseline, &self.contents.requests);
+        // Loading has warned of these already.
+        let lost_to_tools = self.lines_lost_to_tools();
         lines.retain(|line| {
-            !self.engine.holds(&line.goal) && !self.touched.contains(&line.goal.option)
+            !self.engine.holds(&line.goal)
+                && !self.touched.contains(&line.goal.option)
+                && !lost_to_tools.contains(line)
         });
         lines
     }
@@ -68,6 +72,11 @@ impl Workspace {
             && self.engine.file_kind() == FileKind::Values
             && self.baseline.input(option).is_none()
             && self.engine.is_changeable(option)
+            && !self
+                .contents
+                .results
+                .iter()
+                .any(|line| line.goal.option == option)
     }
 
     /// Whether oldconfig would still ask about the option.

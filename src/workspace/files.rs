@@ -1,20 +1,18 @@
 //! Opening and saving, and all that may stand in the way of saving.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use super::notices::{dropped_numbers, idle_decisions, refusal_without_shell};
-use super::{LoadChange, Waker, Workspace};
+use super::{Waker, Workspace};
 use crate::model::{Contents, FileKind, Format, OptionId};
 use crate::project::{Confirm, Confirmed, Mismatch, Opened, Project, Start};
 use crate::solver::Solvable;
 use crate::source::{
     self, Backup, Diagnostic, Lock, Result, Saved, Severity, encode, read_unpacked,
 };
-
-/// More changes than a stable update of a kernel or of its compiler brings.
-const MANY_CHANGES: usize = 30;
 
 /// How long a save waits for the file's lock: when nobody watches, and while the screen waits too.
 const UNATTENDED_PATIENCE: Duration = Duration::from_secs(60);
@@ -55,6 +53,7 @@ impl Workspace {
         let mut workspace = Workspace {
             baseline: engine.fork(),
             weights: project.weights()?,
+            other_builds: project.other_builds().map(Arc::new),
             confirmation: Confirmation::Waiting(confirm),
             model_warnings: warnings,
             start: None,
@@ -67,6 +66,7 @@ impl Workspace {
             earlier: Vec::new(),
             later: Vec::new(),
             touched: Vec::new(),
+            saved_edits: Vec::new(),
             generation: 0,
             model_generation: 0,
             project,
@@ -97,6 +97,7 @@ impl Workspace {
         self.done.clear();
         self.undone.clear();
         self.touched.clear();
+        self.saved_edits.clear();
         self.earlier.clear();
         self.later.clear();
         self.generation += 1;
@@ -122,45 +123,15 @@ impl Workspace {
     }
 
     fn find_mismatches(&self, start: &Start) -> Vec<Mismatch> {
-        let understood = self.contents.requests.len();
+        let understood = self.contents.requests.len() + self.contents.results.len();
         let mut mismatches = self.project.mismatches(start, understood, &*self.engine);
+        mismatches.extend(self.changed_identity(start));
         // A ruinous mismatch is the cause of the changes, and says what to do about them.
         if !start.is_fallback && !mismatches.iter().any(|mismatch| mismatch.is_ruinous) {
+            mismatches.extend(self.losses_to_tools(&start.name));
             mismatches.extend(self.unexplained_changes(&start.name));
         }
         mismatches
-    }
-
-    /// A warning, if saving would rewrite much of the file even without any edit.
-    fn unexplained_changes(&self, name: &str) -> Option<Mismatch> {
-        if self.engine.file_kind() != FileKind::Values || self.engine.decisions().is_some() {
-            return None;
-        }
-        let mut changed = 0;
-        let mut dropped = self.contents.refused.len();
-        let mut added = 0;
-        for change in self.load_changes() {
-            match change {
-                LoadChange::New(_) => added += 1,
-                LoadChange::Dropped(_) => dropped += 1,
-                _ => changed += 1,
-            }
-        }
-        // A minimal configuration is meant to grow.
-        let is_minimal = added > self.contents.requests.len();
-        if changed + dropped + if is_minimal { 0 } else { added } < MANY_CHANGES {
-            return None;
-        }
-        let warning = Diagnostic::warning(format!(
-            "saving will change {} options in {name} besides your own edits",
-            changed + dropped + added
-        ));
-        Some(Mismatch {
-            warning: warning.note(format!(
-                "{changed} changed, {dropped} dropped, {added} added; `yconfig check` says why"
-            )),
-            is_ruinous: false,
-        })
     }
 
     /// The model that a file is for, if that is another than this one.
@@ -287,6 +258,7 @@ impl Workspace {
         self.model_warnings = [remarks, confirmed.warnings].concat();
         let unsaved = self.unsaved();
         self.weights = self.project.weights()?;
+        self.other_builds = self.project.other_builds().map(Arc::new);
         self.engine = engine;
         self.model_generation += 1;
         self.start_from(self.start.clone())?;
@@ -305,6 +277,15 @@ impl Workspace {
                 .on_disk
                 .as_ref()
                 .is_some_and(|bytes| self.engine.is_saved_as(bytes))
+    }
+
+    /// Where the build makes the saved file anew from another: the lines to put in that one.
+    pub fn lines_to_keep(&self) -> Option<Diagnostic> {
+        let file = self.project.settings_file()?;
+        let lines = self.engine.render(Format::Fragment(&self.saved_edits));
+        let message = format!("a clean build forgets this; to keep it, add to {file}:");
+        let note = Diagnostic::new(Severity::Note, message);
+        (!lines.is_empty()).then(|| lines.lines().fold(note, Diagnostic::note))
     }
 
     pub fn is_open_file(&self, path: &Path) -> bool {
@@ -370,6 +351,8 @@ impl Workspace {
             self.on_disk = Some(encode(&text).into_owned());
         }
         if format == SaveFormat::Full {
+            self.saved_edits.retain(|option| !own.contains(option));
+            self.saved_edits.extend(own);
             self.baseline = self.engine.fork();
             self.contents = self.baseline.load_file(&self.project.config_name, &text);
             self.start = Some(Start {

@@ -6,18 +6,25 @@
 
 mod advice;
 mod advisor;
+mod architectures;
 mod changes;
+pub mod code;
 pub mod compat;
 mod diff;
 mod editing;
 mod facts;
 mod files;
+mod jobs;
 mod journal;
+mod lint;
+mod loading;
 mod merge;
 mod missing_packages;
 mod notices;
 mod package_search;
 mod packages;
+mod parallel;
+mod remedies;
 mod search;
 mod set;
 mod upgrade;
@@ -28,14 +35,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::model::{Contents, Edit, OptionId, Request, Value};
-use crate::project::{Mismatch, Project, Start};
+use crate::project::{Mismatch, OtherBuilds, Project, Start};
 use crate::solver::{PackageChange, Solvable, Solver, Weights};
 use crate::source::Diagnostic;
 pub use advice::{Advice, Question};
 pub use advisor::Advisor;
+pub use architectures::{Architectures, NamedGoal};
 pub use diff::{FileDiff, diff_files};
 pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};
+pub use lint::{Finding, LintReport, SelectFinding};
 pub use merge::{Asked, Fixing, Fragment, Lost, Merged};
 pub use missing_packages::{Addition, PackageOutcome, Wanted, means_off};
 pub use notices::{build_stoppers, dropped_lines};
@@ -52,6 +61,7 @@ pub struct Workspace {
     /// The configuration as it was last loaded or saved.
     baseline: Box<dyn Solvable>,
     weights: Weights,
+    other_builds: Option<Arc<OtherBuilds>>,
     start: Option<Start>,
     /// What was read from `start`.
     contents: Contents,
@@ -71,6 +81,8 @@ pub struct Workspace {
     later: Vec<Snapshot>,
     /// Every option that a step has set, the most recent last.
     touched: Vec<OptionId>,
+    /// The options that the user has changed and saved since the file was opened.
+    saved_edits: Vec<OptionId>,
     /// Goes up whenever a value or a pin may have changed.
     generation: u64,
     /// Goes up when the model itself is replaced, which makes every id void.

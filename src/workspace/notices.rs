@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::upgrade::is_loss;
 use crate::model::{Engine, Fact, Goal, OptionId, Request, Value, abridged, counted, shell_word};
-use crate::project::Project;
+use crate::project::{MissingFile, Project};
 use crate::source::{Diagnostic, MAX_WARNINGS};
 
 const MAX_NAMED: usize = 4;
@@ -106,9 +106,23 @@ pub fn dropped_lines(
     Some(Diagnostic::warning(message).at(file, first.line).note(hint))
 }
 
-/// A warning for each option that is on, and with which the project's build refuses to start.
-pub fn build_stoppers(engine: &dyn Engine, project: &Project) -> Vec<Diagnostic> {
+/// A warning for each value at which the project's build will stop. `program` is how the user runs
+/// yconfig.
+pub fn build_stoppers(engine: &dyn Engine, project: &Project, program: &str) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
+    for MissingFile {
+        option,
+        path,
+        remedy,
+    } in project.missing_files(engine)
+    {
+        let name = engine.name(option);
+        let warning = Diagnostic::warning(format!(
+            "{name} names {path}, which does not exist, so the build will stop there"
+        ));
+        let remedy = shell_word(&format!("{}={}", engine.name(remedy.option), remedy.value));
+        warnings.push(warning.note(format!("to build without it: {program} set {remedy}")));
+    }
     for (name, consequence) in project.build_stoppers() {
         let Some(option) = engine
             .find(name)

@@ -214,6 +214,6 @@ pub fn carried_over(aim: &Aim, from: &dyn Engine, to: &dyn Engine) -> Option<Aim
             to.main_node(option).map(Aim::Visible)
         }
         Aim::NoConflict(option) => moved(*option).map(Aim::NoConflict),
-        Aim::UnsafeSelect(_) => None,
+        Aim::Required(..) | Aim::UnsafeSelect(_) => None,
     }
 }

@@ -52,7 +52,10 @@ impl Consent {
 impl Workspace {
     /// Answers at once, on this thread, keeping `keeps` besides the pins.
     pub fn ask(&self, question: &Question, keeps: &[Goal]) -> Advice {
-        question.answer_now(&mut *self.solver(), &self.pins(), keeps)
+        let mut advice = question.answer_now(&mut *self.solver(), &self.pins(), keeps);
+        let (builds, kept) = (self.other_builds.as_deref(), [&self.pins(), keeps].concat());
+        advice.add_tools(builds, self.engine(), &kept, &command_limit());
+        advice
     }
 
     /// Sets the values as one step, and makes no other change.
@@ -71,14 +74,27 @@ impl Workspace {
         Err(Rejection { trial, unmet })
     }
 
+    /// Reaches the aim by setting only its values, and the options that are there for the code
+    /// that it asks for. If more would have to change, it changes nothing, and gives the advice.
+    pub fn set_directly(&mut self, aim: &Aim) -> Result<Applied, Box<Advice>> {
+        let advice = self.ask(&Question::for_aim(aim.clone()), &[]);
+        let mut fixes = advice.verdict.fixes().iter();
+        let settings = match fixes.find(|fix| fix.is_direct(aim)) {
+            Some(fix) => fix.settings(),
+            None if advice.verdict == Verdict::Satisfied => Vec::new(),
+            None => return Err(advice.into()),
+        };
+        Ok(self.apply_goals(&settings, aim.goals()))
+    }
+
     /// The best fix for the goals, or why there is none, without the proof.
     pub fn verdict(&self, goals: &[Goal]) -> Verdict {
         let aim = Aim::Values(goals.to_vec());
         self.solver().best_fix(&aim, &[], &command_limit())
     }
 
-    pub fn find_fixes(&self, goals: &[Goal], keeps: &[Goal]) -> FixReport {
-        let question = Question::about(goals.to_vec());
+    pub fn find_fixes(&self, aim: &Aim, keeps: &[Goal]) -> FixReport {
+        let (question, goals) = (Question::for_aim(aim.clone()), aim.goals());
         let mut report = FixReport {
             goals: goals.to_vec(),
             advice: self.ask(&question, keeps),

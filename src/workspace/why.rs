@@ -2,8 +2,8 @@
 
 use super::Workspace;
 use super::advice::{Advice, Question};
-use crate::model::{Goal, OptionId, Origin, Reason, Status};
-use crate::solver::Aim;
+use crate::model::{Excerpt, Fact, Goal, OptionId, Origin, Reason, Status};
+use crate::solver::{Aim, Solvable};
 
 pub struct Why {
     pub option: OptionId,
@@ -63,7 +63,7 @@ impl Workspace {
             (Topic::Present, Some(advice)) if is_impossible && engine.kind(option).is_switch() => {
                 advice.reasons(engine)
             }
-            _ => engine.explain(option, None),
+            _ => self.explain_present(option),
         };
         Why {
             option,
@@ -72,5 +72,43 @@ impl Workspace {
             reasons,
             advice,
         }
+    }
+
+    /// Why the option has its value. One that was set is cited from the file, with its default.
+    pub fn explain_present(&self, option: OptionId) -> Vec<Reason> {
+        let mut reasons = self.engine.explain(option, None);
+        let input = reasons.iter_mut().find(|it| it.fact == Fact::Input);
+        let (Some(input), Some(file), Some(line)) = (input, self.start(), self.line_of(option))
+        else {
+            return reasons;
+        };
+        let mut text = format!("set in {}", file.name);
+        if let Some(trial) = self.with_default(option) {
+            text += &format!("; by default it would be {}", trial.spelled(option));
+            let mut causes = trial.explain(option, None);
+            causes.retain(|cause| matches!(cause.fact, Fact::Default { .. }));
+            input.because = causes;
+        }
+        input.fact = Fact::Outside {
+            option: None,
+            text,
+            excerpt: Excerpt {
+                subject: self.engine.name(option).into(),
+                file: file.name.clone(),
+                line,
+            },
+        };
+        reasons
+    }
+
+    /// The configuration with the option left to its default, if that gives it another value.
+    pub fn with_default(&self, option: OptionId) -> Option<Box<dyn Solvable>> {
+        let engine = self.engine();
+        if engine.decisions().is_some() || engine.facts().is_some() {
+            return None;
+        }
+        let mut trial = engine.fork();
+        trial.apply(&self.resetting(option));
+        (trial.value(option) != engine.value(option)).then_some(trial)
     }
 }

@@ -1,5 +1,8 @@
 //! Verdicts and fixes in words. Every front takes its sentences from here, and only lays them out.
 
+pub use super::remedies::{
+    architecture_words, lack_words, last_resort_words, module_words, tool_advice, tool_reasons,
+};
 use super::upgrade::Removed;
 use super::why::{Topic, Why};
 use crate::model::{
@@ -97,6 +100,13 @@ pub fn verdict_words(engine: &dyn Engine, why: &Why) -> String {
         status => status.name(),
     };
     let needs_packages = why.advice.iter().any(|advice| !advice.parts.is_empty());
+    let with_tools = why.advice.as_ref().and_then(|it| it.with_tools.as_ref());
+    if let Some(lack) = with_tools.map(lack_words) {
+        return match &why.topic {
+            Topic::Wanted(goal) => format!("{} {lack}:", engine.assignment(goal)),
+            _ => format!("{name} is {present}, and any other value {lack}:"),
+        };
+    }
     match (&why.topic, why.status) {
         (Topic::Conflict, _) => format!("{name} is {present}, and in conflict:"),
         (Topic::Wanted(goal), Status::Available) => {

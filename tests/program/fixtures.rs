@@ -79,6 +79,16 @@ fn dialects() {
 }
 
 #[test]
+fn projects() {
+    check("projects");
+}
+
+#[test]
+fn kernel() {
+    check("kernel");
+}
+
+#[test]
 fn ecos() {
     check("ecos");
 }

@@ -1,11 +1,12 @@
 //! Imports point one way, and no language imports another.
 
 /// Each folder may import those of the rows below its own.
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: [&[&str]; 9] = [
     &["cli", "api", "internals"],
     &["tui"],
     &["workspace"],
     &["project"],
+    &["kbuild"],
     &["kconfig", "cdl", "features", "formula"],
     &["solver"],
     &["model"],

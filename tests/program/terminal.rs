@@ -135,11 +135,12 @@ fn wide_and_control_characters() {
     session
         .shows("^[[2Jclear")
         .shows("^[]0;title^G")
-        .until("four statuses", |session| {
-            session.text().matches("impossible").count() == 4
+        .shows("語…")
+        .until("a status on each row that has room", |session| {
+            session.text().matches("impossible").count() == 3
         });
     assert!(
-        (2..6).all(|row| session.emulator.screen().cell(row, 69).unwrap().contents() == "i"),
+        (2..5).all(|row| session.emulator.screen().cell(row, 69).unwrap().contents() == "i"),
         "{}",
         session.text()
     );

@@ -16,7 +16,7 @@ const MAX_VALUES: usize = 32;
 const MAX_SOURCE_DEPTH: usize = 12;
 const MAX_USE_DEPTH: usize = 2;
 
-fn distinct(values: impl IntoIterator<LegalValue = Datum>, most: usize) -> Vec<Datum> {
+fn distinct(values: impl IntoIterator<Item = Datum>, most: usize) -> Vec<Datum> {
     let mut seen = rustc_hash::FxHashSet::default();
     values
         .into_iter()
@@ -26,7 +26,7 @@ fn distinct(values: impl IntoIterator<LegalValue = Datum>, most: usize) -> Vec<D
 }
 
 /// A number with its neighbours, of which one satisfies any comparison with it.
-fn around(datum: Datum) -> impl Iterator<LegalValue = Datum> {
+fn around(datum: Datum) -> impl Iterator<Item = Datum> {
     let neighbours = [Binary::Add, Binary::Subtract]
         .map(|step| datum.integer().and(step.apply(&datum, &Datum::ONE).ok()));
     [datum].into_iter().chain(neighbours.into_iter().flatten())
@@ -81,7 +81,7 @@ impl Circuit<'_> {
         domain
     }
 
-    fn goals_for(&self, id: Id) -> impl Iterator<LegalValue = Datum> {
+    fn goals_for(&self, id: Id) -> impl Iterator<Item = Datum> {
         let goals = self
             .mentioned
             .iter()
@@ -120,7 +120,7 @@ impl Circuit<'_> {
         offers
     }
 
-    fn legal_bounds(&self, id: Id) -> impl Iterator<LegalValue = Datum> {
+    fn legal_bounds(&self, id: Id) -> impl Iterator<Item = Datum> {
         let items = self.model.entity(id).legal_list().iter();
         items.flat_map(|item| item.bounds(self.state).unwrap_or_default())
     }

@@ -10,7 +10,7 @@ mod overrides;
 mod semantics;
 mod state;
 
-pub use conflict::{Conflict, ConflictKind, Site};
+pub use conflict::{Conflict, ConflictKind};
 pub use lookahead::Lookahead;
 pub use overrides::{Overrides, Setting, Source};
 pub use state::{Event, State, data_value};

@@ -156,14 +156,14 @@ impl Entity {
     }
 
     /// The expressions that say which of its values are in conflict.
-    pub fn constraints(&self) -> impl Iterator<LegalValue = &Expr> {
+    pub fn constraints(&self) -> impl Iterator<Item = &Expr> {
         self.requires
             .iter()
             .map(|goal| &goal.content)
             .chain(self.legal_list().iter().flat_map(LegalValue::exprs))
     }
 
-    pub fn exprs(&self) -> impl Iterator<LegalValue = &Expr> {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.default
             .iter()
             .chain(&self.active_if)

@@ -1,21 +1,27 @@
 //! `fix`: lists the least harmful ways to give options values, and can apply the best.
 
+use std::path::{Path, PathBuf};
+
 use clap::Args;
 use serde_json::json;
 
 use super::with_packages::Purpose;
 use crate::cli::context::Context;
-use crate::cli::render::{Answer, fixes, json as as_json, text};
+use crate::cli::render::{Answer, code, fixes, json as as_json, remedy, text};
 use crate::cli::words;
 use crate::model::{Goal, Value, shell_word};
-use crate::solver::MAX_FIXES;
-use crate::source::{Diagnostic, Result};
+use crate::solver::{Aim, MAX_FIXES};
+use crate::source::{self, Diagnostic, Result};
 use crate::workspace::{Consent, FixReport};
 
 #[derive(Args)]
 pub struct Fix {
+    /// Values; and, in a kernel, code to build: module:NAME, file:PATH or device:ID
     #[arg(value_name = "NAME=VALUE")]
     pub goals: Vec<String>,
+    /// Build every source file that this diff touches; - for standard input
+    #[arg(long, value_name = "FILE")]
+    patch: Option<PathBuf>,
     /// Keep this option at its present value, or at the one given
     #[arg(long, value_name = "NAME[=VALUE]")]
     keep: Vec<String>,
@@ -61,15 +67,45 @@ fn consent(is_forced: bool) -> Consent {
 impl Fix {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         context.report_loading();
-        let goals = self.goals(context)?;
+        let aim = self.aim(context)?;
         let keeps = words::keeps(context.workspace, &self.keep)?;
-        let report = context.workspace.find_fixes(&goals, &keeps);
-        let engine = context.workspace.engine();
+        match &self.patch {
+            Some(path) => self.fix_patch(context, path, &aim, &keeps),
+            None => self.fix(context, &aim, &keeps),
+        }
+    }
+
+    fn fix_patch(
+        &self,
+        context: &mut Context,
+        path: &Path,
+        besides: &Aim,
+        keeps: &[Goal],
+    ) -> Result<Answer> {
+        let is_piped = path == Path::new("-");
+        let diff = source::read_named(if is_piped {
+            "/dev/stdin".as_ref()
+        } else {
+            path
+        })?;
+        let workspace = &*context.workspace;
+        let plan = workspace.plan_patch(&diff, besides, keeps, consent(self.force))?;
+        let answer = plan.aim.as_ref().map(|aim| self.fix(context, aim, keeps));
+        Ok(code::patch(
+            context.workspace.engine(),
+            &plan,
+            answer.transpose()?,
+        ))
+    }
+
+    fn fix(&self, context: &mut Context, aim: &Aim, keeps: &[Goal]) -> Result<Answer> {
+        let (report, goals) = (context.workspace.find_fixes(aim, keeps), aim.goals());
         let most = if self.apply { 1 } else { MAX_FIXES };
-        let mut answer = fixes::report(engine, &report, engine.packages().is_some(), most);
+        let mut answer = fixes::report(context, &report, most);
         answer.json["applied"] = json!(false);
         if !self.apply {
             answer.text += &self.how_to_apply(context, &report);
+            remedy::add(context, &report.advice, &mut answer);
             return Ok(answer);
         }
 
@@ -77,7 +113,7 @@ impl Fix {
             .workspace
             .apply_best_fix(&report, consent(self.force))
         else {
-            refuse_drastic(context, &report, &mut answer);
+            refuse(context, &report, &mut answer);
             return Ok(answer);
         };
         // The fix's own changes are listed above.
@@ -90,13 +126,13 @@ impl Fix {
         Ok(answer)
     }
 
-    fn goals(&self, context: &mut Context) -> Result<Vec<Goal>> {
-        if !self.goals.is_empty() {
-            return words::goals(context.workspace, &self.goals);
+    fn aim(&self, context: &mut Context) -> Result<Aim> {
+        if !self.goals.is_empty() || self.patch.is_some() {
+            return words::aim(context.workspace, &self.goals);
         }
         let engine = context.workspace.engine();
         if let Some(conforms) = engine.facts().and_then(|facts| facts.conformance()) {
-            return Ok(vec![Goal::new(conforms, Value::Y)]);
+            return Ok(Aim::value(conforms, Value::Y));
         }
         let mut error = Diagnostic::error("fix needs a goal, as in: yconfig fix NAME=y");
         if engine.packages().is_some() {
@@ -117,7 +153,11 @@ impl Fix {
         let Some(best) = report.advice.best_fix() else {
             return String::new();
         };
-        let mut command = format!("{} set --fix", context.program);
+        let program = &context.program;
+        let mut command = match &self.patch {
+            Some(_) => format!("{program} fix --apply"),
+            None => format!("{program} set --fix"),
+        };
         if best.is_drastic() {
             command += " --force";
         }
@@ -128,16 +168,24 @@ impl Fix {
             [_] => "it",
             _ => "the first",
         };
-        let wanted = text::arguments(context.workspace.engine(), &report.goals);
+        let wanted = match &self.patch {
+            Some(path) => {
+                let patch = ["--patch".into(), path.display().to_string()];
+                let words = self.goals.iter().chain(&patch).map(|word| shell_word(word));
+                words.collect::<Vec<_>>().join(" ")
+            }
+            None => text::wanted_arguments(context.workspace.engine(), &report.advice.aim),
+        };
         format!("To apply {which}: {command} {wanted}\n")
     }
 }
 
-/// Makes the answer a no, and says so if that is because its best fix is drastic.
-pub fn refuse_drastic(context: &Context, report: &FixReport, answer: &mut Answer) {
+/// Makes the answer a no, as there is no fix or only a drastic one, and says what would help.
+pub fn refuse(context: &Context, report: &FixReport, answer: &mut Answer) {
     answer.is_yes = false;
     if let Some(fix) = report.advice.best_fix() {
         answer.text += "Nothing was saved: the fix is drastic. Add --force to apply it anyway.\n";
         answer.json["drastic"] = as_json::names(context.workspace.engine(), &fix.harm.drastic());
     }
+    remedy::add(context, &report.advice, answer);
 }

@@ -1,117 +1,170 @@
 //! `lint`: faults of the model itself, which hold for all of its configurations.
+//!
+//! The text lists the likely bugs, and counts what only follows from the architecture or the
+//! toolchain. The JSON has everything.
 
+use std::path::PathBuf;
+
+use clap::Args;
 use serde_json::{Value as Json, json};
 
 use crate::cli::context::Context;
-use crate::cli::output::report;
+use crate::cli::output::{Progress, report};
 use crate::cli::render::{Answer, json as as_json, text};
-use crate::model::{Engine, Reason};
-use crate::solver::{Existence, Findings, Undefined, UnsafeSelect};
-use crate::source::{Result, printable};
+use crate::model::{Engine, Reason, counted};
+use crate::solver::Existence;
+use crate::source::{Result, printable, readable};
+use crate::workspace::{Finding, LintReport, SelectFinding};
 
-pub fn run(context: &mut Context) -> Result<Answer> {
-    context.workspace.set_file_aside()?;
-    report(&context.workspace.warnings());
-    let engine = context.workspace.engine();
-    let (findings, undefined) = (context.workspace.solver().lint(), engine.undefined());
-    let is_clean = findings.dead.is_empty()
-        && findings.false_optional.is_empty()
-        && findings.unsafe_selects.is_empty()
-        && undefined.is_empty();
-    Ok(Answer {
-        is_yes: findings.existence == Existence::Shown && is_clean,
-        text: findings_text(engine, &findings, &undefined),
-        json: findings_json(engine, &findings, &undefined),
-    })
+#[derive(Args)]
+pub struct Lint {
+    /// Report only on these files and folders
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// In a kernel: report only what holds on every architecture, with any toolchain
+    #[arg(long)]
+    all_architectures: bool,
 }
 
-fn findings_text(engine: &dyn Engine, findings: &Findings, undefined: &[Undefined]) -> String {
-    let mut text = match &findings.existence {
-        Existence::Shown => String::new(),
-        Existence::Refuted(reasons) => {
-            format!(
-                "This model has no product:\n{}",
-                text::reasons(engine, reasons)
-            )
-        }
-        Existence::Unknown => "No product was found, and no proof that there is none.\n".into(),
-    };
-    let mut add = |place, finding: String| {
-        let label = engine.sources().label(place);
-        text += &format!("{}\n", printable(&format!("{label}: {finding}")));
-    };
-    for (options, verdict) in [
-        (&findings.dead, "can never be on"),
-        (&findings.core, "is always on"),
-        (
-            &findings.false_optional,
-            "is optional, but on whenever its parent is",
-        ),
-        (&findings.undecided, "could not be decided"),
-    ] {
-        for option in options {
-            if let Some(place) = engine.place(*option) {
-                add(place, format!("{} {verdict}", engine.name(*option)));
+impl Lint {
+    pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        context.workspace.set_file_aside()?;
+        let workspace = &*context.workspace;
+        report(&workspace.warnings());
+        let found = if self.all_architectures {
+            let mut progress = Progress::of("checking every architecture");
+            workspace.lint_all_architectures(&self.paths, &mut progress)?
+        } else {
+            workspace.lint(&self.paths)?
+        };
+        Ok(Answer {
+            is_yes: found.is_clean(),
+            text: self.text(context, &found),
+            json: report_json(workspace.engine(), &found),
+        })
+    }
+
+    fn text(&self, context: &Context, found: &LintReport) -> String {
+        let engine = context.workspace.engine();
+        let mut text = match &found.existence {
+            Existence::Shown => String::new(),
+            Existence::Refuted(reasons) => {
+                let reasons = text::reasons(engine, reasons);
+                return format!("This model has no product:\n{reasons}");
+            }
+            Existence::Unknown => "No product was found, and no proof that there is none.\n".into(),
+        };
+        let mut unlisted = 0;
+        for (findings, verdict) in [
+            (&found.undefined, "is used but not defined"),
+            (&found.dead, "can never be on"),
+            (
+                &found.false_optional,
+                "is optional, but on whenever its parent is",
+            ),
+            (&found.core, "is always on"),
+            (&found.undecided, "could not be decided"),
+        ] {
+            for finding in findings {
+                if finding.is_expected && !context.is_verbose {
+                    unlisted += 1;
+                } else {
+                    text += &line(finding, verdict);
+                }
             }
         }
+        for select in &found.unsafe_selects {
+            text += &line(&select.selector, &select_words(select));
+        }
+        text += &summary(engine, found);
+        if unlisted > 0 {
+            let count = counted(unlisted, "finding");
+            text += &format!("Not listed, as no likely bug: {count}; --verbose lists them.\n");
+        }
+        if unlisted > 0 && !self.all_architectures && context.workspace.has_architectures() {
+            text += "To leave out what only belongs to other architectures and toolchains:\n";
+            text += &format!("  {} lint --all-architectures\n", context.program);
+        }
+        text
     }
-    for Undefined { name, first_use } in undefined {
-        add(*first_use, format!("{name} is used but not defined"));
-    }
-    for (select, inputs) in &findings.unsafe_selects {
-        let (source, target) = (engine.name(select.source), engine.name(select.target));
-        let example = match &inputs[..] {
-            [] => "the defaults".into(),
-            inputs => text::assignments(engine, inputs),
-        };
-        let finding = format!("{source} can select {target} past its dependencies");
-        add(select.place, format!("{finding}, as with: {example}"));
-    }
-    if matches!(findings.existence, Existence::Refuted(_)) {
-        return text;
-    }
-
-    // Where options are only constrained, nothing selects and every name must be defined.
-    let faults = if engine.decisions().is_some() {
-        format!("{} falsely optional", findings.false_optional.len())
-    } else {
-        let selects = findings.unsafe_selects.len();
-        format!("{} undefined, {selects} unsafe selects", undefined.len())
-    };
-    let (dead, core) = (findings.dead.len(), findings.core.len());
-    let undecided = findings.undecided.len() + findings.undecided_selects.len();
-    text + &format!("{dead} dead, {core} always on, {faults}, {undecided} undecided\n")
 }
 
-fn findings_json(engine: &dyn Engine, findings: &Findings, undefined: &[Undefined]) -> Json {
-    let (satisfiable, reasons): (_, &[Reason]) = match &findings.existence {
+fn line(
+    Finding {
+        name, file, line, ..
+    }: &Finding,
+    verdict: &str,
+) -> String {
+    format!(
+        "{}\n",
+        printable(&format!("{file}:{line}: {name} {verdict}"))
+    )
+}
+
+fn select_words(select: &SelectFinding) -> String {
+    let mut settings = Vec::new();
+    settings.extend(select.architecture.iter().map(|it| format!("ARCH={it}")));
+    for (name, value) in &select.example {
+        settings.push(format!("{name}={value}"));
+    }
+    if settings.is_empty() {
+        settings.push("the defaults".into());
+    }
+    let (target, settings) = (&select.target, settings.join(" "));
+    format!("can select {target} past its dependencies, as with: {settings}")
+}
+
+fn summary(engine: &dyn Engine, found: &LintReport) -> String {
+    // Where options are only constrained, nothing selects and every name must be defined.
+    let faults = if engine.decisions().is_some() {
+        format!("{} falsely optional", found.false_optional.len())
+    } else {
+        let (undefined, selects) = (found.undefined.len(), found.unsafe_selects.len());
+        format!("{undefined} undefined, {selects} unsafe selects")
+    };
+    let (dead, core) = (found.dead.len(), found.core.len());
+    let undecided = found.undecided.len() + found.undecided_selects.len();
+    format!("{dead} dead, {core} always on, {faults}, {undecided} undecided\n")
+}
+
+fn report_json(engine: &dyn Engine, found: &LintReport) -> Json {
+    let (satisfiable, reasons): (_, &[Reason]) = match &found.existence {
         Existence::Shown => (Some(true), &[]),
         Existence::Refuted(reasons) => (Some(false), reasons),
         Existence::Unknown => (None, &[]),
     };
-    let select_json = |select: &UnsafeSelect| {
-        let (source, target) = (engine.name(select.source), engine.name(select.target));
-        let object = json!({"selector": source, "target": target});
-        as_json::with_place(engine, Some(select.place), object)
-    };
+    let names = |findings: &[Finding]| findings.iter().map(|it| &*it.name).collect::<Json>();
+    let placed =
+        |it: &Finding| json!({"name": it.name, "file": readable(&it.file), "line": it.line});
     let mut unsafe_selects = Vec::new();
-    for (select, inputs) in &findings.unsafe_selects {
+    for select in &found.unsafe_selects {
         let mut object = select_json(select);
-        object["config"] = as_json::goals(engine, inputs);
+        let setting =
+            |(name, value): &(String, String)| json!({"name": name, "value": readable(value)});
+        object["config"] = select.example.iter().map(setting).collect();
         unsafe_selects.push(object);
     }
-    let undefined = undefined
-        .iter()
-        .map(|each| as_json::with_place(engine, Some(each.first_use), json!({"name": each.name})));
     json!({
         "satisfiable": satisfiable,
         "reasons": as_json::reasons(engine, reasons),
-        "dead": as_json::names(engine, &findings.dead),
-        "core": as_json::names(engine, &findings.core),
-        "false_optional": as_json::names(engine, &findings.false_optional),
-        "undecided": as_json::names(engine, &findings.undecided),
-        "undefined": undefined.collect::<Json>(),
+        "dead": names(&found.dead),
+        "core": names(&found.core),
+        "false_optional": names(&found.false_optional),
+        "undecided": names(&found.undecided),
+        "undefined": found.undefined.iter().map(placed).collect::<Json>(),
         "unsafe_selects": unsafe_selects,
-        "undecided_selects": findings.undecided_selects.iter().map(select_json).collect::<Json>(),
+        "undecided_selects": found.undecided_selects.iter().map(select_json).collect::<Json>(),
     })
+}
+
+fn select_json(select: &SelectFinding) -> Json {
+    let Finding {
+        name, file, line, ..
+    } = &select.selector;
+    let mut object =
+        json!({"selector": name, "target": select.target, "file": readable(file), "line": line});
+    if let Some(architecture) = &select.architecture {
+        object["architecture"] = json!(architecture);
+    }
+    object
 }

@@ -92,11 +92,11 @@ impl Merge {
         if context.workspace.start().is_some() {
             effects = context.workspace.changes().consequences;
         }
-        text += &text::indented("  ", &text::effects(engine, &effects));
+        text += &text::indented("  ", &text::effects(engine, &effects, context.is_verbose));
         for (goals, fix) in &merged.fixes {
             let goals = goals.iter().map(|goal| text::assignment(engine, goal));
             text += &format!("Added for {}:\n", abridged(goals, MAX_NAMED_GOALS, " "));
-            text += &fixes::fix(engine, fix);
+            text += &fixes::fix(context, fix);
         }
 
         let mut lost = Vec::new();

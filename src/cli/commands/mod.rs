@@ -8,14 +8,19 @@ mod count;
 mod diff;
 mod export;
 mod fix;
+mod foreign;
 mod get;
 pub mod info;
 mod lint;
 pub mod manual;
 mod merge;
+mod modules;
 mod search;
 mod set;
+pub mod trim;
+mod which;
 mod why;
+mod why_built;
 mod with_packages;
 
 use clap::Subcommand;
@@ -31,13 +36,17 @@ pub enum Command {
     Get(get::Get),
     /// Set options and save; saves nothing unless all of them hold
     Set(set::Set),
-    /// Find options by name, prompt or help
+    /// Find options by name, prompt, value or help, or by a regular expression
     Search(search::Search),
     /// Explain an option's value, or what stands in the way of another
     Why(why::Why),
     /// Find the least harmful changes that give options these values, or that make a FORMULA model
     /// conform
     Fix(fix::Fix),
+    /// Name the kernel module and the options for a module, a source file or a device
+    Which(which::Which),
+    /// List the kernel modules that the configuration builds
+    Modules,
     /// Apply fragments to the configuration, the last one winning; save; and explain what did not
     /// hold
     Merge(merge::Merge),
@@ -46,7 +55,7 @@ pub enum Command {
     /// Say what loading the configuration would lose, and why; or whether a FORMULA model conforms
     Check(check::Check),
     /// Find dead, always-on and falsely optional options, undefined symbols and unsafe selects
-    Lint,
+    Lint(lint::Lint),
     /// Count the products of a feature model that have the decisions
     Count(count::Count),
     /// Print the model with its values, or its formula
@@ -65,6 +74,30 @@ impl Command {
         }
     }
 
+    /// Whether it changes values, even if only in a dry run.
+    pub fn is_editing(&self) -> bool {
+        self.may_save() || matches!(self, Command::Set(_) | Command::Merge(_))
+    }
+
+    /// Whether its answer is sentences, which may be wrapped, rather than one record a line.
+    pub fn is_prose(&self) -> bool {
+        use Command::{Check, Fix, Merge, Set, Which, Why};
+        matches!(
+            self,
+            Check(_) | Fix(_) | Merge(_) | Set(_) | Which(_) | Why(_)
+        )
+    }
+
+    /// The `NAME[=VALUE]` words that it is asked to reach or to explain.
+    fn goals(&self) -> &[String] {
+        match self {
+            Command::Set(set) => &set.assignments,
+            Command::Fix(fix) => &fix.goals,
+            Command::Why(why) => std::slice::from_ref(&why.subject),
+            _ => &[],
+        }
+    }
+
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         // Where the file names the packages, there is no model without one. `diff` has two.
         let workspace = &*context.workspace;
@@ -74,25 +107,30 @@ impl Command {
             let error = Diagnostic::error(format!("there is no {name} yet"));
             return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
         }
+        let goals = self.goals();
+        if let Some(answer) = foreign::answer(context, goals)? {
+            return Ok(answer);
+        }
         match self {
             Command::Get(get) => get.run(context),
             Command::Set(set) if set.flags.fix => {
                 let purpose = Purpose::Apply(set.flags.consent(), &set.flags.keep);
-                with_packages::run(context, &set.assignments, purpose, |all| set.run(all))
+                with_packages::run(context, goals, purpose, |all| set.run(all))
             }
             Command::Set(set) => set.run(context),
             Command::Search(search) => search.run(context),
             Command::Why(why) => {
-                let subject = std::slice::from_ref(&why.subject);
-                with_packages::run(context, subject, Purpose::Explain, |all| why.run(all))
+                with_packages::run(context, goals, Purpose::Explain, |all| why.run(all))
             }
             Command::Fix(fix) => {
-                with_packages::run(context, &fix.goals, fix.purpose(), |all| fix.run(all))
+                with_packages::run(context, goals, fix.purpose(), |all| fix.run(all))
             }
+            Command::Which(which) => which.run(context),
+            Command::Modules => modules::run(context),
             Command::Merge(merge) => merge.run(context),
             Command::Diff(diff) => diff.run(context),
             Command::Check(check) => check.run(context),
-            Command::Lint => lint::run(context),
+            Command::Lint(lint) => lint.run(context),
             Command::Count(count) => count.run(context),
             Command::Export(export) => export.run(context),
         }

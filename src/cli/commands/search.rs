@@ -1,4 +1,4 @@
-//! `search`: finds options by name, prompt or help.
+//! `search`: finds options by name, prompt, value or help.
 
 use clap::Args;
 use serde_json::json;
@@ -23,8 +23,9 @@ impl Search {
         context.report_loading();
         let engine = context.workspace.engine();
         let tree = engine.tree();
+        let query = self.text.join(" ");
         let mut hits = Vec::new();
-        for node in Index::new(engine).search(engine, &self.text.join(" ")) {
+        for node in Index::new(engine).search(engine, &query) {
             // Menus and unnamed choices match too, but no command can name them.
             if let Some(option) = tree[node].option
                 && engine.find(engine.name(option)).is_some()
@@ -33,6 +34,14 @@ impl Search {
             }
         }
         let total = hits.len();
+        if let Some(name) = context.workspace.foreign_name(&query) {
+            let program = &context.program;
+            let message = format!("another architecture has {name}; see: {program} why {name}");
+            report(&[Diagnostic::new(Severity::Note, message)]);
+        } else if total == 0 {
+            let message = format!("no name, prompt, value or help matches \"{query}\"");
+            report(&[Diagnostic::new(Severity::Note, message)]);
+        }
         if total > self.limit {
             let message = format!("showing {} of {total}; --limit shows more", self.limit);
             report(&[Diagnostic::new(Severity::Note, message)]);

@@ -3,16 +3,18 @@
 use clap::Args;
 use serde_json::json;
 
-use super::fix::{FixFlags, refuse_drastic};
+use super::fix::{FixFlags, refuse};
 use crate::cli::context::Context;
 use crate::cli::render::{Answer, fixes, json as as_json, text};
 use crate::cli::words;
-use crate::model::{Goal, Status};
+use crate::model::{Engine, Reason, Status};
+use crate::solver::{Aim, Verdict};
 use crate::source::{Result, printable};
-use crate::workspace::{Applied, Rejection, wording};
+use crate::workspace::{Advice, Applied, Rejection, wording};
 
 #[derive(Args)]
 pub struct Set {
+    /// Values; and, in a kernel, code to build: module:NAME, file:PATH or device:ID
     #[arg(required = true, value_name = "NAME=VALUE")]
     pub assignments: Vec<String>,
     #[command(flatten)]
@@ -22,36 +24,38 @@ pub struct Set {
 impl Set {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         context.report_loading();
-        let goals = words::goals(context.workspace, &self.assignments)?;
-        if !self.flags.fix {
-            return match context.workspace.set_exactly(&goals) {
+        let aim = words::aim(context.workspace, &self.assignments)?;
+        if !self.flags.fix && !aim.requirements().is_empty() {
+            return match context.workspace.set_directly(&aim) {
                 Ok(applied) => self.finish(context, &applied, String::new()),
-                Err(rejection) => Ok(explain_rejection(context, &goals, &rejection)),
+                Err(advice) => Ok(explain_unbuilt(context, &advice)),
+            };
+        }
+        if !self.flags.fix {
+            return match context.workspace.set_exactly(aim.goals()) {
+                Ok(applied) => self.finish(context, &applied, String::new()),
+                Err(rejection) => Ok(explain_rejection(context, &aim, &rejection)),
             };
         }
 
         let keeps = words::keeps(context.workspace, &self.flags.keep)?;
-        let report = context.workspace.find_fixes(&goals, &keeps);
-        let engine = context.workspace.engine();
-        let mut refusal = fixes::report(engine, &report, engine.packages().is_some(), 1);
+        let report = context.workspace.find_fixes(&aim, &keeps);
+        let mut refusal = fixes::report(context, &report, 1);
         let Some(applied) = context
             .workspace
             .apply_best_fix(&report, self.flags.consent())
         else {
-            refuse_drastic(context, &report, &mut refusal);
+            refuse(context, &report, &mut refusal);
             refusal.json["saved"] = json!(false);
             return Ok(refusal);
         };
         let engine = context.workspace.engine();
         let best = report.advice.best_fix();
         let mut losses = String::new();
-        for option in best
-            .map(|fix| wording::losses(engine, fix))
-            .unwrap_or_default()
-            .iter()
-            .take(fixes::MAX_LISTED_LOSSES)
-        {
-            losses += &format!("loses {}\n", printable(&wording::titled(engine, *option)));
+        if let Some(fix) = best {
+            for line in fixes::losses(context, fix).0 {
+                losses += &format!("{}\n", printable(&line));
+            }
         }
         let fix = best.map(|fix| as_json::fix(engine, fix));
         let mut answer = self.finish(context, &applied, losses)?;
@@ -68,7 +72,8 @@ impl Set {
             "effects": as_json::changes(engine, &applied.effects),
         });
         text += &text::changes(engine, &applied.changes);
-        text += &text::indented("  ", &text::effects(engine, &applied.effects));
+        let effects = text::effects(engine, &applied.effects, context.is_verbose);
+        text += &text::indented("  ", &effects);
         text += &context.save(self.flags.dry_run)?;
         Ok(Answer {
             is_yes: true,
@@ -78,7 +83,24 @@ impl Set {
     }
 }
 
-fn explain_rejection(context: &Context, goals: &[Goal], rejection: &Rejection) -> Answer {
+fn explain_unbuilt(context: &Context, advice: &Advice) -> Answer {
+    let engine = context.workspace.engine();
+    let (wanted, reasons) = (text::wanted(engine, &advice.aim), advice.reasons(engine));
+    let text = format!(
+        "{wanted} does not hold:\n{}",
+        text::reasons(engine, &reasons)
+    );
+    refusal(
+        context,
+        engine,
+        &advice.aim,
+        &advice.verdict,
+        text,
+        &reasons,
+    )
+}
+
+fn explain_rejection(context: &Context, aim: &Aim, rejection: &Rejection) -> Answer {
     let trial = &*rejection.trial;
     let (mut text, mut all_reasons) = (String::new(), Vec::new());
     for (goal, reasons) in &rejection.unmet {
@@ -86,11 +108,22 @@ fn explain_rejection(context: &Context, goals: &[Goal], rejection: &Rejection) -
         text += &text::reasons(trial, reasons);
         all_reasons.extend_from_slice(reasons);
     }
+    let verdict = context.workspace.verdict(aim.goals());
+    refusal(context, trial, aim, &verdict, text, &all_reasons)
+}
 
-    let verdict = context.workspace.verdict(goals);
+/// Ends the text with what would help. The reasons speak of the configuration `trial`.
+fn refusal(
+    context: &Context,
+    trial: &dyn Engine,
+    aim: &Aim,
+    verdict: &Verdict,
+    mut text: String,
+    reasons: &[Reason],
+) -> Answer {
     let status = verdict.status().max(Status::Locked);
     let best = verdict.fixes().first();
-    let (program, wanted) = (&context.program, text::arguments(trial, goals));
+    let (program, wanted) = (&context.program, text::wanted_arguments(trial, aim));
     let (advice, command) = match best.map(|fix| wording::drastic_words(trial, fix)) {
         Some(None) => (
             "To also make the changes that are needed".into(),
@@ -99,7 +132,7 @@ fn explain_rejection(context: &Context, goals: &[Goal], rejection: &Rejection) -
         Some(Some(words)) => (format!("The only fix {words}. To see it"), "fix"),
         None if status == Status::Unknown => ("No fix was found. To see why".into(), "fix"),
         None => (
-            "No change makes this possible. To see why".to_owned(),
+            "No other option unlocks it. To see what would".to_owned(),
             "fix",
         ),
     };
@@ -109,7 +142,7 @@ fn explain_rejection(context: &Context, goals: &[Goal], rejection: &Rejection) -
     let json = json!({
         "status": status.name(),
         "saved": false,
-        "reasons": as_json::reasons(trial, &all_reasons),
+        "reasons": as_json::reasons(trial, reasons),
         "drastic": as_json::names(trial, &drastic),
     });
     Answer {

@@ -3,19 +3,19 @@
 use clap::Args;
 use serde_json::json;
 
+use super::why_built;
 use crate::cli::context::Context;
-use crate::cli::render::{Answer, fixes, json as as_json, text};
+use crate::cli::render::{Answer, fixes, json as as_json, remedy, text, way_out};
 use crate::cli::words;
-use crate::model::{Engine, Goal, Status, abridged, counted};
-use crate::solver::{Aim, Fix};
+use crate::model::{Engine, Goal, OptionId, Relation, Status};
+use crate::solver::Fix;
 use crate::source::{Result, printable, readable};
+use crate::workspace::code::Target;
 use crate::workspace::{Topic, wording};
-
-const MAX_NAMED_CHANGES: usize = 6;
-const MAX_NAMED_LOSSES: usize = 3;
 
 #[derive(Args)]
 pub struct Why {
+    /// An option; or, in a kernel, module:NAME, file:PATH or device:ID
     #[arg(value_name = "NAME[=VALUE]")]
     pub subject: String,
 }
@@ -23,6 +23,9 @@ pub struct Why {
 impl Why {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         context.report_loading();
+        if let Some((target, level)) = Target::with_level(&self.subject)? {
+            return why_built::run(context, target, level);
+        }
         let (option, value) = words::subject(context.workspace, &self.subject)?;
         let why = context
             .workspace
@@ -30,15 +33,22 @@ impl Why {
         let engine = context.workspace.engine();
 
         let mut text = format!("{}\n", printable(&wording::verdict_words(engine, &why)));
-        text += &text::reasons(engine, &why.reasons);
         let mut found: &[Fix] = &[];
+        match &why.advice {
+            Some(advice) if advice.with_tools.is_some() && !context.is_verbose => {
+                text += &text::reasons(engine, &wording::tool_reasons(engine, advice));
+            }
+            _ => text += &text::reasons(engine, &why.reasons),
+        }
+        if context.is_verbose {
+            text += &relations_text(engine, option);
+        }
         if let Some(advice) = &why.advice {
             found = advice.verdict.fixes();
-            text += &fixes::packages(&advice.parts);
             if let Some(as_it_is) = found.iter().find(|fix| fix.changes.is_empty()) {
-                text += &fixes::fix(engine, as_it_is);
+                text += &fixes::fix(context, as_it_is);
             }
-            if let Some(best) = found.first().filter(|fix| !fix.changes.is_empty()) {
+            if let Some(best) = found.first() {
                 text += &way_out(engine, &advice.aim, best, &context.program);
             }
         }
@@ -55,45 +65,27 @@ impl Why {
             "reasons": as_json::reasons(engine, &why.reasons),
             "fixes": as_json::fixes(engine, found),
         });
-        Ok(Answer {
+        let mut answer = Answer {
             is_yes,
             text,
             json: as_json::with_place(engine, engine.place(option), json),
-        })
+        };
+        if let Some(advice) = &why.advice {
+            remedy::add(context, advice, &mut answer);
+        }
+        Ok(answer)
     }
 }
 
-/// The best fix in a line or two, and the command that applies it.
-fn way_out(engine: &dyn Engine, aim: &Aim, fix: &Fix, program: &str) -> String {
-    let purpose = match aim {
-        Aim::Values(goals) => format!("For {}", text::assignments(engine, goals)),
-        Aim::NoConflict(_) => "To settle it".into(),
-        Aim::Visible(_) | Aim::UnsafeSelect(_) => "To show it".into(),
-    };
-    let mut text = if fix.changes.len() <= MAX_NAMED_CHANGES {
-        format!(
-            "{purpose}, set {}.",
-            text::assignments(engine, &fix.settings())
-        )
-    } else {
-        format!(
-            "{purpose}, it takes {}.",
-            counted(fix.changes.len(), "change")
-        )
-    };
-    let losses = wording::losses(engine, fix);
-    if let Some(words) = wording::drastic_words(engine, fix) {
-        text += &format!("\nThat is drastic: it {}.", printable(&words));
-    } else if !losses.is_empty() {
-        let titles = losses.iter().map(|option| wording::titled(engine, *option));
-        let titles = abridged(titles, MAX_NAMED_LOSSES, ", ");
-        text += &format!("\nThat loses {}.", printable(&titles));
+/// Every option that acts on this one, or that it acts on. An explanation names only a few.
+fn relations_text(engine: &dyn Engine, option: OptionId) -> String {
+    let mut text = String::new();
+    for Relation { heading, options } in engine.relations(option) {
+        let each: Vec<String> = options
+            .iter()
+            .map(|it| text::present(engine, *it))
+            .collect();
+        text += &format!("{heading}: {}\n", each.join(" "));
     }
-    let command = match aim.goals() {
-        [] => format!("set {}", text::arguments(engine, &fix.settings())),
-        // Nobody should paste this one before reading what it does.
-        goals if fix.is_drastic() => format!("fix {}", text::arguments(engine, goals)),
-        goals => format!("set --fix {}", text::arguments(engine, goals)),
-    };
-    format!("{text}\n  {program} {command}\n")
+    text
 }

@@ -11,7 +11,7 @@ use crate::cdl::Summary;
 use crate::cli::global_flags::GlobalFlags;
 use crate::cli::lock;
 use crate::cli::output::{report, say};
-use crate::cli::render::{fixes, text};
+use crate::cli::render::text;
 use crate::model::{Engine, Value};
 use crate::project::EcosProject;
 use crate::solver::Verdict;
@@ -256,10 +256,12 @@ fn advice_text(engine: &dyn Engine, advice: &Advice) -> String {
         Verdict::Unknown => "No fix was found, and no proof that there is none.\n".into(),
         _ => {
             let reasons = text::reasons(engine, &advice.reasons(engine));
-            format!(
-                "No values settle this:\n{reasons}{}",
-                fixes::packages(&advice.parts)
-            )
+            let mut lines = format!("No values settle this:\n{reasons}");
+            for packages in &advice.parts {
+                let names = wording::part_names(packages);
+                lines += &format!("To make it possible: yconfig ecos add {names}\n");
+            }
+            lines
         }
     }
 }

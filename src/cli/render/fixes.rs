@@ -3,34 +3,28 @@
 use serde_json::{Value as Json, json};
 
 use super::{Answer, json as as_json, text};
-use crate::model::{Engine, change_words};
+use crate::cli::context::Context;
+use crate::model::{OptionId, change_words};
 use crate::solver::{Fix, PackageChange, Verdict};
 use crate::source::printable;
 use crate::workspace::{FixReport, wording};
 
-pub const MAX_LISTED_LOSSES: usize = 6;
+const MAX_LISTED_LOSSES: usize = 6;
 
 /// What the fix loses, what it sets, and what else follows; indented below a heading.
-pub fn fix(engine: &dyn Engine, fix: &Fix) -> String {
+pub fn fix(context: &Context, fix: &Fix) -> String {
+    let engine = context.workspace.engine();
     let mut lines = Vec::new();
     if let Some(words) = wording::drastic_words(engine, fix) {
         lines.push(format!("drastic: it {words}"));
     }
-    let losses = wording::losses(engine, fix);
-    for option in losses.iter().take(MAX_LISTED_LOSSES) {
-        lines.push(format!("loses {}", wording::titled(engine, *option)));
-    }
-    if losses.len() > MAX_LISTED_LOSSES {
-        let rest = losses.len() - MAX_LISTED_LOSSES;
-        lines.push(format!("loses {rest} more, which --json lists"));
-    }
+    let (loss_lines, titled) = losses(context, fix);
+    lines.extend(loss_lines);
     for change in &fix.changes {
         let mut line = change_words(engine, change);
-        let is_titled = losses
-            .iter()
-            .take(MAX_LISTED_LOSSES)
-            .any(|o| *o == change.option);
-        if let Some(prompt) = engine.caption(change.option).filter(|_| !is_titled) {
+        if let Some(prompt) = engine.caption(change.option)
+            && !titled.contains(&change.option)
+        {
             line += &format!("  \"{prompt}\"");
         }
         lines.push(line);
@@ -40,7 +34,7 @@ pub fn fix(engine: &dyn Engine, fix: &Fix) -> String {
         text += &format!("  {}\n", printable(&line));
     }
     let effects = wording::other_effects(engine, fix);
-    text += &text::indented("    ", &text::effects(engine, &effects));
+    text += &text::indented("    ", &text::effects(engine, &effects, context.is_verbose));
     for option in &fix.conflicts {
         let name = printable(engine.name(*option));
         text += &format!("    warning: leaves {name} with unmet dependencies\n");
@@ -48,21 +42,31 @@ pub fn fix(engine: &dyn Engine, fix: &Fix) -> String {
     text
 }
 
-/// The commands that would make an impossible aim possible.
-pub fn packages(sets: &[Vec<PackageChange>]) -> String {
-    let line = |changes: &Vec<PackageChange>| {
-        let names = wording::part_names(changes);
-        format!("To make it possible: yconfig ecos add {names}\n")
-    };
-    sets.iter().map(line).collect()
+/// A line for each option that the fix loses, up to a few; and the options that they name.
+pub fn losses(context: &Context, fix: &Fix) -> (Vec<String>, Vec<OptionId>) {
+    let engine = context.workspace.engine();
+    let mut listed = wording::losses(engine, fix);
+    let count = listed.len();
+    if !context.is_verbose {
+        listed.truncate(MAX_LISTED_LOSSES);
+    }
+    let mut lines = Vec::new();
+    for option in &listed {
+        lines.push(format!("loses {}", wording::titled(engine, *option)));
+    }
+    if count > listed.len() {
+        let rest = count - listed.len();
+        lines.push(format!("loses {rest} more, which --verbose lists"));
+    }
+    (lines, listed)
 }
 
 /// The text lists the first `most` fixes, and the JSON all of them.
-pub fn report(engine: &dyn Engine, report: &FixReport, has_packages: bool, most: usize) -> Answer {
-    let advice = &report.advice;
-    let wanted = text::assignments(engine, &report.goals);
+pub fn report(context: &Context, report: &FixReport, most: usize) -> Answer {
+    let (engine, advice) = (context.workspace.engine(), &report.advice);
+    let wanted = text::wanted(engine, &advice.aim);
     let reasons = advice.reasons(engine);
-    let because = text::reasons(engine, &reasons);
+    let because = text::reasons(engine, &wording::tool_reasons(engine, advice));
     let mut json = json!({
         "goals": as_json::goals(engine, &report.goals),
         "fixes": as_json::fixes(engine, advice.verdict.fixes()),
@@ -72,14 +76,15 @@ pub fn report(engine: &dyn Engine, report: &FixReport, has_packages: bool, most:
         Verdict::Satisfied => ("satisfied", format!("{wanted} holds already.\n")),
         Verdict::Fixable(fixes) => (
             "fixable",
-            numbered(engine, &wanted, &fixes[..fixes.len().min(most)]),
+            numbered(context, &wanted, &fixes[..fixes.len().min(most)]),
         ),
         Verdict::Unknown => {
             let head = format!("No fix for {wanted} was found, and no proof that there is none.");
             ("unknown", format!("{head} Now it:\n{because}"))
         }
         Verdict::Impossible => {
-            let mut text = format!("{wanted} is impossible:\n{because}");
+            let lack = advice.with_tools.as_ref().map(wording::lack_words);
+            let mut text = format!("{wanted} {}:\n{because}", lack.unwrap_or("is impossible"));
             if let Some((goal, fix)) = &report.drastic_goal {
                 let goal = text::assignment(engine, goal);
                 let words = wording::drastic_words(engine, fix).unwrap_or_default();
@@ -89,7 +94,7 @@ pub fn report(engine: &dyn Engine, report: &FixReport, has_packages: bool, most:
                 );
                 json["drastic"] = as_json::names(engine, &fix.harm.drastic());
             }
-            ("impossible", text + &packages(&advice.parts))
+            ("impossible", text)
         }
         Verdict::Excluded(blocking) => {
             json["blocked_by"] = as_json::goals(engine, blocking);
@@ -105,7 +110,10 @@ pub fn report(engine: &dyn Engine, report: &FixReport, has_packages: bool, most:
         }
     };
     json["status"] = json!(status);
-    if has_packages {
+    if let requirements @ [_, ..] = advice.aim.requirements() {
+        json["code"] = requirements.iter().map(|each| &*each.word).collect();
+    }
+    if engine.packages().is_some() {
         let names = |set: &Vec<PackageChange>| set.iter().map(|each| &*each.name).collect::<Json>();
         json["packages"] = advice.parts.iter().map(names).collect();
     }
@@ -116,16 +124,16 @@ pub fn report(engine: &dyn Engine, report: &FixReport, has_packages: bool, most:
     }
 }
 
-fn numbered(engine: &dyn Engine, wanted: &str, fixes: &[Fix]) -> String {
+fn numbered(context: &Context, wanted: &str, fixes: &[Fix]) -> String {
     let mut text = String::new();
     for (each, number) in fixes.iter().zip(1..) {
-        let summary = wording::fix_summary(engine, each);
+        let summary = wording::fix_summary(context.workspace.engine(), each);
         text += &match fixes {
             [only] if only.changes.is_empty() => format!("{wanted} can be set as it is.\n"),
             [_] => format!("Fix for {wanted}: {summary}\n"),
             _ => format!("Fix {number} for {wanted}: {summary}\n"),
         };
-        text += &fix(engine, each);
+        text += &fix(context, each);
     }
     text
 }

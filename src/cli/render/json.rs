@@ -50,12 +50,14 @@ pub fn fixes(engine: &dyn Engine, fixes: &[Fix]) -> Json {
 
 pub fn reasons(engine: &dyn Engine, each: &[Reason]) -> Json {
     let one = |reason: &Reason| {
-        let object = json!({
+        let location = reason.location(engine.sources());
+        json!({
             "text": readable(&words(engine, &reason.fact)),
             "name": reason.option().map(|option| engine.name(option)),
             "because": reasons(engine, &reason.because),
-        });
-        with_place(engine, reason.place, object)
+            "file": location.map(|(file, _)| readable(file)),
+            "line": location.map(|(_, line)| line),
+        })
     };
     each.iter().map(one).collect()
 }

@@ -1,8 +1,15 @@
 //! Answers as text for people and as JSON for programs. Nothing here decides anything.
 
+pub mod code;
 pub mod fixes;
 pub mod json;
+pub mod remedy;
 pub mod text;
+mod way_out;
+mod wrap;
+
+pub use way_out::way_out;
+pub use wrap::wrapped;
 
 /// What a command found, in both forms. `--json` picks which is printed.
 pub struct Answer {

@@ -2,9 +2,9 @@
 //! so that a model cannot send escape sequences to the terminal.
 
 use crate::model::{
-    Change, Engine, Goal, OptionId, Reason, abridged, change_words, effect_words, grouped_effects,
-    reason_lines, shell_word,
+    Change, Engine, Goal, OptionId, Reason, change_words, grouped_effects, reason_lines, shell_word,
 };
+use crate::solver::Aim;
 use crate::source::printable;
 
 const MAX_EFFECTS: usize = 12;
@@ -27,6 +27,18 @@ pub fn arguments(engine: &dyn Engine, goals: &[Goal]) -> String {
     goals.iter().map(quoted).collect::<Vec<_>>().join(" ")
 }
 
+/// What the aim asks for, as `A=y module:b`.
+pub fn wanted(engine: &dyn Engine, aim: &Aim) -> String {
+    printable(&aim.words(engine).join(" ")).into()
+}
+
+/// As `wanted`, but quoted for a shell.
+pub fn wanted_arguments(engine: &dyn Engine, aim: &Aim) -> String {
+    let words = aim.words(engine).into_iter();
+    let quoted: Vec<String> = words.map(|word| shell_word(&printable(&word))).collect();
+    quoted.join(" ")
+}
+
 /// `NAME=value`, with the value that the option has.
 pub fn present(engine: &dyn Engine, option: OptionId) -> String {
     assignment(engine, &engine.present(option))
@@ -42,7 +54,7 @@ pub fn reason_tree(engine: &dyn Engine, reasons: &[Reason]) -> String {
     let mut rows = Vec::new();
     for line in reason_lines(engine, reasons) {
         let words = "  ".repeat(line.depth) + &printable(&line.text);
-        rows.push((words, line.place));
+        rows.push((words, line.location));
     }
     let widths = rows.iter().map(|(words, _)| words.chars().count());
     let width = widths
@@ -50,12 +62,9 @@ pub fn reason_tree(engine: &dyn Engine, reasons: &[Reason]) -> String {
         .max()
         .unwrap_or(0);
     let mut text = String::new();
-    for (words, place) in rows {
-        text += &match place {
-            Some(place) => {
-                let label = engine.sources().label(place);
-                format!("{words:width$}  {}\n", printable(&label))
-            }
+    for (words, location) in rows {
+        text += &match location {
+            Some(location) => format!("{words:width$}  {}\n", printable(&location)),
             None => format!("{words}\n"),
         };
     }
@@ -69,14 +78,15 @@ pub fn changes(engine: &dyn Engine, changes: &[Change]) -> String {
 }
 
 /// One line for each kind of effect, such as "turns on: A B".
-pub fn effects(engine: &dyn Engine, effects: &[Change]) -> String {
+pub fn effects(engine: &dyn Engine, effects: &[Change], is_verbose: bool) -> String {
     let mut text = String::new();
-    for (heading, group) in grouped_effects(engine, effects) {
-        let names = group.iter().map(|change| effect_words(engine, change));
-        text += &format!(
-            "{heading}: {}\n",
-            printable(&abridged(names, MAX_EFFECTS, " "))
-        );
+    for group in grouped_effects(engine, effects) {
+        let names = if is_verbose {
+            group.in_full()
+        } else {
+            group.brief(MAX_EFFECTS)
+        };
+        text += &format!("{}: {}\n", group.heading, printable(&names));
     }
     text
 }

@@ -110,6 +110,6 @@ impl Config {
                 String::new()
             }
         };
-        self.model.print_condition(condition, None, &value)
+        self.model.print_annotated(condition, None, &value)
     }
 }

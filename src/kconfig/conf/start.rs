@@ -17,7 +17,13 @@ impl Config {
             self.model.is_writable(id) && self.user_value(id) != written
         };
         let is_stale = lines.is_none() || self.model.symbol_ids().any(differs);
-        if self.model.dialect.out_of_range_resets || self.model.dialect.modal_choices {
+        let dialect = &self.model.dialect;
+        // Where a file tells the user's values from defaults, even an unusable one stays the user's.
+        if dialect.marks_defaults {
+            self.resets_out_of_range = dialect.out_of_range_resets;
+            self.schedule_everything();
+            self.recompute();
+        } else if dialect.out_of_range_resets || dialect.modal_choices {
             self.forget_unusable_values(is_stale);
         }
         self.forget_incomplete_choices();
@@ -27,8 +33,8 @@ impl Config {
     /// Takes the lines as user values and does no more, as for `KCONFIG_ALLCONFIG`.
     pub fn seed_as_conf(&mut self, lines: Option<&[Request]>) {
         self.resets_out_of_range = false;
-        if let Some(lines) = lines {
-            self.take_lines(lines);
+        if lines.is_some() || !self.model.base_values.is_empty() {
+            self.take_lines(lines.unwrap_or_default());
         }
     }
 

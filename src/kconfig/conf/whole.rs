@@ -138,6 +138,7 @@ impl Config {
                 self.user_values[member.index()] = UserValue {
                     value: Some(Value::Y),
                     order,
+                    is_old_default: false,
                 };
             }
             self.schedule_everything();

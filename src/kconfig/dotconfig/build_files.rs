@@ -1,12 +1,11 @@
 //! The configuration as make, C and Rust read it.
 
-use std::fmt::Write;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kconfig::Config;
 use crate::kconfig::model::number::without_hex_prefix;
-use crate::model::{Kind, Tri, Value};
+use crate::model::{Kind, OptionId, Tri, Value};
+use crate::source::quoted;
 
 pub struct BuildOutput {
     pub auto_conf: String,
@@ -18,69 +17,82 @@ pub struct BuildOutput {
 impl Config {
     pub fn build_output(&self) -> BuildOutput {
         let (model, dialect) = (&*self.model, &self.model.dialect);
-        let comment: String = model
-            .header
-            .lines()
-            .filter(|line| line.len() > 1)
-            .map(|line| format!(" *{}\n", &line[1..]))
-            .collect();
-        let comment = comment.replace("*/", "* /");
         let mut out = BuildOutput {
             auto_conf: model.header.clone(),
-            header: if dialect.build_files.quoted_strings {
-                format!("/*\n *\n{comment} *\n */\n")
-            } else {
-                format!("/*\n{comment} */\n")
-            },
+            header: self.c_header_start(),
             rustc_cfg: String::new(),
             tristate_conf: model.header.clone(),
         };
-        for id in model
-            .options
-            .iter()
-            .copied()
-            .filter(|id| self.state(*id).is_written && self.state(*id).value != Value::N)
-        {
-            let (symbol, value) = (model.symbol(id), &self.state(id).value);
-            let (name, spelled) = (
-                format!("{}{}", dialect.prefix, symbol.name),
-                model.spell(id, value),
-            );
-            let lacks_prefix =
-                symbol.kind == Some(Kind::Hex) && without_hex_prefix(&spelled).is_none();
-            let literal = if lacks_prefix {
-                format!("0x{spelled}")
-            } else {
-                spelled.clone()
-            };
-            let for_make = if dialect.build_files.quoted_strings {
-                &spelled
-            } else {
-                value.as_str()
-            };
-            let _ = writeln!(out.auto_conf, "{name}={for_make}");
-            let _ = match value {
-                Value::Tri(Tri::M) => writeln!(out.header, "#define {name}_MODULE 1"),
-                Value::Tri(_) => writeln!(out.header, "#define {name} 1"),
-                _ => writeln!(out.header, "#define {name} {literal}"),
-            };
-            if symbol.is_switch() {
-                let _ = writeln!(out.rustc_cfg, "--cfg={name}");
-            }
-            let _ = writeln!(
-                out.rustc_cfg,
-                "--cfg={name}={}",
-                crate::source::quoted(if lacks_prefix {
-                    &literal
-                } else {
-                    value.as_str()
-                })
-            );
-            if symbol.is_tristate() {
-                let _ = writeln!(out.tristate_conf, "{name}={}", spelled.to_uppercase());
+        for id in model.options.iter().copied() {
+            let state = self.state(id);
+            if dialect.build_files.defines_everything
+                || (state.is_written && state.value != Value::N)
+            {
+                self.add_to_build(id, &mut out);
             }
         }
+        out.header += &self.old_names_defines();
         out
+    }
+
+    fn c_header_start(&self) -> String {
+        let model = &*self.model;
+        if let Some(start) = &model.c_header_start {
+            return start.clone();
+        }
+        let mut comment = String::new();
+        for line in model.header.lines().filter(|line| line.len() > 1) {
+            comment += &format!(" *{}\n", &line[1..]);
+        }
+        let comment = comment.replace("*/", "* /");
+        if model.dialect.build_files.quoted_strings {
+            format!("/*\n *\n{comment} *\n */\n")
+        } else {
+            format!("/*\n{comment} */\n")
+        }
+    }
+
+    fn add_to_build(&self, id: OptionId, out: &mut BuildOutput) {
+        let (model, dialect) = (&*self.model, &self.model.dialect);
+        let (symbol, value) = (model.symbol(id), &self.state(id).value);
+        let name = format!("{}{}", dialect.prefix, symbol.name);
+        let spelled = model.spell(id, value);
+        let mut literal = spelled.clone();
+        let lacks_prefix = symbol.kind == Some(Kind::Hex) && without_hex_prefix(&literal).is_none();
+        if lacks_prefix {
+            literal.insert_str(0, "0x");
+        } else if literal.is_empty() && dialect.build_files.defines_everything {
+            literal.push('0');
+        }
+
+        let for_make = if dialect.build_files.quoted_strings {
+            &spelled
+        } else {
+            value.as_str()
+        };
+        out.auto_conf.extend([&name, "=", for_make, "\n"]);
+        let definition = match value {
+            Value::Tri(Tri::N) => [" ", "0"],
+            Value::Tri(Tri::M) => ["_MODULE ", "1"],
+            Value::Tri(Tri::Y) => [" ", "1"],
+            _ => [" ", &literal],
+        };
+        out.header
+            .extend(["#define ", &name, definition[0], definition[1], "\n"]);
+        if symbol.is_switch() {
+            out.rustc_cfg.extend(["--cfg=", &name, "\n"]);
+        }
+        let for_rust = quoted(if lacks_prefix {
+            &literal
+        } else {
+            value.as_str()
+        });
+        out.rustc_cfg
+            .extend(["--cfg=", &name, "=", &for_rust, "\n"]);
+        if symbol.is_tristate() {
+            out.tristate_conf
+                .extend([&name, "=", &spelled.to_uppercase(), "\n"]);
+        }
     }
 
     /// The stamp files to touch, so that just the sources that use a changed option are rebuilt.

@@ -3,6 +3,7 @@
 mod build_files;
 mod glued;
 mod read;
+mod sdkconfig;
 mod value;
 mod write;
 

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::glued::split_glued;
+use super::sdkconfig::{DEFAULT_MARK, OLD_NAMES_BEGIN, OLD_NAMES_END};
 use super::value::{conf_value, evident_value, without_comment};
 use crate::kconfig::model::{ChoiceId, Model, Role};
 use crate::model::{Contents, Goal, Kind, OptionId, Request, UnknownLine, Value, is_slip_of};
@@ -39,6 +40,9 @@ struct Reader<'a> {
     /// For each symbol, its newest request.
     latest: Vec<Option<u32>>,
     chosen: FxHashMap<ChoiceId, Request>,
+    /// The next value is only a default that the file has recorded.
+    is_after_mark: bool,
+    is_among_old_names: bool,
 }
 
 pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
@@ -50,9 +54,15 @@ pub fn read(model: &Model, file: &str, text: &str, reading: Reading) -> Parsed {
         parsed: Parsed::default(),
         latest,
         chosen: FxHashMap::default(),
+        is_after_mark: false,
+        is_among_old_names: false,
     };
     for (line, number) in text.split('\n').zip(1..) {
-        reader.physical_line(line, number);
+        if model.dialect.marks_defaults {
+            reader.sdkconfig_line(line, number);
+        } else {
+            reader.physical_line(line, number);
+        }
         reader.parsed.contents.unknown.truncate(MAX_KEPT_NAMES);
         reader.parsed.contents.refused.truncate(MAX_KEPT_NAMES);
     }
@@ -65,6 +75,27 @@ impl Reader<'_> {
         let warning = Diagnostic::warning(message).at(self.file, line);
         let warning = note.into_iter().fold(warning, Diagnostic::note);
         push_warning(&mut self.parsed.contents.diagnostics, warning);
+    }
+
+    fn sdkconfig_line(&mut self, line: &str, number: u32) {
+        match line.trim() {
+            DEFAULT_MARK => return self.is_after_mark = true,
+            OLD_NAMES_BEGIN => return self.is_among_old_names = true,
+            OLD_NAMES_END => return self.is_among_old_names = false,
+            _ if self.is_among_old_names => return,
+            _ => {}
+        }
+        let is_marked = std::mem::take(&mut self.is_after_mark);
+        let line = self.model.tightened(line.trim_end());
+        let parts = self.strict_parts(&line);
+        if let Some(renamed) = parts.and_then(|(name, text)| self.model.renamed(name, text)) {
+            self.physical_line(&renamed, number);
+        } else if !is_marked {
+            self.physical_line(&line, number);
+        } else if let Some(goal) = parts.and_then(|parts| self.conf_goal(parts)) {
+            let recorded = Request { goal, line: number };
+            self.parsed.contents.results.push(recorded);
+        }
     }
 
     fn physical_line(&mut self, line: &str, number: u32) {
@@ -306,7 +337,7 @@ impl Reader<'_> {
             let is_name = !name.is_empty()
                 && name
                     .chars()
-                    .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+                    .all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c));
             let prefixed = name
                 .split_at_checked(prefix.len())
                 .filter(|(start, _)| start.eq_ignore_ascii_case(prefix));

@@ -1,6 +1,7 @@
 //! One value: as it is spelled, as conf reads it, and as its writer evidently meant it.
 
 use crate::kconfig::Dialect;
+use crate::kconfig::model::float;
 use crate::kconfig::model::number::{is_well_formed, without_hex_prefix};
 use crate::model::{Kind, Tri, Value, parse_truth};
 
@@ -38,6 +39,7 @@ pub fn conf_value(dialect: &Dialect, kind: Kind, text: &str) -> Option<Value> {
             .filter(|tri| kind.levels().contains(tri))
             .map(Value::Tri),
         Kind::Int | Kind::Hex => is_well_formed(kind, text).then(|| Value::text(text)),
+        Kind::Real => float::normalized(text).map(|text| Value::text(&text)),
         _ => {
             let (string, rest) = unquote(dialect, text)?;
             (rest.is_empty() || !dialect.raw_strings).then(|| Value::text(&string))
@@ -71,8 +73,9 @@ pub fn evident_value(dialect: &Dialect, kind: Kind, text: &str) -> Result<Value,
         Kind::String if bare.contains(['\n', '\r', '\0']) => {
             Err("a string cannot hold a line break".into())
         }
-        Kind::String | Kind::Data | Kind::BoolData | Kind::Real | Kind::Enum => {
-            Ok(Value::text(bare))
+        Kind::String | Kind::Data | Kind::BoolData | Kind::Enum => Ok(Value::text(bare)),
+        Kind::Real => {
+            conf_value(dialect, kind, word).ok_or_else(|| format!("`{word}` is not a number"))
         }
         Kind::Tristate if ["m", "mod", "module"].contains(&&*word.to_ascii_lowercase()) => {
             Ok(Value::M)

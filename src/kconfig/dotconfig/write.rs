@@ -1,5 +1,6 @@
 //! The text of a .config: whole, minimal, or a fragment.
 
+use super::sdkconfig::DEFAULT_MARK;
 use super::value::spell;
 use crate::kconfig::Config;
 use crate::kconfig::model::{Model, Role};
@@ -65,7 +66,7 @@ impl Config {
                     if std::mem::take(&mut needs_gap) {
                         text.push('\n');
                     }
-                    model.push_line(&mut text, option, &self.state(option).value);
+                    self.push_marked_line(&mut text, option);
                 }
                 _ => {}
             }
@@ -78,14 +79,38 @@ impl Config {
                 needs_gap = true;
             }
         }
-        text
+        text + &self.old_names_block()
+    }
+
+    fn push_marked_line(&self, text: &mut String, id: OptionId) {
+        if self.model.dialect.marks_defaults && self.is_marked(id) {
+            text.extend([DEFAULT_MARK, "\n"]);
+        }
+        self.model.push_line(text, id, &self.state(id).value);
     }
 
     pub(in crate::kconfig) fn minimal_text(&self) -> String {
-        let needed = self.model.options.iter().copied().filter(|id| {
-            self.state(*id).is_written && self.can_change(*id) && !self.is_at_default(*id)
-        });
-        self.fragment_text(needed)
+        let (model, dialect) = (&*self.model, &self.model.dialect);
+        let mut text = model.minimal_header.clone();
+        for (name, usual) in &dialect.minimal_unless {
+            if let Some(id) = model.lookup(name)
+                && self.state(id).value.as_str() != usual
+            {
+                self.push_marked_line(&mut text, id);
+            }
+        }
+        for id in model.options.iter().copied() {
+            let is_offered = self.can_change(id) || self.is_forced(id);
+            if !self.state(id).is_written || !is_offered || self.is_at_default(id) {
+                continue;
+            }
+            self.push_marked_line(&mut text, id);
+            if dialect.minimal_assigns_n && self.state(id).value == Value::N {
+                text.truncate(text.len() - model.line(&Goal::new(id, Value::N)).len());
+                text.extend([&dialect.prefix, &*model.symbol(id).name, "=n\n"]);
+            }
+        }
+        text
     }
 
     pub(in crate::kconfig) fn fragment_text(
@@ -104,8 +129,10 @@ impl Config {
     fn is_at_default(&self, id: OptionId) -> bool {
         let (model, symbol, state) = (&*self.model, self.model.symbol(id), self.state(id));
         if symbol.is_text() {
-            let default = self
-                .default_text(id)
+            let mut own = symbol.defaults[symbol.lent_defaults as usize..].iter();
+            let default = own
+                .find(|default| self.level(default.condition).is_on())
+                .and_then(|default| Some(self.atom_as_text(model.as_atom(default.value)?)))
                 .filter(|text| !text.as_str().is_empty())
                 .unwrap_or_else(|| model.empty_value(id));
             let moved = self

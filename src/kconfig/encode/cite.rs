@@ -4,12 +4,14 @@ use rustc_hash::FxHashSet;
 
 use crate::kconfig::Config;
 use crate::kconfig::model::expr::{Expr, ExprId};
-use crate::kconfig::model::{Condition, LinkId, Role};
-use crate::model::{Evaluation, Fact, NodeId, OptionId, Reason, Schema};
+use crate::kconfig::model::{ChoiceId, Condition, Link, LinkId, Role};
+use crate::model::{Evaluation, Fact, NodeId, OptionId, Reason, Schema, abridged};
 use crate::solver::{Citation, Rule};
 use crate::source::Place;
 
 const MAX_LEAVES: usize = 2;
+const MAX_NAMED: usize = 3;
+const PROBE: &str = "a check of the machine";
 
 pub struct Citer<'a> {
     pub config: &'a Config,
@@ -17,199 +19,167 @@ pub struct Citer<'a> {
 }
 
 impl Citer<'_> {
+    /// The rules that hide a node.
     pub fn node(&self, node: NodeId) -> Vec<Citation> {
         let (model, entry) = (&*self.config.model, self.config.model.entry(node));
         if model.tree[node].prompt.is_none() {
-            return vec![Citation {
-                reason: Reason::new(Fact::NoPrompt, Some(model.tree[node].place)),
-                mentions: Vec::new(),
-                is_mutual: false,
-            }];
+            return vec![self.citation(Fact::NoPrompt, Some(model.tree[node].place), &[])];
         }
-        let links = self.cited_links([entry.prompt, entry.visible_if], None);
-        let cite = |link| model.link(link);
-        links
-            .into_iter()
-            .map(cite)
-            .map(|link| {
-                self.citation(
-                    Fact::NeedsCondition(model.print(link.expr)),
-                    Some(link.place),
-                    &[link.expr],
-                )
-            })
-            .collect()
+        let mut citations = Vec::new();
+        for id in self.cited_links([entry.prompt, entry.visible_if], None) {
+            let link = model.link(id);
+            let fact = Fact::NeedsCondition(self.link_words(link));
+            citations.push(self.citation(fact, Some(link.place), &[link.expr]));
+        }
+        citations
     }
 
+    /// The rules that decide a symbol's value.
     pub fn symbol(&self, id: OptionId) -> Vec<Citation> {
         let (model, symbol) = (&*self.config.model, self.config.model.symbol(id));
-        let rule = |verb, object: String| Fact::Rule {
-            option: id,
-            verb,
-            object,
-        };
-        let when = |condition, inherited| {
-            model
-                .print_condition(condition, inherited, &|_| String::new())
-                .map(|text| format!(" if {text}"))
-                .unwrap_or_default()
-        };
-        let own_conditions = |condition, inherited| -> Vec<ExprId> {
-            self.cited_links([condition], inherited)
-                .into_iter()
-                .map(|link| model.link(link).expr)
-                .collect()
-        };
-        let mut citations = Vec::new();
-        let dependencies = self.cited_links(model.dependencies(id), None);
-        for link in self.cited_links(
-            model.dependencies(id).chain(symbol.prompts.iter().copied()),
-            None,
-        ) {
-            let verb = if dependencies.contains(&link) {
-                "depends on"
-            } else {
-                "is offered only if"
-            };
-            let link = model.link(link);
-            let object = if matches!(model.expr(link.expr), Expr::Probed(..)) {
-                "a check of the machine".into()
-            } else {
-                model.print(link.expr)
-            };
-            citations.push(self.citation(rule(verb, object), Some(link.place), &[link.expr]));
-        }
-        let is_blocked = !citations.is_empty();
         if let Some(variable) = &symbol.variable {
-            return vec![self.citation(
-                Fact::Environment {
-                    variable: variable.to_string(),
-                    value: self.config.value(id).to_string(),
-                },
-                model.first_place(id),
-                &[],
-            )];
-        }
-        for default in symbol
-            .defaults
-            .iter()
-            .filter(|_| !matches!(symbol.role, Role::Choice(_)))
-        {
-            let mut exprs = own_conditions(default.condition, default.inherited);
-            if !exprs.is_empty()
-                || (symbol.prompts.is_empty() && !is_blocked)
-                || self.mentions_cited(default.value)
-            {
-                exprs.push(default.value);
-                let verb = if symbol.prompts.is_empty() {
-                    "has no prompt, and is"
-                } else {
-                    "defaults to"
-                };
-                citations.push(self.citation(
-                    rule(
-                        verb,
-                        model.print(default.value) + &when(default.condition, default.inherited),
-                    ),
-                    Some(default.place),
-                    &exprs,
-                ));
-            }
-        }
-        for range in &symbol.ranges {
-            let [low, high] = range.bounds.map(|bound| model.print_atom(bound));
-            let fact = rule(
-                "ranges from",
-                format!("{low} to {high}{}", when(range.condition, range.inherited)),
-            );
-            let mut citation = self.citation(
-                fact,
-                Some(range.place),
-                &own_conditions(range.condition, range.inherited),
-            );
-            citation
-                .mentions
-                .extend(range.bounds.iter().filter_map(|bound| bound.symbol()));
-            citations.push(citation);
-        }
-        let reverses = symbol
-            .selected_by
-            .iter()
-            .map(|reverse| ("is selected by", reverse))
-            .chain(
-                symbol
-                    .implied_by
-                    .iter()
-                    .map(|reverse| ("is implied by", reverse)),
-            );
-        for ((verb, reverse), _) in reverses
-            .zip(0..)
-            .filter(|(_, number)| self.rules.contains(&Rule::Property(id, *number)))
-        {
-            let exprs = own_conditions(reverse.condition, None);
-            let conditions: Vec<String> = exprs.iter().map(|expr| model.print(*expr)).collect();
-            let only_if = if conditions.is_empty() {
-                String::new()
-            } else {
-                format!(" if {}", conditions.join(" and "))
+            let fact = Fact::Environment {
+                variable: variable.to_string(),
+                value: self.config.value(id).to_string(),
             };
-            let mut citation = self.citation(
-                rule(
-                    verb,
-                    format!("{}{only_if}", self.config.name(reverse.source)),
-                ),
-                Some(reverse.place),
-                &exprs,
-            );
-            citation.mentions.insert(0, reverse.source);
-            citations.push(citation);
+            return vec![self.citation(fact, model.first_place(id), &[])];
         }
+        let mut citations = self.conditions(id);
+        let is_blocked = !citations.is_empty();
+        if !matches!(symbol.role, Role::Choice(_)) {
+            citations.extend(self.defaults(id, is_blocked));
+        }
+        citations.extend(self.ranges(id));
+        citations.extend(self.selects(id));
         match symbol.role {
-            Role::Member(choice) if !is_blocked => {
-                let others = model
-                    .choice(choice)
-                    .members
-                    .iter()
-                    .copied()
-                    .filter(|member| *member != id);
-                let rivals: Vec<OptionId> = others
-                    .clone()
-                    .filter(|member| self.is_cited(*member))
-                    .collect();
-                let mentions = if rivals.is_empty() {
-                    others.collect()
-                } else {
-                    rivals
-                };
-                let names: Vec<&str> = mentions
-                    .iter()
-                    .take(3)
-                    .map(|member| self.config.name(*member))
-                    .collect();
-                let fact = if names.is_empty() {
-                    rule("is the only member of its choice", String::new())
-                } else {
-                    rule("shares a choice with", names.join(", "))
-                };
-                citations.push(Citation {
-                    reason: Reason::new(fact, model.first_place(id)),
-                    mentions,
-                    is_mutual: true,
-                });
-            }
+            Role::Member(choice) if !is_blocked => citations.push(self.membership(id, choice)),
             _ if citations.is_empty() && symbol.prompts.is_empty() => {
-                citations.push(self.citation(
-                    rule(
-                        "has no prompt, and nothing in this tree selects it",
-                        String::new(),
-                    ),
-                    model.first_place(id),
-                    &[],
-                ));
+                let verb = "has no prompt, and nothing in this tree selects it";
+                let fact = rule(id, verb, String::new());
+                citations.push(self.citation(fact, model.first_place(id), &[]));
             }
             _ => {}
         }
         citations
+    }
+
+    fn conditions(&self, id: OptionId) -> Vec<Citation> {
+        let model = &*self.config.model;
+        let dependencies = self.cited_links(model.dependencies(id), None);
+        let prompts = model.symbol(id).prompts.iter().copied();
+        let mut citations = Vec::new();
+        for cited in self.cited_links(model.dependencies(id).chain(prompts), None) {
+            let verb = if dependencies.contains(&cited) {
+                "depends on"
+            } else {
+                "is offered only if"
+            };
+            let link = model.link(cited);
+            let fact = rule(id, verb, self.link_words(link));
+            citations.push(self.citation(fact, Some(link.place), &[link.expr]));
+        }
+        citations
+    }
+
+    /// `is_blocked` if a dependency of the symbol is cited, which is then the likelier cause.
+    fn defaults(&self, id: OptionId, is_blocked: bool) -> Vec<Citation> {
+        let model = &*self.config.model;
+        let has_prompt = self.config.has_prompt(id);
+        let verb = if has_prompt {
+            "defaults to"
+        } else {
+            "has no prompt, and is"
+        };
+        let mut citations = Vec::new();
+        for default in &model.symbol(id).defaults {
+            let mut exprs = self.cited_exprs(default.condition, default.inherited);
+            if !exprs.is_empty()
+                || !(has_prompt || is_blocked)
+                || self.mentions_cited(default.value)
+            {
+                exprs.push(default.value);
+                let value = match model.expr(default.value) {
+                    Expr::Probed(..) => format!("the answer to {PROBE}"),
+                    _ => model.with_variables(model.print(default.value), default.place),
+                };
+                let object = value + &self.if_words(default.condition, default.inherited);
+                citations.push(self.citation(rule(id, verb, object), Some(default.place), &exprs));
+            }
+        }
+        citations
+    }
+
+    fn ranges(&self, id: OptionId) -> Vec<Citation> {
+        let model = &*self.config.model;
+        let mut citations = Vec::new();
+        for range in &model.symbol(id).ranges {
+            let [low, high] = range.bounds.map(|bound| model.print_atom(bound));
+            let when = self.if_words(range.condition, range.inherited);
+            let fact = rule(id, "ranges from", format!("{low} to {high}{when}"));
+            let exprs = self.cited_exprs(range.condition, range.inherited);
+            let mut citation = self.citation(fact, Some(range.place), &exprs);
+            let bounds = range.bounds.iter().filter_map(|bound| bound.symbol());
+            citation.mentions.extend(bounds);
+            citations.push(citation);
+        }
+        citations
+    }
+
+    fn selects(&self, id: OptionId) -> Vec<Citation> {
+        let (model, symbol) = (&*self.config.model, self.config.model.symbol(id));
+        let selects = symbol.selected_by.iter().map(|it| ("is selected by", it));
+        let implies = symbol.implied_by.iter().map(|it| ("is implied by", it));
+        let mut citations = Vec::new();
+        for ((verb, select), number) in selects.chain(implies).zip(0..) {
+            if !self.rules.contains(&Rule::Property(id, number)) {
+                continue;
+            }
+            let exprs = self.cited_exprs(select.condition, None);
+            let mut object = self.config.name(select.source).to_owned();
+            if !exprs.is_empty() {
+                let conditions: Vec<String> = exprs.iter().map(|it| model.print(*it)).collect();
+                object += &format!(" if {}", conditions.join(" and "));
+            }
+            let mut citation = self.citation(rule(id, verb, object), Some(select.place), &exprs);
+            citation.mentions.insert(0, select.source);
+            citations.push(citation);
+        }
+        citations
+    }
+
+    fn membership(&self, id: OptionId, choice: ChoiceId) -> Citation {
+        let model = &*self.config.model;
+        let mut rivals = model.choice(choice).members.clone();
+        rivals.retain(|member| *member != id);
+        if rivals.iter().any(|member| self.is_cited(*member)) {
+            rivals.retain(|member| self.is_cited(*member));
+        }
+        let names = rivals.iter().map(|member| self.config.name(*member));
+        let fact = if rivals.is_empty() {
+            rule(id, "is the only member of its choice", String::new())
+        } else {
+            rule(id, "shares a choice with", abridged(names, MAX_NAMED, ", "))
+        };
+        Citation {
+            reason: Reason::new(fact, model.first_place(id)),
+            mentions: rivals,
+            is_mutual: true,
+        }
+    }
+
+    fn link_words(&self, link: &Link) -> String {
+        let model = &*self.config.model;
+        match model.expr(link.expr) {
+            Expr::Probed(..) => PROBE.into(),
+            _ => model.with_variables(model.print(link.expr), link.place),
+        }
+    }
+
+    fn if_words(&self, condition: Condition, inherited: Condition) -> String {
+        match self.config.model.print_condition(condition, inherited) {
+            Some(text) => format!(" if {text}"),
+            None => String::new(),
+        }
     }
 
     fn is_cited(&self, id: OptionId) -> bool {
@@ -217,47 +187,53 @@ impl Citer<'_> {
     }
 
     fn mentions_cited(&self, expr: ExprId) -> bool {
-        self.config
-            .model
-            .symbols_in(expr)
-            .into_iter()
-            .any(|id| self.is_cited(id))
+        let symbols = self.config.model.symbols_in(expr);
+        symbols.into_iter().any(|id| self.is_cited(id))
     }
 
+    /// The links that the proof uses, of each condition up to `until`, in the order of the source.
     fn cited_links(
         &self,
         conditions: impl IntoIterator<Item = Condition>,
         until: Condition,
     ) -> Vec<LinkId> {
-        let links = conditions.into_iter().flat_map(|condition| {
-            self.config
-                .model
-                .chain(condition)
-                .take_while(|link| Some(*link) != until)
-        });
-        let mut cited: Vec<LinkId> = links
-            .filter(|link| self.rules.contains(&Rule::Condition(link.0)))
-            .collect();
+        let mut cited = Vec::new();
+        for condition in conditions {
+            let links = self.config.model.chain(condition);
+            cited.extend(links.take_while(|link| Some(*link) != until));
+        }
+        cited.retain(|link| self.rules.contains(&Rule::Condition(link.0)));
         cited.sort_by_key(|link| link.0);
         cited.dedup();
         cited
     }
 
-    /// The fact, resting on the probes and the undefined names in its expressions.
+    fn cited_exprs(&self, condition: Condition, until: Condition) -> Vec<ExprId> {
+        let links = self.cited_links([condition], until).into_iter();
+        links.map(|id| self.config.model.link(id).expr).collect()
+    }
+
+    /// The fact, resting on the probes, the variables and the undefined names in its expressions.
     fn citation(&self, fact: Fact, place: Option<Place>, exprs: &[ExprId]) -> Citation {
-        let mut leaves = Vec::new();
-        exprs
-            .iter()
-            .for_each(|expr| self.collect_leaves(*expr, &mut leaves));
-        let mut leaves: Vec<Reason> = leaves
-            .into_iter()
-            .map(|leaf| Reason::new(leaf, place))
-            .collect();
+        let model = &*self.config.model;
+        let (mut leaves, mut undefined, mut mentions) = (Vec::new(), Vec::new(), Vec::new());
+        for expr in exprs.iter().copied() {
+            self.collect_leaves(expr, &mut leaves, &mut undefined);
+            mentions.extend(model.symbols_in(expr));
+            if let Some(place) = place {
+                leaves.extend(model.variable_facts(&model.print(expr), place));
+            }
+        }
         Reason::abridge(&mut leaves, MAX_LEAVES);
-        let mentions = exprs
-            .iter()
-            .flat_map(|expr| self.config.model.symbols_in(*expr))
-            .collect();
+        match undefined[..] {
+            [] => {}
+            [name] => leaves.push(Reason::new(Fact::Undefined(name.into()), None)),
+            _ => {
+                let names = abridged(undefined.iter(), MAX_NAMED, ", ");
+                let text = format!("{names} are not defined for this architecture or tree");
+                leaves.push(Reason::new(Fact::Note(text), None));
+            }
+        }
         Citation {
             reason: Reason::new(fact, place).because(leaves),
             mentions,
@@ -265,22 +241,38 @@ impl Citer<'_> {
         }
     }
 
-    fn collect_leaves(&self, id: ExprId, leaves: &mut Vec<Fact>) {
+    fn collect_leaves<'s>(
+        &'s self,
+        id: ExprId,
+        probes: &mut Vec<Reason>,
+        undefined: &mut Vec<&'s str>,
+    ) {
         let model = &*self.config.model;
         match (model.expr(id), model.as_test(id)) {
-            (Expr::Probed(_, probe), _) => leaves.push(model.probe_fact(probe)),
+            (Expr::Probed(_, probe), _) => probes.push(Reason::new(model.probe_fact(probe), None)),
             (_, Some((symbol, _))) => {
                 let symbol = model.symbol(symbol);
-                let is_name = symbol.kind.is_none()
-                    && symbol.name.contains(|c: char| c.is_ascii_uppercase())
+                // A number is an undefined symbol too.
+                let is_name = symbol.name.contains(|c: char| c.is_ascii_uppercase())
                     && !symbol.name.starts_with("0x");
-                leaves.extend(is_name.then(|| Fact::Undefined(symbol.name.to_string())));
+                if symbol.kind.is_none() && is_name && !undefined.contains(&&*symbol.name) {
+                    undefined.push(&symbol.name);
+                }
             }
-            (Expr::Not(inner), _) => self.collect_leaves(inner, leaves),
-            (Expr::And(left, right) | Expr::Or(left, right), _) => [left, right]
-                .into_iter()
-                .for_each(|side| self.collect_leaves(side, leaves)),
+            (Expr::Not(inner), _) => self.collect_leaves(inner, probes, undefined),
+            (Expr::And(left, right) | Expr::Or(left, right), _) => {
+                self.collect_leaves(left, probes, undefined);
+                self.collect_leaves(right, probes, undefined);
+            }
             _ => {}
         }
+    }
+}
+
+fn rule(option: OptionId, verb: &'static str, object: String) -> Fact {
+    Fact::Rule {
+        option,
+        verb,
+        object,
     }
 }

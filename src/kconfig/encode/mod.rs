@@ -7,6 +7,7 @@ mod choices;
 mod cite;
 mod level;
 mod pools;
+mod selects;
 mod text;
 
 use std::rc::Rc;
@@ -70,41 +71,7 @@ impl Encodable for Config {
     }
 
     fn unsafe_selects(&self) -> Vec<UnsafeSelect> {
-        let model = &*self.model;
-        let at_risk = |id: &OptionId| {
-            model.symbol(*id).is_switch()
-                && model.symbol(*id).role == Role::Plain
-                && model.dependencies(*id).next().is_some()
-        };
-        let selects = |target: OptionId| {
-            model
-                .symbol(target)
-                .selected_by
-                .iter()
-                .map(move |select| UnsafeSelect {
-                    source: select.source,
-                    target,
-                    place: select.place,
-                })
-        };
-        model
-            .options
-            .iter()
-            .copied()
-            .filter(at_risk)
-            .flat_map(selects)
-            .collect()
-    }
-}
-
-impl Model {
-    pub(super) fn selects(&self, unsafe_select: UnsafeSelect) -> impl Iterator<Item = &ReverseDep> {
-        self.symbol(unsafe_select.target)
-            .selected_by
-            .iter()
-            .filter(move |select| {
-                select.place == unsafe_select.place && select.source == unsafe_select.source
-            })
+        self.model.doubtful_selects()
     }
 }
 
@@ -141,6 +108,9 @@ impl Encoder for Circuit<'_> {
     }
 
     fn conflict(&mut self, formula: &mut Formula, option: OptionId) -> Lit {
+        if self.model.dialect.weak_selects {
+            return Lit::FALSE;
+        }
         let selected = self.strongest(formula, option, &self.model.symbol(option).selected_by, 0);
         selected.exceeds(self.direct_dep(formula, option), formula)
     }
@@ -481,6 +451,11 @@ impl Circuit<'_> {
         );
         if dialect.strong_imply {
             level.full = formula.choose(implied.full, level.on, level.full);
+        }
+        if dialect.weak_selects && selected != Level::N {
+            let is_allowed = self.direct_dep(formula, id).on;
+            let stands = formula.or([is_allowed, !selected.on]);
+            level = Level::least([level, Level::of_bool(stands)], formula);
         }
         let level = self.rounded(formula, id, level);
         // This follows from the above, but lets the solver go from an option to its dependencies without search.

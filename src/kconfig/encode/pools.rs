@@ -60,7 +60,7 @@ impl Circuit<'_> {
         if family.is_self_referring {
             candidates.extend(known.iter().cloned());
         }
-        let kinds = [Kind::Int, Kind::Hex, Kind::String]
+        let kinds = [Kind::Int, Kind::Hex, Kind::Real, Kind::String]
             .into_iter()
             .filter(|kind| members.iter().any(|id| config.kind(*id) == *kind));
         let thresholds = candidates.clone();
@@ -74,14 +74,14 @@ impl Circuit<'_> {
             let readings = |text: &Value| {
                 [
                     Some(number::for_range(kind, text.as_str())),
-                    number::for_comparison(None, text.as_str()),
+                    number::for_comparison(None, text.as_str()).filter(|_| kind != Kind::Real),
                 ]
             };
             let numbers = thresholds.iter().flat_map(readings).flatten().chain([0]);
             let near = numbers
                 .flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)]);
             candidates.extend(
-                near.filter(|number| kind == Kind::Int || *number >= 0)
+                near.filter(|number| kind != Kind::Hex || *number >= 0)
                     .map(|number| Value::text(&number::spell(kind, number))),
             );
         }

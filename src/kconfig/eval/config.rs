@@ -10,7 +10,7 @@ use super::schedule::{Step, schedule};
 use super::state::{SymbolState, UserChoice, UserValue};
 use crate::kconfig::model::{ChoiceId, Condition, LinkId, Model, Role};
 use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
-use crate::source::Result;
+use crate::source::{Diagnostic, Result};
 
 #[derive(Clone)]
 pub struct Config {
@@ -44,8 +44,8 @@ const FIRST_ORDER: u32 = 1 << 24;
 
 impl Config {
     /// Nothing is computed until the first `load` or `recompute`.
-    pub fn new(mut model: Model) -> Result<Config> {
-        let graph = schedule(&mut model)?;
+    pub fn new(mut model: Model, warnings: &mut Vec<Diagnostic>) -> Result<Config> {
+        let graph = schedule(&mut model, warnings)?;
         let hidden = |id| SymbolState::hidden(model.empty_value(id));
         let mut config = Config {
             user_values: vec![UserValue::default(); model.symbols.len()],
@@ -100,7 +100,9 @@ impl Config {
             ..UserChoice::EMPTY
         });
         self.history.clear();
-        for Request { goal, .. } in requests {
+        let model = self.model.clone();
+        let lines = requests.iter().map(|request| &request.goal);
+        for goal in model.base_values.iter().chain(lines) {
             self.set_user_value(goal.option, Some(goal.value.clone()));
             if let Role::Member(choice) = self.model.symbol(goal.option).role {
                 let choice = &mut self.user_choices[choice.index()];
@@ -113,8 +115,12 @@ impl Config {
     /// Changes one user value and nothing else. States follow at the next `recompute`.
     pub fn set_user_value(&mut self, id: OptionId, value: Option<Value>) {
         self.clock += 1;
-        let order = self.clock;
-        self.store(Stored::Value(id, UserValue { value, order }));
+        let value = UserValue {
+            value,
+            order: self.clock,
+            is_old_default: false,
+        };
+        self.store(Stored::Value(id, value));
     }
 
     pub fn set_user_choice(&mut self, choice: ChoiceId, new: UserChoice) {

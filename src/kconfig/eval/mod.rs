@@ -13,6 +13,7 @@
 mod choices;
 pub mod config;
 mod expressions;
+mod loops;
 mod menus;
 mod ranges;
 pub mod schedule;

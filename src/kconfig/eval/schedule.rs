@@ -1,10 +1,11 @@
 //! What is computed from what: a dependency graph in topological order, or the error for a model
 //! whose symbols depend on themselves.
 
+use super::loops::{cut_loop, cut_range, describe};
 use crate::kconfig::model::expr::{Expr, ExprId};
 use crate::kconfig::model::{ChoiceId, LinkId, Model, ReverseDep, Role};
 use crate::model::{Graph, OptionId};
-use crate::source::{Diagnostic, Place, Result};
+use crate::source::{Diagnostic, Place, Result, push_warning};
 
 /// One thing that evaluation computes and remembers: a vertex of the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl Model {
 }
 
 /// The modules symbol comes as early as it can, since every tristate behind it reads it.
-pub fn schedule(model: &mut Model) -> Result<Graph> {
+pub fn schedule(model: &mut Model, warnings: &mut Vec<Diagnostic>) -> Result<Graph> {
     // Kconfiglib 14.1 looks for cycles without simplifying first.
     let mut may_fold = !model.dialect.kconfiglib_keywords;
     loop {
@@ -50,10 +51,15 @@ pub fn schedule(model: &mut Model) -> Result<Graph> {
         if cut_range(model, &cycle) {
             continue;
         }
-        if !std::mem::take(&mut may_fold) {
-            return Err(describe(model, &cycle));
+        if std::mem::take(&mut may_fold) {
+            model.fold_conditions();
+            continue;
         }
-        model.fold_conditions();
+        let error = describe(model, &cycle);
+        if !model.dialect.tolerates_loops || !cut_loop(model, &cycle) {
+            return Err(error);
+        }
+        push_warning(warnings, error.as_warning());
     }
 }
 
@@ -103,7 +109,11 @@ fn deciding_symbols(model: &Model, id: ExprId, visit: &mut impl FnMut(OptionId))
 }
 
 /// Calls `visit` with each input of a symbol, how the two are related, and where that is written.
-fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str, Option<Place>)) {
+pub(super) fn inputs(
+    model: &Model,
+    id: OptionId,
+    visit: &mut impl FnMut(Step, &'static str, Option<Place>),
+) {
     let symbol = model.symbol(id);
     for link in model.dependencies(id).flatten() {
         visit(Step::Link(link), "depends on", None);
@@ -151,66 +161,4 @@ fn inputs(model: &Model, id: OptionId, visit: &mut impl FnMut(Step, &'static str
             }
         }
     }
-}
-
-/// The conf of Linux 6.12 lets numbers bound each other, as a minimum and a maximum do. Returns
-/// whether the cycle ran through such a bound, which no longer counts as an input.
-fn cut_range(model: &mut Model, cycle: &[Step]) -> bool {
-    for (step, next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
-        let (Step::Symbol(owner), Step::Symbol(input)) = (*step, *next) else {
-            continue;
-        };
-        for range in &mut model.symbols[owner.index()].ranges {
-            for (bound, is_circular) in range.bounds.iter().zip(&mut range.circular) {
-                if bound.symbol() == Some(input) && !*is_circular {
-                    *is_circular = true;
-                    model.circularly_bounded.push(owner);
-                    return true;
-                }
-            }
-        }
-    }
-    false
-}
-
-/// An error with a note for each symbol of the cycle.
-fn describe(model: &Model, cycle: &[Step]) -> Diagnostic {
-    let mut notes = Vec::new();
-    for (index, step) in cycle.iter().enumerate() {
-        if let Step::Symbol(id) = *step {
-            let onward = [&cycle[index + 1..], &cycle[..=index]].concat();
-            notes.push(describe_edge(model, id, &onward));
-        }
-    }
-    let first_place = notes.first().map(|(place, _)| *place).unwrap_or_default();
-    let mut error = model.sources.error(first_place, "recursive dependency");
-    for (place, text) in notes {
-        error = error.note(format!("{}: {text}", model.sources.label(place)));
-    }
-    error
-}
-
-/// How and where `id` leads to the next symbol among the `onward` steps.
-fn describe_edge(model: &Model, id: OptionId, onward: &[Step]) -> (Place, String) {
-    let mut found = None;
-    inputs(model, id, &mut |input, relation, place| {
-        if Some(&input) == onward.first() {
-            found.get_or_insert((relation, place));
-        }
-    });
-    let (relation, mut place) = found.unwrap_or(("depends on", None));
-    let mut next = id;
-    for step in onward {
-        match *step {
-            Step::Link(link) => place = Some(model.link(link).place),
-            Step::Selection(_) => {}
-            Step::Symbol(symbol) => {
-                next = symbol;
-                break;
-            }
-        }
-    }
-    let (name, next) = (&model.symbol(id).name, &model.symbol(next).name);
-    let place = place.or(model.first_place(id)).unwrap_or_default();
-    (place, format!("{name} {relation} {next}"))
 }

@@ -9,6 +9,8 @@ pub struct UserValue {
     pub value: Option<Value>,
     /// Later values have higher numbers. Within a choice, that decides.
     pub order: u32,
+    /// It is no choice of the user's, but a default of an older model that the file has kept.
+    pub is_old_default: bool,
 }
 
 /// What a modal choice remembers of its members' lines.

@@ -59,6 +59,9 @@ impl Config {
             }
         };
         match own.max(state.rev_dep) {
+            _ if dialect.weak_selects && state.rev_dep.is_on() && !state.direct_dep.is_on() => {
+                Tri::N
+            }
             Tri::M if dialect.strong_imply && state.weak_rev_dep == Tri::Y => Tri::Y,
             level => self.rounded(id, level),
         }
@@ -187,6 +190,9 @@ impl Config {
 
     /// Whether `select` holds the symbol higher than its `depends on` allows.
     pub fn has_unmet_dependency(&self, id: OptionId) -> bool {
-        self.state(id).direct_dep < self.state(id).rev_dep && self.model.symbol(id).is_switch()
+        let state = self.state(id);
+        state.direct_dep < state.rev_dep
+            && self.model.symbol(id).is_switch()
+            && !self.model.dialect.weak_selects
     }
 }

@@ -209,7 +209,12 @@ impl Model {
     }
 
     /// The links from `condition` up to `until`, outermost first, or `None` if there are none.
-    pub fn print_condition(
+    pub fn print_condition(&self, condition: Condition, until: Condition) -> Option<String> {
+        self.print_annotated(condition, until, &|_| String::new())
+    }
+
+    /// As `print_condition`, with some text after each symbol.
+    pub fn print_annotated(
         &self,
         condition: Condition,
         until: Condition,

@@ -6,7 +6,9 @@
 
 pub mod expr;
 pub mod families;
+pub mod float;
 pub mod number;
+pub mod renames;
 mod simplify;
 
 use std::sync::{Arc, OnceLock};
@@ -15,10 +17,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Dialect;
-use crate::model::{Kind, NodeId, OptionId, Tree, Tri, Value};
+use crate::model::{Goal, Kind, NodeId, OptionId, Tree, Tri, Value};
 use crate::source::{Place, Sources};
 use expr::{Atom, Expr, ExprId};
 use families::Families;
+use renames::Renames;
 
 #[derive(Default)]
 pub struct Model {
@@ -46,6 +49,14 @@ pub struct Model {
     pub environment: Vec<(String, String)>,
     /// The comment that starts a saved file.
     pub header: String,
+    /// The same for a minimal configuration, and for the C header.
+    pub minimal_header: String,
+    pub c_header_start: Option<String>,
+    pub renames: Renames,
+    /// The user values that count wherever the configuration has no line.
+    pub base_values: Vec<Goal>,
+    /// Whether a default that the file has recorded counts over the model's own.
+    pub keeps_old_defaults: bool,
     /// Worked out when the solver first meets a number or a string.
     pub families: OnceLock<Families>,
 }
@@ -74,6 +85,8 @@ pub struct Entry {
     pub visible_if: Condition,
     /// An `if` stands below it, which has no node of its own.
     pub holds_if: bool,
+    /// It is a `configdefault`, whose dependencies are not the symbol's.
+    pub only_has_defaults: bool,
 }
 
 #[derive(Debug, Default)]
@@ -85,6 +98,10 @@ pub struct Symbol {
     pub nodes: SmallVec<[NodeId; 2]>,
     pub prompts: SmallVec<[Condition; 2]>,
     pub defaults: Vec<DefaultValue>,
+    /// How many of the first defaults are other symbols' `set` or `set default` lines, and how
+    /// many of those are `set` lines.
+    pub lent_defaults: u32,
+    pub forced_defaults: u32,
     pub ranges: Vec<Range>,
     pub selected_by: Vec<ReverseDep>,
     pub implied_by: Vec<ReverseDep>,
@@ -211,14 +228,26 @@ impl Model {
     /// The symbol's dependencies hold when any of these does, or there are none. In the conf of
     /// Linux 6.12, a definition without dependencies does not lift those of the others.
     pub fn dependencies(&self, id: OptionId) -> impl Iterator<Item = Condition> + '_ {
-        let each = self
-            .symbol(id)
-            .nodes
-            .iter()
-            .map(|node| self.entry(*node).depends);
+        let entries = self.symbol(id).nodes.iter().map(|node| self.entry(*node));
+        let each = entries
+            .filter(|it| !it.only_has_defaults)
+            .map(|it| it.depends);
         let is_free =
             self.dialect.free_definitions && each.clone().any(|depends| depends.is_none());
         each.filter(move |depends| depends.is_some() && !is_free)
+    }
+
+    /// The tail of a select's condition that is its selector's own dependencies.
+    pub fn inherited_by(&self, select: &ReverseDep) -> Condition {
+        let nodes = &self.symbol(select.source).nodes;
+        let is_inherited = |link| nodes.iter().any(|it| self.entry(*it).depends == Some(link));
+        self.chain(select.condition)
+            .find(|link| is_inherited(*link))
+    }
+
+    /// What stands after a select's `if`.
+    pub fn select_condition(&self, select: &ReverseDep) -> Option<String> {
+        self.print_condition(select.condition, self.inherited_by(select))
     }
 
     pub fn first_place(&self, id: OptionId) -> Option<Place> {
@@ -271,7 +300,7 @@ impl Symbol {
     }
 
     pub fn is_number(&self) -> bool {
-        matches!(self.kind, Some(Kind::Int | Kind::Hex))
+        matches!(self.kind, Some(Kind::Int | Kind::Hex | Kind::Real))
     }
 
     pub fn is_text(&self) -> bool {

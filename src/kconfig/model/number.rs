@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::float;
 use crate::model::{Kind, Tri};
 
 /// A number at the start of a text.
@@ -20,6 +21,7 @@ pub fn is_well_formed(kind: Kind, text: &str) -> bool {
             all(digits, 10) && (digits == "0" || !digits.starts_with('0'))
         }
         Kind::Hex => all(without_hex_prefix(text).unwrap_or(text), 16),
+        Kind::Real => float::parse(text).is_some(),
         Kind::Bool | Kind::Tristate => Tri::parse(text).is_some(),
         _ => true,
     }
@@ -31,20 +33,28 @@ pub fn without_hex_prefix(text: &str) -> Option<&str> {
 
 /// The number that a range check sees: junk is zero, and too much is the most that fits.
 pub fn for_range(kind: Kind, text: &str) -> i64 {
+    if kind == Kind::Real {
+        return float::parse(text).map_or(0, float::ordinal);
+    }
     let value = leading(text, Some(if kind == Kind::Hex { 16 } else { 10 })).value;
     value.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }
 
 pub fn spell(kind: Kind, value: i64) -> String {
-    if kind == Kind::Hex {
-        format!("{value:#x}")
-    } else {
-        value.to_string()
+    match kind {
+        Kind::Hex => format!("{value:#x}"),
+        Kind::Real => float::spell(float::from_ordinal(value)),
+        _ => value.to_string(),
     }
 }
 
 /// Orders two operands: as numbers if both are, but two string symbols always as text.
 pub fn compare(left: (Option<Kind>, &str), right: (Option<Kind>, &str)) -> Ordering {
+    if [left.0, right.0].contains(&Some(Kind::Real))
+        && let Some((a, b)) = float::parse(left.1).zip(float::parse(right.1))
+    {
+        return float::ordinal(a).cmp(&float::ordinal(b));
+    }
     let both_strings = left.0 == Some(Kind::String) && right.0 == Some(Kind::String);
     match for_comparison(left.0, left.1).zip(for_comparison(right.0, right.1)) {
         Some((a, b)) if left.0 == Some(Kind::Hex) || right.0 == Some(Kind::Hex) => {

@@ -179,26 +179,13 @@ impl Cache {
         let checksum = digest(&(&self.key.digest, &entries));
         let text = serde_json::to_string(&CacheFile { checksum, entries })?;
         crate::source::replace_for_build(&self.path, &text).map_err(io::Error::other)?;
-        remove_oldest(self.path.parent().unwrap_or(&self.path))
+        crate::source::keep_newest(self.path.parent().unwrap_or(&self.path), MAX_FILES)
     }
 }
 
 fn read(path: &Path, key: &Key) -> Option<Entries> {
     let CacheFile { checksum, entries } = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
     (checksum == digest(&(&key.digest, &entries))).then_some(entries)
-}
-
-fn remove_oldest(folder: &Path) -> io::Result<()> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        files.push((entry.metadata()?.modified()?, entry.path()));
-    }
-    files.sort();
-    for (_, path) in files.iter().rev().skip(MAX_FILES) {
-        fs::remove_file(path)?;
-    }
-    Ok(())
 }
 
 fn has_room(folder: &Path) -> bool {

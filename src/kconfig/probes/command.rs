@@ -65,11 +65,16 @@ pub fn run_command(command: &str, folder: &Path, environment: &Environment) -> R
     run(command, folder, environment).map(|output| output.answer)
 }
 
-pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Output> {
-    let seconds = environment
-        .get(TIME_LIMIT_VARIABLE)
+/// How many seconds one command may take.
+pub fn time_limit(environment: &Environment) -> u64 {
+    let given = environment.get(TIME_LIMIT_VARIABLE);
+    given
         .and_then(|text| text.parse::<u32>().ok())
-        .map_or(TIME_LIMIT, u64::from);
+        .map_or(TIME_LIMIT, u64::from)
+}
+
+pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Output> {
+    let seconds = time_limit(environment);
     let attempt = || run_once(command, folder, environment, Duration::from_secs(seconds));
     let mut outcome = {
         let _shared = TURN.read();

@@ -10,17 +10,22 @@
 //! | `command` | Runs one command, within limits |
 //! | `capacity` | How many more processes this user may start |
 //! | `cache`, `key` | Answers from earlier runs, and all that they depend on |
+//! | `free` | Probes as inputs, for asking what another toolchain would allow |
 //! | `rules` | What a project's profile says about its probes |
 
 mod cache;
 mod capacity;
 mod command;
+mod free;
 mod key;
 mod pool;
+mod python;
 mod rules;
 mod shell;
 
 pub use cache::CacheState;
 pub use command::{Environment, find_program, run_command};
+pub use free::FreeChecks;
+pub use python::PythonFunctions;
 pub use rules::ProbeRules;
 pub use shell::{Probing, Shell};

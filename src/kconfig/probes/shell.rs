@@ -12,6 +12,7 @@ use tempfile::TempDir;
 use super::cache::{Cache, CacheState};
 use super::capacity::spare_processes;
 use super::command::{Environment, Output};
+use super::free::FreeChecks;
 use super::pool::{Pool, ProbeEnvironment};
 use super::rules::{ProbeRules, expand};
 use crate::source::{Diagnostic, Result};
@@ -45,6 +46,8 @@ pub struct Shell {
     /// The profile's control command, until `remember` has dealt with it.
     control: Option<String>,
     control_failure: Option<Diagnostic>,
+    /// Set if checks are answered with the names of their stand-ins.
+    free_checks: Option<FreeChecks>,
     /// Where commands run while the output folder does not exist.
     _stand_in: Option<TempDir>,
 }
@@ -78,6 +81,7 @@ impl Shell {
             answered: Vec::new(),
             control: rules.map(|rules| expand(&rules.control, variables)),
             control_failure: None,
+            free_checks: None,
             _stand_in: stand_in,
         };
         if let Some(rules) = rules {
@@ -93,19 +97,40 @@ impl Shell {
         shell
     }
 
+    /// For a model that also reads `FreeChecks::definitions`.
+    pub fn with_free_checks(mut self) -> Shell {
+        self.free_checks = Some(FreeChecks::default());
+        self
+    }
+
+    pub fn may_run(&self) -> bool {
+        self.probing != Probing::Forbidden
+    }
+
     pub fn cache_state(&self) -> Option<CacheState> {
         self.cache.as_ref().map(Cache::state)
     }
 
     pub fn begin_parse(&mut self) {
         self.answered.clear();
+        if let Some(checks) = &mut self.free_checks {
+            *checks = FreeChecks::default();
+        }
     }
 
     /// Without `may_guess`, the answer is either real or remembered.
     pub fn answer(&mut self, command: &str, may_guess: bool) -> Result<String> {
         let answer = self.best_answer(command, may_guess)?;
         self.answered.push((command.into(), answer.clone()));
-        Ok(answer)
+        // Only an answer that may be guessed goes straight into an expression.
+        let stand_in = match &mut self.free_checks {
+            Some(checks) if may_guess && self.probing == Probing::Forbidden => {
+                checks.for_unanswered(command)
+            }
+            Some(checks) if may_guess => checks.for_answer(command, &answer),
+            _ => None,
+        };
+        Ok(stand_in.unwrap_or(answer))
     }
 
     fn best_answer(&mut self, command: &str, may_guess: bool) -> Result<String> {

@@ -18,6 +18,8 @@ pub enum Line<'a> {
 pub enum Statement<'a> {
     Config(Text<'a>),
     MenuConfig(Text<'a>),
+    /// More defaults for a symbol that is defined elsewhere.
+    ConfigDefault(Text<'a>),
     Choice(Option<Text<'a>>),
     Menu(Text<'a>),
     Comment(Text<'a>),
@@ -50,6 +52,16 @@ pub enum Attribute<'a> {
     Select(Text<'a>, IfClause<'a>),
     Imply(Text<'a>, IfClause<'a>),
     Range([Text<'a>; 2], IfClause<'a>),
+    /// While the symbol is on, it gives a number or a string this value, or this default.
+    Set {
+        target: Text<'a>,
+        value: Text<'a>,
+        is_default: bool,
+        condition: IfClause<'a>,
+    },
+    /// `warning` and `reset`, which only a project's own menus act on.
+    Warning,
+    Reset,
     Visible(IfClause<'a>),
     /// The help text itself is not made of tokens, and follows on the next lines.
     Help,

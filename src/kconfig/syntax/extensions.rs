@@ -29,6 +29,7 @@ pub fn foreign_syntax(
     keyword: &Token,
     line: &Line,
     is_in_choice: bool,
+    is_at_menu: bool,
 ) -> Option<Extension> {
     let needs_quotes = |text: Text, what: &str| {
         if text.class == Class::Quoted || dialect.old_keywords {
@@ -70,6 +71,9 @@ pub fn foreign_syntax(
             Attribute::DependsOn { has_on: false, .. } if !dialect.old_keywords => {
                 Extension::at(keyword, "`depends` without `on`")
             }
+            Attribute::Help if is_at_menu && !dialect.esp_keywords => {
+                Extension::at(keyword, "help for a menu")
+            }
             Attribute::Env(_) if !dialect.no_macros && !dialect.kconfiglib_keywords => {
                 Extension::at(keyword, "`option env`")
             }
@@ -84,9 +88,10 @@ fn has_keyword(dialect: &Dialect, keyword: &str) -> bool {
         "option" | "---help---" | "boolean" | "def_boolean" | "requires" | "enable" => {
             dialect.old_keywords
         }
-        "rsource" | "osource" | "orsource" | "def_int" | "def_hex" | "def_string" => {
-            dialect.kconfiglib_keywords
-        }
+        "rsource" | "osource" | "orsource" | "def_int" | "def_hex" | "def_string"
+        | "configdefault" => dialect.kconfiglib_keywords,
+        "set" | "warning" | "float" => dialect.esp_keywords,
+        "reset" => dialect.reset_keyword,
         _ => true,
     }
 }

@@ -39,6 +39,7 @@ fn line_by_keyword(input: Input<'_>) -> Parse<'_, Line<'_>> {
     match &*keyword.value {
         "config" => statement(name.map(Statement::Config).parse(rest)),
         "menuconfig" => statement(name.map(Statement::MenuConfig).parse(rest)),
+        "configdefault" => statement(name.map(Statement::ConfigDefault).parse(rest)),
         "choice" => statement(choice(rest)),
         "comment" => statement(title.map(Statement::Comment).parse(rest)),
         "menu" => statement(title.map(Statement::Menu).parse(rest)),
@@ -54,6 +55,7 @@ fn line_by_keyword(input: Input<'_>) -> Parse<'_, Line<'_>> {
         "string" => attribute(type_definition(Kind::String, rest)),
         "hex" => attribute(type_definition(Kind::Hex, rest)),
         "int" => attribute(type_definition(Kind::Int, rest)),
+        "float" => attribute(type_definition(Kind::Real, rest)),
         "prompt" => attribute(prompt.map(Attribute::Prompt).parse(rest)),
         "default" => attribute(default(None, rest)),
         "def_bool" | "def_boolean" => attribute(default(Some(Kind::Bool), rest)),
@@ -64,6 +66,9 @@ fn line_by_keyword(input: Input<'_>) -> Parse<'_, Line<'_>> {
         "depends" | "requires" => attribute(depends_on(rest)),
         "select" | "enable" => attribute(select(rest)),
         "imply" => attribute(imply(rest)),
+        "set" => attribute(set(rest)),
+        "warning" => attribute(title.map(|_| Attribute::Warning).parse(rest)),
+        "reset" => attribute(if_clause.map(|_| Attribute::Reset).parse(rest)),
         "visible" => attribute(if_clause.map(Attribute::Visible).parse(rest)),
         "range" => attribute(range(rest)),
         "help" | "---help---" => attribute(Ok((rest, Attribute::Help))),
@@ -124,7 +129,7 @@ fn source<'a>(keyword: &str, input: Input<'a>) -> Parse<'a, Statement<'a>> {
 
 // Attributes
 
-/// `TYPE_DEFINITION = ("bool" | "tristate" | "string" | "hex" | "int") PROMPT?`
+/// `TYPE_DEFINITION = ("bool" | "tristate" | "string" | "hex" | "int" | "float") PROMPT?`
 fn type_definition(kind: Kind, input: Input<'_>) -> Parse<'_, Attribute<'_>> {
     if input.is_at(Class::LineEnd) {
         return Ok((input, Attribute::Type(kind, None)));
@@ -170,6 +175,18 @@ fn select(input: Input<'_>) -> Parse<'_, Attribute<'_>> {
 fn imply(input: Input<'_>) -> Parse<'_, Attribute<'_>> {
     (name, if_clause)
         .map(|(target, condition)| Attribute::Imply(target, condition))
+        .parse(input)
+}
+
+/// `SET = "set" "default"? NAME "=" SYMBOL IF_CLAUSE`
+fn set(input: Input<'_>) -> Parse<'_, Attribute<'_>> {
+    (opt(token("default")), name, token("="), symbol, if_clause)
+        .map(|(default, target, _, value, condition)| Attribute::Set {
+            target,
+            value,
+            is_default: default.is_some(),
+            condition,
+        })
         .parse(input)
 }
 

@@ -203,6 +203,10 @@ impl<'t> Lexer<'t> {
                 return Ok(text);
             }
             match self.take(1) {
+                // Kconfiglib 14.1 joins continued lines before it looks for strings.
+                "\\" if self.dialect.kconfiglib_keywords && self.rest.starts_with('\n') => {
+                    self.next_line(1);
+                }
                 "\\" => {
                     if let Some(escaped) = self.rest.chars().next().filter(|c| *c != '\n') {
                         text.to_mut().push_str(self.take(escaped.len_utf8()));

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ast::Flavor;
-use super::host::{Host, Remarks};
+use super::host::{Call, Host, Remarks};
 use crate::kconfig::Dialect;
 use crate::kconfig::model::Probe;
 use crate::source::{Diagnostic, Result, push_warning};
@@ -16,7 +16,8 @@ const MAX_EXPANSION_LENGTH: usize = 1 << 20;
 /// Bytes read and written by all expansions of one load. Linux needs about a ten-thousandth.
 const MAX_WORK: usize = 1 << 30;
 const WORK_PER_REFERENCE: usize = 256;
-const NO_PYTHON: &str = "functions written in Python, such as Zephyr's dt_*, are not supported";
+const PYTHON_HINT: &str = "a function written in Python, such as Zephyr's dt_*, needs its module \
+                           in scripts/kconfig or on PYTHONPATH; KCONFIG_FUNCTIONS names that";
 
 struct Variable {
     text: Rc<str>,
@@ -34,8 +35,8 @@ pub struct Macros<'a> {
     pub environment: Vec<(String, String)>,
     /// The newest command that ran for the token being read.
     pub last_probe: Option<Probe>,
-    /// Calls of functions that do not exist are errors, not empty.
-    refuses_unknown_functions: bool,
+    /// A function may be written in Python, and one that does not exist is an error, not empty.
+    has_python: bool,
     /// One that was taken as empty in the line being read.
     unknown_function: Option<String>,
     variables: FxHashMap<String, Variable>,
@@ -52,7 +53,7 @@ impl<'a> Macros<'a> {
             line: 0,
             environment: Vec::new(),
             last_probe: None,
-            refuses_unknown_functions: dialect.kconfiglib_keywords,
+            has_python: dialect.kconfiglib_keywords,
             unknown_function: None,
             variables: FxHashMap::default(),
             depth: 0,
@@ -106,10 +107,11 @@ impl<'a> Macros<'a> {
         let Some(name) = self.unknown_function.take() else {
             return outcome;
         };
+        self.remarks.wrong_dialect |= outcome.is_err();
         outcome.map_err(|error| {
             error
                 .note(format!("`{name}` is not defined, and gave no text"))
-                .note(NO_PYTHON)
+                .note(PYTHON_HINT)
         })
     }
 
@@ -224,15 +226,36 @@ impl<'a> Macros<'a> {
                     error.note("a comma separates arguments; put a literal one in a variable")
                 );
             }
-            (_, []) => return Ok(self.environment_variable(name).unwrap_or_default()),
-            _ if self.refuses_unknown_functions => {
-                let error =
-                    Diagnostic::error(format!("the function `{name}` is not defined in Kconfig"));
-                return Err(error.note(NO_PYTHON));
+            (_, []) if !self.has_python || self.host.variable(name).is_some() => {
+                return Ok(self.environment_variable(name).unwrap_or_default());
             }
+            _ if self.has_python => return self.python(name, arguments),
             _ => self.unknown_function = Some(name.to_owned()),
         }
         Ok(String::new())
+    }
+
+    fn python(&mut self, name: &str, arguments: &[String]) -> Result<String> {
+        let call = Call {
+            name,
+            arguments,
+            file: &self.file,
+            line: self.line,
+        };
+        match self.host.function(&call)? {
+            Some(returned) => {
+                for line in returned.printed.lines() {
+                    self.warn(line);
+                }
+                Ok(returned.value)
+            }
+            // It is a variable that is not set.
+            None if arguments.is_empty() => Ok(String::new()),
+            None => {
+                let message = format!("the function `{name}` is not defined in Kconfig");
+                Err(Diagnostic::error(message).note(PYTHON_HINT))
+            }
+        }
     }
 }
 

@@ -30,7 +30,7 @@ use super::model::Model;
 use crate::source::Result;
 
 pub use help::help_text;
-pub use host::{Host, Remarks};
+pub use host::{Call, Host, Remarks, Returned};
 
 /// Reads the file `top`, and all that it sources.
 pub fn parse(

@@ -72,10 +72,13 @@ impl<'a> Reader<'a> {
         Ok(model)
     }
 
-    fn read_file(&mut self, file: File) -> Result<()> {
+    fn read_file(&mut self, mut file: File) -> Result<()> {
         let text = file.text.clone();
         self.text_read += text.len();
         let outer_name = std::mem::replace(&mut self.macros.file, file.name.as_str().into());
+        if self.dialect.kconfiglib_keywords {
+            file.name = self.macros.host.short_name(&file.name).into();
+        }
         let file = self.sources.add(file);
         let mut lexer = Lexer::new(file, &text, self.dialect);
         let mut tokens = Vec::new();
@@ -108,8 +111,10 @@ impl<'a> Reader<'a> {
             return Ok(None);
         };
         let line = Cursor::new(&self.sources, tokens).parse(grammar::line)?;
-        let is_in_choice = self.builder.is_at_choice();
-        if let Some(extension) = foreign_syntax(self.dialect, keyword, &line, is_in_choice) {
+        let (is_in_choice, is_at_menu) = (self.builder.is_at_choice(), self.builder.is_at_menu());
+        if let Some(extension) =
+            foreign_syntax(self.dialect, keyword, &line, is_in_choice, is_at_menu)
+        {
             self.macros.remarks.wrong_dialect = true;
             return Err(self.foreign(extension));
         }
@@ -189,10 +194,16 @@ impl<'a> Reader<'a> {
         if is_pattern(name) && self.takes_patterns() {
             names = self.macros.host.glob(name);
         }
+        let is_nearby = self.dialect.nearby_sources && !is_pattern(name);
+        if is_nearby && self.macros.host.glob(name).is_empty() {
+            names = self.macros.host.glob(&self.beside(name));
+        }
         if names.is_empty() {
             names.push(name.clone());
         }
-        let is_optional = inclusion.is_optional || self.dialect.source_globs;
+        let is_optional = inclusion.is_optional
+            || self.dialect.source_globs
+            || (self.dialect.nearby_sources && is_pattern(name));
         for name in names {
             if let Some(fault) = self.inclusion_fault(&name, location.place.file) {
                 return Err(self.sources.error_at(*location, fault));
@@ -212,7 +223,7 @@ impl<'a> Reader<'a> {
     }
 
     fn takes_patterns(&self) -> bool {
-        self.dialect.kconfiglib_keywords || self.dialect.source_globs
+        self.dialect.kconfiglib_keywords || self.dialect.source_globs || self.dialect.nearby_sources
     }
 
     fn unreadable(&mut self, name: &str, cause: &io::Error, location: Location) -> Diagnostic {
@@ -235,7 +246,7 @@ impl<'a> Reader<'a> {
         let sources = &self.sources;
         let outer_files = sources.inclusions(from).map(|place| place.file);
         let mut open_files = outer_files.chain([from]);
-        if open_files.any(|open| sources.file(open).name == name) {
+        if open_files.any(|open| sources.file(open).name == self.macros.host.short_name(name)) {
             Some(format!("{name} sources itself"))
         } else if sources.inclusions(from).count() >= MAX_SOURCE_DEPTH {
             Some(format!(

@@ -13,8 +13,8 @@ use crate::solver::testing::{
 };
 use crate::solver::{Aim, Encodable, Solvable, Solver, Verdict};
 
-/// Whether the goal holds once these lines and its own have replaced their namesakes in the file.
-fn holds_through_the_file(config: &Config, lines: &[Goal], goal: &Goal) -> bool {
+/// The configuration once these lines and the goal's have replaced their namesakes in the file.
+fn through_the_file(config: &Config, lines: &[Goal], goal: &Goal) -> Config {
     let lines = [lines, std::slice::from_ref(goal)].concat();
     let mut requests = config.read("", &config.render(Format::Full)).requests;
     requests.retain(|request| lines.iter().all(|line| line.option != request.goal.option));
@@ -22,7 +22,7 @@ fn holds_through_the_file(config: &Config, lines: &[Goal], goal: &Goal) -> bool 
     requests.extend(config.read("", &added).requests);
     let mut config = config.clone();
     config.load(&requests);
-    config.holds(goal)
+    config
 }
 
 /// Whether, among these values of the switches, some have all the goals.
@@ -38,14 +38,20 @@ fn has_witness(config: &Config, among: &BTreeSet<Vec<Value>>, goals: &[Goal]) ->
 
 fn check_fix(config: &Config, lines: &[Goal], goal: &Goal, must_be_minimal: bool) {
     let words = config.assignment(goal);
-    let holds = holds_through_the_file(config, lines, goal);
-    assert!(holds, "{words} by {lines:?}");
-    if must_be_minimal {
-        for spare in 0..lines.len() {
-            let fewer = [&lines[..spare], &lines[spare + 1..]].concat();
-            let holds = holds_through_the_file(config, &fewer, goal);
-            assert!(!holds, "{words} does not need {:?}", lines[spare]);
-        }
+    let fixed = through_the_file(config, lines, goal);
+    assert!(fixed.holds(goal), "{words} by {lines:?}");
+    if !must_be_minimal {
+        return;
+    }
+    for spare in 0..lines.len() {
+        let fewer = [&lines[..spare], &lines[spare + 1..]].concat();
+        let without = through_the_file(config, &fewer, goal);
+        let prevents_a_loss = config.options().iter().any(|option| {
+            let is_on = [config, &fixed, &without].map(|it| it.value(*option).tri().is_on());
+            is_on == [true, true, false]
+        });
+        let is_needed = !without.holds(goal) || prevents_a_loss;
+        assert!(is_needed, "{words} does not need {:?}", lines[spare]);
     }
 }
 

@@ -98,7 +98,7 @@ fn set_switch(table: &mut Table, path: &str, is_on: bool) -> bool {
     inner.is_some_and(|inner| set_switch(inner, rest, is_on))
 }
 
-fn merge(table: &mut Table, changes: &Table) {
+pub fn merge(table: &mut Table, changes: &Table) {
     for (key, change) in changes {
         if let (Some(Value::Table(inner)), Value::Table(changes)) = (table.get_mut(key), change) {
             merge(inner, changes);

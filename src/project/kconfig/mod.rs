@@ -3,17 +3,21 @@
 //! Facts about a project are data, in `assets/profiles`. What the kernel's Makefiles compute is
 //! code, in `linux/`. Finding a project creates no folder of its own accord.
 
+mod applications;
+mod architectures;
 mod demo;
 mod dialect;
 mod evidence;
 mod foreign;
 mod info;
+mod kernel_source;
 mod linux;
 mod locate;
 mod open;
 mod pattern;
 mod profile;
 mod start;
+mod toolchain;
 mod variables;
 mod version;
 mod weights;
@@ -27,13 +31,22 @@ use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
 use crate::source::{self, Diagnostic, Result, decode};
 use locate::{Location, locate};
 use profile::Profile;
+pub use toolchain::OpenModel;
 use variables::Host;
 use version::Version;
 
 const LINUX: &str = "linux";
 
 /// Tried in turn on a project that has no profile, until one has the syntax that its files use.
-const FALLBACK_DIALECTS: [&str; 5] = [LINUX, "linux-6.1", "linux-5.4", "linux-4.17", "kconfiglib"];
+const FALLBACK_DIALECTS: [&str; 7] = [
+    LINUX,
+    "linux-6.1",
+    "linux-5.4",
+    "linux-4.17",
+    "kconfiglib",
+    "esp-idf",
+    "openwrt",
+];
 
 #[derive(Clone)]
 pub struct KconfigProject {
@@ -61,7 +74,14 @@ impl KconfigProject {
         let mut environment = process_environment();
         environment.extend(args.variables.iter().cloned());
         let profiles = Profile::all()?;
-        let Location { tree, folder, top } = locate(&profiles, args, &here, &environment)?;
+        let Location { tree, folder, top } = match applications::find(args, &here, &environment)? {
+            Some(application) => {
+                environment.extend(application.variables);
+                environment.extend(args.variables.iter().cloned());
+                application.location
+            }
+            None => locate(&profiles, args, &here, &environment)?,
+        };
         let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
         let dialect_names = match (&args.dialect, recognized) {
             (Some(name), _) => vec![name.as_str()],
@@ -173,6 +193,7 @@ impl KconfigProject {
 
     fn place_config(&mut self, named: Option<&Path>, here: &Path) {
         let usual = self.variable(&self.profile.config_variable);
+        let usual = usual.or(self.profile.config_name.as_deref());
         self.config_path = match named {
             Some(path) => here.join(path),
             None => self.setting.folder.join(usual.unwrap_or(".config")),

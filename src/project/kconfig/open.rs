@@ -18,7 +18,8 @@ impl KconfigProject {
     pub fn open(&self, progress: &mut dyn FnMut(usize, usize)) -> Result<Opened> {
         let mut loader = self.loader();
         let mut loaded = loader.draft(progress)?;
-        let warnings = remarks(&mut loaded);
+        let mut warnings = remarks(&mut loaded);
+        warnings.extend(self.native_compiler_warning(&loaded.config.model().environment));
         let skipped_command = loader
             .skipped_probe()
             .map(String::from)

@@ -6,15 +6,23 @@ use std::path::Path;
 use serde::Deserialize;
 use toml::Table;
 
+use super::dialect::merge;
 use super::evidence::Evidence;
 use super::variables::VariableRule;
 use super::version::Version;
 use crate::kconfig::ProbeRules;
+use crate::project::named_files::NamedFile;
 use crate::solver::Platform;
 use crate::source::{Diagnostic, Result};
 
 /// In the order in which a tree is tried: the others descend from Linux, and still look like it.
-const PROFILES: [&str; 5] = [
+const PROFILES: [&str; 11] = [
+    include_str!("../../../assets/profiles/crosstool-ng.toml"),
+    include_str!("../../../assets/profiles/klipper.toml"),
+    include_str!("../../../assets/profiles/openwrt.toml"),
+    include_str!("../../../assets/profiles/esp-idf.toml"),
+    include_str!("../../../assets/profiles/nuttx.toml"),
+    include_str!("../../../assets/profiles/zephyr.toml"),
     include_str!("../../../assets/profiles/buildroot.toml"),
     include_str!("../../../assets/profiles/busybox.toml"),
     include_str!("../../../assets/profiles/u-boot.toml"),
@@ -26,6 +34,8 @@ const PROFILES: [&str; 5] = [
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Profile {
     pub name: String,
+    /// The profile whose dialect this one's changes.
+    pub extends: Option<String>,
     /// The top file of the model.
     pub top: String,
     /// Paths that all exist in the project's tree.
@@ -35,6 +45,12 @@ pub struct Profile {
     /// The variables that name an output folder. Of two, the first counts.
     pub output_variables: Vec<String>,
     pub config_variable: String,
+    /// The configuration's usual name, if that is not `.config`.
+    pub config_name: Option<String>,
+    /// The file from which a clean build makes the configuration anew.
+    pub settings_file: Option<String>,
+    /// Options that say which build a file is for, and what to do about a file for another.
+    pub identity: BTreeMap<String, String>,
     /// When all of these are set, make is the caller and the environment is complete.
     pub set_by_make: Vec<String>,
     /// A part of a generated file's name, and how to get the file.
@@ -59,6 +75,9 @@ pub struct Profile {
     pub weights: Vec<Weight>,
     /// Options with which make refuses to build, and what to say about each.
     pub stops_build: BTreeMap<String, String>,
+    /// Options whose values are files that the build reads.
+    #[serde(rename = "named-file")]
+    pub named_files: Vec<NamedFile>,
 }
 
 /// The dialect of some versions, as its differences from the profile's. The newest comes first.
@@ -94,13 +113,19 @@ pub struct Weight {
 
 impl Profile {
     pub fn all() -> Result<Vec<Profile>> {
-        PROFILES
-            .iter()
-            .map(|text| {
-                toml::from_str(text)
-                    .map_err(|cause| Diagnostic::error(format!("faulty profile: {cause}")))
-            })
-            .collect()
+        let faulty = |cause| Diagnostic::error(format!("faulty profile: {cause}"));
+        let mut profiles: Vec<Profile> = Vec::new();
+        // A profile comes before the one that it extends.
+        for text in PROFILES.iter().rev() {
+            let mut profile: Profile = toml::from_str(text).map_err(faulty)?;
+            if let Some(name) = &profile.extends {
+                let mut dialect = Profile::of_dialect(&profiles, name)?.dialect.clone();
+                merge(&mut dialect, &profile.dialect);
+                profile.dialect = dialect;
+            }
+            profiles.insert(0, profile);
+        }
+        Ok(profiles)
     }
 
     /// The profile that has a dialect of this name.

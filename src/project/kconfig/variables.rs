@@ -39,6 +39,8 @@ pub struct VariableRule {
     /// Variables, each with a pattern that its whole value must match. An unset one is empty.
     #[serde(default)]
     when: BTreeMap<String, String>,
+    /// A path in the tree, which must exist.
+    exists: Option<String>,
     /// The environment may set it. Otherwise, as in make, only a `VAR=value` word can.
     #[serde(default)]
     inherit: bool,
@@ -64,7 +66,11 @@ pub fn export_variables(
     let mut settled = overridden.clone();
     let mut skipped = None;
     for rule in rules {
-        if settled.contains(&*rule.name) || !rule.applies(environment)? {
+        let is_missing = rule
+            .exists
+            .as_ref()
+            .is_some_and(|it| !tree.join(it).exists());
+        if settled.contains(&*rule.name) || is_missing || !rule.applies(environment)? {
             continue;
         }
         if rule.shell.is_some() && probing == Probing::Forbidden {

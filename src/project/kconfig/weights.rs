@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::KconfigProject;
 use super::pattern::pattern;
 use crate::model::{Engine, OptionId};
+use crate::project::named_files::NamedFile;
 use crate::solver::{Weight, Weights};
 use crate::source::Result;
 
@@ -22,6 +23,22 @@ impl KconfigProject {
     pub fn build_stoppers(&self) -> Vec<(&str, &str)> {
         let rows = self.profile.stops_build.iter();
         rows.map(|(name, text)| (&**name, &**text)).collect()
+    }
+
+    pub fn settings_file(&self) -> Option<&str> {
+        self.profile.settings_file.as_deref()
+    }
+
+    pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
+        self.profile.identity.get(option).map(String::as_str)
+    }
+
+    pub(in crate::project) fn named_files(&self) -> &[NamedFile] {
+        if self.is_recognized {
+            &self.profile.named_files
+        } else {
+            &[]
+        }
     }
 
     pub fn weights(&self) -> Result<Weights> {

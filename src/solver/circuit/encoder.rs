@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{Goal, NodeId, OptionId, Reason};
+use crate::model::{Condition, Goal, NodeId, OptionId, Reason, Test, Tri, Value};
 use crate::solver::{Aim, Cases, Formula, Lit, Rule, Solvable, UnsafeSelect};
 
 /// A model whose values are a function of the user's inputs.
@@ -46,11 +46,35 @@ pub trait Encoder {
         self.cases(formula, goal.option).is(&goal.value)
     }
 
+    /// True when the condition may hold.
+    fn condition(&mut self, formula: &mut Formula, condition: &Condition) -> Lit {
+        match condition {
+            Condition::Test(Test::Level(option, levels), _) => {
+                let cases = self.cases(formula, *option);
+                formula.or(levels.iter().map(|level| cases.is(&Value::Tri(level))))
+            }
+            Condition::Test(Test::Undefined(_, levels), _) if !levels.contains(Tri::N) => {
+                Lit::FALSE
+            }
+            Condition::Test(..) => Lit::TRUE,
+            Condition::All(parts) | Condition::Any(parts) => {
+                let each: Vec<Lit> = parts.iter().map(|it| self.condition(formula, it)).collect();
+                match condition {
+                    Condition::All(_) => formula.and(each),
+                    _ => formula.or(each),
+                }
+            }
+        }
+    }
+
     /// True when the aim is reached.
     fn aim(&mut self, formula: &mut Formula, aim: &Aim) -> Lit {
         match aim {
-            Aim::Values(goals) => {
-                let each: Vec<Lit> = goals.iter().map(|goal| self.holds(formula, goal)).collect();
+            Aim::Values(goals) | Aim::Required(goals, _) => {
+                let mut each: Vec<_> = goals.iter().map(|goal| self.holds(formula, goal)).collect();
+                for requirement in aim.requirements() {
+                    each.push(self.condition(formula, &requirement.condition));
+                }
                 formula.and(each)
             }
             Aim::Visible(node) => self.visible(formula, *node),

@@ -13,16 +13,18 @@ use super::problem::Failure;
 use super::replay::{minimise, with_changes};
 use super::solver::CircuitSolver;
 use crate::model::{Edit, Goal, OptionId, Tri, Value};
-use crate::solver::{Aim, Findings, Limit, UnsafeSelect, no_weights};
+use crate::solver::{Aim, Findings, Limit, LintScope, UnsafeSelect, no_weights};
 
 /// The share of switches that each round of sampling asks to be on, in thousandths.
 const SAMPLED_SHARES: [u32; 8] = [0, 500, 800, 900, 950, 980, 995, 1000];
-const SAMPLES: usize = 64;
+const MAX_SAMPLES: usize = 64;
+/// One sample costs about as much as asking the solver about this many options.
+const QUESTIONS_PER_SAMPLE: usize = 50;
 const MAX_THREADS: usize = 8;
 const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 
-pub fn lint(engine: &dyn Encodable) -> Findings {
-    let mut backbone = Backbone::new(engine);
+pub fn lint(engine: &dyn Encodable, scope: LintScope) -> Findings {
+    let mut backbone = Backbone::new(engine, scope);
     let mut findings = Findings::default();
     findings.dead = backbone.never(true, &mut findings.undecided);
     findings.core = backbone.never(false, &mut findings.undecided);
@@ -31,8 +33,10 @@ pub fn lint(engine: &dyn Encodable) -> Findings {
     if !engine.forbids_conflicts() {
         solver.start_from(&[]);
     }
-    let selects = engine.unsafe_selects();
-    for (select, outcome) in selects.iter().zip(provoke_all(&solver, &selects)) {
+    let mut selects = engine.unsafe_selects();
+    selects.retain(scope.asks_about_select);
+    log::debug!("asking the solver about {} selects", selects.len());
+    for (select, outcome) in selects.iter().zip(provoke_all(&solver, &selects, scope)) {
         match outcome {
             Ok(inputs) => findings.unsafe_selects.push((*select, inputs)),
             Err(failure) if failure.is_proof() => {}
@@ -43,7 +47,7 @@ pub fn lint(engine: &dyn Encodable) -> Findings {
 }
 
 pub fn dead_options(engine: &dyn Encodable) -> Vec<OptionId> {
-    Backbone::new(engine).never(true, &mut Vec::new())
+    Backbone::new(engine, LintScope::ALL).never(true, &mut Vec::new())
 }
 
 struct Backbone {
@@ -52,12 +56,12 @@ struct Backbone {
     /// The switches that have prompts, in the order of the last sample. Empty in a model that
     /// forbids conflicts: arbitrary inputs would be full of them, so it is asked about as it stands.
     sampled: Vec<OptionId>,
-    /// For each option, whether it has been seen off and seen on.
+    /// For each option, whether it has been seen off and seen on, or need not be.
     seen: Vec<[bool; 2]>,
 }
 
 impl Backbone {
-    fn new(engine: &dyn Encodable) -> Backbone {
+    fn new(engine: &dyn Encodable, scope: LintScope) -> Backbone {
         let mut switches = engine.options().to_vec();
         switches.retain(|option| engine.kind(*option).is_switch());
         let id_count = engine.options().iter().map(|id| id.index() + 1).max();
@@ -67,18 +71,24 @@ impl Backbone {
             sampled: Vec::new(),
             seen: vec![[false; 2]; id_count.unwrap_or(0)],
         };
+        let mut questions = 0;
+        for option in &backbone.switches {
+            let is_asked = [false, true].map(|on| (scope.asks_about)(*option, on));
+            backbone.seen[option.index()] = is_asked.map(|is_asked| !is_asked);
+            questions += usize::from(is_asked.contains(&true));
+        }
         if !engine.forbids_conflicts() {
-            backbone.sample();
+            backbone.sample((questions / QUESTIONS_PER_SAMPLE).clamp(1, MAX_SAMPLES));
         }
         backbone
     }
 
-    fn sample(&mut self) {
+    fn sample(&mut self, samples: usize) {
         let engine = &mut *self.solver.scratch;
         let mut prompted = self.switches.clone();
         prompted.retain(|option| engine.has_prompt(*option));
         let mut rng = Rng::with_seed(0);
-        for share in SAMPLED_SHARES.into_iter().cycle().take(SAMPLES) {
+        for share in SAMPLED_SHARES.into_iter().cycle().take(samples) {
             let draw = |option: &OptionId| switch(*option, rng.u32(..1000) < share);
             let mut edits: Vec<Edit> = prompted.iter().map(draw).collect();
             rng.shuffle(&mut edits);
@@ -149,13 +159,20 @@ fn note(seen: &mut [[bool; 2]], option: OptionId, value: &Value) {
     seen[option.index()][usize::from(value.tri().is_on())] = true;
 }
 
-/// `provoke` for each select, in their order, on all cores.
+/// `provoke` for each select, in their order, on all cores if the scope says so.
 fn provoke_all(
     solver: &CircuitSolver,
     selects: &[UnsafeSelect],
+    LintScope {
+        keeps, is_parallel, ..
+    }: LintScope,
 ) -> Vec<Result<Vec<Goal>, Failure>> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = cores.min(MAX_THREADS);
+    let threads = if is_parallel {
+        cores.min(MAX_THREADS)
+    } else {
+        1
+    };
     let mut outcomes = Vec::new();
     std::thread::scope(|scope| {
         let mut workers = Vec::new();
@@ -163,7 +180,8 @@ fn provoke_all(
             let mut own = CircuitSolver::new(&*solver.scratch, no_weights());
             own.constants = solver.constants.clone();
             let share = selects.iter().enumerate().skip(first).step_by(threads);
-            let share = share.map(move |(index, select)| (index, provoke(&mut own, *select)));
+            let share =
+                share.map(move |(index, select)| (index, provoke(&mut own, *select, keeps)));
             workers.push(scope.spawn(|| share.collect::<Vec<_>>()));
         }
         for worker in workers {
@@ -178,9 +196,13 @@ fn provoke_all(
 }
 
 /// A minimal set of inputs under which the select breaks a dependency.
-fn provoke(solver: &mut CircuitSolver, select: UnsafeSelect) -> Result<Vec<Goal>, Failure> {
+fn provoke(
+    solver: &mut CircuitSolver,
+    select: UnsafeSelect,
+    keeps: &[Goal],
+) -> Result<Vec<Goal>, Failure> {
     let aim = Aim::UnsafeSelect(select);
-    let changes = solver.witness(&aim, &[], &Limit::new(TIME_PER_QUESTION))?;
+    let changes = solver.witness(&aim, keeps, &Limit::new(TIME_PER_QUESTION))?;
     Ok(minimise(changes, |rest| {
         with_changes(&mut *solver.scratch, rest, &[], |engine, _| {
             engine.has_reached(&aim)

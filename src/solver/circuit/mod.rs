@@ -24,7 +24,7 @@ pub mod testing;
 pub use encoder::{Citation, Encodable, Encoder};
 pub use solver::CircuitSolver;
 
-use super::{Aim, Findings, Limit, Solvable, Solver, Verdict};
+use super::{Aim, Findings, Limit, LintScope, Solvable, Solver, Verdict};
 use crate::model::{Goal, OptionId, Reason};
 
 impl Solver for CircuitSolver {
@@ -52,7 +52,11 @@ impl Solver for CircuitSolver {
     }
 
     fn lint(&self) -> Findings {
-        lint::lint(&*self.scratch)
+        self.lint_within(LintScope::ALL)
+    }
+
+    fn lint_within(&self, scope: LintScope) -> Findings {
+        lint::lint(&*self.scratch, scope)
     }
 
     fn dead_options(&self) -> Vec<OptionId> {

@@ -143,10 +143,10 @@ impl Polisher<'_, '_> {
                 && engine.has_prompt(effect.option)
                 && engine.choice_of(effect.option).is_none()
         };
-        let in_play = fix.effects.iter().filter(is_in_play);
-        let in_play: Vec<&Change> = in_play
-            .take(MAX_SHORTCUTS / settings.len().max(1))
-            .collect();
+        let mut in_play: Vec<&Change> = fix.effects.iter().filter(is_in_play).collect();
+        // What can be set right now is the likeliest to do without the change that brought it.
+        in_play.sort_by_key(|effect| !self.problem.scratch.allows(effect.option, &effect.to));
+        in_play.truncate(MAX_SHORTCUTS.div_ceil(settings.len().max(1)));
         for index in 0..settings.len() {
             for effect in &in_play {
                 let mut changes = settings.clone();

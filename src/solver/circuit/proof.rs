@@ -8,7 +8,7 @@ use super::encoder::{Citation, Encoder};
 use super::problem::{Failure, Problem};
 use super::replay::Demands;
 use super::solver::CircuitSolver;
-use crate::model::{Fact, Goal, OptionId, Reason};
+use crate::model::{Condition, Engine, Fact, Goal, OptionId, Reason, Test, Tri};
 use crate::solver::{Aim, Formula, Limit, Lit, Rule};
 
 const MAX_DEPTH: usize = 12;
@@ -39,6 +39,9 @@ pub fn refute(solver: &mut CircuitSolver, aim: &Aim, keeps: &[Goal], limit: &Lim
         };
         for goal in aim.goals() {
             reasons.extend(layout.about(goal.option, 0));
+        }
+        for requirement in aim.requirements() {
+            reasons.extend(layout.about_tests(problem.scratch, &requirement.condition));
         }
         for keep in keeps {
             let place = problem.scratch.place(keep.option);
@@ -130,6 +133,24 @@ impl Layout<'_> {
             return Vec::new();
         }
         self.expand_once(option, depth)
+    }
+
+    /// Each test that the core has a rule about, or that can never hold, with those rules below it.
+    fn about_tests(&mut self, engine: &dyn Engine, condition: &Condition) -> Vec<Reason> {
+        let mut reasons = Vec::new();
+        for (test, excerpt) in condition.tests() {
+            let (because, is_lacking) = match test {
+                Test::Level(option, _) => (self.about(*option, 1), false),
+                Test::Undefined(_, levels) => (Vec::new(), !levels.contains(Tri::N)),
+                Test::Unknown => continue,
+            };
+            let reason = test.cited(engine, excerpt).because(because);
+            if (is_lacking || !reason.because.is_empty()) && !reasons.contains(&reason) {
+                reasons.push(reason);
+            }
+        }
+        Reason::abridge(&mut reasons, MAX_SIBLINGS);
+        reasons
     }
 
     fn expand_once(&mut self, option: OptionId, depth: usize) -> Vec<Reason> {

@@ -10,11 +10,6 @@ use super::{CircuitSolver, Encodable};
 use crate::model::{Engine, Goal, OptionId, Value};
 use crate::solver::{Aim, Formula, Limit, Lit};
 
-/// `YCONFIG_TEST_SCALE` multiplies their number.
-pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("YCONFIG_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
-}
-
 pub fn limit() -> Limit {
     Limit::new(Duration::from_secs(600))
 }

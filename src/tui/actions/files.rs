@@ -205,6 +205,9 @@ pub fn overwrite(session: &mut Session, stack: &mut Stack, target: SaveTarget) -
     }
     if format == SaveFormat::Full {
         session.has_saved = true;
+        if let Some(stopper) = session.build_stoppers().first() {
+            session.warn(format!("Saved {name}, but {}", stopper.message()));
+        }
         // The file that was saved to is the open one from now on.
         if !was_open_file {
             session.switch_journal();
@@ -272,7 +275,12 @@ pub fn quit(session: &mut Session) -> Request {
     Request::Quit(match (session.workspace.is_unsaved(), session.has_saved) {
         (true, true) => format!("Your last changes were not saved to {file}\n"),
         (true, false) => format!("{file} was not saved\n"),
-        (false, true) => format!("Saved {file}\n"),
+        (false, true) => {
+            let mut notices = session.build_stoppers();
+            notices.extend(session.workspace.lines_to_keep());
+            let notices: String = notices.iter().map(|it| format!("{it}\n")).collect();
+            format!("Saved {file}\n{notices}")
+        }
         (false, false) => String::new(),
     })
 }

@@ -4,10 +4,11 @@ use super::history::propose;
 use crate::model::{Edit, Engine, Goal, NodeId, NodeKind, Value, counted};
 use crate::solver::{Aim, Fix};
 use crate::tui::command::Step;
+use crate::tui::dialogs::questions;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::{Fixes, Problems, Why, describe_aim};
-use crate::workspace::Question;
+use crate::workspace::{Consent, Question, wording};
 
 /// A fix with more settings than this is described by their number.
 const MAX_NAMED_SETTINGS: usize = 3;
@@ -40,7 +41,12 @@ fn is_partly_locked(engine: &dyn Engine, node: NodeId) -> bool {
 }
 
 /// Makes a fix's changes and sets its aim, as one step.
-pub fn apply(session: &mut Session, stack: &mut Stack, fix: &Fix, aim: &Aim) {
+pub fn apply(session: &mut Session, stack: &mut Stack, fix: &Fix, aim: &Aim, consent: Consent) {
+    if let Some(harm) = wording::drastic_words(session.engine(), fix)
+        && !consent.covers(fix)
+    {
+        return stack.ask(questions::drastic_fix(&harm, fix, aim));
+    }
     stack.close_pages::<Fixes>();
     stack.close_pages::<Why>();
     let mut settings = fix.settings();

@@ -1,7 +1,7 @@
 //! Taking a step, undoing it and redoing it. Each says on the message line what else changed.
 
 use super::packages;
-use crate::model::{Change, OptionId, effect_words, grouped_effects};
+use crate::model::{Change, OptionId, grouped_effects};
 use crate::solver::PackageChange;
 use crate::tui::command::Step;
 use crate::tui::dialogs::questions;
@@ -101,10 +101,12 @@ fn report(session: &mut Session, description: &str, edited: &[OptionId], changes
     let mut effects = changes.clone();
     effects.retain(|change| !edited.contains(&change.option));
     let mut groups = Vec::new();
-    for (heading, group) in grouped_effects(engine, &effects) {
-        let named = group.iter().take(MAX_NAMED_EFFECTS);
-        let names: Vec<String> = named.map(|effect| effect_words(engine, effect)).collect();
-        groups.push(format!("{heading} {}", names.join(" ")));
+    for group in grouped_effects(engine, &effects) {
+        groups.push(format!(
+            "{} {}",
+            group.heading,
+            group.brief(MAX_NAMED_EFFECTS)
+        ));
     }
     if effects.is_empty() {
         session.tell(description);

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::multiple_choice::MultipleChoice;
 use crate::model::{Change, Engine, change_words, counted};
+use crate::solver::{Aim, Fix};
 use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
 use crate::tui::term::Key;
-use crate::workspace::{SaveFormat, Unsaved};
+use crate::workspace::{Consent, SaveFormat, Unsaved};
 
 pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> MultipleChoice {
     let question = format!("{} would undo what you set. Go ahead?", step.description);
@@ -14,6 +15,16 @@ pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> Multipl
     MultipleChoice::new(question)
         .warnings(changes.collect())
         .answer('y', "go ahead", Command::Apply(step))
+        .dismiss(Key::Char('n'), "leave it")
+        .holding_ids()
+}
+
+/// `harm` ends a sentence that begins "it".
+pub fn drastic_fix(harm: &str, fix: &Fix, aim: &Aim) -> MultipleChoice {
+    let apply = Command::ApplyFix(Box::new(fix.clone()), aim.clone(), Consent::Drastic);
+    MultipleChoice::new("This fix is drastic. Apply it?")
+        .warnings(vec![format!("It {harm}.")])
+        .answer('y', "apply it", apply)
         .dismiss(Key::Char('n'), "leave it")
         .holding_ids()
 }

@@ -3,12 +3,14 @@
 use ratatui::style::Style;
 
 use super::pager::Topic;
-use crate::model::{Change, Engine, NodeId, OptionId, change_words};
-use crate::tui::command::Command;
+use crate::model::{Change, Engine, NodeId, OptionId, abridged, change_words, counted};
+use crate::tui::command::{Command, Step};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::Page;
-use crate::workspace::LoadChange;
+use crate::workspace::{LoadChange, Repair, wording};
+
+const MAX_NAMED: usize = 12;
 
 #[derive(PartialEq)]
 pub struct Changes;
@@ -80,17 +82,53 @@ fn write_load_changes(session: &Session, page: &mut Page) {
             LoadChange::Outdated(..) => {}
         }
     }
+    let has_losses = !overruled.is_empty() || !workspace.refused().is_empty();
+    let repair = has_losses
+        .then(|| session.advisor.jobs.repair(workspace))
+        .flatten();
+    if let Some(repair) = repair {
+        write_repair(session, page, repair);
+    }
     write_group(engine, page, "Changed by loading alone", &overruled);
+    if let Some(repair) = repair {
+        write_refused(session, page, repair);
+    }
     write_group(engine, page, "New since the file was saved", &new);
     write_group(engine, page, "Hidden, so no longer saved", &hidden);
+}
 
-    let refused = workspace.refused();
+fn write_repair(session: &Session, page: &mut Page, repair: &Repair) {
+    let (engine, theme) = (session.engine(), session.theme());
+    if repair.edits.is_empty() {
+        return;
+    }
+    let count = counted(repair.restored.len(), "setting");
+    let step = Step {
+        edits: repair.edits.clone(),
+        pins: Vec::new(),
+        description: format!("Restored {count}"),
+    };
+    let offer = format!("Get back {count} that loading lost");
+    page.gap();
+    page.item(&offer, 0, theme.good.patch(theme.heading))
+        .link(Command::Apply(step));
+    let goals = repair.restored.iter().map(|it| engine.assignment(&it.goal));
+    page.text(&abridged(goals, MAX_NAMED, " "), 2, theme.faint);
+}
+
+/// The lines of the file that have no effect, with their old values.
+fn write_refused(session: &Session, page: &mut Page, repair: &Repair) {
+    let refused = session.workspace.refused();
     if !refused.is_empty() {
         let count = refused.len();
         page.heading(&format!("Lines of the file that are ignored ({count})"));
     }
     for (name, line) in refused {
-        page.item(name, 2, Style::new())
+        let text = match repair.removed.binary_search_by_key(line, |it| it.line.line) {
+            Ok(index) => wording::removed_words(session.engine(), &repair.removed[index]),
+            Err(_) => name.clone(),
+        };
+        page.item(&text, 2, Style::new())
             .aside(&format!("line {line}"));
     }
 }

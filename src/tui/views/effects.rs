@@ -14,7 +14,12 @@ impl Topic for Effects {
     }
 
     fn write(&self, session: &Session, page: &mut Page) {
-        page.changes(session.engine(), "Changed", &session.last_changes);
+        let engine = session.engine();
+        let changes = session.last_changes.iter().cloned();
+        let (offered, internal): (Vec<_>, Vec<_>) =
+            changes.partition(|change| engine.has_prompt(change.option));
+        page.changes(engine, "Changed", &offered);
+        page.changes(engine, "Internal options", &internal);
     }
 
     fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {

@@ -4,29 +4,24 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::pager::Topic;
-use crate::model::{
-    Change, Engine, Goal, Value, abridged, change_words, counted, effect_words, following,
-    grouped_effects,
-};
+use crate::model::{Change, Engine, Goal, Value, change_words, grouped_effects};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::tui::command::Command;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::tui::widgets::text::{clip_end, span};
-use crate::workspace::{Advice, Question, part_names};
+use crate::workspace::{Advice, Consent, Question, part_names, wording};
 
-const MAX_NAMED_EFFECTS: usize = 40;
+const MAX_NAMED_EFFECTS: usize = 12;
+const MAX_LISTED_LOSSES: usize = 6;
 
 #[derive(PartialEq)]
 pub struct Fixes(pub Question);
 
 impl Fixes {
     pub fn for_aim(aim: Aim) -> Fixes {
-        Fixes(Question {
-            aims: vec![aim],
-            in_full: true,
-        })
+        Fixes(Question::for_aim(aim))
     }
 }
 
@@ -50,6 +45,7 @@ impl Topic for Fixes {
         let offers_nothing = |advice: &Advice| {
             matches!(advice.verdict, Verdict::Impossible | Verdict::Unknown)
                 && advice.parts.is_empty()
+                && advice.as_module.is_none()
         };
         if session.advisor.answer(&self.0).is_some_and(offers_nothing) {
             return vec![(Action::Open, "go to"), (Action::Close, "back")];
@@ -59,6 +55,10 @@ impl Topic for Fixes {
             (Action::Down, "next"),
             (Action::Close, "back"),
         ]
+    }
+
+    fn is_sheet(&self) -> bool {
+        true
     }
 
     fn question(&self, _: &Session) -> Option<Question> {
@@ -76,7 +76,7 @@ pub fn describe_aim(engine: &dyn Engine, aim: &Aim) -> String {
             format!("Showing \"{prompt}\"")
         }
         Aim::NoConflict(option) => format!("Settling {}", engine.name(*option)),
-        _ => assignments(engine, aim.goals(), " "),
+        _ => aim.words(engine).join(" "),
     }
 }
 
@@ -85,16 +85,14 @@ fn assignments(engine: &dyn Engine, goals: &[Goal], separator: &str) -> String {
     all.join(separator)
 }
 
-/// The verdict, then whatever can be done about it, then the proof if there is one.
+/// The verdict; then its fixes, or else its cause and what would help.
 pub fn write_advice(session: &Session, page: &mut Page, advice: &Advice) {
     let (engine, theme) = (session.engine(), session.theme());
     page.heading(&verdict_line(engine, advice));
     match &advice.verdict {
-        Verdict::Fixable(fixes) => {
-            for (index, fix) in fixes.iter().enumerate() {
-                write_fix(session, page, fix, index + 1, &advice.aim);
-            }
-            return;
+        Verdict::Fixable(_) => {
+            write_architectures(session, page, advice);
+            write_fixes(session, page, advice);
         }
         Verdict::Excluded(pins) => {
             let offer = format!("Release {} and look again", assignments(engine, pins, ", "));
@@ -102,20 +100,82 @@ pub fn write_advice(session: &Session, page: &mut Page, advice: &Advice) {
             page.gap();
             page.item(&offer, 0, theme.good).link(unpin);
             page.gap();
+            page.reasons(engine, &advice.reasons(engine));
         }
         _ => {
-            for packages in &advice.parts {
-                let offer = format!("Make it possible: add {}", part_names(packages));
-                let add = Command::ChangePackages(packages.clone(), Some(advice.aim.clone()));
-                page.item(&offer, 0, theme.good).link(add);
-            }
+            write_offers(session, page, advice);
+            page.reasons(engine, &wording::tool_reasons(engine, advice));
+            write_tools(session, page, advice);
+            write_architectures(session, page, advice);
         }
     }
-    page.reasons(engine, &advice.reasons(engine));
+}
+
+fn write_fixes(session: &Session, page: &mut Page, advice: &Advice) {
+    for (fix, number) in advice.verdict.fixes().iter().zip(1..) {
+        write_fix(session, page, fix, number, &advice.aim);
+    }
+}
+
+/// What can be done on the spot about an impossible aim.
+fn write_offers(session: &Session, page: &mut Page, advice: &Advice) {
+    let (engine, theme) = (session.engine(), session.theme());
+    for packages in &advice.parts {
+        let offer = format!("Make it possible: add {}", part_names(packages));
+        let add = Command::ChangePackages(packages.clone(), Some(advice.aim.clone()));
+        page.item(&offer, 0, theme.good).link(add);
+    }
+    if let Some(goal) = &advice.as_module {
+        let offer = format!("Make it a module instead: {}", engine.assignment(goal));
+        page.item(&offer, 0, theme.good)
+            .link(Command::Set(goal.clone()));
+    }
+}
+
+fn write_tools(session: &Session, page: &mut Page, advice: &Advice) {
+    let Some(with_tools) = &advice.with_tools else {
+        return;
+    };
+    let mut sentences = wording::tool_advice(with_tools);
+    let changes = &with_tools.fixes[0].changes;
+    sentences.push(match changes[..] {
+        [] => "Then start yconfig again.".into(),
+        _ => "Then start yconfig again. It also needs:".into(),
+    });
+    page.gap();
+    page.text(&sentences.join(" "), 0, Style::new());
+    for change in changes {
+        write_change(session, page, change);
+    }
+}
+
+fn write_architectures(session: &Session, page: &mut Page, advice: &Advice) {
+    let (workspace, theme) = (&session.workspace, session.theme());
+    let goals = workspace.goals_for_elsewhere(advice);
+    let is_dead_end = advice.verdict == Verdict::Impossible && !advice.has_way_out();
+    if let Some(goals) = &goals {
+        let Some(found) = session.advisor.jobs.architectures(workspace, goals) else {
+            let waiting = format!("Asking the other architectures{}", theme.glyphs().ellipsis);
+            return page.text(&waiting, 0, theme.faint);
+        };
+        if let Some(example) = found.example()
+            && (is_dead_end || !found.native.is_empty())
+        {
+            let words = wording::architecture_words(&found, goals);
+            let text = format!("It {words}. For that, start yconfig with ARCH={example}.");
+            return page.text(&text, 0, Style::new());
+        }
+    }
+    if is_dead_end && let Some(words) = wording::last_resort_words(advice, goals.is_some()) {
+        page.text(words, 0, Style::new());
+    }
 }
 
 fn verdict_line(engine: &dyn Engine, advice: &Advice) -> String {
     let aim = describe_aim(engine, &advice.aim);
+    if let Some(with_tools) = &advice.with_tools {
+        return format!("{aim} {}", wording::lack_words(with_tools));
+    }
     match &advice.verdict {
         Verdict::Satisfied => format!("{aim} holds already."),
         Verdict::Fixable(_) if matches!(advice.aim, Aim::NoConflict(_)) => aim,
@@ -133,23 +193,33 @@ fn verdict_line(engine: &dyn Engine, advice: &Advice) -> String {
 
 fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: &Aim) {
     let (engine, theme) = (session.engine(), session.theme());
-    let effects = following(fix.effects.len());
-    let title = match fix.changes.len() {
-        0 => format!("Set it{effects}"),
-        count => format!("Fix {number}: {}{effects}", counted(count, "change")),
+    let title = format!("Fix {number}: {}", wording::fix_summary(engine, fix));
+    let style = if fix.is_drastic() {
+        theme.bad
+    } else {
+        theme.good
     };
+    let apply = Command::ApplyFix(Box::new(fix.clone()), aim.clone(), Consent::Harmless);
     page.gap();
-    page.item(&title, 0, theme.good.patch(theme.heading))
-        .link(Command::ApplyFix(Box::new(fix.clone()), aim.clone()));
+    page.item(&title, 0, style.patch(theme.heading)).link(apply);
+    if let Some(harm) = wording::drastic_words(engine, fix) {
+        page.item(&format!("drastic: it {harm}"), 2, theme.bad);
+    }
+    let losses = wording::losses(engine, fix);
+    for option in losses.iter().take(MAX_LISTED_LOSSES) {
+        let loss = format!("loses {}", wording::titled(engine, *option));
+        page.item(&loss, 2, theme.bad);
+    }
+    if losses.len() > MAX_LISTED_LOSSES {
+        let rest = losses.len() - MAX_LISTED_LOSSES;
+        page.item(&format!("loses {rest} more"), 2, theme.bad);
+    }
     for change in &fix.changes {
         write_change(session, page, change);
     }
-    for (heading, group) in grouped_effects(engine, &fix.effects) {
-        let names = group.iter().map(|effect| effect_words(engine, effect));
-        let names = abridged(names, MAX_NAMED_EFFECTS, " ");
-        let is_loss = group.iter().all(|effect| effect.to == Value::N);
-        let style = if is_loss { theme.bad } else { theme.faint };
-        page.item(&format!("{heading}: {names}"), 4, style);
+    for group in grouped_effects(engine, &wording::other_effects(engine, fix)) {
+        let text = format!("{}: {}", group.heading, group.brief(MAX_NAMED_EFFECTS));
+        page.item(&text, 4, theme.faint);
     }
     for option in &fix.conflicts {
         let warning = format!("warning: leaves {} in conflict", engine.name(*option));

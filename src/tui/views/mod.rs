@@ -4,6 +4,7 @@
 //! [`Pager`] makes a view of it. No view opens another: it returns a `Command`.
 
 mod changes;
+mod code;
 mod details;
 mod effects;
 mod fixes;
@@ -18,6 +19,7 @@ mod view;
 mod why;
 
 pub use changes::Changes;
+pub use code::Code;
 pub use details::Details;
 pub use effects::Effects;
 pub use fixes::{Fixes, describe_aim};

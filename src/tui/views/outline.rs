@@ -178,5 +178,5 @@ impl Outline {
 fn is_known_impossible(session: &Session, node: NodeId) -> bool {
     let option = session.engine().tree()[node].option;
     option.is_some_and(|option| session.advisor.is_dead(option))
-        || session.verdict(node) == Some(&Verdict::Impossible)
+        || (session.advice(node)).is_some_and(|advice| advice.verdict == Verdict::Impossible)
 }

@@ -33,6 +33,11 @@ pub trait Topic: PartialEq + 'static {
         None
     }
 
+    /// Whether the page leaves the view below it in sight, where there is room.
+    fn is_sheet(&self) -> bool {
+        false
+    }
+
     /// What the solver must answer for the page.
     fn question(&self, session: &Session) -> Option<Question> {
         session.question(self.subject()?, true)
@@ -154,6 +159,16 @@ impl<T: Topic> View for Pager<T> {
 
     fn focus(&self, session: &Session, area: Rect) -> Option<NodeId> {
         self.focus_in(&self.page(session, area), area)
+    }
+
+    fn sheet_height(&self, session: &Session, area: Rect) -> Option<u16> {
+        let height = || {
+            self.page(session, area)
+                .height()
+                .try_into()
+                .unwrap_or(u16::MAX)
+        };
+        self.topic.is_sheet().then(height)
     }
 
     fn questions(&self, session: &Session, _: Rect) -> Vec<Question> {

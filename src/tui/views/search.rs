@@ -1,4 +1,4 @@
-//! Searching names, prompts and help as you type. Tab moves between the query and the hits.
+//! Searching names, prompts, values and help as you type. Tab moves between the query and the hits.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
@@ -14,6 +14,7 @@ use crate::tui::term::{Event, Key};
 use crate::tui::widgets::{Hint, LineEditor, Page, Scroll};
 use crate::tui::widgets::{draw_list, inset, movement, pane, row, text};
 use crate::workspace::Question;
+use crate::workspace::code::Target;
 
 const HIT_HEIGHT: u16 = 2;
 const MIN_WIDTH_FOR_COUNT: u16 = 31;
@@ -41,10 +42,27 @@ impl SearchView {
         self.hits.get(self.scroll.selected).copied()
     }
 
+    /// Whether the query names code, such as `module:wireguard`, and so has no hits.
+    fn is_about_code(&self) -> bool {
+        Target::parse(self.query.text()).is_some()
+    }
+
     /// The last of them may show only its first line.
     fn hits_in_view(&self, area: Rect) -> &[NodeId] {
         let count = area.height.div_ceil(HIT_HEIGHT);
         &self.hits[self.scroll.window(self.hits.len(), count.into())]
+    }
+
+    fn words_for_no_hits(&self, session: &Session) -> &'static str {
+        if self.is_about_code() {
+            "Enter shows what builds it."
+        } else if !self.query.text().trim().is_empty() {
+            "No name, prompt, value or help matches."
+        } else if session.workspace.project.kernel_source().is_some() {
+            "Type words, a line of a .config, ^A_PATTERN, module:NAME, file:PATH or device:ID."
+        } else {
+            "Type words, a line of a configuration, or ^A_PATTERN."
+        }
     }
 
     /// Returns whether the event was one for the query.
@@ -52,7 +70,10 @@ impl SearchView {
         let before = self.query.text().to_owned();
         let is_handled = self.query.handle(event);
         if self.query.text() != before {
-            self.hits = session.search(self.query.text());
+            self.hits.clear();
+            if !self.is_about_code() {
+                self.hits = session.search(self.query.text());
+            }
             self.scroll = Scroll::default();
         }
         is_handled
@@ -73,6 +94,8 @@ impl View for SearchView {
             self.is_typing = !self.is_typing;
         } else if input.action == Some(Action::Search) {
             self.is_typing = true;
+        } else if input.action == Some(Action::Open) && self.is_about_code() {
+            return Response::Run(Command::ShowCode(self.query.text().trim().into()));
         } else if let Some(steps) = movement(input, whole_hits_in(area)) {
             self.scroll.move_by(steps, length);
         } else if self.scroll.activate(input, area, HIT_HEIGHT, length)
@@ -86,6 +109,11 @@ impl View for SearchView {
     }
 
     fn draw(&mut self, session: &Session, area: Rect, buffer: &mut Buffer) {
+        if self.hits.is_empty() {
+            let mut page = Page::new(inset(area).width.into(), session.theme());
+            page.text(self.words_for_no_hits(session), 0, session.theme().faint);
+            return draw_list(page.into_lines(), None, session.theme(), area, buffer);
+        }
         self.scroll.follow(self.hits.len(), whole_hits_in(area));
         let hit_lines = |node: &NodeId| row::hit_lines(session, *node, inset(area).width.into());
         let lines = self.hits_in_view(area).iter().flat_map(hit_lines).collect();
@@ -94,10 +122,8 @@ impl View for SearchView {
     }
 
     fn draw_heading(&self, session: &Session, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let note = if area.width < MIN_WIDTH_FOR_COUNT {
+        let note = if area.width < MIN_WIDTH_FOR_COUNT || self.hits.is_empty() {
             String::new()
-        } else if self.query.text().is_empty() {
-            " names, prompts and help".into()
         } else {
             format!(" {}", counted(self.hits.len(), "hit"))
         };

@@ -181,8 +181,7 @@ impl View for TreeView {
         }
         scroll.follow(length, height);
         let selected = Some(scroll.selected_in_window());
-        let line = |row: &Row| row::tree_line(session, *row, inset(area).width.into());
-        let lines = self.rows_in_view(area).iter().map(line).collect();
+        let lines = row::tree_lines(session, self.rows_in_view(area), inset(area).width.into());
         draw_list(lines, selected, session.theme(), area, buffer);
     }
 

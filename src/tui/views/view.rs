@@ -30,6 +30,11 @@ pub trait View: Any {
         None
     }
 
+    /// For a view that covers only the bottom of the one below it: how many rows it wants.
+    fn sheet_height(&self, _session: &Session, _area: Rect) -> Option<u16> {
+        None
+    }
+
     /// Whether to leave room for a pane.
     fn has_pane(&self) -> bool {
         false

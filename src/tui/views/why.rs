@@ -20,23 +20,21 @@ impl Topic for Why {
     fn write(&self, session: &Session, page: &mut Page) {
         let (engine, node) = (session.engine(), self.0);
         let question = self.question(session);
+        let advice = question.as_ref().and_then(|it| session.advisor.answer(it));
+        // A proof says all that the present obstacles would.
+        if let Some(advice) = advice.filter(|advice| advice.status() >= Status::Unknown) {
+            return write_advice(session, page, advice);
+        }
         let outlook = match question {
             Some(_) => "locked",
             None => "can be changed",
         };
         page.heading(&format!("{}, and {outlook}", state(engine, node)));
-        page.reasons(engine, &pane::explain(engine, node));
-
-        let Some(question) = question else { return };
-        match session.advisor.answer(&question) {
-            Some(advice) if advice.status() >= Status::Unknown => {
-                write_advice(session, page, advice);
-            }
-            _ => {
-                let pointer = format!("{} shows how to unlock it.", session.key(Action::Fix));
-                page.gap();
-                page.text(&pointer, 0, session.theme().faint);
-            }
+        page.reasons(engine, &pane::explain(session, node));
+        if question.is_some() {
+            let pointer = format!("{} shows how to unlock it.", session.key(Action::Fix));
+            page.gap();
+            page.text(&pointer, 0, session.theme().faint);
         }
     }
 

@@ -114,7 +114,12 @@ impl Page {
         let mut rest = &*text;
         let mut indent = first_indent;
         loop {
+            // The indent gives way before a name is broken.
+            let first_word = rest.split(' ').next().unwrap_or_default().width();
             indent = indent.min(self.width / 2);
+            if first_word <= self.width {
+                indent = indent.min(self.width - first_word);
+            }
             let line = first_line(rest, self.width - indent);
             self.line(vec![
                 Span::raw(" ".repeat(indent)),
@@ -157,8 +162,8 @@ impl Page {
             if let Some(option) = line.option {
                 item.highlight(engine.name(option)).link_to(engine, option);
             }
-            if let Some(place) = line.place {
-                item.aside(&engine.sources().label(place));
+            if let Some(location) = &line.location {
+                item.aside(location);
             }
         }
     }
@@ -178,7 +183,8 @@ impl Page {
             self.heading(&format!("{heading} ({})", changes.len()));
         }
         for change in changes {
-            self.option(engine, change.option, &change_words(engine, change));
+            let words = clip_end(&change_words(engine, change), 2 * self.width, &self.theme);
+            self.option(engine, change.option, &words);
         }
     }
 }

@@ -8,13 +8,12 @@ use super::page::Page;
 use super::tag::is_excluded_by_decision;
 use super::text::{clip_end, clip_start, justify, span, width_of};
 use crate::model::{
-    Engine, NodeId, NodeKind, OptionId, Origin, Reason, Relation, Value, counted, following,
-    repeats,
+    Engine, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Relation, Value, counted, repeats,
 };
 use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
-use crate::workspace::Question;
+use crate::workspace::wording;
 
 /// A lower pane leaves out the prompt, the relations and the empty lines.
 const MIN_ROOMY_HEIGHT: u16 = 13;
@@ -30,6 +29,12 @@ pub fn pane(session: &Session, node: NodeId, size: Size) -> Page {
         write_prompt(session, &mut page, node);
     }
     write_state(session, &mut page, node, if is_roomy { 6 } else { 3 });
+    let is_heading = engine.tree()[node]
+        .named_option()
+        .is_none_or(|option| matches!(engine.origin(option), Origin::Heading | Origin::Part));
+    if is_heading && !session.is_locked(node) || engine.tree()[node].kind == NodeKind::Menu {
+        write_contents(session, &mut page, node);
+    }
     if let Some(help) = engine.help(node) {
         if is_roomy {
             page.gap();
@@ -52,7 +57,10 @@ pub fn write_name(session: &Session, page: &mut Page, node: NodeId) {
         (NodeKind::Choice, _) => vec![span("choice", theme.faint)],
         (_, Some(option)) => vec![
             span(engine.name(option), theme.name.patch(theme.heading)),
-            span(format!("  {}", engine.kind(option).name()), theme.faint),
+            span(
+                format!("  {}", kind_or_module(session, option)),
+                theme.faint,
+            ),
         ],
         (NodeKind::Comment, _) => vec![span("comment", theme.faint)],
         _ => vec![span("menu", theme.faint)],
@@ -60,6 +68,17 @@ pub fn write_name(session: &Session, page: &mut Page, node: NodeId) {
     let room = page.width().saturating_sub(width_of(&left) + 2);
     let place = clip_start(&engine.sources().label(entry.place), room, theme);
     page.line(justify(left, span(place, theme.faint), page.width()));
+}
+
+/// The option's type; or, for a kernel's tristate, its module, once the makefiles have been read.
+fn kind_or_module(session: &Session, option: OptionId) -> String {
+    let kind = session.engine().kind(option);
+    let modules = || session.advisor.jobs.modules_of(&session.workspace, option);
+    match (kind == Kind::Tristate).then(modules).flatten() {
+        Some([only]) => format!("module {only}"),
+        Some(several) => counted(several.len(), "module"),
+        None => kind.name().into(),
+    }
 }
 
 /// The prompt, unless it only repeats the name, and an empty line.
@@ -90,7 +109,12 @@ pub fn write_state(session: &Session, page: &mut Page, node: NodeId, max_reasons
             // Always one line, so that nothing below it moves when the solver answers.
             let (text, style) = way_out(session, node);
             page.line(span(clip_end(&text, page.width(), theme), style));
-            let mut reasons = explain(engine, node);
+            let mut reasons = match session.advice(node) {
+                Some(advice) if advice.with_tools.is_some() => {
+                    wording::tool_reasons(engine, advice)
+                }
+                _ => explain(session, node),
+            };
             Reason::prune(&mut reasons, max_reasons);
             page.reasons(engine, &reasons);
         }
@@ -100,24 +124,64 @@ pub fn write_state(session: &Session, page: &mut Page, node: NodeId, max_reasons
 }
 
 /// Why an option has its value, or why a menu is hidden.
-pub fn explain(engine: &dyn Engine, node: NodeId) -> Vec<Reason> {
-    match engine.tree()[node].named_option() {
-        Some(option) => engine.explain(option, None),
-        None => engine.explain_hidden(node),
+pub fn explain(session: &Session, node: NodeId) -> Vec<Reason> {
+    match session.engine().tree()[node].named_option() {
+        Some(option) => session.workspace.explain_present(option),
+        None => session.engine().explain_hidden(node),
     }
 }
 
 fn write_relations(session: &Session, page: &mut Page, option: OptionId) {
-    let (engine, theme) = (session.engine(), session.theme());
-    for Relation { heading, options } in engine.relations(option) {
-        let heading = format!("{heading} ({}): ", options.len());
-        // There may be thousands, and no more than these can fit.
-        let first = options.iter().take(page.width() / 3);
-        let names: Vec<&str> = first.map(|other| engine.name(*other)).collect();
-        let room = page.width().saturating_sub(heading.width());
-        let names = clip_end(&names.join(" "), room, theme);
-        page.line(vec![span(heading, theme.faint), span(names, Style::new())]);
+    for Relation { heading, options } in session.engine().relations(option) {
+        write_names(session, page, heading, &options);
     }
+}
+
+/// What is on, changed and locked among the options that a menu offers, at any depth.
+fn write_contents(session: &Session, page: &mut Page, menu: NodeId) {
+    let (engine, tree) = (session.engine(), session.engine().tree());
+    let (mut on, mut changed, mut locked, mut count) = (Vec::new(), Vec::new(), 0, 0);
+    for node in tree
+        .descendants(menu)
+        .filter(|it| tree[*it].prompt.is_some())
+    {
+        let Some(option) = tree[node].named_option() else {
+            continue;
+        };
+        count += 1;
+        locked += usize::from(!engine.is_changeable(option));
+        if engine.kind(option).is_switch() && engine.value(option).tri().is_on() {
+            on.push(option);
+        }
+        if session.summary.changed.contains(&option) {
+            changed.push(option);
+        }
+    }
+    if count > 0 {
+        let all = counted(count, "option");
+        page.text(&format!("{all} inside, {locked} locked."), 0, Style::new());
+        write_names(session, page, "Changed", &changed);
+        write_names(session, page, "On", &on);
+    }
+}
+
+/// One line: a count, and as many whole names as fit. Nothing, if there are none.
+fn write_names(session: &Session, page: &mut Page, heading: &str, options: &[OptionId]) {
+    let (engine, theme) = (session.engine(), session.theme());
+    if options.is_empty() {
+        return;
+    }
+    let heading = format!("{heading} ({}):", options.len());
+    let room = page.width().saturating_sub(heading.width() + 2);
+    let mut names = String::new();
+    for name in options.iter().map(|option| engine.name(*option)) {
+        if names.width() + 1 + name.width() > room {
+            names += &format!(" {}", theme.glyphs().ellipsis);
+            break;
+        }
+        names += &format!(" {name}");
+    }
+    page.line(vec![span(heading, theme.faint), span(names, Style::new())]);
 }
 
 fn cut_to_fit(session: &Session, page: &mut Page, height: usize) {
@@ -143,24 +207,30 @@ fn cut_to_fit(session: &Session, page: &mut Page, height: usize) {
 fn way_out(session: &Session, node: NodeId) -> (String, Style) {
     let (engine, theme) = (session.engine(), session.theme());
     let (why_key, fix_key) = (session.key(Action::Why), session.key(Action::Fix));
-    let question = Question::unlocking(engine, node, true);
-    let advice = session.advisor.answer(&question);
+    let advice = session.advice(node);
     // The same word as in the row's tag.
     let status = match engine.tree()[node].option {
         Some(option) if is_excluded_by_decision(engine, option) => "Excluded",
         _ => "Locked",
     };
-    match session.verdict(node) {
+    match advice.map(|advice| &advice.verdict) {
         Some(Verdict::Fixable(fixes)) if !fixes.is_empty() => {
             let best = fix_summary(engine, &fixes[0]);
-            (format!("{status}. {fix_key}: {best}"), theme.good)
+            let is_harmful =
+                fixes[0].is_drastic() || !wording::losses(engine, &fixes[0]).is_empty();
+            let style = if is_harmful { theme.bad } else { theme.good };
+            (format!("{status}. {fix_key}: {best}"), style)
         }
         _ if advice.is_some_and(|advice| !advice.parts.is_empty()) => (
             format!("Needs a package that is not loaded. {fix_key}: add it"),
             theme.good,
         ),
+        _ if advice.is_some_and(|advice| advice.with_tools.is_some()) => (
+            format!("Needs a tool. {why_key}: how to get it"),
+            theme.changed,
+        ),
         Some(Verdict::Impossible) => (
-            format!("Can never change in this model. {why_key}: the proof"),
+            format!("No other option unlocks it. {why_key}: what would"),
             theme.bad,
         ),
         Some(Verdict::Excluded(_)) => (
@@ -182,7 +252,11 @@ fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
         [only] => format!("set {}", engine.assignment(only)),
         several => counted(several.len(), "change"),
     };
-    what + &following(fix.effects.len())
+    match wording::losses(engine, fix).len() {
+        _ if fix.is_drastic() => format!("{what} (drastic)"),
+        0 => what,
+        lost => format!("{what}, which loses {}", counted(lost, "option")),
+    }
 }
 
 /// Such as "Is m, from .config:12."
@@ -211,5 +285,10 @@ fn provenance(session: &Session, option: OptionId) -> String {
         Some((low, high)) => format!(" From {low} to {high}."),
         None => String::new(),
     };
-    format!("Is {}, {origin}.{range}", engine.spelled(option))
+    let is_input = engine.origin(option) == Origin::Input;
+    let default = match is_input.then(|| workspace.with_default(option)).flatten() {
+        Some(trial) => format!("; the default is {}", trial.spelled(option)),
+        None => String::new(),
+    };
+    format!("Is {}, {origin}{default}.{range}", engine.spelled(option))
 }

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::tag::Tag;
 use super::text::{clip_end, clip_start, justify, span, width_of};
-use crate::model::{Engine, Kind, NodeId, NodeKind, OptionId, Origin, Tri, Value, repeats};
+use crate::model::{Engine, Kind, NodeId, NodeKind, OptionId, Origin, Status, Tri, Value, repeats};
 use crate::tui::session::Session;
 use crate::workspace::Question;
 
@@ -30,7 +30,24 @@ pub enum Fold {
     Unfolded,
 }
 
-pub fn tree_line(session: &Session, row: Row, width: usize) -> Line<'static> {
+/// The rows as they stand below each other. A cause that locks a run of rows is on the first only.
+pub fn tree_lines(session: &Session, rows: &[Row], width: usize) -> Vec<Line<'static>> {
+    let (mut lines, mut last_cause) = (Vec::new(), String::new());
+    for row in rows {
+        let mut tag = Tag::of(session, row.node);
+        if tag.status.is_none() {
+            last_cause.clear();
+        } else if tag.text == last_cause {
+            tag = Tag::default();
+        } else {
+            last_cause.clone_from(&tag.text);
+        }
+        lines.push(tree_line(session, *row, &tag, width));
+    }
+    lines
+}
+
+fn tree_line(session: &Session, row: Row, tag: &Tag, width: usize) -> Line<'static> {
     let (engine, theme) = (session.engine(), session.theme());
     let mut children = engine.tree().children(row.node);
     let is_greyed = session.is_locked(row.node)
@@ -47,17 +64,11 @@ pub fn tree_line(session: &Session, row: Row, width: usize) -> Line<'static> {
 
     let room = width.saturating_sub(width_of(&spans));
     let label = label(engine, row.node);
-    let tag = Tag::of(session, row.node);
-    // The prompt matters more than the cause, so the tag shrinks to one word before that is cut.
-    let is_crowded = label.width() + tag.text.width() + 2 > room && tag.text.width() > room / 3;
-    let tag_text = match tag.status {
-        Some(status) if is_crowded => status.name(),
-        _ => &tag.text,
-    };
-    let tag_text = clip_end(tag_text, room.saturating_sub(4), theme);
-    let gap = usize::from(!tag_text.is_empty());
-    let label_room = room.saturating_sub(tag_text.width() + gap);
-    spans.push(span(clip_end(&label, label_room, theme), style));
+    // The prompt matters more than the tag, which shrinks to one word, and then goes.
+    let mut forms = [&*tag.text].into_iter().chain(tag.status.map(Status::name));
+    let tag_text = forms.find(|form| label.width() + form.width() < room);
+    let tag_text = tag_text.unwrap_or_default();
+    spans.push(span(clip_end(&label, room, theme), style));
     justify(spans, span(tag_text, tag.style), width)
 }
 

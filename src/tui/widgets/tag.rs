@@ -76,7 +76,14 @@ fn locked(session: &Session, node: NodeId) -> Tag {
     }
 
     let is_on = (entry.option).is_some_and(|option| engine.value(option).tri().is_on());
-    match session.verdict(node) {
+    let advice = session.advice(node);
+    if let Some(with_tools) = advice.and_then(|advice| advice.with_tools.as_ref()) {
+        return with_cause(
+            format!("needs {}", with_tools.tools[0].name),
+            Status::Locked,
+        );
+    }
+    match advice.map(|advice| &advice.verdict) {
         Some(Verdict::Impossible) if !lacks_a_package(engine, node) => {
             let impossible = Status::Impossible.name();
             Tag::new(if is_on { "always on" } else { impossible }, style)

@@ -18,7 +18,9 @@ use crate::workspace::advice::command_limit;
 pub struct Repair {
     /// In the order of the file.
     pub restored: Vec<Restored>,
-    edits: Vec<Edit>,
+    /// The lines about options that the model lacks, whether or not they can be restored.
+    pub removed: Vec<Removed>,
+    pub edits: Vec<Edit>,
 }
 
 /// A line of the file that holds again, perhaps under another name.
@@ -70,7 +72,10 @@ impl Workspace {
         for Request { goal, line } in self.salvaged_lines() {
             planner.note(*line, None, goal.clone(), Vec::new());
         }
-        move || planner.plan(&lost, &removed)
+        move || Repair {
+            removed: removed.clone(),
+            ..planner.plan(&lost, &removed)
+        }
     }
 
     /// One step, which can be undone. The configuration must be as it was when the job was made.

@@ -1,7 +1,7 @@
 //! What loading alone does to a file. It is about the file as it was loaded, whatever was edited
 //! since.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::renames::{Removed, removed_options};
 use crate::model::{Engine, OptionId, Request, Value};
@@ -34,10 +34,14 @@ impl Workspace {
         let engine = &*self.baseline;
         let requests = self.contents.requests.iter();
         let asked: FxHashMap<_, _> = requests.map(|line| (line.goal.option, line)).collect();
+        let results = self.contents.results.iter();
+        let recorded: FxHashSet<OptionId> = results.map(|line| line.goal.option).collect();
         let mut changes = Vec::new();
         for option in engine.options().iter().copied() {
             match asked.get(&option).copied() {
-                None if engine.is_saved(option) => changes.push(LoadChange::New(option)),
+                None if engine.is_saved(option) && !recorded.contains(&option) => {
+                    changes.push(LoadChange::New(option))
+                }
                 Some(line) if !engine.holds(&line.goal) => {
                     changes.push(LoadChange::Overruled(line.clone()));
                 }

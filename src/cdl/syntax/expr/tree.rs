@@ -55,7 +55,7 @@ impl Expr {
     }
 
     /// This expression and all within it, outermost first.
-    pub fn walk(&self) -> impl Iterator<LegalValue = &Expr> {
+    pub fn walk(&self) -> impl Iterator<Item = &Expr> {
         let mut waiting: smallvec::SmallVec<[&Expr; 8]> = smallvec::smallvec![self];
         std::iter::from_fn(move || {
             let expr = waiting.pop()?;
@@ -64,7 +64,7 @@ impl Expr {
         })
     }
 
-    pub fn names(&self) -> impl Iterator<LegalValue = &Name> {
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
         self.walk().filter_map(|expr| {
             if let Expr::Query(_, name) = expr {
                 Some(name)
@@ -143,7 +143,7 @@ impl fmt::Display for Expr {
 }
 
 impl LegalValue {
-    pub fn exprs(&self) -> impl Iterator<LegalValue = &Expr> {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         match self {
             LegalValue::One(expr) => [Some(expr), None],
             LegalValue::Range(low, high) => [Some(low), Some(high)],

@@ -153,7 +153,9 @@ impl Tcl {
             .expression(&text, 0)
             .map_err(SyntaxError::from)
         {
-            Ok((rest, term)) if rest.trim().is_empty() => self.term(host, &term, source),
+            Ok((rest, term)) if rest.trim().is_empty() => {
+                self.nested(source, |tcl| tcl.term(host, &term, source))
+            }
             Ok((rest, _)) => error(format!("an operator is missing before `{}`", rest.trim())),
             Err(fault) => error(format!("in `{}`: {}", text.trim(), fault.message)),
         }

@@ -1,8 +1,7 @@
-//! The commands that use variables or run scripts.
+//! Tcl's commands that run scripts: conditions, loops and procedures.
 
 use std::sync::Arc;
 
-use super::format::integer;
 use super::interpreter::{Frame, Host, Procedure, Tcl};
 use super::lists::{join_list, split_list};
 use super::stop::{Outcome, Stop, error, usage};
@@ -23,34 +22,6 @@ impl Tcl {
             _ => site.with_text(rest.iter().map(Word::text).collect::<Vec<_>>().join(" ")),
         };
         Some(match (name, rest) {
-            ("set", [name]) => self.get(&name.text()).map(String::from),
-            ("set", [name, value]) => self.assign(name, value.text().into()),
-            ("set", _) => usage("set name ?value?"),
-            ("incr", [name, step @ ..]) if step.len() < 2 => self.increment(name, step.first()),
-            ("incr", _) => usage("incr name ?step?"),
-            ("append" | "lappend", [variable, more @ ..]) => {
-                self.append(variable, more, name == "lappend")
-            }
-            ("unset", _) => {
-                for name in rest.iter().map(Word::text) {
-                    let (table, key) = self.scope(&name);
-                    table.remove(key);
-                }
-                Ok(String::new())
-            }
-            ("global", _) => {
-                let names = rest.iter().map(|name| name.text().into_owned());
-                if let Some(frame) = self.frames.last_mut() {
-                    frame.shared.extend(names);
-                }
-                Ok(String::new())
-            }
-            ("info", [what, name]) if what.text() == "exists" => {
-                Ok(u8::from(self.get(&name.text()).is_ok()).to_string())
-            }
-            ("array", [what, name, pairs]) if what.text() == "set" => {
-                self.set_array(&name.text(), &pairs.text())
-            }
             ("expr", [_, ..]) => self
                 .calculate(host, &joined())
                 .map(|value| value.to_string()),
@@ -82,42 +53,6 @@ impl Tcl {
             ("continue", []) => Err(Stop::Continue),
             _ => return None,
         })
-    }
-
-    fn assign(&mut self, name: &Word, value: String) -> Outcome {
-        self.set(&name.text(), value.clone());
-        Ok(value)
-    }
-
-    fn increment(&mut self, name: &Word, step: Option<&Word>) -> Outcome {
-        let step = step.map_or(Ok(1), |step| integer(&step.text()))?;
-        let value = integer(self.get(&name.text()).unwrap_or("0"))?;
-        self.assign(name, value.wrapping_add(step).to_string())
-    }
-
-    fn append(&mut self, name: &Word, more: &[Word], as_items: bool) -> Outcome {
-        let mut value = self.get(&name.text()).unwrap_or_default().to_owned();
-        for word in more {
-            if !as_items {
-                value += &word.text();
-                continue;
-            }
-            if !value.is_empty() {
-                value.push(' ');
-            }
-            value += &join_list([&*word.text()]);
-        }
-        self.assign(name, value)
-    }
-
-    fn set_array(&mut self, name: &str, pairs: &str) -> Outcome {
-        for pair in split_list(pairs)?.chunks(2) {
-            let [key, value] = pair else {
-                return error("array set needs an even number of items");
-            };
-            self.set(&format!("{name}({key})"), value.clone());
-        }
-        Ok(String::new())
     }
 
     fn branch(&mut self, host: &mut dyn Host, mut words: &[Word]) -> Outcome {

@@ -88,13 +88,22 @@ impl Tcl {
     }
 
     pub fn evaluate(&mut self, host: &mut dyn Host, script: &Word) -> Outcome {
+        self.charge(script.raw.len(), script)?;
+        self.nested(script, |tcl| tcl.run_commands(host, script))
+    }
+
+    /// Runs `inner` a level deeper. The limit on levels keeps a recursive script off the stack's end.
+    pub(super) fn nested<T>(
+        &mut self,
+        site: &Word,
+        inner: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
         if self.depth >= MAX_DEPTH {
             let message = format!("scripts are nested deeper than the limit of {MAX_DEPTH}");
-            return Err(Stop::Limit(message, script.location()));
+            return Err(Stop::Limit(message, site.location()));
         }
-        self.charge(script.raw.len(), script)?;
         self.depth += 1;
-        let outcome = self.run_commands(host, script);
+        let outcome = inner(self);
         self.depth -= 1;
         outcome
     }
@@ -135,6 +144,7 @@ impl Tcl {
             Some(procedure) => self.call_procedure(host, &procedure, words),
             None => host
                 .call(self, name, words)
+                .or_else(|| self.variable_command(name, words))
                 .or_else(|| self.control(host, name, words))
                 .or_else(|| strings::call(name, words))
                 .unwrap_or_else(|| error(format!("`{name}` is not a command that can stand here"))),

@@ -11,6 +11,7 @@ mod lexer;
 mod lists;
 mod stop;
 mod strings;
+mod variables;
 mod word;
 
 pub use format::format;

@@ -75,42 +75,47 @@ struct Report<'a> {
     removed: Vec<Json>,
 }
 
-pub fn check(context: &Context, is_verbose: bool) -> Answer {
+pub fn check(context: &Context) -> Answer {
     let workspace = &*context.workspace;
     let repair = workspace.repair_job()();
-    let mut report = Report::of(workspace, &repair, is_verbose);
+    let mut report = Report::of(workspace, &repair, context.is_verbose);
     for line in workspace.salvaged_lines() {
         report.salvaged(line);
     }
     let conflicts = workspace.engine().explain_conflicts();
     let mut text = report.text() + &text::reason_tree(report.engine, &conflicts);
-    let is_yes = text.is_empty();
+    let stoppers = context.build_stoppers();
+    let is_yes = text.is_empty() && stoppers.is_empty();
     if is_yes {
         text = format!("{} is up to date\n", report.file);
-    } else {
+    } else if !text.is_empty() {
         let (changed, new) = (report.changed.len(), report.new.len());
         let dropped = report.dropped.len() + workspace.refused().len();
         let conflicts = counted(conflicts.len(), "conflict");
         text += &format!("{changed} changed, {new} new, {dropped} dropped, {conflicts}\n");
+    }
+    let mut json = report.json(workspace);
+    json["build_stoppers"] = stoppers.iter().map(|it| readable(it.message())).collect();
+    for stopper in &stoppers {
+        text += &format!("{}\n", printable(stopper.message()));
+        for note in stopper.notes() {
+            text += &format!("  {}\n", printable(note));
+        }
     }
     let restorable = repair.restored.len();
     if restorable > 0 {
         let count = counted(restorable, "setting");
         text += &format!("To get back {count}: {} check --fix\n", context.program);
     }
-    Answer {
-        is_yes,
-        text,
-        json: report.json(workspace),
-    }
+    Answer { is_yes, text, json }
 }
 
-pub fn repair(context: &mut Context, is_verbose: bool, is_dry_run: bool) -> Result<Answer> {
+pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
     let repair = context.workspace.repair_job()();
     let changes = context.workspace.apply_repair(&repair);
     let workspace = &*context.workspace;
     let engine = workspace.engine();
-    let mut report = Report::of(workspace, &repair, is_verbose);
+    let mut report = Report::of(workspace, &repair, context.is_verbose);
     for restored in &repair.restored {
         report.restored(restored);
     }
@@ -170,8 +175,8 @@ impl<'a> Report<'a> {
                 LoadChange::Dropped(request) => report.hidden(&request),
             }
         }
-        let removed = workspace.removed_options();
-        for each in &removed {
+        let removed = &repair.removed;
+        for each in removed {
             report.removed(each);
         }
         for (name, line) in workspace.refused() {
@@ -294,7 +299,11 @@ impl<'a> Report<'a> {
     }
 
     fn outdated(&mut self, request: &Request, now: &Value) {
-        let text = format!("{} in the product\n", self.change(request, now, json!([])));
+        let mut text = self.change(request, now, json!([]));
+        if self.engine.decisions().is_some() {
+            text += " in the product";
+        }
+        text.push('\n');
         self.add(
             Section::Recalculated,
             self.engine.name(request.goal.option),

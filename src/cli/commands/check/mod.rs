@@ -26,9 +26,6 @@ pub struct Check {
     /// With --fix: say what would change, and save nothing
     #[arg(long, requires = "fix")]
     pub dry_run: bool,
-    /// List every change, and not only what is lost
-    #[arg(short, long)]
-    verbose: bool,
 }
 
 impl Check {
@@ -39,7 +36,7 @@ impl Check {
 
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         let workspace = &*context.workspace;
-        report(&workspace.warnings());
+        report(&workspace.warnings_for_check());
         if let Some(note) = workspace.start_note() {
             // A file of inputs that does not exist is the same as an empty one.
             if workspace.engine().file_kind() == FileKind::Values {
@@ -50,8 +47,8 @@ impl Check {
         }
         match &self.rules {
             Some(path) => policy::check(workspace, path),
-            None if self.fix => loading::repair(context, self.verbose, self.dry_run),
-            None => Ok(loading::check(context, self.verbose)),
+            None if self.fix => loading::repair(context, self.dry_run),
+            None => Ok(loading::check(context)),
         }
     }
 }

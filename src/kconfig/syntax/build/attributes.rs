@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::draft::{Draft, Property, PropertyKind};
 use super::expressions::Usage;
+use super::loans::Assignment;
 use crate::kconfig::model::expr::Expr;
 use crate::kconfig::model::{DefaultValue, Model, Role};
 use crate::kconfig::syntax::ast::{Attribute, Prompt};
@@ -22,6 +23,13 @@ impl Builder {
     /// Fails unless there is an entry that can have the attribute.
     pub fn check_attribute(&self, keyword: &str, attribute: &Attribute) -> Result<()> {
         match &self.draft {
+            Some(draft)
+                if draft.only_has_defaults && !matches!(attribute, Attribute::Default(..)) =>
+            {
+                Err(Diagnostic::error(
+                    "a `configdefault` can only have defaults",
+                ))
+            }
             Some(draft) if suits(attribute, draft.node.kind) => Ok(()),
             _ => Err(Diagnostic::error(format!(
                 "`{keyword}` does not belong to any entry that can have it"
@@ -97,11 +105,12 @@ fn suits(attribute: &Attribute, entry: NodeKind) -> bool {
     match attribute {
         Attribute::DependsOn { .. } => true,
         Attribute::Visible(_) => entry == NodeKind::Menu,
-        Attribute::Optional => entry == NodeKind::Choice,
+        Attribute::Optional | Attribute::Reset => entry == NodeKind::Choice,
+        Attribute::Help => entry != NodeKind::Comment,
         Attribute::Type(..)
         | Attribute::Default(None, ..)
         | Attribute::Prompt(_)
-        | Attribute::Help => is_symbol || entry == NodeKind::Choice,
+        | Attribute::Warning => is_symbol || entry == NodeKind::Choice,
         _ => is_symbol,
     }
 }
@@ -152,6 +161,19 @@ impl OpenEntry<'_> {
                 let target = self.model.intern(&target.value);
                 (PropertyKind::Imply(target), condition)
             }
+            Attribute::Set {
+                target,
+                value,
+                is_default,
+                condition,
+            } => {
+                let assignment = Assignment {
+                    target: self.model.intern(&target.value),
+                    value: self.model.lower_atom(value),
+                    is_default: *is_default,
+                };
+                (PropertyKind::Set(assignment), condition)
+            }
             Attribute::Range(bounds, condition) => {
                 let bounds = bounds.map(|bound| self.model.lower_atom(bound));
                 (PropertyKind::Range(bounds), condition)
@@ -176,7 +198,7 @@ impl OpenEntry<'_> {
                 }
             }
             Attribute::Prompt(prompt) => self.set_prompt(prompt),
-            Attribute::Optional => {
+            Attribute::Optional if !self.model.dialect.esp_keywords => {
                 if let Role::Choice(choice) = self.model.symbol(symbol).role {
                     self.model.choices[choice.index()].optional = true;
                 }

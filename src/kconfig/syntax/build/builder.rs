@@ -2,6 +2,7 @@
 
 use super::draft::{Draft, Placed};
 use super::expressions::Usage;
+use super::loans::Loans;
 use super::submenus::Submenus;
 use crate::kconfig::Dialect;
 use crate::kconfig::model::expr::{Atom, Expr};
@@ -29,6 +30,7 @@ pub struct Builder {
     visible_ifs: Vec<Placed>,
     /// Each choice with each symbol right inside it. They share their type.
     choice_children: Vec<(OptionId, OptionId)>,
+    loans: Loans,
 }
 
 struct Block {
@@ -71,6 +73,7 @@ impl Builder {
             outer_blocks: Vec::new(),
             visible_ifs: Vec::new(),
             choice_children: Vec::new(),
+            loans: Loans::default(),
         }
     }
 
@@ -93,6 +96,11 @@ impl Builder {
         self.block.choice.is_some() || self.draft.as_ref().is_some_and(is_choice)
     }
 
+    pub fn is_at_menu(&self) -> bool {
+        let draft = self.draft.as_ref();
+        draft.is_some_and(|draft| draft.node.kind == NodeKind::Menu)
+    }
+
     /// What the symbol's unconditional defaults make of it, as far as the files have been read.
     pub fn value_so_far(&self, name: &str) -> Option<Value> {
         let model = &self.model;
@@ -109,7 +117,9 @@ impl Builder {
     pub fn statement(&mut self, statement: &Statement, place: Place, span: Span) -> Result<()> {
         self.finish_entry();
         let (kind, symbol, title) = match statement {
-            Statement::Config(name) => (NodeKind::Option, Some(self.defined(name)?), None),
+            Statement::Config(name) | Statement::ConfigDefault(name) => {
+                (NodeKind::Option, Some(self.defined(name)?), None)
+            }
             Statement::MenuConfig(name) => (NodeKind::MenuOption, Some(self.defined(name)?), None),
             Statement::Choice(name) => {
                 self.check_nesting(BlockKind::Choice)?;
@@ -134,6 +144,7 @@ impl Builder {
             Statement::Source { .. } | Statement::Assignment { .. } => return Ok(()),
         };
         let draft = self.draft.insert(Draft::new(kind, symbol, place, span));
+        draft.only_has_defaults = matches!(statement, Statement::ConfigDefault(_));
         draft.node.prompt = title.map(|title| title.value.trim_ascii_start().into());
         Ok(())
     }
@@ -241,6 +252,7 @@ impl Builder {
             prompt: depends,
             visible_if: self.model.conjoin_all(None, draft.visible_if),
             holds_if: false,
+            only_has_defaults: draft.only_has_defaults,
         };
         if let Some(symbol) = symbol {
             self.model.symbol_mut(symbol).nodes.push(id);
@@ -251,7 +263,10 @@ impl Builder {
                 self.add_prompt(symbol, depends, condition);
             }
             for property in draft.properties {
-                property.add_to(&mut self.model, symbol, depends);
+                if draft.only_has_defaults {
+                    self.loans.add_default(&self.model, symbol);
+                }
+                property.add_to(&mut self.model, &mut self.loans, symbol, depends);
             }
         }
         let parent = self.block.submenus.parent_for(&self.model, entry.prompt);
@@ -321,6 +336,8 @@ impl Builder {
             self.share_types_in_choices();
         }
         let mut model = self.model;
+        self.loans.settle(&mut model);
+        model.normalize_floats();
         if model.dialect.capped_bool_selects {
             model.cap_selects_of_bools();
         }

@@ -3,6 +3,7 @@
 //! `depends on` may come last, yet applies to all attributes. So they wait here until the entry
 //! ends, and only then get their whole conditions.
 
+use super::loans::{Assignment, Loans};
 use crate::kconfig::model::expr::{Atom, ExprId};
 use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep};
 use crate::model::{Node, NodeKind, OptionId};
@@ -21,6 +22,8 @@ pub struct Draft {
     pub visible_if: Vec<Placed>,
     pub prompts_visible_if: Vec<Placed>,
     pub properties: Vec<Property>,
+    /// It is a `configdefault`.
+    pub only_has_defaults: bool,
 }
 
 /// An attribute that can have an `if` of its own.
@@ -35,6 +38,7 @@ pub enum PropertyKind {
     Range([Atom; 2]),
     Select(OptionId),
     Imply(OptionId),
+    Set(Assignment),
 }
 
 impl Draft {
@@ -55,13 +59,20 @@ impl Draft {
             visible_if: Vec::new(),
             prompts_visible_if: Vec::new(),
             properties: Vec::new(),
+            only_has_defaults: false,
         }
     }
 }
 
 impl Property {
     /// Files it with the symbol that it acts on. `inherited` is its entry's dependencies.
-    pub fn add_to(self, model: &mut Model, owner: OptionId, inherited: Condition) {
+    pub fn add_to(
+        self,
+        model: &mut Model,
+        loans: &mut Loans,
+        owner: OptionId,
+        inherited: Condition,
+    ) {
         let place = self.place;
         let condition = model.conjoin_all(inherited, self.condition.map(|expr| (expr, place)));
         let reverse = ReverseDep {
@@ -92,6 +103,7 @@ impl Property {
             PropertyKind::Select(target) => {
                 push_exact(&mut model.symbol_mut(target).selected_by, reverse);
             }
+            PropertyKind::Set(assignment) => loans.add_set(assignment, reverse),
             PropertyKind::Imply(target) => {
                 push_exact(&mut model.symbol_mut(target).implied_by, reverse);
             }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::draft::Placed;
 use crate::kconfig::model::expr::{Atom, Comparison, Expr, ExprId};
-use crate::kconfig::model::{Condition, Link, Model, Role};
+use crate::kconfig::model::{Condition, Link, Model, Role, float};
 use crate::kconfig::syntax::ast::{Expression, IfClause, Text};
-use crate::model::{OptionId, Tri, Value};
+use crate::model::{Kind, OptionId, Tri, Value};
 use crate::source::Class;
 
 /// `m` means something else in a condition than in a value.
@@ -34,6 +34,23 @@ impl Model {
         }
         self.constants.push(Value::text(text));
         Atom::Constant(self.constants.len() as u32 - 1)
+    }
+
+    /// A float is saved in one spelling, whichever its default has.
+    pub(super) fn normalize_floats(&mut self) {
+        for id in self.symbol_ids() {
+            if self.symbol(id).kind != Some(Kind::Real) {
+                continue;
+            }
+            for index in 0..self.symbol(id).defaults.len() {
+                let atom = self.as_atom(self.symbol(id).defaults[index].value);
+                let text = atom.and_then(|atom| self.constant(atom));
+                if let Some(text) = text.and_then(|text| float::normalized(text.as_str())) {
+                    let constant = Expr::Atom(self.string_constant(&text));
+                    self.symbol_mut(id).defaults[index].value = self.add_expr(constant);
+                }
+            }
+        }
     }
 
     pub(super) fn lower_atom(&mut self, token: Text) -> Atom {

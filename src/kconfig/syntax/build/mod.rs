@@ -8,6 +8,7 @@ mod builder;
 mod capping;
 mod draft;
 mod expressions;
+mod loans;
 mod submenus;
 mod validate;
 

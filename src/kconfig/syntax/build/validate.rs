@@ -73,7 +73,10 @@ fn oddities(model: &Model, id: OptionId, place: Place, warn: &mut dyn FnMut(Plac
     };
     let is_number = |atom| match model.constant(atom) {
         Some(value) => is_well_formed(kind, value.as_str()),
-        None => matches!(model.atom_kind(atom), Some(Kind::Int | Kind::Hex)),
+        None => matches!(
+            model.atom_kind(atom),
+            Some(Kind::Int | Kind::Hex | Kind::Real)
+        ),
     };
     for default in &symbol.defaults {
         let atom = model.as_atom(default.value);

@@ -7,5 +7,6 @@ mod makefile;
 mod origin;
 mod variables;
 
+pub use arch::of_machine as architecture_of;
 pub use origin::mismatches;
 pub use variables::export_variables;

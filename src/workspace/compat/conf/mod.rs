@@ -114,7 +114,9 @@ impl<'a> Run<'a> {
         for message in &loaded.messages {
             held_back.push(Message::Output(format!("{message}\n")));
         }
-        held_back.push(Message::Diagnostics(loaded.warnings));
+        let (mut warnings, variables) = (loaded.warnings, &loaded.config.model().environment);
+        warnings.extend(invocation.project.native_compiler_warning(variables));
+        held_back.push(Message::Diagnostics(warnings));
         Run {
             project: invocation.project,
             mode: &invocation.mode,
@@ -169,8 +171,10 @@ impl<'a> Run<'a> {
                 "the configuration is out of date, and KCONFIG_NOSILENTUPDATE forbids updating it",
             ));
         }
-        let answers_all = self.config.model().dialect.answer_all_modes;
+        let dialect = &self.config.model().dialect;
+        let answers_all = dialect.answer_all_modes;
         match self.mode {
+            Mode::Sync if dialect.build_files.only_header => {}
             Mode::All(level) if answers_all => self.interview(Asking::Nobody(Some(*level)))?,
             Mode::Defconfig(_) | Mode::AllDefault | Mode::OldDefault if answers_all => {
                 self.interview(Asking::Nobody(None))?;

@@ -15,7 +15,9 @@ impl Run<'_> {
                 let parsed = self.read(&name, &self.project.read_defconfig(&name)?);
                 self.start_from(&name, parsed)
             }
-            Mode::All(_) | Mode::AllDefault | Mode::Random => {
+            Mode::All(_) | Mode::AllDefault | Mode::Random
+                if !self.config.model().dialect.all_modes_read_config =>
+            {
                 self.seed()?;
                 Ok(true)
             }
@@ -56,6 +58,7 @@ impl Run<'_> {
     fn start_from(&mut self, name: &str, parsed: Parsed) -> Result<bool> {
         let parsed = self.accept(name, parsed)?;
         let differs = self.config.start_as_conf(Some(&parsed.contents.requests));
+        self.config.keep_old_defaults(&parsed.contents.results);
         self.warn(dropped_numbers(
             &self.config,
             name,
@@ -72,7 +75,7 @@ impl Run<'_> {
             self.announce(&format!("using defaults found in {}", start.name));
         }
         let parsed = self.read(&start.name, &start.text);
-        let understood = parsed.contents.requests.len();
+        let understood = parsed.contents.requests.len() + parsed.contents.results.len();
         for mismatch in self.project.mismatches(&start, understood, &self.config) {
             if mismatch.is_ruinous {
                 return Err(mismatch.refusal());

@@ -51,6 +51,10 @@ impl Run<'_> {
         }
         let output = self.config.build_output();
         let write = |name: &str, text: &str| source::replace_for_build(&folder.join(name), text);
+        let header = named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h");
+        if wanted.only_header {
+            return write(header, &output.header);
+        }
         write(
             &format!("{auto_conf}.cmd"),
             &self.config.make_rules(auto_conf),
@@ -60,10 +64,7 @@ impl Run<'_> {
         for stamp in self.config.stale_stamps(&old, &output.auto_conf) {
             write_in_place(&stamps.join(stamp), "")?;
         }
-        write(
-            named("KCONFIG_AUTOHEADER", "include/generated/autoconf.h"),
-            &output.header,
-        )?;
+        write(header, &output.header)?;
         if !wanted.no_rustc_cfg {
             write(
                 named("KCONFIG_RUSTCCFG", "include/generated/rustc_cfg"),

@@ -1,0 +1,136 @@
+//! `--localmodconfig` and `--localyesconfig`: keep only the modules that one machine uses.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::context::Context;
+use crate::cli::output::{Progress, report};
+use crate::cli::render::{Answer, code as render};
+use crate::model::{abridged, counted};
+use crate::project::Project;
+use crate::source::{self, Diagnostic, Result, Severity, printable};
+use crate::workspace::code::{Machine, Trimmed};
+
+const LOADED_MODULES: &str = "/proc/modules";
+const MAX_NAMED: usize = 12;
+
+#[derive(Args)]
+#[command(next_help_heading = "Trimming a kernel to a machine")]
+pub struct Trim {
+    /// Turn off the modules that are not loaded, or not in the list that LSMOD=FILE names
+    #[arg(long, groups = ["mode", "trimming"])]
+    localmodconfig: bool,
+    /// As --localmodconfig, and build in those that are left
+    #[arg(long, groups = ["mode", "trimming"])]
+    localyesconfig: bool,
+    /// Also keep the drivers for the modaliases in FILE, one a line
+    #[arg(long, value_name = "FILE", requires = "trimming")]
+    devices: Option<PathBuf>,
+}
+
+impl Trim {
+    pub fn is_wanted(&self) -> bool {
+        self.localmodconfig || self.localyesconfig
+    }
+
+    pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        let code = context.workspace.code()?;
+        context.report_loading();
+        let machine = self.machine(&context.workspace.project)?;
+        let trimmed = context.workspace.trim(
+            &code,
+            &machine,
+            self.localyesconfig,
+            &mut Progress::of_devices(),
+        );
+        let engine = context.workspace.engine();
+        let Trimmed { before, after, .. } = trimmed;
+        let mut text = String::new();
+        if !trimmed.added.is_empty() {
+            let names = abridged(trimmed.added.iter(), MAX_NAMED, " ");
+            text += &format!("Added {}\n", printable(&names));
+        }
+        text += &render::left_out(engine, &trimmed.left_out);
+        if !trimmed.unclaimed.is_empty() {
+            let count = counted(trimmed.unclaimed.len(), "device");
+            text += &format!("No driver was found for {count}, which --json lists\n");
+        }
+        let json = json!({
+            "before": before,
+            "after": after,
+            "added": trimmed.added,
+            "left_out": render::left_out_json(engine, &trimmed.left_out),
+            "unclaimed": trimmed.unclaimed,
+        });
+        text += &context.save(false)?;
+        let noun = if before == 1 { "module" } else { "modules" };
+        text += &format!("{} {noun} -> {}\n", with_commas(before), with_commas(after));
+        Ok(Answer {
+            is_yes: true,
+            text,
+            json,
+        })
+    }
+
+    fn machine(&self, project: &Project) -> Result<Machine> {
+        let environment = project.kernel_source().map(|source| source.environment);
+        let environment = environment.unwrap_or_default();
+        let variable = |name: &str| environment.get(name).map_or("", String::as_str);
+        let mut machine = Machine::default();
+        if let Some(path) = &self.devices {
+            machine.add_devices(&source::read_named(path)?);
+        }
+        match variable("LSMOD") {
+            // The devices are another machine's, so this one's modules would say nothing.
+            "" if self.devices.is_some() => {
+                let message = "with no LSMOD=FILE, modules that drive no device go, as for ext4";
+                report(&[Diagnostic::new(Severity::Warning, message)]);
+            }
+            "" => {
+                let list = source::read_named(Path::new(LOADED_MODULES));
+                machine.add_modules(&list.map_err(|it| it.note("LSMOD=FILE names a list"))?);
+            }
+            name => machine.add_modules(&list_named(name, project)?),
+        }
+        if machine.modules.is_empty() && machine.modaliases.is_empty() {
+            let error = Diagnostic::error("no module is listed, so all would be turned off");
+            return Err(error.note("--mod2noconfig does that"));
+        }
+        let paths = variable("LMC_KEEP").split(':');
+        let paths = paths.map(|path| path.trim_start_matches("./"));
+        machine.kept_paths = paths.filter(|it| !it.is_empty()).map(Into::into).collect();
+        Ok(machine)
+    }
+}
+
+/// As for make, the file may also be beside the configuration, and may be a program that prints it.
+fn list_named(name: &str, project: &Project) -> Result<String> {
+    let mut path = Path::new(".").join(name);
+    if !path.exists() && project.config_path.with_file_name(name).exists() {
+        path = project.config_path.with_file_name(name);
+    }
+    let cannot = |verb, cause| Diagnostic::io(verb, Path::new(name), &cause);
+    let bytes = source::read_bytes(&path).map_err(|cause| cannot("read", cause))?;
+    if !bytes.starts_with(b"#!") && !bytes.starts_with(b"\x7FELF") {
+        return Ok(source::decode(bytes));
+    }
+    let output = Command::new(&path).stderr(Stdio::inherit()).output();
+    let output = output.map_err(|cause| cannot("run", cause))?;
+    if !output.status.success() {
+        return Err(Diagnostic::error(format!(
+            "{name} failed: {}",
+            output.status
+        )));
+    }
+    Ok(source::decode(output.stdout))
+}
+
+fn with_commas(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1000), number % 1000),
+    }
+}

@@ -1,0 +1,93 @@
+//! `which`: names the module and the options for a module, a file or a device.
+
+use clap::Args;
+use serde_json::{Value as Json, json};
+
+use crate::cli::context::Context;
+use crate::cli::output::{Progress, report};
+use crate::cli::render::{Answer, text};
+use crate::model::{Engine, Tri, abridged};
+use crate::source::{Result, printable};
+use crate::workspace::code::{Found, Target};
+
+const MAX_NAMED_OPTIONS: usize = 4;
+
+#[derive(Args)]
+pub struct Which {
+    /// module:NAME, file:PATH or device:ID. The first word may be left out
+    #[arg(required = true, value_name = "THING")]
+    things: Vec<String>,
+}
+
+impl Which {
+    pub fn run(&self, context: &Context) -> Result<Answer> {
+        let (code, engine) = (context.workspace.code()?, context.workspace.engine());
+        context.report_loading();
+        let (mut text, mut results, mut is_yes) = (String::new(), Vec::new(), true);
+        for query in &self.things {
+            let target = Target::guess(query);
+            let outcome = code.which(engine, &target, &mut Progress::of_devices());
+            let found = outcome.unwrap_or_else(|error| {
+                report(&[error]);
+                is_yes = false;
+                Vec::new()
+            });
+            if self.things.len() > 1 && !found.is_empty() {
+                text += &format!("{}\n", printable(query));
+                text += &text::indented("  ", &table(engine, &found));
+            } else {
+                text += &table(engine, &found);
+            }
+            let matches: Json = found.iter().map(|each| as_json(engine, each)).collect();
+            results.push(json!({"query": query, "matches": matches}));
+        }
+        Ok(Answer {
+            is_yes,
+            text,
+            json: json!({"results": results}),
+        })
+    }
+}
+
+/// One line a module: its name, whether it is built, its options, and the line that lists it.
+fn table(engine: &dyn Engine, found: &[Found]) -> String {
+    let mut rows = Vec::new();
+    for each in found {
+        let state = match each.built {
+            Some(Tri::Y) => "built in",
+            Some(Tri::M) => "module",
+            Some(Tri::N) => "not built",
+            None => "unknown",
+        };
+        let defined = each.options.iter().map(|it| text::present(engine, *it));
+        let undefined = each.undefined.iter().map(|it| format!("{it} (undefined)"));
+        let options: Vec<String> = defined.chain(undefined).collect();
+        let options = match abridged(options.iter(), MAX_NAMED_OPTIONS, " ") {
+            none if none.is_empty() => "(no option)".into(),
+            some => some,
+        };
+        rows.push([each.module.clone(), state.into(), options]);
+    }
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    let [a, b, c] = [0, 1, 2].map(width);
+    let mut text = String::new();
+    for ([module, state, options], Found { excerpt, .. }) in rows.iter().zip(found) {
+        let place = format!("{}:{}", excerpt.file, excerpt.line);
+        let line = format!("{module:a$}  {state:b$}  {options:c$}  {place}");
+        text += &format!("{}\n", printable(&line));
+    }
+    text
+}
+
+fn as_json(engine: &dyn Engine, found: &Found) -> Json {
+    let defined = found.options.iter().map(|option| engine.name(*option));
+    let options = defined.chain(found.undefined.iter().map(String::as_str));
+    json!({
+        "module": found.module,
+        "options": options.collect::<Json>(),
+        "built": found.built.unwrap_or_default().as_str(),
+        "certain": found.built.is_some(),
+        "file": found.excerpt.file,
+        "line": found.excerpt.line,
+    })
+}

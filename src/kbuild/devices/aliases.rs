@@ -1,0 +1,217 @@
+//! The devices that one source file says it drives.
+
+use memchr::memmem;
+use serde::{Deserialize, Serialize};
+
+use super::buses::Bus;
+use super::c::{Expression, Headers, SourceFile, arguments_at, entries, is_name, tokens};
+use crate::model::{Condition, Engine, Excerpt, Levels, Test, Tri};
+
+/// Macros by which a built-in driver names a devicetree node, and which argument has the name.
+const DECLARATIONS: [(&str, usize); 5] = [
+    ("CLK_OF_DECLARE", 1),
+    ("CLK_OF_DECLARE_DRIVER", 1),
+    ("IRQCHIP_DECLARE", 1),
+    ("IRQCHIP_MATCH", 0),
+    ("TIMER_OF_DECLARE", 1),
+];
+
+/// The fields by which a driver points at its table, each with the table's bus.
+const TABLE_FIELDS: [(&str, &str); 2] = [("of_match_table", "of"), ("acpi_match_table", "acpi")];
+
+/// A file with none of these names no device. The last is the end of `#include "other.c"`.
+const CLUES: [&str; 7] = [
+    "MODULE_DEVICE_TABLE",
+    "MODULE_ALIAS(",
+    "_match_table",
+    "_OF_DECLARE",
+    "IRQCHIP_DECLARE",
+    "IRQCHIP_MATCH",
+    ".c\"\n",
+];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alias {
+    /// As `Device::matches` takes it.
+    pub pattern: String,
+    pub line: u32,
+    /// The expressions of the `#if`s around it that test options.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    conditions: Vec<String>,
+    /// The driver binds to the device, but does not tell modprobe so.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_private: bool,
+}
+
+/// `module` is the name of the module that the file is a part of.
+pub fn aliases(path: &str, bytes: &[u8], module: &str, headers: &mut Headers) -> Vec<Alias> {
+    if CLUES
+        .iter()
+        .all(|clue| memmem::find(bytes, clue.as_bytes()).is_none())
+    {
+        return Vec::new();
+    }
+    let mut reader = Reader {
+        file: SourceFile::new(path, bytes, module, headers),
+        tables: Vec::new(),
+        aliases: Vec::new(),
+    };
+    reader.exported();
+    reader.private();
+    reader.aliases
+}
+
+struct Reader<'h, 'a> {
+    file: SourceFile<'h, 'a>,
+    /// The names of those that were read.
+    tables: Vec<String>,
+    aliases: Vec<Alias>,
+}
+
+impl Reader<'_, '_> {
+    fn exported(&mut self) {
+        for offset in self.file.occurrences("MODULE_DEVICE_TABLE") {
+            if let [bus, table] = &arguments_at(&self.file, offset)[..]
+                && let ([bus], [table]) = (&bus[..], &table[..])
+            {
+                self.table(&bus.text, &table.text, offset, false);
+            }
+        }
+        for offset in self.file.occurrences("MODULE_ALIAS") {
+            if let Some(pattern) = self.string_argument(offset, 0)
+                && pattern.contains(':')
+            {
+                self.add(pattern, offset, false);
+            }
+        }
+    }
+
+    fn private(&mut self) {
+        let text = self.file.text.clone();
+        for (field, bus) in TABLE_FIELDS {
+            for offset in self.file.occurrences(field) {
+                // The value is `table`, or such as `of_match_ptr(table)`.
+                let value = tokens(&text[offset..]).skip(2).take(4);
+                let value = value.take_while(|token| is_name(token) || *token == "(");
+                if let Some(table) = value.last()
+                    && !self.tables.iter().any(|known| known == table)
+                {
+                    self.table(bus, table, offset, true);
+                }
+            }
+        }
+        for (name, position) in DECLARATIONS {
+            for offset in self.file.occurrences(name) {
+                if let Some(compatible) = self.string_argument(offset, position) {
+                    self.add(format!("of:N*T*C{compatible}"), offset, true);
+                }
+            }
+        }
+    }
+
+    fn string_argument(&mut self, offset: usize, position: usize) -> Option<String> {
+        let arguments = arguments_at(&self.file, offset);
+        self.file.string(arguments.get(position)?)
+    }
+
+    fn add(&mut self, pattern: String, offset: usize, is_private: bool) {
+        if let Some(conditions) = self.conditions(&[offset]) {
+            self.aliases.push(Alias {
+                pattern,
+                line: 1 + self.file.lines_in(0..offset),
+                conditions,
+                is_private,
+            });
+        }
+    }
+
+    fn table(&mut self, bus: &str, name: &str, used_at: usize, is_private: bool) {
+        let Some(bus) = Bus::named(bus) else {
+            return;
+        };
+        self.tables.push(name.into());
+        let (mut line, mut counted_to) = (1, 0);
+        for entry in entries(&mut self.file, name, bus.fields) {
+            line += self.file.lines_in(counted_to..entry.offset);
+            counted_to = counted_to.max(entry.offset);
+            let Some(conditions) = self.conditions(&[entry.offset, used_at]) else {
+                continue;
+            };
+            for pattern in bus.patterns(&entry, &mut self.file) {
+                self.aliases.push(Alias {
+                    pattern,
+                    line,
+                    conditions: conditions.clone(),
+                    is_private,
+                });
+            }
+        }
+    }
+
+    /// What must hold for all of these places to be compiled. `None` if they never are.
+    fn conditions(&self, offsets: &[usize]) -> Option<Vec<String>> {
+        let mut conditions = Vec::new();
+        for text in offsets.iter().flat_map(|at| self.file.conditions_at(*at)) {
+            if parsed(text).and_then(|it| it.value()) == Some(0) {
+                return None;
+            }
+            if text.contains("CONFIG_") && !conditions.contains(text) {
+                conditions.push(text.clone());
+            }
+        }
+        Some(conditions)
+    }
+}
+
+fn parsed(text: &str) -> Option<Expression<'_>> {
+    Expression::parse(&Vec::from_iter(tokens(text)))
+}
+
+impl Alias {
+    /// When its entry is compiled, given that its file is.
+    pub fn condition(&self, engine: &dyn Engine, file: &str) -> Condition {
+        let excerpt = Excerpt {
+            subject: "the device's entry".into(),
+            file: file.into(),
+            line: self.line,
+        };
+        let expressions = self.conditions.iter().filter_map(|text| parsed(text));
+        Condition::all(expressions.map(|it| condition(engine, &it, true, &excerpt)))
+    }
+}
+
+/// When the expression has the wanted truth. A part that is not about an option may have either.
+fn condition(engine: &dyn Engine, of: &Expression, wanted: bool, excerpt: &Excerpt) -> Condition {
+    let (function, name) = match of {
+        Expression::Unary("!", inner) => return condition(engine, inner, !wanted, excerpt),
+        Expression::Binary(operator @ ("&&" | "||"), sides) => {
+            let sides = sides.iter();
+            let sides = sides.map(|side| condition(engine, side, wanted, excerpt));
+            return if (*operator == "&&") == wanted {
+                Condition::all(sides)
+            } else {
+                Condition::any(sides)
+            };
+        }
+        Expression::Call(function, name) => (*function, *name),
+        _ => return Condition::always(),
+    };
+    let Some(name) = name.strip_prefix("CONFIG_") else {
+        return Condition::always();
+    };
+    let as_module = name.strip_suffix("_MODULE");
+    let (name, levels) = match (function, as_module) {
+        ("defined", Some(base)) if engine.find(name).is_none() => (base, Levels::only(Tri::M)),
+        ("defined" | "IS_BUILTIN", _) => (name, Levels::only(Tri::Y)),
+        ("IS_MODULE", _) => (name, Levels::only(Tri::M)),
+        ("IS_ENABLED" | "IS_REACHABLE", _) => (name, Levels::ON),
+        _ => return Condition::always(),
+    };
+    let levels = if wanted { levels } else { !levels };
+    let test = match engine.find(name) {
+        Some(option) if engine.kind(option).is_switch() => Test::Level(option, levels),
+        Some(_) => return Condition::always(),
+        None => Test::Undefined(name.into(), levels),
+    };
+    Condition::Test(test, excerpt.clone().into())
+}

@@ -1,0 +1,231 @@
+//! The units that a module's name, a path or a device stands for.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::devices::{Device, DeviceIndex};
+use super::paths::{is_below, joined, module_name, normalized, source_stem, split};
+use super::tree::{Kbuild, Unit};
+use crate::model::{Condition, Engine, Excerpt, Test, near_misses, unknown_name};
+use crate::source::{self, Diagnostic, Result};
+
+/// A unit, as the answer to a query.
+#[derive(Clone)]
+pub struct Match<'k> {
+    pub unit: Unit<'k>,
+    /// What must hold besides its being built, such as the `#ifdef` around a device's entry.
+    pub only_if: Condition,
+    /// The line that makes it a match.
+    pub excerpt: Excerpt,
+    /// A driver for a whole class of devices ranks after one for this very device.
+    pub rank: usize,
+}
+
+impl<'k> From<Unit<'k>> for Match<'k> {
+    fn from(unit: Unit<'k>) -> Match<'k> {
+        Match {
+            unit,
+            only_if: Condition::always(),
+            excerpt: unit.excerpt(),
+            rank: 0,
+        }
+    }
+}
+
+impl Kbuild {
+    /// The linked units by their names. Where several share a name, as `dummy` does, those that can
+    /// be modules are meant, and before all those whose options this architecture has.
+    pub fn modules(&self) -> FxHashMap<String, Vec<Unit<'_>>> {
+        let mut modules: FxHashMap<String, Vec<Unit>> = FxHashMap::default();
+        for unit in self.units().filter(|unit| unit.is_linked()) {
+            modules.entry(unit.module()).or_default().push(unit);
+        }
+        let rank = |unit: &Unit| {
+            let own = unit.own_tests();
+            let is_undefined = |(test, _): &(&Test, _)| matches!(test, Test::Undefined(..));
+            let is_foreign = !own.is_always() && own.tests().iter().all(is_undefined);
+            (is_foreign, !unit.can_be_module())
+        };
+        for units in modules.values_mut().filter(|units| units.len() > 1) {
+            let best = units.iter().map(rank).min();
+            units.retain(|unit| Some(rank(unit)) == best);
+        }
+        modules
+    }
+
+    pub fn find_module(&self, name: &str) -> Result<Vec<Match<'_>>> {
+        let (modules, name) = (self.modules(), module_name(name));
+        if let Some(units) = modules.get(&name) {
+            return Ok(units.iter().copied().map(Match::from).collect());
+        }
+        let mut names: Vec<&str> = modules.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        Err(unknown_name("module", &name, names.into_iter()))
+    }
+
+    /// `path` is a source, an object or a folder.
+    pub fn find_file(&self, path: &str) -> Result<Vec<Match<'_>>> {
+        let path = self.within_tree(path);
+        let mut units = match source_stem(&path) {
+            Some(stem) => self.compiling(stem),
+            None => {
+                let parts = self.units().flat_map(Unit::parts);
+                parts.filter(|it| is_below(it.stem(), &path)).collect()
+            }
+        };
+        if units.is_empty() && path.ends_with(".c") {
+            units = self.including(&path);
+        }
+        if units.is_empty() {
+            return Err(self.no_such_file(&path));
+        }
+        Ok(units.into_iter().map(Match::from).collect())
+    }
+
+    /// The path from the top of the tree. It may be given from there, or from the current folder.
+    pub fn within_tree(&self, path: &str) -> String {
+        let from_here = source::resolved(Path::new(path));
+        let is_from_top = !path.starts_with('/') && self.tree().join(path).exists();
+        match from_here.strip_prefix(source::resolved(self.tree())) {
+            Ok(inside) if !is_from_top && (from_here.exists() || path.starts_with('/')) => {
+                inside.to_string_lossy().into()
+            }
+            _ if path.starts_with('/') => path.into(),
+            _ => normalized(path),
+        }
+    }
+
+    fn compiling(&self, stem: &str) -> Vec<Unit<'_>> {
+        let parts = self.units().flat_map(Unit::parts);
+        let mut units: Vec<Unit> = parts.filter(|part| part.stem() == stem).collect();
+        if units.is_empty() {
+            // A composite object has no source of its own name.
+            units.extend(self.units().filter(|unit| unit.stem() == stem));
+        }
+        units
+    }
+
+    /// The sources in the file's folder, or in the one above, that have an `#include` of it.
+    fn including(&self, path: &str) -> Vec<Unit<'_>> {
+        let folder = split(path).0;
+        let includes_it = |part: &Unit| {
+            let own_folder = split(part.stem()).0;
+            if own_folder != folder && own_folder != split(folder).0 {
+                return false;
+            }
+            let text = source::read(&self.tree().join(format!("{}.c", part.stem())));
+            text.unwrap_or_default().lines().any(|line| {
+                let rest = line.strip_prefix('#').unwrap_or_default().trim_start();
+                let name = rest
+                    .strip_prefix("include")
+                    .and_then(|it| it.split('"').nth(1));
+                name.is_some_and(|name| joined(own_folder, name) == path)
+            })
+        };
+        let parts = self.units().flat_map(Unit::parts);
+        parts.filter(includes_it).collect()
+    }
+
+    fn no_such_file(&self, path: &str) -> Diagnostic {
+        let (full, arch) = (self.tree().join(path), self.source.arch());
+        if !full.exists() {
+            let error = Diagnostic::error(format!("there is no file {path} in the tree"));
+            return match self.files_like(path).join(", ") {
+                names if names.is_empty() => error,
+                names => error.note(format!("did you mean {names}?")),
+            };
+        }
+        if full.is_file() && source_stem(path).is_none() {
+            let error = Diagnostic::error(format!("{path} is not compiled by itself"));
+            return error.note("name a .c, .S, .rs or .o file, or a folder");
+        }
+        let error = Diagnostic::error(format!("no makefile of a kernel for {arch} lists {path}"));
+        match path
+            .strip_prefix("arch/")
+            .and_then(|it| it.split('/').next())
+        {
+            Some(other) if other != arch => error.note(format!("try it with ARCH={other}")),
+            _ => error,
+        }
+    }
+
+    /// Sources of the same name in other folders, or else of a like name in the same folder.
+    fn files_like(&self, path: &str) -> Vec<String> {
+        let stem = source_stem(path).unwrap_or(path);
+        let (folder, name) = split(stem);
+        let mut stems: Vec<&str> = self.units().flat_map(Unit::parts).map(Unit::stem).collect();
+        stems.sort_unstable();
+        stems.dedup();
+        let namesakes = stems.iter().filter(|it| split(it).1 == name).take(4);
+        let mut like: Vec<String> = namesakes.map(|it| it.to_string()).collect();
+        if like.is_empty() {
+            let beside = stems.iter().map(|it| split(it)).filter(|it| it.0 == folder);
+            let names = near_misses(name, beside.map(|(_, name)| name));
+            like.extend(names.iter().map(|name| joined(folder, name)));
+        }
+        let with_suffix = |stem: &String| {
+            let mut paths = ["c", "S", "rs"].iter().map(|it| format!("{stem}.{it}"));
+            paths.find(|path| self.tree().join(path).exists())
+        };
+        like.iter().filter_map(with_suffix).collect()
+    }
+
+    /// The drivers that claim the device, the most particular first.
+    pub fn find_device(
+        &self,
+        engine: &dyn Engine,
+        index: &DeviceIndex,
+        id: &str,
+    ) -> Result<Vec<Match<'_>>> {
+        let device = Device::parse(id)?;
+        let mut claims = Vec::new();
+        for (stem, alias) in index.aliases() {
+            claims.extend(device.matches(&alias.pattern).map(|it| (it, stem, alias)));
+        }
+        // A private table may also be one of quirks, so it counts only if it fits better.
+        let public = claims.iter().filter(|(_, _, alias)| !alias.is_private);
+        if let Some(best) = public.map(|(rank, ..)| *rank).min() {
+            claims.retain(|(rank, _, alias)| !alias.is_private || *rank < best);
+        }
+        claims.sort_by_key(|(rank, stem, _)| (*rank, *stem));
+
+        let mut matches = Vec::new();
+        for claims in claims.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let (rank, stem, first) = claims[0];
+            let file = format!("{stem}.c");
+            let conditions = claims.iter().map(|it| it.2.condition(engine, &file));
+            let only_if = Condition::any(conditions);
+            for unit in self.compiling(stem) {
+                let excerpt = Excerpt {
+                    subject: id.into(),
+                    file: file.clone(),
+                    line: first.line,
+                };
+                matches.push(Match {
+                    unit,
+                    only_if: only_if.clone(),
+                    excerpt,
+                    rank,
+                });
+            }
+        }
+        if !matches.is_empty() {
+            return Ok(matches);
+        }
+        let arch = self.source.arch();
+        let mut error = Diagnostic::error(format!("no driver in this tree claims {id} on {arch}"));
+        if device.lacks_class() {
+            error = error.note("a driver for its whole class may: give its modalias, from /sys");
+        }
+        if let Some(compatible) = id.strip_prefix("of:") {
+            let patterns = index.aliases().map(|(_, alias)| &alias.pattern);
+            let known = patterns.filter_map(|it| it.strip_prefix("of:N*T*C"));
+            let names = near_misses(compatible, known);
+            if !names.is_empty() {
+                error = error.note(format!("did you mean of:{}?", names.join(" or of:")));
+            }
+        }
+        Err(error)
+    }
+}

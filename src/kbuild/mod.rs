@@ -1,0 +1,32 @@
+//! What a Linux tree builds: its makefiles, read into a condition on options for each module and
+//! each source file, and its drivers' tables of devices.
+//!
+//! It runs neither make nor a compiler, and writes nothing in the tree. What it cannot work out is
+//! unknown, and has a file and a line.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `guard`, `symbols` | When a word of a makefile is there |
+//! | `make/` | The language of make, run for all configurations at once |
+//! | `folder`, `walk` | The lists of one folder, and going through all folders |
+//! | `tree` | The condition for each module and file |
+//! | `devices/` | Which file drives which device |
+//! | `find` | From a name, a path or a device to what builds it |
+//! | `patch` | The files that a diff touches |
+
+mod devices;
+mod find;
+mod folder;
+mod guard;
+mod make;
+mod patch;
+mod paths;
+mod symbols;
+mod tree;
+mod walk;
+
+pub use devices::DeviceIndex;
+pub use find::Match;
+pub use patch::touched_files;
+pub use paths::{module_name, source_stem};
+pub use tree::{Kbuild, KernelSource, Unit};

@@ -1,0 +1,25 @@
+//! What reading a Linux tree's makefiles needs to know of the project.
+
+use super::KconfigProject;
+use crate::kbuild::KernelSource;
+use crate::kconfig::Probing;
+use crate::source::base_folder;
+
+impl KconfigProject {
+    /// `None` for any tree but the kernel's.
+    pub fn kernel_source(&self) -> Option<KernelSource> {
+        if !self.is_linux() {
+            return None;
+        }
+        let mut cache = None;
+        if self.probing != Probing::Uncached {
+            let look_up = |name: &str| self.variable(name).map(Into::into);
+            cache = base_folder("XDG_CACHE_HOME", ".cache", look_up);
+        }
+        Some(KernelSource {
+            tree: self.setting.folder.join(&self.setting.tree),
+            environment: self.setting.environment.clone().into_iter().collect(),
+            cache: cache.map(|folder| folder.join("yconfig")),
+        })
+    }
+}

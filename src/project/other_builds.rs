@@ -1,0 +1,120 @@
+//! The same tree as it would be built with other tools, or for another architecture.
+//!
+//! Nothing is loaded until a question needs it.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
+
+use super::kconfig::{KconfigProject, OpenModel};
+use crate::model::{Engine, Evaluation, Goal, OptionId, Schema, Storage};
+use crate::solver::{Aim, Fix, Limit, Solvable};
+use crate::source::Result;
+
+pub struct OtherBuilds {
+    project: KconfigProject,
+    /// `None` inside if it could not be loaded.
+    open_model: OnceLock<Option<OpenModel>>,
+}
+
+/// What it takes to reach an aim that this machine's tools rule out.
+#[derive(Clone)]
+pub struct WithTools {
+    /// At least one.
+    pub tools: Vec<MissingTool>,
+    /// What must be set once the tools are there, the best first. At least one.
+    pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone)]
+pub struct MissingTool {
+    /// What to install, such as `pahole`.
+    pub name: String,
+    /// Such as "pahole 1.21 or later".
+    pub wanted: String,
+    /// Such as "there is no pahole on PATH".
+    pub found: Option<String>,
+    /// A sentence on how to get it and select it, without the full stop.
+    pub advice: String,
+    /// The word that selects it, such as `LLVM=1`, where that is known.
+    pub variable: Option<String>,
+    /// The names and commands by which the model asks for it.
+    pub clues: Vec<String>,
+}
+
+/// The model for one architecture, in which the toolchain's answers are inputs.
+pub struct AnyToolchain {
+    /// It has the defaults.
+    pub engine: Box<dyn Solvable>,
+    /// The inputs, with the values that a new GCC gives them.
+    pub toolchain: Vec<Goal>,
+    /// The options that are not the tree's own, or not as the tree defines them.
+    pub made_up: FxHashSet<OptionId>,
+}
+
+impl fmt::Display for MissingTool {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.found {
+            Some(found) => write!(out, "{}; {found}", self.wanted),
+            None => out.write_str(&self.wanted),
+        }
+    }
+}
+
+impl OtherBuilds {
+    /// With this on, the kernel offers drivers for machines that the build cannot run on.
+    pub const COMPILE_TEST: &str = "COMPILE_TEST";
+
+    pub(super) fn new(project: KconfigProject) -> OtherBuilds {
+        OtherBuilds {
+            project,
+            open_model: OnceLock::new(),
+        }
+    }
+
+    /// For an aim that is impossible in `engine`. `None` if no tool makes it possible.
+    pub fn with_tools(
+        &self,
+        engine: &dyn Engine,
+        aim: &Aim,
+        keeps: &[Goal],
+        limit: &Limit,
+    ) -> Option<WithTools> {
+        let open = self.open_model.get_or_init(|| {
+            let loaded = self.project.open_toolchain();
+            loaded
+                .inspect_err(|error| log::debug!("no open model: {error}"))
+                .ok()
+        });
+        (open.as_ref()?).with_tools(&self.project, engine, aim, keeps, limit)
+    }
+
+    /// The one that this build is for.
+    pub fn architecture(&self) -> &str {
+        self.project.variable("SRCARCH").unwrap_or_default()
+    }
+
+    /// All that the tree has, sorted.
+    pub fn architectures(&self) -> Vec<String> {
+        self.project.architectures()
+    }
+
+    pub fn load(&self, architecture: &str) -> Result<AnyToolchain> {
+        let environment = self.project.environment_for(architecture);
+        let mut open = self.project.open_any_toolchain(environment)?;
+        open.config.load(&[]);
+        let config = &open.config;
+        let options = config.options().iter().copied();
+        Ok(AnyToolchain {
+            toolchain: open.inputs.iter().map(|it| config.present(*it)).collect(),
+            made_up: options.filter(|option| open.is_made_up(*option)).collect(),
+            engine: Box::new(open.config),
+        })
+    }
+
+    /// The names that the tree defines in the Kconfig files which `engine` has not read.
+    pub fn names_in_other_files(&self, engine: &dyn Engine) -> FxHashSet<String> {
+        self.project.names_in_other_files(engine.sources())
+    }
+}

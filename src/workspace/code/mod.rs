@@ -1,0 +1,26 @@
+//! The use cases that are about a kernel's code rather than its options.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `target` | The words `module:`, `file:` and `device:` |
+//! | `catalogue` | What each of those stands for, and whether it is built |
+//! | `aim` | Such words as an aim for the solver |
+//! | `why` | Why one of them is built, or is not |
+//! | `fit` | As many requirements as can be met together |
+//! | `patch` | Building what a diff touches |
+//! | `trim` | Building no more modules than one machine uses |
+
+mod aim;
+mod catalogue;
+mod fit;
+mod patch;
+mod target;
+mod trim;
+mod why;
+
+pub use aim::doubts;
+pub use catalogue::{Code, Found};
+pub use fit::{Hindrance, LeftOut};
+pub use patch::PatchPlan;
+pub use target::Target;
+pub use trim::{Machine, Trimmed};

@@ -1,0 +1,127 @@
+//! Work of a second or more that a page needs, each piece on a thread of its own.
+//!
+//! The first call for a result starts its job, and gives `None` until the waker has been called.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, Found, Target};
+use super::parallel::Background;
+use super::{Architectures, NamedGoal, Repair, Waker, Workspace};
+use crate::model::{Engine, OptionId, Tri};
+use crate::solver::Aim;
+use crate::source::Result;
+
+pub struct Jobs {
+    waker: Waker,
+    /// Some result was missing in this frame, so a wake-up will follow.
+    are_awaited: Cell<bool>,
+    repair: OnceCell<Background<Repair>>,
+    architectures: RefCell<FxHashMap<Vec<NamedGoal>, Background<Architectures>>>,
+    /// The kernel's makefiles, which the first job that needs them reads for all.
+    code: Arc<OnceLock<Code>>,
+    reading_modules: OnceCell<Option<Background<()>>>,
+    lookups: RefCell<FxHashMap<String, Background<Result<Lookup>>>>,
+}
+
+/// What a word such as `module:wireguard` stands for.
+#[derive(Clone)]
+pub struct Lookup {
+    pub found: Vec<Found>,
+    pub aim: Aim,
+}
+
+impl Jobs {
+    pub(super) fn new(waker: Waker) -> Jobs {
+        Jobs {
+            waker,
+            are_awaited: Cell::new(false),
+            repair: OnceCell::new(),
+            architectures: RefCell::default(),
+            code: Arc::default(),
+            reading_modules: OnceCell::new(),
+            lookups: RefCell::default(),
+        }
+    }
+
+    pub(super) fn begin_frame(&mut self) {
+        self.are_awaited.set(false);
+    }
+
+    pub(super) fn are_awaited(&self) -> bool {
+        self.are_awaited.get()
+    }
+
+    /// Drops the results that depend on the configuration.
+    pub(super) fn forget_stale(&mut self) {
+        self.repair.take();
+        self.lookups.take();
+    }
+
+    /// What would get back the settings that loading has lost.
+    pub fn repair(&self, workspace: &Workspace) -> Option<&Repair> {
+        let start = || Background::start(&self.waker, workspace.repair_job());
+        self.result_of(self.repair.get_or_init(start))
+    }
+
+    /// Where else the goals can be had.
+    pub fn architectures(
+        &self,
+        workspace: &Workspace,
+        goals: &[NamedGoal],
+    ) -> Option<Architectures> {
+        let mut jobs = self.architectures.borrow_mut();
+        let job = jobs.entry(goals.to_vec()).or_insert_with(|| {
+            let job = workspace.architectures_job(goals.to_vec());
+            Background::start(&self.waker, || job(&mut |_, _| {}))
+        });
+        self.result_of(job).cloned()
+    }
+
+    /// The names of the kernel modules that the option is there for.
+    pub fn modules_of(&self, workspace: &Workspace, option: OptionId) -> Option<&[String]> {
+        let start = || {
+            let source = workspace.project.kernel_source()?;
+            let (code, engine) = (self.code.clone(), workspace.engine().fork());
+            Some(Background::start(&self.waker, move || {
+                code.get_or_init(|| Code::read(source, &*engine))
+                    .modules_by_option();
+            }))
+        };
+        self.result_of(self.reading_modules.get_or_init(start).as_ref()?)?;
+        Some(self.code.get()?.modules_by_option().get(&option)?)
+    }
+
+    pub fn lookup(&self, workspace: &Workspace, word: &str) -> Option<Result<Lookup>> {
+        let mut jobs = self.lookups.borrow_mut();
+        let job = jobs.entry(word.into()).or_insert_with(|| {
+            let (source, target) = (workspace.kernel_source(), Target::with_level(word));
+            let (code, engine) = (self.code.clone(), workspace.engine().fork());
+            let word = word.to_owned();
+            Background::start(&self.waker, move || {
+                let (source, target) = (source?, target?);
+                let (target, level) = target.unwrap_or_else(|| (Target::guess(&word), None));
+                let code = code.get_or_init(|| Code::read(source, &*engine));
+                look_up(code, &*engine, target, level)
+            })
+        });
+        self.result_of(job).cloned()
+    }
+
+    fn result_of<'j, T: Send + Sync + 'static>(&self, job: &'j Background<T>) -> Option<&'j T> {
+        let result = job.result();
+        if result.is_none() {
+            self.are_awaited.set(true);
+        }
+        result
+    }
+}
+
+fn look_up(code: &Code, engine: &dyn Engine, target: Target, level: Option<Tri>) -> Result<Lookup> {
+    Ok(Lookup {
+        found: code.which(engine, &target, &mut |_, _| {})?,
+        aim: code.aim(engine, Vec::new(), &[(target, level)], &mut |_, _| {})?,
+    })
+}
