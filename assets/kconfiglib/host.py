@@ -4,6 +4,7 @@ Each line of standard input is a JSON call, and gets a line of JSON in reply.
 """
 
 import contextlib
+import functools
 import importlib
 import io
 import json
@@ -21,7 +22,7 @@ def reply(work: Callable[[], Any]) -> None:
     try:
         with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
             message = {"value": work(), "printed": printed.getvalue()}
-    except BaseException as error:
+    except (Exception, SystemExit) as error:  # noqa: BLE001 - any fault of the tree's code is yconfig's to report
         frame = traceback.extract_tb(error.__traceback__)[-1]
         message = {"error": f"{type(error).__name__}: {error} ({frame.filename}:{frame.lineno})"}
     print(json.dumps(message), flush=True)
@@ -30,7 +31,10 @@ def reply(work: Callable[[], Any]) -> None:
 def main(module: str, folder: str) -> None:
     functions: dict[str, Any] = {}
     kconfig = SimpleNamespace(
-        filename=None, linenr=None, srctree=os.environ.get("srctree", ""), config_prefix=os.environ.get("CONFIG_", "CONFIG_")
+        filename=None,
+        linenr=None,
+        srctree=os.environ.get("srctree", ""),
+        config_prefix=os.environ.get("CONFIG_", "CONFIG_"),
     )
 
     def load() -> str:
@@ -47,7 +51,7 @@ def main(module: str, folder: str) -> None:
 
     reply(load)
     for line in sys.stdin:
-        reply(lambda: call(line))
+        reply(functools.partial(call, line))
 
 
 main(*sys.argv[1:])
