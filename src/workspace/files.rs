@@ -43,6 +43,7 @@ pub enum SaveFormat {
 impl Workspace {
     /// The model may rest on remembered probes until `confirm` has run, which saving sees to.
     pub fn open(project: Project, progress: &mut dyn FnMut(usize, usize)) -> Result<Workspace> {
+        let on_disk = snapshot(&project.config_path);
         let Opened {
             engine,
             start,
@@ -58,7 +59,7 @@ impl Workspace {
             model_warnings: warnings,
             start: None,
             contents: Contents::default(),
-            on_disk: None,
+            on_disk,
             mismatches: Vec::new(),
             pins: Default::default(),
             done: Vec::new(),
@@ -73,7 +74,6 @@ impl Workspace {
             engine,
             skipped_command,
         };
-        workspace.on_disk = read_unpacked(&workspace.project.config_path).ok();
         workspace.start_from(start)?;
         Ok(workspace)
     }
@@ -143,6 +143,7 @@ impl Workspace {
 
     /// Makes another file the open one.
     pub fn open_file(&mut self, path: &Path) -> Result<()> {
+        let on_disk = snapshot(path);
         let text = source::read_named(path)?;
         self.start_from(Some(Start {
             name: path.display().to_string(),
@@ -150,13 +151,13 @@ impl Workspace {
             is_fallback: false,
         }))?;
         self.move_to(path);
+        self.on_disk = on_disk;
         Ok(())
     }
 
     fn move_to(&mut self, path: &Path) {
         self.project.config_path = std::path::absolute(path).unwrap_or(path.into());
         self.project.config_name = path.display().to_string();
-        self.on_disk = read_unpacked(path).ok();
     }
 
     pub fn start(&self) -> Option<&Start> {
@@ -293,7 +294,7 @@ impl Workspace {
     }
 
     pub fn obstacles(&self) -> Vec<Obstacle> {
-        let now = read_unpacked(&self.project.config_path).ok();
+        let now = snapshot(&self.project.config_path);
         let changed = (now.is_some() && now != self.on_disk).then_some(Obstacle::ChangedOnDisk);
         self.mismatches
             .iter()
@@ -381,6 +382,15 @@ pub(super) fn save_unless_changed(
         return Err(changed_meanwhile(&path.display().to_string()));
     }
     source::save(path, text, Backup::Keep)
+}
+
+/// What a file holds, to tell later whether somebody else has saved it. Take it before the file is
+/// loaded: taken after, it could hold a save that the loading missed, and that would be lost.
+fn snapshot(path: &Path) -> Option<Vec<u8>> {
+    if !path.is_file() {
+        return None;
+    }
+    read_unpacked(path).ok()
 }
 
 /// `None` also for a pipe or a device, which reading would block on or drain.
