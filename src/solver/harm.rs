@@ -158,7 +158,9 @@ impl<'a> Assessor<'a> {
             if self.is_named(engine, option) {
                 continue;
             }
-            if self.changes_platform(engine, settings, change) {
+            if self.changes_platform(engine, settings, change)
+                && !starts_choice(engine, settings, changed, change)
+            {
                 harm.platform.push(option);
             }
             if change.to == Value::N && is_on(engine, option) {
@@ -246,6 +248,22 @@ impl<'a> Assessor<'a> {
         }
         hanging
     }
+}
+
+/// Whether the change only gives a choice that was out of force its default member. That replaces
+/// nothing, whatever the member is called: Zephyr's SOC_LOG_LEVEL_INF comes with logging.
+fn starts_choice(
+    engine: &dyn Engine,
+    settings: &[Goal],
+    changed: &[Change],
+    change: &Change,
+) -> bool {
+    let Some(choice) = engine.choice_of(change.option) else {
+        return false;
+    };
+    let was_chosen =
+        |other: &Change| other.from != Value::N && engine.choice_of(other.option) == Some(choice);
+    !changed.iter().any(was_chosen) && !settings.iter().any(|set| set.option == change.option)
 }
 
 /// Whether the option is something that can be switched off, and is not.

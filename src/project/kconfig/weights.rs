@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::KconfigProject;
 use super::pattern::pattern;
+use super::profile::Profile;
 use crate::model::{Engine, OptionId};
 use crate::project::named_files::NamedFile;
 use crate::solver::{Weight, Weights};
@@ -46,8 +47,14 @@ impl KconfigProject {
             let anchored = text.as_ref().map(|text| pattern(&format!("^(?:{text})$")));
             anchored.transpose()
         };
+        let mut rows = self.profile.weights.clone();
+        if !self.is_recognized {
+            // An unknown project has no list of its own, and this one has the usual names.
+            let profiles = Profile::all()?;
+            rows.extend_from_slice(&Profile::of_dialect(&profiles, "kconfiglib")?.weights);
+        }
         let mut rules = Vec::new();
-        for row in &self.profile.weights {
+        for row in &rows {
             rules.push(Rule {
                 name: whole(&row.name)?,
                 file: whole(&row.file)?,
