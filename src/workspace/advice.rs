@@ -73,6 +73,20 @@ impl Question {
         Question { aims, in_full }
     }
 
+    /// As `unlocking`, for an option that several places may define. Any of its prompts will do.
+    pub fn unlocking_anywhere(engine: &dyn Engine, option: OptionId) -> Option<Question> {
+        let main = engine.main_node(option)?;
+        let mut question = Question::unlocking(engine, main, true);
+        if let [Aim::Visible(_)] = question.aims[..] {
+            for node in engine.nodes(option) {
+                if *node != main && engine.tree()[*node].prompt.is_some() {
+                    question.aims.push(Aim::Visible(*node));
+                }
+            }
+        }
+        Some(question)
+    }
+
     /// With the time that a command may take.
     pub fn answer_now(&self, solver: &mut dyn Solver, pins: &[Goal], keeps: &[Goal]) -> Advice {
         self.answer(solver, pins, keeps, &command_limit())

@@ -3,7 +3,7 @@
 use super::{Advice, Architectures, NamedGoal};
 use crate::model::{Engine, Fact, Goal, Reason, Tri, listed, words};
 use crate::project::{MissingTool, WithTools};
-use crate::solver::Aim;
+use crate::solver::{Aim, Solvable};
 use crate::source::Place;
 
 /// Beyond this many, architectures are counted.
@@ -87,7 +87,11 @@ pub fn architecture_words(found: &Architectures, goals: &[NamedGoal]) -> String 
 }
 
 /// The last resort, for an impossible aim that no package, tool or architecture helps.
-pub fn last_resort_words(advice: &Advice, has_looked_elsewhere: bool) -> Option<&'static str> {
+pub fn last_resort_words(
+    engine: &dyn Solvable,
+    advice: &Advice,
+    has_looked_elsewhere: bool,
+) -> Option<&'static str> {
     let facts = || Reason::flatten(&advice.proof).map(|reason| &reason.fact);
     let aim = &advice.aim;
     Some(match aim {
@@ -105,6 +109,10 @@ pub fn last_resort_words(advice: &Advice, has_looked_elsewhere: bool) -> Option<
         }
         // That a value is never offered does not mean that nothing changes it.
         Aim::Visible(_) => return None,
+        // The reasons may name a package to add or remove, or another target.
+        _ if engine.packages().is_some() => {
+            "With these packages and this target, only an edit to the lines above would allow it."
+        }
         _ => "Only an edit to the model's lines above would allow it.",
     })
 }

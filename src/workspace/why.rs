@@ -44,10 +44,7 @@ impl Workspace {
                 in_full: true,
             }),
             Topic::Present if engine.is_changeable(option) || is_derived => None,
-            Topic::Present => {
-                let node = engine.main_node(option);
-                node.map(|node| Question::unlocking(engine, node, true))
-            }
+            Topic::Present => Question::unlocking_anywhere(engine, option),
         };
         let advice = question.map(|question| self.ask(&question, &[]));
         let status = match &advice {
@@ -63,6 +60,13 @@ impl Workspace {
             (Topic::Present, Some(advice)) if is_impossible && engine.kind(option).is_switch() => {
                 advice.reasons(engine)
             }
+            (
+                Topic::Present,
+                Some(Advice {
+                    aim: Aim::Visible(node),
+                    ..
+                }),
+            ) if Some(*node) != engine.main_node(option) => engine.explain_hidden(*node),
             _ => self.explain_present(option),
         };
         Why {

@@ -92,7 +92,10 @@ impl Merge {
         if context.workspace.start().is_some() {
             effects = context.workspace.changes().consequences;
         }
-        text += &text::indented("  ", &text::effects(engine, &effects, context.is_verbose));
+        if !effects.is_empty() {
+            text += "Besides what was asked for, the merge:\n";
+            text += &text::indented("  ", &text::effects(engine, &effects, context.is_verbose));
+        }
         for (goals, fix) in &merged.fixes {
             let goals = goals.iter().map(|goal| text::assignment(engine, goal));
             text += &format!("Added for {}:\n", abridged(goals, MAX_NAMED_GOALS, " "));

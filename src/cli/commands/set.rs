@@ -8,7 +8,7 @@ use crate::cli::context::Context;
 use crate::cli::render::{Answer, fixes, json as as_json, text};
 use crate::cli::words;
 use crate::model::{Engine, Reason, Status};
-use crate::solver::{Aim, Verdict};
+use crate::solver::{Aim, Fix, Verdict};
 use crate::source::{Result, printable};
 use crate::workspace::{Advice, Applied, Rejection, wording};
 
@@ -27,13 +27,13 @@ impl Set {
         let aim = words::aim(context.workspace, &self.assignments)?;
         if !self.flags.fix && !aim.requirements().is_empty() {
             return match context.workspace.set_directly(&aim) {
-                Ok(applied) => self.finish(context, &applied, String::new()),
+                Ok(applied) => self.finish(context, &applied, None),
                 Err(advice) => Ok(explain_unbuilt(context, &advice)),
             };
         }
         if !self.flags.fix {
             return match context.workspace.set_exactly(aim.goals()) {
-                Ok(applied) => self.finish(context, &applied, String::new()),
+                Ok(applied) => self.finish(context, &applied, None),
                 Err(rejection) => Ok(explain_rejection(context, &aim, &rejection)),
             };
         }
@@ -51,19 +51,18 @@ impl Set {
         };
         let engine = context.workspace.engine();
         let best = report.advice.best_fix();
-        let mut losses = String::new();
-        if let Some(fix) = best {
-            for line in fixes::losses(context, fix).0 {
-                losses += &format!("{}\n", printable(&line));
-            }
-        }
         let fix = best.map(|fix| as_json::fix(engine, fix));
-        let mut answer = self.finish(context, &applied, losses)?;
+        let mut answer = self.finish(context, &applied, best)?;
         answer.json["fix"] = json!(fix);
         Ok(answer)
     }
 
-    fn finish(&self, context: &mut Context, applied: &Applied, mut text: String) -> Result<Answer> {
+    fn finish(
+        &self,
+        context: &mut Context,
+        applied: &Applied,
+        fix: Option<&Fix>,
+    ) -> Result<Answer> {
         let engine = context.workspace.engine();
         let json = json!({
             "status": "satisfied",
@@ -71,8 +70,16 @@ impl Set {
             "changes": as_json::changes(engine, &applied.changes),
             "effects": as_json::changes(engine, &applied.effects),
         });
+        let (mut text, mut effects) = (String::new(), applied.effects.clone());
+        if let Some(fix) = fix {
+            let (lines, named) = fixes::losses(context, fix);
+            for line in lines {
+                text += &format!("{}\n", printable(&line));
+            }
+            effects.retain(|effect| !named.contains(&effect.option));
+        }
         text += &text::changes(engine, &applied.changes);
-        let effects = text::effects(engine, &applied.effects, context.is_verbose);
+        let effects = text::effects(engine, &effects, context.is_verbose);
         text += &text::indented("  ", &effects);
         text += &context.save(self.flags.dry_run)?;
         Ok(Answer {

@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 use crate::cli::context::Context;
 use crate::cli::render::{Answer, json as as_json, text};
 use crate::cli::words;
-use crate::model::{Engine, Fact, Reason, Status, counted, shell_word};
+use crate::model::{Engine, Fact, Reason, Status, counted, listed, shell_word};
 use crate::source::{Result, printable};
 use crate::workspace::{Addition, Consent, PackageOutcome, Wanted, means_off, wording};
 
@@ -214,8 +214,9 @@ impl Request<'_> {
             self.subject(),
             text::reasons(engine, &reasons)
         );
-        for option in &addition.lost {
-            text += &format!("That loses {}.\n", titled(*option));
+        if !addition.lost.is_empty() {
+            let titles: Vec<String> = addition.lost.iter().map(|each| titled(*each)).collect();
+            text += &format!("That loses {}.\n", listed(&titles));
         }
         if !addition.drastic.is_empty() {
             text += "That is drastic: it changes what the build is for.\n";

@@ -49,7 +49,8 @@ pub fn add(context: &Context, advice: &Advice, answer: &mut Answer) {
             return;
         }
     }
-    if is_dead_end && let Some(words) = wording::last_resort_words(advice, goals.is_some()) {
+    if is_dead_end && let Some(words) = wording::last_resort_words(engine, advice, goals.is_some())
+    {
         answer.text += &format!("{words}\n");
     }
 }

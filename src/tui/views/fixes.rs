@@ -166,7 +166,9 @@ fn write_architectures(session: &Session, page: &mut Page, advice: &Advice) {
             return page.text(&text, 0, Style::new());
         }
     }
-    if is_dead_end && let Some(words) = wording::last_resort_words(advice, goals.is_some()) {
+    if is_dead_end
+        && let Some(words) = wording::last_resort_words(session.engine(), advice, goals.is_some())
+    {
         page.text(words, 0, Style::new());
     }
 }
