@@ -11,8 +11,9 @@
 //! | `conf` | The modes of the kernel's `conf` program, such as `--oldconfig` |
 //! | `probes` | Running and caching `$(shell,...)` |
 //!
-//! Only `loader` and `probes` do any I/O. Where the tools differ, a [`Dialect`] says which to
-//! follow.
+//! `loader` ties these together, and `engine` and `solvable` present the result to the other
+//! layers. Only `loader`, `surroundings` and `probes` do any I/O. Where the tools differ, a
+//! [`Dialect`] says which to follow.
 
 mod conf;
 mod dialect;

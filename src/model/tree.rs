@@ -1,3 +1,5 @@
+//! The tree of menus and its nodes.
+
 use super::OptionId;
 use crate::source::{Place, Span};
 

@@ -1,3 +1,5 @@
+//! Option ids, and the values that options take.
+
 use std::fmt;
 use std::ops::Not;
 use std::sync::Arc;

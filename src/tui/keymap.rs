@@ -48,6 +48,7 @@ pub enum Action {
     Keys,
     Redraw,
     Suspend,
+    // Stays last: a test counts the actions by it.
     Quit,
 }
 

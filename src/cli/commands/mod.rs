@@ -1,20 +1,23 @@
-//! The commands that work on an open configuration, each in the file of its name.
+//! The commands, each in the file of its name.
 //!
 //! A command's file has its arguments, calls the workspace, and lays out the outcome as an
 //! `Answer`. To add one, write that file, and give it a variant here and an arm in `run`.
+//!
+//! `info` and `manual` need no open configuration, and `trim` serves `--localmodconfig`.
+//! `other_architectures`, `why_built` and `with_packages` are parts of several commands' answers.
 
 pub mod check;
 mod count;
 mod diff;
 mod export;
 mod fix;
-mod foreign;
 mod get;
 pub mod info;
 mod lint;
 pub mod manual;
 mod merge;
 mod modules;
+mod other_architectures;
 mod search;
 mod set;
 pub mod trim;
@@ -70,7 +73,15 @@ impl Command {
             Command::Merge(merge) => !merge.flags.dry_run,
             Command::Fix(fix) => fix.apply,
             Command::Check(check) => check.fix && !check.dry_run,
-            _ => false,
+            Command::Get(_)
+            | Command::Search(_)
+            | Command::Why(_)
+            | Command::Which(_)
+            | Command::Modules
+            | Command::Diff(_)
+            | Command::Lint(_)
+            | Command::Count(_)
+            | Command::Export(_) => false,
         }
     }
 
@@ -108,7 +119,7 @@ impl Command {
             return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
         }
         let goals = self.goals();
-        if let Some(answer) = foreign::answer(context, goals)? {
+        if let Some(answer) = other_architectures::answer(context, goals)? {
             return Ok(answer);
         }
         match self {

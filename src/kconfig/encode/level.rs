@@ -1,3 +1,5 @@
+//! A tristate as two literals.
+
 use std::ops::Not;
 
 use crate::model::Tri;

@@ -1,6 +1,6 @@
 //! Kconfig as a circuit from the user's inputs to the final values.
 //!
-//! Each function here is the twin of one in `evaluate`, over literals. Property tests hold the two
+//! Each function here is the twin of one in `eval`, over literals. Property tests hold the two
 //! together.
 
 mod choices;

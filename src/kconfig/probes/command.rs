@@ -108,8 +108,8 @@ pub fn run(command: &str, folder: &Path, environment: &Environment) -> Result<Ou
 fn is_worth_retrying(command: &str, outcome: &io::Result<Option<Output>>) -> bool {
     match outcome {
         Ok(Some(output)) => {
-            // `{ ...; } 2>/dev/null && echo y || echo n` fails only if the shell itself gives up,
-            // and then hides the shell's message.
+            // The kernel's `if-success` macro ends in `|| echo "n"`, so it fails only if the shell
+            // itself gives up. It also hides the shell's message.
             let gave_up = command.contains("|| echo \"")
                 && !output.status.success()
                 && output.stdout.is_empty()

@@ -213,7 +213,20 @@ impl OpenEntry<'_> {
             Attribute::Transitional => self.model.symbol_mut(symbol).transitional = true,
             Attribute::DefconfigList => self.model.defconfig_list = Some(symbol),
             Attribute::AllNoConfigY => self.model.symbol_mut(symbol).on_in_allnoconfig = true,
-            _ => {}
+            // Applied elsewhere, or of no effect on values. They are listed so that a new
+            // attribute cannot be forgotten.
+            Attribute::Default(..)
+            | Attribute::DependsOn { .. }
+            | Attribute::Select(..)
+            | Attribute::Imply(..)
+            | Attribute::Range(..)
+            | Attribute::Set { .. }
+            | Attribute::Warning
+            | Attribute::Reset
+            | Attribute::Visible(_)
+            | Attribute::Help
+            | Attribute::Optional
+            | Attribute::Env(_) => {}
         }
         Ok(())
     }

@@ -105,7 +105,9 @@ impl Describer<'_> {
     }
 
     fn oldest_supported(&self, tool: &Tool) -> u64 {
-        let Some(name) = &tool.oldest else { return 0 };
+        let Some(name) = &tool.oldest_argument else {
+            return 0;
+        };
         let answer = self.run(&format!("{} {name}", self.open.table.oldest_command));
         tool.parse_version(&answer).unwrap_or(0)
     }

@@ -39,8 +39,9 @@ pub struct Tool {
     /// What each part of a version is multiplied by.
     #[serde(default = "usual_steps")]
     steps: Vec<u64>,
-    /// Its name for `oldest_command`.
-    pub oldest: Option<String>,
+    /// The argument with which `oldest_command` prints this tool's oldest supported version.
+    #[serde(rename = "oldest")]
+    pub oldest_argument: Option<String>,
     /// How to select it, as the end of "Install it, or ...".
     pub advice: Option<String>,
     /// `LLVM=` selects it.
@@ -53,8 +54,9 @@ pub struct Tool {
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Check {
     pattern: String,
-    /// What to install; or else the role of the tool that must be a better one.
+    /// What to install.
     pub tool: Option<String>,
+    /// Where no one tool is needed, the role of the tool that falls short.
     pub role: Option<String>,
     /// Only `tool` passes, and it always does from this version on.
     pub since: Option<u64>,
@@ -81,7 +83,7 @@ impl Table {
         toml::from_str(text).map_err(|cause| Diagnostic::error(format!("faulty profile: {cause}")))
     }
 
-    /// The row for a command, and what that says is missing.
+    /// The first check that matches the command, and its `wanted` text with `$1` filled in.
     pub fn check_for(&self, command: &str) -> Option<(&Check, String)> {
         for check in &self.checks {
             if let Some(groups) = pattern(&check.pattern).ok()?.captures(command) {
