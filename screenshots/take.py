@@ -34,7 +34,7 @@ ECOS: Scenes = [
     ("search", ["/", "stack size"]),
     ("why", ["Escape", "/", "io_serial_termios", "Enter", "w"]),
     ("fix", ["Escape", "/", "cygsem_hal_rom_monitor", "Enter", "Space"]),
-    ("changes", ["Enter", "d"]),
+    ("changes", ["Enter", "y", "d"]),
 ]
 FEATURES: Scenes = [("tree", ["/", "budget", "Enter", "Enter", "1200", "Enter", "/", "Carbon", "Enter"])]
 
