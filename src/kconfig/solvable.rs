@@ -1,12 +1,12 @@
 //! What the solver asks of a Kconfig configuration, besides its encoding.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Config;
 use super::model::Model;
 use super::model::expr::Atom;
 use super::model::number::is_well_formed;
-use crate::model::{Kind, OptionId, Schema};
+use crate::model::{Evaluation, Kind, OptionId, Schema};
 use crate::solver::{CircuitSolver, Solvable, Solver, Undefined, UnsafeSelect, Weights};
 use crate::source::Place;
 
@@ -24,6 +24,24 @@ impl Solvable for Config {
             && self.model.selects(unsafe_select).any(|select| {
                 self.rev_dep_level(select) > self.state(unsafe_select.target).direct_dep
             })
+    }
+
+    fn prerequisites(&self) -> FxHashMap<OptionId, Vec<OptionId>> {
+        let model = &*self.model;
+        let is_on = |id: &OptionId| self.value(*id).tri().is_on();
+        let mut needs: FxHashMap<OptionId, Vec<OptionId>> = FxHashMap::default();
+        for option in model.options.iter().copied().filter(is_on) {
+            for link in model.dependencies(option).flat_map(|it| model.chain(it)) {
+                let named = model.symbols_in(model.link(link).expr).into_iter();
+                needs.entry(option).or_default().extend(named.filter(is_on));
+            }
+            for select in &model.symbol(option).selected_by {
+                if self.rev_dep_level(select).is_on() {
+                    needs.entry(select.source).or_default().push(option);
+                }
+            }
+        }
+        needs
     }
 
     fn undefined(&self) -> Vec<Undefined> {

@@ -3,6 +3,8 @@
 //! A language whose values follow from inputs implements `Encodable` too, and gets `CircuitSolver`.
 //! Any other is its own `Solver`.
 
+use rustc_hash::FxHashMap;
+
 use std::path::{Path, PathBuf};
 
 use super::aim::{Aim, UnsafeSelect};
@@ -26,6 +28,11 @@ pub trait Solvable: Engine {
 
     fn undefined(&self) -> Vec<Undefined> {
         Vec::new()
+    }
+
+    /// For each option that is on, those that are on and that it depends on or selects.
+    fn prerequisites(&self) -> FxHashMap<OptionId, Vec<OptionId>> {
+        FxHashMap::default()
     }
 
     /// Whether a conflict stops the build. A value that cannot be had without a new one is then

@@ -13,6 +13,7 @@
 mod aim;
 mod catalogue;
 mod fit;
+mod footprint;
 mod patch;
 mod target;
 mod trim;

@@ -3,12 +3,18 @@
 //! It is deletion-based minimisation on the real engine: each module's option is turned off in turn,
 //! and the step is taken back if a listed module, or a driver that is built in, would go with it.
 //! So nothing listed is lost, and no option that is left can be turned off by itself.
+//!
+//! A listed helper module stays only as long as some option selects it. The options with the
+//! largest footprint go first, so that the selector that is left is a cheap one.
+
+use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::aim::{keep_most_particular, requirement};
 use super::catalogue::{Code, Progress, when};
 use super::fit::{Fitting, LeftOut};
+use super::footprint::Footprints;
 use super::target::Target;
 use crate::kbuild::{Match, Unit, module_name};
 use crate::model::{
@@ -213,6 +219,11 @@ impl<'a> Trimmer<'a> {
     fn change_modules(&mut self, level: Tri, may_change: &dyn Fn(OptionId) -> bool) {
         let mut options = self.engine.options().to_vec();
         options.retain(|option| may_change(*option) && !self.frozen.contains(option));
+        if level == Tri::N {
+            let listed = self.watched.keys().copied().collect();
+            let footprints = Footprints::new(&*self.engine, self.code, listed);
+            options.sort_by_cached_key(|option| Reverse(footprints.of(*option)));
+        }
         loop {
             let count = options.len();
             options.retain(|option| !self.try_to_set(&Goal::new(*option, Value::Tri(level))));
