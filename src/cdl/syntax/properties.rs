@@ -91,7 +91,7 @@ impl<'a> Arguments<'a> {
             let value = value
                 .map(String::from)
                 .or_else(|| Some(data.split_off_first()?.text().into()));
-            options.push((*name, value.ok_or("an option prerequisites its value")?));
+            options.push((*name, value.ok_or("an option needs its value")?));
         }
         Ok(Arguments { options, data })
     }
@@ -296,7 +296,7 @@ fn make_rule(rule: &str, is_object: bool, arguments: &Arguments) -> Outcome<Make
             .filter(|line| !line.is_empty())
             .map(String::from)
             .collect(),
-        priority: priority.ok_or("-priority prerequisites a number")?,
+        priority: priority.ok_or("-priority needs a number")?,
         is_object,
         library: arguments.option("library"),
     })
