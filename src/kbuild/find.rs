@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
 use super::devices::{Device, DeviceIndex};
 use super::paths::{is_below, joined, module_name, normalized, source_stem, split};
 use super::tree::{Kbuild, Unit};
-use crate::model::{Condition, Engine, Excerpt, Test, near_misses, unknown_name};
+use crate::model::{CitedLine, Condition, Engine, Test, near_misses, unknown_name};
 use crate::source::{self, Diagnostic, Result};
 
 /// A unit, as the answer to a query.
@@ -17,7 +15,7 @@ pub struct Match<'k> {
     /// What must hold besides its being built, such as the `#ifdef` around a device's entry.
     pub only_if: Condition,
     /// The line that makes it a match.
-    pub excerpt: Excerpt,
+    pub excerpt: CitedLine,
     /// A driver for a whole class of devices ranks after one for this very device.
     pub rank: usize,
 }
@@ -34,34 +32,25 @@ impl<'k> From<Unit<'k>> for Match<'k> {
 }
 
 impl Kbuild {
-    /// The linked units by their names. Where several share a name, as `dummy` does, those that can
-    /// be modules are meant, and before all those whose options this architecture has.
-    pub fn modules(&self) -> FxHashMap<String, Vec<Unit<'_>>> {
-        let mut modules: FxHashMap<String, Vec<Unit>> = FxHashMap::default();
-        for unit in self.units().filter(|unit| unit.is_linked()) {
-            modules.entry(unit.module()).or_default().push(unit);
-        }
+    /// Where several units share a name, as `dummy` does, those that can be modules are meant, and
+    /// before all those whose options this architecture has.
+    pub fn find_module(&self, name: &str) -> Result<Vec<Match<'_>>> {
+        let (modules, name) = (self.by_module(), module_name(name));
+        let Some(indexes) = modules.get(&name) else {
+            let mut names: Vec<&str> = modules.keys().map(String::as_str).collect();
+            names.sort_unstable();
+            return Err(unknown_name("module", &name, names.into_iter()));
+        };
         let rank = |unit: &Unit| {
             let own = unit.own_tests();
             let is_undefined = |(test, _): &(&Test, _)| matches!(test, Test::Undefined(..));
             let is_foreign = !own.is_always() && own.tests().iter().all(is_undefined);
             (is_foreign, !unit.can_be_module())
         };
-        for units in modules.values_mut().filter(|units| units.len() > 1) {
-            let best = units.iter().map(rank).min();
-            units.retain(|unit| Some(rank(unit)) == best);
-        }
-        modules
-    }
-
-    pub fn find_module(&self, name: &str) -> Result<Vec<Match<'_>>> {
-        let (modules, name) = (self.modules(), module_name(name));
-        if let Some(units) = modules.get(&name) {
-            return Ok(units.iter().copied().map(Match::from).collect());
-        }
-        let mut names: Vec<&str> = modules.keys().map(String::as_str).collect();
-        names.sort_unstable();
-        Err(unknown_name("module", &name, names.into_iter()))
+        let mut units: Vec<Unit> = indexes.iter().map(|index| self.unit(*index)).collect();
+        let best = units.iter().map(rank).min();
+        units.retain(|unit| Some(rank(unit)) == best);
+        Ok(units.into_iter().map(Match::from).collect())
     }
 
     /// `path` is a source, an object or a folder.
@@ -197,7 +186,7 @@ impl Kbuild {
             let conditions = claims.iter().map(|it| it.2.condition(engine, &file));
             let only_if = Condition::any(conditions);
             for unit in self.compiling(stem) {
-                let excerpt = Excerpt {
+                let excerpt = CitedLine {
                     subject: id.into(),
                     file: file.clone(),
                     line: first.line,

@@ -7,7 +7,9 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
 
 use super::folder::{Line, Listing, Object, Part, Role};
 use super::guard::Guard;
@@ -15,7 +17,7 @@ use super::make::Context;
 use super::paths::{module_name, split};
 use super::symbols::Symbols;
 use super::walk::{Folder, walk};
-use crate::model::{Condition, Engine, Excerpt, OptionId, Test, Tri};
+use crate::model::{CitedLine, Condition, Engine, OptionId, Test, Tri};
 use crate::source::{Diagnostic, Place, Sources};
 
 /// Where a kernel's source is, and the variables that its top Makefile would export.
@@ -34,6 +36,7 @@ pub struct Kbuild {
     gaps: Vec<Place>,
     folders: Vec<Reach>,
     objects: Vec<(usize, Object)>,
+    by_module: OnceLock<FxHashMap<String, Vec<usize>>>,
 }
 
 /// How make gets to a folder.
@@ -79,6 +82,7 @@ impl Kbuild {
             gaps: context.gaps,
             folders: Vec::new(),
             objects: walk.objects,
+            by_module: OnceLock::new(),
             source,
         };
         let mut known = vec![None; walk.folders.len()];
@@ -94,11 +98,29 @@ impl Kbuild {
 
     /// Every module and built-in object.
     pub fn units(&self) -> impl Iterator<Item = Unit<'_>> {
-        self.objects.iter().map(|(folder, object)| Unit {
+        (0..self.objects.len()).map(|index| self.unit(index))
+    }
+
+    pub(super) fn unit(&self, index: usize) -> Unit<'_> {
+        let (folder, object) = &self.objects[index];
+        Unit {
             kbuild: self,
             reach: &self.folders[*folder],
             object,
             part: None,
+        }
+    }
+
+    /// The indexes of the linked units, by their names.
+    pub(super) fn by_module(&self) -> &FxHashMap<String, Vec<usize>> {
+        self.by_module.get_or_init(|| {
+            let mut modules: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+            for (index, unit) in self.units().enumerate() {
+                if unit.is_linked() {
+                    modules.entry(unit.module()).or_default().push(index);
+                }
+            }
+            modules
         })
     }
 
@@ -177,8 +199,8 @@ impl Kbuild {
         Condition::any(cubes)
     }
 
-    fn excerpt(&self, subject: &str, place: Place) -> Excerpt {
-        Excerpt {
+    fn excerpt(&self, subject: &str, place: Place) -> CitedLine {
+        CitedLine {
             subject: subject.into(),
             file: self.sources.file(place.file).name.clone(),
             line: place.line,
@@ -233,7 +255,7 @@ impl<'k> Unit<'k> {
     }
 
     /// The first line that lists it.
-    pub fn excerpt(self) -> Excerpt {
+    pub fn excerpt(self) -> CitedLine {
         let listing = self.part.map_or(&self.object.listing, |part| &part.listing);
         let subject = object_name(self.stem());
         self.kbuild.excerpt(&subject, listing.lines[0].place)

@@ -39,7 +39,7 @@ pub use dotconfig::{Parsed, Reading, read as read_config};
 pub use eval::Config;
 pub use loader::{Loaded, Loader, Setting};
 pub use probes::{
-    CacheState, Environment, FreeChecks, ProbeRules, Probing, Shell, find_program, run_command,
+    CacheState, Environment, ProbeInputs, ProbeRules, Probing, Shell, find_program, run_command,
 };
 #[cfg(any(test, feature = "internals"))]
 pub use random_model::RandomModel;

@@ -11,7 +11,7 @@ use super::{Evaluation, OptionId, Tri};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
-    Test(Test, Arc<Excerpt>),
+    Test(Test, Arc<CitedLine>),
     /// With no parts, it always holds.
     All(Arc<[Condition]>),
     /// With no parts, it never holds.
@@ -29,7 +29,7 @@ pub enum Test {
 
 /// A line of a file that is no part of the model, and what that line is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Excerpt {
+pub struct CitedLine {
     pub subject: String,
     pub file: String,
     pub line: u32,
@@ -137,14 +137,10 @@ impl Condition {
     }
 
     pub fn truth(&self, engine: &(impl Evaluation + ?Sized)) -> Truth {
-        self.truth_by(&|option| engine.value(option).tri())
-    }
-
-    fn truth_by(&self, level_of: &dyn Fn(OptionId) -> Tri) -> Truth {
         let known = |holds| if holds { Truth::Yes } else { Truth::No };
         let (parts, mut truth, decisive) = match self {
             Condition::Test(Test::Level(option, levels), _) => {
-                return known(levels.contains(level_of(*option)));
+                return known(levels.contains(engine.value(*option).tri()));
             }
             Condition::Test(Test::Undefined(_, levels), _) => {
                 return known(levels.contains(Tri::N));
@@ -154,7 +150,7 @@ impl Condition {
             Condition::Any(parts) => (parts, Truth::No, Truth::Yes),
         };
         for part in parts.iter() {
-            match part.truth_by(level_of) {
+            match part.truth(engine) {
                 Truth::Unknown => truth = Truth::Unknown,
                 its if its == decisive => return decisive,
                 _ => {}
@@ -169,7 +165,7 @@ impl Condition {
     }
 
     /// Every test, from left to right.
-    pub fn tests(&self) -> Vec<(&Test, &Excerpt)> {
+    pub fn tests(&self) -> Vec<(&Test, &CitedLine)> {
         let (mut tests, mut waiting) = (Vec::new(), vec![self]);
         while let Some(condition) = waiting.pop() {
             match condition {

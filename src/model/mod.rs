@@ -12,14 +12,14 @@ mod tree;
 mod value;
 mod wording;
 
-pub use condition::{Condition, Excerpt, Levels, Test, Truth};
+pub use condition::{CitedLine, Condition, Levels, Test, Truth};
 pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
     Origin, Relation, Request, Schema, Storage, UnknownLine,
 };
 pub use graph::{Graph, Worklist};
-pub use names::{goal_from, is_slip_of, near_misses, resolve, unknown_name};
+pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use reason::{Fact, Reason};
 pub use requirement::Requirement;

@@ -14,12 +14,19 @@ pub fn is_slip_of(typed: &str, meant: &str) -> bool {
     typed.len().abs_diff(meant.len()) <= 1 && damerau_levenshtein(typed, meant) <= 1
 }
 
+/// The option with this name, as typed or in capitals.
+pub fn find_typed(engine: &dyn Engine, name: &str) -> Option<OptionId> {
+    engine
+        .find(name)
+        .or_else(|| engine.find(&name.to_uppercase()))
+}
+
 /// The option of that name, in any case, or an error that lists the likely ones.
 pub fn resolve(engine: &dyn Engine, name: &str) -> Result<OptionId> {
-    let capitals = name.to_uppercase();
-    if let Some(option) = engine.find(name).or_else(|| engine.find(&capitals)) {
+    if let Some(option) = find_typed(engine, name) {
         return Ok(option);
     }
+    let capitals = name.to_uppercase();
     if let Some(hint) = engine.hint_for_unknown(&capitals) {
         return Err(Diagnostic::error(format!("there is no option {name} here")).note(hint));
     }

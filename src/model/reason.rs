@@ -1,6 +1,6 @@
 //! Explanations as trees of facts. `wording` turns them into sentences.
 
-use super::{Excerpt, Goal, OptionId};
+use super::{CitedLine, Goal, OptionId};
 use crate::source::{Place, Sources};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,7 +112,7 @@ pub enum Fact {
     Outside {
         option: Option<OptionId>,
         text: String,
-        excerpt: Excerpt,
+        excerpt: CitedLine,
     },
     /// Stands for siblings that were left out.
     More(usize),
@@ -180,6 +180,17 @@ impl Reason {
             .iter()
             .map(|reason| 1 + Reason::line_count(&reason.because))
             .sum()
+    }
+
+    /// Any one of the ways would do. Each is a list of things that must all change.
+    pub fn one_of(ways: Vec<Vec<Reason>>, most: usize, place: Option<Place>) -> Reason {
+        let as_one = |mut way: Vec<Reason>| match way.len() {
+            1 => way.remove(0),
+            _ => Reason::new(Fact::AllOf, None).because(way),
+        };
+        let mut ways: Vec<Reason> = ways.into_iter().map(as_one).collect();
+        Reason::abridge(&mut ways, most);
+        Reason::new(Fact::OneOf, place).because(ways)
     }
 
     /// Keeps the first `most` of a list, and counts the rest.

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::condition::{Condition, Excerpt, Levels, Test, Truth};
+use super::condition::{CitedLine, Condition, Levels, Test, Truth};
 use super::{Engine, Fact, OptionId, Reason, Tri, Value};
 
 const MAX_ALTERNATIVES: usize = 3;
@@ -76,7 +76,7 @@ impl Requirement {
 
 impl Test {
     /// Such as "ftdi_sio.o needs USB_SERIAL_FTDI_SIO, which is n".
-    pub fn cited(&self, engine: &dyn Engine, excerpt: &Excerpt) -> Reason {
+    pub fn cited(&self, engine: &dyn Engine, excerpt: &CitedLine) -> Reason {
         let subject = &excerpt.subject;
         let (option, text) = match self {
             Test::Level(option, levels) => {
@@ -162,13 +162,7 @@ fn alternatives(
     if ways.len() <= 1 {
         return ways.concat();
     }
-    let as_one = |mut way: Vec<Reason>| match way.len() {
-        1 => way.remove(0),
-        _ => Reason::new(Fact::AllOf, None).because(way),
-    };
-    let mut ways: Vec<Reason> = ways.into_iter().map(as_one).collect();
-    Reason::abridge(&mut ways, MAX_ALTERNATIVES);
-    vec![Reason::new(Fact::OneOf, None).because(ways)]
+    vec![Reason::one_of(ways, MAX_ALTERNATIVES, None)]
 }
 
 /// What keeps the option from the nearest of the levels. Nothing, if it can be set to one now.

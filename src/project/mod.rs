@@ -27,7 +27,7 @@ pub use info::Info;
 pub use kconfig::KconfigProject;
 pub use mismatch::Mismatch;
 pub use named_files::MissingFile;
-pub use other_builds::{AnyToolchain, MissingTool, OtherBuilds, WithTools};
+pub use other_builds::{ArchitectureModel, MissingTool, OtherBuilds, ToolRemedy};
 pub use policy::judge_by_policy;
 
 /// What the user said about where the project is.

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
-use super::kconfig::{KconfigProject, OpenModel};
+use super::kconfig::{FreeToolchainModel, KconfigProject};
 use crate::model::{Engine, Evaluation, Goal, OptionId, Schema, Storage};
 use crate::solver::{Aim, Fix, Limit, Solvable};
 use crate::source::Result;
@@ -15,12 +15,12 @@ use crate::source::Result;
 pub struct OtherBuilds {
     project: KconfigProject,
     /// `None` inside if it could not be loaded.
-    open_model: OnceLock<Option<OpenModel>>,
+    open_model: OnceLock<Option<FreeToolchainModel>>,
 }
 
 /// What it takes to reach an aim that this machine's tools rule out.
 #[derive(Clone)]
-pub struct WithTools {
+pub struct ToolRemedy {
     /// At least one.
     pub tools: Vec<MissingTool>,
     /// What must be set once the tools are there, the best first. At least one.
@@ -44,7 +44,7 @@ pub struct MissingTool {
 }
 
 /// The model for one architecture, in which the toolchain's answers are inputs.
-pub struct AnyToolchain {
+pub struct ArchitectureModel {
     /// It has the defaults.
     pub engine: Box<dyn Solvable>,
     /// The inputs, with the values that a new GCC gives them.
@@ -80,7 +80,7 @@ impl OtherBuilds {
         aim: &Aim,
         keeps: &[Goal],
         limit: &Limit,
-    ) -> Option<WithTools> {
+    ) -> Option<ToolRemedy> {
         let open = self.open_model.get_or_init(|| {
             let loaded = self.project.open_toolchain();
             loaded
@@ -100,13 +100,13 @@ impl OtherBuilds {
         self.project.architectures()
     }
 
-    pub fn load(&self, architecture: &str) -> Result<AnyToolchain> {
+    pub fn load(&self, architecture: &str) -> Result<ArchitectureModel> {
         let environment = self.project.environment_for(architecture);
         let mut open = self.project.open_any_toolchain(environment)?;
         open.config.load(&[]);
         let config = &open.config;
         let options = config.options().iter().copied();
-        Ok(AnyToolchain {
+        Ok(ArchitectureModel {
             toolchain: open.inputs.iter().map(|it| config.present(*it)).collect(),
             made_up: options.filter(|option| open.is_made_up(*option)).collect(),
             engine: Box::new(open.config),

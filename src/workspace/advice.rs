@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::package_search::helpful_packages;
 use crate::model::{Engine, Goal, Kind, NodeId, NodeKind, OptionId, Reason, Status, Value};
-use crate::project::{OtherBuilds, WithTools};
+use crate::project::{OtherBuilds, ToolRemedy};
 use crate::solver::{Aim, Fix, Limit, PackageChange, Rank, Solver, Verdict};
 
 const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
@@ -27,7 +27,7 @@ pub struct Advice {
     /// If it is impossible: sets of packages, of which any one makes it possible.
     pub parts: Vec<Vec<PackageChange>>,
     /// If it is impossible with this machine's tools: those that would make it possible.
-    pub with_tools: Option<WithTools>,
+    pub with_tools: Option<ToolRemedy>,
     /// If something cannot be built in: the same goal as a module, which can be had.
     pub as_module: Option<Goal>,
 }
@@ -102,11 +102,7 @@ impl Question {
     ) -> Advice {
         let mut best: Option<Advice> = None;
         for aim in &self.aims {
-            let mut kept = pins.to_vec();
-            kept.retain(|pin| {
-                let mut goals = aim.goals().iter();
-                !goals.any(|goal| are_rivals(solver.engine(), goal.option, pin.option))
-            });
+            let mut kept = without_rivals(solver.engine(), aim, pins);
             kept.extend_from_slice(keeps);
             let verdict = if self.in_full {
                 solver.fix(aim, &kept, limit)
@@ -171,20 +167,17 @@ impl Advice {
         if let Some(builds) = builds
             && self.verdict == Verdict::Impossible
         {
-            let mut keeps = keeps.to_vec();
-            let goals = self.aim.goals();
-            keeps.retain(|keep| {
-                !goals
-                    .iter()
-                    .any(|it| are_rivals(engine, it.option, keep.option))
-            });
+            let keeps = without_rivals(engine, &self.aim, keeps);
             self.with_tools = builds.with_tools(engine, &self.aim, &keeps, limit);
         }
     }
 
-    /// Whether an impossible aim comes with something to do on this architecture.
-    pub fn has_way_out(&self) -> bool {
-        !self.parts.is_empty() || self.with_tools.is_some() || self.as_module.is_some()
+    /// Whether the aim is impossible, with nothing to do about it on this architecture.
+    pub fn is_dead_end(&self) -> bool {
+        self.verdict == Verdict::Impossible
+            && self.parts.is_empty()
+            && self.with_tools.is_none()
+            && self.as_module.is_none()
     }
 
     pub fn status(&self) -> Status {
@@ -235,4 +228,13 @@ fn possible_module(solver: &mut dyn Solver, aim: &Aim, limit: &Limit) -> Option<
     }
     let verdict = solver.status(&Aim::value(*option, Value::M), &[], limit);
     (verdict.status() <= Status::Locked).then(|| Goal::new(*option, Value::M))
+}
+
+/// Those of `kept` that are not about an option which the aim sets.
+fn without_rivals(engine: &dyn Engine, aim: &Aim, kept: &[Goal]) -> Vec<Goal> {
+    let mut kept = kept.to_vec();
+    for goal in aim.goals() {
+        kept.retain(|it| !are_rivals(engine, goal.option, it.option));
+    }
+    kept
 }

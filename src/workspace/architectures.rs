@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Workspace;
 use super::advice::{Advice, command_limit};
 use super::parallel::map_in_parallel;
-use crate::model::{Engine, Goal, Tri, Value};
+use crate::model::{Engine, Goal, Tri, Value, find_typed};
 use crate::project::OtherBuilds;
 use crate::solver::{Aim, Verdict, no_weights};
 
@@ -21,7 +21,7 @@ pub struct NamedGoal {
 }
 
 #[derive(Clone, Default)]
-pub struct Architectures {
+pub struct ArchitectureSurvey {
     /// The one that this build is for. It is in neither list.
     pub here: String,
     /// Those that can have the goals with some toolchain.
@@ -38,7 +38,7 @@ enum Availability {
     Impossible,
 }
 
-impl Architectures {
+impl ArchitectureSurvey {
     /// The best ones that there are.
     pub fn best(&self) -> &[String] {
         if self.native.is_empty() {
@@ -69,7 +69,7 @@ impl Workspace {
         let is_compile_test = |option: &_| engine.name(*option) == OtherBuilds::COMPILE_TEST;
         let is_out_of_reach = match advice.best_fix() {
             Some(fix) => fix.harm.platform.iter().any(is_compile_test),
-            None => advice.verdict == Verdict::Impossible && !advice.has_way_out(),
+            None => advice.is_dead_end(),
         };
         if !is_out_of_reach {
             return None;
@@ -106,7 +106,8 @@ impl Workspace {
     pub fn foreign_name(&self, typed: &str) -> Option<String> {
         let engine = self.engine();
         let capitals = typed.to_uppercase();
-        if engine.find(typed).or(engine.find(&capitals)).is_some() {
+        // Several words are no name, and so not worth reading the other architectures' files for.
+        if typed.contains(char::is_whitespace) || find_typed(engine, typed).is_some() {
             return None;
         }
         let names = self.other_builds.as_ref()?.names_in_other_files(engine);
@@ -121,11 +122,11 @@ impl Workspace {
     pub fn architectures_job(
         &self,
         goals: Vec<NamedGoal>,
-    ) -> impl FnOnce(&mut dyn FnMut(usize, usize)) -> Architectures + Send + use<> {
+    ) -> impl FnOnce(&mut dyn FnMut(usize, usize)) -> ArchitectureSurvey + Send + use<> {
         let builds: Option<Arc<OtherBuilds>> = self.other_builds.clone();
         move |progress| match builds {
             Some(builds) => survey(&builds, &goals, progress),
-            None => Architectures::default(),
+            None => ArchitectureSurvey::default(),
         }
     }
 }
@@ -134,10 +135,10 @@ fn survey(
     builds: &OtherBuilds,
     goals: &[NamedGoal],
     progress: &mut dyn FnMut(usize, usize),
-) -> Architectures {
-    let mut found = Architectures {
+) -> ArchitectureSurvey {
+    let mut found = ArchitectureSurvey {
         here: builds.architecture().into(),
-        ..Architectures::default()
+        ..ArchitectureSurvey::default()
     };
     let mut names = builds.architectures();
     names.retain(|name| *name != found.here);

@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, Found, Target};
+use super::code::{Code, ModuleMatch, Target};
 use super::parallel::Background;
-use super::{Architectures, NamedGoal, Repair, Waker, Workspace};
+use super::{ArchitectureSurvey, NamedGoal, Repair, Waker, Workspace};
 use crate::model::{Engine, OptionId, Tri};
 use crate::solver::Aim;
 use crate::source::Result;
@@ -19,7 +19,7 @@ pub struct Jobs {
     /// Some result was missing in this frame, so a wake-up will follow.
     are_awaited: Cell<bool>,
     repair: OnceCell<Background<Repair>>,
-    architectures: RefCell<FxHashMap<Vec<NamedGoal>, Background<Architectures>>>,
+    architectures: RefCell<FxHashMap<Vec<NamedGoal>, Background<ArchitectureSurvey>>>,
     /// The kernel's makefiles, which the first job that needs them reads for all.
     code: Arc<OnceLock<Code>>,
     reading_modules: OnceCell<Option<Background<()>>>,
@@ -29,7 +29,7 @@ pub struct Jobs {
 /// What a word such as `module:wireguard` stands for.
 #[derive(Clone)]
 pub struct Lookup {
-    pub found: Vec<Found>,
+    pub found: Vec<ModuleMatch>,
     pub aim: Aim,
 }
 
@@ -71,7 +71,7 @@ impl Jobs {
         &self,
         workspace: &Workspace,
         goals: &[NamedGoal],
-    ) -> Option<Architectures> {
+    ) -> Option<ArchitectureSurvey> {
         let mut jobs = self.architectures.borrow_mut();
         let job = jobs.entry(goals.to_vec()).or_insert_with(|| {
             let job = workspace.architectures_job(goals.to_vec());

@@ -6,7 +6,9 @@
 use super::Workspace;
 use super::advice::command_limit;
 use super::package_search::{PackageSearch, additions, named_packages, new_conflicts};
-use crate::model::{Change, Engine, OptionId, Origin, Reason, Value, goal_from, parse_truth};
+use crate::model::{
+    Change, Engine, OptionId, Origin, Reason, Value, find_typed, goal_from, parse_truth,
+};
 use crate::solver::{Aim, Platform, Solvable};
 use crate::source::Result;
 
@@ -18,11 +20,11 @@ pub enum PackageOutcome {
     Unchanged,
     /// No package can bring this name, for this reason.
     Unobtainable(String, Reason),
-    Added(Addition),
+    Added(AddedPackages),
 }
 
 /// What adding the packages has done. The ids are those of the new model.
-pub struct Addition {
+pub struct AddedPackages {
     /// Those that were asked for come first.
     pub packages: Vec<OptionId>,
     /// The values that were inferred for options that were loaded before.
@@ -43,12 +45,7 @@ impl Workspace {
 
     fn absence(&self, name: &str) -> Option<Reason> {
         let (packages, capitals) = (self.engine.packages()?, name.to_uppercase());
-        if self
-            .engine
-            .find(name)
-            .or(self.engine.find(&capitals))
-            .is_some()
-        {
+        if find_typed(self.engine(), name).is_some() {
             return None;
         }
         packages
@@ -91,9 +88,9 @@ impl Workspace {
         Ok(PackageOutcome::Added(self.addition(&*before, &names)))
     }
 
-    fn addition(&self, before: &dyn Solvable, names: &[String]) -> Addition {
+    fn addition(&self, before: &dyn Solvable, names: &[String]) -> AddedPackages {
         let engine = self.engine();
-        let mut addition = Addition {
+        let mut addition = AddedPackages {
             packages: names.iter().filter_map(|name| engine.find(name)).collect(),
             inferred: Vec::new(),
             drastic: Vec::new(),

@@ -1,8 +1,8 @@
 //! What would make an impossible aim possible, in words: another tool, architecture or value.
 
-use super::{Advice, Architectures, NamedGoal};
+use super::{Advice, ArchitectureSurvey, NamedGoal};
 use crate::model::{Engine, Fact, Goal, Reason, Tri, listed, words};
-use crate::project::{MissingTool, WithTools};
+use crate::project::{MissingTool, ToolRemedy};
 use crate::solver::{Aim, Solvable};
 use crate::source::Place;
 
@@ -10,7 +10,7 @@ use crate::source::Place;
 const MAX_NAMED_ARCHITECTURES: usize = 8;
 
 /// The end of a verdict that begins with the aim.
-pub fn lack_words(with_tools: &WithTools) -> &'static str {
+pub fn lack_words(with_tools: &ToolRemedy) -> &'static str {
     match with_tools.tools.len() {
         1 => "needs a tool that this build lacks",
         _ => "needs tools that this build lacks",
@@ -43,7 +43,7 @@ fn place_of_need(engine: &dyn Engine, tool: &MissingTool, evidence: &[Reason]) -
 }
 
 /// How to get the tools and select them: a sentence for each different way.
-pub fn tool_advice(with_tools: &WithTools) -> Vec<String> {
+pub fn tool_advice(with_tools: &ToolRemedy) -> Vec<String> {
     let mut sentences = Vec::new();
     for tool in &with_tools.tools {
         let mut sentence = format!("{}.", tool.advice);
@@ -62,7 +62,7 @@ pub fn module_words(engine: &dyn Engine, as_module: &Goal) -> String {
 }
 
 /// Where else the goals can be had, as the end of a sentence that begins with the first of them.
-pub fn architecture_words(found: &Architectures, goals: &[NamedGoal]) -> String {
+pub fn architecture_words(found: &ArchitectureSurvey, goals: &[NamedGoal]) -> String {
     let (best, here) = (found.best(), &found.here);
     let names = if best.len() > MAX_NAMED_ARCHITECTURES {
         let example = found.example().unwrap_or_default();

@@ -34,7 +34,6 @@ pub struct Rejection {
 
 /// All that the solver has to say about some values.
 pub struct FixReport {
-    pub goals: Vec<Goal>,
     pub advice: Advice,
     /// If kept values exclude the goals: the fixes that there would be without those.
     pub fixes_if_released: Vec<Fix>,
@@ -96,7 +95,6 @@ impl Workspace {
     pub fn find_fixes(&self, aim: &Aim, keeps: &[Goal]) -> FixReport {
         let (question, goals) = (Question::for_aim(aim.clone()), aim.goals());
         let mut report = FixReport {
-            goals: goals.to_vec(),
             advice: self.ask(&question, keeps),
             fixes_if_released: Vec::new(),
             drastic_goal: None,
@@ -133,10 +131,10 @@ impl Workspace {
     /// only a drastic one that the user has not agreed to.
     pub fn apply_best_fix(&mut self, report: &FixReport, consent: Consent) -> Option<Applied> {
         if report.advice.verdict == Verdict::Satisfied {
-            return Some(self.apply_goals(&[], &report.goals));
+            return Some(self.apply_goals(&[], report.advice.aim.goals()));
         }
         let fix = report.advice.best_fix().filter(|fix| consent.covers(fix))?;
-        Some(self.apply_goals(&fix.settings(), &report.goals))
+        Some(self.apply_goals(&fix.settings(), report.advice.aim.goals()))
     }
 
     /// One step, which pins nothing: a later request is free to undo this one.

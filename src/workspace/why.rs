@@ -2,7 +2,7 @@
 
 use super::Workspace;
 use super::advice::{Advice, Question};
-use crate::model::{Excerpt, Fact, Goal, OptionId, Origin, Reason, Status};
+use crate::model::{CitedLine, Fact, Goal, OptionId, Origin, Reason, Status};
 use crate::solver::{Aim, Solvable};
 
 pub struct Why {
@@ -39,10 +39,7 @@ impl Workspace {
             matches!(engine.origin(option), Origin::Fixed(_)) && !engine.kind(option).is_switch();
         let question = match &topic {
             Topic::Wanted(goal) => Some(Question::about(vec![goal.clone()])),
-            Topic::Conflict => Some(Question {
-                aims: vec![Aim::NoConflict(option)],
-                in_full: true,
-            }),
+            Topic::Conflict => Some(Question::for_aim(Aim::NoConflict(option))),
             Topic::Present if engine.is_changeable(option) || is_derived => None,
             Topic::Present => Question::unlocking_anywhere(engine, option),
         };
@@ -96,7 +93,7 @@ impl Workspace {
         input.fact = Fact::Outside {
             option: None,
             text,
-            excerpt: Excerpt {
+            excerpt: CitedLine {
                 subject: self.engine.name(option).into(),
                 file: file.name.clone(),
                 line,

@@ -8,7 +8,7 @@ use super::circuit::{Circuit, MAX_COUNT};
 use super::expressions::can_fail;
 use super::term::{Case, Term};
 use crate::cdl::eval::{Setting, data_value};
-use crate::cdl::explain::{Cited, cite};
+use crate::cdl::explain::{CitedProperty, cite};
 use crate::cdl::model::{Aspect, Facet, id_of, option_of};
 use crate::cdl::syntax::datum::Datum;
 use crate::cdl::syntax::entity::{Class, Flavor, Id};
@@ -19,13 +19,13 @@ use crate::solver::{Cases, Citation, Encoder, Formula, InputVars, Lit, Rule};
 const OUTSIDE: &str = "\0";
 
 /// The solver's name for a property of an entity.
-fn rule(id: Id, property: Cited) -> Rule {
+fn rule(id: Id, property: CitedProperty) -> Rule {
     let number = match property {
-        Cited::Parent => 0,
-        Cited::Value => 1,
-        Cited::LegalValues => 2,
-        Cited::ActiveIf(index) => 3 + 2 * index,
-        Cited::Requires(index) => 4 + 2 * index,
+        CitedProperty::Parent => 0,
+        CitedProperty::Value => 1,
+        CitedProperty::LegalValues => 2,
+        CitedProperty::ActiveIf(index) => 3 + 2 * index,
+        CitedProperty::Requires(index) => 4 + 2 * index,
     };
     Rule::Property(option_of(id), number as u32)
 }
@@ -199,7 +199,7 @@ impl Circuit<'_> {
 
     fn activity(&mut self, formula: &mut Formula, id: Id) -> Lit {
         let parent = self.parent_is_on(formula, id);
-        let mut conditions = vec![formula.under(rule(id, Cited::Parent), parent)];
+        let mut conditions = vec![formula.under(rule(id, CitedProperty::Parent), parent)];
         for (index, goal) in self.model.entity(id).active_if.iter().enumerate() {
             let term = self.term(formula, &goal.content);
             let holds = [
@@ -207,7 +207,7 @@ impl Circuit<'_> {
                 term.failure(formula),
             ];
             let holds = formula.or(holds);
-            conditions.push(formula.under(rule(id, Cited::ActiveIf(index)), holds));
+            conditions.push(formula.under(rule(id, CitedProperty::ActiveIf(index)), holds));
         }
         formula.and(conditions)
     }
@@ -293,7 +293,7 @@ impl Circuit<'_> {
         if self.model.entity(id).is_settable() {
             literal
         } else {
-            formula.under(rule(id, Cited::Value), literal)
+            formula.under(rule(id, CitedProperty::Value), literal)
         }
     }
 
@@ -322,7 +322,7 @@ impl Circuit<'_> {
     fn any_conflict(&mut self, formula: &mut Formula, id: Id) -> Lit {
         let (entity, is_on) = (self.model.entity(id), self.is_on(formula, id));
         let mut conflicts = Vec::new();
-        let mut add = |formula: &mut Formula, property: Cited, parts: [Lit; 2]| {
+        let mut add = |formula: &mut Formula, property: CitedProperty, parts: [Lit; 2]| {
             let conflict = formula.and(parts);
             conflicts.push(formula.under(rule(id, property), conflict));
         };
@@ -332,7 +332,7 @@ impl Circuit<'_> {
             .is_some_and(|default| can_fail(&default.content))
         {
             let failure = self.default(formula, id).failure(formula);
-            add(formula, Cited::Value, [Lit::TRUE, failure]);
+            add(formula, CitedProperty::Value, [Lit::TRUE, failure]);
         }
         for (index, goal) in entity
             .active_if
@@ -344,17 +344,17 @@ impl Circuit<'_> {
                 self.parent_is_on(formula, id),
                 self.term(formula, &goal.content).failure(formula),
             ];
-            add(formula, Cited::ActiveIf(index), parts);
+            add(formula, CitedProperty::ActiveIf(index), parts);
         }
         for (index, goal) in entity.requires.iter().enumerate() {
             let holds = self
                 .term(formula, &goal.content)
                 .holds(formula, Datum::meets_goal);
-            add(formula, Cited::Requires(index), [is_on, !holds]);
+            add(formula, CitedProperty::Requires(index), [is_on, !holds]);
         }
         if !entity.legal_list().is_empty() {
             let is_legal = self.is_legal(formula, id);
-            add(formula, Cited::LegalValues, [is_on, !is_legal]);
+            add(formula, CitedProperty::LegalValues, [is_on, !is_legal]);
         }
         formula.or(conflicts)
     }

@@ -113,9 +113,13 @@ impl Config {
         }));
     }
 
-    /// The file that was read, if it still says what the configuration is.
-    pub(super) fn unchanged_savefile(&self) -> Option<&Savefile> {
-        let savefile = self.savefile.as_deref()?;
+    /// The file that was read, if it is the one meant and still says what the configuration is.
+    /// Finding out the latter means writing the configuration, so `is_meant` is asked first.
+    pub(super) fn unchanged_savefile(
+        &self,
+        is_meant: impl Fn(&Savefile) -> bool,
+    ) -> Option<&Savefile> {
+        let savefile = self.savefile.as_deref().filter(|it| is_meant(it))?;
         (savefile.meaning == self.write(Format::Minimal)).then_some(savefile)
     }
 

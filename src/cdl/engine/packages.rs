@@ -117,10 +117,7 @@ impl Packages for Config {
     }
 
     fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>> {
-        if self
-            .unchanged_savefile()
-            .is_some_and(|known| known.text == text)
-        {
+        if self.unchanged_savefile(|it| it.text == text).is_some() {
             return Ok(None);
         }
         let (config, _) = Config::open(self.repository().clone(), file, text)?;

@@ -11,9 +11,7 @@ use crate::model::{Contents, Edit, FileKind, Format, OptionId, Request, Storage}
 impl Config {
     /// The file's values with this configuration's packages, whichever packages the file names.
     fn with_values_of(&self, name: &str, text: &str) -> (Config, Contents) {
-        if let Some(known) = self.unchanged_savefile()
-            && (&*known.name, &*known.text) == (name, text)
-        {
+        if let Some(known) = self.unchanged_savefile(|it| (&*it.name, &*it.text) == (name, text)) {
             return (self.copy(), known.contents.clone());
         }
         let setup = match Setup::read(self.repository(), name, text) {
@@ -76,8 +74,7 @@ impl Storage for Config {
     fn render(&self, format: Format) -> String {
         // A file that drew warnings is written afresh, so that they do not come again.
         if matches!(format, Format::Full)
-            && let Some(known) = self.unchanged_savefile()
-            && known.contents.diagnostics.is_empty()
+            && let Some(known) = self.unchanged_savefile(|it| it.contents.diagnostics.is_empty())
         {
             return known.text.clone();
         }

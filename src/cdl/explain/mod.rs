@@ -16,4 +16,4 @@ mod provenance;
 mod rules;
 
 pub use explainer::Explainer;
-pub use rules::{Cited, cite};
+pub use rules::{CitedProperty, cite};

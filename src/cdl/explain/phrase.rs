@@ -10,6 +10,11 @@ use crate::source::single_spaced;
 /// A longer expression is not shown. The place beside it leads to the whole.
 pub const MAX_EXPRESSION_LENGTH: usize = 90;
 
+/// The expression's text, if it is short enough to show.
+pub fn short(expr: &Expr) -> Option<String> {
+    Some(expr.to_string()).filter(|text| text.len() <= MAX_EXPRESSION_LENGTH)
+}
+
 /// `NAME "Prompt"`, or the name alone if there is no prompt.
 pub fn titled(model: &Model, id: Id) -> String {
     let entity = model.entity(id);
@@ -126,10 +131,7 @@ fn expression_phrase(model: &Model, leaf: &Leaf, subject: Option<Id>) -> String 
             }
         }
         expr => {
-            let mut text = expr.to_string();
-            if text.len() > MAX_EXPRESSION_LENGTH {
-                text = "its condition".into();
-            }
+            let text = short(expr).unwrap_or_else(|| "its condition".into());
             format!(
                 "{text} {}",
                 if leaf.truth { "to hold" } else { "not to hold" }

@@ -2,7 +2,7 @@
 
 use super::condition::Condition;
 use super::explainer::{Explainer, about, abridged, note};
-use super::phrase::{MAX_EXPRESSION_LENGTH, phrase, titled};
+use super::phrase::{phrase, short, titled};
 use super::rules::package_words;
 use crate::cdl::eval::Source;
 use crate::cdl::syntax::entity::{Class, Flavor, Id, Property};
@@ -126,8 +126,4 @@ impl Explainer<'_> {
         }
         (expr, tests)
     }
-}
-
-fn short(expr: &Expr) -> Option<String> {
-    Some(expr.to_string()).filter(|text| text.len() <= MAX_EXPRESSION_LENGTH)
 }

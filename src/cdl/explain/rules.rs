@@ -3,7 +3,7 @@
 
 use super::condition::Condition;
 use super::explainer::{about, abridged};
-use super::phrase::{MAX_EXPRESSION_LENGTH, phrase, shown, titled};
+use super::phrase::{MAX_EXPRESSION_LENGTH, phrase, short, shown, titled};
 use crate::cdl::eval::State;
 use crate::cdl::model::{Model, option_of};
 use crate::cdl::syntax::entity::{Class, Flavor, Id, Property};
@@ -17,7 +17,7 @@ const MAX_NAMED_OPTIONS: usize = 3;
 
 /// The properties of an entity that a proof can rest on.
 #[derive(Clone, Copy)]
-pub enum Cited {
+pub enum CitedProperty {
     Parent,
     /// What it is calculated as, or what an interface counts.
     Value,
@@ -27,11 +27,11 @@ pub enum Cited {
 }
 
 /// Those of the entity's rules that `is_cited` picks.
-pub fn cite(state: &State, id: Id, is_cited: impl Fn(Cited) -> bool) -> Vec<Citation> {
+pub fn cite(state: &State, id: Id, is_cited: impl Fn(CitedProperty) -> bool) -> Vec<Citation> {
     let (model, entity) = (&*state.model, state.model.entity(id));
-    let rules = Rules { model, id };
+    let rules = CitationWriter { model, id };
     let mut citations = Vec::new();
-    if is_cited(Cited::Parent)
+    if is_cited(CitedProperty::Parent)
         && let Some(parent) = model.links[id].parent
         && model.ancestors(id).any(|above| can_be_off(model, above))
     {
@@ -39,11 +39,11 @@ pub fn cite(state: &State, id: Id, is_cited: impl Fn(Cited) -> bool) -> Vec<Cita
         citations.push(rules.line(format!("is part of {name}"), entity.place, [name]));
     }
     for (index, goal) in entity.active_if.iter().enumerate() {
-        if is_cited(Cited::ActiveIf(index)) {
+        if is_cited(CitedProperty::ActiveIf(index)) {
             citations.push(rules.goal(goal, "needs, to be active,", "is never active"));
         }
     }
-    if is_cited(Cited::Value) {
+    if is_cited(CitedProperty::Value) {
         match &entity.default {
             Some(default) => citations.push(rules.default(default)),
             None if entity.class == Class::Interface => citations.push(rules.interface()),
@@ -51,11 +51,11 @@ pub fn cite(state: &State, id: Id, is_cited: impl Fn(Cited) -> bool) -> Vec<Cita
         }
     }
     for (index, goal) in entity.requires.iter().enumerate() {
-        if is_cited(Cited::Requires(index)) {
+        if is_cited(CitedProperty::Requires(index)) {
             citations.push(rules.goal(goal, "needs", "may never be on"));
         }
     }
-    if is_cited(Cited::LegalValues)
+    if is_cited(CitedProperty::LegalValues)
         && let Some(legal) = &entity.legal_values
     {
         let names = legal
@@ -97,10 +97,10 @@ pub(super) fn package_words(model: &Model, id: Id) -> String {
 pub(super) fn legal_values_words(state: &State, id: Id) -> String {
     let bound = |expr: &Expr| match expr.evaluate(state) {
         Ok(value) if expr.names().next().is_none() => shown(&value),
-        Ok(value) if expr.to_string().len() > MAX_EXPRESSION_LENGTH => {
-            format!("{} as things are", shown(&value))
-        }
-        Ok(value) => format!("{expr} (now {})", shown(&value)),
+        Ok(value) => match short(expr) {
+            Some(text) => format!("{text} (now {})", shown(&value)),
+            None => format!("{} as things are", shown(&value)),
+        },
         Err(_) => expr.to_string(),
     };
     let item = |item: &LegalValue| match item {
@@ -142,12 +142,12 @@ fn branches(expr: &Expr) -> Vec<&Expr> {
     }
 }
 
-struct Rules<'a> {
+struct CitationWriter<'a> {
     model: &'a Model,
     id: Id,
 }
 
-impl Rules<'_> {
+impl CitationWriter<'_> {
     /// `never` is for a goal that is a constant.
     fn goal(&self, goal: &Property<Expr>, verb: &str, never: &str) -> Citation {
         if goal.content.names().next().is_none() {

@@ -48,8 +48,7 @@ impl Repository {
             return Vec::new();
         };
         self.releases_in(directory, |store, name| {
-            let path = script_path(store, &format!("{directory}/{name}"), script);
-            store.is_file(&path).then(|| name.into())
+            find_script(store, &format!("{directory}/{name}"), script).map(|_| name.into())
         })
     }
 
@@ -120,7 +119,8 @@ impl Repository {
         };
         let (store, folder) = (&self.stores[release.store], release.path.clone());
         let read_script = |script: &str| {
-            let name = script_path(store, &folder, script);
+            let name = find_script(store, &folder, script)
+                .unwrap_or_else(|| format!("{folder}/cdl/{script}"));
             Ok(File {
                 text: Arc::new(store.read(&name)?),
                 path: store.path(&name),
@@ -167,16 +167,9 @@ fn pick(releases: Vec<Release>, version: &str) -> Option<Release> {
 }
 
 /// A script is in the package's `cdl` folder, or failing that at its top.
-fn script_path(store: &Store, package: &str, script: &str) -> String {
-    let (usual, at_top) = (
-        format!("{package}/cdl/{script}"),
-        format!("{package}/{script}"),
-    );
-    if !store.is_file(&usual) && store.is_file(&at_top) {
-        at_top
-    } else {
-        usual
-    }
+fn find_script(store: &Store, package: &str, script: &str) -> Option<String> {
+    let paths = ["cdl/", ""].map(|inner| format!("{package}/{inner}{script}"));
+    paths.into_iter().find(|path| store.is_file(path))
 }
 
 fn named<'a>(listings: &'a BTreeMap<String, Listing>, kind: &str, name: &str) -> Result<&'a str> {

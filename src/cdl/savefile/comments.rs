@@ -29,7 +29,7 @@ fn push_escaped(out: &mut String, mut text: &str) {
 /// The body of an entity: comments, with the lines that give it its values among them.
 pub fn describe(out: &mut String, state: &State, id: Id, value_lines: &str) {
     let entity = state.model.entity(id);
-    let mut body = Body {
+    let mut body = CommentWriter {
         out,
         state,
         id,
@@ -48,14 +48,14 @@ pub fn describe(out: &mut String, state: &State, id: Id, value_lines: &str) {
     body.dependents();
 }
 
-struct Body<'a> {
+struct CommentWriter<'a> {
     out: &'a mut String,
     state: &'a State,
     id: Id,
     entity: &'a Entity,
 }
 
-impl Body<'_> {
+impl CommentWriter<'_> {
     /// One line. What a script or the user wrote may have line breaks, which must not get through.
     fn line(&mut self, pieces: &[&str]) {
         self.out.extend([MARGIN, "# "]);

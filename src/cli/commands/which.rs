@@ -8,7 +8,7 @@ use crate::cli::output::{Progress, report};
 use crate::cli::render::{Answer, text};
 use crate::model::{Engine, Tri, abridged};
 use crate::source::{Result, printable};
-use crate::workspace::code::{Found, Target};
+use crate::workspace::code::{ModuleMatch, Target};
 
 const MAX_NAMED_OPTIONS: usize = 4;
 
@@ -50,7 +50,7 @@ impl Which {
 }
 
 /// One line a module: its name, whether it is built, its options, and the line that lists it.
-fn table(engine: &dyn Engine, found: &[Found]) -> String {
+fn table(engine: &dyn Engine, found: &[ModuleMatch]) -> String {
     let mut rows = Vec::new();
     for each in found {
         let state = match each.built {
@@ -71,7 +71,7 @@ fn table(engine: &dyn Engine, found: &[Found]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
     let [a, b, c] = [0, 1, 2].map(width);
     let mut text = String::new();
-    for ([module, state, options], Found { excerpt, .. }) in rows.iter().zip(found) {
+    for ([module, state, options], ModuleMatch { excerpt, .. }) in rows.iter().zip(found) {
         let place = format!("{}:{}", excerpt.file, excerpt.line);
         let line = format!("{module:a$}  {state:b$}  {options:c$}  {place}");
         text += &format!("{}\n", printable(&line));
@@ -79,7 +79,7 @@ fn table(engine: &dyn Engine, found: &[Found]) -> String {
     text
 }
 
-fn as_json(engine: &dyn Engine, found: &Found) -> Json {
+fn as_json(engine: &dyn Engine, found: &ModuleMatch) -> Json {
     let defined = found.options.iter().map(|option| engine.name(*option));
     let options = defined.chain(found.undefined.iter().map(String::as_str));
     json!({

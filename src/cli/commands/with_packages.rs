@@ -10,7 +10,7 @@ use crate::cli::render::{Answer, json as as_json, text};
 use crate::cli::words;
 use crate::model::{Engine, Fact, Reason, Status, counted, listed, shell_word};
 use crate::source::{Result, printable};
-use crate::workspace::{Addition, Consent, PackageOutcome, Wanted, means_off, wording};
+use crate::workspace::{AddedPackages, Consent, PackageOutcome, Wanted, means_off, wording};
 
 pub enum Purpose<'a> {
     /// `why`.
@@ -30,7 +30,7 @@ pub fn run(
     let wanted: Vec<Wanted> = arguments.iter().map(|word| words::split(word)).collect();
     let mut unloaded = wanted.clone();
     unloaded.retain(|(name, _)| context.workspace.is_in_another_package(name));
-    let request = Request {
+    let request = PackageQuery {
         purpose,
         arguments,
         wanted,
@@ -76,14 +76,14 @@ pub fn run(
     Ok(answer)
 }
 
-struct Request<'a> {
+struct PackageQuery<'a> {
     purpose: Purpose<'a>,
     arguments: &'a [String],
     wanted: Vec<Wanted<'a>>,
     program: String,
 }
 
-impl Request<'_> {
+impl PackageQuery<'_> {
     fn subject(&self) -> String {
         printable(&self.arguments.join(" ")).into()
     }
@@ -126,7 +126,7 @@ impl Request<'_> {
     }
 
     /// Why the packages cannot be had, or may not be without the user's word.
-    fn objection(&self, engine: &dyn Engine, addition: &Addition) -> Option<Answer> {
+    fn objection(&self, engine: &dyn Engine, addition: &AddedPackages) -> Option<Answer> {
         let names: Vec<&str> = addition
             .packages
             .iter()
@@ -186,7 +186,7 @@ impl Request<'_> {
     }
 
     /// The command's own answer, with the packages before it.
-    fn headed(&self, engine: &dyn Engine, addition: &Addition, mut answer: Answer) -> Answer {
+    fn headed(&self, engine: &dyn Engine, addition: &AddedPackages, mut answer: Answer) -> Answer {
         let titled = |option| printable(&wording::titled(engine, option)).into_owned();
         if matches!(self.purpose, Purpose::Apply(..)) && answer.is_yes {
             let mut text = String::new();
@@ -226,6 +226,8 @@ impl Request<'_> {
         let is_enough = ["available", "satisfied"]
             .map(Json::from)
             .contains(&answer.json["status"]);
+        let is_obtainable =
+            is_enough || !has_values || self.wanted.iter().all(|each| holds(engine, each));
         if !has_values {
             let names = addition
                 .packages
@@ -236,7 +238,7 @@ impl Request<'_> {
                 self.program,
                 printable(&names.collect::<Vec<_>>().join(" "))
             );
-        } else if is_enough || self.wanted.iter().all(|wanted| holds(engine, wanted)) {
+        } else if is_obtainable {
             let words: Vec<String> = self.arguments.iter().map(|word| shell_word(word)).collect();
             text += &format!(
                 "  {} set --fix {}\n",
@@ -256,8 +258,6 @@ impl Request<'_> {
             all.extend(own.iter().cloned());
         }
         answer.json["reasons"] = all_reasons;
-        let is_obtainable =
-            is_enough || !has_values || self.wanted.iter().all(|each| holds(engine, each));
         match self.purpose {
             Purpose::Explain => {
                 answer.json["value"] = json!("0");

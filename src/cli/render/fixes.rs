@@ -68,7 +68,7 @@ pub fn report(context: &Context, report: &FixReport, most: usize) -> Answer {
     let reasons = advice.reasons(engine);
     let because = text::reasons(engine, &wording::tool_reasons(engine, advice));
     let mut json = json!({
-        "goals": as_json::goals(engine, &report.goals),
+        "goals": as_json::goals(engine, advice.aim.goals()),
         "fixes": as_json::fixes(engine, advice.verdict.fixes()),
         "reasons": as_json::reasons(engine, &reasons),
     });
@@ -103,7 +103,7 @@ pub fn report(context: &Context, report: &FixReport, most: usize) -> Answer {
             let mut text = format!("{wanted} cannot be had while keeping {kept}:\n{because}");
             if let Some(fix) = report.fixes_if_released.first() {
                 let all =
-                    text::assignments(engine, &[fix.settings(), report.goals.clone()].concat());
+                    text::assignments(engine, &[&fix.settings(), advice.aim.goals()].concat());
                 text += &format!("Without keeping that, set {all}\n");
             }
             ("impossible", text)

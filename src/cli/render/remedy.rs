@@ -6,10 +6,10 @@ use super::{Answer, json as as_json, text};
 use crate::cli::context::Context;
 use crate::cli::output::Progress;
 use crate::model::{Change, Engine, counted, listed, shell_word};
-use crate::project::{MissingTool, WithTools};
-use crate::solver::{Aim, Fix, Verdict};
+use crate::project::{MissingTool, ToolRemedy};
+use crate::solver::{Aim, Fix};
 use crate::source::printable;
-use crate::workspace::{Advice, Architectures, NamedGoal, wording};
+use crate::workspace::{Advice, ArchitectureSurvey, NamedGoal, wording};
 
 const MAX_NAMED_SETTINGS: usize = 4;
 
@@ -35,7 +35,7 @@ pub fn add(context: &Context, advice: &Advice, answer: &mut Answer) {
         answer.json["instead"] = as_json::goal(engine, goal);
     }
 
-    let is_dead_end = advice.verdict == Verdict::Impossible && !advice.has_way_out();
+    let is_dead_end = advice.is_dead_end();
     let goals = context.workspace.goals_for_elsewhere(advice);
     if let Some(goals) = &goals {
         let mut found = survey(context, goals);
@@ -55,12 +55,12 @@ pub fn add(context: &Context, advice: &Advice, answer: &mut Answer) {
     }
 }
 
-pub fn survey(context: &Context, goals: &[NamedGoal]) -> Architectures {
+pub fn survey(context: &Context, goals: &[NamedGoal]) -> ArchitectureSurvey {
     let job = context.workspace.architectures_job(goals.to_vec());
     job(&mut Progress::of("asking the other architectures"))
 }
 
-pub fn architectures_json(found: &Architectures) -> Json {
+pub fn architectures_json(found: &ArchitectureSurvey) -> Json {
     let mut names = [&found.native[..], &found.compile_tested].concat();
     names.sort();
     json!(names)
@@ -71,7 +71,7 @@ pub fn elsewhere_text(
     context: &Context,
     subject: &str,
     goals: &[NamedGoal],
-    found: &Architectures,
+    found: &ArchitectureSurvey,
 ) -> String {
     let sentence = format!("{subject} {}.", wording::architecture_words(found, goals));
     let architecture = found.example().unwrap_or_default();
@@ -110,7 +110,7 @@ fn tool_json(tool: &MissingTool) -> Json {
     json!({"name": tool.name, "text": format!("{tool}. {}.", tool.advice)})
 }
 
-fn tools_text(context: &Context, aim: &Aim, with_tools: &WithTools) -> String {
+fn tools_text(context: &Context, aim: &Aim, with_tools: &ToolRemedy) -> String {
     let (engine, fix) = (context.workspace.engine(), &with_tools.fixes[0]);
     let mut sentences = wording::tool_advice(with_tools);
     if !fix.changes.is_empty() {

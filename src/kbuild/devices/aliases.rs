@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::buses::Bus;
 use super::c::{Expression, Headers, SourceFile, arguments_at, entries, is_name, tokens};
-use crate::model::{Condition, Engine, Excerpt, Levels, Test, Tri};
+use crate::model::{CitedLine, Condition, Engine, Levels, Test, Tri};
 
 /// Macros by which a built-in driver names a devicetree node, and which argument has the name.
 const DECLARATIONS: [(&str, usize); 5] = [
@@ -170,7 +170,7 @@ fn parsed(text: &str) -> Option<Expression<'_>> {
 impl Alias {
     /// When its entry is compiled, given that its file is.
     pub fn condition(&self, engine: &dyn Engine, file: &str) -> Condition {
-        let excerpt = Excerpt {
+        let excerpt = CitedLine {
             subject: "the device's entry".into(),
             file: file.into(),
             line: self.line,
@@ -181,7 +181,7 @@ impl Alias {
 }
 
 /// When the expression has the wanted truth. A part that is not about an option may have either.
-fn condition(engine: &dyn Engine, of: &Expression, wanted: bool, excerpt: &Excerpt) -> Condition {
+fn condition(engine: &dyn Engine, of: &Expression, wanted: bool, excerpt: &CitedLine) -> Condition {
     let (function, name) = match of {
         Expression::Unary("!", inner) => return condition(engine, inner, !wanted, excerpt),
         Expression::Binary(operator @ ("&&" | "||"), sides) => {

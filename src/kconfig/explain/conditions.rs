@@ -120,13 +120,7 @@ impl<'a> Explainer<'a> {
             return ways.remove(0);
         }
         ways.sort_by_key(|way| Reason::line_count(way));
-        let as_one = |mut way: Vec<Reason>| match way.len() {
-            1 => way.remove(0),
-            _ => Reason::new(Fact::AllOf, None).because(way),
-        };
-        let mut ways: Vec<Reason> = ways.into_iter().map(as_one).collect();
-        Reason::abridge(&mut ways, MAX_SIBLINGS);
-        vec![Reason::new(Fact::OneOf, Some(place)).because(ways)]
+        vec![Reason::one_of(ways, MAX_SIBLINGS, Some(place))]
     }
 
     fn unmet_symbol(&mut self, id: OptionId, want: Want, place: Place) -> Vec<Reason> {

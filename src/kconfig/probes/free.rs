@@ -13,14 +13,14 @@ const MAX_CHECKS: usize = 400;
 const PREFIX: &str = "yconfig_check_";
 
 #[derive(Default)]
-pub struct FreeChecks {
+pub struct ProbeInputs {
     /// A command that ran is one check wherever it is used.
     names: FxHashMap<String, String>,
     /// How many stand-ins are in use that default to n, and to y.
     used: [usize; 2],
 }
 
-impl FreeChecks {
+impl ProbeInputs {
     /// The Kconfig text that defines every stand-in.
     pub fn definitions() -> String {
         let mut text = String::new();

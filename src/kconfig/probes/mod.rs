@@ -25,7 +25,7 @@ mod shell;
 
 pub use cache::CacheState;
 pub use command::{Environment, find_program, run_command};
-pub use free::FreeChecks;
+pub use free::ProbeInputs;
 pub use python::PythonFunctions;
 pub use rules::ProbeRules;
 pub use shell::{Probing, Shell};

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use super::cache::{Cache, CacheState};
 use super::capacity::spare_processes;
 use super::command::{Environment, Output};
-use super::free::FreeChecks;
+use super::free::ProbeInputs;
 use super::pool::{Pool, ProbeEnvironment};
 use super::rules::{ProbeRules, expand};
 use crate::source::{Diagnostic, Result};
@@ -47,7 +47,7 @@ pub struct Shell {
     control: Option<String>,
     control_failure: Option<Diagnostic>,
     /// Set if checks are answered with the names of their stand-ins.
-    free_checks: Option<FreeChecks>,
+    free_checks: Option<ProbeInputs>,
     /// Where commands run while the output folder does not exist.
     _stand_in: Option<TempDir>,
 }
@@ -97,9 +97,9 @@ impl Shell {
         shell
     }
 
-    /// For a model that also reads `FreeChecks::definitions`.
+    /// For a model that also reads `ProbeInputs::definitions`.
     pub fn with_free_checks(mut self) -> Shell {
-        self.free_checks = Some(FreeChecks::default());
+        self.free_checks = Some(ProbeInputs::default());
         self
     }
 
@@ -114,7 +114,7 @@ impl Shell {
     pub fn begin_parse(&mut self) {
         self.answered.clear();
         if let Some(checks) = &mut self.free_checks {
-            *checks = FreeChecks::default();
+            *checks = ProbeInputs::default();
         }
     }
 

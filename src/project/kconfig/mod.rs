@@ -31,7 +31,7 @@ use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
 use crate::source::{self, Diagnostic, Result, decode};
 use locate::{Location, locate};
 use profile::Profile;
-pub use toolchain::OpenModel;
+pub use toolchain::FreeToolchainModel;
 use variables::Host;
 use version::Version;
 

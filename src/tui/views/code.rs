@@ -8,7 +8,7 @@ use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::tui::widgets::text::message_and_notes;
 use crate::workspace::Question;
-use crate::workspace::code::Found;
+use crate::workspace::code::ModuleMatch;
 
 /// A folder may have hundreds of modules.
 const MAX_MODULES: usize = 8;
@@ -60,7 +60,7 @@ impl Topic for Code {
     }
 }
 
-fn write_module(session: &Session, page: &mut Page, found: &Found) {
+fn write_module(session: &Session, page: &mut Page, found: &ModuleMatch) {
     let engine = session.engine();
     let state = match found.built {
         Some(Tri::Y) => "is built in",

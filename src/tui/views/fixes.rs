@@ -152,7 +152,7 @@ fn write_tools(session: &Session, page: &mut Page, advice: &Advice) {
 fn write_architectures(session: &Session, page: &mut Page, advice: &Advice) {
     let (workspace, theme) = (&session.workspace, session.theme());
     let goals = workspace.goals_for_elsewhere(advice);
-    let is_dead_end = advice.verdict == Verdict::Impossible && !advice.has_way_out();
+    let is_dead_end = advice.is_dead_end();
     if let Some(goals) = &goals {
         let Some(found) = session.advisor.jobs.architectures(workspace, goals) else {
             let waiting = format!("Asking the other architectures{}", theme.glyphs().ellipsis);

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::target::Target;
 use crate::kbuild::{DeviceIndex, Kbuild, KernelSource, Match, Unit};
-use crate::model::{Condition, Engine, Excerpt, OptionId, Test, Tri, Truth};
+use crate::model::{CitedLine, Condition, Engine, OptionId, Test, Tri, Truth};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 
@@ -24,7 +24,7 @@ pub struct Code {
 
 /// One module, or built-in object, that a target stands for.
 #[derive(Clone)]
-pub struct Found {
+pub struct ModuleMatch {
     pub module: String,
     /// The options that its own lines test.
     pub options: Vec<OptionId>,
@@ -32,7 +32,7 @@ pub struct Found {
     pub undefined: Vec<String>,
     /// `None` if that is unknown.
     pub built: Option<Tri>,
-    pub excerpt: Excerpt,
+    pub excerpt: CitedLine,
 }
 
 pub struct Modules {
@@ -120,7 +120,7 @@ impl Code {
         engine: &dyn Engine,
         target: &Target,
         progress: Progress,
-    ) -> Result<Vec<Found>> {
+    ) -> Result<Vec<ModuleMatch>> {
         let mut groups: Vec<Vec<Match>> = Vec::new();
         let mut by_module = FxHashMap::default();
         for each in self.matches(engine, target, progress)? {
@@ -134,7 +134,7 @@ impl Code {
     }
 }
 
-fn found(engine: &dyn Engine, matches: &[Match]) -> Found {
+fn found(engine: &dyn Engine, matches: &[Match]) -> ModuleMatch {
     let own = own_tests(matches);
     let mut undefined = Vec::new();
     for (test, _) in own.tests() {
@@ -144,7 +144,7 @@ fn found(engine: &dyn Engine, matches: &[Match]) -> Found {
             undefined.push(name.to_string());
         }
     }
-    Found {
+    ModuleMatch {
         module: matches[0].unit.module(),
         options: own.options(),
         undefined,

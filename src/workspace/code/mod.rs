@@ -7,6 +7,7 @@
 //! | `aim` | Such words as an aim for the solver |
 //! | `why` | Why one of them is built, or is not |
 //! | `fit` | As many requirements as can be met together |
+//! | `footprint` | How many modules an option keeps |
 //! | `patch` | Building what a diff touches |
 //! | `trim` | Building no more modules than one machine uses |
 
@@ -20,7 +21,7 @@ mod trim;
 mod why;
 
 pub use aim::doubts;
-pub use catalogue::{Code, Found};
+pub use catalogue::{Code, ModuleMatch};
 pub use fit::{Hindrance, LeftOut};
 pub use patch::PatchPlan;
 pub use target::Target;

@@ -2,7 +2,7 @@
 
 use super::catalogue::{Code, Progress, built};
 use super::target::Target;
-use crate::model::{Excerpt, Reason, Status, Tri};
+use crate::model::{CitedLine, Reason, Status, Tri};
 use crate::solver::Verdict;
 use crate::source::Result;
 use crate::workspace::{Advice, Question, Workspace};
@@ -13,7 +13,7 @@ pub struct WhyBuilt {
     /// `None` if that is unknown.
     pub built: Option<Tri>,
     /// The first line that lists it.
-    pub excerpt: Excerpt,
+    pub excerpt: CitedLine,
     pub advice: Advice,
     pub reasons: Vec<Reason>,
 }

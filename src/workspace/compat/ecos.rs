@@ -237,10 +237,7 @@ impl Invocation<'_> {
 
     fn conflicts(&self, config: &Config) -> Vec<Conflicts> {
         let advise = |option| {
-            let question = Question {
-                aims: vec![Aim::NoConflict(option)],
-                in_full: true,
-            };
+            let question = Question::for_aim(Aim::NoConflict(option));
             question.answer_now(&mut *config.solver(weights()), &[], &[])
         };
         let mut all: Vec<Conflicts> = Vec::new();

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Finding, LintReport, Paths, SelectFinding, is_defined_in};
 use crate::model::{Edit, Engine, Goal, OptionId, Tri, Value};
-use crate::project::{AnyToolchain, OtherBuilds};
+use crate::project::{ArchitectureModel, OtherBuilds};
 use crate::solver::{LintScope, UnsafeSelect, no_weights};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
@@ -74,13 +74,13 @@ impl Survey<'_> {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn load(&self, architecture: &str) -> Result<AnyToolchain> {
+    fn load(&self, architecture: &str) -> Result<ArchitectureModel> {
         let loaded = self.builds.load(architecture);
         loaded.map_err(|error| error.note(format!("with ARCH={architecture}")))
     }
 
     fn sample(&self, architecture: &str) -> Result<()> {
-        let AnyToolchain {
+        let ArchitectureModel {
             mut engine,
             made_up,
             ..
@@ -101,7 +101,7 @@ impl Survey<'_> {
     }
 
     fn solve(&self, architecture: &str) -> Result<LintReport> {
-        let AnyToolchain {
+        let ArchitectureModel {
             engine,
             toolchain,
             made_up,

@@ -152,10 +152,3 @@ impl LegalValue {
         .flatten()
     }
 }
-
-impl fmt::Display for LegalValue {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let bounds: Vec<String> = self.exprs().map(|expr| expr.within(usize::MAX)).collect();
-        out.write_str(&bounds.join(" to "))
-    }
-}

@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Placed};
 use super::expressions::Usage;
-use super::loans::Loans;
+use super::loans::OutsideDefaults;
 use super::submenus::Submenus;
 use crate::kconfig::Dialect;
 use crate::kconfig::model::expr::{Atom, Expr};
@@ -30,7 +30,7 @@ pub struct Builder {
     visible_ifs: Vec<Placed>,
     /// Each choice with each symbol right inside it. They share their type.
     choice_children: Vec<(OptionId, OptionId)>,
-    loans: Loans,
+    loans: OutsideDefaults,
 }
 
 struct Block {
@@ -73,7 +73,7 @@ impl Builder {
             outer_blocks: Vec::new(),
             visible_ifs: Vec::new(),
             choice_children: Vec::new(),
-            loans: Loans::default(),
+            loans: OutsideDefaults::default(),
         }
     }
 

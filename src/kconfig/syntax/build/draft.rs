@@ -3,7 +3,7 @@
 //! `depends on` may come last, yet applies to all attributes. So they wait here until the entry
 //! ends, and only then get their whole conditions.
 
-use super::loans::{Assignment, Loans};
+use super::loans::{Assignment, OutsideDefaults};
 use crate::kconfig::model::expr::{Atom, ExprId};
 use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep};
 use crate::model::{Node, NodeKind, OptionId};
@@ -69,7 +69,7 @@ impl Property {
     pub fn add_to(
         self,
         model: &mut Model,
-        loans: &mut Loans,
+        loans: &mut OutsideDefaults,
         owner: OptionId,
         inherited: Condition,
     ) {

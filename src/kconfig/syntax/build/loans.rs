@@ -10,7 +10,7 @@ use crate::model::OptionId;
 use crate::source::Place;
 
 #[derive(Default)]
-pub struct Loans {
+pub struct OutsideDefaults {
     /// Each symbol with the index of a default that a `configdefault` gave it.
     defaults: Vec<(OptionId, usize)>,
     sets: Vec<(Assignment, ReverseDep)>,
@@ -23,7 +23,7 @@ pub struct Assignment {
     pub is_default: bool,
 }
 
-impl Loans {
+impl OutsideDefaults {
     /// Notes that the symbol's next default is from a `configdefault`.
     pub fn add_default(&mut self, model: &Model, id: OptionId) {
         self.defaults.push((id, model.symbol(id).defaults.len()));

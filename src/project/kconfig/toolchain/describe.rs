@@ -1,6 +1,6 @@
 //! The difference between two toolchains, as what to install and how to select it.
 
-use super::OpenModel;
+use super::FreeToolchainModel;
 use super::table::Tool;
 use crate::kconfig::{Config, find_program, run_command};
 use crate::model::{Evaluation, OptionId, Value};
@@ -13,13 +13,13 @@ const LLVM_RELEASES: std::ops::RangeInclusive<u64> = 11..=40;
 const LLVM_MAJOR_STEP: u64 = 10_000;
 
 struct Describer<'a> {
-    open: &'a OpenModel,
+    open: &'a FreeToolchainModel,
     project: &'a KconfigProject,
     found: &'a Config,
     needed: &'a Config,
 }
 
-impl OpenModel {
+impl FreeToolchainModel {
     pub(super) fn describe(
         &self,
         project: &KconfigProject,

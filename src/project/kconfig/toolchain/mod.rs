@@ -13,7 +13,7 @@ mod table;
 use rustc_hash::FxHashMap;
 
 use super::KconfigProject;
-use crate::kconfig::{Config, Environment, FreeChecks, Loader, Probing, Shell};
+use crate::kconfig::{Config, Environment, Loader, ProbeInputs, Probing, Shell};
 use crate::model::{Fact, OptionId, Schema};
 use crate::source::Result;
 use table::Table;
@@ -21,7 +21,7 @@ use table::Table;
 /// The file that defines the inputs, and then sources the tree.
 const TOP: &str = "<toolchain>";
 
-pub struct OpenModel {
+pub struct FreeToolchainModel {
     /// Nothing is loaded into it.
     pub config: Config,
     /// The options that stand for the toolchain.
@@ -33,7 +33,7 @@ pub struct OpenModel {
 
 impl KconfigProject {
     /// Each check starts with the answer that this machine gives.
-    pub(in crate::project) fn open_toolchain(&self) -> Result<OpenModel> {
+    pub(in crate::project) fn open_toolchain(&self) -> Result<FreeToolchainModel> {
         // Loading the real model has just confirmed the remembered answers.
         let probing = match self.probing {
             Probing::Cached => Probing::Deferred,
@@ -46,15 +46,15 @@ impl KconfigProject {
     pub(in crate::project) fn open_any_toolchain(
         &self,
         environment: Environment,
-    ) -> Result<OpenModel> {
+    ) -> Result<FreeToolchainModel> {
         self.load_open(environment, Probing::Forbidden)
     }
 
-    fn load_open(&self, environment: Environment, probing: Probing) -> Result<OpenModel> {
+    fn load_open(&self, environment: Environment, probing: Probing) -> Result<FreeToolchainModel> {
         let table = Table::linux()?;
         let rules = self.profile.probes.as_ref();
         let shell = Shell::new(&self.setting.folder, &environment, probing, rules);
-        let (inputs, checks) = (&table.model, FreeChecks::definitions());
+        let (inputs, checks) = (&table.model, ProbeInputs::definitions());
         let top = format!("{inputs}\n{checks}\nsource \"{}\"\n", self.top);
         let mut setting = self.setting.clone();
         setting.built_in.push((TOP.into(), top));
@@ -84,7 +84,7 @@ impl KconfigProject {
         }
         inputs.retain(|option| config.has_prompt(*option));
         inputs.sort();
-        Ok(OpenModel {
+        Ok(FreeToolchainModel {
             config,
             inputs,
             commands,
@@ -93,7 +93,7 @@ impl KconfigProject {
     }
 }
 
-impl OpenModel {
+impl FreeToolchainModel {
     /// Whether the option is only there to leave the toolchain open.
     pub fn is_made_up(&self, option: OptionId) -> bool {
         let node = self.config.nodes(option).first();

@@ -8,12 +8,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::OpenModel;
+use super::FreeToolchainModel;
 use super::table::Tool;
 use crate::kconfig::Config;
 use crate::model::{Edit, Engine, Evaluation, Goal, OptionId, Request, Schema, Storage, Value};
 use crate::project::KconfigProject;
-use crate::project::other_builds::WithTools;
+use crate::project::other_builds::ToolRemedy;
 use crate::solver::{Aim, CHANGE_COST, Fix, Limit, Solvable, Verdict, Weight, Weights};
 
 /// A tool is worth more than any likely number of ordinary changes.
@@ -23,7 +23,7 @@ const TOOL_COST: u32 = 100 * CHANGE_COST;
 type Upgrades = BTreeMap<String, Vec<Goal>>;
 
 struct Search<'a> {
-    open: &'a OpenModel,
+    open: &'a FreeToolchainModel,
     /// The user's configuration, with this machine's tools.
     found: Config,
     aim: Aim,
@@ -32,7 +32,7 @@ struct Search<'a> {
     limit: &'a Limit,
 }
 
-impl OpenModel {
+impl FreeToolchainModel {
     /// `None` if no toolchain helps. All ids that go in and come out are those of `real`.
     pub fn with_tools(
         &self,
@@ -41,7 +41,7 @@ impl OpenModel {
         aim: &Aim,
         keeps: &[Goal],
         limit: &Limit,
-    ) -> Option<WithTools> {
+    ) -> Option<ToolRemedy> {
         let search = Search {
             open: self,
             found: self.configured_as(real),
@@ -60,7 +60,7 @@ impl OpenModel {
         let tools = self.describe(project, &search.found, &upgraded);
         let in_real = |option: OptionId| real.find(self.config.name(option));
         let fixes = fixes.into_iter().map(|fix| fix.translated(&in_real));
-        (!tools.is_empty()).then(|| WithTools {
+        (!tools.is_empty()).then(|| ToolRemedy {
             tools,
             fixes: fixes.collect(),
         })
