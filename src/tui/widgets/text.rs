@@ -44,7 +44,11 @@ pub fn first_line(text: &str, width: usize) -> &str {
     match fitting.rfind(' ') {
         Some(blank) if blank > 0 => &text[..blank],
         _ if fitting.is_empty() => &text[..text.chars().next().map_or(0, char::len_utf8)],
-        _ => fitting,
+        // A name or path that is wider than the line breaks between its parts.
+        _ => match fitting.rfind(['_', '/']) {
+            Some(joint) if joint >= fitting.len() / 2 => &text[..=joint],
+            _ => fitting,
+        },
     }
 }
 
@@ -92,4 +96,16 @@ pub fn message_and_notes(diagnostic: &Diagnostic) -> Vec<String> {
     let mut lines = vec![diagnostic.message().to_owned()];
     lines.extend_from_slice(diagnostic.notes());
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::first_line;
+
+    #[test]
+    fn a_name_wider_than_the_line_breaks_between_its_parts() {
+        assert_eq!(first_line("needs CYGPKG_KERNEL", 16), "needs");
+        assert_eq!(first_line("CYGPKG_KERNEL_SCHED", 16), "CYGPKG_KERNEL_");
+        assert_eq!(first_line("A_VERYLONGWORD", 8), "A_VERYLO");
+    }
 }
