@@ -21,7 +21,7 @@ pub use answers::{Count, Existence, Findings, Fix, LintScope, Rank, Verdict};
 pub use circuit::testing;
 pub use circuit::{CircuitSolver, Citation, Encodable, Encoder};
 pub use cnf::Cnf;
-pub use constraints::{Answer, Oracle, Prover, Sum, count_solutions, fewest_to_drop};
+pub use constraints::{Answer, Oracle, Prover, Sum, correction_sets, count_solutions};
 pub use formula::{Cases, Formula, InputVars, Rule};
 pub use packages::{Catalogue, Entry, PackageChange};
 pub use sat::{Limit, Lit};

@@ -1,11 +1,12 @@
 //! The solver's side of a feature model.
 //!
-//! A fix only ever withdraws decisions: it is a minimal correction set among them.
+//! A fix only ever withdraws decisions: it is a correction set among them, which turns off as
+//! few features as it can.
 
 use crate::features::eval::Config;
 use crate::model::{Change, Edit, Evaluation, Fact, Goal, OptionId, Reason, Schema, Value};
 use crate::solver::{
-    Aim, Answer, Count, Findings, Fix, Limit, Solvable, Solver, Verdict, Weights, fewest_to_drop,
+    Aim, Answer, Count, Findings, Fix, Limit, Solvable, Solver, Verdict, Weights, correction_sets,
 };
 
 impl Solvable for Config {
@@ -40,10 +41,11 @@ impl Solver for Config {
                     &goals.iter().chain(keeps).cloned().collect::<Vec<_>>(),
                     &self.state.decisions,
                 );
-                let sets = fewest_to_drop(
+                let sets = correction_sets(
                     &question.encoding.cnf,
                     &question.wanted,
                     &question.literals,
+                    &question.encoding.literals(&self.losable_features()),
                     limit,
                 );
                 let fix = |set: Vec<usize>| {
@@ -123,6 +125,14 @@ impl Solver for Config {
 }
 
 impl Config {
+    /// The features that are on, but for those that every product has.
+    fn losable_features(&self) -> Vec<Goal> {
+        self.features()
+            .filter(|id| *self.value(*id) == Value::Y && self.base.values[id.index()] != Value::Y)
+            .map(|id| Goal::new(id, Value::Y))
+            .collect()
+    }
+
     fn fix_by_withdrawing<'a>(
         &mut self,
         withdrawn: impl Iterator<Item = &'a Goal>,

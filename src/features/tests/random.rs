@@ -15,7 +15,7 @@ use crate::model::{
     Value, parse_number,
 };
 use crate::solver::testing::limit;
-use crate::solver::{Aim, Existence, Solver, Verdict};
+use crate::solver::{Aim, Existence, Fix, Solver, Verdict};
 
 const INTS: [&str; 4] = ["-1", "0", "1", "2"];
 const REALS: [&str; 3] = ["-0.5", "1", "1.5"];
@@ -132,15 +132,25 @@ fn check_refusal(
     others: &[Goal],
     context: &str,
 ) {
-    let is_reached_without = |dropped: &[OptionId]| {
+    let mut on: Vec<OptionId> = config.features().collect();
+    on.retain(|feature| *config.value(*feature) == Value::Y);
+    let loss = |product: &[Value]| {
+        let off = on.iter().filter(|it| product[it.index()] != Value::Y);
+        off.count()
+    };
+    // The least loss without these decisions, and their number. `None` if the goal is still refused.
+    let harm = |dropped: &[OptionId]| {
         let kept: Vec<Goal> = others
             .iter()
             .filter(|other| !dropped.contains(&other.option))
             .chain([goal])
             .cloned()
             .collect();
-        !having(products, &kept).is_empty()
+        let left = having(products, &kept);
+        let least_loss = left.iter().map(|product| loss(product)).min()?;
+        Some((least_loss, dropped.len()))
     };
+    let harm_of = |fix: &Fix| harm(&Vec::from_iter(fix.changes.iter().map(|it| it.option)));
     let subset = |bits: usize| -> Vec<OptionId> {
         others
             .iter()
@@ -149,22 +159,15 @@ fn check_refusal(
             .map(|(_, other)| other.option)
             .collect()
     };
-    let fewest = (0..1 << others.len())
-        .map(subset)
-        .filter(|set| is_reached_without(set))
-        .map(|set| set.len())
+    let least = (0..1 << others.len())
+        .filter_map(|bits| harm(&subset(bits)))
         .min();
     match config.fix(&Aim::Values(vec![goal.clone()]), &[], &limit()) {
         Verdict::Fixable(fixes) => {
-            assert_eq!(Some(fixes[0].changes.len()), fewest, "{context}");
-            assert!(
-                fixes.iter().all(|fix| is_reached_without(&Vec::from_iter(
-                    fix.changes.iter().map(|change| change.option)
-                ))),
-                "{context}"
-            );
+            assert_eq!(harm_of(&fixes[0]), least, "{context}");
+            assert!(fixes.iter().all(|fix| harm_of(fix).is_some()), "{context}");
         }
-        verdict => assert_eq!((verdict, fewest), (Verdict::Impossible, None), "{context}"),
+        verdict => assert_eq!((verdict, least), (Verdict::Impossible, None), "{context}"),
     }
     let decided = |reason: crate::model::Reason| {
         if let Fact::Decided(decision) = reason.fact {
@@ -245,4 +248,16 @@ fn statuses_counts_and_fixes_agree_with_brute_force() {
         panic!("{failure}");
     }
     assert!(refusals.get() > 10, "too few refusals were tried");
+}
+
+#[test]
+fn the_first_fix_loses_nothing_even_if_it_withdraws_more() {
+    let features = "features\n\tRoot\n\t\toptional\n\t\t\tA\n\t\t\tB\n\t\t\tC\n\t\t\tG\n";
+    let mut config = loaded(&format!("{features}constraints\n\tG => (!A | (B & C))\n"));
+    super::decide(&mut config, "A=y B=n C=n");
+    let aim = Aim::Values(vec![super::goal(&config, "G=y")]);
+    let verdict = config.fix(&aim, &[], &limit());
+    let withdrawn = |fix: &Fix| Vec::from_iter(fix.changes.iter().map(|it| config.name(it.option)));
+    let sets: Vec<_> = verdict.fixes().iter().map(withdrawn).collect();
+    assert_eq!(sets, [vec!["B", "C"], vec!["A"]]);
 }

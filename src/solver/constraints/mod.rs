@@ -4,6 +4,7 @@
 //! A formula may approximate. A solution is *offered* if it has `Lit::OFFERED_ONLY`, and then it is
 //! a true one. So "yes" needs an offered solution, and "no" needs there to be no solution at all.
 
+mod correction;
 mod count;
 mod elimination;
 mod lazy;
@@ -15,9 +16,10 @@ mod repair;
 mod sum;
 mod threshold;
 
+pub use correction::correction_sets;
 pub use count::count_solutions;
 pub use oracle::{Answer, Oracle};
-pub use prover::{Prover, fewest_to_drop};
+pub use prover::Prover;
 pub use pseudo_boolean::PseudoBoolean;
 pub use sum::Sum;
 

@@ -1,11 +1,7 @@
-//! Why some literals cannot hold together, and the fewest decisions to drop so that they can.
-//!
-//! The first is a minimal unsatisfiable subset, found by deletion. The second is a smallest
-//! correction set, found by tightening a bound on its size.
+//! Why some literals cannot hold together: a minimal unsatisfiable subset, found by deletion.
 
 use super::lazy::LazySolver;
-use super::sum::Sum;
-use crate::solver::{Cnf, Limit, Lit, MAX_FIXES};
+use crate::solver::{Cnf, Limit, Lit};
 
 /// The formula with a selector literal on each rule.
 pub struct Prover {
@@ -71,57 +67,4 @@ impl Prover {
                 .collect(),
         })
     }
-}
-
-/// Sets of decisions, by index, without which `wanted` has an offered solution. The smallest come
-/// first, and none holds another. When time runs out, the last may be larger than it need be.
-pub fn fewest_to_drop(
-    cnf: &Cnf,
-    wanted: &[Lit],
-    decisions: &[Lit],
-    limit: &Limit,
-) -> Vec<Vec<usize>> {
-    let mut sat = LazySolver::new(cnf);
-    let mut found = Vec::<Vec<usize>>::new();
-    for literal in wanted.iter().chain(&[Lit::OFFERED_ONLY]) {
-        sat.add(&[*literal]);
-    }
-    let dropped = |sat: &LazySolver| {
-        (0..decisions.len())
-            .filter(|index| !sat.is_true(decisions[*index]))
-            .collect::<Vec<_>>()
-    };
-    while found.len() < MAX_FIXES {
-        // A first guess drops the newest decision of each core. The bound then improves on it.
-        let mut kept = decisions.to_vec();
-        let mut best = loop {
-            match sat.solve(&kept, limit) {
-                Some(true) => break dropped(&sat),
-                Some(false) => match kept.iter().rposition(|decision| sat.failed(*decision)) {
-                    Some(index) => {
-                        kept.remove(index);
-                    }
-                    None => return found,
-                },
-                None => return found,
-            }
-        };
-        while best.len() > found.last().map_or(0, Vec::len) {
-            let slack = Sum::constant(best.len() - 1)
-                - Sum::count(decisions.iter().map(|decision| !*decision));
-            let is_fewer = sat.with_gates(|formula| slack.is_at_least_zero(formula));
-            if sat.solve(&[is_fewer], limit) != Some(true) {
-                break;
-            }
-            best = dropped(&sat);
-        }
-        sat.add(
-            &best
-                .iter()
-                .map(|index| decisions[*index])
-                .collect::<Vec<_>>(),
-        );
-        found.push(best);
-    }
-    found
 }
