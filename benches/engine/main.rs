@@ -5,10 +5,11 @@
 //! ```
 //!
 //! FOLDER is a configured tree or build folder, or a TVL or UVL file. The parts are memory, load,
-//! toggle, fix, status, dead, ecos and keys. In place of FOLDER, `scale` loads generated models of
-//! one and ten times the kernel's size.
+//! toggle, fix, status, dead, ecos and keys; and, in a kernel and only when named, code. In place
+//! of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
 
 mod editing;
+mod kernel_code;
 mod program;
 mod solving;
 mod timings;
@@ -61,6 +62,9 @@ fn main() {
         && is_wanted("ecos")
     {
         program::ecos_commands(&workspace, &project.repository.stores[0].path(""));
+    }
+    if parts.iter().any(|part| part == "code") {
+        kernel_code::commands();
     }
     if is_wanted("keys") {
         editing::keys(workspace);
