@@ -45,7 +45,7 @@ struct Shared {
 #[derive(Default)]
 struct Inbox {
     /// A configuration that is newer than the one that the thread has.
-    snapshot: Option<Snapshot>,
+    copy: Option<WorkspaceCopy>,
     waiting: VecDeque<Question>,
     /// With the flag that cancels it.
     running: Option<(Question, Arc<AtomicBool>)>,
@@ -53,7 +53,7 @@ struct Inbox {
 }
 
 /// The thread's own copy of the workspace.
-struct Snapshot {
+struct WorkspaceCopy {
     generation: u64,
     solver: Box<dyn Solver>,
     pins: Vec<Goal>,
@@ -152,7 +152,7 @@ impl Advisor {
 
         let is_stale = self.generation_sent != Some(self.generation);
         // Copying takes a moment, so it is done before the thread is locked out.
-        let snapshot = (is_stale && !questions.is_empty()).then(|| Snapshot {
+        let copy = (is_stale && !questions.is_empty()).then(|| WorkspaceCopy {
             generation: self.generation,
             solver: workspace.solver(),
             pins: workspace.pins(),
@@ -162,8 +162,8 @@ impl Advisor {
         if is_stale || inbox.running_question() != questions.first() {
             inbox.cancel();
         }
-        if snapshot.is_some() {
-            inbox.snapshot = snapshot;
+        if copy.is_some() {
+            inbox.copy = copy;
             self.generation_sent = Some(self.generation);
         }
         questions.retain(|question| inbox.running_question() != Some(question));
@@ -183,7 +183,7 @@ impl Drop for Advisor {
 
 /// The solver's thread.
 fn work(shared: &Shared, replies: &Sender<Reply>, waker: &Waker) {
-    let mut snapshot = None;
+    let mut copy = None;
     loop {
         let is_idle = |inbox: &mut Inbox| inbox.waiting.is_empty() && !inbox.is_closed;
         let inbox = shared.has_work.wait_while(shared.inbox(), is_idle);
@@ -193,20 +193,20 @@ fn work(shared: &Shared, replies: &Sender<Reply>, waker: &Waker) {
         };
         let is_cancelled = Arc::<AtomicBool>::default();
         inbox.running = Some((question.clone(), is_cancelled.clone()));
-        let newer = inbox.snapshot.take();
+        let newer = inbox.copy.take();
         drop(inbox);
-        snapshot = newer.or(snapshot);
-        let Some(snapshot) = &mut snapshot else {
+        copy = newer.or(copy);
+        let Some(copy) = &mut copy else {
             continue;
         };
-        let reply = snapshot.answer(question, &is_cancelled);
+        let reply = copy.answer(question, &is_cancelled);
         if !is_cancelled.load(Ordering::Relaxed) && replies.send(reply).is_ok() {
             waker();
         }
     }
 }
 
-impl Snapshot {
+impl WorkspaceCopy {
     fn answer(&mut self, question: Question, is_cancelled: &Arc<AtomicBool>) -> Reply {
         let time = if question.in_full {
             TIME_FOR_FIXES

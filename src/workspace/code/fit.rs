@@ -15,6 +15,7 @@ pub struct LeftOut {
     pub hindrance: Hindrance,
 }
 
+/// Why a requirement was left out.
 pub enum Hindrance {
     /// The tree has no such thing for this architecture. With the error's lines.
     Unlisted(Vec<String>),
@@ -28,6 +29,7 @@ pub enum Hindrance {
     Unknown,
 }
 
+/// The search so far: which requirements are met, and which were left out.
 pub(super) struct Fitting<'a> {
     solver: Box<dyn Solver>,
     goals: &'a [Goal],

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::draft::{Draft, Property, PropertyKind};
 use super::expressions::Usage;
-use super::loans::Assignment;
+use super::loans::SetProperty;
 use crate::kconfig::model::expr::Expr;
 use crate::kconfig::model::{DefaultValue, Model, Role};
 use crate::kconfig::syntax::ast::{Attribute, Prompt};
@@ -167,12 +167,12 @@ impl OpenEntry<'_> {
                 is_default,
                 condition,
             } => {
-                let assignment = Assignment {
+                let set = SetProperty {
                     target: self.model.intern(&target.value),
                     value: self.model.lower_atom(value),
                     is_default: *is_default,
                 };
-                (PropertyKind::Set(assignment), condition)
+                (PropertyKind::Set(set), condition)
             }
             Attribute::Range(bounds, condition) => {
                 let bounds = bounds.map(|bound| self.model.lower_atom(bound));

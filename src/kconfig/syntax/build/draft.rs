@@ -3,7 +3,7 @@
 //! `depends on` may come last, yet applies to all attributes. So they wait here until the entry
 //! ends, and only then get their whole conditions.
 
-use super::loans::{Assignment, OutsideDefaults};
+use super::loans::{OutsideDefaults, SetProperty};
 use crate::kconfig::model::expr::{Atom, ExprId};
 use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep};
 use crate::model::{Node, NodeKind, OptionId};
@@ -38,7 +38,7 @@ pub enum PropertyKind {
     Range([Atom; 2]),
     Select(OptionId),
     Imply(OptionId),
-    Set(Assignment),
+    Set(SetProperty),
 }
 
 impl Draft {

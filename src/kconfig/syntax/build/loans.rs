@@ -13,11 +13,11 @@ use crate::source::Place;
 pub struct OutsideDefaults {
     /// Each symbol with the index of a default that a `configdefault` gave it.
     defaults: Vec<(OptionId, usize)>,
-    sets: Vec<(Assignment, ReverseDep)>,
+    sets: Vec<(SetProperty, ReverseDep)>,
 }
 
 /// What a `set` line gives to whom.
-pub struct Assignment {
+pub struct SetProperty {
     pub target: OptionId,
     pub value: Atom,
     pub is_default: bool,
@@ -29,8 +29,8 @@ impl OutsideDefaults {
         self.defaults.push((id, model.symbol(id).defaults.len()));
     }
 
-    pub fn add_set(&mut self, assignment: Assignment, by: ReverseDep) {
-        self.sets.push((assignment, by));
+    pub fn add_set(&mut self, set: SetProperty, by: ReverseDep) {
+        self.sets.push((set, by));
     }
 
     pub fn settle(mut self, model: &mut Model) {
@@ -52,7 +52,7 @@ impl OutsideDefaults {
 }
 
 impl Model {
-    fn lend(&mut self, set: &Assignment, by: ReverseDep) {
+    fn lend(&mut self, set: &SetProperty, by: ReverseDep) {
         let (target, place) = (set.target, by.place);
         let source = self.add_expr(Expr::Atom(Atom::Symbol(by.source)));
         let mut condition = self.conjoin(by.condition, (source, place));
