@@ -3,6 +3,7 @@
 use std::fs;
 use std::process::Command;
 
+use crate::program::time;
 use crate::timings::Timings;
 
 const RUNS: usize = 5;
@@ -20,9 +21,7 @@ pub fn commands() {
         command.args(line.split(' '));
         command.env("KCONFIG_CONFIG", &config);
         command.env("LSMOD", &lsmod).env("XDG_CACHE_HOME", &cache);
-        let output = timings.time("", || command.output().unwrap());
-        assert!(output.status.success(), "{line}: {output:?}");
-        String::from_utf8(output.stdout).unwrap()
+        String::from_utf8(time(timings, &mut command)).unwrap()
     };
 
     let mut kept = String::new();

@@ -15,9 +15,11 @@ fn yconfig(folder: &TempDir, words: &[&str]) -> Command {
     command
 }
 
-fn time(timings: &mut Timings, command: &mut Command) {
+/// Returns what the command printed.
+pub fn time(timings: &mut Timings, command: &mut Command) -> Vec<u8> {
     let output = timings.time("", || command.output().unwrap());
-    assert!(output.status.success());
+    assert!(output.status.success(), "{command:?}: {output:?}");
+    output.stdout
 }
 
 /// Each size in turn. Within one process, only the small model would find its memory warm.

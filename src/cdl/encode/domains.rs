@@ -61,7 +61,8 @@ impl Circuit<'_> {
                     .map(Datum::whole),
             );
         }
-        let is_listed = |item: &LegalValue| matches!(item, LegalValue::One(expr) if expr.names().next().is_none());
+        let is_listed =
+            |item: &LegalValue| matches!(item, LegalValue::One(expr) if expr.is_constant());
         let is_closed = !entity.legal_list().is_empty()
             && entity.legal_list().iter().all(is_listed)
             && !self.tolerated.contains(&id);

@@ -61,7 +61,7 @@ impl Explainer<'_> {
     /// Of a chain of `?:`, only the branch that is taken is shown, with the tests that led to it.
     fn default(self, id: Id, default: &Property<Expr>, wanted: Option<&Value>) -> Reason {
         let (is_calculated, place) = (self.model.entity(id).is_calculated, default.place);
-        if default.content.names().next().is_none() {
+        if default.content.is_constant() {
             let verb = if is_calculated {
                 "is fixed by its package, at"
             } else {

@@ -96,7 +96,7 @@ pub(super) fn package_words(model: &Model, id: Id) -> String {
 /// its value in this state.
 pub(super) fn legal_values_words(state: &State, id: Id) -> String {
     let bound = |expr: &Expr| match expr.evaluate(state) {
-        Ok(value) if expr.names().next().is_none() => shown(&value),
+        Ok(value) if expr.is_constant() => shown(&value),
         Ok(value) => match short(expr) {
             Some(text) => format!("{text} (now {})", shown(&value)),
             None => format!("{} as things are", shown(&value)),
@@ -150,7 +150,7 @@ struct CitationWriter<'a> {
 impl CitationWriter<'_> {
     /// `never` is for a goal that is a constant.
     fn goal(&self, goal: &Property<Expr>, verb: &str, never: &str) -> Citation {
-        if goal.content.names().next().is_none() {
+        if goal.content.is_constant() {
             return self.line(format!("{never}, as its script says"), goal.place, []);
         }
         let condition = Condition::new(self.model, &goal.content, true);

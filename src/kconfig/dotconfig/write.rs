@@ -82,10 +82,14 @@ impl Config {
         text + &self.old_names_block()
     }
 
-    fn push_marked_line(&self, text: &mut String, id: OptionId) {
+    fn push_default_mark(&self, text: &mut String, id: OptionId) {
         if self.model.dialect.marks_defaults && self.is_marked(id) {
             text.extend([DEFAULT_MARK, "\n"]);
         }
+    }
+
+    fn push_marked_line(&self, text: &mut String, id: OptionId) {
+        self.push_default_mark(text, id);
         self.model.push_line(text, id, &self.state(id).value);
     }
 
@@ -104,10 +108,11 @@ impl Config {
             if !self.state(id).is_written || !is_offered || self.is_at_default(id) {
                 continue;
             }
-            self.push_marked_line(&mut text, id);
             if dialect.minimal_assigns_n && self.state(id).value == Value::N {
-                text.truncate(text.len() - model.line(&Goal::new(id, Value::N)).len());
+                self.push_default_mark(&mut text, id);
                 text.extend([&dialect.prefix, &*model.symbol(id).name, "=n\n"]);
+            } else {
+                self.push_marked_line(&mut text, id);
             }
         }
         text

@@ -199,8 +199,7 @@ impl Citer<'_> {
     ) -> Vec<LinkId> {
         let mut cited = Vec::new();
         for condition in conditions {
-            let links = self.config.model.chain(condition);
-            cited.extend(links.take_while(|link| Some(*link) != until));
+            cited.extend(self.config.model.chain_until(condition, until));
         }
         cited.retain(|link| self.rules.contains(&Rule::Condition(link.0)));
         cited.sort_by_key(|link| link.0);

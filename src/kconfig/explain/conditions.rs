@@ -38,7 +38,7 @@ impl<'a> Explainer<'a> {
     ) -> Vec<&'a Link> {
         let model = &self.config.model;
         let mut failing = Vec::new();
-        for id in model.chain(condition).take_while(|id| Some(*id) != until) {
+        for id in model.chain_until(condition, until) {
             if self.config.evaluate(model.link(id).expr) < level {
                 failing.push(model.link(id));
             }

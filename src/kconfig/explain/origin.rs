@@ -60,9 +60,8 @@ impl Explainer<'_> {
 
     fn default_supports(&mut self, id: OptionId, default: &DefaultValue) -> Vec<Reason> {
         let (config, model) = (self.config, &*self.config.model);
-        let own = model.chain(default.condition);
         let mut reasons = Vec::new();
-        for link in own.take_while(|link| Some(*link) != default.inherited) {
+        for link in model.chain_until(default.condition, default.inherited) {
             reasons.extend(self.supports(model.link(link).expr, default.place));
         }
         reasons.extend(self.supports(default.value, default.place));

@@ -220,10 +220,7 @@ impl Model {
         until: Condition,
         annotate: Annotate,
     ) -> Option<String> {
-        let links: Vec<_> = self
-            .chain(condition)
-            .take_while(|link| Some(*link) != until)
-            .collect();
+        let links: Vec<_> = self.chain_until(condition, until).collect();
         let binding = if links.len() > 1 { 2 } else { 0 };
         let mut parts: Vec<String> = Vec::new();
         for link in links.into_iter().rev() {

@@ -217,6 +217,16 @@ impl Model {
         std::iter::successors(condition, |link| self.link(*link).rest)
     }
 
+    /// The links that `condition` adds to `until`, which is a tail of it.
+    pub fn chain_until(
+        &self,
+        condition: Condition,
+        until: Condition,
+    ) -> impl Iterator<Item = LinkId> {
+        self.chain(condition)
+            .take_while(move |link| Some(*link) != until)
+    }
+
     /// A defined symbol.
     pub fn lookup(&self, name: &str) -> Option<OptionId> {
         self.names

@@ -64,6 +64,11 @@ impl Expr {
         })
     }
 
+    /// Whether it refers to no entity.
+    pub fn is_constant(&self) -> bool {
+        self.names().next().is_none()
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &Name> {
         self.walk().filter_map(|expr| {
             if let Expr::Query(_, name) = expr {
