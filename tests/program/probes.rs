@@ -91,28 +91,56 @@ fn a_changed_script_or_variable_or_a_new_file() {
     assert!(answers(&scratch, "WANTED=3").contains("VERSION=3"));
 }
 
-#[test]
-fn an_answer_that_rests_on_a_witness_follows_it() {
+/// A tree whose one probe is traced, and runs this script.
+fn with_rustc(script: &str) -> Scratch {
     let scratch = kernel();
     scratch.write(
         "Kconfig",
         "config RUST\n\tint\n\tdefault $(shell,$(srctree)/scripts/rustc-version.sh $(RUSTC))\n",
     );
-    scratch.write(
-        "scripts/rustc-version.sh",
-        "#!/bin/sh\necho >>rustc-runs\n$1\n",
-    );
-    scratch.write("bin/rustc", "#!/bin/sh\ncat toolchain\n");
-    let versions = "chmod +x bin/rustc scripts/*; for n in 1 1 1 1 2 2 2 1; do echo $n >toolchain; yconfig get RUST; done | xargs";
-    assert_eq!(
-        scratch.output(versions),
-        "RUST=1 RUST=1 RUST=1 RUST=1 RUST=2 RUST=2 RUST=2 RUST=1\n"
-    );
-    assert_eq!(
-        scratch.read("rustc-runs").len(),
-        5,
-        "twice for each new version"
-    );
+    scratch.write("scripts/rustc-version.sh", "#!/bin/sh\n$1\n");
+    scratch.write("bin/rustc", format!("#!/bin/sh\n{script}\n"));
+    scratch.output("chmod +x bin/rustc scripts/*");
+    scratch
+}
+
+/// Asks three times, which is enough to trace the probe and then to trust it.
+fn settled_version(scratch: &Scratch, before: &str) -> String {
+    let command = format!("{before}; for run in 1 2 3; do yconfig get RUST; done | uniq");
+    scratch.output(&command).trim().into()
+}
+
+fn is_trusted(scratch: &Scratch) -> bool {
+    scratch.output("yconfig info | grep '^  trusted' | xargs") == "trusted 1\n"
+}
+
+fn may_trace() -> bool {
+    let scope = std::fs::read_to_string("/proc/sys/kernel/yama/ptrace_scope").unwrap_or_default();
+    cfg!(target_os = "linux") && scope.trim() < "2"
+}
+
+#[test]
+fn a_traced_answer_follows_every_file_that_it_read_or_missed() {
+    let scratch = with_rustc("cat override 2>/dev/null || cat lib/*/version | tail -n 1");
+    for (change, version) in [
+        ("mkdir -p lib/a other; echo 1 >lib/a/version", 1),
+        ("echo 2 >lib/a/version", 2),
+        ("mkdir lib/b; echo 3 >lib/b/version", 3),
+        ("echo 4 >other/version; ln -s other/version override", 4),
+        ("mv other old; mkdir other; echo 5 >other/version", 5),
+        ("rm -r other", 3),
+        ("echo 'echo 6' >bin/rustc", 6),
+    ] {
+        assert_eq!(settled_version(&scratch, change), format!("RUST={version}"));
+        assert_eq!(is_trusted(&scratch), may_trace(), "{change}");
+    }
+}
+
+#[test]
+fn a_probe_that_changes_what_it_reads_always_runs() {
+    let scratch = with_rustc("echo >>calls; echo 1");
+    assert_eq!(settled_version(&scratch, "true"), "RUST=1");
+    assert!(!is_trusted(&scratch));
 }
 
 #[test]

@@ -1,22 +1,26 @@
 //! Probe answers from earlier runs, in one file for each key.
 //!
 //! A stale answer is a wrong kernel. So an answer is *trusted* only if its command is pure and the
-//! toolchain worked when it was given. Any other answer serves only as a guess.
+//! toolchain worked when it was given, or if its footprint is unchanged. Any other answer serves
+//! only as a guess.
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::fs;
+use std::hash::Hash;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::command::Output;
 use super::key::{Key, digest};
 use super::pool::ProbeEnvironment;
 use super::rules::ProbeRules;
-use crate::source::base_folder;
+use super::traced::TracedAnswers;
+use crate::source::{base_folder, keep_newest, replace_for_build, resolved};
 
 const MAX_FILES: usize = 64;
 
@@ -24,6 +28,7 @@ pub struct Cache {
     path: PathBuf,
     key: Key,
     entries: Entries,
+    traced: TracedAnswers,
     rules: ProbeRules,
     environment: Arc<ProbeEnvironment>,
 }
@@ -35,26 +40,17 @@ pub type Entries = BTreeMap<String, Entry>;
 pub struct Entry {
     pub answer: String,
     /// It holds without running anything.
-    pub trusted: bool,
-    pub witness: Option<Witness>,
+    trusted: bool,
     /// The same answer has been given twice.
     is_repeated: bool,
     /// What its first run took. Later times would make every run rewrite the file.
     milliseconds: u64,
 }
 
-/// The entry also holds while this other command gives this answer.
-#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
-pub struct Witness {
-    pub command: String,
-    /// `None` until both commands have run together.
-    pub answer: Option<String>,
-}
-
 #[derive(Serialize, Deserialize)]
-struct CacheFile {
+struct CacheFile<T> {
     checksum: String,
-    entries: Entries,
+    contents: T,
 }
 
 /// For a bug report.
@@ -74,9 +70,11 @@ impl Cache {
         })?;
         let key = Key::new(rules, &environment)?;
         let path = home.join("yconfig/probes").join(&key.digest);
-        let entries = read(&path, &key).unwrap_or_default();
+        let entries: Entries = read_checked(&path).unwrap_or_default();
         log::debug!("{} answers in {}", entries.len(), path.display());
+        let place = digest(&(&key.digest, resolved(&environment.folder)));
         Some(Cache {
+            traced: TracedAnswers::open(home.join("yconfig/footprints").join(place)),
             path,
             key,
             entries,
@@ -89,56 +87,50 @@ impl Cache {
         self.entries.get(command)
     }
 
+    /// The answer, if it holds without running anything.
+    pub fn trusted(&self, command: &str) -> Option<&str> {
+        match self.get(command) {
+            Some(entry) if entry.trusted => Some(&entry.answer),
+            _ => self.traced.get(command),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
     pub fn state(&self) -> CacheState {
+        let pure = self.entries.values().filter(|entry| entry.trusted);
         CacheState {
             path: self.path.clone(),
             answers: self.entries.len(),
-            trusted: self.entries.values().filter(|entry| entry.trusted).count(),
+            trusted: pure.count() + self.traced.count(),
             script: self.key.script.clone(),
         }
-    }
-
-    pub fn witnesses(&self) -> impl Iterator<Item = &str> {
-        self.rules.witnessed.iter().map(|(_, witness)| &**witness)
     }
 
     /// Whether no other command that must run again took as long.
     pub fn is_slowest(&self, command: &str) -> bool {
         self.entries
             .iter()
-            .filter(|(_, entry)| !entry.trusted && entry.witness.is_none())
+            .filter(|(_, entry)| !entry.trusted)
             .max_by_key(|(_, entry)| entry.milliseconds)
             .is_some_and(|(slowest, _)| slowest == command)
     }
 
     /// The entries with the outputs of this run taken in, or `None` if those add nothing.
-    /// `witness_output` gives the output of a witness that has run.
-    pub fn updated<'a>(
-        &self,
-        outputs: &[(&str, &Output)],
-        witness_output: impl Fn(&str) -> Option<&'a Output>,
-    ) -> Option<Entries> {
-        let variables = &self.environment.variables;
-        let purity = LazyCell::new(|| self.rules.purity(variables));
+    pub fn updated(&self, outputs: &[(&str, &Output)]) -> Option<Entries> {
+        let pure = LazyCell::new(|| self.rules.pure(&self.environment.variables));
         let mut entries = self.entries.clone();
         for &(command, output) in outputs {
-            // What a witness said is kept with the commands that it stands for.
-            if self.rules.is_witness(command) {
-                continue;
-            }
             let old = self.get(command);
             let repeated = old.filter(|old| old.answer == output.answer && output.is_clean());
-            if repeated.is_some_and(|old| old.is_repeated && old.witness.is_none()) {
+            if repeated.is_some_and(|old| old.is_repeated) {
                 continue;
             }
             let mut entry = Entry {
                 answer: output.answer.clone(),
                 trusted: false,
-                witness: None,
                 is_repeated: repeated.is_some(),
                 milliseconds: old.map_or(output.time.as_millis() as u64, |old| old.milliseconds),
             };
@@ -147,45 +139,73 @@ impl Cache {
                 let is_settled = entry.is_repeated || !matches!(&*output.answer, "" | "n");
                 entry.trusted = is_settled
                     && output.is_clean()
-                    && (*purity).as_ref().is_some_and(|it| it.is_pure(command));
-                if let Some(witness) = self.rules.witness_of(command, variables) {
-                    let output = witness_output(witness)
-                        .filter(|output| entry.is_repeated && output.is_clean());
-                    entry.witness = Some(Witness {
-                        command: witness.into(),
-                        answer: output.map(|output| output.answer.clone()),
-                    });
-                }
+                    && (*pure).as_ref().is_some_and(|it| it.matches(command));
             }
             entries.insert(command.into(), entry);
         }
         (entries != self.entries).then_some(entries)
     }
 
-    /// A cache that cannot be written only makes the next start slower, so that is no error.
-    pub fn store(&self, entries: Entries) {
+    /// The commands that are to be traced, each with the answer that it has now given again.
+    pub fn worth_tracing<'a>(&self, outputs: &[(&'a str, &'a Output)]) -> Vec<(&'a str, &'a str)> {
+        let traced = LazyCell::new(|| self.rules.traced(&self.environment.variables));
+        let mut answers = Vec::new();
+        for &(command, output) in outputs {
+            let is_repeated = self
+                .get(command)
+                .is_some_and(|it| it.answer == output.answer);
+            if is_repeated
+                && output.is_clean()
+                && self.traced.is_worth_tracing(command)
+                && (*traced).as_ref().is_some_and(|it| it.matches(command))
+            {
+                answers.push((command, output.answer.as_str()));
+            }
+        }
+        answers
+    }
+
+    pub fn note_visit(&mut self) {
+        self.traced.note_visit();
+    }
+
+    /// Keeps the results of `updated` and `worth_tracing`.
+    pub fn store(&mut self, entries: Option<Entries>, to_trace: &[(&str, &str)]) {
         let temporary = self.environment.variables.get("TMPDIR");
         let temporary = Path::new(temporary.map_or("/tmp", |folder| folder));
         // A full disk makes probes fail, and a tool may have been replaced while they ran.
         let is_sound = has_room(&self.environment.folder)
             && has_room(temporary)
             && Key::new(&self.rules, &self.environment).is_some_and(|key| key == self.key);
-        if is_sound && let Err(cause) = self.write(entries) {
-            log::debug!("cannot write {}: {cause}", self.path.display());
+        if !is_sound {
+            return;
         }
-    }
-
-    fn write(&self, entries: Entries) -> io::Result<()> {
-        let checksum = digest(&(&self.key.digest, &entries));
-        let text = serde_json::to_string(&CacheFile { checksum, entries })?;
-        crate::source::replace_for_build(&self.path, &text).map_err(io::Error::other)?;
-        crate::source::keep_newest(self.path.parent().unwrap_or(&self.path), MAX_FILES)
+        if let Some(entries) = entries {
+            write_checked(&self.path, &entries);
+        }
+        if !to_trace.is_empty() {
+            self.traced.learn(to_trace, &self.environment);
+        }
     }
 }
 
-fn read(path: &Path, key: &Key) -> Option<Entries> {
-    let CacheFile { checksum, entries } = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
-    (checksum == digest(&(&key.digest, &entries))).then_some(entries)
+/// `None` if the file is missing, damaged, or was written under another name.
+pub fn read_checked<T: DeserializeOwned + Hash>(path: &Path) -> Option<T> {
+    let CacheFile { checksum, contents } = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+    (checksum == digest(&(path.file_name(), &contents))).then_some(contents)
+}
+
+/// A cache that cannot be written only makes the next start slower, so that is no error.
+pub fn write_checked(path: &Path, contents: &(impl Serialize + Hash)) {
+    let write = || {
+        let checksum = digest(&(path.file_name(), contents));
+        let text = serde_json::to_string(&CacheFile { checksum, contents })?;
+        replace_for_build(path, &text).map_err(io::Error::other)?;
+        keep_newest(path.parent().unwrap_or(path), MAX_FILES)
+    };
+    if let Err(cause) = write() {
+        log::debug!("cannot write {}: {cause}", path.display());
+    }
 }
 
 fn has_room(folder: &Path) -> bool {

@@ -121,6 +121,21 @@ fn is_worth_retrying(command: &str, outcome: &io::Result<Option<Output>>) -> boo
     }
 }
 
+pub fn shell_command(command: &str, folder: &Path, environment: &Environment) -> Command {
+    let os = |text: &str| OsString::from_vec(encode(text).into_owned());
+    let mut shell = Command::new("/bin/sh");
+    shell
+        .arg("-c")
+        .arg(os(command))
+        .current_dir(folder)
+        .env_clear()
+        .envs(environment.iter().map(|(name, text)| (os(name), os(text))))
+        .stdin(Stdio::null())
+        // Its own group, so that a command past its time can be ended with all its children.
+        .process_group(0);
+    shell
+}
+
 /// `None` when the time is up.
 fn run_once(
     command: &str,
@@ -128,18 +143,9 @@ fn run_once(
     environment: &Environment,
     time_limit: Duration,
 ) -> io::Result<Option<Output>> {
-    let os = |text: &str| OsString::from_vec(encode(text).into_owned());
-    let mut child = Command::new("/bin/sh")
-        .arg("-c")
-        .arg(os(command))
-        .current_dir(folder)
-        .env_clear()
-        .envs(environment.iter().map(|(name, text)| (os(name), os(text))))
-        .stdin(Stdio::null())
+    let mut child = shell_command(command, folder, environment)
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
-        // Its own group, so that a command past its time can be ended with all its children.
-        .process_group(0)
         .spawn()?;
     let began = Instant::now();
     let deadline = began + time_limit;
@@ -159,7 +165,7 @@ fn run_once(
     Ok(None)
 }
 
-fn answer_of(stdout: &[u8]) -> String {
+pub fn answer_of(stdout: &[u8]) -> String {
     let text = decode(stdout[..stdout.len().min(MAX_ANSWER_LENGTH)].to_vec());
     let line = text.trim_end_matches('\n').replace('\n', " ");
     line.split('\0').next().unwrap_or_default().to_owned()

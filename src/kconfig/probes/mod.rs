@@ -10,18 +10,41 @@
 //! | `command` | Runs one command, within limits |
 //! | `capacity` | How many more processes this user may start |
 //! | `cache`, `key` | Answers from earlier runs, and all that they depend on |
+//! | `traced`, `footprint`, `trace` | Answers that rest on other files, and which files those are |
 //! | `free` | Probes as inputs, for asking what another toolchain would allow |
 //! | `rules` | What a project's profile says about its probes |
 
 mod cache;
 mod capacity;
 mod command;
+mod footprint;
 mod free;
 mod key;
 mod pool;
 mod python;
 mod rules;
 mod shell;
+#[cfg(all(
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
+mod trace;
+mod traced;
+
+/// Elsewhere nothing is traced, and such probes always run.
+#[cfg(not(all(
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+)))]
+mod trace {
+    pub fn trace(
+        _: std::process::Command,
+        _: impl FnOnce(u32),
+        _: &mut dyn FnMut(super::footprint::Access),
+    ) -> std::io::Result<()> {
+        Err(std::io::ErrorKind::Unsupported.into())
+    }
+}
 
 pub use cache::CacheState;
 pub use command::{Environment, find_program, run_command};

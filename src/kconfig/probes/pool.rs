@@ -19,7 +19,7 @@ pub struct ProbeEnvironment {
 }
 
 pub struct Pool {
-    environment: Arc<ProbeEnvironment>,
+    pub environment: Arc<ProbeEnvironment>,
     workers: usize,
     jobs: FxHashMap<String, Arc<Job>>,
     /// The workers start with the first job.

@@ -14,12 +14,11 @@ use crate::source::fill_in;
 pub struct ProbeRules {
     /// Patterns for the pure commands.
     pure: Vec<String>,
-    /// A pattern that keeps a command from being pure all the same.
+    /// A pattern that keeps a command from being pure or traced all the same.
     impure: String,
-    /// Commands, each with its *witness*: a quicker command, such that the answer stays the same
-    /// for as long as the key and the witness's answer do.
+    /// Patterns for the commands that read other files too, but never the clock or the hardware.
     #[serde(default)]
-    pub(super) witnessed: Vec<(String, String)>,
+    traced: Vec<String>,
     /// Commands that the parser would otherwise wait for one by one. A first run starts them all.
     #[serde(default)]
     pub(super) prefetch: Vec<String>,
@@ -35,37 +34,36 @@ pub struct ProbeRules {
     pub(super) ignored_variables: String,
 }
 
-pub struct Purity {
-    pure: Regex,
-    impure: Regex,
+/// A kind of command.
+pub struct Matcher {
+    wanted: Regex,
+    unwanted: Regex,
 }
 
+// Compiling the patterns is slow, so a run that learns nothing new does without.
 impl ProbeRules {
-    /// Compiling the patterns is slow, so a run that learns nothing new does without.
-    pub(super) fn purity(&self, environment: &Environment) -> Option<Purity> {
-        let pure = fill_in(&format!("^(?:{})$", self.pure.join("|")), |name| {
+    pub(super) fn pure(&self, environment: &Environment) -> Option<Matcher> {
+        self.matcher(&self.pure, environment)
+    }
+
+    pub(super) fn traced(&self, environment: &Environment) -> Option<Matcher> {
+        self.matcher(&self.traced, environment)
+    }
+
+    fn matcher(&self, patterns: &[String], environment: &Environment) -> Option<Matcher> {
+        let wanted = fill_in(&format!("^(?:{})$", patterns.join("|")), |name| {
             environment.get(name).map(|value| regex_lite::escape(value))
         });
-        Some(Purity {
-            pure: Regex::new(&pure).ok()?,
-            impure: Regex::new(&self.impure).ok()?,
+        Some(Matcher {
+            wanted: Regex::new(&wanted).ok()?,
+            unwanted: Regex::new(&self.impure).ok()?,
         })
-    }
-
-    pub(super) fn witness_of(&self, command: &str, environment: &Environment) -> Option<&str> {
-        let mut pairs = self.witnessed.iter();
-        let (_, witness) = pairs.find(|(template, _)| expand(template, environment) == command)?;
-        Some(witness)
-    }
-
-    pub(super) fn is_witness(&self, command: &str) -> bool {
-        self.witnessed.iter().any(|(_, witness)| witness == command)
     }
 }
 
-impl Purity {
-    pub fn is_pure(&self, command: &str) -> bool {
-        self.pure.is_match(command) && !self.impure.is_match(command)
+impl Matcher {
+    pub fn matches(&self, command: &str) -> bool {
+        self.wanted.is_match(command) && !self.unwanted.is_match(command)
     }
 }
 

@@ -137,7 +137,13 @@ impl Shell {
         if self.probing == Probing::Forbidden {
             return Ok(BLIND_GUESS.into());
         }
-        let remembered = self.cache.as_ref().and_then(|cache| cache.get(command));
+        let cache = self.cache.as_ref();
+        if !self.pool.contains(command)
+            && let Some(answer) = cache.and_then(|cache| cache.trusted(command))
+        {
+            return Ok(answer.into());
+        }
+        let remembered = cache.and_then(|cache| cache.get(command));
         let Some(entry) = remembered.cloned() else {
             if may_guess && self.is_parallel && self.pool.output(command).is_none() {
                 self.start(command);
@@ -145,17 +151,6 @@ impl Shell {
             }
             return Ok(self.pool.wait(command)?.answer.clone());
         };
-        if entry.trusted {
-            return Ok(entry.answer);
-        }
-        if let Some(witness) = entry.witness {
-            let expected = witness.answer.as_deref();
-            let answer = self.recheck(&witness.command, expected.unwrap_or_default());
-            if expected == Some(&answer) {
-                self.answered.push((witness.command, answer));
-                return Ok(entry.answer);
-            }
-        }
         Ok(self.recheck(command, &entry.answer))
     }
 
@@ -234,33 +229,30 @@ impl Shell {
         let Some(control) = self.control.take() else {
             return;
         };
-        let Some(cache) = self.cache.take() else {
+        let Some(mut cache) = self.cache.take() else {
             if !self.finished().is_empty() {
                 self.control_failure = self.run_control(&control);
             }
             return;
         };
-        for witness in cache.witnesses() {
-            if self.pool.contains(witness) {
-                // A witness that cannot run vouches for nothing, which `updated` sees.
-                let _ = self.pool.wait(witness);
-            }
-        }
+        let finished = self.finished();
+        let (entries, to_trace) = (cache.updated(&finished), cache.worth_tracing(&finished));
         // With nothing new, every answer is one that a working toolchain has given before.
-        if let Some(entries) = cache.updated(&self.finished(), |witness| self.pool.output(witness))
-        {
-            self.control_failure = self.run_control(&control);
-            if self.control_failure.is_none() {
-                cache.store(entries);
+        if entries.is_some() || !to_trace.is_empty() {
+            let control_failure = self.run_control(&control);
+            if control_failure.is_none() {
+                cache.store(entries, &to_trace);
             }
+            self.control_failure = control_failure;
         }
+        cache.note_visit();
     }
 
     /// A warning, if the control fails.
-    fn run_control(&mut self, control: &str) -> Option<Diagnostic> {
-        let cause = match self.pool.wait(control) {
+    fn run_control(&self, control: &str) -> Option<Diagnostic> {
+        let cause = match self.pool.environment.run(control) {
             Ok(output) if output.status.success() => return None,
-            Ok(output) => output.stderr.clone(),
+            Ok(output) => output.stderr,
             Err(error) => error.message().to_owned(),
         };
         let warning = Diagnostic::warning(
