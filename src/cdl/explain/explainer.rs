@@ -18,6 +18,8 @@ pub struct Explainer<'a> {
     pub(super) model: &'a Model,
     pub(super) lookahead: &'a Lookahead,
     depth: usize,
+    /// At each depth so far, the entity whose value is being explained.
+    subjects: [Option<Id>; MAX_DEPTH + 1],
 }
 
 pub(super) fn abridged(mut reasons: Vec<Reason>) -> Vec<Reason> {
@@ -43,11 +45,17 @@ impl<'a> Explainer<'a> {
             model: &state.model,
             lookahead,
             depth: 0,
+            subjects: [None; MAX_DEPTH + 1],
         }
     }
 
     /// Why the entity has its value; or what stands in the way of another.
-    pub fn value(self, id: Id, wanted: Option<&Value>) -> Vec<Reason> {
+    pub fn value(mut self, id: Id, wanted: Option<&Value>) -> Vec<Reason> {
+        if self.subjects.contains(&Some(id)) {
+            let text = "they depend on each other, and so can only change together";
+            return vec![Reason::new(Fact::Note(text.into()), None)];
+        }
+        self.subjects[self.depth] = Some(id);
         let (entity, slot) = (self.model.entity(id), &self.state.slots[id]);
         if !slot.is_active {
             return self.inactivity(id);
