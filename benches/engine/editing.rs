@@ -91,3 +91,14 @@ pub fn keys(workspace: Workspace) {
     }
     timings.report("key to frame");
 }
+
+/// Decides, asks and undoes in a feature model, without waiting for the solver to finish.
+pub fn feature_keys(workspace: Workspace) {
+    let mut screen = Unattended::new(workspace, 120, 40);
+    let script = ["\rj".repeat(8), "j jjyjwhj  u".repeat(30), "uU".repeat(10)];
+    let mut timings = Timings::default();
+    for key in script.concat().chars() {
+        timings.time(format!("{key:?}"), || screen.press(&key.to_string()));
+    }
+    timings.report("key to frame");
+}

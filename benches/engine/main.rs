@@ -42,8 +42,9 @@ fn main() {
         peak_memory()
     );
     if engine.decisions().is_some() {
-        loading("open", &args);
-        return editing::decisions(workspace);
+        editing::decisions(workspace);
+        editing::feature_keys(open(&args));
+        return loading("open", &args);
     }
     if is_wanted("toggle") {
         editing::toggles(&workspace);

@@ -1,7 +1,5 @@
 //! A feature model behind the interface that every language has.
 
-use std::time::Duration;
-
 use crate::features::eval::Config;
 use crate::features::eval::Status;
 use crate::features::model::{Expr, ROOT, Sort};
@@ -11,22 +9,12 @@ use crate::model::{
     Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
     parse_number, parse_truth, spell_number,
 };
-use crate::solver::{Answer, Limit};
+use crate::solver::Answer;
 use crate::source::{Sources, encode};
-
-const TIME_FOR_A_VALUE: Duration = Duration::from_secs(2);
 
 impl Config {
     fn status_of(&self, option: OptionId) -> Status {
         self.state.statuses[option.index()]
-    }
-
-    fn is_possible(&self, goal: &Goal) -> bool {
-        let question = self.question(std::slice::from_ref(goal), &self.state.decisions);
-        let all = [question.literals, question.wanted].concat();
-        self.oracle(&question.encoding)
-            .decide(&all, &Limit::new(TIME_FOR_A_VALUE))
-            == Answer::Yes
     }
 
     /// Whether the model has no product at all.
@@ -182,16 +170,7 @@ impl Evaluation for Config {
             Status::Forced(_) | Status::Fixed => *value == Value::Open,
             _ if *value == Value::Open => true,
             Status::Open if self.kind(option).is_switch() => true,
-            _ => {
-                let known = self.cache.borrow().allowed.get(&goal).copied();
-                let is_allowed = known.unwrap_or_else(|| self.is_possible(&goal));
-                *self
-                    .cache
-                    .borrow_mut()
-                    .allowed
-                    .entry(goal)
-                    .or_insert(is_allowed)
-            }
+            _ => self.is_allowed(goal),
         }
     }
 
@@ -225,13 +204,12 @@ impl Evaluation for Config {
             }
         }
         inputs.extend(self.state.idle.iter().filter(is_untouched).cloned());
-        self.history.push(self.state.clone());
-        self.set_inputs(inputs)
+        self.step_to(inputs)
     }
 
     fn undo(&mut self) -> Vec<Change> {
         self.history
-            .pop()
+            .pop(&self.state)
             .map(|state| self.enter(state))
             .unwrap_or_default()
     }
@@ -338,13 +316,8 @@ impl Storage for Config {
     }
 
     fn load(&mut self, requests: &[Request]) {
-        self.set_inputs(
-            requests
-                .iter()
-                .map(|request| request.goal.clone())
-                .collect(),
-        );
-        self.history.clear();
+        let goals = requests.iter().map(|request| request.goal.clone());
+        self.start_with(goals.collect());
     }
 
     fn is_saved(&self, option: OptionId) -> bool {
@@ -352,7 +325,7 @@ impl Storage for Config {
     }
 
     fn render(&self, format: Format) -> String {
-        let mut decisions: Vec<Goal> = self.inputs().cloned().collect();
+        let mut decisions: Vec<Goal> = self.state.inputs().cloned().collect();
         match format {
             Format::Full => {
                 savefile::render(self, &self.comments, &decisions, self.product().as_deref())
@@ -370,7 +343,7 @@ impl Storage for Config {
     fn is_saved_as(&self, bytes: &[u8]) -> bool {
         // Most of the time the decisions differ, and the product need not be worked out.
         bytes.starts_with(&encode(&self.render(Format::Minimal)))
-            && *bytes == *encode(&self.render(Format::Full))
+            && (!self.has_completion_ready() || *bytes == *encode(&self.render(Format::Full)))
     }
 
     fn file_kind(&self) -> FileKind {
@@ -382,10 +355,8 @@ impl Engine for Config {
     fn decisions(&self) -> Option<&dyn Decisions> {
         Some(self)
     }
-}
 
-impl Decisions for Config {
-    fn completion(&self) -> Option<Vec<Goal>> {
-        self.product()
+    fn decisions_mut(&mut self) -> Option<&mut dyn Decisions> {
+        Some(self)
     }
 }

@@ -61,6 +61,12 @@ impl App {
         }
     }
 
+    /// Does what has waited for the solver. Call it before each frame.
+    pub fn resume(&mut self) -> Option<Request> {
+        self.refresh();
+        files::resume_saving(&mut self.session, &mut self.stack)
+    }
+
     pub fn editor_ended(&mut self, failure: Option<String>) {
         match failure {
             Some(failure) => self.session.warn(failure),
@@ -76,6 +82,9 @@ impl App {
                 "The toolchain has changed since the last run, so the model was read again. \
                  Your edits are kept.",
             );
+        }
+        if let Some(settled) = session.poll_decisions() {
+            history::settle(session, stack, settled);
         }
         session.refresh();
         stack.tree.refresh(session);

@@ -37,8 +37,8 @@ use app::App;
 use command::Request;
 use session::Session;
 use settings::Settings;
-pub use term::require_terminal;
 use term::{Painter, Terminal, TerminalEvent};
+pub use term::{is_ignored, require_terminal};
 
 /// Shows the screen until the user quits.
 pub fn run(workspace: Workspace) -> Result<()> {
@@ -60,6 +60,9 @@ pub fn run(workspace: Workspace) -> Result<()> {
 fn event_loop(app: &mut App, terminal: &mut Terminal) -> io::Result<String> {
     let mut painter = Painter::default();
     loop {
+        if let Some(Request::Quit(last_words)) = app.resume() {
+            return Ok(last_words);
+        }
         let frame = app.draw(terminal.size());
         terminal.write(&painter.paint(frame))?;
         for event in terminal.wait()? {

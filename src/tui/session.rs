@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
+use super::command::SaveTarget;
 use super::keymap::Action;
 use super::settings::Settings;
 use super::theme::Theme;
@@ -13,7 +14,7 @@ use crate::model::{Change, FileKind, NodeId, OptionId};
 use crate::solver::Solvable;
 use crate::source::Diagnostic;
 use crate::workspace::{
-    Advice, Advisor, Index, Journal, Question, Waker, Workspace, build_stoppers,
+    Advice, Advisor, Index, Journal, Question, Settled, Waker, Workspace, build_stoppers,
 };
 
 pub struct Session {
@@ -24,6 +25,10 @@ pub struct Session {
     pub message: Option<Message>,
     /// All that the last step changed.
     pub last_changes: Vec<Change>,
+    /// For provisional steps: what messages call the newest, and the options that they set.
+    pub unsettled: Option<(String, Vec<OptionId>)>,
+    /// A save that waits for the solver.
+    pub waiting_save: Option<SaveTarget>,
     /// Whether the open file was saved in this run.
     pub has_saved: bool,
     /// `None` if there is no folder to keep it in.
@@ -66,11 +71,14 @@ impl Session {
         state_home: Option<PathBuf>,
     ) -> Session {
         workspace.confirm_in_background(waker.clone());
+        workspace.poll_decisions(&waker);
         Session {
             advisor: Advisor::start(waker.clone()),
             summary: Summary::default(),
             message: None,
             last_changes: Vec::new(),
+            unsettled: None,
+            waiting_save: None,
             has_saved: false,
             journal: None,
             search_index: None,
@@ -162,6 +170,10 @@ impl Session {
         self.search_index = None;
         self.last_changes.clear();
         true
+    }
+
+    pub fn poll_decisions(&mut self) -> Option<Settled> {
+        self.workspace.poll_decisions(&self.waker)
     }
 
     /// Takes in the solver's answers. After a change, also writes the journal and the summary.

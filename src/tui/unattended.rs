@@ -46,6 +46,7 @@ impl Unattended {
         for event in [decoder.feed(keys.as_bytes()), decoder.feed(&[])].concat() {
             self.app.handle(event);
         }
+        self.app.resume();
         self.painter.paint(self.app.draw(self.size))
     }
 

@@ -145,6 +145,11 @@ impl Advisor {
             let find = move || solver.dead_options().into_iter().collect();
             self.dead = Some(Background::start(&self.waker, find));
         }
+        let decisions = workspace.engine().decisions();
+        self.is_busy |= decisions.is_some_and(|it| it.is_solving());
+        if workspace.is_provisional() {
+            questions.clear();
+        }
         questions.retain(|question| !self.answers.contains_key(question));
         if !questions.is_empty() || self.dead.as_ref().is_some_and(Background::is_running) {
             self.is_busy = true;

@@ -39,6 +39,9 @@ impl Workspace {
 
     /// The pinned values that the edits would change in passing, and what those would become.
     pub fn pins_broken_by(&mut self, edits: &[Edit]) -> Vec<Change> {
+        if self.pins.is_empty() {
+            return Vec::new();
+        }
         let mut changes = self.engine.apply(edits);
         self.engine.undo();
         let is_meant = |option: OptionId| {

@@ -24,6 +24,7 @@ mod notices;
 mod package_search;
 mod packages;
 mod parallel;
+mod provisional;
 mod remedies;
 mod search;
 mod set;
@@ -34,6 +35,7 @@ pub mod wording;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use crate::model::Waker;
 use crate::model::{Contents, Edit, OptionId, Request, Value};
 use crate::project::{Mismatch, OtherBuilds, Project, Start};
 use crate::solver::{PackageChange, Solvable, Solver, Weights};
@@ -49,10 +51,11 @@ pub use merge::{Asked, Fixing, Fragment, Lost, Merged};
 pub use missing_packages::{AddedPackages, PackageOutcome, Wanted, means_off};
 pub use notices::{build_stoppers, dropped_lines};
 pub use package_search::carried_over;
+pub use provisional::Settled;
 pub use search::Index;
 pub use set::{Applied, Consent, FixReport, Rejection};
 pub use upgrade::{LoadChange, Removed, Repair, Restored, is_loss};
-pub use why::Topic;
+pub use why::{Topic, Why};
 pub use wording::part_names;
 
 pub struct Workspace {
@@ -109,9 +112,6 @@ struct Snapshot {
     touched: Vec<OptionId>,
     requests: Vec<Request>,
 }
-
-/// The waker is called from another thread when there is news.
-pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
 impl Workspace {
     pub fn engine(&self) -> &dyn Solvable {

@@ -1,20 +1,23 @@
 //! A configuration: moves from one list of decisions to the next.
 //!
 //! Some product always has all the decisions, unless the model has none at all. States never change
-//! once they are made, so undoing and copying only share them.
+//! once they are made, so copies only share them. With a worker, a state is provisional at first.
 
 use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::history::History;
 use super::state::{State, Status};
+use super::worker::{Outcome, Task, Worker};
 use crate::features::encode::Encoding;
 use crate::features::menu::Menu;
 use crate::features::model::Model;
 use crate::features::savefile::Comments;
-use crate::model::{Change, Goal, OptionId, Reason, Value};
+use crate::model::{Change, Decisions, Goal, News, OptionId, Reason, Value, Waker};
 use crate::solver::{Answer, Limit, Oracle, Prover};
 use crate::source::Result;
 
@@ -24,6 +27,7 @@ const TIME_FOR_DECISIONS: Duration = Duration::from_secs(10);
 const TIME_FOR_CONSEQUENCES: Duration = Duration::from_secs(3);
 /// For each option in a first pass, so that one hard option does not leave the rest unknown.
 const TIME_FOR_AN_EASY_ONE: Duration = Duration::from_millis(50);
+const TIME_FOR_A_VALUE: Duration = Duration::from_secs(2);
 
 pub struct Config {
     pub model: Arc<Model>,
@@ -31,13 +35,16 @@ pub struct Config {
     /// What holds before any decision.
     pub base: Arc<State>,
     pub state: Arc<State>,
-    pub history: Vec<Arc<State>>,
+    pub history: History,
     /// Those of the file that was loaded.
     pub comments: Arc<Comments>,
     /// Solvers that are kept for as long as the same encoding is asked for.
     oracle: RefCell<Option<(Arc<Encoding>, Oracle)>>,
     pub prover: RefCell<Option<(Arc<Encoding>, Prover)>>,
     pub cache: RefCell<Cache>,
+    worker: Option<Worker>,
+    /// Ends whatever this copy is solving.
+    pub(super) is_cancelled: Arc<AtomicBool>,
 }
 
 /// What has been worked out on demand for the present state.
@@ -65,15 +72,18 @@ impl Config {
             menu,
             base,
             state,
-            history: Vec::new(),
+            history: History::default(),
             comments: Arc::default(),
             oracle: RefCell::default(),
             prover: RefCell::default(),
             cache: RefCell::default(),
+            worker: None,
+            is_cancelled: Arc::default(),
         }
     }
 
-    /// The same decisions, without their history and with solvers of its own.
+    /// The same decisions, without their history and with solvers of its own. Provisional ones are
+    /// left out.
     pub fn copy(&self) -> Config {
         Config {
             comments: self.comments.clone(),
@@ -81,14 +91,44 @@ impl Config {
                 self.menu.clone(),
                 self.model.clone(),
                 self.base.clone(),
-                self.state.clone(),
+                self.settled_state(),
             )
         }
     }
 
-    /// All that the user has set, whether it counts or not.
-    pub fn inputs(&self) -> impl Iterator<Item = &Goal> {
-        self.state.decisions.iter().chain(&self.state.idle)
+    fn settled_state(&self) -> Arc<State> {
+        let worker = self.worker.as_ref();
+        worker.map_or_else(|| self.state.clone(), Worker::settled)
+    }
+
+    pub fn limit(&self, time: Duration) -> Limit {
+        Limit::cancellable(time, self.is_cancelled.clone())
+    }
+
+    /// Hands the task to the worker, if there is one. The caller must then do with a stand-in.
+    pub fn defers(&self, task: impl FnOnce() -> Task) -> bool {
+        // About a provisional state nothing can be worked out. The next frame asks again.
+        if let (Some(worker), false) = (&self.worker, self.state.is_provisional) {
+            worker.ask(task());
+        }
+        self.worker.is_some()
+    }
+
+    /// Whether some product has the goal, with the decisions on the other options.
+    pub fn is_allowed(&self, goal: Goal) -> bool {
+        if let Some(known) = self.cache.borrow().allowed.get(&goal) {
+            return *known;
+        }
+        if self.defers(|| Task::Allowed(goal.clone())) {
+            // If it is not, that comes out when the decision is settled.
+            return true;
+        }
+        let question = self.question(std::slice::from_ref(&goal), &self.state.decisions);
+        let all = [question.literals, question.wanted].concat();
+        let limit = self.limit(TIME_FOR_A_VALUE);
+        let is_allowed = self.oracle(&question.encoding).decide(&all, &limit) == Answer::Yes;
+        self.cache.borrow_mut().allowed.insert(goal, is_allowed);
+        is_allowed
     }
 
     /// An encoding that has a literal for each goal, as far as the limits on its size allow.
@@ -128,21 +168,46 @@ impl Config {
         oracle
     }
 
-    /// Moves to the state with these inputs, the older first.
-    pub fn set_inputs(&mut self, inputs: Vec<Goal>) -> Vec<Change> {
-        let state = if self.inputs().eq(&inputs) {
+    /// Moves to the state with these inputs, the older first, as one step.
+    pub fn step_to(&mut self, inputs: Vec<Goal>) -> Vec<Change> {
+        let is_known = inputs.is_empty() || self.state.inputs().eq(&inputs);
+        let state = if self.worker.is_some() && !is_known {
+            Arc::new(self.state.assuming(inputs))
+        } else {
+            self.state_for(inputs)
+        };
+        self.history.begin_step(&self.state);
+        self.history.record(&self.state, &state);
+        self.enter(state)
+    }
+
+    /// Forgets all steps. It waits for the solver, worker or not.
+    pub fn start_with(&mut self, inputs: Vec<Goal>) {
+        self.state = self.settled_state();
+        self.enter(self.state_for(inputs));
+        self.history = History::default();
+    }
+
+    pub(super) fn state_for(&self, inputs: Vec<Goal>) -> Arc<State> {
+        if self.state.inputs().eq(&inputs) {
             self.state.clone()
         } else if inputs.is_empty() {
             self.base.clone()
         } else {
             Arc::new(self.compute_state(inputs, TIME_FOR_CONSEQUENCES))
-        };
-        self.enter(state)
+        }
     }
 
     pub fn enter(&mut self, state: Arc<State>) -> Vec<Change> {
         let old = std::mem::replace(&mut self.state, state);
         self.cache.take();
+        if let Some(worker) = &self.worker {
+            worker.follow(&self.state);
+        }
+        self.changes_since(&old)
+    }
+
+    fn changes_since(&self, old: &State) -> Vec<Change> {
         let change = |option: &OptionId| {
             let from = &old.values[option.index()];
             let to = &self.state.values[option.index()];
@@ -155,10 +220,21 @@ impl Config {
         self.menu.options.iter().filter_map(change).collect()
     }
 
+    /// Puts the solver's state in place of the provisional one.
+    fn settle(&mut self, state: Arc<State>) -> News {
+        let before = self.settled_state();
+        let mut refused = state.idle.clone();
+        refused.retain(|input| self.state.decisions.contains(input));
+        self.history.record(&self.state, &state);
+        self.enter(state);
+        let changes = self.changes_since(&before);
+        News::Settled { changes, refused }
+    }
+
     /// The state with these inputs. Where they clash, the earlier counts.
     pub fn compute_state(&self, inputs: Vec<Goal>, time: Duration) -> State {
         let encoding = self.encoding_for(&inputs);
-        let limit = Limit::new(TIME_FOR_DECISIONS.max(time));
+        let limit = self.limit(TIME_FOR_DECISIONS.max(time));
         let mut oracle = self.oracle(&encoding);
         let mut state = State::unknown(encoding.clone());
         state.existence = oracle.decide(&encoding.literals(&inputs), &limit);
@@ -175,12 +251,12 @@ impl Config {
                     state.idle.push(input);
                 }
             }
-            state.existence = oracle.decide(&accepted, &Limit::new(time));
+            state.existence = oracle.decide(&accepted, &self.limit(time));
         }
         match state.existence {
             Answer::Yes => {
                 self.carry_over(&mut state, &mut oracle);
-                let limit = Limit::new(time);
+                let limit = self.limit(time);
                 for time_each in [TIME_FOR_AN_EASY_ONE, time] {
                     state.find_backbone(&mut oracle, &self.menu.options, time_each, &limit);
                 }
@@ -228,5 +304,51 @@ impl Config {
         for Goal { option, value } in new.decisions.clone() {
             new.set(option, &value, Status::Decided);
         }
+    }
+}
+
+impl Decisions for Config {
+    fn completion(&self) -> Option<Vec<Goal>> {
+        self.product()
+    }
+
+    fn has_completion_ready(&self) -> bool {
+        self.cache.borrow().product.is_some() || !self.defers(|| Task::Product)
+    }
+
+    fn solve_in_background(&mut self, waker: &Waker) {
+        if self.worker.is_none() {
+            let theirs = self.copy();
+            theirs.oracle.swap(&self.oracle);
+            theirs.prover.swap(&self.prover);
+            self.worker = Some(Worker::start(theirs, waker.clone()));
+        }
+    }
+
+    fn take_news(&mut self) -> Option<News> {
+        let mut news = None;
+        for outcome in self.worker.as_ref()?.take_outcomes() {
+            let new = match outcome {
+                Outcome::State(state) => return Some(self.settle(state)),
+                Outcome::Cached(new) => new,
+            };
+            let cache = self.cache.get_mut();
+            cache.allowed.extend(new.allowed);
+            cache.proofs.extend(new.proofs);
+            cache.ranges.extend(new.ranges);
+            if new.product.is_some() {
+                cache.product = new.product;
+                news = Some(News::Completion);
+            }
+        }
+        news
+    }
+
+    fn is_provisional(&self) -> bool {
+        self.state.is_provisional
+    }
+
+    fn is_solving(&self) -> bool {
+        self.worker.as_ref().is_some_and(Worker::is_busy)
     }
 }

@@ -2,10 +2,13 @@
 
 mod config;
 mod count;
+mod history;
 mod product;
 mod semantics;
 mod state;
+mod worker;
 
 pub use config::Config;
 pub use product::range;
 pub use state::{State, Status};
+pub use worker::Task;

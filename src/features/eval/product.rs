@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::config::Config;
+use super::worker::Task;
 use crate::features::encode::{Encoded, Encoding, Fraction};
 use crate::features::model::Datum;
 use crate::model::{Goal, Number, OptionId, Value, spell_number};
@@ -15,7 +16,6 @@ use crate::solver::{Answer, Limit, Lit, Oracle};
 const TIME_FOR_A_PRODUCT: Duration = Duration::from_secs(10);
 /// After this, the product is only made smaller where that takes no search.
 const TIME_FOR_MINIMIZING: Duration = Duration::from_secs(2);
-/// The screen waits for a range, and can do without.
 const TIME_FOR_A_RANGE: Duration = Duration::from_millis(300);
 
 impl Config {
@@ -41,7 +41,7 @@ impl Config {
         {
             encoding = Arc::new(own);
         }
-        let limit = Limit::new(TIME_FOR_A_PRODUCT);
+        let limit = self.limit(TIME_FOR_A_PRODUCT);
         let mut oracle = self.oracle(&encoding);
         if oracle.decide(&encoding.literals(decisions), &limit) != Answer::Yes {
             return None;
@@ -60,7 +60,7 @@ impl Config {
     }
 
     fn minimize(&self, encoding: &Encoding, oracle: &mut Oracle) {
-        let limit = Limit::new(TIME_FOR_MINIMIZING);
+        let limit = self.limit(TIME_FOR_MINIMIZING);
         let (features, attributes): (Vec<OptionId>, Vec<OptionId>) = self
             .menu
             .options
@@ -103,23 +103,19 @@ impl Config {
         if !self.model.item(option).sort.is_number() {
             return None;
         }
-        let find = || {
-            let mut others = self.state.decisions.clone();
-            others.retain(|other| other.option != option);
-            let encoding = self.encoding_for(&others);
-            range(
-                &mut self.oracle(&encoding),
-                &encoding,
-                &encoding.literals(&others),
-                option,
-            )
-        };
-        self.cache
-            .borrow_mut()
-            .ranges
-            .entry(option)
-            .or_insert_with(find)
-            .clone()
+        if let Some(known) = self.cache.borrow().ranges.get(&option) {
+            return known.clone();
+        }
+        if self.defers(|| Task::Range(option)) {
+            return None;
+        }
+        let mut others = self.state.decisions.clone();
+        others.retain(|other| other.option != option);
+        let encoding = self.encoding_for(&others);
+        let given = encoding.literals(&others);
+        let ends = range(&mut self.oracle(&encoding), &encoding, &given, option);
+        self.cache.borrow_mut().ranges.insert(option, ends.clone());
+        ends
     }
 }
 

@@ -21,6 +21,8 @@ pub struct State {
     pub existence: Answer,
     pub values: Vec<Value>,
     pub statuses: Vec<Status>,
+    /// The decisions are new, and all else is as it was: the solver has yet to see them.
+    pub is_provisional: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +58,38 @@ impl State {
             existence: Answer::Unknown,
             values: vec![Value::Open; size],
             statuses: vec![Status::Unknown; size],
+            is_provisional: false,
         }
+    }
+
+    pub fn with_items(&self, values: Vec<Value>, statuses: Vec<Status>) -> State {
+        State {
+            decisions: self.decisions.clone(),
+            idle: self.idle.clone(),
+            encoding: self.encoding.clone(),
+            values,
+            statuses,
+            ..*self
+        }
+    }
+
+    /// A stand-in for the state with these inputs, which takes every new one to be possible.
+    pub fn assuming(&self, inputs: Vec<Goal>) -> State {
+        let mut state = self.with_items(self.values.clone(), self.statuses.clone());
+        state.is_provisional = true;
+        for old in &self.decisions {
+            state.set(old.option, &Value::Open, Status::Open);
+        }
+        (state.idle, state.decisions) = inputs.into_iter().partition(|it| self.idle.contains(it));
+        for Goal { option, value } in state.decisions.clone() {
+            state.set(option, &value, Status::Decided);
+        }
+        state
+    }
+
+    /// All that the user has set, whether it counts or not.
+    pub fn inputs(&self) -> impl Iterator<Item = &Goal> {
+        self.decisions.iter().chain(&self.idle)
     }
 
     pub fn set(&mut self, option: OptionId, value: &Value, status: Status) {

@@ -6,12 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::question::Question;
 use crate::features::encode::Rule;
-use crate::features::eval::{Config, range};
+use crate::features::eval::{Config, Task, range};
 use crate::features::model::{Expr, ROOT};
 use crate::model::{Fact, Goal, OptionId, Reason, Schema, abridged};
 use crate::solver::{Limit, Oracle};
 
-/// The screen waits for this.
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
 const MAX_RULES: usize = 12;
 const MAX_RULES_WITH_A_TOTAL: usize = 4;
@@ -30,7 +29,11 @@ impl Config {
         if let Some(known) = self.cache.borrow().proofs.get(goals) {
             return known.clone();
         }
-        let limit = Limit::new(TIME_FOR_A_PROOF);
+        if self.defers(|| Task::Proof(goals.to_vec())) {
+            let note = Fact::Note("the solver is looking for the cause".into());
+            return vec![Reason::new(note, None)];
+        }
+        let limit = self.limit(TIME_FOR_A_PROOF);
         let proof = self.proof(goals, &self.state.decisions, Fact::Decided, &limit);
         self.cache
             .borrow_mut()

@@ -1,6 +1,8 @@
 //! What only some languages can do. Callers ask for the capability, never for the language.
 
-use crate::model::{Goal, OptionId};
+use std::sync::Arc;
+
+use crate::model::{Change, Goal, OptionId};
 use crate::source::Result;
 
 /// Partial configuration, as in feature models. An input is a decision, and every option that does
@@ -9,6 +11,32 @@ use crate::source::Result;
 pub trait Decisions {
     /// A value for every option that agrees with the decisions, if one can be found.
     fn completion(&self) -> Option<Vec<Goal>>;
+    /// Whether `completion`, and so saving, would not wait for the solver. If not, work on it begins.
+    fn has_completion_ready(&self) -> bool;
+
+    /// From now on, no edit and no question waits for the solver. A decision shows at once, and is
+    /// *provisional* until `take_news` brings what it forces.
+    fn solve_in_background(&mut self, waker: &Waker);
+    /// Takes in what the solver has found. Call it when the waker has been called.
+    fn take_news(&mut self) -> Option<News>;
+    fn is_provisional(&self) -> bool;
+    /// Whether there is news to take, or the waker will be called.
+    fn is_solving(&self) -> bool;
+}
+
+/// It is called from another thread when there is news.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+pub enum News {
+    /// The decisions are no longer provisional.
+    Settled {
+        /// All that has changed since they last were not.
+        changes: Vec<Change>,
+        /// Those that turned out to clash with earlier ones.
+        refused: Vec<Goal>,
+    },
+    /// The completion is ready.
+    Completion,
 }
 
 /// An open set of options, as in FORMULA: the user can write new facts, and each is a switch.

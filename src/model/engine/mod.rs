@@ -13,7 +13,7 @@ mod schema;
 mod storage;
 
 use super::Goal;
-pub use capabilities::{Decisions, Facts};
+pub use capabilities::{Decisions, Facts, News, Waker};
 pub use evaluation::{Change, Edit, Evaluation, Origin};
 pub use explanation::{Explanation, Relation};
 pub use schema::Schema;
@@ -22,6 +22,10 @@ pub use storage::{Contents, FileKind, Format, Request, Storage, UnknownLine};
 /// Everything that a front needs of a language.
 pub trait Engine: Explanation + Storage + Send {
     fn decisions(&self) -> Option<&dyn Decisions> {
+        None
+    }
+
+    fn decisions_mut(&mut self) -> Option<&mut dyn Decisions> {
         None
     }
 

@@ -35,6 +35,7 @@ pub fn discard_and_open(session: &mut Session, stack: &mut Stack, path: &Path) {
     stack.close_all();
     session.last_changes.clear();
     session.has_saved = false;
+    session.waiting_save = None;
     session.tell(format!("Opened {}", path.display()));
     introduce(session, stack);
 }
@@ -153,12 +154,24 @@ pub fn save_open_file(
 }
 
 pub fn save(session: &mut Session, stack: &mut Stack, target: SaveTarget) -> Option<Request> {
+    if !session.workspace.is_ready_to_save() {
+        session.tell("Saving, as soon as the solver has filled in what is open.");
+        session.waiting_save = Some(target);
+        return None;
+    }
     let warnings = reasons_to_ask(session, &target);
     if warnings.is_empty() {
         return overwrite(session, stack, target);
     }
     stack.ask(questions::save_despite(warnings, target));
     None
+}
+
+/// Goes on with a save that had to wait for the solver, unless a dialog is open.
+pub fn resume_saving(session: &mut Session, stack: &mut Stack) -> Option<Request> {
+    let is_ready = |_: &mut _| stack.dialogs.is_empty() && session.workspace.is_ready_to_save();
+    let target = session.waiting_save.take_if(is_ready)?;
+    save(session, stack, target)
 }
 
 fn reasons_to_ask(session: &Session, target: &SaveTarget) -> Vec<String> {

@@ -8,7 +8,8 @@ use crate::tui::dialogs::questions;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
-use crate::workspace::part_names;
+use crate::tui::views::Fixes;
+use crate::workspace::{Question, Settled, part_names};
 
 const MAX_NAMED_EFFECTS: usize = 8;
 
@@ -37,6 +38,41 @@ pub fn apply(session: &mut Session, step: Step) {
             session.engine().name(option),
             session.key(Action::Problems)
         ));
+    }
+}
+
+/// Says what came of provisional steps, now that the solver has seen them.
+pub fn settle(session: &mut Session, stack: &mut Stack, settled: Settled) {
+    let unsettled = session.unsettled.take();
+    match settled {
+        Settled::TakenBack(goals) => {
+            // The user asked to save what has now turned out to be impossible.
+            session.waiting_save = None;
+            session.last_changes.clear();
+            session.message = None;
+            stack.show(Fixes(Question::about(goals)));
+        }
+        Settled::Taken {
+            changes,
+            idle,
+            unpinned,
+        } => {
+            if let Some((description, edited)) = unsettled {
+                report(session, &description, &edited, changes);
+            }
+            let engine = session.engine();
+            if let Some(goal) = idle.first() {
+                let wanted = engine.assignment(goal);
+                session.warn(format!(
+                    "{wanted} has no effect: other decisions rule it out."
+                ));
+            } else if let Some(option) = unpinned.first() {
+                let (name, key) = (engine.name(*option), session.key(Action::Undo));
+                session.warn(format!(
+                    "That changed {name}, which you had pinned. {key} undoes it."
+                ));
+            }
+        }
     }
 }
 
@@ -97,6 +133,11 @@ fn report_again(session: &mut Session, verb: &str, edited: &[OptionId], changes:
 }
 
 fn report(session: &mut Session, description: &str, edited: &[OptionId], changes: Vec<Change>) {
+    let earlier = session.unsettled.take().map(|(_, edited)| edited);
+    if session.workspace.is_provisional() {
+        let edited = [&earlier.unwrap_or_default(), edited].concat();
+        session.unsettled = Some((description.into(), edited));
+    }
     let engine = session.engine();
     let mut effects = changes.clone();
     effects.retain(|change| !edited.contains(&change.option));

@@ -59,7 +59,11 @@ impl Drop for SignalOverride {
 /// Whether whoever started the program allows it to stop. A shell that could not resume it, as in
 /// `$(...)`, leaves SIGTSTP ignored. Ask before a handler is installed.
 pub fn may_stop() -> bool {
-    SignalOverride::ignore(SIGTSTP).previous.sa_sigaction != SIG_IGN
+    !is_ignored(SIGTSTP)
+}
+
+pub fn is_ignored(signal: i32) -> bool {
+    SignalOverride::ignore(signal).previous.sa_sigaction == SIG_IGN
 }
 
 /// Returns once the program is resumed, or at once if nobody could resume it.

@@ -9,5 +9,6 @@ mod terminal;
 #[cfg(any(test, feature = "internals"))]
 pub use decoder::Decoder;
 pub use event::{Event, Key};
+pub use job_control::is_ignored;
 pub use painter::{Frame, Painter};
 pub use terminal::{Terminal, TerminalEvent, require_terminal};

@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::harness::{Demo, KITE, TestScreen};
+use crate::model::Edit;
 
 const NEXT_STARTUP: &str = "/startup\r\r\t\r";
 
@@ -71,4 +72,72 @@ fn a_long_warning_is_shown_whole() {
     screen
         .shows("Saved, but wrote no build tree")
         .shows("to build");
+}
+
+/// The cursor is on a frame that a budget of 1200 rules out.
+fn at_carbon() -> TestScreen {
+    let mut screen = TestScreen::demo(Demo::Tvl, (110, 24));
+    screen.press("/carbon\r");
+    screen
+}
+
+fn decide(screen: &mut TestScreen, name: &str, value: &str) {
+    let workspace = &mut screen.screen.app.session.workspace;
+    let option = workspace.engine().find(name).unwrap();
+    let value = workspace.engine().parse_value(option, value).ok();
+    workspace.apply(vec![Edit { option, value }], &[]);
+}
+
+fn value_of(screen: &TestScreen, name: &str) -> String {
+    let engine = screen.screen.app.session.engine();
+    engine.spelled(engine.find(name).unwrap())
+}
+
+#[test]
+fn a_decision_shows_at_once_and_what_it_forces_follows() {
+    let mut screen = at_carbon();
+    let values = |screen: &TestScreen| ["budget", "Carbon"].map(|name| value_of(screen, name));
+    decide(&mut screen, "budget", "1200");
+    assert_eq!(values(&screen), ["1200", "open"]);
+    assert_eq!(values(screen.press("")), ["1200", "false"]);
+    assert_eq!(values(screen.press("u")), ["open", "open"]);
+    assert_eq!(values(screen.press("U")), ["1200", "false"]);
+}
+
+#[test]
+fn a_decision_that_turns_out_impossible_is_taken_back_and_gets_its_fixes() {
+    let mut screen = at_carbon();
+    decide(&mut screen, "budget", "1200");
+    decide(&mut screen, "Carbon", "true");
+    screen.press("").shows("Carbon=true is locked");
+    assert_eq!(value_of(&screen, "Carbon"), "false");
+    assert!(!screen.configuration().contains("Carbon = true"));
+    screen.press("\x1b").press("U").shows("nothing to redo");
+}
+
+#[test]
+fn an_impossible_decision_behind_a_newer_one_is_named() {
+    let mut screen = at_carbon();
+    for (name, value) in [("budget", "1200"), ("Carbon", "true"), ("Rack", "false")] {
+        decide(&mut screen, name, value);
+    }
+    screen.press("").shows("Carbon=true has no effect");
+}
+
+#[test]
+fn a_pin_that_a_decision_breaks_is_named_and_comes_back_with_undo() {
+    let mut screen = at_carbon();
+    screen.press("p").press("/budget\r\r1200\r");
+    screen.shows("That changed Carbon, which you had pinned");
+    screen.press("u");
+    assert_eq!(screen.screen.app.session.workspace.pins().len(), 1);
+}
+
+#[test]
+fn a_save_right_after_a_decision_has_all_that_it_forces() {
+    let mut screen = at_carbon();
+    screen.press("ys").shows("Saved demo.toml");
+    let saved = fs::read_to_string(screen.folder.path().join("demo.toml")).unwrap();
+    assert!(saved.contains("Steel = false"));
+    assert_eq!(saved, screen.configuration());
 }

@@ -60,7 +60,7 @@ snapshots! {
 
     tvl_capped_price: Tvl, LARGE, [BUDGET, "/carbon\r"];
     tvl_fix_withdraws: Tvl, USUAL, [BUDGET, "/carbon\r "];
-    tvl_space_goes_round: Tvl, USUAL, ["/rack\r  ", "/motor\r   "];
+    tvl_space_goes_round: Tvl, USUAL, ["/rack\r ", " ", "/motor\r ", " ", " "];
     uvl_tree: Uvl, LARGE, ["/heater\ry"];
 
     formula_failing: Formula, LARGE, ["j"];
