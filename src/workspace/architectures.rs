@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::Workspace;
 use super::advice::{Advice, command_limit};
 use super::parallel::map_in_parallel;
-use crate::model::{Engine, Goal, Tri, Value, find_typed};
+use crate::model::{Engine, Goal, OptionId, Tri, Value, find_typed};
 use crate::project::OtherBuilds;
 use crate::solver::{Aim, Verdict, no_weights};
 
@@ -66,12 +66,7 @@ impl Workspace {
     pub fn goals_for_elsewhere(&self, advice: &Advice) -> Option<Vec<NamedGoal>> {
         self.other_builds.as_ref()?;
         let engine = self.engine();
-        let is_compile_test = |option: &_| engine.name(*option) == OtherBuilds::COMPILE_TEST;
-        let is_out_of_reach = match advice.best_fix() {
-            Some(fix) => fix.harm.platform.iter().any(is_compile_test),
-            None => advice.is_dead_end(),
-        };
-        if !is_out_of_reach {
+        if !advice.is_dead_end() && self.compile_test_in(advice).is_none() {
             return None;
         }
         if let Aim::Visible(node) = advice.aim {
@@ -94,6 +89,25 @@ impl Workspace {
             goals.push(NamedGoal { name, value: None });
         }
         (!goals.is_empty()).then_some(goals)
+    }
+
+    /// COMPILE_TEST, if the best fix turns it on.
+    fn compile_test_in(&self, advice: &Advice) -> Option<OptionId> {
+        let compile_test = self.engine().find(OtherBuilds::COMPILE_TEST)?;
+        let platform = &advice.best_fix()?.harm.platform;
+        let is_turned_on = *self.engine().value(compile_test) == Value::N;
+        (is_turned_on && platform.contains(&compile_test)).then_some(compile_test)
+    }
+
+    /// Whether no build of this architecture that is meant to run can have the advice's aim.
+    pub(super) fn is_only_compile_tested(&self, advice: &Advice) -> bool {
+        let (Some(compile_test), true) = (self.compile_test_in(advice), self.has_architectures())
+        else {
+            return false;
+        };
+        let keeps = [Goal::new(compile_test, Value::N)];
+        let verdict = self.solver().status(&advice.aim, &keeps, &command_limit());
+        matches!(verdict, Verdict::Excluded(_))
     }
 
     /// Whether other architectures are known of, and may have options that this model lacks.

@@ -8,6 +8,7 @@ use crate::solver::{Aim, Solvable};
 pub struct Why {
     pub option: OptionId,
     pub topic: Topic,
+    /// "Impossible" also where only COMPILE_TEST offers the value, as it could never run here.
     pub status: Status,
     pub reasons: Vec<Reason>,
     /// What the solver said, if there was anything to ask it.
@@ -22,6 +23,14 @@ pub enum Topic {
     Wanted(Goal),
     /// The conflict that it is in, which stops the build.
     Conflict,
+}
+
+impl Why {
+    /// Whether it is impossible in a build that runs, although COMPILE_TEST would offer it.
+    pub fn needs_compile_test(&self) -> bool {
+        let has_fix = self.advice.iter().any(|it| it.best_fix().is_some());
+        self.status == Status::Impossible && has_fix
+    }
 }
 
 impl Workspace {
@@ -66,13 +75,17 @@ impl Workspace {
             ) if Some(*node) != engine.main_node(option) => engine.explain_hidden(*node),
             _ => self.explain_present(option),
         };
-        Why {
+        let mut why = Why {
             option,
             topic,
             status,
             reasons,
             advice,
+        };
+        if why.advice.iter().any(|it| self.is_only_compile_tested(it)) {
+            why.status = Status::Impossible;
         }
+        why
     }
 
     /// Why the option has its value. One that was set is cited from the file, with its default.

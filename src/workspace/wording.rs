@@ -109,6 +109,13 @@ pub fn verdict_words(engine: &dyn Engine, why: &Why) -> String {
     }
     match (&why.topic, why.status) {
         (Topic::Conflict, _) => format!("{name} is {present}, and in conflict:"),
+        (Topic::Wanted(goal), _) if why.needs_compile_test() => {
+            let wanted = engine.assignment(goal);
+            format!("{wanted} can only be compile-tested here (it is {present}):")
+        }
+        (Topic::Present, _) if why.needs_compile_test() => {
+            format!("{name} is {present}, and can only be compile-tested here:")
+        }
         (Topic::Wanted(goal), Status::Available) => {
             let wanted = engine.assignment(goal);
             format!("{wanted} is available: it can be set now (it is {present}).")

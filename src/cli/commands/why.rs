@@ -5,13 +5,13 @@ use serde_json::json;
 
 use super::why_built;
 use crate::cli::context::Context;
-use crate::cli::render::{Answer, fixes, json as as_json, remedy, text, way_out};
+use crate::cli::render::{Answer, fixes, json as as_json, precaution, remedy, text, way_out};
 use crate::cli::words;
-use crate::model::{Engine, Goal, OptionId, Relation, Status};
+use crate::model::{Engine, Goal, OptionId, Relation, Status, Value};
 use crate::solver::Fix;
 use crate::source::{Result, printable, readable};
 use crate::workspace::code::Target;
-use crate::workspace::{Topic, wording};
+use crate::workspace::{self, Advice, Topic, wording};
 
 #[derive(Args)]
 pub struct Why {
@@ -45,18 +45,14 @@ impl Why {
         }
         if let Some(advice) = &why.advice {
             found = advice.verdict.fixes();
-            if let Some(as_it_is) = found.iter().find(|fix| fix.changes.is_empty()) {
-                text += &fixes::fix(context, as_it_is);
-            }
-            if let Some(best) = found.first() {
-                text += &way_out(engine, &advice.aim, best, &context.program);
-            }
+            text += &advice_text(context, &why, advice);
         }
         let wanted = match &why.topic {
             Topic::Wanted(goal) => Some(as_json::value(engine, option, &goal.value)),
             Topic::Present | Topic::Conflict => None,
         };
-        let is_yes = wanted.is_none() || why.status < Status::Unknown;
+        let is_yes =
+            why.status < Status::Unknown || (wanted.is_none() && !why.needs_compile_test());
         let json = json!({
             "name": engine.name(option),
             "value": readable(&engine.spelled(option)),
@@ -71,10 +67,39 @@ impl Why {
             json: as_json::with_place(engine, engine.place(option), json),
         };
         if let Some(advice) = &why.advice {
-            remedy::add(context, advice, &mut answer);
+            let is_off = *engine.value(option) == Value::N;
+            let is_for_elsewhere = remedy::add(context, advice, &mut answer);
+            if is_for_elsewhere && why.status == Status::Impossible && is_off {
+                answer.is_yes = false;
+            }
         }
         Ok(answer)
     }
+}
+
+/// What setting the value would do, and the best fix.
+fn advice_text(context: &Context, why: &workspace::Why, advice: &Advice) -> String {
+    let (engine, program) = (context.workspace.engine(), &context.program);
+    let Some(best) = advice.best_fix() else {
+        return String::new();
+    };
+    if why.needs_compile_test() {
+        let arguments = match text::wanted_arguments(engine, &advice.aim) {
+            wanted if wanted.is_empty() => text::arguments(engine, &best.settings()),
+            wanted => wanted,
+        };
+        return format!("To compile it all the same: {program} fix {arguments}\n");
+    }
+    let mut all = advice.verdict.fixes().iter();
+    let Some(as_it_is) = all.find(|fix| fix.changes.is_empty()) else {
+        return way_out(engine, &advice.aim, best, program);
+    };
+    let effects = fixes::fix(context, as_it_is);
+    if best.changes.is_empty() {
+        return effects + &way_out(engine, &advice.aim, best, program);
+    }
+    let precaution = precaution(engine, &advice.aim, best, program);
+    format!("By itself, that:\n{effects}{precaution}")
 }
 
 /// Every option that acts on this one, or that it acts on. An explanation names only a few.

@@ -8,7 +8,7 @@ pub mod text;
 mod way_out;
 mod wrap;
 
-pub use way_out::way_out;
+pub use way_out::{precaution, way_out};
 pub use wrap::wrapped;
 
 /// What a command found, in both forms. `--json` picks which is printed.

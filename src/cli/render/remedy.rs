@@ -15,7 +15,9 @@ const MAX_NAMED_SETTINGS: usize = 4;
 
 /// Adds the packages, the tools, the value or the architectures that would help. It may take a
 /// second, as it loads the other architectures' models when there is no nearer remedy.
-pub fn add(context: &Context, advice: &Advice, answer: &mut Answer) {
+///
+/// Returns whether it named other architectures.
+pub fn add(context: &Context, advice: &Advice, answer: &mut Answer) -> bool {
     let (engine, program) = (context.workspace.engine(), &context.program);
     for packages in &advice.parts {
         let names = wording::part_names(packages);
@@ -46,13 +48,17 @@ pub fn add(context: &Context, advice: &Advice, answer: &mut Answer) {
         answer.json["architectures"] = architectures_json(&found);
         if !found.best().is_empty() {
             answer.text += &elsewhere_text(context, "It", goals, &found);
-            return;
+            return true;
+        }
+        if !is_dead_end {
+            answer.text += "No other architecture offers it without COMPILE_TEST.\n";
         }
     }
     if is_dead_end && let Some(words) = wording::last_resort_words(engine, advice, goals.is_some())
     {
         answer.text += &format!("{words}\n");
     }
+    false
 }
 
 pub fn survey(context: &Context, goals: &[NamedGoal]) -> ArchitectureSurvey {

@@ -16,6 +16,15 @@ pub fn way_out(engine: &dyn Engine, aim: &Aim, fix: &Fix, program: &str) -> Stri
         Aim::NoConflict(_) => "To settle it".into(),
         Aim::Visible(_) | Aim::UnsafeSelect(_) => "To show it".into(),
     };
+    with_purpose(&purpose, engine, aim, fix, program)
+}
+
+/// As `way_out`, where the aim can be set as it is, and the fix only avoids the harm of that.
+pub fn precaution(engine: &dyn Engine, aim: &Aim, fix: &Fix, program: &str) -> String {
+    with_purpose("To avoid that", engine, aim, fix, program)
+}
+
+fn with_purpose(purpose: &str, engine: &dyn Engine, aim: &Aim, fix: &Fix, program: &str) -> String {
     if fix.changes.is_empty() {
         return match &*text::wanted_arguments(engine, aim) {
             "" => String::new(),
