@@ -9,8 +9,10 @@ mod commands;
 mod compat;
 mod context;
 mod global_flags;
+mod interrupt;
 mod lock;
 mod output;
+mod progress;
 mod render;
 mod words;
 
@@ -27,14 +29,17 @@ use args::{Arguments, Demo, Task};
 use commands::{Command, check, info, manual};
 use compat::conf;
 use context::Context;
-use output::{Progress, report, say};
+use output::{report, say};
+use progress::Progress;
 use render::Answer;
 
 /// Runs the `yconfig` program with this process's arguments.
 pub fn main() -> ExitCode {
     output::start_logging();
     let arguments = Arguments::of_process();
-    match run(&arguments) {
+    let outcome = run(&arguments);
+    progress::stop();
+    match outcome {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
@@ -51,6 +56,13 @@ fn run(arguments: &Arguments) -> Result<bool> {
     if arguments.ignores_json() {
         let message = "--json has no effect on conf's flags, `ecos` or the screen";
         report(&[Diagnostic::warning(message)]);
+    }
+    let is_batch = arguments.command.is_some() || arguments.trim.is_wanted();
+    if is_batch || arguments.conf.mode().is_some() {
+        interrupt::watch();
+    }
+    if is_batch {
+        progress::start_clock();
     }
     if let Some(mode) = arguments.conf.mode() {
         if arguments.command.is_some() {
@@ -93,6 +105,7 @@ fn run(arguments: &Arguments) -> Result<bool> {
         }
         Some(Task::Manual) => Answer::plain(manual::man_page(Arguments::command())),
     };
+    progress::stop();
     let is_prose = matches!(&arguments.command, Some(Task::Command(it)) if it.is_prose());
     if arguments.global.json {
         say(&format!("{:#}\n", answer.json));
@@ -119,7 +132,7 @@ fn find_project(arguments: &Arguments) -> Result<Project> {
 fn open_screen(project: Project) -> Result<()> {
     crate::tui::require_terminal()?;
     project.create_output_folder()?;
-    crate::tui::run(Workspace::open(project, &mut Progress::reporter())?)
+    crate::tui::run(Workspace::open(project, &mut Progress::of_probes())?)
 }
 
 fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {
@@ -168,7 +181,7 @@ fn run_in_context(
 }
 
 fn open(project: Project) -> Result<Workspace> {
-    let mut workspace = Workspace::open(project, &mut Progress::reporter())?;
-    workspace.confirm(&mut Progress::reporter())?;
+    let mut workspace = Workspace::open(project, &mut Progress::of_probes())?;
+    workspace.confirm(&mut Progress::of_probes())?;
     Ok(workspace)
 }

@@ -1,8 +1,8 @@
 //! Results go to standard output, everything else to standard error.
 
-use std::io::{ErrorKind, IsTerminal, Write};
-use std::time::{Duration, Instant};
+use std::io::{ErrorKind, Write};
 
+use super::progress::making_way;
 use crate::source::{Diagnostic, encode};
 
 /// `YCONFIG_LOG=debug` prints what yconfig does. It takes the filters of `RUST_LOG`.
@@ -18,7 +18,7 @@ pub fn start_logging() {
 /// A closed pipe, as after `| head`, is no error; the work goes on, so that files are still saved.
 pub fn say(text: &str) {
     let mut out = std::io::stdout().lock();
-    match out.write_all(&encode(text)).and_then(|()| out.flush()) {
+    match making_way(|| out.write_all(&encode(text)).and_then(|()| out.flush())) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             report(&[Diagnostic::io("write", "standard output".as_ref(), &cause)]);
             std::process::exit(2);
@@ -34,53 +34,10 @@ pub fn terminal_width() -> Option<usize> {
 }
 
 pub fn complain(text: &str) {
-    let _ = std::io::stderr().write_all(&encode(text));
+    let _ = making_way(|| std::io::stderr().write_all(&encode(text)));
 }
 
 pub fn report(diagnostics: &[Diagnostic]) {
     let lines = diagnostics.iter().map(|each| format!("{each}\n"));
     complain(&lines.collect::<String>());
-}
-
-/// A line on the terminal during slow work, which is wiped when that is done.
-pub struct Progress {
-    what: &'static str,
-    began: Instant,
-    is_shown: bool,
-}
-
-impl Progress {
-    const PATIENCE: Duration = Duration::from_millis(250);
-
-    pub fn reporter() -> impl FnMut(usize, usize) {
-        Progress::of("checking the toolchain")
-    }
-
-    pub fn of_devices() -> impl FnMut(usize, usize) {
-        Progress::of("reading device tables")
-    }
-
-    pub fn of(what: &'static str) -> impl FnMut(usize, usize) {
-        let mut progress = Progress {
-            what,
-            began: Instant::now(),
-            is_shown: false,
-        };
-        move |done, total| progress.show(done, total)
-    }
-
-    fn show(&mut self, done: usize, total: usize) {
-        if self.began.elapsed() > Progress::PATIENCE && std::io::stderr().is_terminal() {
-            self.is_shown = true;
-            complain(&format!("\r{}: {done} of {total}", self.what));
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if self.is_shown {
-            complain(&format!("\r{:50}\r", ""));
-        }
-    }
 }

@@ -1,6 +1,7 @@
 //! Options and values from the words of a command line, such as `NET` or `WIFI=m`.
 
-use super::output::{Progress, report};
+use super::output::report;
+use super::progress::Progress;
 use crate::model::{Goal, OptionId, Value, goal_from, resolve};
 use crate::solver::Aim;
 use crate::source::{Diagnostic, Result};

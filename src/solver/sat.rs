@@ -8,12 +8,16 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(pub(super) i32);
 
-/// When to give up on a question.
+/// When to give up on a question, and whom to tell how far a long one has come.
 #[derive(Clone)]
 pub struct Limit {
     deadline: Instant,
     cancelled: Arc<AtomicBool>,
+    progress: Option<Progress>,
 }
+
+/// Is told how many steps are done, and of how many.
+pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 pub struct Sat(cadical::Solver<Limit>);
 
@@ -62,6 +66,20 @@ impl Limit {
         Limit {
             deadline: Instant::now() + time,
             cancelled,
+            progress: None,
+        }
+    }
+
+    pub fn reporting_to(self, progress: Progress) -> Limit {
+        Limit {
+            progress: Some(progress),
+            ..self
+        }
+    }
+
+    pub(super) fn report(&self, done: usize, total: usize) {
+        if let Some(progress) = &self.progress {
+            progress(done, total);
         }
     }
 
@@ -69,7 +87,7 @@ impl Limit {
     pub fn within(&self, time: Duration) -> Limit {
         Limit {
             deadline: self.deadline.min(Instant::now() + time),
-            cancelled: self.cancelled.clone(),
+            ..self.clone()
         }
     }
 

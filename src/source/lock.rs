@@ -14,6 +14,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::interrupt::{add_lock_file, remove_lock_file};
 use super::paths::{behind_symlinks, folder_of, resolved};
 use super::{Diagnostic, Result};
 
@@ -61,6 +62,7 @@ impl Lock {
             match try_lock(&lock_path) {
                 Ok(Some(file)) => {
                     HELD.with_borrow_mut(|held| held.push(lock_path.clone()));
+                    add_lock_file(&lock_path);
                     lock.held = Some((lock_path, file));
                     return Ok(lock);
                 }
@@ -91,7 +93,7 @@ impl Drop for Lock {
     fn drop(&mut self) {
         if let Some((path, file)) = self.held.take() {
             HELD.with_borrow_mut(|held| held.retain(|other| *other != path));
-            let _ = fs::remove_file(path);
+            remove_lock_file(&path);
             drop(file);
         }
         for folder in &self.new_folders {

@@ -11,7 +11,7 @@ use super::Workspace;
 use super::advice::command_limit;
 use super::set::Consent;
 use crate::model::{Contents, Goal, OptionId, Request, Status, Value};
-use crate::solver::{Aim, Fix, Solver, Verdict};
+use crate::solver::{Aim, Fix, Limit, Progress, Solver, Verdict};
 use crate::source::Result;
 
 /// How many sets of requests are set aside in turn, in looking for what really blocks another.
@@ -35,6 +35,8 @@ pub struct Fixing {
     /// What no fix may change: an option with a value, or else with the one that the fragments
     /// leave it.
     pub keeps: Vec<(OptionId, Option<Value>)>,
+    /// Is told how many of the requests that need a fix have been dealt with.
+    pub progress: Progress,
 }
 
 #[derive(Default)]
@@ -91,7 +93,7 @@ impl Workspace {
                 let value = value.as_ref().unwrap_or(self.engine.value(*option));
                 keeps.push(Goal::new(*option, value.clone()));
             }
-            self.rescue_all(&goals, &keeps, fixing.consent, &mut merged);
+            self.rescue_all(&goals, &keeps, fixing, &mut merged);
         }
         self.account_for_losses(&wanted, &keeps, fixing, &mut merged);
         merged
@@ -132,52 +134,34 @@ impl Workspace {
         standing.map(|(asked, _)| asked).collect()
     }
 
-    fn rescue_all(
-        &mut self,
-        goals: &[Goal],
-        keeps: &[Goal],
-        consent: Consent,
-        merged: &mut Merged,
-    ) {
+    fn rescue_all(&mut self, goals: &[Goal], keeps: &[Goal], fixing: &Fixing, merged: &mut Merged) {
         let mut lost = goals.to_vec();
         lost.retain(|goal| !self.engine.holds(goal));
+        let mut rescue = |lost: &[Goal], consent: Consent, limit: Limit| {
+            if lost.iter().all(|goal| self.engine.holds(goal)) {
+                return;
+            }
+            let (aim, kept) = (Aim::Values(lost.to_vec()), self.kept_by_fixes(goals, keeps));
+            let verdict = self.solver().best_fix(&aim, &kept, &limit);
+            if let Some(fix) = verdict.fixes().first().filter(|fix| consent.covers(fix)) {
+                self.apply_goals(&fix.settings(), lost);
+                merged.fixes.push((lost.to_vec(), fix.clone()));
+            }
+        };
         // Together they may share changes. One by one, a hopeless request does not sink the rest.
         if lost.len() > 1 {
-            self.rescue(&lost, goals, keeps, consent, merged);
+            let limit = command_limit().reporting_to(fixing.progress.clone());
+            rescue(&lost, fixing.consent, limit);
         }
         // A drastic fix may rule other requests out, so the harmless ones go first.
-        for goal in &lost {
-            self.rescue(
-                std::slice::from_ref(goal),
-                goals,
-                keeps,
-                Consent::Harmless,
-                merged,
-            );
+        for (done, goal) in lost.chunks(1).enumerate() {
+            (fixing.progress)(done, lost.len());
+            rescue(goal, Consent::Harmless, command_limit());
         }
-        if consent == Consent::Drastic {
-            for goal in &lost {
-                self.rescue(std::slice::from_ref(goal), goals, keeps, consent, merged);
+        if fixing.consent == Consent::Drastic {
+            for goal in lost.chunks(1) {
+                rescue(goal, Consent::Drastic, command_limit());
             }
-        }
-    }
-
-    fn rescue(
-        &mut self,
-        lost: &[Goal],
-        goals: &[Goal],
-        keeps: &[Goal],
-        consent: Consent,
-        merged: &mut Merged,
-    ) {
-        if lost.iter().all(|goal| self.engine.holds(goal)) {
-            return;
-        }
-        let (aim, kept) = (Aim::Values(lost.to_vec()), self.kept_by_fixes(goals, keeps));
-        let verdict = self.solver().best_fix(&aim, &kept, &command_limit());
-        if let Some(fix) = verdict.fixes().first().filter(|fix| consent.covers(fix)) {
-            self.apply_goals(&fix.settings(), lost);
-            merged.fixes.push((lost.to_vec(), fix.clone()));
         }
     }
 

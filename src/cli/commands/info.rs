@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value};
 
-use crate::cli::output::{Progress, report};
+use crate::cli::output::report;
+use crate::cli::progress::Progress;
 use crate::cli::render::Answer;
 use crate::project::{Info, Project};
 use crate::source::{printable, readable};
@@ -12,7 +13,7 @@ pub fn run(project: &Project) -> Answer {
     info.add("yconfig", "version", env!("CARGO_PKG_VERSION"));
     let (system, machine) = (std::env::consts::OS, std::env::consts::ARCH);
     info.add("yconfig", "host", format!("{system} {machine}"));
-    let loaded = project.describe(&mut info, &mut Progress::reporter());
+    let loaded = project.describe(&mut info, &mut Progress::of_probes());
     if let Err(error) = &loaded {
         info.add("project", "error", error.message());
         report(std::slice::from_ref(error));

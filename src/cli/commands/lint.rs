@@ -9,7 +9,8 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use crate::cli::context::Context;
-use crate::cli::output::{Progress, report};
+use crate::cli::output::report;
+use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, json as as_json, text};
 use crate::model::{Engine, Reason, counted};
 use crate::solver::Existence;

@@ -1,6 +1,7 @@
 //! `merge`: applies fragments, saves, and accounts for every request in them.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 use serde_json::{Value as Json, json};
@@ -8,6 +9,7 @@ use serde_json::{Value as Json, json};
 use super::fix::FixFlags;
 use crate::cli::context::Context;
 use crate::cli::output::report;
+use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, fixes, json as as_json, text};
 use crate::cli::words;
 use crate::model::{Engine, Goal, Status, abridged, counted};
@@ -51,10 +53,12 @@ impl Merge {
         let fixing = Fixing {
             consent: self.flags.consent(),
             keeps: words::subjects(context.workspace, &self.flags.keep)?,
+            progress: Arc::new(Progress::of("finding fixes")),
         };
         let merged = context
             .workspace
             .merge(&fragments, self.flags.fix.then_some(&fixing));
+        drop(fixing);
 
         let mut answer = self.describe(context, &fragments, &merged);
         let is_between_fragments = |(earlier, _): &(Asked, Asked)| {

@@ -7,7 +7,8 @@ use clap::Args;
 use serde_json::json;
 
 use crate::cli::context::Context;
-use crate::cli::output::{Progress, report};
+use crate::cli::output::report;
+use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, code as render};
 use crate::model::{abridged, counted};
 use crate::project::Project;

@@ -4,7 +4,8 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use crate::cli::context::Context;
-use crate::cli::output::{Progress, report};
+use crate::cli::output::report;
+use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, text};
 use crate::model::{Engine, Tri, abridged};
 use crate::source::{Result, printable};

@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use crate::cli::context::Context;
-use crate::cli::output::{Progress, report};
+use crate::cli::output::report;
+use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, json as as_json, remedy, text, way_out};
 use crate::model::{Status, Tri};
 use crate::source::{Result, printable};

@@ -3,7 +3,8 @@
 use std::io::{BufRead, IsTerminal, Read};
 
 use crate::cli::lock;
-use crate::cli::output::{Progress, complain, report, say};
+use crate::cli::output::{complain, report, say};
+use crate::cli::progress::Progress;
 use crate::source::{Diagnostic, Result, Severity, decode};
 use crate::workspace::compat::conf::{self, Invocation, Message, Terminal};
 
@@ -26,7 +27,7 @@ pub fn run(invocation: &Invocation) -> Result<()> {
         echoes: !(std::io::stdin().is_terminal() && std::io::stdout().is_terminal()),
         has_ended: false,
     };
-    conf::run(invocation, &mut terminal, Progress::reporter())
+    conf::run(invocation, &mut terminal, Progress::of_probes())
 }
 
 impl Terminal for StandardStreams {

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::{Answer, json as as_json, text};
 use crate::cli::context::Context;
-use crate::cli::output::Progress;
+use crate::cli::progress::Progress;
 use crate::model::{Change, Engine, counted, listed, shell_word};
 use crate::project::{MissingTool, ToolRemedy};
 use crate::solver::{Aim, Fix};

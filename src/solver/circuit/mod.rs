@@ -5,8 +5,10 @@
 //!
 //! From the bottom up: `encoder` is what a language provides; `problem` grows one question's
 //! formula; `objective` and `search` minimise over it; `polish` and `fix` make fixes of the
-//! solutions; `proof` explains why there is none; `solver` and `lint` answer the questions.
+//! solutions, and `batches` one fix of many; `proof` explains why there is none; `solver` and
+//! `lint` answer the questions.
 
+mod batches;
 mod dimacs;
 mod encoder;
 mod fix;

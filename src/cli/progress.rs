@@ -1,0 +1,117 @@
+//! One line on a terminal's standard error while work is slow. It is wiped before any other output.
+//!
+//! Work that can count its steps says how many are done. For any other, a clock shows that the
+//! command is alive.
+
+use std::io::{IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+const STEPS_PATIENCE: Duration = Duration::from_millis(250);
+const CLOCK_PATIENCE: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(200);
+
+static LINE: Mutex<Line> = Mutex::new(Line {
+    shown: String::new(),
+    steps: None,
+    clock: None,
+});
+
+struct Line {
+    shown: String,
+    steps: Option<String>,
+    /// When the command began, for as long as the clock runs.
+    clock: Option<Instant>,
+}
+
+/// Counts the steps of one piece of work, until it is dropped.
+pub struct Progress {
+    what: &'static str,
+    began: Instant,
+}
+
+impl Progress {
+    pub fn of_probes() -> impl FnMut(usize, usize) {
+        Progress::of("checking the toolchain")
+    }
+
+    pub fn of_devices() -> impl FnMut(usize, usize) {
+        Progress::of("reading device tables")
+    }
+
+    pub fn of(what: &'static str) -> impl Fn(usize, usize) + Send + Sync {
+        let began = Instant::now();
+        let progress = Progress { what, began };
+        move |done, total| progress.show(done, total)
+    }
+
+    fn show(&self, done: usize, total: usize) {
+        if self.began.elapsed() > STEPS_PATIENCE && std::io::stderr().is_terminal() {
+            let mut line = line();
+            line.steps = Some(format!("{}: {done} of {total}", self.what));
+            line.refresh();
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        let mut line = line();
+        line.steps = None;
+        line.replace(String::new());
+    }
+}
+
+impl Line {
+    fn refresh(&mut self) {
+        let time = self.clock.map(|began| began.elapsed());
+        let text = match (&self.steps, time.filter(|time| *time >= CLOCK_PATIENCE)) {
+            (steps, Some(time)) => {
+                let what = steps.as_deref().unwrap_or("working");
+                format!("{what} ({} s; Ctrl-C stops)", time.as_secs())
+            }
+            (steps, None) => steps.clone().unwrap_or_default(),
+        };
+        self.replace(text);
+    }
+
+    /// Blanks work on any terminal, and escape sequences do not.
+    fn replace(&mut self, text: String) {
+        if text != self.shown {
+            let blanks = " ".repeat(self.shown.len());
+            let _ = std::io::stderr().write_all(format!("\r{blanks}\r{text}").as_bytes());
+            self.shown = text;
+        }
+    }
+}
+
+/// For a command that asks the user nothing.
+pub fn start_clock() {
+    if !std::io::stderr().is_terminal() {
+        return;
+    }
+    line().clock = Some(Instant::now());
+    let _ = std::thread::Builder::new().spawn(|| {
+        while line().clock.is_some() {
+            std::thread::sleep(TICK);
+            line().refresh();
+        }
+    });
+}
+
+pub fn stop() {
+    let mut line = line();
+    (line.clock, line.steps) = (None, None);
+    line.refresh();
+}
+
+/// Wipes the line, and keeps it away while `print` runs.
+pub fn making_way<T>(print: impl FnOnce() -> T) -> T {
+    let mut line = line();
+    line.replace(String::new());
+    print()
+}
+
+fn line() -> MutexGuard<'static, Line> {
+    LINE.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,63 @@
+//! What an interrupted program must see to before it ends: writes that have begun are finished,
+//! and its lock files are removed.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+/// A write to a pipe that nobody reads would never finish.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+static STATE: Mutex<State> = Mutex::new(State {
+    writers: 0,
+    lock_files: Vec::new(),
+});
+static WRITER_DONE: Condvar = Condvar::new();
+
+struct State {
+    writers: usize,
+    lock_files: Vec<PathBuf>,
+}
+
+/// While one lives, an interrupt waits. They nest, so that files which belong together can be
+/// written as one.
+#[must_use]
+pub struct Writing(());
+
+impl Writing {
+    pub fn begin() -> Writing {
+        state().writers += 1;
+        Writing(())
+    }
+}
+
+impl Drop for Writing {
+    fn drop(&mut self) {
+        state().writers -= 1;
+        WRITER_DONE.notify_all();
+    }
+}
+
+pub(super) fn add_lock_file(path: &Path) {
+    state().lock_files.push(path.into());
+}
+
+pub(super) fn remove_lock_file(path: &Path) {
+    let mut state = state();
+    state.lock_files.retain(|other| other != path);
+    let _ = std::fs::remove_file(path);
+}
+
+/// Call just before ending the process. Any write that would begin afterwards waits for ever.
+pub fn prepare_to_end() {
+    let waited = WRITER_DONE.wait_timeout_while(state(), PATIENCE, |state| state.writers > 0);
+    let (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+    for path in &state.lock_files {
+        let _ = std::fs::remove_file(path);
+    }
+    std::mem::forget(state);
+}
+
+fn state() -> MutexGuard<'static, State> {
+    STATE.lock().unwrap_or_else(PoisonError::into_inner)
+}
