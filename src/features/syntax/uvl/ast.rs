@@ -21,6 +21,8 @@ pub struct Feature {
     /// With dots, it is the root of an imported model.
     pub path: Vec<String>,
     pub type_name: &'static str,
+    /// How many times a product may have it. `None` stands for any number.
+    pub cardinality: Cardinality,
     pub attributes: Attributes,
     pub groups: Vec<Group>,
     /// Its own line.
@@ -44,6 +46,8 @@ pub struct Attribute {
 
 /// The least and the most members. `None` stands for all of them.
 pub type Cardinality = [Option<usize>; 2];
+
+pub const ONCE: Cardinality = [Some(1), Some(1)];
 
 pub struct Group {
     pub bounds: Cardinality,

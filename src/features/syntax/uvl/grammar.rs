@@ -9,7 +9,7 @@ use nom::combinator::{cut, opt, value};
 use nom::error::context;
 use nom::sequence::{delimited, preceded, terminated};
 
-use super::ast::{Attribute, Attributes, Cardinality, Document, Feature, Group, Import};
+use super::ast::{Attribute, Attributes, Cardinality, Document, Feature, Group, Import, ONCE};
 use crate::features::syntax::expression::{Associativity, Grammar, string};
 use crate::features::syntax::term::{Form, MAX_DEPTH, Operator, Term};
 use crate::source::tokens::{Parse, class, comma_list, located, nested, push, token, unnested};
@@ -162,7 +162,7 @@ fn feature_line(input: Cursor) -> Parse<Feature> {
             "a feature is needed here; `{word}` must be indented below one"
         ));
     }
-    let (mut rest, (type_name, path, _)) =
+    let (mut rest, (type_name, path, cardinality)) =
         (opt(feature_type), reference, opt(feature_cardinality)).parse(input)?;
     let mut found = Attributes::default();
     if rest.text() == "{" {
@@ -171,6 +171,7 @@ fn feature_line(input: Cursor) -> Parse<Feature> {
     let feature = Feature {
         path,
         type_name: type_name.unwrap_or("Boolean"),
+        cardinality: cardinality.unwrap_or(ONCE),
         attributes: found,
         groups: Vec::new(),
         location: input.location_until(rest),
@@ -188,16 +189,9 @@ fn feature_type(input: Cursor) -> Parse<&'static str> {
     }
 }
 
-/// `FEATURE_CARDINALITY = "cardinality" CARDINALITY`, which must be exactly one.
-fn feature_cardinality(input: Cursor) -> Parse<()> {
-    let (rest, (bounds, location)) =
-        located(preceded(token("cardinality"), cut(cardinality)))(input)?;
-    if bounds == [Some(1), Some(1)] {
-        return Ok((rest, ()));
-    }
-    let message = "feature cardinality, which clones a feature, is not supported";
-    let hint = "give each copy a name of its own, or import one model under several names";
-    Err(input.sources.error_at(location, message).note(hint).into())
+/// `FEATURE_CARDINALITY = "cardinality" CARDINALITY`
+fn feature_cardinality(input: Cursor) -> Parse<Cardinality> {
+    preceded(token("cardinality"), cut(cardinality)).parse(input)
 }
 
 /// `GROUP = GROUP_TYPE NEWLINE INDENTED(FEATURE)`

@@ -4,25 +4,28 @@
 //! which count as zero, empty or false while their feature is out; so does a typed feature's value.
 
 mod ast;
+mod copies;
 mod grammar;
 mod imports;
 mod names;
 
 use super::term::Term;
-use super::typing::{TypeChecker, Typed};
+use super::typing::Typed;
 use crate::features::model::{Constraint, Expr, Function, Group, MAX_FEATURE_DEPTH, Model, Sort};
 use crate::model::OptionId;
 use crate::source::diagnostic::Location;
 use crate::source::{File, Result};
 use ast::Feature;
+use copies::MAX_COPIES;
 use imports::Module;
 use names::{Resolver, blank, constant};
 
 /// Imports can multiply a model's size.
 const MAX_ITEMS: usize = 1_000_000;
 
-/// Constraints that wait until every feature is known, each with its feature and its names' prefix.
-type Pending<'a> = Vec<(&'a Term, OptionId, String)>;
+/// Constraints that wait until every feature is known, each with its feature, its names' prefix,
+/// and the copies that it stands in.
+type Pending<'a> = Vec<(&'a Term, OptionId, String, Vec<OptionId>)>;
 
 /// A module, as one import brings it in.
 struct Instance<'a> {
@@ -43,15 +46,9 @@ pub fn load(file: File) -> Result<Model> {
         0,
         &mut pending,
     )?;
-    for (term, owner, prefix) in pending {
-        names.prefix = prefix;
-        let expr = TypeChecker(&mut names).condition(term)?;
-        names.model.constraints.push(Constraint {
-            expr,
-            owner,
-            verb: "requires",
-            location: term.location,
-        });
+    for (term, owner, prefix, context) in pending {
+        (names.prefix, names.context) = (prefix, context);
+        names.add_constraint(term, owner, &[])?;
     }
     Ok(names.model)
 }
@@ -65,18 +62,43 @@ impl Resolver {
         pending: &mut Pending<'a>,
     ) -> Result<OptionId> {
         let root = self.add_feature(instance, &instance.module.root, parent, depth, pending)?;
-        pending.extend(
-            instance
-                .module
-                .constraints
-                .iter()
-                .map(|term| (term, root, instance.prefix.clone())),
-        );
+        for term in &instance.module.constraints {
+            pending.push((term, root, instance.prefix.clone(), self.context.clone()));
+        }
         Ok(root)
     }
 
-    /// Adds the feature and all that is below it.
+    /// Adds the feature and all that is below it, as many times as its cardinality allows.
     fn add_feature<'a>(
+        &mut self,
+        instance: &Instance<'a>,
+        declared: &'a Feature,
+        parent: Option<OptionId>,
+        depth: usize,
+        pending: &mut Pending<'a>,
+    ) -> Result<OptionId> {
+        let count = self.copy_count(declared);
+        if count == 1 {
+            return self.add_subtree(instance, declared, parent, depth, pending);
+        }
+        let name = format!("{}{}", instance.prefix, declared.path.join("."));
+        let holder = self.model.add_feature(&name, parent, declared.location);
+        let mut copies = Vec::new();
+        for number in 1..=count {
+            // The copy is the next item, and what is below it must know that it is in one.
+            let copy = OptionId(self.model.items.len() as u32);
+            self.holders.insert(copy, holder);
+            self.context.push(copy);
+            self.add_subtree(instance, declared, Some(holder), depth + 1, pending)?;
+            self.context.pop();
+            self.model.items[copy.index()].name = format!("{name}#{number}");
+            copies.push(copy);
+        }
+        self.join_copies(holder, &copies, declared);
+        Ok(holder)
+    }
+
+    fn add_subtree<'a>(
         &mut self,
         instance: &Instance<'a>,
         declared: &'a Feature,
@@ -98,14 +120,15 @@ impl Resolver {
         };
         self.add_attributes(feature, declared)?;
         for term in &declared.attributes.constraints {
-            pending.push((term, feature, instance.prefix.clone()));
+            pending.push((term, feature, instance.prefix.clone(), self.context.clone()));
         }
         for group in &declared.groups {
             let mut members = Vec::new();
             for member in &group.members {
                 let child =
                     self.add_feature(instance, member, Some(feature), depth + 1, pending)?;
-                members.push((child, false));
+                let is_mandatory = group.bounds == [None, None];
+                members.push((child, is_mandatory && member.cardinality[0] == Some(0)));
             }
             let [min, max] = group.bounds.map(|bound| bound.unwrap_or(members.len()));
             self.model.groups.push(Group {
@@ -149,7 +172,14 @@ impl Resolver {
         parent: Option<OptionId>,
     ) -> Result<OptionId> {
         let feature = self.model.add_feature(&name, parent, declared.location);
-        if let Some(first) = self.features.insert(name.clone(), feature) {
+        let namesakes = self.features.entry(name.clone()).or_default();
+        let (earlier, count) = (namesakes.last().copied(), namesakes.len());
+        namesakes.push(feature);
+        if count == MAX_COPIES {
+            let fault = format!("{name} is past the limit of {MAX_COPIES} copies");
+            return Err(self.model.sources.error_at(declared.location, fault));
+        }
+        if let Some(first) = earlier.filter(|it| self.is_in_context(*it)) {
             let sources = &self.model.sources;
             let error = sources.error_at(
                 declared.location,

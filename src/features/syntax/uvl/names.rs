@@ -1,7 +1,9 @@
 //! Name resolution for UVL: what a name means in a constraint.
 //!
-//! Features have unique names. The longest start of a path that names one is the feature, and the
-//! rest is its attribute.
+//! Features have unique names, but for their copies. The longest start of a path that names one is
+//! the feature, and the rest is its attribute.
+
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +15,12 @@ use crate::model::{OptionId, near_misses};
 #[derive(Default)]
 pub struct Resolver {
     pub model: Model,
-    pub features: FxHashMap<String, OptionId>,
+    /// With one for each copy.
+    pub features: FxHashMap<String, Vec<OptionId>>,
+    /// For each copy, the feature that heads it and its siblings.
+    pub holders: BTreeMap<OptionId, OptionId>,
+    /// The copies that are being spoken of.
+    pub context: Vec<OptionId>,
     pub attributes: FxHashMap<(OptionId, String), Typed>,
     /// The attribute that holds each typed feature's value.
     pub values: FxHashMap<OptionId, Typed>,
@@ -44,17 +51,28 @@ pub fn blank(sort: &Sort) -> Expr {
 }
 
 impl Resolver {
-    fn feature(&self, path: &[String]) -> Option<OptionId> {
-        self.features
-            .get(&format!("{}{}", self.prefix, path.join(".")))
-            .copied()
+    /// Several, if the name is that of copies, and no one of those is being spoken of.
+    fn features_at(&self, path: &[String]) -> Option<Vec<OptionId>> {
+        let name = format!("{}{}", self.prefix, path.join("."));
+        let mut features = self.features.get(&name)?.clone();
+        features.retain(|feature| self.is_in_context(*feature));
+        (!features.is_empty()).then_some(features)
     }
 
-    /// The attribute in every feature of this file and its imports, or only in those from `top`
+    /// The features that the path begins with, and the rest of it.
+    pub(super) fn split_path<'p>(
+        &self,
+        path: &'p [String],
+    ) -> Option<(Vec<OptionId>, &'p [String])> {
+        let mut lengths = (1..=path.len()).rev();
+        lengths.find_map(|length| Some((self.features_at(&path[..length])?, &path[length..])))
+    }
+
+    /// The attribute in every feature of this file and its imports, or only in those from `tops`
     /// down.
-    fn gather(&self, attribute: &[String], top: Option<OptionId>) -> Members {
-        let is_within = |feature: &OptionId| match top {
-            Some(top) => self.model.ancestry(*feature).any(|above| above == top),
+    fn gather(&self, attribute: &[String], tops: Option<Vec<OptionId>>) -> Members {
+        let is_within = |feature: &OptionId| match &tops {
+            Some(tops) => self.model.ancestry(*feature).any(|it| tops.contains(&it)),
             None => self.model.item(*feature).name.starts_with(&self.prefix),
         };
         let member = |feature| {
@@ -79,9 +97,17 @@ impl Scope for Resolver {
     }
 
     fn resolve(&self, path: &[String], is_condition: bool) -> Result<Typed, String> {
-        let found = (1..=path.len())
-            .rev()
-            .find_map(|length| Some((self.feature(&path[..length])?, &path[length..])));
+        let found = match self.split_path(path) {
+            Some((copies, key)) if copies.len() > 1 => {
+                let is_value = !is_condition && self.values.contains_key(&copies[0]);
+                if is_value || !key.is_empty() {
+                    return Err(format!("{} has a value in each copy", path.join(".")));
+                }
+                let any = Function::Or.of(copies.into_iter().map(Expr::Item));
+                return Ok(Typed::new(any, Sort::Bool));
+            }
+            found => found.map(|(features, key)| (features[0], key)),
+        };
         match found {
             Some((feature, [])) => match self.values.get(&feature) {
                 Some(value) if !is_condition => Ok(value.clone()),
@@ -123,11 +149,13 @@ impl Scope for Resolver {
             _ if function != "sum" && function != "avg" => return Ok(None),
             (1, Some(attribute), _) => self.gather(attribute, None),
             // Tools disagree on whether the attribute or the feature comes first.
-            (2, Some(first), Some(second)) => match (self.feature(first), self.feature(second)) {
-                (_, Some(top)) => self.gather(first, Some(top)),
-                (Some(top), _) => self.gather(second, Some(top)),
-                _ => return Err(format!("there is no feature {}", second.join("."))),
-            },
+            (2, Some(first), Some(second)) => {
+                match (self.features_at(first), self.features_at(second)) {
+                    (_, Some(top)) => self.gather(first, Some(top)),
+                    (Some(top), _) => self.gather(second, Some(top)),
+                    _ => return Err(format!("there is no feature {}", second.join("."))),
+                }
+            }
             _ => {
                 return Err(format!(
                     "{function} takes the name of an attribute, and perhaps that of a feature"
@@ -151,7 +179,10 @@ impl Scope for Resolver {
 
     /// A total becomes an attribute of the root, so that the user can watch it.
     fn aggregated(&mut self, term: &Term, result: Typed) -> Typed {
-        let name = format!("{}{}", self.prefix, self.model.text(term.location));
+        let mut name = format!("{}{}", self.prefix, self.model.text(term.location));
+        for copy in &self.context {
+            name += &format!(" in {}", self.model.item(*copy).name);
+        }
         let declare = || {
             let total = self
                 .model
