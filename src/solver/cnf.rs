@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
+
 use super::constraints::PseudoBoolean;
 use super::{Formula, Lit};
 use crate::source::printable;
@@ -17,6 +19,15 @@ pub struct Cnf {
 }
 
 impl Cnf {
+    pub(super) fn of_clauses(variable_count: i32, clauses: Vec<Vec<Lit>>) -> Cnf {
+        Cnf {
+            variable_count,
+            gates: clauses,
+            pseudo_booleans: Vec::new(),
+            rules: Vec::new(),
+        }
+    }
+
     /// Every clause that can fail, without repeated or constant literals.
     pub(super) fn clauses(&self) -> impl Iterator<Item = Vec<Lit>> {
         let simplified = |clause: &Vec<Lit>| {
@@ -51,12 +62,13 @@ impl Cnf {
         }
     }
 
-    /// The same formula, as it would be without one rule.
-    pub fn without(&self, rule: usize) -> Cnf {
+    /// The same formula, as it would be without some rules.
+    pub fn without(&self, left_out: &[usize]) -> Cnf {
+        let left_out = FxHashSet::from_iter(left_out);
         let rules = self
             .rules
             .iter()
-            .filter(|(number, _)| *number != rule)
+            .filter(|(number, _)| !left_out.contains(number))
             .cloned()
             .collect();
         Cnf {

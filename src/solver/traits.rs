@@ -3,9 +3,11 @@
 //! A language whose values follow from inputs implements `Encodable` too, and gets `CircuitSolver`.
 //! Any other is its own `Solver`.
 
-use rustc_hash::FxHashMap;
-
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::aim::{Aim, UnsafeSelect};
 use super::answers::{Count, Findings, LintScope, Verdict};
@@ -87,6 +89,15 @@ pub trait Solver: Send {
     /// The configurations that agree with the inputs, in a language where that can be exact.
     /// With `switches_only`, those that differ only in other values count once.
     fn count(&self, _switches_only: bool, _: &Limit) -> Option<Count> {
+        None
+    }
+
+    /// The least and the most that a count which ran out of time can be, as found in `time`.
+    fn count_bounds(
+        &self,
+        _switches_only: bool,
+        _: Duration,
+    ) -> Option<(BigUint, Option<BigUint>)> {
         None
     }
 }

@@ -4,10 +4,14 @@
 //! projected model counting where only the features matter. An attribute that can leave the grid
 //! makes the count infinite, or undecidable.
 
+use std::time::Duration;
+
+use num_bigint::BigUint;
+
 use super::config::Config;
 use crate::features::encode::{Encoded, Encoding};
 use crate::model::{OptionId, Value};
-use crate::solver::{Answer, Count, Limit, Lit, Oracle, count_solutions};
+use crate::solver::{Answer, Cnf, Count, Limit, Lit, Oracle, count_solutions};
 
 impl Config {
     pub fn features(&self) -> impl Iterator<Item = OptionId> {
@@ -19,7 +23,7 @@ impl Config {
         let state = &self.state;
         let encoding = &state.encoding;
         let mut oracle = self.oracle(encoding);
-        let mut given = encoding.literals(&state.decisions);
+        let given = encoding.literals(&state.decisions);
         match (oracle.decide(&given, limit), encoding.free.first()) {
             (Answer::Yes, _) => {}
             (Answer::No(_), _) => return Count::Exactly(0u8.into()),
@@ -31,6 +35,40 @@ impl Config {
         if let Some(count) = count_off_grid(encoding, &mut oracle, features_only, limit) {
             return count;
         }
+        self.count_in(&encoding.cnf, &[], features_only, limit)
+            .map_or(Count::OutOfTime, Count::Exactly)
+    }
+
+    /// The least and the most products that there can be, after `count_products` ran out of time.
+    pub fn bounds_of_count(
+        &self,
+        features_only: bool,
+        time: Duration,
+    ) -> Option<(BigUint, Option<BigUint>)> {
+        let (encoding, limit) = (&self.state.encoding, self.limit(time));
+        let mut oracle = self.oracle(encoding);
+        let has_product = oracle.decide(&encoding.literals(&self.state.decisions), &limit);
+        if has_product != Answer::Yes
+            || count_off_grid(encoding, &mut oracle, features_only, &limit).is_some()
+        {
+            return None;
+        }
+        let count =
+            |cnf: &Cnf, more: &[Lit], limit: &Limit| self.count_in(cnf, more, features_only, limit);
+        let least = self.lower_bound(&mut oracle, &count, time / 2);
+        Some((least, self.upper_bound(&count, time / 2)))
+    }
+
+    /// The solutions of `cnf` that have the decisions, what those force, and `more`.
+    fn count_in(
+        &self,
+        cnf: &Cnf,
+        more: &[Lit],
+        features_only: bool,
+        limit: &Limit,
+    ) -> Option<BigUint> {
+        let (state, encoding) = (&self.state, &self.state.encoding);
+        let mut given = [&encoding.literals(&state.decisions), more].concat();
         for (id, value) in self.model.ids().zip(&state.values) {
             if *value != Value::Open
                 && let Some(switch) = encoding.switch(id)
@@ -44,14 +82,7 @@ impl Config {
             .collect();
         let has_attributes = features.len() < state.values.len();
         let projection = (features_only && has_attributes).then_some(&features[..]);
-        count_solutions(
-            &encoding.cnf,
-            &given,
-            projection,
-            &self.arithmetic_inputs(),
-            limit,
-        )
-        .map_or(Count::OutOfTime, Count::Exactly)
+        count_solutions(cnf, &given, projection, &self.arithmetic_inputs(), limit)
     }
 
     /// The literals that all others follow from, with a number's highest bit first. Empty if the

@@ -1,5 +1,6 @@
 //! A configuration: the user's decisions, and all that follows from them.
 
+mod bounds;
 mod config;
 mod count;
 mod history;

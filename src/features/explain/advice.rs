@@ -3,6 +3,10 @@
 //! A fix only ever withdraws decisions: it is a correction set among them, which turns off as
 //! few features as it can.
 
+use std::time::Duration;
+
+use num_bigint::BigUint;
+
 use crate::features::eval::Config;
 use crate::model::{Change, Edit, Evaluation, Fact, Goal, OptionId, Reason, Schema, Value};
 use crate::solver::{
@@ -121,6 +125,14 @@ impl Solver for Config {
 
     fn count(&self, switches_only: bool, limit: &Limit) -> Option<Count> {
         Some(self.count_products(switches_only, limit))
+    }
+
+    fn count_bounds(
+        &self,
+        switches_only: bool,
+        time: Duration,
+    ) -> Option<(BigUint, Option<BigUint>)> {
+        self.bounds_of_count(switches_only, time)
     }
 }
 

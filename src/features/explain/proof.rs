@@ -185,7 +185,7 @@ impl Config {
                 continue;
             }
             let oracle =
-                oracle.get_or_insert_with(|| Oracle::new(&question.encoding.cnf.without(rule)));
+                oracle.get_or_insert_with(|| Oracle::new(&question.encoding.cnf.without(&[rule])));
             let would_be = |object| {
                 let fact = Fact::Rule {
                     option,

@@ -1,7 +1,10 @@
 //! What TVL and UVL texts mean, and which are refused.
 
+use std::time::Duration;
+
 use super::{count, decide, goal, load, loaded};
 use crate::model::{Evaluation, resolve};
+use crate::solver::{Count, Limit};
 
 /// After the decisions, the options have these values.
 fn check(text: &str, decisions: &str, expected: &str) {
@@ -23,6 +26,63 @@ fn check_counts(cases: &[(&str, &str)]) {
     for (text, expected) in cases {
         assert_eq!(count(&loaded(text), false), *expected, "{text}");
     }
+}
+
+#[test]
+fn copies_of_a_feature() {
+    let train = |group: &str, range: &str, constraints: &str| {
+        format!(
+            "features\n Train\n  optional\n   Chef\n  {group}\n   Car cardinality {range} {{seats 40}}\n\
+             \x20   optional\n     Galley\n     Water\nconstraints\n Train\n {constraints}\n"
+        )
+    };
+    // A car has four forms, and the chef doubles each count.
+    check_counts(&[
+        (&train("mandatory", "[1..2]", ""), "40"),
+        (&train("mandatory", "[0..2]", ""), "42"),
+        (&train("optional", "[0..2]", ""), "42"),
+        (&train("optional", "[2..2]", ""), "34"),
+        (&train("mandatory", "[0..1]", ""), "10"),
+        (&train("optional", "[0..0]", ""), "2"),
+        (&train("mandatory", "[1..2]", "Galley => Water"), "24"),
+        // With a chef, there is a car, and each has a galley: 21 + 2 + 4.
+        (&train("optional", "[1..2]", "Chef => Galley"), "27"),
+        (&train("optional", "[1..2]", "Car"), "40"),
+        (&train("mandatory", "[1..*]", "sum(seats) < 100"), "40"),
+        (
+            &train("mandatory", "[1..2]", "Chef => Car.seats > 50"),
+            "20",
+        ),
+    ]);
+    check(
+        &train("mandatory", "[1..3]", "Galley => Water"),
+        "Car#2.Galley=true",
+        "Car#1=true Car#3=open Car#2.Water=true Car#1.Water=open",
+    );
+    // Each box has one or two trays, and a tray with a lid needs its own box to be locked.
+    let boxes = "features\n Box cardinality [1..2]\n  optional\n   Lock\n  mandatory\n   \
+                 Tray cardinality [1..2]\n    optional\n     Lid\nconstraints\n Lid => Lock\n";
+    check_counts(&[(boxes, "72")]);
+    let twice = load(&boxes.replace("Lock", "Lid")).err().unwrap();
+    assert!(twice.message().contains("two features called Lid"));
+    assert_eq!(
+        loaded(&train("mandatory", "[1..*]", "")).features().count(),
+        33
+    );
+}
+
+#[test]
+fn a_count_lies_between_its_bounds() {
+    let config = loaded("root R group someOf { A, B, C, D } R { A -> B; C -> !D; }");
+    let no_time = Limit::new(Duration::ZERO);
+    let (low, high) = config
+        .bounds_of_count(false, Duration::from_secs(60))
+        .unwrap();
+    let high = high.unwrap();
+    assert_eq!(count(&config, false), "8");
+    assert!(low > 1u8.into() && low <= 8u8.into(), "{low}");
+    assert!(high >= 8u8.into() && high < 15u8.into(), "{high}");
+    assert_eq!(config.count_products(false, &no_time), Count::OutOfTime);
 }
 
 #[test]
@@ -369,8 +429,8 @@ fn ill_formed_models_are_refused_with_their_line() {
             "past the limits of 512 bits",
         ),
         (
-            "features\n R cardinality [1..3]\n".into(),
-            "feature cardinality",
+            "features\n R cardinality [1..99999999999]\n".into(),
+            "R is past the limit of 1000 copies",
         ),
         ("features\n R {a 1, a 2}\n".into(), "given twice"),
         ("features\n lib.R\n".into(), "nothing is imported as lib"),

@@ -13,6 +13,7 @@ mod propagator;
 mod prover;
 mod pseudo_boolean;
 mod repair;
+mod simplify;
 mod sum;
 mod threshold;
 

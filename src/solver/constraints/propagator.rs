@@ -3,6 +3,7 @@
 
 use crate::solver::{Cnf, Lit};
 
+#[derive(Clone)]
 pub struct Propagator {
     /// For each literal, what the clauses of two make follow from it.
     pub implied: Vec<Vec<Lit>>,
