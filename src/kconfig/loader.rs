@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::model::Model;
 use super::probes::{CacheState, Environment, PythonFunctions, Shell};
+use super::read_ahead::ReadAhead;
 use super::surroundings::add_surroundings;
 use super::syntax::{Call, Host, Remarks, Returned, parse};
 use super::{Config, Dialect};
@@ -46,6 +47,14 @@ struct Machine {
     shell: Shell,
     /// Only while a dialect that has them is being parsed.
     functions: Option<PythonFunctions>,
+    finder: Finder,
+    read_ahead: Option<ReadAhead>,
+}
+
+/// Finds files as `Setting::read` does. A build folder has few of the tree's folders, and one look
+/// at each saves a thousand failing opens.
+#[derive(Default)]
+pub(super) struct Finder {
     is_in_folder: rustc_hash::FxHashMap<String, bool>,
 }
 
@@ -72,20 +81,33 @@ fn read_in(folder: &Path, name: &str) -> io::Result<(PathBuf, String)> {
     source::read(&path).map(|text| (path, text))
 }
 
-impl Host for Machine {
-    fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
-        // A build folder has few of the tree's folders, and one look at each saves a thousand failing opens.
-        let Setting { folder, tree, .. } = &self.setting;
+impl Finder {
+    /// The build folder, or the tree if the file cannot be in that.
+    pub fn first_place<'s>(&mut self, setting: &'s Setting, name: &str) -> &'s Path {
+        let Setting { folder, tree, .. } = setting;
         let may_be_here = name.split_once('/').is_none_or(|(top, _)| {
             *self
                 .is_in_folder
                 .entry(top.into())
                 .or_insert_with(|| tree == folder || folder.join(top).exists())
         });
-        if may_be_here || !self.setting.built_in.is_empty() {
-            self.setting.read(name)
+        if may_be_here { folder } else { tree }
+    }
+
+    pub fn read(&mut self, setting: &Setting, name: &str) -> io::Result<(PathBuf, String)> {
+        if self.first_place(setting, name) == setting.folder || !setting.built_in.is_empty() {
+            setting.read(name)
         } else {
-            read_in(tree, name)
+            read_in(&setting.tree, name)
+        }
+    }
+}
+
+impl Host for Machine {
+    fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
+        match self.read_ahead.as_ref().and_then(|files| files.take(name)) {
+            Some(file) => Ok(file),
+            None => self.finder.read(&self.setting, name),
         }
     }
 
@@ -117,14 +139,19 @@ impl Host for Machine {
     }
 
     fn shell(&mut self, command: &str, may_guess: bool) -> Result<String> {
+        // A command that no profile knows may write a file which is sourced later.
+        if !self.shell.is_parallel() {
+            self.read_ahead = None;
+        }
         self.shell.answer(command, may_guess)
     }
 
     fn function(&mut self, call: &Call) -> Result<Option<Returned>> {
-        match &mut self.functions {
-            Some(functions) => functions.call(call),
-            None => Ok(None),
-        }
+        let Some(functions) = &mut self.functions else {
+            return Ok(None);
+        };
+        self.read_ahead = None;
+        functions.call(call)
     }
 
     fn short_name<'n>(&self, name: &'n str) -> &'n str {
@@ -150,10 +177,16 @@ impl Loader {
                 setting,
                 shell,
                 functions: None,
-                is_in_folder: Default::default(),
+                finder: Finder::default(),
+                read_ahead: None,
             },
             changed_dialect: false,
         }
+    }
+
+    pub fn with_files_from(mut self, read_ahead: ReadAhead) -> Loader {
+        self.machine.read_ahead = Some(read_ahead);
+        self
     }
 
     /// The model, perhaps resting on answers from an earlier run. Nothing may be saved from it
@@ -236,7 +269,7 @@ impl Loader {
 impl Machine {
     fn parse(&mut self, top: &str, dialect: &Dialect, remarks: &mut Remarks) -> Result<Model> {
         self.shell.begin_parse();
-        self.is_in_folder.clear();
+        self.finder = Finder::default();
         if dialect.kconfiglib_keywords {
             let Setting {
                 folder,
@@ -249,6 +282,7 @@ impl Machine {
         }
         let parsed = parse(top, dialect, self, remarks);
         self.functions = None;
+        self.read_ahead = None;
         parsed
     }
 }

@@ -27,6 +27,7 @@ mod model;
 mod probes;
 #[cfg(any(test, feature = "internals"))]
 mod random_model;
+mod read_ahead;
 mod solvable;
 mod surroundings;
 mod syntax;
@@ -43,3 +44,4 @@ pub use probes::{
 };
 #[cfg(any(test, feature = "internals"))]
 pub use random_model::RandomModel;
+pub use read_ahead::ReadAhead;

@@ -107,6 +107,10 @@ impl Shell {
         self.probing != Probing::Forbidden
     }
 
+    pub fn is_parallel(&self) -> bool {
+        self.is_parallel
+    }
+
     pub fn cache_state(&self) -> Option<CacheState> {
         self.cache.as_ref().map(Cache::state)
     }

@@ -27,7 +27,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::{ProjectArgs, current_folder};
-use crate::kconfig::{Dialect, Environment, Loader, Probing, Setting, Shell};
+use crate::kconfig::{Dialect, Environment, Loader, Probing, ReadAhead, Setting, Shell};
 use crate::source::{self, Diagnostic, Result, decode};
 use locate::{Location, locate};
 use profile::Profile;
@@ -209,8 +209,10 @@ impl KconfigProject {
         } else {
             None
         };
+        // First, so that it goes on while the shell looks at the toolchain.
+        let read_ahead = ReadAhead::start(&self.top, &setting);
         let shell = Shell::new(&setting.folder, &setting.environment, self.probing, rules);
-        Loader::new(&self.top, self.dialects.clone(), setting, shell)
+        Loader::new(&self.top, self.dialects.clone(), setting, shell).with_files_from(read_ahead)
     }
 
     /// Makes the folder that `O=` names, if it is missing, as make does.
