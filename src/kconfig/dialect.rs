@@ -25,7 +25,7 @@ pub struct Dialect {
     pub kconfiglib_keywords: bool,
     /// `set`, `set default`, `warning`, `float`, and help for a menu. `optional` has no effect.
     pub esp_keywords: bool,
-    /// A choice may have `reset`, which only the project's own menus act on.
+    /// A choice may have `reset`, which only menus act on.
     pub reset_keyword: bool,
     /// `source` takes a glob, and looks beside the sourcing file for what the tree lacks.
     pub nearby_sources: bool,

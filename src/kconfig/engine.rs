@@ -10,8 +10,8 @@ use super::model::number::without_hex_prefix;
 use super::model::{ReverseDep, Role, Symbol};
 use super::syntax::help_text;
 use crate::model::{
-    Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Kind, NodeId, OptionId,
-    Origin, Reason, Relation, Request, Schema, Storage, Tree, Tri, Value,
+    Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Goal, Kind, NodeId,
+    OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Tri, Value,
 };
 use crate::source::Sources;
 
@@ -146,6 +146,14 @@ impl Evaluation for Config {
             _ => self.can_change(option) && self.nearest_bound(option, value).is_none(),
         };
         is_offered || self.value(option) == value
+    }
+
+    fn starts_afresh(&self, goal: &Goal) -> bool {
+        let Role::Member(choice) = self.model.symbol(goal.option).role else {
+            return false;
+        };
+        let mut resets = self.model.choice(choice).resets.iter();
+        goal.value == Value::Y && !self.holds(goal) && resets.any(|it| self.level(*it).is_on())
     }
 
     fn is_changeable(&self, option: OptionId) -> bool {

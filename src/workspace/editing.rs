@@ -120,18 +120,24 @@ impl Workspace {
         options.into_iter().map(as_saved).collect()
     }
 
-    /// The edits that leave an option, or its whole choice, to the defaults.
-    pub fn resetting(&self, option: OptionId) -> Vec<Edit> {
-        let engine = self.engine();
+    /// The edits that leave every option to its default.
+    pub fn resetting_all(&self) -> Vec<Edit> {
         let mut edits = Vec::new();
-        for other in engine.options().iter().copied() {
-            if are_rivals(engine, other, option) && engine.input(other).is_some() {
+        for option in self.engine.options().iter().copied() {
+            if self.engine.input(option).is_some() {
                 edits.push(Edit {
-                    option: other,
+                    option,
                     value: None,
                 });
             }
         }
+        edits
+    }
+
+    /// The edits that leave an option, or its whole choice, to the defaults.
+    pub fn resetting(&self, option: OptionId) -> Vec<Edit> {
+        let mut edits = self.resetting_all();
+        edits.retain(|edit| are_rivals(self.engine(), edit.option, option));
         edits
     }
 }

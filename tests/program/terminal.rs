@@ -232,3 +232,22 @@ fn alt_keys_and_replies_of_the_terminal_change_nothing() {
     session.send("n\x1b\\\x1bP>|n\x1b\\s").shows("Saved");
     assert!(scratch.read(".config").contains("CONFIG_A=y"));
 }
+
+#[test]
+fn a_choice_with_reset_offers_to_start_afresh_while_its_condition_holds() {
+    let model = "choice\n\tprompt \"Target\"\n\treset if !DEVEL\nconfig A\n\tbool \"A\"\n\
+                 config OTHER\n\tbool \"Other\"\nendchoice\n\
+                 config DEVEL\n\tbool \"Devel\"\nconfig EXTRA\n\tbool \"Extra\"\n";
+    for (devel, answer, extra) in [("n", "r", "n"), ("n", "k", "y"), ("y", "", "y")] {
+        let config = format!("CONFIG_A=y\nCONFIG_EXTRA=y\nCONFIG_DEVEL={devel}\n");
+        let scratch = Scratch::new(&[("Kconfig", model), (".config", &config)]);
+        let mut session = Session::start(&scratch, "exec yconfig --dialect openwrt");
+        session.shows("Extra").send("/other\ry");
+        if !answer.is_empty() {
+            session.shows("reset all other values").send(answer);
+        }
+        assert!(session.send("qy").ends());
+        let values = scratch.output("yconfig --dialect openwrt get OTHER EXTRA");
+        assert_eq!(values, format!("OTHER=y\nEXTRA={extra}\n"));
+    }
+}

@@ -128,6 +128,8 @@ pub struct Choice {
     pub symbol: OptionId,
     pub members: Vec<OptionId>,
     pub optional: bool,
+    /// The condition of each `reset`.
+    pub resets: Vec<Condition>,
 }
 
 #[derive(Clone, Copy, Debug)]

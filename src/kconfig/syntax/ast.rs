@@ -59,9 +59,10 @@ pub enum Attribute<'a> {
         is_default: bool,
         condition: IfClause<'a>,
     },
-    /// `warning` and `reset`, which only a project's own menus act on.
+    /// Only ESP-IDF's own menus act on it.
     Warning,
-    Reset,
+    /// In a menu, choosing another member of the choice drops every other value of the user's.
+    Reset(IfClause<'a>),
     Visible(IfClause<'a>),
     /// The help text itself is not made of tokens, and follows on the next lines.
     Help,

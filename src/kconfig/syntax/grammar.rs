@@ -68,7 +68,7 @@ fn line_by_keyword(input: Input<'_>) -> Parse<'_, Line<'_>> {
         "imply" => attribute(imply(rest)),
         "set" => attribute(set(rest)),
         "warning" => attribute(title.map(|_| Attribute::Warning).parse(rest)),
-        "reset" => attribute(if_clause.map(|_| Attribute::Reset).parse(rest)),
+        "reset" => attribute(if_clause.map(Attribute::Reset).parse(rest)),
         "visible" => attribute(if_clause.map(Attribute::Visible).parse(rest)),
         "range" => attribute(range(rest)),
         "help" | "---help---" => attribute(Ok((rest, Attribute::Help))),

@@ -27,6 +27,11 @@ pub trait Evaluation: Schema {
     /// Takes back the newest step.
     fn undo(&mut self) -> Vec<Change>;
 
+    /// Whether the project's own menus would drop all other inputs on being given this value.
+    fn starts_afresh(&self, _: &Goal) -> bool {
+        false
+    }
+
     /// Whether the node is worth a row while nobody asks for it.
     fn is_listed(&self, node: NodeId) -> bool {
         self.tree()[node].kind != NodeKind::Comment || self.is_visible(node)

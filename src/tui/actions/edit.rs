@@ -3,7 +3,7 @@
 use super::history::propose;
 use crate::model::{Edit, Engine, Goal, Kind, NodeId, NodeKind, OptionId, Origin, Tri, Value};
 use crate::tui::command::Step;
-use crate::tui::dialogs::{FactDialog, ValueDialog};
+use crate::tui::dialogs::{FactDialog, ValueDialog, questions};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
@@ -115,8 +115,14 @@ pub fn set(session: &mut Session, stack: &mut Stack, goal: Goal) {
             _ => engine.assignment(&goal),
         },
         edits: vec![Edit::from(&goal)],
-        pins: session.workspace.to_pin(&[goal]),
+        pins: session.workspace.to_pin(std::slice::from_ref(&goal)),
     };
+    if engine.starts_afresh(&goal) {
+        let resets = session.workspace.resetting_all();
+        if !resets.is_empty() {
+            return stack.ask(questions::start_afresh(step, resets));
+        }
+    }
     propose(session, stack, step);
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::multiple_choice::MultipleChoice;
-use crate::model::{Change, Engine, change_words, counted};
+use crate::model::{Change, Edit, Engine, change_words, counted};
 use crate::solver::{Aim, Fix};
 use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
 use crate::tui::term::Key;
@@ -16,6 +16,24 @@ pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> Multipl
         .warnings(changes.collect())
         .answer('y', "go ahead", Command::Apply(step))
         .dismiss(Key::Char('n'), "leave it")
+        .holding_ids()
+}
+
+/// `resets` leave every option to its default.
+pub fn start_afresh(step: Step, resets: Vec<Edit>) -> MultipleChoice {
+    let question = format!(
+        "{} is meant to start from its own defaults.",
+        step.description
+    );
+    let afresh = Step {
+        edits: [resets, step.edits.clone()].concat(),
+        pins: step.pins.clone(),
+        description: format!("{}, with all else reset", step.description),
+    };
+    MultipleChoice::new(question)
+        .answer('r', "reset all other values", Command::Apply(afresh))
+        .answer('k', "keep them", Command::Apply(step))
+        .dismiss(Key::Esc, "cancel")
         .holding_ids()
 }
 

@@ -105,7 +105,7 @@ fn suits(attribute: &Attribute, entry: NodeKind) -> bool {
     match attribute {
         Attribute::DependsOn { .. } => true,
         Attribute::Visible(_) => entry == NodeKind::Menu,
-        Attribute::Optional | Attribute::Reset => entry == NodeKind::Choice,
+        Attribute::Optional | Attribute::Reset(_) => entry == NodeKind::Choice,
         Attribute::Help => entry != NodeKind::Comment,
         Attribute::Type(..)
         | Attribute::Default(None, ..)
@@ -178,6 +178,7 @@ impl OpenEntry<'_> {
                 let bounds = bounds.map(|bound| self.model.lower_atom(bound));
                 (PropertyKind::Range(bounds), condition)
             }
+            Attribute::Reset(condition) => (PropertyKind::Reset, condition),
             _ => return self.apply_unconditional(attribute, symbol),
         };
         self.draft.properties.push(Property {
@@ -222,7 +223,7 @@ impl OpenEntry<'_> {
             | Attribute::Range(..)
             | Attribute::Set { .. }
             | Attribute::Warning
-            | Attribute::Reset
+            | Attribute::Reset(_)
             | Attribute::Visible(_)
             | Attribute::Help
             | Attribute::Optional

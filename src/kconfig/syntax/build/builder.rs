@@ -181,6 +181,7 @@ impl Builder {
             symbol,
             members: Vec::new(),
             optional: false,
+            resets: Vec::new(),
         });
         if !model.dialect.modal_choices {
             model.symbol_mut(symbol).kind = Some(Kind::Bool);

@@ -5,7 +5,7 @@
 
 use super::loans::{OutsideDefaults, SetProperty};
 use crate::kconfig::model::expr::{Atom, ExprId};
-use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep};
+use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep, Role};
 use crate::model::{Node, NodeKind, OptionId};
 use crate::source::{Place, Span};
 
@@ -39,6 +39,7 @@ pub enum PropertyKind {
     Select(OptionId),
     Imply(OptionId),
     Set(SetProperty),
+    Reset,
 }
 
 impl Draft {
@@ -89,6 +90,11 @@ impl Property {
                     place,
                 };
                 push_exact(&mut model.symbol_mut(owner).defaults, default);
+            }
+            PropertyKind::Reset => {
+                if let Role::Choice(choice) = model.symbol(owner).role {
+                    model.choices[choice.index()].resets.push(condition);
+                }
             }
             PropertyKind::Range(bounds) => {
                 let range = Range {
