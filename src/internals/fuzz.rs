@@ -7,15 +7,16 @@ use std::time::Duration;
 use crate::cdl::{self, Repository, Setup, Store};
 use crate::features::{self, Syntax};
 use crate::formula;
+use crate::kbuild::{DeviceIndex, Kbuild, KernelSource, touched_files};
 use crate::model::{Edit, Engine, Evaluation, Format, Goal, Schema, Storage, Value};
 use crate::project::{EcosProject, KconfigProject};
-use crate::source::{File, Result, decode};
+use crate::source::{File, Result, decode, write_in_place};
 use crate::tui::Decoder;
 
 static KCONFIG: LazyLock<Result<KconfigProject>> = LazyLock::new(|| KconfigProject::demo(None));
 static ECOS: LazyLock<Result<EcosProject>> = LazyLock::new(EcosProject::built_in);
 
-/// `parser` is kconfig, config, cdl, savefile, tvl, uvl, formula or keys.
+/// `parser` is kconfig, config, cdl, savefile, tvl, uvl, formula, makefile, c or keys.
 pub fn fuzz(parser: &str, bytes: &[u8]) {
     let text = decode(bytes.into());
     let outcome = match parser {
@@ -26,6 +27,8 @@ pub fn fuzz(parser: &str, bytes: &[u8]) {
         "tvl" => feature_model(Syntax::Tvl, text),
         "uvl" => feature_model(Syntax::Uvl, text),
         "formula" => formula_model(text),
+        "makefile" => kernel_code(&text, ""),
+        "c" => kernel_code("obj-m += driver.o", &text),
         "keys" => return keys(bytes),
         _ => panic!("there is no parser called {parser}"),
     };
@@ -100,6 +103,34 @@ fn formula_model(text: String) -> Result<()> {
     }
     config.apply(&edits);
     exercise(&config);
+    Ok(())
+}
+
+/// A tree with one folder of drivers. The makefile is also tried as a patch.
+fn kernel_code(makefile: &str, driver: &str) -> Result<()> {
+    let tree = tempfile::tempdir().expect("there is a folder for temporary files");
+    for (name, text) in [
+        ("Kbuild", "obj-y += drivers/"),
+        ("drivers/Makefile", makefile),
+        ("drivers/driver.c", driver),
+    ] {
+        write_in_place(&tree.path().join(name), text)?;
+    }
+    let source = KernelSource {
+        tree: tree.path().into(),
+        environment: Default::default(),
+        cache: None,
+    };
+    let engine = KCONFIG.clone()?.open(&mut |_, _| {})?.engine;
+    let kbuild = Kbuild::read(source, &*engine);
+    for unit in kbuild.units().take(20) {
+        unit.built().may_hold(&*engine);
+    }
+    std::hint::black_box((
+        kbuild.gaps(),
+        DeviceIndex::of(&kbuild, &mut |_, _| {}),
+        touched_files(makefile, |_| true),
+    ));
     Ok(())
 }
 
