@@ -7,6 +7,8 @@
 //! FOLDER is a configured tree or build folder, or a TVL or UVL file. The parts are memory, load,
 //! toggle, fix, status, dead, ecos and keys; and, in a kernel and only when named, code. In place
 //! of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
+//!
+//! `FOLDER beside FILE COMMAND WORD...` times `yconfig WORD...` against a project's own COMMAND.
 
 mod editing;
 mod kernel_code;
@@ -30,6 +32,11 @@ fn main() {
     let mut args = ProjectArgs::default();
     if std::env::set_current_dir(folder).is_err() {
         args.model = Some(folder.into());
+    }
+    if let [part, file, reference, words @ ..] = parts
+        && part == "beside"
+    {
+        return program::beside(file, reference, words);
     }
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
 

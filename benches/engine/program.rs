@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use fastrand::Rng;
 use tempfile::TempDir;
@@ -84,4 +85,31 @@ pub fn ecos_commands(workspace: &Workspace, repository: &Path) {
     }
     new.report("ecos new");
     tree.report("ecos tree");
+}
+
+/// yconfig with these words and a project's own tool, in turn. Both must leave the same `file`.
+pub fn beside(file: &str, reference: &str, words: &[String]) {
+    let start = std::fs::read(file).expect("the configuration is there to start from");
+    let seconds_and_result = |command: &mut Command| {
+        std::fs::write(file, &start).unwrap();
+        let began = Instant::now();
+        let output = command.output().unwrap();
+        let seconds = began.elapsed().as_secs_f64();
+        assert!(output.status.success(), "{command:?}: {output:?}");
+        (seconds, std::fs::read(file).unwrap())
+    };
+    let (mut times, mut ratios) = (Vec::new(), Vec::new());
+    for _ in 0..15 {
+        let (ours, our_file) =
+            seconds_and_result(Command::new(env!("CARGO_BIN_EXE_yconfig")).args(words));
+        let (theirs, their_file) = seconds_and_result(Command::new("sh").args(["-c", reference]));
+        assert!(our_file == their_file, "the two save different files");
+        times.push(ours);
+        ratios.push(ours / theirs);
+    }
+    let [time, ratio] = [times, ratios].map(|mut all| {
+        all.sort_by(f64::total_cmp);
+        all[all.len() / 2]
+    });
+    println!("{:.0} ms, {ratio:.2} of the reference", time * 1000.0);
 }
