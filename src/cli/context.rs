@@ -68,7 +68,7 @@ impl Context<'_> {
             report(&[causes.lines().fold(warning, Diagnostic::note)]);
         }
         report(&self.build_stoppers());
-        report(self.workspace.lines_to_keep().as_slice());
+        report(self.workspace.note_after_saving().as_slice());
         Ok(outcome)
     }
 }

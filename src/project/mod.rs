@@ -289,6 +289,14 @@ impl Project {
         }
     }
 
+    /// What to do so that the build notices a save, where it would not by itself.
+    pub fn step_after_saving(&self) -> Option<&str> {
+        match &self.language {
+            Language::Kconfig(project) => project.step_after_saving(),
+            _ => None,
+        }
+    }
+
     /// For an option that says which build a file is for: what to do if the file's value is another.
     pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
         match &self.language {

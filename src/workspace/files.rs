@@ -280,8 +280,12 @@ impl Workspace {
                 .is_some_and(|bytes| self.engine.is_saved_as(bytes))
     }
 
-    /// Where the build makes the saved file anew from another: the lines to put in that one.
-    pub fn lines_to_keep(&self) -> Option<Diagnostic> {
+    /// What the saved edits still need: a step of the build; or, where the build makes the saved
+    /// file anew from another, the lines to put in that one.
+    pub fn note_after_saving(&self) -> Option<Diagnostic> {
+        if let Some(step) = self.project.step_after_saving() {
+            return (!self.saved_edits.is_empty()).then(|| Diagnostic::new(Severity::Note, step));
+        }
         let file = self.project.settings_file()?;
         let lines = self.engine.render(Format::Fragment(&self.saved_edits));
         let message = format!("a clean build forgets this; to keep it, add to {file}:");

@@ -49,6 +49,8 @@ pub struct Profile {
     pub config_name: Option<String>,
     /// The file from which a clean build makes the configuration anew.
     pub settings_file: Option<String>,
+    /// A file that may lie beside the configuration, and the step that must then follow a save.
+    pub after_saving: BTreeMap<String, String>,
     /// Options that say which build a file is for, and what to do about a file for another.
     pub identity: BTreeMap<String, String>,
     /// When all of these are set, make is the caller and the environment is complete.

@@ -290,7 +290,7 @@ pub fn quit(session: &mut Session) -> Request {
         (true, false) => format!("{file} was not saved\n"),
         (false, true) => {
             let mut notices = session.build_stoppers();
-            notices.extend(session.workspace.lines_to_keep());
+            notices.extend(session.workspace.note_after_saving());
             let notices: String = notices.iter().map(|it| format!("{it}\n")).collect();
             format!("Saved {file}\n{notices}")
         }

@@ -4,8 +4,10 @@
 //! of what the project's own build has written there. None of them runs a program.
 
 mod application;
+mod cmake;
 mod crosstool_ng;
 mod esp_idf;
+mod nuttx;
 mod zephyr;
 
 use std::path::Path;
@@ -32,6 +34,9 @@ pub fn find(
         return Ok(Some(application));
     }
     if let Some(application) = zephyr::find(&folder)? {
+        return Ok(Some(application));
+    }
+    if let Some(application) = nuttx::find(&folder) {
         return Ok(Some(application));
     }
     crosstool_ng::find(&folder, environment)

@@ -4,13 +4,11 @@
 use std::path::{Path, PathBuf};
 
 use super::application::{Application, text_of, value_after};
-use crate::kconfig::Environment;
+use super::cmake::menu_command;
 use crate::project::kconfig::locate::Location;
 use crate::source::{Diagnostic, Result};
 
 const SCRIPT: &str = "scripts/kconfig/menuconfig.py";
-/// Where CMake's generators for Ninja and for make put the command.
-const RULE_FILES: [&str; 2] = ["build.ninja", "CMakeFiles/menuconfig.dir/build.make"];
 
 pub fn find(folder: &Path) -> Result<Option<Application>> {
     let mut builds = vec![folder.join("build"), folder.to_owned()];
@@ -25,11 +23,8 @@ pub fn find(folder: &Path) -> Result<Option<Application>> {
         if !build.join("zephyr/kconfig").is_dir() {
             continue;
         }
-        for rules in RULE_FILES.map(|name| text_of(&build.join(name))) {
-            let mut commands = rules.lines().filter(|line| line.contains(SCRIPT));
-            if let Some(application) = commands.find_map(|line| from_command(&build, line)) {
-                return Ok(Some(application));
-            }
+        if let Some(application) = from_build(&build) {
+            return Ok(Some(application));
         }
     }
     let is_application = folder.join("prj.conf").exists()
@@ -49,20 +44,13 @@ fn main_image(build: &Path) -> PathBuf {
     }
 }
 
-fn from_command(build: &Path, line: &str) -> Option<Application> {
-    let words = shlex::split(&line.replace("$$", "$"))?;
-    let script = words.iter().position(|word| word.ends_with(SCRIPT))?;
-    let start = words.iter().position(|word| word == "env")?;
-    let mut variables = Environment::new();
-    for word in words.get(start..script)? {
-        if let Some((name, value)) = word.split_once('=') {
-            variables.insert(name.into(), value.into());
-        }
-    }
+fn from_build(build: &Path) -> Option<Application> {
+    let command = menu_command(build, "menuconfig", SCRIPT)?;
+    let variables = command.variables;
     let location = Location {
         tree: variables.get("srctree")?.into(),
         folder: build.join("zephyr/kconfig"),
-        top: words.get(script + 1)?.clone(),
+        top: command.argument?,
     };
     Some(Application {
         location,
