@@ -20,7 +20,7 @@ pub fn watch() {
             && let Some(signal) = signals.forever().next()
         {
             prepare_to_end();
-            progress::stop();
+            progress::wipe_unless_busy();
             // The shell must see a death by this signal, or else a loop around yconfig goes on.
             let _ = emulate_default_handler(signal);
         }

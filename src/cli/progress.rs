@@ -105,6 +105,14 @@ pub fn stop() {
     line.refresh();
 }
 
+/// For the last moment of the program. Output to a full pipe may hold the line for ever.
+pub fn wipe_unless_busy() {
+    if let Ok(mut line) = LINE.try_lock() {
+        (line.clock, line.steps) = (None, None);
+        line.refresh();
+    }
+}
+
 /// Wipes the line, and keeps it away while `print` runs.
 pub fn making_way<T>(print: impl FnOnce() -> T) -> T {
     let mut line = line();

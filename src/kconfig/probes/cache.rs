@@ -72,7 +72,10 @@ impl Cache {
         let path = home.join("yconfig/probes").join(&key.digest);
         let entries: Entries = read_checked(&path).unwrap_or_default();
         log::debug!("{} answers in {}", entries.len(), path.display());
-        let place = digest(&(&key.digest, resolved(&environment.folder)));
+        // The key leaves these out, but a launcher of Python or Rust may look where they point.
+        let mut folders = environment.variables.clone();
+        folders.retain(|name, _| name.starts_with("XDG_") && !name.starts_with("XDG_SESSION"));
+        let place = digest(&(&key.digest, resolved(&environment.folder), folders));
         Some(Cache {
             traced: TracedAnswers::open(home.join("yconfig/footprints").join(place)),
             path,

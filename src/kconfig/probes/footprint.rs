@@ -70,6 +70,12 @@ impl Footprint {
         if stderr.metadata()?.len() > 0 || !footprint.is_unchanged() {
             return Err(io::Error::other("it complains, or changes what it reads"));
         }
+        let mut paths = footprint.paths.keys().chain(footprint.listings.keys());
+        if paths.any(|path| path.to_str().is_none()) {
+            return Err(io::Error::other(
+                "the cache cannot hold a path that is not UTF-8",
+            ));
+        }
         let mut bytes = Vec::new();
         stdout.rewind()?;
         stdout.read_to_end(&mut bytes)?;

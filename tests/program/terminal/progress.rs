@@ -29,3 +29,12 @@ fn an_interrupt_leaves_no_lock_and_no_change() {
     assert!(!scratch.path(".yconfig-lock-.config").exists());
     assert_eq!(scratch.read(".config"), "");
 }
+
+#[test]
+fn a_signal_ends_a_command_whose_output_nobody_reads() {
+    let options = (0..3000).map(|number| format!("config O{number}\n\tbool \"O\"\n"));
+    let scratch = Scratch::new(&[("Kconfig", &options.collect::<String>()), (".config", "")]);
+    let script = "mkfifo out; yconfig export --format json >out & exec 3<out; \
+                  head -c 1 <&3; kill $!; wait $!; echo exit $?; read line";
+    Session::start(&scratch, script).shows("exit 143");
+}
