@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 const STEPS_PATIENCE: Duration = Duration::from_millis(250);
 const CLOCK_PATIENCE: Duration = Duration::from_secs(1);
-const TICK: Duration = Duration::from_millis(200);
+const TICK: Duration = STEPS_PATIENCE;
 
 static LINE: Mutex<Line> = Mutex::new(Line {
     shown: String::new(),
@@ -46,9 +46,13 @@ impl Progress {
     }
 
     fn show(&self, done: usize, total: usize) {
-        if self.began.elapsed() > STEPS_PATIENCE && std::io::stderr().is_terminal() {
-            let mut line = line();
-            line.steps = Some(format!("{}: {done} of {total}", self.what));
+        let mut line = line();
+        line.steps = Some(format!("{}: {done} of {total}", self.what));
+        // A running clock draws the line, and spares a slow link a write for each step.
+        if line.clock.is_none()
+            && self.began.elapsed() > STEPS_PATIENCE
+            && std::io::stderr().is_terminal()
+        {
             line.refresh();
         }
     }
@@ -92,9 +96,13 @@ pub fn start_clock() {
     }
     line().clock = Some(Instant::now());
     let _ = std::thread::Builder::new().spawn(|| {
-        while line().clock.is_some() {
+        loop {
             std::thread::sleep(TICK);
-            line().refresh();
+            let mut line = line();
+            if line.clock.is_none() {
+                return;
+            }
+            line.refresh();
         }
     });
 }
