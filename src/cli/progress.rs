@@ -79,6 +79,11 @@ impl Line {
         self.replace(text);
     }
 
+    fn end(&mut self) {
+        (self.clock, self.steps) = (None, None);
+        self.refresh();
+    }
+
     /// Blanks work on any terminal, and escape sequences do not.
     fn replace(&mut self, text: String) {
         if text != self.shown {
@@ -108,16 +113,13 @@ pub fn start_clock() {
 }
 
 pub fn stop() {
-    let mut line = line();
-    (line.clock, line.steps) = (None, None);
-    line.refresh();
+    line().end();
 }
 
 /// For the last moment of the program. Output to a full pipe may hold the line for ever.
 pub fn wipe_unless_busy() {
     if let Ok(mut line) = LINE.try_lock() {
-        (line.clock, line.steps) = (None, None);
-        line.refresh();
+        line.end();
     }
 }
 

@@ -33,6 +33,12 @@ struct Job {
 }
 
 impl ProbeEnvironment {
+    /// How many commands may run on threads of their own.
+    pub fn workers(&self) -> usize {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        capacity::workers(cores, self.spare_processes)
+    }
+
     pub fn run(&self, command: &str) -> Result<Output> {
         if let Some(spare @ ..PROCESSES_PER_PROBE) = self.spare_processes {
             let error = Diagnostic::error(format!(
@@ -54,9 +60,8 @@ impl Job {
 
 impl Pool {
     pub fn new(environment: Arc<ProbeEnvironment>) -> Pool {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Pool {
-            workers: capacity::workers(cores, environment.spare_processes),
+            workers: environment.workers(),
             environment,
             jobs: FxHashMap::default(),
             queue: None,

@@ -9,7 +9,6 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::cache::{read_checked, write_checked};
-use super::capacity;
 use super::footprint::Footprint;
 use super::pool::ProbeEnvironment;
 
@@ -57,8 +56,7 @@ impl TracedAnswers {
 
     /// Traces each command, and keeps its footprint if it gives the same answer under the trace.
     pub fn learn(&mut self, answers: &[(&str, &str)], environment: &ProbeEnvironment) {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let at_once = capacity::workers(cores, environment.spare_processes).max(1);
+        let at_once = environment.workers().max(1);
         let records = self.records.get_or_insert_default();
         for some in answers.chunks(at_once) {
             for ((command, answer), footprint) in some.iter().zip(footprints(some, environment)) {
