@@ -11,13 +11,13 @@ const STEPS_PATIENCE: Duration = Duration::from_millis(250);
 const CLOCK_PATIENCE: Duration = Duration::from_secs(1);
 const TICK: Duration = STEPS_PATIENCE;
 
-static LINE: Mutex<Line> = Mutex::new(Line {
+static LINE: Mutex<ProgressLine> = Mutex::new(ProgressLine {
     shown: String::new(),
     steps: None,
     clock: None,
 });
 
-struct Line {
+struct ProgressLine {
     shown: String,
     steps: Option<String>,
     /// When the command began, for as long as the clock runs.
@@ -66,7 +66,7 @@ impl Drop for Progress {
     }
 }
 
-impl Line {
+impl ProgressLine {
     fn refresh(&mut self) {
         let time = self.clock.map(|began| began.elapsed());
         let text = match (&self.steps, time.filter(|time| *time >= CLOCK_PATIENCE)) {
@@ -130,6 +130,6 @@ pub fn making_way<T>(print: impl FnOnce() -> T) -> T {
     print()
 }
 
-fn line() -> MutexGuard<'static, Line> {
+fn line() -> MutexGuard<'static, ProgressLine> {
     LINE.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -47,14 +47,14 @@ struct Machine {
     shell: Shell,
     /// Only while a dialect that has them is being parsed.
     functions: Option<PythonFunctions>,
-    finder: Finder,
+    finder: FileFinder,
     read_ahead: Option<ReadAhead>,
 }
 
 /// Finds files as `Setting::read` does. A build folder has few of the tree's folders, and one look
 /// at each saves a thousand failing opens.
 #[derive(Default)]
-pub(super) struct Finder {
+pub(super) struct FileFinder {
     is_in_folder: rustc_hash::FxHashMap<String, bool>,
 }
 
@@ -81,7 +81,7 @@ fn read_in(folder: &Path, name: &str) -> io::Result<(PathBuf, String)> {
     source::read(&path).map(|text| (path, text))
 }
 
-impl Finder {
+impl FileFinder {
     /// The build folder, or the tree if the file cannot be in that.
     pub fn first_place<'s>(&mut self, setting: &'s Setting, name: &str) -> &'s Path {
         let Setting { folder, tree, .. } = setting;
@@ -177,7 +177,7 @@ impl Loader {
                 setting,
                 shell,
                 functions: None,
-                finder: Finder::default(),
+                finder: FileFinder::default(),
                 read_ahead: None,
             },
             changed_dialect: false,
@@ -269,7 +269,7 @@ impl Loader {
 impl Machine {
     fn parse(&mut self, top: &str, dialect: &Dialect, remarks: &mut Remarks) -> Result<Model> {
         self.shell.begin_parse();
-        self.finder = Finder::default();
+        self.finder = FileFinder::default();
         if dialect.kconfiglib_keywords {
             let Setting {
                 folder,

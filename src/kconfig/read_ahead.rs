@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::loader::{Finder, Setting};
+use super::loader::{FileFinder, Setting};
 
 type Files = Mutex<FxHashMap<String, (PathBuf, String)>>;
 
@@ -30,7 +30,7 @@ impl ReadAhead {
 
 /// From the end of the tree. Going the same way as the parser, it would be overtaken.
 fn read_all(top: String, setting: &Setting, files: &Weak<Files>) -> Option<()> {
-    let mut finder = Finder::default();
+    let mut finder = FileFinder::default();
     let (mut waiting, mut seen) = (vec![top], FxHashSet::default());
     while let Some(name) = waiting.pop() {
         // A pipe can be read only once, and that is for the parser.

@@ -16,7 +16,7 @@ pub use condition::{CitedLine, Condition, Levels, Test, Truth};
 pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
-    News, Origin, Relation, Request, Schema, Storage, UnknownLine, Waker,
+    Origin, Relation, Request, Schema, SolverNews, Storage, UnknownLine, Waker,
 };
 pub use graph::{Graph, Worklist};
 pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};

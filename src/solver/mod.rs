@@ -24,7 +24,7 @@ pub use cnf::Cnf;
 pub use constraints::{Answer, Oracle, Prover, Sum, correction_sets, count_solutions};
 pub use formula::{Cases, Formula, InputVars, Rule};
 pub use packages::{Catalogue, Entry, PackageChange};
-pub use sat::{Limit, Lit, Progress};
+pub use sat::{Limit, Lit, ProgressCallback};
 pub use traits::{Packages, Solvable, Solver, Undefined};
 pub use weights::{CHANGE_COST, Platform, Weight, Weights, no_weights};
 

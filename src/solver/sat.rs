@@ -13,11 +13,11 @@ pub struct Lit(pub(super) i32);
 pub struct Limit {
     deadline: Instant,
     cancelled: Arc<AtomicBool>,
-    progress: Option<Progress>,
+    progress: Option<ProgressCallback>,
 }
 
 /// Is told how many steps are done, and of how many.
-pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+pub type ProgressCallback = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 pub struct Sat(cadical::Solver<Limit>);
 
@@ -70,7 +70,7 @@ impl Limit {
         }
     }
 
-    pub fn reporting_to(self, progress: Progress) -> Limit {
+    pub fn reporting_to(self, progress: ProgressCallback) -> Limit {
         Limit {
             progress: Some(progress),
             ..self

@@ -22,16 +22,16 @@ struct State {
 /// While one lives, an interrupt waits. They nest, so that files which belong together can be
 /// written as one.
 #[must_use]
-pub struct Writing(());
+pub struct WriteGuard(());
 
-impl Writing {
-    pub fn begin() -> Writing {
+impl WriteGuard {
+    pub fn begin() -> WriteGuard {
         state().writers += 1;
-        Writing(())
+        WriteGuard(())
     }
 }
 
-impl Drop for Writing {
+impl Drop for WriteGuard {
     fn drop(&mut self) {
         state().writers -= 1;
         WRITER_DONE.notify_all();

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
-pub use interrupt::{Writing, prepare_to_end};
+pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
 pub use paths::{base_folder, keep_newest, resolved};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};

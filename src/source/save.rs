@@ -14,7 +14,7 @@ use tempfile::NamedTempFile;
 
 use super::compression::Compression;
 use super::paths::{behind_symlinks, folder_of};
-use super::{Diagnostic, Result, Writing, encode, read_bytes, read_unpacked};
+use super::{Diagnostic, Result, WriteGuard, encode, read_bytes, read_unpacked};
 
 const DRAFT_PREFIX: &str = ".yconfig-";
 const DRAFT_RANDOM_LENGTH: usize = 6;
@@ -37,13 +37,13 @@ pub enum Saved {
 /// Replaces the file that `path` leads to, keeping its mode, its owner and its compression.
 /// An equal file is not touched.
 pub fn save(path: &Path, text: &str, backup: Backup) -> Result<Saved> {
-    let _writing = Writing::begin();
+    let _writing = WriteGuard::begin();
     replace(path, &encode(text), backup).map_err(|cause| Diagnostic::io("write", path, &cause))
 }
 
 /// Overwrites the file itself, for those who ask for that or need only a new timestamp.
 pub fn write_in_place(path: &Path, text: &str) -> Result<()> {
-    let _writing = Writing::begin();
+    let _writing = WriteGuard::begin();
     let write = || fs::write(path, encode(text));
     let written = write().or_else(|_| fs::create_dir_all(folder_of(path)).and_then(|()| write()));
     written.map_err(|cause| Diagnostic::io("write", path, &cause))
@@ -52,7 +52,7 @@ pub fn write_in_place(path: &Path, text: &str) -> Result<()> {
 /// Replaces a generated file at once. It is always written, because make goes by its time, and
 /// never synced, because make would only generate it again.
 pub fn replace_for_build(path: &Path, text: &str) -> Result<()> {
-    let _writing = Writing::begin();
+    let _writing = WriteGuard::begin();
     let replace = || {
         fs::create_dir_all(folder_of(path))?;
         remove_abandoned_drafts(folder_of(path));

@@ -11,7 +11,7 @@ use super::Workspace;
 use super::advice::command_limit;
 use super::set::Consent;
 use crate::model::{Contents, Goal, OptionId, Request, Status, Value};
-use crate::solver::{Aim, Fix, Limit, Progress, Solver, Verdict};
+use crate::solver::{Aim, Fix, Limit, ProgressCallback, Solver, Verdict};
 use crate::source::Result;
 
 /// How many sets of requests are set aside in turn, in looking for what really blocks another.
@@ -36,7 +36,7 @@ pub struct Fixing {
     /// leave it.
     pub keeps: Vec<(OptionId, Option<Value>)>,
     /// Is told how many of the requests that need a fix have been dealt with.
-    pub progress: Progress,
+    pub progress: ProgressCallback,
 }
 
 #[derive(Default)]

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::{Pins, Snapshot, Workspace};
 use crate::model::{Edit, OptionId};
 use crate::solver::{PackageChange, Packages};
-use crate::source::{Diagnostic, Result, Saved, Severity, Writing, update_for_build};
+use crate::source::{Diagnostic, Result, Saved, Severity, WriteGuard, update_for_build};
 
 impl Workspace {
     fn packages(&self) -> Result<&dyn Packages> {
@@ -116,7 +116,7 @@ impl Workspace {
 
 /// A file whose text is unchanged keeps its time, so that make leaves it be. Returns how many changed.
 pub(super) fn write_build_files(files: &[(PathBuf, String)]) -> Result<usize> {
-    let _writing = Writing::begin();
+    let _writing = WriteGuard::begin();
     let mut written = 0;
     for (path, text) in files {
         if update_for_build(path, text)? == Saved::Written {

@@ -4,7 +4,7 @@
 //! be impossible is taken back, and a pin that no longer holds is dropped.
 
 use super::{Waker, Workspace};
-use crate::model::{Change, Goal, News, OptionId};
+use crate::model::{Change, Goal, OptionId, SolverNews};
 
 pub enum Settled {
     /// The newest step could not be taken, and has been undone.
@@ -24,7 +24,7 @@ impl Workspace {
         decisions.solve_in_background(waker);
         let news = decisions.take_news()?;
         self.generation += 1;
-        let News::Settled { changes, refused } = news else {
+        let SolverNews::Settled { changes, refused } = news else {
             return None;
         };
 

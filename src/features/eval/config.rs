@@ -17,7 +17,7 @@ use crate::features::encode::Encoding;
 use crate::features::menu::Menu;
 use crate::features::model::Model;
 use crate::features::savefile::Comments;
-use crate::model::{Change, Decisions, Goal, News, OptionId, Reason, Value, Waker};
+use crate::model::{Change, Decisions, Goal, OptionId, Reason, SolverNews, Value, Waker};
 use crate::solver::{Answer, Limit, Oracle, Prover};
 use crate::source::Result;
 
@@ -221,14 +221,14 @@ impl Config {
     }
 
     /// Puts the solver's state in place of the provisional one.
-    fn settle(&mut self, state: Arc<State>) -> News {
+    fn settle(&mut self, state: Arc<State>) -> SolverNews {
         let before = self.settled_state();
         let mut refused = state.idle.clone();
         refused.retain(|input| self.state.decisions.contains(input));
         self.history.record(&self.state, &state);
         self.enter(state);
         let changes = self.changes_since(&before);
-        News::Settled { changes, refused }
+        SolverNews::Settled { changes, refused }
     }
 
     /// The state with these inputs. Where they clash, the earlier counts.
@@ -325,7 +325,7 @@ impl Decisions for Config {
         }
     }
 
-    fn take_news(&mut self) -> Option<News> {
+    fn take_news(&mut self) -> Option<SolverNews> {
         let mut news = None;
         for outcome in self.worker.as_ref()?.take_outcomes() {
             let new = match outcome {
@@ -338,7 +338,7 @@ impl Decisions for Config {
             cache.ranges.extend(new.ranges);
             if new.product.is_some() {
                 cache.product = new.product;
-                news = Some(News::Completion);
+                news = Some(SolverNews::Completion);
             }
         }
         news

@@ -23,7 +23,7 @@ use super::trace::trace;
 /// These describe the process and the hardware, and differ for each reader.
 const UNSTAMPED: [&str; 3] = ["/proc", "/sys", "/dev"];
 
-pub enum Access {
+pub enum FileAccess {
     /// The path was opened, run or asked about.
     Path(PathBuf),
     /// The names in the folder were read.
@@ -84,10 +84,10 @@ impl Footprint {
     }
 
     /// Each is stamped before the command first sees it, so a later change cannot be missed.
-    fn add(&mut self, access: Access) {
+    fn add(&mut self, access: FileAccess) {
         let (stamps, path, stamp): (_, _, fn(&Path) -> u64) = match access {
-            Access::Path(path) => (&mut self.paths, path, path_stamp),
-            Access::Listing(path) => (&mut self.listings, path, listing_stamp),
+            FileAccess::Path(path) => (&mut self.paths, path, path_stamp),
+            FileAccess::Listing(path) => (&mut self.listings, path, listing_stamp),
         };
         if !UNSTAMPED.iter().any(|top| path.starts_with(top)) {
             stamps.entry(path).or_insert_with_key(|path| stamp(path));

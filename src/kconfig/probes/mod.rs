@@ -40,7 +40,7 @@ mod trace {
     pub fn trace(
         _: std::process::Command,
         _: impl FnOnce(u32),
-        _: &mut dyn FnMut(super::footprint::Access),
+        _: &mut dyn FnMut(super::footprint::FileAccess),
     ) -> std::io::Result<()> {
         Err(std::io::ErrorKind::Unsupported.into())
     }

@@ -35,33 +35,33 @@ pub struct ProbeRules {
 }
 
 /// A kind of command.
-pub struct Matcher {
+pub struct CommandMatcher {
     wanted: Regex,
     unwanted: Regex,
 }
 
 // Compiling the patterns is slow, so a run that learns nothing new does without.
 impl ProbeRules {
-    pub(super) fn pure(&self, environment: &Environment) -> Option<Matcher> {
+    pub(super) fn pure(&self, environment: &Environment) -> Option<CommandMatcher> {
         self.matcher(&self.pure, environment)
     }
 
-    pub(super) fn traced(&self, environment: &Environment) -> Option<Matcher> {
+    pub(super) fn traced(&self, environment: &Environment) -> Option<CommandMatcher> {
         self.matcher(&self.traced, environment)
     }
 
-    fn matcher(&self, patterns: &[String], environment: &Environment) -> Option<Matcher> {
+    fn matcher(&self, patterns: &[String], environment: &Environment) -> Option<CommandMatcher> {
         let wanted = fill_in(&format!("^(?:{})$", patterns.join("|")), |name| {
             environment.get(name).map(|value| regex_lite::escape(value))
         });
-        Some(Matcher {
+        Some(CommandMatcher {
             wanted: Regex::new(&wanted).ok()?,
             unwanted: Regex::new(&self.impure).ok()?,
         })
     }
 }
 
-impl Matcher {
+impl CommandMatcher {
     pub fn matches(&self, command: &str) -> bool {
         self.wanted.is_match(command) && !self.unwanted.is_match(command)
     }

@@ -14,7 +14,7 @@ use std::process::Command;
 
 use libc::pid_t;
 
-use super::footprint::Access;
+use super::footprint::FileAccess;
 
 /// The request for a `SyscallInfo`, since Linux 5.3. Not every C library names it.
 const GET_SYSCALL_INFO: u32 = 0x420e;
@@ -89,7 +89,7 @@ struct Tracee(pid_t);
 pub fn trace(
     mut command: Command,
     on_start: impl FnOnce(u32),
-    on_access: &mut dyn FnMut(Access),
+    on_access: &mut dyn FnMut(FileAccess),
 ) -> io::Result<()> {
     // SAFETY: between fork and exec, the closure makes one system call and allocates nothing.
     unsafe {
@@ -160,7 +160,7 @@ impl Tracee {
         Ok(info)
     }
 
-    fn note_call(self, on_access: &mut dyn FnMut(Access)) -> io::Result<()> {
+    fn note_call(self, on_access: &mut dyn FnMut(FileAccess)) -> io::Result<()> {
         let info = match self.syscall_info() {
             // Its process has ended, so the call is never made.
             Err(cause) if cause.raw_os_error() == Some(libc::ESRCH) => return Ok(()),
@@ -177,26 +177,26 @@ impl Tracee {
             // With no path, the call is about a file that is open, and so was noted.
             let name = self.string_at(second)?;
             if !name.is_empty() {
-                on_access(Access::Path(self.path_from(first as i32, &name)?));
+                on_access(FileAccess::Path(self.path_from(first as i32, &name)?));
             }
         } else if CALLS_BY_PATH.contains(&number) {
             let name = self.string_at(first)?;
-            on_access(Access::Path(self.path_from(libc::AT_FDCWD, &name)?));
+            on_access(FileAccess::Path(self.path_from(libc::AT_FDCWD, &name)?));
         } else if CALLS_THAT_LIST.contains(&number) {
-            on_access(Access::Listing(self.folder(first as i32)?));
+            on_access(FileAccess::Listing(self.folder(first as i32)?));
         } else if number == libc::SYS_connect {
-            on_access(Access::Path(self.absent_socket(second)?));
+            on_access(FileAccess::Path(self.absent_socket(second)?));
         }
         Ok(())
     }
 
     /// The kernel opens a script's interpreter by itself, and names it as the first argument.
-    fn note_program(self, on_access: &mut dyn FnMut(Access)) -> io::Result<()> {
-        on_access(Access::Path(fs::read_link(self.in_proc("exe"))?));
+    fn note_program(self, on_access: &mut dyn FnMut(FileAccess)) -> io::Result<()> {
+        on_access(FileAccess::Path(fs::read_link(self.in_proc("exe"))?));
         let arguments = fs::read(self.in_proc("cmdline"))?;
         let first = until_nul(&arguments);
         if first.contains(&b'/') {
-            on_access(Access::Path(self.path_from(libc::AT_FDCWD, first)?));
+            on_access(FileAccess::Path(self.path_from(libc::AT_FDCWD, first)?));
         }
         Ok(())
     }

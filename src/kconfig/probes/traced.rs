@@ -19,11 +19,11 @@ const ATTEMPTS_PER_FAILURE: u32 = MAX_ATTEMPTS / 2;
 pub struct TracedAnswers {
     path: PathBuf,
     /// By command. `None` on the first visit to the folder.
-    records: Option<BTreeMap<String, Record>>,
+    records: Option<BTreeMap<String, TraceRecord>>,
 }
 
 #[derive(Default, Hash, Serialize, Deserialize)]
-struct Record {
+struct TraceRecord {
     footprint: Option<Footprint>,
     attempts: u32,
 }

@@ -18,7 +18,7 @@ pub trait Decisions {
     /// *provisional* until `take_news` brings what it forces.
     fn solve_in_background(&mut self, waker: &Waker);
     /// Takes in what the solver has found. Call it when the waker has been called.
-    fn take_news(&mut self) -> Option<News>;
+    fn take_news(&mut self) -> Option<SolverNews>;
     fn is_provisional(&self) -> bool;
     /// Whether there is news to take, or the waker will be called.
     fn is_solving(&self) -> bool;
@@ -27,7 +27,7 @@ pub trait Decisions {
 /// It is called from another thread when there is news.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
-pub enum News {
+pub enum SolverNews {
     /// The decisions are no longer provisional.
     Settled {
         /// All that has changed since they last were not.

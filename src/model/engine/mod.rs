@@ -13,7 +13,7 @@ mod schema;
 mod storage;
 
 use super::Goal;
-pub use capabilities::{Decisions, Facts, News, Waker};
+pub use capabilities::{Decisions, Facts, SolverNews, Waker};
 pub use evaluation::{Change, Edit, Evaluation, Origin};
 pub use explanation::{Explanation, Relation};
 pub use schema::Schema;

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use super::{Mode, Run};
 use crate::model::{Format, Storage};
-use crate::source::{self, Backup, Result, Saved, Writing, save, write_in_place};
+use crate::source::{self, Backup, Result, Saved, WriteGuard, save, write_in_place};
 
 impl Run<'_> {
     /// `is_stale` says that the saved configuration was out of date.
     pub(super) fn write(&mut self, is_stale: bool) -> Result<()> {
-        let _writing = Writing::begin();
+        let _writing = WriteGuard::begin();
         if let Mode::SaveDefconfig(name) = self.mode {
             self.project.create_output_folder()?;
             self.config.recompute_as_conf();
