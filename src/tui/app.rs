@@ -5,7 +5,7 @@
 
 use ratatui::layout::{Rect, Size};
 
-use super::actions::{edit, files, fix, history, packages};
+use super::actions::{edit, files, fix, history, opening, packages};
 use super::command::{AfterSave, Command, Request};
 use super::dialogs::{Reply, questions};
 use super::keymap::{Action, Input};
@@ -26,7 +26,7 @@ pub struct App {
 impl App {
     pub fn new(mut session: Session) -> App {
         let mut stack = Stack::default();
-        files::introduce(&mut session, &mut stack);
+        opening::introduce(&mut session, &mut stack);
         App {
             session,
             stack,
@@ -83,6 +83,7 @@ impl App {
                  Your edits are kept.",
             );
         }
+        opening::resume(session, stack);
         if let Some(settled) = session.poll_decisions() {
             history::settle(session, stack, settled);
         }
@@ -163,7 +164,7 @@ impl App {
 
             Action::Save => return files::save_open_file(session, stack, AfterSave::Stay),
             Action::SaveAs => stack.ask(questions::save_format()),
-            Action::OpenFile => files::ask_what_to_open(session, stack),
+            Action::OpenFile => opening::ask_what_to_open(session, stack),
             Action::Generate => return files::save_and_write_build_tree(session, stack),
             Action::Quit => return files::ask_to_quit(session, stack),
 
@@ -197,10 +198,10 @@ impl App {
             Command::SaveAs(format, then) => files::ask_where_to_save(session, stack, format, then),
             Command::Save(target) => return files::save(session, stack, target),
             Command::Overwrite(target) => return files::overwrite(session, stack, target),
-            Command::Open(path) => files::open(session, stack, path),
-            Command::DiscardAndOpen(path) => files::discard_and_open(session, stack, &path),
-            Command::Recover(unsaved) => files::recover(session, stack, &unsaved),
-            Command::DiscardRecovered => files::discard_recovered(session),
+            Command::Open(path) => opening::open(session, stack, path),
+            Command::DiscardAndOpen(path) => opening::discard_and_open(session, stack, &path),
+            Command::Recover(unsaved) => opening::recover(session, stack, &unsaved),
+            Command::DiscardRecovered => opening::discard_recovered(session),
             Command::Quit => return Some(files::quit(session)),
         }
         None

@@ -3,6 +3,7 @@
 //! After [`Session::refresh`], all that is derived from the workspace agrees with it.
 
 use std::path::PathBuf;
+use std::sync::mpsc::Receiver;
 
 use rustc_hash::FxHashSet;
 
@@ -12,9 +13,10 @@ use super::settings::Settings;
 use super::theme::Theme;
 use crate::model::{Change, FileKind, NodeId, OptionId};
 use crate::solver::Solvable;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Result};
 use crate::workspace::{
-    Advice, Advisor, Index, Journal, Question, Settled, Waker, Workspace, build_stoppers,
+    Advice, Advisor, Index, Journal, LoadedFile, Question, Settled, Waker, Workspace,
+    build_stoppers, run_in_background,
 };
 
 pub struct Session {
@@ -29,6 +31,8 @@ pub struct Session {
     pub unsettled: Option<(String, Vec<OptionId>)>,
     /// A save that waits for the solver.
     pub waiting_save: Option<SaveTarget>,
+    /// A file that another thread is loading.
+    pub opening: Option<(PathBuf, Receiver<Result<LoadedFile>>)>,
     /// Whether the open file was saved in this run.
     pub has_saved: bool,
     /// `None` if there is no folder to keep it in.
@@ -79,6 +83,7 @@ impl Session {
             last_changes: Vec::new(),
             unsettled: None,
             waiting_save: None,
+            opening: None,
             has_saved: false,
             journal: None,
             search_index: None,
@@ -170,6 +175,19 @@ impl Session {
         self.search_index = None;
         self.last_changes.clear();
         true
+    }
+
+    /// Whether another thread will have news.
+    pub fn is_busy(&self) -> bool {
+        self.advisor.is_busy() || self.opening.is_some()
+    }
+
+    /// Runs the job on a thread of its own, and wakes the screen when it is done.
+    pub fn in_background<T: Send + 'static>(
+        &self,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) -> Receiver<T> {
+        run_in_background(&self.waker, job)
     }
 
     pub fn poll_decisions(&mut self) -> Option<Settled> {

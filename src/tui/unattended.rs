@@ -59,7 +59,7 @@ impl Unattended {
     /// What is painted until the solver has answered everything.
     pub fn settle(&mut self) -> String {
         let mut painted = self.press("");
-        while self.app.session.advisor.is_busy() && self.wake_ups.recv().is_ok() {
+        while self.app.session.is_busy() && self.wake_ups.recv().is_ok() {
             painted += &self.press("");
         }
         painted

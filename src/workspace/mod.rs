@@ -10,6 +10,7 @@ mod architectures;
 mod changes;
 pub mod code;
 pub mod compat;
+mod confirmation;
 mod diff;
 mod editing;
 mod facts;
@@ -21,6 +22,7 @@ mod loading;
 mod merge;
 mod missing_packages;
 mod notices;
+mod opening;
 mod package_search;
 mod packages;
 mod parallel;
@@ -50,7 +52,9 @@ pub use lint::{Finding, LintReport, SelectFinding};
 pub use merge::{Asked, Fixing, Fragment, Lost, Merged};
 pub use missing_packages::{AddedPackages, PackageOutcome, Wanted, means_off};
 pub use notices::{build_stoppers, dropped_lines};
+pub use opening::LoadedFile;
 pub use package_search::carried_over;
+pub use parallel::run_in_background;
 pub use provisional::Settled;
 pub use search::Index;
 pub use set::{Applied, Consent, FixReport, Rejection};
@@ -74,7 +78,7 @@ pub struct Workspace {
     pub mismatches: Vec<Mismatch>,
     /// A probe that `--no-shell` did not run, and so a reason not to save.
     skipped_command: Option<String>,
-    confirmation: files::Confirmation,
+    confirmation: confirmation::Confirmation,
     pins: Pins,
     done: Vec<Step>,
     undone: Vec<Step>,

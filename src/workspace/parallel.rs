@@ -1,7 +1,7 @@
 //! Long work on other threads: one job in the background, or many on all cores.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::channel;
+use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, OnceLock};
 
 use super::Waker;
@@ -31,6 +31,20 @@ impl<T: Send + Sync + 'static> Background<T> {
     pub fn is_running(&self) -> bool {
         self.result().is_none()
     }
+}
+
+/// As [`Background`], for a result that its one reader takes away, or waits for.
+pub fn run_in_background<T: Send + 'static>(
+    waker: &Waker,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Receiver<T> {
+    let (sender, receiver) = channel();
+    let waker = waker.clone();
+    std::thread::spawn(move || {
+        let _ = sender.send(work());
+        waker();
+    });
+    receiver
 }
 
 /// The results in the order of the items. `progress` is told how many of how many are done.

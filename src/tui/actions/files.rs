@@ -1,132 +1,16 @@
-//! Opening, saving and quitting, and getting back the edits of a run that ended otherwise.
+//! Saving and quitting.
 //!
 //! Every save goes through [`save`], which asks before it overwrites what the user has not seen.
 
-use std::path::{Path, PathBuf};
-
-use super::packages::choose_what_is_missing;
 use crate::model::{NodeId, counted};
-use crate::source::{Saved, Severity, printable};
+use crate::source::{Saved, printable};
 use crate::tui::command::{AfterSave, Request, SaveTarget};
 use crate::tui::dialogs::{PathDialog, questions};
-use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::Problems;
 use crate::tui::widgets::text::message_and_notes;
-use crate::workspace::{Journal, LoadChange, Obstacle, SaveFormat, Unsaved};
-
-pub fn ask_what_to_open(session: &Session, stack: &mut Stack) {
-    stack.ask(PathDialog::open(Path::new(session.file_name())));
-}
-
-pub fn open(session: &mut Session, stack: &mut Stack, path: PathBuf) {
-    if session.summary.changed.is_empty() && session.workspace.package_changes().is_empty() {
-        discard_and_open(session, stack, &path);
-    } else {
-        stack.ask(questions::discard_and_open(session.file_name(), path));
-    }
-}
-
-pub fn discard_and_open(session: &mut Session, stack: &mut Stack, path: &Path) {
-    if let Err(error) = session.workspace.open_file(path) {
-        return stack.ask(PathDialog::open(path).after_error(&error));
-    }
-    stack.close_all();
-    session.last_changes.clear();
-    session.has_saved = false;
-    session.waiting_save = None;
-    session.tell(format!("Opened {}", path.display()));
-    introduce(session, stack);
-}
-
-/// Says, and asks, what there is to know about a file that has just been opened.
-pub fn introduce(session: &mut Session, stack: &mut Stack) {
-    stack.follow_model(session);
-    session.switch_journal();
-    if let Some(unsaved) = session.journal.as_mut().and_then(Journal::recover) {
-        stack.ask(questions::recover(session.file_name(), unsaved));
-    }
-    let mut dangers = Vec::new();
-    for mismatch in &session.workspace.mismatches {
-        if mismatch.is_ruinous {
-            dangers.extend(message_and_notes(&mismatch.warning));
-        }
-    }
-    if !dangers.is_empty() {
-        stack.ask(questions::go_on_despite(dangers));
-    }
-
-    session.refresh();
-    let mut warnings = session.summary.warnings.iter();
-    let first_warning = warnings.find(|warning| warning.severity() > Severity::Note);
-    if choose_what_is_missing(session, stack) {
-        let file = session.file_name();
-        session.tell(format!("There is no {file} yet. Type to narrow the list."));
-    } else if let Some(note) = session.workspace.start_note() {
-        session.tell(capitalised(note.message()));
-    } else if let Some(news) = news_since_saving(session) {
-        session.tell(news);
-    } else if let Some(warning) = first_warning {
-        let (warning, key) = (warning.message(), session.key(Action::Problems));
-        session.warn(format!("{warning} ({key} lists the warnings)"));
-    }
-}
-
-fn capitalised(text: &str) -> String {
-    let mut chars = text.chars();
-    let first = chars.next().map(|first| first.to_ascii_uppercase());
-    first.into_iter().chain(chars).collect()
-}
-
-/// For a file that is older than the model: what is new and what is lost, each with its key.
-fn news_since_saving(session: &Session) -> Option<String> {
-    let workspace = &session.workspace;
-    let options = session.engine().options().iter();
-    let new = options.filter(|option| workspace.is_new(**option)).count();
-    if new == 0 {
-        return None;
-    }
-    let is_overruled = |change: &&LoadChange| matches!(change, LoadChange::Overruled(_));
-    let overruled = workspace.load_changes().iter().filter(is_overruled).count();
-    let lost = overruled + workspace.refused().len();
-    let mut news = Vec::new();
-    for (count, noun, action) in [
-        (new, "new option", Action::New),
-        (lost, "lost value", Action::Changes),
-        (session.summary.warnings.len(), "warning", Action::Problems),
-    ] {
-        if count > 0 {
-            let key = session.key(action);
-            news.push(format!("{} ({key})", counted(count, noun)));
-        }
-    }
-    Some(format!("Since this file was saved: {}", news.join(", ")))
-}
-
-pub fn recover(session: &mut Session, stack: &mut Stack, unsaved: &Unsaved) {
-    let missing = session.workspace.restore(unsaved);
-    if missing.is_empty() {
-        let key = session.key(Action::Changes);
-        session.tell(format!("Restored. {key} shows the changes."));
-    } else {
-        let names = missing.join(" ");
-        session.warn(format!(
-            "Restored, but for these, which the model no longer has: {names}"
-        ));
-    }
-    stack.follow_model(session);
-    choose_what_is_missing(session, stack);
-    if let Some(journal) = &mut session.journal {
-        journal.adopt_recovered();
-    }
-}
-
-pub fn discard_recovered(session: &mut Session) {
-    if let Some(journal) = &mut session.journal {
-        journal.discard_recovered();
-    }
-}
+use crate::workspace::{Obstacle, SaveFormat};
 
 pub fn ask_where_to_save(
     session: &Session,

@@ -5,4 +5,5 @@ pub mod edit;
 pub mod files;
 pub mod fix;
 pub mod history;
+pub mod opening;
 pub mod packages;

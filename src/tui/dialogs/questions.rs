@@ -1,6 +1,6 @@
 //! Every question that is answered with one key. Only a letter ever agrees to lose something.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::multiple_choice::MultipleChoice;
 use crate::model::{Change, Edit, Engine, change_words, counted};
@@ -78,6 +78,14 @@ pub fn discard_and_open(file: &str, other: PathBuf) -> MultipleChoice {
     MultipleChoice::new(question)
         .answer('y', "discard and open", Command::DiscardAndOpen(other))
         .dismiss(Key::Char('n'), "stay")
+}
+
+pub fn wait_for_opening(path: &Path) -> MultipleChoice {
+    MultipleChoice::new(format!("Opening {}", path.display()))
+        .details(vec![
+            "The solver is working out what its decisions force.".into(),
+        ])
+        .dismiss(Key::Esc, "cancel")
 }
 
 pub fn recover(file: &str, unsaved: Unsaved) -> MultipleChoice {

@@ -1,6 +1,8 @@
 //! Keys that change the configuration, and find the way around it.
 
 use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
 
 use super::harness::{Demo, KITE, TestScreen};
 use crate::model::Edit;
@@ -36,8 +38,8 @@ fn a_file_that_fails_to_open_changes_nothing() {
     let broken = screen.folder.path().join("broken.ecc");
     let illegal = "cdl_option CYGSEM_KERNEL_BITMAP { user_value 7 };";
     fs::write(&broken, format!("{before}\n{illegal}\n")).unwrap();
-    let workspace = &mut screen.screen.app.session.workspace;
-    assert!(workspace.open_file(&broken).is_err());
+    screen.press(&format!("o\x15{}\ry", broken.display()));
+    screen.shows("CYGSEM_KERNEL_BITMAP");
     assert_eq!(screen.configuration(), before);
 }
 
@@ -140,4 +142,42 @@ fn a_save_right_after_a_decision_has_all_that_it_forces() {
     let saved = fs::read_to_string(screen.folder.path().join("demo.toml")).unwrap();
     assert!(saved.contains("Steel = false"));
     assert_eq!(saved, screen.configuration());
+}
+
+/// Begins to open a pipe, which takes until the test writes to it.
+fn opening_a_pipe() -> (TestScreen, PathBuf) {
+    let mut screen = at_carbon();
+    let pipe = screen.folder.path().join("slow.toml");
+    assert!(
+        Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let painted = screen.screen.press(&format!("o\x15{}\r", pipe.display()));
+    screen.terminal.process(painted.as_bytes());
+    screen.shows("Opening ");
+    (screen, pipe)
+}
+
+const SMALL_BUDGET: &str = "[decisions]\n\"Bicycle.budget\" = 1200\n";
+
+#[test]
+fn the_screen_goes_on_while_a_file_of_decisions_is_opened() {
+    let (mut screen, pipe) = opening_a_pipe();
+    fs::write(pipe, SMALL_BUDGET).unwrap();
+    screen.press("").shows("Opened ");
+    assert_eq!(value_of(&screen, "Carbon"), "false");
+    screen.press("/budget\rr");
+    assert_eq!(value_of(&screen, "Carbon"), "open");
+}
+
+#[test]
+fn opening_a_file_of_decisions_can_be_cancelled() {
+    let (mut screen, pipe) = opening_a_pipe();
+    screen.press("\x1b");
+    fs::write(pipe, SMALL_BUDGET).unwrap();
+    screen.press("y").shows("demo.toml");
+    assert_eq!(value_of(&screen, "Carbon"), "true");
 }

@@ -73,7 +73,7 @@ fn indicators(session: &Session, width: usize) -> Vec<String> {
     }
     if width >= MIN_WIDTH_FOR_SOLVER {
         // Both words take the same room, so that nothing else moves.
-        let is_busy = session.advisor.is_busy();
+        let is_busy = session.is_busy();
         let state = if is_busy { "busy " } else { "ready" };
         indicators.push(format!("solver: {state}"));
     }

@@ -1,0 +1,162 @@
+//! Opening a file, and getting back the edits of a run that ended without saving it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::packages::choose_what_is_missing;
+use crate::model::counted;
+use crate::source::{Result, Severity};
+use crate::tui::dialogs::{PathDialog, questions};
+use crate::tui::keymap::Action;
+use crate::tui::session::Session;
+use crate::tui::stack::Stack;
+use crate::tui::widgets::text::message_and_notes;
+use crate::workspace::{Journal, LoadChange, LoadedFile, Unsaved};
+
+/// Half a frame. A small model is done by then, and a dialog would only flash.
+const WAIT_WITHOUT_DIALOG: Duration = Duration::from_millis(8);
+
+pub fn ask_what_to_open(session: &Session, stack: &mut Stack) {
+    stack.ask(PathDialog::open(Path::new(session.file_name())));
+}
+
+pub fn open(session: &mut Session, stack: &mut Stack, path: PathBuf) {
+    if session.summary.changed.is_empty() && session.workspace.package_changes().is_empty() {
+        discard_and_open(session, stack, &path);
+    } else {
+        stack.ask(questions::discard_and_open(session.file_name(), path));
+    }
+}
+
+pub fn discard_and_open(session: &mut Session, stack: &mut Stack, path: &Path) {
+    let job = session.workspace.loading_job(path);
+    if session.engine().decisions().is_none() {
+        return finish(session, stack, path, job());
+    }
+    let outcome = session.in_background(job);
+    match outcome.recv_timeout(WAIT_WITHOUT_DIALOG) {
+        Ok(loaded) => finish(session, stack, path, loaded),
+        Err(_) => {
+            stack.ask(questions::wait_for_opening(path));
+            session.opening = Some((path.into(), outcome));
+        }
+    }
+}
+
+/// Goes on with a file that had to wait for the solver. Closing its dialog has cancelled that.
+pub fn resume(session: &mut Session, stack: &mut Stack) {
+    let Some((path, outcome)) = session.opening.take() else {
+        return;
+    };
+    if stack.dialogs.is_empty() {
+        return;
+    }
+    match outcome.try_recv() {
+        Ok(loaded) => {
+            stack.dialogs.pop();
+            finish(session, stack, &path, loaded);
+        }
+        Err(_) => session.opening = Some((path, outcome)),
+    }
+}
+
+fn finish(session: &mut Session, stack: &mut Stack, path: &Path, loaded: Result<LoadedFile>) {
+    match loaded {
+        Ok(file) => session.workspace.switch_to(file),
+        Err(error) => return stack.ask(PathDialog::open(path).after_error(&error)),
+    }
+    stack.close_all();
+    session.last_changes.clear();
+    session.has_saved = false;
+    session.waiting_save = None;
+    session.tell(format!("Opened {}", path.display()));
+    introduce(session, stack);
+}
+
+/// Says, and asks, what there is to know about a file that has just been opened.
+pub fn introduce(session: &mut Session, stack: &mut Stack) {
+    stack.follow_model(session);
+    session.switch_journal();
+    if let Some(unsaved) = session.journal.as_mut().and_then(Journal::recover) {
+        stack.ask(questions::recover(session.file_name(), unsaved));
+    }
+    let mut dangers = Vec::new();
+    for mismatch in &session.workspace.mismatches {
+        if mismatch.is_ruinous {
+            dangers.extend(message_and_notes(&mismatch.warning));
+        }
+    }
+    if !dangers.is_empty() {
+        stack.ask(questions::go_on_despite(dangers));
+    }
+
+    session.refresh();
+    let mut warnings = session.summary.warnings.iter();
+    let first_warning = warnings.find(|warning| warning.severity() > Severity::Note);
+    if choose_what_is_missing(session, stack) {
+        let file = session.file_name();
+        session.tell(format!("There is no {file} yet. Type to narrow the list."));
+    } else if let Some(note) = session.workspace.start_note() {
+        session.tell(capitalised(note.message()));
+    } else if let Some(news) = news_since_saving(session) {
+        session.tell(news);
+    } else if let Some(warning) = first_warning {
+        let (warning, key) = (warning.message(), session.key(Action::Problems));
+        session.warn(format!("{warning} ({key} lists the warnings)"));
+    }
+}
+
+fn capitalised(text: &str) -> String {
+    let mut chars = text.chars();
+    let first = chars.next().map(|first| first.to_ascii_uppercase());
+    first.into_iter().chain(chars).collect()
+}
+
+/// For a file that is older than the model: what is new and what is lost, each with its key.
+fn news_since_saving(session: &Session) -> Option<String> {
+    let workspace = &session.workspace;
+    let options = session.engine().options().iter();
+    let new = options.filter(|option| workspace.is_new(**option)).count();
+    if new == 0 {
+        return None;
+    }
+    let is_overruled = |change: &&LoadChange| matches!(change, LoadChange::Overruled(_));
+    let overruled = workspace.load_changes().iter().filter(is_overruled).count();
+    let lost = overruled + workspace.refused().len();
+    let mut news = Vec::new();
+    for (count, noun, action) in [
+        (new, "new option", Action::New),
+        (lost, "lost value", Action::Changes),
+        (session.summary.warnings.len(), "warning", Action::Problems),
+    ] {
+        if count > 0 {
+            let key = session.key(action);
+            news.push(format!("{} ({key})", counted(count, noun)));
+        }
+    }
+    Some(format!("Since this file was saved: {}", news.join(", ")))
+}
+
+pub fn recover(session: &mut Session, stack: &mut Stack, unsaved: &Unsaved) {
+    let missing = session.workspace.restore(unsaved);
+    if missing.is_empty() {
+        let key = session.key(Action::Changes);
+        session.tell(format!("Restored. {key} shows the changes."));
+    } else {
+        let names = missing.join(" ");
+        session.warn(format!(
+            "Restored, but for these, which the model no longer has: {names}"
+        ));
+    }
+    stack.follow_model(session);
+    choose_what_is_missing(session, stack);
+    if let Some(journal) = &mut session.journal {
+        journal.adopt_recovered();
+    }
+}
+
+pub fn discard_recovered(session: &mut Session) {
+    if let Some(journal) = &mut session.journal {
+        journal.discard_recovered();
+    }
+}
