@@ -3,29 +3,17 @@
 //! A *draft* may rest on remembered answers of probes, so that the screen need not wait for the
 //! compiler. `confirm` then runs them, and parses again if one was wrong.
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::model::Model;
-use super::probes::{CacheState, Environment, PythonFunctions, Shell};
+use super::probes::{CacheState, PythonFunctions, Shell};
 use super::read_ahead::ReadAhead;
+use super::setting::{FileFinder, Setting};
 use super::surroundings::add_surroundings;
 use super::syntax::{Call, Host, Remarks, Returned, parse};
 use super::{Config, Dialect};
 use crate::source::{self, Diagnostic, Result, Severity};
-
-/// Where conf would run.
-#[derive(Clone, Default)]
-pub struct Setting {
-    pub folder: PathBuf,
-    /// Where a file is looked for when `folder` does not have it.
-    pub tree: PathBuf,
-    pub environment: Environment,
-    /// For files that make generates: a part of the name, and how to get the file.
-    pub generated: Vec<(String, String)>,
-    /// Files that exist only in memory.
-    pub built_in: Vec<(String, String)>,
-}
 
 pub struct Loader {
     top: String,
@@ -51,63 +39,11 @@ struct Machine {
     read_ahead: Option<ReadAhead>,
 }
 
-/// Finds files as `Setting::read` does. A build folder has few of the tree's folders, and one look
-/// at each saves a thousand failing opens.
-#[derive(Default)]
-pub(super) struct FileFinder {
-    is_in_folder: rustc_hash::FxHashMap<String, bool>,
-}
-
-impl Setting {
-    /// Reads a file as conf finds it.
-    pub fn read(&self, name: &str) -> io::Result<(PathBuf, String)> {
-        if let Some((_, text)) = self.built_in.iter().find(|(built_in, _)| built_in == name) {
-            return Ok((PathBuf::new(), text.clone()));
-        }
-        match read_in(&self.folder, name) {
-            Err(cause)
-                if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
-                    && self.tree != self.folder =>
-            {
-                read_in(&self.tree, name)
-            }
-            found => found,
-        }
-    }
-}
-
-fn read_in(folder: &Path, name: &str) -> io::Result<(PathBuf, String)> {
-    let path = folder.join(name);
-    source::read(&path).map(|text| (path, text))
-}
-
-impl FileFinder {
-    /// The build folder, or the tree if the file cannot be in that.
-    pub fn first_place<'s>(&mut self, setting: &'s Setting, name: &str) -> &'s Path {
-        let Setting { folder, tree, .. } = setting;
-        let may_be_here = name.split_once('/').is_none_or(|(top, _)| {
-            *self
-                .is_in_folder
-                .entry(top.into())
-                .or_insert_with(|| tree == folder || folder.join(top).exists())
-        });
-        if may_be_here { folder } else { tree }
-    }
-
-    pub fn read(&mut self, setting: &Setting, name: &str) -> io::Result<(PathBuf, String)> {
-        if self.first_place(setting, name) == setting.folder || !setting.built_in.is_empty() {
-            setting.read(name)
-        } else {
-            read_in(&setting.tree, name)
-        }
-    }
-}
-
 impl Host for Machine {
     fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
-        match self.read_ahead.as_ref().and_then(|files| files.take(name)) {
+        match self.read_ahead.as_mut().and_then(|files| files.take(name)) {
             Some(file) => Ok(file),
-            None => self.finder.read(&self.setting, name),
+            None => self.finder.read(&self.setting, name, source::read),
         }
     }
 
@@ -194,8 +130,17 @@ impl Loader {
     pub fn draft(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<Loaded> {
         let mut has_waited = false;
         loop {
-            let attempt = self.parse();
-            let shell = &mut self.machine.shell;
+            let parsed = self.parse();
+            self.machine.read_ahead = None;
+            let Machine { shell, setting, .. } = &mut self.machine;
+            if shell.has_blind_guesses() && !shell.confirm(progress)? {
+                // That parse has only found the probes, and the texts of the files.
+                let sources = parsed.ok().map(|(model, _)| model.sources);
+                self.machine.read_ahead = sources.map(ReadAhead::from_earlier_parse);
+                has_waited = true;
+                continue;
+            }
+            let attempt = parsed.and_then(|(model, remarks)| complete(model, setting, remarks));
             if attempt.is_ok() && !shell.has_blind_guesses() && !has_waited {
                 return attempt;
             }
@@ -227,7 +172,7 @@ impl Loader {
     }
 
     /// What is remembered of the probes, before loading adds to it.
-    pub fn cache_state(&self) -> Option<CacheState> {
+    pub fn cache_state(&mut self) -> Option<CacheState> {
         self.machine.shell.cache_state()
     }
 
@@ -238,7 +183,7 @@ impl Loader {
 
     /// Once some syntax has turned out to be another dialect's, each of the others is tried. If
     /// none will do, the error is that of the one which got furthest.
-    fn parse(&mut self) -> Result<Loaded> {
+    fn parse(&mut self) -> Result<(Model, Remarks)> {
         let mut furthest: Option<(usize, Diagnostic)> = None;
         for (index, dialect) in self.dialects.iter().enumerate() {
             let mut remarks = Remarks::default();
@@ -249,7 +194,7 @@ impl Loader {
                         remarks.warnings.insert(0, dialect_note(dialect));
                     }
                     self.dialects.drain(..index);
-                    return complete(model, &self.machine.setting, remarks);
+                    return Ok((model, remarks));
                 }
                 Err(error) if index == 0 && !remarks.wrong_dialect => return Err(error),
                 Err(error) => error,
@@ -282,7 +227,6 @@ impl Machine {
         }
         let parsed = parse(top, dialect, self, remarks);
         self.functions = None;
-        self.read_ahead = None;
         parsed
     }
 }

@@ -28,6 +28,7 @@ mod probes;
 #[cfg(any(test, feature = "internals"))]
 mod random_model;
 mod read_ahead;
+mod setting;
 mod solvable;
 mod surroundings;
 mod syntax;
@@ -38,10 +39,11 @@ pub use conf::{Asking, Console, Fill, Odds};
 pub use dialect::Dialect;
 pub use dotconfig::{Parsed, Reading, read as read_config};
 pub use eval::Config;
-pub use loader::{Loaded, Loader, Setting};
+pub use loader::{Loaded, Loader};
 pub use probes::{
     CacheState, Environment, ProbeInputs, ProbeRules, Probing, Shell, find_program, run_command,
 };
 #[cfg(any(test, feature = "internals"))]
 pub use random_model::RandomModel;
 pub use read_ahead::ReadAhead;
+pub use setting::Setting;

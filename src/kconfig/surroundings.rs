@@ -4,10 +4,10 @@
 use std::io::ErrorKind;
 
 use super::dotconfig::{Reading, read};
-use super::loader::Setting;
 use super::model::Model;
 use super::model::renames::Renames;
 use super::probes::Environment;
+use super::setting::Setting;
 use crate::source::{Diagnostic, Result, fill_in};
 
 pub fn add_surroundings(

@@ -1,10 +1,14 @@
 //! Dependency order and incremental recomputation, for any language's numbered nodes.
 
+use std::sync::OnceLock;
+
 /// An acyclic graph of what is computed from what.
 pub struct Graph {
     order: Vec<u32>,
     ranks: Vec<u32>,
-    dependents: Adjacency,
+    edges: Vec<(u32, u32)>,
+    /// Made on demand, since computing everything once needs only the order.
+    dependents: OnceLock<Adjacency>,
 }
 
 /// The nodes that wait to be recomputed. They come out inputs first, so each is computed once.
@@ -22,7 +26,7 @@ struct Adjacency {
 impl Graph {
     /// `edges` are (node, its input). `first` and what it needs come before all else in the order.
     /// The error is a cycle: each of its nodes needs the next, and the last needs the first.
-    pub fn new(size: usize, edges: &[(u32, u32)], first: Option<u32>) -> Result<Graph, Vec<u32>> {
+    pub fn new(size: usize, edges: Vec<(u32, u32)>, first: Option<u32>) -> Result<Graph, Vec<u32>> {
         const UNSEEN: u32 = u32::MAX;
         const ON_PATH: u32 = u32::MAX - 1;
         let inputs = Adjacency::new(size, edges.iter().copied());
@@ -56,11 +60,11 @@ impl Graph {
                 }
             }
         }
-        let dependents = Adjacency::new(size, edges.iter().map(|&(node, input)| (input, node)));
         Ok(Graph {
             order,
             ranks,
-            dependents,
+            edges,
+            dependents: OnceLock::new(),
         })
     }
 
@@ -73,7 +77,9 @@ impl Graph {
     }
 
     pub fn dependents(&self, node: u32) -> &[u32] {
-        self.dependents.of(node)
+        let reversed = self.edges.iter().map(|&(node, input)| (input, node));
+        let build = || Adjacency::new(self.order.len(), reversed);
+        self.dependents.get_or_init(build).of(node)
     }
 }
 
@@ -89,6 +95,15 @@ impl Worklist {
         let rank = graph.rank(node) as usize;
         self.waiting_ranks[rank / 64] |= 1 << (rank % 64);
         self.first_word = self.first_word.min(rank / 64);
+    }
+
+    pub fn add_all(&mut self, graph: &Graph) {
+        self.waiting_ranks.fill(u64::MAX);
+        let unused_bits = self.waiting_ranks.len() * 64 - graph.order.len();
+        if let Some(last) = self.waiting_ranks.last_mut() {
+            *last >>= unused_bits;
+        }
+        self.first_word = 0;
     }
 
     pub fn add_dependents(&mut self, graph: &Graph, node: u32) {

@@ -19,8 +19,8 @@ pub use lock::Lock;
 pub use paths::{base_folder, keep_newest, resolved};
 pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
 pub use text::{
-    decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_unpacked,
-    read_with_nuls, readable, single_spaced,
+    decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_regular,
+    read_unpacked, read_with_nuls, readable, single_spaced,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 pub use warnings::{MAX_WARNINGS, push_warning};
@@ -74,6 +74,10 @@ impl Sources {
 
     pub fn files(&self) -> &[File] {
         &self.files
+    }
+
+    pub fn into_files(self) -> Vec<File> {
+        self.files
     }
 
     pub fn slice(&self, id: FileId, span: Span) -> &str {

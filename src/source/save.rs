@@ -7,7 +7,7 @@
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tempfile::NamedTempFile;
@@ -56,18 +56,36 @@ pub fn replace_for_build(path: &Path, text: &str) -> Result<()> {
     let replace = || {
         fs::create_dir_all(folder_of(path))?;
         remove_abandoned_drafts(folder_of(path));
-        write_draft(path, &encode(text), None)?.persist(path)?;
-        Ok(())
+        rename_into_place(path, &encode(text))
     };
     replace().map_err(|cause| Diagnostic::io("write", path, &cause))
 }
 
-/// As `replace_for_build`, but an equal file keeps its time, so that make has nothing to do.
-pub fn update_for_build(path: &Path, text: &str) -> Result<Saved> {
-    match read_bytes(path) {
-        Ok(old) if *old == *encode(text) => Ok(Saved::Unchanged),
-        _ => replace_for_build(path, text).map(|()| Saved::Written),
+/// As `replace_for_build` for files of one folder, but an equal file keeps its time, so that make
+/// has nothing to do. Returns how many were written.
+pub fn update_for_build(files: &[(PathBuf, String)]) -> Result<usize> {
+    let _writing = WriteGuard::begin();
+    let mut written = 0;
+    for (path, text) in files {
+        let bytes = encode(text);
+        if read_bytes(path).is_ok_and(|old| old == *bytes) {
+            continue;
+        }
+        if written == 0 {
+            replace_for_build(path, text)?;
+        } else {
+            // The first has seen to the folder.
+            rename_into_place(path, &bytes)
+                .map_err(|cause| Diagnostic::io("write", path, &cause))?;
+        }
+        written += 1;
     }
+    Ok(written)
+}
+
+fn rename_into_place(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    write_draft(path, bytes, None)?.persist(path)?;
+    Ok(())
 }
 
 fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {

@@ -8,6 +8,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use rustix::buffer::spare_capacity;
+
 use super::compression::Compression;
 
 const MAX_FILE_SIZE: u64 = 64 << 20;
@@ -17,17 +19,32 @@ const RAW_BYTE_LEAD: u8 = 0xF4;
 
 /// A text file as people save them: compressed, UTF-16, with a byte-order mark, with any line ends.
 pub fn read(path: &Path) -> io::Result<String> {
-    match read_with_nuls(path)? {
-        text if memchr::memchr(0, text.as_bytes()).is_some() => {
-            Err(invalid("it holds NUL bytes, so it is not a text file"))
-        }
-        text => Ok(text),
+    refusing_nuls(read_with_nuls(path)?)
+}
+
+/// As `read`, but it never opens a pipe or a device, which can be read only once.
+pub fn read_regular(path: &Path) -> io::Result<String> {
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(invalid("it is not a regular file"));
     }
+    let bytes = read_all(File::open(path)?, metadata.len())?;
+    refusing_nuls(text_of(unpacked(bytes)?)?)
+}
+
+fn refusing_nuls(text: String) -> io::Result<String> {
+    if memchr::memchr(0, text.as_bytes()).is_some() {
+        return Err(invalid("it holds NUL bytes, so it is not a text file"));
+    }
+    Ok(text)
 }
 
 /// As `read`, for a language whose own tools overlook a NUL in a comment.
 pub fn read_with_nuls(path: &Path) -> io::Result<String> {
-    let bytes = read_unpacked(path)?;
+    text_of(read_unpacked(path)?)
+}
+
+fn text_of(bytes: Vec<u8>) -> io::Result<String> {
     let mut text = match bytes[..] {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => {
             from_utf16(&bytes, u16::from_le_bytes)?
@@ -54,7 +71,10 @@ pub fn read_named(path: &Path) -> super::Result<String> {
 
 /// The file's bytes, decompressed if need be.
 pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
-    let bytes = read_bytes(path)?;
+    unpacked(read_bytes(path)?)
+}
+
+fn unpacked(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
     let Some(compression) = Compression::of(&bytes) else {
         return Ok(bytes);
     };
@@ -66,9 +86,18 @@ pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
 pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
+    read_all(file, size)
+}
+
+/// `size` is what the file's metadata says.
+fn read_all(file: File, size: u64) -> io::Result<Vec<u8>> {
     check_size(size)?;
-    // A device or a pipe tells no size, so reading has its own limit.
     let mut bytes = Vec::with_capacity(size as usize + 1);
+    // If there was room to spare, this is the end. That saves a call for each file of a tree.
+    if size > 0 && rustix::io::read(&file, spare_capacity(&mut bytes)) == Ok(size as usize) {
+        return Ok(bytes);
+    }
+    // A device or a pipe tells no size, so reading has its own limit.
     file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
     check_size(bytes.len() as u64)?;
     Ok(bytes)

@@ -12,8 +12,8 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::background::Background;
 use super::jobs::Jobs;
-use super::parallel::Background;
 use super::{Advice, Question, Waker, Workspace};
 use crate::model::{Goal, OptionId, Status};
 use crate::project::OtherBuilds;
@@ -31,6 +31,7 @@ pub struct Advisor {
     generation_sent: Option<u64>,
     /// Some answer was still missing when the front last asked, so a wake-up will follow.
     is_busy: bool,
+    is_first_frame: bool,
     dead: Option<Background<FxHashSet<OptionId>>>,
     pub jobs: Jobs,
     waker: Waker,
@@ -98,6 +99,7 @@ impl Advisor {
             generation: 0,
             generation_sent: None,
             is_busy: false,
+            is_first_frame: true,
             dead: None,
             jobs: Jobs::new(waker.clone()),
             waker,
@@ -140,6 +142,11 @@ impl Advisor {
 
     /// Asks for these, most urgent first, and no longer for any others. Call `catch_up` before.
     pub fn want(&mut self, workspace: &Workspace, mut questions: Vec<Question>, all_dead: bool) {
+        if std::mem::take(&mut self.is_first_frame) {
+            // That frame need not wait for the solver's copy. The next one asks again.
+            self.is_busy = true;
+            return (self.waker)();
+        }
         if all_dead && self.dead.is_none() {
             let solver = workspace.solver();
             let find = move || solver.dead_options().into_iter().collect();

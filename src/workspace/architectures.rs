@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use super::Workspace;
 use super::advice::{Advice, command_limit};
-use super::parallel::map_in_parallel;
-use crate::model::{Engine, Goal, OptionId, Tri, Value, find_typed};
+use crate::model::{Engine, Goal, OptionId, Tri, Value, find_typed, map_in_parallel};
 use crate::project::OtherBuilds;
 use crate::solver::{Aim, Verdict, no_weights};
 

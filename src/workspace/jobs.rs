@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::background::Background;
 use super::code::{Code, ModuleMatch, Target};
-use super::parallel::Background;
 use super::{ArchitectureSurvey, NamedGoal, Repair, Waker, Workspace};
 use crate::model::{Engine, OptionId, Tri};
 use crate::solver::Aim;

@@ -26,12 +26,13 @@ impl Workspace {
     pub fn open(project: Project, progress: &mut dyn FnMut(usize, usize)) -> Result<Workspace> {
         let on_disk = snapshot(&project.config_path);
         let Opened {
-            engine,
+            mut engine,
             start,
             warnings,
             skipped_command,
             confirm,
         } = project.open(progress)?;
+        let (contents, _) = load(&mut engine, start.as_ref())?;
         let mut workspace = Workspace {
             baseline: engine.fork(),
             weights: project.weights()?,
@@ -39,7 +40,7 @@ impl Workspace {
             confirmation: Confirmation::Waiting(confirm),
             model_warnings: warnings,
             start: None,
-            contents: Contents::default(),
+            contents,
             on_disk,
             mismatches: Vec::new(),
             pins: Default::default(),
@@ -49,25 +50,19 @@ impl Workspace {
             later: Vec::new(),
             touched: Vec::new(),
             saved_edits: Vec::new(),
-            generation: 0,
+            generation: 1,
             model_generation: 0,
             project,
             engine,
             skipped_command,
         };
-        workspace.start_from(start)?;
+        workspace.note_start(start);
         Ok(workspace)
     }
 
     /// Forgets every edit.
     pub fn start_from(&mut self, start: Option<Start>) -> Result<()> {
-        let (contents, is_other_model) = match &start {
-            Some(start) => load(&mut self.engine, start)?,
-            None => {
-                self.engine.load(&[]);
-                (Contents::default(), false)
-            }
-        };
+        let (contents, is_other_model) = load(&mut self.engine, start.as_ref())?;
         self.begin(start, contents, is_other_model);
         Ok(())
     }
@@ -83,7 +78,7 @@ impl Workspace {
                 text: source::read_named(&path)?,
                 is_fallback: false,
             };
-            let (contents, is_other_model) = load(&mut engine, &start)?;
+            let (contents, is_other_model) = load(&mut engine, Some(&start))?;
             Ok(LoadedFile {
                 path,
                 on_disk,
@@ -107,11 +102,7 @@ impl Workspace {
     fn begin(&mut self, start: Option<Start>, contents: Contents, is_other_model: bool) {
         self.contents = contents;
         self.baseline = self.engine.fork();
-        self.mismatches = match &start {
-            Some(start) => self.find_mismatches(start),
-            None => Vec::new(),
-        };
-        self.start = start;
+        self.note_start(start);
         self.pins.clear();
         self.done.clear();
         self.undone.clear();
@@ -123,6 +114,14 @@ impl Workspace {
         if is_other_model {
             self.model_generation += 1;
         }
+    }
+
+    fn note_start(&mut self, start: Option<Start>) {
+        self.mismatches = match &start {
+            Some(start) => self.find_mismatches(start),
+            None => Vec::new(),
+        };
+        self.start = start;
     }
 
     fn find_mismatches(&self, start: &Start) -> Vec<Mismatch> {
@@ -179,8 +178,11 @@ impl Workspace {
 
 /// Also tells whether the file has brought another model, as it can in eCos and FORMULA. After an
 /// error the engine is as it was.
-fn load(engine: &mut Box<dyn Solvable>, start: &Start) -> Result<(Contents, bool)> {
-    let Start { name, text, .. } = start;
+fn load(engine: &mut Box<dyn Solvable>, start: Option<&Start>) -> Result<(Contents, bool)> {
+    let Some(Start { name, text, .. }) = start else {
+        engine.load(&[]);
+        return Ok((Contents::default(), false));
+    };
     let mut replacement = match engine.packages() {
         Some(packages) => packages.model_for(name, text)?,
         None => None,

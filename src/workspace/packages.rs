@@ -7,9 +7,9 @@ use std::mem::swap;
 use std::path::{Path, PathBuf};
 
 use super::{Pins, Snapshot, Workspace};
-use crate::model::{Edit, OptionId};
+use crate::model::{Edit, OptionId, map_in_parallel};
 use crate::solver::{PackageChange, Packages};
-use crate::source::{Diagnostic, Result, Saved, Severity, WriteGuard, update_for_build};
+use crate::source::{Diagnostic, Result, Severity, WriteGuard, update_for_build};
 
 impl Workspace {
     fn packages(&self) -> Result<&dyn Packages> {
@@ -117,11 +117,9 @@ impl Workspace {
 /// A file whose text is unchanged keeps its time, so that make leaves it be. Returns how many changed.
 pub(super) fn write_build_files(files: &[(PathBuf, String)]) -> Result<usize> {
     let _writing = WriteGuard::begin();
-    let mut written = 0;
-    for (path, text) in files {
-        if update_for_build(path, text)? == Saved::Written {
-            written += 1;
-        }
-    }
-    Ok(written)
+    let by_folder: Vec<_> = files
+        .chunk_by(|a, b| a.0.parent() == b.0.parent())
+        .collect();
+    let counts = map_in_parallel(&by_folder, &mut |_, _| {}, |files| update_for_build(files));
+    counts.into_iter().sum()
 }

@@ -229,6 +229,23 @@ fn a_no_from_a_working_compiler_is_trusted_the_second_time() {
 }
 
 #[test]
+fn a_launcher_that_turns_to_another_compiler() {
+    let scratch = kernel();
+    scratch.write(
+        "compiler.sh",
+        "case $* in *-###*) cat chosen;; *-fflag*) echo >>asked; grep -q new chosen;; esac\n",
+    );
+    for (chosen, answer) in [("new", "y"), ("old", "n"), ("new", "y")] {
+        scratch.write("chosen", chosen);
+        for _ in 0..3 {
+            let output = scratch.output(&format!("{LAUNCHED} get HAS_FLAG"));
+            assert_eq!(output, format!("HAS_FLAG={answer}\n"));
+        }
+    }
+    assert_eq!(scratch.read("asked").len(), 3, "one yes, and a no twice");
+}
+
+#[test]
 fn a_script_that_the_compiler_finds_by_itself_is_never_trusted() {
     for assembler in ["/own/as", "own/as", "my own/as"] {
         let scratch = kernel();

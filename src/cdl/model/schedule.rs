@@ -73,7 +73,7 @@ impl Schedule {
                 between_groups.push((reader, read));
             }
         }
-        let graph = Graph::new(groups.len(), &between_groups, None);
+        let graph = Graph::new(groups.len(), between_groups, None);
         Schedule {
             graph: graph.expect("a condensation has no cycle"),
             groups,

@@ -41,15 +41,17 @@ impl Repository {
 
     /// The installed versions of a package, newest first.
     pub fn releases(&self, package: &str) -> Vec<Release> {
-        let Some(Listing {
-            directory, script, ..
-        }) = self.packages.get(package)
-        else {
+        let Some(listing) = self.packages.get(package) else {
             return Vec::new();
         };
-        self.releases_in(directory, |store, name| {
+        let Listing {
+            directory, script, ..
+        } = listing;
+        let version_of = |store: &Store, name: &str| {
             find_script(store, &format!("{directory}/{name}"), script).map(|_| name.into())
-        })
+        };
+        let find = || self.releases_in(directory, version_of);
+        listing.releases.get_or_init(find).clone()
     }
 
     pub fn template_releases(&self, template: &str) -> Vec<Release> {

@@ -1,7 +1,9 @@
 //! Reads `ecos.db`, the Tcl script that lists a repository's packages and targets.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
+use crate::cdl::syntax::package::Release;
 use crate::cdl::syntax::tcl::{Host, Outcome, Tcl, Word, error, split_list, usage};
 
 const PROPERTIES: [&str; 8] = [
@@ -24,6 +26,8 @@ pub struct Listing {
     pub directory: String,
     pub script: String,
     pub is_hardware: bool,
+    /// A package's installed versions, once they have been looked for.
+    pub(super) releases: OnceLock<Vec<Release>>,
     /// A target's packages.
     pub packages: Vec<String>,
     /// A target's values, each with the name of its option.

@@ -3,6 +3,7 @@
 //! Compatibility: scripts read the `U` and `C` lines, and the output of `list` and `check`, so
 //! these have ecosconfig 3's form.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
@@ -135,7 +136,8 @@ impl Ecos {
         let mut diagnostics = Vec::new();
         let outcome = invocation.run(&mut diagnostics);
         report(&diagnostics);
-        let outcome = outcome?;
+        // The process ends next, and freeing the model would take a fifteenth of its time.
+        let outcome = ManuallyDrop::new(outcome?);
 
         if !self.quiet {
             say(&inferred_text(&outcome));
@@ -149,7 +151,7 @@ impl Ecos {
                 "`yconfig ecos -v check` gives a fix for each conflict, or says why there is none";
             report(&[Diagnostic::new(Severity::Note, hint)]);
         }
-        outcome.success
+        outcome.success.clone()
     }
 
     /// `None` for `list`, which needs no configuration.

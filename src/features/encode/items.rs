@@ -135,7 +135,7 @@ fn attribute_order(model: &Model) -> Vec<(OptionId, bool)> {
         }
     }
     edges.retain(|(attribute, _)| is_calculated[*attribute as usize]);
-    let order = Graph::new(model.items.len(), &edges, None)
+    let order = Graph::new(model.items.len(), edges, None)
         .map(|graph| graph.order().to_vec())
         .unwrap_or_default();
     let attributes = order

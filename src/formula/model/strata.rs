@@ -31,7 +31,7 @@ pub fn in_order(rules: Vec<Rule>, sources: &Sources) -> Result<Vec<Rule>> {
             );
         }
     }
-    let graph = Graph::new(rules.len(), &edges, None).map_err(|cycle| {
+    let graph = Graph::new(rules.len(), edges, None).map_err(|cycle| {
         let rule = |index: &u32| &rules[*index as usize];
         let message = "these rules are recursive, which this version of FORMULA forbids";
         let mut error = sources.error_at(rule(&cycle[0]).body.statement, message);
@@ -64,7 +64,7 @@ pub fn query_order(queries: &[Query], sources: &Sources) -> Result<Vec<usize>> {
             );
         }
     }
-    let graph = Graph::new(queries.len(), &edges, None).map_err(|cycle| {
+    let graph = Graph::new(queries.len(), edges, None).map_err(|cycle| {
         let names: Vec<&str> = cycle
             .iter()
             .chain(&cycle[..1])

@@ -26,6 +26,8 @@ pub struct Config {
     /// For each link, the value of the condition that starts with it.
     links: Vec<Tri>,
     worklist: Worklist,
+    /// Every step is on the worklist, so none needs to add its dependents.
+    is_all_waiting: bool,
     /// The order of the newest user value.
     clock: u32,
     /// For each edit that can be undone, what it replaced.
@@ -55,6 +57,7 @@ impl Config {
             resets_out_of_range: model.dialect.out_of_range_resets,
             links: vec![Tri::N; model.links.len()],
             worklist: Worklist::new(&graph),
+            is_all_waiting: false,
             clock: FIRST_ORDER,
             history: Vec::new(),
             model: Arc::new(model),
@@ -226,9 +229,8 @@ impl Config {
     }
 
     pub fn schedule_everything(&mut self) {
-        for number in self.graph.order() {
-            self.worklist.add(&self.graph, *number);
-        }
+        self.worklist.add_all(&self.graph);
+        self.is_all_waiting = true;
     }
 
     /// Does the steps that wait, and all that depend on a result that changed.
@@ -237,12 +239,14 @@ impl Config {
         while let Some(number) = self.worklist.take_next(&self.graph) {
             self.recompute_step(number, &mut changes);
         }
+        self.is_all_waiting = false;
         changes
     }
 
     /// Recomputes conditions and the given symbols only. The other symbols go on waiting.
     pub fn recompute_only(&mut self, symbols: &[OptionId]) {
         let (mut postponed, mut changes) = (Vec::new(), Vec::new());
+        self.is_all_waiting = false;
         while let Some(number) = self.worklist.take_next(&self.graph) {
             match self.model.step(number) {
                 Step::Link(_) => self.recompute_step(number, &mut changes),
@@ -267,7 +271,7 @@ impl Config {
             Step::Symbol(id) if self.model.symbol(id).kind.is_none() => false,
             Step::Symbol(id) => self.recompute_symbol(id, changes),
         };
-        if has_changed {
+        if has_changed && !self.is_all_waiting {
             self.worklist.add_dependents(&self.graph, number);
         }
     }
@@ -295,7 +299,7 @@ impl Config {
             changes.push(Change { option, from, to });
         }
         // Every tristate reads the modules symbol, and the graph has no edges for that.
-        if self.model.modules == Some(option) {
+        if self.model.modules == Some(option) && !self.is_all_waiting {
             for later in &self.graph.order()[self.graph.rank(option.0) as usize + 1..] {
                 self.worklist.add(&self.graph, *later);
             }

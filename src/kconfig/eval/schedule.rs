@@ -43,7 +43,7 @@ pub fn schedule(model: &mut Model, warnings: &mut Vec<Diagnostic>) -> Result<Gra
     let mut may_fold = !model.dialect.kconfiglib_keywords;
     loop {
         let size = model.symbols.len() + model.links.len() + model.choices.len();
-        let cycle = match Graph::new(size, &edges(model), model.modules.map(|id| id.0)) {
+        let cycle = match Graph::new(size, edges(model), model.modules.map(|id| id.0)) {
             Ok(graph) => return Ok(graph),
             Err(cycle) => cycle,
         };

@@ -6,26 +6,26 @@
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
-use std::fs;
-use std::hash::Hash;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::cache_file::{read_checked, write_checked};
 use super::command::Output;
+use super::identity::Identity;
 use super::key::{Key, digest};
 use super::pool::ProbeEnvironment;
 use super::rules::ProbeRules;
 use super::traced::TracedAnswers;
-use crate::source::{base_folder, keep_newest, replace_for_build, resolved};
-
-const MAX_FILES: usize = 64;
+use crate::source::{base_folder, resolved};
 
 pub struct Cache {
+    /// The folder of all of yconfig's caches.
+    home: PathBuf,
     path: PathBuf,
+    identity: Identity,
     key: Key,
     entries: Entries,
     traced: TracedAnswers,
@@ -47,12 +47,6 @@ pub struct Entry {
     milliseconds: u64,
 }
 
-#[derive(Serialize, Deserialize)]
-struct CacheFile<T> {
-    checksum: String,
-    contents: T,
-}
-
 /// For a bug report.
 pub struct CacheState {
     pub path: PathBuf,
@@ -68,22 +62,57 @@ impl Cache {
         let home = base_folder("XDG_CACHE_HOME", ".cache", |name| {
             environment.variables.get(name).map(Into::into)
         })?;
-        let key = Key::new(rules, &environment)?;
-        let path = home.join("yconfig/probes").join(&key.digest);
+        let home = home.join("yconfig");
+        let identity = Identity::recall_or_ask(&home, rules, &environment)?;
+        Some(Cache::with_identity(
+            home,
+            identity,
+            rules.clone(),
+            environment,
+        ))
+    }
+
+    fn with_identity(
+        home: PathBuf,
+        identity: Identity,
+        rules: ProbeRules,
+        environment: Arc<ProbeEnvironment>,
+    ) -> Cache {
+        let key = Key::new(&rules, &environment, &identity.text);
+        let path = home.join("probes").join(&key.digest);
         let entries: Entries = read_checked(&path).unwrap_or_default();
         log::debug!("{} answers in {}", entries.len(), path.display());
         // The key leaves these out, but a launcher of Python or Rust may look where they point.
         let mut folders = environment.variables.clone();
         folders.retain(|name, _| name.starts_with("XDG_") && !name.starts_with("XDG_SESSION"));
         let place = digest(&(&key.digest, resolved(&environment.folder), folders));
-        Some(Cache {
-            traced: TracedAnswers::open(home.join("yconfig/footprints").join(place)),
+        Cache {
+            traced: TracedAnswers::open(home.join("footprints").join(place)),
+            home,
             path,
+            identity,
             key,
             entries,
-            rules: rules.clone(),
+            rules,
             environment,
-        })
+        }
+    }
+
+    /// While the identity is only remembered, the command whose output `confirm_identity` needs.
+    pub fn identity_check(&self) -> Option<String> {
+        (!self.identity.is_confirmed).then(|| self.rules.identify.clone())
+    }
+
+    /// Returns whether the remembered identity was right. If not, all that the cache has said so
+    /// far is void, and it now holds the answers of the real toolchain.
+    pub fn confirm_identity(&mut self, text: &str) -> bool {
+        let was_right = self.identity.confirm(text);
+        if !was_right {
+            let (home, identity) = (self.home.clone(), self.identity.clone());
+            *self =
+                Cache::with_identity(home, identity, self.rules.clone(), self.environment.clone());
+        }
+        was_right
     }
 
     pub fn get(&self, command: &str) -> Option<&Entry> {
@@ -116,7 +145,7 @@ impl Cache {
     pub fn is_slowest(&self, command: &str) -> bool {
         self.entries
             .iter()
-            .filter(|(_, entry)| !entry.trusted)
+            .filter(|(command, entry)| !entry.trusted && !self.traced.has_footprint(command))
             .max_by_key(|(_, entry)| entry.milliseconds)
             .is_some_and(|(slowest, _)| slowest == command)
     }
@@ -179,7 +208,8 @@ impl Cache {
         // A full disk makes probes fail, and a tool may have been replaced while they ran.
         let is_sound = has_room(&self.environment.folder)
             && has_room(temporary)
-            && Key::new(&self.rules, &self.environment).is_some_and(|key| key == self.key);
+            && (self.environment.run(&self.rules.identify))
+                .is_ok_and(|now| Key::new(&self.rules, &self.environment, &now.stdout) == self.key);
         if !is_sound {
             return;
         }
@@ -189,25 +219,6 @@ impl Cache {
         if !to_trace.is_empty() {
             self.traced.learn(to_trace, &self.environment);
         }
-    }
-}
-
-/// `None` if the file is missing, damaged, or was written under another name.
-pub fn read_checked<T: DeserializeOwned + Hash>(path: &Path) -> Option<T> {
-    let CacheFile { checksum, contents } = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
-    (checksum == digest(&(path.file_name(), &contents))).then_some(contents)
-}
-
-/// A cache that cannot be written only makes the next start slower, so that is no error.
-pub fn write_checked(path: &Path, contents: &(impl Serialize + Hash)) {
-    let write = || {
-        let checksum = digest(&(path.file_name(), contents));
-        let text = serde_json::to_string(&CacheFile { checksum, contents })?;
-        replace_for_build(path, &text).map_err(io::Error::other)?;
-        keep_newest(path.parent().unwrap_or(path), MAX_FILES)
-    };
-    if let Err(cause) = write() {
-        log::debug!("cannot write {}: {cause}", path.display());
     }
 }
 

@@ -33,8 +33,12 @@ pub enum FileAccess {
 #[derive(Default, Hash, Serialize, Deserialize)]
 pub struct Footprint {
     pub answer: String,
-    paths: BTreeMap<PathBuf, u64>,
-    listings: BTreeMap<PathBuf, u64>,
+    /// Stamps by path. As text, paths are far quicker to compare.
+    paths: BTreeMap<String, u64>,
+    listings: BTreeMap<String, u64>,
+    /// It met a path that is not UTF-8, which the cache cannot hold.
+    #[serde(skip)]
+    is_incomplete: bool,
 }
 
 impl Footprint {
@@ -70,11 +74,8 @@ impl Footprint {
         if stderr.metadata()?.len() > 0 || !footprint.is_unchanged() {
             return Err(io::Error::other("it complains, or changes what it reads"));
         }
-        let mut paths = footprint.paths.keys().chain(footprint.listings.keys());
-        if paths.any(|path| path.to_str().is_none()) {
-            return Err(io::Error::other(
-                "the cache cannot hold a path that is not UTF-8",
-            ));
+        if footprint.is_incomplete {
+            return Err(io::Error::other("it reads a path that is not UTF-8"));
         }
         let mut bytes = Vec::new();
         stdout.rewind()?;
@@ -89,15 +90,19 @@ impl Footprint {
             FileAccess::Path(path) => (&mut self.paths, path, path_stamp),
             FileAccess::Listing(path) => (&mut self.listings, path, listing_stamp),
         };
-        if !UNSTAMPED.iter().any(|top| path.starts_with(top)) {
-            stamps.entry(path).or_insert_with_key(|path| stamp(path));
+        if UNSTAMPED.iter().any(|top| path.starts_with(top)) {
+            return;
+        }
+        match path.to_str() {
+            Some(text) => _ = stamps.entry(text.into()).or_insert_with(|| stamp(&path)),
+            None => self.is_incomplete = true,
         }
     }
 
     pub fn is_unchanged(&self) -> bool {
         let (mut paths, mut listings) = (self.paths.iter(), self.listings.iter());
-        paths.all(|(path, stamp)| path_stamp(path) == *stamp)
-            && listings.all(|(path, stamp)| listing_stamp(path) == *stamp)
+        paths.all(|(path, stamp)| path_stamp(path.as_ref()) == *stamp)
+            && listings.all(|(path, stamp)| listing_stamp(path.as_ref()) == *stamp)
     }
 }
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use regex_lite::Regex;
 
-use super::command::{find_program, is_program};
+use super::command::{Environment, find_program, is_program};
 use super::pool::ProbeEnvironment;
 use super::rules::{ProbeRules, expand};
 
@@ -24,15 +24,9 @@ pub struct Key {
 }
 
 impl Key {
-    pub fn new(rules: &ProbeRules, environment: &ProbeEnvironment) -> Option<Key> {
+    /// `identity` is the output of the rules' `identify` command.
+    pub fn new(rules: &ProbeRules, environment: &ProbeEnvironment, identity: &str) -> Key {
         let (folder, variables) = (&environment.folder, &environment.variables);
-        let ignored = Regex::new(&format!("^(?:{})$", rules.ignored_variables)).ok()?;
-        let noticed: Vec<_> = variables
-            .iter()
-            .filter(|(name, _)| !ignored.is_match(name))
-            .collect();
-        let identity = environment.run(&rules.identify).ok()?.stdout;
-
         let mut files = Vec::new();
         for tool in &rules.tools {
             // A tool may be several words, as in `ccache gcc`.
@@ -41,7 +35,7 @@ impl Key {
             }
         }
         // The compiler finds its assembler by itself, as through COMPILER_PATH or -B.
-        files.extend(paths_in(&identity).map(|path| folder.join(path)));
+        files.extend(paths_in(identity).map(|path| folder.join(path)));
         let script = files.iter().find(|path| is_script(path)).cloned();
         for file in &rules.files {
             files.push(folder.join(expand(file, variables)));
@@ -50,11 +44,20 @@ impl Key {
         let stamps: Vec<_> = files.iter().map(|path| stamp(path)).collect();
         let is_writable = rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).is_ok();
         let version = env!("CARGO_PKG_VERSION");
-        Some(Key {
+        let noticed = noticed_variables(rules, variables);
+        Key {
             digest: digest(&(version, rules, noticed, identity, stamps, is_writable)),
             script,
-        })
+        }
     }
+}
+
+pub fn noticed_variables(rules: &ProbeRules, variables: &Environment) -> Environment {
+    let mut noticed = variables.clone();
+    if let Ok(ignored) = Regex::new(&format!("^(?:{})$", rules.ignored_variables)) {
+        noticed.retain(|name, _| !ignored.is_match(name));
+    }
+    noticed
 }
 
 /// The words and the quoted strings that could be paths.

@@ -9,16 +9,19 @@
 //! | `pool` | Runs commands on worker threads, each command once |
 //! | `command` | Runs one command, within limits |
 //! | `capacity` | How many more processes this user may start |
-//! | `cache`, `key` | Answers from earlier runs, and all that they depend on |
+//! | `cache`, `cache_file` | Answers from earlier runs |
+//! | `key`, `identity` | All that those depend on |
 //! | `traced`, `footprint`, `trace` | Answers that rest on other files, and which files those are |
 //! | `free` | Probes as inputs, for asking what another toolchain would allow |
 //! | `rules` | What a project's profile says about its probes |
 
 mod cache;
+mod cache_file;
 mod capacity;
 mod command;
 mod footprint;
 mod free;
+mod identity;
 mod key;
 mod pool;
 mod python;

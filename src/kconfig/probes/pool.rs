@@ -19,7 +19,7 @@ pub struct ProbeEnvironment {
 }
 
 pub struct Pool {
-    pub environment: Arc<ProbeEnvironment>,
+    environment: Arc<ProbeEnvironment>,
     workers: usize,
     jobs: FxHashMap<String, Arc<Job>>,
     /// The workers start with the first job.
@@ -106,6 +106,11 @@ impl Pool {
     /// The command's output. It runs on this thread, unless a worker has begun it.
     pub fn wait(&mut self, command: &str) -> Result<&Output> {
         self.add(command);
+        self.finish(command)
+    }
+
+    /// As `wait`, for a command that has been added.
+    pub fn finish(&self, command: &str) -> Result<&Output> {
         self.jobs[command].finish(&self.environment)
     }
 

@@ -39,8 +39,8 @@ pub struct Shell {
     is_parallel: bool,
     pool: Pool,
     cache: Option<Cache>,
-    /// Commands that wait for `confirm`.
-    deferred: Vec<String>,
+    /// Commands with the remembered answers that they were given, which `confirm` is to check.
+    deferred: Vec<(String, String)>,
     /// The commands of the newest parse, each with the answer that it was given.
     answered: Vec<(String, String)>,
     /// The profile's control command, until `remember` has dealt with it.
@@ -88,6 +88,11 @@ impl Shell {
             if probing != Probing::Uncached {
                 shell.cache = Cache::open(rules, environment);
             }
+            if probing != Probing::Deferred
+                && let Some(check) = shell.cache.as_ref().and_then(Cache::identity_check)
+            {
+                shell.pool.start(&check);
+            }
             if shell.cache.as_ref().is_none_or(Cache::is_empty) {
                 for template in &rules.prefetch {
                     shell.pool.start(&expand(template, variables));
@@ -111,7 +116,8 @@ impl Shell {
         self.is_parallel
     }
 
-    pub fn cache_state(&self) -> Option<CacheState> {
+    pub fn cache_state(&mut self) -> Option<CacheState> {
+        self.confirm_identity();
         self.cache.as_ref().map(Cache::state)
     }
 
@@ -142,12 +148,19 @@ impl Shell {
             return Ok(BLIND_GUESS.into());
         }
         let cache = self.cache.as_ref();
+        let remembered = cache.and_then(|cache| cache.get(command));
+        if self.probing == Probing::Deferred
+            && !self.pool.contains(command)
+            && let Some(entry) = remembered
+        {
+            self.deferred.push((command.into(), entry.answer.clone()));
+            return Ok(entry.answer.clone());
+        }
         if !self.pool.contains(command)
             && let Some(answer) = cache.and_then(|cache| cache.trusted(command))
         {
             return Ok(answer.into());
         }
-        let remembered = cache.and_then(|cache| cache.get(command));
         let Some(entry) = remembered.cloned() else {
             if may_guess && self.is_parallel && self.pool.output(command).is_none() {
                 self.start(command);
@@ -163,12 +176,7 @@ impl Shell {
         if let Some(output) = self.pool.output(command) {
             return output.answer.clone();
         }
-        if self.probing == Probing::Deferred {
-            self.pool.add(command);
-            self.deferred.push(command.into());
-        } else {
-            self.start(command);
-        }
+        self.start(command);
         remembered.into()
     }
 
@@ -201,17 +209,44 @@ impl Shell {
     /// Waits for the real answers, and tells whether the newest parse was given just those.
     /// `progress` is told how many of how many are done.
     pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
-        for command in std::mem::take(&mut self.deferred) {
-            self.start(&command);
+        let mut all_right = self.confirm_identity();
+        for (command, answer) in std::mem::take(&mut self.deferred) {
+            let trusted = self
+                .cache
+                .as_ref()
+                .and_then(|cache| cache.trusted(&command));
+            if trusted != Some(&answer) {
+                self.start(&command);
+            }
         }
-        let mut all_right = true;
         for (done, (command, answer)) in self.answered.iter().enumerate() {
             if self.pool.contains(command) {
                 progress(done, self.answered.len());
                 all_right &= self.pool.wait(command)?.answer == *answer;
             }
         }
+        if !all_right && let Some(control) = &self.control {
+            // `remember` will need it, and a core is free while the tree is parsed again.
+            self.pool.start(control);
+        }
         Ok(all_right)
+    }
+
+    /// Whether the cache has been that of the real toolchain. From here on it is.
+    fn confirm_identity(&mut self) -> bool {
+        let Some(cache) = &mut self.cache else {
+            return true;
+        };
+        let Some(check) = cache.identity_check() else {
+            return true;
+        };
+        match self.pool.wait(&check) {
+            Ok(output) => cache.confirm_identity(&output.stdout),
+            Err(_) => {
+                self.cache = None;
+                false
+            }
+        }
     }
 
     /// The commands of the newest parse that have run, each once.
@@ -233,6 +268,7 @@ impl Shell {
         let Some(control) = self.control.take() else {
             return;
         };
+        self.pool.add(&control);
         let Some(mut cache) = self.cache.take() else {
             if !self.finished().is_empty() {
                 self.control_failure = self.run_control(&control);
@@ -254,9 +290,9 @@ impl Shell {
 
     /// A warning, if the control fails.
     fn run_control(&self, control: &str) -> Option<Diagnostic> {
-        let cause = match self.pool.environment.run(control) {
+        let cause = match self.pool.finish(control) {
             Ok(output) if output.status.success() => return None,
-            Ok(output) => output.stderr,
+            Ok(output) => output.stderr.clone(),
             Err(error) => error.message().to_owned(),
         };
         let warning = Diagnostic::warning(

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::cache::{read_checked, write_checked};
+use super::cache_file::{read_checked, write_checked};
 use super::footprint::Footprint;
 use super::pool::ProbeEnvironment;
 
@@ -38,8 +38,16 @@ impl TracedAnswers {
 
     /// What the command would answer now, if that is known.
     pub fn get(&self, command: &str) -> Option<&str> {
-        let footprint = self.records.as_ref()?.get(command)?.footprint.as_ref()?;
+        let footprint = self.footprint(command)?;
         footprint.is_unchanged().then_some(&footprint.answer)
+    }
+
+    pub fn has_footprint(&self, command: &str) -> bool {
+        self.footprint(command).is_some()
+    }
+
+    fn footprint(&self, command: &str) -> Option<&Footprint> {
+        self.records.as_ref()?.get(command)?.footprint.as_ref()
     }
 
     pub fn count(&self) -> usize {

@@ -19,14 +19,16 @@ use crate::source::diagnostic::Location;
 use crate::source::{Class, Diagnostic, FileId, Place, Result, Span};
 
 const ASSIGNMENTS: [&str; 3] = [":=", "+=", "="];
-/// Each comes before any that it starts with.
-const OPERATORS: [&str; 11] = ["&&", "||", "(", ")", "!=", "!", "=", "<=", "<", ">=", ">"];
+/// Whether each byte may be part of a word. Tables are quickest, and words are most of the work.
+const WORD_BYTES: [bool; 256] = letters_digits_and(b"_-");
+const OLD_WORD_BYTES: [bool; 256] = letters_digits_and(b"_-/.");
 const MAX_STRING_LENGTH: usize = 16 << 20;
 
 pub struct Lexer<'t> {
     text: &'t str,
     rest: &'t str,
     dialect: &'t Dialect,
+    word_bytes: &'static [bool; 256],
     /// Where `rest` starts.
     place: Place,
     /// The start of the token being read.
@@ -39,6 +41,11 @@ impl<'t> Lexer<'t> {
             text,
             rest: text,
             dialect,
+            word_bytes: if dialect.old_keywords {
+                &OLD_WORD_BYTES
+            } else {
+                &WORD_BYTES
+            },
             place: Place { file, line: 1 },
             token_start: 0,
         }
@@ -67,8 +74,19 @@ impl<'t> Lexer<'t> {
         }
     }
 
+    /// Passes over empty lines and comments, which are a third of all lines.
+    pub fn skip_empty_lines(&mut self) {
+        loop {
+            match self.rest.as_bytes() {
+                [b'\n', ..] => self.next_line(1),
+                [b'#', ..] => _ = self.rest_of_line(),
+                _ => return,
+            }
+        }
+    }
+
     /// Reads one line, with its continuations. A line without tokens leaves `tokens` empty; any
-    /// other gets the `LineEnd` and the `End` that the grammar expects.
+    /// other ends with a `LineEnd`.
     pub fn read_line(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
         tokens.clear();
         loop {
@@ -84,13 +102,12 @@ impl<'t> Lexer<'t> {
                     tokens.push(Token::new(Class::Quoted, text, self.location()));
                 }
                 [b'$', ..] if !self.dialect.no_macros => self.word(macros, tokens)?,
-                [first, ..] if is_in_word(*first, self.dialect) => self.word(macros, tokens)?,
+                [first, ..] if self.word_bytes[usize::from(*first)] => self.word(macros, tokens)?,
                 _ => self.operator(macros, tokens),
             }
         }
         if !tokens.is_empty() {
             tokens.push(Token::new(Class::LineEnd, "", self.location()));
-            tokens.push(Token::new(Class::End, "", self.location()));
         }
         if !self.is_done() {
             self.next_line(1);
@@ -119,11 +136,23 @@ impl<'t> Lexer<'t> {
     /// `accepts` must treat all bytes beyond ASCII alike, so that no character is split.
     fn take_while(&mut self, accepts: impl Fn(u8) -> bool) -> &'t str {
         let bytes = self.rest.as_bytes();
-        let mut length = 0;
-        while length < bytes.len() && accepts(bytes[length]) {
-            length += 1;
+        let end = bytes.iter().position(|byte| !accepts(*byte));
+        self.take(end.unwrap_or(bytes.len()))
+    }
+
+    fn take_word(&mut self) -> &'t str {
+        let word_bytes = self.word_bytes;
+        self.take_while(|byte| word_bytes[usize::from(byte)])
+    }
+
+    fn take_operator(&mut self) -> Option<&'t str> {
+        match self.rest.as_bytes() {
+            [b'&', b'&', ..] | [b'|', b'|', ..] | [b'!' | b'<' | b'>', b'=', ..] => {
+                Some(self.take(2))
+            }
+            [b'(' | b')' | b'!' | b'=' | b'<' | b'>', ..] => Some(self.take(1)),
+            _ => None,
         }
-        self.take(length)
     }
 
     fn take_any(&mut self, texts: &[&str]) -> Option<&'t str> {
@@ -146,7 +175,7 @@ impl<'t> Lexer<'t> {
             tokens.push(Token::new(Class::Symbol, sign, self.location()));
             let value = self.rest_of_line().trim_start_matches([' ', '\t']);
             tokens.push(Token::new(Class::Quoted, value, self.location()));
-        } else if let Some(sign) = self.take_any(&OPERATORS) {
+        } else if let Some(sign) = self.take_operator() {
             tokens.push(Token::new(Class::Symbol, sign, self.location()));
         } else if let Some(other) = self.rest.chars().next() {
             macros.warn(format!("ignoring the unsupported character `{other}`"));
@@ -154,19 +183,28 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// A word that expands to nothing is no token.
     fn word(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
-        let dialect = self.dialect;
-        let head = self.take_while(|byte| is_in_word(byte, dialect));
-        if dialect.no_macros || !self.rest.starts_with('$') {
-            tokens.push(Token::new(Class::Word, head, self.location()));
-            return Ok(());
+        let head = self.take_word();
+        if self.rest.starts_with('$') && !self.dialect.no_macros {
+            return self.word_with_macros(head, macros, tokens);
         }
+        tokens.push(Token::new(Class::Word, head, self.location()));
+        Ok(())
+    }
+
+    /// A word that expands to nothing is no token.
+    #[cold]
+    fn word_with_macros(
+        &mut self,
+        head: &str,
+        macros: &mut Macros,
+        tokens: &mut Vec<Token<'t>>,
+    ) -> Result<()> {
         let mut word = head.to_owned();
         macros.last_probe = None;
         while self.take_any(&["$"]).is_some() {
             word += &self.reference(macros)?;
-            word += self.take_while(|byte| is_in_word(byte, dialect));
+            word += self.take_word();
         }
         let probe = macros.last_probe.take();
         if !word.is_empty() {
@@ -194,9 +232,8 @@ impl<'t> Lexer<'t> {
     }
 
     fn string(&mut self, quote: u8, macros: &mut Macros) -> Result<Cow<'t, str>> {
-        let is_plain = |byte| byte != quote && !matches!(byte, b'\\' | b'$' | b'\n');
         self.take(1);
-        let mut text = Cow::Borrowed(self.take_while(is_plain));
+        let mut text = Cow::Borrowed(self.take_plain_text(quote));
         loop {
             if self.is_done() || self.rest.starts_with('\n') {
                 macros.warn("this string has no closing quote, so it ends with its line");
@@ -215,13 +252,20 @@ impl<'t> Lexer<'t> {
                 "$" => text.to_mut().push_str(&self.dollar_in_string(macros)?),
                 _ => return Ok(text),
             }
-            text.to_mut().push_str(self.take_while(is_plain));
+            text.to_mut().push_str(self.take_plain_text(quote));
             if text.len() > MAX_STRING_LENGTH {
                 let limit = MAX_STRING_LENGTH >> 20;
                 let message = format!("a string is longer than the limit of {limit} MiB");
                 return Err(Diagnostic::error(message));
             }
         }
+    }
+
+    /// Up to the next character that means something in a string.
+    fn take_plain_text(&mut self, quote: u8) -> &'t str {
+        let bytes = self.rest.as_bytes();
+        let end = memchr::memchr3(quote, b'\\', b'$', bytes).unwrap_or(bytes.len());
+        self.take(memchr::memchr(b'\n', &bytes[..end]).unwrap_or(end))
     }
 
     fn dollar_in_string(&mut self, macros: &mut Macros) -> Result<String> {
@@ -240,12 +284,18 @@ impl<'t> Lexer<'t> {
     }
 }
 
-fn is_in_word(byte: u8, dialect: &Dialect) -> bool {
-    match byte {
-        b'A'..=b'Z' | b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-' => true,
-        b'/' | b'.' => dialect.old_keywords,
-        _ => false,
+const fn letters_digits_and(mut marks: &[u8]) -> [bool; 256] {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] = (byte as u8).is_ascii_alphanumeric();
+        byte += 1;
     }
+    while let [mark, rest @ ..] = marks {
+        table[*mark as usize] = true;
+        marks = rest;
+    }
+    table
 }
 
 /// `NAME` or `{NAME}`, as after a `$`.

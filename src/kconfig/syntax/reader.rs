@@ -83,6 +83,7 @@ impl<'a> Reader<'a> {
         let mut lexer = Lexer::new(file, &text, self.dialect);
         let mut tokens = Vec::new();
         while !lexer.is_done() {
+            lexer.skip_empty_lines();
             self.macros.remarks.lines_read += 1;
             let outcome = self.read_line(&mut lexer, &mut tokens);
             if let Some(inclusion) = self.macros.end_line(outcome)? {

@@ -1,7 +1,7 @@
 //! nom's input type for a list of tokens.
 //!
-//! The list ends with a token of [`Class::End`], and looking past that gives it again. So a rule
-//! can look ahead freely, and every error has a token to point at.
+//! The list ends with a token for the end of the input or of the line, and looking past that gives
+//! it again. So a rule can look ahead freely, and every error has a token to point at.
 
 use std::iter::Enumerate;
 use std::slice::Iter;
@@ -36,7 +36,8 @@ impl<T> Copy for Cursor<'_, T> {}
 
 impl<'a, T: Lexeme> Cursor<'a, T> {
     pub fn new(sources: &'a Sources, tokens: &'a [T]) -> Self {
-        debug_assert!(tokens.last().is_some_and(|last| last.class() == Class::End));
+        let last = tokens.last().map(Lexeme::class);
+        debug_assert!(matches!(last, Some(Class::End | Class::LineEnd)));
         Cursor {
             sources,
             tokens,

@@ -11,12 +11,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashSet;
 
 use super::{Finding, LintReport, Paths, SelectFinding, is_defined_in};
-use crate::model::{Edit, Engine, Goal, OptionId, Tri, Value};
+use crate::model::{Edit, Engine, Goal, OptionId, Tri, Value, map_in_parallel};
 use crate::project::{ArchitectureModel, OtherBuilds};
 use crate::solver::{LintScope, UnsafeSelect, no_weights};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
-use crate::workspace::parallel::map_in_parallel;
 
 /// What the architectures have shown so far, by name.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! Splits a script into commands, and those into words, by the rules of the Tcl(n) manual page.
 
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till1, take_while_m_n, take_while1};
+use nom::bytes::complete::{tag, take_while_m_n, take_while1};
 use nom::character::complete::char;
 use nom::combinator::recognize;
 
@@ -36,15 +36,44 @@ pub type Written<'a> = (&'a str, Token<'a>);
 #[derive(Clone, Copy, PartialEq)]
 enum Until {
     Blank { in_brackets: bool },
-    Char(char),
+    Byte(u8),
 }
 
-fn is_blank(c: char) -> bool {
-    matches!(c, ' ' | '\t' | '\r' | '\x0b' | '\x0c')
+impl Until {
+    fn ends_at(self, byte: u8) -> bool {
+        match self {
+            Until::Byte(end) => byte == end,
+            Until::Blank { in_brackets } => ends_word(byte) || (in_brackets && byte == b']'),
+        }
+    }
+
+    /// The length of the text before the end, or before a substitution.
+    fn plain_length(self, text: &str) -> usize {
+        let bytes = text.as_bytes();
+        let is_special = |byte: &u8| matches!(byte, b'\\' | b'$' | b'[') || self.ends_at(*byte);
+        bytes.iter().position(is_special).unwrap_or(bytes.len())
+    }
 }
 
-fn blanks(input: &str) -> Parsed<'_, usize> {
-    many0_count(alt((take_while1(is_blank), tag("\\\n")))).parse(input)
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\r' | b'\x0b' | b'\x0c')
+}
+
+fn ends_word(byte: u8) -> bool {
+    is_blank(byte) || byte == b'\n' || byte == b';'
+}
+
+/// What follows a run of these ASCII characters, and of continued lines. Indentation is a third of
+/// all text, so this goes by bytes.
+fn after_gap(input: &str, is_gap: impl Fn(u8) -> bool) -> &str {
+    let mut rest = input.as_bytes();
+    loop {
+        rest = match rest {
+            [byte, after @ ..] if is_gap(*byte) => after,
+            [b'\\', b'\n', after @ ..] => after,
+            _ => return &input[input.len() - rest.len()..],
+        };
+    }
 }
 
 /// A backslash carries a comment on to the next line.
@@ -68,12 +97,10 @@ fn comment(input: &str) -> Parsed<'_, &str> {
 /// The next command, or no words at the end of the script. `depth` counts the brackets around the
 /// script: inside any, `]` ends it.
 pub fn command(input: &str, depth: usize) -> Parsed<'_, Vec<Written<'_>>> {
-    let gap = alt((
-        take_while1(|c| is_blank(c) || c == '\n' || c == ';'),
-        tag("\\\n"),
-        comment,
-    ));
-    let (mut rest, _) = many0_count(gap).parse(input)?;
+    let mut rest = after_gap(input, ends_word);
+    while let Ok((after, _)) = comment(rest) {
+        rest = after_gap(after, ends_word);
+    }
     let ends_command = |rest: &str| {
         rest.is_empty() || rest.starts_with(['\n', ';']) || (depth > 0 && rest.starts_with(']'))
     };
@@ -91,8 +118,8 @@ pub fn command(input: &str, depth: usize) -> Parsed<'_, Vec<Written<'_>>> {
             )?,
         };
         words.push((&rest[..rest.offset(after)], token));
-        let (next, gaps) = blanks(after)?;
-        if gaps == 0 && !ends_command(next) {
+        let next = after_gap(after, is_blank);
+        if next.len() == after.len() && !ends_command(next) {
             return fail(next, "a blank must follow a closing brace or quote");
         }
         rest = next;
@@ -116,7 +143,7 @@ pub fn braced(input: &str) -> Parsed<'_, &str> {
 }
 
 pub fn quoted(input: &str, depth: usize) -> Parsed<'_, Token<'_>> {
-    let (rest, token) = parts(char('"')(input)?.0, Until::Char('"'), depth)?;
+    let (rest, token) = parts(char('"')(input)?.0, Until::Byte(b'"'), depth)?;
     match rest.strip_prefix('"') {
         Some(rest) => Ok((rest, token)),
         None => fail(input, "this quote is never closed"),
@@ -124,21 +151,18 @@ pub fn quoted(input: &str, depth: usize) -> Parsed<'_, Token<'_>> {
 }
 
 fn parts(mut rest: &str, until: Until, depth: usize) -> Parsed<'_, Token<'_>> {
-    let ends = |c: char| match until {
-        Until::Char(end) => c == end,
-        Until::Blank { in_brackets } => {
-            is_blank(c) || c == '\n' || c == ';' || (in_brackets && c == ']')
-        }
-    };
     let is_bare = matches!(until, Until::Blank { .. });
     let mut parts = SmallVec::new();
-    while rest.starts_with(|c| !ends(c)) && !(is_bare && rest.starts_with("\\\n")) {
-        let (after, part) = match rest.as_bytes()[0] {
+    while let Some(first) = rest.bytes().next() {
+        let (after, part) = match first {
+            _ if until.ends_at(first) => break,
+            b'\\' if is_bare && rest.starts_with("\\\n") => break,
             b'\\' => escape(rest).map(|(after, c)| (after, Part::Escaped(c)))?,
             b'$' | b'[' => substitution(rest, depth)?,
-            _ => take_till1(|c| matches!(c, '\\' | '$' | '[') || ends(c))
-                .map(Part::Text)
-                .parse(rest)?,
+            _ => {
+                let (text, after) = rest.split_at(until.plain_length(rest));
+                (after, Part::Text(text))
+            }
         };
         parts.push(part);
         rest = after;
@@ -176,7 +200,7 @@ pub fn substitution(input: &str, depth: usize) -> Parsed<'_, Part<'_>> {
     match rest.strip_prefix('(') {
         _ if name.is_empty() => Ok((rest, Part::Text("$"))),
         None => Ok((rest, Part::Variable(name, None))),
-        Some(inside) => match parts(inside, Until::Char(')'), depth + 1)? {
+        Some(inside) => match parts(inside, Until::Byte(b')'), depth + 1)? {
             (rest, Token::Parts(index)) if !rest.is_empty() => {
                 Ok((&rest[1..], Part::Variable(name, Some(index.into_vec()))))
             }

@@ -31,13 +31,14 @@ fn list_item(input: &str) -> Parsed<'_, String> {
         }
     };
     let (mut rest, mut item) = (&input[is_quoted.into()..], String::new());
-    while let Some(next) = rest.chars().next().filter(|c| !ends(*c)) {
-        let (after, c) = if next == '\\' {
-            escape(rest)?
-        } else {
-            (&rest[next.len_utf8()..], next)
+    loop {
+        let length = rest.find(|c| c == '\\' || ends(c)).unwrap_or(rest.len());
+        item += &rest[..length];
+        rest = &rest[length..];
+        let Ok((after, escaped)) = escape(rest) else {
+            break;
         };
-        item.push(c);
+        item.push(escaped);
         rest = after;
     }
     match rest {

@@ -265,7 +265,7 @@ impl Resolver {
                 .iter()
                 .map(|(member, _)| (group.parent.0, member.0))
         });
-        let Err(cycle) = Graph::new(model.items.len(), &edges.collect::<Vec<_>>(), None) else {
+        let Err(cycle) = Graph::new(model.items.len(), edges.collect(), None) else {
             return Ok(());
         };
         let names: Vec<&str> = cycle

@@ -2,7 +2,7 @@
 
 use crate::kconfig::model::number::is_well_formed;
 use crate::kconfig::model::{Model, Role, Symbol};
-use crate::model::{Kind, NodeKind, OptionId};
+use crate::model::{Kind, NodeId, NodeKind, OptionId};
 use crate::source::{Diagnostic, Place, Result, push_warning};
 
 pub fn validate(model: &Model, warnings: &mut Vec<Diagnostic>) -> Result<()> {
@@ -42,10 +42,7 @@ fn fatal_fault(model: &Model, symbol: &Symbol, place: Place) -> Option<(Place, &
             .parent
             .is_some_and(|parent| model.tree[parent].kind == NodeKind::Choice)
     };
-    let misplaced = symbol
-        .nodes
-        .iter()
-        .find(|node| model.tree[**node].prompt.is_some() != is_in_choice(**node));
+    let is_misplaced = |node: &&NodeId| model.tree[**node].prompt.is_some() != is_in_choice(**node);
     match symbol.role {
         _ if model.dialect.modal_choices => None,
         Role::Choice(_) if symbol.prompts.is_empty() => Some((place, "needs a prompt")),
@@ -56,7 +53,7 @@ fn fatal_fault(model: &Model, symbol: &Symbol, place: Place) -> Option<(Place, &
             symbol.defaults[0].place,
             "is in a choice, so only the choice can give it a default",
         )),
-        Role::Member(_) => misplaced.map(|node| {
+        Role::Member(_) => symbol.nodes.iter().find(is_misplaced).map(|node| {
             (
                 model.tree[*node].place,
                 "needs its prompt inside its choice, and only there",

@@ -1,0 +1,38 @@
+//! The files of the probes' caches: JSON with a checksum, so that a damaged one is never believed.
+
+use std::hash::Hash;
+use std::path::Path;
+use std::{fs, io};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::key::digest;
+use crate::source::{keep_newest, replace_for_build};
+
+const MAX_FILES: usize = 64;
+
+#[derive(Serialize, Deserialize)]
+struct CacheFile<T> {
+    checksum: String,
+    contents: T,
+}
+
+/// `None` if the file is missing, damaged, or was written under another name.
+pub fn read_checked<T: DeserializeOwned + Hash>(path: &Path) -> Option<T> {
+    let CacheFile { checksum, contents } = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+    (checksum == digest(&(path.file_name(), &contents))).then_some(contents)
+}
+
+/// A cache that cannot be written only makes the next start slower, so that is no error.
+pub fn write_checked(path: &Path, contents: &(impl Serialize + Hash)) {
+    let write = || {
+        let checksum = digest(&(path.file_name(), contents));
+        let text = serde_json::to_string(&CacheFile { checksum, contents })?;
+        replace_for_build(path, &text).map_err(io::Error::other)?;
+        keep_newest(path.parent().unwrap_or(path), MAX_FILES)
+    };
+    if let Err(cause) = write() {
+        log::debug!("cannot write {}: {cause}", path.display());
+    }
+}

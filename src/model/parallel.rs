@@ -1,0 +1,46 @@
+//! The same work on many items, on all cores.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::channel;
+
+/// A thread may hold a whole model, so more would cost much memory for little time.
+const MAX_THREADS: usize = 8;
+
+/// The results in the order of the items. `progress` is told how many of how many are done.
+pub fn map_in_parallel<I: Sync, R: Send>(
+    items: &[I],
+    progress: &mut dyn FnMut(usize, usize),
+    work: impl Fn(&I) -> R + Sync,
+) -> Vec<R> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let (next, work) = (&AtomicUsize::new(0), &work);
+    let mut results = Vec::new();
+    std::thread::scope(|scope| {
+        let (sender, receiver) = channel();
+        let worker = move || {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else { return };
+                if sender.send((index, work(item))).is_err() {
+                    return;
+                }
+            }
+        };
+        for _ in 0..cores.min(MAX_THREADS) {
+            // Under a low limit on processes, this thread does the work.
+            if std::thread::Builder::new()
+                .spawn_scoped(scope, worker.clone())
+                .is_err()
+            {
+                worker();
+            }
+        }
+        drop(worker);
+        for result in receiver {
+            results.push(result);
+            progress(results.len(), items.len());
+        }
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
