@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use super::fix::FixFlags;
@@ -96,9 +97,14 @@ impl Merge {
         if context.workspace.start().is_some() {
             effects = context.workspace.changes().consequences;
         }
-        if !effects.is_empty() {
+        // Each fix lists its own, below.
+        let of_fixes = merged.fixes.iter().flat_map(|(_, fix)| &fix.effects);
+        let of_fixes: FxHashSet<_> = of_fixes.map(|it| (it.option, &it.to)).collect();
+        let mut others = effects.clone();
+        others.retain(|it| !of_fixes.contains(&(it.option, &it.to)));
+        if !others.is_empty() {
             text += "Besides what was asked for, the merge:\n";
-            text += &text::indented("  ", &text::effects(engine, &effects, context.is_verbose));
+            text += &text::indented("  ", &text::effects(engine, &others, context.is_verbose));
         }
         for (goals, fix) in &merged.fixes {
             let goals = goals.iter().map(|goal| text::assignment(engine, goal));
