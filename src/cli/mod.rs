@@ -132,7 +132,10 @@ fn find_project(arguments: &Arguments) -> Result<Project> {
 fn open_screen(project: Project) -> Result<()> {
     crate::tui::require_terminal()?;
     project.create_output_folder()?;
-    crate::tui::run(Workspace::open(project, &mut Progress::of_probes())?)
+    progress::start_clock();
+    let workspace = Workspace::open(project, &mut Progress::of_probes())?;
+    progress::stop();
+    crate::tui::run(workspace)
 }
 
 fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {

@@ -94,7 +94,7 @@ impl ProgressLine {
     }
 }
 
-/// For a command that asks the user nothing.
+/// For work during which the user is asked nothing.
 pub fn start_clock() {
     if !std::io::stderr().is_terminal() {
         return;

@@ -22,6 +22,17 @@ fn the_progress_line_gives_way_to_the_answer() {
 }
 
 #[test]
+fn a_screen_that_is_slow_to_open_shows_progress_too() {
+    let kconfig = "config A\n\tbool \"Alpha\"\nsource \"slow\"\n";
+    let scratch = Scratch::new(&[("Kconfig", kconfig), (".config", "")]);
+    scratch.output("mkfifo slow");
+    let mut session = Session::start(&scratch, "exec yconfig");
+    session.shows("Ctrl-C stops");
+    scratch.output("echo >slow");
+    assert!(!session.shows("[ ] Alpha").text().contains("Ctrl-C"));
+}
+
+#[test]
 fn an_interrupt_leaves_no_lock_and_no_change() {
     let (scratch, mut session) = slow_merge();
     assert!(scratch.path(".yconfig-lock-.config").exists());
