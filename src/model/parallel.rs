@@ -5,6 +5,8 @@ use std::sync::mpsc::channel;
 
 /// A thread may hold a whole model, so more would cost much memory for little time.
 const MAX_THREADS: usize = 8;
+/// As much as the main thread has, for which the parsers' limits on nesting are made.
+const STACK_SIZE: usize = 8 << 20;
 
 /// The results in the order of the items. `progress` is told how many of how many are done.
 pub fn map_in_parallel<I: Sync, R: Send>(
@@ -26,9 +28,10 @@ pub fn map_in_parallel<I: Sync, R: Send>(
                 }
             }
         };
-        for _ in 0..cores.min(MAX_THREADS) {
+        for _ in 0..cores.min(MAX_THREADS).min(items.len()) {
             // Under a low limit on processes, this thread does the work.
             if std::thread::Builder::new()
+                .stack_size(STACK_SIZE)
                 .spawn_scoped(scope, worker.clone())
                 .is_err()
             {

@@ -133,6 +133,12 @@ impl Repository {
         definitions.load(name, release, &self.packages[name].script, &read_script)
     }
 
+    pub fn load_alone(&self, name: &str, version: &str) -> Result<Definitions> {
+        let mut definitions = Definitions::default();
+        self.load(name, version, &mut definitions)?;
+        Ok(definitions)
+    }
+
     /// The package's own name, given that or an alias.
     pub fn package_named(&self, name: &str) -> Result<&str> {
         named(&self.packages, "package", name)
@@ -148,8 +154,7 @@ impl Repository {
             let mut index = PackageIndex::default();
             for package in self.packages.keys() {
                 // A package that cannot be loaded provides nothing.
-                let mut definitions = Definitions::default();
-                if self.load(package, "", &mut definitions).is_ok() {
+                if let Ok(definitions) = self.load_alone(package, "") {
                     index.add_package(package, definitions.entities);
                 }
             }

@@ -5,13 +5,11 @@
 
 use super::entity::{Class, Entity, Flavor, Id};
 use super::expr::Name;
-use super::package::{Definitions, Package, Release};
+use super::package::{Definitions, MAX_ENTITIES, Package, Release};
 use super::properties;
 use super::tcl::{Host, Outcome, Stop, Tcl, Word, error, usage};
 use crate::source::diagnostic::Location;
 use crate::source::{Diagnostic, File, Result, Span};
-
-const MAX_ENTITIES: usize = 200_000;
 
 /// Dialogs and wizards are for a graphical tool, and what a script prints is for nobody.
 const IGNORED_COMMANDS: [&str; 3] = ["cdl_dialog", "cdl_wizard", "puts"];
