@@ -131,17 +131,23 @@ impl Loader {
         let mut has_waited = false;
         loop {
             let parsed = self.parse();
-            self.machine.read_ahead = None;
-            let Machine { shell, setting, .. } = &mut self.machine;
-            if shell.has_blind_guesses() && !shell.confirm(progress)? {
+            let Machine {
+                shell,
+                setting,
+                read_ahead,
+                ..
+            } = &mut self.machine;
+            *read_ahead = None;
+            if shell.has_blind_guesses() {
                 // That parse has only found the probes, and the texts of the files.
                 let sources = parsed.ok().map(|(model, _)| model.sources);
-                self.machine.read_ahead = sources.map(ReadAhead::from_earlier_parse);
+                *read_ahead = sources.map(ReadAhead::from_earlier_parse);
+                shell.wait_for_most(progress)?;
                 has_waited = true;
                 continue;
             }
             let attempt = parsed.and_then(|(model, remarks)| complete(model, setting, remarks));
-            if attempt.is_ok() && !shell.has_blind_guesses() && !has_waited {
+            if attempt.is_ok() && !has_waited {
                 return attempt;
             }
             has_waited = true;

@@ -19,6 +19,8 @@ use crate::source::{Diagnostic, Result};
 
 /// A number, and n as a condition, so it parses wherever an answer may stand.
 const BLIND_GUESS: &str = "0";
+/// About as many probes run in the time that Linux takes to parse.
+const PROBES_BESIDE_PARSE: usize = 12;
 const MAX_QUOTED_LINES: usize = 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +45,8 @@ pub struct Shell {
     deferred: Vec<(String, String)>,
     /// The commands of the newest parse, each with the answer that it was given.
     answered: Vec<(String, String)>,
+    /// Those of them that got the blind guess. The next parse waits for their answers.
+    guessed_blindly: FxHashSet<String>,
     /// The profile's control command, until `remember` has dealt with it.
     control: Option<String>,
     control_failure: Option<Diagnostic>,
@@ -79,6 +83,7 @@ impl Shell {
             cache: None,
             deferred: Vec::new(),
             answered: Vec::new(),
+            guessed_blindly: FxHashSet::default(),
             control: rules.map(|rules| expand(&rules.control, variables)),
             control_failure: None,
             free_checks: None,
@@ -123,6 +128,7 @@ impl Shell {
 
     pub fn begin_parse(&mut self) {
         self.answered.clear();
+        self.guessed_blindly.clear();
         if let Some(checks) = &mut self.free_checks {
             *checks = ProbeInputs::default();
         }
@@ -162,8 +168,10 @@ impl Shell {
             return Ok(answer.into());
         }
         let Some(entry) = remembered.cloned() else {
-            if may_guess && self.is_parallel && self.pool.output(command).is_none() {
+            let is_new = !self.pool.contains(command) || self.guessed_blindly.contains(command);
+            if may_guess && self.is_parallel && is_new {
                 self.start(command);
+                self.guessed_blindly.insert(command.into());
                 return Ok(BLIND_GUESS.into());
             }
             return Ok(self.pool.wait(command)?.answer.clone());
@@ -192,12 +200,17 @@ impl Shell {
 
     /// Whether the newest parse rests on answers that are neither real nor remembered.
     pub fn has_blind_guesses(&self) -> bool {
-        let cache = self.cache.as_ref();
-        self.answered.iter().any(|(command, answer)| {
-            answer == BLIND_GUESS
-                && self.pool.contains(command)
-                && cache.is_none_or(|cache| cache.get(command).is_none())
-        })
+        !self.guessed_blindly.is_empty()
+    }
+
+    /// After blind guesses: waits until what is left to run can go on beside the next parse.
+    pub fn wait_for_most(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<()> {
+        if let Some(control) = &self.control {
+            // `remember` will need it.
+            self.pool.start(control);
+        }
+        let most = self.answered.len().saturating_sub(PROBES_BESIDE_PARSE);
+        self.wait_for_first(most, progress).map(drop)
     }
 
     /// The first command that was not run although the model asked for it.
@@ -209,7 +222,7 @@ impl Shell {
     /// Waits for the real answers, and tells whether the newest parse was given just those.
     /// `progress` is told how many of how many are done.
     pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
-        let mut all_right = self.confirm_identity();
+        let is_same_toolchain = self.confirm_identity();
         for (command, answer) in std::mem::take(&mut self.deferred) {
             let trusted = self
                 .cache
@@ -219,15 +232,17 @@ impl Shell {
                 self.start(&command);
             }
         }
-        for (done, (command, answer)) in self.answered.iter().enumerate() {
+        Ok(self.wait_for_first(self.answered.len(), progress)? && is_same_toolchain)
+    }
+
+    /// Tells whether so many of the newest parse's answers were right, as far as they have to run.
+    fn wait_for_first(&self, count: usize, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
+        let mut all_right = true;
+        for (done, (command, answer)) in self.answered[..count].iter().enumerate() {
             if self.pool.contains(command) {
                 progress(done, self.answered.len());
-                all_right &= self.pool.wait(command)?.answer == *answer;
+                all_right &= self.pool.finish(command)?.answer == *answer;
             }
-        }
-        if !all_right && let Some(control) = &self.control {
-            // `remember` will need it, and a core is free while the tree is parsed again.
-            self.pool.start(control);
         }
         Ok(all_right)
     }

@@ -103,6 +103,32 @@ fn a_remembered_probe_that_has_changed_is_never_saved() {
 }
 
 #[test]
+fn the_screen_never_saves_a_trusted_answer_whose_toolchain_or_files_have_changed() {
+    for change in ["echo new >chosen", "echo 2 >version"] {
+        let scratch = crate::probes::kernel();
+        let kconfig = "config CC\n\tint\n\tdefault $(shell,$(srctree)/scripts/cc-version.sh $(CC))\n\
+            config RUST\n\tint\n\tdefault $(shell,$(srctree)/scripts/rustc-version.sh $(RUSTC))\n\
+            config MINE\n\tbool \"Mine\"\n";
+        scratch.write("Kconfig", kconfig);
+        scratch.write("compiler.sh", "case $* in *-###*) cat chosen;; esac\n");
+        scratch.write(
+            "scripts/cc-version.sh",
+            "#!/bin/sh\ngrep -q new chosen && echo 2 || echo 1\n",
+        );
+        scratch.write("scripts/rustc-version.sh", "#!/bin/sh\ncat version\n");
+        scratch.output("chmod +x scripts/*; echo old >chosen; echo 1 >version");
+        let yconfig = "yconfig 'CC=sh compiler.sh'";
+        let warm_up = format!("for run in 1 2 3; do {yconfig} get CC >/dev/null; done");
+        let mut session = Session::start(&scratch, &format!("{warm_up}; {change}; exec {yconfig}"));
+        session
+            .shows("toolchain has changed")
+            .send("s")
+            .shows("Saved");
+        assert!(scratch.read(".config").contains("=2\n"), "{change}");
+    }
+}
+
+#[test]
 fn another_architecture_is_announced_and_asked_about() {
     let scratch = crate::probes::kernel();
     let old = "# Linux/elsewhere 6.12 Kernel Configuration\n";
