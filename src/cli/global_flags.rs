@@ -23,7 +23,7 @@ pub struct GlobalFlags {
     /// List what answers otherwise only count
     #[arg(short, long, global = true)]
     pub verbose: bool,
-    /// Run every probe of the toolchain, and remember none
+    /// Run every probe of the toolchain, parse every file, and remember nothing
     #[arg(long, global = true)]
     pub no_cache: bool,
     /// Run no $(shell,...), and refuse to save what depends on one

@@ -7,11 +7,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::model::Model;
+use super::parse_cache::ParseCache;
 use super::probes::{CacheState, PythonFunctions, Shell};
 use super::read_ahead::ReadAhead;
 use super::setting::{FileFinder, Setting};
 use super::surroundings::add_surroundings;
-use super::syntax::{Call, Host, Remarks, Returned, parse};
+use super::syntax::{Call, Host, Recorder, Remarks, Returned, Transcript, parse};
 use super::{Config, Dialect};
 use crate::source::{self, Diagnostic, Result, Severity};
 
@@ -37,6 +38,7 @@ struct Machine {
     functions: Option<PythonFunctions>,
     finder: FileFinder,
     read_ahead: Option<ReadAhead>,
+    uses_parse_cache: bool,
 }
 
 impl Host for Machine {
@@ -115,6 +117,7 @@ impl Loader {
                 functions: None,
                 finder: FileFinder::default(),
                 read_ahead: None,
+                uses_parse_cache: false,
             },
             changed_dialect: false,
         }
@@ -122,6 +125,11 @@ impl Loader {
 
     pub fn with_files_from(mut self, read_ahead: ReadAhead) -> Loader {
         self.machine.read_ahead = Some(read_ahead);
+        self
+    }
+
+    pub fn with_parse_cache(mut self, is_used: bool) -> Loader {
+        self.machine.uses_parse_cache = is_used;
         self
     }
 
@@ -135,6 +143,7 @@ impl Loader {
                 shell,
                 setting,
                 read_ahead,
+                uses_parse_cache,
                 ..
             } = &mut self.machine;
             *read_ahead = None;
@@ -142,6 +151,8 @@ impl Loader {
                 // That parse has only found the probes, and the texts of the files.
                 let sources = parsed.ok().map(|(model, _)| model.sources);
                 *read_ahead = sources.map(ReadAhead::from_earlier_parse);
+                // A first run is slow enough, and in CI there may never be a second.
+                *uses_parse_cache = false;
                 shell.wait_for_most(progress)?;
                 has_waited = true;
                 continue;
@@ -193,7 +204,10 @@ impl Loader {
         let mut furthest: Option<(usize, Diagnostic)> = None;
         for (index, dialect) in self.dialects.iter().enumerate() {
             let mut remarks = Remarks::default();
-            let error = match self.machine.parse(&self.top, dialect, &mut remarks) {
+            let error = match self
+                .machine
+                .recall_or_parse(&self.top, dialect, &mut remarks)
+            {
                 Ok(model) => {
                     self.changed_dialect |= index > 0;
                     if self.changed_dialect {
@@ -218,9 +232,44 @@ impl Loader {
 }
 
 impl Machine {
-    fn parse(&mut self, top: &str, dialect: &Dialect, remarks: &mut Remarks) -> Result<Model> {
+    fn recall_or_parse(
+        &mut self,
+        top: &str,
+        dialect: &Dialect,
+        remarks: &mut Remarks,
+    ) -> Result<Model> {
+        let cache = ParseCache::new(top, dialect, &self.setting);
+        let Some(cache) = cache.filter(|_| self.uses_parse_cache) else {
+            return Ok(self.parse(top, dialect, remarks)?.0);
+        };
+        self.begin_parse();
+        if let Some((model, kept_remarks)) = cache.recall(dialect, self) {
+            *remarks = kept_remarks;
+            return Ok(model);
+        }
+        let (model, transcript) = self.parse(top, dialect, remarks)?;
+        // A command that no profile knows may change files, so it must not run in a failed replay.
+        if let Some(transcript) = transcript
+            && (self.shell.is_parallel() || !transcript.has_commands())
+            && !self.shell.has_blind_guesses()
+        {
+            cache.keep(&transcript, &model, remarks);
+        }
+        Ok(model)
+    }
+
+    fn begin_parse(&mut self) {
         self.shell.begin_parse();
         self.finder = FileFinder::default();
+    }
+
+    fn parse(
+        &mut self,
+        top: &str,
+        dialect: &Dialect,
+        remarks: &mut Remarks,
+    ) -> Result<(Model, Option<Transcript>)> {
+        self.begin_parse();
         if dialect.kconfiglib_keywords {
             let Setting {
                 folder,
@@ -231,9 +280,11 @@ impl Machine {
             self.functions =
                 PythonFunctions::start(folder, tree, environment, self.shell.may_run());
         }
-        let parsed = parse(top, dialect, self, remarks);
+        let mut recorder = Recorder::new(self);
+        let parsed = parse(top, dialect, &mut recorder, remarks);
+        let transcript = recorder.finish();
         self.functions = None;
-        parsed
+        Ok((parsed?, transcript))
     }
 }
 

@@ -24,6 +24,7 @@ mod eval;
 mod explain;
 mod loader;
 mod model;
+mod parse_cache;
 mod probes;
 #[cfg(any(test, feature = "internals"))]
 mod random_model;

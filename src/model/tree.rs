@@ -1,12 +1,16 @@
 //! The tree of menus and its nodes.
 
+use serde::{Deserialize, Serialize};
+
 use super::OptionId;
 use crate::source::{Place, Span};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct NodeId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum NodeKind {
     Menu,
     Comment,
@@ -18,7 +22,7 @@ pub enum NodeKind {
 }
 
 /// One entry of the menus. An option defined in several places has several.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Node {
     pub kind: NodeKind,
     pub option: Option<OptionId>,
@@ -32,7 +36,7 @@ pub struct Node {
 }
 
 /// Nodes in reading order, so that a subtree is a range and no walk needs recursion.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Tree {
     nodes: Vec<Node>,
     subtree_ends: Vec<u32>,

@@ -4,12 +4,16 @@ use std::fmt;
 use std::ops::Not;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// An option of one loaded model. Ids are dense, so they index vectors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct OptionId(pub u32);
 
 /// Off, module or on. Languages without modules use only `N` and `Y`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub enum Tri {
     #[default]
     N,
@@ -18,7 +22,7 @@ pub enum Tri {
 }
 
 /// Numbers stay text, because the saved file keeps their spelling.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Value {
     Tri(Tri),
     Text(Arc<str>),
@@ -26,7 +30,7 @@ pub enum Value {
     Open,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Kind {
     Bool,
     Tristate,

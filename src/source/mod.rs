@@ -13,11 +13,15 @@ mod warnings;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
 pub use paths::{base_folder, keep_newest, resolved};
-pub use save::{Backup, Saved, replace_for_build, save, update_for_build, write_in_place};
+pub use save::{
+    Backup, Saved, replace_cache_file, replace_for_build, save, update_for_build, write_in_place,
+};
 pub use text::{
     decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_regular,
     read_unpacked, read_with_nuls, readable, single_spaced,
@@ -25,34 +29,36 @@ pub use text::{
 pub use tokens::{Class, Cursor, Lexicon, Token};
 pub use warnings::{MAX_WARNINGS, push_warning};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FileId(u32);
 
 /// A line of a loaded file. Lines count from 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Place {
     pub file: FileId,
     pub line: u32,
 }
 
 /// A range of bytes in a file's text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct File {
     /// As the model refers to it, which is how users know it.
     pub name: String,
+    #[serde(skip)]
     pub path: PathBuf,
+    #[serde(skip)]
     pub text: Arc<String>,
     pub included_at: Option<Place>,
 }
 
 /// Every file of a model, kept so that help, definitions and errors can be quoted later.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Sources {
     files: Vec<File>,
 }

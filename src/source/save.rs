@@ -52,13 +52,15 @@ pub fn write_in_place(path: &Path, text: &str) -> Result<()> {
 /// Replaces a generated file at once. It is always written, because make goes by its time, and
 /// never synced, because make would only generate it again.
 pub fn replace_for_build(path: &Path, text: &str) -> Result<()> {
+    replace_cache_file(path, &encode(text)).map_err(|cause| Diagnostic::io("write", path, &cause))
+}
+
+/// Replaces a file that can be made again, and so need not be synced.
+pub fn replace_cache_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let _writing = WriteGuard::begin();
-    let replace = || {
-        fs::create_dir_all(folder_of(path))?;
-        remove_abandoned_drafts(folder_of(path));
-        rename_into_place(path, &encode(text))
-    };
-    replace().map_err(|cause| Diagnostic::io("write", path, &cause))
+    fs::create_dir_all(folder_of(path))?;
+    remove_abandoned_drafts(folder_of(path));
+    rename_into_place(path, bytes)
 }
 
 /// As `replace_for_build` for files of one folder, but an equal file keeps its time, so that make

@@ -6,6 +6,7 @@ mod fixtures;
 mod layers;
 mod library;
 mod limits;
+mod parse_cache;
 mod probes;
 mod scratch;
 mod terminal;

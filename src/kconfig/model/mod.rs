@@ -14,6 +14,7 @@ mod simplify;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Dialect;
@@ -23,8 +24,10 @@ use expr::{Atom, Expr, ExprId};
 use families::Families;
 use renames::Renames;
 
-#[derive(Default)]
+/// It is serialised only fresh from the parser. `parse_cache` restores what is skipped.
+#[derive(Default, Serialize, Deserialize)]
 pub struct Model {
+    #[serde(skip)]
     pub dialect: Dialect,
     pub sources: Sources,
     pub tree: Tree,
@@ -32,6 +35,7 @@ pub struct Model {
     pub entries: Vec<Entry>,
     /// Every name met, defined or not, and the choices.
     pub symbols: Vec<Symbol>,
+    #[serde(skip)]
     pub names: FxHashMap<Arc<str>, OptionId>,
     /// The typed, named symbols, in the order of their first definitions.
     pub options: Vec<OptionId>,
@@ -52,23 +56,26 @@ pub struct Model {
     /// The same for a minimal configuration, and for the C header.
     pub minimal_header: String,
     pub c_header_start: Option<String>,
+    #[serde(skip)]
     pub renames: Renames,
     /// The user values that count wherever the configuration has no line.
+    #[serde(skip)]
     pub base_values: Vec<Goal>,
     /// Whether a default that the file has recorded counts over the model's own.
     pub keeps_old_defaults: bool,
     /// Worked out when the solver first meets a number or a string.
+    #[serde(skip)]
     pub families: OnceLock<Families>,
 }
 
 /// A conjunction, as a list of links. Entries in one block share the tail. `None` always holds.
 pub type Condition = Option<LinkId>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct LinkId(pub u32);
 
 /// One operand of a top-level `&&`, with the line that it came from.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Link {
     pub expr: ExprId,
     pub place: Place,
@@ -76,7 +83,7 @@ pub struct Link {
 }
 
 /// The conditions of one entry of the menus.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Entry {
     pub depends: Condition,
     /// When the prompt is offered: `depends` and more.
@@ -89,7 +96,7 @@ pub struct Entry {
     pub only_has_defaults: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Symbol {
     pub name: Arc<str>,
     /// `None` for a name that is only referred to. It stands for itself, as `64` does.
@@ -112,7 +119,7 @@ pub struct Symbol {
     pub variable: Option<Box<str>>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Role {
     #[default]
     Plain,
@@ -120,10 +127,10 @@ pub enum Role {
     Member(ChoiceId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ChoiceId(pub u32);
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Choice {
     pub symbol: OptionId,
     pub members: Vec<OptionId>,
@@ -132,7 +139,7 @@ pub struct Choice {
     pub resets: Vec<Condition>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct DefaultValue {
     pub value: ExprId,
     pub condition: Condition,
@@ -141,7 +148,7 @@ pub struct DefaultValue {
     pub place: Place,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Range {
     pub bounds: [Atom; 2],
     /// A bound that is itself computed from this symbol. Only the user's input to it is read.
@@ -152,7 +159,7 @@ pub struct Range {
 }
 
 /// A `select` or an `imply`, seen from its target.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct ReverseDep {
     pub source: OptionId,
     pub condition: Condition,
@@ -160,7 +167,7 @@ pub struct ReverseDep {
 }
 
 /// A `$(shell,...)` whose answer became an operand.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Probe {
     pub command: String,
     pub answer: String,
@@ -182,6 +189,16 @@ impl Model {
             ..Symbol::default()
         });
         OptionId(self.symbols.len() as u32 - 1)
+    }
+
+    /// Fills `names` from the symbols.
+    pub fn index_names(&mut self) {
+        self.names.reserve(self.symbols.len());
+        for (symbol, id) in self.symbols.iter().zip(self.symbol_ids()) {
+            if !matches!(symbol.role, Role::Choice(_)) {
+                self.names.insert(symbol.name.clone(), id);
+            }
+        }
     }
 
     pub fn add_expr(&mut self, expr: Expr) -> ExprId {

@@ -1,14 +1,14 @@
 //! The files of the probes' caches: JSON with a checksum, so that a damaged one is never believed.
 
+use std::fs;
 use std::hash::Hash;
 use std::path::Path;
-use std::{fs, io};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::key::digest;
-use crate::source::{keep_newest, replace_for_build};
+use crate::source::{keep_newest, replace_cache_file};
 
 const MAX_FILES: usize = 64;
 
@@ -29,7 +29,7 @@ pub fn write_checked(path: &Path, contents: &(impl Serialize + Hash)) {
     let write = || {
         let checksum = digest(&(path.file_name(), contents));
         let text = serde_json::to_string(&CacheFile { checksum, contents })?;
-        replace_for_build(path, &text).map_err(io::Error::other)?;
+        replace_cache_file(path, text.as_bytes())?;
         keep_newest(path.parent().unwrap_or(path), MAX_FILES)
     };
     if let Err(cause) = write() {

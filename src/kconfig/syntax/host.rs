@@ -3,6 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use crate::source::{Diagnostic, Result};
 
 /// What a Kconfig tree may ask of the world.
@@ -37,7 +39,7 @@ pub struct Returned {
 }
 
 /// What parsing said besides its result.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Remarks {
     pub warnings: Vec<Diagnostic>,
     /// The texts of `$(info,...)`.

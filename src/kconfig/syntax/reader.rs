@@ -268,7 +268,7 @@ fn is_pattern(name: &str) -> bool {
     name.contains(['*', '?', '['])
 }
 
-fn is_missing(cause: &io::Error) -> bool {
+pub fn is_missing(cause: &io::Error) -> bool {
     matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::IsADirectory)
 }
 

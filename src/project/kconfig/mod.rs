@@ -212,7 +212,9 @@ impl KconfigProject {
         // First, so that it goes on while the shell looks at the toolchain.
         let read_ahead = ReadAhead::start(&self.top, &setting);
         let shell = Shell::new(&setting.folder, &setting.environment, self.probing, rules);
-        Loader::new(&self.top, self.dialects.clone(), setting, shell).with_files_from(read_ahead)
+        Loader::new(&self.top, self.dialects.clone(), setting, shell)
+            .with_files_from(read_ahead)
+            .with_parse_cache(matches!(self.probing, Probing::Cached | Probing::Deferred))
     }
 
     /// Makes the folder that `O=` names, if it is missing, as make does.
