@@ -117,9 +117,11 @@ impl Workspace {
 /// A file whose text is unchanged keeps its time, so that make leaves it be. Returns how many changed.
 pub(super) fn write_build_files(files: &[(PathBuf, String)]) -> Result<usize> {
     let _writing = WriteGuard::begin();
-    let by_folder: Vec<_> = files
+    let mut by_folder: Vec<_> = files
         .chunk_by(|a, b| a.0.parent() == b.0.parent())
         .collect();
+    // The headers' folder has half of all files, and would otherwise be left to one core at the end.
+    by_folder.sort_by_key(|files| std::cmp::Reverse(files.len()));
     let counts = map_in_parallel(&by_folder, &mut |_, _| {}, |files| update_for_build(files));
     counts.into_iter().sum()
 }

@@ -60,6 +60,8 @@ impl Setup {
             repository.load_alone(&entry.name, &entry.version)
         });
         let mut definitions = Definitions::default();
+        let sizes = loaded.iter().flatten().map(|alone| alone.entities.len());
+        definitions.entities.reserve(sizes.sum());
         for (entry, alone) in self.packages.iter().zip(loaded) {
             match alone {
                 Ok(alone) if definitions.can_append(&alone) => definitions.append(alone),

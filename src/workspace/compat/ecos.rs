@@ -268,7 +268,10 @@ impl Invocation<'_> {
             }
             return source::save(path, &config.render(Format::Minimal), Backup::None).map(drop);
         }
-        save_unless_changed(self.savefile, &config.render(Format::Full), on_disk)?;
+        let text = config.render(Format::Full);
+        if on_disk.as_deref() != Some(text.as_bytes()) {
+            save_unless_changed(self.savefile, &text, on_disk)?;
+        }
         if let Command::Tree(prefix) = self.command {
             if !may_go_on {
                 return Err(refusal("the build tree is not written"));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nom::Offset;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::lexer::{self, MAX_DEPTH, Part, Token};
 use super::stop::{Outcome, Stop, error};
@@ -128,7 +129,7 @@ impl Tcl {
             if tokens.is_empty() {
                 return Ok(result);
             }
-            let mut words = Vec::with_capacity(tokens.len());
+            let mut words = SmallVec::<[Word; 4]>::new();
             for (written, token) in &tokens {
                 let location = locator.locate(written);
                 words.push(match token {

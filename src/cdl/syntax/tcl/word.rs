@@ -72,7 +72,7 @@ impl<'a> Word<'a> {
 
     /// Even within braces, a backslash at the end of a line joins it to the next.
     pub fn text(&self) -> Cow<'_, str> {
-        if !self.is_braced || !self.raw.contains("\\\n") {
+        if !self.is_braced || memchr::memchr(b'\\', self.raw.as_bytes()).is_none() {
             return Cow::Borrowed(&self.raw);
         }
         let (mut text, mut rest) = (String::new(), &*self.raw);
