@@ -51,8 +51,6 @@ impl Why {
             Topic::Wanted(goal) => Some(as_json::value(engine, option, &goal.value)),
             Topic::Present | Topic::Conflict => None,
         };
-        let is_yes =
-            why.status < Status::Unknown || (wanted.is_none() && !why.needs_compile_test());
         let json = json!({
             "name": engine.name(option),
             "value": readable(&engine.spelled(option)),
@@ -62,18 +60,27 @@ impl Why {
             "fixes": as_json::fixes(engine, found),
         });
         let mut answer = Answer {
-            is_yes,
+            is_yes: true,
             text,
             json: as_json::with_place(engine, engine.place(option), json),
         };
+        let mut names_architectures = false;
         if let Some(advice) = &why.advice {
-            let is_off = *engine.value(option) == Value::N;
-            let is_for_elsewhere = remedy::add(context, advice, &mut answer);
-            if is_for_elsewhere && why.status == Status::Impossible && is_off {
-                answer.is_yes = false;
-            }
+            names_architectures = remedy::add(context, advice, &mut answer);
         }
+        let is_off = *engine.value(option) == Value::N;
+        answer.is_yes = succeeds(&why, names_architectures && is_off);
         Ok(answer)
+    }
+}
+
+/// Without a wanted value, it only fails for an option that this architecture cannot use.
+fn succeeds(why: &workspace::Why, is_for_elsewhere: bool) -> bool {
+    match why.topic {
+        Topic::Wanted(_) => why.status < Status::Unknown,
+        Topic::Present | Topic::Conflict => {
+            why.status != Status::Impossible || !(is_for_elsewhere || why.needs_compile_test())
+        }
     }
 }
 
