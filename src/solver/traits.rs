@@ -113,6 +113,8 @@ pub trait Packages {
     ) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
     /// Where a name that is not loaded would come from. `None` if no package has it.
     fn absence(&self, name: &str) -> Option<Reason>;
+    /// Reads the packages that are not loaded, which the first explanation would otherwise wait for.
+    fn indexing_job(&self) -> Box<dyn FnOnce() + Send>;
     /// The change that adds a package which an explanation names.
     fn adding(&self, package: &str) -> PackageChange;
     /// The model that a saved file is for, unless that is known to be this one.

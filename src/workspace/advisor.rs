@@ -143,6 +143,9 @@ impl Advisor {
     /// Asks for these, most urgent first, and no longer for any others. Call `catch_up` before.
     pub fn want(&mut self, workspace: &Workspace, mut questions: Vec<Question>, all_dead: bool) {
         if std::mem::take(&mut self.is_first_frame) {
+            if let Some(packages) = workspace.engine().packages() {
+                std::thread::spawn(packages.indexing_job());
+            }
             // That frame need not wait for the solver's copy. The next one asks again.
             self.is_busy = true;
             return (self.waker)();

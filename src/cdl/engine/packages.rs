@@ -116,6 +116,13 @@ impl Packages for Config {
         self.model().absence_by_name(name)
     }
 
+    fn indexing_job(&self) -> Box<dyn FnOnce() + Send> {
+        let repository = self.repository().clone();
+        Box::new(move || {
+            repository.index();
+        })
+    }
+
     fn model_for(&self, file: &str, text: &str) -> Result<Option<Box<dyn Solvable>>> {
         if self.unchanged_savefile(|it| it.text == text).is_some() {
             return Ok(None);

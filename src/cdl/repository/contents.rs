@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::database::{Database, Listing};
-use super::index::PackageIndex;
+use super::index::{PackageIndex, Provided};
 use super::store::Store;
 use crate::cdl::syntax::package::{Definitions, Release};
 use crate::cdl::syntax::tcl;
 use crate::cdl::syntax::version::newest_first;
-use crate::model::unknown_name;
+use crate::model::{map_in_parallel, unknown_name};
 use crate::source::{Diagnostic, File, Result};
 
 pub struct Repository {
@@ -152,10 +152,14 @@ impl Repository {
     pub fn index(&self) -> &PackageIndex {
         self.index.get_or_init(|| {
             let mut index = PackageIndex::default();
-            for package in self.packages.keys() {
+            let names: Vec<&String> = self.packages.keys().collect();
+            let loaded = map_in_parallel(&names, &mut |_, _| {}, |name| {
+                self.load_alone(name, "").map(Provided::by)
+            });
+            for (name, provided) in names.into_iter().zip(loaded) {
                 // A package that cannot be loaded provides nothing.
-                if let Ok(definitions) = self.load_alone(package, "") {
-                    index.add_package(package, definitions.entities);
+                if let Ok(provided) = provided {
+                    index.add_package(name, provided);
                 }
             }
             for template in self.templates() {

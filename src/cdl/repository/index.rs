@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::cdl::syntax::entity::Entity;
 use crate::cdl::syntax::expr::Name;
+use crate::cdl::syntax::package::Definitions;
 
 #[derive(Default)]
 pub struct PackageIndex {
@@ -16,22 +16,42 @@ pub struct PackageIndex {
     template_counts: FxHashMap<String, usize>,
 }
 
+/// All that the index needs of one package, so that its definitions can be dropped at once.
+pub(super) struct Provided {
+    parent: Option<Name>,
+    names: Vec<Name>,
+    interfaces: Vec<Name>,
+}
+
+impl Provided {
+    /// The definitions are those of one package, which is their first entity.
+    pub fn by(definitions: Definitions) -> Provided {
+        let parent = definitions.entities[0].parent.clone();
+        let (mut names, mut interfaces) = (Vec::new(), Vec::new());
+        for entity in definitions.entities {
+            names.push(entity.name);
+            interfaces.extend(entity.implements);
+        }
+        Provided {
+            parent: parent.filter(|name| !name.is_empty()),
+            names,
+            interfaces,
+        }
+    }
+}
+
 impl PackageIndex {
-    /// The first of the entities is the package itself.
-    pub(super) fn add_package(&mut self, package: &str, entities: Vec<Entity>) {
-        if let Some(parent) = entities[0].parent.clone().filter(|name| !name.is_empty()) {
+    pub(super) fn add_package(&mut self, package: &str, provided: Provided) {
+        if let Some(parent) = provided.parent {
             self.parents.insert(package.into(), parent);
         }
-        for entity in entities {
-            self.definers
-                .entry(entity.name)
-                .or_default()
-                .push(package.into());
-            for interface in entity.implements {
-                let packages = self.implementers.entry(interface).or_default();
-                if packages.last().is_none_or(|last| last != package) {
-                    packages.push(package.into());
-                }
+        for name in provided.names {
+            self.definers.entry(name).or_default().push(package.into());
+        }
+        for interface in provided.interfaces {
+            let packages = self.implementers.entry(interface).or_default();
+            if packages.last().is_none_or(|last| last != package) {
+                packages.push(package.into());
             }
         }
     }
