@@ -23,6 +23,7 @@ use super::trace::trace;
 /// These describe the process and the hardware, and differ for each reader.
 const UNSTAMPED: [&str; 3] = ["/proc", "/sys", "/dev"];
 
+#[allow(dead_code, reason = "only made on systems that can trace")]
 pub enum FileAccess {
     /// The path was opened, run or asked about.
     Path(PathBuf),
