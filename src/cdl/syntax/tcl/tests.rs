@@ -49,6 +49,15 @@ fn words() {
 }
 
 #[test]
+fn substitutions_are_found_anywhere_in_a_long_quoted_word() {
+    for length in 0..600 {
+        let text = "é".repeat(length / 2) + &"-".repeat(length % 2);
+        let script = format!(r#"set a 1; puts "{text}${{a}}{text}[set a]{text}\"{text}" $a"#);
+        assert_eq!(printed(&script), format!("{text}1{text}1{text}\"{text}|1"));
+    }
+}
+
+#[test]
 fn control() {
     check(&[
         (
