@@ -1,5 +1,6 @@
 //! One eCos configuration: a setup put on a model, with the steps that have changed it.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -44,8 +45,12 @@ impl Config {
     }
 
     /// From the text of a savefile.
-    pub fn open(repository: Arc<Repository>, name: &str, text: &str) -> Result<(Config, Contents)> {
-        let setup = Setup::read(&repository, name, text)?;
+    pub fn open(
+        repository: Arc<Repository>,
+        name: &str,
+        text: String,
+    ) -> Result<(Config, Contents)> {
+        let setup = Setup::read(&repository, name, &text)?;
         let (mut config, contents) = Config::new(repository, setup)?;
         config.remember_savefile(name, text, &contents);
         Ok((config, contents))
@@ -104,10 +109,19 @@ impl Config {
         savefile::write(&self.setup, &self.state, format)
     }
 
-    pub(super) fn remember_savefile(&mut self, name: &str, text: &str, contents: &Contents) {
+    /// What saving would write.
+    pub fn savefile_text(&self) -> Cow<'_, str> {
+        // A file that drew warnings is written afresh, so that they do not come again.
+        match self.unchanged_savefile(|it| it.contents.diagnostics.is_empty()) {
+            Some(known) => Cow::Borrowed(&known.text),
+            None => Cow::Owned(self.write(Format::Full)),
+        }
+    }
+
+    pub(super) fn remember_savefile(&mut self, name: &str, text: String, contents: &Contents) {
         self.savefile = Some(Arc::new(Savefile {
             name: name.into(),
-            text: text.into(),
+            text,
             meaning: self.write(Format::Minimal),
             contents: contents.clone(),
         }));

@@ -127,7 +127,7 @@ impl Packages for Config {
         if self.unchanged_savefile(|it| it.text == text).is_some() {
             return Ok(None);
         }
-        let (config, _) = Config::open(self.repository().clone(), file, text)?;
+        let (config, _) = Config::open(self.repository().clone(), file, text.into())?;
         Ok(Some(Box::new(config)))
     }
 

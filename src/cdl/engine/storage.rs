@@ -34,7 +34,7 @@ impl Config {
         for (named, loaded) in named.iter_mut().zip(loaded) {
             named.version.clone_from(&loaded.version);
         }
-        config.remember_savefile(name, text, &contents);
+        config.remember_savefile(name, text.into(), &contents);
         (config, contents)
     }
 }
@@ -72,12 +72,9 @@ impl Storage for Config {
     }
 
     fn render(&self, format: Format) -> String {
-        // A file that drew warnings is written afresh, so that they do not come again.
-        if matches!(format, Format::Full)
-            && let Some(known) = self.unchanged_savefile(|it| it.contents.diagnostics.is_empty())
-        {
-            return known.text.clone();
+        match format {
+            Format::Full => self.savefile_text().into_owned(),
+            _ => self.write(format),
         }
-        self.write(format)
     }
 }

@@ -178,7 +178,7 @@ impl Invocation<'_> {
                 self.savefile.to_string_lossy(),
                 source::read_named(self.savefile)?,
             );
-            let (config, contents) = Config::open(self.repository.clone(), &name, &text)?;
+            let (config, contents) = Config::open(self.repository.clone(), &name, text)?;
             pass_on(contents.diagnostics, diagnostics)?;
             if let Command::Export(_) | Command::Check | Command::Resolve | Command::Tree(_) =
                 self.command
@@ -268,7 +268,7 @@ impl Invocation<'_> {
             }
             return source::save(path, &config.render(Format::Minimal), Backup::None).map(drop);
         }
-        let text = config.render(Format::Full);
+        let text = config.savefile_text();
         if on_disk.as_deref() != Some(text.as_bytes()) {
             save_unless_changed(self.savefile, &text, on_disk)?;
         }
