@@ -12,7 +12,7 @@ use super::probes::{CacheState, PythonFunctions, Shell};
 use super::read_ahead::ReadAhead;
 use super::setting::{FileFinder, Setting};
 use super::surroundings::add_surroundings;
-use super::syntax::{Call, Host, Recorder, Remarks, Returned, Transcript, parse};
+use super::syntax::{Call, Host, Recorder, Remarks, Returned, parse};
 use super::{Config, Dialect};
 use crate::source::{self, Diagnostic, Result, Severity};
 
@@ -238,16 +238,23 @@ impl Machine {
         dialect: &Dialect,
         remarks: &mut Remarks,
     ) -> Result<Model> {
-        let cache = ParseCache::new(top, dialect, &self.setting);
-        let Some(cache) = cache.filter(|_| self.uses_parse_cache) else {
-            return Ok(self.parse(top, dialect, remarks)?.0);
+        let mut cache = None;
+        if self.uses_parse_cache {
+            cache = ParseCache::new(top, dialect, &self.setting);
+        }
+        let Some(cache) = cache else {
+            return self.with_fresh_host(dialect, |host| parse(top, dialect, host, remarks));
         };
         self.begin_parse();
         if let Some((model, kept_remarks)) = cache.recall(dialect, self) {
             *remarks = kept_remarks;
             return Ok(model);
         }
-        let (model, transcript) = self.parse(top, dialect, remarks)?;
+        let (model, transcript) = self.with_fresh_host(dialect, |host| {
+            let mut recorder = Recorder::new(host);
+            let model = parse(top, dialect, &mut recorder, remarks)?;
+            Ok((model, recorder.finish()))
+        })?;
         // A command that no profile knows may change files, so it must not run in a failed replay.
         if let Some(transcript) = transcript
             && (self.shell.is_parallel() || !transcript.has_commands())
@@ -263,12 +270,12 @@ impl Machine {
         self.finder = FileFinder::default();
     }
 
-    fn parse(
+    /// Runs one parse. The dialect's Python functions live only as long as that.
+    fn with_fresh_host<T>(
         &mut self,
-        top: &str,
         dialect: &Dialect,
-        remarks: &mut Remarks,
-    ) -> Result<(Model, Option<Transcript>)> {
+        run: impl FnOnce(&mut dyn Host) -> Result<T>,
+    ) -> Result<T> {
         self.begin_parse();
         if dialect.kconfiglib_keywords {
             let Setting {
@@ -280,11 +287,9 @@ impl Machine {
             self.functions =
                 PythonFunctions::start(folder, tree, environment, self.shell.may_run());
         }
-        let mut recorder = Recorder::new(self);
-        let parsed = parse(top, dialect, &mut recorder, remarks);
-        let transcript = recorder.finish();
+        let parsed = run(self);
         self.functions = None;
-        Ok((parsed?, transcript))
+        parsed
     }
 }
 
