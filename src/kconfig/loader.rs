@@ -12,7 +12,7 @@ use super::probes::{CacheState, PythonFunctions, Shell};
 use super::read_ahead::ReadAhead;
 use super::setting::{FileFinder, Setting};
 use super::surroundings::add_surroundings;
-use super::syntax::{Call, Host, Recorder, Remarks, Returned, parse};
+use super::syntax::{Call, Host, RecordingHost, Remarks, Returned, parse};
 use super::{Config, Dialect};
 use crate::source::{self, Diagnostic, Result, Severity};
 
@@ -250,17 +250,17 @@ impl Machine {
             *remarks = kept_remarks;
             return Ok(model);
         }
-        let (model, transcript) = self.with_fresh_host(dialect, |host| {
-            let mut recorder = Recorder::new(host);
+        let (model, inputs) = self.with_fresh_host(dialect, |host| {
+            let mut recorder = RecordingHost::new(host);
             let model = parse(top, dialect, &mut recorder, remarks)?;
             Ok((model, recorder.finish()))
         })?;
         // A command that no profile knows may change files, so it must not run in a failed replay.
-        if let Some(transcript) = transcript
-            && (self.shell.is_parallel() || !transcript.has_commands())
+        if let Some(inputs) = inputs
+            && (self.shell.is_parallel() || !inputs.has_commands())
             && !self.shell.has_blind_guesses()
         {
-            cache.keep(&transcript, &model, remarks);
+            cache.keep(&inputs, &model, remarks);
         }
         Ok(model)
     }

@@ -1,4 +1,4 @@
-//! The last parse of a big tree, kept on disk with its [`Transcript`].
+//! The last parse of a big tree, kept on disk with its [`ParseInputs`].
 //!
 //! It is never stale: every file is still read, and every probe asked, and only the parsing is
 //! saved. A kept parse is for one build of yconfig, so its format may change freely.
@@ -13,7 +13,7 @@ use twox_hash::XxHash3_128;
 use super::Dialect;
 use super::model::Model;
 use super::setting::Setting;
-use super::syntax::{Host, Remarks, Transcript};
+use super::syntax::{Host, ParseInputs, Remarks};
 use crate::source::{File, base_folder, keep_newest, replace_cache_file};
 
 /// Less text than this is parsed in a few milliseconds.
@@ -37,7 +37,7 @@ impl ParseCache {
             program.ctime(),
             program.ctime_nsec(),
         );
-        // The transcript would notice another architecture, but each is to keep its own parse.
+        // The inputs would notice another architecture, but each is to keep its own parse.
         let key = (
             env!("CARGO_PKG_VERSION"),
             build,
@@ -59,11 +59,11 @@ impl ParseCache {
             return None;
         }
         // The model comes before the replay, as another thread is reading the files meanwhile.
-        let (transcript, mut model, remarks): (Transcript, Model, Remarks) =
+        let (inputs, mut model, remarks): (ParseInputs, Model, Remarks) =
             postcard::from_bytes(contents).ok()?;
         model.dialect = dialect.clone();
         model.index_names();
-        let texts = transcript.replay(host)?;
+        let texts = inputs.replay(host)?;
         let files = std::mem::take(&mut model.sources).into_files();
         for (file, (path, text)) in files.into_iter().zip(texts) {
             let text = Arc::new(text);
@@ -74,14 +74,14 @@ impl ParseCache {
     }
 
     /// A cache that cannot be written only makes the next start slower, so that is no error.
-    pub fn keep(&self, transcript: &Transcript, model: &Model, remarks: &Remarks) {
+    pub fn keep(&self, inputs: &ParseInputs, model: &Model, remarks: &Remarks) {
         let files = model.sources.files();
         let size: usize = files.iter().map(|file| file.text.len()).sum();
         // A replay that fails would leave nothing in a pipe for the parser.
         if size < MIN_TEXT || !files.iter().all(|file| file.path.is_file()) {
             return;
         }
-        let Ok(mut bytes) = postcard::to_allocvec(&(transcript, model, remarks)) else {
+        let Ok(mut bytes) = postcard::to_allocvec(&(inputs, model, remarks)) else {
             return;
         };
         bytes.extend(self.checksum(&bytes));

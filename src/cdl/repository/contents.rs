@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::database::{Database, Listing};
-use super::index::{PackageIndex, Provided};
+use super::index::{PackageExports, PackageIndex};
 use super::store::Store;
 use crate::cdl::syntax::package::{Definitions, Release};
 use crate::cdl::syntax::tcl;
@@ -154,12 +154,12 @@ impl Repository {
             let mut index = PackageIndex::default();
             let names: Vec<&String> = self.packages.keys().collect();
             let loaded = map_in_parallel(&names, &mut |_, _| {}, |name| {
-                self.load_alone(name, "").map(Provided::by)
+                self.load_alone(name, "").map(PackageExports::of)
             });
-            for (name, provided) in names.into_iter().zip(loaded) {
+            for (name, exports) in names.into_iter().zip(loaded) {
                 // A package that cannot be loaded provides nothing.
-                if let Ok(provided) = provided {
-                    index.add_package(name, provided);
+                if let Ok(exports) = exports {
+                    index.add_package(name, exports);
                 }
             }
             for template in self.templates() {

@@ -17,22 +17,22 @@ pub struct PackageIndex {
 }
 
 /// All that the index needs of one package, so that its definitions can be dropped at once.
-pub(super) struct Provided {
+pub(super) struct PackageExports {
     parent: Option<Name>,
     names: Vec<Name>,
     interfaces: Vec<Name>,
 }
 
-impl Provided {
+impl PackageExports {
     /// The definitions are those of one package, which is their first entity.
-    pub fn by(definitions: Definitions) -> Provided {
+    pub fn of(definitions: Definitions) -> PackageExports {
         let parent = definitions.entities[0].parent.clone();
         let (mut names, mut interfaces) = (Vec::new(), Vec::new());
         for entity in definitions.entities {
             names.push(entity.name);
             interfaces.extend(entity.implements);
         }
-        Provided {
+        PackageExports {
             parent: parent.filter(|name| !name.is_empty()),
             names,
             interfaces,
@@ -41,14 +41,14 @@ impl Provided {
 }
 
 impl PackageIndex {
-    pub(super) fn add_package(&mut self, package: &str, provided: Provided) {
-        if let Some(parent) = provided.parent {
+    pub(super) fn add_package(&mut self, package: &str, exports: PackageExports) {
+        if let Some(parent) = exports.parent {
             self.parents.insert(package.into(), parent);
         }
-        for name in provided.names {
+        for name in exports.names {
             self.definers.entry(name).or_default().push(package.into());
         }
-        for interface in provided.interfaces {
+        for interface in exports.interfaces {
             let packages = self.implementers.entry(interface).or_default();
             if packages.last().is_none_or(|last| last != package) {
                 packages.push(package.into());

@@ -10,7 +10,7 @@
 //! | `extensions` | Whether the dialect at hand has that syntax |
 //! | `reader` | The loop over lines and sourced files |
 //! | `build/` | Statements to symbols, conditions and menus |
-//! | `host`, `transcript` | The only way to files, variables and the shell, and a record of its use |
+//! | `host`, `inputs` | The only way to files, variables and the shell, and a record of its use |
 //!
 //! A new keyword needs a rule in `grammar`, a variant in `ast`, and its effect in `build/`.
 
@@ -20,11 +20,11 @@ mod extensions;
 mod grammar;
 mod help;
 mod host;
+mod inputs;
 mod lexer;
 mod macros;
 mod reader;
 mod token;
-mod transcript;
 
 use super::Dialect;
 use super::model::Model;
@@ -32,7 +32,7 @@ use crate::source::Result;
 
 pub use help::help_text;
 pub use host::{Call, Host, Remarks, Returned};
-pub use transcript::{Recorder, Transcript};
+pub use inputs::{ParseInputs, RecordingHost};
 
 /// Reads the file `top`, and all that it sources.
 pub fn parse(

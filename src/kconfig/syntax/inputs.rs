@@ -16,13 +16,14 @@ use super::reader::is_missing;
 use crate::source::Result;
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Transcript {
+pub struct ParseInputs {
     variables: BTreeMap<String, Option<String>>,
-    exchanges: Vec<Exchange>,
+    in_order: Vec<Input>,
 }
 
+/// One question to the host, with its reply.
 #[derive(Serialize, Deserialize)]
-enum Exchange {
+enum Input {
     File {
         name: String,
         hash: u128,
@@ -41,14 +42,14 @@ enum Exchange {
     },
 }
 
-/// A host that passes each question on to another.
-pub struct Recorder<'h> {
+/// Passes each question on to another host, and notes the reply.
+pub struct RecordingHost<'h> {
     host: &'h mut dyn Host,
-    transcript: RefCell<Transcript>,
+    inputs: RefCell<ParseInputs>,
     has_called_python: bool,
 }
 
-impl Transcript {
+impl ParseInputs {
     /// Asks the host everything again. If all replies are the same, gives the files that it opened.
     ///
     /// It stops at the first difference, and so runs no command that a parse would not.
@@ -59,17 +60,17 @@ impl Transcript {
             }
         }
         let mut files = Vec::new();
-        for exchange in &self.exchanges {
-            let is_same = match exchange {
-                Exchange::File { name, hash } => {
+        for input in &self.in_order {
+            let is_same = match input {
+                Input::File { name, hash } => {
                     let (path, text) = host.open(name).ok()?;
                     let is_same = hash_of(&text) == *hash;
                     files.push((path, text));
                     is_same
                 }
-                Exchange::MissingFile { name } => host.open(name).is_err_and(|it| is_missing(&it)),
-                Exchange::Glob { pattern, names } => host.glob(pattern) == *names,
-                Exchange::Shell {
+                Input::MissingFile { name } => host.open(name).is_err_and(|it| is_missing(&it)),
+                Input::Glob { pattern, names } => host.glob(pattern) == *names,
+                Input::Shell {
                     command,
                     may_guess,
                     answer,
@@ -83,47 +84,47 @@ impl Transcript {
     }
 
     pub fn has_commands(&self) -> bool {
-        let mut exchanges = self.exchanges.iter();
-        exchanges.any(|it| matches!(it, Exchange::Shell { .. }))
+        let mut inputs = self.in_order.iter();
+        inputs.any(|it| matches!(it, Input::Shell { .. }))
     }
 }
 
-impl<'h> Recorder<'h> {
+impl<'h> RecordingHost<'h> {
     pub fn new(host: &'h mut dyn Host) -> Self {
-        Recorder {
+        RecordingHost {
             host,
-            transcript: RefCell::default(),
+            inputs: RefCell::default(),
             has_called_python: false,
         }
     }
 
     /// For a parse that has succeeded. `None` if it called Python, which has a state of its own.
-    pub fn finish(self) -> Option<Transcript> {
-        (!self.has_called_python).then(|| self.transcript.into_inner())
+    pub fn finish(self) -> Option<ParseInputs> {
+        (!self.has_called_python).then(|| self.inputs.into_inner())
     }
 
-    fn note(&mut self, exchange: Exchange) {
-        self.transcript.get_mut().exchanges.push(exchange);
+    fn note(&mut self, input: Input) {
+        self.inputs.get_mut().in_order.push(input);
     }
 }
 
-impl Host for Recorder<'_> {
+impl Host for RecordingHost<'_> {
     fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
         let (opened, name) = (self.host.open(name), name.to_owned());
         self.note(match &opened {
-            Ok((_, text)) => Exchange::File {
+            Ok((_, text)) => Input::File {
                 name,
                 hash: hash_of(text),
             },
             // Any other failure ends the parse.
-            Err(_) => Exchange::MissingFile { name },
+            Err(_) => Input::MissingFile { name },
         });
         opened
     }
 
     fn glob(&mut self, pattern: &str) -> Vec<String> {
         let names = self.host.glob(pattern);
-        self.note(Exchange::Glob {
+        self.note(Input::Glob {
             pattern: pattern.into(),
             names: names.clone(),
         });
@@ -132,14 +133,14 @@ impl Host for Recorder<'_> {
 
     fn variable(&self, name: &str) -> Option<&str> {
         let value = self.host.variable(name);
-        let variables = &mut self.transcript.borrow_mut().variables;
+        let variables = &mut self.inputs.borrow_mut().variables;
         variables.insert(name.into(), value.map(String::from));
         value
     }
 
     fn shell(&mut self, command: &str, may_guess: bool) -> Result<String> {
         let answer = self.host.shell(command, may_guess)?;
-        self.note(Exchange::Shell {
+        self.note(Input::Shell {
             command: command.into(),
             may_guess,
             answer: answer.clone(),
