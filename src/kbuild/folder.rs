@@ -104,7 +104,12 @@ impl Listing {
 pub fn contents(run: &mut Run, folder: &str) -> Contents {
     let mut listings: BTreeMap<(Role, String), Listing> = BTreeMap::new();
     for (list, role, level) in LISTS {
-        for Word { text, when, place } in run.list(list) {
+        let words = match role {
+            // No module comes of these lists, whose unknown words are mostly tests of headers.
+            Role::Unlinked => run.known_words(list),
+            _ => run.list(list),
+        };
+        for Word { text, when, place } in words {
             let key = match text.strip_suffix(".o") {
                 _ if role == Role::Folder || text.ends_with('/') => {
                     (Role::Folder, joined(folder, &text))
@@ -122,8 +127,8 @@ pub fn contents(run: &mut Run, folder: &str) -> Contents {
             continue;
         }
         let mut parts = parts(run, folder, &name, role, listing.lines[0].place);
-        if !run.rules.is_empty() {
-            let made = parts.iter().flat_map(|part| made_from(&run.rules, part));
+        if !run.rules().is_empty() {
+            let made = parts.iter().flat_map(|part| made_from(run.rules(), part));
             parts.extend(made.collect::<Vec<_>>());
         }
         contents.objects.push(Object {

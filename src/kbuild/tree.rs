@@ -124,7 +124,7 @@ impl Kbuild {
         })
     }
 
-    /// A warning for each line that may build something more, but cannot be worked out.
+    /// A warning for each line that may build another module, but cannot be worked out.
     pub fn gaps(&self) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
         for place in self.gaps.iter().filter(|place| place.line > 0) {

@@ -5,9 +5,12 @@
 
 use std::path::Path;
 
+use super::eval;
 use super::scope::Scope;
 use super::syntax::Text;
-use super::words::{self, UNKNOWN, Word, fill_stem, restricted, stem_of, when_not_empty};
+use super::words::{
+    self, UNKNOWN, Word, fill_stem, restricted, stem_of, when_not_empty, without_layout,
+};
 use crate::kbuild::guard::Guard;
 use crate::source::Place;
 
@@ -16,7 +19,7 @@ pub fn call(scope: &mut Scope, function: &str, arguments: &[Text], place: Place)
     let mut call = Call { scope, place };
     match (function, arguments) {
         (":", [name, from, to]) => {
-            let list = call.scope.look_up(name, place);
+            let list = without_layout(call.scope.look_up(name, place));
             call.map_with(&[from, to], &list, |given, word| {
                 if given[0].contains('%') {
                     patsubst(given[0], given[1], word)
@@ -25,10 +28,13 @@ pub fn call(scope: &mut Scope, function: &str, arguments: &[Text], place: Place)
                 }
             })
         }
-        ("subst", [from, to, list]) => call.map(&[from, to], list, |given, word| match given[0] {
-            "" => word.into(),
-            from => word.replace(from, given[1]),
-        }),
+        ("subst", [from, to, text]) => {
+            let text = call.expand(text);
+            call.map_with(&[from, to], &text, |given, word| match given[0] {
+                "" => word.into(),
+                from => word.replace(from, given[1]),
+            })
+        }
         ("patsubst", [from, to, list]) => call.map(&[from, to], list, |given, word| {
             patsubst(given[0], given[1], word)
         }),
@@ -51,25 +57,25 @@ pub fn call(scope: &mut Scope, function: &str, arguments: &[Text], place: Place)
             let tree = call.scope.context.tree;
             call.map(&[], list, |_, pattern| wildcard(tree, pattern))
         }
-        ("strip", [list]) => call.expand(list),
-        ("sort", [list]) => sorted(call.expand(list)),
+        ("strip", [list]) => call.list(list),
+        ("sort", [list]) => sorted(call.list(list)),
         ("filter", [patterns, list]) => call.filter(patterns, list, true),
         ("filter-out", [patterns, list]) => call.filter(patterns, list, false),
         ("findstring", [part, whole]) => call.on_texts(&[part, whole], |given| {
             given[1].contains(given[0]).then(|| given[0].into())
         }),
         ("words", [list]) => call.on_texts(&[list], |given| {
-            Some(given[0].split_whitespace().count().to_string())
+            Some(words_of(given[0]).count().to_string())
         }),
-        ("firstword", [list]) => call.on_texts(&[list], |given| {
-            given[0].split_whitespace().next().map(String::from)
-        }),
-        ("lastword", [list]) => call.on_texts(&[list], |given| {
-            given[0].split_whitespace().next_back().map(String::from)
-        }),
+        ("firstword", [list]) => {
+            call.on_texts(&[list], |given| words_of(given[0]).next().map(String::from))
+        }
+        ("lastword", [list]) => {
+            call.on_texts(&[list], |given| words_of(given[0]).last().map(String::from))
+        }
         ("word", [number, list]) => call.on_texts(&[number, list], |given| {
             let index = given[0].parse::<usize>().ok()?.checked_sub(1)?;
-            given[1].split_whitespace().nth(index).map(String::from)
+            words_of(given[1]).nth(index).map(String::from)
         }),
         ("if", [test, then]) => call.choose(test, then, &Text::default()),
         ("if", [test, then, otherwise]) => call.choose(test, then, otherwise),
@@ -77,10 +83,9 @@ pub fn call(scope: &mut Scope, function: &str, arguments: &[Text], place: Place)
         ("or", _) => call.or(arguments),
         ("foreach", [name, list, body]) => call.foreach(name, list, body),
         ("call", [name, arguments @ ..]) => call.user_function(name, arguments),
-        ("eval", [text, ..]) => {
-            if may_list_objects(&call.expand(text)) {
-                call.scope.context.gaps.push(place);
-            }
+        ("eval", [text]) => {
+            let words = call.expand(text);
+            eval::run(call.scope, &words, place);
             Vec::new()
         }
         ("info" | "warning" | "error", _) => Vec::new(),
@@ -96,6 +101,10 @@ struct Call<'s, 'c, 'a> {
 impl Call<'_, '_, '_> {
     fn expand(&mut self, text: &Text) -> Vec<Word> {
         self.scope.expand(text, self.place)
+    }
+
+    fn list(&mut self, text: &Text) -> Vec<Word> {
+        without_layout(self.expand(text))
     }
 
     fn unknown(&self) -> Vec<Word> {
@@ -140,7 +149,7 @@ impl Call<'_, '_, '_> {
         list: &Text,
         apply: impl Fn(&[&str], &str) -> String,
     ) -> Vec<Word> {
-        let list = self.expand(list);
+        let list = self.list(list);
         self.map_with(arguments, &list, apply)
     }
 
@@ -171,7 +180,8 @@ impl Call<'_, '_, '_> {
     }
 
     fn filter(&mut self, patterns: &Text, list: &Text, keeps_matches: bool) -> Vec<Word> {
-        let (patterns, mut list) = (self.expand(patterns), self.expand(list));
+        let patterns = self.list(patterns);
+        let mut list = self.list(list);
         if !self.scope.spend(patterns.len() * list.len()) {
             return self.unknown();
         }
@@ -198,7 +208,11 @@ impl Call<'_, '_, '_> {
         if when.is_never() {
             return Vec::new();
         }
-        restricted(self.expand(text), when)
+        let place = self.place;
+        restricted(
+            self.scope.under(when, |scope| scope.expand(text, place)),
+            when,
+        )
     }
 
     fn choose(&mut self, test: &Text, then: &Text, otherwise: &Text) -> Vec<Word> {
@@ -229,10 +243,16 @@ impl Call<'_, '_, '_> {
         let Some(name) = name.as_literal() else {
             return self.unknown();
         };
-        let (mut all, place) = (Vec::new(), self.place);
-        for word in self.expand(list) {
+        let mut all = Vec::new();
+        for word in self.list(list) {
+            // What comes of an optional word is cited at the line that has its condition.
+            let place = if word.when.is_always() {
+                self.place
+            } else {
+                word.place
+            };
             let binding = (name.into(), vec![Word::new(word.text, word.place)]);
-            let expand = |scope: &mut Scope| scope.expand(body, place);
+            let expand = |scope: &mut Scope| scope.under(&word.when, |it| it.expand(body, place));
             let words = self.scope.with_bindings(vec![binding], expand);
             all.extend(restricted(words, &word.when));
         }
@@ -252,6 +272,11 @@ impl Call<'_, '_, '_> {
         self.scope
             .with_bindings(bindings, |scope| scope.value(name, place))
     }
+}
+
+fn words_of(text: &str) -> impl Iterator<Item = &str> {
+    text.split_whitespace()
+        .filter(|word| !words::is_layout(word))
 }
 
 fn patsubst(from: &str, to: &str, word: &str) -> String {
@@ -297,11 +322,4 @@ fn sorted(mut words: Vec<Word>) -> Vec<Word> {
         is_repeat
     });
     words
-}
-
-/// `$(eval ...)` is not run. The kernel uses it for flags and rules, which change nothing here.
-fn may_list_objects(words: &[Word]) -> bool {
-    let assigns = words.iter().any(|word| word.text.ends_with('='));
-    let is_object = |word: &Word| word.text.ends_with(".o") && !word.text.contains("FLAGS");
-    assigns && words.iter().any(is_object)
 }

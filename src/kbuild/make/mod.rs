@@ -10,14 +10,18 @@
 //! | `words` | Guarded words, and the texts that they can add up to |
 //! | `scope` | The variables, and expanding a text with them |
 //! | `functions` | `$(subst ...)` and the rest |
-//! | `run` | Conditionals, assignments, includes and rules |
+//! | `statements` | Conditionals, assignments, includes and rules |
+//! | `eval` | `$(eval ...)`, which makes statements of words |
+//! | `run` | One invocation, and the lists that it leaves |
 
+mod eval;
 mod functions;
 mod run;
 mod scope;
+mod statements;
 mod syntax;
 mod words;
 
-pub use run::{Rule, Run};
-pub use scope::{Context, Variables};
+pub use run::Run;
+pub use scope::{Context, Rule, Variables};
 pub use words::{Word, fill_stem, stem_of};

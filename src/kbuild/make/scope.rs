@@ -49,12 +49,25 @@ enum Segment {
     Deferred(Rc<Text>, Guard, Place),
 }
 
+/// What a target, or a pattern with `%`, is made from. The paths are normalized.
+pub struct Rule {
+    pub target: String,
+    pub prerequisites: Vec<Word>,
+}
+
 /// The meaning of a call of one of make's functions.
 pub type Functions = fn(&mut Scope, &str, &[Text], Place) -> Vec<Word>;
 
 pub struct Scope<'c, 'a> {
     pub context: &'c mut Context<'a>,
     pub variables: Variables,
+    pub exported: Vec<String>,
+    pub rules: Vec<Rule>,
+    /// When the text that is being expanded is reached, which is when an `$(eval ...)` in it acts.
+    pub reached: Guard,
+    pub include_depth: usize,
+    /// How many words `$(eval ...)` has put in variables of their own.
+    pub kept_words: usize,
     functions: Functions,
     depth: usize,
     work: usize,
@@ -104,7 +117,12 @@ impl<'c, 'a> Scope<'c, 'a> {
     pub fn new(context: &'c mut Context<'a>, variables: Variables, functions: Functions) -> Self {
         Scope {
             context,
+            exported: variables.keys().cloned().collect(),
             variables,
+            rules: Vec::new(),
+            reached: Guard::always(),
+            include_depth: 0,
+            kept_words: 0,
             functions,
             depth: 0,
             work: 0,
@@ -115,6 +133,15 @@ impl<'c, 'a> Scope<'c, 'a> {
     pub fn spend(&mut self, work: usize) -> bool {
         self.work = self.work.saturating_add(work);
         self.work < MAX_WORK
+    }
+
+    /// Does some work that make would do only where the guard holds.
+    pub fn under<T>(&mut self, guard: &Guard, work: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = self.reached.and(guard);
+        let outer = std::mem::replace(&mut self.reached, inner);
+        let result = work(self);
+        self.reached = outer;
+        result
     }
 
     pub fn expand(&mut self, text: &Text, place: Place) -> Vec<Word> {
@@ -181,7 +208,8 @@ impl<'c, 'a> Scope<'c, 'a> {
     pub fn look_up(&mut self, name: &Text, place: Place) -> Vec<Word> {
         let mut all = Vec::new();
         for (name, when) in self.cases(name, place) {
-            all.extend(restricted(self.value(&name, place), &when));
+            let words = self.under(&when, |scope| scope.value(&name, place));
+            all.extend(restricted(words, &when));
         }
         all
     }
@@ -195,7 +223,7 @@ impl<'c, 'a> Scope<'c, 'a> {
             all.extend(match segment {
                 Segment::Words(words) => words,
                 Segment::Deferred(text, when, place) => {
-                    restricted(self.expand(&text, place), &when)
+                    restricted(self.under(&when, |scope| scope.expand(&text, place)), &when)
                 }
             });
         }
@@ -263,6 +291,13 @@ impl<'c, 'a> Scope<'c, 'a> {
         match segment {
             Segment::Words(new) if operator == Operator::Simple => variable.rejoin(&new),
             segment => variable.segments.push(segment),
+        }
+    }
+
+    /// Empties the variable where the guard holds.
+    pub fn undefine(&mut self, name: &str, when: &Guard) {
+        if let Some(variable) = self.variables.get_mut(name) {
+            variable.restrict(&when.negated());
         }
     }
 

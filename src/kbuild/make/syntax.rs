@@ -14,6 +14,8 @@ use nom::multi::{many0, separated_list1};
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
+use super::words::{LINE_END, TAB};
+
 const MAX_NESTING: usize = 40;
 
 type Parsed<'a, T> = IResult<&'a str, T>;
@@ -43,6 +45,7 @@ pub enum Statement {
         value: Rc<Text>,
         is_exported: bool,
     },
+    Undefine(Text),
     Export(Text),
     If(Comparison),
     /// `else`, or `else ifeq ...`.
@@ -173,14 +176,20 @@ fn define_head(input: &str) -> Parsed<'_, (bool, Text, Operator)> {
 
 fn define_body<'a>(lines: &mut impl Iterator<Item = (u32, Cow<'a, str>)>) -> Text {
     let (mut body, mut depth) = (String::new(), 1);
-    for (_, line) in lines {
+    for (index, (_, line)) in lines.enumerate() {
         match line.split_whitespace().next() {
             Some("define") => depth += 1,
             Some("endef") if depth == 1 => break,
             Some("endef") => depth -= 1,
             _ => {}
         }
-        body.extend([" ", &line]);
+        if index > 0 {
+            body.extend([" ", LINE_END, " "]);
+        }
+        if index > 0 && line.starts_with('\t') {
+            body.push_str(TAB);
+        }
+        body.push_str(&line);
     }
     let parsed = all_consuming(text(Stop::End, 0)).parse(&body);
     parsed.map_or_else(|_| unknown_text(), |(_, text)| text)
@@ -196,6 +205,7 @@ fn unknown_text() -> Text {
 fn statement(input: &str) -> Parsed<'_, Statement> {
     let whole = || text(Stop::End, 0);
     let export = preceded(keyword("export"), whole()).map(Statement::Export);
+    let undefine = preceded((modifiers, keyword("undefine")), whole()).map(Statement::Undefine);
     let ignored = (alt((keyword("unexport"), keyword("vpath"))), rest);
     alt((
         comparison.map(Statement::If),
@@ -203,6 +213,7 @@ fn statement(input: &str) -> Parsed<'_, Statement> {
         value(Statement::EndIf, keyword("endif")),
         all_consuming(assignment),
         all_consuming(include),
+        all_consuming(undefine),
         all_consuming(export),
         value(Statement::Expand(Text::default()), ignored),
         rule,
@@ -384,8 +395,14 @@ fn reference(input: &str, nesting: usize) -> Parsed<'_, Piece> {
     let function = take_while1(|c: char| c.is_ascii_lowercase() || c == '-');
     let (mut input, function) = opt(terminated(function, space1)).parse(input)?;
     let piece = if let Some(function) = function {
+        // The one argument of `eval` may hold commas.
+        let ends = if function == "eval" {
+            to_ends
+        } else {
+            argument_ends
+        };
         let arguments;
-        (input, arguments) = separated_list1(char(','), until(argument_ends)).parse(input)?;
+        (input, arguments) = separated_list1(char(','), until(ends)).parse(input)?;
         Piece::Call(function.into(), arguments)
     } else {
         let change = separated_pair(until(from_ends), opt(char('=')), until(to_ends));

@@ -9,8 +9,13 @@ use crate::source::Place;
 /// Stands in a text for what cannot be worked out. No makefile holds it, as none holds a NUL.
 pub const UNKNOWN: &str = "\0";
 
+/// The words that stand for the end of a line of a `define`, and for a tab at the start of one.
+/// Only `$(eval ...)` has a use for them.
+pub const LINE_END: &str = "\u{1}";
+pub const TAB: &str = "\u{2}";
+
 /// A value with more cases than this is unknown.
-const MAX_CASES: usize = 64;
+pub const MAX_CASES: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct Word {
@@ -54,6 +59,16 @@ pub fn restricted(mut words: Vec<Word>, guard: &Guard) -> Vec<Word> {
             !word.when.is_never()
         });
     }
+    words
+}
+
+pub fn is_layout(word: &str) -> bool {
+    word == LINE_END || word == TAB
+}
+
+/// The value as a list, in which the ends of lines are only blanks.
+pub fn without_layout(mut words: Vec<Word>) -> Vec<Word> {
+    words.retain(|word| !is_layout(&word.text));
     words
 }
 
