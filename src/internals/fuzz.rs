@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::cdl::{self, Repository, Setup, Store};
 use crate::features::{self, Syntax};
 use crate::formula;
-use crate::kbuild::{DeviceIndex, Kbuild, KernelSource, touched_files};
+use crate::kbuild::{DeviceIndex, Kbuild, KernelSource};
 use crate::model::{Edit, Engine, Evaluation, Format, Goal, Schema, Storage, Value};
 use crate::project::{EcosProject, KconfigProject};
 use crate::source::{File, Result, decode, write_in_place};
@@ -129,7 +129,7 @@ fn kernel_code(makefile: &str, driver: &str) -> Result<()> {
     std::hint::black_box((
         kbuild.gaps(),
         DeviceIndex::of(&kbuild, &mut |_, _| {}),
-        touched_files(makefile, |_| true),
+        kbuild.touched_by("diff", makefile).is_ok(),
     ));
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::devices::{Device, DeviceIndex};
+use super::patch::{Touched, touched_files};
 use super::paths::{is_below, joined, module_name, normalized, source_stem, split};
 use super::tree::{Kbuild, Unit};
 use crate::model::{CitedLine, Condition, Engine, Test, near_misses, unknown_name};
@@ -53,23 +54,36 @@ impl Kbuild {
         Ok(units.into_iter().map(Match::from).collect())
     }
 
+    /// `name` is as lsmod shows it.
+    pub fn has_module(&self, name: &str) -> bool {
+        self.by_module().contains_key(name)
+    }
+
     /// `path` is a source, an object or a folder.
-    pub fn find_file(&self, path: &str) -> Result<Vec<Match<'_>>> {
+    pub fn find_file(&self, engine: &dyn Engine, path: &str) -> Result<Vec<Match<'_>>> {
         let path = self.within_tree(path);
-        let mut units = match source_stem(&path) {
+        let units = match source_stem(&path) {
             Some(stem) => self.compiling(stem),
             None => {
                 let parts = self.units().flat_map(Unit::parts);
                 parts.filter(|it| is_below(it.stem(), &path)).collect()
             }
         };
-        if units.is_empty() && path.ends_with(".c") {
-            units = self.including(&path);
+        let mut matches: Vec<Match> = units.into_iter().map(Match::from).collect();
+        let full = self.tree().join(&path);
+        if matches.is_empty() && (full.is_dir() || (full.exists() && source_stem(&path).is_some()))
+        {
+            matches = self.including(engine, &path);
         }
-        if units.is_empty() {
+        if matches.is_empty() {
             return Err(self.no_such_file(&path));
         }
-        Ok(units.into_iter().map(Match::from).collect())
+        Ok(matches)
+    }
+
+    /// The files that a diff leaves changed. `file` is the diff's own name.
+    pub fn touched_by(&self, file: &str, diff: &str) -> Result<Touched> {
+        touched_files(file, diff, self.tree(), &self.stems())
     }
 
     /// The path from the top of the tree. It may be given from there, or from the current folder.
@@ -95,25 +109,25 @@ impl Kbuild {
         units
     }
 
-    /// The sources in the file's folder, or in the one above, that have an `#include` of it.
-    fn including(&self, path: &str) -> Vec<Unit<'_>> {
-        let folder = split(path).0;
-        let includes_it = |part: &Unit| {
-            let own_folder = split(part.stem()).0;
-            if own_folder != folder && own_folder != split(folder).0 {
-                return false;
+    /// The sources that have an `#include` of the file, or of one in the folder.
+    fn including(&self, engine: &dyn Engine, path: &str) -> Vec<Match<'_>> {
+        let mut matches = Vec::new();
+        for chain in self
+            .inclusions()
+            .chains(|it| it == path || is_below(it, path))
+        {
+            let outermost = source_stem(&chain[chain.len() - 1].includer);
+            let only_if = Condition::all(chain.iter().map(|it| it.condition(engine)));
+            for unit in self.compiling(outermost.unwrap_or_default()) {
+                matches.push(Match {
+                    unit,
+                    only_if: only_if.clone(),
+                    excerpt: chain[0].excerpt(),
+                    rank: 0,
+                });
             }
-            let text = source::read(&self.tree().join(format!("{}.c", part.stem())));
-            text.unwrap_or_default().lines().any(|line| {
-                let rest = line.strip_prefix('#').unwrap_or_default().trim_start();
-                let name = rest
-                    .strip_prefix("include")
-                    .and_then(|it| it.split('"').nth(1));
-                name.is_some_and(|name| joined(own_folder, name) == path)
-            })
-        };
-        let parts = self.units().flat_map(Unit::parts);
-        parts.filter(includes_it).collect()
+        }
+        matches
     }
 
     fn no_such_file(&self, path: &str) -> Diagnostic {
@@ -143,9 +157,7 @@ impl Kbuild {
     fn files_like(&self, path: &str) -> Vec<String> {
         let stem = source_stem(path).unwrap_or(path);
         let (folder, name) = split(stem);
-        let mut stems: Vec<&str> = self.units().flat_map(Unit::parts).map(Unit::stem).collect();
-        stems.sort_unstable();
-        stems.dedup();
+        let stems = self.stems();
         let namesakes = stems.iter().filter(|it| split(it).1 == name).take(4);
         let mut like: Vec<String> = namesakes.map(|it| it.to_string()).collect();
         if like.is_empty() {

@@ -10,23 +10,28 @@
 //! | `make/` | The language of make, run for all configurations at once |
 //! | `folder`, `walk` | The lists of one folder, and going through all folders |
 //! | `tree` | The condition for each module and file |
+//! | `c/`, `stamp` | Enough of C to read tables and directives; whether a file has changed |
+//! | `inclusions` | The sources that are built as a part of another |
 //! | `devices/` | Which file drives which device |
 //! | `find` | From a name, a path or a device to what builds it |
-//! | `patch` | The files that a diff touches |
+//! | `patch/` | The files that a diff touches |
 
+mod c;
 mod devices;
 mod find;
 mod folder;
 mod guard;
+mod inclusions;
 mod make;
 mod patch;
 mod paths;
+mod stamp;
 mod symbols;
 mod tree;
 mod walk;
 
-pub use devices::DeviceIndex;
+pub use devices::{Device, DeviceIndex};
 pub use find::Match;
-pub use patch::touched_files;
+pub use patch::Touched;
 pub use paths::{module_name, source_stem};
 pub use tree::{Kbuild, KernelSource, Unit};

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::folder::{Line, Listing, Object, Part, Role};
 use super::guard::Guard;
+use super::inclusions::Inclusions;
 use super::make::Context;
 use super::paths::{module_name, split};
 use super::symbols::Symbols;
@@ -37,6 +38,7 @@ pub struct Kbuild {
     folders: Vec<Reach>,
     objects: Vec<(usize, Object)>,
     by_module: OnceLock<FxHashMap<String, Vec<usize>>>,
+    inclusions: OnceLock<Inclusions>,
 }
 
 /// How make gets to a folder.
@@ -83,6 +85,7 @@ impl Kbuild {
             folders: Vec::new(),
             objects: walk.objects,
             by_module: OnceLock::new(),
+            inclusions: OnceLock::new(),
             source,
         };
         let mut known = vec![None; walk.folders.len()];
@@ -122,6 +125,20 @@ impl Kbuild {
             }
             modules
         })
+    }
+
+    /// The paths of all sources that the makefiles list, without their suffixes, sorted.
+    pub(super) fn stems(&self) -> Vec<&str> {
+        let mut stems: Vec<&str> = self.units().flat_map(Unit::parts).map(Unit::stem).collect();
+        stems.sort_unstable();
+        stems.dedup();
+        stems
+    }
+
+    /// The first call reads every source.
+    pub(super) fn inclusions(&self) -> &Inclusions {
+        let read = || Inclusions::read(self.tree(), self.source.arch(), &self.stems());
+        self.inclusions.get_or_init(read)
     }
 
     /// A warning for each line that may build another module, but cannot be worked out.

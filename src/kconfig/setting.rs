@@ -31,8 +31,11 @@ pub(super) struct FileFinder {
 type ReadFile = fn(&Path) -> io::Result<String>;
 
 impl Setting {
-    /// Reads a file as conf finds it.
+    /// Reads a file as conf finds it. `-` is standard input.
     pub fn read(&self, name: &str) -> io::Result<(PathBuf, String)> {
+        if source::is_standard_input(name) {
+            return Ok((name.into(), source::read_standard_input()?));
+        }
         FileFinder::default().read(self, name, source::read)
     }
 }

@@ -136,6 +136,21 @@ impl Condition {
         }
     }
 
+    /// The same condition in another model. `None` if that lacks one of its options.
+    pub fn translated(&self, there: &dyn Fn(OptionId) -> Option<OptionId>) -> Option<Condition> {
+        let each = |parts: &[Condition]| -> Option<Arc<[Condition]>> {
+            parts.iter().map(|part| part.translated(there)).collect()
+        };
+        Some(match self {
+            Condition::Test(Test::Level(option, levels), excerpt) => {
+                Condition::Test(Test::Level(there(*option)?, *levels), excerpt.clone())
+            }
+            Condition::Test(..) => self.clone(),
+            Condition::All(parts) => Condition::All(each(parts)?),
+            Condition::Any(parts) => Condition::Any(each(parts)?),
+        })
+    }
+
     pub fn truth(&self, engine: &(impl Evaluation + ?Sized)) -> Truth {
         let known = |holds| if holds { Truth::Yes } else { Truth::No };
         let (parts, mut truth, decisive) = match self {

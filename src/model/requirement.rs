@@ -20,6 +20,19 @@ pub struct Requirement {
 }
 
 impl Requirement {
+    /// The same requirement in another model. `None` if that lacks one of its options.
+    pub fn translated(&self, there: &dyn Fn(OptionId) -> Option<OptionId>) -> Option<Requirement> {
+        Some(Requirement {
+            word: self.word.clone(),
+            condition: self.condition.translated(there)?,
+            own_options: self
+                .own_options
+                .iter()
+                .filter_map(|it| there(*it))
+                .collect(),
+        })
+    }
+
     /// What stands in its way now.
     pub fn obstacles(&self, engine: &dyn Engine) -> Vec<Reason> {
         if self.condition.is_never() {

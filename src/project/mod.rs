@@ -90,7 +90,13 @@ pub struct Start {
 impl Start {
     /// `None` if there is no such file yet.
     fn saved(path: &Path, name: &str) -> Result<Option<Start>> {
-        match source::read(path) {
+        let is_piped = source::is_standard_input(name);
+        let text = if is_piped {
+            source::read_standard_input()
+        } else {
+            source::read(path)
+        };
+        match text {
             Ok(text) => Ok(Some(Start {
                 name: name.into(),
                 text,

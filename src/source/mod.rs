@@ -4,6 +4,7 @@ mod compression;
 pub mod diagnostic;
 mod interrupt;
 mod lock;
+mod named;
 mod paths;
 mod save;
 mod text;
@@ -18,13 +19,14 @@ use serde::{Deserialize, Serialize};
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
+pub use named::{is_standard_input, name_in_words, read_named, read_standard_input};
 pub use paths::{base_folder, keep_newest, resolved};
 pub use save::{
     Backup, Saved, replace_cache_file, replace_for_build, save, update_for_build, write_in_place,
 };
 pub use text::{
-    decode, encode, fill_in, printable, quoted, read, read_bytes, read_named, read_regular,
-    read_unpacked, read_with_nuls, readable, single_spaced,
+    decode, encode, fill_in, printable, quoted, read, read_bytes, read_regular, read_unpacked,
+    read_with_nuls, readable, single_spaced, text_from, without_colors,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 pub use warnings::{MAX_WARNINGS, push_warning};

@@ -19,7 +19,12 @@ const RAW_BYTE_LEAD: u8 = 0xF4;
 
 /// A text file as people save them: compressed, UTF-16, with a byte-order mark, with any line ends.
 pub fn read(path: &Path) -> io::Result<String> {
-    refusing_nuls(read_with_nuls(path)?)
+    text_from(read_bytes(path)?)
+}
+
+/// As `read`, for bytes that come from a pipe or a program.
+pub fn text_from(bytes: Vec<u8>) -> io::Result<String> {
+    refusing_nuls(text_of(unpacked(bytes)?)?)
 }
 
 /// As `read`, but it never opens a pipe or a device, which can be read only once.
@@ -28,8 +33,7 @@ pub fn read_regular(path: &Path) -> io::Result<String> {
     if !metadata.is_file() {
         return Err(invalid("it is not a regular file"));
     }
-    let bytes = read_all(File::open(path)?, metadata.len())?;
-    refusing_nuls(text_of(unpacked(bytes)?)?)
+    text_from(read_all(File::open(path)?, metadata.len())?)
 }
 
 fn refusing_nuls(text: String) -> io::Result<String> {
@@ -64,11 +68,6 @@ fn text_of(bytes: Vec<u8>) -> io::Result<String> {
     }
 }
 
-/// As `read`, with an error that names the file.
-pub fn read_named(path: &Path) -> super::Result<String> {
-    read(path).map_err(|cause| super::Diagnostic::io("read", path, &cause))
-}
-
 /// The file's bytes, decompressed if need be.
 pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
     unpacked(read_bytes(path)?)
@@ -97,8 +96,12 @@ fn read_all(file: File, size: u64) -> io::Result<Vec<u8>> {
     if size > 0 && rustix::io::read(&file, spare_capacity(&mut bytes)) == Ok(size as usize) {
         return Ok(bytes);
     }
-    // A device or a pipe tells no size, so reading has its own limit.
-    file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
+    read_to_limit(file, bytes)
+}
+
+/// Adds the rest to `bytes`. A device or a pipe tells no size, so reading has its own limit.
+pub(super) fn read_to_limit(reader: impl Read, mut bytes: Vec<u8>) -> io::Result<Vec<u8>> {
+    reader.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
     check_size(bytes.len() as u64)?;
     Ok(bytes)
 }
@@ -194,6 +197,14 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         }
     }
     Cow::Owned(shown)
+}
+
+/// A line without the escape sequences that a tool prints for a terminal.
+pub fn without_colors(line: &str) -> String {
+    if !line.contains('\x1B') {
+        return line.into();
+    }
+    anstream::adapter::strip_str(line).to_string()
 }
 
 /// In double quotes, as C has them.

@@ -75,7 +75,8 @@ impl Workspace {
             let on_disk = snapshot(&path);
             let start = Start {
                 name: path.display().to_string(),
-                text: source::read_named(&path)?,
+                // Standard input is the screen's keyboard, so `-` is only a name here.
+                text: source::read(&path).map_err(|cause| Diagnostic::io("read", &path, &cause))?,
                 is_fallback: false,
             };
             let (contents, is_other_model) = load(&mut engine, Some(&start))?;

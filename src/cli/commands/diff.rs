@@ -13,7 +13,9 @@ use crate::workspace::{FileDiff, diff_files};
 
 #[derive(Args)]
 pub struct Diff {
+    /// A configuration; - for standard input
     old: PathBuf,
+    /// The one to compare it with
     new: PathBuf,
 }
 
@@ -22,10 +24,8 @@ impl Diff {
         context.workspace.set_file_aside()?;
         report(&context.workspace.warnings());
         let (old_name, new_name) = (self.old.to_string_lossy(), self.new.to_string_lossy());
-        let (old_text, new_text) = (
-            source::read_named(&self.old)?,
-            source::read_named(&self.new)?,
-        );
+        let old_text = source::read_named(&self.old)?;
+        let new_text = source::read_named(&self.new)?;
         let open = context.workspace.engine();
         let diff = diff_files(open, (&old_name, &old_text), (&new_name, &new_text))?;
         report(&diff.warnings);

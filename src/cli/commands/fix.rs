@@ -7,11 +7,13 @@ use serde_json::json;
 
 use super::with_packages::Purpose;
 use crate::cli::context::Context;
+use crate::cli::output::report;
 use crate::cli::render::{Answer, code, fixes, json as as_json, remedy, text};
 use crate::cli::words;
 use crate::model::{Goal, Value, shell_word};
 use crate::solver::{Aim, MAX_FIXES};
 use crate::source::{self, Diagnostic, Result};
+use crate::workspace::code::doubts;
 use crate::workspace::{Consent, FixReport};
 
 #[derive(Args)]
@@ -82,14 +84,14 @@ impl Fix {
         besides: &Aim,
         keeps: &[Goal],
     ) -> Result<Answer> {
-        let is_piped = path == Path::new("-");
-        let diff = source::read_named(if is_piped {
-            "/dev/stdin".as_ref()
-        } else {
-            path
-        })?;
+        let diff = source::read_named(path)?;
         let workspace = &*context.workspace;
-        let plan = workspace.plan_patch(&diff, besides, keeps, consent(self.force))?;
+        let name = source::name_in_words(path);
+        let plan = workspace.plan_patch(&name, &diff, besides, keeps, consent(self.force))?;
+        report(&plan.notes);
+        if let Some(aim) = &plan.aim {
+            report(&doubts(aim));
+        }
         let answer = plan.aim.as_ref().map(|aim| self.fix(context, aim, keeps));
         Ok(code::patch(
             context.workspace.engine(),

@@ -12,8 +12,9 @@ use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, code as render};
 use crate::model::{abridged, counted};
 use crate::project::Project;
-use crate::source::{self, Diagnostic, Result, Severity, printable};
-use crate::workspace::code::{Machine, Trimmed};
+use crate::source::{self, Diagnostic, Result, name_in_words, printable};
+use crate::workspace::Workspace;
+use crate::workspace::code::{Code, Machine, Trimmed};
 
 const LOADED_MODULES: &str = "/proc/modules";
 const MAX_NAMED: usize = 12;
@@ -27,7 +28,7 @@ pub struct Trim {
     /// As --localmodconfig, and build in those that are left
     #[arg(long, groups = ["mode", "trimming"])]
     localyesconfig: bool,
-    /// Also keep the drivers for the modaliases in FILE, one a line
+    /// Also keep the drivers for the devices in FILE: modaliases, or from lspci -n or lsusb -v
     #[arg(long, value_name = "FILE", requires = "trimming")]
     devices: Option<PathBuf>,
 }
@@ -40,13 +41,13 @@ impl Trim {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         let code = context.workspace.code()?;
         context.report_loading();
-        let machine = self.machine(&context.workspace.project)?;
+        let machine = self.machine(context.workspace, &code)?;
         let trimmed = context.workspace.trim(
             &code,
             &machine,
             self.localyesconfig,
             &mut Progress::of_devices(),
-        );
+        )?;
         let engine = context.workspace.engine();
         let Trimmed { before, after, .. } = trimmed;
         let mut text = String::new();
@@ -76,39 +77,47 @@ impl Trim {
         })
     }
 
-    fn machine(&self, project: &Project) -> Result<Machine> {
+    fn machine(&self, workspace: &Workspace, code: &Code) -> Result<Machine> {
+        let project = &workspace.project;
         let environment = project.kernel_source().map(|source| source.environment);
         let environment = environment.unwrap_or_default();
         let variable = |name: &str| environment.get(name).map_or("", String::as_str);
         let mut machine = Machine::default();
         if let Some(path) = &self.devices {
-            machine.add_devices(&source::read_named(path)?);
+            let text = source::read_named(path)?;
+            report(&machine.add_devices(&name_in_words(path), &text)?);
         }
         match variable("LSMOD") {
             // The devices are another machine's, so this one's modules would say nothing.
-            "" if self.devices.is_some() => {
-                let message = "with no LSMOD=FILE, modules that drive no device go, as for ext4";
-                report(&[Diagnostic::new(Severity::Warning, message)]);
-            }
+            "" if self.devices.is_some() => {}
             "" => {
-                let list = source::read_named(Path::new(LOADED_MODULES));
-                machine.add_modules(&list.map_err(|it| it.note("LSMOD=FILE names a list"))?);
+                let text = source::read_named(Path::new(LOADED_MODULES));
+                let text = text.map_err(|it| it.note("LSMOD=FILE names a list"))?;
+                report(&machine.add_modules(code, LOADED_MODULES, &text)?);
             }
-            name => machine.add_modules(&list_named(name, project)?),
+            name => {
+                let text = list_named(name, project)?;
+                report(&machine.add_modules(code, &name_in_words(name.as_ref()), &text)?);
+            }
         }
-        if machine.modules.is_empty() && machine.modaliases.is_empty() {
-            let error = Diagnostic::error("no module is listed, so all would be turned off");
-            return Err(error.note("--mod2noconfig does that"));
+        if self.devices.is_some() && !machine.has_modules() {
+            let lack = match variable("LSMOD") {
+                "" => "no LSMOD=FILE".into(),
+                name => format!("no module in {}", name_in_words(name.as_ref())),
+            };
+            let message = format!("with {lack}, modules that drive no device go, as for ext4");
+            report(&[Diagnostic::warning(message)]);
         }
-        let paths = variable("LMC_KEEP").split(':');
-        let paths = paths.map(|path| path.trim_start_matches("./"));
-        machine.kept_paths = paths.filter(|it| !it.is_empty()).map(Into::into).collect();
+        report(&machine.keep_folders(code, workspace.engine(), variable("LMC_KEEP")));
         Ok(machine)
     }
 }
 
 /// As for make, the file may also be beside the configuration, and may be a program that prints it.
 fn list_named(name: &str, project: &Project) -> Result<String> {
+    if source::is_standard_input(name) || name == "/dev/stdin" {
+        return source::read_named(Path::new(name));
+    }
     let mut path = Path::new(".").join(name);
     if !path.exists() && project.config_path.with_file_name(name).exists() {
         path = project.config_path.with_file_name(name);
@@ -116,7 +125,7 @@ fn list_named(name: &str, project: &Project) -> Result<String> {
     let cannot = |verb, cause| Diagnostic::io(verb, Path::new(name), &cause);
     let bytes = source::read_bytes(&path).map_err(|cause| cannot("read", cause))?;
     if !bytes.starts_with(b"#!") && !bytes.starts_with(b"\x7FELF") {
-        return Ok(source::decode(bytes));
+        return source::text_from(bytes).map_err(|cause| cannot("read", cause));
     }
     let output = Command::new(&path).stderr(Stdio::inherit()).output();
     let output = output.map_err(|cause| cannot("run", cause))?;
@@ -126,7 +135,7 @@ fn list_named(name: &str, project: &Project) -> Result<String> {
             output.status
         )));
     }
-    Ok(source::decode(output.stdout))
+    source::text_from(output.stdout).map_err(|cause| cannot("read the output of", cause))
 }
 
 fn with_commas(number: usize) -> String {

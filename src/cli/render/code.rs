@@ -18,6 +18,11 @@ pub fn patch(engine: &dyn Engine, plan: &PatchPlan, for_files: Option<Answer>) -
         let count = counted(plan.others.len(), "other file");
         text += &format!("Passed over {count}, as no source: {}\n", printable(&names));
     }
+    if !plan.deleted.is_empty() {
+        let names = abridged(plan.deleted.iter(), MAX_NAMED, ", ");
+        let count = counted(plan.deleted.len(), "deleted file");
+        text += &format!("Passed over {count}: {}\n", printable(&names));
+    }
     let mut answer = for_files.unwrap_or_else(|| Answer {
         is_yes: false,
         text: "None of the patch's files can be built.\n".into(),
@@ -31,6 +36,7 @@ pub fn patch(engine: &dyn Engine, plan: &PatchPlan, for_files: Option<Answer>) -
     answer.json["files"] = json!(plan.files);
     answer.json["left_out"] = left_out_json(engine, &plan.left_out);
     answer.json["passed_over"] = json!(plan.others);
+    answer.json["deleted"] = json!(plan.deleted);
     answer
 }
 

@@ -4,8 +4,10 @@ use memchr::memmem;
 use serde::{Deserialize, Serialize};
 
 use super::buses::Bus;
-use super::c::{Expression, Headers, SourceFile, arguments_at, entries, is_name, tokens};
-use crate::model::{CitedLine, Condition, Engine, Levels, Test, Tri};
+use crate::kbuild::c::{
+    Headers, SourceFile, Translator, arguments_at, entries, is_name, never_holds, tokens,
+};
+use crate::model::{CitedLine, Condition, Engine};
 
 /// Macros by which a built-in driver names a devicetree node, and which argument has the name.
 const DECLARATIONS: [(&str, usize); 5] = [
@@ -152,7 +154,7 @@ impl Reader<'_, '_> {
     fn conditions(&self, offsets: &[usize]) -> Option<Vec<String>> {
         let mut conditions = Vec::new();
         for text in offsets.iter().flat_map(|at| self.file.conditions_at(*at)) {
-            if parsed(text).and_then(|it| it.value()) == Some(0) {
+            if never_holds(text) {
                 return None;
             }
             if text.contains("CONFIG_") && !conditions.contains(text) {
@@ -163,10 +165,6 @@ impl Reader<'_, '_> {
     }
 }
 
-fn parsed(text: &str) -> Option<Expression<'_>> {
-    Expression::parse(&Vec::from_iter(tokens(text)))
-}
-
 impl Alias {
     /// When its entry is compiled, given that its file is.
     pub fn condition(&self, engine: &dyn Engine, file: &str) -> Condition {
@@ -175,43 +173,11 @@ impl Alias {
             file: file.into(),
             line: self.line,
         };
-        let expressions = self.conditions.iter().filter_map(|text| parsed(text));
-        Condition::all(expressions.map(|it| condition(engine, &it, true, &excerpt)))
+        let translator = Translator {
+            engine,
+            excerpt,
+            otherwise: Condition::always(),
+        };
+        translator.all(&self.conditions)
     }
-}
-
-/// When the expression has the wanted truth. A part that is not about an option may have either.
-fn condition(engine: &dyn Engine, of: &Expression, wanted: bool, excerpt: &CitedLine) -> Condition {
-    let (function, name) = match of {
-        Expression::Unary("!", inner) => return condition(engine, inner, !wanted, excerpt),
-        Expression::Binary(operator @ ("&&" | "||"), sides) => {
-            let sides = sides.iter();
-            let sides = sides.map(|side| condition(engine, side, wanted, excerpt));
-            return if (*operator == "&&") == wanted {
-                Condition::all(sides)
-            } else {
-                Condition::any(sides)
-            };
-        }
-        Expression::Call(function, name) => (*function, *name),
-        _ => return Condition::always(),
-    };
-    let Some(name) = name.strip_prefix("CONFIG_") else {
-        return Condition::always();
-    };
-    let as_module = name.strip_suffix("_MODULE");
-    let (name, levels) = match (function, as_module) {
-        ("defined", Some(base)) if engine.find(name).is_none() => (base, Levels::only(Tri::M)),
-        ("defined" | "IS_BUILTIN", _) => (name, Levels::only(Tri::Y)),
-        ("IS_MODULE", _) => (name, Levels::only(Tri::M)),
-        ("IS_ENABLED" | "IS_REACHABLE", _) => (name, Levels::ON),
-        _ => return Condition::always(),
-    };
-    let levels = if wanted { levels } else { !levels };
-    let test = match engine.find(name) {
-        Some(option) if engine.kind(option).is_switch() => Test::Level(option, levels),
-        Some(_) => return Condition::always(),
-        None => Test::Undefined(name.into(), levels),
-    };
-    Condition::Test(test, excerpt.clone().into())
 }

@@ -1,7 +1,7 @@
 //! For each bus, the fields of an entry in a driver's table, and the pattern of modaliases that the
 //! entry matches. The patterns are those that `modinfo` shows for Linux 6.1 and 6.12.
 
-use super::c::{Entry, SourceFile};
+use crate::kbuild::c::{Entry, SourceFile};
 
 pub struct Bus {
     /// As `MODULE_DEVICE_TABLE` takes it.

@@ -9,29 +9,36 @@ pub struct Device {
     modalias: String,
     /// For a short name: the start of every pattern that names this vendor and product.
     named: Option<String>,
+    lacks_class: bool,
 }
 
 impl Device {
     /// From a modalias, or from `pci:8086:2725`, `usb:0403:6001`, `of:sony,imx219` or `acpi:INT3406`.
+    /// A PCI device's class may follow, with or without its interface: `pci:144d:a808:0108`.
     pub fn parse(id: &str) -> Result<Device> {
         let examples = "give a modalias from /sys, or such as pci:8086:2725, usb:0403:6001, \
                         of:sony,imx219 or acpi:INT3406";
         let invalid = || Diagnostic::error(format!("{id} names no device")).note(examples);
         let parts = id.split_once(':').filter(|(_, rest)| !rest.is_empty());
         let (bus, rest) = parts.ok_or_else(invalid)?;
-        let numbers = || {
+        let numbers = |text: &str| {
             let number = |text: &str| u16::from_str_radix(text.trim_start_matches("0x"), 16).ok();
-            let (vendor, product) = rest.split_once(':')?;
+            let (vendor, product) = text.split_once(':')?;
             number(vendor).zip(number(product))
         };
         let (named, unsaid): (_, &[&str]) = match bus {
             "pci" if !rest.starts_with('v') => {
-                let (vendor, device) = numbers().ok_or_else(invalid)?;
+                let with_class = rest.rsplit_once(':').filter(|(ids, _)| ids.contains(':'));
+                let ids = with_class.map_or(rest, |(ids, _)| ids);
+                let (vendor, device) = numbers(ids).ok_or_else(invalid)?;
                 let named = format!("pci:v{vendor:08X}d{device:08X}");
+                if let Some((_, class)) = with_class {
+                    return Device::with_pci_class(named, class).ok_or_else(invalid);
+                }
                 (named, &["sv", "sd", "bc", "sc", "i"])
             }
             "usb" if !rest.starts_with('v') => {
-                let (vendor, product) = numbers().ok_or_else(invalid)?;
+                let (vendor, product) = numbers(rest).ok_or_else(invalid)?;
                 let named = format!("usb:v{vendor:04X}p{product:04X}");
                 (named, &["d0000dc", "dsc", "dp", "ic", "isc", "ip", "in"])
             }
@@ -44,6 +51,20 @@ impl Device {
         Ok(Device {
             modalias: format!("{named}{}{UNSAID}", unsaid.join(UNSAID)),
             named: Some(named),
+            lacks_class: true,
+        })
+    }
+
+    fn with_pci_class(named: String, class: &str) -> Option<Device> {
+        if ![4, 6].contains(&class.len()) || !class.bytes().all(|it| it.is_ascii_hexdigit()) {
+            return None;
+        }
+        let class = format!("{:?<6}", class.to_uppercase());
+        let [base, subclass, interface] = [0, 2, 4].map(|at| &class[at..at + 2]);
+        Some(Device {
+            modalias: format!("{named}sv{UNSAID}sd{UNSAID}bc{base}sc{subclass}i{interface}"),
+            named: Some(named),
+            lacks_class: false,
         })
     }
 
@@ -51,18 +72,20 @@ impl Device {
         Device {
             modalias,
             named: None,
+            lacks_class: false,
         }
     }
 
     /// Whether it was named by vendor and product alone, which hides the drivers of whole classes.
     pub fn lacks_class(&self) -> bool {
-        self.named.is_some()
+        self.lacks_class
     }
 
     /// `None` if the pattern does not match; and otherwise a rank, the lowest for the patterns that
     /// are most particular to this device.
     ///
     /// In a pattern, `*` and `?` are a shell's, and `{0100-01FF}` is a number in that range.
+    /// In the modalias, `?` is a digit that is not known, and matches any.
     pub fn matches(&self, pattern: &str) -> Option<usize> {
         if self
             .named
@@ -76,7 +99,13 @@ impl Device {
             // A node lists what it is compatible with, each after a C, the most particular first.
             let ends = self.modalias.match_indices('C').map(|(index, _)| index);
             let mut ends = ends.chain([modalias.len()]);
-            return ends.find(|end| is_match(bytes, &modalias[..*end]));
+            let end = ends.find(|end| is_match(bytes, &modalias[..*end]))?;
+            // As in the kernel, a node's type counts after all of those, and its name last.
+            return Some(match pattern.split_once('T') {
+                _ if ["*C", ")C", ">C"].iter().any(|it| pattern.contains(it)) => end,
+                Some((_, "*")) => modalias.len() + 2,
+                _ => modalias.len() + 1,
+            });
         }
         if !is_match(bytes, modalias) {
             return None;
@@ -100,7 +129,9 @@ fn is_match(mut pattern: &[u8], mut text: &[u8]) -> bool {
             {
                 (rest, after)
             }
-            ([wanted, rest @ ..], [found, after @ ..]) if wanted == found || *wanted == b'?' => {
+            ([wanted, rest @ ..], [found, after @ ..])
+                if wanted == found || [wanted, found].contains(&&b'?') =>
+            {
                 (rest, after)
             }
             _ => match last_star {

@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::aliases::{Alias, aliases};
-use super::c::Headers;
-use super::stamp::Stamp;
+use crate::kbuild::c::Headers;
+use crate::kbuild::stamp::Stamp;
 use crate::kbuild::tree::Kbuild;
 use crate::source;
 

@@ -2,18 +2,15 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `c/` | Reads a table, with its macros |
 //! | `buses` | An entry of a table to a pattern of modaliases |
 //! | `aliases` | All the patterns of one file, each with the `#if`s around it |
-//! | `index`, `stamp` | Those of the whole tree, and their cache |
+//! | `index` | Those of the whole tree, and their cache |
 //! | `device` | What the user asks for, and matching it |
 
 mod aliases;
 mod buses;
-mod c;
 mod device;
 mod index;
-mod stamp;
 
 pub use device::Device;
 pub use index::DeviceIndex;

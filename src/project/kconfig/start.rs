@@ -1,13 +1,13 @@
 //! The file that a configuration starts from, and whether it was made for this setting.
 
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{KconfigProject, foreign, linux};
 use crate::kconfig::Config;
 use crate::model::Schema;
 use crate::project::{Mismatch, Start};
-use crate::source::{Diagnostic, Result, fill_in};
+use crate::source::{Diagnostic, Result, fill_in, is_standard_input};
 
 const MAX_INCLUDE_DEPTH: usize = 20;
 
@@ -32,7 +32,8 @@ impl KconfigProject {
     /// `make hardening.config` reads both the generic one and the architecture's.
     pub fn read_fragments(&self, path: &Path) -> Result<Vec<(String, String)>> {
         let name = path.display().to_string();
-        if let Some(here) = std::path::absolute(path).ok().filter(|path| path.exists()) {
+        let is_file = |here: &PathBuf| here.exists() && !is_standard_input(path);
+        if let Some(here) = std::path::absolute(path).ok().filter(is_file) {
             return Ok(vec![(
                 name,
                 self.read_including(&here.to_string_lossy(), 0)?,

@@ -105,7 +105,7 @@ impl Code {
     ) -> Result<Vec<Match<'_>>> {
         match target {
             Target::Module(name) => self.kbuild.find_module(name),
-            Target::File(path) => self.kbuild.find_file(path),
+            Target::File(path) => self.kbuild.find_file(engine, path),
             Target::Device(id) => {
                 let read = || DeviceIndex::of(&self.kbuild, progress);
                 let index = self.devices.get_or_init(read);

@@ -9,12 +9,15 @@
 //! | `fit` | As many requirements as can be met together |
 //! | `footprint` | How many modules an option keeps |
 //! | `patch` | Building what a diff touches |
+//! | `lists/`, `machine` | Reading what one machine uses |
 //! | `trim` | Building no more modules than one machine uses |
 
 mod aim;
 mod catalogue;
 mod fit;
 mod footprint;
+mod lists;
+mod machine;
 mod patch;
 mod target;
 mod trim;
@@ -23,6 +26,7 @@ mod why;
 pub use aim::doubts;
 pub use catalogue::{Code, ModuleMatch};
 pub use fit::{Hindrance, LeftOut};
+pub use machine::Machine;
 pub use patch::PatchPlan;
 pub use target::Target;
-pub use trim::{Machine, Trimmed};
+pub use trim::Trimmed;

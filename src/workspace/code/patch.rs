@@ -3,7 +3,7 @@
 use super::aim::requirement;
 use super::fit::{Fitting, LeftOut};
 use super::target::Target;
-use crate::kbuild::{source_stem, touched_files};
+use crate::kbuild::{Touched, source_stem};
 use crate::model::{Condition, Goal, Requirement, counted};
 use crate::solver::{Aim, Fix};
 use crate::source::{Diagnostic, Result};
@@ -18,29 +18,39 @@ pub struct PatchPlan {
     pub left_out: Vec<LeftOut>,
     /// Headers, and all else that is not compiled by itself.
     pub others: Vec<String>,
+    pub deleted: Vec<String>,
+    /// How the diff's names were taken, where that is not plain.
+    pub notes: Vec<Diagnostic>,
 }
 
 impl Workspace {
-    /// `besides` is what the user asks for along with the diff.
+    /// `file` is the diff's own name, and `besides` is what the user asks for along with the diff.
     pub fn plan_patch(
         &self,
+        file: &str,
         diff: &str,
         besides: &Aim,
         keeps: &[Goal],
         consent: Consent,
     ) -> Result<PatchPlan> {
         let code = self.code()?;
-        let touched = touched_files(diff, |path| code.kbuild.tree().join(path).is_file());
-        if touched.is_empty() {
-            let error = Diagnostic::error("the patch changes no file");
-            return Err(error.note("it should be a unified diff, as `git diff` prints"));
-        }
-        let (sources, others): (Vec<_>, _) = touched
+        let Touched {
+            files,
+            unapplied,
+            deleted,
+            notes,
+        } = code.kbuild.touched_by(file, diff)?;
+        let (sources, others): (Vec<_>, _) = files
             .into_iter()
             .partition(|path| source_stem(path).is_some());
         let (mut wanted, mut left_out) = (Vec::new(), Vec::new());
         for path in sources {
-            match code.kbuild.find_file(&path) {
+            if unapplied.contains(&path) {
+                let error = Diagnostic::error("the patch adds it, and has not been applied");
+                left_out.push(LeftOut::unlisted(path, &error));
+                continue;
+            }
+            match code.kbuild.find_file(self.engine(), &path) {
                 Ok(matches) => wanted.push(Requirement {
                     word: path.clone(),
                     ..requirement(&Target::File(path), None, &matches)
@@ -68,6 +78,8 @@ impl Workspace {
             files: met.into_iter().map(|each| each.word).collect(),
             left_out,
             others,
+            deleted,
+            notes,
         })
     }
 }

@@ -15,22 +15,15 @@ use super::aim::{keep_most_particular, requirement};
 use super::catalogue::{Code, Progress, when};
 use super::fit::{Fitting, LeftOut};
 use super::footprint::Footprints;
+use super::machine::Machine;
 use super::target::Target;
-use crate::kbuild::{Match, Unit, module_name};
+use crate::kbuild::{Match, Unit};
 use crate::model::{
     Change, Condition, Edit, Engine, Goal, Kind, OptionId, Requirement, Tri, Value,
 };
 use crate::solver::{Fix, Solvable};
+use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
-
-/// What a machine needs.
-#[derive(Default)]
-pub struct Machine {
-    pub modules: Vec<String>,
-    pub modaliases: Vec<String>,
-    /// The options that are defined in files whose paths start with one of these stay as they are.
-    pub kept_paths: Vec<String>,
-}
 
 pub struct Trimmed {
     /// How many modules were built.
@@ -42,28 +35,6 @@ pub struct Trimmed {
     pub left_out: Vec<LeftOut>,
     /// The modaliases that no driver's table has.
     pub unclaimed: Vec<String>,
-}
-
-impl Machine {
-    /// Takes what lsmod prints, /proc/modules, or one name a line.
-    pub fn add_modules(&mut self, list: &str) {
-        let names = list.lines().filter_map(|it| it.split_whitespace().next());
-        let names = names.filter(|name| *name != "Module" && !name.starts_with('#'));
-        self.modules.extend(names.map(module_name));
-        self.modules.sort();
-        self.modules.dedup();
-    }
-
-    /// Takes one modalias a line.
-    pub fn add_devices(&mut self, list: &str) {
-        let lines = list
-            .lines()
-            .map(|it| it.trim().trim_start_matches("MODALIAS="));
-        let lines = lines.filter(|line| !line.is_empty() && !line.starts_with('#'));
-        self.modaliases.extend(lines.map(String::from));
-        self.modaliases.sort();
-        self.modaliases.dedup();
-    }
 }
 
 /// The requirements that a machine comes to.
@@ -84,9 +55,17 @@ impl Workspace {
         machine: &Machine,
         builds_in: bool,
         progress: Progress,
-    ) -> Trimmed {
+    ) -> Result<Trimmed> {
         let before = code.modules(self.engine()).paths.len();
         let needs = Needs::of(code, self.engine(), machine, progress);
+        if needs.requirements.is_empty() {
+            let cause = match needs.unclaimed.first() {
+                Some(first) => format!("no driver claims any listed device, such as {first}"),
+                None => "no module is listed".into(),
+            };
+            let error = Diagnostic::error(format!("{cause}, so all would be turned off"));
+            return Err(error.note("--mod2noconfig does that"));
+        }
         let (present, lacking): (Vec<_>, Vec<_>) = needs
             .requirements
             .into_iter()
@@ -116,13 +95,13 @@ impl Workspace {
         self.apply(trimmer.edits, &[]);
 
         let added = fitting.met.drain(present_count..);
-        Trimmed {
+        Ok(Trimmed {
             before,
             after: code.modules(self.engine()).paths.len(),
             added: added.map(|each| each.word).collect(),
             left_out: needs.unlisted.into_iter().chain(fitting.left_out).collect(),
             unclaimed: needs.unclaimed,
-        }
+        })
     }
 }
 

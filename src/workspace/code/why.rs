@@ -5,7 +5,7 @@ use super::target::Target;
 use crate::model::{CitedLine, Reason, Status, Tri};
 use crate::solver::Verdict;
 use crate::source::Result;
-use crate::workspace::{Advice, Question, Workspace};
+use crate::workspace::{Advice, Question, Workspace, wording};
 
 pub struct WhyBuilt {
     pub target: Target,
@@ -60,11 +60,15 @@ impl WhyBuilt {
             return format!("{target} is {state}{end}");
         }
         let level = self.wanted.map(|level| format!("={}", level.as_str()));
+        let level = level.unwrap_or_default();
+        if let Some(with_tools) = &self.advice.with_tools {
+            let lack = wording::lack_words(with_tools);
+            return format!("{target}{level} {lack} (it is {state}){end}");
+        }
         let status = match self.advice.status() {
             Status::Unknown => "locked, and the solver could not tell whether anything unlocks it",
             status => status.name(),
         };
-        let level = level.unwrap_or_default();
         format!("{target}{level} is {status} (it is {state}){end}")
     }
 }

@@ -110,6 +110,14 @@ impl FreeToolchainModel {
     fn translate_aim(&self, real: &dyn Engine, aim: &Aim) -> Option<Aim> {
         match aim {
             Aim::Values(goals) => self.translate(real, goals).map(Aim::Values),
+            Aim::Required(goals, requirements) => {
+                let there = |option| self.config.find(real.name(option));
+                let each = requirements.iter().map(|it| it.translated(&there));
+                Some(Aim::of(
+                    self.translate(real, goals)?,
+                    each.collect::<Option<_>>()?,
+                ))
+            }
             Aim::Visible(node) => {
                 let label = real.sources().label(real.tree()[*node].place);
                 let (tree, line) = (self.config.tree(), real.tree()[*node].place.line);

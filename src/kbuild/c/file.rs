@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conditionals::Conditionals;
 use super::expression::Expression;
 use super::headers::{Header, Headers};
 use super::text::{self, INCLUDED_BREAK, Macro, SOFT_BREAK, directives, is_name, tokens};
@@ -70,11 +71,10 @@ impl<'h, 'a> SourceFile<'h, 'a> {
 
     /// Returns where they are.
     fn take_directives(&mut self, path: &str, text: &str) -> Vec<Range<usize>> {
-        // For each open conditional, the tests of its branches so far. An `#else` tests for 1.
-        let mut open: Vec<Vec<String>> = Vec::new();
+        let mut conditionals = Conditionals::default();
         let mut ranges = Vec::new();
         for directive in directives(text) {
-            let (offset, rest) = (directive.range.start, directive.rest);
+            let offset = directive.range.start;
             ranges.push(directive.range.clone());
             if let Some((name, definition)) = directive.definition() {
                 let definitions = self.macros.entry(name.into()).or_default();
@@ -86,20 +86,9 @@ impl<'h, 'a> SourceFile<'h, 'a> {
             {
                 self.unsearched.push_back(found);
             }
-            match (directive.keyword, open.last_mut()) {
-                ("if", _) => open.push(vec![rest.into()]),
-                ("ifdef", _) => open.push(vec![format!("defined {rest}")]),
-                ("ifndef", _) => open.push(vec![format!("!defined {rest}")]),
-                ("elif" | "else", Some(tests)) => {
-                    if let Some(before) = tests.last_mut() {
-                        *before = format!("!({before})");
-                    }
-                    tests.push(if rest.is_empty() { "1" } else { rest }.into());
-                }
-                ("endif", _) => drop(open.pop()),
-                _ => continue,
+            if conditionals.take(&directive) {
+                self.regions.push((offset, conditionals.tests()));
             }
-            self.regions.push((offset, open.concat()));
         }
         ranges
     }
@@ -111,8 +100,7 @@ impl<'h, 'a> SourceFile<'h, 'a> {
 
     /// How many lines end in this part of the text.
     pub fn lines_in(&self, range: Range<usize>) -> u32 {
-        let bytes = self.text.as_bytes().get(range).unwrap_or_default();
-        memchr::memchr2_iter(b'\n', SOFT_BREAK as u8, bytes).count() as u32
+        text::line_ends(self.text.as_bytes().get(range).unwrap_or_default())
     }
 
     pub fn occurrences(&self, name: &str) -> Vec<usize> {

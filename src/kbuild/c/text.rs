@@ -64,6 +64,11 @@ pub fn cleaned(bytes: &[u8]) -> String {
     String::from_utf8(text).unwrap_or_default()
 }
 
+/// How many lines end in a part of a cleaned text.
+pub fn line_ends(bytes: &[u8]) -> u32 {
+    memchr::memchr2_iter(b'\n', SOFT_BREAK as u8, bytes).count() as u32
+}
+
 /// A string that is not closed ends with its line.
 fn string_length(bytes: &[u8]) -> usize {
     let mut index = 1;

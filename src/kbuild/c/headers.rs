@@ -10,8 +10,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::text::{Macro, cleaned, directives, enumerators};
-use crate::kbuild::devices::stamp::Stamp;
 use crate::kbuild::paths::{joined, split};
+use crate::kbuild::stamp::Stamp;
 
 /// Bigger headers are lists of a chip's registers, which take hundreds of megabytes in all.
 const MAX_HEADER_SIZE: u64 = 400_000;
