@@ -91,56 +91,24 @@ fn a_changed_script_or_variable_or_a_new_file() {
     assert!(answers(&scratch, "WANTED=3").contains("VERSION=3"));
 }
 
-/// A tree whose one probe is traced, and runs this script.
-fn with_rustc(script: &str) -> Scratch {
+#[test]
+fn a_probe_that_reads_other_files_runs_once_in_every_run() {
     let scratch = kernel();
     scratch.write(
         "Kconfig",
         "config RUST\n\tint\n\tdefault $(shell,$(srctree)/scripts/rustc-version.sh $(RUSTC))\n",
     );
-    scratch.write("scripts/rustc-version.sh", "#!/bin/sh\n$1\n");
-    scratch.write("bin/rustc", format!("#!/bin/sh\n{script}\n"));
-    scratch.output("chmod +x bin/rustc scripts/*");
-    scratch
-}
-
-/// Asks three times, which is enough to trace the probe and then to trust it.
-fn settled_version(scratch: &Scratch, before: &str) -> String {
-    let command = format!("{before}; for run in 1 2 3; do yconfig get RUST; done | uniq");
-    scratch.output(&command).trim().into()
-}
-
-fn is_trusted(scratch: &Scratch) -> bool {
-    scratch.output("yconfig info | grep '^  trusted' | xargs") == "trusted 1\n"
-}
-
-fn may_trace() -> bool {
-    let scope = std::fs::read_to_string("/proc/sys/kernel/yama/ptrace_scope").unwrap_or_default();
-    cfg!(target_os = "linux") && scope.trim() < "2"
-}
-
-#[test]
-fn a_traced_answer_follows_every_file_that_it_read_or_missed() {
-    let scratch = with_rustc("cat override 2>/dev/null || cat lib/*/version | tail -n 1");
-    for (change, version) in [
-        ("mkdir -p lib/a other; echo 1 >lib/a/version", 1),
-        ("echo 2 >lib/a/version", 2),
-        ("mkdir lib/b; echo 3 >lib/b/version", 3),
-        ("echo 4 >other/version; ln -s other/version override", 4),
-        ("mv other old; mkdir other; echo 5 >other/version", 5),
-        ("rm -r other", 3),
-        ("echo 'echo 6' >bin/rustc", 6),
-    ] {
-        assert_eq!(settled_version(&scratch, change), format!("RUST={version}"));
-        assert_eq!(is_trusted(&scratch), may_trace(), "{change}");
+    scratch.write(
+        "scripts/rustc-version.sh",
+        "#!/bin/sh\necho >>calls\ncat version\n",
+    );
+    scratch.output("chmod +x scripts/*");
+    for version in [1, 1, 1, 2] {
+        scratch.write("version", version.to_string());
+        let answer = scratch.output("yconfig get RUST");
+        assert_eq!(answer, format!("RUST={version}\n"));
     }
-}
-
-#[test]
-fn a_probe_that_changes_what_it_reads_always_runs() {
-    let scratch = with_rustc("echo >>calls; echo 1");
-    assert_eq!(settled_version(&scratch, "true"), "RUST=1");
-    assert!(!is_trusted(&scratch));
+    assert_eq!(scratch.read("calls").len(), 4);
 }
 
 #[test]

@@ -105,7 +105,6 @@ enum EcosCommand {
 impl Ecos {
     /// Returns whether to exit 0.
     pub fn run(&self, global: &GlobalFlags, is_demo: bool) -> Result<bool> {
-        grow_heap_in_large_steps();
         let (project, usual_savefile) = if is_demo {
             (EcosProject::built_in()?, EcosProject::DEMO_SAVEFILE)
         } else {
@@ -293,13 +292,4 @@ fn listing_text(listing: &Listing) -> String {
         );
     }
     text
-}
-
-/// glibc grows a thread's heap a page at a time, each by a system call that stalls the other threads.
-fn grow_heap_in_large_steps() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: this only sets a number in the allocator, under the allocator's own lock.
-    unsafe {
-        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
-    }
 }

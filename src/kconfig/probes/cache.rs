@@ -1,8 +1,7 @@
 //! Probe answers from earlier runs, in one file for each key.
 //!
 //! A stale answer is a wrong kernel. So an answer is *trusted* only if its command is pure and the
-//! toolchain worked when it was given, or if its footprint is unchanged. Any other answer serves
-//! only as a guess.
+//! toolchain worked when it was given. Any other answer serves only as a guess.
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
@@ -15,11 +14,10 @@ use serde::{Deserialize, Serialize};
 use super::cache_file::{read_checked, write_checked};
 use super::command::Output;
 use super::identity::Identity;
-use super::key::{Key, digest};
+use super::key::Key;
 use super::pool::ProbeEnvironment;
 use super::rules::ProbeRules;
-use super::traced::TracedAnswers;
-use crate::source::{base_folder, resolved};
+use crate::source::base_folder;
 
 pub struct Cache {
     /// The folder of all of yconfig's caches.
@@ -28,7 +26,6 @@ pub struct Cache {
     identity: Identity,
     key: Key,
     entries: Entries,
-    traced: TracedAnswers,
     rules: ProbeRules,
     environment: Arc<ProbeEnvironment>,
 }
@@ -82,12 +79,7 @@ impl Cache {
         let path = home.join("probes").join(&key.digest);
         let entries: Entries = read_checked(&path).unwrap_or_default();
         log::debug!("{} answers in {}", entries.len(), path.display());
-        // The key leaves these out, but a launcher of Python or Rust may look where they point.
-        let mut folders = environment.variables.clone();
-        folders.retain(|name, _| name.starts_with("XDG_") && !name.starts_with("XDG_SESSION"));
-        let place = digest(&(&key.digest, resolved(&environment.folder), folders));
         Cache {
-            traced: TracedAnswers::open(home.join("footprints").join(place)),
             home,
             path,
             identity,
@@ -121,10 +113,8 @@ impl Cache {
 
     /// The answer, if it holds without running anything.
     pub fn trusted(&self, command: &str) -> Option<&str> {
-        match self.get(command) {
-            Some(entry) if entry.trusted => Some(&entry.answer),
-            _ => self.traced.get(command),
-        }
+        let entry = self.get(command).filter(|entry| entry.trusted)?;
+        Some(&entry.answer)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -136,7 +126,7 @@ impl Cache {
         CacheState {
             path: self.path.clone(),
             answers: self.entries.len(),
-            trusted: pure.count() + self.traced.count(),
+            trusted: pure.count(),
             script: self.key.script.clone(),
         }
     }
@@ -145,7 +135,7 @@ impl Cache {
     pub fn is_slowest(&self, command: &str) -> bool {
         self.entries
             .iter()
-            .filter(|(command, entry)| !entry.trusted && !self.traced.has_footprint(command))
+            .filter(|(_, entry)| !entry.trusted)
             .max_by_key(|(_, entry)| entry.milliseconds)
             .is_some_and(|(slowest, _)| slowest == command)
     }
@@ -178,31 +168,8 @@ impl Cache {
         (entries != self.entries).then_some(entries)
     }
 
-    /// The commands that are to be traced, each with the answer that it has now given again.
-    pub fn worth_tracing<'a>(&self, outputs: &[(&'a str, &'a Output)]) -> Vec<(&'a str, &'a str)> {
-        let traced = LazyCell::new(|| self.rules.traced(&self.environment.variables));
-        let mut answers = Vec::new();
-        for &(command, output) in outputs {
-            let is_repeated = self
-                .get(command)
-                .is_some_and(|it| it.answer == output.answer);
-            if is_repeated
-                && output.is_clean()
-                && self.traced.is_worth_tracing(command)
-                && (*traced).as_ref().is_some_and(|it| it.matches(command))
-            {
-                answers.push((command, output.answer.as_str()));
-            }
-        }
-        answers
-    }
-
-    pub fn note_visit(&mut self) {
-        self.traced.note_visit();
-    }
-
-    /// Keeps the results of `updated` and `worth_tracing`.
-    pub fn store(&mut self, entries: Option<Entries>, to_trace: &[(&str, &str)]) {
+    /// Keeps the result of `updated`.
+    pub fn store(&self, entries: &Entries) {
         let temporary = self.environment.variables.get("TMPDIR");
         let temporary = Path::new(temporary.map_or("/tmp", |folder| folder));
         // A full disk makes probes fail, and a tool may have been replaced while they ran.
@@ -210,14 +177,8 @@ impl Cache {
             && has_room(temporary)
             && (self.environment.run(&self.rules.identify))
                 .is_ok_and(|now| Key::new(&self.rules, &self.environment, &now.stdout) == self.key);
-        if !is_sound {
-            return;
-        }
-        if let Some(entries) = entries {
-            write_checked(&self.path, &entries);
-        }
-        if !to_trace.is_empty() {
-            self.traced.learn(to_trace, &self.environment);
+        if is_sound {
+            write_checked(&self.path, entries);
         }
     }
 }

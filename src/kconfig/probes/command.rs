@@ -121,7 +121,7 @@ fn is_worth_retrying(command: &str, outcome: &io::Result<Option<Output>>) -> boo
     }
 }
 
-pub fn shell_command(command: &str, folder: &Path, environment: &Environment) -> Command {
+fn shell_command(command: &str, folder: &Path, environment: &Environment) -> Command {
     let os = |text: &str| OsString::from_vec(encode(text).into_owned());
     let mut shell = Command::new("/bin/sh");
     shell
@@ -165,7 +165,7 @@ fn run_once(
     Ok(None)
 }
 
-pub fn answer_of(stdout: &[u8]) -> String {
+fn answer_of(stdout: &[u8]) -> String {
     let text = decode(stdout[..stdout.len().min(MAX_ANSWER_LENGTH)].to_vec());
     let line = text.trim_end_matches('\n').replace('\n', " ");
     line.split('\0').next().unwrap_or_default().to_owned()

@@ -11,7 +11,6 @@
 //! | `capacity` | How many more processes this user may start |
 //! | `cache`, `cache_file` | Answers from earlier runs |
 //! | `key`, `identity` | All that those depend on |
-//! | `traced`, `footprint`, `trace` | Answers that rest on other files, and which files those are |
 //! | `free` | Probes as inputs, for asking what another toolchain would allow |
 //! | `rules` | What a project's profile says about its probes |
 
@@ -19,7 +18,6 @@ mod cache;
 mod cache_file;
 mod capacity;
 mod command;
-mod footprint;
 mod free;
 mod identity;
 mod key;
@@ -27,27 +25,6 @@ mod pool;
 mod python;
 mod rules;
 mod shell;
-#[cfg(all(
-    target_os = "linux",
-    any(target_arch = "x86_64", target_arch = "aarch64")
-))]
-mod trace;
-mod traced;
-
-/// Elsewhere nothing is traced, and such probes always run.
-#[cfg(not(all(
-    target_os = "linux",
-    any(target_arch = "x86_64", target_arch = "aarch64")
-)))]
-mod trace {
-    pub fn trace(
-        _: std::process::Command,
-        _: impl FnOnce(u32),
-        _: &mut dyn FnMut(super::footprint::FileAccess),
-    ) -> std::io::Result<()> {
-        Err(std::io::ErrorKind::Unsupported.into())
-    }
-}
 
 pub use cache::CacheState;
 pub use command::{Environment, find_program, run_command};

@@ -14,11 +14,8 @@ use crate::source::fill_in;
 pub struct ProbeRules {
     /// Patterns for the pure commands.
     pure: Vec<String>,
-    /// A pattern that keeps a command from being pure or traced all the same.
+    /// A pattern that keeps a command from being pure all the same.
     impure: String,
-    /// Patterns for the commands that read other files too, but never the clock or the hardware.
-    #[serde(default)]
-    traced: Vec<String>,
     /// Commands that the parser would otherwise wait for one by one. A first run starts them all.
     #[serde(default)]
     pub(super) prefetch: Vec<String>,
@@ -43,15 +40,7 @@ pub struct CommandMatcher {
 // Compiling the patterns is slow, so a run that learns nothing new does without.
 impl ProbeRules {
     pub(super) fn pure(&self, environment: &Environment) -> Option<CommandMatcher> {
-        self.matcher(&self.pure, environment)
-    }
-
-    pub(super) fn traced(&self, environment: &Environment) -> Option<CommandMatcher> {
-        self.matcher(&self.traced, environment)
-    }
-
-    fn matcher(&self, patterns: &[String], environment: &Environment) -> Option<CommandMatcher> {
-        let wanted = fill_in(&format!("^(?:{})$", patterns.join("|")), |name| {
+        let wanted = fill_in(&format!("^(?:{})$", self.pure.join("|")), |name| {
             environment.get(name).map(|value| regex_lite::escape(value))
         });
         Some(CommandMatcher {

@@ -284,23 +284,19 @@ impl Shell {
             return;
         };
         self.pool.add(&control);
-        let Some(mut cache) = self.cache.take() else {
+        let Some(cache) = self.cache.take() else {
             if !self.finished().is_empty() {
                 self.control_failure = self.run_control(&control);
             }
             return;
         };
-        let finished = self.finished();
-        let (entries, to_trace) = (cache.updated(&finished), cache.worth_tracing(&finished));
         // With nothing new, every answer is one that a working toolchain has given before.
-        if entries.is_some() || !to_trace.is_empty() {
-            let control_failure = self.run_control(&control);
-            if control_failure.is_none() {
-                cache.store(entries, &to_trace);
+        if let Some(entries) = cache.updated(&self.finished()) {
+            self.control_failure = self.run_control(&control);
+            if self.control_failure.is_none() {
+                cache.store(&entries);
             }
-            self.control_failure = control_failure;
         }
-        cache.note_visit();
     }
 
     /// A warning, if the control fails.
