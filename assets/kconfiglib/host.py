@@ -1,12 +1,11 @@
 """Serves a Kconfig tree's Python functions to yconfig, as Kconfiglib would call them.
 
-Each line of standard input is a JSON call, and gets a line of JSON in reply.
+Each line of standard input is a JSON call, and gets a line of JSON in reply. The tree's code, and any program that
+it runs, gets neither of those streams: it reads nothing, and all that it prints goes to standard error.
 """
 
-import contextlib
 import functools
 import importlib
-import io
 import json
 import os
 import sys
@@ -16,19 +15,23 @@ from types import SimpleNamespace
 from typing import Any
 
 
-def reply(work: Callable[[], Any]) -> None:
-    """Sends the result of the work, or its exception, with whatever it printed."""
-    printed = io.StringIO()
+def outcome(work: Callable[[], str]) -> dict[str, str]:
+    """The result of the work, or its exception."""
     try:
-        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
-            message = {"value": work(), "printed": printed.getvalue()}
+        return {"value": work()}
     except (Exception, SystemExit) as error:  # noqa: BLE001 - any fault of the tree's code is yconfig's to report
         frame = traceback.extract_tb(error.__traceback__)[-1]
-        message = {"error": f"{type(error).__name__}: {error} ({frame.filename}:{frame.lineno})"}
-    print(json.dumps(message), flush=True)
+        return {"error": f"{type(error).__name__}: {error} ({frame.filename}:{frame.lineno})"}
 
 
-def main(module: str, folder: str) -> None:
+def main(mark: str, module: str, folder: str) -> None:
+    requests = os.fdopen(os.dup(0), encoding="utf-8")
+    replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    # Unlike standard output, this stream can print any character in any locale.
+    sys.stdout = sys.stderr
+
     functions: dict[str, Any] = {}
     kconfig = SimpleNamespace(
         filename=None,
@@ -49,8 +52,13 @@ def main(module: str, folder: str) -> None:
             raise TypeError(f"it cannot take {len(arguments)} arguments")
         return str(function(kconfig, name, *arguments))
 
+    def reply(work: Callable[[], str]) -> None:
+        # What a launcher has printed may lack its line break.
+        replies.write(f"\n{mark}{json.dumps(outcome(work))}\n")
+        replies.flush()
+
     reply(load)
-    for line in sys.stdin:
+    for line in requests:
         reply(functools.partial(call, line))
 
 

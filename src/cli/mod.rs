@@ -39,6 +39,7 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::of_process();
     let outcome = run(&arguments);
     progress::stop();
+    crate::source::prepare_to_end();
     match outcome {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
@@ -58,9 +59,7 @@ fn run(arguments: &Arguments) -> Result<bool> {
         report(&[Diagnostic::warning(message)]);
     }
     let is_batch = arguments.command.is_some() || arguments.trim.is_wanted();
-    if is_batch || arguments.conf.mode().is_some() {
-        interrupt::watch();
-    }
+    interrupt::watch();
     if is_batch {
         progress::start_clock();
     }

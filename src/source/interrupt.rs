@@ -1,5 +1,5 @@
-//! What an interrupted program must see to before it ends: writes that have begun are finished,
-//! and its lock files are removed.
+//! What the program must see to before it ends, even if it is interrupted: writes that have begun
+//! are finished, its lock files are removed, and its children are ended.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -56,6 +56,7 @@ pub fn prepare_to_end() {
         let _ = std::fs::remove_file(path);
     }
     std::mem::forget(state);
+    super::subprocess::end_all();
 }
 
 fn state() -> MutexGuard<'static, State> {

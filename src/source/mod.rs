@@ -6,7 +6,9 @@ mod interrupt;
 mod lock;
 mod named;
 mod paths;
+mod patience;
 mod save;
+mod subprocess;
 mod text;
 pub mod tokens;
 mod warnings;
@@ -21,9 +23,11 @@ pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
 pub use named::{is_standard_input, name_in_words, read_named, read_standard_input};
 pub use paths::{base_folder, keep_newest, resolved};
+pub use patience::Patience;
 pub use save::{
     Backup, Saved, replace_cache_file, replace_for_build, save, update_for_build, write_in_place,
 };
+pub use subprocess::{ScratchFolder, Subprocess};
 pub use text::{
     decode, encode, fill_in, printable, quoted, read, read_bytes, read_regular, read_unpacked,
     read_with_nuls, readable, single_spaced, text_from, without_colors,

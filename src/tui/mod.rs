@@ -38,7 +38,7 @@ use command::Request;
 use session::Session;
 use settings::Settings;
 use term::{Painter, Terminal, TerminalEvent};
-pub use term::{is_ignored, require_terminal};
+pub use term::{handles_signals, is_ignored, require_terminal};
 
 /// Shows the screen until the user quits.
 pub fn run(workspace: Workspace) -> Result<()> {

@@ -1,5 +1,6 @@
 //! The real binary, run in scratch folders.
 
+mod children;
 mod docs;
 mod files;
 mod fixtures;

@@ -4,6 +4,7 @@ mod job_control;
 mod progress;
 mod saving;
 mod session;
+mod toolchain;
 
 use crate::scratch::Scratch;
 use session::{DEMO, Session, size};

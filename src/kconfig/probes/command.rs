@@ -10,16 +10,16 @@ use std::io::{self, ErrorKind, Read};
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::MetadataExt;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::RwLock;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::Signal;
 
-use crate::source::{Diagnostic, Result, decode, encode};
+use crate::source::{Diagnostic, Patience, Result, Subprocess, decode, encode};
 
 pub type Environment = BTreeMap<String, String>;
 
@@ -31,6 +31,11 @@ const MAX_OUTPUT_LENGTH: usize = 1 << 16;
 const RETRY_PAUSES: [Duration; 2] = [Duration::ZERO, Duration::from_millis(200)];
 /// What dash, bash and BusyBox's ash say when they cannot start a process.
 const FORK_FAILURES: [&str; 3] = ["Cannot fork", "fork: Resource temporarily", "can't fork"];
+/// A shell that dies of a signal skips its EXIT trap, and so leaves its temporary files. SIGPIPE
+/// is what it gets on answering a yconfig that has been killed.
+const EXIT_ON_SIGNALS: &str = "trap 'exit 141' PIPE; trap 'exit 143' TERM; ";
+/// The folder that the kernel's probes work in. `$$` is the shell's process id.
+const SCRATCH_FOLDER: &str = ".tmp_$$";
 
 /// Shared by commands that run in parallel, and exclusive for one that is tried again.
 static TURN: RwLock<()> = RwLock::new(());
@@ -65,7 +70,7 @@ pub fn run_command(command: &str, folder: &Path, environment: &Environment) -> R
     run(command, folder, environment).map(|output| output.answer)
 }
 
-/// How many seconds one command may take.
+/// How many seconds one command may take, not counting any time for which yconfig is stopped.
 pub fn time_limit(environment: &Environment) -> u64 {
     let given = environment.get(TIME_LIMIT_VARIABLE);
     given
@@ -123,16 +128,20 @@ fn is_worth_retrying(command: &str, outcome: &io::Result<Option<Output>>) -> boo
 
 fn shell_command(command: &str, folder: &Path, environment: &Environment) -> Command {
     let os = |text: &str| OsString::from_vec(encode(text).into_owned());
+    let mut script = command.to_owned();
+    if command.contains("trap ") {
+        script.insert_str(0, EXIT_ON_SIGNALS);
+    }
     let mut shell = Command::new("/bin/sh");
     shell
         .arg("-c")
-        .arg(os(command))
+        .arg(os(&script))
         .current_dir(folder)
         .env_clear()
         .envs(environment.iter().map(|(name, text)| (os(name), os(text))))
         .stdin(Stdio::null())
-        // Its own group, so that a command past its time can be ended with all its children.
-        .process_group(0);
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     shell
 }
 
@@ -143,14 +152,16 @@ fn run_once(
     environment: &Environment,
     time_limit: Duration,
 ) -> io::Result<Option<Output>> {
-    let mut child = shell_command(command, folder, environment)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()?;
+    let scratch = |id: u32| {
+        let name = SCRATCH_FOLDER.replace("$$", &id.to_string());
+        let is_used = command.contains(&format!("mkdir {SCRATCH_FOLDER}"));
+        is_used.then(|| folder.join(name))
+    };
+    let mut shell = Subprocess::start(&mut shell_command(command, folder, environment), scratch)?;
     let began = Instant::now();
-    let deadline = began + time_limit;
-    if let Some([stdout, stderr]) = read_outputs(&mut child, deadline)?
-        && let Some(status) = wait_until(&mut child, deadline)?
+    let mut patience = Patience::new(time_limit);
+    if let Some([stdout, stderr]) = read_outputs(&mut shell.child, &mut patience)?
+        && let Some(status) = shell.wait(&mut patience)?
     {
         return Ok(Some(Output {
             answer: answer_of(&stdout),
@@ -160,8 +171,6 @@ fn run_once(
             time: began.elapsed(),
         }));
     }
-    let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
-    let _ = child.wait();
     Ok(None)
 }
 
@@ -172,7 +181,7 @@ fn answer_of(stdout: &[u8]) -> String {
 }
 
 /// Both outputs, or `None` when the time is up. A pipe is closed once it has given too much.
-fn read_outputs(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<u8>; 2]>> {
+fn read_outputs(child: &mut Child, patience: &mut Patience) -> io::Result<Option<[Vec<u8>; 2]>> {
     let pipes = [
         child.stdout.take().map(OwnedFd::from),
         child.stderr.take().map(OwnedFd::from),
@@ -181,14 +190,14 @@ fn read_outputs(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<
     let mut open: Vec<(usize, File)> = pipes.enumerate().collect();
     let mut outputs = [Vec::new(), Vec::new()];
     while !open.is_empty() {
-        let Some(time_left) = deadline.checked_duration_since(Instant::now()) else {
+        let Some(step) = patience.next_step() else {
             return Ok(None);
         };
         let mut watched: Vec<PollFd> = open
             .iter()
             .map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN))
             .collect();
-        match poll(&mut watched, Timespec::try_from(time_left).ok().as_ref()) {
+        match poll(&mut watched, Timespec::try_from(step).ok().as_ref()) {
             Ok(_) | Err(rustix::io::Errno::INTR) => {}
             Err(cause) => return Err(cause.into()),
         }
@@ -204,19 +213,6 @@ fn read_outputs(child: &mut Child, deadline: Instant) -> io::Result<Option<[Vec<
         }
     }
     Ok(Some(outputs))
-}
-
-/// A command nearly always ends as its pipes close, so the pauses start out tiny.
-fn wait_until(child: &mut Child, deadline: Instant) -> io::Result<Option<ExitStatus>> {
-    let mut pause = Duration::from_micros(50);
-    loop {
-        let status = child.try_wait()?;
-        if status.is_some() || Instant::now() > deadline {
-            return Ok(status);
-        }
-        std::thread::sleep(pause);
-        pause = (pause * 2).min(Duration::from_millis(50));
-    }
 }
 
 /// The file that a shell in `folder` would run for this word.

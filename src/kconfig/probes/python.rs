@@ -3,9 +3,12 @@
 //! One Python process serves a whole load. It is started at once, so that it imports the module
 //! while parsing begins. Its answers are never remembered between runs.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Write};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::{ChildStdin, ChildStdout, Command, Stdio};
+use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -13,9 +16,13 @@ use serde::Deserialize;
 
 use super::command::{Environment, time_limit};
 use crate::kconfig::syntax::{Call, Returned};
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Patience, Result, Subprocess, decode};
 
 const HOST: &str = include_str!("../../../assets/kconfiglib/host.py");
+/// What each reply starts with. A launcher of Python may print lines of its own before the first.
+const REPLY_MARK: &str = "yconfig-reply:";
+/// How much is shown of what one call prints.
+const MAX_PRINTED: u64 = 1 << 16;
 
 pub struct PythonFunctions {
     module: String,
@@ -27,17 +34,19 @@ pub struct PythonFunctions {
 }
 
 struct Process {
-    child: Child,
+    _python: Subprocess,
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
-    patience: Timespec,
+    /// All that the tree's code prints. Unlike a pipe, a file never makes it wait.
+    printed: Option<File>,
+    printed_length: u64,
+    time_limit: Duration,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Reply {
     value: String,
-    printed: String,
     error: Option<String>,
 }
 
@@ -113,9 +122,9 @@ impl PythonFunctions {
             .write_all(format!("{request}\n").as_bytes());
         let failure =
             |cause| Diagnostic::error(format!("the Python function `{name}` failed: {cause}"));
-        let Reply { value, printed, .. } = process.receive().map_err(failure)?;
-        self.answers.insert(key, value.clone());
-        Ok(Some(Returned { value, printed }))
+        let returned = process.receive().map_err(failure)?;
+        self.answers.insert(key, returned.value.clone());
+        Ok(Some(returned))
     }
 }
 
@@ -130,56 +139,83 @@ impl Process {
             .get("PYTHON_EXECUTABLE")
             .map_or("python3", String::as_str);
         let mut command = Command::new(python);
-        // -B, as nothing may be written in the tree.
-        command.args(["-B", "-c", HOST, module]).arg(home);
+        // -B, as nothing may be written in the tree; -u, so that what a call prints comes with it.
+        command.args(["-B", "-u", "-c", HOST, REPLY_MARK, module]);
+        command.arg(home);
         command.env_clear().envs(environment);
         if folder.is_dir() {
             command.current_dir(folder);
         }
+        let printed = tempfile::tempfile().ok();
+        let stderr = printed.as_ref().and_then(|file| file.try_clone().ok());
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(Stdio::null());
+            .stderr(stderr.map_or_else(Stdio::null, Stdio::from));
         let failure = |cause: io::Error| {
             Diagnostic::error(format!(
                 "cannot run {python} for the tree's functions: {cause}"
             ))
             .note("install Python 3, or name it with PYTHON_EXECUTABLE=")
         };
-        let mut child = command.spawn().map_err(failure)?;
-        let pipes = child.stdin.take().zip(child.stdout.take());
+        let mut python = Subprocess::start(&mut command, |_| None).map_err(failure)?;
+        let pipes = python.child.stdin.take().zip(python.child.stdout.take());
         let (requests, replies) = pipes.ok_or_else(|| failure(io::ErrorKind::BrokenPipe.into()))?;
         Ok(Process {
-            child,
+            _python: python,
             requests,
             replies: BufReader::new(replies),
-            patience: Timespec {
-                tv_sec: time_limit(environment) as i64,
-                tv_nsec: 0,
-            },
+            printed,
+            printed_length: 0,
+            time_limit: Duration::from_secs(time_limit(environment)),
         })
     }
 
     /// The error is the cause in words.
-    fn receive(&mut self) -> std::result::Result<Reply, String> {
-        let mut pipe = [PollFd::new(self.replies.get_ref(), PollFlags::IN)];
-        if self.replies.buffer().is_empty() && poll(&mut pipe, Some(&self.patience)) == Ok(0) {
-            return Err(format!("no answer within {} s", self.patience.tv_sec));
+    fn receive(&mut self) -> std::result::Result<Returned, String> {
+        let mut patience = Patience::new(self.time_limit);
+        loop {
+            let line = self.read_line(&mut patience)?;
+            let Some(json) = line.strip_prefix(REPLY_MARK) else {
+                continue;
+            };
+            let reply: Reply = serde_json::from_str(json)
+                .map_err(|cause| format!("its answer is not text: {cause}"))?;
+            let returned = Returned {
+                value: reply.value,
+                printed: self.newly_printed().unwrap_or_default(),
+            };
+            return reply.error.map_or(Ok(returned), Err);
         }
-        let mut line = String::new();
-        if !matches!(self.replies.read_line(&mut line), Ok(1..)) {
-            return Err("Python ended without an answer".into());
-        }
-        let stray = |_| format!("Python printed `{}`", line.trim());
-        let reply: Reply = serde_json::from_str(&line).map_err(stray)?;
-        reply.error.clone().map_or(Ok(reply), Err)
     }
-}
 
-impl Drop for Process {
-    fn drop(&mut self) {
-        // It may have ended already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+    fn read_line(&mut self, patience: &mut Patience) -> std::result::Result<String, String> {
+        let mut line = Vec::new();
+        while !line.ends_with(b"\n") {
+            let Some(step) = patience.next_step() else {
+                return Err(format!("no answer within {} s", self.time_limit.as_secs()));
+            };
+            let mut pipe = [PollFd::new(self.replies.get_ref(), PollFlags::IN)];
+            let step = Timespec::try_from(step).ok();
+            if self.replies.buffer().is_empty() && poll(&mut pipe, step.as_ref()) != Ok(1) {
+                continue;
+            }
+            let Ok(ready @ [_, ..]) = self.replies.fill_buf() else {
+                return Err("Python ended without an answer".into());
+            };
+            let count = memchr::memchr(b'\n', ready).map_or(ready.len(), |end| end + 1);
+            line.extend(&ready[..count]);
+            self.replies.consume(count);
+        }
+        Ok(decode(line))
+    }
+
+    fn newly_printed(&mut self) -> Option<String> {
+        let file = self.printed.as_ref()?;
+        let length = file.metadata().ok()?.len();
+        let start = std::mem::replace(&mut self.printed_length, length);
+        let mut bytes = vec![0; length.saturating_sub(start).min(MAX_PRINTED) as usize];
+        file.read_exact_at(&mut bytes, start).ok()?;
+        Some(decode(bytes))
     }
 }

@@ -7,7 +7,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use tempfile::TempDir;
 
 use super::cache::{Cache, CacheState};
 use super::capacity::spare_processes;
@@ -15,7 +14,7 @@ use super::command::{Environment, Output};
 use super::free::ProbeInputs;
 use super::pool::{Pool, ProbeEnvironment};
 use super::rules::{ProbeRules, expand};
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Result, ScratchFolder};
 
 /// A number, and n as a condition, so it parses wherever an answer may stand.
 const BLIND_GUESS: &str = "0";
@@ -53,7 +52,7 @@ pub struct Shell {
     /// Set if checks are answered with the names of their stand-ins.
     free_checks: Option<ProbeInputs>,
     /// Where commands run while the output folder does not exist.
-    _stand_in: Option<TempDir>,
+    _stand_in: Option<ScratchFolder>,
 }
 
 impl Shell {
@@ -67,12 +66,13 @@ impl Shell {
         let may_run = probing != Probing::Forbidden;
         let rules = if may_run { rules } else { None };
         let stand_in = if may_run && !folder.exists() {
-            tempfile::tempdir().ok()
+            let made = tempfile::tempdir().ok();
+            made.map(|folder| ScratchFolder::new(folder.keep()))
         } else {
             None
         };
         let environment = Arc::new(ProbeEnvironment {
-            folder: stand_in.as_ref().map_or(folder, TempDir::path).into(),
+            folder: stand_in.as_ref().map_or(folder, ScratchFolder::path).into(),
             variables: variables.clone(),
             spare_processes: rules.and_then(|_| spare_processes()),
         });

@@ -11,4 +11,4 @@ pub use decoder::Decoder;
 pub use event::{Event, Key};
 pub use job_control::is_ignored;
 pub use painter::{Frame, Painter};
-pub use terminal::{Terminal, TerminalEvent, require_terminal};
+pub use terminal::{Terminal, TerminalEvent, handles_signals, require_terminal};

@@ -7,6 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crossterm::cursor::{Hide, MoveTo, Show};
@@ -25,7 +26,7 @@ use signal_hook::iterator::exfiltrator::SignalOnly;
 use super::decoder::Decoder;
 use super::event::Event;
 use super::job_control::{self, Scope, SignalOverride};
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Result, prepare_to_end};
 use crate::workspace::Waker;
 
 /// Clicks and the wheel only. crossterm's `EnableMouseCapture` also has every movement reported.
@@ -40,6 +41,8 @@ const MAX_READS: usize = 64;
 /// For a serial line, which reports no size.
 const DEFAULT_SIZE: Size = Size::new(80, 24);
 const MAX_SIZE: Size = Size::new(1000, 500);
+
+static HANDLES_SIGNALS: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
     signals: SignalDelivery<UnixStream, SignalOnly>,
@@ -69,9 +72,17 @@ pub fn require_terminal() -> Result<()> {
     ))
 }
 
+/// Whether a screen is open, which must give the terminal back before a signal ends the program.
+pub fn handles_signals() -> bool {
+    HANDLES_SIGNALS.load(Ordering::SeqCst)
+}
+
 impl Terminal {
     pub fn open(has_mouse: bool, escape_wait: Duration) -> io::Result<Terminal> {
+        // A job that waits in the background could not run a handler for `kill %1`.
+        let fatal = FATAL_SIGNALS.map(SignalOverride::default_action);
         wait_for_foreground()?;
+        drop(fatal);
         let (wake_receiver, wake_sender) = UnixStream::pair()?;
         wake_receiver.set_nonblocking(true)?;
         wake_sender.set_nonblocking(true)?;
@@ -84,6 +95,7 @@ impl Terminal {
         }
         let (receiver, sender) = UnixStream::pair()?;
         let signals = SignalDelivery::with_pipe(receiver, sender, SignalOnly, watched)?;
+        HANDLES_SIGNALS.store(true, Ordering::SeqCst);
 
         let usual_hook = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
@@ -254,6 +266,7 @@ impl Terminal {
 impl Drop for Terminal {
     fn drop(&mut self) {
         give_back();
+        HANDLES_SIGNALS.store(false, Ordering::SeqCst);
     }
 }
 
@@ -297,6 +310,7 @@ fn give_back() {
 /// Ends as the signal would have ended the program. The journal already has the edits.
 fn die_of(signal: i32) -> ! {
     give_back();
+    prepare_to_end();
     let _ = signal_hook::low_level::emulate_default_handler(signal);
     std::process::exit(128 + signal)
 }
