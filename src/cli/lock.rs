@@ -14,11 +14,13 @@ pub fn wait_for(config: &Path) -> Result<Lock> {
         let error = Diagnostic::error("a configuration from standard input cannot be saved");
         return Err(error.note("put it in a file, and name that with -c"));
     }
-    Lock::acquire(config, PATIENCE, || {
+    let lock = Lock::acquire(config, PATIENCE, || {
         let message = format!(
             "waiting for another yconfig, which is changing {}",
             config.display()
         );
         report(&[Diagnostic::new(Severity::Note, message)]);
-    })
+    })?;
+    report(lock.warning.as_slice());
+    Ok(lock)
 }

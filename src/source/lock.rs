@@ -1,26 +1,25 @@
 //! An advisory lock on a file, held from reading it to replacing it, so that no update is lost.
 //!
-//! Saving replaces the file, so the lock is an `flock` on a second file beside it. The holder
-//! removes that file before it unlocks. Whoever then gets the lock checks that the name still
-//! leads to the file that they locked, and otherwise starts again. The kernel frees the lock of a
-//! process that is killed, and the next holder removes its file.
+//! Saving replaces the file, so the lock is an `flock` on a second file beside it.
 
 use std::cell::RefCell;
 use std::ffi::OsString;
-use std::fs::{self, File, TryLockError};
-use std::io;
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::marker::PhantomData;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::interrupt::{add_lock_file, remove_lock_file};
+use super::lock_file::{Attempt, LockFile, remove_if_abandoned};
 use super::paths::{behind_symlinks, folder_of, resolved};
-use super::{Diagnostic, Result};
+use super::{Diagnostic, Patience, Result};
 
 /// A shorter wait is not worth a message.
 const SILENT_WAIT: Duration = Duration::from_secs(2);
 const MAX_PAUSE: Duration = Duration::from_millis(20);
+/// A new lock file is opened to everyone at once. One that stays closed for this long is old.
+const FOREIGN_FILE_GRACE: Duration = Duration::from_millis(500);
 
 thread_local! {
     /// The lock files of this thread. A command locks before it reads, and saving locks again.
@@ -31,7 +30,9 @@ thread_local! {
 #[must_use]
 #[derive(Default)]
 pub struct Lock {
-    held: Option<(PathBuf, File)>,
+    held: Option<PathBuf>,
+    /// Says why there is no lock, if there is none although the file can be saved.
+    pub warning: Option<Diagnostic>,
     /// The folders that were made for the lock file, innermost first.
     new_folders: Vec<PathBuf>,
     /// `HELD` ties a lock to its thread.
@@ -55,30 +56,40 @@ impl Lock {
         let missing = missing.take_while(|folder| !folder.exists());
         lock.new_folders = missing.map(PathBuf::from).collect();
 
-        let began = Instant::now();
+        let mut patience = Patience::new(patience);
         let mut pause = Duration::from_millis(1);
         let mut on_long_wait = Some(on_long_wait);
+        let mut foreign = None;
         loop {
-            match try_lock(&lock_path) {
-                Ok(Some(file)) => {
+            match LockFile::try_lock(&lock_path) {
+                Ok(Attempt::Locked(file)) => {
                     HELD.with_borrow_mut(|held| held.push(lock_path.clone()));
-                    add_lock_file(&lock_path);
-                    lock.held = Some((lock_path, file));
+                    add_lock_file(file);
+                    lock.held = Some(lock_path);
                     return Ok(lock);
                 }
-                Ok(None) => {}
+                Ok(Attempt::Busy) => {}
+                Ok(Attempt::Foreign(stamp)) => match foreign {
+                    Some((seen, since)) if seen == stamp => {
+                        if patience.spent() >= since + FOREIGN_FILE_GRACE {
+                            remove_if_abandoned(&lock_path, stamp)
+                                .map_err(|cause| in_the_way(&lock_path, &cause))?;
+                        }
+                    }
+                    _ => foreign = Some((stamp, patience.spent())),
+                },
                 Err(cause) => {
-                    log::debug!("cannot lock {}: {cause}", lock_path.display());
+                    lock.warning = unlocked(path, &cause);
                     return Ok(lock);
                 }
             }
-            if began.elapsed() >= patience {
+            if patience.next_step().is_none() {
                 return Err(Diagnostic::error(format!(
                     "nothing was saved: another yconfig is changing {}",
                     path.display()
                 )));
             }
-            if began.elapsed() >= SILENT_WAIT
+            if patience.spent() >= SILENT_WAIT
                 && let Some(tell) = on_long_wait.take()
             {
                 tell();
@@ -91,10 +102,9 @@ impl Lock {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        if let Some((path, file)) = self.held.take() {
+        if let Some(path) = self.held.take() {
             HELD.with_borrow_mut(|held| held.retain(|other| *other != path));
             remove_lock_file(&path);
-            drop(file);
         }
         for folder in &self.new_folders {
             // This fails, as it should, if something was saved there.
@@ -114,24 +124,22 @@ fn lock_path(path: &Path) -> Option<PathBuf> {
     Some(target.with_file_name(name))
 }
 
-/// `None` while somebody else holds it.
-fn try_lock(path: &Path) -> io::Result<Option<File>> {
-    fs::create_dir_all(folder_of(path))?;
-    let writable = File::options().append(true).create(true).open(path);
-    // Another user's lock file can be locked too, though not written.
-    let file = writable.or_else(|_| File::open(path))?;
-    match file.try_lock() {
-        Ok(()) => {}
-        Err(TryLockError::WouldBlock) => return Ok(None),
-        Err(TryLockError::Error(cause)) => {
-            let _ = fs::remove_file(path);
-            return Err(cause);
-        }
+fn in_the_way(lock_path: &Path, cause: &io::Error) -> Diagnostic {
+    let error = Diagnostic::error(format!(
+        "nothing was saved: the lock file {} can be neither used nor removed: {cause}",
+        lock_path.display()
+    ));
+    error.note("if no other yconfig is running, have its owner remove it")
+}
+
+/// `None` where the folder cannot be written, since saving will say that.
+fn unlocked(path: &Path, cause: &io::Error) -> Option<Diagnostic> {
+    use ErrorKind::{AlreadyExists, NotADirectory, PermissionDenied, ReadOnlyFilesystem};
+    if let AlreadyExists | NotADirectory | PermissionDenied | ReadOnlyFilesystem = cause.kind() {
+        return None;
     }
-    let locked = file.metadata()?;
-    let is_current = fs::metadata(path)
-        .is_ok_and(|named| (named.dev(), named.ino()) == (locked.dev(), locked.ino()));
-    Ok(is_current.then_some(file))
+    let warning = Diagnostic::warning(format!("cannot lock {}: {cause}", path.display()));
+    Some(warning.note("commands that save it at the same time may lose each other's changes"))
 }
 
 #[cfg(test)]
@@ -155,5 +163,17 @@ mod tests {
         drop(lock);
         assert!(is_free(&file));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_holder_whose_file_was_deleted_leaves_the_next_holders_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("file");
+        let name = lock_path(&file).unwrap();
+        let first = Lock::acquire(&file, Duration::ZERO, || {}).unwrap();
+        fs::remove_file(&name).unwrap();
+        let _second = LockFile::try_lock(&name).unwrap();
+        drop(first);
+        assert!(!is_free(&file));
     }
 }

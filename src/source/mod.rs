@@ -4,6 +4,7 @@ mod compression;
 pub mod diagnostic;
 mod interrupt;
 mod lock;
+mod lock_file;
 mod named;
 mod paths;
 mod patience;

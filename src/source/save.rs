@@ -5,7 +5,7 @@
 //! next write in that folder removes it.
 
 use std::fs::{self, File, Metadata, Permissions};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -114,7 +114,7 @@ fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
 
     fs::create_dir_all(folder_of(&target))?;
     let draft = write_draft(&target, bytes, metadata.as_ref())?;
-    draft.as_file().sync_all()?;
+    sync(draft.as_file())?;
     if let (Backup::Keep, Some(old)) = (backup, old) {
         keep_old(path, &old, metadata.as_ref())?;
     }
@@ -122,6 +122,17 @@ fn replace(path: &Path, bytes: &[u8], backup: Backup) -> io::Result<Saved> {
     // Some file systems cannot sync a folder; the file itself is whole either way.
     let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
     Ok(Saved::Written)
+}
+
+/// A file system may refuse to sync at all. Any other failure means that the data is not safe.
+fn sync(file: &File) -> io::Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match file.sync_all() {
+        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        outcome => outcome,
+    }
 }
 
 fn keep_old(path: &Path, old: &[u8], like: Option<&Metadata>) -> io::Result<()> {
@@ -132,7 +143,7 @@ fn keep_old(path: &Path, old: &[u8], like: Option<&Metadata>) -> io::Result<()> 
     let mut old_path = path.as_os_str().to_owned();
     old_path.push(".old");
     let draft = write_draft(path, old, like)?;
-    draft.as_file().sync_all()?;
+    sync(draft.as_file())?;
     draft.persist(old_path)?;
     Ok(())
 }
@@ -158,7 +169,8 @@ fn write_draft(
         // Only root may give a file away, but anyone may keep a group that they are in.
         let _ = fchown(&*file, Some(metadata.uid()), Some(metadata.gid()))
             .or_else(|_| fchown(&*file, None, Some(metadata.gid())));
-        file.set_permissions(Permissions::from_mode(mode))?;
+        // Some network mounts refuse this. The draft then has the old mode less the umask.
+        let _ = file.set_permissions(Permissions::from_mode(mode));
     }
     Ok(draft)
 }

@@ -130,7 +130,7 @@ fn saving_follows_a_link_keeps_the_mode_and_the_old_file_and_spares_an_equal_one
     assert_eq!(scratch.read(".config.old"), CONFIG);
 }
 
-fn many_options() -> Scratch {
+pub fn many_options() -> Scratch {
     let kconfig: String = (0..400)
         .map(|number| format!("config OPTION_{number}\n\tbool \"Option\"\n"))
         .collect();

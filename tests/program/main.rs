@@ -10,4 +10,5 @@ mod limits;
 mod parse_cache;
 mod probes;
 mod scratch;
+mod shared_folders;
 mod terminal;
