@@ -22,6 +22,8 @@ pub struct Loader {
     dialects: Vec<Dialect>,
     machine: Machine,
     changed_dialect: bool,
+    /// The draft has proved wrong, and `confirm` has yet to hand out the right model.
+    owes_correction: bool,
 }
 
 pub struct Loaded {
@@ -120,6 +122,7 @@ impl Loader {
                 uses_parse_cache: false,
             },
             changed_dialect: false,
+            owes_correction: false,
         }
     }
 
@@ -182,9 +185,15 @@ impl Loader {
         progress: &mut dyn FnMut(usize, usize),
     ) -> Result<(Option<Loaded>, Vec<Diagnostic>)> {
         let mut corrected = None;
-        while !self.machine.shell.confirm(progress)? {
+        self.machine.shell.forget_failures();
+        if self.owes_correction {
             corrected = Some(self.draft(progress)?);
         }
+        while !self.machine.shell.confirm(progress)? {
+            self.owes_correction = true;
+            corrected = Some(self.draft(progress)?);
+        }
+        self.owes_correction = false;
         Ok((corrected, self.machine.shell.conclude()))
     }
 

@@ -69,7 +69,8 @@ pub struct Opened {
     pub confirm: Confirm,
 }
 
-pub type Confirm = Box<dyn FnOnce(&mut dyn FnMut(usize, usize)) -> Result<Confirmed> + Send>;
+/// After an error, it can be called again.
+pub type Confirm = Box<dyn FnMut(&mut dyn FnMut(usize, usize)) -> Result<Confirmed> + Send>;
 
 #[derive(Default)]
 pub struct Confirmed {

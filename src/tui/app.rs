@@ -5,7 +5,7 @@
 
 use ratatui::layout::{Rect, Size};
 
-use super::actions::{edit, files, fix, history, opening, packages};
+use super::actions::{edit, files, fix, history, opening, packages, toolchain};
 use super::command::{AfterSave, Command, Request};
 use super::dialogs::{Reply, questions};
 use super::keymap::{Action, Input};
@@ -61,7 +61,7 @@ impl App {
         }
     }
 
-    /// Does what has waited for the solver. Call it before each frame.
+    /// Does what has waited for the solver or the probes. Call it before each frame.
     pub fn resume(&mut self) -> Option<Request> {
         self.refresh();
         files::resume_saving(&mut self.session, &mut self.stack)
@@ -76,12 +76,10 @@ impl App {
 
     fn refresh(&mut self) {
         let App { session, stack, .. } = self;
-        session.workspace.poll_confirmation();
-        if stack.follow_model(session) {
-            session.warn(
-                "The toolchain has changed since the last run, so the model was read again. \
-                 Your edits are kept.",
-            );
+        let news = session.workspace.poll_confirmation();
+        stack.follow_model(session);
+        if let Some(news) = news {
+            toolchain::take_news(session, stack, news);
         }
         opening::resume(session, stack);
         if let Some(settled) = session.poll_decisions() {
@@ -203,6 +201,7 @@ impl App {
             Command::Recover(unsaved) => opening::recover(session, stack, &unsaved),
             Command::DiscardRecovered => opening::discard_recovered(session),
             Command::Quit => return Some(files::quit(session)),
+            Command::QuitKeepingEdits => return Some(files::quit_keeping_edits(session)),
         }
         None
     }

@@ -44,6 +44,8 @@ pub enum Command {
     DiscardRecovered,
     /// Quit without asking.
     Quit,
+    /// Quit, and leave the unsaved edits in the journal.
+    QuitKeepingEdits,
 }
 
 /// Edits that are made, and undone, together.

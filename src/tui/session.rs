@@ -29,7 +29,7 @@ pub struct Session {
     pub last_changes: Vec<Change>,
     /// For provisional steps: what messages call the newest, and the options that they set.
     pub unsettled: Option<(String, Vec<OptionId>)>,
-    /// A save that waits for the solver.
+    /// A save that waits for the solver, or for the check of the toolchain.
     pub waiting_save: Option<SaveTarget>,
     /// A file that another thread is loading.
     pub opening: Option<(PathBuf, Receiver<Result<LoadedFile>>)>,
@@ -74,7 +74,7 @@ impl Session {
         waker: Waker,
         state_home: Option<PathBuf>,
     ) -> Session {
-        workspace.confirm_in_background(waker.clone());
+        workspace.confirm_in_background(&waker);
         workspace.poll_decisions(&waker);
         Session {
             advisor: Advisor::start(waker.clone()),
@@ -179,7 +179,12 @@ impl Session {
 
     /// Whether another thread will have news.
     pub fn is_busy(&self) -> bool {
-        self.advisor.is_busy() || self.opening.is_some()
+        self.advisor.is_busy() || self.opening.is_some() || self.workspace.is_confirming()
+    }
+
+    /// Checks the toolchain again, if the last check has failed.
+    pub fn retry_confirmation(&mut self) {
+        self.workspace.confirm_in_background(&self.waker);
     }
 
     /// Runs the job on a thread of its own, and wakes the screen when it is done.

@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Workspace;
-use crate::model::{Edit, Engine, OptionId};
+use super::wording::value_words;
+use crate::model::{Edit, Engine, Goal, OptionId};
 use crate::solver::PackageChange;
 use crate::source::{Diagnostic, Result};
 
@@ -22,13 +23,16 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Unsaved {
     version: u32,
-    /// Names with their inputs as spelled in the saved file, oldest first. No input is a reset.
-    edits: Vec<(String, Option<String>)>,
+    /// Oldest first.
+    edits: Vec<NamedEdit>,
     pins: Vec<String>,
     /// Changes of packages. They are made first, since the edits may be to their options.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     picks: Vec<PackageChange>,
 }
+
+/// A name with its input, as spelled in the saved file. No input is a reset.
+type NamedEdit = (String, Option<String>);
 
 pub struct Journal {
     folder: PathBuf,
@@ -55,6 +59,11 @@ impl Unsaved {
         let options = self.edits.iter().map(|(name, _)| &**name);
         packages.chain(options).collect()
     }
+}
+
+fn named(engine: &dyn Engine, Edit { option, value }: Edit) -> NamedEdit {
+    let input = value.map(|value| engine.spell(option, &value));
+    (label(engine, option), input)
 }
 
 /// An option's name. A choice has none, so it goes by its first member's.
@@ -85,14 +94,11 @@ fn parse_edit(engine: &dyn Engine, label: &str, input: Option<&str>) -> Option<E
 impl Workspace {
     pub fn unsaved(&self) -> Unsaved {
         let engine = self.engine();
-        let spell = |Edit { option, value }| {
-            let input = value.map(|value| engine.spell(option, &value));
-            (label(engine, option), input)
-        };
+        let edits = self.pending_edits().into_iter();
         let pins = self.pins.keys().map(|option| label(engine, *option));
         Unsaved {
             version: VERSION,
-            edits: self.pending_edits().into_iter().map(spell).collect(),
+            edits: edits.map(|edit| named(engine, edit)).collect(),
             pins: pins.collect(),
             picks: self.package_changes(),
         }
@@ -118,9 +124,51 @@ impl Workspace {
         let find = |name: &String| Some(parse_edit(self.engine(), name, None)?.option);
         let pins: Vec<OptionId> = unsaved.pins.iter().filter_map(find).collect();
         if !edits.is_empty() || !pins.is_empty() {
-            self.apply(edits, &pins);
+            self.apply(edits.clone(), &pins);
         }
+        // A pin on the value that the user did not want would forbid the fix for it.
+        self.pins.retain(|option, value| {
+            let newest = edits.iter().rfind(|edit| edit.option == *option);
+            let wanted = newest.and_then(|edit| edit.value.as_ref());
+            wanted.is_none_or(|wanted| wanted == value)
+        });
         missing
+    }
+
+    /// A line for each restored edit that was pinned, and so held, but does not hold now.
+    pub fn unmet_after_restoring(&self, unsaved: &Unsaved) -> Vec<String> {
+        let mut pinned: Vec<NamedEdit> = Vec::new();
+        for edit @ (name, input) in &unsaved.edits {
+            pinned.retain(|(earlier, _)| earlier != name);
+            let is_known = parse_edit(self.engine(), name, input.as_deref()).is_some();
+            if is_known && unsaved.pins.contains(name) {
+                pinned.push(edit.clone());
+            }
+        }
+        self.unmet_words(&pinned)
+    }
+
+    pub(super) fn spell_goals(&self, goals: &[Goal]) -> Vec<NamedEdit> {
+        let edits = goals.iter().map(Edit::from);
+        edits.map(|edit| named(self.engine(), edit)).collect()
+    }
+
+    /// A line for each of the edits whose value does not hold.
+    pub(super) fn unmet_words(&self, edits: &[NamedEdit]) -> Vec<String> {
+        let engine = self.engine();
+        let mut lines = Vec::new();
+        for (name, input) in edits {
+            let Some(input) = input else {
+                continue;
+            };
+            let fate = match parse_edit(engine, name, Some(input)) {
+                None => "is not in the model any more".to_owned(),
+                Some(edit) if edit.value.as_ref() == Some(engine.value(edit.option)) => continue,
+                Some(edit) => format!("does not hold; it is {}", value_words(engine, edit.option)),
+            };
+            lines.push(format!("{name}={input} {fate}"));
+        }
+        lines
     }
 }
 

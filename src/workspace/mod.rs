@@ -46,6 +46,7 @@ pub use advice::{Advice, Question};
 pub use advisor::Advisor;
 pub use architectures::{ArchitectureSurvey, NamedGoal};
 pub use background::run_in_background;
+pub use confirmation::ToolchainNews;
 pub use diff::{FileDiff, diff_files};
 pub use files::{Obstacle, SaveFormat};
 pub use journal::{Journal, Unsaved};

@@ -161,12 +161,7 @@ impl Workspace {
     /// All that was wrong with the model and the file.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mismatches = self.mismatches.iter().map(|mismatch| &mismatch.warning);
-        let failure = if let Confirmation::Failed(error) = &self.confirmation {
-            Some(error)
-        } else {
-            None
-        };
-        failure
+        self.confirmation_failure()
             .into_iter()
             .chain(mismatches)
             .chain(&self.contents.diagnostics)

@@ -50,9 +50,9 @@ impl Workspace {
         decisions.is_some_and(|it| it.is_provisional())
     }
 
-    /// Whether saving would not wait for the solver. If it would, the waker is called later.
+    /// Whether saving would not wait for the solver or the probes. If it would, the waker is called later.
     pub fn is_ready_to_save(&self) -> bool {
         let decisions = self.engine.decisions();
-        decisions.is_none_or(|it| it.has_completion_ready())
+        decisions.is_none_or(|it| it.has_completion_ready()) && !self.is_confirming()
     }
 }

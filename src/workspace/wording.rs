@@ -20,6 +20,15 @@ pub fn titled(engine: &dyn Engine, option: OptionId) -> String {
     }
 }
 
+/// The option's value, to follow "it is". A number may have none.
+pub fn value_words(engine: &dyn Engine, option: OptionId) -> String {
+    let spelled = engine.spelled(option);
+    if spelled.is_empty() {
+        return "without a value".into();
+    }
+    spelled
+}
+
 /// How big a fix is, and what it costs: "2 changes, loses 3 options".
 pub fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
     let size = match fix.changes.len() {

@@ -40,7 +40,10 @@ impl ProbeEnvironment {
     }
 
     pub fn run(&self, command: &str) -> Result<Output> {
-        if let Some(spare @ ..PROCESSES_PER_PROBE) = self.spare_processes {
+        // The count is as old as the program, and other processes may have ended since.
+        if let Some(..PROCESSES_PER_PROBE) = self.spare_processes
+            && let Some(spare @ ..PROCESSES_PER_PROBE) = capacity::spare_processes()
+        {
             let error = Diagnostic::error(format!(
                 "checking the toolchain takes {PROCESSES_PER_PROBE} processes, \
                  and only {spare} more may start"
@@ -76,6 +79,15 @@ impl Pool {
                 output: OnceLock::new(),
             };
             self.jobs.insert(command.into(), Arc::new(job));
+        }
+    }
+
+    /// Each job that has failed starts afresh when it is next needed.
+    pub fn forget_failures(&mut self) {
+        let has_failed = |_: &_, job: &mut Arc<Job>| job.output.get().is_some_and(Result::is_err);
+        let failed: Vec<_> = self.jobs.extract_if(has_failed).collect();
+        for (command, _) in failed {
+            self.add(&command);
         }
     }
 

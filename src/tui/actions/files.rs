@@ -6,7 +6,7 @@ use crate::model::{NodeId, counted};
 use crate::source::{Saved, printable};
 use crate::tui::command::{AfterSave, Request, SaveTarget};
 use crate::tui::dialogs::{PathDialog, questions};
-use crate::tui::session::Session;
+use crate::tui::session::{Message, Session};
 use crate::tui::stack::Stack;
 use crate::tui::views::Problems;
 use crate::tui::widgets::text::message_and_notes;
@@ -38,8 +38,13 @@ pub fn save_open_file(
 }
 
 pub fn save(session: &mut Session, stack: &mut Stack, target: SaveTarget) -> Option<Request> {
+    session.retry_confirmation();
     if !session.workspace.is_ready_to_save() {
-        session.tell("Saving, as soon as the solver has filled in what is open.");
+        if session.workspace.is_confirming() {
+            session.tell("Saving, as soon as the toolchain has been checked.");
+        } else {
+            session.tell("Saving, as soon as the solver has filled in what is open.");
+        }
         session.waiting_save = Some(target);
         return None;
     }
@@ -51,11 +56,24 @@ pub fn save(session: &mut Session, stack: &mut Stack, target: SaveTarget) -> Opt
     None
 }
 
-/// Goes on with a save that had to wait for the solver, unless a dialog is open.
+/// Goes on with a save that had to wait, unless a dialog is open.
 pub fn resume_saving(session: &mut Session, stack: &mut Stack) -> Option<Request> {
     let is_ready = |_: &mut _| stack.dialogs.is_empty() && session.workspace.is_ready_to_save();
     let target = session.waiting_save.take_if(is_ready)?;
-    save(session, stack, target)
+    // What ended the wait may have brought a warning, which must not be lost under "Saved".
+    let warning = session.message.take().filter(|message| message.is_warning);
+    let request = save(session, stack, target);
+    let Some(Message { text, .. }) = warning else {
+        return request;
+    };
+    if let Some(Request::Quit(last_words)) = request {
+        return Some(Request::Quit(format!("{text}\n{last_words}")));
+    }
+    match session.message.take() {
+        Some(saved) => session.warn(format!("{}. {text}", saved.text.trim_end_matches('.'))),
+        None => session.warn(text),
+    }
+    request
 }
 
 fn reasons_to_ask(session: &Session, target: &SaveTarget) -> Vec<String> {
@@ -157,12 +175,44 @@ fn write_build_tree(session: &mut Session) {
 }
 
 pub fn ask_to_quit(session: &mut Session, stack: &mut Stack) -> Option<Request> {
-    if !session.summary.is_unsaved {
+    // The user has said to save already. A second press asks, in case the wait is a long one.
+    if let Some(waiting) = &mut session.waiting_save
+        && waiting.then == AfterSave::Stay
+        && waiting.format == SaveFormat::Full
+    {
+        waiting.then = AfterSave::Quit;
+        session.tell("Quitting, as soon as the file is saved.");
+        return None;
+    }
+    if !session.summary.is_unsaved && session.waiting_save.is_none() {
         return Some(quit(session));
     }
     let target = open_file_target(session, AfterSave::Quit);
-    stack.ask(questions::save_before_quitting(session.file_name(), target));
+    let keeps_edits = keeps_edits(session);
+    stack.ask(questions::save_before_quitting(
+        session.file_name(),
+        target,
+        keeps_edits,
+    ));
     None
+}
+
+/// Whether quitting leaves the edits in the journal. It does if the toolchain keeps the user from
+/// saving them, since the user has then not chosen to lose them.
+fn keeps_edits(session: &Session) -> bool {
+    let workspace = &session.workspace;
+    let is_held_up = workspace.is_confirming() && session.waiting_save.is_some();
+    (is_held_up || workspace.confirmation_failure().is_some())
+        && session.journal.is_some()
+        && session.summary.journal_failure.is_none()
+        && !workspace.unsaved().names().is_empty()
+}
+
+pub fn quit_keeping_edits(session: &Session) -> Request {
+    let file = printable(session.file_name());
+    Request::Quit(format!(
+        "{file} was not saved; the next start offers your edits back\n"
+    ))
 }
 
 /// Quits without asking.

@@ -7,3 +7,4 @@ pub mod fix;
 pub mod history;
 pub mod opening;
 pub mod packages;
+pub mod toolchain;

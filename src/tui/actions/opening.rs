@@ -150,6 +150,11 @@ pub fn recover(session: &mut Session, stack: &mut Stack, unsaved: &Unsaved) {
     }
     stack.follow_model(session);
     choose_what_is_missing(session, stack);
+    let unmet = session.workspace.unmet_after_restoring(unsaved);
+    if !unmet.is_empty() {
+        let cause = "The model or the toolchain has changed since that run";
+        stack.ask(questions::lost_edits(cause.into(), unmet));
+    }
     if let Some(journal) = &mut session.journal {
         journal.adopt_recovered();
     }

@@ -66,11 +66,33 @@ pub fn save_despite(warnings: Vec<String>, target: SaveTarget) -> MultipleChoice
         .answer('a', "save elsewhere", elsewhere)
 }
 
-pub fn save_before_quitting(file: &str, target: SaveTarget) -> MultipleChoice {
-    MultipleChoice::new(format!("Save {file} before quitting?"))
-        .answer('y', "save", Command::Save(target))
-        .answer('n', "discard", Command::Quit)
-        .dismiss(Key::Esc, "stay")
+pub fn check_again(cause: Vec<String>, target: SaveTarget) -> MultipleChoice {
+    MultipleChoice::new("The toolchain could not be checked, so nothing was saved")
+        .warnings(cause)
+        .answer('r', "try again", Command::Save(target))
+        .dismiss(Key::Esc, "not now")
+}
+
+/// `lost` has a line for each edit that does not hold.
+pub fn lost_edits(cause: String, lost: Vec<String>) -> MultipleChoice {
+    MultipleChoice::new(cause)
+        .warnings(lost)
+        .dismiss(Key::Enter, "go on")
+}
+
+pub fn save_before_quitting(file: &str, target: SaveTarget, keeps_edits: bool) -> MultipleChoice {
+    let question = MultipleChoice::new(format!("Save {file} before quitting?"));
+    let question = question.answer('y', "save", Command::Save(target));
+    let question = if keeps_edits {
+        question.answer(
+            'n',
+            "keep the edits for next time",
+            Command::QuitKeepingEdits,
+        )
+    } else {
+        question.answer('n', "discard", Command::Quit)
+    };
+    question.dismiss(Key::Esc, "stay")
 }
 
 pub fn discard_and_open(file: &str, other: PathBuf) -> MultipleChoice {
