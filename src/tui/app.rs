@@ -189,12 +189,15 @@ impl App {
             Command::ApplyFix(chosen, aim, consent) => {
                 fix::apply(session, stack, &chosen, &aim, consent)
             }
-            Command::Apply(step) => history::apply(session, step),
+            Command::Apply(step) => history::apply(session, stack, step),
             Command::ChangePackages(changes, aim) => {
                 packages::change(session, stack, &changes, aim.as_ref());
             }
             Command::SaveAs(format, then) => files::ask_where_to_save(session, stack, format, then),
             Command::Save(target) => return files::save(session, stack, target),
+            Command::SaveWithoutValues(target) => {
+                return files::save_unless_harmful(session, stack, target);
+            }
             Command::Overwrite(target) => return files::overwrite(session, stack, target),
             Command::Open(path) => opening::open(session, stack, path),
             Command::DiscardAndOpen(path) => opening::discard_and_open(session, stack, &path),

@@ -33,6 +33,8 @@ pub enum Command {
     SaveAs(SaveFormat, AfterSave),
     /// Save, but ask first if that would overwrite something.
     Save(SaveTarget),
+    /// As `Save`, once the user has agreed to leave some numbers empty.
+    SaveWithoutValues(SaveTarget),
     /// Save without asking.
     Overwrite(SaveTarget),
     /// Open a file, but ask first if that would discard edits.

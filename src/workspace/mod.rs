@@ -31,6 +31,7 @@ mod remedies;
 mod search;
 mod set;
 mod upgrade;
+mod valueless;
 mod why;
 pub mod wording;
 
@@ -60,6 +61,7 @@ pub use provisional::Settled;
 pub use search::Index;
 pub use set::{Applied, Consent, FixReport, Rejection};
 pub use upgrade::{LoadChange, Removed, Repair, Restored, is_loss};
+pub use valueless::{lacks_value, valueless_numbers};
 pub use why::{Topic, Why};
 pub use wording::part_names;
 

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::upgrade::is_loss;
+use super::valueless::valueless_numbers;
+use super::wording::{titled, value_words};
 use crate::model::{Engine, Fact, Goal, OptionId, Request, Value, abridged, counted, shell_word};
 use crate::project::{MissingFile, Project};
 use crate::source::{Diagnostic, MAX_WARNINGS};
@@ -94,7 +96,7 @@ pub fn dropped_lines(
     let message = if let [only] = lines {
         let now = match engine.value(only.goal.option) {
             Value::Text(_) if !engine.is_saved(only.goal.option) => "hidden".to_owned(),
-            _ => engine.spelled(only.goal.option),
+            _ => value_words(engine, only.goal.option),
         };
         format!("{wanted} does not hold; it is {now}")
     } else {
@@ -133,14 +135,27 @@ pub fn build_stoppers(engine: &dyn Engine, project: &Project, program: &str) -> 
         let mut culprits = Vec::new();
         for reason in engine.explain(option, None) {
             if let Fact::SelectedBy { selector, .. } = reason.fact {
-                culprits.push(engine.name(selector));
+                culprits.push(selector);
             }
         }
         if culprits.is_empty() {
-            culprits.push(name);
+            culprits.push(option);
         }
-        let culprits = abridged(culprits.into_iter(), MAX_NAMED, ", ");
-        warnings.push(Diagnostic::warning(format!("{culprits}: {consequence}")));
+        let names = abridged(culprits.iter().map(|it| engine.name(*it)), MAX_NAMED, ", ");
+        let warning = Diagnostic::warning(format!("{names}: {consequence}"));
+        let first = engine.name(culprits[0]);
+        let remedy = if engine.allows(culprits[0], &Value::N) {
+            format!("to build without it: {program} set {first}=n")
+        } else {
+            format!("see why: {program} why {first}")
+        };
+        warnings.push(warning.note(remedy));
+    }
+    for option in valueless_numbers(engine) {
+        let title = titled(engine, option);
+        let warning = Diagnostic::warning(format!("{title} needs a value, and has no default"));
+        let name = engine.name(option);
+        warnings.push(warning.note(format!("to give it one: {program} set {name}=NUMBER")));
     }
     warnings
 }

@@ -2,6 +2,7 @@
 
 use super::Workspace;
 use super::advice::{Advice, Question};
+use super::wording::value_words;
 use crate::model::{CitedLine, Fact, Goal, OptionId, Origin, Reason, Status};
 use crate::solver::{Aim, Solvable};
 
@@ -98,7 +99,7 @@ impl Workspace {
         };
         let mut text = format!("set in {}", file.name);
         if let Some(trial) = self.with_default(option) {
-            text += &format!("; by default it would be {}", trial.spelled(option));
+            text += &format!("; by default it would be {}", value_words(&*trial, option));
             let mut causes = trial.explain(option, None);
             causes.retain(|cause| matches!(cause.fact, Fact::Default { .. }));
             input.because = causes;

@@ -4,6 +4,7 @@ pub use super::remedies::{
     architecture_words, lack_words, last_resort_words, module_words, tool_advice, tool_reasons,
 };
 use super::upgrade::Removed;
+use super::valueless::lacks_value;
 use super::why::{Topic, Why};
 use crate::model::{
     Change, Engine, OptionId, Origin, Status, Value, abridged, change_words, counted,
@@ -103,7 +104,8 @@ pub fn drastic_words(engine: &dyn Engine, fix: &Fix) -> Option<String> {
 
 /// The first line of an answer to "why".
 pub fn verdict_words(engine: &dyn Engine, why: &Why) -> String {
-    let (name, present) = (engine.name(why.option), engine.spelled(why.option));
+    let name = engine.name(why.option);
+    let present = value_words(engine, why.option);
     let status = match why.status {
         Status::Unknown => "locked, and the solver could not tell whether anything unlocks it",
         status => status.name(),
@@ -146,6 +148,9 @@ pub fn verdict_words(engine: &dyn Engine, why: &Why) -> String {
         }
         (Topic::Present, _) if engine.origin(why.option) == Origin::Unknown => {
             format!("{name} is unknown:")
+        }
+        (Topic::Present, Status::Available) if lacks_value(engine, why.option) => {
+            format!("{name} needs a value, and can be given one now:")
         }
         (Topic::Present, Status::Available) => {
             format!(

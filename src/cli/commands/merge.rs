@@ -15,7 +15,7 @@ use crate::cli::render::{Answer, fixes, json as as_json, text};
 use crate::cli::words;
 use crate::model::{Engine, Goal, Status, abridged, counted};
 use crate::source::{Result, printable};
-use crate::workspace::{Asked, Fixing, Fragment, Lost, Merged, wording};
+use crate::workspace::{Asked, Fixing, Fragment, Lost, Merged, valueless_numbers, wording};
 
 const MAX_NAMED_GOALS: usize = 6;
 
@@ -117,17 +117,9 @@ impl Merge {
             text += &loss_text(engine, each);
             lost.push(loss_json(engine, each));
         }
-        for Fragment {
-            name: file,
-            contents,
-        } in fragments
-        {
-            for (name, line) in &contents.refused {
-                let cause = match engine.find(name) {
-                    Some(_) => "it cannot take that value",
-                    None if self.ignore_unknown => continue,
-                    None => "this model has no such option",
-                };
+        for fragment in fragments {
+            let file = &fragment.name;
+            for (name, line, cause) in self.refused_lines(engine, fragment) {
                 text += &format!("{file}:{line}: {name} did not hold: {cause}\n");
                 let reason = json!({"text": cause, "file": file, "line": line, "because": []});
                 lost.push(json!({
@@ -155,8 +147,33 @@ impl Merge {
                 "fixes": applied.collect::<Json>(),
                 "effects": as_json::changes(engine, &effects),
                 "lost": lost,
+                "needs_value": as_json::names(engine, &valueless_numbers(engine)),
             }),
         }
+    }
+
+    /// The name, the line and the cause of each request that no configuration could meet.
+    fn refused_lines<'a>(
+        &self,
+        engine: &'a dyn Engine,
+        fragment: &'a Fragment,
+    ) -> Vec<(&'a str, u32, &'static str)> {
+        let mut lines = Vec::new();
+        for (name, line) in &fragment.contents.refused {
+            let cause = match engine.find(name) {
+                Some(_) => "it cannot take that value",
+                None if self.ignore_unknown => continue,
+                None => "this model has no such option",
+            };
+            lines.push((name.as_str(), *line, cause));
+        }
+        if self.strict {
+            for raised in &fragment.contents.raised {
+                let name = engine.name(raised.goal.option);
+                lines.push((name, raised.line, "it is a bool, so it cannot be m"));
+            }
+        }
+        lines
     }
 
     fn hint(&self, merged: &Merged) -> &'static str {
@@ -185,7 +202,8 @@ fn asked_json(engine: &dyn Engine, Asked { file, request }: &Asked) -> Json {
 
 fn loss_text(engine: &dyn Engine, lost: &Lost) -> String {
     let Goal { option, value } = &lost.asked.request.goal;
-    let (line, present) = (cited(engine, &lost.asked), engine.spelled(*option));
+    let line = cited(engine, &lost.asked);
+    let present = wording::value_words(engine, *option);
     let mut text = format!("{line} did not hold; it is {}:\n", printable(&present));
     for rival in &lost.rivals {
         text += &format!(

@@ -10,7 +10,7 @@ use crate::cli::words;
 use crate::model::{Engine, Reason, Status};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::source::{Result, printable};
-use crate::workspace::{Advice, Applied, Rejection, wording};
+use crate::workspace::{Advice, Applied, Rejection, valueless_numbers, wording};
 
 #[derive(Args)]
 pub struct Set {
@@ -69,6 +69,7 @@ impl Set {
             "saved": !self.flags.dry_run,
             "changes": as_json::changes(engine, &applied.changes),
             "effects": as_json::changes(engine, &applied.effects),
+            "needs_value": as_json::names(engine, &valueless_numbers(engine)),
         });
         let (mut text, mut effects) = (String::new(), applied.effects.clone());
         if let Some(fix) = fix {

@@ -190,6 +190,11 @@ impl Reader<'_> {
             && text.is_some_and(|text| without_comment(&self.model.dialect, text) == "m");
         if is_former_module && self.reading == Reading::Forgiving {
             let goal = Goal::new(option, Value::Y);
+            let raised = Request {
+                goal: goal.clone(),
+                line: number,
+            };
+            self.parsed.contents.raised.push(raised);
             // The user never chose a value that has no prompt, and need not hear of it.
             if self.model.symbol(option).prompts.is_empty() {
                 return Some(goal);

@@ -52,6 +52,8 @@ pub struct Contents {
     pub unknown: Vec<UnknownLine>,
     /// Requests that the project's own tool would lose, such as an m for what is now a bool.
     pub salvaged: Vec<Request>,
+    /// The requests that are y only because the line said m, which a bool cannot be.
+    pub raised: Vec<Request>,
     /// The parts that the file wants the model to be made of.
     pub parts: Vec<String>,
     /// What the file records as having followed from its requests.

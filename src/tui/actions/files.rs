@@ -10,7 +10,7 @@ use crate::tui::session::{Message, Session};
 use crate::tui::stack::Stack;
 use crate::tui::views::Problems;
 use crate::tui::widgets::text::message_and_notes;
-use crate::workspace::{Obstacle, SaveFormat};
+use crate::workspace::{Obstacle, SaveFormat, valueless_numbers, wording};
 
 pub fn ask_where_to_save(
     session: &Session,
@@ -48,6 +48,28 @@ pub fn save(session: &mut Session, stack: &mut Stack, target: SaveTarget) -> Opt
         session.waiting_save = Some(target);
         return None;
     }
+    let engine = session.engine();
+    let valueless = valueless_numbers(engine);
+    if target.format != SaveFormat::Fragment
+        && let Some(first) = valueless.first().and_then(|it| engine.main_node(*it))
+    {
+        let names = valueless.iter().map(|it| wording::titled(engine, *it));
+        stack.ask(questions::save_without_values(
+            names.collect(),
+            first,
+            target,
+        ));
+        return None;
+    }
+    save_unless_harmful(session, stack, target)
+}
+
+/// Asks first if saving would overwrite what the user has not seen, or ruin the file.
+pub fn save_unless_harmful(
+    session: &mut Session,
+    stack: &mut Stack,
+    target: SaveTarget,
+) -> Option<Request> {
     let warnings = reasons_to_ask(session, &target);
     if warnings.is_empty() {
         return overwrite(session, stack, target);

@@ -4,12 +4,12 @@ use super::packages;
 use crate::model::{Change, OptionId, grouped_effects};
 use crate::solver::PackageChange;
 use crate::tui::command::Step;
-use crate::tui::dialogs::questions;
+use crate::tui::dialogs::{ValueDialog, questions};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::Fixes;
-use crate::workspace::{Question, Settled, part_names};
+use crate::workspace::{Question, Settled, part_names, valueless_numbers};
 
 const MAX_NAMED_EFFECTS: usize = 8;
 
@@ -17,16 +17,17 @@ const MAX_NAMED_EFFECTS: usize = 8;
 pub fn propose(session: &mut Session, stack: &mut Stack, step: Step) {
     let broken = session.workspace.pins_broken_by(&step.edits);
     if broken.is_empty() {
-        apply(session, step);
+        apply(session, stack, step);
     } else {
         stack.ask(questions::break_pins(session.engine(), step, &broken));
     }
 }
 
 /// Takes a step without asking.
-pub fn apply(session: &mut Session, step: Step) {
+pub fn apply(session: &mut Session, stack: &mut Stack, step: Step) {
     let edited: Vec<OptionId> = step.edits.iter().map(|edit| edit.option).collect();
     let old_conflicts = session.engine().conflicts();
+    let old_valueless = valueless_numbers(session.engine());
     let changes = session.workspace.apply(step.edits, &step.pins);
     report(session, &step.description, &edited, changes);
 
@@ -38,6 +39,14 @@ pub fn apply(session: &mut Session, step: Step) {
             session.engine().name(option),
             session.key(Action::Problems)
         ));
+    }
+
+    // A step that gave one number its value goes on to the next, and any other asks only for new ones.
+    let is_filling_in = edited.iter().any(|option| old_valueless.contains(option));
+    let mut valueless = valueless_numbers(session.engine()).into_iter();
+    let is_due = |option: &OptionId| is_filling_in || !old_valueless.contains(option);
+    if let Some(option) = valueless.find(is_due) {
+        stack.ask(ValueDialog::new(option, ""));
     }
 }
 

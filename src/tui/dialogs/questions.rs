@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::multiple_choice::MultipleChoice;
-use crate::model::{Change, Edit, Engine, change_words, counted};
+use crate::model::{Change, Edit, Engine, NodeId, change_words, counted};
 use crate::solver::{Aim, Fix};
 use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
 use crate::tui::term::Key;
@@ -64,6 +64,20 @@ pub fn save_despite(warnings: Vec<String>, target: SaveTarget) -> MultipleChoice
         .answer('y', "save", Command::Overwrite(target))
         .dismiss(Key::Char('n'), "do not")
         .answer('a', "save elsewhere", elsewhere)
+}
+
+/// `first` is where the first of the numbers is.
+pub fn save_without_values(
+    names: Vec<String>,
+    first: NodeId,
+    target: SaveTarget,
+) -> MultipleChoice {
+    MultipleChoice::new("The build needs a value for these. Save all the same?")
+        .warnings(names)
+        .answer('v', "give a value", Command::Edit(first))
+        .answer('y', "save", Command::SaveWithoutValues(target))
+        .dismiss(Key::Char('n'), "do not")
+        .holding_ids()
 }
 
 pub fn check_again(cause: Vec<String>, target: SaveTarget) -> MultipleChoice {

@@ -6,6 +6,7 @@ use crate::tui::command::Command;
 use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
 use crate::tui::widgets::{Hint, LineEditor, Prompt};
+use crate::workspace::lacks_value;
 
 pub struct ValueDialog {
     option: OptionId,
@@ -77,7 +78,10 @@ impl Dialog for ValueDialog {
             None => format!("; tab goes through {}", listed.join(", ")),
         };
         let prompt = engine.prompt(option).unwrap_or(engine.name(option));
-        let question = format!("{prompt} ({}{allowed})", engine.kind(option).name());
+        let mut question = format!("{prompt} ({}{allowed})", engine.kind(option).name());
+        if lacks_value(engine, option) {
+            question = format!("{} needs a value: {question}", engine.name(option));
+        }
         Prompt::new(&question, width, session.theme()).editor(&self.editor, &self.error)
     }
 

@@ -181,3 +181,29 @@ fn opening_a_file_of_decisions_can_be_cancelled() {
     screen.press("y").shows("demo.toml");
     assert_eq!(value_of(&screen, "Carbon"), "true");
 }
+
+fn with_two_bare_numbers() -> TestScreen {
+    let kconfig = "config DISK\n\tbool \"Disk\"\nconfig START\n\thex \"Start\"\n\tdepends on DISK\n\
+                   config SIZE\n\tint \"Size\"\n\tdepends on DISK\nconfig OTHER\n\tbool \"Other\"\n";
+    TestScreen::kconfig(kconfig, "u-boot", (80, 24))
+}
+
+#[test]
+fn numbers_without_defaults_are_asked_for_as_they_appear() {
+    let mut screen = with_two_bare_numbers();
+    screen.press("y").shows("START needs a value");
+    screen.press("0x10\r").shows("SIZE needs a value");
+    screen.press("4\rs").shows("Saved");
+    let saved = screen.configuration();
+    assert!(saved.contains("CONFIG_START=0x10\nCONFIG_SIZE=4\n"));
+}
+
+#[test]
+fn a_number_that_was_left_empty_is_asked_for_again_only_on_saving() {
+    let mut screen = with_two_bare_numbers();
+    screen.press("y\x03/other\ry");
+    assert!(!screen.text().contains("needs a value"));
+    screen.press("s").shows("The build needs a value");
+    screen.press("v0x10\r\x03s").shows("SIZE \"Size\"");
+    screen.press("y").shows("but SIZE \"Size\" needs a value");
+}

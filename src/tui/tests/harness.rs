@@ -3,7 +3,9 @@
 use tempfile::TempDir;
 
 use crate::model::Format;
-use crate::project::{Document, EcosProject, KconfigProject, Notation, Project, Syntax};
+use crate::project::{
+    Document, EcosProject, KconfigProject, Notation, Project, ProjectArgs, Syntax,
+};
 use crate::tui::Unattended;
 use crate::workspace::Workspace;
 
@@ -44,6 +46,25 @@ impl TestScreen {
         }
         .unwrap();
         project.config_name = name.into();
+        TestScreen::open(project, folder, size)
+    }
+
+    /// A Kconfig model of the test's own, in a dialect.
+    pub fn kconfig(text: &str, dialect: &str, size: (u16, u16)) -> TestScreen {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("Kconfig"), text).unwrap();
+        let args = ProjectArgs {
+            model: Some(folder.path().into()),
+            config: Some(folder.path().join(".config")),
+            dialect: Some(dialect.into()),
+            ..ProjectArgs::default()
+        };
+        let mut project = Project::find(&args).unwrap();
+        project.config_name = ".config".into();
+        TestScreen::open(project, folder, size)
+    }
+
+    fn open(project: Project, folder: TempDir, size: (u16, u16)) -> TestScreen {
         let workspace = Workspace::open(project, &mut |_, _| {}).unwrap();
         let mut screen = TestScreen {
             screen: Unattended::new(workspace, size.0, size.1),

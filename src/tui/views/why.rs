@@ -8,6 +8,7 @@ use crate::tui::command::Command;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::{Page, pane};
+use crate::workspace::wording::value_words;
 
 #[derive(PartialEq)]
 pub struct Why(pub NodeId);
@@ -55,7 +56,7 @@ fn state(engine: &dyn Engine, node: NodeId) -> String {
     let entry = &engine.tree()[node];
     let prompt = entry.prompt.as_deref().unwrap_or_default();
     match entry.named_option() {
-        Some(option) => format!("{} is {}", engine.name(option), engine.spelled(option)),
+        Some(option) => format!("{} is {}", engine.name(option), value_words(engine, option)),
         None if engine.is_visible(node) => format!("\"{prompt}\" is shown"),
         None => format!("\"{prompt}\" is hidden"),
     }

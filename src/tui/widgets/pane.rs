@@ -14,6 +14,7 @@ use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::workspace::wording;
+use crate::workspace::wording::value_words;
 
 /// A lower pane leaves out the prompt, the relations and the empty lines.
 const MIN_ROOMY_HEIGHT: u16 = 13;
@@ -287,8 +288,12 @@ fn provenance(session: &Session, option: OptionId) -> String {
     };
     let is_input = engine.origin(option) == Origin::Input;
     let default = match is_input.then(|| workspace.with_default(option)).flatten() {
+        Some(trial) if trial.spelled(option).is_empty() => "; it has no default".into(),
         Some(trial) => format!("; the default is {}", trial.spelled(option)),
         None => String::new(),
     };
-    format!("Is {}, {origin}{default}.{range}", engine.spelled(option))
+    format!(
+        "Is {}, {origin}{default}.{range}",
+        value_words(engine, option)
+    )
 }

@@ -7,10 +7,13 @@ use serde_json::{Value as Json, json};
 use crate::cli::context::Context;
 use crate::cli::render::{Answer, json as as_json, text};
 use crate::model::{
-    Engine, Goal, OptionId, Reason, Request, Value, abridged, change_words, counted, words,
+    Engine, Goal, OptionId, Reason, Request, Value, abridged, change_words, counted, shell_word,
+    words,
 };
-use crate::source::{Result, printable, readable};
-use crate::workspace::{LoadChange, Removed, Repair, Restored, Workspace, is_loss, wording};
+use crate::source::{Diagnostic, Result, printable, readable};
+use crate::workspace::{
+    LoadChange, Removed, Repair, Restored, Workspace, is_loss, lacks_value, wording,
+};
 
 /// A report of fewer entries is read at a glance, and lists them all without headings.
 const MIN_ENTRIES_FOR_HEADINGS: usize = 12;
@@ -95,7 +98,7 @@ pub fn check(context: &Context) -> Answer {
         text += &format!("{changed} changed, {new} new, {dropped} dropped, {conflicts}\n");
     }
     let mut json = report.json(workspace);
-    json["build_stoppers"] = stoppers.iter().map(|it| readable(it.message())).collect();
+    json["build_stoppers"] = stoppers_json(&stoppers);
     for stopper in &stoppers {
         text += &format!("{}\n", printable(stopper.message()));
         for note in stopper.notes() {
@@ -133,12 +136,32 @@ pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
     let is_left = |entry: &&Entry| entry.section.is_loss() && entry.section != Section::Removed;
     let left = report.entries.iter().filter(is_left).count();
     text += &format!("{} restored, {left} not\n", repair.restored.len());
+
+    // Saving gives a warning with the details of each of these.
+    let conflicts = engine.conflicts();
+    let stoppers = context.build_stoppers();
+    json["build_stoppers"] = stoppers_json(&stoppers);
+    let mut unsettled = String::new();
+    if !stoppers.is_empty() {
+        let count = counted(stoppers.len(), "setting");
+        unsettled += &format!("The build would still stop, at {count}\n");
+    }
+    if let Some(first) = conflicts.first() {
+        let count = counted(conflicts.len(), "conflict");
+        let name = shell_word(engine.name(*first));
+        let program = &context.program;
+        unsettled += &format!("{count} left. To see what would help: {program} why {name}\n");
+    }
     text += &context.save_accounted(is_dry_run)?;
     Ok(Answer {
-        is_yes: left == 0,
-        text,
+        is_yes: left == 0 && unsettled.is_empty(),
+        text: text + &unsettled,
         json,
     })
+}
+
+fn stoppers_json(stoppers: &[Diagnostic]) -> Json {
+    stoppers.iter().map(|it| readable(it.message())).collect()
 }
 
 fn restored_json(engine: &dyn Engine, restored: &Restored) -> Json {
@@ -322,7 +345,11 @@ impl<'a> Report<'a> {
             "line": line,
             "reasons": reasons,
         }));
-        let (asked, now) = (text::assignment(engine, goal), engine.spell(*option, now));
+        let asked = text::assignment(engine, goal);
+        let mut now = engine.spell(*option, now);
+        if now.is_empty() {
+            now = "empty".into();
+        }
         format!("{file}:{line}: {asked} becomes {}", printable(&now))
     }
 
@@ -343,8 +370,11 @@ impl<'a> Report<'a> {
         } else {
             (Section::NewAndLocked, self.cause(option))
         };
-        let text = format!("new: {}  ({remark})\n", text::present(engine, option));
-        self.add(section, engine.name(option), text);
+        // One that lacks a value is named among the things that stop the build.
+        if !lacks_value(engine, option) {
+            let text = format!("new: {}  ({remark})\n", text::present(engine, option));
+            self.add(section, engine.name(option), text);
+        }
         let mut object = as_json::goal(engine, &engine.present(option));
         object["changeable"] = json!(is_changeable);
         object["reasons"] = as_json::reasons(engine, &engine.explain(option, None));
@@ -386,8 +416,11 @@ impl<'a> Report<'a> {
 
     fn refused(&mut self, name: &str, line: u32) {
         let (section, fate) = match self.engine.find(name) {
+            Some(option) if lacks_value(self.engine, option) => {
+                (Section::Unreadable, "needs a value".into())
+            }
             Some(option) => {
-                let value = self.engine.spelled(option);
+                let value = wording::value_words(self.engine, option);
                 (
                     Section::Unreadable,
                     format!("has no value that it can take, so it is {value}"),
