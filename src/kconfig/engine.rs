@@ -11,7 +11,7 @@ use super::model::{ReverseDep, Role, Symbol};
 use super::syntax::help_text;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Goal, Kind, NodeId,
-    OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Tri, Value,
+    OptionId, Origin, Reason, Relation, Request, Retired, Schema, Storage, Tree, Tri, Value,
 };
 use crate::source::Sources;
 
@@ -57,6 +57,11 @@ impl Schema for Config {
         let node = &self.model.tree[node];
         node.help
             .map(|span| help_text(self.model.sources.slice(node.place.file, span)))
+    }
+
+    fn hint_for_unknown(&self, name: &str) -> Option<String> {
+        let retired = self.retired(name)?;
+        Some(crate::model::succession_words(self, &retired))
     }
 
     fn choice_of(&self, option: OptionId) -> Option<OptionId> {
@@ -146,6 +151,10 @@ impl Evaluation for Config {
             _ => self.can_change(option) && self.nearest_bound(option, value).is_none(),
         };
         is_offered || self.value(option) == value
+    }
+
+    fn retired(&self, name: &str) -> Option<Retired> {
+        self.transitional(self.bare_name(name))
     }
 
     fn starts_afresh(&self, goal: &Goal) -> bool {

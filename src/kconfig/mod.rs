@@ -35,6 +35,7 @@ mod surroundings;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod transitional;
 
 pub use conf::{Asking, Console, Fill, Odds};
 pub use dialect::Dialect;

@@ -17,7 +17,7 @@ pub use condition::{CitedLine, Condition, Levels, Test, Truth};
 pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
-    Origin, Relation, Request, Schema, SolverNews, Storage, UnknownLine, Waker,
+    Origin, Relation, Request, Retired, Schema, SolverNews, Storage, UnknownLine, Waker,
 };
 pub use graph::{Graph, Worklist};
 pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
@@ -28,5 +28,6 @@ pub use requirement::Requirement;
 pub use tree::{Node, NodeId, NodeKind, Tree};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
 pub use wording::{
-    abridged, change_words, counted, listed, reason_lines, repeats, shell_word, words,
+    abridged, change_words, counted, listed, reason_lines, repeats, shell_word, succession_words,
+    words,
 };

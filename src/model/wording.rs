@@ -214,3 +214,17 @@ pub fn shell_word(text: &str) -> String {
     }
     format!("'{}'", text.replace('\'', r"'\''"))
 }
+
+/// What has become of a retired option.
+pub fn succession_words(engine: &dyn Engine, retired: &super::Retired) -> String {
+    let old = engine.name(retired.option);
+    let names: Vec<&str> = retired
+        .successors
+        .iter()
+        .map(|it| engine.name(*it))
+        .collect();
+    if names.is_empty() {
+        return format!("{old} is retired, and nothing takes over from it");
+    }
+    format!("{old} is replaced by {}", names.join(", "))
+}

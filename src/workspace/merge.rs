@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Workspace;
 use super::advice::command_limit;
 use super::set::Consent;
+use super::upgrade::carry_over;
 use crate::model::{Contents, Goal, OptionId, Request, Status, Value};
 use crate::solver::{Aim, Fix, Limit, ProgressCallback, Solver, Verdict};
 use crate::source::Result;
@@ -64,7 +65,8 @@ impl Workspace {
     pub fn read_fragments(&self, path: &Path) -> Result<Vec<Fragment>> {
         let mut fragments = Vec::new();
         for (name, text) in self.project.read_fragments(path)? {
-            let contents = self.engine.read(&name, &text).checked()?;
+            let mut contents = self.engine.read(&name, &text).checked()?;
+            carry_over(self.engine(), &name, &mut contents);
             fragments.push(Fragment { name, contents });
         }
         Ok(fragments)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Workspace;
 use super::confirmation::Confirmation;
 use super::notices::{dropped_numbers, idle_decisions};
+use super::upgrade::add_lost_successors;
 use crate::model::Contents;
 use crate::project::{Mismatch, Opened, Project, Start};
 use crate::solver::Solvable;
@@ -190,7 +191,9 @@ fn load(engine: &mut Box<dyn Solvable>, start: Option<&Start>) -> Result<(Conten
     if let Some(replacement) = replacement {
         *engine = replacement;
     }
-    let (diagnostics, requests) = (&mut contents.diagnostics, &contents.requests);
+    add_lost_successors(&**engine, &mut contents);
+    let diagnostics = &mut contents.diagnostics;
+    let requests = &contents.requests;
     diagnostics.extend(dropped_numbers(&**engine, name, requests));
     diagnostics.extend(idle_decisions(&**engine, name, requests));
     Ok((contents, is_other_model))

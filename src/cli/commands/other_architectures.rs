@@ -18,7 +18,7 @@ pub fn answer(context: &Context, arguments: &[String]) -> Result<Option<Answer>>
         let Err(unknown) = resolve(workspace.engine(), typed) else {
             continue;
         };
-        if !workspace.has_architectures() {
+        if !workspace.has_architectures() || workspace.retired(typed, None)?.is_some() {
             break;
         }
         let Some(name) = workspace.foreign_name(typed) else {

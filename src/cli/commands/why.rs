@@ -7,7 +7,7 @@ use super::why_built;
 use crate::cli::context::Context;
 use crate::cli::render::{Answer, fixes, json as as_json, precaution, remedy, text, way_out};
 use crate::cli::words;
-use crate::model::{Engine, Goal, OptionId, Relation, Status, Value};
+use crate::model::{Engine, Goal, OptionId, Relation, Retired, Status, Value, succession_words};
 use crate::solver::Fix;
 use crate::source::{Result, printable, readable};
 use crate::workspace::code::Target;
@@ -26,10 +26,23 @@ impl Why {
         if let Some((target, level)) = Target::with_level(&self.subject)? {
             return why_built::run(context, target, level);
         }
+        let (name, value) = words::split(&self.subject);
+        if let Some(retired) = context.workspace.retired(name, value)?
+            && let Some((option, wanted)) = successor(&retired, value.is_some())
+        {
+            let engine = context.workspace.engine();
+            let mut answer = Why::explain(context, option, wanted);
+            answer.text = format!("{}.\n{}", succession_words(engine, &retired), answer.text);
+            answer.json["old_name"] = json!(engine.name(retired.option));
+            return Ok(answer);
+        }
         let (option, value) = words::subject(context.workspace, &self.subject)?;
-        let why = context
-            .workspace
-            .why(option, value.map(|value| Goal::new(option, value)));
+        let wanted = value.map(|value| Goal::new(option, value));
+        Ok(Why::explain(context, option, wanted))
+    }
+
+    fn explain(context: &Context, option: OptionId, wanted: Option<Goal>) -> Answer {
+        let why = context.workspace.why(option, wanted);
         let engine = context.workspace.engine();
 
         let mut text = format!("{}\n", printable(&wording::verdict_words(engine, &why)));
@@ -70,7 +83,15 @@ impl Why {
         }
         let is_off = *engine.value(option) == Value::N;
         answer.is_yes = succeeds(&why, names_architectures && is_off);
-        Ok(answer)
+        answer
+    }
+}
+
+/// The option to explain in place of a retired one, with the value that was asked about.
+fn successor(retired: &Retired, has_value: bool) -> Option<(OptionId, Option<Goal>)> {
+    match retired.goals.first() {
+        Some(goal) if has_value => Some((goal.option, Some(goal.clone()))),
+        _ => Some((*retired.successors.first()?, None)),
     }
 }
 

@@ -32,6 +32,11 @@ pub trait Evaluation: Schema {
         false
     }
 
+    /// An old name that the model reads only to hand its value on. `find` does not know it.
+    fn retired(&self, _name: &str) -> Option<Retired> {
+        None
+    }
+
     /// Whether the node is worth a row while nobody asks for it.
     fn is_listed(&self, node: NodeId) -> bool {
         self.tree()[node].kind != NodeKind::Comment || self.is_visible(node)
@@ -76,6 +81,15 @@ pub trait Evaluation: Schema {
     fn holds(&self, goal: &Goal) -> bool {
         *self.value(goal.option) == goal.value
     }
+}
+
+/// An option that has been renamed or replaced.
+pub struct Retired {
+    pub option: OptionId,
+    /// The options that take over from it.
+    pub successors: Vec<OptionId>,
+    /// What its present value means for those, whether or not their dependencies allow that.
+    pub goals: Vec<Goal>,
 }
 
 /// A new input. `None` returns the option to its default.

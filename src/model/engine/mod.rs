@@ -14,7 +14,7 @@ mod storage;
 
 use super::Goal;
 pub use capabilities::{Decisions, Facts, SolverNews, Waker};
-pub use evaluation::{Change, Edit, Evaluation, Origin};
+pub use evaluation::{Change, Edit, Evaluation, Origin, Retired};
 pub use explanation::{Explanation, Relation};
 pub use schema::Schema;
 pub use storage::{Contents, FileKind, Format, Request, Storage, UnknownLine};

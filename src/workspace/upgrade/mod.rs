@@ -3,8 +3,10 @@
 
 mod renames;
 mod repair;
+mod retired;
 mod review;
 
 pub use renames::Removed;
 pub use repair::{Repair, Restored};
+pub use retired::{add_lost_successors, carry_over};
 pub use review::{LoadChange, is_loss};
