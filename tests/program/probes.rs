@@ -272,3 +272,84 @@ fn asking_about_a_missing_output_folder_does_not_create_it() {
     scratch.output("yconfig O=typo info; yconfig O=typo why HAS_FLAG");
     assert!(!scratch.path("typo").exists());
 }
+
+/// A kernel whose tools all pass for GNU's own, wherever the search path leads.
+fn with_known_tools() -> Scratch {
+    let scratch = kernel();
+    scratch.output(
+        "echo COLLECT_GCC_OPTIONS >>bin/yes-cc; rm bin/ld bin/as; \
+         for tool in ld as nm objcopy ar; do cp bin/yes-cc bin/$tool; done; \
+         mkdir later plain; ln -s $(command -v yconfig) $(which head mkdir rm) plain",
+    );
+    scratch
+}
+
+/// How often the version script, whose answer can be trusted, runs in one `yconfig get`.
+fn runs_with(scratch: &Scratch, words: &str) -> usize {
+    let path = "PATH=$PWD/bin:$PWD/later:$PWD/plain";
+    scratch.output(&format!(": >runs; {path} {words} yconfig get VERSION"));
+    scratch.read("runs").len()
+}
+
+#[test]
+fn with_known_tools_only_the_variables_that_are_read_count() {
+    let scratch = with_known_tools();
+    scratch.write(
+        "scripts/cc-version.sh",
+        "#!/bin/sh\n# JOB_ID\necho >>runs\necho ${WANTED:-1}\n",
+    );
+    assert_eq!(runs_with(&scratch, ""), 1);
+    for unread in ["GPG_TTY=/dev/pts/9", "JOB_ID=7", "YCONFIG_LOG=off"] {
+        assert_eq!(runs_with(&scratch, unread), 0, "{unread}");
+    }
+    for read in ["WANTED=2", "CPATH=a", "LDEMULATION=b", "CCACHE_DIR=c"] {
+        assert_eq!(runs_with(&scratch, read), 1, "{read}");
+    }
+}
+
+#[test]
+fn with_an_unknown_tool_or_an_indirect_script_every_variable_counts() {
+    for change in [
+        "cp /bin/true bin/ld",
+        "cp /bin/true later/gcc",
+        "touch more; echo '. ./more' >>scripts/cc-version.sh",
+    ] {
+        let scratch = with_known_tools();
+        scratch.output(change);
+        let runs = ["A=1", "A=1", "A=2"].map(|words| runs_with(&scratch, words));
+        assert_eq!(runs, [1, 0, 1], "{change}");
+    }
+}
+
+#[test]
+fn every_match_of_a_tool_is_watched() {
+    for (words, place) in [("", "later"), ("CCACHE_PATH=$PWD/aside", "aside")] {
+        let scratch = with_known_tools();
+        let twice = || [(); 2].map(|()| runs_with(&scratch, words));
+        assert_eq!(twice(), [1, 0]);
+        scratch.output(&format!("mkdir -p {place}; cp bin/yes-cc {place}/gcc"));
+        assert_eq!(twice(), [1, 0], "another compiler in {place}");
+        scratch.write(&format!("{place}/gcc"), "#!/bin/sh\n");
+        assert_eq!(twice(), [1, 1], "a script in {place}");
+    }
+}
+
+#[test]
+fn a_word_in_the_path_of_the_tree_or_of_a_tool_is_no_flag() {
+    let scratch = kernel();
+    scratch.output(
+        "mkdir native-specs; mv Kconfig Makefile arch bin init kernel scripts native-specs",
+    );
+    scratch.output("cd native-specs; cp /bin/true bin/native-cc");
+    for (compiler, runs) in [
+        ("$PWD/bin/gcc", 1),
+        ("native-cc", 1),
+        ("gcc -march=native", 3),
+    ] {
+        scratch.output(&format!(
+            "cd native-specs; PATH=$PWD/bin:$PATH; : >runs; \
+             for run in 1 2 3; do yconfig \"CC={compiler}\" get VERSION; done"
+        ));
+        assert_eq!(scratch.read("native-specs/runs").len(), runs, "{compiler}");
+    }
+}

@@ -51,6 +51,8 @@ pub struct CacheState {
     pub trusted: usize,
     /// The tool that keeps all answers from being trusted.
     pub script: Option<PathBuf>,
+    /// The tool that makes any new variable empty the cache.
+    pub unknown_tool: Option<PathBuf>,
 }
 
 impl Cache {
@@ -75,7 +77,7 @@ impl Cache {
         rules: ProbeRules,
         environment: Arc<ProbeEnvironment>,
     ) -> Cache {
-        let key = Key::new(&rules, &environment, &identity.text);
+        let key = Key::new(&home, &rules, &environment, &identity.text);
         let path = home.join("probes").join(&key.digest);
         let entries: Entries = read_checked(&path).unwrap_or_default();
         log::debug!("{} answers in {}", entries.len(), path.display());
@@ -128,6 +130,7 @@ impl Cache {
             answers: self.entries.len(),
             trusted: pure.count(),
             script: self.key.script.clone(),
+            unknown_tool: self.key.unknown_tool.clone(),
         }
     }
 
@@ -175,8 +178,9 @@ impl Cache {
         // A full disk makes probes fail, and a tool may have been replaced while they ran.
         let is_sound = has_room(&self.environment.folder)
             && has_room(temporary)
-            && (self.environment.run(&self.rules.identify))
-                .is_ok_and(|now| Key::new(&self.rules, &self.environment, &now.stdout) == self.key);
+            && (self.environment.run(&self.rules.identify)).is_ok_and(|now| {
+                Key::new(&self.home, &self.rules, &self.environment, &now.stdout) == self.key
+            });
         if is_sound {
             write_checked(&self.path, entries);
         }

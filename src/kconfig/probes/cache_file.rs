@@ -1,13 +1,12 @@
 //! The files of the probes' caches: JSON with a checksum, so that a damaged one is never believed.
 
 use std::fs;
-use std::hash::Hash;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::key::digest;
 use crate::source::{keep_newest, replace_cache_file};
 
 const MAX_FILES: usize = 64;
@@ -35,4 +34,14 @@ pub fn write_checked(path: &Path, contents: &(impl Serialize + Hash)) {
     if let Err(cause) = write() {
         log::debug!("cannot write {}: {cause}", path.display());
     }
+}
+
+/// 128 bits, as hexadecimal digits.
+pub fn digest(value: &impl Hash) -> String {
+    let half = |salt: u8| {
+        let mut hasher = DefaultHasher::new();
+        (salt, value).hash(&mut hasher);
+        hasher.finish()
+    };
+    format!("{:016x}{:016x}", half(0), half(1))
 }

@@ -5,10 +5,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::cache_file::{read_checked, write_checked};
-use super::key::{digest, noticed_variables};
+use super::cache_file::{digest, read_checked, write_checked};
 use super::pool::ProbeEnvironment;
 use super::rules::ProbeRules;
+use super::variables::NoticedVariables;
 use crate::source::resolved;
 
 #[derive(Clone)]
@@ -25,7 +25,7 @@ impl Identity {
         rules: &ProbeRules,
         environment: &ProbeEnvironment,
     ) -> Option<Identity> {
-        let variables = noticed_variables(rules, &environment.variables);
+        let variables = NoticedVariables::of(rules, environment).named;
         let name = digest(&(variables, resolved(&environment.folder)));
         let path = home.join("toolchains").join(name);
         let remembered = read_checked(&path);

@@ -4,60 +4,73 @@
 //! identity of a script says nothing of what the script runs in turn, so one script among the
 //! tools means that no answer can be trusted.
 
-use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::Read;
+use std::fs;
+use std::hash::Hash;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use regex_lite::Regex;
-
-use super::command::{Environment, find_program, is_program};
+use super::cache_file::{digest, read_checked, write_checked};
+use super::command::is_program;
 use super::pool::ProbeEnvironment;
 use super::rules::{ProbeRules, expand};
+use super::tools;
+use super::variables::NoticedVariables;
 
 #[derive(PartialEq, Eq)]
 pub struct Key {
     pub digest: String,
     /// A tool that is not machine code, if there is one.
     pub script: Option<PathBuf>,
+    /// A tool that may read any variable, for all that is known of it.
+    pub unknown_tool: Option<PathBuf>,
 }
 
 impl Key {
-    /// `identity` is the output of the rules' `identify` command.
-    pub fn new(rules: &ProbeRules, environment: &ProbeEnvironment, identity: &str) -> Key {
-        let (folder, variables) = (&environment.folder, &environment.variables);
-        let mut files = Vec::new();
-        for tool in &rules.tools {
-            // A tool may be several words, as in `ccache gcc`.
-            for word in expand(tool, variables).split_whitespace() {
-                files.extend(find_program(word, folder, variables));
-            }
-        }
+    /// `identity` is the output of the rules' `identify` command, and `home` the caches' folder.
+    pub fn new(
+        home: &Path,
+        rules: &ProbeRules,
+        environment: &ProbeEnvironment,
+        identity: &str,
+    ) -> Key {
+        let folder = &environment.folder;
+        let mut files = tools::candidates(rules, environment);
         // The compiler finds its assembler by itself, as through COMPILER_PATH or -B.
         files.extend(paths_in(identity).map(|path| folder.join(path)));
-        let script = files.iter().find(|path| is_script(path)).cloned();
-        for file in &rules.files {
-            files.push(folder.join(expand(file, variables)));
+        let programs: Vec<PathBuf> = files.iter().filter(|it| is_program(it)).cloned().collect();
+        for file in rules.files.iter().chain(&rules.scripts) {
+            files.push(folder.join(expand(file, &environment.variables)));
         }
-
         let stamps: Vec<_> = files.iter().map(|path| stamp(path)).collect();
+
+        let unknown_tool = first_unknown(home, &programs, &rules.tool_marks);
+        let variables = NoticedVariables::of(rules, environment);
+        let noticed = if unknown_tool.is_none() && variables.are_scripts_plain {
+            variables.named
+        } else {
+            variables.all
+        };
         let is_writable = rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).is_ok();
         let version = env!("CARGO_PKG_VERSION");
-        let noticed = noticed_variables(rules, variables);
         Key {
             digest: digest(&(version, rules, noticed, identity, stamps, is_writable)),
-            script,
+            script: programs.into_iter().find(|path| tools::is_script(path)),
+            unknown_tool,
         }
     }
 }
 
-pub fn noticed_variables(rules: &ProbeRules, variables: &Environment) -> Environment {
-    let mut noticed = variables.clone();
-    if let Ok(ignored) = Regex::new(&format!("^(?:{})$", rules.ignored_variables)) {
-        noticed.retain(|name, _| !ignored.is_match(name));
-    }
-    noticed
+/// Finding out means reading the whole compiler, so the verdict is kept while the files are the same.
+fn first_unknown(home: &Path, programs: &[PathBuf], marks: &[String]) -> Option<PathBuf> {
+    let stamps: Vec<_> = programs.iter().map(|path| stamp(path)).collect();
+    let path = home.join("tools").join(digest(&(marks, stamps)));
+    let position = read_checked(&path).unwrap_or_else(|| {
+        let is_unknown = |program: &PathBuf| !tools::is_known(program, marks).unwrap_or(false);
+        let position = programs.iter().position(is_unknown);
+        write_checked(&path, &position);
+        position
+    });
+    programs.get(position?).cloned()
 }
 
 /// The words and the quoted strings that could be paths.
@@ -74,23 +87,4 @@ fn stamp(path: &Path) -> Option<impl Hash + use<>> {
     let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     let change_time = (metadata.ctime(), metadata.ctime_nsec());
     Some((metadata.dev(), metadata.ino(), metadata.len(), change_time))
-}
-
-fn is_script(path: &Path) -> bool {
-    if !is_program(path) {
-        return false;
-    }
-    let mut magic = [0; 4];
-    let read = File::open(path).and_then(|mut file| file.read_exact(&mut magic));
-    read.is_err() || magic != *b"\x7FELF"
-}
-
-/// 128 bits, as hexadecimal digits.
-pub fn digest(value: &impl Hash) -> String {
-    let half = |salt: u8| {
-        let mut hasher = DefaultHasher::new();
-        (salt, value).hash(&mut hasher);
-        hasher.finish()
-    };
-    format!("{:016x}{:016x}", half(0), half(1))
 }

@@ -10,7 +10,7 @@
 //! | `command` | Runs one command, within limits |
 //! | `capacity` | How many more processes this user may start |
 //! | `cache`, `cache_file` | Answers from earlier runs |
-//! | `key`, `identity` | All that those depend on |
+//! | `key`, `identity`, `tools`, `variables` | All that those depend on |
 //! | `free` | Probes as inputs, for asking what another toolchain would allow |
 //! | `rules` | What a project's profile says about its probes |
 
@@ -25,6 +25,8 @@ mod pool;
 mod python;
 mod rules;
 mod shell;
+mod tools;
+mod variables;
 
 pub use cache::CacheState;
 pub use command::{Environment, find_program, run_command};

@@ -125,6 +125,8 @@ impl KconfigProject {
         info.add("cache", "trusted", cache.trusted);
         if let Some(script) = cache.script {
             info.add("cache", "distrusted script", script.display());
+        } else if let Some(tool) = cache.unknown_tool {
+            info.add("cache", "unknown tool", tool.display());
         }
     }
 }
