@@ -24,6 +24,7 @@ pub struct Loader {
     changed_dialect: bool,
     /// The draft has proved wrong, and `confirm` has yet to hand out the right model.
     owes_correction: bool,
+    has_tried_confirming: bool,
 }
 
 pub struct Loaded {
@@ -123,6 +124,7 @@ impl Loader {
             },
             changed_dialect: false,
             owes_correction: false,
+            has_tried_confirming: false,
         }
     }
 
@@ -185,7 +187,9 @@ impl Loader {
         progress: &mut dyn FnMut(usize, usize),
     ) -> Result<(Option<Loaded>, Vec<Diagnostic>)> {
         let mut corrected = None;
-        self.machine.shell.forget_failures();
+        if std::mem::replace(&mut self.has_tried_confirming, true) {
+            self.machine.shell.start_afresh();
+        }
         if self.owes_correction {
             corrected = Some(self.draft(progress)?);
         }

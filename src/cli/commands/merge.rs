@@ -25,7 +25,7 @@ pub struct Merge {
     fragments: Vec<PathBuf>,
     #[command(flatten)]
     pub flags: FixFlags,
-    /// Fail also if one fragment overrides another, and save nothing on failure
+    /// Fail also if one fragment overrides another or says m for a bool, and save nothing on failure
     #[arg(long)]
     strict: bool,
     /// Do not fail for names that this model lacks

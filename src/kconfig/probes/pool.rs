@@ -82,13 +82,9 @@ impl Pool {
         }
     }
 
-    /// Each job that has failed starts afresh when it is next needed.
-    pub fn forget_failures(&mut self) {
-        let has_failed = |_: &_, job: &mut Arc<Job>| job.output.get().is_some_and(Result::is_err);
-        let failed: Vec<_> = self.jobs.extract_if(has_failed).collect();
-        for (command, _) in failed {
-            self.add(&command);
-        }
+    /// Forgets every job, so that its command can run again.
+    pub fn clear(&mut self) {
+        self.jobs.clear();
     }
 
     pub fn contains(&self, command: &str) -> bool {

@@ -46,8 +46,6 @@ pub struct Shell {
     answered: Vec<(String, String)>,
     /// Those of them that got the blind guess. The next parse waits for their answers.
     guessed_blindly: FxHashSet<String>,
-    /// The newest parse has had answers from the cache of another toolchain.
-    has_foreign_answers: bool,
     /// The profile's control command, until `remember` has dealt with it.
     control: Option<String>,
     control_failure: Option<Diagnostic>,
@@ -86,7 +84,6 @@ impl Shell {
             deferred: Vec::new(),
             answered: Vec::new(),
             guessed_blindly: FxHashSet::default(),
-            has_foreign_answers: false,
             control: rules.map(|rules| expand(&rules.control, variables)),
             control_failure: None,
             free_checks: None,
@@ -132,7 +129,6 @@ impl Shell {
     pub fn begin_parse(&mut self) {
         self.answered.clear();
         self.guessed_blindly.clear();
-        self.has_foreign_answers = false;
         if let Some(checks) = &mut self.free_checks {
             *checks = ProbeInputs::default();
         }
@@ -226,7 +222,7 @@ impl Shell {
     /// Waits for the real answers, and tells whether the newest parse was given just those.
     /// `progress` is told how many of how many are done.
     pub fn confirm(&mut self, progress: &mut dyn FnMut(usize, usize)) -> Result<bool> {
-        self.has_foreign_answers |= !self.confirm_identity();
+        let is_same_toolchain = self.confirm_identity();
         for (command, answer) in std::mem::take(&mut self.deferred) {
             let trusted = self
                 .cache
@@ -236,12 +232,22 @@ impl Shell {
                 self.start(&command);
             }
         }
-        Ok(self.wait_for_first(self.answered.len(), progress)? && !self.has_foreign_answers)
+        Ok(self.wait_for_first(self.answered.len(), progress)? && is_same_toolchain)
     }
 
-    /// Lets the commands that got no answer run again.
-    pub fn forget_failures(&mut self) {
-        self.pool.forget_failures();
+    /// Runs all commands of the newest parse again. After a failure the user may have mended the
+    /// toolchain, so nothing that it has said counts any more.
+    pub fn start_afresh(&mut self) {
+        self.cache = None;
+        self.deferred.clear();
+        self.pool.clear();
+        for (command, _) in &self.answered {
+            if self.is_parallel {
+                self.pool.start(command);
+            } else if self.may_run() {
+                self.pool.add(command);
+            }
+        }
     }
 
     /// Tells whether so many of the newest parse's answers were right, as far as they have to run.

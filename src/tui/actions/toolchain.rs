@@ -4,7 +4,6 @@ use crate::tui::dialogs::questions;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
-use crate::tui::widgets::text::message_and_notes;
 use crate::workspace::ToolchainNews;
 
 const CHANGED: &str = "The toolchain has changed since the last run";
@@ -27,7 +26,8 @@ pub fn take_news(session: &mut Session, stack: &mut Stack, news: ToolchainNews) 
         ToolchainNews::Failed(error) => match session.waiting_save.take() {
             Some(target) => {
                 session.message = None;
-                stack.ask(questions::check_again(message_and_notes(&error), target));
+                let cause = error.to_string().lines().map(String::from).collect();
+                stack.ask(questions::check_again(cause, target));
             }
             None => session.warn(format!(
                 "The toolchain could not be checked ({} says why). Saving tries again.",

@@ -96,3 +96,15 @@ fn edits_that_a_failed_check_kept_from_being_saved_are_offered_back() {
     session.shows("2 unsaved edits").send("y");
     session.shows("FANCY=y does not hold");
 }
+
+#[test]
+fn a_second_try_asks_the_mended_tool_again() {
+    let (scratch, mut session) = edited_while_checking("");
+    session.send("s").shows("as soon as the toolchain");
+    answer(&scratch, "");
+    session.shows("Kconfig:2: error");
+    answer(&scratch, "n");
+    session.send("r").shows("FANCY=y does not hold");
+    session.send("\rs").shows("Saved");
+    assert!(!scratch.read(".config").contains("TOOL=y"));
+}
