@@ -60,6 +60,8 @@ pub enum Task {
     Command(Command),
     /// Show the project, dialect, variables, toolchain and cache, as for a bug report
     Info,
+    /// Run the project's `make menuconfig` with yconfig in mconf's place, and learn its variables
+    Make(super::make::Make),
     /// Do what ecosconfig does
     Ecos(super::compat::ecosconfig::Ecos),
     /// Print a script that completes yconfig's commands and flags
@@ -88,7 +90,7 @@ impl Arguments {
     /// Whether `--json` was given to something that has no JSON form.
     pub fn ignores_json(&self) -> bool {
         self.global.json
-            && matches!(self.command, None | Some(Task::Ecos(_)))
+            && matches!(self.command, None | Some(Task::Ecos(_) | Task::Make(_)))
             && !self.trim.is_wanted()
     }
 

@@ -53,6 +53,11 @@ impl Context<'_> {
     /// As `save`, for a command that has itself listed the lines which do not hold.
     pub fn save_accounted(&mut self, is_dry_run: bool) -> Result<String> {
         let name = self.workspace.project.config_name.clone();
+        if let Some(warning) = self.workspace.unset_variables_warning()
+            && !self.workspace.warnings().contains(&warning)
+        {
+            report(&[warning]);
+        }
         let outcome = if is_dry_run {
             format!("Dry run: {name} is left as it was\n")
         } else if self.workspace.save_unasked()? == Saved::Written {

@@ -13,8 +13,8 @@ pub struct GlobalFlags {
     /// The configuration [default: .config, ecos.ecc, NAME.config.toml, or the .4ml file itself]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// linux, linux-6.12, linux-6.1, linux-5.4, linux-4.17, buildroot, u-boot, busybox,
-    /// kconfiglib, esp-idf, zephyr, openwrt, nuttx, crosstool-ng or klipper [default: detected]
+    /// linux, a version such as linux-6.1, kconfiglib, or a project such as buildroot or zephyr;
+    /// an unknown name lists them all [default: detected]
     #[arg(long, global = true, value_name = "NAME")]
     pub dialect: Option<String>,
     /// Print the result as JSON

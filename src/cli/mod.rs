@@ -11,6 +11,7 @@ mod context;
 mod global_flags;
 mod interrupt;
 mod lock;
+mod make;
 mod output;
 mod progress;
 mod render;
@@ -36,6 +37,9 @@ use render::Answer;
 /// Runs the `yconfig` program with this process's arguments.
 pub fn main() -> ExitCode {
     output::start_logging();
+    if let Some(code) = make::stand_in() {
+        return code;
+    }
     let arguments = Arguments::of_process();
     let outcome = run(&arguments);
     progress::stop();
@@ -55,11 +59,15 @@ pub fn main() -> ExitCode {
 /// Returns whether the answer is yes.
 fn run(arguments: &Arguments) -> Result<bool> {
     if arguments.ignores_json() {
-        let message = "--json has no effect on conf's flags, `ecos` or the screen";
+        let message = "--json has no effect on conf's flags, `ecos`, `make` or the screen";
         report(&[Diagnostic::warning(message)]);
     }
-    let is_batch = arguments.command.is_some() || arguments.trim.is_wanted();
-    interrupt::watch();
+    // Under make, signals and progress are the business of the process that shows the screen.
+    let is_make = matches!(arguments.command, Some(Task::Make(_)));
+    if !is_make {
+        interrupt::watch();
+    }
+    let is_batch = !is_make && (arguments.command.is_some() || arguments.trim.is_wanted());
     if is_batch {
         progress::start_clock();
     }
@@ -97,6 +105,7 @@ fn run(arguments: &Arguments) -> Result<bool> {
             return Ok(true);
         }
         Some(Task::Ecos(ecos)) => return ecos.run(&arguments.global, arguments.demo.is_some()),
+        Some(Task::Make(make)) => return make.run(arguments).map(|()| true),
         Some(Task::Command(command)) => run_command(command, arguments)?,
         Some(Task::Info) => info::run(&find_project(arguments)?),
         Some(Task::Completions { shell }) => {

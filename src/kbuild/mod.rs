@@ -32,6 +32,7 @@ mod walk;
 
 pub use devices::{Device, DeviceIndex};
 pub use find::Match;
+pub use make::Invocation as MakeInvocation;
 pub use patch::Touched;
 pub use paths::{module_name, source_stem};
 pub use tree::{Kbuild, KernelSource, Unit};

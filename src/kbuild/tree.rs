@@ -71,7 +71,7 @@ impl Kbuild {
     pub fn read(source: KernelSource, engine: &dyn Engine) -> Kbuild {
         let mut context = Context {
             tree: &source.tree,
-            engine,
+            engine: Some(engine),
             environment: &source.environment,
             symbols: Symbols::default(),
             sources: Sources::default(),

@@ -20,6 +20,10 @@ pub struct Dialect {
     pub no_macros: bool,
     /// `option ...`, `---help---`, `boolean`, `requires`, and paths and prompts without quotes.
     pub old_keywords: bool,
+    /// Dashes and dots before a keyword are passed over, and so is `---` after it.
+    pub stray_marks: bool,
+    /// Without `option modules`, the symbol named MODULES switches modules on.
+    pub implicit_modules: bool,
     /// `rsource`, `osource`, `orsource`, globs, `def_int` and its kin, `configdefault`, `$NAME`
     /// from the environment, and functions written in Python.
     pub kconfiglib_keywords: bool,

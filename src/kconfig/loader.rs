@@ -6,6 +6,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::dotconfig::evident_prefix;
 use super::model::Model;
 use super::parse_cache::ParseCache;
 use super::probes::{CacheState, PythonFunctions, Shell};
@@ -25,6 +26,8 @@ pub struct Loader {
     /// The draft has proved wrong, and `confirm` has yet to hand out the right model.
     owes_correction: bool,
     has_tried_confirming: bool,
+    /// Saved files, of which the first that shows a prefix overrules the dialect's.
+    prefix_samples: Vec<String>,
 }
 
 pub struct Loaded {
@@ -125,6 +128,7 @@ impl Loader {
             changed_dialect: false,
             owes_correction: false,
             has_tried_confirming: false,
+            prefix_samples: Vec::new(),
         }
     }
 
@@ -135,6 +139,11 @@ impl Loader {
 
     pub fn with_parse_cache(mut self, is_used: bool) -> Loader {
         self.machine.uses_parse_cache = is_used;
+        self
+    }
+
+    pub fn with_prefix_of(mut self, saved_files: Vec<String>) -> Loader {
+        self.prefix_samples = saved_files;
         self
     }
 
@@ -162,7 +171,10 @@ impl Loader {
                 has_waited = true;
                 continue;
             }
-            let attempt = parsed.and_then(|(model, remarks)| complete(model, setting, remarks));
+            let attempt = parsed.and_then(|(mut model, remarks)| {
+                adopt_prefix(&mut model, &self.prefix_samples);
+                complete(model, setting, remarks)
+            });
             if attempt.is_ok() && !has_waited {
                 return attempt;
             }
@@ -303,6 +315,15 @@ impl Machine {
         let parsed = run(self);
         self.functions = None;
         parsed
+    }
+}
+
+fn adopt_prefix(model: &mut Model, samples: &[String]) {
+    let is_option = |name: &str| model.lookup(name).is_some();
+    let mut texts = samples.iter();
+    if let Some(prefix) = texts.find_map(|it| evident_prefix(it, &model.dialect.prefix, is_option))
+    {
+        model.dialect.prefix = prefix.into();
     }
 }
 

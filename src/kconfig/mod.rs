@@ -39,9 +39,10 @@ mod transitional;
 
 pub use conf::{Asking, Console, Fill, Odds};
 pub use dialect::Dialect;
-pub use dotconfig::{Parsed, Reading, read as read_config};
+pub use dotconfig::{Parsed, Reading, evident_prefix, read as read_config, settings};
 pub use eval::Config;
 pub use loader::{Loaded, Loader};
+pub use model::unset::{UnsetVariable, VariableUsage};
 pub use probes::{
     CacheState, Environment, ProbeInputs, ProbeRules, Probing, Shell, find_program, run_command,
 };

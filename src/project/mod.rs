@@ -10,6 +10,7 @@ mod mismatch;
 mod named_files;
 mod other_builds;
 mod policy;
+pub mod unset_variables;
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -18,17 +19,18 @@ pub use crate::features::Syntax;
 pub use crate::formula::Violation;
 use crate::kbuild::KernelSource;
 pub use crate::kconfig::Probing;
-use crate::model::{Engine, Schema};
+use crate::model::Engine;
 use crate::solver::{Solvable, Weights, no_weights};
 use crate::source::{self, Diagnostic, Result};
 pub use document::{Document, Notation};
 pub use ecos::EcosProject;
 pub use info::Info;
-pub use kconfig::KconfigProject;
+pub use kconfig::{KconfigProject, MakeRun};
 pub use mismatch::Mismatch;
 pub use named_files::MissingFile;
 pub use other_builds::{ArchitectureModel, MissingTool, OtherBuilds, ToolRemedy};
 pub use policy::judge_by_policy;
+use unset_variables::UnsetVariable;
 
 /// What the user said about where the project is.
 #[derive(Clone, Default)]
@@ -65,6 +67,8 @@ pub struct Opened {
     pub warnings: Vec<Diagnostic>,
     /// A command that the model rests on, but which was not allowed to run.
     pub skipped_command: Option<String>,
+    /// Those that the project's own build might have set.
+    pub unset_variables: Vec<UnsetVariable>,
     /// The model may rest on remembered probes, and must not be saved from before this has run.
     pub confirm: Confirm,
 }
@@ -121,6 +125,7 @@ impl Opened {
             start,
             warnings,
             skipped_command: None,
+            unset_variables: Vec::new(),
             confirm: Box::new(|_| Ok(Confirmed::default())),
         }
     }
@@ -220,10 +225,10 @@ impl Project {
         &self,
         start: &Start,
         understood: usize,
-        schema: &dyn Schema,
+        engine: &dyn Engine,
     ) -> Vec<Mismatch> {
         match &self.language {
-            Language::Kconfig(project) => project.mismatches(start, understood, schema),
+            Language::Kconfig(project) => project.mismatches(start, understood, engine),
             _ => Vec::new(),
         }
     }
@@ -289,7 +294,7 @@ impl Project {
     }
 
     /// The file from which a clean build makes the configuration, where that is another.
-    pub fn settings_file(&self) -> Option<&str> {
+    pub fn settings_file(&self) -> Option<String> {
         match &self.language {
             Language::Kconfig(project) => project.settings_file(),
             _ => None,
@@ -297,7 +302,7 @@ impl Project {
     }
 
     /// What to do so that the build notices a save, where it would not by itself.
-    pub fn step_after_saving(&self) -> Option<&str> {
+    pub fn step_after_saving(&self) -> Option<String> {
         match &self.language {
             Language::Kconfig(project) => project.step_after_saving(),
             _ => None,

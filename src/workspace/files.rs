@@ -7,7 +7,7 @@ use super::Workspace;
 use super::notices::refusal_without_shell;
 use super::opening::snapshot;
 use crate::model::{FileKind, Format, OptionId};
-use crate::project::{Mismatch, Start};
+use crate::project::{Mismatch, Start, unset_variables};
 use crate::source::{self, Backup, Diagnostic, Lock, Result, Saved, Severity, encode};
 
 /// How long a save waits for the file's lock: when nobody watches, and while the screen waits too.
@@ -18,6 +18,7 @@ const INTERACTIVE_PATIENCE: Duration = Duration::from_secs(1);
 pub enum Obstacle {
     ChangedOnDisk,
     Mismatch(Mismatch),
+    UnsetVariables(Diagnostic),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +73,13 @@ impl Workspace {
             .cloned()
             .map(Obstacle::Mismatch)
             .chain(changed)
+            .chain(self.unset_variables_warning().map(Obstacle::UnsetVariables))
             .collect()
+    }
+
+    /// An edit can bring in a default that rests on such a variable, so this is worked out anew.
+    pub fn unset_variables_warning(&self) -> Option<Diagnostic> {
+        unset_variables::warning(&self.unset_variables, &*self.engine)
     }
 
     /// For when nobody is there to ask: what would need consent is refused.
@@ -85,7 +92,7 @@ impl Workspace {
                 Obstacle::Mismatch(mismatch) if mismatch.is_ruinous => {
                     return Err(mismatch.refusal());
                 }
-                Obstacle::Mismatch(_) => {}
+                Obstacle::Mismatch(_) | Obstacle::UnsetVariables(_) => {}
                 Obstacle::ChangedOnDisk => return Err(changed_meanwhile(name)),
             }
         }
@@ -135,6 +142,8 @@ impl Workspace {
             self.earlier.clear();
             self.later.clear();
             self.mismatches.clear();
+            self.unset_variables
+                .retain(|variable| unset_variables::effect(variable, &*self.engine).is_none());
         }
         self.generation += 1;
         Ok(saved)

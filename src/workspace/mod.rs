@@ -40,6 +40,7 @@ use std::sync::Arc;
 
 pub use crate::model::Waker;
 use crate::model::{Contents, Edit, OptionId, Request, Value};
+use crate::project::unset_variables::UnsetVariable;
 use crate::project::{Mismatch, OtherBuilds, Project, Start};
 use crate::solver::{PackageChange, Solvable, Solver, Weights};
 use crate::source::Diagnostic;
@@ -79,6 +80,8 @@ pub struct Workspace {
     on_disk: Option<Vec<u8>>,
     model_warnings: Vec<Diagnostic>,
     pub mismatches: Vec<Mismatch>,
+    /// Less those whose effects the user has already saved.
+    unset_variables: Vec<UnsetVariable>,
     /// A probe that `--no-shell` did not run, and so a reason not to save.
     skipped_command: Option<String>,
     confirmation: confirmation::Confirmation,

@@ -8,7 +8,7 @@ use super::confirmation::Confirmation;
 use super::notices::{dropped_numbers, idle_decisions};
 use super::upgrade::add_lost_successors;
 use crate::model::Contents;
-use crate::project::{Mismatch, Opened, Project, Start};
+use crate::project::{Mismatch, Opened, Project, Start, unset_variables};
 use crate::solver::Solvable;
 use crate::source::{self, Diagnostic, Result, Severity, read_unpacked};
 
@@ -31,6 +31,7 @@ impl Workspace {
             start,
             warnings,
             skipped_command,
+            unset_variables,
             confirm,
         } = project.open(progress)?;
         let (contents, _) = load(&mut engine, start.as_ref())?;
@@ -56,6 +57,7 @@ impl Workspace {
             project,
             engine,
             skipped_command,
+            unset_variables,
         };
         workspace.note_start(start);
         Ok(workspace)
@@ -162,8 +164,10 @@ impl Workspace {
     /// All that was wrong with the model and the file.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mismatches = self.mismatches.iter().map(|mismatch| &mismatch.warning);
+        let unset = unset_variables::warning(&self.unset_variables, &*self.baseline);
         self.confirmation_failure()
             .into_iter()
+            .chain(&unset)
             .chain(mismatches)
             .chain(&self.contents.diagnostics)
             .chain(&self.model_warnings)

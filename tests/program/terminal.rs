@@ -1,6 +1,7 @@
 //! The real binary on a pseudo-terminal: keys, sizes, and what is sent down the line.
 
 mod job_control;
+mod make;
 mod progress;
 mod saving;
 mod session;

@@ -41,6 +41,9 @@ pub struct ConfFlags {
     /// Give every option its default
     #[arg(long, group = "mode")]
     alldefconfig: bool,
+    /// Make the smallest kernel, as make's target of this name does
+    #[arg(long, group = "mode")]
+    tinyconfig: bool,
     /// Answer at random, repeatably by KCONFIG_SEED
     #[arg(long, group = "mode")]
     randconfig: bool,
@@ -72,6 +75,7 @@ impl ConfFlags {
             (self.allyesconfig, Mode::All(Tri::Y)),
             (self.allmodconfig, Mode::All(Tri::M)),
             (self.alldefconfig, Mode::AllDefault),
+            (self.tinyconfig, Mode::Tiny),
             (self.randconfig, Mode::Random),
             (self.listnewconfig, Mode::ListNew { help: false }),
             (self.helpnewconfig, Mode::ListNew { help: true }),

@@ -13,7 +13,9 @@
 //! | `statements` | Conditionals, assignments, includes and rules |
 //! | `eval` | `$(eval ...)`, which makes statements of words |
 //! | `run` | One invocation, and the lists that it leaves |
+//! | `assigned` | Plain values of variables, before there is a configuration |
 
+mod assigned;
 mod eval;
 mod functions;
 mod run;
@@ -22,6 +24,7 @@ mod statements;
 mod syntax;
 mod words;
 
+pub use assigned::Invocation;
 pub use run::Run;
 pub use scope::{Context, Rule, Variables};
 pub use words::{Word, fill_stem, stem_of};

@@ -24,7 +24,8 @@ const WORK_PER_WORD: usize = 32;
 /// What all the runs over one tree share.
 pub struct Context<'a> {
     pub tree: &'a Path,
-    pub engine: &'a dyn Engine,
+    /// Without one, every `CONFIG_` variable is empty.
+    pub engine: Option<&'a dyn Engine>,
     /// The variables that the top Makefile exports.
     pub environment: &'a BTreeMap<String, String>,
     pub symbols: Symbols,
@@ -236,7 +237,10 @@ impl<'c, 'a> Scope<'c, 'a> {
         let cases = if name.contains(UNKNOWN) {
             vec![(UNKNOWN.into(), Guard::always())]
         } else if let Some(name) = name.strip_prefix(PREFIX) {
-            context.symbols.values(context.engine, name)
+            match context.engine {
+                Some(engine) => context.symbols.values(engine, name),
+                None => Vec::new(),
+            }
         } else {
             let value = context.environment.get(name);
             Vec::from_iter(value.map(|value| (value.clone(), Guard::always())))

@@ -2,10 +2,12 @@
 
 mod build_files;
 mod glued;
+mod prefix;
 mod read;
 mod sdkconfig;
 mod value;
 mod write;
 
+pub use prefix::{evident_prefix, settings};
 pub use read::{Parsed, Reading, read};
 pub use value::evident_value;

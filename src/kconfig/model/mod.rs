@@ -10,6 +10,7 @@ pub mod float;
 pub mod number;
 pub mod renames;
 mod simplify;
+pub mod unset;
 
 use std::sync::{Arc, OnceLock};
 
@@ -23,6 +24,7 @@ use crate::source::{Place, Sources};
 use expr::{Atom, Expr, ExprId};
 use families::Families;
 use renames::Renames;
+use unset::UnsetVariable;
 
 /// It is serialised only fresh from the parser. `parse_cache` restores what is skipped.
 #[derive(Default, Serialize, Deserialize)]
@@ -51,6 +53,7 @@ pub struct Model {
     pub defconfig_list: Option<OptionId>,
     /// The variables that the tree read, with their values.
     pub environment: Vec<(String, String)>,
+    pub unset_variables: Vec<UnsetVariable>,
     /// The comment that starts a saved file.
     pub header: String,
     /// The same for a minimal configuration, and for the C header.

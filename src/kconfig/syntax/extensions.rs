@@ -46,6 +46,9 @@ pub fn foreign_syntax(
             Extension::at(keyword, format!("`{}`", keyword.value))
         }
         Line::Statement(statement) => match statement {
+            Statement::Choice(_) | Statement::Menu(_) if is_in_choice && !dialect.modal_choices => {
+                Extension::at(keyword, format!("a `{}` inside a choice", keyword.value))
+            }
             Statement::Choice(Some(name)) if !dialect.modal_choices => {
                 Extension::at(name, "a named choice")
             }

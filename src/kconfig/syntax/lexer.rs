@@ -97,11 +97,15 @@ impl<'t> Lexer<'t> {
                 [] | [b'\n', ..] => break,
                 [b'\\', b'\n', ..] => self.next_line(2),
                 [b'#', ..] => _ = self.rest_of_line(),
+                [b'-' | b'.' | b'/', ..] if self.is_at_stray_marks(tokens) => {
+                    self.take_while(|byte| b"-./".contains(&byte));
+                }
                 [quote @ (b'"' | b'\''), ..] => {
                     let text = self.string(*quote, macros)?;
                     tokens.push(Token::new(Class::Quoted, text, self.location()));
                 }
                 [b'$', ..] if !self.dialect.no_macros => self.word(macros, tokens)?,
+                [b'.' | b'/', ..] if is_after_source(tokens) => self.word(macros, tokens)?,
                 [first, ..] if self.word_bytes[usize::from(*first)] => self.word(macros, tokens)?,
                 _ => self.operator(macros, tokens),
             }
@@ -125,6 +129,11 @@ impl<'t> Lexer<'t> {
             start,
             end: self.offset(),
         }
+    }
+
+    fn is_at_stray_marks(&self, tokens: &[Token]) -> bool {
+        let is_after_help = matches!(tokens, [keyword] if keyword.value == "help");
+        self.dialect.stray_marks && (tokens.is_empty() || is_after_help)
     }
 
     fn take(&mut self, length: usize) -> &'t str {
@@ -184,7 +193,15 @@ impl<'t> Lexer<'t> {
     }
 
     fn word(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
-        let head = self.take_word();
+        // Only old dialects take a file name without quotes. Reading it whole in every dialect
+        // lets the others say that it is not theirs.
+        let head = if is_after_source(tokens) {
+            self.take_while(|byte| OLD_WORD_BYTES[usize::from(byte)])
+        } else if self.dialect.stray_marks && tokens.is_empty() {
+            self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        } else {
+            self.take_word()
+        };
         if self.rest.starts_with('$') && !self.dialect.no_macros {
             return self.word_with_macros(head, macros, tokens);
         }
@@ -275,13 +292,17 @@ impl<'t> Lexer<'t> {
         // Kconfiglib 14.1 also expands `$NAME`, if the environment has that variable.
         if self.dialect.kconfiglib_keywords
             && let Ok((rest, name)) = shell_style_name(self.rest)
-            && let Some(value) = macros.environment_variable(name)
+            && macros.host.variable(name).is_some()
         {
             self.rest = rest;
-            return Ok(value);
+            return Ok(macros.environment_variable(name).unwrap_or_default());
         }
         self.reference(macros)
     }
+}
+
+fn is_after_source(tokens: &[Token]) -> bool {
+    matches!(tokens, [keyword] if keyword.value == "source")
 }
 
 const fn letters_digits_and(mut marks: &[u8]) -> [bool; 256] {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ast::Flavor;
+use super::empty_variables::EmptyVariables;
 use super::host::{Call, Host, Remarks};
 use crate::kconfig::Dialect;
 use crate::kconfig::model::Probe;
@@ -33,6 +34,7 @@ pub struct Macros<'a> {
     pub line: u32,
     /// The variables read from the environment, for the build to watch.
     pub environment: Vec<(String, String)>,
+    pub empty_variables: EmptyVariables,
     /// The newest command that ran for the token being read.
     pub last_probe: Option<Probe>,
     /// A function may be written in Python, and one that does not exist is an error, not empty.
@@ -52,6 +54,7 @@ impl<'a> Macros<'a> {
             file: "".into(),
             line: 0,
             environment: Vec::new(),
+            empty_variables: EmptyVariables::default(),
             last_probe: None,
             has_python: dialect.kconfiglib_keywords,
             unknown_function: None,
@@ -90,7 +93,11 @@ impl<'a> Macros<'a> {
     }
 
     pub fn environment_variable(&mut self, name: &str) -> Option<String> {
-        let value = self.host.variable(name)?.to_owned();
+        let value = self.host.variable(name).map(str::to_owned);
+        if value.as_ref().is_none_or(String::is_empty) {
+            self.empty_variables.note(name, value.is_some());
+        }
+        let value = value?;
         if self.environment.iter().all(|(known, _)| known != name) {
             self.environment.push((name.to_owned(), value.clone()));
         }
@@ -250,7 +257,7 @@ impl<'a> Macros<'a> {
                 Ok(returned.value)
             }
             // It is a variable that is not set.
-            None if arguments.is_empty() => Ok(String::new()),
+            None if arguments.is_empty() => Ok(self.environment_variable(name).unwrap_or_default()),
             None => {
                 let message = format!("the function `{name}` is not defined in Kconfig");
                 Err(Diagnostic::error(message).note(PYTHON_HINT))

@@ -9,6 +9,7 @@
 //! | `grammar`, `ast` | Those tokens to a statement or an attribute, in any dialect |
 //! | `extensions` | Whether the dialect at hand has that syntax |
 //! | `reader` | The loop over lines and sourced files |
+//! | `empty_variables` | Which variables gave no text, and where |
 //! | `build/` | Statements to symbols, conditions and menus |
 //! | `host`, `inputs` | The only way to files, variables and the shell, and a record of its use |
 //!
@@ -16,6 +17,7 @@
 
 mod ast;
 mod build;
+mod empty_variables;
 mod extensions;
 mod grammar;
 mod help;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::ast::{Attribute, Line, Statement};
 use super::build::Builder;
+use super::empty_variables::usage_in;
 use super::extensions::{Extension, foreign_syntax};
 use super::grammar;
 use super::host::{Host, Remarks};
@@ -17,6 +18,7 @@ use super::macros::Macros;
 use super::token::Token;
 use crate::kconfig::Dialect;
 use crate::kconfig::model::Model;
+use crate::kconfig::model::unset::VariableUsage;
 use crate::source::diagnostic::Location;
 use crate::source::{Cursor, Diagnostic, File, FileId, Result, Sources, Span};
 
@@ -69,6 +71,7 @@ impl<'a> Reader<'a> {
         let mut model = self.builder.finish(&title);
         model.sources = self.sources;
         model.environment = self.macros.environment;
+        model.unset_variables = self.macros.empty_variables.unset;
         Ok(model)
     }
 
@@ -85,7 +88,12 @@ impl<'a> Reader<'a> {
         while !lexer.is_done() {
             lexer.skip_empty_lines();
             self.macros.remarks.lines_read += 1;
-            let outcome = self.read_line(&mut lexer, &mut tokens);
+            self.macros.empty_variables.begin_line();
+            let start = lexer.offset() as usize;
+            let outcome = self.read_line(&mut lexer, &mut tokens).map_err(|error| {
+                let expands = text[start..lexer.offset() as usize].contains('$');
+                self.macros.empty_variables.blame(error, expands)
+            });
             if let Some(inclusion) = self.macros.end_line(outcome)? {
                 self.include(&inclusion)?;
             }
@@ -153,6 +161,12 @@ impl<'a> Reader<'a> {
         while let Some(warning) = builder.take_warning() {
             macros.warn(warning);
         }
+        if !matches!(line, Line::Statement(Statement::Source { .. })) {
+            let usage = || usage_in(&line, builder.open_option());
+            macros
+                .empty_variables
+                .record(&macros.file, place.line, usage);
+        }
         Ok(match line {
             Line::Statement(Statement::Source {
                 path,
@@ -191,6 +205,7 @@ impl<'a> Reader<'a> {
 
     fn include(&mut self, inclusion: &Inclusion) -> Result<()> {
         let Inclusion { name, location, .. } = inclusion;
+        self.note_unexpanded_variables(name);
         let mut names = Vec::new();
         if is_pattern(name) && self.takes_patterns() {
             names = self.macros.host.glob(name);
@@ -210,17 +225,45 @@ impl<'a> Reader<'a> {
                 return Err(self.sources.error_at(*location, fault));
             }
             match self.macros.host.open(&name) {
-                Ok((path, text)) => self.read_file(File {
-                    name,
-                    path,
-                    text: Arc::new(text),
-                    included_at: Some(location.place),
-                })?,
-                Err(cause) if is_optional && is_missing(&cause) => {}
-                Err(cause) => return Err(self.unreadable(&name, &cause, *location)),
+                Ok((path, text)) => {
+                    self.record_usage(*location, &VariableUsage::Harmless);
+                    self.read_file(File {
+                        name,
+                        path,
+                        text: Arc::new(text),
+                        included_at: Some(location.place),
+                    })?;
+                }
+                Err(cause) if is_optional && is_missing(&cause) => {
+                    self.record_usage(*location, &VariableUsage::SkippedFile(name));
+                }
+                Err(cause) => {
+                    let error = self.unreadable(&name, &cause, *location);
+                    let written = self.sources.slice(location.place.file, location.span);
+                    let expands = written.contains('$');
+                    return Err(self.macros.empty_variables.blame(error, expands));
+                }
             }
+            self.macros.empty_variables.begin_line();
         }
         Ok(())
+    }
+
+    /// Kconfiglib leaves `$NAME` as it is if there is no such variable.
+    fn note_unexpanded_variables(&mut self, file_name: &str) {
+        if !self.dialect.kconfiglib_keywords {
+            return;
+        }
+        for after_dollar in file_name.split('$').skip(1) {
+            if let Ok((_, name)) = shell_style_name(after_dollar) {
+                self.macros.empty_variables.note(name, false);
+            }
+        }
+    }
+
+    fn record_usage(&mut self, location: Location, usage: &VariableUsage) {
+        let variables = &mut self.macros.empty_variables;
+        variables.record(&self.macros.file, location.place.line, || usage.clone());
     }
 
     fn takes_patterns(&self) -> bool {

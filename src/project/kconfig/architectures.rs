@@ -53,12 +53,7 @@ impl KconfigProject {
             if loaded.contains(path.strip_prefix(tree).unwrap_or(&path)) {
                 continue;
             }
-            for line in source::read(&path).unwrap_or_default().lines() {
-                let mut words = line.split_whitespace();
-                if let (Some("config" | "menuconfig"), Some(name)) = (words.next(), words.next()) {
-                    names.insert(name.to_owned());
-                }
-            }
+            names.extend(defined_names(&path));
         }
         names
     }
@@ -115,4 +110,16 @@ fn kconfig_files(tree: &Path) -> Vec<PathBuf> {
         }
     }
     files
+}
+
+/// The names in a file's `config` lines.
+pub fn defined_names(path: &Path) -> Vec<String> {
+    let mut names = Vec::new();
+    for line in source::read(path).unwrap_or_default().lines() {
+        let mut words = line.split_whitespace();
+        if let (Some("config" | "menuconfig"), Some(name)) = (words.next(), words.next()) {
+            names.push(name.to_owned());
+        }
+    }
+    names
 }

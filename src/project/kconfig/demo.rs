@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{KconfigProject, LINUX, Profile};
+use super::{KconfigProject, LINUX, Origin, Profile};
 use crate::kconfig::{Environment, Probing, Setting};
 use crate::source::Result;
 
@@ -41,6 +41,7 @@ impl KconfigProject {
             top: "Kconfig".into(),
             probing: Probing::Forbidden,
             given: Default::default(),
+            origin: Origin::User,
             config_path: folder.join(config),
             config_name: config.display().to_string(),
             skipped_command: None,

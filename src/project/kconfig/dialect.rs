@@ -22,13 +22,7 @@ impl Profile {
         tree: Option<&Path>,
     ) -> Result<Dialect> {
         let variant = self.variant(name).or_else(|| self.variant_for(version?));
-        let lineage: Vec<&Variant> =
-            std::iter::successors(variant, |variant| self.variant(variant.extends.as_ref()?))
-                .collect();
-        let mut table = self.dialect.clone();
-        for variant in lineage.iter().rev() {
-            merge(&mut table, &variant.dialect);
-        }
+        let mut table = self.table(variant);
         let corrections = match tree {
             Some(tree) => self.correct(&mut table, tree, version),
             None => Vec::new(),
@@ -43,7 +37,19 @@ impl Profile {
         })
     }
 
-    fn variant(&self, name: &str) -> Option<&Variant> {
+    /// The profile's behaviours, as the variant changes them.
+    pub fn table(&self, variant: Option<&Variant>) -> Table {
+        let lineage: Vec<&Variant> =
+            std::iter::successors(variant, |variant| self.variant(variant.extends.as_ref()?))
+                .collect();
+        let mut table = self.dialect.clone();
+        for variant in lineage.iter().rev() {
+            merge(&mut table, &variant.dialect);
+        }
+        table
+    }
+
+    pub fn variant(&self, name: &str) -> Option<&Variant> {
         self.variants.iter().find(|variant| variant.name == name)
     }
 
@@ -123,7 +129,8 @@ mod tests {
             ("6.10.14", "linux-6.1"),
             ("5.13", "linux-6.1"),
             ("4.18.0", "linux-5.4"),
-            ("2.6.39", "linux-4.17"),
+            ("4.16", "linux-4.17"),
+            ("4.9.118", "linux-4.15"),
             ("1.36", "linux"),
             ("", "linux"),
         ] {

@@ -1,13 +1,17 @@
 //! Finds the tree, its top file and the folder that holds the configuration.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
 
 use super::pattern::captured;
 use super::profile::Profile;
+use super::usual;
 use crate::kconfig::Environment;
 use crate::project::ProjectArgs;
 use crate::source::{self, Diagnostic, Result};
 
+#[derive(Clone, Deserialize, Serialize)]
 pub struct Location {
     pub tree: PathBuf,
     /// Where conf would run.
@@ -37,7 +41,10 @@ pub fn locate(
     if let Some(folder) = model.map(|model| here.join(model)).filter(|it| it.is_dir()) {
         return match search.tree_of_output(&folder)? {
             Some(tree) => search.location(&tree, &folder, None),
-            None => search.location(&folder, search.folder_for(&folder), None),
+            None => {
+                let tree = search.tree_below(&folder).unwrap_or(folder);
+                search.location(&tree, search.folder_for(&tree), None)
+            }
         };
     }
     let known_tree = match environment.get("srctree") {
@@ -48,7 +55,8 @@ pub fn locate(
         (Some(tree), top) => search.location(&tree, here, top),
         (None, Some(top)) => search.around_top_file(top),
         (None, None) => {
-            let tree = search.enclosing_tree().unwrap_or(here);
+            let below = search.tree_below(here);
+            let tree = below.as_deref().or(search.enclosing_tree()).unwrap_or(here);
             search.location(tree, tree, None)
         }
     }
@@ -57,6 +65,14 @@ pub fn locate(
 impl Search<'_> {
     fn is_tree(&self, folder: &Path) -> bool {
         self.profiles.iter().any(|profile| profile.is_tree(folder))
+    }
+
+    /// The tree, if the folder is the top of a repository that keeps it in a subfolder.
+    fn tree_below(&self, folder: &Path) -> Option<PathBuf> {
+        self.profiles.iter().find_map(|profile| {
+            let tree = folder.join(profile.subfolder.as_ref()?);
+            (profile.is_tree(&tree) && !folder.join(&profile.top).exists()).then_some(tree)
+        })
     }
 
     /// Inside a kernel tree nearly every folder has a Kconfig, but none of those is the top.
@@ -70,7 +86,17 @@ impl Search<'_> {
     fn around_top_file(&self, top: &Path) -> Result<Location> {
         let path = self.here.join(top);
         let tree = path.parent().unwrap_or(self.here);
-        if self.in_place && top.is_relative() && !self.is_tree(tree) {
+        // mconf takes the current folder for the tree. That gives way where the file's own folder
+        // is evidently meant.
+        let is_own_tree = || {
+            !self.is_tree(self.here)
+                && (!top
+                    .components()
+                    .all(|it| matches!(it, Component::Normal(_) | Component::CurDir))
+                    || (tree.join(".config").exists() && !self.here.join(".config").exists())
+                    || usual::sources_beside_itself(&path, self.here))
+        };
+        if top.is_relative() && !self.is_tree(tree) && (self.in_place || !is_own_tree()) {
             return self.location(self.here, self.here, Some(top));
         }
         let folder = self.folder_for(tree);
@@ -124,18 +150,21 @@ impl Search<'_> {
     }
 
     fn usual_top(&self, tree: &Path) -> Result<String> {
-        let profiles = || self.profiles.iter();
-        let recognized = profiles().find(|profile| profile.is_tree(tree));
-        let found = recognized.or_else(|| profiles().rfind(|it| tree.join(&it.top).is_file()));
-        found.map(|profile| profile.top.clone()).ok_or_else(|| {
+        let recognized = self.profiles.iter().find(|profile| profile.is_tree(tree));
+        let mut usual_tops = usual::TOP_FILES.into_iter();
+        let found = recognized.map(|profile| profile.top.as_str());
+        let found = found.or_else(|| usual_tops.find(|top| tree.join(top).is_file()));
+        found.map(String::from).ok_or_else(|| {
             let error = Diagnostic::error(format!(
                 "there is no Kconfig, Config.in, ecos.db, TVL, UVL or FORMULA file in {}",
                 tree.display()
             ));
-            error.note(
-                "run yconfig in a source tree or a build folder, name a model with --model, \
+            error
+                .note(
+                    "run yconfig in a source tree or a build folder, name a model with --model, \
                  or try --demo",
-            )
+                )
+                .note("where `make menuconfig` works, `yconfig make` does too")
         })
     }
 }

@@ -3,21 +3,28 @@
 //! Facts about a project are data, in `assets/profiles`. What the kernel's Makefiles compute is
 //! code, in `linux/`. Finding a project creates no folder of its own accord.
 
+mod after_saving;
 mod applications;
 mod architectures;
+mod as_make;
 mod demo;
 mod dialect;
+mod dialect_choice;
 mod evidence;
 mod foreign;
 mod info;
 mod kernel_source;
+mod learned;
 mod linux;
 mod locate;
 mod open;
+mod other_architecture;
 mod pattern;
 mod profile;
 mod start;
 mod toolchain;
+mod under_make;
+mod usual;
 mod variables;
 mod version;
 mod weights;
@@ -28,25 +35,15 @@ use std::path::{Path, PathBuf};
 
 use super::{ProjectArgs, current_folder};
 use crate::kconfig::{Dialect, Environment, Loader, Probing, ReadAhead, Setting, Shell};
-use crate::source::{self, Diagnostic, Result, decode};
+use crate::source::{self, Diagnostic, Result, decode, fill_in};
+use dialect_choice::dialect_names;
+use learned::Learned;
 use locate::{Location, locate};
 use profile::Profile;
 pub use toolchain::FreeToolchainModel;
-use variables::Host;
-use version::Version;
+pub use under_make::MakeRun;
 
 const LINUX: &str = "linux";
-
-/// Tried in turn on a project that has no profile, until one has the syntax that its files use.
-const FALLBACK_DIALECTS: [&str; 7] = [
-    LINUX,
-    "linux-6.1",
-    "linux-5.4",
-    "linux-4.17",
-    "kconfiglib",
-    "esp-idf",
-    "openwrt",
-];
 
 #[derive(Clone)]
 pub struct KconfigProject {
@@ -60,6 +57,7 @@ pub struct KconfigProject {
     probing: Probing,
     /// The variables that the user or make gave, as opposed to those worked out here.
     given: BTreeSet<String>,
+    origin: Origin,
     pub setting: Setting,
     pub config_path: PathBuf,
     /// The configuration's path as the user would write it.
@@ -68,13 +66,40 @@ pub struct KconfigProject {
     pub skipped_command: Option<String>,
 }
 
+/// Where the variables come from.
+#[derive(Clone)]
+enum Origin {
+    /// The command line and the environment, with what the profile makes of them.
+    User,
+    /// make itself, under `yconfig make`.
+    Make { uses_kconfiglib: bool },
+    /// An earlier `yconfig make`.
+    Learned {
+        learned: Box<Learned>,
+        doubt: Option<Diagnostic>,
+    },
+}
+
+impl Origin {
+    fn uses_kconfiglib(&self) -> bool {
+        match self {
+            Origin::User => false,
+            Origin::Make { uses_kconfiglib } => *uses_kconfiglib,
+            Origin::Learned { learned, .. } => learned.uses_kconfiglib,
+        }
+    }
+}
+
 impl KconfigProject {
     pub fn find(args: &ProjectArgs) -> Result<KconfigProject> {
         let here = current_folder()?;
         let mut environment = process_environment();
         environment.extend(args.variables.iter().cloned());
         let profiles = Profile::all()?;
-        let Location { tree, folder, top } = match applications::find(args, &here, &environment)? {
+        if let Some(learned) = Learned::find(args, &here, &environment)? {
+            return KconfigProject::as_learned(learned, environment, args, &profiles);
+        }
+        let location = match applications::find(args, &here, &environment)? {
             Some(application) => {
                 environment.extend(application.variables);
                 environment.extend(args.variables.iter().cloned());
@@ -82,14 +107,45 @@ impl KconfigProject {
             }
             None => locate(&profiles, args, &here, &environment)?,
         };
-        let recognized = profiles.iter().find(|profile| profile.is_tree(&tree));
-        let dialect_names = match (&args.dialect, recognized) {
-            (Some(name), _) => vec![name.as_str()],
-            (None, Some(profile)) => vec![profile.name.as_str()],
-            (None, None) => FALLBACK_DIALECTS.into(),
-        };
-        let profile = Profile::of_dialect(&profiles, dialect_names[0])?;
+        KconfigProject::at(location, environment, Origin::User, args, &profiles)
+    }
 
+    fn as_learned(
+        learned: Learned,
+        mut environment: Environment,
+        args: &ProjectArgs,
+        profiles: &[Profile],
+    ) -> Result<KconfigProject> {
+        // They do not count as given: the file may have been made anew since, for another target.
+        let given = environment.keys().cloned().collect();
+        let variables = learned.variables_besides(args, &environment);
+        let location = learned.location.clone();
+        let origin = Origin::Learned {
+            doubt: learned.doubt(args, &environment),
+            learned: Box::new(learned),
+        };
+        let mut args = args.clone();
+        args.variables.extend(variables.clone());
+        environment.extend(variables);
+        let mut project = KconfigProject::at(location, environment, origin, &args, profiles)?;
+        project.given = given;
+        Ok(project)
+    }
+
+    fn at(
+        Location { tree, folder, top }: Location,
+        environment: Environment,
+        origin: Origin,
+        args: &ProjectArgs,
+        profiles: &[Profile],
+    ) -> Result<KconfigProject> {
+        let dialect_names = dialect_names(args, &tree, &origin, profiles)?;
+        let profile = Profile::of_dialect(profiles, dialect_names[0])?;
+        let mut generated: Vec<(String, String)> = profile.generated.clone().into_iter().collect();
+        if let Origin::Learned { learned, .. } = &origin {
+            let advice = format!("if make generates it, run `{}` again", learned.command());
+            generated.push((String::new(), advice));
+        }
         let mut project = KconfigProject {
             profile: profile.clone(),
             is_recognized: profile.is_tree(&tree),
@@ -98,26 +154,39 @@ impl KconfigProject {
             top,
             probing: args.probing,
             given: environment.keys().cloned().collect(),
+            origin,
             setting: Setting {
                 folder,
                 tree,
                 environment,
-                generated: profile.generated.clone().into_iter().collect(),
+                generated,
                 built_in: Vec::new(),
             },
             config_path: PathBuf::new(),
             config_name: String::new(),
             skipped_command: None,
         };
-        if project.is_recognized && !project.is_called_by_make() {
-            project.stand_in_for_make(&args.variables)?;
+        match project.origin {
+            Origin::Make { .. } => {}
+            Origin::User if !project.is_recognized => {
+                usual::add_variables(&project.setting.tree, &mut project.setting.environment);
+            }
+            _ if project.is_recognized && !project.is_called_by_make() => {
+                project.stand_in_for_make(&args.variables)?;
+            }
+            _ => {}
         }
         for name in dialect_names {
-            let dialect = project.dialect(Profile::of_dialect(&profiles, name)?, name)?;
+            let dialect = project.dialect(Profile::of_dialect(profiles, name)?, name)?;
             project.dialects.push(dialect);
         }
-        project.place_config(args.config.as_deref(), &here);
+        project.place_config(args.config.as_deref(), &current_folder()?);
         Ok(project)
+    }
+
+    /// The template with each `${NAME}` replaced by that variable.
+    fn filled_in(&self, template: &str) -> String {
+        fill_in(template, |name| self.variable(name).map(str::to_owned))
     }
 
     pub fn variable(&self, name: &str) -> Option<&str> {
@@ -126,69 +195,6 @@ impl KconfigProject {
 
     fn is_linux(&self) -> bool {
         self.is_recognized && self.profile.name == LINUX
-    }
-
-    fn is_called_by_make(&self) -> bool {
-        let mut names = self.profile.set_by_make.iter();
-        names.all(|name| self.given.contains(name))
-    }
-
-    /// Does what the project's Makefile does before it runs conf. `words` are the `VAR=value`s.
-    fn stand_in_for_make(&mut self, words: &[(String, String)]) -> Result<()> {
-        let overridden: BTreeSet<&str> = words.iter().map(|(name, _)| name.as_str()).collect();
-        if let Some(output) = self.output_folder(&overridden) {
-            self.setting.folder = self.setting.folder.join(output);
-        }
-        let is_linux = self.is_linux();
-        if is_linux
-            && self.top == self.profile.top
-            && let Some(top) = self
-                .variable("KBUILD_KCONFIG")
-                .filter(|top| !top.is_empty())
-        {
-            self.top = top.into();
-        }
-        let (tree, environment) = (&self.setting.tree, &mut self.setting.environment);
-        environment.remove("CONFIG_");
-        self.skipped_command = if is_linux {
-            let host = Host::current();
-            linux::export_variables(tree, &host, &overridden, self.probing, environment)?
-        } else {
-            for (name, path) in [
-                ("yconfig_tree", tree),
-                ("yconfig_folder", &self.setting.folder),
-            ] {
-                environment.insert(name.into(), source::resolved(path).display().to_string());
-            }
-            let rules = &self.profile.variables;
-            variables::export_variables(rules, tree, &overridden, self.probing, environment)?
-        };
-        Ok(())
-    }
-
-    /// As in make, a `VAR=value` word beats the environment, even if it is empty.
-    fn output_folder(&self, overridden: &BTreeSet<&str>) -> Option<&str> {
-        let names = || self.profile.output_variables.iter().map(String::as_str);
-        let is_set = |name: &&str| self.variable(name).is_some_and(|path| !path.is_empty());
-        let name = names()
-            .find(|name| overridden.contains(name))
-            .or_else(|| names().find(is_set))?;
-        self.variable(name).filter(|path| !path.is_empty())
-    }
-
-    fn version(&self) -> Option<Version> {
-        Version::parse(self.variable("KERNELVERSION")?)
-    }
-
-    fn dialect(&self, owner: &Profile, name: &str) -> Result<Dialect> {
-        // Naming one version's dialect is the way to overrule the tree's own conf.
-        let is_final = self.is_dialect_given && name != owner.name;
-        let tree = (!is_final).then_some(self.setting.tree.as_path());
-        let mut dialect = owner.dialect(name, self.version(), tree)?;
-        if let Some(prefix) = self.variable("CONFIG_") {
-            dialect.prefix = prefix.into();
-        }
-        Ok(dialect)
     }
 
     fn place_config(&mut self, named: Option<&Path>, here: &Path) {
@@ -203,6 +209,11 @@ impl KconfigProject {
     }
 
     pub fn loader(&self) -> Loader {
+        self.loader_for(None)
+    }
+
+    /// `defconfig` is the file to start from, where that is not the configuration.
+    pub fn loader_for(&self, defconfig: Option<&str>) -> Loader {
         let setting = self.setting.clone();
         let rules = if self.is_recognized {
             self.profile.probes.as_ref()
@@ -214,22 +225,20 @@ impl KconfigProject {
         let shell = Shell::new(&setting.folder, &setting.environment, self.probing, rules);
         Loader::new(&self.top, self.dialects.clone(), setting, shell)
             .with_files_from(read_ahead)
+            .with_prefix_of(self.prefix_samples(defconfig))
             .with_parse_cache(matches!(self.probing, Probing::Cached | Probing::Deferred))
     }
 
-    /// Makes the folder that `O=` names, if it is missing, as make does.
-    pub fn create_output_folder(&self) -> Result<()> {
-        let Setting { folder, tree, .. } = &self.setting;
-        if folder.exists() {
-            return Ok(());
+    /// Only an unknown project's prefix is a guess, which its files know better.
+    fn prefix_samples(&self, defconfig: Option<&str>) -> Vec<String> {
+        if self.is_recognized || self.variable("CONFIG_").is_some() {
+            return Vec::new();
         }
-        std::fs::create_dir_all(folder)
-            .map_err(|cause| Diagnostic::io("create", folder, &cause))?;
-        if let Some(link) = &self.profile.link_to_tree {
-            // Without the link the folder still works, with --model.
-            let _ = std::os::unix::fs::symlink(source::resolved(tree), folder.join(link));
-        }
-        Ok(())
+        let defconfig = defconfig.map(|name| self.setting.folder.join(name));
+        let paths = defconfig.iter().chain([&self.config_path]);
+        paths
+            .filter_map(|path| source::read_regular(path).ok())
+            .collect()
     }
 }
 

@@ -8,6 +8,7 @@ use toml::Table;
 
 use super::dialect::merge;
 use super::evidence::Evidence;
+use super::other_architecture::Architectures;
 use super::variables::VariableRule;
 use super::version::Version;
 use crate::kconfig::ProbeRules;
@@ -16,7 +17,14 @@ use crate::solver::Platform;
 use crate::source::{Diagnostic, Result};
 
 /// In the order in which a tree is tried: the others descend from Linux, and still look like it.
-const PROFILES: [&str; 11] = [
+const PROFILES: [&str; 18] = [
+    include_str!("../../../assets/profiles/barebox.toml"),
+    include_str!("../../../assets/profiles/coreboot.toml"),
+    include_str!("../../../assets/profiles/opensbi.toml"),
+    include_str!("../../../assets/profiles/px4.toml"),
+    include_str!("../../../assets/profiles/rt-thread.toml"),
+    include_str!("../../../assets/profiles/seabios.toml"),
+    include_str!("../../../assets/profiles/xen.toml"),
     include_str!("../../../assets/profiles/crosstool-ng.toml"),
     include_str!("../../../assets/profiles/klipper.toml"),
     include_str!("../../../assets/profiles/openwrt.toml"),
@@ -34,12 +42,16 @@ const PROFILES: [&str; 11] = [
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Profile {
     pub name: String,
-    /// The profile whose dialect this one's changes.
+    /// The dialect that this one changes.
     pub extends: Option<String>,
+    /// Other versions of the project have other syntax, so the usual dialects are tried too.
+    pub has_other_dialects: bool,
     /// The top file of the model.
     pub top: String,
     /// Paths that all exist in the project's tree.
     pub recognize: Vec<String>,
+    /// The tree's folder in the project's repository, if it is not the top.
+    pub subfolder: Option<String>,
     /// Finds the tree in the Makefile of an output folder.
     pub tree_of_output: Option<String>,
     /// The variables that name an output folder. Of two, the first counts.
@@ -47,7 +59,8 @@ pub struct Profile {
     pub config_variable: String,
     /// The configuration's usual name, if that is not `.config`.
     pub config_name: Option<String>,
-    /// The file from which a clean build makes the configuration anew.
+    /// The file from which a clean build makes the configuration anew. Like `after_saving`, it may
+    /// have `${VARIABLE}`s.
     pub settings_file: Option<String>,
     /// A file that may lie beside the configuration, and the step that must then follow a save.
     pub after_saving: BTreeMap<String, String>,
@@ -55,6 +68,9 @@ pub struct Profile {
     pub identity: BTreeMap<String, String>,
     /// When all of these are set, make is the caller and the environment is complete.
     pub set_by_make: Vec<String>,
+    /// A pattern for the variables that the model reads, and that make leaves unset too.
+    pub unset_variables: Option<String>,
+    pub architecture: Option<Architectures>,
     /// A part of a generated file's name, and how to get the file.
     pub generated: BTreeMap<String, String>,
     /// Whether a defconfig may use `#include`, which make has the C preprocessor resolve.
@@ -68,6 +84,7 @@ pub struct Profile {
     pub variants: Vec<Variant>,
     /// Where a tree may keep the source of its own conf.
     pub tool_folders: Vec<String>,
+    /// With `tool_folders`, that of the profile which this one extends counts too.
     pub evidence: Vec<Evidence>,
     /// How to work out the variables that the project's Makefile hands to conf.
     #[serde(rename = "variable")]
@@ -121,7 +138,11 @@ impl Profile {
         for text in PROFILES.iter().rev() {
             let mut profile: Profile = toml::from_str(text).map_err(faulty)?;
             if let Some(name) = &profile.extends {
-                let mut dialect = Profile::of_dialect(&profiles, name)?.dialect.clone();
+                let base = Profile::of_dialect(&profiles, name)?;
+                let mut dialect = base.table(base.variant(name));
+                if !profile.tool_folders.is_empty() {
+                    profile.evidence.extend_from_slice(&base.evidence);
+                }
                 merge(&mut dialect, &profile.dialect);
                 profile.dialect = dialect;
             }

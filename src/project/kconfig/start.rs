@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::{KconfigProject, foreign, linux};
 use crate::kconfig::Config;
-use crate::model::Schema;
+use crate::model::Engine;
 use crate::project::{Mismatch, Start};
-use crate::source::{Diagnostic, Result, fill_in, is_standard_input};
+use crate::source::{Diagnostic, Result, is_standard_input};
 
 const MAX_INCLUDE_DEPTH: usize = 20;
 
@@ -60,28 +60,35 @@ impl KconfigProject {
         }
         let mut found = Vec::new();
         for folder in &self.profile.config_folders {
-            let folder = fill_in(folder, |name| self.variable(name).map(str::to_owned));
-            found.push(format!("{folder}/{name}"));
+            found.push(format!("{}/{name}", self.filled_in(folder)));
         }
         found.retain(|path| exists(path));
         found
     }
 
-    /// The file that `--defconfig NAME` means. In Linux, `defconfig` is the architecture's default,
-    /// as it is for make, unless there is a file of that name.
+    /// The file that `--defconfig NAME` means. `defconfig` is the target's default, as it is for
+    /// make, unless there is a file of that name.
     pub fn defconfig_named(&self, name: &str) -> Result<String> {
-        if name != "defconfig" || !self.is_linux() || self.read_optional(name)?.is_some() {
+        let default = self.variable("KBUILD_DEFCONFIG");
+        let Some(default) = default.filter(|_| name == "defconfig" && self.is_recognized) else {
+            return Ok(name.into());
+        };
+        if self.read_optional(name)?.is_some() {
             return Ok(name.into());
         }
-        let name = self.variable("KBUILD_DEFCONFIG").unwrap_or(name);
-        let folder = format!("arch/{}/configs", self.variable("SRCARCH").unwrap_or(""));
-        let path = format!("{folder}/{name}");
-        if self.read_optional(&path)?.is_none() {
-            let message = format!("the default configuration is {name}, which is not in {folder}");
-            return Err(Diagnostic::error(message)
-                .note("some are put together by a rule of make: run `make defconfig` for those"));
+        let mut folders = Vec::new();
+        for folder in self.profile.config_folders.iter().rev() {
+            let folder = self.filled_in(folder);
+            let path = format!("{folder}/{default}");
+            if self.read_optional(&path)?.is_some() {
+                return Ok(path);
+            }
+            folders.push(folder);
         }
-        Ok(path)
+        let folder = folders.first().map_or("the tree", String::as_str);
+        let message = format!("the default configuration is {default}, which is not in {folder}");
+        Err(Diagnostic::error(message)
+            .note("some are put together by a rule of make: run `make defconfig` for those"))
     }
 
     fn read_including(&self, name: &str, depth: usize) -> Result<String> {
@@ -154,7 +161,7 @@ impl KconfigProject {
         &self,
         start: &Start,
         understood: usize,
-        schema: &dyn Schema,
+        engine: &dyn Engine,
     ) -> Vec<Mismatch> {
         let mut mismatches = Vec::new();
         if start.is_fallback {
@@ -163,8 +170,10 @@ impl KconfigProject {
         let Start { name, text, .. } = start;
         if self.is_linux() {
             mismatches = linux::mismatches(name, text, &self.setting.environment, &self.given);
+        } else {
+            mismatches.extend(self.other_architecture(name, text, engine));
         }
-        mismatches.extend(foreign::mismatch(name, text, understood, schema));
+        mismatches.extend(foreign::mismatch(name, text, understood, engine));
         mismatches
     }
 }

@@ -30,8 +30,9 @@ impl Host {
 
 /// One way to get a variable. The first rule that gives a value counts.
 ///
-/// `${NAME}` is a variable. `yconfig_tree` and `yconfig_folder` are the tree and the output
-/// folder, and other names that begin so are the rules' own.
+/// `${NAME}` is a variable, in a value or a path. `yconfig_tree`, `yconfig_folder` and
+/// `yconfig_here` are the tree, the output folder and the current one, and `yconfig_machine` is
+/// `uname -m`. Other names that begin so are the rules' own.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct VariableRule {
@@ -49,6 +50,8 @@ pub struct VariableRule {
     /// A file in the tree, of which the first group of each match of `capture` is taken.
     file: Option<String>,
     capture: Option<String>,
+    /// A pattern for files in the tree. The value is the path of the one that changed last.
+    newest: Option<String>,
     /// Patterns and replacements. The first that matches is applied.
     #[serde(default)]
     rewrite: Vec<(String, String)>,
@@ -69,7 +72,7 @@ pub fn export_variables(
         let is_missing = rule
             .exists
             .as_ref()
-            .is_some_and(|it| !tree.join(it).exists());
+            .is_some_and(|it| !tree.join(filled_in(it, environment)).exists());
         if settled.contains(&*rule.name) || is_missing || !rule.applies(environment)? {
             continue;
         }
@@ -101,10 +104,14 @@ impl VariableRule {
         let value = if let Some(command) = &self.shell {
             Some(run_command(command, tree, environment)?)
         } else if let (Some(file), Some(capture)) = (&self.file, &self.capture) {
-            captured(&source::read(&tree.join(file)).unwrap_or_default(), capture)?
+            let path = tree.join(filled_in(file, environment));
+            captured(&source::read(&path).unwrap_or_default(), capture)?
+        } else if let Some(pattern) = &self.newest {
+            let escaped = |name: &str| Some(glob::Pattern::escape(environment.get(name)?));
+            newest_file(tree, &fill_in(pattern, escaped))
         } else {
             let template = self.value.as_ref();
-            template.map(|template| fill_in(template, |name| environment.get(name).cloned()))
+            template.map(|template| filled_in(template, environment))
         };
         let Some(value) = value else { return Ok(None) };
         for (from, to) in &self.rewrite {
@@ -115,4 +122,15 @@ impl VariableRule {
         }
         Ok(Some(value))
     }
+}
+
+fn filled_in(template: &str, environment: &Environment) -> String {
+    fill_in(template, |name| environment.get(name).cloned())
+}
+
+fn newest_file(tree: &Path, pattern: &str) -> Option<String> {
+    let whole = Path::new(&glob::Pattern::escape(&tree.to_string_lossy())).join(pattern);
+    let paths = glob::glob(&whole.to_string_lossy()).ok()?.flatten();
+    let newest = paths.max_by_key(|path| path.metadata().and_then(|it| it.modified()).ok())?;
+    Some(newest.display().to_string())
 }

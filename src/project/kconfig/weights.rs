@@ -26,16 +26,6 @@ impl KconfigProject {
         rows.map(|(name, text)| (&**name, &**text)).collect()
     }
 
-    pub fn settings_file(&self) -> Option<&str> {
-        self.profile.settings_file.as_deref()
-    }
-
-    pub fn step_after_saving(&self) -> Option<&str> {
-        let mut steps = self.profile.after_saving.iter();
-        let (_, step) = steps.find(|(sign, _)| self.config_path.with_file_name(sign).exists())?;
-        Some(step)
-    }
-
     pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
         self.profile.identity.get(option).map(String::as_str)
     }

@@ -112,6 +112,7 @@ fn reasons_to_ask(session: &Session, target: &SaveTarget) -> Vec<String> {
                     warnings.extend(message_and_notes(&mismatch.warning));
                 }
                 Obstacle::Mismatch(_) => {}
+                Obstacle::UnsetVariables(warning) => warnings.extend(message_and_notes(&warning)),
             }
         }
     }

@@ -207,3 +207,15 @@ fn a_number_that_was_left_empty_is_asked_for_again_only_on_saving() {
     screen.press("v0x10\r\x03s").shows("SIZE \"Size\"");
     screen.press("y").shows("but SIZE \"Size\" needs a value");
 }
+
+#[test]
+fn saving_a_value_that_lacks_a_variable_asks_first_and_once() {
+    let kconfig = "config PAYLOAD\n\tbool \"Payload\"\nconfig FILE\n\tstring\n\
+                   \tdefault \"$(NOBODY_SETS_THIS)/p\" if PAYLOAD\nconfig OTHER\n\tbool \"Other\"\n";
+    let mut screen = TestScreen::kconfig(kconfig, "linux", (80, 24));
+    screen.press("ys").shows("without NOBODY_SETS_THIS");
+    assert!(!screen.folder.path().join(".config").exists());
+    screen.press("y").shows("Saved");
+    screen.press("jys");
+    assert!(screen.configuration().contains("CONFIG_OTHER=y"));
+}

@@ -96,6 +96,12 @@ impl Builder {
         self.block.choice.is_some() || self.draft.as_ref().is_some_and(is_choice)
     }
 
+    /// The name of the option whose entry is being read.
+    pub fn open_option(&self) -> Option<&str> {
+        let option = self.draft.as_ref()?.node.named_option()?;
+        Some(&self.model.symbol(option).name)
+    }
+
     pub fn is_at_menu(&self) -> bool {
         let draft = self.draft.as_ref();
         draft.is_some_and(|draft| draft.node.kind == NodeKind::Menu)
@@ -190,7 +196,9 @@ impl Builder {
     }
 
     fn check_nesting(&self, kind: BlockKind) -> Result<()> {
-        let fault = if kind != BlockKind::If && self.block.choice.is_some() {
+        // In older tools an `if` may hold anything, wherever it stands.
+        let is_shielded = self.block.kind == BlockKind::If && self.model.dialect.modal_choices;
+        let fault = if kind != BlockKind::If && self.block.choice.is_some() && !is_shielded {
             format!("a `{}` cannot stand inside a choice", kind.keyword())
         } else if self.outer_blocks.len() >= MAX_BLOCK_DEPTH {
             format!("blocks are nested deeper than the limit of {MAX_BLOCK_DEPTH}")
@@ -338,6 +346,9 @@ impl Builder {
         }
         let mut model = self.model;
         self.loans.settle(&mut model);
+        if model.dialect.implicit_modules && model.modules.is_none() {
+            model.modules = model.lookup("MODULES");
+        }
         model.normalize_floats();
         if model.dialect.capped_bool_selects {
             model.cap_selects_of_bools();

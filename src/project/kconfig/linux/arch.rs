@@ -55,29 +55,15 @@ pub fn word_size(arch: &str, recorded: Option<u8>) -> Option<u8> {
     }
 }
 
-/// `KBUILD_DEFCONFIG`. `makefile` is the text of the architecture's own Makefile.
-pub fn defconfig(arch: &str, subarch: &str, machine: &str, makefile: &str) -> String {
-    let stem = match arch {
-        "x86" if is_32_bit_x86(machine) => "i386",
-        "x86" => "x86_64",
-        "um" if subarch != "x86" => subarch,
-        "um" if machine == "x86_64" => "x86_64",
-        "um" => "i386",
-        "i386" | "x86_64" | "sparc64" => arch,
-        "sparc" | "sparc32" => "sparc32",
-        "parisc64" => "generic-64bit",
-        "parisc" | "parisc32" => "generic-32bit",
-        "powerpc" if machine.starts_with("ppc") => machine,
-        _ => return assigned_defconfig(makefile).unwrap_or("defconfig".into()),
-    };
-    format!("{stem}_defconfig")
-}
-
-fn assigned_defconfig(makefile: &str) -> Option<String> {
-    let value = makefile::value(makefile, "KBUILD_DEFCONFIG")?;
-    // powerpc has `$(if NATIVE,NAME,OTHER)_defconfig`, and other machines get the last name.
-    let name = value.rsplit(',').next()?.replace(')', "");
-    (!name.contains('$')).then_some(name)
+/// `KBUILD_DEFCONFIG`, where the architecture's Makefile does not give one that can be worked out.
+/// That of x86 takes a pipeline to tell the word size.
+pub fn defconfig(arch: &str, machine: &str) -> String {
+    match arch {
+        "x86" if is_32_bit_x86(machine) => "i386_defconfig".into(),
+        "x86" => "x86_64_defconfig".into(),
+        "i386" | "x86_64" => format!("{arch}_defconfig"),
+        _ => "defconfig".into(),
+    }
 }
 
 /// The values of `CROSS_COMPILE` that the architecture tries by itself, in order.
@@ -130,30 +116,5 @@ mod tests {
             "x86", "x86", "arm64", "arm64", "arm", "powerpc", "sh", "m68k",
         ];
         assert_eq!(machines.map(of_machine), expected);
-    }
-
-    #[test]
-    fn each_architecture_has_its_defconfig() {
-        let powerpc = "KBUILD_DEFCONFIG := $(if $(native),$(uname),ppc64le)_defconfig";
-        for (arch, subarch, machine, makefile, expected) in [
-            ("x86", "x86", "x86_64", "", "x86_64_defconfig"),
-            ("x86", "x86", "i686", "", "i386_defconfig"),
-            ("x86", "arm64", "aarch64", "", "x86_64_defconfig"),
-            ("um", "x86", "x86_64", "", "x86_64_defconfig"),
-            ("um", "i386", "x86_64", "", "i386_defconfig"),
-            ("sparc", "x86", "x86_64", "", "sparc32_defconfig"),
-            ("powerpc", "x86", "x86_64", powerpc, "ppc64le_defconfig"),
-            ("powerpc", "powerpc", "ppc64", powerpc, "ppc64_defconfig"),
-            (
-                "sh",
-                "x86",
-                "x86_64",
-                "KBUILD_DEFCONFIG\t:= a_defconfig",
-                "a_defconfig",
-            ),
-            ("arm64", "x86", "x86_64", "", "defconfig"),
-        ] {
-            assert_eq!(defconfig(arch, subarch, machine, makefile), expected);
-        }
     }
 }

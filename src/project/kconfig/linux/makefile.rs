@@ -13,3 +13,10 @@ pub fn values<'t>(makefile: &'t str, name: &str) -> impl Iterator<Item = &'t str
 pub fn value<'t>(makefile: &'t str, name: &str) -> Option<&'t str> {
     values(makefile, name).next()
 }
+
+/// The text up to the end of the last line that mentions `name`.
+pub fn through_last<'t>(makefile: &'t str, name: &str) -> &'t str {
+    let start = makefile.rfind(name).unwrap_or(0);
+    let length = makefile[start..].find('\n');
+    &makefile[..length.map_or(makefile.len(), |length| start + length)]
+}

@@ -7,6 +7,6 @@ mod makefile;
 mod origin;
 mod variables;
 
-pub use arch::of_machine as architecture_of;
+pub use arch::{of_machine as architecture_of, source_folder};
 pub use origin::mismatches;
 pub use variables::export_variables;

@@ -15,25 +15,12 @@ pub fn mismatches(
     given: &BTreeSet<String>,
 ) -> Vec<Mismatch> {
     let variable = |name: &str| environment.get(name).map_or("", |value| value.trim());
-    let warning = |what: &str, then: &str, now: &str| {
-        let message = format!("{file} was made for the {what} {then}, but {now} is in force");
-        Diagnostic::warning(message)
-    };
     let mut mismatches = Vec::new();
 
     if let Some((name, then)) = other_architecture(text, variable("ARCH"), variable("SUBARCH")) {
         let now = variable(name);
-        let is_ruinous = !given.contains(name);
-        let mut warning = warning("architecture", then, now);
-        if is_ruinous {
-            warning = warning.note(format!(
-                "add {name}={then} to keep it as it is, or {name}={now} to convert it"
-            ));
-        }
-        mismatches.push(Mismatch {
-            warning,
-            is_ruinous,
-        });
+        let is_meant = given.contains(name);
+        mismatches.push(Mismatch::of_architecture(file, name, then, now, is_meant));
     }
 
     let now = variable("CC_VERSION_TEXT");
@@ -44,8 +31,9 @@ pub fn mismatches(
         && !now.is_empty()
         && compiler(then, variable("SUBARCH")) != compiler(now, variable("SUBARCH"))
     {
+        let message = format!("{file} was made for the compiler {then}, but {now} is in force");
         mismatches.push(Mismatch {
-            warning: warning("compiler", then, now),
+            warning: Diagnostic::warning(message),
             is_ruinous: false,
         });
     }

@@ -3,10 +3,11 @@
 //! As in make, a `VAR=value` word beats everything. The environment counts only for a variable
 //! that the Makefile leaves alone, or sets with `?=`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::{arch, makefile};
+use crate::kbuild::MakeInvocation;
 use crate::kconfig::{Environment, Probing, find_program, run_command};
 use crate::project::kconfig::variables::Host;
 use crate::source::{self, Result};
@@ -111,12 +112,22 @@ impl Make<'_> {
         self.environment.remove("GREP_OPTIONS");
         self.set("srctree", source::resolved(self.tree).display().to_string());
         self.kernel_version();
-        self.architecture();
+        self.set("SUBARCH", arch::of_machine(&self.host.machine).into());
+        let own_values = self.values_in_top_makefile();
+        self.architecture(&own_values);
         let arch_makefile = self.read(&format!("arch/{}/Makefile", self.get("SRCARCH")));
         // Clang's flags are settled before the architecture looks for a cross compiler.
         let given_prefix = self.get("CROSS_COMPILE").to_owned();
         self.find_cross_compiler(&arch_makefile);
         self.tools();
+        // A vendor may name its own compiler. The top Makefile knew no prefix that was found since.
+        if self.get("CROSS_COMPILE") == given_prefix {
+            for (name, ..) in TARGET_TOOLS.iter().chain(&HOST_TOOLS) {
+                if let Some(program) = own_values.get(name) {
+                    self.set(name, program.clone());
+                }
+            }
+        }
         self.tool_versions()?;
         self.set("CLANG_FLAGS", self.clang_flags(&given_prefix).join(" "));
         self.starting_points(&arch_makefile);
@@ -138,10 +149,48 @@ impl Make<'_> {
         );
     }
 
-    fn architecture(&mut self) {
-        self.set("SUBARCH", arch::of_machine(&self.host.machine).into());
+    /// What the makefile assigns to these names, where that can be worked out.
+    fn assigned<'n>(&self, makefile: &str, names: &[&'n str]) -> BTreeMap<&'n str, String> {
+        let mut fixed = Vec::new();
+        for name in self
+            .overridden
+            .iter()
+            .copied()
+            .chain(["SUBARCH", "srctree"])
+        {
+            fixed.push((name, self.get(name)));
+        }
+        // These tell the top Makefile that it need not start itself anew in the output folder.
+        fixed.extend([("sub_make_done", "1"), ("KBUILD_SRC", self.get("srctree"))]);
+        let invocation = MakeInvocation {
+            tree: self.tree,
+            environment: self.environment,
+            fixed,
+            commands: vec![("uname -m", &self.host.machine)],
+        };
+        invocation.assigned(makefile, names)
+    }
+
+    /// Vendors write their architecture and their tools into the top Makefile.
+    fn values_in_top_makefile(&self) -> BTreeMap<&'static str, String> {
+        let mut names = vec!["ARCH", "SRCARCH", "CROSS_COMPILE"];
+        names.extend(TARGET_TOOLS.iter().chain(&HOST_TOOLS).map(|tool| tool.0));
+        // From there on, it is about building.
+        let end = self.top_makefile.find("arch/$(SRCARCH)/Makefile");
+        let end = end.unwrap_or(self.top_makefile.len());
+        self.assigned(&self.top_makefile[..end], &names)
+    }
+
+    fn architecture(&mut self, own_values: &BTreeMap<&str, String>) {
+        for name in ["ARCH", "CROSS_COMPILE"] {
+            if let Some(value) = own_values.get(name).filter(|value| !value.is_empty()) {
+                self.set(name, value.clone());
+            }
+        }
         self.set_default("ARCH", self.get("SUBARCH").into());
-        self.set("SRCARCH", arch::source_folder(self.get("ARCH")).into());
+        let usual = arch::source_folder(self.get("ARCH")).to_owned();
+        let own = own_values.get("SRCARCH").filter(|value| !value.is_empty());
+        self.set("SRCARCH", own.cloned().unwrap_or(usual));
         if self.get("SRCARCH") == "um" {
             self.set(
                 "HEADER_ARCH",
@@ -253,13 +302,10 @@ impl Make<'_> {
     /// The files that conf starts from when there is no configuration yet.
     fn starting_points(&mut self, arch_makefile: &str) {
         let Host { machine, release } = self.host;
-        let name = arch::defconfig(
-            self.get("ARCH"),
-            self.get("SUBARCH"),
-            machine,
-            arch_makefile,
-        );
-        self.set("KBUILD_DEFCONFIG", name);
+        let variable = "KBUILD_DEFCONFIG";
+        let own = self.assigned(makefile::through_last(arch_makefile, variable), &[variable]);
+        let usual = || arch::defconfig(self.get("ARCH"), machine);
+        self.set(variable, own.into_values().next().unwrap_or_else(usual));
         let mut files = Vec::new();
         if !self.is_cross_compiling(&self.read(KCONFIG_MAKEFILE)) {
             files.push(format!("/lib/modules/{release}/.config"));
@@ -301,7 +347,12 @@ mod tests {
 
     use super::*;
 
-    const TREE: [(&str, &str); 9] = [
+    const TREE: [(&str, &str); 10] = [
+        (
+            "arch/um/Makefile",
+            "ifeq ($(SUBARCH),x86)\nKBUILD_DEFCONFIG := $(shell uname -m)_defconfig\nelse\n\
+             KBUILD_DEFCONFIG := $(SUBARCH)_defconfig\nendif\n",
+        ),
         ("arch/sh/Makefile", "ifdef cross_compiling\n"),
         ("bin/sh-linux-gcc", ""),
         (
@@ -414,6 +465,13 @@ mod tests {
             "ARCH=um SUBARCH=i386",
             "HEADER_ARCH=x86; KCONFIG_DEFCONFIG_LIST=arch/um/configs/i386_defconfig",
         );
+    }
+
+    #[test]
+    fn the_default_configuration_follows_the_makefiles_conditions() {
+        check("ARCH=um", "KBUILD_DEFCONFIG=x86_64_defconfig");
+        check("ARCH=um SUBARCH=arm", "KBUILD_DEFCONFIG=arm_defconfig");
+        check("ARCH=arm64", "KBUILD_DEFCONFIG=defconfig");
     }
 
     #[test]

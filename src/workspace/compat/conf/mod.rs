@@ -6,11 +6,12 @@
 //! that the model rests on are confirmed.
 
 mod start;
+mod tiny;
 mod write;
 
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds};
 use crate::model::{Evaluation, Request, Schema, Tri};
-use crate::project::KconfigProject;
+use crate::project::{KconfigProject, unset_variables};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::notices::{dropped_lines, overruled_lines, refusal_without_shell};
 
@@ -24,8 +25,12 @@ pub enum Mode {
     SaveDefconfig(String),
     All(Tri),
     AllDefault,
+    /// `make tinyconfig`.
+    Tiny,
     Random,
-    ListNew { help: bool },
+    ListNew {
+        help: bool,
+    },
     Rewrite(Tri, Tri),
 }
 
@@ -76,7 +81,10 @@ pub fn run(
     mut progress: impl FnMut(usize, usize),
 ) -> Result<()> {
     let Invocation { project, mode, .. } = invocation;
-    let mut loader = project.loader();
+    let mut loader = project.loader_for(match mode {
+        Mode::Defconfig(name) => Some(name),
+        _ => None,
+    });
     let mut run = Run::new(invocation, loader.draft(&mut progress)?, terminal);
     // This mode asks nothing and reads no pipe, so it can be tried while the probes still run.
     let mut tried = (*mode == Mode::OldDefault).then(|| run.configure());
@@ -91,6 +99,11 @@ pub fn run(
         run.print(message);
     }
     let is_stale = tried.unwrap_or_else(|| run.configure())?;
+    let unset = project.doubtful_variables(&run.config)?;
+    run.warn(Vec::from_iter(unset_variables::warning(
+        &unset,
+        &run.config,
+    )));
     run.report_unmet_dependencies()?;
     if let Mode::ListNew { .. } = mode {
         return Ok(());
@@ -114,8 +127,8 @@ impl<'a> Run<'a> {
         for message in &loaded.messages {
             held_back.push(Message::Output(format!("{message}\n")));
         }
-        let (mut warnings, variables) = (loaded.warnings, &loaded.config.model().environment);
-        warnings.extend(invocation.project.native_compiler_warning(variables));
+        let mut warnings = loaded.warnings;
+        warnings.extend(invocation.project.variable_warnings(&loaded.config));
         held_back.push(Message::Diagnostics(warnings));
         Run {
             project: invocation.project,
@@ -189,7 +202,7 @@ impl<'a> Run<'a> {
                 let list = self.config.list_new(*help);
                 self.print(Message::Output(list));
             }
-            Mode::OldDefault | Mode::SaveDefconfig(_) => {}
+            Mode::OldDefault | Mode::Tiny | Mode::SaveDefconfig(_) => {}
         }
         Ok(is_stale)
     }

@@ -21,11 +21,12 @@ impl Run<'_> {
                 self.seed()?;
                 Ok(true)
             }
+            Mode::Tiny => self.start_tiny(),
             _ => self.start_from_config(),
         }
     }
 
-    fn read(&self, name: &str, text: &str) -> Parsed {
+    pub(super) fn read(&self, name: &str, text: &str) -> Parsed {
         read_config(self.config.model(), name, text, Reading::AsConf)
     }
 

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::{Mode, Run};
 use crate::model::{Format, Storage};
-use crate::source::{self, Backup, Result, Saved, WriteGuard, save, write_in_place};
+use crate::source::{
+    self, Backup, Diagnostic, Result, Saved, Severity, WriteGuard, save, write_in_place,
+};
 
 impl Run<'_> {
     /// `is_stale` says that the saved configuration was out of date.
@@ -17,13 +19,20 @@ impl Run<'_> {
             save(&path, &self.config.render(Format::Minimal), Backup::None)?;
             return Ok(());
         }
+        let mut saved = Saved::Unchanged;
         if is_stale || !self.must_keep_config() {
-            self.write_config()?;
+            saved = self.write_config()?;
         }
-        self.write_build_files(*self.mode == Mode::Sync)
+        self.write_build_files(*self.mode == Mode::Sync)?;
+        if saved == Saved::Written
+            && let Some(step) = self.project.step_after_saving()
+        {
+            self.warn(vec![Diagnostic::new(Severity::Note, step)]);
+        }
+        Ok(())
     }
 
-    fn write_config(&mut self) -> Result<()> {
+    fn write_config(&mut self) -> Result<Saved> {
         let (path, text) = (&self.project.config_path, self.config.render(Format::Full));
         let saved = if self.is_set("KCONFIG_OVERWRITECONFIG") {
             write_in_place(path, &text)?;
@@ -37,7 +46,7 @@ impl Run<'_> {
             "No change to"
         };
         self.announce(&format!("{verb} {}", self.project.config_name));
-        Ok(())
+        Ok(saved)
     }
 
     /// Outside `--syncconfig`, conf writes these only where there are none yet.
