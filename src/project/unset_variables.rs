@@ -11,6 +11,7 @@ const MAX_EXPLAINED: usize = 8;
 /// What the unset variable does to this configuration, if anything.
 pub fn effect(variable: &UnsetVariable, engine: &dyn Engine) -> Option<String> {
     match &variable.usage {
+        VariableUsage::SkippedFile(file) if file.is_empty() => Some("a file is skipped".into()),
         VariableUsage::SkippedFile(file) => Some(format!("{file} is skipped")),
         VariableUsage::DefaultText { option, text } => {
             let id = engine.find(option)?;

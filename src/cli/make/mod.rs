@@ -48,8 +48,8 @@ pub struct Make {
 #[derive(Deserialize, Serialize)]
 struct Handover {
     run: MakeRun,
-    /// The user's own `SHELL=`.
-    shell: Option<String>,
+    /// The real one, which runs the recipes.
+    shell: String,
     uses_cache: bool,
 }
 
@@ -91,7 +91,7 @@ impl Make {
         let mut shells = arguments.iter().filter_map(|it| it.strip_prefix("SHELL="));
         let handover = Handover {
             run: MakeRun::starting_here(&arguments, is_for_project)?,
-            shell: shells.next_back().map(String::from),
+            shell: shells.next_back().map_or_else(usual_shell, String::from),
             uses_cache: project_args.probing != Probing::Uncached,
         };
         let links = prepare_links(&handover)
@@ -140,6 +140,14 @@ fn refuse_flags(before: &Arguments, args: &ProjectArgs) -> Result<()> {
         return Ok(());
     };
     Err(Diagnostic::error(fault))
+}
+
+/// make does not tell which shell the makefile has asked for. Some need bash, and it suits all.
+fn usual_shell() -> String {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let mut candidates = std::env::split_paths(&folders).map(|folder| folder.join("bash"));
+    let bash = candidates.find(|path| path.is_absolute() && path.is_file());
+    bash.map_or("/bin/sh".into(), |path| path.display().to_string())
 }
 
 /// Also `linux-menuconfig` and `kernel_menuconfig`, but not `xenconfig`.

@@ -31,6 +31,15 @@ pub fn with_menu_replaced(recipe: &str, replacement: &str) -> Option<String> {
     (copied > 0).then(|| replaced + &recipe[copied..])
 }
 
+/// The recipe with `shell` for each `link` that came of `$(SHELL)`, except in `make SHELL=$(SHELL)`.
+pub fn with_real_shell(recipe: &str, link: &str, shell: &str) -> String {
+    let for_make = format!(" SHELL={link}");
+    let parts = recipe
+        .split(&for_make)
+        .map(|part| part.replace(link, shell));
+    parts.collect::<Vec<_>>().join(&for_make)
+}
+
 /// Whether make's target is a menu program written in C, or is only needed for one.
 pub fn builds_menu_program(target: &str) -> bool {
     let name = file_name(target).trim_start_matches('.');
