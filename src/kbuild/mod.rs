@@ -10,7 +10,7 @@
 //! | `make/` | The language of make, run for all configurations at once |
 //! | `folder`, `walk` | The lists of one folder, and going through all folders |
 //! | `tree` | The condition for each module and file |
-//! | `c/`, `stamp` | Enough of C to read tables and directives; whether a file has changed |
+//! | `c/` | Enough of C to read tables and directives |
 //! | `inclusions` | The sources that are built as a part of another |
 //! | `devices/` | Which file drives which device |
 //! | `find` | From a name, a path or a device to what builds it |
@@ -25,7 +25,6 @@ mod inclusions;
 mod make;
 mod patch;
 mod paths;
-mod stamp;
 mod symbols;
 mod tree;
 mod walk;

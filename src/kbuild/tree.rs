@@ -19,7 +19,7 @@ use super::paths::{module_name, split};
 use super::symbols::Symbols;
 use super::walk::{Folder, walk};
 use crate::model::{CitedLine, Condition, Engine, OptionId, Test, Tri};
-use crate::source::{Diagnostic, Place, Sources};
+use crate::source::{CacheFolder, Diagnostic, Place, Sources};
 
 /// Where a kernel's source is, and the variables that its top Makefile would export.
 #[derive(Clone)]
@@ -27,7 +27,7 @@ pub struct KernelSource {
     pub tree: PathBuf,
     pub environment: BTreeMap<String, String>,
     /// yconfig's folder among the user's caches, if it may be used.
-    pub cache: Option<PathBuf>,
+    pub cache: Option<CacheFolder>,
 }
 
 pub struct Kbuild {

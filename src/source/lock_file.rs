@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use rustix::io::Errno;
 
 use super::paths::folder_of;
+use super::stamp::Stamp;
 
 /// Whatever the umask, everyone who may save in the folder must be able to lock. NFS locks only a
 /// file that is open for writing.
@@ -28,13 +29,6 @@ pub enum Attempt {
     Busy,
     /// There is a file, but this user cannot lock it.
     Foreign(Stamp),
-}
-
-/// Tells a file from a later one of the same name.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Stamp {
-    inode: u64,
-    changed: (i64, i64),
 }
 
 impl LockFile {
@@ -107,11 +101,7 @@ fn foreign(path: &Path) -> Attempt {
 }
 
 fn stamp(path: &Path) -> Option<Stamp> {
-    let metadata = fs::symlink_metadata(path).ok()?;
-    Some(Stamp {
-        inode: metadata.ino(),
-        changed: (metadata.ctime(), metadata.ctime_nsec()),
-    })
+    Some(Stamp::new(&fs::symlink_metadata(path).ok()?))
 }
 
 /// Removes a file that this user cannot lock, unless it has been replaced or is seen to be held.

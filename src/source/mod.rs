@@ -1,5 +1,6 @@
-//! Files, encodings, places, diagnostics and safe writing. Knows no language.
+//! Files, encodings, places, diagnostics, safe writing and caches. Knows no language.
 
+mod cache;
 mod compression;
 pub mod diagnostic;
 mod interrupt;
@@ -9,6 +10,7 @@ mod named;
 mod paths;
 mod patience;
 mod save;
+mod stamp;
 mod subprocess;
 mod text;
 pub mod tokens;
@@ -19,15 +21,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use cache::{CacheFile, CacheFolder, CacheKind};
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
 pub use named::{is_standard_input, name_in_words, read_named, read_standard_input};
-pub use paths::{base_folder, keep_newest, resolved};
+pub use paths::{base_folder, resolved};
 pub use patience::Patience;
 pub use save::{
     Backup, Saved, replace_cache_file, replace_for_build, save, update_for_build, write_in_place,
 };
+pub use stamp::Stamp;
 pub use subprocess::{ScratchFolder, Subprocess};
 pub use text::{
     decode, encode, fill_in, printable, quoted, read, read_bytes, read_regular, read_unpacked,

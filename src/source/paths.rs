@@ -43,17 +43,3 @@ pub fn base_folder(
     let absolute = |name| look_up(name).filter(|path| path.is_absolute());
     absolute(variable).or_else(|| Some(absolute("HOME")?.join(in_home)))
 }
-
-/// Removes all files of a cache's folder but the newest.
-pub fn keep_newest(folder: &Path, count: usize) -> io::Result<()> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        files.push((entry.metadata()?.modified()?, entry.path()));
-    }
-    files.sort();
-    for (_, path) in files.iter().rev().skip(count) {
-        fs::remove_file(path)?;
-    }
-    Ok(())
-}

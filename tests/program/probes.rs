@@ -116,7 +116,8 @@ fn a_corrupt_or_unwritable_cache_only_costs_time() {
     let scratch = warmed();
     let files = "home/.cache/yconfig/probes/*";
     for damage in [
-        format!("sed -i 's/\"answer\":\"y\"/\"answer\":\"n\"/' {files};"),
+        // An answer is stored as its length and its text.
+        format!("sed -i 's/\\x01y/\\x01n/g' {files};"),
         format!("truncate -s 20 {files};"),
         "rm -r home; touch home;".into(),
     ] {

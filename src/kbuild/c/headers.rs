@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::text::{Macro, cleaned, directives, enumerators};
 use crate::kbuild::paths::{joined, split};
-use crate::kbuild::stamp::Stamp;
+use crate::source::Stamp;
 
 /// Bigger headers are lists of a chip's registers, which take hundreds of megabytes in all.
 const MAX_HEADER_SIZE: u64 = 400_000;
@@ -23,7 +23,7 @@ pub struct Headers<'a> {
     /// Where `<...>` is looked for.
     system: Vec<String>,
     by_path: FxHashMap<String, Option<Rc<Header>>>,
-    pub tried: BTreeMap<String, Stamp>,
+    pub tried: BTreeMap<String, Option<Stamp>>,
 }
 
 pub struct Header {
@@ -53,10 +53,10 @@ impl<'a> Headers<'a> {
 
     fn exists(&mut self, path: &str) -> bool {
         if !self.tried.contains_key(path) {
-            let stamp = Stamp::of(&self.tree.join(path));
+            let stamp = Stamp::before_reading(&self.tree.join(path));
             self.tried.insert(path.into(), stamp);
         }
-        self.tried[path].size().is_some()
+        self.tried[path].is_some()
     }
 
     /// The path that an `#include` in the file `from` leads to. `included` starts with `"` or `<`.
@@ -83,7 +83,7 @@ impl<'a> Headers<'a> {
 
     /// The cleaned text of a file that `find` has found.
     pub fn text(&self, path: &str) -> Option<String> {
-        if self.tried.get(path)?.size()? > MAX_HEADER_SIZE {
+        if self.tried.get(path)?.as_ref()?.size > MAX_HEADER_SIZE {
             return None;
         }
         Some(cleaned(&std::fs::read(self.tree.join(path)).ok()?))

@@ -38,10 +38,8 @@ pub struct Alias {
     pub pattern: String,
     pub line: u32,
     /// The expressions of the `#if`s around it that test options.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     conditions: Vec<String>,
     /// The driver binds to the device, but does not tell modprobe so.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_private: bool,
 }
 

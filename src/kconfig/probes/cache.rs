@@ -11,18 +11,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::cache_file::{read_checked, write_checked};
 use super::command::Output;
 use super::identity::Identity;
 use super::key::Key;
 use super::pool::ProbeEnvironment;
 use super::rules::ProbeRules;
-use crate::source::base_folder;
+use crate::source::CacheFolder;
 
 pub struct Cache {
-    /// The folder of all of yconfig's caches.
-    home: PathBuf,
-    path: PathBuf,
+    caches: CacheFolder,
     identity: Identity,
     key: Key,
     entries: Entries,
@@ -33,7 +30,7 @@ pub struct Cache {
 /// By command.
 pub type Entries = BTreeMap<String, Entry>;
 
-#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub answer: String,
     /// It holds without running anything.
@@ -58,38 +55,21 @@ pub struct CacheState {
 impl Cache {
     /// A file that is missing or damaged gives an empty cache.
     pub fn open(rules: &ProbeRules, environment: Arc<ProbeEnvironment>) -> Option<Cache> {
-        let home = base_folder("XDG_CACHE_HOME", ".cache", |name| {
-            environment.variables.get(name).map(Into::into)
-        })?;
-        let home = home.join("yconfig");
-        let identity = Identity::recall_or_ask(&home, rules, &environment)?;
-        Some(Cache::with_identity(
-            home,
+        let caches = CacheFolder::find(|name| environment.variables.get(name))?;
+        let identity = Identity::recall_or_ask(&caches, rules, &environment)?;
+        let key = Key::new(&caches, rules, &environment, &identity.text);
+        Some(Cache {
+            caches,
             identity,
-            rules.clone(),
+            entries: entries_for(&key),
+            key,
+            rules: rules.clone(),
             environment,
-        ))
+        })
     }
 
-    fn with_identity(
-        home: PathBuf,
-        identity: Identity,
-        rules: ProbeRules,
-        environment: Arc<ProbeEnvironment>,
-    ) -> Cache {
-        let key = Key::new(&home, &rules, &environment, &identity.text);
-        let path = home.join("probes").join(&key.digest);
-        let entries: Entries = read_checked(&path).unwrap_or_default();
-        log::debug!("{} answers in {}", entries.len(), path.display());
-        Cache {
-            home,
-            path,
-            identity,
-            key,
-            entries,
-            rules,
-            environment,
-        }
+    fn key_for(&self, identity: &str) -> Key {
+        Key::new(&self.caches, &self.rules, &self.environment, identity)
     }
 
     /// While the identity is only remembered, the command whose output `confirm_identity` needs.
@@ -102,9 +82,8 @@ impl Cache {
     pub fn confirm_identity(&mut self, text: &str) -> bool {
         let was_right = self.identity.confirm(text);
         if !was_right {
-            let (home, identity) = (self.home.clone(), self.identity.clone());
-            *self =
-                Cache::with_identity(home, identity, self.rules.clone(), self.environment.clone());
+            self.key = self.key_for(text);
+            self.entries = entries_for(&self.key);
         }
         was_right
     }
@@ -126,7 +105,7 @@ impl Cache {
     pub fn state(&self) -> CacheState {
         let pure = self.entries.values().filter(|entry| entry.trusted);
         CacheState {
-            path: self.path.clone(),
+            path: self.key.file.path.clone(),
             answers: self.entries.len(),
             trusted: pure.count(),
             script: self.key.script.clone(),
@@ -178,13 +157,18 @@ impl Cache {
         // A full disk makes probes fail, and a tool may have been replaced while they ran.
         let is_sound = has_room(&self.environment.folder)
             && has_room(temporary)
-            && (self.environment.run(&self.rules.identify)).is_ok_and(|now| {
-                Key::new(&self.home, &self.rules, &self.environment, &now.stdout) == self.key
-            });
+            && (self.environment.run(&self.rules.identify))
+                .is_ok_and(|now| self.key_for(&now.stdout) == self.key);
         if is_sound {
-            write_checked(&self.path, entries);
+            self.key.file.write(entries);
         }
     }
+}
+
+fn entries_for(key: &Key) -> Entries {
+    let entries: Entries = key.file.read().unwrap_or_default();
+    log::debug!("{} answers in {}", entries.len(), key.file.path.display());
+    entries
 }
 
 fn has_room(folder: &Path) -> bool {

@@ -3,36 +3,35 @@
 //! Asking takes as long as parsing a sixth of Linux. So the last answer in this folder is assumed,
 //! and is confirmed with the other guesses.
 
-use std::path::{Path, PathBuf};
-
-use super::cache_file::{digest, read_checked, write_checked};
 use super::pool::ProbeEnvironment;
 use super::rules::ProbeRules;
 use super::variables::NoticedVariables;
-use crate::source::resolved;
+use crate::source::{CacheFile, CacheFolder, CacheKind, resolved};
 
-#[derive(Clone)]
+const TOOLCHAINS: CacheKind = CacheKind {
+    folder: "toolchains",
+    max_files: 64,
+};
+
 pub struct Identity {
     /// The output of the rules' `identify` command.
     pub text: String,
     pub is_confirmed: bool,
-    path: PathBuf,
+    file: CacheFile,
 }
 
 impl Identity {
     pub fn recall_or_ask(
-        home: &Path,
+        caches: &CacheFolder,
         rules: &ProbeRules,
         environment: &ProbeEnvironment,
     ) -> Option<Identity> {
         let variables = NoticedVariables::of(rules, environment).named;
-        let name = digest(&(variables, resolved(&environment.folder)));
-        let path = home.join("toolchains").join(name);
-        let remembered = read_checked(&path);
+        let file = caches.file(TOOLCHAINS, (variables, resolved(&environment.folder)));
         let mut identity = Identity {
-            text: remembered.unwrap_or_default(),
+            text: file.read().unwrap_or_default(),
             is_confirmed: false,
-            path,
+            file,
         };
         if identity.text.is_empty() {
             identity.confirm(&environment.run(&rules.identify).ok()?.stdout);
@@ -46,7 +45,7 @@ impl Identity {
         let was_right = self.text == text;
         if !was_right {
             self.text = text.into();
-            write_checked(&self.path, &self.text);
+            self.file.write(&self.text);
         }
         was_right
     }

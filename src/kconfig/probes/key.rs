@@ -1,24 +1,31 @@
-//! The cache's key: a digest of all that a pure probe can notice.
+//! The cache's key: all that a pure probe can notice.
 //!
 //! That is the variables, and the identity of each file that the toolchain runs or reads. The
 //! identity of a script says nothing of what the script runs in turn, so one script among the
 //! tools means that no answer can be trusted.
 
-use std::fs;
-use std::hash::Hash;
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::cache_file::{digest, read_checked, write_checked};
 use super::command::is_program;
 use super::pool::ProbeEnvironment;
 use super::rules::{ProbeRules, expand};
 use super::tools;
 use super::variables::NoticedVariables;
+use crate::source::{CacheFile, CacheFolder, CacheKind, Stamp};
+
+const ANSWERS: CacheKind = CacheKind {
+    folder: "probes",
+    max_files: 64,
+};
+const KNOWN_TOOLS: CacheKind = CacheKind {
+    folder: "tools",
+    max_files: 64,
+};
 
 #[derive(PartialEq, Eq)]
 pub struct Key {
-    pub digest: String,
+    /// The file for the answers that have this key.
+    pub file: CacheFile,
     /// A tool that is not machine code, if there is one.
     pub script: Option<PathBuf>,
     /// A tool that may read any variable, for all that is known of it.
@@ -26,9 +33,9 @@ pub struct Key {
 }
 
 impl Key {
-    /// `identity` is the output of the rules' `identify` command, and `home` the caches' folder.
+    /// `identity` is the output of the rules' `identify` command.
     pub fn new(
-        home: &Path,
+        caches: &CacheFolder,
         rules: &ProbeRules,
         environment: &ProbeEnvironment,
         identity: &str,
@@ -41,9 +48,9 @@ impl Key {
         for file in rules.files.iter().chain(&rules.scripts) {
             files.push(folder.join(expand(file, &environment.variables)));
         }
-        let stamps: Vec<_> = files.iter().map(|path| stamp(path)).collect();
+        let stamps: Vec<_> = files.iter().map(|path| Stamp::of(path)).collect();
 
-        let unknown_tool = first_unknown(home, &programs, &rules.tool_marks);
+        let unknown_tool = first_unknown(caches, &programs, &rules.tool_marks);
         let variables = NoticedVariables::of(rules, environment);
         let noticed = if unknown_tool.is_none() && variables.are_scripts_plain {
             variables.named
@@ -51,9 +58,8 @@ impl Key {
             variables.all
         };
         let is_writable = rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).is_ok();
-        let version = env!("CARGO_PKG_VERSION");
         Key {
-            digest: digest(&(version, rules, noticed, identity, stamps, is_writable)),
+            file: caches.file(ANSWERS, (rules, noticed, identity, stamps, is_writable)),
             script: programs.into_iter().find(|path| tools::is_script(path)),
             unknown_tool,
         }
@@ -61,13 +67,13 @@ impl Key {
 }
 
 /// Finding out means reading the whole compiler, so the verdict is kept while the files are the same.
-fn first_unknown(home: &Path, programs: &[PathBuf], marks: &[String]) -> Option<PathBuf> {
-    let stamps: Vec<_> = programs.iter().map(|path| stamp(path)).collect();
-    let path = home.join("tools").join(digest(&(marks, stamps)));
-    let position = read_checked(&path).unwrap_or_else(|| {
+fn first_unknown(caches: &CacheFolder, programs: &[PathBuf], marks: &[String]) -> Option<PathBuf> {
+    let stamps: Vec<_> = programs.iter().map(|path| Stamp::of(path)).collect();
+    let file = caches.file(KNOWN_TOOLS, (marks, stamps));
+    let position = file.read().unwrap_or_else(|| {
         let is_unknown = |program: &PathBuf| !tools::is_known(program, marks).unwrap_or(false);
         let position = programs.iter().position(is_unknown);
-        write_checked(&path, &position);
+        file.write(&position);
         position
     });
     programs.get(position?).cloned()
@@ -80,11 +86,4 @@ fn paths_in(text: &str) -> impl Iterator<Item = &str> {
         .lines()
         .flat_map(|line| line.split('"').skip(1).step_by(2));
     words.chain(quoted).filter(|word| word.contains('/'))
-}
-
-/// Changes whenever the file behind the path does. The change time cannot be set back.
-fn stamp(path: &Path) -> Option<impl Hash + use<>> {
-    let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
-    let change_time = (metadata.ctime(), metadata.ctime_nsec());
-    Some((metadata.dev(), metadata.ino(), metadata.len(), change_time))
 }

@@ -9,13 +9,12 @@
 //! | `pool` | Runs commands on worker threads, each command once |
 //! | `command` | Runs one command, within limits |
 //! | `capacity` | How many more processes this user may start |
-//! | `cache`, `cache_file` | Answers from earlier runs |
+//! | `cache` | Answers from earlier runs |
 //! | `key`, `identity`, `tools`, `variables` | All that those depend on |
 //! | `free` | Probes as inputs, for asking what another toolchain would allow |
 //! | `rules` | What a project's profile says about its probes |
 
 mod cache;
-mod cache_file;
 mod capacity;
 mod command;
 mod free;

@@ -9,7 +9,7 @@ use super::command::Environment;
 use crate::source::fill_in;
 
 /// `${NAME}` stands for a variable.
-#[derive(Clone, Debug, Default, Deserialize, Hash)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct ProbeRules {
     /// Patterns for the pure commands.

@@ -3,7 +3,7 @@
 use super::KconfigProject;
 use crate::kbuild::KernelSource;
 use crate::kconfig::Probing;
-use crate::source::base_folder;
+use crate::source::CacheFolder;
 
 impl KconfigProject {
     /// `None` for any tree but the kernel's.
@@ -13,13 +13,12 @@ impl KconfigProject {
         }
         let mut cache = None;
         if self.probing != Probing::Uncached {
-            let look_up = |name: &str| self.variable(name).map(Into::into);
-            cache = base_folder("XDG_CACHE_HOME", ".cache", look_up);
+            cache = CacheFolder::find(|name| self.setting.environment.get(name));
         }
         Some(KernelSource {
             tree: self.setting.folder.join(&self.setting.tree),
             environment: self.setting.environment.clone().into_iter().collect(),
-            cache: cache.map(|folder| folder.join("yconfig")),
+            cache,
         })
     }
 }
