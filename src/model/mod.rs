@@ -17,7 +17,7 @@ pub use condition::{CitedLine, Condition, Levels, Test, Truth};
 pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
-    Origin, Relation, Request, Retired, Schema, SolverNews, Storage, UnknownLine, Waker,
+    Origin, Relation, Request, Retired, Schema, SolverNews, Storage, UnknownLine,
 };
 pub use graph::{Graph, Worklist};
 pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};

@@ -1,4 +1,5 @@
-//! Files, encodings, places, diagnostics, safe writing and caches. Knows no language.
+//! Files, encodings, places, diagnostics, safe writing, caches and a worker thread.
+//! It knows no language.
 
 mod cache;
 mod compression;
@@ -15,6 +16,7 @@ mod subprocess;
 mod text;
 pub mod tokens;
 mod warnings;
+mod worker;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -39,6 +41,7 @@ pub use text::{
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 pub use warnings::{MAX_WARNINGS, push_warning};
+pub use worker::{Waker, Worker};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FileId(u32);

@@ -38,12 +38,12 @@ pub mod wording;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use crate::model::Waker;
 use crate::model::{Contents, Edit, OptionId, Request, Value};
 use crate::project::unset_variables::UnsetVariable;
 use crate::project::{Mismatch, OtherBuilds, Project, Start};
 use crate::solver::{PackageChange, Solvable, Solver, Weights};
 use crate::source::Diagnostic;
+pub use crate::source::Waker;
 pub use advice::{Advice, Question};
 pub use advisor::Advisor;
 pub use architectures::{ArchitectureSurvey, NamedGoal};

@@ -12,14 +12,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::history::History;
 use super::state::{State, Status};
-use super::worker::{Outcome, Task, Worker};
+use super::task::{Cache, Outcome, Task};
 use crate::features::encode::Encoding;
 use crate::features::menu::Menu;
 use crate::features::model::Model;
 use crate::features::savefile::Comments;
-use crate::model::{Change, Decisions, Goal, OptionId, Reason, SolverNews, Value, Waker};
+use crate::model::{Change, Decisions, Goal, OptionId, SolverNews, Value};
 use crate::solver::{Answer, Limit, Oracle, Prover};
-use crate::source::Result;
+use crate::source::{Result, Waker, Worker};
 
 /// To find out whether the decisions leave any product.
 const TIME_FOR_DECISIONS: Duration = Duration::from_secs(10);
@@ -35,6 +35,8 @@ pub struct Config {
     /// What holds before any decision.
     pub base: Arc<State>,
     pub state: Arc<State>,
+    /// While `state` is provisional, the newest one that was not.
+    last_settled: Arc<State>,
     pub history: History,
     /// Those of the file that was loaded.
     pub comments: Arc<Comments>,
@@ -42,18 +44,10 @@ pub struct Config {
     oracle: RefCell<Option<(Arc<Encoding>, Oracle)>>,
     pub prover: RefCell<Option<(Arc<Encoding>, Prover)>>,
     pub cache: RefCell<Cache>,
-    worker: Option<Worker>,
+    /// Its tasks start from the newest state that is not provisional.
+    worker: Option<Worker<Arc<State>, Task, Outcome>>,
     /// Ends whatever this copy is solving.
-    pub(super) is_cancelled: Arc<AtomicBool>,
-}
-
-/// What has been worked out on demand for the present state.
-#[derive(Default)]
-pub struct Cache {
-    pub allowed: FxHashMap<Goal, bool>,
-    pub proofs: FxHashMap<Vec<Goal>, Vec<Reason>>,
-    pub ranges: FxHashMap<OptionId, Option<(Value, Value)>>,
-    pub product: Option<Option<Vec<Goal>>>,
+    is_cancelled: Arc<AtomicBool>,
 }
 
 impl Config {
@@ -71,6 +65,7 @@ impl Config {
             model,
             menu,
             base,
+            last_settled: state.clone(),
             state,
             history: History::default(),
             comments: Arc::default(),
@@ -97,8 +92,11 @@ impl Config {
     }
 
     fn settled_state(&self) -> Arc<State> {
-        let worker = self.worker.as_ref();
-        worker.map_or_else(|| self.state.clone(), Worker::settled)
+        if self.state.is_provisional {
+            self.last_settled.clone()
+        } else {
+            self.state.clone()
+        }
     }
 
     pub fn limit(&self, time: Duration) -> Limit {
@@ -109,9 +107,21 @@ impl Config {
     pub fn defers(&self, task: impl FnOnce() -> Task) -> bool {
         // About a provisional state nothing can be worked out. The next frame asks again.
         if let (Some(worker), false) = (&self.worker, self.state.is_provisional) {
-            worker.ask(task());
+            worker.ask_next(task());
         }
         self.worker.is_some()
+    }
+
+    /// Does a task on the worker's copy.
+    fn perform(&self, task: &Task) -> Outcome {
+        match task {
+            Task::State(inputs) => return Outcome::State(self.state_for(inputs.clone())),
+            Task::Allowed(goal) => _ = self.is_allowed(goal.clone()),
+            Task::Proof(goals) => _ = self.cached_proof(goals),
+            Task::Range(option) => _ = self.extremes(*option),
+            Task::Product => _ = self.product(),
+        }
+        Outcome::Cached(self.cache.take())
     }
 
     /// Whether some product has the goal, with the decisions on the other options.
@@ -188,7 +198,7 @@ impl Config {
         self.history = History::default();
     }
 
-    pub(super) fn state_for(&self, inputs: Vec<Goal>) -> Arc<State> {
+    fn state_for(&self, inputs: Vec<Goal>) -> Arc<State> {
         if self.state.inputs().eq(&inputs) {
             self.state.clone()
         } else if inputs.is_empty() {
@@ -199,10 +209,14 @@ impl Config {
     }
 
     pub fn enter(&mut self, state: Arc<State>) -> Vec<Change> {
+        self.last_settled = self.settled_state();
         let old = std::mem::replace(&mut self.state, state);
         self.cache.take();
         if let Some(worker) = &self.worker {
-            worker.follow(&self.state);
+            worker.restart(self.settled_state());
+            if self.state.is_provisional {
+                worker.ask_next(Task::State(self.state.inputs().cloned().collect()));
+            }
         }
         self.changes_since(&old)
     }
@@ -318,16 +332,23 @@ impl Decisions for Config {
 
     fn solve_in_background(&mut self, waker: &Waker) {
         if self.worker.is_none() {
-            let theirs = self.copy();
+            let mut theirs = self.copy();
             theirs.oracle.swap(&self.oracle);
             theirs.prover.swap(&self.prover);
-            self.worker = Some(Worker::start(theirs, waker.clone()));
+            let perform = move |state: &mut Arc<State>, task: &Task, is_cancelled| {
+                theirs.state = state.clone();
+                theirs.is_cancelled = is_cancelled;
+                theirs.perform(task)
+            };
+            let worker = Worker::start(waker.clone(), perform);
+            worker.restart(self.settled_state());
+            self.worker = Some(worker);
         }
     }
 
     fn take_news(&mut self) -> Option<SolverNews> {
         let mut news = None;
-        for outcome in self.worker.as_ref()?.take_outcomes() {
+        for (_, outcome) in self.worker.as_ref()?.take_outcomes() {
             let new = match outcome {
                 Outcome::State(state) => return Some(self.settle(state)),
                 Outcome::Cached(new) => new,

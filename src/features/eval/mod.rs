@@ -7,9 +7,9 @@ mod history;
 mod product;
 mod semantics;
 mod state;
-mod worker;
+mod task;
 
 pub use config::Config;
 pub use product::range;
 pub use state::{State, Status};
-pub use worker::Task;
+pub use task::Task;

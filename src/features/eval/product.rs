@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::config::Config;
-use super::worker::Task;
+use super::task::Task;
 use crate::features::encode::{Encoded, Encoding, Fraction};
 use crate::features::model::Datum;
 use crate::model::{Goal, Number, OptionId, Value, spell_number};

@@ -1,9 +1,7 @@
 //! What only some languages can do. Callers ask for the capability, never for the language.
 
-use std::sync::Arc;
-
 use crate::model::{Change, Goal, OptionId};
-use crate::source::Result;
+use crate::source::{Result, Waker};
 
 /// Partial configuration, as in feature models. An input is a decision, and every option that does
 /// not follow from the decisions has the value `Value::Open`. Nothing overrules a decision: one
@@ -23,9 +21,6 @@ pub trait Decisions {
     /// Whether there is news to take, or the waker will be called.
     fn is_solving(&self) -> bool;
 }
-
-/// It is called from another thread when there is news.
-pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
 pub enum SolverNews {
     /// The decisions are no longer provisional.

@@ -13,7 +13,7 @@ mod schema;
 mod storage;
 
 use super::Goal;
-pub use capabilities::{Decisions, Facts, SolverNews, Waker};
+pub use capabilities::{Decisions, Facts, SolverNews};
 pub use evaluation::{Change, Edit, Evaluation, Origin, Retired};
 pub use explanation::{Explanation, Relation};
 pub use schema::Schema;
