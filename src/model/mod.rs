@@ -22,7 +22,7 @@ pub use engine::{
 pub use graph::{Graph, Worklist};
 pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
-pub use parallel::map_in_parallel;
+pub use parallel::{map_in_parallel, map_with_states, thread_count};
 pub use reason::{Fact, Reason};
 pub use requirement::Requirement;
 pub use tree::{Node, NodeId, NodeKind, Tree};

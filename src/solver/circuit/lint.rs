@@ -12,7 +12,7 @@ use super::encoder::Encodable;
 use super::problem::Failure;
 use super::replay::{minimise, with_changes};
 use super::solver::CircuitSolver;
-use crate::model::{Edit, Goal, OptionId, Tri, Value};
+use crate::model::{Edit, Goal, OptionId, Tri, Value, map_with_states, thread_count};
 use crate::solver::{Aim, Findings, Limit, LintScope, UnsafeSelect, no_weights};
 
 /// The share of switches that each round of sampling asks to be on, in thousandths.
@@ -20,7 +20,6 @@ const SAMPLED_SHARES: [u32; 8] = [0, 500, 800, 900, 950, 980, 995, 1000];
 const MAX_SAMPLES: usize = 64;
 /// One sample costs about as much as asking the solver about this many options.
 const QUESTIONS_PER_SAMPLE: usize = 50;
-const MAX_THREADS: usize = 8;
 const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 
 pub fn lint(engine: &dyn Encodable, scope: LintScope) -> Findings {
@@ -163,36 +162,18 @@ fn note(seen: &mut [[bool; 2]], option: OptionId, value: &Value) {
 fn provoke_all(
     solver: &CircuitSolver,
     selects: &[UnsafeSelect],
-    LintScope {
-        keeps, is_parallel, ..
-    }: LintScope,
+    scope: LintScope,
 ) -> Vec<Result<Vec<Goal>, Failure>> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if is_parallel {
-        cores.min(MAX_THREADS)
-    } else {
-        1
-    };
-    let mut outcomes = Vec::new();
-    std::thread::scope(|scope| {
-        let mut workers = Vec::new();
-        for first in 0..threads {
-            let mut own = CircuitSolver::new(&*solver.scratch, no_weights());
-            own.constants = solver.constants.clone();
-            let share = selects.iter().enumerate().skip(first).step_by(threads);
-            let share =
-                share.map(move |(index, select)| (index, provoke(&mut own, *select, keeps)));
-            workers.push(scope.spawn(|| share.collect::<Vec<_>>()));
-        }
-        for worker in workers {
-            match worker.join() {
-                Ok(share) => outcomes.extend(share),
-                Err(panic) => std::panic::resume_unwind(panic),
-            }
-        }
-    });
-    outcomes.sort_by_key(|(index, _)| *index);
-    outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+    let threads = if scope.is_parallel { thread_count() } else { 1 };
+    let mut solvers = Vec::new();
+    for _ in 0..threads {
+        let mut own = solver.duplicate();
+        own.constants = solver.constants.clone();
+        solvers.push(own);
+    }
+    map_with_states(solvers, selects, &mut |_, _| {}, |own, select| {
+        provoke(own, *select, scope.keeps)
+    })
 }
 
 /// A minimal set of inputs under which the select breaks a dependency.

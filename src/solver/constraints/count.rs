@@ -34,7 +34,7 @@ struct Counter<'a> {
     is_counted: &'a [bool],
     /// The variable of the highest rank is branched on first.
     ranks: Vec<u32>,
-    /// Before the other order is tried. In variables, summed over the components that are searched.
+    /// The search gives up when this is spent. Each component that it enters costs its variables.
     work_left: usize,
     cache: FxHashMap<u128, BigUint>,
     cached_bytes: usize,
