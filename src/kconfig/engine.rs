@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Config;
 use super::dotconfig::{Reading, evident_value, read};
-use super::eval::schedule::Step;
+use super::eval::step::Step;
 use super::explain::Explainer;
 use super::model::number::without_hex_prefix;
 use super::model::{ReverseDep, Role, Symbol};

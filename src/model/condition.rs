@@ -7,7 +7,7 @@
 use std::ops::Not;
 use std::sync::Arc;
 
-use super::{Evaluation, OptionId, Tri};
+use super::{CitedLine, Evaluation, OptionId, Tri};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
@@ -25,14 +25,6 @@ pub enum Test {
     Undefined(Arc<str>, Levels),
     /// Only running the build could tell.
     Unknown,
-}
-
-/// A line of a file that is no part of the model, and what that line is about.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct CitedLine {
-    pub subject: String,
-    pub file: String,
-    pub line: u32,
 }
 
 /// A subset of n, m and y.

@@ -13,7 +13,7 @@ mod tree;
 mod value;
 mod wording;
 
-pub use condition::{CitedLine, Condition, Levels, Test, Truth};
+pub use condition::{Condition, Levels, Test, Truth};
 pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
@@ -23,11 +23,10 @@ pub use graph::{Graph, Worklist};
 pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use parallel::{map_in_parallel, map_with_states, thread_count};
-pub use reason::{Fact, Reason};
+pub use reason::{CitedLine, Fact, Reason};
 pub use requirement::Requirement;
-pub use tree::{Node, NodeId, NodeKind, Tree};
+pub use tree::{Node, NodeId, NodeKind, Tree, repeats};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
 pub use wording::{
-    abridged, change_words, counted, listed, reason_lines, repeats, shell_word, succession_words,
-    words,
+    abridged, change_words, counted, listed, reason_lines, shell_word, succession_words, words,
 };

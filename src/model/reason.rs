@@ -1,6 +1,6 @@
 //! Explanations as trees of facts. `wording` turns them into sentences.
 
-use super::{CitedLine, Goal, OptionId};
+use super::{Goal, OptionId};
 use crate::source::{Place, Sources};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -8,6 +8,14 @@ pub struct Reason {
     pub fact: Fact,
     pub place: Option<Place>,
     pub because: Vec<Reason>,
+}
+
+/// A line of a file that is no part of the model, and what that line is about.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct CitedLine {
+    pub subject: String,
+    pub file: String,
+    pub line: u32,
 }
 
 /// Conditions are text, spelled in the model's own language.

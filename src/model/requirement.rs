@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::condition::{CitedLine, Condition, Levels, Test, Truth};
+use super::condition::{Condition, Levels, Test, Truth};
+use super::reason::CitedLine;
 use super::{Engine, Fact, OptionId, Reason, Tri, Value};
 
 const MAX_ALTERNATIVES: usize = 3;

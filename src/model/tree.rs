@@ -120,3 +120,12 @@ impl std::ops::Index<NodeId> for Tree {
         &self.nodes[id.index()]
     }
 }
+
+/// Whether a prompt only repeats the name, as it does in a language that has no prompts.
+pub fn repeats(name: &str, prompt: &str) -> bool {
+    let head = prompt.split(" (").next().unwrap_or(prompt);
+    name == prompt
+        || name.strip_suffix(head).is_some_and(|rest| {
+            rest.ends_with('.') || (rest.is_empty() && name.contains(char::is_lowercase))
+        })
+}

@@ -164,15 +164,6 @@ pub fn change_words(engine: &dyn Engine, Change { option, from, to }: &Change) -
     }
 }
 
-/// Whether a prompt only repeats the name, as it does in a language that has no prompts.
-pub fn repeats(name: &str, prompt: &str) -> bool {
-    let head = prompt.split(" (").next().unwrap_or(prompt);
-    name == prompt
-        || name.strip_suffix(head).is_some_and(|rest| {
-            rest.ends_with('.') || (rest.is_empty() && name.contains(char::is_lowercase))
-        })
-}
-
 /// The first `most` with `joint` between them, and a count of the rest.
 pub fn abridged(
     items: impl ExactSizeIterator<Item = impl AsRef<str>>,

@@ -8,7 +8,6 @@ mod info;
 mod kconfig;
 mod mismatch;
 mod named_files;
-mod other_builds;
 mod policy;
 pub mod unset_variables;
 
@@ -25,10 +24,11 @@ use crate::source::{self, Diagnostic, Result};
 pub use document::{Document, Notation};
 pub use ecos::EcosProject;
 pub use info::Info;
-pub use kconfig::{KconfigProject, MakeRun};
+pub use kconfig::{
+    ArchitectureModel, KconfigProject, MakeRun, MissingTool, OtherBuilds, ToolRemedy,
+};
 pub use mismatch::Mismatch;
 pub use named_files::MissingFile;
-pub use other_builds::{ArchitectureModel, MissingTool, OtherBuilds, ToolRemedy};
 pub use policy::judge_by_policy;
 use unset_variables::UnsetVariable;
 

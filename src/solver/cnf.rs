@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use super::constraints::PseudoBoolean;
+use super::formula::PseudoBoolean;
 use super::{Formula, Lit};
 use crate::source::printable;
 
@@ -16,6 +16,17 @@ pub struct Cnf {
     pub(super) pseudo_booleans: Vec<PseudoBoolean>,
     /// Clauses that restrict, each with the number of the rule that it comes from.
     pub rules: Vec<(usize, Vec<Lit>)>,
+}
+
+impl Formula {
+    pub fn into_cnf(self) -> Cnf {
+        Cnf {
+            variable_count: self.variable_count(),
+            gates: self.transcript.unwrap_or_default(),
+            pseudo_booleans: self.pseudo_booleans,
+            rules: Vec::new(),
+        }
+    }
 }
 
 impl Cnf {

@@ -6,8 +6,9 @@
 use std::mem::{replace, swap, take};
 use std::sync::Arc;
 
-use super::schedule::{Step, schedule};
+use super::schedule::schedule;
 use super::state::{SymbolState, UserChoice, UserValue};
+use super::step::Step;
 use crate::kconfig::model::{ChoiceId, Condition, LinkId, Model, Role};
 use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
 use crate::source::{Diagnostic, Result};

@@ -2,7 +2,7 @@
 //!
 //! In a cycle, each step reads the next.
 
-use super::schedule::{Step, inputs};
+use super::step::{Step, inputs};
 use crate::kconfig::model::Model;
 use crate::kconfig::model::expr::{Atom, Expr, ExprId};
 use crate::model::{OptionId, Tri};

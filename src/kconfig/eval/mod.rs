@@ -6,7 +6,7 @@
 //! | File | Its job |
 //! | --- | --- |
 //! | `state`, `config` | What is stored, and how edits and undo reach it |
-//! | `schedule` | The order, and the error for a cycle |
+//! | `step`, `schedule`, `loops` | The order, and the error for a cycle |
 //! | `expressions`, `symbols`, `ranges`, `choices` | The meaning of Kconfig, which `encode` mirrors |
 //! | `menus` | Which entries are shown |
 
@@ -16,8 +16,9 @@ mod expressions;
 mod loops;
 mod menus;
 mod ranges;
-pub mod schedule;
+mod schedule;
 pub mod state;
+pub mod step;
 mod symbols;
 
 pub use config::Config;

@@ -6,19 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::KconfigProject;
 use crate::kconfig::{Environment, Probing, run_command};
-use crate::project::other_builds::OtherBuilds;
 use crate::source::{self, Diagnostic, Sources};
 
 /// These hold samples and tests of Kconfig, or nothing of it.
 const FOLDERS_WITHOUT_MODEL: [&str; 5] = ["Documentation", "scripts", "tools", "include", "boot"];
 
 impl KconfigProject {
-    pub fn other_builds(&self) -> Option<OtherBuilds> {
-        let may_probe = self.probing != Probing::Forbidden;
-        (self.is_linux() && may_probe).then(|| OtherBuilds::new(self.clone()))
-    }
-
-    pub(in crate::project) fn architectures(&self) -> Vec<String> {
+    pub(super) fn architectures(&self) -> Vec<String> {
         let mut names = Vec::new();
         for folder in entries(&self.setting.tree.join("arch")) {
             if folder.path().join("Kconfig").is_file() {
@@ -30,7 +24,7 @@ impl KconfigProject {
     }
 
     /// The variables that Kconfig reads, as `make ARCH=architecture` would set them.
-    pub(in crate::project) fn environment_for(&self, architecture: &str) -> Environment {
+    pub(super) fn environment_for(&self, architecture: &str) -> Environment {
         let mut environment = self.setting.environment.clone();
         for (name, value) in [
             ("ARCH", architecture),
@@ -45,7 +39,7 @@ impl KconfigProject {
     }
 
     /// Goes by `config` lines, which is far quicker than loading each architecture.
-    pub(in crate::project) fn names_in_other_files(&self, loaded: &Sources) -> FxHashSet<String> {
+    pub(super) fn names_in_other_files(&self, loaded: &Sources) -> FxHashSet<String> {
         let tree = &self.setting.tree;
         let loaded: FxHashSet<&Path> = loaded.files().iter().map(|it| it.name.as_ref()).collect();
         let mut names = FxHashSet::default();

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use toml::{Table, Value};
+use toml::Table;
 
 use super::evidence::Code;
-use super::profile::{Profile, Variant};
+use super::profile::{Profile, Variant, merge};
 use super::version::Version;
 use crate::kconfig::Dialect;
 use crate::source::{self, Diagnostic, Result};
@@ -102,16 +102,6 @@ fn set_switch(table: &mut Table, path: &str, is_on: bool) -> bool {
     let inner = table.entry(key).or_insert(Table::new().into());
     let inner = inner.as_table_mut();
     inner.is_some_and(|inner| set_switch(inner, rest, is_on))
-}
-
-pub fn merge(table: &mut Table, changes: &Table) {
-    for (key, change) in changes {
-        if let (Some(Value::Table(inner)), Value::Table(changes)) = (table.get_mut(key), change) {
-            merge(inner, changes);
-        } else {
-            table.insert(key.clone(), change.clone());
-        }
-    }
 }
 
 #[cfg(test)]

@@ -19,6 +19,7 @@ mod linux;
 mod locate;
 mod open;
 mod other_architecture;
+mod other_builds;
 mod pattern;
 mod profile;
 mod start;
@@ -39,8 +40,9 @@ use crate::source::{self, Diagnostic, Result, decode, fill_in};
 use dialect_choice::dialect_names;
 use learned::Learned;
 use locate::{Location, locate};
+pub use other_builds::{ArchitectureModel, OtherBuilds};
 use profile::Profile;
-pub use toolchain::FreeToolchainModel;
+pub use toolchain::{MissingTool, ToolRemedy};
 pub use under_make::MakeRun;
 
 const LINUX: &str = "linux";

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Deserialize;
-use toml::Table;
+use toml::{Table, Value};
 
-use super::dialect::merge;
 use super::evidence::Evidence;
 use super::other_architecture::Architectures;
 use super::variables::VariableRule;
@@ -174,5 +173,16 @@ impl Profile {
         [&*self.name]
             .into_iter()
             .chain(self.variants.iter().map(|variant| &*variant.name))
+    }
+}
+
+/// Lays the changes over the table, and over each table within it.
+pub fn merge(table: &mut Table, changes: &Table) {
+    for (key, change) in changes {
+        if let (Some(Value::Table(inner)), Value::Table(changes)) = (table.get_mut(key), change) {
+            merge(inner, changes);
+        } else {
+            table.insert(key.clone(), change.clone());
+        }
     }
 }

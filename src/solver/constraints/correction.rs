@@ -4,8 +4,7 @@
 use std::time::Duration;
 
 use super::lazy::LazySolver;
-use super::sum::Sum;
-use crate::solver::{Cnf, Limit, Lit, MAX_FIXES};
+use crate::solver::{Cnf, Limit, Lit, MAX_FIXES, Sum};
 
 /// For each set. After that its size alone counts, so that a hard first step still leads to one.
 const TIME_FOR_LOSSES: Duration = Duration::from_millis(200);

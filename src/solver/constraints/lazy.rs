@@ -10,10 +10,9 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashSet;
 
-use super::pseudo_boolean::PseudoBoolean;
-use super::sum::Sum;
+use crate::solver::formula::PseudoBoolean;
 use crate::solver::sat::Sat;
-use crate::solver::{Cnf, Formula, Limit, Lit};
+use crate::solver::{Cnf, Formula, Limit, Lit, Sum};
 
 /// Ways to weigh the violated constraints against each other that are tried before adders.
 const MAX_ROUNDS: usize = 10;

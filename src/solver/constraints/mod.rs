@@ -11,18 +11,13 @@ mod lazy;
 mod oracle;
 mod propagator;
 mod prover;
-mod pseudo_boolean;
 mod repair;
 mod simplify;
-mod sum;
-mod threshold;
 
 pub use correction::correction_sets;
 pub use count::count_solutions;
 pub use oracle::{Answer, Oracle};
 pub use prover::Prover;
-pub use pseudo_boolean::PseudoBoolean;
-pub use sum::Sum;
 
 #[cfg(test)]
 mod tests;

@@ -8,9 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lazy::LazySolver;
 use super::propagator::Propagator;
-use super::sum::Sum;
-use super::threshold::MIN_LAZY_TERMS;
-use crate::solver::{Cnf, Limit, Lit};
+use crate::solver::formula::MIN_LAZY_TERMS;
+use crate::solver::{Cnf, Limit, Lit, Sum};
 
 pub struct Oracle {
     sat: LazySolver,

@@ -7,10 +7,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::lazy::LazySolver;
-use super::sum::Sum;
 use crate::solver::testing::limit;
 
-use crate::solver::{Formula, Lit};
+use crate::solver::{Formula, Lit, Sum};
 
 const INPUTS: usize = 8;
 

@@ -1,16 +1,42 @@
 //! The difference between two toolchains, as what to install and how to select it.
 
+use std::fmt;
+
 use super::FreeToolchainModel;
 use super::table::Tool;
 use crate::kconfig::{Config, find_program, run_command};
 use crate::model::{Evaluation, OptionId, Value};
 use crate::project::KconfigProject;
-use crate::project::other_builds::MissingTool;
 use crate::source::single_spaced;
 
 /// The major versions to look for in names such as Debian's `clang-19`.
 const LLVM_RELEASES: std::ops::RangeInclusive<u64> = 11..=40;
 const LLVM_MAJOR_STEP: u64 = 10_000;
+
+#[derive(Clone)]
+pub struct MissingTool {
+    /// What to install, such as `pahole`.
+    pub name: String,
+    /// Such as "pahole 1.21 or later".
+    pub wanted: String,
+    /// Such as "there is no pahole on PATH".
+    pub found: Option<String>,
+    /// A sentence on how to get it and select it, without the full stop.
+    pub advice: String,
+    /// The word that selects it, such as `LLVM=1`, where that is known.
+    pub variable: Option<String>,
+    /// The names and commands by which the model asks for it.
+    pub clues: Vec<String>,
+}
+
+impl fmt::Display for MissingTool {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.found {
+            Some(found) => write!(out, "{}; {found}", self.wanted),
+            None => out.write_str(&self.wanted),
+        }
+    }
+}
 
 struct Describer<'a> {
     open: &'a FreeToolchainModel,

@@ -16,6 +16,8 @@ use super::KconfigProject;
 use crate::kconfig::{Config, Environment, Loader, ProbeInputs, Probing, Shell};
 use crate::model::{Fact, OptionId, Schema};
 use crate::source::Result;
+pub use describe::MissingTool;
+pub use search::ToolRemedy;
 use table::Table;
 
 /// The file that defines the inputs, and then sources the tree.
@@ -33,7 +35,7 @@ pub struct FreeToolchainModel {
 
 impl KconfigProject {
     /// Each check starts with the answer that this machine gives.
-    pub(in crate::project) fn open_toolchain(&self) -> Result<FreeToolchainModel> {
+    pub(super) fn open_toolchain(&self) -> Result<FreeToolchainModel> {
         // Loading the real model has just confirmed the remembered answers.
         let probing = match self.probing {
             Probing::Cached => Probing::Deferred,
@@ -43,7 +45,7 @@ impl KconfigProject {
     }
 
     /// Runs no probe: every check starts as passed, and every tool as new.
-    pub(in crate::project) fn open_any_toolchain(
+    pub(super) fn open_any_toolchain(
         &self,
         environment: Environment,
     ) -> Result<FreeToolchainModel> {

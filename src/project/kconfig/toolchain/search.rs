@@ -9,15 +9,24 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::FreeToolchainModel;
+use super::describe::MissingTool;
 use super::table::Tool;
 use crate::kconfig::Config;
 use crate::model::{Edit, Engine, Evaluation, Goal, OptionId, Request, Schema, Storage, Value};
 use crate::project::KconfigProject;
-use crate::project::other_builds::ToolRemedy;
 use crate::solver::{Aim, CHANGE_COST, Fix, Limit, Solvable, Verdict, Weight, Weights};
 
 /// A tool is worth more than any likely number of ordinary changes.
 const TOOL_COST: u32 = 100 * CHANGE_COST;
+
+/// What it takes to reach an aim that this machine's tools rule out.
+#[derive(Clone)]
+pub struct ToolRemedy {
+    /// At least one.
+    pub tools: Vec<MissingTool>,
+    /// What must be set once the tools are there, the best first. At least one.
+    pub fixes: Vec<Fix>,
+}
 
 /// The changes to the toolchain, by the name of the tool that makes them.
 type Upgrades = BTreeMap<String, Vec<Goal>>;

@@ -1,17 +1,22 @@
 //! A Boolean circuit that goes into the SAT solver as it is built, by the Tseitin transformation.
 //!
 //! Gates are hashed by their operands, so each exists once. The formula also knows which variables
-//! stand for each option's value and input.
+//! stand for each option's value and input. The other files here add arithmetic to it.
+
+mod pseudo_boolean;
+mod sum;
+mod threshold;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Cnf;
-use super::constraints::{PseudoBoolean, Sum};
 use super::sat::{Lit, Sat};
 use crate::model::{Kind, OptionId, Value};
+pub use pseudo_boolean::PseudoBoolean;
+pub use sum::Sum;
+pub use threshold::MIN_LAZY_TERMS;
 
 type Operands = SmallVec<[Lit; 4]>;
 
@@ -27,8 +32,8 @@ pub struct Formula {
     /// When a proof is wanted: the literal that switches each rule on.
     pub(super) guards: Option<Guards>,
     /// When the clauses are wanted as such. They then do not reach the solver.
-    transcript: Option<Vec<Vec<Lit>>>,
-    pseudo_booleans: Vec<PseudoBoolean>,
+    pub(super) transcript: Option<Vec<Vec<Lit>>>,
+    pub(super) pseudo_booleans: Vec<PseudoBoolean>,
 }
 
 #[derive(Default)]
@@ -123,21 +128,6 @@ impl Formula {
             variable_count,
             transcript: Some(Vec::new()),
             ..Formula::new()
-        }
-    }
-
-    pub fn into_cnf(self) -> Cnf {
-        let Formula {
-            variable_count,
-            transcript,
-            pseudo_booleans,
-            ..
-        } = self;
-        Cnf {
-            variable_count,
-            gates: transcript.unwrap_or_default(),
-            pseudo_booleans,
-            rules: Vec::new(),
         }
     }
 

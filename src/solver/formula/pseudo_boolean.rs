@@ -14,7 +14,7 @@ pub struct PseudoBoolean {
 
 impl PseudoBoolean {
     /// Whether the assignment gives the gate the value that the sum does.
-    pub(super) fn is_satisfied(&self, is_true: impl Fn(Lit) -> bool) -> bool {
+    pub fn is_satisfied(&self, is_true: impl Fn(Lit) -> bool) -> bool {
         is_true(self.gate) != self.sum.value(is_true).is_negative()
     }
 

@@ -16,7 +16,7 @@ const MAX_NODES: usize = 20_000;
 /// This bounds the depth of recursion.
 const MAX_TERMS: usize = 2_000;
 /// A sum of fewer terms is more likely to be arithmetic than a total, and goes through adders.
-pub(super) const MIN_LAZY_TERMS: usize = 24;
+pub const MIN_LAZY_TERMS: usize = 24;
 const NEVER: usize = 0;
 const ALWAYS: usize = 1;
 

@@ -2,45 +2,21 @@
 //!
 //! Nothing is loaded until a question needs it.
 
-use std::fmt;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
-use super::kconfig::{FreeToolchainModel, KconfigProject};
+use super::KconfigProject;
+use super::toolchain::{FreeToolchainModel, ToolRemedy};
+use crate::kconfig::Probing;
 use crate::model::{Engine, Evaluation, Goal, OptionId, Schema, Storage};
-use crate::solver::{Aim, Fix, Limit, Solvable};
+use crate::solver::{Aim, Limit, Solvable};
 use crate::source::Result;
 
 pub struct OtherBuilds {
     project: KconfigProject,
     /// `None` inside if it could not be loaded.
     open_model: OnceLock<Option<FreeToolchainModel>>,
-}
-
-/// What it takes to reach an aim that this machine's tools rule out.
-#[derive(Clone)]
-pub struct ToolRemedy {
-    /// At least one.
-    pub tools: Vec<MissingTool>,
-    /// What must be set once the tools are there, the best first. At least one.
-    pub fixes: Vec<Fix>,
-}
-
-#[derive(Clone)]
-pub struct MissingTool {
-    /// What to install, such as `pahole`.
-    pub name: String,
-    /// Such as "pahole 1.21 or later".
-    pub wanted: String,
-    /// Such as "there is no pahole on PATH".
-    pub found: Option<String>,
-    /// A sentence on how to get it and select it, without the full stop.
-    pub advice: String,
-    /// The word that selects it, such as `LLVM=1`, where that is known.
-    pub variable: Option<String>,
-    /// The names and commands by which the model asks for it.
-    pub clues: Vec<String>,
 }
 
 /// The model for one architecture, in which the toolchain's answers are inputs.
@@ -53,25 +29,19 @@ pub struct ArchitectureModel {
     pub made_up: FxHashSet<OptionId>,
 }
 
-impl fmt::Display for MissingTool {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match &self.found {
-            Some(found) => write!(out, "{}; {found}", self.wanted),
-            None => out.write_str(&self.wanted),
-        }
+impl KconfigProject {
+    pub fn other_builds(&self) -> Option<OtherBuilds> {
+        let may_probe = self.probing != Probing::Forbidden;
+        (self.is_linux() && may_probe).then(|| OtherBuilds {
+            project: self.clone(),
+            open_model: OnceLock::new(),
+        })
     }
 }
 
 impl OtherBuilds {
     /// With this on, the kernel offers drivers for machines that the build cannot run on.
     pub const COMPILE_TEST: &str = "COMPILE_TEST";
-
-    pub(super) fn new(project: KconfigProject) -> OtherBuilds {
-        OtherBuilds {
-            project,
-            open_model: OnceLock::new(),
-        }
-    }
 
     /// For an aim that is impossible in `engine`. `None` if no tool makes it possible.
     pub fn with_tools(

@@ -91,7 +91,7 @@ impl Sum {
     }
 
     /// What each literal adds to `low`.
-    pub(super) fn terms(&self) -> impl Iterator<Item = (Lit, BigInt)> {
+    pub(in crate::solver) fn terms(&self) -> impl Iterator<Item = (Lit, BigInt)> {
         self.weights
             .iter()
             .map(|(variable, weight)| (Lit(*variable).being(weight.is_positive()), weight.abs()))
@@ -151,7 +151,7 @@ impl Sum {
     }
 
     /// Its excess over `low` in binary, the least bit first, by a network of full adders.
-    pub(super) fn bits(&self, formula: &mut Formula) -> Vec<Lit> {
+    pub(in crate::solver) fn bits(&self, formula: &mut Formula) -> Vec<Lit> {
         let width = (self.high() - self.low()).bits() as usize;
         let mut columns = vec![VecDeque::new(); width + 1];
         for (literal, weight) in self.terms() {
