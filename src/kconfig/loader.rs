@@ -7,12 +7,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::dotconfig::evident_prefix;
+use super::extra_inputs::add_extra_inputs;
 use super::model::Model;
 use super::parse_cache::ParseCache;
 use super::probes::{CacheState, PythonFunctions, Shell};
 use super::read_ahead::ReadAhead;
 use super::setting::{FileFinder, Setting};
-use super::surroundings::add_surroundings;
 use super::syntax::{Call, Host, RecordingHost, Remarks, Returned, parse};
 use super::{Config, Dialect};
 use crate::source::{self, Diagnostic, Result, Severity};
@@ -333,7 +333,7 @@ fn complete(mut model: Model, setting: &Setting, remarks: Remarks) -> Result<Loa
         messages,
         ..
     } = remarks;
-    add_surroundings(&mut model, setting, &mut warnings)?;
+    add_extra_inputs(&mut model, setting, &mut warnings)?;
     Ok(Loaded {
         config: Config::new(model, &mut warnings)?,
         warnings,

@@ -12,7 +12,7 @@
 //! | `probes` | Running and caching `$(shell,...)` |
 //!
 //! `loader` ties these together, and `engine` and `solvable` present the result to the other
-//! layers. Only `loader`, `surroundings` and `probes` do any I/O. Where the tools differ, a
+//! layers. Only `loader`, `extra_inputs` and `probes` do any I/O. Where the tools differ, a
 //! [`Dialect`] says which to follow.
 
 mod conf;
@@ -22,6 +22,7 @@ mod encode;
 mod engine;
 mod eval;
 mod explain;
+mod extra_inputs;
 mod loader;
 mod model;
 mod parse_cache;
@@ -31,7 +32,6 @@ mod random_model;
 mod read_ahead;
 mod setting;
 mod solvable;
-mod surroundings;
 mod syntax;
 #[cfg(test)]
 mod tests;

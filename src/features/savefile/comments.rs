@@ -121,7 +121,11 @@ impl Comments {
     }
 
     /// The comments that end a section: those of its lines that are gone, and any at the very end.
-    pub fn leftovers(&self, section: Section, is_written: impl Fn(Anchor) -> bool) -> String {
+    pub fn closing_comments(
+        &self,
+        section: Section,
+        is_written: impl Fn(Anchor) -> bool,
+    ) -> String {
         let mut orphans = Vec::new();
         for (anchor, attached) in &self.by_anchor {
             let is_commented = has_comment(&attached.above) || has_comment(&attached.beside);

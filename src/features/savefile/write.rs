@@ -91,7 +91,7 @@ impl Writer<'_> {
     fn end_section(&mut self, section: Section) {
         self.text += &self
             .comments
-            .leftovers(section, |anchor| self.written.contains(&anchor));
+            .closing_comments(section, |anchor| self.written.contains(&anchor));
     }
 }
 

@@ -6,15 +6,15 @@
 //! | File | Modes |
 //! | --- | --- |
 //! | `start` | Reading the file, which all begin with |
-//! | `whole`, `leftovers` | `--allyesconfig`, `--randconfig`, `--yes2modconfig` and their kin |
+//! | `whole`, `hidden_members` | `--allyesconfig`, `--randconfig`, `--yes2modconfig` and their kin |
 //! | `new_symbols` | `--listnewconfig` |
 //! | `interview`, `questions`, `answers`, `console` | `--oldconfig`, `--oldaskconfig` |
 //! | `report` | The help and the warnings that they print |
 
 mod answers;
 mod console;
+mod hidden_members;
 mod interview;
-mod leftovers;
 mod new_symbols;
 mod questions;
 mod report;

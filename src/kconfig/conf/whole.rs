@@ -110,7 +110,7 @@ impl Config {
                 _ => {}
             }
         }
-        self.recompute_with_leftovers();
+        self.recompute_keeping_hidden_members();
     }
 
     /// Makes the configuration one that reading its own file does not change.

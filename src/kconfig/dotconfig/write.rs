@@ -134,7 +134,7 @@ impl Config {
     fn is_at_default(&self, id: OptionId) -> bool {
         let (model, symbol, state) = (&*self.model, self.model.symbol(id), self.state(id));
         if symbol.is_text() {
-            let mut own = symbol.defaults[symbol.lent_defaults as usize..].iter();
+            let mut own = symbol.defaults[symbol.defaults_from_sets as usize..].iter();
             let default = own
                 .find(|default| self.level(default.condition).is_on())
                 .and_then(|default| Some(self.atom_as_text(model.as_atom(default.value)?)))

@@ -110,7 +110,7 @@ pub struct Symbol {
     pub defaults: Vec<DefaultValue>,
     /// How many of the first defaults are other symbols' `set` or `set default` lines, and how
     /// many of those are `set` lines.
-    pub lent_defaults: u32,
+    pub defaults_from_sets: u32,
     pub forced_defaults: u32,
     pub ranges: Vec<Range>,
     pub selected_by: Vec<ReverseDep>,

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::draft::{Draft, Property, PropertyKind};
 use super::expressions::Usage;
-use super::loans::SetProperty;
+use super::outside_defaults::SetProperty;
 use crate::kconfig::model::expr::Expr;
 use crate::kconfig::model::{DefaultValue, Model, Role};
 use crate::kconfig::syntax::ast::{Attribute, Prompt};

@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Placed};
 use super::expressions::Usage;
-use super::loans::OutsideDefaults;
+use super::outside_defaults::OutsideDefaults;
 use super::submenus::Submenus;
 use crate::kconfig::Dialect;
 use crate::kconfig::model::expr::{Atom, Expr};
@@ -30,7 +30,7 @@ pub struct Builder {
     visible_ifs: Vec<Placed>,
     /// Each choice with each symbol right inside it. They share their type.
     choice_children: Vec<(OptionId, OptionId)>,
-    loans: OutsideDefaults,
+    outside_defaults: OutsideDefaults,
 }
 
 struct Block {
@@ -73,7 +73,7 @@ impl Builder {
             outer_blocks: Vec::new(),
             visible_ifs: Vec::new(),
             choice_children: Vec::new(),
-            loans: OutsideDefaults::default(),
+            outside_defaults: OutsideDefaults::default(),
         }
     }
 
@@ -273,9 +273,9 @@ impl Builder {
             }
             for property in draft.properties {
                 if draft.only_has_defaults {
-                    self.loans.add_default(&self.model, symbol);
+                    self.outside_defaults.add_default(&self.model, symbol);
                 }
-                property.add_to(&mut self.model, &mut self.loans, symbol, depends);
+                property.add_to(&mut self.model, &mut self.outside_defaults, symbol, depends);
             }
         }
         let parent = self.block.submenus.parent_for(&self.model, entry.prompt);
@@ -345,7 +345,7 @@ impl Builder {
             self.share_types_in_choices();
         }
         let mut model = self.model;
-        self.loans.settle(&mut model);
+        self.outside_defaults.settle(&mut model);
         if model.dialect.implicit_modules && model.modules.is_none() {
             model.modules = model.lookup("MODULES");
         }

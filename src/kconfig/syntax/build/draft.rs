@@ -3,7 +3,7 @@
 //! `depends on` may come last, yet applies to all attributes. So they wait here until the entry
 //! ends, and only then get their whole conditions.
 
-use super::loans::{OutsideDefaults, SetProperty};
+use super::outside_defaults::{OutsideDefaults, SetProperty};
 use crate::kconfig::model::expr::{Atom, ExprId};
 use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep, Role};
 use crate::model::{Node, NodeKind, OptionId};
@@ -70,7 +70,7 @@ impl Property {
     pub fn add_to(
         self,
         model: &mut Model,
-        loans: &mut OutsideDefaults,
+        outside_defaults: &mut OutsideDefaults,
         owner: OptionId,
         inherited: Condition,
     ) {
@@ -109,7 +109,7 @@ impl Property {
             PropertyKind::Select(target) => {
                 push_exact(&mut model.symbol_mut(target).selected_by, reverse);
             }
-            PropertyKind::Set(assignment) => loans.add_set(assignment, reverse),
+            PropertyKind::Set(assignment) => outside_defaults.add_set(assignment, reverse),
             PropertyKind::Imply(target) => {
                 push_exact(&mut model.symbol_mut(target).implied_by, reverse);
             }

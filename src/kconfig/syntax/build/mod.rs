@@ -8,7 +8,7 @@ mod builder;
 mod capping;
 mod draft;
 mod expressions;
-mod loans;
+mod outside_defaults;
 mod submenus;
 mod validate;
 

@@ -45,14 +45,14 @@ impl OutsideDefaults {
         self.sets.sort_by_key(|(set, _)| set.is_default);
         for (set, by) in self.sets {
             if model.symbol(set.target).is_text() {
-                model.lend(&set, by);
+                model.apply_set(&set, by);
             }
         }
     }
 }
 
 impl Model {
-    fn lend(&mut self, set: &SetProperty, by: ReverseDep) {
+    fn apply_set(&mut self, set: &SetProperty, by: ReverseDep) {
         let (target, place) = (set.target, by.place);
         let source = self.add_expr(Expr::Atom(Atom::Symbol(by.source)));
         let mut condition = self.conjoin(by.condition, (source, place));
@@ -71,8 +71,8 @@ impl Model {
         let symbol = self.symbol_mut(target);
         symbol
             .defaults
-            .insert(symbol.lent_defaults as usize, default);
-        symbol.lent_defaults += 1;
+            .insert(symbol.defaults_from_sets as usize, default);
+        symbol.defaults_from_sets += 1;
     }
 
     fn hide_prompts(&mut self, id: OptionId, when: ExprId, place: Place) {

@@ -11,21 +11,21 @@ use crate::model::{NodeId, OptionId, Value};
 
 impl Config {
     /// Recomputes, and keeps the lines that conf would keep.
-    pub(super) fn recompute_with_leftovers(&mut self) {
+    pub(super) fn recompute_keeping_hidden_members(&mut self) {
         let model = self.model.clone();
         let states = self.states.iter();
         let was_visible: Vec<bool> = states.map(|state| state.visibility.is_on()).collect();
         self.recompute();
         for (id, first_needed) in model.choice_ids().zip(self.first_needed_members()) {
             for member in model.choice(id).members.iter().copied() {
-                if self.is_left_over(id, member, first_needed == Some(member)) {
+                if self.keeps_its_line(id, member, first_needed == Some(member)) {
                     self.states[member.index()].is_written |= was_visible[member.index()];
                 }
             }
         }
     }
 
-    fn is_left_over(&self, choice: ChoiceId, member: OptionId, is_needed_first: bool) -> bool {
+    fn keeps_its_line(&self, choice: ChoiceId, member: OptionId, is_needed_first: bool) -> bool {
         if self.model.dialect.modal_choices {
             let own = self.state(self.model.choice(choice).symbol);
             return is_needed_first && own.visibility.is_on() && own.value != Value::Y;

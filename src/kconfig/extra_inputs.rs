@@ -10,7 +10,7 @@ use super::probes::Environment;
 use super::setting::Setting;
 use crate::source::{Diagnostic, Result, fill_in};
 
-pub fn add_surroundings(
+pub fn add_extra_inputs(
     model: &mut Model,
     setting: &Setting,
     warnings: &mut Vec<Diagnostic>,
