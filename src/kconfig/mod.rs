@@ -12,8 +12,8 @@
 //! | `probes` | Running and caching `$(shell,...)` |
 //!
 //! `loader` ties these together, and `engine` and `solvable` present the result to the other
-//! layers. Only `loader`, `extra_inputs` and `probes` do any I/O. Where the tools differ, a
-//! [`Dialect`] says which to follow.
+//! layers. Only `probes`, and `loader` with the files beside it that it calls, do any I/O. Where the
+//! tools differ, a [`Dialect`] says which to follow.
 
 mod conf;
 mod dialect;

@@ -4,7 +4,8 @@
 //! gives the values, [`Explanation`] gives the reasons for them, and [`Storage`] turns them into
 //! text and back. What only some languages can do is an optional capability of [`Engine`].
 //!
-//! An engine does no I/O: it is handed text, and returns text.
+//! An engine never opens or writes a saved configuration: it is handed text, and returns text. Only
+//! CDL's goes to the disk at all, to read the packages of its repository as they are needed.
 
 mod capabilities;
 mod evaluation;
