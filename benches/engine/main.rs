@@ -5,13 +5,16 @@
 //! ```
 //!
 //! FOLDER is a configured tree or build folder, or a TVL or UVL file. The parts are memory, load,
-//! toggle, fix, status, dead, ecos and keys; and, in a kernel and only when named, code. In place
+//! toggle, fix, status, dead, ecos and keys; and, in a kernel and only when named, code and
+//! lists; and in any model, when named, requests. In place
 //! of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
 //!
 //! `FOLDER beside FILE COMMAND WORD...` times `yconfig WORD...` against a project's own COMMAND.
+//! `FOLDER time WORD...` gives the processor time of `yconfig WORD...`.
 
 mod editing;
 mod kernel_code;
+mod lists;
 mod program;
 mod solving;
 mod timings;
@@ -38,6 +41,11 @@ fn main() {
     {
         return program::beside(file, reference, words);
     }
+    if let [part, words @ ..] = parts
+        && part == "time"
+    {
+        return lists::processor_time(words);
+    }
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
 
     let mut workspace = open(&args);
@@ -48,7 +56,7 @@ fn main() {
         "{title}: {options} options; peak memory {} MB",
         peak_memory()
     );
-    if engine.decisions().is_some() {
+    if engine.leaves_options_open() {
         editing::decisions(workspace);
         editing::feature_keys(open(&args));
         return loading("open", &args);
@@ -73,6 +81,18 @@ fn main() {
     }
     if parts.iter().any(|part| part == "code") {
         kernel_code::commands();
+    }
+    if parts.iter().any(|part| part == "lists") {
+        lists::generated(
+            &workspace
+                .project
+                .kernel_source()
+                .expect("it is a kernel")
+                .tree,
+        );
+    }
+    if parts.iter().any(|part| part == "requests") {
+        solving::random_requests(&workspace);
     }
     if is_wanted("keys") {
         editing::keys(workspace);

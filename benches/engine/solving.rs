@@ -9,6 +9,7 @@ use crate::editing::other_levels;
 use crate::timings::Timings;
 
 const GOALS: usize = 400;
+const REQUESTS: usize = 600;
 const SCREEN_ROWS: usize = 36;
 
 fn limit() -> Limit {
@@ -48,6 +49,50 @@ pub fn fixes(workspace: &Workspace) {
          {unknown} unknown"
     );
     timings.report("up to three ranked fixes");
+}
+
+/// Looks for requests that run away. Each has up to three goals, and three in four goals turn
+/// something off. A goal is as likely as the number of options that it changes or that hold it.
+pub fn random_requests(workspace: &Workspace) {
+    let mut engine = workspace.engine().fork();
+    let mut goals = [Vec::new(), Vec::new()];
+    for goal in [true, false]
+        .into_iter()
+        .flat_map(|it| other_levels(workspace, it))
+    {
+        let changed = engine.apply(&[Edit::from(&goal)]).len();
+        engine.undo();
+        let related = engine
+            .relations(goal.option)
+            .into_iter()
+            .map(|it| it.options.len());
+        let weight = 1 + changed + related.sum::<usize>();
+        goals[usize::from(goal.value == Value::N)].extend(std::iter::repeat_n(goal, weight));
+    }
+    let mut rng = Rng::with_seed(4);
+    let mut timings = Timings::default();
+    let mut unknown = 0;
+    for _ in 0..REQUESTS {
+        let mut request: Vec<Goal> = Vec::new();
+        for _ in 0..rng.usize(1..=3) {
+            let is_off = rng.usize(..4) > 0;
+            request.extend(rng.choice(&goals[usize::from(is_off)]).cloned());
+        }
+        request.sort();
+        request.dedup_by_key(|goal| goal.option);
+        let aim = Aim::Values(request);
+        let label = aim.words(workspace.engine()).join(" ");
+        let question = Question::for_aim(aim);
+        let advice = timings.time(label, || {
+            question.answer(&mut *workspace.solver(), &[], &[], &limit())
+        });
+        unknown += usize::from(advice.verdict == Verdict::Unknown);
+    }
+    timings.0.sort();
+    for (time, label) in timings.0.iter().rev().take(10) {
+        println!("  {time:.2?} {label}");
+    }
+    timings.report(&format!("random requests, {unknown} unknown"));
 }
 
 /// A change, and then the statuses of a screenful of neighbouring rows, with nothing remembered.

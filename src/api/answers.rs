@@ -5,7 +5,7 @@ use std::fmt;
 use crate::model::{self, Engine};
 use crate::solver;
 use crate::source::{Diagnostic, readable};
-use crate::workspace::Advice;
+use crate::workspace::ask::Outcome;
 
 /// Its text has the file, the line and the cause, as far as they are known.
 #[derive(Debug)]
@@ -21,6 +21,12 @@ pub struct Explanation {
     pub reasons: Vec<Reason>,
     /// Up to three: the least harmful first, and the drastic ones last. Each has been tried out.
     pub fixes: Vec<Fix>,
+    /// If it is impossible: the missing tools that would make it possible.
+    pub tools: Vec<String>,
+    /// If it is impossible: the other architectures that can have it.
+    pub architectures: Vec<String>,
+    /// Lists of packages that are not loaded, of which any one list makes it possible.
+    pub packages: Vec<Vec<String>>,
 }
 
 /// Whether a value can be had.
@@ -62,6 +68,8 @@ pub struct Fix {
     /// Empty, unless it changes what the build is for or turns off many unrelated options. Then
     /// these are the options at stake.
     pub drastic: Vec<String>,
+    /// The packages that it adds first.
+    pub packages: Vec<String>,
 }
 
 /// An option that gets another value.
@@ -84,28 +92,50 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-pub(super) fn explanation(engine: &dyn Engine, advice: &Advice) -> Explanation {
-    let status = match advice.status() {
+pub(super) fn explanation(outcome: &Outcome) -> Explanation {
+    let status = match outcome.status {
         model::Status::Available => Status::Available,
         model::Status::Locked | model::Status::Excluded => Status::Locked,
         model::Status::Impossible => Status::Impossible,
         model::Status::Unknown => Status::Unknown,
     };
-    let fixes = advice.verdict.fixes().iter().map(|each| fix(engine, each));
+    let with_tools = outcome.advice.iter().flat_map(|advice| &advice.with_tools);
     Explanation {
         status,
-        reasons: reasons(engine, &advice.reasons(engine)),
-        fixes: fixes.collect(),
+        reasons: reasons(&*outcome.engine, &outcome.reasons),
+        fixes: outcome
+            .fixes()
+            .iter()
+            .map(|it| fix(outcome, Some(it)))
+            .collect(),
+        tools: with_tools
+            .flat_map(|it| &it.tools)
+            .map(|it| it.name.clone())
+            .collect(),
+        architectures: outcome
+            .elsewhere
+            .iter()
+            .flat_map(|it| it.best().to_vec())
+            .collect(),
+        packages: outcome.package_sets(),
     }
 }
 
-pub(super) fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
+pub(super) fn fix(outcome: &Outcome, fix: Option<&solver::Fix>) -> Fix {
+    let engine = &*outcome.engine;
+    let no_change = solver::Fix::plain(Vec::new(), Vec::new());
+    let fix = fix.unwrap_or(&no_change);
     let name = |option: &model::OptionId| engine.name(*option).to_owned();
     Fix {
         changes: changes(engine, &fix.changes),
         effects: changes(engine, &fix.effects),
         lost: fix.harm.lost.iter().map(name).collect(),
         drastic: fix.harm.drastic().iter().map(name).collect(),
+        packages: outcome
+            .packages
+            .iter()
+            .flat_map(|it| it.names(engine))
+            .collect(),
     }
 }
 

@@ -4,12 +4,12 @@ mod answers;
 
 use std::path::Path;
 
-use crate::model::{self, Engine, goal_from, resolve};
-use crate::project::{Project, ProjectArgs};
-use crate::solver::Aim;
+use crate::model::{NamedGoal, resolve, words};
+use crate::project::{Probing, Project, ProjectArgs};
 use crate::source::Diagnostic;
-use crate::workspace::code::Target;
-use crate::workspace::{Consent, Question, Rejection, Workspace, wording};
+use crate::workspace::ask::{Action, Outcome, Request, Subject, ask};
+use crate::workspace::kernel::Target;
+use crate::workspace::{Consent, Workspace, wording};
 pub use answers::{Change, Error, Explanation, Fix, Reason, Status};
 
 /// One model with one configuration of it.
@@ -32,9 +32,39 @@ impl Configuration {
         config: impl AsRef<Path>,
         variables: &[(&str, &str)],
     ) -> Result<Self, Error> {
+        Self::open_with(
+            model.as_ref(),
+            config.as_ref(),
+            variables,
+            Probing::default(),
+        )
+    }
+
+    /// As [`open`](Self::open), for a tree that you do not trust. It runs none of the tree's commands,
+    /// and [`save`](Self::save) refuses a result that depends on one.
+    pub fn open_without_shell(
+        model: impl AsRef<Path>,
+        config: impl AsRef<Path>,
+        variables: &[(&str, &str)],
+    ) -> Result<Self, Error> {
+        Self::open_with(
+            model.as_ref(),
+            config.as_ref(),
+            variables,
+            Probing::Forbidden,
+        )
+    }
+
+    fn open_with(
+        model: &Path,
+        config: &Path,
+        variables: &[(&str, &str)],
+        probing: Probing,
+    ) -> Result<Self, Error> {
         let args = ProjectArgs {
-            model: Some(model.as_ref().into()),
-            config: Some(config.as_ref().into()),
+            model: Some(model.into()),
+            config: Some(config.into()),
+            probing,
             variables: variables
                 .iter()
                 .map(|(name, value)| (name.to_string(), value.to_string()))
@@ -77,37 +107,27 @@ impl Configuration {
     /// Sets the values as one step, and returns all that changed. If any of them would not hold, that
     /// is an error, and nothing changes.
     pub fn set(&mut self, assignments: &[(&str, &str)]) -> Result<Vec<Change>, Error> {
-        let aim = self.aim(assignments)?;
-        if !aim.requirements().is_empty() {
-            let outcome = self.workspace.set_directly(&aim);
-            let (engine, wanted) = (self.workspace.engine(), aim.words(self.workspace.engine()));
-            return match outcome {
-                Ok(applied) => Ok(answers::changes(engine, &applied.all)),
-                Err(advice) => Err(unmet_error(
-                    engine,
-                    &wanted.join(" "),
-                    &advice.reasons(engine),
-                )),
-            };
-        }
-        let Rejection { trial, unmet } = match self.workspace.set_exactly(aim.goals()) {
-            Ok(applied) => return Ok(answers::changes(self.workspace.engine(), &applied.all)),
-            Err(rejection) => rejection,
+        let outcome = self.ask(Action::Set, assignments, Consent::Harmless)?;
+        let engine = &*outcome.engine;
+        let (message, reasons) = match (&outcome.applied, &outcome.subject) {
+            (Some(applied), _) => return Ok(answers::changes(engine, &applied.all)),
+            (_, Subject::Rejected(unmet)) => (format!("{} does not hold", unmet[0].0), &unmet[0].1),
+            _ => (outcome.verdict_words(), &outcome.reasons),
         };
-        let (goal, reasons) = &unmet[0];
-        Err(unmet_error(&*trial, &trial.assignment(goal), reasons))
+        let notes = reasons.iter().map(|reason| words(engine, &reason.fact));
+        Err(Error(
+            notes.fold(Diagnostic::error(message), Diagnostic::note),
+        ))
     }
 
     /// Whether the values can be had together, and what stands in their way. This may take the solver a while.
     pub fn why(&mut self, wanted: &[(&str, &str)]) -> Result<Explanation, Error> {
-        let question = Question::for_aim(self.aim(wanted)?);
-        Ok(answers::explanation(
-            self.workspace.engine(),
-            &self.workspace.ask(&question, &[]),
-        ))
+        let outcome = self.ask(Action::ListFixes, wanted, Consent::Harmless)?;
+        Ok(answers::explanation(&outcome))
     }
 
-    /// Makes the changes of the best fix, and sets the values. Returns that fix.
+    /// Makes the changes of the best fix, and sets the values. Returns that fix. In eCos, it first
+    /// adds the packages that the values need.
     ///
     /// If the only fixes are [drastic](Fix::drastic), that is an error, and nothing changes.
     pub fn fix(&mut self, wanted: &[(&str, &str)]) -> Result<Fix, Error> {
@@ -120,14 +140,11 @@ impl Configuration {
     }
 
     fn fix_with(&mut self, wanted: &[(&str, &str)], consent: Consent) -> Result<Fix, Error> {
-        let aim = self.aim(wanted)?;
-        let report = self.workspace.find_fixes(&aim, &[]);
-        let applied = self.workspace.apply_best_fix(&report, consent);
-        let (engine, best) = (self.workspace.engine(), report.advice.best_fix());
-        if applied.is_some() {
-            return Ok(best
-                .map(|fix| answers::fix(engine, fix))
-                .unwrap_or_default());
+        let outcome = self.ask(Action::Fix, wanted, consent)?;
+        let engine = &*outcome.engine;
+        let best = outcome.fixes().first();
+        if outcome.applied.is_some() {
+            return Ok(answers::fix(&outcome, best));
         }
         let message = match best.and_then(|fix| wording::drastic_words(engine, fix)) {
             Some(words) => format!("the only fix {words}; `force_fix` applies it"),
@@ -142,27 +159,24 @@ impl Configuration {
         self.workspace.save_unasked().map(drop).map_err(Error)
     }
 
-    fn aim(&mut self, assignments: &[(&str, &str)]) -> Result<Aim, Error> {
-        let (mut goals, mut targets) = (Vec::new(), Vec::new());
-        for (name, text) in assignments {
-            let word = [*name, *text].join(if text.is_empty() { "" } else { "=" });
-            if let Some(target) = Target::with_level(&word).map_err(Error)? {
-                targets.push(target);
-                continue;
-            }
-            self.workspace.admit(name).map_err(Error)?;
-            goals.push(goal_from(self.workspace.engine(), name, text).map_err(Error)?);
+    fn ask(
+        &mut self,
+        action: Action,
+        wanted: &[(&str, &str)],
+        consent: Consent,
+    ) -> Result<Outcome, Error> {
+        let mut goals = Vec::new();
+        for (name, text) in wanted {
+            let is_bare_code = text.is_empty() && Target::parse(name).is_some();
+            goals.push(NamedGoal {
+                name: name.to_string(),
+                value: (!is_bare_code).then(|| text.to_string()),
+            });
         }
-        self.workspace
-            .aim(goals, &targets, &mut |_, _| {})
-            .map_err(Error)
+        let request = Request {
+            consent,
+            ..Request::new(action, goals)
+        };
+        ask(&mut self.workspace, &request, &|_| Box::new(|_, _| {})).map_err(Error)
     }
-}
-
-fn unmet_error(engine: &dyn Engine, wanted: &str, reasons: &[model::Reason]) -> Error {
-    let mut error = Diagnostic::error(format!("{wanted} does not hold"));
-    for reason in reasons {
-        error = error.note(model::words(engine, &reason.fact));
-    }
-    Error(error)
 }

@@ -1,5 +1,7 @@
 //! The command line. This one definition gives the parser, the help, the man page and completions.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use clap::error::{ContextKind, ContextValue};
@@ -9,9 +11,11 @@ use super::commands::Command;
 use super::commands::trim::Trim;
 use super::compat::conf_flags::ConfFlags;
 use super::global_flags::GlobalFlags;
-use crate::model::shell_word;
+use super::words::any_word;
 use crate::project::{Probing, ProjectArgs};
-use crate::source::{Diagnostic, Result};
+use crate::source::{
+    CommandLine, Diagnostic, Result, decode_name, encode, is_standard_input, shell_flag,
+};
 
 /// The configurator that says why an option is locked, and unlocks it.
 ///
@@ -32,7 +36,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Task>,
     /// The model (a tree or its top file), and variables for it
-    #[arg(value_name = "MODEL | VAR=value")]
+    #[arg(value_name = "MODEL | VAR=value", value_parser = any_word())]
     words: Vec<String>,
     /// Use a small built-in model
     #[arg(long, value_name = "LANGUAGE", num_args = 0..=1, default_missing_value = "kconfig")]
@@ -95,23 +99,37 @@ impl Arguments {
     }
 
     /// The start of a command line that opens the same configuration of the same model.
-    pub fn program(&self) -> String {
-        let mut words = vec!["yconfig".to_owned()];
-        words.extend(self.words.iter().cloned());
+    pub fn command_line(&self) -> CommandLine {
+        let global = &self.global;
+        let mut flags = Vec::new();
         if let Some(demo) = self.demo.and_then(|demo| demo.to_possible_value()) {
-            words.extend(["--demo".into(), demo.get_name().into()]);
+            flags.push(shell_flag("--demo", demo.get_name()));
         }
-        let flags = &self.global;
-        for (flag, path) in [("-m", &flags.model), ("-c", &flags.config)] {
-            if let Some(path) = path {
-                words.extend([flag.into(), path.display().to_string()]);
-            }
+        let model = match &self.command {
+            Some(Task::Ecos(ecos)) => ecos.srcdir.as_ref().or(global.model.as_ref()),
+            _ => global.model.as_ref(),
+        };
+        flags.extend(model.map(|path| shell_flag("-m", &decode_name(path))));
+        flags.extend(
+            global
+                .dialect
+                .iter()
+                .map(|name| shell_flag("--dialect", name)),
+        );
+        flags.extend(global.no_shell.then(|| "--no-shell".into()));
+        flags.extend(global.no_cache.then(|| "--no-cache".into()));
+        CommandLine {
+            words: self.words.clone(),
+            flags,
+            // A second command would wait for standard input in vain.
+            config: global
+                .config
+                .as_ref()
+                .map(|path| match is_standard_input(path) {
+                    true => "FILE".into(),
+                    false => decode_name(path),
+                }),
         }
-        if let Some(dialect) = &flags.dialect {
-            words.extend(["--dialect".into(), dialect.clone()]);
-        }
-        let quoted: Vec<String> = words.iter().map(|word| shell_word(word)).collect();
-        quoted.join(" ")
     }
 
     pub fn project_args(&self) -> Result<ProjectArgs> {
@@ -151,7 +169,9 @@ impl Arguments {
                     ))
                     .note(advice));
                 }
-                _ if project_args.model.is_none() => project_args.model = Some(word.into()),
+                _ if project_args.model.is_none() => {
+                    project_args.model = Some(OsStr::from_bytes(&encode(word)).into())
+                }
                 _ => {
                     let error = Diagnostic::error(format!(
                         "`{word}` is not a command or VAR=value, and a model is already named"

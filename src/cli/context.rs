@@ -8,8 +8,6 @@ use crate::workspace::{Workspace, build_stoppers, dropped_lines};
 
 pub struct Context<'a> {
     pub workspace: &'a mut Workspace,
-    /// How the user ran yconfig, up to the command: the start of any command that an answer offers.
-    pub program: String,
     pub is_verbose: bool,
     /// The command changes values, so what is wrong with those is only worth saying afterwards.
     pub is_editing: bool,
@@ -27,16 +25,7 @@ impl Context<'_> {
 
     pub fn build_stoppers(&self) -> Vec<Diagnostic> {
         let workspace = &*self.workspace;
-        build_stoppers(workspace.engine(), &workspace.project, &self.program)
-    }
-
-    /// `program`, with `NAME=value` in place of any value that the user gave that variable.
-    pub fn program_with(&self, assignment: &str) -> String {
-        let name = assignment.split_inclusive('=').next().unwrap_or_default();
-        let mut words: Vec<&str> = self.program.split(' ').collect();
-        words.retain(|word| !word.starts_with(name));
-        words.insert(1, assignment);
-        words.join(" ")
+        build_stoppers(workspace.engine(), &workspace.project)
     }
 
     /// Saves, unless this is a dry run, and returns a line that says which it was.
@@ -44,7 +33,7 @@ impl Context<'_> {
         let workspace = &*self.workspace;
         let file = workspace.start().map_or("", |start| &start.name);
         let lost = workspace.lines_lost_on_loading();
-        let dropped = dropped_lines(workspace.engine(), file, &lost, &self.program);
+        let dropped = dropped_lines(workspace.engine(), file, &lost);
         let outcome = self.save_accounted(is_dry_run)?;
         report(dropped.as_slice());
         Ok(outcome)

@@ -41,6 +41,7 @@ pub fn main() -> ExitCode {
         return code;
     }
     let arguments = Arguments::of_process();
+    arguments.command_line().remember();
     let outcome = run(&arguments);
     progress::stop();
     crate::source::prepare_to_end();
@@ -86,7 +87,6 @@ fn run(arguments: &Arguments) -> Result<bool> {
             project: &project,
             mode,
             is_silent: arguments.conf.silent,
-            program: &arguments.program(),
         })?;
         return Ok(true);
     }
@@ -105,13 +105,17 @@ fn run(arguments: &Arguments) -> Result<bool> {
             return Ok(true);
         }
         Some(Task::Ecos(ecos)) => return ecos.run(&arguments.global, arguments.demo.is_some()),
-        Some(Task::Make(make)) => return make.run(arguments).map(|()| true),
+        Some(Task::Make(make)) => {
+            return make
+                .run(&arguments.project_args()?, arguments.demo.is_some())
+                .map(|()| true);
+        }
         Some(Task::Command(command)) => run_command(command, arguments)?,
         Some(Task::Info) => info::run(&find_project(arguments)?),
         Some(Task::Completions { shell }) => {
-            Answer::plain(manual::completions(Arguments::command(), *shell))
+            Answer::plain("text", manual::completions(Arguments::command(), *shell))
         }
-        Some(Task::Manual) => Answer::plain(manual::man_page(Arguments::command())),
+        Some(Task::Manual) => Answer::plain("text", manual::man_page(Arguments::command())),
     };
     progress::stop();
     let is_prose = matches!(&arguments.command, Some(Task::Command(it)) if it.is_prose());
@@ -182,7 +186,6 @@ fn run_in_context(
     let mut workspace = ManuallyDrop::new(open(project)?);
     run(&mut Context {
         workspace: &mut workspace,
-        program: arguments.program(),
         is_verbose: arguments.global.verbose,
         is_editing: match &arguments.command {
             Some(Task::Command(command)) => command.is_editing(),

@@ -7,6 +7,8 @@ use std::io::{IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::workspace::kernel::Code;
+
 const STEPS_PATIENCE: Duration = Duration::from_millis(250);
 const CLOCK_PATIENCE: Duration = Duration::from_secs(1);
 const TICK: Duration = STEPS_PATIENCE;
@@ -36,7 +38,7 @@ impl Progress {
     }
 
     pub fn of_devices() -> impl FnMut(usize, usize) {
-        Progress::of("reading device tables")
+        Progress::of(Code::READING_DEVICES)
     }
 
     pub fn of(what: &'static str) -> impl Fn(usize, usize) + Send + Sync {
@@ -92,6 +94,11 @@ impl ProgressLine {
             self.shown = text;
         }
     }
+}
+
+/// As a `Watcher`.
+pub fn watch(what: &'static str) -> Box<dyn FnMut(usize, usize)> {
+    Box::new(Progress::of(what))
 }
 
 /// For work during which the user is asked nothing.

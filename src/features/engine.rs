@@ -6,8 +6,8 @@ use crate::features::model::{Expr, ROOT, Sort};
 use crate::features::savefile::{self, Comments};
 use crate::model::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Fact, FileKind, Format,
-    Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
-    parse_number, parse_truth, spell_number,
+    Goal, Kind, NodeId, OptionId, Origin, Reason, Relation, SavedLine, Schema, Storage, Tree,
+    Value, parse_number, parse_truth, spell_number,
 };
 use crate::solver::Answer;
 use crate::source::{Sources, encode};
@@ -315,7 +315,7 @@ impl Storage for Config {
         }
     }
 
-    fn load(&mut self, requests: &[Request]) {
+    fn load(&mut self, requests: &[SavedLine]) {
         let goals = requests.iter().map(|request| request.goal.clone());
         self.start_with(goals.collect());
     }

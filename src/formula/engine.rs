@@ -11,7 +11,7 @@ use crate::formula::syntax::parse_term;
 use crate::formula::term::Term;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Facts, FileKind, Format, Goal,
-    Kind, NodeId, OptionId, Origin, Reason, Relation, Request, Schema, Storage, Tree, Value,
+    Kind, NodeId, OptionId, Origin, Reason, Relation, SavedLine, Schema, Storage, Tree, Value,
     parse_truth,
 };
 use crate::source::{Diagnostic, Sources};
@@ -25,7 +25,7 @@ impl Config {
         let mut contents = Contents::default();
         for line in model_text.lines.iter().filter(|line| line.is_on) {
             match self.universe.ids.get(&line.fact) {
-                Some(option) => contents.requests.push(Request {
+                Some(option) => contents.requests.push(SavedLine {
                     goal: Goal::new(*option, Value::Y),
                     line: line.number,
                 }),
@@ -257,7 +257,7 @@ impl Storage for Config {
             .map_or_else(Contents::from, |model_text| self.contents(&model_text))
     }
 
-    fn load(&mut self, requests: &[Request]) {
+    fn load(&mut self, requests: &[SavedLine]) {
         self.values.fill(Value::N);
         self.apply(
             &requests

@@ -143,6 +143,12 @@ impl Kbuild {
             let error = Diagnostic::error(format!("{path} is not compiled by itself"));
             return error.note("name a .c, .S, .rs or .o file, or a folder");
         }
+        let object = format!("{}.o", split(source_stem(path).unwrap_or(path)).1);
+        let makefile = source::read(&full.with_file_name("Makefile")).unwrap_or_default();
+        if path.starts_with(&format!("arch/{arch}/")) && makefile.contains(&object) {
+            let error = Diagnostic::error(format!("when {path} is built is unknown"));
+            return error.note("its makefile builds it by rules of its own, as for boot code");
+        }
         let error = Diagnostic::error(format!("no makefile of a kernel for {arch} lists {path}"));
         match path
             .strip_prefix("arch/")

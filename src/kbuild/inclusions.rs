@@ -37,7 +37,9 @@ impl Inclusions {
             let found = map_in_parallel(&unread, &mut |_, _| {}, |stem| written_in(tree, stem));
             unread.clear();
             for mut inclusion in found.into_iter().flatten() {
-                let Some(path) = headers.find(&inclusion.included, &inclusion.includer) else {
+                let near = headers.find(&inclusion.included, &inclusion.includer);
+                // Some makefiles add the top of the tree to the folders that are searched.
+                let Some(path) = near.or_else(|| headers.find(&inclusion.included, "")) else {
                     continue;
                 };
                 let stem = path.rsplit_once('.').map_or(&*path, |(stem, _)| stem);

@@ -33,6 +33,8 @@ pub struct Dialect {
     pub reset_keyword: bool,
     /// `source` takes a glob, and looks beside the sourcing file for what the tree lacks.
     pub nearby_sources: bool,
+    /// `source` only does that looking.
+    pub sources_beside: bool,
     /// A recursive dependency is a warning, and its first symbol reads as n within the loop.
     pub tolerates_loops: bool,
     /// `source` takes a glob, which need not match anything.
@@ -123,6 +125,8 @@ pub struct BuildFiles {
     /// The project's own tool writes these in a form that yconfig does not, so leave them to make.
     pub none: bool,
     pub only_when_syncing: bool,
+    /// The menus write them on leaving, so the build may never renew them.
+    pub after_menus: bool,
     /// Only the C header is written, and nobody is asked about new options first.
     pub only_header: bool,
     /// What the C header starts with, if not the saved file's comment. It takes `${VARIABLE}`s.

@@ -11,7 +11,7 @@ use super::model::{ReverseDep, Role, Symbol};
 use super::syntax::help_text;
 use crate::model::{
     Change, Contents, Edit, Engine, Evaluation, Explanation, Fact, Format, Goal, Kind, NodeId,
-    OptionId, Origin, Reason, Relation, Request, Retired, Schema, Storage, Tree, Tri, Value,
+    OptionId, Origin, Reason, Relation, Retired, SavedLine, Schema, Storage, Tree, Tri, Value,
 };
 use crate::source::Sources;
 
@@ -266,7 +266,7 @@ impl Storage for Config {
         read(&self.model, file, text, Reading::Forgiving).contents
     }
 
-    fn load(&mut self, requests: &[Request]) {
+    fn load(&mut self, requests: &[SavedLine]) {
         self.resets_out_of_range = self.model.dialect.out_of_range_resets;
         self.take_lines(requests);
         self.recompute();

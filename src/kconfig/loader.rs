@@ -6,7 +6,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::dotconfig::evident_prefix;
+use super::dotconfig::PrefixSample;
 use super::extra_inputs::add_extra_inputs;
 use super::model::Model;
 use super::parse_cache::ParseCache;
@@ -26,8 +26,8 @@ pub struct Loader {
     /// The draft has proved wrong, and `confirm` has yet to hand out the right model.
     owes_correction: bool,
     has_tried_confirming: bool,
-    /// Saved files, of which the first that shows a prefix overrules the dialect's.
-    prefix_samples: Vec<String>,
+    /// The first of these that shows a prefix overrules the dialect's.
+    prefix_samples: Vec<PrefixSample>,
 }
 
 pub struct Loaded {
@@ -142,8 +142,8 @@ impl Loader {
         self
     }
 
-    pub fn with_prefix_of(mut self, saved_files: Vec<String>) -> Loader {
-        self.prefix_samples = saved_files;
+    pub fn with_prefix_of(mut self, samples: Vec<PrefixSample>) -> Loader {
+        self.prefix_samples = samples;
         self
     }
 
@@ -318,11 +318,10 @@ impl Machine {
     }
 }
 
-fn adopt_prefix(model: &mut Model, samples: &[String]) {
+fn adopt_prefix(model: &mut Model, samples: &[PrefixSample]) {
     let is_option = |name: &str| model.lookup(name).is_some();
     let mut texts = samples.iter();
-    if let Some(prefix) = texts.find_map(|it| evident_prefix(it, &model.dialect.prefix, is_option))
-    {
+    if let Some(prefix) = texts.find_map(|it| it.prefix(&model.dialect.prefix, is_option)) {
         model.dialect.prefix = prefix.into();
     }
 }

@@ -39,7 +39,7 @@ mod transitional;
 
 pub use conf::{Asking, Console, Fill, Odds};
 pub use dialect::Dialect;
-pub use dotconfig::{Parsed, Reading, evident_prefix, read as read_config, settings};
+pub use dotconfig::{Parsed, PrefixSample, Reading, evident_prefix, read as read_config, settings};
 pub use eval::Config;
 pub use loader::{Loaded, Loader};
 pub use model::unset::{UnsetVariable, VariableUsage};

@@ -17,10 +17,10 @@ pub use condition::{Condition, Levels, Test, Truth};
 pub use effects::grouped_effects;
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
-    Origin, Relation, Request, Retired, Schema, SolverNews, Storage, UnknownLine,
+    Origin, Relation, Retired, SavedLine, Schema, SolverNews, Storage, UnknownLine,
 };
 pub use graph::{Graph, Worklist};
-pub use names::{find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
+pub use names::{NamedGoal, find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use parallel::{map_in_parallel, map_with_states, thread_count};
 pub use reason::{CitedLine, Fact, Reason};
@@ -28,5 +28,11 @@ pub use requirement::Requirement;
 pub use tree::{Node, NodeId, NodeKind, Tree, repeats};
 pub use value::{Goal, Kind, OptionId, Status, Tri, Value, parse_truth};
 pub use wording::{
-    abridged, change_words, counted, listed, reason_lines, shell_word, succession_words, words,
+    abridged, change_words, counted, listed, reason_lines, succession_words, titled, value_words,
+    words,
 };
+
+/// Is told how many steps are done, and of how many.
+pub type Progress<'a> = &'a mut dyn FnMut(usize, usize);
+/// Gives the `Progress` for a piece of work, by its description.
+pub type Watcher<'a> = &'a dyn Fn(&'static str) -> Box<dyn FnMut(usize, usize)>;

@@ -1,5 +1,7 @@
 //! Finding an option from a name that may be misspelled.
 
+use std::fmt;
+
 use strsim::{damerau_levenshtein, normalized_damerau_levenshtein};
 
 use super::{Engine, Goal, OptionId};
@@ -9,9 +11,48 @@ const MAX_SUGGESTIONS: usize = 4;
 /// Below this, two names have too little in common for one to be meant by the other.
 const MIN_LIKENESS: f64 = 0.6;
 
-/// Whether one key too many, too few, wrong or swapped turns `meant` into `typed`.
-pub fn is_slip_of(typed: &str, meant: &str) -> bool {
-    typed.len().abs_diff(meant.len()) <= 1 && damerau_levenshtein(typed, meant) <= 1
+/// A goal as the user types it. Unlike a `Goal`, it means the same in every model.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct NamedGoal {
+    pub name: String,
+    pub value: Option<String>,
+}
+
+impl NamedGoal {
+    /// Splits at the first `=` that is not inside a name's quotes, as in `Label("a=b")=y`.
+    pub fn parse(word: &str) -> NamedGoal {
+        let mut is_quoted = false;
+        let mut is_escaped = false;
+        let mut end = word.len();
+        for (index, character) in word.char_indices() {
+            if character == '=' && !is_quoted {
+                end = index;
+                break;
+            }
+            is_quoted ^= character == '"' && !is_escaped;
+            is_escaped = character == '\\' && !is_escaped;
+        }
+        NamedGoal {
+            name: word[..end].trim().into(),
+            value: word.get(end + 1..).map(String::from),
+        }
+    }
+
+    pub fn of(engine: &dyn Engine, goal: &Goal) -> NamedGoal {
+        NamedGoal {
+            name: engine.name(goal.option).into(),
+            value: Some(engine.spell(goal.option, &goal.value)),
+        }
+    }
+}
+
+impl fmt::Display for NamedGoal {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.value {
+            Some(value) => write!(out, "{}={value}", self.name),
+            None => out.write_str(&self.name),
+        }
+    }
 }
 
 /// The option with this name, as typed or in capitals.
@@ -48,9 +89,13 @@ fn extends(name: &str, typed: &str) -> bool {
     name.starts_with(typed) || typed.split('_').all(has_word)
 }
 
-/// People seldom get the first letter wrong.
 fn is_misspelling(typed: &str, name: &str) -> bool {
-    let slips = if typed.len() < 10 { 1 } else { 2 };
+    is_slip_of(typed, name, if typed.len() < 10 { 1 } else { 2 })
+}
+
+/// Whether so many keys too many, too few, wrong or swapped turn `name` into `typed`. People seldom
+/// get the first letter wrong.
+pub fn is_slip_of(typed: &str, name: &str, slips: usize) -> bool {
     typed.bytes().next() == name.bytes().next()
         && typed.len().abs_diff(name.len()) <= slips
         && damerau_levenshtein(typed, name) <= slips

@@ -197,13 +197,21 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The text as one word of a POSIX shell, for a command that is meant to be pasted.
-pub fn shell_word(text: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c);
-    if !text.is_empty() && text.chars().all(is_plain) {
-        return text.to_owned();
+/// `NAME "Prompt"`, or the name alone if the prompt adds nothing.
+pub fn titled(engine: &dyn Engine, option: super::OptionId) -> String {
+    match engine.caption(option) {
+        Some(prompt) => format!("{} \"{prompt}\"", engine.name(option)),
+        None => engine.name(option).to_owned(),
     }
-    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// The option's value, to follow "it is". A number may have none.
+pub fn value_words(engine: &dyn Engine, option: super::OptionId) -> String {
+    let spelled = engine.spelled(option);
+    if spelled.is_empty() {
+        return "without a value".into();
+    }
+    spelled
 }
 
 /// What has become of a retired option.

@@ -1,6 +1,6 @@
 //! What a question to the solver wants to bring about.
 
-use crate::model::{Engine, Goal, NodeId, OptionId, Requirement, Value};
+use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Requirement, Value};
 use crate::source::Place;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +25,18 @@ pub struct UnsafeSelect {
     pub source: OptionId,
     pub target: OptionId,
     pub place: Place,
+}
+
+impl From<Goal> for Aim {
+    fn from(goal: Goal) -> Aim {
+        Aim::Values(vec![goal])
+    }
+}
+
+impl From<Requirement> for Aim {
+    fn from(requirement: Requirement) -> Aim {
+        Aim::Required(Vec::new(), vec![requirement])
+    }
 }
 
 impl Aim {
@@ -52,6 +64,21 @@ impl Aim {
         let goals = self.goals().iter().map(|goal| engine.assignment(goal));
         let requirements = self.requirements().iter().map(|each| each.word.clone());
         goals.chain(requirements).collect()
+    }
+
+    /// What stands in its way now.
+    pub fn obstacles(&self, engine: &dyn Engine) -> Vec<Reason> {
+        match self {
+            Aim::Visible(node) => engine.explain_hidden(*node),
+            Aim::NoConflict(option) => vec![engine.explain_conflict(*option)],
+            aim => {
+                let unmet = aim.goals().iter().filter(|goal| !engine.holds(goal));
+                let each = unmet.map(|goal| engine.explain(goal.option, Some(&goal.value)));
+                let requirements = aim.requirements().iter();
+                let outside = requirements.map(|requirement| requirement.obstacles(engine));
+                each.chain(outside).flatten().collect()
+            }
+        }
     }
 
     /// The values to set.

@@ -9,7 +9,7 @@ use super::{Aim, Platform, Weights};
 use crate::model::{Change, Edit, Engine, Goal, Kind, OptionId, Origin, Tri, Value};
 
 /// A fix that takes away more unrelated options than this is drastic.
-const MAX_HARMLESS_LOSSES: usize = 5;
+pub const MAX_HARMLESS_LOSSES: usize = 5;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Harm {
@@ -62,6 +62,11 @@ impl Harm {
     /// Whether the fix may be applied only with the user's express consent.
     pub fn is_drastic(&self) -> bool {
         !self.platform.is_empty() || self.loses_many()
+    }
+
+    /// Whether it loses more than what goes with a goal that is turned off.
+    pub fn loses_unasked(&self) -> bool {
+        self.severity().lost > 0
     }
 
     pub(super) fn loses_many(&self) -> bool {

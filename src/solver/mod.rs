@@ -23,8 +23,9 @@ pub use circuit::{CircuitSolver, Citation, Encodable, Encoder};
 pub use cnf::Cnf;
 pub use constraints::{Answer, Oracle, Prover, correction_sets, count_solutions};
 pub use formula::{Cases, Formula, InputVars, Rule, Sum};
+pub use harm::MAX_HARMLESS_LOSSES;
 pub use packages::{Catalogue, Entry, PackageChange};
-pub use sat::{Limit, Lit, ProgressCallback};
+pub use sat::{Limit, Lit};
 pub use traits::{Packages, Solvable, Solver, Undefined};
 pub use weights::{CHANGE_COST, Platform, Weight, Weights, no_weights};
 

@@ -8,16 +8,12 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lit(pub(super) i32);
 
-/// When to give up on a question, and whom to tell how far a long one has come.
+/// When to give up on a question.
 #[derive(Clone)]
 pub struct Limit {
     deadline: Instant,
     cancelled: Arc<AtomicBool>,
-    progress: Option<ProgressCallback>,
 }
-
-/// Is told how many steps are done, and of how many.
-pub type ProgressCallback = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 pub struct Sat(cadical::Solver<Limit>);
 
@@ -62,24 +58,15 @@ impl Limit {
         Limit::cancellable(time, Arc::default())
     }
 
+    /// The time that one question may take while the user waits for a command.
+    pub fn for_a_command() -> Limit {
+        Limit::new(Duration::from_secs(60))
+    }
+
     pub fn cancellable(time: Duration, cancelled: Arc<AtomicBool>) -> Limit {
         Limit {
             deadline: Instant::now() + time,
             cancelled,
-            progress: None,
-        }
-    }
-
-    pub fn reporting_to(self, progress: ProgressCallback) -> Limit {
-        Limit {
-            progress: Some(progress),
-            ..self
-        }
-    }
-
-    pub(super) fn report(&self, done: usize, total: usize) {
-        if let Some(progress) = &self.progress {
-            progress(done, total);
         }
     }
 

@@ -10,7 +10,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::aim::{Aim, UnsafeSelect};
-use super::answers::{Count, Findings, LintScope, Verdict};
+use super::answers::{Count, Findings, Fix, LintScope, Verdict};
 use super::packages::{Catalogue, PackageChange};
 use super::sat::Limit;
 use super::weights::Weights;
@@ -45,6 +45,11 @@ pub trait Solvable: Engine {
 
     fn packages(&self) -> Option<&dyn Packages> {
         None
+    }
+
+    /// Whether the saved file names the packages, so that there is no model without one.
+    fn is_made_of_packages(&self) -> bool {
+        self.packages().is_some()
     }
 
     fn has_reached(&self, aim: &Aim) -> bool {
@@ -84,6 +89,12 @@ pub trait Solver: Send {
     /// As `fix`, but free to spend no time on alternatives.
     fn best_fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
         self.fix(aim, keeps, limit)
+    }
+
+    /// The settings as a fix, less those that are needless. `None` if they do not reach the aim, or
+    /// if this solver has no use for that.
+    fn appraise(&mut self, _: &Aim, _keeps: &[Goal], _settings: &[Goal]) -> Option<Fix> {
+        None
     }
 
     /// The configurations that agree with the inputs, in a language where that can be exact.

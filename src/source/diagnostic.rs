@@ -25,6 +25,18 @@ pub enum Severity {
     Error,
 }
 
+/// The kind of a message, for a command that has more to say on that itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Topic {
+    Other,
+    /// A line of a file names an option that the model lacks.
+    UnknownName,
+    /// All the other lines that do.
+    UnknownNames,
+    /// Loading alone changes much of a file.
+    ManyChanges,
+}
+
 /// A message for the user, with its place where it has one. Boxed so that `Result`s stay small.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic(Box<Details>);
@@ -32,6 +44,7 @@ pub struct Diagnostic(Box<Details>);
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Details {
     severity: Severity,
+    topic: Topic,
     message: String,
     place: Option<(String, u32)>,
     /// The source line, whole.
@@ -55,6 +68,7 @@ impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             severity,
+            topic: Topic::Other,
             message: message.into(),
             place: None,
             quoted: None,
@@ -131,6 +145,15 @@ impl Diagnostic {
         self
     }
 
+    pub fn about(mut self, topic: Topic) -> Self {
+        self.0.topic = topic;
+        self
+    }
+
+    pub fn topic(&self) -> Topic {
+        self.0.topic
+    }
+
     pub fn severity(&self) -> Severity {
         self.0.severity
     }
@@ -185,6 +208,7 @@ impl fmt::Display for Diagnostic {
             quoted,
             marked,
             notes,
+            ..
         } = &*self.0;
         if let Some((file, line)) = place {
             write!(out, "{}:{line}: ", printable(file))?;

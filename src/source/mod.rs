@@ -2,6 +2,7 @@
 //! It knows no language.
 
 mod cache;
+mod command_line;
 mod compression;
 pub mod diagnostic;
 mod interrupt;
@@ -24,7 +25,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use cache::{CacheFile, CacheFolder, CacheKind};
-pub use diagnostic::{Diagnostic, Result, Severity};
+pub use command_line::{CommandLine, command_line, shell_flag, shell_word};
+pub use diagnostic::{Diagnostic, Result, Severity, Topic};
 pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
 pub use named::{is_standard_input, name_in_words, read_named, read_standard_input};
@@ -36,8 +38,8 @@ pub use save::{
 pub use stamp::Stamp;
 pub use subprocess::{ScratchFolder, Subprocess};
 pub use text::{
-    decode, encode, fill_in, printable, quoted, read, read_bytes, read_regular, read_unpacked,
-    read_with_nuls, readable, single_spaced, text_from, without_colors,
+    decode, decode_name, encode, fill_in, printable, quoted, read, read_bytes, read_regular,
+    read_unpacked, read_with_nuls, readable, single_spaced, text_from, without_colors,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 pub use warnings::{MAX_WARNINGS, push_warning};

@@ -155,6 +155,11 @@ pub fn decode(bytes: Vec<u8>) -> String {
     text
 }
 
+/// As `decode`, for a path or an argument.
+pub fn decode_name(name: impl AsRef<std::ffi::OsStr>) -> String {
+    decode(name.as_ref().as_encoded_bytes().into())
+}
+
 pub fn encode(text: &str) -> Cow<'_, [u8]> {
     if !may_hold_raw_bytes(text) {
         return Cow::Borrowed(text.as_bytes());

@@ -229,7 +229,7 @@ impl Session {
     }
 
     pub fn build_stoppers(&self) -> Vec<Diagnostic> {
-        build_stoppers(self.engine(), &self.workspace.project, "yconfig")
+        build_stoppers(self.engine(), &self.workspace.project)
     }
 
     /// Returns a warning if it fails. The next change tries again.

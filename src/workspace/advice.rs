@@ -1,13 +1,17 @@
 //! Questions for the solver and its answers, in the form that every front uses.
 
-use std::time::Duration;
-
-use super::package_search::helpful_packages;
+use super::document::{Workspace, are_rivals};
+use super::packages::helpful_packages;
 use crate::model::{Engine, Goal, Kind, NodeId, NodeKind, OptionId, Reason, Status, Value};
 use crate::project::{OtherBuilds, ToolRemedy};
 use crate::solver::{Aim, Fix, Limit, PackageChange, Rank, Solver, Verdict};
 
-const TIME_FOR_A_COMMAND: Duration = Duration::from_secs(60);
+/// Which fixes the user has agreed to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Consent {
+    Harmless,
+    Drastic,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Question {
@@ -32,16 +36,20 @@ pub struct Advice {
     pub as_module: Option<Goal>,
 }
 
-/// The time that one question may take while the user waits for a command.
-pub(super) fn command_limit() -> Limit {
-    Limit::new(TIME_FOR_A_COMMAND)
+impl Consent {
+    pub fn covers(self, fix: &Fix) -> bool {
+        self == Consent::Drastic || !fix.is_drastic()
+    }
 }
 
-/// Whether setting one option is also a decision about the other: they are the same, or are
-/// members of one choice.
-pub(super) fn are_rivals(engine: &dyn Engine, set: OptionId, other: OptionId) -> bool {
-    let choice = |option| engine.choice_of(option).unwrap_or(option);
-    choice(set) == choice(other)
+/// Answers at once, on this thread, keeping `keeps` besides the pins.
+pub fn advise(workspace: &Workspace, question: &Question, keeps: &[Goal]) -> Advice {
+    let pins = workspace.pins();
+    let limit = Limit::for_a_command();
+    let mut advice = question.answer(&mut *workspace.solver(), &pins, keeps, &limit);
+    let builds = workspace.other_builds().map(|it| &**it);
+    advice.add_tools(builds, workspace.engine(), &[&pins, keeps].concat(), &limit);
+    advice
 }
 
 impl Question {
@@ -67,7 +75,7 @@ impl Question {
                 let locked = values.filter(|value| !engine.allows(option, value));
                 locked.map(|value| Aim::value(option, value)).collect()
             }
-            Some(option) if engine.decisions().is_some() => vec![Aim::value(option, Value::Open)],
+            Some(option) if engine.leaves_options_open() => vec![Aim::value(option, Value::Open)],
             _ => vec![Aim::Visible(node)],
         };
         Question { aims, in_full }
@@ -85,11 +93,6 @@ impl Question {
             }
         }
         Some(question)
-    }
-
-    /// With the time that a command may take.
-    pub fn answer_now(&self, solver: &mut dyn Solver, pins: &[Goal], keeps: &[Goal]) -> Advice {
-        self.answer(solver, pins, keeps, &command_limit())
     }
 
     /// Pins on the very options that an aim sets give way to it. `keeps` never do.
@@ -131,7 +134,7 @@ impl Question {
 }
 
 impl Advice {
-    fn new(aim: Aim, verdict: Verdict) -> Advice {
+    pub(super) fn new(aim: Aim, verdict: Verdict) -> Advice {
         Advice {
             aim,
             verdict,
@@ -201,21 +204,7 @@ impl Advice {
         if !self.proof.is_empty() {
             return self.proof.clone();
         }
-        self.obstacles(engine)
-    }
-
-    pub(super) fn obstacles(&self, engine: &dyn Engine) -> Vec<Reason> {
-        match &self.aim {
-            Aim::Visible(node) => engine.explain_hidden(*node),
-            Aim::NoConflict(option) => vec![engine.explain_conflict(*option)],
-            aim => {
-                let unmet = aim.goals().iter().filter(|goal| !engine.holds(goal));
-                let each = unmet.map(|goal| engine.explain(goal.option, Some(&goal.value)));
-                let requirements = aim.requirements().iter();
-                let outside = requirements.map(|requirement| requirement.obstacles(engine));
-                each.chain(outside).flatten().collect()
-            }
-        }
+        self.aim.obstacles(engine)
     }
 }
 

@@ -121,7 +121,7 @@ impl Advisor {
             self.worker.restart(WorkspaceCopy {
                 solver: workspace.solver(),
                 pins: workspace.pins(),
-                other_builds: workspace.other_builds.clone(),
+                other_builds: workspace.other_builds().cloned(),
             });
         }
         self.worker.ask_only(questions);

@@ -45,7 +45,7 @@ pub fn diff_files(open: &dyn Solvable, old: (&str, &str), new: (&str, &str)) -> 
     };
     let mut engine = own_model.unwrap_or_else(|| open.fork());
     // Where a file can add options, both must have added theirs before either is loaded.
-    if engine.facts().is_some() {
+    if engine.takes_new_facts() {
         engine.load_file(old.0, old.1);
         engine.load_file(new.0, new.1);
     }

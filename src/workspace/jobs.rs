@@ -8,9 +8,11 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::background::Background;
-use super::code::{Code, ModuleMatch, Target};
-use super::{ArchitectureSurvey, NamedGoal, Repair, Waker, Workspace};
-use crate::model::{Engine, OptionId, Tri};
+use super::kernel::architectures::survey_builds;
+use super::kernel::{ArchitectureSurvey, Code, ModuleMatch, Target, kernel_source};
+use super::upgrade::{Repair, repair_job};
+use super::{Waker, Workspace};
+use crate::model::{Engine, NamedGoal, OptionId, Tri};
 use crate::solver::Aim;
 use crate::source::Result;
 
@@ -62,7 +64,7 @@ impl Jobs {
 
     /// What would get back the settings that loading has lost.
     pub fn repair(&self, workspace: &Workspace) -> Option<&Repair> {
-        let start = || Background::start(&self.waker, workspace.repair_job());
+        let start = || Background::start(&self.waker, repair_job(workspace));
         self.result_of(self.repair.get_or_init(start))
     }
 
@@ -72,10 +74,13 @@ impl Jobs {
         workspace: &Workspace,
         goals: &[NamedGoal],
     ) -> Option<ArchitectureSurvey> {
+        let builds = workspace.other_builds()?.clone();
         let mut jobs = self.architectures.borrow_mut();
         let job = jobs.entry(goals.to_vec()).or_insert_with(|| {
-            let job = workspace.architectures_job(goals.to_vec());
-            Background::start(&self.waker, || job(&mut |_, _| {}))
+            let questions = vec![goals.to_vec()];
+            Background::start(&self.waker, move || {
+                survey_builds(&builds, questions, &mut |_, _| {}).remove(0)
+            })
         });
         self.result_of(job).cloned()
     }
@@ -97,7 +102,7 @@ impl Jobs {
     pub fn lookup(&self, workspace: &Workspace, word: &str) -> Option<Result<Lookup>> {
         let mut jobs = self.lookups.borrow_mut();
         let job = jobs.entry(word.into()).or_insert_with(|| {
-            let (source, target) = (workspace.kernel_source(), Target::with_level(word));
+            let (source, target) = (kernel_source(workspace), Target::with_level(word));
             let (code, engine) = (self.code.clone(), workspace.engine().fork());
             let word = word.to_owned();
             Background::start(&self.waker, move || {

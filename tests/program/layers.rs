@@ -7,9 +7,6 @@ use petgraph::Graph;
 use petgraph::algo::tarjan_scc;
 use regex_lite::Regex;
 
-/// The folders whose modules may still import each other.
-const MAY_HAVE_CYCLES: [&str; 2] = ["cli", "workspace"];
-
 /// Each folder may import those of the rows below its own.
 const LAYERS: [&[&str]; 9] = [
     &["cli", "api", "internals"],
@@ -65,7 +62,6 @@ fn siblings_do_not_import_each_other_in_a_cycle() {
             let shared = module.iter().zip(used).take_while(|(a, b)| a == b).count();
             if shared > 0
                 && !module.iter().any(|name| name == "tests")
-                && !MAY_HAVE_CYCLES.contains(&&*module[0])
                 && let Some(from) = module.get(..=shared)
                 && let Some(to) = used.get(..=shared)
             {

@@ -88,3 +88,41 @@ fn what_is_impossible_cannot_be_forced() {
     assert!(configuration.force_fix(&[("NEVER", "y")]).is_err());
     assert!(configuration.get("NO_SUCH_OPTION").is_err());
 }
+
+#[test]
+fn a_fix_adds_packages_and_a_question_does_not() {
+    let folder = TempDir::new().unwrap();
+    let repository = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo/cdl");
+    let mut new = std::process::Command::new(env!("CARGO_BIN_EXE_yconfig"));
+    new.args(["-m", repository, "ecos", "new", "kite"]);
+    assert!(new.current_dir(&folder).status().unwrap().success());
+    let mut configuration =
+        Configuration::open(repository, folder.path().join("ecos.ecc"), &[]).unwrap();
+
+    let wanted = [("CYGPKG_LOGGER", "1")];
+    let explanation = configuration.why(&wanted).unwrap();
+    assert_eq!(explanation.status, Status::Locked);
+    assert_eq!(explanation.packages, [["CYGPKG_LOGGER"]]);
+    assert!(configuration.get("CYGPKG_LOGGER").is_err());
+    assert_eq!(
+        configuration.fix(&wanted).unwrap().packages,
+        ["CYGPKG_LOGGER"]
+    );
+    assert_eq!(configuration.get("CYGPKG_LOGGER").unwrap(), "1");
+}
+
+#[test]
+fn without_a_shell_no_command_runs_and_nothing_is_saved() {
+    let folder = TempDir::new().unwrap();
+    let mark = folder.path().join("ran");
+    let model = folder.path().join("Kconfig");
+    let kconfig = format!(
+        "config A\n\tdef_bool $(shell,touch {} && echo y)\n",
+        mark.display()
+    );
+    std::fs::write(&model, kconfig).unwrap();
+    let mut configuration =
+        Configuration::open_without_shell(model, folder.path().join(".config"), &[]).unwrap();
+    assert!(configuration.save().is_err());
+    assert!(!mark.exists());
+}

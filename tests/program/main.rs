@@ -1,5 +1,6 @@
 //! The real binary, run in scratch folders.
 
+mod agreement;
 mod children;
 mod docs;
 mod files;

@@ -6,7 +6,7 @@ use super::config::Config;
 use crate::cdl::eval::{Lookahead, Overrides, Source, State};
 use crate::cdl::model::id_of;
 use crate::cdl::savefile::Setup;
-use crate::model::{Contents, Edit, FileKind, Format, OptionId, Request, Storage};
+use crate::model::{Contents, Edit, FileKind, Format, OptionId, SavedLine, Storage};
 
 impl Config {
     /// The file's values with this configuration's packages, whichever packages the file names.
@@ -44,7 +44,7 @@ impl Storage for Config {
         self.with_values_of(file, text).1
     }
 
-    fn load(&mut self, requests: &[Request]) {
+    fn load(&mut self, requests: &[SavedLine]) {
         let blank = vec![Overrides::default(); self.state.slots.len()];
         self.state = State::new(self.state.model.clone(), blank);
         let edits: Vec<Edit> = requests.iter().map(|each| Edit::from(&each.goal)).collect();

@@ -5,7 +5,7 @@ use crate::cdl::eval::{Overrides, Setting, Source, State};
 use crate::cdl::model::{Model, option_of};
 use crate::cdl::repository::Preset;
 use crate::cdl::syntax::entity::{Entity, Flavor, Id};
-use crate::model::{Contents, Goal, Request};
+use crate::model::{Contents, Goal, SavedLine};
 use crate::source::Severity;
 
 struct Binder<'a> {
@@ -133,7 +133,7 @@ impl Binder<'_> {
         if statement.action.is_user_value()
             && let Some(setting) = self.overrides[id].get(Source::User)
         {
-            self.contents.requests.push(Request {
+            self.contents.requests.push(SavedLine {
                 goal: Goal::new(option_of(id), setting.to_value(entity.flavor)),
                 line: statement.line_number(),
             });

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 use num_bigint::BigUint;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
@@ -22,6 +22,20 @@ pub struct Count {
     /// Give up after this long, and take up to a fifth as long again to find bounds
     #[arg(long, value_name = "SECONDS", default_value_t = 60)]
     time_limit: u32,
+}
+
+#[derive(Serialize)]
+struct Counted {
+    count: Option<String>,
+    status: &'static str,
+    #[serde(flatten)]
+    bounds: Option<Bounds>,
+}
+
+#[derive(Serialize)]
+struct Bounds {
+    at_least: String,
+    at_most: Option<String>,
 }
 
 impl Count {
@@ -68,16 +82,19 @@ impl Count {
                 ("timeout", None, text)
             }
         };
-        let mut json = json!({"count": count, "status": status});
-        if let Some((low, high)) = bounds {
-            json["at_least"] = json!(low.to_string());
-            json["at_most"] = json!(high.map(|high| high.to_string()));
-        }
-        Ok(Answer {
-            is_yes: count.is_some(),
-            text: text + "\n",
-            json,
-        })
+        let bounds = bounds.map(|(low, high)| Bounds {
+            at_least: low.to_string(),
+            at_most: high.map(|high| high.to_string()),
+        });
+        Ok(Answer::new(
+            count.is_some(),
+            text + "\n",
+            Counted {
+                count,
+                status,
+                bounds,
+            },
+        ))
     }
 }
 

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
-use crate::cli::render::{Answer, json as as_json, text};
-use crate::source::{self, Diagnostic, Result, Severity, printable};
+use crate::cli::render::{Answer, json, text};
+use crate::source::{self, CommandLine, Diagnostic, Result, Severity, printable};
 use crate::workspace::{FileDiff, diff_files};
 
 #[derive(Args)]
@@ -17,6 +17,18 @@ pub struct Diff {
     old: PathBuf,
     /// The one to compare it with
     new: PathBuf,
+}
+
+#[derive(Serialize)]
+struct Differences<'a> {
+    causes: Vec<json::Change>,
+    consequences: Vec<json::Change>,
+    packages_added: &'a [String],
+    packages_removed: &'a [String],
+    overruled_in_old: Vec<json::Change>,
+    overruled_in_new: Vec<json::Change>,
+    unknown_in_old: &'a [String],
+    unknown_in_new: &'a [String],
 }
 
 impl Diff {
@@ -30,9 +42,11 @@ impl Diff {
         let diff = diff_files(open, (&old_name, &old_text), (&new_name, &new_text))?;
         report(&diff.warnings);
         if !diff.only_old.ignored.is_empty() || !diff.only_old.overruled.is_empty() {
+            let mut on_old = CommandLine::of_process();
+            on_old.config = Some(source::decode_name(&self.old));
+            let command = on_old.ending_in("check", &[]);
             let message = format!(
-                "both files are read in this model; \
-                 `yconfig -c {old_name} check` also lists what is new in it"
+                "both files are read in this model; `{command}` also lists what is new in it"
             );
             report(&[Diagnostic::new(Severity::Note, message)]);
         }
@@ -76,19 +90,15 @@ fn describe(diff: &FileDiff) -> Answer {
             text += &format!("{heading}:\n{}", text::indented("  ", &lines));
         }
     }
-    let json = json!({
-        "causes": as_json::changes(engine, causes),
-        "consequences": as_json::changes(engine, consequences),
-        "packages_added": new.packages,
-        "packages_removed": old.packages,
-        "overruled_in_old": as_json::changes(engine, &old.overruled),
-        "overruled_in_new": as_json::changes(engine, &new.overruled),
-        "unknown_in_old": old.ignored,
-        "unknown_in_new": new.ignored,
-    });
-    Answer {
-        is_yes: text.is_empty(),
-        text,
-        json,
-    }
+    let json = Differences {
+        causes: json::changes(engine, causes),
+        consequences: json::changes(engine, consequences),
+        packages_added: &new.packages,
+        packages_removed: &old.packages,
+        overruled_in_old: json::changes(engine, &old.overruled),
+        overruled_in_new: json::changes(engine, &new.overruled),
+        unknown_in_old: &old.ignored,
+        unknown_in_new: &new.ignored,
+    };
+    Answer::new(text.is_empty(), text, json)
 }

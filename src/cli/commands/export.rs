@@ -1,10 +1,12 @@
 //! `export`: the model with its values as JSON, or its formula as DIMACS.
 
+use std::collections::BTreeMap;
+
 use clap::{Args, ValueEnum};
-use serde_json::{Value as Json, json};
+use serde::Serialize;
 
 use crate::cli::context::Context;
-use crate::cli::render::{Answer, json as as_json};
+use crate::cli::render::{Answer, json};
 use crate::model::{Engine, Relation};
 use crate::source::{Result, readable};
 
@@ -20,44 +22,51 @@ enum Format {
     Dimacs,
 }
 
+#[derive(Serialize)]
+struct Model {
+    title: String,
+    options: Vec<Described>,
+}
+
+#[derive(Serialize)]
+struct Described {
+    #[serde(flatten)]
+    definition: json::Definition,
+    help: Option<String>,
+    /// Such as `selected_by`.
+    #[serde(flatten)]
+    relations: BTreeMap<String, Vec<String>>,
+}
+
 impl Export {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         context.report_loading();
-        let (text, json) = match self.format {
-            Format::Dimacs => {
-                let text = context.workspace.solver().dimacs();
-                let json = json!({"dimacs": text});
-                (text, json)
-            }
-            Format::Json => {
-                let json = model_json(context.workspace.engine());
-                (format!("{json:#}\n"), json)
-            }
-        };
-        Ok(Answer {
-            is_yes: true,
-            text,
-            json,
-        })
+        if let Format::Dimacs = self.format {
+            return Ok(Answer::plain("dimacs", context.workspace.solver().dimacs()));
+        }
+        let mut answer = Answer::new(true, String::new(), model(context.workspace.engine()));
+        answer.text = format!("{:#}\n", answer.json);
+        Ok(answer)
     }
 }
 
-fn model_json(engine: &dyn Engine) -> Json {
-    let mut described = Vec::new();
+fn model(engine: &dyn Engine) -> Model {
+    let mut options = Vec::new();
     for option in engine.options().iter().copied() {
-        let Some(node) = engine
-            .main_node(option)
-            .filter(|node| engine.is_listed(*node))
-        else {
+        let Some(node) = engine.main_node(option).filter(|it| engine.is_listed(*it)) else {
             continue;
         };
-        let mut object = as_json::option(engine, option, node);
-        object["help"] = json!(engine.help(node).as_deref().map(readable));
+        let mut relations = BTreeMap::new();
         for Relation { heading, options } in engine.relations(option) {
             let key = heading.to_lowercase().replace(' ', "_");
-            object[key] = as_json::names(engine, &options);
+            relations.insert(key, json::names(engine, &options));
         }
-        described.push(object);
+        options.push(Described {
+            definition: json::definition(engine, option, node),
+            help: engine.help(node).map(|it| readable(&it).into()),
+            relations,
+        });
     }
-    json!({"title": readable(engine.tree().title()), "options": described})
+    let title = readable(engine.tree().title()).into();
+    Model { title, options }
 }

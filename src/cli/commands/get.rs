@@ -1,7 +1,8 @@
 //! `get`: the values of options.
 
+use std::collections::BTreeMap;
+
 use clap::Args;
-use serde_json::{Map, json};
 
 use crate::cli::context::Context;
 use crate::cli::render::Answer;
@@ -17,7 +18,8 @@ pub struct Get {
 impl Get {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         context.report_loading();
-        let (mut text, mut values) = (String::new(), Map::new());
+        let mut text = String::new();
+        let mut values = BTreeMap::new();
         for name in &self.names {
             context.workspace.admit(name)?;
             let engine = context.workspace.engine();
@@ -25,12 +27,8 @@ impl Get {
             let (name, value) = (engine.name(option), engine.spelled(option));
             // A script wants the bytes as they are saved, not as they would be shown.
             text += &format!("{name}={value}\n");
-            values.insert(name.to_owned(), json!(readable(&value)));
+            values.insert(name.to_owned(), readable(&value).into_owned());
         }
-        Ok(Answer {
-            is_yes: true,
-            text,
-            json: values.into(),
-        })
+        Ok(Answer::new(true, text, values))
     }
 }

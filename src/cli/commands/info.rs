@@ -1,6 +1,6 @@
 //! `yconfig info`: all that a bug report should hold. It answers even if the model does not load.
 
-use serde_json::{Map, Value};
+use std::collections::BTreeMap;
 
 use crate::cli::output::report;
 use crate::cli::progress::Progress;
@@ -18,11 +18,14 @@ pub fn run(project: &Project) -> Answer {
         info.add("project", "error", error.message());
         report(std::slice::from_ref(error));
     }
-    Answer {
-        is_yes: loaded.is_ok(),
-        text: text(&info),
-        json: json(&info),
+    let mut sections: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
+    for (heading, rows) in &info.sections {
+        sections.insert(
+            heading,
+            rows.iter().map(|(name, it)| (name, readable(it))).collect(),
+        );
     }
+    Answer::new(loaded.is_ok(), text(&info), sections)
 }
 
 fn text(info: &Info) -> String {
@@ -36,13 +39,4 @@ fn text(info: &Info) -> String {
         }
     }
     text
-}
-
-fn json(info: &Info) -> Value {
-    let mut sections = Map::new();
-    for (heading, rows) in &info.sections {
-        let rows = rows.iter().map(|(name, value)| (name, readable(value)));
-        sections.insert(heading.to_string(), rows.collect());
-    }
-    sections.into()
 }

@@ -6,16 +6,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::{Value as Json, json};
+use serde::Serialize;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
 use crate::cli::progress::Progress;
-use crate::cli::render::{Answer, json as as_json, text};
+use crate::cli::render::{Answer, json, text};
 use crate::model::{Engine, Reason, counted};
 use crate::solver::Existence;
-use crate::source::{Result, printable, readable};
-use crate::workspace::{Finding, LintReport, SelectFinding};
+use crate::source::{Result, command_line, printable};
+use crate::workspace::kernel::architectures::has_architectures;
+use crate::workspace::lint::{Finding, LintReport, SelectFinding, lint, lint_all_architectures};
 
 #[derive(Args)]
 pub struct Lint {
@@ -27,6 +28,37 @@ pub struct Lint {
     all_architectures: bool,
 }
 
+#[derive(Serialize)]
+struct ReportJson<'a> {
+    satisfiable: Option<bool>,
+    reasons: Vec<json::Reason>,
+    dead: Vec<&'a str>,
+    core: Vec<&'a str>,
+    false_optional: Vec<&'a str>,
+    undecided: Vec<&'a str>,
+    undefined: Vec<Undefined<'a>>,
+    unsafe_selects: Vec<Select<'a>>,
+    undecided_selects: Vec<Select<'a>>,
+}
+
+#[derive(Serialize)]
+struct Undefined<'a> {
+    name: &'a str,
+    #[serde(flatten)]
+    place: json::Place,
+}
+
+#[derive(Serialize)]
+struct Select<'a> {
+    selector: &'a str,
+    target: &'a str,
+    #[serde(flatten)]
+    place: json::Place,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    architecture: Option<&'a str>,
+    config: Vec<json::Goal>,
+}
+
 impl Lint {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         context.workspace.set_file_aside()?;
@@ -34,15 +66,16 @@ impl Lint {
         report(&workspace.warnings());
         let found = if self.all_architectures {
             let mut progress = Progress::of("checking every architecture");
-            workspace.lint_all_architectures(&self.paths, &mut progress)?
+            lint_all_architectures(workspace, &self.paths, &mut progress)?
         } else {
-            workspace.lint(&self.paths)?
+            lint(workspace, &self.paths)?
         };
-        Ok(Answer {
-            is_yes: found.is_clean(),
-            text: self.text(context, &found),
-            json: report_json(workspace.engine(), &found),
-        })
+        let json = report_json(workspace.engine(), &found);
+        Ok(Answer::new(
+            found.is_clean(),
+            self.text(context, &found),
+            json,
+        ))
     }
 
     fn text(&self, context: &Context, found: &LintReport) -> String {
@@ -82,9 +115,9 @@ impl Lint {
             let count = counted(unlisted, "finding");
             text += &format!("Not listed, as no likely bug: {count}; --verbose lists them.\n");
         }
-        if unlisted > 0 && !self.all_architectures && context.workspace.has_architectures() {
+        if unlisted > 0 && !self.all_architectures && has_architectures(context.workspace) {
             text += "To leave out what only belongs to other architectures and toolchains:\n";
-            text += &format!("  {} lint --all-architectures\n", context.program);
+            text += &format!("  {}\n", command_line("lint --all-architectures", &[]));
         }
         text
     }
@@ -105,9 +138,7 @@ fn line(
 fn select_words(select: &SelectFinding) -> String {
     let mut settings = Vec::new();
     settings.extend(select.architecture.iter().map(|it| format!("ARCH={it}")));
-    for (name, value) in &select.example {
-        settings.push(format!("{name}={value}"));
-    }
+    settings.extend(select.example.iter().map(ToString::to_string));
     if settings.is_empty() {
         settings.push("the defaults".into());
     }
@@ -117,7 +148,7 @@ fn select_words(select: &SelectFinding) -> String {
 
 fn summary(engine: &dyn Engine, found: &LintReport) -> String {
     // Where options are only constrained, nothing selects and every name must be defined.
-    let faults = if engine.decisions().is_some() {
+    let faults = if engine.leaves_options_open() {
         format!("{} falsely optional", found.false_optional.len())
     } else {
         let (undefined, selects) = (found.undefined.len(), found.unsafe_selects.len());
@@ -128,44 +159,33 @@ fn summary(engine: &dyn Engine, found: &LintReport) -> String {
     format!("{dead} dead, {core} always on, {faults}, {undecided} undecided\n")
 }
 
-fn report_json(engine: &dyn Engine, found: &LintReport) -> Json {
+fn report_json<'a>(engine: &dyn Engine, found: &'a LintReport) -> ReportJson<'a> {
     let (satisfiable, reasons): (_, &[Reason]) = match &found.existence {
         Existence::Shown => (Some(true), &[]),
         Existence::Refuted(reasons) => (Some(false), reasons),
         Existence::Unknown => (None, &[]),
     };
-    let names = |findings: &[Finding]| findings.iter().map(|it| &*it.name).collect::<Json>();
-    let placed =
-        |it: &Finding| json!({"name": it.name, "file": readable(&it.file), "line": it.line});
-    let mut unsafe_selects = Vec::new();
-    for select in &found.unsafe_selects {
-        let mut object = select_json(select);
-        let setting =
-            |(name, value): &(String, String)| json!({"name": name, "value": readable(value)});
-        object["config"] = select.example.iter().map(setting).collect();
-        unsafe_selects.push(object);
+    let names = |findings: &'a [Finding]| findings.iter().map(|it| &*it.name).collect();
+    let undefined = |it: &'a Finding| Undefined {
+        name: &it.name,
+        place: json::at(&it.file, it.line),
+    };
+    let select = |it: &'a SelectFinding| Select {
+        selector: &it.selector.name,
+        target: &it.target,
+        place: json::at(&it.selector.file, it.selector.line),
+        architecture: it.architecture.as_deref(),
+        config: it.example.iter().map(json::named_goal).collect(),
+    };
+    ReportJson {
+        satisfiable,
+        reasons: json::reasons(engine, reasons),
+        dead: names(&found.dead),
+        core: names(&found.core),
+        false_optional: names(&found.false_optional),
+        undecided: names(&found.undecided),
+        undefined: found.undefined.iter().map(undefined).collect(),
+        unsafe_selects: found.unsafe_selects.iter().map(select).collect(),
+        undecided_selects: found.undecided_selects.iter().map(select).collect(),
     }
-    json!({
-        "satisfiable": satisfiable,
-        "reasons": as_json::reasons(engine, reasons),
-        "dead": names(&found.dead),
-        "core": names(&found.core),
-        "false_optional": names(&found.false_optional),
-        "undecided": names(&found.undecided),
-        "undefined": found.undefined.iter().map(placed).collect::<Json>(),
-        "unsafe_selects": unsafe_selects,
-        "undecided_selects": found.undecided_selects.iter().map(select_json).collect::<Json>(),
-    })
-}
-
-fn select_json(select: &SelectFinding) -> Json {
-    let Finding {
-        name, file, line, ..
-    } = &select.selector;
-    let mut object =
-        json!({"selector": name, "target": select.target, "file": readable(file), "line": line});
-    if let Some(architecture) = &select.architecture {
-        object["architecture"] = json!(architecture);
-    }
-    object
 }

@@ -4,48 +4,42 @@
 //! `Answer`. To add one, write that file, and give it a variant here and an arm in `run`.
 //!
 //! `info` and `manual` need no open configuration, and `trim` serves `--localmodconfig`.
-//! `other_architectures`, `why_built` and `with_packages` are parts of several commands' answers.
+//! `ask` has `why`, `fix` and `set`.
 
+mod ask;
 pub mod check;
 mod count;
 mod diff;
 mod export;
-mod fix;
 mod get;
 pub mod info;
 mod lint;
 pub mod manual;
 mod merge;
 mod modules;
-mod other_architectures;
 mod search;
-mod set;
 pub mod trim;
 mod which;
-mod why;
-mod why_built;
-mod with_packages;
 
 use clap::Subcommand;
 
 use super::context::Context;
 use super::render::Answer;
-use crate::source::{Diagnostic, Result};
-use with_packages::Purpose;
+use crate::source::{Diagnostic, Result, command_line};
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Print the values of options
     Get(get::Get),
     /// Set options and save; saves nothing unless all of them hold
-    Set(set::Set),
+    Set(ask::Set),
     /// Find options by name, prompt, value or help, or by a regular expression
     Search(search::Search),
     /// Explain an option's value, or what stands in the way of another
-    Why(why::Why),
+    Why(ask::Why),
     /// Find the least harmful changes that give options these values, or that make a FORMULA model
     /// conform
-    Fix(fix::Fix),
+    Fix(ask::Fix),
     /// Name the kernel module and the options for a module, a source file or a device
     Which(which::Which),
     /// List the kernel modules that the configuration builds
@@ -99,43 +93,22 @@ impl Command {
         )
     }
 
-    /// The `NAME[=VALUE]` words that it is asked to reach or to explain.
-    fn goals(&self) -> &[String] {
-        match self {
-            Command::Set(set) => &set.assignments,
-            Command::Fix(fix) => &fix.goals,
-            Command::Why(why) => std::slice::from_ref(&why.subject),
-            _ => &[],
-        }
-    }
-
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         // Where the file names the packages, there is no model without one. `diff` has two.
         let workspace = &*context.workspace;
-        let lacks_model = workspace.engine().packages().is_some() && workspace.start().is_none();
+        let lacks_model = workspace.engine().is_made_of_packages() && workspace.start().is_none();
         if lacks_model && !matches!(self, Command::Diff(_)) {
             let name = &workspace.project.config_name;
             let error = Diagnostic::error(format!("there is no {name} yet"));
-            return Err(error.note("`yconfig ecos new TARGET` starts one, and so does the screen"));
-        }
-        let goals = self.goals();
-        if let Some(answer) = other_architectures::answer(context, goals)? {
-            return Ok(answer);
+            let command = command_line("ecos new TARGET", &[]);
+            return Err(error.note(format!("`{command}` starts one, and so does the screen")));
         }
         match self {
             Command::Get(get) => get.run(context),
-            Command::Set(set) if set.flags.fix => {
-                let purpose = Purpose::Apply(set.flags.consent(), &set.flags.keep);
-                with_packages::run(context, goals, purpose, |all| set.run(all))
-            }
             Command::Set(set) => set.run(context),
             Command::Search(search) => search.run(context),
-            Command::Why(why) => {
-                with_packages::run(context, goals, Purpose::Explain, |all| why.run(all))
-            }
-            Command::Fix(fix) => {
-                with_packages::run(context, goals, fix.purpose(), |all| fix.run(all))
-            }
+            Command::Why(why) => why.run(context),
+            Command::Fix(fix) => fix.run(context),
             Command::Which(which) => which.run(context),
             Command::Modules => modules::run(context),
             Command::Merge(merge) => merge.run(context),

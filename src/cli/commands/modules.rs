@@ -1,14 +1,15 @@
 //! `modules`: lists the modules that this configuration builds.
 
-use serde_json::json;
+use std::collections::BTreeMap;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
 use crate::cli::render::Answer;
 use crate::source::{Result, printable};
+use crate::workspace::kernel::Code;
 
 pub fn run(context: &Context) -> Result<Answer> {
-    let code = context.workspace.code()?;
+    let code = Code::of(context.workspace)?;
     context.report_loading();
     let modules = code.modules(context.workspace.engine());
     report(&modules.warnings);
@@ -16,9 +17,9 @@ pub fn run(context: &Context) -> Result<Answer> {
         .paths
         .iter()
         .map(|it| format!("{}\n", printable(it)));
-    Ok(Answer {
-        is_yes: true,
-        text: lines.collect(),
-        json: json!({"modules": modules.paths}),
-    })
+    Ok(Answer::new(
+        true,
+        lines.collect(),
+        BTreeMap::from([("modules", &modules.paths)]),
+    ))
 }

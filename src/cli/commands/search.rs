@@ -1,13 +1,14 @@
 //! `search`: finds options by name, prompt, value or help.
 
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
-use crate::cli::render::{Answer, json as as_json, text};
-use crate::source::{Diagnostic, Result, Severity, printable};
+use crate::cli::render::{Answer, json, text};
+use crate::source::{Diagnostic, Result, Severity, command_line, printable};
 use crate::workspace::Index;
+use crate::workspace::kernel::architectures::foreign_names;
 
 #[derive(Args)]
 pub struct Search {
@@ -16,6 +17,12 @@ pub struct Search {
     /// Show at most this many
     #[arg(long, value_name = "N", default_value_t = 50)]
     limit: usize,
+}
+
+#[derive(Serialize)]
+struct Found {
+    total: usize,
+    options: Vec<json::Definition>,
 }
 
 impl Search {
@@ -34,9 +41,9 @@ impl Search {
             }
         }
         let total = hits.len();
-        if let Some(name) = context.workspace.foreign_name(&query) {
-            let program = &context.program;
-            let message = format!("another architecture has {name}; see: {program} why {name}");
+        if let Some(name) = foreign_names(context.workspace, &[&query]).remove(0) {
+            let command = command_line("why", std::slice::from_ref(&name));
+            let message = format!("another architecture has {name}; see: {command}");
             report(&[Diagnostic::new(Severity::Note, message)]);
         } else if total == 0 {
             let message = format!("no name, prompt, value or help matches \"{query}\"");
@@ -59,12 +66,8 @@ impl Search {
             };
             let (present, path) = (text::present(engine, option), path.join(" > "));
             text += &format!("{present:40} {tag:6} {}\n", printable(&path));
-            options.push(as_json::option(engine, option, node));
+            options.push(json::definition(engine, option, node));
         }
-        Ok(Answer {
-            is_yes: total > 0,
-            text,
-            json: json!({"total": total, "options": options}),
-        })
+        Ok(Answer::new(total > 0, text, Found { total, options }))
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
@@ -14,7 +14,7 @@ use crate::model::{abridged, counted};
 use crate::project::Project;
 use crate::source::{self, Diagnostic, Result, name_in_words, printable};
 use crate::workspace::Workspace;
-use crate::workspace::code::{Code, Machine, Trimmed};
+use crate::workspace::kernel::{Code, Machine, Trimmed, trim};
 
 const LOADED_MODULES: &str = "/proc/modules";
 const MAX_NAMED: usize = 12;
@@ -33,16 +33,26 @@ pub struct Trim {
     devices: Option<PathBuf>,
 }
 
+#[derive(Serialize)]
+struct TrimmedJson {
+    before: usize,
+    after: usize,
+    added: Vec<String>,
+    left_out: Vec<render::LeftOutJson>,
+    unclaimed: Vec<String>,
+}
+
 impl Trim {
     pub fn is_wanted(&self) -> bool {
         self.localmodconfig || self.localyesconfig
     }
 
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
-        let code = context.workspace.code()?;
+        let code = Code::of(context.workspace)?;
         context.report_loading();
         let machine = self.machine(context.workspace, &code)?;
-        let trimmed = context.workspace.trim(
+        let trimmed = trim(
+            context.workspace,
             &code,
             &machine,
             self.localyesconfig,
@@ -55,26 +65,22 @@ impl Trim {
             let names = abridged(trimmed.added.iter(), MAX_NAMED, " ");
             text += &format!("Added {}\n", printable(&names));
         }
-        text += &render::left_out(engine, &trimmed.left_out);
+        text += &render::left_out(engine, &trimmed.left_out, context.is_verbose);
         if !trimmed.unclaimed.is_empty() {
             let count = counted(trimmed.unclaimed.len(), "device");
             text += &format!("No driver was found for {count}, which --json lists\n");
         }
-        let json = json!({
-            "before": before,
-            "after": after,
-            "added": trimmed.added,
-            "left_out": render::left_out_json(engine, &trimmed.left_out),
-            "unclaimed": trimmed.unclaimed,
-        });
+        let json = TrimmedJson {
+            before,
+            after,
+            added: trimmed.added,
+            left_out: render::left_out_json(engine, &trimmed.left_out),
+            unclaimed: trimmed.unclaimed,
+        };
         text += &context.save(false)?;
         let noun = if before == 1 { "module" } else { "modules" };
         text += &format!("{} {noun} -> {}\n", with_commas(before), with_commas(after));
-        Ok(Answer {
-            is_yes: true,
-            text,
-            json,
-        })
+        Ok(Answer::new(true, text, json))
     }
 
     fn machine(&self, workspace: &Workspace, code: &Code) -> Result<Machine> {

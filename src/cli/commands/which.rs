@@ -1,15 +1,17 @@
 //! `which`: names the module and the options for a module, a file or a device.
 
+use std::collections::BTreeMap;
+
 use clap::Args;
-use serde_json::{Value as Json, json};
+use serde::Serialize;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
 use crate::cli::progress::Progress;
-use crate::cli::render::{Answer, text};
+use crate::cli::render::{Answer, json, text};
 use crate::model::{Engine, Tri, abridged};
 use crate::source::{Result, printable};
-use crate::workspace::code::{ModuleMatch, Target};
+use crate::workspace::kernel::{Code, ModuleMatch, Target};
 
 const MAX_NAMED_OPTIONS: usize = 4;
 
@@ -20,9 +22,26 @@ pub struct Which {
     things: Vec<String>,
 }
 
+#[derive(Serialize)]
+struct Query<'a> {
+    query: &'a str,
+    matches: Vec<Match>,
+}
+
+#[derive(Serialize)]
+struct Match {
+    module: String,
+    options: Vec<String>,
+    built: &'static str,
+    certain: bool,
+    #[serde(flatten)]
+    place: json::Place,
+}
+
 impl Which {
     pub fn run(&self, context: &Context) -> Result<Answer> {
-        let (code, engine) = (context.workspace.code()?, context.workspace.engine());
+        let code = Code::of(context.workspace)?;
+        let engine = context.workspace.engine();
         context.report_loading();
         let (mut text, mut results, mut is_yes) = (String::new(), Vec::new(), true);
         for query in &self.things {
@@ -39,14 +58,17 @@ impl Which {
             } else {
                 text += &table(engine, &found);
             }
-            let matches: Json = found.iter().map(|each| as_json(engine, each)).collect();
-            results.push(json!({"query": query, "matches": matches}));
+            let matches = found
+                .into_iter()
+                .map(|each| as_json(engine, each))
+                .collect();
+            results.push(Query { query, matches });
         }
-        Ok(Answer {
+        Ok(Answer::new(
             is_yes,
             text,
-            json: json!({"results": results}),
-        })
+            BTreeMap::from([("results", results)]),
+        ))
     }
 }
 
@@ -80,15 +102,12 @@ fn table(engine: &dyn Engine, found: &[ModuleMatch]) -> String {
     text
 }
 
-fn as_json(engine: &dyn Engine, found: &ModuleMatch) -> Json {
-    let defined = found.options.iter().map(|option| engine.name(*option));
-    let options = defined.chain(found.undefined.iter().map(String::as_str));
-    json!({
-        "module": found.module,
-        "options": options.collect::<Json>(),
-        "built": found.built.unwrap_or_default().as_str(),
-        "certain": found.built.is_some(),
-        "file": found.excerpt.file,
-        "line": found.excerpt.line,
-    })
+fn as_json(engine: &dyn Engine, found: ModuleMatch) -> Match {
+    Match {
+        module: found.module,
+        options: [json::names(engine, &found.options), found.undefined].concat(),
+        built: found.built.unwrap_or_default().as_str(),
+        certain: found.built.is_some(),
+        place: json::at(&found.excerpt.file, found.excerpt.line),
+    }
 }

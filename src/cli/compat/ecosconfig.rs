@@ -16,7 +16,7 @@ use crate::cli::render::text;
 use crate::model::{Engine, Value};
 use crate::project::EcosProject;
 use crate::solver::Verdict;
-use crate::source::{Diagnostic, Result, Severity, printable};
+use crate::source::{Diagnostic, Result, Severity, command_line, printable};
 use crate::workspace::compat::ecos::{self, Command, Invocation, Listing, Outcome};
 use crate::workspace::{Advice, wording};
 
@@ -26,7 +26,7 @@ pub struct Ecos {
     command: EcosCommand,
     /// The repository [default: $ECOS_REPOSITORY]
     #[arg(long, global = true, value_name = "FOLDER")]
-    srcdir: Option<PathBuf>,
+    pub srcdir: Option<PathBuf>,
     /// The install tree [default: install]
     #[arg(long, global = true, value_name = "FOLDER")]
     prefix: Option<PathBuf>,
@@ -147,8 +147,10 @@ impl Ecos {
         }
         say(&conflicts_text(&outcome));
         if !outcome.conflicts.is_empty() && !self.verbose && !self.quiet {
-            let hint =
-                "`yconfig ecos -v check` gives a fix for each conflict, or says why there is none";
+            let hint = format!(
+                "`{}` gives a fix for each conflict, or says why there is none",
+                command_line("ecos -v check", &[])
+            );
             report(&[Diagnostic::new(Severity::Note, hint)]);
         }
         outcome.success.clone()
@@ -260,8 +262,11 @@ fn advice_text(engine: &dyn Engine, advice: &Advice) -> String {
             let reasons = text::reasons(engine, &advice.reasons(engine));
             let mut lines = format!("No values settle this:\n{reasons}");
             for packages in &advice.parts {
-                let names = wording::part_names(packages);
-                lines += &format!("To make it possible: yconfig ecos add {names}\n");
+                let names: Vec<String> = packages.iter().map(|it| it.name.clone()).collect();
+                lines += &format!(
+                    "To make it possible: {}\n",
+                    command_line("ecos add", &names)
+                );
             }
             lines
         }

@@ -20,12 +20,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::SystemTime;
 
 use clap::Args;
 use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGQUIT};
 
-use super::args::Arguments;
 use super::output::report;
 use crate::project::{KconfigProject, MakeRun, Probing, ProjectArgs};
 use crate::source::{self, Diagnostic, Result, Severity};
@@ -80,9 +80,8 @@ pub fn stand_in() -> Option<ExitCode> {
 }
 
 impl Make {
-    pub fn run(&self, before: &Arguments) -> Result<()> {
-        let project_args = before.project_args()?;
-        refuse_flags(before, &project_args)?;
+    pub fn run(&self, project_args: &ProjectArgs, is_demo: bool) -> Result<()> {
+        refuse_flags(project_args, is_demo)?;
         let words = project_args.variables.iter();
         let mut arguments: Vec<String> = words.map(|(name, it)| format!("{name}={it}")).collect();
         arguments.extend(self.arguments.iter().cloned());
@@ -107,6 +106,7 @@ impl Make {
         for signal in [SIGINT, SIGQUIT] {
             let _ = signal_hook::flag::register(signal, Arc::new(AtomicBool::new(false)));
         }
+        let began = SystemTime::now();
         let status = make.status();
         let status = status.map_err(|cause| Diagnostic::io("run", program.as_ref(), &cause))?;
         if !status.success() {
@@ -120,6 +120,11 @@ impl Make {
         }
         if is_for_project
             && let Ok(project) = KconfigProject::find(&ProjectArgs::default())
+            && project
+                .config_path
+                .metadata()
+                .and_then(|it| it.modified())
+                .is_ok_and(|it| it >= began)
             && let Some(step) = project.stale_header_step()
         {
             report(&[Diagnostic::new(Severity::Note, step)]);
@@ -128,13 +133,13 @@ impl Make {
     }
 }
 
-fn refuse_flags(before: &Arguments, args: &ProjectArgs) -> Result<()> {
+fn refuse_flags(args: &ProjectArgs, is_demo: bool) -> Result<()> {
     let fault = if args.probing == Probing::Forbidden {
         "`make` runs the project's commands, which --no-shell forbids"
     } else if args.model.is_some() || args.config.is_some() || args.dialect.is_some() {
         "`make` takes the model and the configuration from the project's make; for another \
          folder, use `make -C FOLDER`"
-    } else if before.demo.is_some() {
+    } else if is_demo {
         "the built-in models have no makefile"
     } else {
         return Ok(());

@@ -1,24 +1,20 @@
-//! Fixes as text, and the whole answer of `fix` and `set --fix`. What a fix loses comes first.
+//! Fixes as text. What a fix loses comes first.
 
-use serde_json::{Value as Json, json};
-
-use super::{Answer, json as as_json, text};
-use crate::cli::context::Context;
-use crate::model::{OptionId, change_words};
-use crate::solver::{Fix, PackageChange, Verdict};
+use super::text;
+use crate::model::{Engine, OptionId, change_words};
+use crate::solver::Fix;
 use crate::source::printable;
-use crate::workspace::{FixReport, wording};
+use crate::workspace::wording;
 
 const MAX_LISTED_LOSSES: usize = 6;
 
 /// What the fix loses, what it sets, and what else follows; indented below a heading.
-pub fn fix(context: &Context, fix: &Fix) -> String {
-    let engine = context.workspace.engine();
+pub fn fix(engine: &dyn Engine, fix: &Fix, is_verbose: bool) -> String {
     let mut lines = Vec::new();
     if let Some(words) = wording::drastic_words(engine, fix) {
         lines.push(format!("drastic: it {words}"));
     }
-    let (loss_lines, titled) = losses(context, fix);
+    let (loss_lines, titled) = losses(engine, fix, is_verbose);
     lines.extend(loss_lines);
     for change in &fix.changes {
         let mut line = change_words(engine, change);
@@ -34,7 +30,7 @@ pub fn fix(context: &Context, fix: &Fix) -> String {
         text += &format!("  {}\n", printable(&line));
     }
     let effects = wording::other_effects(engine, fix);
-    text += &text::indented("    ", &text::effects(engine, &effects, context.is_verbose));
+    text += &text::indented("    ", &text::effects(engine, &effects, is_verbose));
     for option in &fix.conflicts {
         let name = printable(engine.name(*option));
         text += &format!("    warning: leaves {name} with unmet dependencies\n");
@@ -43,11 +39,10 @@ pub fn fix(context: &Context, fix: &Fix) -> String {
 }
 
 /// A line for each option that the fix loses, up to a few; and the options that they name.
-pub fn losses(context: &Context, fix: &Fix) -> (Vec<String>, Vec<OptionId>) {
-    let engine = context.workspace.engine();
+pub fn losses(engine: &dyn Engine, fix: &Fix, is_verbose: bool) -> (Vec<String>, Vec<OptionId>) {
     let mut listed = wording::losses(engine, fix);
     let count = listed.len();
-    if !context.is_verbose {
+    if !is_verbose {
         listed.truncate(MAX_LISTED_LOSSES);
     }
     let mut lines = Vec::new();
@@ -61,79 +56,19 @@ pub fn losses(context: &Context, fix: &Fix) -> (Vec<String>, Vec<OptionId>) {
     (lines, listed)
 }
 
-/// The text lists the first `most` fixes, and the JSON all of them.
-pub fn report(context: &Context, report: &FixReport, most: usize) -> Answer {
-    let (engine, advice) = (context.workspace.engine(), &report.advice);
-    let wanted = text::wanted(engine, &advice.aim);
-    let reasons = advice.reasons(engine);
-    let because = text::reasons(engine, &wording::tool_reasons(engine, advice));
-    let mut json = json!({
-        "goals": as_json::goals(engine, advice.aim.goals()),
-        "fixes": as_json::fixes(engine, advice.verdict.fixes()),
-        "reasons": as_json::reasons(engine, &reasons),
-    });
-    let (status, text) = match &advice.verdict {
-        Verdict::Satisfied => ("satisfied", format!("{wanted} holds already.\n")),
-        Verdict::Fixable(fixes) => (
-            "fixable",
-            numbered(context, &wanted, &fixes[..fixes.len().min(most)]),
-        ),
-        Verdict::Unknown => {
-            let head = format!("No fix for {wanted} was found, and no proof that there is none.");
-            ("unknown", format!("{head} Now it:\n{because}"))
-        }
-        Verdict::Impossible => {
-            let lack = advice.with_tools.as_ref().map(wording::lack_words);
-            let mut text = format!("{wanted} {}:\n{because}", lack.unwrap_or("is impossible"));
-            if let Some((goal, fix)) = &report.drastic_goal {
-                let goal = text::assignment(engine, goal);
-                let words = wording::drastic_words(engine, fix).unwrap_or_default();
-                text += &format!(
-                    "Even by itself, {goal} takes a fix that {}.\n",
-                    printable(&words)
-                );
-                json["drastic"] = as_json::names(engine, &fix.harm.drastic());
-            }
-            ("impossible", text)
-        }
-        Verdict::Excluded(blocking) => {
-            json["blocked_by"] = as_json::goals(engine, blocking);
-            json["fixes_if_released"] = as_json::fixes(engine, &report.fixes_if_released);
-            let kept = text::assignments(engine, blocking);
-            let mut text = format!("{wanted} cannot be had while keeping {kept}:\n{because}");
-            if let Some(fix) = report.fixes_if_released.first() {
-                let all =
-                    text::assignments(engine, &[&fix.settings(), advice.aim.goals()].concat());
-                text += &format!("Without keeping that, set {all}\n");
-            }
-            ("impossible", text)
-        }
-    };
-    json["status"] = json!(status);
-    if let requirements @ [_, ..] = advice.aim.requirements() {
-        json["code"] = requirements.iter().map(|each| &*each.word).collect();
-    }
-    if engine.packages().is_some() {
-        let names = |set: &Vec<PackageChange>| set.iter().map(|each| &*each.name).collect::<Json>();
-        json["packages"] = advice.parts.iter().map(names).collect();
-    }
-    Answer {
-        is_yes: matches!(advice.verdict, Verdict::Satisfied | Verdict::Fixable(_)),
-        text,
-        json,
-    }
-}
-
-fn numbered(context: &Context, wanted: &str, fixes: &[Fix]) -> String {
+pub fn numbered(engine: &dyn Engine, wanted: &str, fixes: &[Fix], is_verbose: bool) -> String {
+    let wanted = printable(wanted);
     let mut text = String::new();
     for (each, number) in fixes.iter().zip(1..) {
-        let summary = wording::fix_summary(context.workspace.engine(), each);
+        let summary = wording::fix_summary(engine, each);
         text += &match fixes {
-            [only] if only.changes.is_empty() => format!("{wanted} can be set as it is.\n"),
+            [only] if only.changes.is_empty() && !only.is_drastic() => {
+                format!("{wanted} can be set as it is.\n")
+            }
             [_] => format!("Fix for {wanted}: {summary}\n"),
             _ => format!("Fix {number} for {wanted}: {summary}\n"),
         };
-        text += &fix(context, each);
+        text += &fix(engine, each, is_verbose);
     }
     text
 }

@@ -1,84 +1,229 @@
 //! The JSON forms that several commands share. Released fields keep their names and meanings.
 
-use serde_json::{Value as Json, json};
+use serde::Serialize;
 
-use crate::model::{Change, Engine, Goal, NodeId, OptionId, Reason, Value, words};
-use crate::solver::Fix;
-use crate::source::{Place, readable};
+use crate::model::{self, Engine, NamedGoal, NodeId, OptionId, Value, words};
+use crate::project::MissingTool;
+use crate::solver;
+use crate::source::{self, readable};
+use crate::workspace::Advice;
+use crate::workspace::kernel::ArchitectureSurvey;
 
-pub fn value(engine: &dyn Engine, option: OptionId, value: &Value) -> Json {
-    json!(readable(&engine.spell(option, value)))
+#[derive(Serialize)]
+pub struct Goal {
+    pub name: String,
+    pub value: Option<String>,
 }
 
-pub fn names(engine: &dyn Engine, options: &[OptionId]) -> Json {
-    options.iter().map(|option| engine.name(*option)).collect()
+#[derive(Serialize)]
+pub struct Change {
+    name: String,
+    from: String,
+    to: String,
 }
 
-pub fn goal(engine: &dyn Engine, goal: &Goal) -> Json {
-    json!({"name": engine.name(goal.option), "value": value(engine, goal.option, &goal.value)})
+#[derive(Serialize)]
+pub struct Fix {
+    changes: Vec<Change>,
+    effects: Vec<Change>,
+    unmet_dependencies: Vec<String>,
+    lost: Vec<String>,
+    demoted: Vec<String>,
+    drastic: Vec<String>,
 }
 
-pub fn goals(engine: &dyn Engine, goals: &[Goal]) -> Json {
-    goals.iter().map(|each| goal(engine, each)).collect()
+#[derive(Clone, Default, Serialize)]
+pub struct Place {
+    file: Option<String>,
+    line: Option<u32>,
 }
 
-pub fn changes(engine: &dyn Engine, changes: &[Change]) -> Json {
-    let one = |Change { option, from, to }: &Change| {
-        json!({
-            "name": engine.name(*option),
-            "from": value(engine, *option, from),
-            "to": value(engine, *option, to),
-        })
-    };
-    changes.iter().map(one).collect()
+#[derive(Clone, Serialize)]
+pub struct Reason {
+    text: String,
+    name: Option<String>,
+    because: Vec<Reason>,
+    #[serde(flatten)]
+    place: Place,
 }
 
-pub fn fix(engine: &dyn Engine, fix: &Fix) -> Json {
-    json!({
-        "changes": changes(engine, &fix.changes),
-        "effects": changes(engine, &fix.effects),
-        "unmet_dependencies": names(engine, &fix.conflicts),
-        "lost": names(engine, &fix.harm.lost),
-        "demoted": names(engine, &fix.harm.demoted),
-        "drastic": names(engine, &fix.harm.drastic()),
-    })
+/// An option as it is defined at one of its nodes.
+#[derive(Serialize)]
+pub struct Definition {
+    #[serde(flatten)]
+    present: Goal,
+    r#type: &'static str,
+    changeable: bool,
+    prompt: Option<String>,
+    menu: Vec<String>,
+    #[serde(flatten)]
+    place: Place,
 }
 
-pub fn fixes(engine: &dyn Engine, fixes: &[Fix]) -> Json {
+/// What would make an impossible goal possible. Only the fields that apply are there.
+#[derive(Default, Serialize)]
+pub struct Remedies {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tools: Vec<Tool>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    fixes_with_tools: Vec<Fix>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    instead: Option<Goal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    architectures: Option<Vec<String>>,
+}
+
+#[derive(Serialize)]
+struct Tool {
+    name: String,
+    text: String,
+}
+
+pub fn value(engine: &dyn Engine, option: OptionId, value: &Value) -> String {
+    readable(&engine.spell(option, value)).into()
+}
+
+pub fn names(engine: &dyn Engine, options: &[OptionId]) -> Vec<String> {
+    options.iter().map(|it| engine.name(*it).into()).collect()
+}
+
+pub fn named_goal(goal: &NamedGoal) -> Goal {
+    Goal {
+        name: goal.name.clone(),
+        value: goal.value.as_deref().map(|it| readable(it).into()),
+    }
+}
+
+pub fn goal(engine: &dyn Engine, goal: &model::Goal) -> Goal {
+    named_goal(&NamedGoal::of(engine, goal))
+}
+
+pub fn change(engine: &dyn Engine, option: OptionId, from: &Value, to: &Value) -> Change {
+    Change {
+        name: engine.name(option).into(),
+        from: value(engine, option, from),
+        to: value(engine, option, to),
+    }
+}
+
+pub fn changes(engine: &dyn Engine, each: &[model::Change]) -> Vec<Change> {
+    each.iter()
+        .map(|it| change(engine, it.option, &it.from, &it.to))
+        .collect()
+}
+
+pub fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
+    Fix {
+        changes: changes(engine, &fix.changes),
+        effects: changes(engine, &fix.effects),
+        unmet_dependencies: names(engine, &fix.conflicts),
+        lost: names(engine, &fix.harm.lost),
+        demoted: names(engine, &fix.harm.demoted),
+        drastic: names(engine, &fix.harm.drastic()),
+    }
+}
+
+pub fn fixes(engine: &dyn Engine, fixes: &[solver::Fix]) -> Vec<Fix> {
     fixes.iter().map(|each| fix(engine, each)).collect()
 }
 
-pub fn reasons(engine: &dyn Engine, each: &[Reason]) -> Json {
-    let one = |reason: &Reason| {
-        let location = reason.location(engine.sources());
-        json!({
-            "text": readable(&words(engine, &reason.fact)),
-            "name": reason.option().map(|option| engine.name(option)),
-            "because": reasons(engine, &reason.because),
-            "file": location.map(|(file, _)| readable(file)),
-            "line": location.map(|(_, line)| line),
-        })
+pub fn at(file: &str, line: u32) -> Place {
+    Place {
+        file: Some(readable(file).into()),
+        line: Some(line),
+    }
+}
+
+pub fn place(engine: &dyn Engine, place: Option<source::Place>) -> Place {
+    let place = place.map(|it| at(&engine.sources().file(it.file).name, it.line));
+    place.unwrap_or_default()
+}
+
+/// A reason that is only a sentence.
+pub fn note(text: &str, place: Place) -> Reason {
+    Reason {
+        text: readable(text).into(),
+        name: None,
+        because: Vec::new(),
+        place,
+    }
+}
+
+pub fn reasons(engine: &dyn Engine, each: &[model::Reason]) -> Vec<Reason> {
+    let one = |reason: &model::Reason| {
+        let place = reason
+            .location(engine.sources())
+            .map(|(file, line)| at(file, line));
+        Reason {
+            name: reason.option().map(|option| engine.name(option).into()),
+            because: reasons(engine, &reason.because),
+            ..note(&words(engine, &reason.fact), place.unwrap_or_default())
+        }
     };
     each.iter().map(one).collect()
 }
 
-/// An option as it is defined at one of its nodes.
-pub fn option(engine: &dyn Engine, option: OptionId, node: NodeId) -> Json {
+pub fn definition(engine: &dyn Engine, option: OptionId, node: NodeId) -> Definition {
     let tree = engine.tree();
-    let object = json!({
-        "name": engine.name(option),
-        "type": engine.kind(option).name(),
-        "value": readable(&engine.spelled(option)),
-        "changeable": engine.is_changeable(option),
-        "prompt": tree[node].prompt.as_deref().map(readable),
-        "menu": tree.path(node).into_iter().map(readable).collect::<Vec<_>>(),
-    });
-    with_place(engine, Some(tree[node].place), object)
+    Definition {
+        present: Goal {
+            name: engine.name(option).into(),
+            value: Some(readable(&engine.spelled(option)).into()),
+        },
+        r#type: engine.kind(option).name(),
+        changeable: engine.is_changeable(option),
+        prompt: tree[node].prompt.as_deref().map(|it| readable(it).into()),
+        menu: tree
+            .path(node)
+            .into_iter()
+            .map(|it| readable(it).into())
+            .collect(),
+        place: place(engine, Some(tree[node].place)),
+    }
 }
 
-/// Adds `file` and `line` to the object.
-pub fn with_place(engine: &dyn Engine, place: Option<Place>, mut object: Json) -> Json {
-    object["file"] = json!(place.map(|place| readable(&engine.sources().file(place.file).name)));
-    object["line"] = json!(place.map(|place| place.line));
-    object
+pub fn remedies(
+    engine: &dyn Engine,
+    advice: Option<&Advice>,
+    elsewhere: Option<&ArchitectureSurvey>,
+) -> Remedies {
+    let mut remedies = Remedies::default();
+    if let Some(with_tools) = advice.and_then(|it| it.with_tools.as_ref()) {
+        let tool = |tool: &MissingTool| Tool {
+            name: tool.name.clone(),
+            text: format!("{tool}. {}.", tool.advice),
+        };
+        remedies.tools = with_tools.tools.iter().map(tool).collect();
+        remedies.fixes_with_tools = with_tools
+            .fixes
+            .iter()
+            .map(|it| by_hand(engine, it))
+            .collect();
+    }
+    remedies.instead = advice.and_then(|it| Some(goal(engine, it.as_module.as_ref()?)));
+    if let Some(found) = elsewhere {
+        let names = [&found.native[..], &found.compile_tested].concat();
+        remedies.architectures.insert(names).sort();
+    }
+    remedies
+}
+
+/// It cannot be applied from here, so its changes are all the lines that a script must edit: the
+/// member of a choice that gives way is among them.
+fn by_hand(engine: &dyn Engine, found: &solver::Fix) -> Fix {
+    let mut found = found.clone();
+    let choices: Vec<_> = found
+        .changes
+        .iter()
+        .filter_map(|it| engine.choice_of(it.option))
+        .collect();
+    let gives_way = |effect: &mut model::Change| {
+        engine
+            .choice_of(effect.option)
+            .is_some_and(|it| choices.contains(&it))
+    };
+    found
+        .changes
+        .extend(found.effects.extract_if(.., gives_way));
+    fix(engine, &found)
 }

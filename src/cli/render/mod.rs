@@ -3,12 +3,16 @@
 pub mod code;
 pub mod fixes;
 pub mod json;
-pub mod remedy;
+pub mod merged;
+pub mod outcome;
+pub mod outcome_json;
 pub mod text;
-mod way_out;
 mod wrap;
 
-pub use way_out::{precaution, way_out};
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
 pub use wrap::wrapped;
 
 /// What a command found, in both forms. `--json` picks which is printed.
@@ -20,12 +24,14 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// An answer that is a text and nothing more.
-    pub fn plain(text: String) -> Answer {
-        Answer {
-            is_yes: true,
-            json: serde_json::json!({"text": text}),
-            text,
-        }
+    pub fn new(is_yes: bool, text: String, json: impl Serialize) -> Answer {
+        // That fails only for a map whose keys are not strings.
+        let json = serde_json::to_value(json).unwrap_or_default();
+        Answer { is_yes, text, json }
+    }
+
+    /// An answer that is a text and nothing more. In JSON it has this name.
+    pub fn plain(name: &str, text: String) -> Answer {
+        Answer::new(true, text.clone(), BTreeMap::from([(name, text)]))
     }
 }

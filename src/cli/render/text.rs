@@ -2,9 +2,8 @@
 //! so that a model cannot send escape sequences to the terminal.
 
 use crate::model::{
-    Change, Engine, Goal, OptionId, Reason, change_words, grouped_effects, reason_lines, shell_word,
+    Change, Engine, Goal, OptionId, Reason, change_words, grouped_effects, reason_lines,
 };
-use crate::solver::Aim;
 use crate::source::printable;
 
 const MAX_EFFECTS: usize = 12;
@@ -21,22 +20,8 @@ pub fn assignment(engine: &dyn Engine, goal: &Goal) -> String {
     printable(&engine.assignment(goal)).into()
 }
 
-/// As `assignments`, but quoted for a shell.
-pub fn arguments(engine: &dyn Engine, goals: &[Goal]) -> String {
-    let quoted = |goal: &Goal| shell_word(&assignment(engine, goal));
-    goals.iter().map(quoted).collect::<Vec<_>>().join(" ")
-}
-
-/// What the aim asks for, as `A=y module:b`.
-pub fn wanted(engine: &dyn Engine, aim: &Aim) -> String {
-    printable(&aim.words(engine).join(" ")).into()
-}
-
-/// As `wanted`, but quoted for a shell.
-pub fn wanted_arguments(engine: &dyn Engine, aim: &Aim) -> String {
-    let words = aim.words(engine).into_iter();
-    let quoted: Vec<String> = words.map(|word| shell_word(&printable(&word))).collect();
-    quoted.join(" ")
+pub fn line(words: &str) -> String {
+    format!("{}\n", printable(words))
 }
 
 /// `NAME=value`, with the value that the option has.
@@ -95,4 +80,20 @@ pub fn indented(margin: &str, text: &str) -> String {
     text.lines()
         .map(|line| format!("{margin}{line}\n"))
         .collect()
+}
+
+/// The items with each key, in the order in which the keys first appear.
+pub fn grouped<T, K: PartialEq>(
+    items: impl Iterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for item in items {
+        let key = key(&item);
+        match groups.iter_mut().find(|(known, _)| *known == key) {
+            Some((_, members)) => members.push(item),
+            None => groups.push((key, vec![item])),
+        }
+    }
+    groups
 }

@@ -14,7 +14,7 @@ use toml::de::{DeTable, DeValue};
 use super::comments::{Anchor, Comments, Section};
 use super::write::{FORMAT, quoted};
 use crate::model::{
-    Contents, Engine, Goal, Kind, Number, Request, Value, parse_number, resolve, spell_number,
+    Contents, Engine, Goal, Kind, Number, SavedLine, Value, parse_number, resolve, spell_number,
 };
 use crate::source::{Diagnostic, Result};
 
@@ -130,7 +130,7 @@ impl Reader<'_> {
                     } else {
                         &mut self.contents.requests
                     };
-                    list.push(Request { goal, line });
+                    list.push(SavedLine { goal, line });
                 }
                 Ok(_) => {
                     let fault = Diagnostic::warning("it is decided above, under another name");

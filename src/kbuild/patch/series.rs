@@ -43,6 +43,17 @@ pub fn touched_files(file: &str, diff: &str, tree: &Path, stems: &[&str]) -> Res
         notes: Vec::new(),
         has_noted_depth: false,
     };
+    let mut indented = lines.iter().filter(|line| !line.text.starts_with("diff "));
+    if let Some(line) = indented.find(|it| {
+        it.text
+            .trim_start_matches([' ', '\t', '>', '|'])
+            .starts_with("diff --git ")
+    }) {
+        let warning = Diagnostic::warning("a diff that is indented or quoted is passed over");
+        locator
+            .notes
+            .push(warning.at(file, line.number).quoting(&line.text));
+    }
     let mut history = History::default();
     for change in changes(file, &lines)? {
         let path = match change.kind {

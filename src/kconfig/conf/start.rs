@@ -3,11 +3,11 @@
 use crate::kconfig::Config;
 use crate::kconfig::eval::state::UserChoice;
 use crate::kconfig::model::Role;
-use crate::model::{OptionId, Request, Value};
+use crate::model::{OptionId, SavedLine, Value};
 
 impl Config {
     /// Starts from a file's lines, or from nothing. Returns whether the file is out of date.
-    pub fn start_as_conf(&mut self, lines: Option<&[Request]>) -> bool {
+    pub fn start_as_conf(&mut self, lines: Option<&[SavedLine]>) -> bool {
         self.seed_as_conf(lines);
         self.recompute();
         self.adopt_transitional_values();
@@ -31,7 +31,7 @@ impl Config {
     }
 
     /// Takes the lines as user values and does no more, as for `KCONFIG_ALLCONFIG`.
-    pub fn seed_as_conf(&mut self, lines: Option<&[Request]>) {
+    pub fn seed_as_conf(&mut self, lines: Option<&[SavedLine]>) {
         self.resets_out_of_range = false;
         if lines.is_some() || !self.model.base_values.is_empty() {
             self.take_lines(lines.unwrap_or_default());

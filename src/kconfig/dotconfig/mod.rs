@@ -8,6 +8,6 @@ mod sdkconfig;
 mod value;
 mod write;
 
-pub use prefix::{evident_prefix, settings};
+pub use prefix::{PrefixSample, evident_prefix, settings};
 pub use read::{Parsed, Reading, read};
 pub use value::evident_value;

@@ -1,9 +1,36 @@
 //! Finds out what stands before the names in a saved file, such as `CONFIG_`, `CT_` or nothing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_SAMPLED: usize = 200;
 const MAX_PREFIX_LENGTH: usize = 32;
+/// A few of make's own variables, such as `CROSS_COMPILE`, may be options too by chance.
+const MIN_NAMES_IN_MAKEFILE: usize = 8;
+
+/// A text that may show the prefix.
+pub enum PrefixSample {
+    Saved(String),
+    /// It shows only that there is none, by using the options' bare names.
+    Makefile(String),
+}
+
+impl PrefixSample {
+    pub fn prefix(&self, usual: &str, is_option: impl Fn(&str) -> bool) -> Option<&str> {
+        let text = match self {
+            PrefixSample::Saved(text) => return evident_prefix(text, usual, is_option),
+            PrefixSample::Makefile(text) => text,
+        };
+        let references = text
+            .split("$(")
+            .filter_map(|rest| Some(rest.split_once(')')?.0));
+        let names: BTreeSet<&str> = references.collect();
+        let has_usual = names
+            .iter()
+            .any(|it| it.strip_prefix(usual).is_some_and(&is_option));
+        let bare = names.iter().filter(|name| is_option(name)).count();
+        (bare >= MIN_NAMES_IN_MAKEFILE && !has_usual).then_some("")
+    }
+}
 
 /// The lines that are neither blank nor mere comments, each from its name on.
 pub fn settings(text: &str) -> impl Iterator<Item = &str> {

@@ -7,8 +7,8 @@ use super::glued::split_glued;
 use super::sdkconfig::{DEFAULT_MARK, OLD_NAMES_BEGIN, OLD_NAMES_END};
 use super::value::{conf_value, evident_value, without_comment};
 use crate::kconfig::model::{ChoiceId, Model, Role};
-use crate::model::{Contents, Goal, Kind, OptionId, Request, UnknownLine, Value, is_slip_of};
-use crate::source::{Diagnostic, Severity, push_warning};
+use crate::model::{Contents, Goal, Kind, OptionId, SavedLine, UnknownLine, Value, is_slip_of};
+use crate::source::{Diagnostic, Severity, Topic, push_warning, without_colors};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -39,7 +39,7 @@ struct Reader<'a> {
     parsed: Parsed,
     /// For each symbol, its newest request.
     latest: Vec<Option<u32>>,
-    chosen: FxHashMap<ChoiceId, Request>,
+    chosen: FxHashMap<ChoiceId, SavedLine>,
     /// The next value is only a default that the file has recorded.
     is_after_mark: bool,
     is_among_old_names: bool,
@@ -93,7 +93,7 @@ impl Reader<'_> {
         } else if !is_marked {
             self.physical_line(&line, number);
         } else if let Some(goal) = parts.and_then(|parts| self.conf_goal(parts)) {
-            let recorded = Request { goal, line: number };
+            let recorded = SavedLine { goal, line: number };
             self.parsed.contents.results.push(recorded);
         }
     }
@@ -128,8 +128,19 @@ impl Reader<'_> {
     }
 
     fn logical_line(&mut self, line: &str, number: u32) {
+        // grep and diff colour parts of a line. In a string, such bytes may be meant.
+        if self.reading == Reading::Forgiving && line.contains("\x1b[") && !line.contains('"') {
+            let plain = without_colors(line);
+            let advice = format!("taken as: {plain}");
+            self.warn(
+                number,
+                "conf does not read a line with colours".into(),
+                Some(advice),
+            );
+            return self.logical_line(&plain.replace('\x1b', ""), number);
+        }
         if let Some(goal) = self.line(line, number) {
-            self.request(Request { goal, line: number });
+            self.request(SavedLine { goal, line: number });
         }
     }
 
@@ -146,11 +157,13 @@ impl Reader<'_> {
         let Some((name, text)) = self.loose_parts(line) else {
             if !line.trim().is_empty() && !is_comment {
                 self.parsed.conf_warns = true;
-                let named = line
-                    .split_whitespace()
-                    .next()
-                    .and_then(|word| word.strip_prefix(&self.model.dialect.prefix));
-                let meant = named.filter(|name| self.typed(name).is_some());
+                let mut words = line.split([' ', '\t', '=', ':']);
+                let meant = words.find_map(|word| {
+                    let name = word
+                        .trim_start_matches(['+', '>'])
+                        .strip_prefix(&self.model.dialect.prefix)?;
+                    self.typed(name).map(|_| name)
+                });
                 self.parsed
                     .contents
                     .refused
@@ -190,7 +203,7 @@ impl Reader<'_> {
             && text.is_some_and(|text| without_comment(&self.model.dialect, text) == "m");
         if is_former_module && self.reading == Reading::Forgiving {
             let goal = Goal::new(option, Value::Y);
-            let raised = Request {
+            let raised = SavedLine {
                 goal: goal.clone(),
                 line: number,
             };
@@ -202,7 +215,7 @@ impl Reader<'_> {
             self.parsed
                 .contents
                 .salvaged
-                .push(Request { goal, line: number });
+                .push(SavedLine { goal, line: number });
         }
         let evident = match text {
             _ if is_former_module => Ok(Value::Y),
@@ -354,10 +367,12 @@ impl Reader<'_> {
         let line = line.trim();
         let mut words = line.trim_start_matches('#').split_whitespace();
         let first = words.next()?;
-        if ["is", "not", "set"].iter().all(|expected| {
+        let mut words = words.peekable();
+        words.next_if(|word| word.eq_ignore_ascii_case("is"));
+        if ["not", "set"].iter().all(|it| {
             words
                 .next()
-                .is_some_and(|word| word.eq_ignore_ascii_case(expected))
+                .is_some_and(|word| word.eq_ignore_ascii_case(it))
         }) {
             return Some((bare(first)?, None));
         }
@@ -365,8 +380,8 @@ impl Reader<'_> {
         Some((bare(name.trim_end())?, Some(text)))
     }
 
-    fn request(&mut self, request: Request) {
-        let Request { goal, line } = &request;
+    fn request(&mut self, request: SavedLine) {
+        let SavedLine { goal, line } = &request;
         let symbol = self.model.symbol(goal.option);
         if let Some(earlier) = self.latest[goal.option.index()]
             .map(|index| self.parsed.contents.requests[index as usize].clone())
@@ -424,7 +439,7 @@ impl Reader<'_> {
                 .iter()
                 .filter(|option| self.latest[option.index()].is_none());
             match may_guess
-                .then(|| unset.find(|option| is_slip_of(&name, &model.symbol(**option).name)))
+                .then(|| unset.find(|option| is_slip_of(&name, &model.symbol(**option).name, 1)))
                 .flatten()
             {
                 Some(meant) => {
@@ -433,11 +448,10 @@ impl Reader<'_> {
                         model.dialect.prefix,
                         model.symbol(*meant).name
                     );
-                    self.warn(
-                        line,
-                        format!("{name} is not an option of this model; ignored"),
-                        Some(hint),
-                    );
+                    let message = format!("{name} is not an option of this model; ignored");
+                    let warning = Diagnostic::warning(message).at(self.file, line).note(hint);
+                    let diagnostics = &mut self.parsed.contents.diagnostics;
+                    push_warning(diagnostics, warning.about(Topic::UnknownName));
                 }
                 None => others.push((name, line)),
             }
@@ -447,9 +461,10 @@ impl Reader<'_> {
         };
         let names = crate::model::abridged(others.iter().map(|(name, _)| name), MAX_NAMED, ", ");
         let message = format!("ignored, as this model has no such option: {names}");
-        self.parsed
-            .contents
-            .diagnostics
-            .push(Diagnostic::new(Severity::Note, message).at(self.file, *line));
+        self.parsed.contents.diagnostics.push(
+            Diagnostic::new(Severity::Note, message)
+                .at(self.file, *line)
+                .about(Topic::UnknownNames),
+        );
     }
 }

@@ -11,7 +11,7 @@ use crate::kconfig::eval::state::UserChoice;
 use crate::kconfig::model::number::without_hex_prefix;
 use crate::kconfig::model::renames::Rename;
 use crate::kconfig::model::{Model, Role};
-use crate::model::{Evaluation, Goal, Kind, OptionId, Request, Schema, Tri, Value};
+use crate::model::{Evaluation, Goal, Kind, OptionId, SavedLine, Schema, Tri, Value};
 
 // Compatibility: ESP-IDF's tools look for these very lines.
 pub const DEFAULT_MARK: &str = "# default:";
@@ -78,7 +78,7 @@ impl Config {
 
     /// Where the model's default differs from the one that the file has recorded, the file's stays.
     /// Call it after loading the user's values.
-    pub fn keep_old_defaults(&mut self, recorded: &[Request]) {
+    pub fn keep_old_defaults(&mut self, recorded: &[SavedLine]) {
         if !self.model.keeps_old_defaults {
             return;
         }

@@ -10,7 +10,7 @@ use super::schedule::schedule;
 use super::state::{SymbolState, UserChoice, UserValue};
 use super::step::Step;
 use crate::kconfig::model::{ChoiceId, Condition, LinkId, Model, Role};
-use crate::model::{Change, Edit, Graph, OptionId, Request, Tri, Value, Worklist};
+use crate::model::{Change, Edit, Graph, OptionId, SavedLine, Tri, Value, Worklist};
 use crate::source::{Diagnostic, Result};
 
 #[derive(Clone)]
@@ -97,7 +97,7 @@ impl Config {
     }
 
     /// Replaces all user values by these lines, without computing anything yet.
-    pub fn take_lines(&mut self, requests: &[Request]) {
+    pub fn take_lines(&mut self, requests: &[SavedLine]) {
         self.user_values.fill(UserValue::default());
         self.user_choices.fill(UserChoice {
             is_set: self.model.dialect.modal_choices,

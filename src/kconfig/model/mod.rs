@@ -4,6 +4,7 @@
 //! Expressions and conditions live in arenas, and are referred to by index. Every condition is
 //! whole: it includes what the entry inherits from the blocks around it.
 
+mod early;
 pub mod expr;
 pub mod families;
 pub mod float;

@@ -210,7 +210,8 @@ impl<'a> Reader<'a> {
         if is_pattern(name) && self.takes_patterns() {
             names = self.macros.host.glob(name);
         }
-        let is_nearby = self.dialect.nearby_sources && !is_pattern(name);
+        let is_nearby =
+            (self.dialect.nearby_sources || self.dialect.sources_beside) && !is_pattern(name);
         if is_nearby && self.macros.host.glob(name).is_empty() {
             names = self.macros.host.glob(&self.beside(name));
         }

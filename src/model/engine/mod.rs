@@ -18,7 +18,7 @@ pub use capabilities::{Decisions, Facts, SolverNews};
 pub use evaluation::{Change, Edit, Evaluation, Origin, Retired};
 pub use explanation::{Explanation, Relation};
 pub use schema::Schema;
-pub use storage::{Contents, FileKind, Format, Request, Storage, UnknownLine};
+pub use storage::{Contents, FileKind, Format, SavedLine, Storage, UnknownLine};
 
 /// Everything that a front needs of a language.
 pub trait Engine: Explanation + Storage + Send {
@@ -36,6 +36,22 @@ pub trait Engine: Explanation + Storage + Send {
 
     fn facts_mut(&mut self) -> Option<&mut dyn Facts> {
         None
+    }
+
+    /// Whether an option stays open until a decision settles it. Nothing overrules a decision, so it
+    /// needs no pin, and one that does not hold has clashed with another.
+    fn leaves_options_open(&self) -> bool {
+        self.decisions().is_some()
+    }
+
+    /// Whether the user can write new facts, so that two files may have different options.
+    fn takes_new_facts(&self) -> bool {
+        self.facts().is_some()
+    }
+
+    /// Whether an option that the user has not set gets a value from the model.
+    fn has_defaults(&self) -> bool {
+        !self.leaves_options_open() && !self.takes_new_facts()
     }
 
     /// The configuration as it would be built, with a value for every option. `None` if options

@@ -8,7 +8,7 @@ pub trait Storage: Evaluation {
     /// Reads a saved file or a fragment, taking the evident meaning of each line.
     fn read(&self, file: &str, text: &str) -> Contents;
     /// Forgets all inputs and steps, and starts from these.
-    fn load(&mut self, requests: &[Request]);
+    fn load(&mut self, requests: &[SavedLine]);
     /// Whether the saved file has a line for the option.
     fn is_saved(&self, option: OptionId) -> bool;
     fn render(&self, format: Format) -> String;
@@ -44,25 +44,25 @@ pub enum FileKind {
 /// What was read from a saved file or a fragment.
 #[derive(Clone, Default)]
 pub struct Contents {
-    pub requests: Vec<Request>,
+    pub requests: Vec<SavedLine>,
     pub diagnostics: Vec<Diagnostic>,
     /// Names that were given a value, but are unknown or cannot take it, with their lines.
     pub refused: Vec<(String, u32)>,
     /// Every line about a name that the model lacks, even one that turns it off.
     pub unknown: Vec<UnknownLine>,
     /// Requests that the project's own tool would lose, such as an m for what is now a bool.
-    pub salvaged: Vec<Request>,
+    pub salvaged: Vec<SavedLine>,
     /// The requests that are y only because the line said m, which a bool cannot be.
-    pub raised: Vec<Request>,
+    pub raised: Vec<SavedLine>,
     /// The parts that the file wants the model to be made of.
     pub parts: Vec<String>,
     /// What the file records as having followed from its requests.
-    pub results: Vec<Request>,
+    pub results: Vec<SavedLine>,
 }
 
 /// One line of a saved file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Request {
+pub struct SavedLine {
     pub goal: Goal,
     pub line: u32,
 }

@@ -4,8 +4,7 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use super::KconfigProject;
-use crate::model::shell_word;
-use crate::source;
+use crate::source::{self, CommandLine};
 
 const CONF_HEADER: &str = "include/generated/autoconf.h";
 /// Where projects without a profile keep the header that is made from the configuration.
@@ -47,6 +46,12 @@ impl KconfigProject {
         if self.is_recognized || !self.setting.built_in.is_empty() {
             return None;
         }
+        if self.dialects.iter().any(|it| it.build_files.after_menus) {
+            return Some(
+                "this project's own menus also renew its C header: run `make oldconfig` for that"
+                    .into(),
+            );
+        }
         let named = self.variable("KCONFIG_AUTOHEADER");
         let mut names = named.into_iter().chain(USUAL_HEADERS);
         let (name, made) =
@@ -54,12 +59,13 @@ impl KconfigProject {
         if made >= modified(&self.config_path)? || (name == CONF_HEADER && !self.may_not_sync()) {
             return None;
         }
-        let mut command = String::from("yconfig");
+        let mut start = CommandLine::of_process();
         if name != named.unwrap_or(CONF_HEADER) {
-            command += &format!(" {}", shell_word(&format!("KCONFIG_AUTOHEADER={name}")));
+            start = start.with_variable(&format!("KCONFIG_AUTOHEADER={name}"));
         }
+        let command = start.ending_in("--syncconfig", &[]);
         Some(format!(
-            "{name} still has the old values: unless the build renews it, run `{command} --syncconfig`"
+            "{name} still has the old values: unless the build renews it, run `{command}`"
         ))
     }
 

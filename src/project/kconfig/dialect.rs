@@ -12,6 +12,8 @@ use super::version::Version;
 use crate::kconfig::Dialect;
 use crate::source::{self, Diagnostic, Result};
 
+const SOURCE_OF_CONF: &str = "confdata.c";
+
 impl Profile {
     /// The variant of that name. The profile's own name means the variant for `version`.
     /// `tree` is where to look for corrections.
@@ -64,7 +66,21 @@ impl Profile {
     /// The folder with the source of the tree's own conf.
     pub fn tool_folder(&self, tree: &Path) -> Option<PathBuf> {
         let mut folders = self.tool_folders.iter().map(|folder| tree.join(folder));
-        folders.find(|folder| folder.is_dir())
+        let usual = folders.find(|folder| folder.is_dir());
+        if self.tool_folders.is_empty()
+            || self.is_tree(tree)
+            || usual.iter().any(|it| it.join(SOURCE_OF_CONF).exists())
+        {
+            return usual;
+        }
+        let top = glob::Pattern::escape(tree.to_str()?);
+        let found = ["*", "*/*"].iter().find_map(|folders| {
+            glob::glob(&format!("{top}/{folders}/{SOURCE_OF_CONF}"))
+                .ok()?
+                .flatten()
+                .next()
+        });
+        found.map(|file| file.with_file_name("")).or(usual)
     }
 
     /// Returns the behaviours that it changed.

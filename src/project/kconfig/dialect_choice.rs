@@ -64,6 +64,8 @@ impl KconfigProject {
         let is_final = self.is_dialect_given && name != owner.name;
         let tree = (!is_final).then_some(self.setting.tree.as_path());
         let mut dialect = owner.dialect(name, self.version(), tree)?;
+        // Where a project's own tool cannot find a file, it does not work at all.
+        dialect.sources_beside |= !self.is_recognized && !dialect.kconfiglib_keywords;
         if let Some(prefix) = self.variable("CONFIG_") {
             dialect.prefix = prefix.into();
         } else if !self.is_recognized

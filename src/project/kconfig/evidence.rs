@@ -13,8 +13,9 @@ pub struct Evidence {
     pub behaviour: String,
     /// In the folder of conf's source.
     pub file: String,
-    /// The behaviour is on if the code has this text and lacks that.
-    has: Option<String>,
+    /// The behaviour is on if the code has any of these texts, and lacks that one.
+    #[serde(default)]
+    has: Vec<String>,
     lacks: Option<String>,
     /// From this version on, Linux is known to be without the behaviour. A later kernel that
     /// lacks the text has only renamed something.
@@ -26,7 +27,7 @@ pub struct Code(Vec<u8>);
 
 impl Evidence {
     pub fn is_shown_by(&self, code: &Code) -> bool {
-        self.has.as_ref().is_none_or(|text| code.contains(text))
+        (self.has.is_empty() || self.has.iter().any(|text| code.contains(text)))
             && !self.lacks.as_ref().is_some_and(|text| code.contains(text))
     }
 }

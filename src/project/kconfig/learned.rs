@@ -13,7 +13,7 @@ use twox_hash::XxHash3_128;
 use super::locate::Location;
 use crate::kconfig::Environment;
 use crate::project::ProjectArgs;
-use crate::source::{self, Diagnostic, Result, base_folder};
+use crate::source::{self, Diagnostic, Result, Severity, base_folder};
 
 pub const FORMAT_VERSION: u32 = 1;
 pub const OUTPUT_VARIABLES: [&str; 2] = ["O", "KBUILD_OUTPUT"];
@@ -145,6 +145,24 @@ impl Learned {
         Some(Diagnostic::warning(message).note(advice))
     }
 
+    /// Names the choices of that run which are still in force, as nothing else would show them.
+    pub fn reminder(&self) -> Option<Diagnostic> {
+        let mut choices = Vec::new();
+        for (name, value) in &self.variables {
+            let word = format!("{name}={value}");
+            if self.arguments.contains(&word)
+                || (self.has_profile && TARGET_VARIABLES.contains(&name.as_str()))
+            {
+                choices.push(source::shell_word(&word));
+            }
+        }
+        let message = format!(
+            "with {}, as in the last `yconfig make` here",
+            choices.join(" ")
+        );
+        (!choices.is_empty()).then(|| Diagnostic::new(Severity::Note, message))
+    }
+
     pub fn command(&self) -> String {
         command_with(&self.arguments)
     }
@@ -153,7 +171,7 @@ impl Learned {
 fn command_with(arguments: &[String]) -> String {
     let mut command = String::from("yconfig make");
     for argument in arguments {
-        command += &format!(" {}", crate::model::shell_word(argument));
+        command += &format!(" {}", source::shell_word(argument));
     }
     command
 }

@@ -35,7 +35,9 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::{ProjectArgs, current_folder};
-use crate::kconfig::{Dialect, Environment, Loader, Probing, ReadAhead, Setting, Shell};
+use crate::kconfig::{
+    Dialect, Environment, Loader, PrefixSample, Probing, ReadAhead, Setting, Shell,
+};
 use crate::source::{self, Diagnostic, Result, decode, fill_in};
 use dialect_choice::dialect_names;
 use learned::Learned;
@@ -147,6 +149,14 @@ impl KconfigProject {
         if let Origin::Learned { learned, .. } = &origin {
             let advice = format!("if make generates it, run `{}` again", learned.command());
             generated.push((String::new(), advice));
+        } else if matches!(origin, Origin::User)
+            && !profile.is_tree(&tree)
+            && tree.join("Makefile").exists()
+        {
+            generated.push((
+                String::new(),
+                "if make generates it, run `yconfig make`".into(),
+            ));
         }
         let mut project = KconfigProject {
             profile: profile.clone(),
@@ -232,14 +242,17 @@ impl KconfigProject {
     }
 
     /// Only an unknown project's prefix is a guess, which its files know better.
-    fn prefix_samples(&self, defconfig: Option<&str>) -> Vec<String> {
+    fn prefix_samples(&self, defconfig: Option<&str>) -> Vec<PrefixSample> {
         if self.is_recognized || self.variable("CONFIG_").is_some() {
             return Vec::new();
         }
         let defconfig = defconfig.map(|name| self.setting.folder.join(name));
         let paths = defconfig.iter().chain([&self.config_path]);
-        paths
-            .filter_map(|path| source::read_regular(path).ok())
+        let files = paths.filter_map(|path| source::read_regular(path).ok());
+        let makefile = source::read_regular(&self.setting.tree.join("Makefile"));
+        files
+            .map(PrefixSample::Saved)
+            .chain(makefile.map(PrefixSample::Makefile))
             .collect()
     }
 }

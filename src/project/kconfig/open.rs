@@ -20,8 +20,8 @@ impl KconfigProject {
     pub fn variable_warnings(&self, config: &Config) -> Vec<Diagnostic> {
         let mut warnings =
             Vec::from_iter(self.native_compiler_warning(&config.model().environment));
-        if let Origin::Learned { doubt, .. } = &self.origin {
-            warnings.extend(doubt.clone());
+        if let Origin::Learned { learned, doubt } = &self.origin {
+            warnings.extend(doubt.clone().or_else(|| learned.reminder()));
         }
         warnings
     }

@@ -61,6 +61,23 @@ impl MakeRun {
         words.filter_map(|word| word.split_once('='))
     }
 
+    /// The value of a variable that a fork of conf has in place of `KCONFIG_CONFIG`.
+    fn renamed_config_variable<'e>(&self, environment: &'e Environment) -> Option<&'e String> {
+        let mut variables = environment.iter();
+        let found = variables.find(|(name, value)| {
+            let is_from_make = self.environment.get(*name) != Some(&hashed(value));
+            let is_config = Path::new(value)
+                .file_name()
+                .is_some_and(|it| it == ".config");
+            // These name the configuration of something that the project builds.
+            let is_another = ["LINUX", "KERNEL", "BUSYBOX", "UCLIBC", "BOOT_"]
+                .iter()
+                .any(|it| name.contains(it));
+            name.ends_with("_CONFIG") && is_from_make && is_config && !is_another
+        });
+        Some(found?.1)
+    }
+
     fn given(&self) -> BTreeSet<String> {
         let words = self.words().map(|(name, _)| name.to_owned());
         words.chain(self.environment.keys().cloned()).collect()
@@ -91,7 +108,7 @@ impl KconfigProject {
         probing: Probing,
     ) -> Result<KconfigProject> {
         let folder = current_folder()?;
-        let environment = process_environment();
+        let mut environment = process_environment();
         let profiles = Profile::all()?;
         let tree = match environment.get("srctree").filter(|it| !it.is_empty()) {
             Some(tree) => folder.join(tree),
@@ -102,6 +119,11 @@ impl KconfigProject {
                 around_top.find(is_tree).unwrap_or(&folder).to_owned()
             }
         };
+        if !profiles.iter().any(|profile| profile.is_tree(&tree))
+            && let Some(config) = run.renamed_config_variable(&environment).cloned()
+        {
+            environment.entry("KCONFIG_CONFIG".into()).or_insert(config);
+        }
         let location = Location {
             tree: source::resolved(&tree),
             folder,

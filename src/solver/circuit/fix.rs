@@ -34,12 +34,7 @@ pub fn candidates(
 ) -> Result<Vec<Fix>, Failure> {
     let mut search = Search::new(problem, weights, assessor, Effort::Optimal);
     let polish = |problem: &mut Problem, changes: Vec<Goal>| {
-        let mut polisher = Polisher {
-            problem,
-            weights,
-            assessor,
-        };
-        polisher.polish(changes)
+        Polisher::new(problem, weights, assessor, limit).polish(changes)
     };
     let mut fixes = Vec::new();
     for changes in best_solutions(&mut search, limit)? {

@@ -5,10 +5,10 @@
 //!
 //! From the bottom up: `encoder` is what a language provides; `problem` grows one question's
 //! formula; `objective` and `search` minimise over it; `polish` and `fix` make fixes of the
-//! solutions, and `batches` one fix of many; `proof` explains why there is none; `solver` and
+//! solutions, and `appraisal` one of given settings; `proof` explains why there is none; `solver` and
 //! `lint` answer the questions.
 
-mod batches;
+mod appraisal;
 mod dimacs;
 mod encoder;
 mod fix;
@@ -26,7 +26,7 @@ pub mod testing;
 pub use encoder::{Citation, Encodable, Encoder};
 pub use solver::CircuitSolver;
 
-use super::{Aim, Findings, Limit, LintScope, Solvable, Solver, Verdict};
+use super::{Aim, Findings, Fix, Limit, LintScope, Solvable, Solver, Verdict};
 use crate::model::{Goal, OptionId, Reason};
 
 impl Solver for CircuitSolver {
@@ -47,6 +47,10 @@ impl Solver for CircuitSolver {
             Ok(_) => Verdict::Fixable(Vec::new()),
             Err(failure) => self.refusal(aim, failure, limit),
         }
+    }
+
+    fn appraise(&mut self, aim: &Aim, keeps: &[Goal], settings: &[Goal]) -> Option<Fix> {
+        self.fix_from(aim, keeps, settings)
     }
 
     fn refute(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Vec<Reason> {

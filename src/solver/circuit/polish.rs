@@ -7,29 +7,53 @@
 
 use std::cmp::Reverse;
 
+use super::encoder::Encodable;
 use super::problem::Problem;
-use super::replay::{Demands, minimise, with_changes};
-use crate::model::{Change, Engine, Goal, Origin, Value};
+use super::replay::{Demands, edits, minimise, with_changes};
+use crate::model::{Change, Edit, Engine, Goal, Origin, Value};
 use crate::solver::harm::{Assessor, Harm, Worth};
-use crate::solver::{CHANGE_COST, Fix, Weights};
+use crate::solver::{CHANGE_COST, Fix, Limit, Weights};
 
 /// How many replays may go into looking for a more direct way to one fix's effects.
 const MAX_SHORTCUTS: usize = 24;
 
+/// How many values the replays for one fix may change, before only needless changes are looked for.
+/// One replay of `MODULES=n` changes thousands.
+const WORK_FOR_REFINING: usize = 100_000;
+
 pub struct Polisher<'a, 'p> {
-    pub problem: &'a mut Problem<'p>,
-    pub weights: &'a Weights,
-    pub assessor: &'a Assessor<'a>,
+    problem: &'a mut Problem<'p>,
+    weights: &'a Weights,
+    assessor: &'a Assessor<'a>,
+    limit: &'a Limit,
+    work: usize,
 }
 
-impl Polisher<'_, '_> {
+impl<'a, 'p> Polisher<'a, 'p> {
+    pub fn new(
+        problem: &'a mut Problem<'p>,
+        weights: &'a Weights,
+        assessor: &'a Assessor<'a>,
+        limit: &'a Limit,
+    ) -> Self {
+        Polisher {
+            problem,
+            weights,
+            assessor,
+            limit,
+            work: 0,
+        }
+    }
+
     /// The changes must meet the demands.
     pub fn polish(&mut self, changes: Vec<Goal>) -> Fix {
         let demands = self.problem.demands;
         let mut changes = self.trim(changes, demands);
         for index in 0..changes.len() {
-            self.soften(&mut changes, index);
-            self.follow_recommendation(&mut changes, index);
+            if self.may_refine() {
+                self.soften(&mut changes, index);
+                self.follow_recommendation(&mut changes, index);
+            }
         }
         let changes = self.trim(changes, demands);
         let mut best = self.appraise(&changes);
@@ -39,9 +63,31 @@ impl Polisher<'_, '_> {
         best
     }
 
-    /// `None` if the changes do not meet the demands.
+    fn may_refine(&self) -> bool {
+        self.work < WORK_FOR_REFINING && !self.limit.is_reached()
+    }
+
+    /// Runs `inspect` on the engine as it would be after the changes and the goals.
+    fn replay<T>(
+        &mut self,
+        changes: &[Goal],
+        inspect: impl FnOnce(&dyn Encodable, Vec<Change>) -> T,
+    ) -> T {
+        let goals = self.problem.demands.aim.goals();
+        with_changes(self.problem.scratch, changes, goals, |engine, changed| {
+            self.work += changed.len();
+            inspect(engine, changed)
+        })
+    }
+
+    /// `None` if the changes do not meet the demands, or if the time is up.
     fn harm_of(&mut self, changes: &[Goal], demands: &Demands) -> Option<Harm> {
-        let changed = demands.replay(self.problem.scratch, changes)?;
+        if self.limit.is_reached() {
+            return None;
+        }
+        let changed = self.replay(changes, |engine, changed| {
+            demands.are_met(engine).then_some(changed)
+        })?;
         Some(
             self.assessor
                 .assess(self.problem.scratch, changes, &changed),
@@ -63,41 +109,77 @@ impl Polisher<'_, '_> {
         let Some(mut harm) = self.harm_of(&changes, demands) else {
             return changes;
         };
-        // The last are tried first: the costliest, and among equals the first in the model.
-        changes.sort_by_cached_key(|change| {
-            let weight = (self.weights)(self.problem.scratch, change.option);
-            (weight.extra_cost, Reverse(change.option))
-        });
-        minimise(changes, |rest| match self.harm_of(rest, demands) {
-            Some(without) if !prevents_harm(&harm, &without) => {
-                harm = without;
-                true
+        loop {
+            let needed = self.plainly_needed(&changes, demands);
+            let mut doubted = changes.clone();
+            doubted.retain(|change| !needed.contains(change));
+            // The last are tried first: the costliest, and among equals the first in the model.
+            doubted.sort_by_cached_key(|change| {
+                let weight = (self.weights)(self.problem.scratch, change.option);
+                (weight.extra_cost, Reverse(change.option))
+            });
+            let with_needed = |others: &[Goal]| {
+                let mut all = [&needed, others].concat();
+                all.sort();
+                all
+            };
+            let kept = minimise(doubted, |rest| {
+                match self.harm_of(&with_needed(rest), demands) {
+                    Some(without) if !prevents_harm(&harm, &without) => {
+                        harm = without;
+                        true
+                    }
+                    _ => false,
+                }
+            });
+            let fewer = with_needed(&kept);
+            if fewer.len() == changes.len() {
+                return fewer;
             }
-            _ => false,
-        })
+            changes = fewer;
+        }
+    }
+
+    /// The changes without which the demands are not met. Taking one back from the fixed
+    /// configuration is far cheaper than replaying the others, but would reorder a choice's lines.
+    fn plainly_needed(&mut self, changes: &[Goal], demands: &Demands) -> Vec<Goal> {
+        let base = self.problem.base;
+        let engine = &mut *self.problem.scratch;
+        engine.apply(&edits(changes, demands.aim.goals()));
+        let mut needed = changes.to_vec();
+        needed.retain(|Goal { option, .. }| {
+            if base.choice_of(*option).is_some() {
+                return false;
+            }
+            let value = base.input(*option).cloned();
+            engine.apply(&[Edit {
+                option: *option,
+                value,
+            }]);
+            let is_needed = !demands.are_met(engine);
+            engine.undo();
+            is_needed
+        });
+        engine.undo();
+        needed
     }
 
     /// Takes the gentlest setting that does: m before y, or the nearest number.
     fn soften(&mut self, changes: &mut [Goal], index: usize) {
         let Goal { option, value } = changes[index].clone();
-        let goals = self.problem.demands.aim.goals();
         let input = self.problem.formula.input_vars_of(option);
         let settings = input.iter().flat_map(|input| &input.settings);
         let gentler = settings.map(|(setting, _)| setting.clone());
         let mut candidates: Vec<Value> = gentler.take_while(|each| *each != value).collect();
         // An input of m that comes out as y, say, is clearer as what it comes out as.
-        let outcome = with_changes(self.problem.scratch, changes, goals, |engine, _| {
-            engine.value(option).clone()
-        });
+        let outcome = self.replay(changes, |engine, _| engine.value(option).clone());
         if outcome != value {
             candidates.push(outcome);
         }
         for candidate in candidates {
             let mut other = changes.to_vec();
             other[index].value = candidate;
-            let takes_effect = with_changes(self.problem.scratch, &other, goals, |engine, _| {
-                engine.holds(&other[index])
-            });
+            let takes_effect = self.replay(&other, |engine, _| engine.holds(&other[index]));
             if takes_effect && self.is_as_good(&other, changes) {
                 changes.clone_from_slice(&other);
                 return;
@@ -123,10 +205,7 @@ impl Polisher<'_, '_> {
             other[index].option = member;
             let mut in_order = other.clone();
             in_order.sort();
-            let goals = self.problem.demands.aim.goals();
-            let takes_effect = with_changes(self.problem.scratch, &in_order, goals, |engine, _| {
-                engine.holds(&other[index])
-            });
+            let takes_effect = self.replay(&in_order, |engine, _| engine.holds(&other[index]));
             if takes_effect && self.is_as_good(&in_order, changes) {
                 changes.clone_from_slice(&other);
                 return;
@@ -152,7 +231,10 @@ impl Polisher<'_, '_> {
                 let mut changes = settings.clone();
                 changes[index] = Goal::new(effect.option, effect.to.clone());
                 changes.sort();
-                if demands.replay(self.problem.scratch, &changes).is_none() {
+                if !self.may_refine() {
+                    return None;
+                }
+                if !self.replay(&changes, |engine, _| demands.are_met(engine)) {
                     continue;
                 }
                 let changes = self.trim(changes, demands);

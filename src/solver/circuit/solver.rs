@@ -40,17 +40,12 @@ impl CircuitSolver {
         CircuitSolver::new(&*self.scratch, self.weights.clone())
     }
 
-    /// Changes the configuration that questions start from.
-    pub(super) fn apply(&mut self, edits: &[Edit]) {
-        self.base.apply(edits);
-        self.scratch.apply(edits);
-    }
-
     /// Forgets the configuration, and takes the defaults with these edits in its place.
     pub(super) fn start_from(&mut self, edits: &[Edit]) {
         self.base.load(&[]);
         self.scratch.load(&[]);
-        self.apply(edits);
+        self.base.apply(edits);
+        self.scratch.apply(edits);
     }
 
     /// Runs `solve` on a new problem. With `formula`, the caller says how clauses are kept.
@@ -90,9 +85,6 @@ impl CircuitSolver {
         };
         if demands.are_met(&*self.scratch) {
             return Verdict::Satisfied;
-        }
-        if let Some(fix) = self.fix_in_batches(&demands, limit) {
-            return Verdict::Fixable(vec![fix]);
         }
         let may_warn = !self.scratch.forbids_conflicts();
         let goal_node = match aim.goals() {

@@ -127,7 +127,7 @@ pub fn set(session: &mut Session, stack: &mut Stack, goal: Goal) {
 }
 
 pub fn ask_for_fact(session: &mut Session, stack: &mut Stack) {
-    if session.engine().facts().is_some() {
+    if session.engine().takes_new_facts() {
         stack.ask(FactDialog::default());
     } else {
         session.tell("This model's options are all in its files.");

@@ -161,7 +161,7 @@ pub fn overwrite(session: &mut Session, stack: &mut Stack, target: SaveTarget) -
 
 /// The build tree must never be of another configuration than the file on disk.
 pub fn save_and_write_build_tree(session: &mut Session, stack: &mut Stack) -> Option<Request> {
-    if session.engine().packages().is_none() {
+    if !session.engine().is_made_of_packages() {
         session.warn("This model has no build tree to write.");
         return None;
     }

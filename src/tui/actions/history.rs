@@ -9,7 +9,8 @@ use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::Fixes;
-use crate::workspace::{Question, Settled, part_names, valueless_numbers};
+use crate::workspace::wording::part_names;
+use crate::workspace::{Question, Settled, valueless_numbers};
 
 const MAX_NAMED_EFFECTS: usize = 8;
 

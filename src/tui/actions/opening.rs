@@ -30,7 +30,7 @@ pub fn open(session: &mut Session, stack: &mut Stack, path: PathBuf) {
 
 pub fn discard_and_open(session: &mut Session, stack: &mut Stack, path: &Path) {
     let job = session.workspace.loading_job(path);
-    if session.engine().decisions().is_none() {
+    if !session.engine().leaves_options_open() {
         return finish(session, stack, path, job());
     }
     let outcome = session.in_background(job);
@@ -81,7 +81,7 @@ pub fn introduce(session: &mut Session, stack: &mut Stack) {
         stack.ask(questions::recover(session.file_name(), unsaved));
     }
     let mut dangers = Vec::new();
-    for mismatch in &session.workspace.mismatches {
+    for mismatch in session.workspace.mismatches() {
         if mismatch.is_ruinous {
             dangers.extend(message_and_notes(&mismatch.warning));
         }

@@ -9,7 +9,8 @@ use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::{Fixes, PackagesView};
-use crate::workspace::{carried_over, part_names};
+use crate::workspace::packages::carried_over;
+use crate::workspace::wording::part_names;
 
 pub fn choose(session: &mut Session, stack: &mut Stack) {
     if choose_what_is_missing(session, stack) {

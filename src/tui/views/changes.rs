@@ -8,7 +8,8 @@ use crate::tui::command::{Command, Step};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::Page;
-use crate::workspace::{LoadChange, Repair, wording};
+use crate::workspace::upgrade::Repair;
+use crate::workspace::{LoadChange, wording};
 
 const MAX_NAMED: usize = 12;
 
@@ -54,7 +55,7 @@ impl Topic for Changes {
 
 fn write_load_changes(session: &Session, page: &mut Page) {
     let (workspace, engine) = (&session.workspace, session.engine());
-    for mismatch in &workspace.mismatches {
+    for mismatch in workspace.mismatches() {
         page.gap();
         page.text(mismatch.warning.message(), 0, session.theme().bad);
     }

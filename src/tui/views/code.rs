@@ -8,7 +8,7 @@ use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::tui::widgets::text::message_and_notes;
 use crate::workspace::Question;
-use crate::workspace::code::ModuleMatch;
+use crate::workspace::kernel::ModuleMatch;
 
 /// A folder may have hundreds of modules.
 const MAX_MODULES: usize = 8;

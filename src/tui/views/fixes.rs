@@ -11,7 +11,9 @@ use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::tui::widgets::text::{clip_end, span};
-use crate::workspace::{Advice, Consent, Question, part_names, wording};
+use crate::workspace::kernel::architectures::goals_for_elsewhere;
+use crate::workspace::wording::part_names;
+use crate::workspace::{Advice, Consent, Question, wording};
 
 const MAX_NAMED_EFFECTS: usize = 12;
 const MAX_LISTED_LOSSES: usize = 6;
@@ -150,26 +152,21 @@ fn write_tools(session: &Session, page: &mut Page, advice: &Advice) {
 }
 
 fn write_architectures(session: &Session, page: &mut Page, advice: &Advice) {
-    let (workspace, theme) = (&session.workspace, session.theme());
-    let goals = workspace.goals_for_elsewhere(advice);
-    let is_dead_end = advice.is_dead_end();
-    if let Some(goals) = &goals {
-        let Some(found) = session.advisor.jobs.architectures(workspace, goals) else {
+    let workspace = &session.workspace;
+    let theme = session.theme();
+    let mut elsewhere = None;
+    if let Some(goals) = goals_for_elsewhere(workspace, advice) {
+        let Some(found) = session.advisor.jobs.architectures(workspace, &goals) else {
             let waiting = format!("Asking the other architectures{}", theme.glyphs().ellipsis);
             return page.text(&waiting, 0, theme.faint);
         };
-        if let Some(example) = found.example()
-            && (is_dead_end || !found.native.is_empty())
-        {
-            let words = wording::architecture_words(&found, goals);
-            let text = format!("It {words}. For that, start yconfig with ARCH={example}.");
-            return page.text(&text, 0, Style::new());
-        }
+        elsewhere = Some(found.for_advice(advice));
     }
-    if is_dead_end
-        && let Some(words) = wording::last_resort_words(session.engine(), advice, goals.is_some())
-    {
-        page.text(words, 0, Style::new());
+    if let Some(mut words) = wording::closing_words(session.engine(), advice, elsewhere.as_ref()) {
+        if let Some(example) = elsewhere.as_ref().and_then(|found| found.example()) {
+            words += &format!(" For that, start yconfig with ARCH={example}.");
+        }
+        page.text(&words, 0, Style::new());
     }
 }
 

@@ -14,7 +14,7 @@ use crate::tui::term::{Event, Key};
 use crate::tui::widgets::{Hint, LineEditor, Page, Scroll};
 use crate::tui::widgets::{draw_list, inset, movement, pane, row, text};
 use crate::workspace::Question;
-use crate::workspace::code::Target;
+use crate::workspace::kernel::Target;
 
 const HIT_HEIGHT: u16 = 2;
 const MIN_WIDTH_FOR_COUNT: u16 = 31;

@@ -204,12 +204,12 @@ impl View for TreeView {
 
     fn hints(&self, session: &Session) -> Vec<Hint> {
         let mut hints = vec![(Action::Toggle, "toggle")];
-        if session.engine().facts().is_some() {
+        if session.engine().takes_new_facts() {
             hints.push((Action::Add, "add"));
         }
         hints.push((Action::Search, "search"));
         hints.extend([(Action::Why, "why"), (Action::Fix, "fix")]);
-        if session.engine().packages().is_some() {
+        if session.engine().is_made_of_packages() {
             hints.push((Action::Parts, "packages"));
             hints.push((Action::Generate, "build tree"));
         }

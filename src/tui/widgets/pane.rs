@@ -13,6 +13,7 @@ use crate::model::{
 use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
+use crate::workspace::ask::{explain_present, with_default};
 use crate::workspace::wording;
 use crate::workspace::wording::value_words;
 
@@ -127,7 +128,7 @@ pub fn write_state(session: &Session, page: &mut Page, node: NodeId, max_reasons
 /// Why an option has its value, or why a menu is hidden.
 pub fn explain(session: &Session, node: NodeId) -> Vec<Reason> {
     match session.engine().tree()[node].named_option() {
-        Some(option) => session.workspace.explain_present(option),
+        Some(option) => explain_present(&session.workspace, option),
         None => session.engine().explain_hidden(node),
     }
 }
@@ -287,7 +288,7 @@ fn provenance(session: &Session, option: OptionId) -> String {
         None => String::new(),
     };
     let is_input = engine.origin(option) == Origin::Input;
-    let default = match is_input.then(|| workspace.with_default(option)).flatten() {
+    let default = match is_input.then(|| with_default(workspace, option)).flatten() {
         Some(trial) if trial.spelled(option).is_empty() => "; it has no default".into(),
         Some(trial) => format!("; the default is {}", trial.spelled(option)),
         None => String::new(),

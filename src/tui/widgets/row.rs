@@ -105,7 +105,7 @@ pub fn hit_lines(session: &Session, node: NodeId, width: usize) -> [Line<'static
 pub fn questions(session: &Session, in_view: &[NodeId], cursor: Option<NodeId>) -> Vec<Question> {
     let mut questions = Vec::new();
     // What decisions force is known without asking.
-    if session.engine().decisions().is_none() {
+    if !session.engine().leaves_options_open() {
         let status = |node: &NodeId| session.question(*node, false);
         questions.extend(in_view.iter().filter_map(status));
     }
@@ -142,7 +142,7 @@ fn marker(engine: &dyn Engine, node: NodeId) -> Option<String> {
         Value::Open => "(?)".into(),
         Value::Text(text) if kind == Kind::BoolData && is_changeable => format!("[*] ({text})"),
         Value::Text(text) => format!("({text})"),
-        _ if engine.decisions().is_some() && is_changeable => format!("[{sign}]"),
+        _ if engine.leaves_options_open() && is_changeable => format!("[{sign}]"),
         _ if kind == Kind::Data => "( )".into(),
         _ if engine.origin(option) == Origin::Heading => return None,
         _ if entry.kind == NodeKind::Choice && !is_changeable => return None,

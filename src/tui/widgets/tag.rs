@@ -39,7 +39,7 @@ fn available(session: &Session, option: OptionId) -> Tag {
     let (engine, theme) = (session.engine(), session.theme());
     match engine.origin(option) {
         _ if session.workspace.is_pinned(option) => Tag::new("pinned", theme.changed),
-        Origin::Input if engine.decisions().is_some() => Tag::new("decided", theme.changed),
+        Origin::Input if engine.leaves_options_open() => Tag::new("decided", theme.changed),
         Origin::Unknown => Tag::new(Status::Unknown.name(), theme.faint),
         Origin::Inferred => Tag::new("inferred", theme.faint),
         _ if session.workspace.is_new(option) => Tag::new("new", theme.good),
@@ -103,7 +103,7 @@ fn locked(session: &Session, node: NodeId) -> Tag {
 
 /// Whether a switch is off because the user's decisions rule it out.
 pub fn is_excluded_by_decision(engine: &dyn Engine, option: OptionId) -> bool {
-    engine.decisions().is_some()
+    engine.leaves_options_open()
         && matches!(engine.origin(option), Origin::Forced(_))
         && engine.kind(option).is_switch()
         && !engine.value(option).tri().is_on()
@@ -118,7 +118,7 @@ fn obstacles(engine: &dyn Engine, node: NodeId) -> Vec<Reason> {
 
 fn lacks_a_package(engine: &dyn Solvable, node: NodeId) -> bool {
     let is_absence = |reason: &Reason| matches!(reason.fact, Fact::Absent { .. });
-    engine.packages().is_some() && obstacles(engine, node).first().is_some_and(is_absence)
+    engine.is_made_of_packages() && obstacles(engine, node).first().is_some_and(is_absence)
 }
 
 /// The first thing that stands in the way of changing `subject`.

@@ -10,10 +10,9 @@ use std::sync::Arc;
 use crate::cdl::{Config, LoadOrder, Repository, Setup, Summary, weights};
 use crate::model::{Edit, Engine, Evaluation, Format, OptionId, Schema, Storage, Value};
 use crate::project::current_folder;
-use crate::solver::{Aim, Solvable};
+use crate::solver::{Aim, Limit, Solvable};
 use crate::source::{self, Backup, Diagnostic, Result, Severity};
-use crate::workspace::files::{regular_file_bytes, save_unless_changed};
-use crate::workspace::packages::write_build_files;
+use crate::workspace::document::{regular_file_bytes, save_unless_changed, write_build_files};
 use crate::workspace::{Advice, Question};
 
 const DEBUG_OPTION: &str = "CYGPKG_INFRA_DEBUG";
@@ -238,7 +237,12 @@ impl Invocation<'_> {
     fn conflicts(&self, config: &Config) -> Vec<Conflicts> {
         let advise = |option| {
             let question = Question::for_aim(Aim::NoConflict(option));
-            question.answer_now(&mut *config.solver(weights()), &[], &[])
+            question.answer(
+                &mut *config.solver(weights()),
+                &[],
+                &[],
+                &Limit::for_a_command(),
+            )
         };
         let mut all: Vec<Conflicts> = Vec::new();
         for (option, complaint) in config.complaints() {

@@ -33,37 +33,35 @@ struct Survey<'a> {
     witnesses: Mutex<Witnesses>,
 }
 
-impl Workspace {
-    /// `progress` is told how many of how many steps are done.
-    pub fn lint_all_architectures(
-        &self,
-        paths: &[PathBuf],
-        progress: &mut dyn FnMut(usize, usize),
-    ) -> Result<LintReport> {
-        let Some(builds) = &self.other_builds else {
-            return Err(Diagnostic::error(
-                "--all-architectures needs a Linux tree, and cannot go with --no-shell",
-            ));
-        };
-        let survey = Survey {
-            builds,
-            paths: Paths::new(self.engine(), paths)?,
-            witnesses: Mutex::default(),
-        };
-        let mut names = builds.architectures();
-        // A select that is unsafe on several is reported for the first, so that is the user's own.
-        names.sort_by_key(|name| name != builds.architecture());
-        let count = names.len();
+/// `progress` is told how many of how many steps are done.
+pub fn lint_all_architectures(
+    workspace: &Workspace,
+    paths: &[PathBuf],
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<LintReport> {
+    let Some(builds) = workspace.other_builds() else {
+        return Err(Diagnostic::error(
+            "--all-architectures needs a Linux tree, and cannot go with --no-shell",
+        ));
+    };
+    let survey = Survey {
+        builds,
+        paths: Paths::new(workspace.engine(), paths)?,
+        witnesses: Mutex::default(),
+    };
+    let mut names = builds.architectures();
+    // A select that is unsafe on several is reported for the first, so that is the user's own.
+    names.sort_by_key(|name| name != builds.architecture());
+    let count = names.len();
 
-        let mut first_half = |done, _| progress(done, 2 * count);
-        for outcome in map_in_parallel(&names, &mut first_half, |name| survey.sample(name)) {
-            outcome?;
-        }
-        let mut second_half = |done, _| progress(count + done, 2 * count);
-        let reports = map_in_parallel(&names, &mut second_half, |name| survey.solve(name));
-        let reports = reports.into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(survey.combine(reports))
+    let mut first_half = |done, _| progress(done, 2 * count);
+    for outcome in map_in_parallel(&names, &mut first_half, |name| survey.sample(name)) {
+        outcome?;
     }
+    let mut second_half = |done, _| progress(count + done, 2 * count);
+    let reports = map_in_parallel(&names, &mut second_half, |name| survey.solve(name));
+    let reports = reports.into_iter().collect::<Result<Vec<_>>>()?;
+    Ok(survey.combine(reports))
 }
 
 impl Survey<'_> {

@@ -9,9 +9,10 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::Workspace;
-use crate::model::{Engine, Fact, OptionId, Reason, Value};
+use crate::model::{Engine, Fact, NamedGoal, OptionId, Reason, Value};
 use crate::solver::{Existence, Findings, LintScope, Solvable, UnsafeSelect};
 use crate::source::{self, Diagnostic, Place, Result};
+pub use architectures::lint_all_architectures;
 
 #[derive(Default)]
 pub struct LintReport {
@@ -42,7 +43,7 @@ pub struct SelectFinding {
     pub selector: Finding,
     pub target: String,
     /// The names and values that, over the defaults, bring it about.
-    pub example: Vec<(String, String)>,
+    pub example: Vec<NamedGoal>,
     /// Set in a report on all architectures.
     pub architecture: Option<String>,
 }
@@ -60,26 +61,24 @@ impl LintReport {
     }
 }
 
-impl Workspace {
-    pub fn lint(&self, paths: &[PathBuf]) -> Result<LintReport> {
-        let engine = self.engine();
-        let paths = Paths::new(engine, paths)?;
-        let is_wanted = paths.filter(engine);
-        let mut wanted = engine.options().to_vec();
-        wanted.retain(|option| is_defined_in(engine, *option, &is_wanted));
-        let wanted: FxHashSet<OptionId> = wanted.into_iter().collect();
-        let findings = self.solver().lint_within(LintScope {
-            asks_about: &|option, _| wanted.contains(&option),
-            asks_about_select: &|select| is_wanted(select.place),
-            ..LintScope::ALL
-        });
-        let mut report = LintReport::of(engine, &findings, &is_wanted);
-        if let Some(builds) = &self.other_builds {
-            let foreign = builds.names_in_other_files(engine);
-            mark_expected(&mut report, engine, &findings, &foreign);
-        }
-        Ok(report)
+pub fn lint(workspace: &Workspace, paths: &[PathBuf]) -> Result<LintReport> {
+    let engine = workspace.engine();
+    let paths = Paths::new(engine, paths)?;
+    let is_wanted = paths.filter(engine);
+    let mut wanted = engine.options().to_vec();
+    wanted.retain(|option| is_defined_in(engine, *option, &is_wanted));
+    let wanted: FxHashSet<OptionId> = wanted.into_iter().collect();
+    let findings = workspace.solver().lint_within(LintScope {
+        asks_about: &|option, _| wanted.contains(&option),
+        asks_about_select: &|select| is_wanted(select.place),
+        ..LintScope::ALL
+    });
+    let mut report = LintReport::of(engine, &findings, &is_wanted);
+    if let Some(builds) = workspace.other_builds() {
+        let foreign = builds.names_in_other_files(engine);
+        mark_expected(&mut report, engine, &findings, &foreign);
     }
+    Ok(report)
 }
 
 impl LintReport {
@@ -116,12 +115,7 @@ impl LintReport {
         report.undefined.dedup_by(|a, b| a.name == b.name);
         for (select, inputs) in &findings.unsafe_selects {
             let mut finding = SelectFinding::new(engine, select);
-            for input in inputs {
-                let value = engine.spell(input.option, &input.value);
-                finding
-                    .example
-                    .push((engine.name(input.option).into(), value));
-            }
+            finding.example = inputs.iter().map(|it| NamedGoal::of(engine, it)).collect();
             report.unsafe_selects.push(finding);
         }
         for select in &findings.undecided_selects {

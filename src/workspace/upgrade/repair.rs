@@ -6,14 +6,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::renames::Removed;
-use super::review::{LoadChange, is_loss};
-use crate::model::{Change, Edit, Fact, Goal, OptionId, Reason, Request, Value};
-use crate::solver::{Aim, Fix, Solvable, Weight, Weights};
-use crate::workspace::Workspace;
-use crate::workspace::advice::command_limit;
+use super::renames::{Removed, removed_options};
+use crate::model::{Change, Edit, Fact, Goal, OptionId, Reason, SavedLine, Value};
+use crate::solver::{Aim, Fix, Weight, Weights};
+use crate::workspace::goals::Planner;
+use crate::workspace::{LoadChange, Workspace, is_loss};
 
-/// A plan, which `Workspace::apply_repair` carries out.
+/// A plan, whose edits are for the configuration as it was when the job was made.
 #[derive(Clone, Default)]
 pub struct Repair {
     /// In the order of the file.
@@ -34,8 +33,8 @@ pub struct Restored {
     pub changes: Vec<Change>,
 }
 
-struct Planner {
-    engine: Box<dyn Solvable>,
+struct Restorer {
+    planner: Planner,
     weights: Weights,
     /// The options that the file has a line for, and those of them that it has on.
     listed: FxHashSet<OptionId>,
@@ -43,58 +42,51 @@ struct Planner {
     repair: Repair,
 }
 
-impl Workspace {
-    /// A job that works out the repair. It takes the solver, so it can be sent to another thread.
-    pub fn repair_job(&self) -> impl FnOnce() -> Repair + Send + use<> {
-        let engine = self.engine();
-        let mut lost = Vec::new();
-        for change in self.load_changes() {
-            // What the user has edited since is no longer the file's to decide.
-            if let LoadChange::Overruled(line) = change
-                && is_loss(engine, &line)
-                && !engine.holds(&line.goal)
-                && engine.input(line.goal.option) == Some(&line.goal.value)
-            {
-                lost.push(line);
-            }
-        }
-        let removed = self.removed_options();
-        let goals = || self.contents.requests.iter().map(|line| &line.goal);
-        let on = goals().filter(|goal| goal.value.tri().is_on());
-        let mut planner = Planner {
-            engine: engine.fork(),
-            weights: self.weights.clone(),
-            listed: goals().map(|goal| goal.option).collect(),
-            wanted: on.map(|goal| goal.option).collect(),
-            repair: Repair::default(),
-        };
-        // Reading the file has rescued these already, and saving it keeps them.
-        for Request { goal, line } in self.salvaged_lines() {
-            planner.note(*line, None, goal.clone(), Vec::new());
-        }
-        move || Repair {
-            removed: removed.clone(),
-            ..planner.plan(&lost, &removed)
+/// A job that works out the repair. It takes the solver, so it can be sent to another thread.
+pub fn repair_job(workspace: &Workspace) -> impl FnOnce() -> Repair + Send + use<> {
+    let engine = workspace.engine();
+    let mut lost = Vec::new();
+    for change in workspace.load_changes() {
+        // What the user has edited since is no longer the file's to decide.
+        if let LoadChange::Overruled(line) = change
+            && is_loss(engine, &line)
+            && !engine.holds(&line.goal)
+            && engine.input(line.goal.option) == Some(&line.goal.value)
+        {
+            lost.push(line);
         }
     }
-
-    /// One step, which can be undone. The configuration must be as it was when the job was made.
-    pub fn apply_repair(&mut self, repair: &Repair) -> Vec<Change> {
-        self.apply(repair.edits.clone(), &[])
+    let removed = removed_options(workspace.baseline(), workspace.contents());
+    let goals = || workspace.contents().requests.iter().map(|line| &line.goal);
+    let on = goals().filter(|goal| goal.value.tri().is_on());
+    let mut restorer = Restorer {
+        planner: Planner::new(workspace, &[]),
+        weights: workspace.weights().clone(),
+        listed: goals().map(|goal| goal.option).collect(),
+        wanted: on.map(|goal| goal.option).collect(),
+        repair: Repair::default(),
+    };
+    // Reading the file has rescued these already, and saving it keeps them.
+    for SavedLine { goal, line } in workspace.salvaged_lines() {
+        restorer.note(*line, None, goal.clone(), Vec::new());
+    }
+    move || Repair {
+        removed: removed.clone(),
+        ..restorer.plan(&lost, &removed)
     }
 }
 
-impl Planner {
-    fn plan(mut self, lost: &[Request], removed: &[Removed]) -> Repair {
+impl Restorer {
+    fn plan(mut self, lost: &[SavedLine], removed: &[Removed]) -> Repair {
         // Renames come first: a renamed option may be the new dependency of a lost one.
         for Removed { line, successor } in removed {
             let Some(goal) = successor.as_ref().and_then(|heir| heir.goal.clone()) else {
                 continue;
             };
-            if self.engine.input(goal.option).is_some() {
+            if self.planner.engine().input(goal.option).is_some() {
                 continue;
             }
-            let is_needed = !self.engine.holds(&goal);
+            let is_needed = !self.planner.engine().holds(&goal);
             self.listed.insert(goal.option);
             if goal.value.tri().is_on() {
                 self.wanted.insert(goal.option);
@@ -105,7 +97,7 @@ impl Planner {
         }
         let mut pending = Vec::new();
         for line in lost {
-            let changes = if self.engine.has_prompt(line.goal.option) {
+            let changes = if self.planner.engine().has_prompt(line.goal.option) {
                 self.restore(&line.goal)
             } else {
                 self.restore_through_successor(&line.goal)
@@ -118,9 +110,10 @@ impl Planner {
         for line in pending {
             self.note(line.line, None, line.goal.clone(), Vec::new());
         }
-        let engine = &*self.engine;
+        let engine = self.planner.engine();
         self.repair.restored.retain(|line| engine.holds(&line.goal));
         self.repair.restored.sort_by_key(|restored| restored.line);
+        self.repair.edits = self.planner.edits();
         self.repair
     }
 
@@ -135,10 +128,13 @@ impl Planner {
 
     /// Returns the changes that it took, or `None` if the goal stays lost.
     fn restore(&mut self, goal: &Goal) -> Option<Vec<Change>> {
-        if self.engine.holds(goal) {
+        if self.planner.engine().holds(goal) {
             return Some(Vec::new());
         }
-        let obstacles = self.engine.explain(goal.option, Some(&goal.value));
+        let obstacles = self
+            .planner
+            .engine()
+            .explain(goal.option, Some(&goal.value));
         let needs_selector = |reason: &Reason| matches!(reason.fact, Fact::NotSelected { .. });
         let is_helper = |reason: &Reason| Reason::flatten(&reason.because).any(needs_selector);
         // It depends on a helper that nothing uses any more, and so has no use itself.
@@ -147,55 +143,51 @@ impl Planner {
         }
 
         // Showing the prompt first rules out the fixes that merely select the option.
-        let node = self.engine.main_node(goal.option)?;
-        let steps_before = self.repair.edits.len();
-        let mut changes = Vec::new();
-        let mut steps = 0;
-        for aim in [Aim::Visible(node), Aim::Values(vec![goal.clone()])] {
-            if self.engine.has_reached(&aim) {
-                continue;
-            }
-            let Some(fix) = self.harmless_fix(&aim) else {
-                for _ in 0..steps {
-                    self.engine.undo();
-                }
-                self.repair.edits.truncate(steps_before);
-                return None;
-            };
-            self.apply(&[&fix.settings(), aim.goals()].concat());
-            changes.extend(fix.changes);
-            steps += 1;
-        }
-        Some(changes)
-    }
-
-    fn harmless_fix(&self, aim: &Aim) -> Option<Fix> {
-        let mut solver = self.engine.solver(self.weights.clone());
-        let verdict = solver.fix(aim, &[], &command_limit());
-        let is_plain = |option| (self.weights)(&*self.engine, option) == Weight::default();
-        let is_harmless = |fix: &&Fix| {
+        let node = self.planner.engine().main_node(goal.option)?;
+        let before = self.planner.engine().fork();
+        let is_plain =
+            |change: &Change| (self.weights)(&*before, change.option) == Weight::default();
+        let is_harmless = |fix: &Fix| {
             let mut harmed = fix.harm.lost.iter().chain(&fix.harm.demoted);
             !fix.is_drastic()
                 && fix.conflicts.is_empty()
                 && !harmed.any(|option| self.wanted.contains(option))
-                && fix.changes.iter().all(|change| is_plain(change.option))
+                && fix.changes.iter().all(is_plain)
         };
-        verdict.fixes().iter().find(is_harmless).cloned()
+        let first = self.planner.steps.len();
+        self.planner
+            .meet_one(&Aim::Visible(node), &is_harmless)
+            .ok()?;
+        if self
+            .planner
+            .meet_one(&goal.clone().into(), &is_harmless)
+            .is_err()
+        {
+            if self.planner.steps.len() > first {
+                self.planner.take_back();
+            }
+            return None;
+        }
+        let steps = self.planner.steps[first..].iter();
+        Some(steps.flat_map(|step| step.fix.changes.clone()).collect())
     }
 
     /// For an option that has lost its prompt to a new one: a member of a new choice that selects
     /// it, or a new option that is named after it.
     fn restore_through_successor(&mut self, goal: &Goal) -> Option<Vec<Change>> {
-        if self.engine.holds(goal) {
+        if self.planner.engine().holds(goal) {
             return Some(Vec::new());
         }
         if !goal.value.tri().is_on() {
             return None;
         }
-        let name = self.engine.name(goal.option).to_owned();
-        let obstacles = self.engine.explain(goal.option, Some(&goal.value));
+        let name = self.planner.engine().name(goal.option).to_owned();
+        let obstacles = self
+            .planner
+            .engine()
+            .explain(goal.option, Some(&goal.value));
         for option in Reason::flatten(&obstacles).filter_map(Reason::option) {
-            let engine = &*self.engine;
+            let engine = self.planner.engine();
             let is_member = engine.choice_of(option).is_some();
             let is_namesake = engine.name(option).ends_with(&format!("_{name}"));
             let value = if is_member {
@@ -208,12 +200,12 @@ impl Planner {
                 continue;
             }
             let setting = Goal::new(option, value);
-            let changed = self.engine.apply(&[Edit::from(&setting)]);
-            let is_restored = self.engine.holds(goal);
-            self.engine.undo();
+            let mut trial = engine.fork();
+            let changed = trial.apply(&[Edit::from(&setting)]);
             let harms = |each: &Change| each.to < each.from && self.wanted.contains(&each.option);
-            if is_restored && !changed.iter().any(harms) {
-                self.apply(std::slice::from_ref(&setting));
+            if trial.holds(goal) && !changed.iter().any(harms) {
+                self.planner
+                    .take(&setting.into(), Fix::plain(Vec::new(), Vec::new()));
                 return Some(
                     changed
                         .into_iter()
@@ -223,11 +215,5 @@ impl Planner {
             }
         }
         None
-    }
-
-    fn apply(&mut self, settings: &[Goal]) {
-        let edits: Vec<Edit> = settings.iter().map(Edit::from).collect();
-        self.engine.apply(&edits);
-        self.repair.edits.extend(edits);
     }
 }

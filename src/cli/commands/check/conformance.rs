@@ -1,14 +1,32 @@
 //! `check` on a file that holds its own rules: whether each of its models conforms to them.
 
-use serde_json::{Map, json};
+use std::collections::BTreeMap;
 
-use crate::cli::render::{Answer, json as as_json, text};
+use serde::Serialize;
+
+use crate::cli::render::{Answer, json, text};
 use crate::model::Origin;
 use crate::source::printable;
 use crate::workspace::Workspace;
 
+#[derive(Serialize)]
+struct Conformance<'a> {
+    conforms: bool,
+    models: Vec<Model<'a>>,
+    conflicts: Vec<json::Reason>,
+}
+
+#[derive(Serialize)]
+struct Model<'a> {
+    name: Option<&'a str>,
+    conforms: bool,
+    queries: BTreeMap<&'a str, bool>,
+    conflicts: Vec<json::Reason>,
+}
+
 pub fn conformance(workspaces: &[Workspace]) -> Answer {
-    let (mut text, mut models, mut all_conflicts) = (String::new(), Vec::new(), Vec::new());
+    let mut text = String::new();
+    let mut models = Vec::new();
     for engine in workspaces.iter().map(Workspace::engine) {
         let (conflicts, title) = (engine.explain_conflicts(), engine.tree().title());
         let verdict = if conflicts.is_empty() {
@@ -19,26 +37,29 @@ pub fn conformance(workspaces: &[Workspace]) -> Answer {
         text += &text::reason_tree(engine, &conflicts);
         text += &format!("{} {verdict}\n", printable(title));
 
-        let mut queries = Map::new();
+        let mut queries = BTreeMap::new();
         for option in engine.options().iter().copied() {
             if matches!(engine.origin(option), Origin::Fixed(_)) {
                 let holds = engine.value(option).tri().is_on();
-                queries.insert(engine.name(option).into(), holds.into());
+                queries.insert(engine.name(option), holds);
             }
         }
-        let reasons = as_json::reasons(engine, &conflicts);
-        all_conflicts.extend(reasons.as_array().into_iter().flatten().cloned());
-        models.push(json!({
-            "name": title.split(' ').next(),
-            "conforms": conflicts.is_empty(),
-            "queries": queries,
-            "conflicts": reasons,
-        }));
+        models.push(Model {
+            name: title.split(' ').next(),
+            conforms: conflicts.is_empty(),
+            queries,
+            conflicts: json::reasons(engine, &conflicts),
+        });
     }
-    let conforms = all_conflicts.is_empty();
-    Answer {
-        is_yes: conforms,
+    let conflicts: Vec<_> = models.iter().flat_map(|it| it.conflicts.clone()).collect();
+    let conforms = conflicts.is_empty();
+    Answer::new(
+        conforms,
         text,
-        json: json!({"conforms": conforms, "models": models, "conflicts": all_conflicts}),
-    }
+        Conformance {
+            conforms,
+            models,
+            conflicts,
+        },
+    )
 }

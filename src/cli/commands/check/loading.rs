@@ -2,18 +2,15 @@
 //!
 //! The text leads with what the user loses and only counts the rest. The JSON has everything.
 
-use serde_json::{Value as Json, json};
-
+use super::loading_json::{Changed, LoadingJson, Newcomer, RemovedJson, Repaired, RestoredJson};
 use crate::cli::context::Context;
-use crate::cli::render::{Answer, json as as_json, text};
+use crate::cli::render::{Answer, json, text};
 use crate::model::{
-    Engine, Goal, OptionId, Reason, Request, Value, abridged, change_words, counted, shell_word,
-    words,
+    Engine, Goal, OptionId, Reason, SavedLine, Value, abridged, change_words, counted, words,
 };
-use crate::source::{Diagnostic, Result, printable, readable};
-use crate::workspace::{
-    LoadChange, Removed, Repair, Restored, Workspace, is_loss, lacks_value, wording,
-};
+use crate::source::{Diagnostic, Result, command_line, printable, readable};
+use crate::workspace::upgrade::{Removed, Repair, Restored, repair_job};
+use crate::workspace::{LoadChange, Workspace, is_loss, lacks_value, wording};
 
 /// A report of fewer entries is read at a glance, and lists them all without headings.
 const MIN_ENTRIES_FOR_HEADINGS: usize = 12;
@@ -72,15 +69,12 @@ struct Report<'a> {
     repair: &'a Repair,
     is_verbose: bool,
     entries: Vec<Entry>,
-    changed: Vec<Json>,
-    new: Vec<Json>,
-    dropped: Vec<&'a str>,
-    removed: Vec<Json>,
+    json: LoadingJson,
 }
 
 pub fn check(context: &Context) -> Answer {
     let workspace = &*context.workspace;
-    let repair = workspace.repair_job()();
+    let repair = repair_job(workspace)();
     let mut report = Report::of(workspace, &repair, context.is_verbose);
     for line in workspace.salvaged_lines() {
         report.salvaged(line);
@@ -92,13 +86,11 @@ pub fn check(context: &Context) -> Answer {
     if is_yes {
         text = format!("{} is up to date\n", report.file);
     } else if !text.is_empty() {
-        let (changed, new) = (report.changed.len(), report.new.len());
-        let dropped = report.dropped.len() + workspace.refused().len();
+        let (changed, new) = (report.json.changed.len(), report.json.new.len());
+        let dropped = report.json.dropped.len() + workspace.refused().len();
         let conflicts = counted(conflicts.len(), "conflict");
         text += &format!("{changed} changed, {new} new, {dropped} dropped, {conflicts}\n");
     }
-    let mut json = report.json(workspace);
-    json["build_stoppers"] = stoppers_json(&stoppers);
     for stopper in &stoppers {
         text += &format!("{}\n", printable(stopper.message()));
         for note in stopper.notes() {
@@ -108,14 +100,17 @@ pub fn check(context: &Context) -> Answer {
     let restorable = repair.restored.len();
     if restorable > 0 {
         let count = counted(restorable, "setting");
-        text += &format!("To get back {count}: {} check --fix\n", context.program);
+        text += &format!(
+            "To get back {count}: {}\n",
+            command_line("check --fix", &[])
+        );
     }
-    Answer { is_yes, text, json }
+    Answer::new(is_yes, text, report.into_json(workspace, &stoppers))
 }
 
 pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
-    let repair = context.workspace.repair_job()();
-    let changes = context.workspace.apply_repair(&repair);
+    let repair = repair_job(context.workspace)();
+    let changes = context.workspace.apply(repair.edits.clone(), &[]);
     let workspace = &*context.workspace;
     let engine = workspace.engine();
     let mut report = Report::of(workspace, &repair, context.is_verbose);
@@ -123,14 +118,15 @@ pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
         report.restored(restored);
     }
     let mut text = report.text();
-    let mut json = report.json(workspace);
-    let restored = repair
-        .restored
-        .iter()
-        .map(|each| restored_json(engine, each));
-    json["restored"] = restored.collect();
-    json["effects"] = as_json::changes(engine, &changes);
-    json["saved"] = json!(!is_dry_run);
+    report.json.repaired = Some(Repaired {
+        restored: repair
+            .restored
+            .iter()
+            .map(|it| restored_json(engine, it))
+            .collect(),
+        effects: json::changes(engine, &changes),
+        saved: !is_dry_run,
+    });
 
     // Nothing can bring back an option that is gone, so only the others make the answer a no.
     let is_left = |entry: &&Entry| entry.section.is_loss() && entry.section != Section::Removed;
@@ -140,7 +136,7 @@ pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
     // Saving gives a warning with the details of each of these.
     let conflicts = engine.conflicts();
     let stoppers = context.build_stoppers();
-    json["build_stoppers"] = stoppers_json(&stoppers);
+    let json = report.into_json(workspace, &stoppers);
     let mut unsettled = String::new();
     if !stoppers.is_empty() {
         let count = counted(stoppers.len(), "setting");
@@ -148,28 +144,24 @@ pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
     }
     if let Some(first) = conflicts.first() {
         let count = counted(conflicts.len(), "conflict");
-        let name = shell_word(engine.name(*first));
-        let program = &context.program;
-        unsettled += &format!("{count} left. To see what would help: {program} why {name}\n");
+        let command = command_line("why", &[engine.name(*first).into()]);
+        unsettled += &format!("{count} left. To see what would help: {command}\n");
     }
     text += &context.save_accounted(is_dry_run)?;
-    Ok(Answer {
-        is_yes: left == 0 && unsettled.is_empty(),
-        text: text + &unsettled,
+    Ok(Answer::new(
+        left == 0 && unsettled.is_empty(),
+        text + &unsettled,
         json,
-    })
+    ))
 }
 
-fn stoppers_json(stoppers: &[Diagnostic]) -> Json {
-    stoppers.iter().map(|it| readable(it.message())).collect()
-}
-
-fn restored_json(engine: &dyn Engine, restored: &Restored) -> Json {
-    let mut object = as_json::goal(engine, &restored.goal);
-    object["line"] = json!(restored.line);
-    object["old_name"] = json!(restored.old_name);
-    object["changes"] = as_json::changes(engine, &restored.changes);
-    object
+fn restored_json(engine: &dyn Engine, restored: &Restored) -> RestoredJson {
+    RestoredJson {
+        goal: json::goal(engine, &restored.goal),
+        line: restored.line,
+        old_name: restored.old_name.clone(),
+        changes: json::changes(engine, &restored.changes),
+    }
 }
 
 impl<'a> Report<'a> {
@@ -182,10 +174,7 @@ impl<'a> Report<'a> {
             repair,
             is_verbose,
             entries: Vec::new(),
-            changed: Vec::new(),
-            new: Vec::new(),
-            dropped: Vec::new(),
-            removed: Vec::new(),
+            json: LoadingJson::default(),
         };
         let mut changes = workspace.load_changes();
         changes.extend(workspace.outdated_results());
@@ -260,18 +249,25 @@ impl<'a> Report<'a> {
         text + &counts
     }
 
-    fn json(&self, workspace: &Workspace) -> Json {
-        let lost = self.entries.iter().filter(|entry| entry.section.is_loss());
-        let ignored = workspace.refused().iter().map(|(name, _)| &**name);
-        json!({
-            "changed": self.changed,
-            "new": self.new,
-            "dropped": self.dropped,
-            "ignored": ignored.collect::<Json>(),
-            "conflicts": as_json::reasons(self.engine, &self.engine.explain_conflicts()),
-            "removed": self.removed,
-            "lost": lost.map(|entry| &*entry.name).collect::<Json>(),
-        })
+    fn into_json(self, workspace: &Workspace, stoppers: &[Diagnostic]) -> LoadingJson {
+        let lost = self
+            .entries
+            .into_iter()
+            .filter(|entry| entry.section.is_loss());
+        LoadingJson {
+            ignored: workspace
+                .refused()
+                .iter()
+                .map(|(name, _)| name.clone())
+                .collect(),
+            conflicts: json::reasons(self.engine, &self.engine.explain_conflicts()),
+            lost: lost.map(|entry| entry.name).collect(),
+            build_stoppers: stoppers
+                .iter()
+                .map(|it| readable(it.message()).into())
+                .collect(),
+            ..self.json
+        }
     }
 
     fn restored(&mut self, restored: &Restored) {
@@ -291,24 +287,23 @@ impl<'a> Report<'a> {
         self.add(Section::Restored, engine.name(goal.option), text);
     }
 
-    fn salvaged(&mut self, Request { goal, line }: &Request) {
+    fn salvaged(&mut self, SavedLine { goal, line }: &SavedLine) {
         let (file, meant) = (self.file, text::assignment(self.engine, goal));
         let text = format!("{file}:{line}: this line means {meant}, but make would lose that\n");
         self.add(Section::Unreadable, self.engine.name(goal.option), text);
     }
 
-    fn overruled(&mut self, request: &Request) {
+    fn overruled(&mut self, request: &SavedLine) {
         let (engine, option) = (self.engine, request.goal.option);
         let mut reasons = engine.explain(option, Some(&request.goal.value));
-        let reasons_json = as_json::reasons(engine, &reasons);
-        let change = self.change(request, engine.value(option), reasons_json);
+        let change = self.change(request, engine.value(option), &reasons);
         // A line that can be restored was a setting of the user's, even if it has no prompt now.
         let mut restorable = self.repair.restored.iter();
         if !engine.has_prompt(option) && !restorable.any(|each| each.goal == request.goal) {
             let text = format!("{change}  ({})\n", self.cause(option));
             return self.add(Section::Recalculated, engine.name(option), text);
         }
-        let section = if is_loss(engine, request) || engine.decisions().is_some() {
+        let section = if is_loss(engine, request) || engine.leaves_options_open() {
             Section::Lost
         } else {
             Section::Raised
@@ -321,9 +316,9 @@ impl<'a> Report<'a> {
         self.add(section, engine.name(option), text);
     }
 
-    fn outdated(&mut self, request: &Request, now: &Value) {
-        let mut text = self.change(request, now, json!([]));
-        if self.engine.decisions().is_some() {
+    fn outdated(&mut self, request: &SavedLine, now: &Value) {
+        let mut text = self.change(request, now, &[]);
+        if self.engine.leaves_options_open() {
             text += " in the product";
         }
         text.push('\n');
@@ -335,16 +330,18 @@ impl<'a> Report<'a> {
     }
 
     /// Adds it to the JSON, and returns it in words.
-    fn change(&mut self, Request { goal, line }: &Request, now: &Value, reasons: Json) -> String {
+    fn change(
+        &mut self,
+        SavedLine { goal, line }: &SavedLine,
+        now: &Value,
+        reasons: &[Reason],
+    ) -> String {
         let (engine, file, Goal { option, value }) = (self.engine, self.file, goal);
-        self.changed.push(json!({
-            "name": engine.name(*option),
-            "from": as_json::value(engine, *option, value),
-            "to": as_json::value(engine, *option, now),
-            "file": file,
-            "line": line,
-            "reasons": reasons,
-        }));
+        self.json.changed.push(Changed {
+            change: json::change(engine, *option, value, now),
+            place: json::at(file, *line),
+            reasons: json::reasons(engine, reasons),
+        });
         let asked = text::assignment(engine, goal);
         let mut now = engine.spell(*option, now);
         if now.is_empty() {
@@ -375,13 +372,14 @@ impl<'a> Report<'a> {
             let text = format!("new: {}  ({remark})\n", text::present(engine, option));
             self.add(section, engine.name(option), text);
         }
-        let mut object = as_json::goal(engine, &engine.present(option));
-        object["changeable"] = json!(is_changeable);
-        object["reasons"] = as_json::reasons(engine, &engine.explain(option, None));
-        self.new.push(object);
+        self.json.new.push(Newcomer {
+            goal: json::goal(engine, &engine.present(option)),
+            changeable: is_changeable,
+            reasons: json::reasons(engine, &engine.explain(option, None)),
+        });
     }
 
-    fn hidden(&mut self, request: &Request) {
+    fn hidden(&mut self, request: &SavedLine) {
         let (file, line, name) = (
             self.file,
             request.line,
@@ -389,18 +387,18 @@ impl<'a> Report<'a> {
         );
         let text = format!("{file}:{line}: {name} is hidden, so its line goes\n");
         self.add(Section::Hidden, name, text);
-        self.dropped.push(name);
+        self.json.dropped.push(name.into());
     }
 
     fn removed(&mut self, removed: &Removed) {
         let (engine, line) = (self.engine, &removed.line);
         let successor = removed.successor.as_ref();
-        self.removed.push(json!({
-            "name": line.name,
-            "value": readable(&line.value),
-            "line": line.line,
-            "successor": successor.map(|successor| engine.name(successor.option)),
-        }));
+        self.json.removed.push(RemovedJson {
+            name: line.name.clone(),
+            value: readable(&line.value).into(),
+            line: line.line,
+            successor: successor.map(|it| engine.name(it.option).into()),
+        });
         let is_carried = removed.is_carried_over(engine);
         let section = match successor {
             Some(successor) if successor.goal.is_some() && !is_carried => Section::Renamed,

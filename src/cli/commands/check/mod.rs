@@ -2,6 +2,7 @@
 
 mod conformance;
 mod loading;
+mod loading_json;
 mod policy;
 
 use std::path::PathBuf;
@@ -12,7 +13,7 @@ use crate::cli::context::Context;
 use crate::cli::output::report;
 use crate::cli::render::Answer;
 use crate::model::FileKind;
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Result, Topic};
 pub use conformance::conformance;
 
 #[derive(Args)]
@@ -36,7 +37,9 @@ impl Check {
 
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         let workspace = &*context.workspace;
-        report(&workspace.warnings_for_check());
+        let mut warnings = workspace.warnings();
+        warnings.retain(|it| it.topic() != Topic::ManyChanges);
+        report(&warnings);
         if let Some(note) = workspace.start_note() {
             // A file of inputs that does not exist is the same as an empty one.
             if workspace.engine().file_kind() == FileKind::Values {

@@ -1,27 +1,51 @@
 //! `check --rules`: the rules of a policy that a configuration breaks, and the options at fault.
 
+use std::borrow::Cow;
 use std::path::Path;
 
-use serde_json::{Value as Json, json};
+use serde::Serialize;
 
 use crate::cli::output::report;
-use crate::cli::render::{Answer, json as as_json, text};
+use crate::cli::render::{Answer, json, text};
 use crate::model::{Goal, counted};
 use crate::project::{Violation, judge_by_policy};
-use crate::source::{Diagnostic, Result, printable, readable};
+use crate::source::{Diagnostic, Result, command_line, printable, readable};
 use crate::workspace::Workspace;
 
+#[derive(Serialize)]
+struct Verdict<'a> {
+    conforms: bool,
+    violations: Vec<Broken<'a>>,
+}
+
+#[derive(Serialize)]
+struct Broken<'a> {
+    rule: &'a str,
+    help: Option<&'a str>,
+    #[serde(flatten)]
+    place: json::Place,
+    options: Vec<Offender>,
+    matches: Vec<Cow<'a, str>>,
+}
+
 /// An option that a broken rule names.
+#[derive(Serialize)]
 struct Offender {
+    #[serde(skip)]
     value: String,
+    #[serde(skip)]
     places: String,
-    json: Json,
+    #[serde(flatten)]
+    goal: json::Goal,
+    #[serde(flatten)]
+    place: json::Place,
+    config_line: Option<u32>,
 }
 
 pub fn check(workspace: &Workspace, path: &Path) -> Result<Answer> {
     let Some(values) = workspace.engine().final_values() else {
         let error = Diagnostic::error("no product was found to check");
-        return Err(error.note("yconfig lint says why"));
+        return Err(error.note(format!("see why: {}", command_line("lint", &[]))));
     };
     let judgement = judge_by_policy(path, workspace.engine(), &values)?;
     report(&judgement.warnings);
@@ -33,26 +57,28 @@ pub fn check(workspace: &Workspace, path: &Path) -> Result<Answer> {
             .map(|name| offender(workspace, &values, name))
             .collect();
         text += &violation_text(violation, &offenders);
-        let matches = violation.matches.iter().map(|found| readable(found));
-        listed.push(json!({
-            "rule": violation.query,
-            "help": violation.help,
-            "file": violation.file,
-            "line": violation.line,
-            "options": offenders.into_iter().map(|each| each.json).collect::<Json>(),
-            "matches": matches.collect::<Json>(),
-        }));
+        listed.push(Broken {
+            rule: &violation.query,
+            help: violation.help.as_deref(),
+            place: json::at(&violation.file, violation.line),
+            options: offenders,
+            matches: violation.matches.iter().map(|it| readable(it)).collect(),
+        });
     }
     let (config, policy) = (&workspace.project.config_name, path.display());
     text += &match listed.len() {
         0 => format!("{config} conforms to {policy}\n"),
         count => format!("{config} breaks {} of {policy}\n", counted(count, "rule")),
     };
-    Ok(Answer {
-        is_yes: listed.is_empty(),
+    let conforms = listed.is_empty();
+    Ok(Answer::new(
+        conforms,
         text,
-        json: json!({"conforms": listed.is_empty(), "violations": listed}),
-    })
+        Verdict {
+            conforms,
+            violations: listed,
+        },
+    ))
 }
 
 fn violation_text(violation: &Violation, offenders: &[Offender]) -> String {
@@ -80,18 +106,23 @@ fn offender(workspace: &Workspace, values: &[Goal], name: &str) -> Offender {
         return Offender {
             value: printable(name).into(),
             places: "is not in this model".into(),
-            json: json!({"name": name, "value": null}),
+            goal: json::Goal {
+                name: name.into(),
+                value: None,
+            },
+            place: json::Place::default(),
+            config_line: None,
         };
     };
     let (line, place) = (workspace.line_of(goal.option), engine.place(goal.option));
     let mut places = Vec::new();
     places.extend(place.map(|place| engine.sources().label(place)));
     places.extend(line.map(|line| format!("{}:{line}", workspace.project.config_name)));
-    let mut json = as_json::goal(engine, goal);
-    json["config_line"] = json!(line);
     Offender {
         value: text::assignment(engine, goal),
         places: places.join(", "),
-        json: as_json::with_place(engine, place, json),
+        goal: json::goal(engine, goal),
+        place: json::place(engine, place),
+        config_line: line,
     }
 }

@@ -14,8 +14,8 @@ use crate::source::{Diagnostic, FileId, Place, Result, Span};
 /// Room that is never used costs nothing, while growing a table reads every name again.
 const USUAL_SYMBOLS: usize = 24_000;
 const MAX_BLOCK_DEPTH: usize = 200;
-/// How many symbols `$NAME` follows from one default to the next.
-const MAX_DEFAULT_HOPS: usize = 100;
+/// Defaults that refer to each other would be followed for ever.
+const MAX_DEFAULT_STEPS: usize = 200;
 
 pub struct Builder {
     pub(super) model: Model,
@@ -107,16 +107,11 @@ impl Builder {
         draft.is_some_and(|draft| draft.node.kind == NodeKind::Menu)
     }
 
-    /// What the symbol's unconditional defaults make of it, as far as the files have been read.
+    /// What the symbol's defaults make of it, as far as the files have been read.
     pub fn value_so_far(&self, name: &str) -> Option<Value> {
-        let model = &self.model;
-        let plain_default = |atom: &Atom| {
-            let mut defaults = model.symbol(atom.symbol()?).defaults.iter();
-            let default = defaults.find(|default| default.condition == default.inherited)?;
-            model.as_atom(default.value)
-        };
-        let hops = std::iter::successors(model.lookup(name).map(Atom::Symbol), plain_default);
-        model.constant(hops.take(MAX_DEFAULT_HOPS).last()?)
+        let mut steps = MAX_DEFAULT_STEPS;
+        self.model
+            .early_value(Atom::Symbol(self.model.lookup(name)?), &mut steps)
     }
 
     /// Any statement ends the entry before it. `span` is its line.

@@ -12,7 +12,7 @@ use super::FreeToolchainModel;
 use super::describe::MissingTool;
 use super::table::Tool;
 use crate::kconfig::Config;
-use crate::model::{Edit, Engine, Evaluation, Goal, OptionId, Request, Schema, Storage, Value};
+use crate::model::{Edit, Engine, Evaluation, Goal, OptionId, SavedLine, Schema, Storage, Value};
 use crate::project::KconfigProject;
 use crate::solver::{Aim, CHANGE_COST, Fix, Limit, Solvable, Verdict, Weight, Weights};
 
@@ -83,12 +83,12 @@ impl FreeToolchainModel {
                 && !self.inputs.contains(&ours)
             {
                 let goal = Goal::new(ours, input.clone());
-                requests.push((real.value(option) == input, Request { goal, line: 0 }));
+                requests.push((real.value(option) == input, SavedLine { goal, line: 0 }));
             }
         }
         // In a choice the last line wins, so the lines that hold come last.
         requests.sort_by_key(|(holds, _)| *holds);
-        let requests: Vec<Request> = requests.into_iter().map(|(_, line)| line).collect();
+        let requests: Vec<SavedLine> = requests.into_iter().map(|(_, line)| line).collect();
         let mut config = self.config.clone();
         config.load(&requests);
         // What is right by default gets no input, so that it follows when the compiler changes.

@@ -10,10 +10,10 @@ mod tiny;
 mod write;
 
 use crate::kconfig::{Asking, Config, Console, Fill, Loaded, Odds};
-use crate::model::{Evaluation, Request, Schema, Tri};
+use crate::model::{Evaluation, SavedLine, Schema, Tri};
 use crate::project::{KconfigProject, unset_variables};
 use crate::source::{Diagnostic, Result};
-use crate::workspace::notices::{dropped_lines, overruled_lines, refusal_without_shell};
+use crate::workspace::document::{dropped_lines, overruled_lines, refusal_without_shell};
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Mode {
@@ -38,8 +38,6 @@ pub struct Invocation<'a> {
     pub project: &'a KconfigProject,
     pub mode: Mode,
     pub is_silent: bool,
-    /// How the user ran yconfig, for the commands that a warning offers.
-    pub program: &'a str,
 }
 
 pub enum Message {
@@ -62,7 +60,7 @@ struct Run<'a> {
     is_silent: bool,
     config: Config,
     /// The name and the lines of the file that was read.
-    asked: (String, Vec<Request>),
+    asked: (String, Vec<SavedLine>),
     terminal: &'a mut dyn Terminal,
     /// While the model may still turn out wrong, what it gives rise to is not printed.
     held_back: Option<Vec<Message>>,
@@ -115,7 +113,7 @@ pub fn run(
     if run.is_set("KCONFIG_WARN_CHANGED_INPUT") {
         run.report_changed_inputs();
     } else {
-        run.report_dropped_lines(invocation.program);
+        run.report_dropped_lines();
     }
     // The process ends next, and freeing the model would take a twelfth of its time.
     std::mem::ManuallyDrop::new(run).write(is_stale)
@@ -244,17 +242,17 @@ impl<'a> Run<'a> {
     }
 
     /// False if the mode or an answer has replaced the line's input, and so done that on purpose.
-    fn is_still_asked(&self, line: &Request) -> bool {
+    fn is_still_asked(&self, line: &SavedLine) -> bool {
         let input = self.config.input(line.goal.option);
         input.is_none_or(|input| *input == line.goal.value)
     }
 
     /// conf silently drops a line whose value does not hold. yconfig drops it too, and says so.
-    fn report_dropped_lines(&mut self, program: &str) {
+    fn report_dropped_lines(&mut self) {
         let (file, requests) = &self.asked;
         let mut lines = overruled_lines(&self.config, requests);
         lines.retain(|line| self.is_still_asked(line));
-        let warning = dropped_lines(&self.config, file, &lines, program);
+        let warning = dropped_lines(&self.config, file, &lines);
         self.warn(Vec::from_iter(warning));
     }
 
@@ -262,7 +260,7 @@ impl<'a> Run<'a> {
     fn report_changed_inputs(&mut self) {
         let (config, (file, requests)) = (&self.config, &self.asked);
         let mut warnings = Vec::new();
-        for request @ Request { goal, line } in requests {
+        for request @ SavedLine { goal, line } in requests {
             if self.is_still_asked(request) && !config.holds(goal) {
                 let (asked, now) = (config.assignment(goal), config.spelled(goal.option));
                 let warning = Diagnostic::warning(format!("{asked} becomes {now}"));

@@ -4,7 +4,7 @@ use super::{Mode, Run};
 use crate::kconfig::{Parsed, Reading, read_config};
 use crate::model::{Tri, UnknownLine};
 use crate::source::{Diagnostic, Result, Severity};
-use crate::workspace::notices::dropped_numbers;
+use crate::workspace::document::dropped_numbers;
 
 impl Run<'_> {
     /// Returns whether the saved file is out of date.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Run;
 use crate::kconfig::Fill;
-use crate::model::{Format, Request, Storage, Tri};
+use crate::model::{Format, SavedLine, Storage, Tri};
 use crate::source::Result;
 
 /// Newer kernels keep these values during allnoconfig. Older ones mark them in Kconfig.
@@ -34,7 +34,7 @@ impl Run<'_> {
         Ok(true)
     }
 
-    fn lines_of(&self, name: &str, text: &str) -> Vec<Request> {
+    fn lines_of(&self, name: &str, text: &str) -> Vec<SavedLine> {
         self.read(name, text).contents.requests
     }
 }

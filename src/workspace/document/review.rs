@@ -1,0 +1,85 @@
+//! What loading alone does to a file. It is about the file as it was loaded, whatever was edited
+//! since.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Workspace;
+use crate::model::{Engine, OptionId, SavedLine, Value};
+
+pub enum LoadChange {
+    /// The option has no line yet.
+    New(OptionId),
+    /// The line's value does not hold.
+    Overruled(SavedLine),
+    /// The file records a result that now comes out as this other value.
+    Outdated(SavedLine, Value),
+    /// The line's value holds, but the option is hidden and no longer saved.
+    Dropped(SavedLine),
+}
+
+/// Whether a line that does not hold leaves the user with less than it asked for.
+pub fn is_loss(engine: &dyn Engine, request: &SavedLine) -> bool {
+    match &request.goal.value {
+        Value::Tri(level) => engine.value(request.goal.option).tri() < *level,
+        // Some tools write a hidden number or string as 0 or as nothing.
+        Value::Text(text) => !matches!(&**text, "" | "0"),
+        Value::Open => false,
+    }
+}
+
+impl Workspace {
+    /// In the order of the menus.
+    pub fn load_changes(&self) -> Vec<LoadChange> {
+        let engine = &*self.baseline;
+        let requests = self.file.contents.requests.iter();
+        let asked: FxHashMap<_, _> = requests.map(|line| (line.goal.option, line)).collect();
+        let results = self.file.contents.results.iter();
+        let recorded: FxHashSet<OptionId> = results.map(|line| line.goal.option).collect();
+        let mut changes = Vec::new();
+        for option in engine.options().iter().copied() {
+            match asked.get(&option).copied() {
+                None if engine.is_saved(option) && !recorded.contains(&option) => {
+                    changes.push(LoadChange::New(option))
+                }
+                Some(line) if !engine.holds(&line.goal) => {
+                    changes.push(LoadChange::Overruled(line.clone()));
+                }
+                Some(line) if !engine.is_saved(option) => {
+                    changes.push(LoadChange::Dropped(line.clone()));
+                }
+                _ => {}
+            }
+        }
+        changes
+    }
+
+    /// Apart from `load_changes`, since completing a feature model takes the solver.
+    pub fn outdated_results(&self) -> Vec<LoadChange> {
+        if self.file.contents.results.is_empty() {
+            return Vec::new();
+        }
+        let values = self.baseline.final_values().unwrap_or_default().into_iter();
+        let now: FxHashMap<_, _> = values.map(|goal| (goal.option, goal.value)).collect();
+        let mut changes = Vec::new();
+        for result in &self.file.contents.results {
+            match now.get(&result.goal.option) {
+                Some(value) if *value != result.goal.value => {
+                    changes.push(LoadChange::Outdated(result.clone(), value.clone()));
+                }
+                _ => {}
+            }
+        }
+        changes
+    }
+
+    /// The names in the loaded file that are unknown or cannot take their value, with their lines.
+    pub fn refused(&self) -> &[(String, u32)] {
+        &self.file.contents.refused
+    }
+
+    /// The lines that hold here, but that the project's own tool would lose.
+    pub fn salvaged_lines(&self) -> impl Iterator<Item = &SavedLine> {
+        let salvaged = self.file.contents.salvaged.iter();
+        salvaged.filter(|line| self.baseline.holds(&line.goal))
+    }
+}
