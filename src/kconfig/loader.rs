@@ -11,7 +11,6 @@ use super::extra_inputs::add_extra_inputs;
 use super::model::Model;
 use super::parse_cache::ParseCache;
 use super::probes::{CacheState, PythonFunctions, Shell};
-use super::read_ahead::ReadAhead;
 use super::setting::{FileFinder, Setting};
 use super::syntax::{Call, Host, RecordingHost, Remarks, Returned, parse};
 use super::{Config, Dialect};
@@ -43,16 +42,12 @@ struct Machine {
     /// Only while a dialect that has them is being parsed.
     functions: Option<PythonFunctions>,
     finder: FileFinder,
-    read_ahead: Option<ReadAhead>,
     uses_parse_cache: bool,
 }
 
 impl Host for Machine {
     fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
-        match self.read_ahead.as_mut().and_then(|files| files.take(name)) {
-            Some(file) => Ok(file),
-            None => self.finder.read(&self.setting, name, source::read),
-        }
+        self.finder.read(&self.setting, name, source::read)
     }
 
     fn glob(&mut self, pattern: &str) -> Vec<String> {
@@ -83,19 +78,14 @@ impl Host for Machine {
     }
 
     fn shell(&mut self, command: &str, may_guess: bool) -> Result<String> {
-        // A command that no profile knows may write a file which is sourced later.
-        if !self.shell.is_parallel() {
-            self.read_ahead = None;
-        }
         self.shell.answer(command, may_guess)
     }
 
     fn function(&mut self, call: &Call) -> Result<Option<Returned>> {
-        let Some(functions) = &mut self.functions else {
-            return Ok(None);
-        };
-        self.read_ahead = None;
-        functions.call(call)
+        match &mut self.functions {
+            Some(functions) => functions.call(call),
+            None => Ok(None),
+        }
     }
 
     fn short_name<'n>(&self, name: &'n str) -> &'n str {
@@ -122,7 +112,6 @@ impl Loader {
                 shell,
                 functions: None,
                 finder: FileFinder::default(),
-                read_ahead: None,
                 uses_parse_cache: false,
             },
             changed_dialect: false,
@@ -130,11 +119,6 @@ impl Loader {
             has_tried_confirming: false,
             prefix_samples: Vec::new(),
         }
-    }
-
-    pub fn with_files_from(mut self, read_ahead: ReadAhead) -> Loader {
-        self.machine.read_ahead = Some(read_ahead);
-        self
     }
 
     pub fn with_parse_cache(mut self, is_used: bool) -> Loader {
@@ -156,16 +140,12 @@ impl Loader {
             let Machine {
                 shell,
                 setting,
-                read_ahead,
                 uses_parse_cache,
                 ..
             } = &mut self.machine;
-            *read_ahead = None;
             if shell.has_blind_guesses() {
-                // That parse has only found the probes, and the texts of the files.
-                let sources = parsed.ok().map(|(model, _)| model.sources);
-                *read_ahead = sources.map(ReadAhead::from_earlier_parse);
-                // A first run is slow enough, and in CI there may never be a second.
+                // That parse has only found the probes. The next is not kept: a first run is slow
+                // enough, and in CI there may never be a second.
                 *uses_parse_cache = false;
                 shell.wait_for_most(progress)?;
                 has_waited = true;

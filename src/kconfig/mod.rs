@@ -29,7 +29,6 @@ mod parse_cache;
 mod probes;
 #[cfg(any(test, feature = "internals"))]
 mod random_model;
-mod read_ahead;
 mod setting;
 mod solvable;
 mod syntax;
@@ -48,5 +47,4 @@ pub use probes::{
 };
 #[cfg(any(test, feature = "internals"))]
 pub use random_model::RandomModel;
-pub use read_ahead::ReadAhead;
 pub use setting::Setting;

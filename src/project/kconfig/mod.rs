@@ -35,9 +35,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::{ProjectArgs, current_folder};
-use crate::kconfig::{
-    Dialect, Environment, Loader, PrefixSample, Probing, ReadAhead, Setting, Shell,
-};
+use crate::kconfig::{Dialect, Environment, Loader, PrefixSample, Probing, Setting, Shell};
 use crate::source::{self, Diagnostic, Result, decode, fill_in};
 use dialect_choice::dialect_names;
 use learned::Learned;
@@ -232,11 +230,8 @@ impl KconfigProject {
         } else {
             None
         };
-        // First, so that it goes on while the shell looks at the toolchain.
-        let read_ahead = ReadAhead::start(&self.top, &setting);
         let shell = Shell::new(&setting.folder, &setting.environment, self.probing, rules);
         Loader::new(&self.top, self.dialects.clone(), setting, shell)
-            .with_files_from(read_ahead)
             .with_prefix_of(self.prefix_samples(defconfig))
             .with_parse_cache(matches!(self.probing, Probing::Cached | Probing::Deferred))
     }
