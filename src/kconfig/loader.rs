@@ -11,10 +11,10 @@ use super::extra_inputs::add_extra_inputs;
 use super::model::Model;
 use super::parse_cache::ParseCache;
 use super::probes::{CacheState, PythonFunctions, Shell};
-use super::setting::{FileFinder, Setting};
+use super::setting::Setting;
 use super::syntax::{Call, Host, RecordingHost, Remarks, Returned, parse};
 use super::{Config, Dialect};
-use crate::source::{self, Diagnostic, Result, Severity};
+use crate::source::{Diagnostic, Result, Severity};
 
 pub struct Loader {
     top: String,
@@ -41,13 +41,12 @@ struct Machine {
     shell: Shell,
     /// Only while a dialect that has them is being parsed.
     functions: Option<PythonFunctions>,
-    finder: FileFinder,
     uses_parse_cache: bool,
 }
 
 impl Host for Machine {
     fn open(&mut self, name: &str) -> io::Result<(PathBuf, String)> {
-        self.finder.read(&self.setting, name, source::read)
+        self.setting.read_file(name)
     }
 
     fn glob(&mut self, pattern: &str) -> Vec<String> {
@@ -111,7 +110,6 @@ impl Loader {
                 setting,
                 shell,
                 functions: None,
-                finder: FileFinder::default(),
                 uses_parse_cache: false,
             },
             changed_dialect: false,
@@ -250,7 +248,7 @@ impl Machine {
         let Some(cache) = cache else {
             return self.with_fresh_host(dialect, |host| parse(top, dialect, host, remarks));
         };
-        self.begin_parse();
+        self.shell.begin_parse();
         if let Some((model, kept_remarks)) = cache.recall(dialect, self) {
             *remarks = kept_remarks;
             return Ok(model);
@@ -270,18 +268,13 @@ impl Machine {
         Ok(model)
     }
 
-    fn begin_parse(&mut self) {
-        self.shell.begin_parse();
-        self.finder = FileFinder::default();
-    }
-
     /// Runs one parse. The dialect's Python functions live only as long as that.
     fn with_fresh_host<T>(
         &mut self,
         dialect: &Dialect,
         run: impl FnOnce(&mut dyn Host) -> Result<T>,
     ) -> Result<T> {
-        self.begin_parse();
+        self.shell.begin_parse();
         if dialect.kconfiglib_keywords {
             let Setting {
                 folder,

@@ -8,8 +8,6 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use rustix::buffer::spare_capacity;
-
 use super::compression::Compression;
 
 const MAX_FILE_SIZE: u64 = 64 << 20;
@@ -29,11 +27,10 @@ pub fn text_from(bytes: Vec<u8>) -> io::Result<String> {
 
 /// As `read`, but it never opens a pipe or a device, which can be read only once.
 pub fn read_regular(path: &Path) -> io::Result<String> {
-    let metadata = path.metadata()?;
-    if !metadata.is_file() {
+    if !path.metadata()?.is_file() {
         return Err(invalid("it is not a regular file"));
     }
-    text_from(read_all(File::open(path)?, metadata.len())?)
+    read(path)
 }
 
 fn refusing_nuls(text: String) -> io::Result<String> {
@@ -85,18 +82,8 @@ fn unpacked(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
 pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
-    read_all(file, size)
-}
-
-/// `size` is what the file's metadata says.
-fn read_all(file: File, size: u64) -> io::Result<Vec<u8>> {
     check_size(size)?;
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    // If there was room to spare, this is the end. That saves a call for each file of a tree.
-    if size > 0 && rustix::io::read(&file, spare_capacity(&mut bytes)) == Ok(size as usize) {
-        return Ok(bytes);
-    }
-    read_to_limit(file, bytes)
+    read_to_limit(file, Vec::with_capacity(size as usize + 1))
 }
 
 /// Adds the rest to `bytes`. A device or a pipe tells no size, so reading has its own limit.

@@ -19,16 +19,12 @@ use crate::source::diagnostic::Location;
 use crate::source::{Class, Diagnostic, FileId, Place, Result, Span};
 
 const ASSIGNMENTS: [&str; 3] = [":=", "+=", "="];
-/// Whether each byte may be part of a word. Tables are quickest, and words are most of the work.
-const WORD_BYTES: [bool; 256] = letters_digits_and(b"_-");
-const OLD_WORD_BYTES: [bool; 256] = letters_digits_and(b"_-/.");
 const MAX_STRING_LENGTH: usize = 16 << 20;
 
 pub struct Lexer<'t> {
     text: &'t str,
     rest: &'t str,
     dialect: &'t Dialect,
-    word_bytes: &'static [bool; 256],
     /// Where `rest` starts.
     place: Place,
     /// The start of the token being read.
@@ -41,11 +37,6 @@ impl<'t> Lexer<'t> {
             text,
             rest: text,
             dialect,
-            word_bytes: if dialect.old_keywords {
-                &OLD_WORD_BYTES
-            } else {
-                &WORD_BYTES
-            },
             place: Place { file, line: 1 },
             token_start: 0,
         }
@@ -74,17 +65,6 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Passes over empty lines and comments, which are a third of all lines.
-    pub fn skip_empty_lines(&mut self) {
-        loop {
-            match self.rest.as_bytes() {
-                [b'\n', ..] => self.next_line(1),
-                [b'#', ..] => _ = self.rest_of_line(),
-                _ => return,
-            }
-        }
-    }
-
     /// Reads one line, with its continuations. A line without tokens leaves `tokens` empty; any
     /// other ends with a `LineEnd`.
     pub fn read_line(&mut self, macros: &mut Macros, tokens: &mut Vec<Token<'t>>) -> Result<()> {
@@ -106,7 +86,9 @@ impl<'t> Lexer<'t> {
                 }
                 [b'$', ..] if !self.dialect.no_macros => self.word(macros, tokens)?,
                 [b'.' | b'/', ..] if is_after_source(tokens) => self.word(macros, tokens)?,
-                [first, ..] if self.word_bytes[usize::from(*first)] => self.word(macros, tokens)?,
+                [first, ..] if is_in_word(*first, self.dialect.old_keywords) => {
+                    self.word(macros, tokens)?
+                }
                 _ => self.operator(macros, tokens),
             }
         }
@@ -150,8 +132,8 @@ impl<'t> Lexer<'t> {
     }
 
     fn take_word(&mut self) -> &'t str {
-        let word_bytes = self.word_bytes;
-        self.take_while(|byte| word_bytes[usize::from(byte)])
+        let takes_paths = self.dialect.old_keywords;
+        self.take_while(|byte| is_in_word(byte, takes_paths))
     }
 
     fn take_operator(&mut self) -> Option<&'t str> {
@@ -196,7 +178,7 @@ impl<'t> Lexer<'t> {
         // Only old dialects take a file name without quotes. Reading it whole in every dialect
         // lets the others say that it is not theirs.
         let head = if is_after_source(tokens) {
-            self.take_while(|byte| OLD_WORD_BYTES[usize::from(byte)])
+            self.take_while(|byte| is_in_word(byte, true))
         } else if self.dialect.stray_marks && tokens.is_empty() {
             self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         } else {
@@ -280,9 +262,7 @@ impl<'t> Lexer<'t> {
 
     /// Up to the next character that means something in a string.
     fn take_plain_text(&mut self, quote: u8) -> &'t str {
-        let bytes = self.rest.as_bytes();
-        let end = memchr::memchr3(quote, b'\\', b'$', bytes).unwrap_or(bytes.len());
-        self.take(memchr::memchr(b'\n', &bytes[..end]).unwrap_or(end))
+        self.take_while(|byte| ![quote, b'\\', b'$', b'\n'].contains(&byte))
     }
 
     fn dollar_in_string(&mut self, macros: &mut Macros) -> Result<String> {
@@ -305,18 +285,12 @@ fn is_after_source(tokens: &[Token]) -> bool {
     matches!(tokens, [keyword] if keyword.value == "source")
 }
 
-const fn letters_digits_and(mut marks: &[u8]) -> [bool; 256] {
-    let mut table = [false; 256];
-    let mut byte = 0;
-    while byte < table.len() {
-        table[byte] = (byte as u8).is_ascii_alphanumeric();
-        byte += 1;
+/// With `takes_paths`, a word may hold slashes and dots.
+fn is_in_word(byte: u8, takes_paths: bool) -> bool {
+    match byte {
+        b'/' | b'.' => takes_paths,
+        _ => byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-',
     }
-    while let [mark, rest @ ..] = marks {
-        table[*mark as usize] = true;
-        marks = rest;
-    }
-    table
 }
 
 /// `NAME` or `{NAME}`, as after a `$`.

@@ -86,7 +86,6 @@ impl<'a> Reader<'a> {
         let mut lexer = Lexer::new(file, &text, self.dialect);
         let mut tokens = Vec::new();
         while !lexer.is_done() {
-            lexer.skip_empty_lines();
             self.macros.remarks.lines_read += 1;
             self.macros.empty_variables.begin_line();
             let start = lexer.offset() as usize;
