@@ -85,19 +85,6 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
-    /// Adds the other's files. Returns what makes a place among those a place among these.
-    pub fn append(&mut self, other: Sources) -> impl Fn(&mut Place) + use<> {
-        let files_before = self.files.len() as u32;
-        let relocate = move |place: &mut Place| place.file.0 += files_before;
-        for mut file in other.files {
-            if let Some(place) = &mut file.included_at {
-                relocate(place);
-            }
-            self.files.push(file);
-        }
-        relocate
-    }
-
     pub fn file(&self, id: FileId) -> &File {
         &self.files[id.0 as usize]
     }

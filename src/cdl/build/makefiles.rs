@@ -16,7 +16,6 @@ use super::sources::PackageFiles;
 use crate::cdl::eval::State;
 use crate::cdl::syntax::entity::MakeRule;
 use crate::cdl::syntax::package::Package;
-use crate::model::map_in_parallel;
 use crate::source::{Diagnostic, Result, fill_in, single_spaced};
 
 const TOOLS: &str = include_str!("../../../assets/ecos/tools.mak");
@@ -48,11 +47,9 @@ pub fn makefiles(state: &State, install: &Path) -> Result<Vec<(PathBuf, String)>
         "makefile".into(),
         tools.clone() + &top_makefile(state, &packages),
     )];
-    // Each looks for all of its sources and headers on the disk.
-    let texts = map_in_parallel(&packages, &mut |_, _| {}, |it| package_makefile(state, it));
-    for (package, text) in packages.iter().zip(texts) {
+    for package in packages {
         let path = Path::new(&package.release.path).join("makefile");
-        files.push((path, tools.clone() + &text?));
+        files.push((path, tools.clone() + &package_makefile(state, package)?));
     }
     files.push(("ecos.mak".into(), filled(APPLICATION, &globals)));
     Ok(files)

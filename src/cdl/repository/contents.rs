@@ -133,12 +133,6 @@ impl Repository {
         definitions.load(name, release, &self.packages[name].script, &read_script)
     }
 
-    pub fn load_alone(&self, name: &str, version: &str) -> Result<Definitions> {
-        let mut definitions = Definitions::default();
-        self.load(name, version, &mut definitions)?;
-        Ok(definitions)
-    }
-
     /// The package's own name, given that or an alias.
     pub fn package_named(&self, name: &str) -> Result<&str> {
         named(&self.packages, "package", name)
@@ -154,11 +148,13 @@ impl Repository {
             let mut index = PackageIndex::default();
             let names: Vec<&String> = self.packages.keys().collect();
             let loaded = map_in_parallel(&names, &mut |_, _| {}, |name| {
-                self.load_alone(name, "").map(PackageExports::of)
+                let mut alone = Definitions::default();
+                self.load(name, "", &mut alone).ok()?;
+                Some(PackageExports::of(alone))
             });
             for (name, exports) in names.into_iter().zip(loaded) {
                 // A package that cannot be loaded provides nothing.
-                if let Ok(exports) = exports {
+                if let Some(exports) = exports {
                     index.add_package(name, exports);
                 }
             }

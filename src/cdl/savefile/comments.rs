@@ -60,7 +60,7 @@ impl CommentWriter<'_> {
     fn line(&mut self, pieces: &[&str]) {
         self.out.extend([MARGIN, "# "]);
         for piece in pieces {
-            if memchr::memchr2(b'\n', b'\r', piece.as_bytes()).is_some() {
+            if piece.contains(['\n', '\r']) {
                 push_escaped(self.out, &single_spaced(piece));
             } else {
                 push_escaped(self.out, piece);

@@ -11,7 +11,6 @@ use crate::cdl::syntax::package::Definitions;
 use crate::cdl::syntax::tcl::{
     self, Host, Outcome, Stop, Tcl, Word, error, quote, split_list, usage,
 };
-use crate::model::map_in_parallel;
 use crate::source::{Diagnostic, Result};
 
 struct Reader<'a> {
@@ -55,19 +54,9 @@ impl Setup {
     }
 
     pub fn load_packages(&self, repository: &Repository) -> Result<Definitions> {
-        // No package's scripts can see another's, so each can be run by itself.
-        let loaded = map_in_parallel(&self.packages, &mut |_, _| {}, |entry| {
-            repository.load_alone(&entry.name, &entry.version)
-        });
         let mut definitions = Definitions::default();
-        let sizes = loaded.iter().flatten().map(|alone| alone.entities.len());
-        definitions.entities.reserve(sizes.sum());
-        for (entry, alone) in self.packages.iter().zip(loaded) {
-            match alone {
-                Ok(alone) if definitions.can_append(&alone) => definitions.append(alone),
-                // Loading it after the others gives the first error, with its place.
-                _ => repository.load(&entry.name, &entry.version, &mut definitions)?,
-            }
+        for entry in &self.packages {
+            repository.load(&entry.name, &entry.version, &mut definitions)?;
         }
         Ok(definitions)
     }

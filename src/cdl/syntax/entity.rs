@@ -132,20 +132,6 @@ impl Flavor {
 }
 
 impl Entity {
-    pub(super) fn each_place(&mut self, visit: &impl Fn(&mut Place)) {
-        visit(&mut self.place);
-        let conditions = self.active_if.iter_mut().chain(&mut self.requires);
-        for property in conditions.chain(&mut self.default) {
-            visit(&mut property.place);
-        }
-        if let Some(property) = &mut self.legal_values {
-            visit(&mut property.place);
-        }
-        for script in &mut self.build.define_procs {
-            visit(&mut script.place);
-        }
-    }
-
     /// Whether a user or inference can give it a value.
     pub fn is_settable(&self) -> bool {
         matches!(self.class, Class::Component | Class::Option)

@@ -5,7 +5,7 @@
 
 use super::entity::{Class, Entity, Flavor, Id};
 use super::expr::Name;
-use super::package::{Definitions, MAX_ENTITIES, Package, Release};
+use super::package::{Definitions, Package, Release};
 use super::properties;
 use super::tcl::{Host, Outcome, Stop, Tcl, Word, error, usage};
 use crate::source::diagnostic::Location;
@@ -13,6 +13,7 @@ use crate::source::{Diagnostic, File, Result, Span};
 
 /// Dialogs and wizards are for a graphical tool, and what a script prints is for nobody.
 const IGNORED_COMMANDS: [&str; 3] = ["cdl_dialog", "cdl_wizard", "puts"];
+const MAX_ENTITIES: usize = 200_000;
 
 /// Reads one of a package's scripts, given its name as another script or `ecos.db` has it.
 pub type ReadScript<'a> = &'a dyn Fn(&str) -> Result<File>;

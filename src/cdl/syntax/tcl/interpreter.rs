@@ -13,7 +13,7 @@ use super::strings;
 use super::word::Word;
 use crate::cdl::syntax::parsing::SyntaxError;
 use crate::source::diagnostic::Location;
-use crate::source::{File, FileId, Place, Sources, Span};
+use crate::source::{File, FileId, Sources, Span};
 
 /// A step is a command, a turn of a loop, or `BYTES_PER_STEP` of text read or made.
 const MAX_STEPS: usize = 4_000_000;
@@ -36,7 +36,6 @@ pub(super) struct Frame {
     pub shared: Vec<String>,
 }
 
-#[derive(Clone)]
 pub(super) struct Procedure {
     /// Each with its default, if it has one.
     pub parameters: Vec<(String, Option<String>)>,
@@ -79,13 +78,6 @@ impl Tcl {
             );
         }
         tcl
-    }
-
-    /// Where each procedure is written.
-    pub fn each_place(&mut self, visit: &impl Fn(&mut Place)) {
-        for procedure in self.procedures.values_mut() {
-            visit(&mut Arc::make_mut(procedure).body.place);
-        }
     }
 
     /// Runs a script that `return` may end.

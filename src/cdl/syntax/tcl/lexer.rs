@@ -50,27 +50,9 @@ impl Until {
     /// The length of the text before the end, or before a substitution.
     fn plain_length(self, text: &str) -> usize {
         let bytes = text.as_bytes();
-        if let Until::Byte(end) = self {
-            return quoted_plain_length(bytes, end);
-        }
         let is_special = |byte: &u8| matches!(byte, b'\\' | b'$' | b'[') || self.ends_at(*byte);
         bytes.iter().position(is_special).unwrap_or(bytes.len())
     }
-}
-
-/// Descriptions are long, so this searches instead of going by bytes. It takes a window at a time,
-/// lest a text with many substitutions be searched to its end for each.
-fn quoted_plain_length(bytes: &[u8], end: u8) -> usize {
-    let mut length = 0;
-    for window in bytes.chunks(256) {
-        let inside = memchr::memchr(end, window).unwrap_or(window.len());
-        let plain = memchr::memchr3(b'\\', b'$', b'[', &window[..inside]).unwrap_or(inside);
-        length += plain;
-        if plain < window.len() {
-            break;
-        }
-    }
-    length
 }
 
 fn is_blank(byte: u8) -> bool {
