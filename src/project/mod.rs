@@ -170,9 +170,15 @@ impl Project {
 
     /// Call before anything is saved. Commands that only ask must leave no folder behind.
     pub fn create_output_folder(&self) -> Result<()> {
+        self.kconfig()
+            .map_or(Ok(()), KconfigProject::create_output_folder)
+    }
+
+    /// For what only a Kconfig tree has.
+    pub fn kconfig(&self) -> Option<&KconfigProject> {
         match &self.language {
-            Language::Kconfig(project) => project.create_output_folder(),
-            _ => Ok(()),
+            Language::Kconfig(project) => Some(project),
+            _ => None,
         }
     }
 
@@ -217,19 +223,6 @@ impl Project {
             Language::Kconfig(project) => project.weights(),
             Language::Ecos(_) => Ok(crate::cdl::weights()),
             Language::Document(_) => Ok(no_weights()),
-        }
-    }
-
-    /// `understood` is the number of the file's lines that gave an option a value.
-    pub fn mismatches(
-        &self,
-        start: &Start,
-        understood: usize,
-        engine: &dyn Engine,
-    ) -> Vec<Mismatch> {
-        match &self.language {
-            Language::Kconfig(project) => project.mismatches(start, understood, engine),
-            _ => Vec::new(),
         }
     }
 
@@ -279,61 +272,32 @@ impl Project {
 
     /// The options with which the build refuses to start, each with what to say about it.
     pub fn build_stoppers(&self) -> Vec<(&str, &str)> {
-        match &self.language {
-            Language::Kconfig(project) => project.build_stoppers(),
-            _ => Vec::new(),
-        }
+        self.kconfig()
+            .map_or(Vec::new(), KconfigProject::build_stoppers)
     }
 
     /// `None` for a project whose tools and architectures yconfig knows nothing of.
     pub fn other_builds(&self) -> Option<OtherBuilds> {
-        match &self.language {
-            Language::Kconfig(project) => project.other_builds(),
-            _ => None,
-        }
-    }
-
-    /// The file from which a clean build makes the configuration, where that is another.
-    pub fn settings_file(&self) -> Option<String> {
-        match &self.language {
-            Language::Kconfig(project) => project.settings_file(),
-            _ => None,
-        }
-    }
-
-    /// What to do so that the build notices a save, where it would not by itself.
-    pub fn step_after_saving(&self) -> Option<String> {
-        match &self.language {
-            Language::Kconfig(project) => project.step_after_saving(),
-            _ => None,
-        }
+        self.kconfig()?.other_builds()
     }
 
     /// For an option that says which build a file is for: what to do if the file's value is another.
     pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
-        match &self.language {
-            Language::Kconfig(project) => project.advice_if_changed(option),
-            _ => None,
-        }
+        self.kconfig()?.advice_if_changed(option)
     }
 
     /// `None` unless it is a Linux tree.
     pub fn kernel_source(&self) -> Option<KernelSource> {
-        match &self.language {
-            Language::Kconfig(project) => project.kernel_source(),
-            _ => None,
-        }
+        self.kconfig()?.kernel_source()
     }
 
     /// The files that the configuration names, and that the build will not find.
     pub fn missing_files(&self, engine: &dyn Engine) -> Vec<MissingFile> {
-        match &self.language {
-            Language::Kconfig(project) => {
-                let folders = [&*project.setting.folder, &*project.setting.tree];
-                named_files::missing(project.named_files(), engine, folders)
-            }
-            _ => Vec::new(),
-        }
+        let Some(project) = self.kconfig() else {
+            return Vec::new();
+        };
+        let folders = [&*project.setting.folder, &*project.setting.tree];
+        named_files::missing(project.named_files(), engine, folders)
     }
 
     /// The usual names for a minimal configuration and for a fragment.

@@ -21,7 +21,7 @@ pub use answers::{Count, Existence, Findings, Fix, LintScope, Rank, Verdict};
 pub use circuit::testing;
 pub use circuit::{CircuitSolver, Citation, Encodable, Encoder};
 pub use cnf::Cnf;
-pub use constraints::{Answer, Oracle, Prover, correction_sets, count_solutions};
+pub use constraints::{Answer, Core, Oracle, Prover, correction_sets, count_solutions};
 pub use formula::{Cases, Formula, InputVars, Rule, Sum};
 pub use harm::MAX_HARMLESS_LOSSES;
 pub use packages::{Catalogue, Entry, PackageChange};

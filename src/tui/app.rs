@@ -7,7 +7,7 @@ use ratatui::layout::{Rect, Size};
 
 use super::actions::{edit, files, fix, history, opening, packages, toolchain};
 use super::command::{AfterSave, Command, Request};
-use super::dialogs::{Reply, questions};
+use super::dialogs::{PathDialog, Reply, questions};
 use super::keymap::{Action, Input};
 use super::layout;
 use super::session::Session;
@@ -162,7 +162,7 @@ impl App {
 
             Action::Save => return files::save_open_file(session, stack, AfterSave::Stay),
             Action::SaveAs => stack.ask(questions::save_format()),
-            Action::OpenFile => opening::ask_what_to_open(session, stack),
+            Action::OpenFile => stack.ask(PathDialog::open(session.file_name().as_ref())),
             Action::Generate => return files::save_and_write_build_tree(session, stack),
             Action::Quit => return files::ask_to_quit(session, stack),
 
@@ -193,7 +193,7 @@ impl App {
             Command::ChangePackages(changes, aim) => {
                 packages::change(session, stack, &changes, aim.as_ref());
             }
-            Command::SaveAs(format, then) => files::ask_where_to_save(session, stack, format, then),
+            Command::SaveAs(format, then) => stack.ask(PathDialog::save_as(session, format, then)),
             Command::Save(target) => return files::save(session, stack, target),
             Command::SaveWithoutValues(target) => {
                 return files::save_unless_harmful(session, stack, target);

@@ -79,13 +79,11 @@ impl Solver for Config {
             Answer::Unknown => Verdict::Unknown,
             Answer::No(_) if question.given.is_empty() => Verdict::Impossible,
             Answer::No(_) => match self.core(&question, limit) {
-                Some((_, blamed)) if blamed.is_empty() => Verdict::Impossible,
-                Some((_, blamed)) => Verdict::Excluded(
-                    blamed
-                        .into_iter()
-                        .map(|index| question.given[index].clone())
-                        .collect(),
-                ),
+                Some(core) if core.decisions.is_empty() => Verdict::Impossible,
+                Some(core) => {
+                    let blamed = core.decisions.iter().map(|index| &question.given[*index]);
+                    Verdict::Excluded(blamed.cloned().collect())
+                }
                 None => Verdict::Unknown,
             },
         }

@@ -9,7 +9,7 @@ use crate::features::encode::Rule;
 use crate::features::eval::{Config, Task, range};
 use crate::features::model::{Expr, ROOT};
 use crate::model::{Fact, Goal, OptionId, Reason, Schema, abridged};
-use crate::solver::{Limit, Oracle};
+use crate::solver::{Core, Limit, Oracle};
 
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
 const MAX_RULES: usize = 12;
@@ -51,7 +51,7 @@ impl Config {
         limit: &Limit,
     ) -> Vec<Reason> {
         let question = self.question(goals, given);
-        let Some((rules, blamed)) = self.core(&question, limit) else {
+        let Some(Core { rules, decisions }) = self.core(&question, limit) else {
             return Vec::new();
         };
         // That the root is in goes without saying. Constraints say the most, and come last in the
@@ -70,7 +70,7 @@ impl Config {
             .filter_map(|item| item.definition);
         let is_new = |reason: &Reason| !reasons.iter().any(|known| known.fact == reason.fact);
         let definitions: Vec<Reason> = own.map(|index| self.quote(index)).filter(is_new).collect();
-        let blamed = blamed
+        let blamed = decisions
             .into_iter()
             .map(|index| Reason::new(fact(question.given[index].clone()), None));
         definitions

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::features::encode::Encoding;
 use crate::features::eval::Config;
 use crate::model::{Evaluation, Goal, Value};
-use crate::solver::{Limit, Lit, Prover};
+use crate::solver::{Core, Limit, Lit, Prover};
 
 /// Some goals against some other values, as literals of one encoding.
 pub struct Question {
@@ -50,7 +50,7 @@ impl Config {
     }
 
     /// The rules, and the indexes of the given values, that rule out what the question wants.
-    pub fn core(&self, question: &Question, limit: &Limit) -> Option<(Vec<usize>, Vec<usize>)> {
+    pub fn core(&self, question: &Question, limit: &Limit) -> Option<Core> {
         let mut kept = self.prover.borrow_mut();
         kept.take_if(|(its_own, _)| !Arc::ptr_eq(its_own, &question.encoding));
         let (_, prover) = kept.get_or_insert_with(|| {
@@ -60,9 +60,7 @@ impl Config {
             )
         });
         // What the model alone rules out is blamed on no decision.
-        let core = prover
-            .core(&question.wanted, &[], limit)
-            .or_else(|| prover.core(&question.wanted, &question.literals, limit))?;
-        Some((core.rules, core.decisions))
+        let by_rules_alone = prover.core(&question.wanted, &[], limit);
+        by_rules_alone.or_else(|| prover.core(&question.wanted, &question.literals, limit))
     }
 }

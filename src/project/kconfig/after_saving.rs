@@ -27,10 +27,12 @@ const BUILD_FILES: [&str; 6] = [
 ];
 
 impl KconfigProject {
+    /// The file from which a clean build makes the configuration, where that is another.
     pub fn settings_file(&self) -> Option<String> {
         Some(self.filled_in(self.profile.settings_file.as_ref()?))
     }
 
+    /// What to do so that the build notices a save, where it would not by itself.
     pub fn step_after_saving(&self) -> Option<String> {
         let mut steps = self.profile.after_saving.iter();
         match steps.find(|(sign, _)| self.config_path.with_file_name(sign).exists()) {

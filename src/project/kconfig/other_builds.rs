@@ -72,7 +72,7 @@ impl OtherBuilds {
 
     pub fn load(&self, architecture: &str) -> Result<ArchitectureModel> {
         let environment = self.project.environment_for(architecture);
-        let mut open = self.project.open_any_toolchain(environment)?;
+        let mut open = self.project.load_open(environment, Probing::Forbidden)?;
         open.config.load(&[]);
         let config = &open.config;
         let options = config.options().iter().copied();

@@ -17,7 +17,7 @@ mod simplify;
 pub use correction::correction_sets;
 pub use count::count_solutions;
 pub use oracle::{Answer, Oracle};
-pub use prover::Prover;
+pub use prover::{Core, Prover};
 
 #[cfg(test)]
 mod tests;

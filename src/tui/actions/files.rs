@@ -12,15 +12,6 @@ use crate::tui::views::Problems;
 use crate::tui::widgets::text::message_and_notes;
 use crate::workspace::{Obstacle, SaveFormat, valueless_numbers, wording};
 
-pub fn ask_where_to_save(
-    session: &Session,
-    stack: &mut Stack,
-    format: SaveFormat,
-    then: AfterSave,
-) {
-    stack.ask(PathDialog::save_as(session, format, then));
-}
-
 fn open_file_target(session: &Session, then: AfterSave) -> SaveTarget {
     SaveTarget {
         path: session.workspace.project.config_path.clone(),

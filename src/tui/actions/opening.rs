@@ -16,10 +16,6 @@ use crate::workspace::{Journal, LoadChange, LoadedFile, Unsaved};
 /// Half a frame. A small model is done by then, and a dialog would only flash.
 const WAIT_WITHOUT_DIALOG: Duration = Duration::from_millis(8);
 
-pub fn ask_what_to_open(session: &Session, stack: &mut Stack) {
-    stack.ask(PathDialog::open(Path::new(session.file_name())));
-}
-
 pub fn open(session: &mut Session, stack: &mut Stack, path: PathBuf) {
     if session.summary.changed.is_empty() && session.workspace.package_changes().is_empty() {
         discard_and_open(session, stack, &path);

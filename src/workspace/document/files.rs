@@ -53,11 +53,12 @@ impl Workspace {
     /// What the saved edits still need: a step of the build; or, where the build makes the saved
     /// file anew from another, the lines to put in that one.
     pub fn note_after_saving(&self) -> Option<Diagnostic> {
-        if let Some(step) = self.project.step_after_saving() {
+        let project = self.project.kconfig()?;
+        if let Some(step) = project.step_after_saving() {
             return (!self.file.saved_edits.is_empty())
                 .then(|| Diagnostic::new(Severity::Note, step));
         }
-        let file = self.project.settings_file()?;
+        let file = project.settings_file()?;
         let lines = self.engine.render(Format::Fragment(&self.file.saved_edits));
         let message = format!("a clean build forgets this; to keep it, add to {file}:");
         let note = Diagnostic::new(Severity::Note, message);

@@ -126,7 +126,10 @@ impl Workspace {
 
     fn find_mismatches(&self, start: &Start) -> Vec<Mismatch> {
         let understood = self.file.contents.requests.len() + self.file.contents.results.len();
-        let mut mismatches = self.project.mismatches(start, understood, &*self.engine);
+        let mut mismatches = match self.project.kconfig() {
+            Some(project) => project.mismatches(start, understood, &*self.engine),
+            None => Vec::new(),
+        };
         mismatches.extend(self.changed_identity(start));
         // A ruinous mismatch is the cause of the changes, and says what to do about them.
         if !start.is_fallback && !mismatches.iter().any(|mismatch| mismatch.is_ruinous) {

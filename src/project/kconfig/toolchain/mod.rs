@@ -44,15 +44,12 @@ impl KconfigProject {
         self.load_open(self.setting.environment.clone(), probing)
     }
 
-    /// Runs no probe: every check starts as passed, and every tool as new.
-    pub(super) fn open_any_toolchain(
+    /// With `Probing::Forbidden`, every check starts as passed, and every tool as new.
+    pub(super) fn load_open(
         &self,
         environment: Environment,
+        probing: Probing,
     ) -> Result<FreeToolchainModel> {
-        self.load_open(environment, Probing::Forbidden)
-    }
-
-    fn load_open(&self, environment: Environment, probing: Probing) -> Result<FreeToolchainModel> {
         let table = Table::linux()?;
         let rules = self.profile.probes.as_ref();
         let shell = Shell::new(&self.setting.folder, &environment, probing, rules);
