@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use crate::features::model::{Expr, Group, Model, ROOT};
 use crate::model::{Node, NodeId, NodeKind, OptionId, Tree};
-use crate::source::diagnostic::Location;
 
 /// In a larger model, only the top level starts unfolded.
 const MAX_UNFOLDED_SIZE: usize = 150;
@@ -87,32 +86,20 @@ impl Menu {
             attributes[model.item(id).parents[0].index()].push(id);
         }
         let root = model.item(ROOT);
-        let mut nodes = vec![Node {
-            kind: NodeKind::Menu,
-            ..node(root.name.clone(), root.location)
-        }];
+        let mut nodes = vec![Node::new(NodeKind::Menu, Some(&root.name), root.location)];
         let mut stack = vec![(Row::Declared(ROOT), NodeId::ROOT)];
         while let Some((row, parent)) = stack.pop() {
             let id = NodeId(nodes.len() as u32);
             let (node, below) = match row {
                 Row::Heading(group) => {
                     let prompt = format!("({})", group.rule_words().unwrap_or_default());
-                    let location = Location {
-                        place: group.place,
-                        ..Location::default()
-                    };
-                    (node(prompt, location), member_rows(model, group))
+                    let heading = Node::new(NodeKind::Option, Some(&prompt), group.place.into());
+                    (heading, member_rows(model, group))
                 }
                 Row::Shared(item) => {
                     self.nodes[item.index()].push(id);
                     let prompt = format!("{} (shared)", model.item(item).name);
-                    (
-                        Node {
-                            option: Some(item),
-                            ..node(prompt, model.item(item).location)
-                        },
-                        Vec::new(),
-                    )
+                    (node_of(model, item, &prompt), Vec::new())
                 }
                 Row::Declared(item) => {
                     self.nodes[item.index()].insert(0, id);
@@ -135,16 +122,10 @@ impl Menu {
     }
 }
 
-/// The item's name after those of its parents, from the nearest that `is_enough`.
-fn node(prompt: String, location: Location) -> Node {
+fn node_of(model: &Model, item: OptionId, prompt: &str) -> Node {
     Node {
-        kind: NodeKind::Option,
-        option: None,
-        prompt: Some(prompt.into()),
-        parent: None,
-        place: location.place,
-        definition: location.span,
-        help: None,
+        option: Some(item),
+        ..Node::new(NodeKind::Option, Some(prompt), model.item(item).location)
     }
 }
 
@@ -178,10 +159,7 @@ fn declaration<'a>(
             None => below.extend(member_rows(model, group)),
         }
     }
-    let mut node = Node {
-        option: Some(item),
-        ..node(prompt, model.item(item).location)
-    };
+    let mut node = node_of(model, item, &prompt);
     if item != ROOT && !below.is_empty() && model.items.len() > MAX_UNFOLDED_SIZE {
         node.kind = NodeKind::MenuOption;
     }

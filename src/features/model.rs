@@ -6,8 +6,7 @@
 use std::sync::Arc;
 
 use crate::model::{Number, OptionId};
-use crate::source::diagnostic::Location;
-use crate::source::{Diagnostic, Place, Sources, single_spaced};
+use crate::source::{Diagnostic, Location, Place, Sources, single_spaced};
 
 #[derive(Default)]
 pub struct Model {
@@ -185,8 +184,8 @@ impl Model {
     }
 
     /// The source text, on one line.
-    pub fn text(&self, Location { place, span }: Location) -> String {
-        single_spaced(self.sources.slice(place.file, span))
+    pub fn text(&self, location: Location) -> String {
+        single_spaced(self.sources.text_at(location))
     }
 }
 

@@ -107,12 +107,7 @@ impl Encoder for Circuit<'_> {
         let Some(query) = self.config.domain.queries.get(option.index()) else {
             return Vec::new();
         };
-        let text = single_spaced(
-            self.config
-                .domain
-                .sources
-                .slice(query.place.file, query.span),
-        );
+        let text = single_spaced(self.config.domain.sources.text_at(query.location));
         let mentions = query
             .compositions
             .iter()
@@ -120,7 +115,7 @@ impl Encoder for Circuit<'_> {
             .map(|index| OptionId(index as u32))
             .collect();
         vec![Citation {
-            reason: Reason::new(Fact::About { option, text }, Some(query.place)),
+            reason: Reason::new(Fact::About { option, text }, Some(query.location.place)),
             mentions,
             is_mutual: false,
         }]

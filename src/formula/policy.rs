@@ -16,7 +16,6 @@ use crate::formula::model::domain::Domain;
 use crate::formula::syntax::{self, Constructor, Document};
 use crate::formula::term::{Bindings, Pattern, Term};
 use crate::model::{Engine, Goal, Kind, Value, parse_number, resolve};
-use crate::source::diagnostic::Location;
 use crate::source::{Diagnostic, File, Result};
 
 const MAX_WITNESSES: usize = 1_000;
@@ -82,10 +81,7 @@ fn judge_domain(
         Constructor {
             name: name.into(),
             fields,
-            location: Location {
-                place: written.place,
-                span: Default::default(),
-            },
+            location: written.place.into(),
         }
     };
     let built_in = BUILT_IN.map(constructor);
@@ -128,13 +124,13 @@ fn judge_domain(
         for witness in &witnesses {
             gather_names(witness, &mut names);
         }
-        let file = domain.sources.file(query.place.file).name.clone();
+        let file = domain.sources.file(query.location.place.file).name.clone();
         let matches = witnesses.into_iter().map(|witness| witness.text).collect();
         Violation {
             query: query.name.clone(),
-            help: domain.comment_above(query.place),
+            help: domain.comment_above(query.location.place),
             file,
-            line: query.place.line,
+            line: query.location.place.line,
             names,
             matches,
         }

@@ -10,8 +10,7 @@ use rustc_hash::FxHashSet;
 use crate::formula::model::domain::Domain;
 use crate::formula::syntax::{self, Document, Expression, Model, parse_term};
 use crate::formula::term::Term;
-use crate::source::diagnostic::Location;
-use crate::source::{Diagnostic, File, Result, Span};
+use crate::source::{Diagnostic, File, Location, Result, Span};
 
 const OFF: &str = "// off: ";
 
@@ -43,13 +42,9 @@ impl ModelText {
         file_name: &str,
         text: &str,
     ) -> Result<ModelText> {
-        let text = Arc::new(text.to_owned());
-        let document = syntax::parse(File {
-            name: file_name.into(),
-            path: Default::default(),
-            text: text.clone(),
-            included_at: None,
-        })?;
+        let file = File::new(file_name, "", text);
+        let text = file.text.clone();
+        let document = syntax::parse(file)?;
         let mut model_text = ModelText {
             file_name: file_name.into(),
             text,

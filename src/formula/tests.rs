@@ -20,12 +20,7 @@ const TWO_STATES: &str = r#"Event("e"), Event(“f”), State("S1"), State("S2")
     Transition(State("S2"), Event("f"), State("S1"))"#;
 
 fn load(text: &str) -> Result<Config> {
-    let file = File {
-        name: "m.4ml".into(),
-        path: Default::default(),
-        text: text.to_owned().into(),
-        included_at: None,
-    };
+    let file = File::new("m.4ml", "", text);
     let mut config = open(file, None)?.0;
     config.load_file("m.4ml", text).checked().map(|_| config)
 }

@@ -46,12 +46,7 @@ fn exercise(engine: &dyn Engine) {
 }
 
 fn file(text: String) -> File {
-    File {
-        name: "fuzzed".into(),
-        path: "/nowhere/fuzzed".into(),
-        text: text.into(),
-        included_at: None,
-    }
+    File::new("fuzzed", "/nowhere/fuzzed", text)
 }
 
 /// Without a model, it takes the demo's.

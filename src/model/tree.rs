@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::OptionId;
-use crate::source::{Place, Span};
+use crate::source::{Location, Place, Span};
 
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -43,6 +43,19 @@ pub struct Tree {
 }
 
 impl Node {
+    /// An entry that has no option, parent or help yet.
+    pub fn new(kind: NodeKind, prompt: Option<&str>, location: Location) -> Node {
+        Node {
+            kind,
+            option: None,
+            prompt: prompt.map(Box::from),
+            parent: None,
+            place: location.place,
+            definition: location.span,
+            help: None,
+        }
+    }
+
     /// Its option, unless that is a choice's own.
     pub fn named_option(&self) -> Option<OptionId> {
         self.option.filter(|_| self.kind != NodeKind::Choice)

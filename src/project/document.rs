@@ -1,7 +1,6 @@
 //! Models that are named by one file: TVL, UVL and FORMULA.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::{Info, Language, Opened, Project, ProjectArgs, Start, current_folder};
 use crate::features::{self, Syntax};
@@ -19,9 +18,7 @@ pub enum Notation {
 #[derive(Clone)]
 pub struct Document {
     pub notation: Notation,
-    name: String,
-    path: PathBuf,
-    text: Arc<String>,
+    file: File,
     /// Which of the models in a FORMULA file is meant.
     model_name: Option<String>,
 }
@@ -98,9 +95,7 @@ impl Document {
         };
         let document = Document {
             notation,
-            name: path.display().to_string(),
-            path: current_folder()?.join(path),
-            text: text.into(),
+            file: File::new(path.to_string_lossy(), current_folder()?.join(path), text),
             model_name,
         };
         Project::saving_to(
@@ -129,9 +124,7 @@ impl Document {
         };
         let document = Document {
             notation,
-            name: name.into(),
-            path: PathBuf::new(),
-            text: Arc::new(text.into()),
+            file: File::new(name, "", text),
             model_name: None,
         };
         Project::saving_to(
@@ -147,30 +140,22 @@ impl Document {
             Notation::Formula => "FORMULA",
         };
         info.add("project", "language", language);
-        info.add("files", "model", &self.name);
-    }
-
-    fn file(&self) -> File {
-        File {
-            name: self.name.clone(),
-            path: self.path.clone(),
-            text: self.text.clone(),
-            included_at: None,
-        }
+        info.add("files", "model", &self.file.name);
     }
 
     pub(super) fn open(&self, project: &Project) -> Result<Opened> {
         let start = Start::saved(&project.config_path, &project.config_name)?;
         Ok(match self.notation {
             Notation::Features(syntax) => {
-                let (config, warnings) = features::open(syntax, self.file())?;
+                let (config, warnings) = features::open(syntax, self.file.clone())?;
                 Opened::settled(Box::new(config), start, warnings)
             }
             Notation::Formula => {
-                let (config, warnings) = formula::open(self.file(), self.model_name.as_deref())?;
+                let (config, warnings) =
+                    formula::open(self.file.clone(), self.model_name.as_deref())?;
                 let own = || Start {
-                    name: self.name.clone(),
-                    text: self.text.to_string(),
+                    name: self.file.name.clone(),
+                    text: self.file.text.to_string(),
                     is_fallback: true,
                 };
                 Opened::settled(Box::new(config), Some(start.unwrap_or_else(own)), warnings)
@@ -181,10 +166,11 @@ impl Document {
     /// One for each model of a FORMULA file, unless the user has picked one, or keeps the facts
     /// in another file.
     pub(super) fn parts(&self, config: &Path) -> Result<Vec<Document>> {
-        let is_whole =
-            self.notation == Notation::Formula && self.model_name.is_none() && self.path == config;
+        let is_whole = self.notation == Notation::Formula
+            && self.model_name.is_none()
+            && self.file.path == config;
         let names = if is_whole {
-            formula::model_names(self.file())?
+            formula::model_names(self.file.clone())?
         } else {
             Vec::new()
         };

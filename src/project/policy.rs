@@ -7,11 +7,6 @@ use crate::model::{Engine, Goal};
 use crate::source::{self, File, Result};
 
 pub fn judge_by_policy(path: &Path, engine: &dyn Engine, values: &[Goal]) -> Result<Judgement> {
-    let file = File {
-        name: path.display().to_string(),
-        path: path.into(),
-        text: source::read_named(path)?.into(),
-        included_at: None,
-    };
+    let file = File::new(path.to_string_lossy(), path, source::read_named(path)?);
     judge(file, engine, values)
 }

@@ -64,6 +64,14 @@ pub struct Location {
 /// A generated line can be megabytes long; nobody reads that in an error.
 const MAX_QUOTE_LENGTH: usize = 240;
 
+impl From<Place> for Location {
+    /// With an empty span.
+    fn from(place: Place) -> Location {
+        let span = Span::default();
+        Location { place, span }
+    }
+}
+
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         Self(Box::new(Details {

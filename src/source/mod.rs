@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 
 pub use cache::{CacheFile, CacheFolder, CacheKind};
 pub use command_line::{CommandLine, command_line, shell_flag, shell_word};
-pub use diagnostic::{Diagnostic, Result, Severity, Topic};
+pub use diagnostic::{Diagnostic, Location, Result, Severity, Topic};
 pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
 pub use named::{is_standard_input, name_in_words, read_named, read_standard_input};
@@ -79,6 +79,23 @@ pub struct Sources {
     files: Vec<File>,
 }
 
+impl File {
+    /// A file that no other includes.
+    pub fn new(name: impl Into<String>, path: impl Into<PathBuf>, text: impl Into<String>) -> File {
+        File {
+            name: name.into(),
+            path: path.into(),
+            text: Arc::new(text.into()),
+            included_at: None,
+        }
+    }
+
+    pub fn included_at(mut self, place: Place) -> File {
+        self.included_at = Some(place);
+        self
+    }
+}
+
 impl Sources {
     pub fn add(&mut self, file: File) -> FileId {
         self.files.push(file);
@@ -104,6 +121,10 @@ impl Sources {
 
     pub fn slice(&self, id: FileId, span: Span) -> &str {
         &self.file(id).text[span.start as usize..span.end as usize]
+    }
+
+    pub fn text_at(&self, location: Location) -> &str {
+        self.slice(location.place.file, location.span)
     }
 
     /// `file:line`.

@@ -34,12 +34,8 @@ impl Model {
     ) -> Model {
         // The top menu needs some file for its place, even with no package loaded.
         if definitions.sources.files().is_empty() {
-            definitions.sources.add(File {
-                name: "ecos.db".into(),
-                path: repository.stores[0].path("ecos.db"),
-                text: Arc::default(),
-                included_at: None,
-            });
+            let path = repository.stores[0].path("ecos.db");
+            definitions.sources.add(File::new("ecos.db", path, ""));
         }
         let mut links = link(&definitions);
         let title = format!("eCos {target} {template}");

@@ -4,7 +4,7 @@ use super::facet::option_of;
 use super::links::Links;
 use crate::cdl::syntax::entity::{Entity, Id};
 use crate::model::{Node, NodeId, NodeKind, Tree};
-use crate::source::{Place, Span, single_spaced};
+use crate::source::{Place, single_spaced};
 
 const ORPHANS_TITLE: &str = "Below packages that are not loaded";
 /// eCos's scripts ask for the top with these as `parent`. No package has the second name.
@@ -64,16 +64,12 @@ pub fn build_tree(entities: &[Entity], links: &mut [Links], title: &str) -> Tree
 }
 
 fn menu(prompt: &str, parent: Option<NodeId>) -> Node {
+    let top = Place {
+        line: 1,
+        ..Place::default()
+    };
     Node {
-        kind: NodeKind::Menu,
-        option: None,
-        prompt: Some(prompt.into()),
         parent,
-        place: Place {
-            line: 1,
-            ..Place::default()
-        },
-        definition: Span::default(),
-        help: None,
+        ..Node::new(NodeKind::Menu, Some(prompt), top.into())
     }
 }

@@ -1,7 +1,7 @@
 //! Finds and loads what a repository has installed.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use super::database::{Database, Listing};
 use super::index::{PackageExports, PackageIndex};
@@ -123,12 +123,7 @@ impl Repository {
         let read_script = |script: &str| {
             let name = find_script(store, &folder, script)
                 .unwrap_or_else(|| format!("{folder}/cdl/{script}"));
-            Ok(File {
-                text: Arc::new(store.read(&name)?),
-                path: store.path(&name),
-                name,
-                included_at: None,
-            })
+            Ok(File::new(&name, store.path(&name), store.read(&name)?))
         };
         definitions.load(name, release, &self.packages[name].script, &read_script)
     }

@@ -213,7 +213,7 @@ impl Reader<'_> {
         let releases = self.repository.releases(&name);
         let Some(newest) = releases.first() else {
             let message = format!("the repository has no package {name}");
-            return Err(Stop::Error(message, Some(word.location())));
+            return Err(Stop::Error(message, Some(word.location)));
         };
         let in_use = match self.setup.packages.iter().find(|entry| entry.name == name) {
             Some(entry) if !entry.version.is_empty() => &entry.version,
@@ -224,7 +224,7 @@ impl Reader<'_> {
             return Ok(version);
         }
         let message = format!("version {in_use} of {name} is used, and not {version}");
-        let warning = Diagnostic::warning(message).at(self.file, word.place.line);
+        let warning = Diagnostic::warning(message).at(self.file, word.location.place.line);
         self.setup.warnings.push(warning);
         Ok("")
     }
@@ -236,7 +236,7 @@ impl Reader<'_> {
             && let Err(cause) = self.repository.load(&name, version, loaded)
         {
             let message = format!("the rest of the file is ignored, since {name} cannot be loaded");
-            let warning = Diagnostic::warning(message).at(self.file, word.place.line);
+            let warning = Diagnostic::warning(message).at(self.file, word.location.place.line);
             self.setup.warnings.push(warning.note(cause.message()));
             return Err(Stop::Return(String::new()));
         }
@@ -285,7 +285,7 @@ impl Reader<'_> {
     /// The line is cut at some distance from the word, since a generated one may be very long.
     fn line_of(&self, word: &Word) -> SourceLine {
         const MAX_CONTEXT: usize = 200;
-        let start = word.span.start as usize;
+        let start = word.location.span.start as usize;
         let (before, after) = self.text.split_at_checked(start).unwrap_or_default();
         let is_inside = |c: &char| *c != '\n';
         let before = before.chars().rev().take_while(is_inside).take(MAX_CONTEXT);
@@ -296,7 +296,7 @@ impl Reader<'_> {
         ];
         SourceLine {
             file: self.file.into(),
-            number: word.place.line,
+            number: word.location.place.line,
             text: self
                 .text
                 .get(start - before..start + after)

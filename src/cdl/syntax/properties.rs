@@ -6,7 +6,7 @@ use super::expr::{parse_goal, parse_list, parse_single};
 use super::package::Package;
 use super::parsing::SyntaxError;
 use super::tcl::{Outcome, Stop, Word, error};
-use crate::source::diagnostic::Location;
+use crate::source::Location;
 
 /// The priorities of `make_object` and `make` rules that state none.
 const OBJECT_PRIORITY: i64 = 100;
@@ -134,7 +134,7 @@ impl<'a> Arguments<'a> {
         })?;
         Ok(Property {
             content,
-            place: site.place,
+            place: site.location.place,
             written: written.into(),
         })
     }
@@ -224,7 +224,7 @@ fn add_to_entity(
                 .into_iter()
                 .find(|known| known.name().eq_ignore_ascii_case(&flavor.text()));
             let unknown = Stop::from("the flavors are none, bool, data and booldata");
-            entity.flavor = known.ok_or(unknown.at(flavor.location()))?;
+            entity.flavor = known.ok_or(unknown.at(flavor.location))?;
         }
         ("default_value" | "calculated", _) => {
             once(

@@ -8,8 +8,7 @@ use super::expr::Name;
 use super::package::{Definitions, Package, Release};
 use super::properties;
 use super::tcl::{Host, Outcome, Stop, Tcl, Word, error, usage};
-use crate::source::diagnostic::Location;
-use crate::source::{Diagnostic, File, Result, Span};
+use crate::source::{Diagnostic, File, Location, Result, Span};
 
 /// Dialogs and wizards are for a graphical tool, and what a script prints is for nobody.
 const IGNORED_COMMANDS: [&str; 3] = ["cdl_dialog", "cdl_wizard", "puts"];
@@ -54,7 +53,7 @@ impl Definitions {
             class: Class::Package,
             flavor: Flavor::BoolData,
             package: self.packages.len(),
-            place: script.place,
+            place: script.location.place,
             ..Entity::default()
         });
 
@@ -74,10 +73,10 @@ impl Definitions {
         };
         let outcome = tcl.run(&mut loader, &script);
         let (package, is_declared) = (loader.package, loader.has_package_command);
-        outcome.map_err(|stop| stop.located(&self.sources, script.place))?;
+        outcome.map_err(|stop| stop.located(&self.sources, script.location.place))?;
         if !is_declared {
             let message = format!("this script has no `cdl_package {name}`");
-            return Err(self.sources.error(script.place, message));
+            return Err(self.sources.error(script.location.place, message));
         }
         self.packages.push(Package {
             entities: id..self.entities.len(),
@@ -104,7 +103,7 @@ impl Loader<'_> {
     fn add_property(&mut self, id: Id, name: &str, words: &[Word]) -> Option<Outcome<()>> {
         let entity = &mut self.definitions.entities[id];
         if let ("script", [_, file], Class::Component) = (name, words, entity.class) {
-            self.pending_script = Some((file.text().into(), file.location()));
+            self.pending_script = Some((file.text().into(), file.location));
             return Some(Ok(()));
         }
         let package = (entity.class == Class::Package).then_some(&mut self.package);
@@ -119,12 +118,12 @@ impl Loader<'_> {
             self.nest_in(outer, class, command)?;
         }
         let declared = self.declare(class, &name.text());
-        let id = declared.map_err(|stop| stop.at(name.location()))?;
+        let id = declared.map_err(|stop| stop.at(name.location))?;
         let entity = &mut self.definitions.entities[id];
-        entity.place = command.place;
+        entity.place = command.location.place;
         entity.definition = Span {
-            start: command.span.start,
-            end: body.span.end,
+            start: command.location.span.start,
+            end: body.location.span.end,
         };
 
         let outer = (self.container, self.open, self.pending_script.take());
@@ -145,8 +144,9 @@ impl Loader<'_> {
         }
         // The text that is shown as the outer definition ends at the first inner one.
         let Span { start, end } = outer.definition;
-        if outer.place.file == command.place.file && (start..end).contains(&command.span.start) {
-            outer.definition.end = command.span.start;
+        let Location { place, span } = command.location;
+        if outer.place.file == place.file && (start..end).contains(&span.start) {
+            outer.definition.end = span.start;
         }
         Ok(())
     }

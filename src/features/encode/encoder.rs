@@ -7,8 +7,7 @@ use super::grid::Grid;
 use crate::features::model::{Model, ROOT};
 use crate::model::OptionId;
 use crate::solver::{Formula, Lit};
-use crate::source::Result;
-use crate::source::diagnostic::Location;
+use crate::source::{Location, Result};
 
 pub const MAX_VARIABLES: i32 = 4_000_000;
 pub const MAX_BITS: u64 = 512;

@@ -243,7 +243,7 @@ fn number(input: Cursor) -> Parse<Form> {
         (rest, _) = opt(token(".")).parse(rest)?;
     }
     let location = input.location_until(rest);
-    let text = input.sources.slice(location.place.file, location.span);
+    let text = input.sources.text_at(location);
     match parse_number(text) {
         Some(number) if text.contains('.') => Ok((rest, Form::Real(number))),
         Some(number) => Ok((rest, Form::Int(number))),

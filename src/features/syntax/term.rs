@@ -3,7 +3,7 @@
 //! No tree is deeper than [`MAX_DEPTH`], so the code that walks one may recurse.
 
 use crate::model::Number;
-use crate::source::diagnostic::Location;
+use crate::source::Location;
 
 pub const MAX_DEPTH: usize = 100;
 

@@ -5,8 +5,7 @@
 
 use super::term::{Form, Operator, Term};
 use crate::features::model::{Datum, Expr, Function, Model, Sort};
-use crate::source::diagnostic::Location;
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Location, Result};
 
 #[derive(Clone)]
 pub struct Typed {

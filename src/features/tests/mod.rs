@@ -18,12 +18,7 @@ fn load(text: &str) -> Result<Config> {
     } else {
         Syntax::Tvl
     };
-    let file = File {
-        name: "model".into(),
-        path: "/nowhere/model".into(),
-        text: text.to_owned().into(),
-        included_at: None,
-    };
+    let file = File::new("model", "/nowhere/model", text);
     open(syntax, file).map(|(config, _)| config)
 }
 

@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 use super::facts::{Facts, MAX_STEPS, MAX_TERM_SIZE};
 use crate::formula::model::domain::Domain;
 use crate::formula::term::{Bindings, Term};
-use crate::source::Result;
-use crate::source::diagnostic::Location;
+use crate::source::{Location, Result};
 
 pub struct Interpretation {
     /// Those given, and those derived.
@@ -51,10 +50,7 @@ impl Domain {
                 .iter()
                 .any(|body| !facts.each_solution(body, &mut |_| false));
             if facts.is_exhausted() {
-                overflow.get_or_insert(Location {
-                    place: query.place,
-                    span: query.span,
-                });
+                overflow.get_or_insert(query.location);
             }
             truths[index] = overflow.is_none()
                 && (has_match || query.compositions.iter().any(|each| each.holds(&truths)));

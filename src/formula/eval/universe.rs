@@ -9,8 +9,7 @@ use crate::formula::model::domain::Domain;
 use crate::formula::savefile::ModelText;
 use crate::formula::term::Term;
 use crate::model::{Node, NodeId, NodeKind, OptionId, Tree};
-use crate::source::diagnostic::Location;
-use crate::source::{File, Place, Sources, Span};
+use crate::source::{File, Location, Place, Sources};
 
 /// A constructor with more facts than this starts folded.
 const MAX_UNFOLDED: usize = 40;
@@ -100,20 +99,13 @@ impl Universe {
         let mut rows = Vec::new();
         let mut add = |kind, option, prompt: &str, parent, location: Location| {
             rows.push(Node {
-                kind,
                 option,
-                prompt: Some(prompt.into()),
                 parent,
-                place: location.place,
-                definition: location.span,
-                help: None,
+                ..Node::new(kind, Some(prompt), location)
             });
             Some(NodeId(rows.len() as u32 - 1))
         };
-        let at_domain = Location {
-            place: domain.place,
-            span: Span::default(),
-        };
+        let at_domain = Location::from(domain.place);
         let title = format!("{model_name} : {}", domain.name);
         let root = add(NodeKind::Menu, None, &title, None, at_domain);
         if !domain.queries.is_empty() {
@@ -121,17 +113,8 @@ impl Universe {
             let mut queries: Vec<_> = domain.queries.iter().zip(0..).collect();
             queries.sort_by_key(|(query, _)| query.name != "conforms");
             for (query, index) in queries {
-                let location = Location {
-                    place: query.place,
-                    span: query.span,
-                };
-                add(
-                    NodeKind::Option,
-                    Some(OptionId(index)),
-                    &query.name,
-                    heading,
-                    location,
-                );
+                let id = Some(OptionId(index));
+                add(NodeKind::Option, id, &query.name, heading, query.location);
             }
         }
         let mut by_constructor = FxHashMap::<_, Vec<&Term>>::default();

@@ -1,8 +1,7 @@
 //! The body of a rule or a query, as a join plan: steps in an order in which each can run.
 
 use crate::formula::term::Pattern;
-use crate::source::Span;
-use crate::source::diagnostic::Location;
+use crate::source::{Location, Span};
 
 pub struct Body {
     pub steps: Vec<Step>,

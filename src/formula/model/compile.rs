@@ -96,8 +96,7 @@ impl Domain {
                     name,
                     bodies: Vec::new(),
                     compositions: Vec::new(),
-                    place: body.statement.place,
-                    span: body.statement.span,
+                    location: body.statement,
                 });
             }
             owners.push(index);

@@ -11,7 +11,7 @@ use super::body::Body;
 use crate::formula::syntax::{Composition, Constructor, Expression};
 use crate::formula::term::{Pattern, Term};
 use crate::model::{counted, unknown_name};
-use crate::source::{Diagnostic, Place, Result, Sources, Span};
+use crate::source::{Diagnostic, Location, Place, Result, Sources};
 
 pub const BASIC_TYPES: [&str; 7] = [
     "Any", "Basic", "String", "Integer", "Natural", "Real", "Boolean",
@@ -40,8 +40,7 @@ pub struct Query {
     pub name: String,
     pub bodies: Vec<Body>,
     pub compositions: Vec<Composition<usize>>,
-    pub place: Place,
-    pub span: Span,
+    pub location: Location,
 }
 
 impl Domain {

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use crate::formula::model::domain::{Query, Rule};
 use crate::formula::term::Pattern;
 use crate::model::Graph;
-use crate::source::diagnostic::Location;
 use crate::source::{Result, Sources, single_spaced};
 
 /// Past this, two terms are taken to unify, which can only make an order stricter.
@@ -70,11 +69,8 @@ pub fn query_order(queries: &[Query], sources: &Sources) -> Result<Vec<usize>> {
             .chain(&cycle[..1])
             .map(|index| &*queries[*index as usize].name)
             .collect();
-        let Query { place, span, .. } = queries[cycle[0] as usize];
-        let error = sources.error_at(
-            Location { place, span },
-            format!("{} is defined in terms of itself", names[0]),
-        );
+        let message = format!("{} is defined in terms of itself", names[0]);
+        let error = sources.error_at(queries[cycle[0] as usize].location, message);
         error.note(format!("the cycle: {}", names.join(" needs ")))
     })?;
     Ok(graph.order().iter().map(|index| *index as usize).collect())

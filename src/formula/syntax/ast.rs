@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use crate::formula::term::Term;
 use crate::model::unknown_name;
-use crate::source::diagnostic::Location;
-use crate::source::{FileId, Place, Result, Sources, Span};
+use crate::source::{FileId, Location, Place, Result, Sources, Span};
 
 pub struct Document {
     pub sources: Sources,

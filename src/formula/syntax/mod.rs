@@ -3,8 +3,6 @@
 mod ast;
 mod grammar;
 
-use std::sync::Arc;
-
 use crate::source::{File, Result, Sources};
 pub use ast::*;
 
@@ -23,11 +21,6 @@ pub fn parse(file: File) -> Result<Document> {
 /// One term that someone has typed.
 pub fn parse_term(text: &str) -> Result<Expression> {
     let mut sources = Sources::default();
-    let file = sources.add(File {
-        name: String::new(),
-        path: Default::default(),
-        text: Arc::new(text.into()),
-        included_at: None,
-    });
+    let file = sources.add(File::new("", "", text));
     grammar::run(&sources, file, grammar::lone_term)
 }

@@ -71,14 +71,9 @@ impl Block {
 pub fn load(scope: &mut Scope, name: &str) -> Option<(FileId, Arc<String>)> {
     let context = &mut *scope.context;
     let path = context.tree.join(name);
-    let text = Arc::new(source::read(&path).ok()?);
-    let file = context.sources.add(File {
-        name: normalized(name),
-        path,
-        text: text.clone(),
-        included_at: None,
-    });
-    Some((file, text))
+    let file = File::new(normalized(name), &path, source::read(&path).ok()?);
+    let text = file.text.clone();
+    Some((context.sources.add(file), text))
 }
 
 /// Runs a makefile where the guard holds. Returns whether there is one.

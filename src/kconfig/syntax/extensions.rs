@@ -4,8 +4,7 @@ use super::ast::{Attribute, Line, Prompt, Statement, Text};
 use super::token::Token;
 use crate::kconfig::Dialect;
 use crate::model::Kind;
-use crate::source::Class;
-use crate::source::diagnostic::Location;
+use crate::source::{Class, Location};
 
 /// Syntax that the dialect lacks.
 pub struct Extension {

@@ -15,8 +15,7 @@ use super::help::help_extent;
 use super::macros::Macros;
 use super::token::Token;
 use crate::kconfig::Dialect;
-use crate::source::diagnostic::Location;
-use crate::source::{Class, Diagnostic, FileId, Place, Result, Span};
+use crate::source::{Class, Diagnostic, FileId, Location, Place, Result, Span};
 
 const ASSIGNMENTS: [&str; 3] = [":=", "+=", "="];
 const MAX_STRING_LENGTH: usize = 16 << 20;

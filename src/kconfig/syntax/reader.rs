@@ -5,7 +5,6 @@
 
 use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::sync::Arc;
 
 use super::ast::{Attribute, Line, Statement};
 use super::build::Builder;
@@ -19,8 +18,7 @@ use super::token::Token;
 use crate::kconfig::Dialect;
 use crate::kconfig::model::Model;
 use crate::kconfig::model::unset::VariableUsage;
-use crate::source::diagnostic::Location;
-use crate::source::{Cursor, Diagnostic, File, FileId, Result, Sources, Span};
+use crate::source::{Cursor, Diagnostic, File, FileId, Location, Result, Sources, Span};
 
 const MAX_SOURCE_DEPTH: usize = 100;
 /// Files may be sourced many times over, so their count and total size need limits of their own.
@@ -60,12 +58,7 @@ impl<'a> Reader<'a> {
         }
         let opened = self.macros.host.open(top);
         let (path, text) = opened.map_err(|cause| Diagnostic::io("read", top.as_ref(), &cause))?;
-        self.read_file(File {
-            name: top.into(),
-            path,
-            text: Arc::new(text),
-            included_at: None,
-        })?;
+        self.read_file(File::new(top, path, text))?;
         let title = self.builder.title().unwrap_or("Main menu");
         let title = with_symbol_values(&self.builder, title);
         let mut model = self.builder.finish(&title);
@@ -227,19 +220,14 @@ impl<'a> Reader<'a> {
             match self.macros.host.open(&name) {
                 Ok((path, text)) => {
                     self.record_usage(*location, &VariableUsage::Harmless);
-                    self.read_file(File {
-                        name,
-                        path,
-                        text: Arc::new(text),
-                        included_at: Some(location.place),
-                    })?;
+                    self.read_file(File::new(name, path, text).included_at(location.place))?;
                 }
                 Err(cause) if is_optional && is_missing(&cause) => {
                     self.record_usage(*location, &VariableUsage::SkippedFile(name));
                 }
                 Err(cause) => {
                     let error = self.unreadable(&name, &cause, *location);
-                    let written = self.sources.slice(location.place.file, location.span);
+                    let written = self.sources.text_at(*location);
                     let expands = written.contains('$');
                     return Err(self.macros.empty_variables.blame(error, expands));
                 }

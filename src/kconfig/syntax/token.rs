@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 
 use crate::kconfig::model::Probe;
-use crate::source::diagnostic::Location;
 use crate::source::tokens::Lexeme;
-use crate::source::{Class, Sources};
+use crate::source::{Class, Location, Sources};
 
 #[derive(Debug)]
 pub struct Token<'t> {
@@ -31,7 +30,7 @@ impl<'t> Token<'t> {
 impl Lexeme for Token<'_> {
     fn text<'a>(&'a self, sources: &'a Sources) -> &'a str {
         match self.class {
-            Class::Quoted => sources.slice(self.location.place.file, self.location.span),
+            Class::Quoted => sources.text_at(self.location),
             _ => &self.value,
         }
     }

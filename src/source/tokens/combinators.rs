@@ -5,7 +5,7 @@ use nom::Parser;
 use super::cursor::{Cursor, Parse};
 use super::error::{Expected, SyntaxError};
 use super::token::{Class, Lexeme};
-use crate::source::diagnostic::Location;
+use crate::source::Location;
 
 /// A keyword or a symbol.
 pub fn token<'a, T: Lexeme + 'a>(
@@ -141,12 +141,7 @@ mod tests {
 
     fn outcome(text: &str) -> String {
         let mut sources = Sources::default();
-        let file = sources.add(File {
-            name: "f".into(),
-            path: "f".into(),
-            text: text.to_owned().into(),
-            included_at: None,
-        });
+        let file = sources.add(File::new("f", "f", text));
         let mut words = Vec::new();
         for (start, letter) in (0..).zip(text.chars()) {
             let place = Place { file, line: 1 };

@@ -11,8 +11,7 @@ use nom::{IResult, Needed, Parser};
 
 use super::error::{Expected, SyntaxError};
 use super::token::{Class, Lexeme, Token};
-use crate::source::diagnostic::Location;
-use crate::source::{Diagnostic, Result, Sources};
+use crate::source::{Diagnostic, Location, Result, Sources};
 
 /// What a grammar rule returns: the rest of the input, and what it has read.
 pub type Parse<'a, O, T = Token> = IResult<Cursor<'a, T>, O, SyntaxError>;

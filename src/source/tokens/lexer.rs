@@ -3,8 +3,7 @@
 //! No token spans a line, and the last one is always of [`Class::End`].
 
 use super::token::{Class, Lexeme, Token};
-use crate::source::diagnostic::Location;
-use crate::source::{FileId, Place, Result, Sources, Span};
+use crate::source::{FileId, Location, Place, Result, Sources, Span};
 
 /// What tells one such language from another.
 pub struct Lexicon {
@@ -132,10 +131,7 @@ impl Lexicon {
 /// Just after the last token, which is where an error about a missing one should point.
 fn end_of(tokens: &[Token], file: FileId) -> Location {
     let Some(last) = tokens.last() else {
-        return Location {
-            place: Place { file, line: 1 },
-            span: Span::default(),
-        };
+        return Place { file, line: 1 }.into();
     };
     let Location { place, span } = last.location;
     let end = if last.class == Class::LineEnd {

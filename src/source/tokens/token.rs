@@ -1,7 +1,6 @@
 //! What a token is. It holds no text, only a location in the loaded files.
 
-use crate::source::Sources;
-use crate::source::diagnostic::Location;
+use crate::source::{Location, Sources};
 
 /// What a grammar and its error messages need to know of a token.
 pub trait Lexeme {
@@ -30,7 +29,7 @@ pub struct Token {
 
 impl Lexeme for Token {
     fn text<'a>(&'a self, sources: &'a Sources) -> &'a str {
-        sources.slice(self.location.place.file, self.location.span)
+        sources.text_at(self.location)
     }
 
     fn location(&self) -> Location {

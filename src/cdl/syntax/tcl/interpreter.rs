@@ -12,8 +12,7 @@ use super::stop::{Outcome, Stop, error};
 use super::strings;
 use super::word::Word;
 use crate::cdl::syntax::parsing::SyntaxError;
-use crate::source::diagnostic::Location;
-use crate::source::{File, FileId, Sources, Span};
+use crate::source::{File, FileId, Location, Sources, Span};
 
 /// A step is a command, a turn of a loop, or `BYTES_PER_STEP` of text read or made.
 const MAX_STEPS: usize = 4_000_000;
@@ -53,13 +52,8 @@ pub fn run_text(host: &mut dyn Host, name: &str, text: &str) -> crate::source::R
     let script = Word::whole_file(FileId::default(), text);
     Tcl::new().run(host, &script).map_err(|stop| {
         let mut sources = Sources::default();
-        sources.add(File {
-            name: name.into(),
-            path: name.into(),
-            text: Arc::new(text.into()),
-            included_at: None,
-        });
-        stop.located(&sources, script.place)
+        sources.add(File::new(name, name, text));
+        stop.located(&sources, script.location.place)
     })
 }
 
@@ -101,7 +95,7 @@ impl Tcl {
     ) -> Outcome<T> {
         if self.depth >= MAX_DEPTH {
             let message = format!("scripts are nested deeper than the limit of {MAX_DEPTH}");
-            return Err(Stop::Limit(message, site.location()));
+            return Err(Stop::Limit(message, site.location));
         }
         self.depth += 1;
         let outcome = inner(self);
@@ -133,7 +127,7 @@ impl Tcl {
                 });
             }
             let outcome = self.call(host, &words);
-            result = outcome.map_err(|stop| stop.at(words[0].location()))?;
+            result = outcome.map_err(|stop| stop.at(words[0].location))?;
             rest = after;
         }
     }
@@ -159,7 +153,7 @@ impl Tcl {
         self.steps += 1 + bytes / BYTES_PER_STEP;
         if self.steps > MAX_STEPS {
             let message = format!("the script takes more than the limit of {MAX_STEPS} steps");
-            return Err(Stop::Limit(message, site.location()));
+            return Err(Stop::Limit(message, site.location));
         }
         Ok(())
     }
@@ -171,7 +165,7 @@ impl Tcl {
         site: &Word,
     ) -> Outcome<Cow<'a, str>> {
         match token {
-            Token::Braced(text) => Ok(Word::whole_file(site.place.file, text)
+            Token::Braced(text) => Ok(Word::whole_file(site.location.place.file, text)
                 .text()
                 .into_owned()
                 .into()),
@@ -239,7 +233,7 @@ struct Locator<'a> {
 
 impl<'a> Locator<'a> {
     fn new(script: &'a Word<'a>) -> Locator<'a> {
-        let line = script.place.line;
+        let line = script.location.place.line;
         Locator {
             script,
             counted: 0,
@@ -248,7 +242,7 @@ impl<'a> Locator<'a> {
     }
 
     fn locate(&mut self, piece: &str) -> Location {
-        let mut location = self.script.location();
+        let mut location = self.script.location;
         // A script that another script made is not in the file.
         if !self.script.is_braced || piece.is_empty() {
             return location;

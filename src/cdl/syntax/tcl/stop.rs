@@ -1,7 +1,6 @@
 //! The ways in which a script ends early: Tcl's return codes.
 
-use crate::source::diagnostic::Location;
-use crate::source::{Diagnostic, Place, Sources};
+use crate::source::{Diagnostic, Location, Place, Sources};
 
 pub type Outcome<T = String> = Result<T, Stop>;
 

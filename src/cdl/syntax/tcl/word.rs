@@ -3,17 +3,15 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::source::diagnostic::Location;
-use crate::source::{FileId, Place, Span};
+use crate::source::{FileId, Location, Place, Span};
 
 #[derive(Clone)]
 pub struct Word<'a> {
     pub(super) raw: Cow<'a, str>,
-    /// If so, `raw` is exactly the file's text at `span`.
+    /// If so, `raw` is exactly the file's text at `location`.
     pub(super) is_braced: bool,
-    pub place: Place,
-    /// For text that a script made, the span of the word that made it.
-    pub span: Span,
+    /// For text that a script made, that of the word that made it.
+    pub location: Location,
 }
 
 impl<'a> Word<'a> {
@@ -22,20 +20,19 @@ impl<'a> Word<'a> {
             start: 0,
             end: text.len() as u32,
         };
+        let place = Place { file, line: 1 };
         Word {
             raw: text.into(),
             is_braced: true,
-            place: Place { file, line: 1 },
-            span,
+            location: Location { place, span },
         }
     }
 
-    pub(super) fn new(text: Cow<'a, str>, Location { place, span }: Location) -> Word<'a> {
+    pub(super) fn new(text: Cow<'a, str>, location: Location) -> Word<'a> {
         Word {
             raw: text,
             is_braced: false,
-            place,
-            span,
+            location,
         }
     }
 
@@ -49,23 +46,16 @@ impl<'a> Word<'a> {
         }
     }
 
-    pub fn location(&self) -> Location {
-        Location {
-            place: self.place,
-            span: self.span,
-        }
-    }
-
     /// Where a range of its text stands. That is the whole word, if the text is not as written.
     pub fn location_of(&self, range: Range<usize>) -> Location {
-        let mut location = self.location();
+        let mut location = self.location;
         let text = self.text();
-        if text.len() == (self.span.end - self.span.start) as usize
+        if text.len() == (self.location.span.end - self.location.span.start) as usize
             && let Some(before) = text.get(..range.start)
         {
             location.place.line += before.matches('\n').count() as u32;
-            location.span.start = self.span.start + range.start as u32;
-            location.span.end = self.span.start + range.end as u32;
+            location.span.start = self.location.span.start + range.start as u32;
+            location.span.end = self.location.span.start + range.end as u32;
         }
         location
     }
@@ -97,6 +87,6 @@ impl<'a> Word<'a> {
     }
 
     pub(super) fn with_text(&self, text: String) -> Word<'static> {
-        Word::new(text.into(), self.location())
+        Word::new(text.into(), self.location)
     }
 }

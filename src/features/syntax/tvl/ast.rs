@@ -1,7 +1,7 @@
 //! The syntax tree of a TVL model, before its names are resolved.
 
 use crate::features::syntax::term::Term;
-use crate::source::diagnostic::Location;
+use crate::source::Location;
 
 #[derive(Default)]
 pub struct Document {

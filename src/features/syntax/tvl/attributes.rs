@@ -14,8 +14,7 @@ use crate::features::model::{Constraint, Expr, Function, Sort};
 use crate::features::syntax::term::{Form, Term};
 use crate::features::syntax::typing::{TypeChecker, Typed};
 use crate::model::OptionId;
-use crate::source::Result;
-use crate::source::diagnostic::Location;
+use crate::source::{Location, Result};
 
 type Types<'a> = FxHashMap<&'a str, &'a Declaration>;
 

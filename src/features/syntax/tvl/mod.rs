@@ -11,7 +11,6 @@ mod hierarchy;
 mod names;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::features::model::Model;
 use crate::source::tokens::Lexeme;
@@ -86,10 +85,6 @@ fn include(sources: &mut Sources, token: Token) -> Result<FileId> {
     }
     let text = read_with_nuls(&path)
         .map_err(|cause| sources.locate_at(Diagnostic::io("read", &name, &cause), location))?;
-    Ok(sources.add(File {
-        name: name.display().to_string(),
-        path,
-        text: Arc::new(text),
-        included_at: Some(location.place),
-    }))
+    let file = File::new(name.to_string_lossy(), path, text);
+    Ok(sources.add(file.included_at(location.place)))
 }

@@ -10,8 +10,7 @@ use crate::features::model::{Expr, Model, ROOT, Sort};
 use crate::features::syntax::term::Term;
 use crate::features::syntax::typing::{Members, Scope, Typed};
 use crate::model::{OptionId, near_misses};
-use crate::source::Diagnostic;
-use crate::source::diagnostic::Location;
+use crate::source::{Diagnostic, Location};
 
 /// The model as it is being built, and its symbol tables.
 #[derive(Default)]

@@ -1,8 +1,7 @@
 //! The syntax tree of one UVL file, before its imports and names are resolved.
 
 use crate::features::syntax::term::{Form, Term};
-use crate::source::Place;
-use crate::source::diagnostic::Location;
+use crate::source::{Location, Place};
 
 #[derive(Default)]
 pub struct Document {

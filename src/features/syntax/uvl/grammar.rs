@@ -108,7 +108,7 @@ fn language_level(input: Cursor) -> Parse<()> {
         rest = rest.skip(1);
     }
     let location = input.location_until(rest);
-    let level = input.sources.slice(location.place.file, location.span);
+    let level = input.sources.text_at(location);
     let (major, minor) = level.split_once('.').unwrap_or((level, "*"));
     if !MAJOR_LEVELS.contains(&major) || !MINOR_LEVELS.contains(&minor) {
         return input.fail_at(location, format!("there is no language level {level}"));

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -86,11 +85,6 @@ impl Reader<'_> {
             self.sources
                 .locate_at(Diagnostic::io("read", &name, &cause), location)
         })?;
-        self.module(File {
-            name: name.display().to_string(),
-            path,
-            text: Arc::new(text),
-            included_at: Some(location.place),
-        })
+        self.module(File::new(name.to_string_lossy(), path, text).included_at(location.place))
     }
 }

@@ -9,7 +9,7 @@ use crate::kconfig::model::expr::{Atom, Expr};
 use crate::kconfig::model::{Choice, ChoiceId, Condition, Entry, Model, Role};
 use crate::kconfig::syntax::ast::{BlockKind, Statement, Text};
 use crate::model::{Kind, Node, NodeId, NodeKind, OptionId, Tree, Tri, Value};
-use crate::source::{Diagnostic, FileId, Place, Result, Span};
+use crate::source::{Diagnostic, FileId, Location, Place, Result, Span};
 
 /// Room that is never used costs nothing, while growing a table reads every name again.
 const USUAL_SYMBOLS: usize = 24_000;
@@ -61,7 +61,7 @@ impl Builder {
             model,
             draft: None,
             warnings: Vec::new(),
-            nodes: vec![Draft::new(NodeKind::Menu, None, place, Span::default()).node],
+            nodes: vec![Node::new(NodeKind::Menu, None, place.into())],
             block: Block {
                 kind: BlockKind::Menu,
                 place,
@@ -144,7 +144,9 @@ impl Builder {
             }
             Statement::Source { .. } | Statement::Assignment { .. } => return Ok(()),
         };
-        let draft = self.draft.insert(Draft::new(kind, symbol, place, span));
+        let draft = self
+            .draft
+            .insert(Draft::new(kind, symbol, Location { place, span }));
         draft.only_has_defaults = matches!(statement, Statement::ConfigDefault(_));
         draft.node.prompt = title.map(|title| title.value.trim_ascii_start().into());
         Ok(())

@@ -7,7 +7,7 @@ use super::outside_defaults::{OutsideDefaults, SetProperty};
 use crate::kconfig::model::expr::{Atom, ExprId};
 use crate::kconfig::model::{Condition, DefaultValue, Model, Range, ReverseDep, Role};
 use crate::model::{Node, NodeKind, OptionId};
-use crate::source::{Place, Span};
+use crate::source::{Location, Place};
 
 /// An expression, with the line that it stands in.
 pub type Placed = (ExprId, Place);
@@ -43,16 +43,11 @@ pub enum PropertyKind {
 }
 
 impl Draft {
-    pub fn new(kind: NodeKind, option: Option<OptionId>, place: Place, definition: Span) -> Draft {
+    pub fn new(kind: NodeKind, option: Option<OptionId>, location: Location) -> Draft {
         Draft {
             node: Node {
-                kind,
                 option,
-                prompt: None,
-                parent: None,
-                place,
-                definition,
-                help: None,
+                ..Node::new(kind, None, location)
             },
             prompt_condition: None,
             replaced_prompts: Vec::new(),
