@@ -257,7 +257,7 @@ impl Explanation for Config {
     }
 
     fn explain(&self, option: OptionId, wanted: Option<&Value>) -> Vec<Reason> {
-        let note = |text: &str| vec![Reason::new(Fact::Note(text.into()), self.place(option))];
+        let note = |text: &str| vec![Reason::note(text, self.place(option))];
         let proof = match (wanted, self.status_of(option)) {
             _ if self.is_void() => return vec![self.explain_conflict(ROOT)],
             (Some(value), _) if self.allows(option, value) => return Vec::new(),
@@ -291,11 +291,8 @@ impl Explanation for Config {
     }
 
     fn explain_conflict(&self, option: OptionId) -> Reason {
-        Reason::new(
-            Fact::Note("this model has no product:".into()),
-            self.place(option),
-        )
-        .because(self.cached_proof(&[]))
+        Reason::note("this model has no product:", self.place(option))
+            .because(self.cached_proof(&[]))
     }
 }
 

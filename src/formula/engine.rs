@@ -216,10 +216,7 @@ impl Explanation for Config {
             (Some(_), None) if self.is_saved(option) => {
                 vec![Reason::new(Fact::Input, self.place(option))]
             }
-            (Some(_), None) => vec![Reason::new(
-                Fact::Note("the model does not state it".into()),
-                None,
-            )],
+            (Some(_), None) => vec![Reason::note("the model does not state it", None)],
             (Some(_), Some(value)) => {
                 let mut changed = self.copy();
                 changed.apply(&[Edit {
@@ -230,8 +227,7 @@ impl Explanation for Config {
                 else {
                     return Vec::new();
                 };
-                let note = Fact::Note("then conforms would fail:".into());
-                let reason = Reason::new(note, self.place(conforms));
+                let reason = Reason::note("then conforms would fail:", self.place(conforms));
                 vec![reason.because(changed.diagnose(conforms.index()))]
             }
         }
@@ -242,11 +238,7 @@ impl Explanation for Config {
     }
 
     fn explain_conflict(&self, option: OptionId) -> Reason {
-        let fact = Fact::Rule {
-            option,
-            verb: "fails:",
-            object: String::new(),
-        };
+        let fact = Fact::rule(option, "fails:", "");
         Reason::new(fact, self.place(option)).because(self.diagnose(option.index()))
     }
 }

@@ -127,6 +127,16 @@ pub enum Fact {
     Note(String),
 }
 
+impl Fact {
+    pub fn rule(option: OptionId, verb: &'static str, object: impl Into<String>) -> Fact {
+        Fact::Rule {
+            option,
+            verb,
+            object: object.into(),
+        }
+    }
+}
+
 impl Reason {
     pub fn new(fact: Fact, place: Option<Place>) -> Reason {
         Reason {
@@ -134,6 +144,11 @@ impl Reason {
             place,
             because: Vec::new(),
         }
+    }
+
+    /// A reason that is only words.
+    pub fn note(text: impl Into<String>, place: Option<Place>) -> Reason {
+        Reason::new(Fact::Note(text.into()), place)
     }
 
     pub fn because(mut self, causes: Vec<Reason>) -> Reason {
@@ -184,10 +199,7 @@ impl Reason {
     }
 
     pub fn line_count(reasons: &[Reason]) -> usize {
-        reasons
-            .iter()
-            .map(|reason| 1 + Reason::line_count(&reason.because))
-            .sum()
+        Reason::flatten(reasons).count()
     }
 
     /// Any one of the ways would do. Each is a list of things that must all change.

@@ -41,7 +41,7 @@ impl Requirement {
                 "no option changes how the makefiles build {}",
                 self.subject()
             );
-            return vec![Reason::new(Fact::Note(text), None)];
+            return vec![Reason::note(text, None)];
         }
         obstacles(engine, &self.condition, &mut FxHashSet::default())
     }

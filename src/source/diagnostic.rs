@@ -14,7 +14,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Place, Sources, Span, printable};
+use super::{Place, Sources, Span, printable, shortened};
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -200,13 +200,6 @@ impl Sources {
     }
 }
 
-fn shortened(text: &str) -> String {
-    match text.char_indices().nth(MAX_QUOTE_LENGTH) {
-        Some((cut, _)) => format!("{}...", &text[..cut]),
-        None => text.to_owned(),
-    }
-}
-
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Details {
@@ -226,14 +219,16 @@ impl fmt::Display for Diagnostic {
             Severity::Warning => "warning",
             Severity::Error => "error",
         };
-        write!(out, "{severity}: {}", printable(&shortened(message)))?;
+        let message = shortened(message, MAX_QUOTE_LENGTH);
+        write!(out, "{severity}: {}", printable(&message))?;
         match (quoted, marked) {
             (Some(quoted), Some(marked)) => {
                 let line = place.as_ref().map_or(1, |(_, line)| *line);
                 write!(out, "\n{}", snippet::render(quoted, line, marked.clone()))?;
             }
             (Some(quoted), None) => {
-                write!(out, "\n    | {}", printable(&shortened(quoted.trim())))?
+                let quoted = shortened(quoted.trim(), MAX_QUOTE_LENGTH);
+                write!(out, "\n    | {}", printable(&quoted))?
             }
             (None, _) => {}
         }

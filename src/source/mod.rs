@@ -39,7 +39,7 @@ pub use stamp::Stamp;
 pub use subprocess::{ScratchFolder, Subprocess};
 pub use text::{
     decode, decode_name, encode, fill_in, printable, quoted, read, read_bytes, read_regular,
-    read_unpacked, read_with_nuls, readable, single_spaced, text_from, without_colors,
+    read_unpacked, read_with_nuls, readable, shortened, single_spaced, text_from, without_colors,
 };
 pub use tokens::{Class, Cursor, Lexicon, Token};
 pub use warnings::{MAX_WARNINGS, push_warning};

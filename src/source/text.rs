@@ -209,6 +209,14 @@ pub fn single_spaced(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The first `most` characters, with dots if there are more.
+pub fn shortened(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
 /// Replaces each `${NAME}`. A name without a value leaves nothing.
 pub fn fill_in(mut template: &str, value: impl Fn(&str) -> Option<String>) -> String {
     let mut text = String::new();

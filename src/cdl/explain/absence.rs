@@ -28,7 +28,7 @@ impl Model {
                 "this target's hardware lacks {name}{}",
                 self.targets_with(definers)
             );
-            return Reason::new(Fact::Note(text), place);
+            return Reason::note(text, place);
         }
         let name = name.into();
         Reason::new(Fact::Absent { name, parts }, place)
@@ -62,7 +62,7 @@ impl Model {
             "this target's hardware lacks it{}",
             self.targets_with(&packages)
         );
-        Some(Reason::new(Fact::Note(text), None))
+        Some(Reason::note(text, None))
     }
 
     /// Those of the packages that could be added for this target, the likeliest first.

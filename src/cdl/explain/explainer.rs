@@ -28,10 +28,6 @@ pub(super) fn abridged(mut reasons: Vec<Reason>) -> Vec<Reason> {
     reasons
 }
 
-pub(super) fn note(text: impl Into<String>, place: Place) -> Reason {
-    Reason::new(Fact::Note(text.into()), Some(place))
-}
-
 /// A line that leads to an entity.
 pub(super) fn about(id: Id, text: String, place: Place) -> Reason {
     let option = option_of(id);
@@ -53,7 +49,7 @@ impl<'a> Explainer<'a> {
     pub fn value(mut self, id: Id, wanted: Option<&Value>) -> Vec<Reason> {
         if self.subjects.contains(&Some(id)) {
             let text = "they depend on each other, and so can only change together";
-            return vec![Reason::new(Fact::Note(text.into()), None)];
+            return vec![Reason::note(text, None)];
         }
         self.subjects[self.depth] = Some(id);
         let (entity, slot) = (self.model.entity(id), &self.state.slots[id]);

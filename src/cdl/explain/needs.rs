@@ -1,7 +1,7 @@
 //! What keeps a condition from holding now, as a tree of needs. Parts that hold are left out.
 
 use super::condition::{Condition, Leaf, Test};
-use super::explainer::{Explainer, about, abridged, note};
+use super::explainer::{Explainer, about, abridged};
 use super::phrase::{count_words, phrase, predicate, shown, titled};
 use crate::cdl::model::option_of;
 use crate::cdl::syntax::entity::{Class, Id, Property};
@@ -44,13 +44,9 @@ impl Explainer<'_> {
     fn unmet_leaf(self, condition: &Condition, leaf: &Leaf, place: Place) -> Reason {
         let Some((name, test)) = leaf.test else {
             if let Expr::Constant(datum) = leaf.expr {
-                return note(
-                    format!(
-                        "its script rules that out, with a constant {}",
-                        shown(datum)
-                    ),
-                    place,
-                );
+                let constant = shown(datum);
+                let text = format!("its script rules that out, with a constant {constant}");
+                return Reason::note(text, Some(place));
             }
             let fact = Fact::NeedsCondition(phrase(self.model, condition, None));
             return Reason::new(fact, Some(place)).because(self.operands(leaf.expr.names()));
@@ -68,8 +64,8 @@ impl Explainer<'_> {
         match test {
             Test::On(false) | Test::Loaded(false) if entity.class == Class::Package => {
                 let text = format!("needs the package {} removed", titled(self.model, id));
-                let command = Fact::Note(format!("`yconfig ecos remove {name}` does that"));
-                about(id, text, place).because(vec![Reason::new(command, None)])
+                let command = format!("`yconfig ecos remove {name}` does that");
+                about(id, text, place).because(vec![Reason::note(command, None)])
             }
             Test::On(is_on) => self.needs_switch(id, is_on, place),
             Test::Compare(_, other) => {

@@ -5,7 +5,7 @@ use crate::cdl::model::Model;
 use crate::cdl::syntax::datum::Datum;
 use crate::cdl::syntax::entity::{Class, Id};
 use crate::cdl::syntax::expr::{Binary, Expr};
-use crate::source::single_spaced;
+use crate::source::{shortened, single_spaced};
 
 /// A longer expression is not shown. The place beside it leads to the whole.
 pub const MAX_EXPRESSION_LENGTH: usize = 90;
@@ -144,9 +144,8 @@ fn expression_phrase(model: &Model, leaf: &Leaf, subject: Option<Id>) -> String 
 pub fn shown(datum: &Datum) -> String {
     const MAX_LENGTH: usize = 60;
     let text = single_spaced(&datum.text());
-    match text.char_indices().nth(MAX_LENGTH) {
-        Some((cut, _)) => format!("{}...", &text[..cut]),
-        None if text.is_empty() => "\"\"".into(),
-        None => text,
+    if text.is_empty() {
+        return "\"\"".into();
     }
+    shortened(&text, MAX_LENGTH)
 }

@@ -1,7 +1,7 @@
 //! Where an active entity's value comes from.
 
 use super::condition::Condition;
-use super::explainer::{Explainer, about, abridged, note};
+use super::explainer::{Explainer, about, abridged};
 use super::phrase::{phrase, short, titled};
 use super::rules::package_words;
 use crate::cdl::eval::Source;
@@ -13,7 +13,7 @@ impl Explainer<'_> {
     /// With `wanted`, the causes given are those that would have to change.
     pub(super) fn provenance(self, id: Id, wanted: Option<&Value>) -> Vec<Reason> {
         let (entity, slot) = (self.model.entity(id), &self.state.slots[id]);
-        let plain = |text: &str| note(text, entity.place);
+        let plain = |text: &str| Reason::note(text, Some(entity.place));
         vec![
             match (entity.class, slot.overrides.source, &entity.default) {
                 (Class::Package, ..) => plain(&package_words(self.model, id)),
@@ -36,7 +36,8 @@ impl Explainer<'_> {
             _ if is_zero => "is an interface, and none of its implementers is on:",
             _ => "is an interface, and counts those of its implementers that are on:",
         };
-        note(text, self.model.entity(id).place).because(self.implementers(id, is_zero))
+        Reason::note(text, Some(self.model.entity(id).place))
+            .because(self.implementers(id, is_zero))
     }
 
     /// Inference keeps no record, so this names every `requires` that it may have been for.
@@ -54,8 +55,7 @@ impl Explainer<'_> {
                 }
             }
         }
-        let fact = Fact::Note("was inferred, to settle a conflict".into());
-        Reason::new(fact, None).because(abridged(causes))
+        Reason::note("was inferred, to settle a conflict", None).because(abridged(causes))
     }
 
     /// Of a chain of `?:`, only the branch that is taken is shown, with the tests that led to it.
@@ -67,13 +67,8 @@ impl Explainer<'_> {
             } else {
                 "defaults to"
             };
-            return note(
-                format!(
-                    "{verb} {}",
-                    short(&default.content).unwrap_or("its text".into())
-                ),
-                place,
-            );
+            let value = short(&default.content).unwrap_or("its text".into());
+            return Reason::note(format!("{verb} {value}"), Some(place));
         }
         let (branch, tests) = self.branch_taken(&default.content);
         let verb = if is_calculated {
@@ -112,7 +107,7 @@ impl Explainer<'_> {
                 self.operands(exprs.flat_map(Expr::names))
             }
         };
-        note(text, place).because(causes)
+        Reason::note(text, Some(place)).because(causes)
     }
 
     /// Also returns the tests on the way, each with its outcome.

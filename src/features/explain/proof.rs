@@ -10,6 +10,7 @@ use crate::features::eval::{Config, Task, range};
 use crate::features::model::{Expr, ROOT};
 use crate::model::{Fact, Goal, OptionId, Reason, Schema, abridged};
 use crate::solver::{Core, Limit, Oracle};
+use crate::source::shortened;
 
 const TIME_FOR_A_PROOF: Duration = Duration::from_secs(2);
 const MAX_RULES: usize = 12;
@@ -30,8 +31,7 @@ impl Config {
             return known.clone();
         }
         if self.defers(|| Task::Proof(goals.to_vec())) {
-            let note = Fact::Note("the solver is looking for the cause".into());
-            return vec![Reason::new(note, None)];
+            return vec![Reason::note("the solver is looking for the cause", None)];
         }
         let limit = self.limit(TIME_FOR_A_PROOF);
         let proof = self.proof(goals, &self.state.decisions, Fact::Decided, &limit);
@@ -82,90 +82,65 @@ impl Config {
 
     fn cite(&self, question: &Question, number: usize) -> Citation {
         let model = &*self.model;
-        let citation =
-            |option: OptionId, verb, object: String, place, others: Vec<OptionId>| Citation {
-                reason: Reason::new(
-                    Fact::Rule {
-                        option,
-                        verb,
-                        object,
-                    },
-                    Some(place),
-                ),
-                mentions: [vec![option], others].concat(),
-            };
-        match question.encoding.rules[number] {
-            Rule::Root => citation(
-                ROOT,
-                "is the root",
-                String::new(),
-                model.item(ROOT).location.place,
+        let place_of = |item: OptionId| model.item(item).location.place;
+        let (fact, place, others) = match question.encoding.rules[number] {
+            Rule::Root => (
+                Fact::rule(ROOT, "is the root", ""),
+                place_of(ROOT),
                 Vec::new(),
             ),
             Rule::NeedsParent(feature) => {
-                let item = model.item(feature);
-                citation(
-                    feature,
-                    "is part of",
-                    self.listed(&item.parents, " or "),
-                    item.location.place,
-                    item.parents.clone(),
-                )
+                let parents = model.item(feature).parents.clone();
+                let fact = Fact::rule(feature, "is part of", self.listed(&parents, " or "));
+                (fact, place_of(feature), parents)
             }
             Rule::Mandatory(group, member) => {
-                let place = model.item(member).location.place;
-                citation(
-                    model.groups[group].parent,
-                    "always has",
-                    self.name(member).into(),
-                    place,
-                    vec![member],
-                )
+                let fact = Fact::rule(model.groups[group].parent, "always has", self.name(member));
+                (fact, place_of(member), vec![member])
             }
             Rule::AtLeast(index) => {
                 let group = &model.groups[index];
-                let members = Vec::from_iter(model.groups[index].counted());
-                let object = format!(
-                    "{} of {}",
-                    amount(group.needed()),
-                    self.listed(&members, ", ")
+                let members = Vec::from_iter(group.counted());
+                let fact = Fact::rule(
+                    group.parent,
+                    "needs",
+                    self.some_of(group.needed(), &members),
                 );
-                citation(group.parent, "needs", object, group.place, members)
+                (fact, group.place, members)
             }
             Rule::AtMost(index) => {
                 let group = &model.groups[index];
-                let members: Vec<OptionId> =
-                    group.members.iter().map(|(member, _)| *member).collect();
-                let object = format!("{} of {}", amount(group.max), self.listed(&members, ", "));
-                citation(group.parent, "takes at most", object, group.place, members)
+                let members = Vec::from_iter(group.members.iter().map(|(member, _)| *member));
+                let object = self.some_of(group.max, &members);
+                let fact = Fact::rule(group.parent, "takes at most", object);
+                (fact, group.place, members)
             }
             Rule::Constraint(index) => {
-                let mentions: Vec<OptionId> = model.constraints[index].expr.items().collect();
-                Citation {
-                    reason: self
-                        .quote(index)
-                        .because(self.totals(question, number, &mentions)),
-                    mentions,
-                }
+                let mentions = Vec::from_iter(model.constraints[index].expr.items());
+                let totals = self.totals(question, number, &mentions);
+                let reason = self.quote(index).because(totals);
+                return Citation { reason, mentions };
             }
+        };
+        let reason = Reason::new(fact, Some(place));
+        let mentions = reason.option().into_iter().chain(others).collect();
+        Citation { reason, mentions }
+    }
+
+    fn some_of(&self, count: usize, members: &[OptionId]) -> String {
+        let members = self.listed(members, ", ");
+        match count {
+            1 => format!("one of {members}"),
+            _ => format!("{count} of {members}"),
         }
     }
 
     /// A constraint in the model's own words.
     pub fn quote(&self, index: usize) -> Reason {
         let constraint = &self.model.constraints[index];
-        let mut object = self.model.text(constraint.location);
-        if let Some((cut, _)) = object.char_indices().nth(MAX_QUOTE_LENGTH) {
-            object.replace_range(cut.., "...");
-        }
-        Reason::new(
-            Fact::Rule {
-                option: constraint.owner,
-                verb: constraint.verb,
-                object,
-            },
-            Some(constraint.location.place),
-        )
+        let object = shortened(&self.model.text(constraint.location), MAX_QUOTE_LENGTH);
+        let fact = Fact::rule(constraint.owner, constraint.verb, object);
+        Reason::new(fact, Some(constraint.location.place))
     }
 
     /// What the calculated numbers in a rule would come to, were it not for that rule.
@@ -186,12 +161,8 @@ impl Config {
             }
             let oracle =
                 oracle.get_or_insert_with(|| Oracle::new(&question.encoding.cnf.without(&[rule])));
-            let would_be = |object| {
-                let fact = Fact::Rule {
-                    option,
-                    verb: "would be",
-                    object,
-                };
+            let would_be = |object: String| {
+                let fact = Fact::rule(option, "would be", object);
                 Reason::new(fact, Some(model.constraints[definition].location.place))
             };
             reasons.push(match range(oracle, &question.encoding, &given, option) {
@@ -212,14 +183,6 @@ impl Config {
             MAX_NAMES,
             joint,
         )
-    }
-}
-
-fn amount(count: usize) -> String {
-    if count == 1 {
-        "one".into()
-    } else {
-        count.to_string()
     }
 }
 

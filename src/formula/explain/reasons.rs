@@ -11,11 +11,8 @@ impl Config {
     pub fn diagnose(&self, query: usize) -> Vec<Reason> {
         let interpretation = self.interpretation();
         if let Err(error) = self.domain.check_limits(interpretation) {
-            let note = Fact::Note(error.message().into());
-            return vec![Reason::new(
-                note,
-                interpretation.overflow.map(|at| at.place),
-            )];
+            let place = interpretation.overflow.map(|at| at.place);
+            return vec![Reason::note(error.message(), place)];
         }
         let diagnosis = Diagnosis {
             domain: &self.domain,
@@ -27,7 +24,7 @@ impl Config {
             let mut because = self.reasons(diagnosis.witnesses(deciding));
             if because.len() > MAX_WITNESSES {
                 because.truncate(MAX_WITNESSES);
-                because.push(Reason::new(Fact::Note("and more".into()), None));
+                because.push(Reason::note("and more", None));
             }
             if deciding == query {
                 reasons.extend(because);
@@ -39,11 +36,7 @@ impl Config {
             } else {
                 "fails:"
             };
-            let heading = Fact::Rule {
-                option,
-                verb,
-                object: String::new(),
-            };
+            let heading = Fact::rule(option, verb, "");
             reasons.push(Reason::new(heading, self.place(option)).because(because));
         }
         reasons
@@ -63,7 +56,7 @@ impl Config {
                 Some(&option) if *self.value(option) == Value::Y => {
                     Reason::new(Fact::About { option, text }, place.or(self.place(option)))
                 }
-                _ => Reason::new(Fact::Note(text), place),
+                _ => Reason::note(text, place),
             };
             reasons.push(reason.because(self.reasons(because)));
         }

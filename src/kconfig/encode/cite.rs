@@ -55,7 +55,7 @@ impl Citer<'_> {
             Role::Member(choice) if !is_blocked => citations.push(self.membership(id, choice)),
             _ if citations.is_empty() && symbol.prompts.is_empty() => {
                 let verb = "has no prompt, and nothing in this tree selects it";
-                let fact = rule(id, verb, String::new());
+                let fact = Fact::rule(id, verb, "");
                 citations.push(self.citation(fact, model.first_place(id), &[]));
             }
             _ => {}
@@ -75,7 +75,7 @@ impl Citer<'_> {
                 "is offered only if"
             };
             let link = model.link(cited);
-            let fact = rule(id, verb, self.link_words(link));
+            let fact = Fact::rule(id, verb, self.link_words(link));
             citations.push(self.citation(fact, Some(link.place), &[link.expr]));
         }
         citations
@@ -103,7 +103,11 @@ impl Citer<'_> {
                     _ => model.with_variables(model.print(default.value), default.place),
                 };
                 let object = value + &self.if_words(default.condition, default.inherited);
-                citations.push(self.citation(rule(id, verb, object), Some(default.place), &exprs));
+                citations.push(self.citation(
+                    Fact::rule(id, verb, object),
+                    Some(default.place),
+                    &exprs,
+                ));
             }
         }
         citations
@@ -115,7 +119,7 @@ impl Citer<'_> {
         for range in &model.symbol(id).ranges {
             let [low, high] = range.bounds.map(|bound| model.print_atom(bound));
             let when = self.if_words(range.condition, range.inherited);
-            let fact = rule(id, "ranges from", format!("{low} to {high}{when}"));
+            let fact = Fact::rule(id, "ranges from", format!("{low} to {high}{when}"));
             let exprs = self.cited_exprs(range.condition, range.inherited);
             let mut citation = self.citation(fact, Some(range.place), &exprs);
             let bounds = range.bounds.iter().filter_map(|bound| bound.symbol());
@@ -140,7 +144,8 @@ impl Citer<'_> {
                 let conditions: Vec<String> = exprs.iter().map(|it| model.print(*it)).collect();
                 object += &format!(" if {}", conditions.join(" and "));
             }
-            let mut citation = self.citation(rule(id, verb, object), Some(select.place), &exprs);
+            let mut citation =
+                self.citation(Fact::rule(id, verb, object), Some(select.place), &exprs);
             citation.mentions.insert(0, select.source);
             citations.push(citation);
         }
@@ -156,9 +161,9 @@ impl Citer<'_> {
         }
         let names = rivals.iter().map(|member| self.config.name(*member));
         let fact = if rivals.is_empty() {
-            rule(id, "is the only member of its choice", String::new())
+            Fact::rule(id, "is the only member of its choice", "")
         } else {
-            rule(id, "shares a choice with", abridged(names, MAX_NAMED, ", "))
+            Fact::rule(id, "shares a choice with", abridged(names, MAX_NAMED, ", "))
         };
         Citation {
             reason: Reason::new(fact, model.first_place(id)),
@@ -230,7 +235,7 @@ impl Citer<'_> {
             _ => {
                 let names = abridged(undefined.iter(), MAX_NAMED, ", ");
                 let text = format!("{names} are not defined for this architecture or tree");
-                leaves.push(Reason::new(Fact::Note(text), None));
+                leaves.push(Reason::note(text, None));
             }
         }
         Citation {
@@ -265,13 +270,5 @@ impl Citer<'_> {
             }
             _ => {}
         }
-    }
-}
-
-fn rule(option: OptionId, verb: &'static str, object: String) -> Fact {
-    Fact::Rule {
-        option,
-        verb,
-        object,
     }
 }

@@ -183,10 +183,7 @@ impl<'a> Explainer<'a> {
     pub(super) fn modules_are_off(&mut self, place: Option<Place>) -> Vec<Reason> {
         match self.config.model.modules {
             Some(modules) => self.needs(modules, Want::ON, place).into_iter().collect(),
-            None => vec![Reason::new(
-                Fact::Note("this model has no modules".into()),
-                place,
-            )],
+            None => vec![Reason::note("this model has no modules", place)],
         }
     }
 

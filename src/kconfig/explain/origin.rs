@@ -26,10 +26,9 @@ impl Explainer<'_> {
                     config.place(implier),
                 )
             }
-            (Origin::Default(place), None) => Reason::new(
-                Fact::Note("is the default of its choice".into()),
-                Some(place),
-            ),
+            (Origin::Default(place), None) => {
+                Reason::note("is the default of its choice", Some(place))
+            }
             (Origin::Default(_), Some(default)) => {
                 let because = self.deeper(|explainer| explainer.default_supports(id, default));
                 self.default_fact(default).because(because)

@@ -93,7 +93,7 @@ impl Explainer<'_> {
         };
         let prompt = config.prompt(choice).unwrap_or_default();
         let text = format!("its choice \"{prompt}\" is {mode}");
-        Some(Reason::new(Fact::Note(text), config.place(choice)))
+        Some(Reason::note(text, config.place(choice)))
     }
 
     /// The defaults that would give `level`, and what stops each.
@@ -221,10 +221,7 @@ impl Explainer<'_> {
             let (selector, changeable) = (select.source, can_release(select.source));
             let mut because = Vec::new();
             if let Some(condition) = config.model.select_condition(select) {
-                because.push(Reason::new(
-                    Fact::Note(format!("as long as {condition}")),
-                    None,
-                ));
+                because.push(Reason::note(format!("as long as {condition}"), None));
             }
             if !changeable && reasons.len() <= MAX_SIBLINGS && self.named.insert(selector) {
                 because.extend(self.deeper(|explainer| explainer.lower(selector, level)));

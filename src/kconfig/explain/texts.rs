@@ -48,7 +48,7 @@ impl Explainer<'_> {
             }
         }
         let text = format!("its defaults give only: {}", values.join(", "));
-        (values.len() > 1).then(|| Reason::new(Fact::Note(text), self.config.place(id)))
+        (values.len() > 1).then(|| Reason::note(text, self.config.place(id)))
     }
 
     pub(super) fn range_fact(&self, id: OptionId) -> Option<Reason> {

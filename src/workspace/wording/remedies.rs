@@ -30,7 +30,7 @@ pub fn tool_reasons(engine: &dyn Engine, advice: &Advice) -> Vec<Reason> {
     for tool in &with_tools.tools {
         let place = place_of_need(engine, tool, &evidence);
         let place = place.or_else(|| evidence.first()?.place);
-        reasons.push(Reason::new(Fact::Note(tool.to_string()), place));
+        reasons.push(Reason::note(tool.to_string(), place));
     }
     reasons
 }
