@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Number, OptionId};
+use crate::model::{Number, OptionId, preorder};
 use crate::source::{Diagnostic, Location, Place, Sources, single_spaced};
 
 #[derive(Default)]
@@ -167,9 +167,13 @@ impl Model {
             .definition
             .get_or_insert(self.constraints.len());
         let expr = Function::Equal.of([Expr::Item(attribute), value]);
+        self.require(expr, attribute, verb, location);
+    }
+
+    pub fn require(&mut self, expr: Expr, owner: OptionId, verb: &'static str, location: Location) {
         self.constraints.push(Constraint {
             expr,
-            owner: attribute,
+            owner,
             verb,
             location,
         });
@@ -259,12 +263,7 @@ impl Expr {
 
     /// Itself and all that is in it, in reading order.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let part = stack.pop()?;
-            stack.extend(part.operands().iter().rev());
-            Some(part)
-        })
+        preorder(std::slice::from_ref(self), Expr::operands)
     }
 
     pub fn items(&self) -> impl Iterator<Item = OptionId> {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::model::{Number, spell_number};
+use crate::model::{Number, preorder, spell_number};
 use crate::source::quoted;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,12 +48,7 @@ impl Term {
 
     /// Itself and all that is in it.
     pub fn parts(&self) -> impl Iterator<Item = &Term> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let part = stack.pop()?;
-            stack.extend(part.arguments().iter().rev());
-            Some(part)
-        })
+        preorder(std::slice::from_ref(self), Term::arguments)
     }
 }
 

@@ -142,14 +142,6 @@ impl Guard {
         }
     }
 
-    pub fn union<'a>(guards: impl IntoIterator<Item = &'a Guard>) -> Guard {
-        let mut union = Guard::never();
-        for guard in guards {
-            union.widen(guard);
-        }
-        union
-    }
-
     pub fn negated(&self) -> Guard {
         let mut none = Guard::always();
         for cube in &self.cubes {

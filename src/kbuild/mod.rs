@@ -29,6 +29,7 @@ mod symbols;
 mod tree;
 mod walk;
 
+pub use c::cleaned as cleaned_c;
 pub use devices::{Device, DeviceIndex};
 pub use find::Match;
 pub use make::Invocation as MakeInvocation;

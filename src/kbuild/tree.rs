@@ -234,7 +234,9 @@ fn as_m(line: &Line) -> Guard {
 }
 
 fn either(line: &Line) -> Guard {
-    Guard::union([&line.as_y, &line.as_m])
+    let mut guard = line.as_y.clone();
+    guard.widen(&line.as_m);
+    guard
 }
 
 impl<'k> Unit<'k> {

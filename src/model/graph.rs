@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 /// An acyclic graph of what is computed from what.
 pub struct Graph {
     order: Vec<u32>,
@@ -124,6 +126,16 @@ impl Worklist {
         }
         None
     }
+}
+
+/// Each root, and after it all that is below it, in order. Deep trees need no recursion.
+pub fn preorder<T>(roots: &[T], below: fn(&T) -> &[T]) -> impl Iterator<Item = &T> {
+    let mut waiting: SmallVec<[&T; 8]> = roots.iter().rev().collect();
+    std::iter::from_fn(move || {
+        let next = waiting.pop()?;
+        waiting.extend(below(next).iter().rev());
+        Some(next)
+    })
 }
 
 impl Adjacency {

@@ -19,7 +19,7 @@ pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
     Origin, Relation, Retired, SavedLine, Schema, SolverNews, Storage, UnknownLine,
 };
-pub use graph::{Graph, Worklist};
+pub use graph::{Graph, Worklist, preorder};
 pub use names::{NamedGoal, find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
 pub use number::{Number, parse_number, spell_number};
 pub use parallel::{map_in_parallel, map_with_states, thread_count};

@@ -1,6 +1,6 @@
 //! Explanations as trees of facts. `wording` turns them into sentences.
 
-use super::{Goal, OptionId};
+use super::{Goal, OptionId, preorder};
 use crate::source::{Place, Sources};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -190,12 +190,7 @@ impl Reason {
 
     /// Every reason of the trees, each before its causes.
     pub fn flatten(reasons: &[Reason]) -> impl Iterator<Item = &Reason> {
-        let mut waiting: Vec<&Reason> = reasons.iter().rev().collect();
-        std::iter::from_fn(move || {
-            let reason = waiting.pop()?;
-            waiting.extend(reason.because.iter().rev());
-            Some(reason)
-        })
+        preorder(reasons, |reason| &reason.because)
     }
 
     pub fn line_count(reasons: &[Reason]) -> usize {

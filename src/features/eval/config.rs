@@ -222,16 +222,7 @@ impl Config {
     }
 
     fn changes_since(&self, old: &State) -> Vec<Change> {
-        let change = |option: &OptionId| {
-            let from = &old.values[option.index()];
-            let to = &self.state.values[option.index()];
-            (from != to).then(|| Change {
-                option: *option,
-                from: from.clone(),
-                to: to.clone(),
-            })
-        };
-        self.menu.options.iter().filter_map(change).collect()
+        Change::between(&self.menu.options, &old.values, &self.state.values)
     }
 
     /// Puts the solver's state in place of the provisional one.

@@ -93,16 +93,7 @@ impl Config {
             .map(|truth| Value::Tri((*truth).into()))
             .collect();
         self.values[..truths.len()].clone_from_slice(&truths);
-        let change = |option: &OptionId| {
-            let from = &before[option.index()];
-            let to = &self.values[option.index()];
-            (from != to).then(|| Change {
-                option: *option,
-                from: from.clone(),
-                to: to.clone(),
-            })
-        };
-        self.universe.options.iter().filter_map(change).collect()
+        Change::between(&self.universe.options, &before, &self.values)
     }
 
     /// Adds the facts as switches that are off. If any is new, candidates are looked for again.

@@ -12,6 +12,7 @@ use super::words::{
     self, UNKNOWN, Word, fill_stem, restricted, stem_of, when_not_empty, without_layout,
 };
 use crate::kbuild::guard::Guard;
+use crate::kbuild::paths::split;
 use crate::source::Place;
 
 /// The function ":" is a substitution reference, `$(name:from=to)`.
@@ -48,7 +49,7 @@ pub fn call(scope: &mut Scope, function: &str, arguments: &[Text], place: Place)
             Some(slash) => word[..=slash].into(),
             None => "./".into(),
         }),
-        ("notdir", [list]) => call.map(&[], list, |_, word| file_name(word).into()),
+        ("notdir", [list]) => call.map(&[], list, |_, word| split(word).1.into()),
         ("suffix", [list]) => call.map(&[], list, |_, word| suffix(word).into()),
         ("basename", [list]) => call.map(&[], list, |_, word| {
             word[..word.len() - suffix(word).len()].into()
@@ -287,12 +288,8 @@ fn patsubst(from: &str, to: &str, word: &str) -> String {
     }
 }
 
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
-
 fn suffix(path: &str) -> &str {
-    let name = file_name(path);
+    let name = split(path).1;
     name.rfind('.').map_or("", |dot| &name[dot..])
 }
 

@@ -134,6 +134,20 @@ pub enum Origin {
     Unset,
 }
 
+impl Change {
+    /// For those of `options` that differ between two lists of all values.
+    pub fn between(options: &[OptionId], old: &[Value], new: &[Value]) -> Vec<Change> {
+        let change = |option: OptionId| Change {
+            option,
+            from: old[option.index()].clone(),
+            to: new[option.index()].clone(),
+        };
+        let differs = |option: &OptionId| old[option.index()] != new[option.index()];
+        let changed = options.iter().copied().filter(differs);
+        changed.map(change).collect()
+    }
+}
+
 impl From<&Goal> for Edit {
     fn from(goal: &Goal) -> Edit {
         Edit {

@@ -5,6 +5,7 @@
 use serde::Deserialize;
 
 use super::version::Version;
+use crate::kbuild::cleaned_c;
 
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,7 +24,7 @@ pub struct Evidence {
 }
 
 /// C source without its comments and its white space.
-pub struct Code(Vec<u8>);
+pub struct Code(String);
 
 impl Evidence {
     pub fn is_shown_by(&self, code: &Code) -> bool {
@@ -34,45 +35,14 @@ impl Evidence {
 
 impl Code {
     pub fn new(source: &str) -> Code {
-        let mut code: Vec<u8> = Vec::with_capacity(source.len());
-        let mut rest = source.as_bytes();
-        while let Some(start) = memchr::memchr3(b'/', b'"', b'\'', rest) {
-            code.extend(&rest[..start]);
-            rest = &rest[start..];
-            let length = match rest {
-                [b'/', b'*', inside @ ..] => {
-                    memchr::memmem::find(inside, b"*/").map_or(rest.len(), |end| end + 4)
-                }
-                [b'/', b'/', ..] => memchr::memchr(b'\n', rest).unwrap_or(rest.len()),
-                [b'/', ..] => 1,
-                _ => literal_length(rest),
-            };
-            if !matches!(rest, [b'/', b'*' | b'/', ..]) {
-                code.extend(&rest[..length]);
-            }
-            rest = &rest[length..];
-        }
-        code.extend(rest);
-        code.retain(|byte| !byte.is_ascii_whitespace());
-        Code(code)
+        let code = cleaned_c(source.as_bytes());
+        Code(code.split_whitespace().collect())
     }
 
     fn contains(&self, text: &str) -> bool {
         let compact: String = text.split_ascii_whitespace().collect();
-        memchr::memmem::find(&self.0, compact.as_bytes()).is_some()
+        self.0.contains(&compact)
     }
-}
-
-/// A literal ends with its line at the latest, since a quote in a lex pattern has no partner.
-fn literal_length(text: &[u8]) -> usize {
-    let mut length = 1;
-    while let Some(&byte) = text.get(length) {
-        length += if byte == b'\\' { 2 } else { 1 };
-        if byte == text[0] || byte == b'\n' {
-            break;
-        }
-    }
-    length.min(text.len())
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::operators::{Binary, Unary};
 use crate::cdl::syntax::datum::Datum;
+use crate::model::preorder;
 
 pub type Name = Arc<str>;
 
@@ -56,12 +57,7 @@ impl Expr {
 
     /// This expression and all within it, outermost first.
     pub fn walk(&self) -> impl Iterator<Item = &Expr> {
-        let mut waiting: smallvec::SmallVec<[&Expr; 8]> = smallvec::smallvec![self];
-        std::iter::from_fn(move || {
-            let expr = waiting.pop()?;
-            waiting.extend(expr.operands().iter().rev());
-            Some(expr)
-        })
+        preorder(std::slice::from_ref(self), Expr::operands)
     }
 
     /// Whether it refers to no entity.

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ast::{Clause, DataPair, Declaration, Document};
 use super::hierarchy::Blocks;
 use super::names::Resolver;
-use crate::features::model::{Constraint, Expr, Function, Sort};
+use crate::features::model::{Expr, Function, Sort};
 use crate::features::syntax::term::{Form, Term};
 use crate::features::syntax::typing::{TypeChecker, Typed};
 use crate::model::OptionId;
@@ -69,12 +69,7 @@ impl Resolver {
                     Some(true) => "requires, when selected,",
                     Some(false) => "requires, when not selected,",
                 };
-                self.model.constraints.push(Constraint {
-                    expr,
-                    owner: *feature,
-                    verb,
-                    location: term.location,
-                });
+                self.model.require(expr, *feature, verb, term.location);
             }
         }
         Ok(())
@@ -377,12 +372,7 @@ impl Resolver {
             };
             let expr = guarded(feature, *guard, expr);
             let verb = verbs[usize::from(*is_domain)];
-            self.model.constraints.push(Constraint {
-                expr,
-                owner: *attribute,
-                verb,
-                location: term.location,
-            });
+            self.model.require(expr, *attribute, verb, term.location);
         }
         if let [Some(when_out), Some(when_in)] = conditional {
             let value = Function::If.of([Expr::Item(feature), when_in, when_out]);

@@ -7,7 +7,7 @@
 
 use super::ast::Feature;
 use super::names::Resolver;
-use crate::features::model::{Constraint, Expr, Function, Group};
+use crate::features::model::{Expr, Function, Group};
 use crate::features::syntax::term::{Form, Term};
 use crate::features::syntax::typing::TypeChecker;
 use crate::model::OptionId;
@@ -52,13 +52,9 @@ impl Resolver {
         declared: &Feature,
     ) {
         for pair in copies.windows(2) {
-            let is_out = Function::Not.of([Expr::Item(pair[1])]);
-            self.model.constraints.push(Constraint {
-                expr: Function::Or.of([is_out, Expr::Item(pair[0])]),
-                owner: pair[1],
-                verb: "needs the copy before it:",
-                location: declared.location,
-            });
+            let expr = Expr::Item(pair[1]).implying(Expr::Item(pair[0]));
+            let verb = "needs the copy before it:";
+            self.model.require(expr, pair[1], verb, declared.location);
         }
         self.model.groups.push(Group {
             parent: holder,
@@ -121,18 +117,10 @@ impl Resolver {
         let mut expr = TypeChecker(self).condition(term)?;
         if let Some(innermost) = self.context.last() {
             owner = *innermost;
-            let absences = self
-                .context
-                .iter()
-                .map(|it| Function::Not.of([Expr::Item(*it)]));
+            let absences = self.context.iter().map(|it| !Expr::Item(*it));
             expr = Function::Or.of(absences.chain([expr]));
         }
-        self.model.constraints.push(Constraint {
-            expr,
-            owner,
-            verb: "requires",
-            location: term.location,
-        });
+        self.model.require(expr, owner, "requires", term.location);
         Ok(())
     }
 

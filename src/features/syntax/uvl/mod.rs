@@ -11,7 +11,7 @@ mod names;
 
 use super::term::Term;
 use super::typing::Typed;
-use crate::features::model::{Constraint, Expr, Function, Group, MAX_FEATURE_DEPTH, Model, Sort};
+use crate::features::model::{Expr, Function, Group, MAX_FEATURE_DEPTH, Model, Sort};
 use crate::model::OptionId;
 use crate::source::{File, Location, Result};
 use ast::Feature;
@@ -203,12 +203,7 @@ impl Resolver {
             Function::Equal.of([Expr::Item(value), blank(&sort)]),
         ]);
         let verb = "is blank while its feature is out:";
-        self.model.constraints.push(Constraint {
-            expr,
-            owner: value,
-            verb,
-            location: declared.location,
-        });
+        self.model.require(expr, value, verb, declared.location);
         self.values
             .insert(feature, Typed::new(Expr::Item(value), sort));
         Ok(feature)
