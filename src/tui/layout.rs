@@ -23,7 +23,7 @@ use super::term::Frame;
 use super::theme::Theme;
 use super::views::View;
 use super::widgets::text::{clip_end, span};
-use super::widgets::{HintBar, Page, StatusBar, inset};
+use super::widgets::{Page, StatusBar, draw_hints, inset};
 
 const MIN_WIDTH_FOR_PANE_BESIDE: u16 = 100;
 const MIN_HEIGHT_FOR_PANE_BELOW: u16 = 18;
@@ -151,7 +151,7 @@ pub fn draw(session: &mut Session, stack: &mut Stack, size: Size) -> Frame {
         Some(dialog) => dialog.hints(),
         None => stack.top().hints(session),
     };
-    HintBar::new(hints, theme).render(inset(areas.hints), &mut buffer);
+    draw_hints(hints, theme, inset(areas.hints), &mut buffer);
 
     Frame {
         buffer,

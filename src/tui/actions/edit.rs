@@ -1,13 +1,14 @@
 //! Setting, resetting and pinning one option. Asking for a value that is locked opens its fixes.
 
 use super::history::propose;
-use crate::model::{Edit, Engine, Goal, Kind, NodeId, NodeKind, OptionId, Origin, Tri, Value};
+use crate::model::{Edit, Engine, Goal, Kind, NodeId, OptionId, Origin, Tri, Value};
 use crate::tui::command::Step;
 use crate::tui::dialogs::{FactDialog, ValueDialog, questions};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::Fixes;
+use crate::tui::widgets::row::option_with_value;
 use crate::workspace::Question;
 
 /// Switches an option that has both a switch and data. Any other is edited.
@@ -46,15 +47,6 @@ pub fn edit(session: &mut Session, stack: &mut Stack, node: NodeId) {
             None => session.tell("This one is chosen. Choose another to turn it off."),
         },
     }
-}
-
-/// The node's option, unless that only heads others.
-fn option_with_value(engine: &dyn Engine, node: NodeId) -> Option<OptionId> {
-    let entry = &engine.tree()[node];
-    let option = entry.option?;
-    let is_fixed_choice = entry.kind == NodeKind::Choice && !engine.is_changeable(option);
-    let is_heading = is_fixed_choice || engine.origin(option) == Origin::Heading;
-    (!is_heading).then_some(option)
 }
 
 /// The next allowed value of a switch, going round.

@@ -13,7 +13,14 @@ pub trait Dialog {
     /// What to draw, in so many columns.
     fn prompt(&self, session: &Session, width: usize) -> Prompt;
 
-    fn hints(&self) -> Vec<Hint>;
+    /// By default, those of a line of text.
+    fn hints(&self) -> Vec<Hint> {
+        vec![
+            Hint::new("enter", "accept"),
+            Hint::new("esc", "cancel"),
+            Hint::new("ctrl-u", "clear"),
+        ]
+    }
 
     /// Whether it holds ids of the model, and so must close if that is replaced.
     fn holds_ids(&self) -> bool {
@@ -26,13 +33,4 @@ pub enum Reply {
     Stay,
     /// Close the dialog, and then run the command.
     Close(Option<Command>),
-}
-
-/// For a dialog that is a line of text.
-pub fn editor_hints() -> Vec<Hint> {
-    vec![
-        Hint::new("enter", "accept"),
-        Hint::new("esc", "cancel"),
-        Hint::new("ctrl-u", "clear"),
-    ]
 }

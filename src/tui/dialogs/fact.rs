@@ -1,11 +1,11 @@
 //! Typing a new fact, in a model that takes those. The dialog stays open until it is accepted.
 
-use super::dialog::{Dialog, Reply, editor_hints};
+use super::dialog::{Dialog, Reply};
 use crate::tui::command::Command;
 use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
 use crate::tui::widgets::text::message_and_notes;
-use crate::tui::widgets::{Hint, LineEditor, Prompt};
+use crate::tui::widgets::{LineEditor, Prompt};
 
 #[derive(Default)]
 pub struct FactDialog {
@@ -34,9 +34,5 @@ impl Dialog for FactDialog {
             None => "A new fact".into(),
         };
         Prompt::new(&question, width, session.theme()).editor(&self.editor, &self.error)
-    }
-
-    fn hints(&self) -> Vec<Hint> {
-        editor_hints()
     }
 }

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::dialog::{Dialog, Reply, editor_hints};
+use super::dialog::{Dialog, Reply};
 use crate::source::Diagnostic;
 use crate::tui::command::{AfterSave, Command, SaveTarget};
 use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
 use crate::tui::widgets::text::message_and_notes;
-use crate::tui::widgets::{Hint, LineEditor, Prompt};
+use crate::tui::widgets::{LineEditor, Prompt};
 use crate::workspace::SaveFormat;
 
 pub struct PathDialog {
@@ -78,10 +78,6 @@ impl Dialog for PathDialog {
             Purpose::Save(..) => "Save as",
         };
         Prompt::new(question, width, session.theme()).editor(&self.editor, &self.error)
-    }
-
-    fn hints(&self) -> Vec<Hint> {
-        editor_hints()
     }
 }
 

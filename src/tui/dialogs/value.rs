@@ -1,11 +1,11 @@
 //! Typing the value of a number or a string. The dialog stays open until the value is well formed.
 
-use super::dialog::{Dialog, Reply, editor_hints};
+use super::dialog::{Dialog, Reply};
 use crate::model::{Engine, Goal, Kind, OptionId, Value};
 use crate::tui::command::Command;
 use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
-use crate::tui::widgets::{Hint, LineEditor, Prompt};
+use crate::tui::widgets::{LineEditor, Prompt};
 use crate::workspace::lacks_value;
 
 pub struct ValueDialog {
@@ -83,10 +83,6 @@ impl Dialog for ValueDialog {
             question = format!("{} needs a value: {question}", engine.name(option));
         }
         Prompt::new(&question, width, session.theme()).editor(&self.editor, &self.error)
-    }
-
-    fn hints(&self) -> Vec<Hint> {
-        editor_hints()
     }
 
     fn holds_ids(&self) -> bool {

@@ -4,19 +4,8 @@ use ratatui::style::Style;
 
 use super::pager::Topic;
 use crate::model::{Engine, Node, NodeId, Relation};
-use crate::tui::command::Command;
-use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::{Page, pane};
-
-/// For a page about one node.
-pub const NODE_HINTS: [(Action, &str); 5] = [
-    (Action::Close, "back"),
-    (Action::Open, "go to"),
-    (Action::Toggle, "toggle"),
-    (Action::Why, "why"),
-    (Action::Fix, "fix"),
-];
 
 #[derive(PartialEq)]
 pub struct Details(pub NodeId);
@@ -47,14 +36,6 @@ impl Topic for Details {
                 page.option(engine, other, &engine.assignment(&engine.present(other)));
             }
         }
-    }
-
-    fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {
-        NODE_HINTS.into()
-    }
-
-    fn command(&self, action: Action, _: &Session, _: Option<NodeId>) -> Option<Command> {
-        (action == Action::Fix).then_some(Command::ShowFixes(self.0))
     }
 
     fn subject(&self) -> Option<NodeId> {

@@ -21,11 +21,20 @@ pub trait Topic: PartialEq + 'static {
 
     fn write(&self, session: &Session, page: &mut Page);
 
-    fn hints(&self, session: &Session) -> Vec<(Action, &'static str)>;
+    /// By default, those of a page with a subject.
+    fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {
+        vec![
+            (Action::Close, "back"),
+            (Action::Open, "go to"),
+            (Action::Toggle, "toggle"),
+            (Action::Why, "why"),
+            (Action::Fix, "fix"),
+        ]
+    }
 
     /// What an action means on this page, if not the usual. `focus` is the node under the cursor.
-    fn command(&self, _: Action, _: &Session, _focus: Option<NodeId>) -> Option<Command> {
-        None
+    fn command(&self, action: Action, _: &Session, _focus: Option<NodeId>) -> Option<Command> {
+        (action == Action::Fix).then_some(Command::ShowFixes(self.subject()?))
     }
 
     /// The node that the whole page is about. Keys act on it until the cursor is on a link.

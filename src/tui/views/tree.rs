@@ -8,7 +8,7 @@ use ratatui::widgets::Widget;
 
 use super::outline::{Filter, Outline};
 use super::view::{Response, View};
-use crate::model::{Engine, NodeId, NodeKind, Origin};
+use crate::model::{Engine, NodeId, NodeKind};
 use crate::tui::command::Command;
 use crate::tui::keymap::{Action, Input};
 use crate::tui::session::Session;
@@ -132,12 +132,7 @@ fn folds_on_enter(engine: &dyn Engine, row: Row) -> bool {
 
 /// Whether the row has rows below it, and no value of its own to change.
 fn only_folds(engine: &dyn Engine, row: Row) -> bool {
-    let entry = &engine.tree()[row.node];
-    let has_no_value = |option| {
-        let is_fixed_choice = entry.kind == NodeKind::Choice && !engine.is_changeable(option);
-        is_fixed_choice || engine.origin(option) == Origin::Heading
-    };
-    row.fold != Fold::Leaf && entry.option.is_none_or(has_no_value)
+    row.fold != Fold::Leaf && row::option_with_value(engine, row.node).is_none()
 }
 
 impl View for TreeView {

@@ -1,10 +1,8 @@
 //! Why an option has its value, or why a menu is hidden; with the proof, if that cannot change.
 
-use super::details::NODE_HINTS;
 use super::fixes::write_advice;
 use super::pager::Topic;
 use crate::model::{Engine, NodeId, Status};
-use crate::tui::command::Command;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::{Page, pane};
@@ -37,14 +35,6 @@ impl Topic for Why {
             page.gap();
             page.text(&pointer, 0, session.theme().faint);
         }
-    }
-
-    fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {
-        NODE_HINTS.into()
-    }
-
-    fn command(&self, action: Action, _: &Session, _: Option<NodeId>) -> Option<Command> {
-        (action == Action::Fix).then_some(Command::ShowFixes(self.0))
     }
 
     fn subject(&self) -> Option<NodeId> {

@@ -2,7 +2,6 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
@@ -33,38 +32,22 @@ impl Hint {
     }
 }
 
-pub struct HintBar {
-    hints: Vec<Hint>,
-    key_style: Style,
+/// What does not fit is left out from the middle: the first hints are the most used, and the last
+/// ones tell how to get out, or how to see all the others.
+pub fn draw_hints(mut hints: Vec<Hint>, theme: &Theme, area: Rect, buffer: &mut Buffer) {
+    while hints.len() > 2 && total_width(&hints) > area.width.into() {
+        let kept_at_end = if hints.len() > 6 { 3 } else { 1 };
+        hints.remove(hints.len() - kept_at_end - 1);
+    }
+    let mut line = Line::default();
+    for Hint { key, label } in hints {
+        line.push_span(span(key, theme.key));
+        line.push_span(Span::raw(format!(" {label}{GAP}")));
+    }
+    line.render(area, buffer);
 }
 
-impl HintBar {
-    pub fn new(hints: Vec<Hint>, theme: &Theme) -> HintBar {
-        HintBar {
-            hints,
-            key_style: theme.key,
-        }
-    }
-
-    fn width(&self) -> usize {
-        let widths = (self.hints.iter()).map(|hint| hint.key.width() + 1 + hint.label.width());
-        widths.sum::<usize>() + GAP.len() * self.hints.len().saturating_sub(1)
-    }
-}
-
-impl Widget for HintBar {
-    /// What does not fit is left out from the middle: the first hints are the most used, and the
-    /// last ones tell how to get out, or how to see all the others.
-    fn render(mut self, area: Rect, buffer: &mut Buffer) {
-        while self.hints.len() > 2 && self.width() > area.width.into() {
-            let kept_at_end = if self.hints.len() > 6 { 3 } else { 1 };
-            self.hints.remove(self.hints.len() - kept_at_end - 1);
-        }
-        let mut line = Line::default();
-        for Hint { key, label } in self.hints {
-            line.push_span(span(key, self.key_style));
-            line.push_span(Span::raw(format!(" {label}{GAP}")));
-        }
-        line.render(area, buffer);
-    }
+fn total_width(hints: &[Hint]) -> usize {
+    let width = |hint: &Hint| hint.key.width() + 1 + hint.label.width();
+    hints.iter().map(width).sum::<usize>() + GAP.len() * hints.len().saturating_sub(1)
 }

@@ -14,7 +14,7 @@ mod status_bar;
 mod tag;
 pub mod text;
 
-pub use hints::{Hint, HintBar};
+pub use hints::{Hint, draw_hints};
 pub use line_editor::LineEditor;
 pub use list::{Scroll, draw_list, movement};
 pub use page::Page;

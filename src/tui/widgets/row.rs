@@ -177,3 +177,12 @@ fn chosen_prompt(engine: &dyn Engine, choice: NodeId) -> Option<&str> {
     let chosen = members.find(|member| member.option.is_some_and(is_chosen))?;
     chosen.prompt.as_deref()
 }
+
+/// The node's option, unless that only heads others.
+pub fn option_with_value(engine: &dyn Engine, node: NodeId) -> Option<OptionId> {
+    let entry = &engine.tree()[node];
+    let option = entry.option?;
+    let is_fixed_choice = entry.kind == NodeKind::Choice && !engine.is_changeable(option);
+    let is_heading = is_fixed_choice || engine.origin(option) == Origin::Heading;
+    (!is_heading).then_some(option)
+}
