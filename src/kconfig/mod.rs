@@ -11,7 +11,7 @@
 //! | `conf` | The modes of the kernel's `conf` program, such as `--oldconfig` |
 //! | `probes` | Running and caching `$(shell,...)` |
 //!
-//! `loader` ties these together, and `engine` and `solvable` present the result to the other
+//! `loader` ties these together, and `engine`, `solvable` and `needs` present the result to the other
 //! layers. Only `probes`, and `loader` with the files beside it that it calls, do any I/O. Where the
 //! tools differ, a [`Dialect`] says which to follow.
 
@@ -25,6 +25,7 @@ mod explain;
 mod extra_inputs;
 mod loader;
 mod model;
+mod needs;
 mod parse_cache;
 mod probes;
 #[cfg(any(test, feature = "internals"))]

@@ -6,7 +6,7 @@ use super::Config;
 use super::model::Model;
 use super::model::expr::Atom;
 use super::model::number::is_well_formed;
-use crate::model::{Evaluation, Kind, OptionId, Schema};
+use crate::model::{Evaluation, Kind, OptionId, Schema, Value};
 use crate::solver::{CircuitSolver, Solvable, Solver, Undefined, UnsafeSelect, Weights};
 use crate::source::Place;
 
@@ -31,10 +31,10 @@ impl Solvable for Config {
         let is_on = |id: &OptionId| self.value(*id).tri().is_on();
         let mut needs: FxHashMap<OptionId, Vec<OptionId>> = FxHashMap::default();
         for option in model.options.iter().copied().filter(is_on) {
-            for link in model.dependencies(option).flat_map(|it| model.chain(it)) {
-                let named = model.symbols_in(model.link(link).expr).into_iter();
-                needs.entry(option).or_default().extend(named.filter(is_on));
-            }
+            needs
+                .entry(option)
+                .or_default()
+                .extend(self.rests_on(option));
             for select in &model.symbol(option).selected_by {
                 if self.rev_dep_level(select).is_on() {
                     needs.entry(select.source).or_default().push(option);
@@ -42,6 +42,40 @@ impl Solvable for Config {
             }
         }
         needs
+    }
+
+    fn selects(&self, source: OptionId, target: OptionId) -> bool {
+        let mut selects = self.model.symbol(target).selected_by.iter();
+        selects.any(|it| it.source == source)
+    }
+
+    fn pulled_in_by(&self, option: OptionId) -> Vec<OptionId> {
+        let is_target = |id: &OptionId| {
+            let symbol = self.model.symbol(*id);
+            let mut reverses = symbol.selected_by.iter().chain(&symbol.implied_by);
+            reverses.any(|it| it.source == option && self.rev_dep_level(it).is_on())
+        };
+        self.dependent_symbols(option).filter(is_target).collect()
+    }
+
+    fn rests_on(&self, option: OptionId) -> Vec<OptionId> {
+        let model = &*self.model;
+        let links = model.dependencies(option).flat_map(|it| model.chain(it));
+        let named = links.flat_map(|link| model.symbols_in(model.link(link).expr));
+        named.filter(|id| self.value(*id).tri().is_on()).collect()
+    }
+
+    fn rival_defaults(&self, option: OptionId) -> Vec<Value> {
+        let mut values = Vec::new();
+        for default in &self.model.symbol(option).defaults {
+            if let Some(atom) = self.model.as_atom(default.value)
+                && self.level(default.condition).is_on()
+                && !values.contains(&self.atom_as_text(atom))
+            {
+                values.push(self.atom_as_text(atom));
+            }
+        }
+        values
     }
 
     fn undefined(&self) -> Vec<Undefined> {

@@ -4,8 +4,8 @@ use std::fmt;
 
 use strsim::{damerau_levenshtein, normalized_damerau_levenshtein};
 
-use super::{Engine, Goal, OptionId};
-use crate::source::{Diagnostic, Result};
+use super::{Engine, Goal, Kind, OptionId, Value};
+use crate::source::{Diagnostic, Result, command_line};
 
 const MAX_SUGGESTIONS: usize = 4;
 /// Below this, two names have too little in common for one to be meant by the other.
@@ -104,10 +104,23 @@ pub fn is_slip_of(typed: &str, name: &str, slips: usize) -> bool {
 /// From a name and a value as the user typed them.
 pub fn goal_from(engine: &dyn Engine, name: &str, text: &str) -> Result<Goal> {
     let option = resolve(engine, name)?;
-    let value = engine
-        .parse_value(option, text)
-        .map_err(|fault| Diagnostic::error(format!("{}: {fault}", engine.name(option))))?;
-    Ok(Goal::new(option, value))
+    let name = engine.name(option);
+    match engine.parse_value(option, text) {
+        Ok(value) => Ok(Goal::new(option, value)),
+        Err(_) if text == "m" && engine.kind(option) == Kind::Bool => {
+            let error =
+                Diagnostic::error(format!("{name} is a bool here, so it cannot be a module"));
+            Err(error.note(if *engine.value(option) == Value::Y {
+                "it is built in already".into()
+            } else {
+                format!(
+                    "to build it in: {}",
+                    command_line("set --fix", &[format!("{name}=y")])
+                )
+            }))
+        }
+        Err(fault) => Err(Diagnostic::error(format!("{name}: {fault}"))),
+    }
 }
 
 /// "there is no `what` `name`", with the near misses among the known names.

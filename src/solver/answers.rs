@@ -7,7 +7,7 @@ use super::{Aim, CHANGE_COST, UnsafeSelect};
 use crate::model::{Change, Goal, OptionId, Reason, Status, Value};
 
 /// Making `changes` and then setting the goals reaches the aim.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fix {
     /// What the user must set, besides the goals. `from` equals `to` where a value must be held.
     pub changes: Vec<Change>,
@@ -16,12 +16,31 @@ pub struct Fix {
     /// The conflicts that it adds. There are some only when no harmless fix avoids them.
     pub conflicts: Vec<OptionId>,
     pub harm: Harm,
+    /// Each change that the aim does not need, with the option that it saves.
+    pub saves: Vec<(OptionId, OptionId)>,
+    pub picks: Vec<Pick>,
+    /// In a lean fix: the options among the changes that are held off against their defaults.
+    pub kept_off: Vec<OptionId>,
+    /// The lean form of this fix, if that is known and turns less on.
+    pub lean: Option<Box<Fix>>,
     /// The one goal has a prompt that stays hidden, and is on because something else selects it.
     pub(super) relies_on_select: bool,
     /// Some change is there only to avoid a conflict.
     pub(super) dodges_conflict: bool,
     /// The changes, each with its option's weight.
     pub(super) cost: u32,
+}
+
+/// A place where any of several options would do, and a fix has taken one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pick {
+    /// The choice, the option that must be selected, or the one that depends on any of them.
+    pub need: OptionId,
+    pub taken: OptionId,
+    /// The likeliest first.
+    pub others: Vec<Goal>,
+    /// The one taken satisfies the model, but the profile knows that it does not serve.
+    pub is_unfit: bool,
 }
 
 /// Orders fixes, the best first. The fields are compared in turn.
@@ -119,9 +138,7 @@ impl Fix {
             cost: CHANGE_COST * changes.len() as u32,
             changes,
             effects,
-            conflicts: Vec::new(),
-            relies_on_select: false,
-            dodges_conflict: false,
+            ..Fix::default()
         }
     }
 
@@ -129,20 +146,30 @@ impl Fix {
         self.harm.is_drastic()
     }
 
+    /// Whether the goals can be set with no other change.
+    pub fn is_as_it_is(&self) -> bool {
+        self.changes.len() == self.kept_off.len()
+    }
+
     /// Whether it harms nothing, and sets no option but those that are there for the aim itself.
     pub fn is_direct(&self, aim: &Aim) -> bool {
         let is_own = |change: &Change| {
             let mut requirements = aim.requirements().iter();
-            requirements.any(|each| each.own_options.contains(&change.option))
+            self.kept_off.contains(&change.option)
+                || requirements.any(|each| each.own_options.contains(&change.option))
         };
         let is_harmless = self.harm.lost.is_empty() && !self.is_drastic();
-        self.changes.is_empty() || (is_harmless && self.changes.iter().all(is_own))
+        self.is_as_it_is() || (is_harmless && self.changes.iter().all(is_own))
+    }
+
+    /// How many options it turns on, besides the goals.
+    pub fn additions(&self) -> usize {
+        let all = self.changes.iter().chain(&self.effects);
+        all.filter(|change| change.turns_on()).count()
     }
 
     pub fn rank(&self) -> Rank {
         let removals = self.changes.iter().filter(|change| change.to == Value::N);
-        let all = self.changes.iter().chain(&self.effects);
-        let additions = all.filter(|change| change.from == Value::N && change.to != Value::N);
         Rank {
             is_drastic: self.is_drastic(),
             conflicts: self.conflicts.len(),
@@ -151,7 +178,7 @@ impl Fix {
             internal_losses: self.harm.count_gone(Worth::Internal),
             dodges_conflict: self.dodges_conflict,
             cost: self.cost,
-            additions: additions.count(),
+            additions: self.additions(),
             effects: self.effects.len(),
             removals: removals.count(),
         }
@@ -168,7 +195,11 @@ impl Fix {
         };
         self.changes.retain_mut(|it| renumber(&mut it.option));
         self.effects.retain_mut(|it| renumber(&mut it.option));
+        self.saves
+            .retain_mut(|it| renumber(&mut it.0) && renumber(&mut it.1));
+        self.picks.clear();
         let harm = &mut self.harm;
+        harm.followed.retain_mut(renumber);
         harm.gone.retain_mut(|(option, _)| renumber(option));
         harm.intended = harm.intended.iter().copied().filter_map(new_id).collect();
         for options in [
@@ -199,7 +230,7 @@ impl Verdict {
     }
 
     pub fn status(&self) -> Status {
-        let needs_no_change = self.fixes().iter().any(|fix| fix.changes.is_empty());
+        let needs_no_change = self.fixes().iter().any(Fix::is_as_it_is);
         match self {
             Verdict::Satisfied => Status::Available,
             Verdict::Fixable(_) if needs_no_change => Status::Available,

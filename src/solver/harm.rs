@@ -25,6 +25,9 @@ pub struct Harm {
     /// Those of `lost` and `demoted` that the user asked to be rid of, by lowering what they hang
     /// from.
     pub(super) intended: FxHashSet<OptionId>,
+    /// Those of `lost` that could stay on, and go off because their defaults follow the change. The
+    /// model's authors meant that, so it is no harm.
+    pub(super) followed: Vec<OptionId>,
     /// Every option that goes off, prompt or not, in the order of evaluation.
     pub(super) gone: Vec<(OptionId, Worth)>,
 }
@@ -85,12 +88,14 @@ impl Harm {
 
     pub(super) fn severity(&self) -> Severity {
         let unintended = |options: &[OptionId]| {
-            let counts = |option: &&OptionId| !self.intended.contains(option);
+            let counts = |option: &&OptionId| {
+                !self.intended.contains(option) && !self.followed.contains(option)
+            };
             options.iter().filter(counts).count()
         };
         Severity {
             platform: self.platform.len(),
-            loses_any: !self.lost.is_empty(),
+            loses_any: self.lost.len() > self.followed.len(),
             lost: unintended(&self.lost),
             demoted: unintended(&self.demoted),
         }
@@ -127,7 +132,7 @@ impl<'a> Assessor<'a> {
         let mut goal_choices = Vec::new();
         for goal in aim.goals().iter().filter(|goal| !engine.holds(goal)) {
             let choice = engine.choice_of(goal.option);
-            names_platform |= weights(engine, goal.option).platform == Platform::Defines;
+            names_platform |= weights.of(engine, goal.option).platform == Platform::Defines;
             is_lowering |= goal.value == Value::N
                 || goal.value.tri() < engine.value(goal.option).tri()
                 || choice.is_some();
@@ -182,6 +187,7 @@ impl<'a> Assessor<'a> {
             return harm;
         }
 
+        harm.followed = self.following_defaults(engine, settings, changed, &harm.lost);
         let hanging = self.hanging_from_goals(engine, settings, changed);
         let chosen = changed.iter().filter(|change| change.to == Value::Y);
         let switched: Vec<_> = chosen
@@ -190,7 +196,7 @@ impl<'a> Assessor<'a> {
         for option in &harm.lost {
             let choice = engine.choice_of(*option);
             let gives_way = choice.is_some_and(|choice| switched.contains(&choice));
-            if !hanging.contains(option) && !gives_way {
+            if !hanging.contains(option) && !gives_way && !harm.followed.contains(option) {
                 harm.collateral.push(*option);
             }
         }
@@ -200,8 +206,35 @@ impl<'a> Assessor<'a> {
         harm
     }
 
+    fn following_defaults(
+        &self,
+        engine: &mut dyn Engine,
+        settings: &[Goal],
+        changed: &[Change],
+        lost: &[OptionId],
+    ) -> Vec<OptionId> {
+        let is_unset = |engine: &dyn Engine, option: OptionId| {
+            engine.input(option).is_none() && engine.choice_of(option).is_none()
+        };
+        let mut unset = lost.to_vec();
+        unset.retain(|option| is_unset(engine, *option));
+        if unset.is_empty() {
+            return unset;
+        }
+        let all = settings.iter().chain(self.aim.goals());
+        engine.apply(&Vec::from_iter(all.map(Edit::from)));
+        let mut followed = Vec::new();
+        for Change { option, from, .. } in changed.iter().filter(|it| unset.contains(&it.option)) {
+            if is_unset(engine, *option) && engine.allows(*option, from) {
+                followed.push(*option);
+            }
+        }
+        engine.undo();
+        followed
+    }
+
     fn changes_platform(&self, engine: &dyn Engine, settings: &[Goal], change: &Change) -> bool {
-        let is_drastic = match (self.weights)(engine, change.option).platform {
+        let is_drastic = match self.weights.of(engine, change.option).platform {
             Platform::Unrelated => return false,
             Platform::Supports => change.to == Value::N,
             Platform::Defines => true,

@@ -14,7 +14,7 @@ use super::answers::{Count, Findings, Fix, LintScope, Verdict};
 use super::packages::{Catalogue, PackageChange};
 use super::sat::Limit;
 use super::weights::Weights;
-use crate::model::{Engine, Goal, OptionId, Reason};
+use crate::model::{Engine, Goal, OptionId, Reason, Value};
 use crate::source::{Diagnostic, Place, Result};
 
 pub trait Solvable: Engine {
@@ -35,6 +35,26 @@ pub trait Solvable: Engine {
     /// For each option that is on, those that are on and that it depends on or selects.
     fn prerequisites(&self) -> FxHashMap<OptionId, Vec<OptionId>> {
         FxHashMap::default()
+    }
+
+    /// Whether one option has a `select` for another, under any condition.
+    fn selects(&self, _source: OptionId, _target: OptionId) -> bool {
+        false
+    }
+
+    /// The options that this one selects or implies now.
+    fn pulled_in_by(&self, _: OptionId) -> Vec<OptionId> {
+        Vec::new()
+    }
+
+    /// The options that are on, and that this one's dependencies name.
+    fn rests_on(&self, _: OptionId) -> Vec<OptionId> {
+        Vec::new()
+    }
+
+    /// The different values of a string's defaults that apply now. Only the first counts.
+    fn rival_defaults(&self, _: OptionId) -> Vec<Value> {
+        Vec::new()
     }
 
     /// Whether a conflict stops the build. A value that cannot be had without a new one is then
@@ -126,6 +146,9 @@ pub trait Packages {
     fn absence(&self, name: &str) -> Option<Reason>;
     /// Reads the packages that are not loaded, which the first explanation would otherwise wait for.
     fn indexing_job(&self) -> Box<dyn FnOnce() + Send>;
+    /// The packages that these newly added ones would be of no use without, although no rule asks
+    /// for them.
+    fn companions(&self, added: &[String]) -> Vec<String>;
     /// The change that adds a package which an explanation names.
     fn adding(&self, package: &str) -> PackageChange;
     /// The model that a saved file is for, unless that is known to be this one.

@@ -13,7 +13,9 @@ use super::layout;
 use super::session::Session;
 use super::stack::Stack;
 use super::term::{Event, Frame, Key};
-use super::views::{Changes, Code, Details, Effects, Help, Problems, Response, SearchView, Why};
+use super::views::{
+    Changes, Code, Details, Effects, Fixes, Help, Problems, Response, SearchView, Why,
+};
 use crate::model::{NodeId, Tri};
 
 pub struct App {
@@ -142,6 +144,8 @@ impl App {
             Action::Undo => history::undo(session, stack),
             Action::Redo => history::redo(session, stack),
             Action::Fix => fix::show(session, stack, focus?),
+            Action::Lean => fix::toggle_lean(session),
+            Action::Autoremove => history::autoremove(session, stack),
 
             Action::Search => stack.show_only(SearchView::new(session)),
             Action::Why => stack.show(Why(focus?)),
@@ -185,6 +189,10 @@ impl App {
             Command::Revert(option) => edit::revert(session, stack, option),
             Command::Unpin(options) => edit::release(session, &options),
             Command::ShowFixes(node) => fix::show(session, stack, node),
+            Command::ShowFixesFor(aim) => {
+                stack.close_pages::<Fixes>();
+                stack.show(Fixes::for_aim(aim));
+            }
             Command::ShowCode(word) => stack.show(Code(word)),
             Command::ApplyFix(chosen, aim, consent) => {
                 fix::apply(session, stack, &chosen, &aim, consent)

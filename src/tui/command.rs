@@ -21,6 +21,8 @@ pub enum Command {
     Revert(OptionId),
     Unpin(Vec<OptionId>),
     ShowFixes(NodeId),
+    /// Ask again, with one of the options that a fix has passed over as a further goal.
+    ShowFixesFor(Aim),
     /// Show what a word such as `module:wireguard` stands for, and how to get that built.
     ShowCode(String),
     /// Apply a fix, but ask first if it is drastic and the user has not agreed to that.

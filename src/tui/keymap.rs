@@ -32,6 +32,8 @@ pub enum Action {
     Search,
     Why,
     Fix,
+    Lean,
+    Autoremove,
     Details,
     Effects,
     Changes,

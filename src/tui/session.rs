@@ -15,7 +15,7 @@ use crate::model::{Change, FileKind, NodeId, OptionId};
 use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result};
 use crate::workspace::{
-    Advice, Advisor, Index, Journal, LoadedFile, Question, Settled, Waker, Workspace,
+    Advice, Advisor, Index, Journal, LoadedFile, Question, Settled, Unneeded, Waker, Workspace,
     build_stoppers, run_in_background,
 };
 
@@ -27,6 +27,10 @@ pub struct Session {
     pub message: Option<Message>,
     /// All that the last step changed.
     pub last_changes: Vec<Change>,
+    /// What the last step left behind, and the workspace's generation after it.
+    pub unneeded: Option<(u64, Unneeded)>,
+    /// Whether fixes are shown, and so applied, in their lean forms.
+    pub wants_lean: bool,
     /// For provisional steps: what messages call the newest, and the options that they set.
     pub unsettled: Option<(String, Vec<OptionId>)>,
     /// A save that waits for the solver, or for the check of the toolchain.
@@ -81,6 +85,8 @@ impl Session {
             summary: Summary::default(),
             message: None,
             last_changes: Vec::new(),
+            unneeded: None,
+            wants_lean: false,
             unsettled: None,
             waiting_save: None,
             opening: None,

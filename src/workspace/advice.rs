@@ -1,10 +1,13 @@
 //! Questions for the solver and its answers, in the form that every front uses.
 
+use super::board::reasons_of_board;
 use super::document::{Workspace, are_rivals};
 use super::packages::helpful_packages;
 use crate::model::{Engine, Goal, Kind, NodeId, NodeKind, OptionId, Reason, Status, Value};
 use crate::project::{OtherBuilds, ToolRemedy};
-use crate::solver::{Aim, Fix, Limit, PackageChange, Rank, Solver, Verdict};
+use crate::solver::{
+    Aim, Fix, Limit, PackageChange, Rank, Solvable, Solver, Verdict, Weights, lean_form,
+};
 
 /// Which fixes the user has agreed to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +37,8 @@ pub struct Advice {
     pub with_tools: Option<ToolRemedy>,
     /// If something cannot be built in: the same goal as a module, which can be had.
     pub as_module: Option<Goal>,
+    /// Only another board or CPU has it, and `proof` says what fixes the value on this one.
+    pub is_for_other_board: bool,
 }
 
 impl Consent {
@@ -47,6 +52,7 @@ pub fn advise(workspace: &Workspace, question: &Question, keeps: &[Goal]) -> Adv
     let pins = workspace.pins();
     let limit = Limit::for_a_command();
     let mut advice = question.answer(&mut *workspace.solver(), &pins, keeps, &limit);
+    advice.blame_board(workspace.engine(), workspace.weights());
     let builds = workspace.other_builds().map(|it| &**it);
     advice.add_tools(builds, workspace.engine(), &[&pins, keeps].concat(), &limit);
     advice
@@ -128,6 +134,7 @@ impl Question {
         };
         if self.in_full {
             advice.add_proof(solver, limit);
+            advice.add_lean_forms(solver.engine(), &[pins, keeps].concat());
         }
         advice
     }
@@ -142,6 +149,7 @@ impl Advice {
             parts: Vec::new(),
             with_tools: None,
             as_module: None,
+            is_for_other_board: false,
         }
     }
 
@@ -156,6 +164,36 @@ impl Advice {
             }
             Verdict::Excluded(blocking) => self.proof = solver.refute(&self.aim, blocking, limit),
             _ => {}
+        }
+    }
+
+    pub(super) fn add_lean_forms(&mut self, engine: &dyn Solvable, keeps: &[Goal]) {
+        let keeps = without_rivals(engine, &self.aim, keeps);
+        if let Verdict::Fixable(fixes) = &mut self.verdict
+            && engine.has_defaults()
+        {
+            for fix in fixes {
+                fix.lean = lean_form(engine, &self.aim, &keeps, fix).map(Box::new);
+            }
+        }
+    }
+
+    /// Puts the lean form of each fix in its place.
+    pub fn make_lean(&mut self) {
+        if let Verdict::Fixable(fixes) = &mut self.verdict {
+            for fix in fixes {
+                if let Some(lean) = fix.lean.take() {
+                    *fix = *lean;
+                }
+            }
+        }
+    }
+
+    pub(super) fn blame_board(&mut self, engine: &dyn Solvable, weights: &Weights) {
+        let reasons = reasons_of_board(engine, weights, &self.aim, &self.verdict, &self.proof);
+        if !reasons.is_empty() && self.parts.is_empty() {
+            self.proof = reasons;
+            self.is_for_other_board = true;
         }
     }
 

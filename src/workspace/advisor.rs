@@ -15,7 +15,7 @@ use super::jobs::Jobs;
 use super::{Advice, Question, Waker, Workspace};
 use crate::model::{Goal, OptionId, Status};
 use crate::project::OtherBuilds;
-use crate::solver::{Limit, Solver};
+use crate::solver::{Limit, Solver, Weights};
 use crate::source::Worker;
 
 const TIME_FOR_STATUS: Duration = Duration::from_secs(3);
@@ -40,6 +40,7 @@ pub struct Advisor {
 struct WorkspaceCopy {
     solver: Box<dyn Solver>,
     pins: Vec<Goal>,
+    weights: Weights,
     other_builds: Option<Arc<OtherBuilds>>,
 }
 
@@ -121,6 +122,7 @@ impl Advisor {
             self.worker.restart(WorkspaceCopy {
                 solver: workspace.solver(),
                 pins: workspace.pins(),
+                weights: workspace.weights().clone(),
                 other_builds: workspace.other_builds().cloned(),
             });
         }
@@ -137,6 +139,7 @@ impl WorkspaceCopy {
         };
         let limit = Limit::cancellable(time, is_cancelled);
         let mut advice = question.answer(&mut *self.solver, &self.pins, &[], &limit);
+        advice.blame_board(self.solver.engine(), &self.weights);
         let builds = self.other_builds.as_deref();
         advice.add_tools(builds, self.solver.engine(), &self.pins, &limit);
         advice

@@ -9,6 +9,8 @@
 //! | `diff`, `search/` | Comparing two configurations; finding options |
 //! | `document/` | The open file: values, pins, history, journal, saving |
 //! | `packages/` | Which of eCos's packages a goal needs |
+//! | `unneeded` | What an option leaves behind when it is turned off |
+//! | `board` | Goals that only another board has |
 //! | `advice` | One question for the solver, and its answer |
 //! | `goals/` | As many goals as can be met, and the cause for each of the rest |
 //! | `kernel/` | Modules, files, devices, machines and other architectures |
@@ -23,6 +25,7 @@ mod advice;
 mod advisor;
 pub mod ask;
 mod background;
+mod board;
 pub mod compat;
 mod diff;
 mod document;
@@ -33,6 +36,7 @@ pub mod kernel;
 pub mod lint;
 pub mod packages;
 mod search;
+mod unneeded;
 pub mod upgrade;
 pub mod wording;
 
@@ -46,3 +50,4 @@ pub use document::{
     Unsaved, Workspace, build_stoppers, dropped_lines, is_loss, lacks_value, valueless_numbers,
 };
 pub use search::Index;
+pub use unneeded::{Unneeded, unneeded};

@@ -36,7 +36,7 @@ pub fn makefiles(state: &State, install: &Path) -> Result<Vec<(PathBuf, String)>
         command_prefix.push('-');
     }
     let globals = [
-        ("install", usable_by_make(install)?),
+        ("install", usable_by_make(install, &['='])?),
         ("command_prefix", command_prefix),
         ("cflags", global("CFLAGS")),
         ("ldflags", global("LDFLAGS")),
@@ -116,7 +116,7 @@ fn package_makefile(state: &State, package: &Package) -> Result<String> {
         .rsplit_once('/')
         .map_or(&**folder, |(outer, _)| outer);
     let values = [
-        ("repository", usable_by_make(&repository)?),
+        ("repository", usable_by_make(&repository, &[])?),
         ("package", folder.clone()),
         ("object_prefix", unversioned.replace('/', "_")),
         ("cflags", package_flags(state, name, "CFLAGS")),
@@ -210,11 +210,12 @@ fn with_variables(text: &str) -> String {
     text.replace("<PACKAGE>", "$(REPOSITORY)/$(PACKAGE)")
 }
 
-fn usable_by_make(path: &Path) -> Result<String> {
+/// A path that is handed to a sub-make as a goal must not have an `=` either, or it is an assignment.
+fn usable_by_make(path: &Path, also: &[char]) -> Result<String> {
     let text = path.to_string_lossy();
     match text
         .chars()
-        .find(|c| c.is_whitespace() || "#$:%".contains(*c))
+        .find(|c| c.is_whitespace() || "#$:%".contains(*c) || also.contains(c))
     {
         Some(c) => Err(Diagnostic::error(format!(
             "make cannot work in {text}, since that has a {c:?} in it"

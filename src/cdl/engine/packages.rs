@@ -104,6 +104,10 @@ impl Packages for Config {
         Ok((Box::new(config), news))
     }
 
+    fn companions(&self, added: &[String]) -> Vec<String> {
+        self.model().companions(added)
+    }
+
     fn adding(&self, package: &str) -> PackageChange {
         PackageChange {
             kind: PACKAGE.into(),

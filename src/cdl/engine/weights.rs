@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use regex_lite::Regex;
 
+use crate::model::Engine;
 use crate::solver::{CHANGE_COST, Platform, Weight, Weights};
 
 /// The options that say what the build is for.
@@ -25,7 +26,7 @@ const PLATFORM: [&str; 6] = [
 pub fn weights() -> Weights {
     static IS_PLATFORM: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(&format!("^(?:{})$", PLATFORM.join("|"))).ok());
-    Arc::new(|engine, option| {
+    Arc::new(|engine: &dyn Engine, option| {
         let mut weight = Weight::default();
         // A fix leaves the user's own values alone if it can.
         if engine.input(option).is_some() {
@@ -35,6 +36,15 @@ pub fn weights() -> Weights {
         if pattern.is_some_and(|pattern| pattern.is_match(engine.name(option))) {
             weight.platform = Platform::Defines;
         }
+        let file = engine
+            .place(option)
+            .map(|it| &*engine.sources().file(it.file).name);
+        let is_in_hal =
+            file.is_some_and(|it| it.starts_with("hal/") && !it.starts_with("hal/common/"));
+        let is_software = ["STARTUP", "MEMORY", "CYGBLD_"]
+            .iter()
+            .any(|it| engine.name(option).contains(it));
+        weight.is_hardware = is_in_hal && !is_software;
         weight
     })
 }

@@ -66,7 +66,7 @@ impl Model {
     }
 
     /// Those of the packages that could be added for this target, the likeliest first.
-    fn addable(&self, packages: &[String]) -> Vec<String> {
+    pub(super) fn addable(&self, packages: &[String]) -> Vec<String> {
         let mut packages = packages.to_vec();
         packages.retain(|name| self.find(name).is_none() && !self.is_for_other_hardware(name, 0));
         if packages.len() > 1 {

@@ -7,6 +7,7 @@
 //! hardware that the target lacks (`absence`).
 
 mod absence;
+mod companions;
 mod condition;
 mod explainer;
 mod needs;

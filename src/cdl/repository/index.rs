@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::cdl::syntax::entity::Class;
 use crate::cdl::syntax::expr::Name;
 use crate::cdl::syntax::package::Definitions;
 
@@ -13,6 +14,8 @@ pub struct PackageIndex {
     implementers: FxHashMap<Name, Vec<String>>,
     /// The `parent` property of each package that has one.
     parents: FxHashMap<String, Name>,
+    /// For each package, the names in the `active_if` of its components that have sources.
+    activators: FxHashMap<String, Vec<Name>>,
     template_counts: FxHashMap<String, usize>,
 }
 
@@ -21,6 +24,7 @@ pub(super) struct PackageExports {
     parent: Option<Name>,
     names: Vec<Name>,
     interfaces: Vec<Name>,
+    activators: Vec<Name>,
 }
 
 impl PackageExports {
@@ -28,7 +32,12 @@ impl PackageExports {
     pub fn of(definitions: Definitions) -> PackageExports {
         let parent = definitions.entities[0].parent.clone();
         let (mut names, mut interfaces) = (Vec::new(), Vec::new());
+        let mut activators = Vec::new();
         for entity in definitions.entities {
+            if entity.class == Class::Component && !entity.build.compiles.is_empty() {
+                let conditions = entity.active_if.iter();
+                activators.extend(conditions.flat_map(|it| it.content.names()).cloned());
+            }
             names.push(entity.name);
             interfaces.extend(entity.implements);
         }
@@ -36,6 +45,7 @@ impl PackageExports {
             parent: parent.filter(|name| !name.is_empty()),
             names,
             interfaces,
+            activators,
         }
     }
 }
@@ -45,6 +55,7 @@ impl PackageIndex {
         if let Some(parent) = exports.parent {
             self.parents.insert(package.into(), parent);
         }
+        self.activators.insert(package.into(), exports.activators);
         for name in exports.names {
             self.definers.entry(name).or_default().push(package.into());
         }
@@ -80,6 +91,12 @@ impl PackageIndex {
 
     pub fn parent_of(&self, package: &str) -> Option<&str> {
         self.parents.get(package).map(|name| &**name)
+    }
+
+    /// Whether the package has sources that are compiled only with, or without, the other one.
+    pub fn reacts_to(&self, package: &str, other: &str) -> bool {
+        let mut names = self.activators.get(package).into_iter().flatten();
+        names.any(|name| **name == *other)
     }
 
     /// How many templates have the package.

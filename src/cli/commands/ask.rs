@@ -39,6 +39,9 @@ pub struct Fix {
     /// With --apply: go ahead even if the fix is drastic
     #[arg(long)]
     force: bool,
+    /// Keep off what would come on only by default, and the goals do not need
+    #[arg(long)]
+    lean: bool,
 }
 
 #[derive(Args)]
@@ -48,6 +51,9 @@ pub struct Set {
     assignments: Vec<NamedGoal>,
     #[command(flatten)]
     pub flags: FixFlags,
+    /// Also turn off what the options that go off had brought with them, if nothing else needs it
+    #[arg(long)]
+    autoremove: bool,
 }
 
 /// The flags of the commands that fix only when told to.
@@ -62,6 +68,9 @@ pub struct FixFlags {
     /// With --fix: keep this option at its present value, or at the one given
     #[arg(long, requires = "fix", value_name = "NAME[=VALUE]", value_parser = named_goal())]
     pub keep: Vec<NamedGoal>,
+    /// Keep off what would come on only by default, and was not asked for or needed
+    #[arg(long)]
+    pub lean: bool,
     /// Say what would change, and save nothing
     #[arg(long)]
     pub dry_run: bool,
@@ -101,6 +110,8 @@ impl Fix {
             patch: self.patch.as_deref().map(Patch::read).transpose()?,
             keeps: self.keep.clone(),
             consent: consent(self.force),
+            is_lean: self.lean,
+            removes_unneeded: false,
         };
         run(context, &request, None)
     }
@@ -116,6 +127,8 @@ impl Set {
         let request = Request {
             keeps: self.flags.keep.clone(),
             consent: consent(self.flags.force),
+            is_lean: self.flags.lean,
+            removes_unneeded: self.autoremove,
             ..Request::new(action, self.assignments.clone())
         };
         run(context, &request, Some(self))
@@ -140,7 +153,7 @@ fn usual_goal(context: &Context) -> Result<NamedGoal> {
 
 fn run(context: &mut Context, request: &Request, set: Option<&Set>) -> Result<Answer> {
     context.report_loading();
-    let outcome = ask(context.workspace, request, &watch)?;
+    let mut outcome = ask(context.workspace, request, &watch)?;
     report(&outcome.warnings);
     let now = context.workspace.engine();
     let mut text = outcome::text(&outcome, now, context.is_verbose);
@@ -148,6 +161,10 @@ fn run(context: &mut Context, request: &Request, set: Option<&Set>) -> Result<An
     if outcome.applied.is_some() {
         let is_dry_run = set.is_some_and(|set| set.flags.dry_run);
         text += &context.save(is_dry_run)?;
+        outcome
+            .suggestions
+            .retain(|it| it.command.is_none() || !is_dry_run);
+        text += &outcome::suggestions(&outcome.suggestions);
         json.saved = !is_dry_run;
     }
     Ok(Answer::new(outcome.is_success(), text, json))

@@ -47,6 +47,7 @@ impl Merge {
         let rules = Rules {
             consent: self.flags.fix.then(|| consent(self.flags.force)),
             keeps: self.flags.keep.clone(),
+            is_lean: self.flags.lean,
             is_strict: self.strict,
             ignores_unknown: self.ignore_unknown,
         };

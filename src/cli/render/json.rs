@@ -30,6 +30,22 @@ pub struct Fix {
     lost: Vec<String>,
     demoted: Vec<String>,
     drastic: Vec<String>,
+    saves: Vec<Saving>,
+    picks: Vec<Pick>,
+    kept_off: Vec<String>,
+    turns_on: usize,
+}
+
+#[derive(Serialize)]
+struct Saving {
+    change: String,
+    keeps: String,
+}
+
+#[derive(Serialize)]
+struct Pick {
+    taken: String,
+    others: Vec<Goal>,
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -113,6 +129,14 @@ pub fn changes(engine: &dyn Engine, each: &[model::Change]) -> Vec<Change> {
 }
 
 pub fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
+    let saving = |(change, saved): &(OptionId, OptionId)| Saving {
+        change: engine.name(*change).into(),
+        keeps: engine.name(*saved).into(),
+    };
+    let pick = |pick: &solver::Pick| Pick {
+        taken: engine.name(pick.taken).into(),
+        others: pick.others.iter().map(|it| goal(engine, it)).collect(),
+    };
     Fix {
         changes: changes(engine, &fix.changes),
         effects: changes(engine, &fix.effects),
@@ -120,6 +144,10 @@ pub fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
         lost: names(engine, &fix.harm.lost),
         demoted: names(engine, &fix.harm.demoted),
         drastic: names(engine, &fix.harm.drastic()),
+        saves: fix.saves.iter().map(saving).collect(),
+        picks: fix.picks.iter().map(pick).collect(),
+        kept_off: names(engine, &fix.kept_off),
+        turns_on: fix.additions(),
     }
 }
 

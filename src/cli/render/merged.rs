@@ -31,6 +31,7 @@ pub struct Answer {
     overrides: Vec<Override>,
     fixes: Vec<json::Fix>,
     effects: Vec<json::Change>,
+    kept_off: Vec<String>,
     lost: Vec<Lost>,
     needs_value: Vec<String>,
     pub saved: bool,
@@ -83,6 +84,8 @@ impl Report<'_> {
             text += &format!("Added for {}:\n", abridged(goals, MAX_NAMED_GOALS, " "));
             text += &fixes::fix(engine, fix, self.is_verbose);
         }
+        let kept_off = wording::kept_off_words(engine, &merged.kept_off);
+        text.extend(kept_off.map(|words| text::line(&format!("The merge {words}"))));
         let (listed, rest) = merged
             .losses
             .split_at(self.most(MAX_EXPLAINED).min(merged.losses.len()));
@@ -270,6 +273,7 @@ impl Report<'_> {
             lost: lost
                 .chain(merged.unusable.iter().map(|it| self.unusable_json(it)))
                 .collect(),
+            kept_off: json::names(self.engine, &self.merged.kept_off),
             needs_value: json::names(engine, &valueless_numbers(engine)),
             saved: false,
         }

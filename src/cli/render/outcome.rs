@@ -2,8 +2,9 @@
 
 use super::{code, fixes, text};
 use crate::model::{Engine, Fact, OptionId, Reason, Relation, Status, counted, succession_words};
-use crate::solver::Verdict;
+use crate::solver::{Fix, Verdict};
 use crate::workspace::ask::{Action, Outcome, Subject, Suggestion};
+use crate::workspace::wording::FixLine;
 use crate::workspace::{Applied, wording};
 
 /// `now` is the open configuration.
@@ -57,18 +58,22 @@ fn body(outcome: &Outcome, is_verbose: bool) -> String {
             return text;
         }
         (Subject::Goals, Some(Verdict::Satisfied)) => return text,
-        (Subject::Goals, Some(Verdict::Fixable(found))) => {
+        (Subject::Goals, Some(Verdict::Fixable(found))) if outcome.action != Action::Set => {
             let most = if outcome.action == Action::Fix {
                 1
             } else {
                 found.len()
             };
-            return fixes::numbered(
+            let fixes = fixes::numbered(
                 engine,
                 &outcome.wanted().join(" "),
                 &found[..most],
                 is_verbose,
             );
+            if outcome.is_for_other_board() {
+                return text + &text::reasons(engine, &outcome.reasons) + &fixes;
+            }
+            return fixes;
         }
         _ => {}
     }
@@ -84,6 +89,8 @@ fn body(outcome: &Outcome, is_verbose: bool) -> String {
     if let (Some(_), Some(as_it_is)) = (outcome.option(), outcome.fix_as_it_is()) {
         if outcome.fixes()[0] != *as_it_is {
             text += "By itself, that:\n";
+        } else if let Some(words) = wording::built_in_words(&as_it_is.effects) {
+            text += &format!("  {words}\n");
         }
         text += &fixes::fix(engine, as_it_is, is_verbose);
     }
@@ -95,20 +102,45 @@ fn changed(outcome: &Outcome, applied: &Applied, now: &dyn Engine, is_verbose: b
     for package in outcome.packages.iter().flat_map(|it| &it.packages) {
         text += &text::line(&format!("adds {}", wording::titled(now, *package)));
     }
-    let mut effects = applied.effects.clone();
-    if let Some(fix) = outcome.applied_fix() {
-        let (lines, named) = fixes::losses(now, fix, is_verbose);
-        text.extend(lines.iter().map(|it| text::line(it)));
-        effects.retain(|effect| !named.contains(&effect.option));
+    let no_fix = Fix::default();
+    let fix = outcome.applied_fix().unwrap_or(&no_fix);
+    if let Some(words) = wording::built_in_words(&applied.effects) {
+        text += &format!("{words}\n");
     }
-    text.extend(
-        outcome
-            .packages
+    for line in wording::loss_lines(now, fix, is_verbose).0 {
+        match line {
+            FixLine::MoreLosses(words) => text += &text::line(&fixes::with_pointer(&words)),
+            FixLine::Harm(words) => text += &text::line(&words),
+            _ => {}
+        }
+    }
+    if let Some(added) = &outcome.packages {
+        text += &text::changes(now, &added.inferred);
+    }
+    for change in applied
+        .changes
+        .iter()
+        .filter(|it| !outcome.kept_off.contains(&it.option))
+    {
+        text += &text::line(&wording::setting_words(now, fix, change));
+    }
+    let mut lost = wording::losses(now, fix);
+    lost.sort();
+    let mut effects = applied.effects.clone();
+    effects.retain(|effect| lost.binary_search(&effect.option).is_err());
+    let mut details = Vec::from_iter(
+        fix.picks
             .iter()
-            .map(|it| text::changes(now, &it.inferred)),
+            .map(|it| wording::whole_pick_words(now, it)),
     );
-    text += &text::changes(now, &applied.changes);
-    text + &text::indented("  ", &text::effects(now, &effects, is_verbose))
+    details.extend(wording::kept_off_words(now, &outcome.kept_off));
+    details.extend(wording::effect_lines(now, &effects, is_verbose));
+    text.extend(
+        details
+            .iter()
+            .map(|words| text::line(&format!("  {words}"))),
+    );
+    text
 }
 
 fn needed_packages(outcome: &Outcome, packages: &[OptionId]) -> String {

@@ -59,6 +59,7 @@ struct Changed {
     changes: Vec<json::Change>,
     effects: Vec<json::Change>,
     needs_value: Vec<String>,
+    unneeded: Vec<json::Change>,
     fix: Option<json::Fix>,
 }
 
@@ -116,6 +117,7 @@ pub fn of(outcome: &Outcome, now: &dyn Engine, is_set: bool) -> Answer {
             changes: json::changes(now, &applied.changes),
             effects: json::changes(now, &applied.effects),
             needs_value: json::names(now, &valueless_numbers(now)),
+            unneeded: json::changes(now, &outcome.unneeded.changes),
             fix: outcome.applied_fix().map(|fix| json::fix(engine, fix)),
         }),
     }

@@ -1,12 +1,10 @@
 //! The pieces of text that several commands share. Whatever comes from a file is made printable,
 //! so that a model cannot send escape sequences to the terminal.
 
-use crate::model::{
-    Change, Engine, Goal, OptionId, Reason, change_words, grouped_effects, reason_lines,
-};
+use crate::model::{Change, Engine, Goal, OptionId, Reason, change_words, reason_lines};
 use crate::source::printable;
+use crate::workspace::wording::effect_lines;
 
-const MAX_EFFECTS: usize = 12;
 /// Places line up in a column, unless a reason is longer than this.
 const MAX_REASON_WIDTH: usize = 72;
 
@@ -64,16 +62,8 @@ pub fn changes(engine: &dyn Engine, changes: &[Change]) -> String {
 
 /// One line for each kind of effect, such as "turns on: A B".
 pub fn effects(engine: &dyn Engine, effects: &[Change], is_verbose: bool) -> String {
-    let mut text = String::new();
-    for group in grouped_effects(engine, effects) {
-        let names = if is_verbose {
-            group.in_full()
-        } else {
-            group.brief(MAX_EFFECTS)
-        };
-        text += &format!("{}: {}\n", group.heading, printable(&names));
-    }
-    text
+    let lines = effect_lines(engine, effects, is_verbose);
+    lines.iter().map(|words| line(words)).collect()
 }
 
 pub fn indented(margin: &str, text: &str) -> String {

@@ -19,7 +19,7 @@ use super::model::expr::{Atom, Expr, ExprId};
 use super::model::{ChoiceId, Condition, LinkId, Model, ReverseDep, Role};
 use crate::model::{Evaluation, Goal, NodeId, OptionId, Schema, Tri, Value};
 use crate::solver::{
-    Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Rule, UnsafeSelect,
+    Cases, Citation, Encodable, Encoder, Formula, InputVars, Lit, Need, Rule, UnsafeSelect,
 };
 use level::Level;
 use pools::Pool;
@@ -68,6 +68,10 @@ impl Encodable for Config {
         let active = defaults.filter(|(_, condition)| self.level(*condition).is_on());
         let members = self.model.choice(choice).members.iter().copied();
         active.map(|(member, _)| member).chain(members).collect()
+    }
+
+    fn needs(&self, goals: &[OptionId], turned_on: &FxHashSet<OptionId>) -> Vec<Need> {
+        super::needs::needs(self, goals, turned_on)
     }
 
     fn unsafe_selects(&self) -> Vec<UnsafeSelect> {

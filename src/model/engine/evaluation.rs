@@ -146,6 +146,10 @@ impl Change {
         let changed = options.iter().copied().filter(differs);
         changed.map(change).collect()
     }
+
+    pub fn turns_on(&self) -> bool {
+        self.from == Value::N && self.to != Value::N
+    }
 }
 
 impl From<&Goal> for Edit {

@@ -17,6 +17,7 @@ mod kernel_source;
 mod learned;
 mod linux;
 mod locate;
+mod merits;
 mod open;
 mod other_architecture;
 mod other_builds;

@@ -91,6 +91,10 @@ pub struct Profile {
     pub probes: Option<ProbeRules>,
     #[serde(rename = "weight")]
     pub weights: Vec<Weight>,
+    pub serves: Vec<Serves>,
+    /// The start of the names of the strings that say which package provides a virtual one. make
+    /// allows only one provider.
+    pub provider_names: Option<String>,
     /// Options with which make refuses to build, and what to say about each.
     pub stops_build: BTreeMap<String, String>,
     /// Options whose values are files that the build reads.
@@ -127,6 +131,23 @@ pub struct Weight {
     /// Whether they say what the build is for.
     #[serde(default)]
     pub platform: Platform,
+    /// With `platform`: they name the toolchain or a mode of the build, and not the board or CPU.
+    #[serde(default)]
+    pub software: bool,
+}
+
+/// How well some options serve, where any of several would satisfy the model. The first row that
+/// matches counts, and a pattern must match the whole text.
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Serves {
+    pub name: Option<String>,
+    /// The option that they would select.
+    pub need: Option<String>,
+    /// Some `NAME=value` of the configuration, with strings unquoted.
+    pub when: Option<String>,
+    /// An option that no row matches has 0. Below that, it is never chosen while another would do.
+    pub merit: i8,
 }
 
 impl Profile {

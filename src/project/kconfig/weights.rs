@@ -1,4 +1,4 @@
-//! The profile's `weight` table, as the solver asks for it: one option at a time.
+//! The profile's tables, as the solver asks for them: one option at a time.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -6,12 +6,23 @@ use regex_lite::Regex;
 use rustc_hash::FxHashMap;
 
 use super::KconfigProject;
-use super::pattern::pattern;
+use super::merits::Merits;
+use super::pattern::whole_pattern;
 use super::profile::Profile;
-use crate::model::{Engine, OptionId};
+use crate::model::{Engine, Goal, OptionId};
 use crate::project::named_files::NamedFile;
-use crate::solver::{Weight, Weights};
+use crate::solver::{Merit, Platform, Weigh, Weight, Weights};
 use crate::source::Result;
+
+/// By a convention that all Kconfig projects share, these only show options for experts.
+const EXPERT_SWITCHES: &str = "(.*_)?(EXPERT|ADVANCED)(_OPTIONS|_MODE|_FEATURES)?|EMBEDDED";
+
+struct ProfileWeights {
+    rules: Vec<Rule>,
+    expert_switches: Regex,
+    known: Mutex<FxHashMap<OptionId, Weight>>,
+    merits: Merits,
+}
 
 struct Rule {
     name: Option<Regex>,
@@ -24,6 +35,17 @@ impl KconfigProject {
     pub fn build_stoppers(&self) -> Vec<(&str, &str)> {
         let rows = self.profile.stops_build.iter();
         rows.map(|(name, text)| (&**name, &**text)).collect()
+    }
+
+    /// The options that name a virtual package's provider.
+    pub fn provider_names(&self, engine: &dyn Engine) -> Vec<OptionId> {
+        let Some(start) = &self.profile.provider_names else {
+            return Vec::new();
+        };
+        let options = engine.options().iter().copied();
+        options
+            .filter(|it| engine.name(*it).starts_with(start))
+            .collect()
     }
 
     pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
@@ -39,10 +61,7 @@ impl KconfigProject {
     }
 
     pub fn weights(&self) -> Result<Weights> {
-        let whole = |text: &Option<String>| {
-            let anchored = text.as_ref().map(|text| pattern(&format!("^(?:{text})$")));
-            anchored.transpose()
-        };
+        let whole = |text: &Option<String>| text.as_deref().map(whole_pattern).transpose();
         let mut rows = self.profile.weights.clone();
         if !self.is_recognized {
             // An unknown project has no list of its own, and this one has the usual names.
@@ -58,16 +77,37 @@ impl KconfigProject {
                 weight: Weight {
                     extra_cost: row.cost,
                     platform: row.platform,
+                    is_expert: false,
+                    is_hardware: row.platform == Platform::Defines && !row.software,
                 },
             });
         }
-        let known = Mutex::new(FxHashMap::default());
-        Ok(Arc::new(move |engine, option| {
-            let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
-            *known
-                .entry(option)
-                .or_insert_with(|| weigh(&rules, engine, option))
+        Ok(Arc::new(ProfileWeights {
+            rules,
+            expert_switches: whole_pattern(EXPERT_SWITCHES)?,
+            known: Mutex::default(),
+            merits: Merits::of(self),
         }))
+    }
+}
+
+impl Weigh for ProfileWeights {
+    fn of(&self, engine: &dyn Engine, option: OptionId) -> Weight {
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry(option).or_insert_with(|| Weight {
+            is_expert: self.expert_switches.is_match(engine.name(option)),
+            ..weigh(&self.rules, engine, option)
+        })
+    }
+
+    fn merits(
+        &self,
+        engine: &dyn Engine,
+        goals: &[Goal],
+        need: OptionId,
+        candidates: &[OptionId],
+    ) -> Vec<Merit> {
+        self.merits.weigh(engine, goals, need, candidates)
     }
 }
 
@@ -92,6 +132,7 @@ fn weigh(rules: &[Rule], engine: &dyn Engine, option: OptionId) -> Weight {
         {
             weight.extra_cost = weight.extra_cost.max(rule.weight.extra_cost);
             weight.platform = weight.platform.max(rule.weight.platform);
+            weight.is_hardware |= rule.weight.is_hardware;
         }
     }
     weight

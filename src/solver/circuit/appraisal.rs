@@ -7,6 +7,9 @@ use super::solver::CircuitSolver;
 use crate::model::{Change, Edit, Goal};
 use crate::solver::{Aim, Fix, Formula, Limit};
 
+/// Nobody reads a longer list change by change.
+const MAX_EXPLAINED_CHANGES: usize = 32;
+
 impl CircuitSolver {
     pub(super) fn fix_from(&mut self, aim: &Aim, keeps: &[Goal], settings: &[Goal]) -> Option<Fix> {
         let demands = Demands {
@@ -18,7 +21,12 @@ impl CircuitSolver {
         let settings = candidates.find(|it| demands.replay(&mut *self.scratch, it).is_some())?;
         self.with_problem(&demands, Formula::new(), |problem, weights, assessor| {
             let limit = Limit::for_a_command();
-            Some(Polisher::new(problem, weights, assessor, &limit).appraise(settings))
+            let mut polisher = Polisher::new(problem, weights, assessor, &limit);
+            let mut fix = polisher.appraise(settings);
+            if settings.len() <= MAX_EXPLAINED_CHANGES {
+                polisher.name_what_is_saved(&mut fix);
+            }
+            Some(fix)
         })
     }
 }

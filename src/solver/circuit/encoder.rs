@@ -22,6 +22,21 @@ pub trait Encodable: Solvable {
     fn members_by_preference(&self, _choice: OptionId) -> Vec<OptionId> {
         Vec::new()
     }
+
+    /// Where the goals rest on one of several options that would do, given the options that have
+    /// just come on for them. The others need not be within reach.
+    fn needs(&self, _goals: &[OptionId], _turned_on: &FxHashSet<OptionId>) -> Vec<Need> {
+        Vec::new()
+    }
+}
+
+/// An option that must be selected, or that depends on any of several.
+pub struct Need {
+    pub option: OptionId,
+    /// The one that meets the need now.
+    pub taken: OptionId,
+    /// All that could. A selected option that has a prompt is among its own.
+    pub candidates: Vec<OptionId>,
 }
 
 /// Turns a model into clauses one option at a time, so that a question pays only for what it

@@ -184,7 +184,7 @@ fn provoke(
 ) -> Result<Vec<Goal>, Failure> {
     let aim = Aim::UnsafeSelect(select);
     let changes = solver.witness(&aim, keeps, &Limit::new(TIME_PER_QUESTION))?;
-    Ok(minimise(changes, |rest| {
+    Ok(minimise(changes, |_, rest| {
         with_changes(&mut *solver.scratch, rest, &[], |engine, _| {
             engine.has_reached(&aim)
         })

@@ -5,8 +5,8 @@
 //!
 //! From the bottom up: `encoder` is what a language provides; `problem` grows one question's
 //! formula; `objective` and `search` minimise over it; `polish` and `fix` make fixes of the
-//! solutions, and `appraisal` one of given settings; `proof` explains why there is none; `solver` and
-//! `lint` answer the questions.
+//! solutions, and `appraisal` one of given settings; `picks` takes the option that serves, where
+//! several would do; `proof` explains why there is no fix; `solver` and `lint` answer the questions.
 
 mod appraisal;
 mod dimacs;
@@ -14,6 +14,7 @@ mod encoder;
 mod fix;
 mod lint;
 mod objective;
+mod picks;
 mod polish;
 mod problem;
 mod proof;
@@ -23,7 +24,7 @@ mod solver;
 #[cfg(test)]
 pub mod testing;
 
-pub use encoder::{Citation, Encodable, Encoder};
+pub use encoder::{Citation, Encodable, Encoder, Need};
 pub use solver::CircuitSolver;
 
 use super::{Aim, Findings, Fix, Limit, LintScope, Solvable, Solver, Verdict};
@@ -35,11 +36,11 @@ impl Solver for CircuitSolver {
     }
 
     fn fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        self.fixes(aim, keeps, true, limit)
+        self.serving_fixes(aim, keeps, true, limit)
     }
 
     fn best_fix(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {
-        self.fixes(aim, keeps, false, limit)
+        self.serving_fixes(aim, keeps, false, limit)
     }
 
     fn status(&mut self, aim: &Aim, keeps: &[Goal], limit: &Limit) -> Verdict {

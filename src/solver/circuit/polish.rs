@@ -1,16 +1,17 @@
 //! Local search on the real engine, which turns a solution into the fix that a person would make:
 //! no needless change, the gentlest values, and the member that a choice recommends.
 //!
-//! No step makes a fix more harmful, with one exception. A change is dropped if all that it does is
+//! No step makes a fix more harmful, with two exceptions. A change is dropped if all that it does is
 //! to keep a helper on, to keep something built in, or to save one option out of very many that
-//! are lost. Nobody enables a driver for that.
+//! are lost: nobody enables a driver for that. And no loss is prevented by overriding a default
+//! that would have followed the goal, or by turning on an expert switch.
 
 use std::cmp::Reverse;
 
 use super::encoder::Encodable;
 use super::problem::Problem;
 use super::replay::{Demands, edits, minimise, with_changes};
-use crate::model::{Change, Edit, Engine, Goal, Origin, Value};
+use crate::model::{Change, Edit, Engine, Goal, OptionId, Origin, Value};
 use crate::solver::harm::{Assessor, Harm, Worth};
 use crate::solver::{CHANGE_COST, Fix, Limit, Weights};
 
@@ -60,7 +61,28 @@ impl<'a, 'p> Polisher<'a, 'p> {
         while let Some(better) = self.shortcut(&best) {
             best = better;
         }
+        self.name_what_is_saved(&mut best);
         best
+    }
+
+    /// Says what each change is for that the demands do not need.
+    pub fn name_what_is_saved(&mut self, fix: &mut Fix) {
+        let demands = self.problem.demands;
+        let settings = fix.settings();
+        let needed = self.plainly_needed(&settings, demands);
+        for doubted in settings.iter().filter(|it| !needed.contains(it)) {
+            let mut rest = settings.clone();
+            rest.retain(|other| other != doubted);
+            let Some(without) = self.harm_of(&rest, demands) else {
+                continue;
+            };
+            let mut harmed = without.platform.iter().chain(&without.lost);
+            let is_spared =
+                |it: &&OptionId| !fix.harm.lost.contains(it) && !fix.harm.platform.contains(it);
+            if let Some(saved) = harmed.find(is_spared) {
+                fix.saves.push((doubted.option, *saved));
+            }
+        }
     }
 
     fn may_refine(&self) -> bool {
@@ -115,7 +137,7 @@ impl<'a, 'p> Polisher<'a, 'p> {
             doubted.retain(|change| !needed.contains(change));
             // The last are tried first: the costliest, and among equals the first in the model.
             doubted.sort_by_cached_key(|change| {
-                let weight = (self.weights)(self.problem.scratch, change.option);
+                let weight = self.weights.of(self.problem.scratch, change.option);
                 (weight.extra_cost, Reverse(change.option))
             });
             let with_needed = |others: &[Goal]| {
@@ -123,9 +145,10 @@ impl<'a, 'p> Polisher<'a, 'p> {
                 all.sort();
                 all
             };
-            let kept = minimise(doubted, |rest| {
-                match self.harm_of(&with_needed(rest), demands) {
-                    Some(without) if !prevents_harm(&harm, &without) => {
+            let kept = minimise(doubted, |change, rest| {
+                let rest = with_needed(rest);
+                match self.harm_of(&rest, demands) {
+                    Some(without) if !self.earns_its_place(change, &rest, &harm, &without) => {
                         harm = without;
                         true
                     }
@@ -138,6 +161,29 @@ impl<'a, 'p> Polisher<'a, 'p> {
             }
             changes = fewer;
         }
+    }
+
+    /// Whether to keep a change that the demands do not need, given the harm with it and without.
+    fn earns_its_place(
+        &mut self,
+        change: &Goal,
+        rest: &[Goal],
+        with: &Harm,
+        without: &Harm,
+    ) -> bool {
+        if with.platform.len() != without.platform.len() {
+            return with.platform.len() < without.platform.len();
+        }
+        let engine = &*self.problem.scratch;
+        let is_expert =
+            self.weights.of(engine, change.option).is_expert && change.value != Value::N;
+        if is_expert || !prevents_loss(with, without) {
+            return false;
+        }
+        let would_follow = self.replay(rest, |_, changed| {
+            changed.iter().any(|it| it.option == change.option)
+        });
+        !would_follow
     }
 
     /// The changes without which the demands are not met. Taking one back from the fixed
@@ -193,7 +239,7 @@ impl<'a, 'p> Polisher<'a, 'p> {
         let Some(choice) = engine.choice_of(chosen) else {
             return;
         };
-        let extra_cost = |member| (self.weights)(engine, member).extra_cost;
+        let extra_cost = |member| self.weights.of(engine, member).extra_cost;
         let mut members = engine.members_by_preference(choice);
         members.truncate(members.iter().position(|each| *each == chosen).unwrap_or(0));
         members.retain(|member| {
@@ -253,7 +299,7 @@ impl<'a, 'p> Polisher<'a, 'p> {
         let (engine, goals) = (&mut *self.problem.scratch, self.problem.demands.aim.goals());
         let (mut changes, mut cost) = (Vec::new(), 0);
         for Goal { option, value } in settings {
-            cost += CHANGE_COST + (self.weights)(engine, *option).extra_cost;
+            cost += CHANGE_COST + self.weights.of(engine, *option).extra_cost;
             changes.push(Change {
                 option: *option,
                 from: engine.value(*option).clone(),
@@ -283,6 +329,7 @@ impl<'a, 'p> Polisher<'a, 'p> {
             relies_on_select,
             dodges_conflict,
             cost,
+            ..Fix::default()
         }
     }
 
@@ -310,12 +357,8 @@ fn is_hidden_and_selected(engine: &dyn Engine, goals: &[Goal]) -> bool {
             .all(|node| !engine.is_visible(*node))
 }
 
-/// Whether a change that the demands do not need earns its place, given the harm with and without.
-fn prevents_harm(with: &Harm, without: &Harm) -> bool {
+fn prevents_loss(with: &Harm, without: &Harm) -> bool {
     let (less, more) = (with.severity(), without.severity());
-    if less.platform != more.platform {
-        return less.platform < more.platform;
-    }
     if with.loses_many() || (less.loses_any, less.lost) >= (more.loses_any, more.lost) {
         return false;
     }

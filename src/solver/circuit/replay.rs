@@ -33,9 +33,12 @@ pub fn with_changes<T>(
     result
 }
 
-/// Deletion-based minimisation: drops changes for as long as `can_do_with` accepts the rest.
+/// Deletion-based minimisation: drops changes for as long as `can_drop` accepts one and the rest.
 /// The last are tried first.
-pub fn minimise(mut changes: Vec<Goal>, mut can_do_with: impl FnMut(&[Goal]) -> bool) -> Vec<Goal> {
+pub fn minimise(
+    mut changes: Vec<Goal>,
+    mut can_drop: impl FnMut(&Goal, &[Goal]) -> bool,
+) -> Vec<Goal> {
     loop {
         let before = changes.len();
         for index in (0..before).rev() {
@@ -43,7 +46,7 @@ pub fn minimise(mut changes: Vec<Goal>, mut can_do_with: impl FnMut(&[Goal]) -> 
             // The order of lines matters within a choice, and a fix lists them sorted.
             let mut rest = changes.clone();
             rest.sort();
-            if !can_do_with(&rest) {
+            if !can_drop(&doubted, &rest) {
                 changes.insert(index, doubted);
             }
         }

@@ -155,7 +155,7 @@ impl<'a, 'p> Search<'a, 'p> {
                 self.problem.formula.clause(&unchanged);
                 continue;
             }
-            let weight = (self.weights)(self.problem.base, input.option);
+            let weight = self.weights.of(self.problem.base, input.option);
             let cost = CHANGE_COST + weight.extra_cost;
             self.objective.add(Tier::Change, input.unchanged, cost);
             if self.effort > Effort::Witness {
@@ -253,6 +253,9 @@ impl<'a, 'p> Search<'a, 'p> {
             for option in options {
                 if self.protected.len() >= enough {
                     break;
+                }
+                if harm.followed.contains(option) {
+                    continue;
                 }
                 if !harm.intended.contains(option) {
                     self.protect(tier, *option);

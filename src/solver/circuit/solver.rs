@@ -21,7 +21,7 @@ pub struct CircuitSolver {
     /// The encoder reads this copy while fixes are replayed on the other.
     base: Box<dyn Encodable>,
     pub(super) scratch: Box<dyn Encodable>,
-    weights: Weights,
+    pub(super) weights: Weights,
     /// Options proved to have one value in every configuration.
     pub(super) constants: FxHashMap<OptionId, Value>,
 }

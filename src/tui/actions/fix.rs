@@ -40,6 +40,15 @@ fn is_partly_locked(engine: &dyn Engine, node: NodeId) -> bool {
     !is_of_a_choice && levels.any(|level| !engine.allows(option, &Value::Tri(*level)))
 }
 
+pub fn toggle_lean(session: &mut Session) {
+    session.wants_lean = !session.wants_lean;
+    session.tell(if session.wants_lean {
+        "Fixes are lean: they keep off what would come on only by default."
+    } else {
+        "Fixes let defaults follow."
+    });
+}
+
 /// Makes a fix's changes and sets its aim, as one step.
 pub fn apply(session: &mut Session, stack: &mut Stack, fix: &Fix, aim: &Aim, consent: Consent) {
     if let Some(harm) = wording::drastic_words(session.engine(), fix)

@@ -1,16 +1,16 @@
 //! Taking a step, undoing it and redoing it. Each says on the message line what else changed.
 
 use super::packages;
-use crate::model::{Change, OptionId, grouped_effects};
-use crate::solver::PackageChange;
+use crate::model::{Change, Edit, OptionId, counted, grouped_effects};
+use crate::solver::{PackageChange, Solvable};
 use crate::tui::command::Step;
 use crate::tui::dialogs::{ValueDialog, questions};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::Fixes;
-use crate::workspace::wording::part_names;
-use crate::workspace::{Question, Settled, valueless_numbers};
+use crate::workspace::wording::{part_names, unneeded_names};
+use crate::workspace::{Question, Settled, unneeded, valueless_numbers};
 
 const MAX_NAMED_EFFECTS: usize = 8;
 
@@ -29,8 +29,15 @@ pub fn apply(session: &mut Session, stack: &mut Stack, step: Step) {
     let edited: Vec<OptionId> = step.edits.iter().map(|edit| edit.option).collect();
     let old_conflicts = session.engine().conflicts();
     let old_valueless = valueless_numbers(session.engine());
+    let before = session
+        .engine()
+        .has_defaults()
+        .then(|| session.engine().fork());
     let changes = session.workspace.apply(step.edits, &step.pins);
     report(session, &step.description, &edited, changes);
+    if let Some(before) = before {
+        offer_autoremove(session, &*before, &step.description, &step.pins);
+    }
 
     let mut conflicts = session.engine().conflicts().into_iter();
     if let Some(option) = conflicts.find(|option| !old_conflicts.contains(option)) {
@@ -49,6 +56,46 @@ pub fn apply(session: &mut Session, stack: &mut Stack, step: Step) {
     if let Some(option) = valueless.find(is_due) {
         stack.ask(ValueDialog::new(option, ""));
     }
+}
+
+/// `set` are the options that the step was for.
+fn offer_autoremove(
+    session: &mut Session,
+    before: &dyn Solvable,
+    description: &str,
+    set: &[OptionId],
+) {
+    let goals = Vec::from_iter(set.iter().map(|it| session.engine().present(*it)));
+    let found = unneeded(&session.workspace, Some(before), &goals, &[]);
+    if !found.settings.is_empty() {
+        let names = unneeded_names(session.engine(), &found, MAX_NAMED_EFFECTS);
+        let followed = match session.last_changes.len() {
+            0 | 1 => String::new(),
+            count => format!(
+                "; {} followed ({} lists all)",
+                count - 1,
+                session.key(Action::Effects)
+            ),
+        };
+        let key = session.key(Action::Autoremove);
+        session.tell(format!(
+            "{description}{followed}. {key} also takes back what nothing needs now: {names}"
+        ));
+        session.unneeded = Some((session.workspace.generation(), found));
+    }
+}
+
+pub fn autoremove(session: &mut Session, stack: &mut Stack) {
+    let generation = session.workspace.generation();
+    let Some((_, found)) = session.unneeded.take().filter(|it| it.0 == generation) else {
+        return session.tell("The last change left nothing behind.");
+    };
+    let step = Step {
+        edits: found.settings.iter().map(Edit::from).collect(),
+        pins: Vec::new(),
+        description: format!("Took back {}", counted(found.settings.len(), "option")),
+    };
+    propose(session, stack, step);
 }
 
 /// Says what came of provisional steps, now that the solver has seen them.

@@ -1,6 +1,7 @@
 //! The screen on the demos, without a terminal. What needs one is in `tests/program/terminal.rs`.
 
 mod editing;
+mod fixes;
 mod harness;
 mod input;
 mod painting;

@@ -4,7 +4,7 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::pager::Topic;
-use crate::model::{Change, Engine, Goal, Value, change_words, grouped_effects};
+use crate::model::{Change, Engine, Goal, Value, change_words};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::tui::command::Command;
 use crate::tui::keymap::Action;
@@ -12,11 +12,8 @@ use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::tui::widgets::text::{clip_end, span};
 use crate::workspace::kernel::architectures::goals_for_elsewhere;
-use crate::workspace::wording::part_names;
+use crate::workspace::wording::{FixLine, part_names};
 use crate::workspace::{Advice, Consent, Question, wording};
-
-const MAX_NAMED_EFFECTS: usize = 12;
-const MAX_LISTED_LOSSES: usize = 6;
 
 #[derive(PartialEq)]
 pub struct Fixes(pub Question);
@@ -52,11 +49,23 @@ impl Topic for Fixes {
         if session.advisor.answer(&self.0).is_some_and(offers_nothing) {
             return vec![(Action::Open, "go to"), (Action::Close, "back")];
         }
-        vec![
+        let mut hints = vec![
             (Action::Open, "apply"),
             (Action::Down, "next"),
             (Action::Close, "back"),
-        ]
+        ];
+        let advice = session.advisor.answer(&self.0);
+        if advice.is_some_and(|it| it.verdict.fixes().iter().any(|fix| fix.lean.is_some())) {
+            hints.push((
+                Action::Lean,
+                if session.wants_lean {
+                    "with defaults"
+                } else {
+                    "lean"
+                },
+            ));
+        }
+        hints
     }
 
     fn is_sheet(&self) -> bool {
@@ -93,6 +102,7 @@ pub fn write_advice(session: &Session, page: &mut Page, advice: &Advice) {
     page.heading(&verdict_line(engine, advice));
     match &advice.verdict {
         Verdict::Fixable(_) => {
+            page.reasons(engine, &advice.proof);
             write_architectures(session, page, advice);
             write_fixes(session, page, advice);
         }
@@ -115,7 +125,8 @@ pub fn write_advice(session: &Session, page: &mut Page, advice: &Advice) {
 
 fn write_fixes(session: &Session, page: &mut Page, advice: &Advice) {
     for (fix, number) in advice.verdict.fixes().iter().zip(1..) {
-        write_fix(session, page, fix, number, &advice.aim);
+        let lean = fix.lean.as_deref().filter(|_| session.wants_lean);
+        write_fix(session, page, lean.unwrap_or(fix), number, &advice.aim);
     }
 }
 
@@ -147,7 +158,12 @@ fn write_tools(session: &Session, page: &mut Page, advice: &Advice) {
     page.gap();
     page.text(&sentences.join(" "), 0, Style::new());
     for change in changes {
-        write_change(session, page, change);
+        write_change(
+            session,
+            page,
+            change,
+            &change_words(session.engine(), change),
+        );
     }
 }
 
@@ -176,8 +192,12 @@ fn verdict_line(engine: &dyn Engine, advice: &Advice) -> String {
         return format!("{aim} {}", wording::lack_words(with_tools));
     }
     match &advice.verdict {
+        _ if advice.is_for_other_board => format!("{aim} {}", wording::LACKED_BY_BOARD),
         Verdict::Satisfied => format!("{aim} holds already."),
         Verdict::Fixable(_) if matches!(advice.aim, Aim::NoConflict(_)) => aim,
+        Verdict::Fixable(fixes) if fixes.iter().any(Fix::is_as_it_is) => {
+            format!("{aim} can be set")
+        }
         Verdict::Fixable(_) => format!("{aim} is locked"),
         Verdict::Excluded(_) => format!("{aim} is excluded by your pins"),
         Verdict::Impossible if !advice.parts.is_empty() => {
@@ -201,24 +221,37 @@ fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: 
     let apply = Command::ApplyFix(Box::new(fix.clone()), aim.clone(), Consent::Harmless);
     page.gap();
     page.item(&title, 0, style.patch(theme.heading)).link(apply);
-    if let Some(harm) = wording::drastic_words(engine, fix) {
-        page.item(&format!("drastic: it {harm}"), 2, theme.bad);
+    for line in wording::fix_lines(engine, fix, false) {
+        match line {
+            FixLine::Harm(words) | FixLine::MoreLosses(words) => {
+                page.item(&words, 2, theme.bad);
+            }
+            FixLine::Change(words, _, change) => write_change(session, page, change, &words),
+            FixLine::Pick(words, pick) => {
+                let end = if pick.others.is_empty() {
+                    ""
+                } else {
+                    "; in its place:"
+                };
+                page.item(&format!("{words}{end}"), 2, Style::new());
+                for other in &pick.others {
+                    let whole = Aim::of(
+                        [aim.goals(), std::slice::from_ref(other)].concat(),
+                        aim.requirements().into(),
+                    );
+                    let title = wording::titled(engine, other.option);
+                    page.item(&title, 4, theme.name)
+                        .link(Command::ShowFixesFor(whole));
+                }
+            }
+            FixLine::Effects(words) => {
+                page.item(&words, 4, theme.faint);
+            }
+        }
     }
-    let losses = wording::losses(engine, fix);
-    for option in losses.iter().take(MAX_LISTED_LOSSES) {
-        let loss = format!("loses {}", wording::titled(engine, *option));
-        page.item(&loss, 2, theme.bad);
-    }
-    if losses.len() > MAX_LISTED_LOSSES {
-        let rest = losses.len() - MAX_LISTED_LOSSES;
-        page.item(&format!("loses {rest} more"), 2, theme.bad);
-    }
-    for change in &fix.changes {
-        write_change(session, page, change);
-    }
-    for group in grouped_effects(engine, &wording::other_effects(engine, fix)) {
-        let text = format!("{}: {}", group.heading, group.brief(MAX_NAMED_EFFECTS));
-        page.item(&text, 4, theme.faint);
+    if let Some(words) = wording::lean_words(fix) {
+        let offer = format!("{words}: {} shows that.", session.key(Action::Lean));
+        page.item(&offer, 2, Style::new());
     }
     for option in &fix.conflicts {
         let warning = format!("warning: leaves {} in conflict", engine.name(*option));
@@ -227,13 +260,13 @@ fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: 
 }
 
 /// `NAME: old -> new`, and as much of the prompt as fits.
-fn write_change(session: &Session, page: &mut Page, change: &Change) {
+fn write_change(session: &Session, page: &mut Page, change: &Change, words: &str) {
     let (engine, theme) = (session.engine(), session.theme());
     let words = if change.to == Value::Open {
         let decision = Goal::new(change.option, change.from.clone());
         format!("  withdraw {}  ", engine.assignment(&decision))
     } else {
-        format!("  {}  ", change_words(engine, change))
+        format!("  {words}  ")
     };
     let prompt = engine.caption(change.option).unwrap_or_default();
     let prompt = clip_end(prompt, page.width().saturating_sub(words.width()), theme);

@@ -26,6 +26,10 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
                 Pin,
                 "pin or unpin: no fix touches a pin, and what you set is pinned",
             ),
+            (
+                Autoremove,
+                "turn off what the last change left behind, and nothing needs",
+            ),
             (Undo, "undo"),
             (Redo, "redo"),
         ],
@@ -36,6 +40,10 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
             (Search, "search names, prompts and help"),
             (Why, "why is it so?"),
             (Fix, "how to unlock it"),
+            (
+                Lean,
+                "lean fixes on or off: they keep off what would come on only by default",
+            ),
             (Details, "all about the option, with names to follow"),
             (Effects, "all that the last change did"),
             (Changes, "changes against the saved file"),

@@ -8,7 +8,8 @@ use super::page::Page;
 use super::tag::is_excluded_by_decision;
 use super::text::{clip_end, clip_start, justify, span, width_of};
 use crate::model::{
-    Engine, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Relation, Value, counted, repeats,
+    Engine, Kind, NodeId, NodeKind, OptionId, Origin, Reason, Relation, Value, abridged, counted,
+    repeats,
 };
 use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
@@ -216,6 +217,9 @@ fn way_out(session: &Session, node: NodeId) -> (String, Style) {
         _ => "Locked",
     };
     match advice.map(|advice| &advice.verdict) {
+        _ if advice.is_some_and(|advice| advice.is_for_other_board) => {
+            (format!("This board lacks it. {fix_key}: why"), theme.bad)
+        }
         Some(Verdict::Fixable(fixes)) if !fixes.is_empty() => {
             let best = fix_summary(engine, &fixes[0]);
             let is_harmful =
@@ -252,12 +256,17 @@ fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
         [] => "can be set".into(),
         [only] if only.value == Value::Open => format!("withdraw {}", engine.name(only.option)),
         [only] => format!("set {}", engine.assignment(only)),
-        several => counted(several.len(), "change"),
+        several if !engine.has_defaults() => counted(several.len(), "change"),
+        several => {
+            let each = several.iter().map(|it| engine.assignment(it));
+            format!("set {}", abridged(each, 2, " "))
+        }
     };
+    // The harm comes first, since the end of the line may be cut off.
     match wording::losses(engine, fix).len() {
-        _ if fix.is_drastic() => format!("{what} (drastic)"),
+        _ if fix.is_drastic() => format!("drastic; {what}"),
         0 => what,
-        lost => format!("{what}, which loses {}", counted(lost, "option")),
+        lost => format!("loses {}; {what}", counted(lost, "option")),
     }
 }
 

@@ -79,7 +79,7 @@ fn explain_option(workspace: &Workspace, option: OptionId, outcome: &mut Outcome
             outcome.reasons = engine.explain_conflict(option).because;
         }
         (Subject::Conflict(_) | Subject::Wanted(_), _) => {}
-        _ if is_impossible && is_switch => {}
+        _ if (is_impossible && is_switch) || outcome.is_for_other_board() => {}
         (_, Some(Aim::Visible(node))) if Some(*node) != engine.main_node(option) => {
             outcome.reasons = engine.explain_hidden(*node);
         }

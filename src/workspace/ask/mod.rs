@@ -42,9 +42,11 @@ pub fn ask(workspace: &mut Workspace, request: &Request, watcher: Watcher) -> Re
         let found = survey(workspace, goals, watcher);
         outcome.elsewhere = Some(found.for_advice(advice));
     }
-    if !is_applied {
-        outcome.suggestions = suggestions::for_outcome(request, &outcome);
-    }
+    outcome.suggestions = if is_applied {
+        suggestions::after_applying(workspace.engine(), &outcome)
+    } else {
+        suggestions::for_outcome(request, &outcome)
+    };
     Ok(outcome)
 }
 

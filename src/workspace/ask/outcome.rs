@@ -5,7 +5,7 @@ use crate::solver::{Fix, Solvable};
 use crate::source::Diagnostic;
 use crate::workspace::kernel::{ArchitectureSurvey, Patch, PatchPlan};
 use crate::workspace::packages::AddedPackages;
-use crate::workspace::{Advice, Applied, Consent, Workspace};
+use crate::workspace::{Advice, Applied, Consent, Unneeded, Workspace};
 
 pub struct Request {
     pub action: Action,
@@ -16,6 +16,10 @@ pub struct Request {
     /// What no fix may change. A name without a value stands for its present one.
     pub keeps: Vec<NamedGoal>,
     pub consent: Consent,
+    /// Keep off whatever would come on only by default, and the goals do not need.
+    pub is_lean: bool,
+    /// Also turn off what the options that go off leave behind.
+    pub removes_unneeded: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +57,10 @@ pub struct Outcome {
     pub packages: Option<AddedPackages>,
     pub patch: Option<PatchPlan>,
     pub applied: Option<Applied>,
+    /// Among the applied changes: the options that were held off, for a lean request.
+    pub kept_off: Vec<OptionId>,
+    /// What is still on, although nothing needs it now that the goals are set.
+    pub unneeded: Unneeded,
     pub warnings: Vec<Diagnostic>,
     /// What to do next, the most likely last.
     pub suggestions: Vec<Suggestion>,
@@ -108,6 +116,8 @@ impl Request {
             patch: None,
             keeps: Vec::new(),
             consent: Consent::Harmless,
+            is_lean: false,
+            removes_unneeded: false,
         }
     }
 }
@@ -129,6 +139,8 @@ impl Outcome {
             packages: None,
             patch: None,
             applied: None,
+            kept_off: Vec::new(),
+            unneeded: Unneeded::default(),
             warnings: Vec::new(),
             suggestions: Vec::new(),
         }
@@ -176,8 +188,12 @@ impl Outcome {
 
     /// The fix that changes nothing besides the goals, if they can be set as they are.
     pub fn fix_as_it_is(&self) -> Option<&Fix> {
-        let fix = self.fixes().iter().find(|fix| fix.changes.is_empty());
+        let fix = self.fixes().iter().find(|fix| fix.is_as_it_is());
         fix.filter(|_| self.packages.is_none())
+    }
+
+    pub fn is_for_other_board(&self) -> bool {
+        self.advice.as_ref().is_some_and(|it| it.is_for_other_board)
     }
 
     /// The option that is explained.

@@ -4,13 +4,13 @@
 use super::names::{Resolved, resolve_goals};
 use super::{Action, Outcome, Request, Subject};
 use crate::model::{Goal, NamedGoal, Status, Watcher};
-use crate::solver::{Aim, Fix, Limit, Verdict};
+use crate::solver::{Aim, Fix, Limit, Verdict, keeping_off};
 use crate::source::Result;
-use crate::workspace::Workspace;
 use crate::workspace::advice::{Advice, Question, advise};
 use crate::workspace::goals::{FINDING_FIXES, fix_for_many};
 use crate::workspace::kernel::{Code, doubts, plan_patch};
 use crate::workspace::packages::AddedPackages;
+use crate::workspace::{Workspace, unneeded};
 
 pub(super) fn reach(
     workspace: &mut Workspace,
@@ -61,28 +61,74 @@ pub(super) fn reach(
         outcome.warnings.extend(doubts(&aim));
     }
     if request.action == Action::Set && aim.requirements().is_empty() {
-        set_exactly(workspace, aim.goals(), &mut outcome);
+        let mut kept_off = Vec::new();
+        if request.is_lean {
+            kept_off = keeping_off(workspace.engine(), &aim, keeps, &[]);
+        }
+        set_exactly(workspace, &kept_off, aim.goals(), &mut outcome);
         if outcome.applied.is_some() {
+            outcome.kept_off = kept_off.iter().map(|it| it.option).collect();
+            see_to_unneeded(workspace, request, aim.goals(), keeps, &mut outcome);
             return Ok(outcome);
         }
     }
     if known_fix.is_none() {
         known_fix = fix_for_many(workspace, &aim, keeps, &mut *watcher(FINDING_FIXES));
     }
-    outcome.take_advice(match known_fix {
-        Some(fix) => Advice::new(aim.clone(), Verdict::Fixable(vec![fix])),
+    let mut advice = match known_fix {
+        Some(fix) => {
+            let mut advice = Advice::new(aim.clone(), Verdict::Fixable(vec![fix]));
+            if request.is_lean {
+                advice.add_lean_forms(workspace.engine(), keeps);
+            }
+            advice
+        }
         None => advise(workspace, &Question::for_aim(aim.clone()), keeps),
-    });
-    if let Some(settings) = settings_to_make(request, &outcome, &aim) {
-        outcome.applied = Some(workspace.apply_goals(&settings, aim.goals()));
+    };
+    if request.is_lean {
+        advice.make_lean();
+    }
+    outcome.take_advice(advice);
+    if let Some(fix) = fix_to_make(request, &outcome, &aim) {
+        outcome.applied = Some(workspace.apply_goals(&fix.settings(), aim.goals()));
+        outcome.kept_off = fix.kept_off;
+        see_to_unneeded(workspace, request, aim.goals(), keeps, &mut outcome);
     } else {
         add_causes(workspace, &aim, keeps, &mut outcome);
     }
     Ok(outcome)
 }
 
-fn set_exactly(workspace: &mut Workspace, goals: &[Goal], outcome: &mut Outcome) {
-    let applied = workspace.apply_goals(&[], goals);
+/// Finds what the goals have left behind, and removes it if the request says so.
+fn see_to_unneeded(
+    workspace: &mut Workspace,
+    request: &Request,
+    goals: &[Goal],
+    keeps: &[Goal],
+    outcome: &mut Outcome,
+) {
+    let Some(applied) = &mut outcome.applied else {
+        return;
+    };
+    // The same command again, now with the flag, speaks of what the last one did.
+    let is_repeat = request.removes_unneeded && applied.all.is_empty();
+    let before = (!is_repeat).then_some(&*outcome.engine);
+    outcome.unneeded = unneeded(workspace, before, goals, keeps);
+    if request.removes_unneeded && !outcome.unneeded.settings.is_empty() {
+        let removal = workspace.apply_goals(&[], &std::mem::take(&mut outcome.unneeded).settings);
+        applied.all.extend(removal.all);
+        applied.changes.extend(removal.changes);
+        applied.effects.extend(removal.effects);
+    }
+}
+
+fn set_exactly(
+    workspace: &mut Workspace,
+    kept_off: &[Goal],
+    goals: &[Goal],
+    outcome: &mut Outcome,
+) {
+    let applied = workspace.apply_goals(kept_off, goals);
     let trial = workspace.engine();
     let mut unmet = Vec::new();
     for goal in goals.iter().filter(|goal| !trial.holds(goal)) {
@@ -101,16 +147,16 @@ fn set_exactly(workspace: &mut Workspace, goals: &[Goal], outcome: &mut Outcome)
 }
 
 /// `None` if the request allows none of the fixes.
-fn settings_to_make(request: &Request, outcome: &Outcome, aim: &Aim) -> Option<Vec<Goal>> {
+fn fix_to_make(request: &Request, outcome: &Outcome, aim: &Aim) -> Option<Fix> {
     let mut fixes = outcome.fixes().iter();
     let fix = match (request.action, &outcome.subject) {
         (Action::Explain | Action::ListFixes, _) | (_, Subject::Rejected(_)) => return None,
-        _ if outcome.advice.as_ref()?.verdict == Verdict::Satisfied => return Some(Vec::new()),
+        _ if outcome.advice.as_ref()?.verdict == Verdict::Satisfied => return Some(Fix::default()),
         // The options that are there for the code itself are no further change.
         (Action::Set, _) => fixes.find(|fix| fix.is_direct(aim)),
         (Action::Fix, _) => fixes.next().filter(|fix| request.consent.covers(fix)),
     };
-    fix.map(Fix::settings)
+    fix.cloned()
 }
 
 /// What else helps to understand goals that were not set.
@@ -118,6 +164,7 @@ fn add_causes(workspace: &Workspace, aim: &Aim, keeps: &[Goal], outcome: &mut Ou
     if outcome.action == Action::Set {
         outcome.status = outcome.status.max(Status::Locked);
         match &outcome.subject {
+            _ if outcome.is_for_other_board() => outcome.subject = Subject::Goals,
             Subject::Rejected(unmet) => {
                 outcome.reasons = unmet
                     .iter()

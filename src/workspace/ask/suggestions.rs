@@ -1,16 +1,16 @@
 //! The end of an answer: what a person can do about it, with the command that does it.
 
+use std::collections::BTreeMap;
+
 use super::{Absence, Action, Outcome, Request, Subject, Suggestion};
-use crate::model::{Engine, Goal, NamedGoal, abridged, counted, listed};
+use crate::model::{Engine, Goal, NamedGoal, OptionId, abridged, listed};
 use crate::project::ToolRemedy;
 use crate::solver::{Aim, Fix, Solvable, Verdict};
 use crate::source::{CommandLine, command_line, shell_flag};
 use crate::workspace::kernel::ArchitectureSurvey;
 use crate::workspace::{Advice, wording};
 
-const MAX_NAMED_CHANGES: usize = 6;
-const MAX_NAMED_LOSSES: usize = 3;
-const MAX_NAMED_WITH_TOOLS: usize = 4;
+const MAX_NAMED_CHANGES: usize = 16;
 
 fn saying(words: impl Into<String>) -> Suggestion {
     Suggestion {
@@ -24,6 +24,36 @@ fn offering(words: impl Into<String>, command: String) -> Suggestion {
         words: words.into(),
         command: Some(command),
     }
+}
+
+/// The commands are for the configuration once it is saved.
+pub(super) fn after_applying(now: &dyn Engine, outcome: &Outcome) -> Vec<Suggestion> {
+    let mut all = Vec::new();
+    if let Some(fix) = outcome.applied_fix()
+        && let Some((words, lean)) = wording::lean_words(fix).zip(fix.lean.as_ref())
+    {
+        let mut kept_off = lean.settings();
+        kept_off.retain(|it| lean.kept_off.contains(&it.option));
+        all.push(saying(format!("{words}; --lean asks for that.")));
+        if kept_off.len() <= MAX_NAMED_CHANGES {
+            all.push(offering(
+                "To get it now:",
+                command_line("set --autoremove", &assignments(now, &kept_off)),
+            ));
+        }
+    }
+    let unneeded = &outcome.unneeded;
+    if !unneeded.settings.is_empty() {
+        let names = wording::unneeded_names(now, unneeded, MAX_NAMED_CHANGES);
+        all.push(saying(format!(
+            "No option needs these now, and --autoremove would take them back: {names}"
+        )));
+        all.push(offering(
+            "To do that now:",
+            command_line("set", &assignments(now, &unneeded.settings)),
+        ));
+    }
+    all
 }
 
 pub(super) fn for_outcome(request: &Request, outcome: &Outcome) -> Vec<Suggestion> {
@@ -69,6 +99,15 @@ pub(super) fn for_outcome(request: &Request, outcome: &Outcome) -> Vec<Suggestio
         .or(needs_only_packages.then_some(&nothing_more))
     {
         Some(best) => {
+            if let Some(words) =
+                wording::lean_words(best).filter(|_| request.action == Action::ListFixes)
+            {
+                let verb = format!("{} --lean", verb_for(best));
+                all.push(match request.patch.is_none() && request.keeps.is_empty() {
+                    true => offering(format!("{words}:"), command_line(&verb, &outcome.wanted())),
+                    false => saying(format!("{words}; --lean asks for that.")),
+                });
+            }
             let mut suggestion = for_fix(request, outcome, &advice.aim, best);
             suggestion.command = suggestion
                 .command
@@ -86,6 +125,22 @@ fn for_fix(request: &Request, outcome: &Outcome, aim: &Aim, fix: &Fix) -> Sugges
     let engine = &*outcome.engine;
     let wanted = outcome.wanted();
     match (request.action, wording::drastic_words(engine, fix)) {
+        (Action::Explain | Action::Set, _) if outcome.is_for_other_board() => {
+            let operands = if wanted.is_empty() {
+                assignments(engine, &fix.settings())
+            } else {
+                wanted
+            };
+            let saved = if request.action == Action::Set {
+                "Nothing was saved. "
+            } else {
+                ""
+            };
+            offering(
+                format!("{saved}Only a build for another board or CPU has it. To see one:"),
+                command_line("fix", &operands),
+            )
+        }
         (Action::Explain, _) => way_out(outcome, aim, fix),
         (Action::ListFixes, _) => applying(request, outcome, fix),
         (Action::Set, None) => offering(
@@ -116,10 +171,15 @@ fn applying(request: &Request, outcome: &Outcome, fix: &Fix) -> Suggestion {
     if fix.is_drastic() {
         verb += " --force";
     }
+    if request.is_lean {
+        verb += " --lean";
+    }
     for keep in &request.keeps {
         verb += &format!(" {}", shell_flag("--keep", &keep.to_string()));
     }
-    let which = if outcome.fixes().len() > 1 {
+    let which = if outcome.is_for_other_board() {
+        "it, and build for that other board"
+    } else if outcome.fixes().len() > 1 {
         "the first"
     } else {
         "it"
@@ -140,19 +200,17 @@ fn way_out(outcome: &Outcome, aim: &Aim, fix: &Fix) -> Suggestion {
         );
     }
     let purpose = match aim {
-        _ if outcome.fix_as_it_is().is_some() => "To avoid that".into(),
+        _ if outcome.fix_as_it_is().is_some() => "Or else".into(),
         Aim::Values(_) | Aim::Required(..) => format!("For {}", wanted.join(" ")),
         Aim::NoConflict(_) => "To settle it".into(),
         Aim::Visible(_) | Aim::UnsafeSelect(_) => "To show it".into(),
     };
     let mut lines = Vec::new();
-    if settings.len() > MAX_NAMED_CHANGES {
-        lines.push(format!(
-            "{purpose}, it takes {}.",
-            counted(settings.len(), "change")
-        ));
-    } else if !settings.is_empty() {
-        lines.push(format!("{purpose}, set {}.", settings.join(" ")));
+    if !settings.is_empty() {
+        lines.push(format!("{purpose}, set {}.", settings_words(engine, fix)));
+    }
+    for pick in fix.picks.iter().filter(|_| !settings.is_empty()) {
+        lines.push(format!("That {}.", wording::whole_pick_words(engine, pick)));
     }
     let is_as_it_is = outcome.fix_as_it_is() == Some(fix);
     let losses = wording::losses(engine, fix);
@@ -160,13 +218,7 @@ fn way_out(outcome: &Outcome, aim: &Aim, fix: &Fix) -> Suggestion {
         _ if is_as_it_is => {}
         Some(words) => lines.push(format!("That is drastic: it {words}.")),
         None if losses.is_empty() => {}
-        None => {
-            let titles = losses.iter().map(|option| wording::titled(engine, *option));
-            lines.push(format!(
-                "That loses {}.",
-                abridged(titles, MAX_NAMED_LOSSES, ", ")
-            ));
-        }
+        None => lines.push(format!("That loses {}.", wording::loss_words(engine, fix))),
     }
     let command = match (wanted.is_empty(), settings.is_empty()) {
         (true, true) => None,
@@ -176,6 +228,28 @@ fn way_out(outcome: &Outcome, aim: &Aim, fix: &Fix) -> Suggestion {
     };
     let words = lines.join("\n");
     Suggestion { words, command }
+}
+
+/// Such as "A=y B=m, and C=y to keep D".
+fn settings_words(engine: &dyn Engine, fix: &Fix) -> String {
+    let mut by_purpose: BTreeMap<Option<OptionId>, Vec<String>> = BTreeMap::new();
+    for setting in fix.settings() {
+        let saved = fix
+            .saves
+            .iter()
+            .find(|it| it.0 == setting.option)
+            .map(|it| it.1);
+        by_purpose
+            .entry(saved)
+            .or_default()
+            .push(engine.assignment(&setting));
+    }
+    let mut parts = Vec::new();
+    for (saved, settings) in by_purpose {
+        let purpose = saved.map_or(String::new(), |it| format!(" to keep {}", engine.name(it)));
+        parts.push(abridged(settings.iter(), MAX_NAMED_CHANGES, " ") + &purpose);
+    }
+    parts.join(", and ")
 }
 
 /// Nobody should paste a drastic fix before reading what it does.
@@ -233,11 +307,8 @@ fn installing(engine: &dyn Engine, aim: &Aim, with_tools: &ToolRemedy) -> Sugges
     let fix = &with_tools.fixes[0];
     let mut sentences = wording::tool_advice(with_tools);
     let settings = assignments(engine, &fix.settings());
-    if settings.len() > MAX_NAMED_WITH_TOOLS {
-        sentences.push(format!(
-            "It also needs {}.",
-            counted(settings.len(), "other change")
-        ));
+    if settings.len() > MAX_NAMED_CHANGES {
+        sentences.push(format!("It also needs {}.", settings_words(engine, fix)));
     } else if !settings.is_empty() {
         sentences.push(format!("It also needs {}.", listed(&settings)));
     }

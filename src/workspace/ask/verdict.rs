@@ -4,7 +4,7 @@ use super::{Absence, Outcome, Subject};
 use crate::model::{Engine, OptionId, Origin, Status, Tri, Value};
 use crate::solver::Verdict;
 use crate::workspace::lacks_value;
-use crate::workspace::wording::{architecture_words, lack_words, value_words};
+use crate::workspace::wording::{LACKED_BY_BOARD, architecture_words, lack_words, value_words};
 
 const UNDECIDED: &str = "locked, and the solver could not tell whether anything unlocks it";
 
@@ -24,6 +24,18 @@ impl Outcome {
         let lack = advice.and_then(|it| it.with_tools.as_ref()).map(lack_words);
         let verdict = advice.map(|it| &it.verdict);
         match &self.subject {
+            Subject::Present(option) if self.is_for_other_board() => {
+                let name = engine.name(*option);
+                format!(
+                    "{name} is {}, and this board fixes that:",
+                    value_words(engine, *option)
+                )
+            }
+            Subject::Wanted(_) | Subject::Goals | Subject::Code { .. }
+                if self.is_for_other_board() =>
+            {
+                format!("{wanted} {LACKED_BY_BOARD}:")
+            }
             Subject::Absent(absence) => self.absence_words(absence),
             Subject::Present(option) | Subject::Conflict(option) => {
                 self.present_words(*option, lack)

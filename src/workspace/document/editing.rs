@@ -6,13 +6,13 @@
 use rustc_hash::FxHashSet;
 
 use super::{Step, Workspace};
-use crate::model::{Change, Edit, Engine, Goal, OptionId, Value};
+use crate::model::{Change, Edit, Engine, Goal, OptionId, Origin, Value};
 
 /// What setting some goals has changed.
 pub struct Applied {
     /// In the order in which they were evaluated.
     pub all: Vec<Change>,
-    /// The options that were set, by the user or by the fix.
+    /// The options that were set, by the user or by the fix. `from` equals `to` where a value is held.
     pub changes: Vec<Change>,
     /// What followed by itself.
     pub effects: Vec<Change>,
@@ -30,8 +30,22 @@ impl Workspace {
     pub fn apply_goals(&mut self, settings: &[Goal], goals: &[Goal]) -> Applied {
         let edits: Vec<Edit> = settings.iter().chain(goals).map(Edit::from).collect();
         let set: FxHashSet<OptionId> = edits.iter().map(|edit| edit.option).collect();
+        // Where the file keeps only what the user has set, to confirm a value writes a line too.
+        let writes_line = |goal: &&Goal| {
+            self.engine.is_made_of_packages()
+                && self.engine.origin(goal.option) != Origin::Part
+                && self.engine.input(goal.option) != Some(&goal.value)
+        };
+        let mut held = Vec::from_iter(settings.iter().chain(goals.iter().filter(writes_line)));
+        held.retain(|it| self.engine.holds(it));
         let all = self.apply(edits, &[]);
-        let (changes, effects) = all.iter().cloned().partition(|it| set.contains(&it.option));
+        let (mut changes, effects): (Vec<Change>, _) =
+            all.iter().cloned().partition(|it| set.contains(&it.option));
+        changes.extend(held.into_iter().map(|Goal { option, value }| Change {
+            option: *option,
+            from: value.clone(),
+            to: value.clone(),
+        }));
         Applied {
             all,
             changes,

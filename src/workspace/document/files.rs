@@ -8,6 +8,7 @@ use super::notices::refusal_without_shell;
 use super::opening::snapshot;
 use crate::model::{FileKind, Format, OptionId};
 use crate::project::{Mismatch, Start, unset_variables};
+use crate::solver::Solvable;
 use crate::source::{self, Backup, Diagnostic, Lock, Result, Saved, Severity, encode};
 
 /// How long a save waits for the file's lock: when nobody watches, and while the screen waits too.
@@ -63,6 +64,22 @@ impl Workspace {
         let message = format!("a clean build forgets this; to keep it, add to {file}:");
         let note = Diagnostic::new(Severity::Note, message);
         (!lines.is_empty()).then(|| lines.lines().fold(note, Diagnostic::note))
+    }
+
+    /// The configuration from before the last save, by yconfig or by the project's own tool.
+    pub fn backup(&self) -> Option<&dyn Solvable> {
+        let read = || {
+            if self.engine.file_kind() != FileKind::Values || self.engine.is_made_of_packages() {
+                return None;
+            }
+            let mut path = self.project.config_path.clone().into_os_string();
+            path.push(".old");
+            let bytes = regular_file_bytes(path.as_ref())?;
+            let mut config = self.engine.fork();
+            config.load_file("", &String::from_utf8_lossy(&bytes));
+            Some(config)
+        };
+        self.file.backup.get_or_init(read).as_deref()
     }
 
     pub fn is_open_file(&self, path: &Path) -> bool {
@@ -138,6 +155,7 @@ impl Workspace {
         if format == SaveFormat::Full {
             self.file.saved_edits.retain(|option| !own.contains(option));
             self.file.saved_edits.extend(own);
+            self.file.backup.take();
             self.baseline = self.engine.fork();
             self.file.contents = self.baseline.load_file(&self.project.config_name, &text);
             self.file.start = Some(Start {

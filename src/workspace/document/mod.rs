@@ -17,6 +17,7 @@ mod retired;
 mod review;
 mod valueless;
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -77,6 +78,8 @@ struct SavedFile {
     mismatches: Vec<Mismatch>,
     /// The options that the user has changed and saved since it was opened.
     saved_edits: Vec<OptionId>,
+    /// Read when it is first asked for.
+    backup: OnceCell<Option<Box<dyn Solvable>>>,
 }
 
 /// The edits to one model.

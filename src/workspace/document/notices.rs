@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 use super::review::is_loss;
 use super::valueless::valueless_numbers;
 use crate::model::{
-    Engine, Fact, Goal, OptionId, SavedLine, Value, abridged, counted, titled, value_words,
+    Engine, Fact, Goal, OptionId, SavedLine, Value, abridged, counted, listed, titled, value_words,
 };
 use crate::project::{MissingFile, Project};
+use crate::solver::Solvable;
 use crate::source::{Diagnostic, MAX_WARNINGS, command_line};
 
 const MAX_NAMED: usize = 4;
@@ -105,8 +106,21 @@ pub fn dropped_lines(engine: &dyn Engine, file: &str, lines: &[&SavedLine]) -> O
 }
 
 /// A warning for each value at which the project's build will stop.
-pub fn build_stoppers(engine: &dyn Engine, project: &Project) -> Vec<Diagnostic> {
+pub fn build_stoppers(engine: &dyn Solvable, project: &Project) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
+    for option in project
+        .kconfig()
+        .map_or(Vec::new(), |it| it.provider_names(engine))
+    {
+        let providers = engine.rival_defaults(option);
+        if providers.len() > 1 {
+            let providers = listed(&Vec::from_iter(providers.iter().map(Value::as_str)));
+            let name = engine.name(option);
+            warnings.push(Diagnostic::warning(format!(
+                "{name} has the providers {providers}, and make refuses to build with more than one"
+            )));
+        }
+    }
     for MissingFile {
         option,
         path,

@@ -15,7 +15,7 @@ use super::goals::{Cause, FINDING_FIXES, MAX_AT_ONCE, Planner, Step};
 use super::upgrade::{Removed, removed_options};
 use super::{Consent, Workspace};
 use crate::model::{Contents, Goal, NamedGoal, OptionId, Progress, SavedLine, Value, Watcher};
-use crate::solver::{Aim, Fix};
+use crate::solver::{Aim, Fix, Solvable, keeping_off};
 use crate::source::{Diagnostic, Result};
 pub use losses::{Fault, Loss, MAX_EXPLAINED, Unusable};
 
@@ -41,6 +41,8 @@ pub struct Rules {
     pub consent: Option<Consent>,
     /// What no fix may change. A name without a value has the one that the fragments leave it.
     pub keeps: Vec<NamedGoal>,
+    /// Keep off what would come on only by default, and no request needs.
+    pub is_lean: bool,
     /// An m for a bool is a lost request.
     pub is_strict: bool,
     /// A name that the model lacks is not.
@@ -52,6 +54,8 @@ pub struct Merged {
     /// Pairs of an earlier line and the later one that says something else.
     pub overrides: Vec<(Asked, Asked)>,
     pub fixes: Vec<Step>,
+    /// The options that were held off, for a lean merge.
+    pub kept_off: Vec<OptionId>,
     pub losses: Vec<Loss>,
     pub unusable: Vec<Unusable>,
     /// The values that were to be kept.
@@ -90,6 +94,7 @@ pub fn merge(
     }
     let edits = lines.iter().map(|it| (&it.request.goal).into()).collect();
     let wanted = resolve_overrides(workspace, lines, &mut merged);
+    let before = rules.is_lean.then(|| workspace.engine().fork());
     workspace.apply(edits, &[]);
     merged.keeps = kept_values(workspace, &*workspace.engine().fork(), &rules.keeps)?;
 
@@ -107,6 +112,9 @@ pub fn merge(
         ),
         None => causes(workspace, &aims, &mut *watcher("finding causes")),
     };
+    if let Some(before) = before {
+        make_lean(workspace, &*before, &wanted, &mut merged);
+    }
     merged.losses = losses::by_cause(workspace.engine(), &wanted, unmet);
     merged.unusable = losses::unusable_lines(workspace, fragments);
     merged.unusable.retain(|line| match line.fault {
@@ -165,6 +173,29 @@ fn rescue(
     }
     unmet.retain(|(index, _)| !workspace.engine().has_reached(&aims[*index]));
     unmet
+}
+
+fn make_lean(
+    workspace: &mut Workspace,
+    before: &dyn Solvable,
+    wanted: &[Asked],
+    merged: &mut Merged,
+) {
+    let mut met: Vec<Goal> = wanted.iter().map(|it| it.request.goal.clone()).collect();
+    met.retain(|goal| workspace.engine().holds(goal));
+    let settings = merged.fixes.iter().flat_map(|step| step.fix.settings());
+    let kept_off = keeping_off(
+        before,
+        &Aim::Values(met),
+        &merged.keeps,
+        &Vec::from_iter(settings),
+    );
+    let undone = workspace.apply_goals(&kept_off, &[]).all;
+    for step in &mut merged.fixes {
+        let effects = &mut step.fix.effects;
+        effects.retain(|effect| undone.iter().all(|it| it.option != effect.option));
+    }
+    merged.kept_off = kept_off.iter().map(|it| it.option).collect();
 }
 
 fn causes(workspace: &Workspace, aims: &[Aim], progress: Progress) -> Vec<(usize, Cause)> {

@@ -161,7 +161,7 @@ impl Planner {
         let engine = &*self.engine;
         let defines = |option: &OptionId| {
             engine.has_prompt(*option)
-                && (self.weights)(engine, *option).platform == Platform::Defines
+                && self.weights.of(engine, *option).platform == Platform::Defines
         };
         if aim.goals().iter().any(|goal| defines(&goal.option)) {
             return Vec::new();

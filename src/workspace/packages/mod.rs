@@ -143,7 +143,7 @@ fn addition(workspace: &Workspace, before: &dyn Solvable, names: &[String]) -> A
             addition.lost.push(option);
         }
         let change = Change { option, from, to };
-        if workspace.weights()(engine, option).platform == Platform::Defines {
+        if workspace.weights().of(engine, option).platform == Platform::Defines {
             addition.drastic.push(change.clone());
         }
         if engine.origin(option) == Origin::Inferred {

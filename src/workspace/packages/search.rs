@@ -2,7 +2,8 @@
 //!
 //! This is dependency resolution by backtracking. The candidates at each step are the packages
 //! that the explanation of the next obstacle names. A set is offered only after the model has been
-//! loaded with it and the solver has found the aim possible there.
+//! loaded with it and the solver has found the aim possible there. Each package brings its
+//! companions, such as its parent, without which it would not compile or have a device to use.
 
 use crate::model::{Engine, Fact, Goal, OptionId, Reason};
 use crate::solver::{Aim, Limit, PackageChange, Solvable, Verdict, no_weights};
@@ -66,6 +67,7 @@ impl<'a> PackageSearch<'a> {
                 let mut fewer = best.packages.clone();
                 fewer.retain(|other| other != package);
                 if let Some(trial) = self.try_out(fewer)
+                    && trial.packages.len() < best.packages.len()
                     && trial.shortfall() <= best.shortfall()
                 {
                     best = trial;
@@ -90,16 +92,19 @@ impl<'a> PackageSearch<'a> {
         Some(best)
     }
 
-    fn try_out(&mut self, packages: Vec<String>) -> Option<Trial> {
+    fn try_out(&mut self, mut packages: Vec<String>) -> Option<Trial> {
         if self.trials_left == 0 || self.limit.is_reached() {
             return None;
         }
         self.trials_left -= 1;
-        let changes = additions(self.base, &packages);
-        let engine = match changes[..] {
-            [] => self.base.fork(),
-            _ => self.base.packages()?.with_changes(&changes).ok()?.0,
-        };
+        let mut engine = self.base.fork();
+        let mut loaded = 0;
+        while loaded < packages.len() {
+            loaded = packages.len();
+            let changes = additions(self.base, &packages);
+            engine = self.base.packages()?.with_changes(&changes).ok()?.0;
+            packages.extend(engine.packages()?.companions(&packages));
+        }
         let aim = (self.aim_in)(&*engine)?;
         let mut solver = engine.solver(no_weights());
         let verdict = solver.status(&aim, &[], self.limit);

@@ -146,7 +146,7 @@ impl Restorer {
         let node = self.planner.engine().main_node(goal.option)?;
         let before = self.planner.engine().fork();
         let is_plain =
-            |change: &Change| (self.weights)(&*before, change.option) == Weight::default();
+            |change: &Change| self.weights.of(&*before, change.option) == Weight::default();
         let is_harmless = |fix: &Fix| {
             let mut harmed = fix.harm.lost.iter().chain(&fix.harm.demoted);
             !fix.is_drastic()

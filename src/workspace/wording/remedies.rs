@@ -10,6 +10,8 @@ use crate::workspace::kernel::ArchitectureSurvey;
 /// Beyond this many, architectures are counted.
 const MAX_NAMED_ARCHITECTURES: usize = 8;
 
+pub const LACKED_BY_BOARD: &str = "cannot be had, as this board lacks it";
+
 /// The end of a verdict that begins with the aim.
 pub fn lack_words(with_tools: &ToolRemedy) -> &'static str {
     match with_tools.tools.len() {
@@ -126,6 +128,9 @@ fn last_resort(
         }
         _ if has_looked_elsewhere => {
             "No other architecture allows it either: only an edit to the lines above would."
+        }
+        _ if advice.is_for_other_board => {
+            "Only another target, or an edit to this board's lines above, would allow it."
         }
         // That a value is never offered does not mean that nothing changes it.
         Aim::Visible(_) => return None,

@@ -142,14 +142,14 @@ impl FreeToolchainModel {
 
     fn weights(&self, usual: Weights) -> Weights {
         let inputs = self.inputs.clone();
-        Arc::new(move |engine, option| {
+        Arc::new(move |engine: &dyn Engine, option| {
             if inputs.contains(&option) {
                 return Weight {
                     extra_cost: TOOL_COST,
                     ..Weight::default()
                 };
             }
-            usual(engine, option)
+            usual.of(engine, option)
         })
     }
 
