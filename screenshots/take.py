@@ -2,6 +2,8 @@
 """Takes the README's pictures of the real program. Needs tmux, Pillow and DejaVu Sans Mono.
 
 usage: take.py YCONFIG KERNEL_BUILD_FOLDER ECOS_REPOSITORY
+
+The build folder has a .config, and a debian.config to compare it with.
 """
 
 import re
@@ -27,6 +29,7 @@ LINUX: Scenes = [
     ("why", ["Escape", "/", "debug_info_btf", "Enter", "w"]),
     ("fix", ["Escape", "/", "video_imx219", "Enter", "m"]),
     ("changes", ["Enter", "d"]),
+    ("compare", ["Escape", "u", "C", "f", "debian.config", "Enter", "/", "cgroup_bpf", "Enter"]),
 ]
 ECOS: Scenes = [
     ("targets", ["stm32"]),

@@ -30,7 +30,7 @@ mod tree;
 mod walk;
 
 pub use c::cleaned as cleaned_c;
-pub use devices::{Device, DeviceIndex};
+pub use devices::{ALIAS, Device, DeviceIndex, NODE, SYMBOL};
 pub use find::Match;
 pub use make::Invocation as MakeInvocation;
 pub use patch::Touched;

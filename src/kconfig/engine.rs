@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Config;
 use super::dotconfig::{Reading, evident_value, read};
+use super::encode::FILLER;
 use super::eval::step::Step;
 use super::explain::Explainer;
 use super::model::number::without_hex_prefix;
@@ -69,6 +70,13 @@ impl Schema for Config {
             return None;
         };
         Some(self.model.choice(choice).symbol)
+    }
+
+    fn is_made_up(&self, goal: &Goal) -> bool {
+        let text = goal.value.as_str();
+        self.kind(goal.option) == Kind::String
+            && !text.is_empty()
+            && text.trim_matches(FILLER).is_empty()
     }
 
     fn parse_value(&self, option: OptionId, text: &str) -> Result<Value, String> {

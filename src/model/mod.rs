@@ -14,7 +14,7 @@ mod value;
 mod wording;
 
 pub use condition::{Condition, Levels, Test, Truth};
-pub use effects::{Branch, branches, grouped_effects};
+pub use effects::{Branch, EffectGroup, branches, grouped_effects};
 pub use engine::{
     Change, Contents, Decisions, Edit, Engine, Evaluation, Explanation, Facts, FileKind, Format,
     Origin, Relation, Retired, SavedLine, Schema, SolverNews, Storage, UnknownLine,

@@ -7,6 +7,8 @@ pub struct ReasonLine {
     pub depth: usize,
     pub text: String,
     pub option: Option<OptionId>,
+    /// It stands for reasons that are left out.
+    pub is_abridgement: bool,
     /// `file:line`.
     pub location: Option<String>,
 }
@@ -21,6 +23,7 @@ pub fn reason_lines(engine: &dyn Engine, reasons: &[Reason]) -> Vec<ReasonLine> 
             depth,
             text: words(engine, &reason.fact),
             option: reason.option(),
+            is_abridgement: matches!(reason.fact, Fact::More(_)),
             location: location.map(|(file, line)| format!("{file}:{line}")),
         });
         waiting.extend(reason.because.iter().rev().map(|cause| (depth + 1, cause)));

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::Deserialize;
+
 use super::{Document, Info, Language, Opened, Project, ProjectArgs, Start, current_folder};
 use crate::cdl::{Config, Repository, Setup, Store};
 use crate::source::{Diagnostic, Result};
@@ -30,6 +32,27 @@ pub struct EcosProject {
     pub repository: Arc<Repository>,
     /// Where the repository is, as the user named it.
     origin: String,
+}
+
+/// A dependency that the sources have, and that their CDL does not declare.
+#[derive(Deserialize)]
+pub struct UndeclaredNeed {
+    pub option: String,
+    pub needs: String,
+    /// Where the compiler stops.
+    pub stops_in: String,
+}
+
+impl EcosProject {
+    pub fn undeclared_needs() -> Vec<UndeclaredNeed> {
+        #[derive(Deserialize)]
+        struct File {
+            need: Vec<UndeclaredNeed>,
+        }
+        let file: File = toml::from_str(include_str!("../../assets/ecos/undeclared.toml"))
+            .expect("the built-in file is valid");
+        file.need
+    }
 }
 
 fn exported() -> Option<PathBuf> {

@@ -207,6 +207,7 @@ impl Fix {
             &mut harm.lost,
             &mut harm.demoted,
             &mut harm.platform,
+            &mut harm.made_up,
             &mut harm.collateral,
         ] {
             options.retain_mut(renumber);

@@ -20,6 +20,8 @@ pub struct Harm {
     pub demoted: Vec<OptionId>,
     /// The options that say what the build is for, and change although nobody named them.
     pub platform: Vec<OptionId>,
+    /// The strings that need some value, and get one that means nothing.
+    pub made_up: Vec<OptionId>,
     /// Those of `lost` that neither hang from the goal nor give way to another member of a choice.
     pub collateral: Vec<OptionId>,
     /// Those of `lost` and `demoted` that the user asked to be rid of, by lowering what they hang
@@ -64,7 +66,7 @@ impl Harm {
 
     /// Whether the fix may be applied only with the user's express consent.
     pub fn is_drastic(&self) -> bool {
-        !self.platform.is_empty() || self.loses_many()
+        !self.platform.is_empty() || !self.made_up.is_empty() || self.loses_many()
     }
 
     /// Whether it loses more than what goes with a goal that is turned off.
@@ -78,7 +80,7 @@ impl Harm {
 
     /// The options that make the fix drastic: what the build is for, then what is lost.
     pub fn drastic(&self) -> Vec<OptionId> {
-        let mut options = self.platform.clone();
+        let mut options = [&self.platform[..], &self.made_up].concat();
         if self.loses_many() {
             let others = self.collateral.iter();
             options.extend(others.filter(|option| !self.platform.contains(option)));
@@ -163,6 +165,8 @@ impl<'a> Assessor<'a> {
     /// `changed` is all that the settings and the goals change. The engine is as it was before them.
     pub fn assess(&self, engine: &mut dyn Engine, settings: &[Goal], changed: &[Change]) -> Harm {
         let mut harm = Harm::default();
+        let made_up = settings.iter().filter(|it| engine.is_made_up(it));
+        harm.made_up.extend(made_up.map(|it| it.option));
         for change in changed {
             let option = change.option;
             if self.is_named(engine, option) {
@@ -311,6 +315,11 @@ pub(super) fn is_on(engine: &dyn Engine, option: OptionId) -> bool {
         Value::Text(_) => engine.kind(option) == Kind::BoolData,
         Value::Open => false,
     }
+}
+
+/// Whether the option is on, and would be missed.
+pub fn is_feature(engine: &dyn Engine, option: OptionId) -> bool {
+    is_on(engine, option) && worth(engine, option) == Worth::Feature
 }
 
 pub(super) fn worth(engine: &dyn Engine, option: OptionId) -> Worth {

@@ -2,18 +2,24 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Aim, Fix, Solvable};
+use super::{Aim, Fix, Solvable, Weights};
 use crate::model::{Change, Edit, Goal, OptionId, Value};
 
 /// How many values the trials for one fix may change. A kernel needs a few thousand.
 const MAX_WORK: usize = 300_000;
 
 /// The same fix with fewer options turned on. `None` if it has none to spare.
-pub fn lean_form(before: &dyn Solvable, aim: &Aim, keeps: &[Goal], fix: &Fix) -> Option<Fix> {
+pub fn lean_form(
+    before: &dyn Solvable,
+    weights: &Weights,
+    aim: &Aim,
+    keeps: &[Goal],
+    fix: &Fix,
+) -> Option<Fix> {
     if !fix.effects.iter().any(Change::turns_on) {
         return None;
     }
-    let kept_off = keeping_off(before, aim, keeps, &fix.settings());
+    let kept_off = keeping_off(before, weights, aim, keeps, &fix.settings());
     if kept_off.is_empty() {
         return None;
     }
@@ -36,6 +42,7 @@ pub fn lean_form(before: &dyn Solvable, aim: &Aim, keeps: &[Goal], fix: &Fix) ->
 /// The further settings that make these ones lean.
 pub fn keeping_off(
     before: &dyn Solvable,
+    weights: &Weights,
     aim: &Aim,
     keeps: &[Goal],
     settings: &[Goal],
@@ -48,6 +55,7 @@ pub fn keeping_off(
     doubted.retain(|change| {
         change.turns_on()
             && before.choice_of(change.option).is_none()
+            && !weights.of(before, change.option).is_essential
             && !set.contains(&change.option)
     });
     let conflicts = engine.conflicts();

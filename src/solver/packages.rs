@@ -20,6 +20,15 @@ pub struct Entry {
     pub is_chosen: bool,
 }
 
+/// Something that a search has found outside the model: a target, a package or an option of one.
+#[derive(Clone)]
+pub struct Unloaded {
+    pub name: String,
+    pub title: String,
+    /// What brings it in.
+    pub change: PackageChange,
+}
+
 /// Chooses an entry of a catalogue, or gives it up. The journal stores this, field by field.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PackageChange {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::aim::{Aim, UnsafeSelect};
 use super::answers::{Count, Findings, Fix, LintScope, Verdict};
-use super::packages::{Catalogue, PackageChange};
+use super::packages::{Catalogue, PackageChange, Unloaded};
 use super::sat::Limit;
 use super::weights::Weights;
 use crate::model::{Engine, Goal, OptionId, Reason, Value};
@@ -142,6 +142,9 @@ pub trait Packages {
         &self,
         changes: &[PackageChange],
     ) -> Result<(Box<dyn Solvable>, Vec<Diagnostic>)>;
+    /// What is not loaded and has all of the words. Unless it `may_wait`, that leaves out the options
+    /// until the indexing job has run.
+    fn search(&self, words: &str, may_wait: bool) -> Vec<Unloaded>;
     /// Where a name that is not loaded would come from. `None` if no package has it.
     fn absence(&self, name: &str) -> Option<Reason>;
     /// Reads the packages that are not loaded, which the first explanation would otherwise wait for.
@@ -149,6 +152,8 @@ pub trait Packages {
     /// The packages that these newly added ones would be of no use without, although no rule asks
     /// for them.
     fn companions(&self, added: &[String]) -> Vec<String>;
+    /// What would take the change back. `None` for the first target or template.
+    fn reversal(&self, change: &PackageChange) -> Option<PackageChange>;
     /// The change that adds a package which an explanation names.
     fn adding(&self, package: &str) -> PackageChange;
     /// The model that a saved file is for, unless that is known to be this one.

@@ -48,6 +48,8 @@ pub struct Weight {
     pub platform: Platform,
     /// It only shows options that most people should leave alone.
     pub is_expert: bool,
+    /// What it lies below does not work without it, although the model does not say so.
+    pub is_essential: bool,
     /// It describes the board or the CPU, which the user cannot exchange as one does a toolchain.
     pub is_hardware: bool,
 }

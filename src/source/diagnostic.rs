@@ -35,6 +35,7 @@ pub enum Topic {
     UnknownNames,
     /// Loading alone changes much of a file.
     ManyChanges,
+    ForgottenValues,
 }
 
 /// A message for the user, with its place where it has one. Boxed so that `Result`s stay small.

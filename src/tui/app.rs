@@ -3,18 +3,23 @@
 //! An event goes to the topmost dialog if there is one. Otherwise it goes to the topmost view, and
 //! what that ignores is looked up in [`App::act`], among the keys that work in every view.
 
+use std::time::{Duration, Instant};
+
 use ratatui::layout::{Rect, Size};
 
-use super::actions::{edit, files, fix, history, opening, packages, toolchain};
+use super::actions::{
+    compare, edit, files, fix, history, many, new_options, opening, packages, toolchain,
+};
 use super::command::{AfterSave, Command, Request};
 use super::dialogs::{PathDialog, Reply, questions};
 use super::keymap::{Action, Input};
 use super::layout;
-use super::session::Session;
+use super::session::{Names, Session};
 use super::stack::Stack;
 use super::term::{Event, Frame, Key};
 use super::views::{
-    Changes, Code, Details, Effects, Fixes, Help, Problems, Response, SearchView, Why,
+    Changes, Code, Details, Effects, Fixes, Help, Problems, Response, SearchView, TreeView,
+    WholeFix, Why,
 };
 use crate::model::{NodeId, Tri};
 
@@ -23,16 +28,29 @@ pub struct App {
     stack: Stack,
     /// The size of the last frame.
     size: Size,
+    /// What the last key did, if it was Esc.
+    last_escape: Option<Escape>,
+}
+
+/// In menuconfig, Esc Esc is one key. So a second Esc that follows at once does nothing more.
+const DOUBLE_ESCAPE_TIME: Duration = Duration::from_millis(600);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Escape {
+    Left(Instant),
+    AtTop,
 }
 
 impl App {
     pub fn new(mut session: Session) -> App {
         let mut stack = Stack::default();
+        stack.tree = TreeView::new(&session);
         opening::introduce(&mut session, &mut stack);
         App {
             session,
             stack,
             size: Size::default(),
+            last_escape: None,
         }
     }
 
@@ -44,6 +62,12 @@ impl App {
 
     pub fn handle(&mut self, event: Event) -> Option<Request> {
         self.refresh();
+        let is_escape = event == Event::Key(Key::Esc);
+        match self.last_escape.take().filter(|_| is_escape) {
+            Some(Escape::Left(when)) if when.elapsed() < DOUBLE_ESCAPE_TIME => return None,
+            Some(Escape::AtTop) => return files::leave_top(&mut self.session, &mut self.stack),
+            _ => self.last_escape = is_escape.then(|| Escape::Left(Instant::now())),
+        }
         if matches!(event, Event::Key(_) | Event::Click(..)) {
             self.session.message = None;
         }
@@ -112,9 +136,8 @@ impl App {
             Response::Handled => None,
             Response::Run(command) => self.run(command),
             Response::Ignored => {
-                if let Event::Paste(_) = input.event {
-                    let key = session.key(Action::Search);
-                    session.tell(format!("Pasted text was ignored. {key} searches."));
+                if let Event::Paste(text) = &input.event {
+                    many::offer_pasted(session, stack, text);
                 }
                 let action = input.action?;
                 let focus = stack.top().focus(session, area);
@@ -126,21 +149,47 @@ impl App {
     /// The keys that work in every view. Those that need a node do nothing without a `focus`.
     fn act(&mut self, action: Action, focus: Option<NodeId>) -> Option<Request> {
         let App { session, stack, .. } = self;
+        let acts_on_many = matches!(
+            action,
+            Action::Yes | Action::Module | Action::No | Action::Reset | Action::Pin
+        );
+        if let Some(options) = acts_on_many
+            .then(|| many::selection(session, stack, focus))
+            .flatten()
+        {
+            match action {
+                Action::Yes => many::set_level(session, stack, &options, Tri::Y),
+                Action::Module => many::set_level(session, stack, &options, Tri::M),
+                Action::No => many::set_level(session, stack, &options, Tri::N),
+                Action::Reset => many::reset(session, stack, &options),
+                _ => many::toggle_pins(session, &options),
+            }
+            return None;
+        }
         match action {
             // Each view moves its own cursor.
             Action::Down | Action::Up | Action::PageDown | Action::PageUp => {}
             Action::First | Action::Last => {}
             Action::Open | Action::Unfold => stack.jump(session, focus?),
             Action::Back if !stack.is_tree_covered() => stack.go_back(session),
+            Action::Close if !stack.is_tree_covered() => session.marks.clear(),
             Action::Back | Action::Fold | Action::Close => stack.close_top(),
 
             Action::Toggle => edit::toggle(session, stack, focus?),
+            Action::Edit => edit::edit(session, stack, focus?),
             Action::Yes => edit::set_level(session, stack, focus?, Tri::Y),
             Action::Module => edit::set_level(session, stack, focus?, Tri::M),
             Action::No => edit::set_level(session, stack, focus?, Tri::N),
             Action::Reset => edit::reset(session, stack, focus?),
             Action::Add => edit::ask_for_fact(session, stack),
             Action::Pin => edit::toggle_pin(session, focus?),
+            Action::Mark => many::mark(session, stack, focus?),
+            Action::MarkAll => many::toggle_marks(session, &stack.top().listed_options(session)),
+            Action::Compare => stack.ask(questions::comparison(
+                session.workspace.project.kernel_source().is_some(),
+            )),
+            Action::Take => compare::take(session, stack, focus),
+            Action::Fragment => stack.ask(PathDialog::fragment("".as_ref())),
             Action::Undo => history::undo(session, stack),
             Action::Redo => history::redo(session, stack),
             Action::Fix => fix::show(session, stack, focus?),
@@ -153,16 +202,20 @@ impl App {
             Action::Effects => stack.show(Effects),
             Action::Changes => stack.show(Changes),
             Action::Problems => stack.show(Problems),
+            Action::Help => match focus.filter(|_| !stack.is_on_top::<Details>()) {
+                Some(node) => stack.show(Details(node)),
+                None => stack.show(Help),
+            },
             Action::Keys => stack.show(Help),
             Action::Parts => packages::choose(session, stack),
             Action::Filter => {
                 stack.close_all();
                 stack.tree.next_filter(session);
             }
-            Action::New => {
-                stack.close_all();
-                stack.tree.toggle_only_new(session);
-            }
+            Action::Filters => stack.ask(questions::filter(session.comparison.is_some())),
+            Action::New => new_options::toggle_list(session, stack),
+            Action::NextNew => new_options::next(session, stack),
+            Action::Names => switch_names(session),
 
             Action::Save => return files::save_open_file(session, stack, AfterSave::Stay),
             Action::SaveAs => stack.ask(questions::save_format()),
@@ -197,6 +250,25 @@ impl App {
             Command::ApplyFix(chosen, aim, consent) => {
                 fix::apply(session, stack, &chosen, &aim, consent)
             }
+            Command::ShowWholeFix(fix) => stack.show(WholeFix(*fix)),
+            Command::ShowDetails(node) => stack.show(Details(node)),
+            Command::Load(found) => packages::load(session, stack, &found),
+            Command::SetFilter(filter) => {
+                stack.close_all();
+                stack.tree.set_filter(session, filter);
+            }
+            Command::Compare(reference) => compare::with(session, stack, reference),
+            Command::AskWhatToCompare => stack.ask(PathDialog::comparison("".as_ref())),
+            Command::CompareWithFile(path) => compare::with_file(session, stack, &path),
+            Command::TakeFragment(path) => many::offer_fragment(session, stack, &path),
+            Command::LeaveTop => {
+                self.last_escape = Some(Escape::AtTop);
+                session.tell(format!(
+                    "This is the top. Esc again, or {}, quits.",
+                    session.key(Action::Quit)
+                ));
+            }
+            Command::Propose(step) => history::propose(session, stack, step),
             Command::Apply(step) => history::apply(session, stack, step),
             Command::ChangePackages(changes, aim) => {
                 packages::change(session, stack, &changes, aim.as_ref());
@@ -216,6 +288,19 @@ impl App {
         }
         None
     }
+}
+
+fn switch_names(session: &mut Session) {
+    let (names, message) = match session.names {
+        Names::WhereThereIsRoom => (Names::BeforePrompts, "Names stand before the prompts."),
+        Names::BeforePrompts => (Names::Never, "Rows have no names."),
+        Names::Never => (
+            Names::WhereThereIsRoom,
+            "Rows have names where there is room.",
+        ),
+    };
+    session.names = names;
+    session.tell(message);
 }
 
 fn toggle_mouse(session: &mut Session) -> Request {

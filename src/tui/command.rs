@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::filter::Filter;
 use crate::model::{Edit, Goal, NodeId, OptionId};
-use crate::solver::{Aim, Fix, PackageChange};
-use crate::workspace::{Consent, SaveFormat, Unsaved};
+use crate::solver::{Aim, Fix, PackageChange, Unloaded};
+use crate::workspace::{Consent, Reference, SaveFormat, Unsaved};
 
 /// Carried out by `App::run`.
 #[derive(Clone)]
@@ -27,10 +28,26 @@ pub enum Command {
     ShowCode(String),
     /// Apply a fix, but ask first if it is drastic and the user has not agreed to that.
     ApplyFix(Box<Fix>, Aim, Consent),
+    /// Show all that a fix does, with nothing cut short.
+    ShowWholeFix(Box<Fix>),
+    ShowDetails(NodeId),
+    /// Take a step whose losses the user has seen, but ask first if it would undo a pin.
+    Propose(Step),
     /// Take a step that the user has confirmed.
     Apply(Step),
     /// Add or remove packages, and then go on to the aim that they are for.
     ChangePackages(Vec<PackageChange>, Option<Aim>),
+    /// Add the package, or choose the target, that a search has found.
+    Load(Unloaded),
+    SetFilter(Filter),
+    /// Compare with this from now on, or with nothing.
+    Compare(Option<Reference>),
+    AskWhatToCompare,
+    CompareWithFile(PathBuf),
+    /// Offer the lines of a fragment as a step.
+    TakeFragment(PathBuf),
+    /// Esc was pressed with nothing left to leave.
+    LeaveTop,
     /// Ask where to save.
     SaveAs(SaveFormat, AfterSave),
     /// Save, but ask first if that would overwrite something.
@@ -53,12 +70,14 @@ pub enum Command {
 }
 
 /// Edits that are made, and undone, together.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Step {
     pub edits: Vec<Edit>,
     pub pins: Vec<OptionId>,
     /// What messages call it, such as `USB=y`.
     pub description: String,
+    /// A number or a string that the step unlocks, and whose value is asked for next.
+    pub then_edit: Option<NodeId>,
 }
 
 #[derive(Clone)]

@@ -17,7 +17,7 @@ use ratatui::layout::{Layout, Position, Rect, Size};
 use ratatui::text::Line;
 use ratatui::widgets::{Borders, Padding, Paragraph, Widget};
 
-use super::session::Session;
+use super::session::{Message, Session};
 use super::stack::Stack;
 use super::term::Frame;
 use super::theme::Theme;
@@ -167,7 +167,17 @@ fn message_lines(session: &Session, width: usize) -> Vec<Line<'static>> {
     let mut page = Page::new(width, theme);
     match &session.message {
         Some(message) if message.is_warning => page.text(&message.text, 0, theme.bad),
-        Some(message) => page.line(span(clip_end(&message.text, width, theme), theme.good)),
+        Some(Message { text, .. }) => {
+            // What stands in brackets at the end names a key, and outlasts the rest.
+            let key = text
+                .rfind(" (")
+                .filter(|at| text.ends_with(')') && text.len() - at < width / 2);
+            let (news, key) = text.split_at(key.unwrap_or(text.len()));
+            page.line(span(
+                clip_end(news, width - key.len(), theme) + key,
+                theme.good,
+            ));
+        }
         None => {}
     }
     page.truncate(MAX_WARNING_HEIGHT);

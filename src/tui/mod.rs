@@ -11,13 +11,14 @@
 //! - `views` and `dialogs` are the components. Each owns its state, keys, drawing and hints.
 //! - `widgets` are what components draw with.
 //! - `command` is what a component can ask for, and `session` is the state that all of them share.
-//! - `settings`, `keymap` and `theme` are what `config.toml` sets.
+//! - `settings`, `keymap`, `filter` and `theme` are what `config.toml` sets.
 //! - `term` talks to the terminal.
 
 mod actions;
 mod app;
 mod command;
 mod dialogs;
+mod filter;
 mod keymap;
 mod layout;
 mod session;

@@ -2,6 +2,8 @@
 //!
 //! After [`Session::refresh`], all that is derived from the workspace agrees with it.
 
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
 
@@ -11,12 +13,12 @@ use super::command::SaveTarget;
 use super::keymap::Action;
 use super::settings::Settings;
 use super::theme::Theme;
-use crate::model::{Change, FileKind, NodeId, OptionId};
+use crate::model::{Change, FileKind, Format, Goal, NodeId, OptionId};
 use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result};
 use crate::workspace::{
-    Advice, Advisor, Index, Journal, LoadedFile, Question, Settled, Unneeded, Waker, Workspace,
-    build_stoppers, run_in_background,
+    Advice, Advisor, Comparison, Found, Index, Journal, LoadedFile, Question, Settled, Unneeded,
+    Waker, Workspace, build_stoppers, run_in_background,
 };
 
 pub struct Session {
@@ -31,6 +33,13 @@ pub struct Session {
     pub unneeded: Option<(u64, Unneeded)>,
     /// Whether fixes are shown, and so applied, in their lean forms.
     pub wants_lean: bool,
+    pub marks: BTreeSet<OptionId>,
+    pub comparison: Option<Comparison>,
+    pub names: Names,
+    /// The newest last.
+    pub search_history: Vec<String>,
+    /// The user is going through the new options, so those that are left are kept for the next run.
+    pub is_reviewing: bool,
     /// For provisional steps: what messages call the newest, and the options that they set.
     pub unsettled: Option<(String, Vec<OptionId>)>,
     /// A save that waits for the solver, or for the check of the toolchain.
@@ -49,6 +58,14 @@ pub struct Session {
     model_generation: u64,
 }
 
+/// Whether rows show the names of their options.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Names {
+    WhereThereIsRoom,
+    BeforePrompts,
+    Never,
+}
+
 /// A few words on what just happened. It stays until the next key.
 pub struct Message {
     pub text: String,
@@ -64,6 +81,8 @@ pub struct Summary {
     pub changed: FxHashSet<OptionId>,
     /// How many of those the file would record.
     pub unsaved_count: usize,
+    /// The options that have another value than their default, once a filter has asked.
+    off_default: OnceCell<FxHashSet<OptionId>>,
     pub conflicts: Vec<OptionId>,
     pub warnings: Vec<Diagnostic>,
     /// Why the journal lacks the latest edits, if it does.
@@ -87,6 +106,11 @@ impl Session {
             last_changes: Vec::new(),
             unneeded: None,
             wants_lean: false,
+            marks: BTreeSet::new(),
+            comparison: None,
+            names: Names::WhereThereIsRoom,
+            search_history: Vec::new(),
+            is_reviewing: false,
             unsettled: None,
             waiting_save: None,
             opening: None,
@@ -164,8 +188,49 @@ impl Session {
         answer(true).or_else(|| answer(false))
     }
 
-    /// The nodes that match, best first. The first search builds the index.
-    pub fn search(&mut self, query: &str) -> Vec<NodeId> {
+    pub fn is_off_default(&self, option: OptionId) -> bool {
+        let find = || {
+            let engine = self.engine();
+            let minimal = engine.read("", &engine.render(Format::Minimal));
+            minimal
+                .requests
+                .iter()
+                .map(|line| line.goal.option)
+                .collect()
+        };
+        self.summary.off_default.get_or_init(find).contains(&option)
+    }
+
+    /// The value that the compared configuration has for the node, if that is another.
+    pub fn difference_at(&self, node: NodeId) -> Option<Goal> {
+        self.comparison
+            .as_ref()?
+            .difference_at(&self.workspace, node)
+    }
+
+    /// Takes up the new options that an earlier run left.
+    pub fn resume_review(&mut self) {
+        let home = self.state_home.as_deref();
+        self.is_reviewing = home.is_some_and(|home| self.workspace.resume_new_options(home));
+    }
+
+    /// Keeps the new options that are left for the next run.
+    pub fn store_review(&self) -> Result<()> {
+        match &self.state_home {
+            Some(home) if self.is_reviewing => self.workspace.store_new_options(home),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn remember_search(&mut self, query: &str) {
+        if !query.is_empty() {
+            self.search_history.retain(|it| it != query);
+            self.search_history.push(query.into());
+        }
+    }
+
+    /// The first search builds the index.
+    pub fn search(&mut self, query: &str) -> Found {
         let engine = self.workspace.engine();
         let index = self.search_index.get_or_insert_with(|| Index::new(engine));
         index.search(engine, query)
@@ -180,6 +245,12 @@ impl Session {
         self.advisor = Advisor::start(self.waker.clone());
         self.search_index = None;
         self.last_changes.clear();
+        self.marks.clear();
+        self.comparison = self
+            .comparison
+            .take()
+            .and_then(|it| it.renewed(&self.workspace));
+        self.resume_review();
         true
     }
 
@@ -211,6 +282,9 @@ impl Session {
         if self.summary.generation == Some(self.workspace.generation()) {
             return;
         }
+        if let Some(comparison) = &mut self.comparison {
+            comparison.refresh(&self.workspace);
+        }
         let journal_failure = self.write_journal();
         let mut warnings = Vec::from_iter(journal_failure.clone());
         warnings.extend(self.workspace.warnings());
@@ -228,6 +302,7 @@ impl Session {
                 FileKind::Inputs => difference.causes.len(),
             },
             changed,
+            off_default: OnceCell::new(),
             conflicts: self.engine().conflicts(),
             warnings,
             journal_failure,

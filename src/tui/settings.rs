@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use toml::{Spanned, Value};
 
+use super::filter::Filter;
 use super::keymap::{Action, Keymap};
 use super::term::Key;
 use super::theme::Theme;
@@ -16,6 +17,8 @@ pub struct Settings {
     pub keymap: Keymap,
     pub theme: Theme,
     pub mouse: bool,
+    pub has_one_menu: bool,
+    pub filter: Filter,
     pub escape_wait: Duration,
 }
 
@@ -43,6 +46,8 @@ impl Settings {
             keymap: Keymap::default(),
             theme,
             mouse: true,
+            has_one_menu: false,
+            filter: Filter::All,
             escape_wait: Duration::ZERO,
         };
         let mistakes = settings.apply("", DEFAULTS);
@@ -89,6 +94,13 @@ impl Settings {
         let expected = |what| format!("`{key}` takes {what}");
         match (section, key) {
             ("screen", "mouse") => self.mouse = value.as_bool().ok_or(expected("true or false"))?,
+            ("screen", "one-menu") => {
+                self.has_one_menu = value.as_bool().ok_or(expected("true or false"))?
+            }
+            ("screen", "filter") => {
+                let names = "all, possible, changeable, on, modules, non-default or new";
+                self.filter = value.clone().try_into().map_err(|_| expected(names))?;
+            }
             ("screen", "ascii") => {
                 self.theme.is_ascii |= value.as_bool().ok_or(expected("true or false"))?
             }

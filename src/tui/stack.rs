@@ -51,6 +51,10 @@ impl Stack {
         }
     }
 
+    pub fn is_on_top<T: Topic>(&self) -> bool {
+        downcast::<Pager<T>>(self.top()).is_some()
+    }
+
     pub fn is_tree_covered(&self) -> bool {
         !self.views.is_empty()
     }
@@ -110,7 +114,7 @@ impl Stack {
     pub fn follow_model(&mut self, session: &mut Session) -> bool {
         let is_replaced = session.follow_model();
         if is_replaced {
-            self.tree = TreeView::default();
+            self.tree = TreeView::new(session);
             self.views.clear();
             self.history.clear();
             self.dialogs.retain(|dialog| !dialog.holds_ids());

@@ -1,5 +1,6 @@
 //! The screen without a terminal, for tests and benchmarks.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -13,7 +14,6 @@ use super::term::{Decoder, Painter};
 use super::theme::Theme;
 use crate::workspace::Workspace;
 
-/// A screen with the default settings and no journal.
 pub struct Unattended {
     pub(super) app: App,
     pub(super) size: Size,
@@ -22,16 +22,30 @@ pub struct Unattended {
 }
 
 impl Unattended {
-    /// Opens the screen on a workspace.
+    /// With the default settings and no journal.
+    #[cfg(feature = "internals")]
     pub fn new(workspace: Workspace, width: u16, height: u16) -> Unattended {
+        Unattended::with(workspace, (width, height), "", None)
+    }
+
+    /// `own_settings` is the text of a settings file.
+    pub(super) fn with(
+        workspace: Workspace,
+        (width, height): (u16, u16),
+        own_settings: &str,
+        state_home: Option<PathBuf>,
+    ) -> Unattended {
         let (sender, wake_ups) = channel();
         let waker = Arc::new(move || {
             let _ = sender.send(());
         });
         let theme = Theme::for_terminal(|name| (name == "LANG").then(|| "C.UTF-8".into()));
-        let settings = Settings::defaults(theme);
+        let mut settings = Settings::defaults(theme);
+        let mistakes = settings.apply("", own_settings);
         let mut screen = Unattended {
-            app: App::new(Session::new(workspace, settings, Vec::new(), waker, None)),
+            app: App::new(Session::new(
+                workspace, settings, mistakes, waker, state_home,
+            )),
             size: Size::new(width, height),
             painter: Painter::default(),
             wake_ups,

@@ -52,6 +52,11 @@ pub fn advise(workspace: &Workspace, question: &Question, keeps: &[Goal]) -> Adv
     let pins = workspace.pins();
     let limit = Limit::for_a_command();
     let mut advice = question.answer(&mut *workspace.solver(), &pins, keeps, &limit);
+    advice.add_lean_forms(
+        workspace.engine(),
+        workspace.weights(),
+        &[&pins, keeps].concat(),
+    );
     advice.blame_board(workspace.engine(), workspace.weights());
     let builds = workspace.other_builds().map(|it| &**it);
     advice.add_tools(builds, workspace.engine(), &[&pins, keeps].concat(), &limit);
@@ -134,7 +139,6 @@ impl Question {
         };
         if self.in_full {
             advice.add_proof(solver, limit);
-            advice.add_lean_forms(solver.engine(), &[pins, keeps].concat());
         }
         advice
     }
@@ -167,13 +171,18 @@ impl Advice {
         }
     }
 
-    pub(super) fn add_lean_forms(&mut self, engine: &dyn Solvable, keeps: &[Goal]) {
+    pub(super) fn add_lean_forms(
+        &mut self,
+        engine: &dyn Solvable,
+        weights: &Weights,
+        keeps: &[Goal],
+    ) {
         let keeps = without_rivals(engine, &self.aim, keeps);
         if let Verdict::Fixable(fixes) = &mut self.verdict
             && engine.has_defaults()
         {
             for fix in fixes {
-                fix.lean = lean_form(engine, &self.aim, &keeps, fix).map(Box::new);
+                fix.lean = lean_form(engine, weights, &self.aim, &keeps, fix).map(Box::new);
             }
         }
     }

@@ -139,6 +139,7 @@ impl WorkspaceCopy {
         };
         let limit = Limit::cancellable(time, is_cancelled);
         let mut advice = question.answer(&mut *self.solver, &self.pins, &[], &limit);
+        advice.add_lean_forms(self.solver.engine(), &self.weights, &self.pins);
         advice.blame_board(self.solver.engine(), &self.weights);
         let builds = self.other_builds.as_deref();
         advice.add_tools(builds, self.solver.engine(), &self.pins, &limit);

@@ -8,11 +8,12 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::background::Background;
+use super::goals::{Batch, batch_job};
 use super::kernel::architectures::survey_builds;
 use super::kernel::{ArchitectureSurvey, Code, ModuleMatch, Target, kernel_source};
 use super::upgrade::{Repair, repair_job};
 use super::{Waker, Workspace};
-use crate::model::{Engine, NamedGoal, OptionId, Tri};
+use crate::model::{Engine, Goal, NamedGoal, OptionId, Tri};
 use crate::solver::Aim;
 use crate::source::Result;
 
@@ -26,6 +27,8 @@ pub struct Jobs {
     code: Arc<OnceLock<Code>>,
     reading_modules: OnceCell<Option<Background<()>>>,
     lookups: RefCell<FxHashMap<String, Background<Result<Lookup>>>>,
+    clues: RefCell<FxHashMap<String, Background<Vec<ModuleMatch>>>>,
+    batches: RefCell<FxHashMap<Vec<Goal>, Background<Arc<Batch>>>>,
 }
 
 /// What a word such as `module:wireguard` stands for.
@@ -45,6 +48,8 @@ impl Jobs {
             code: Arc::default(),
             reading_modules: OnceCell::new(),
             lookups: RefCell::default(),
+            clues: RefCell::default(),
+            batches: RefCell::default(),
         }
     }
 
@@ -60,6 +65,7 @@ impl Jobs {
     pub(super) fn forget_stale(&mut self) {
         self.repair.take();
         self.lookups.take();
+        self.batches.take();
     }
 
     /// What would get back the settings that loading has lost.
@@ -111,6 +117,37 @@ impl Jobs {
                 let code = code.get_or_init(|| Code::read(source, &*engine));
                 look_up(code, &*engine, target, level)
             })
+        });
+        self.result_of(job).cloned()
+    }
+
+    /// The modules that a search's text is about, in a kernel.
+    pub fn modules_for_clue(&self, workspace: &Workspace, text: &str) -> Option<Vec<ModuleMatch>> {
+        let Some(source) = workspace.project.kernel_source() else {
+            return Some(Vec::new());
+        };
+        let mut jobs = self.clues.borrow_mut();
+        // Each key changes the text, so only one is looked up at a time.
+        if !jobs.contains_key(text) && jobs.values().any(|job| self.result_of(job).is_none()) {
+            return None;
+        }
+        let job = jobs.entry(text.into()).or_insert_with(|| {
+            let (code, engine) = (self.code.clone(), workspace.engine().fork());
+            let text = text.to_owned();
+            Background::start(&self.waker, move || {
+                let code = code.get_or_init(|| Code::read(source, &*engine));
+                code.which_by_clue(&*engine, &text, &mut |_, _| {})
+                    .unwrap_or_default()
+            })
+        });
+        self.result_of(job).cloned()
+    }
+
+    pub fn batch(&self, workspace: &Workspace, goals: &[Goal]) -> Option<Arc<Batch>> {
+        let mut jobs = self.batches.borrow_mut();
+        let job = jobs.entry(goals.to_vec()).or_insert_with(|| {
+            let job = batch_job(workspace, goals.to_vec());
+            Background::start(&self.waker, move || Arc::new(job()))
         });
         self.result_of(job).cloned()
     }

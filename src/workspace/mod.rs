@@ -9,6 +9,7 @@
 //! | `diff`, `search/` | Comparing two configurations; finding options |
 //! | `document/` | The open file: values, pins, history, journal, saving |
 //! | `packages/` | Which of eCos's packages a goal needs |
+//! | `comparison` | Another configuration beside the open one |
 //! | `unneeded` | What an option leaves behind when it is turned off |
 //! | `board` | Goals that only another board has |
 //! | `advice` | One question for the solver, and its answer |
@@ -26,6 +27,7 @@ mod advisor;
 pub mod ask;
 mod background;
 mod board;
+mod comparison;
 pub mod compat;
 mod diff;
 mod document;
@@ -44,10 +46,12 @@ pub use crate::source::Waker;
 pub use advice::{Advice, Consent, Question};
 pub use advisor::Advisor;
 pub use background::run_in_background;
+pub use comparison::{Comparison, Reference};
 pub use diff::{FileDiff, diff_files};
 pub use document::{
     Applied, Journal, LoadChange, LoadedFile, Obstacle, SaveFormat, Settled, ToolchainNews,
-    Unsaved, Workspace, build_stoppers, dropped_lines, is_loss, lacks_value, valueless_numbers,
+    Unsaved, Workspace, build_stoppers, dropped_lines, is_loss, is_lost_setting, lacks_value,
+    valueless_numbers,
 };
-pub use search::Index;
+pub use search::{Found, Index};
 pub use unneeded::{Unneeded, unneeded};

@@ -2,14 +2,15 @@
 //!
 //! A saved file does not say why a line is there, so an option that was only selected stays on when
 //! its selector goes. Where the file from before the selector came on is at hand, that tells what
-//! came with it, prerequisites included. Otherwise, whatever it selected goes back to its default.
+//! came with it, prerequisites included. Otherwise, the switches that it selected itself go back to
+//! their defaults. Drivers and ciphers then stay, since a machine may need those at run time.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
 use super::Workspace;
-use crate::model::{Change, Edit, Goal, OptionId, Origin, Value};
+use crate::model::{Change, Edit, Goal, Kind, OptionId, Origin, Value};
 use crate::solver::Solvable;
 
 /// Each option is tried by itself, and a trial may change all the others.
@@ -21,6 +22,8 @@ pub struct Unneeded {
     pub settings: Vec<Goal>,
     /// All that then changes.
     pub changes: Vec<Change>,
+    /// No earlier file tells what was there before.
+    pub is_guess: bool,
 }
 
 struct Search<'a> {
@@ -71,17 +74,31 @@ pub fn unneeded(
     let mut search = Search {
         engine: now.fork(),
         earlier,
-        candidates: candidates(before, now, earlier),
+        candidates: Vec::new(),
         keeps: [&workspace.pins(), keeps, goals].concat(),
         conflicts: now.conflicts(),
     };
-    let removed = search.remove_all();
-    let mut settings = Vec::from_iter(removed.iter().map(|it| search.engine.present(*it)));
+    // What goes with one removal may have brought options of its own.
+    let mut settings = Vec::new();
+    loop {
+        let known = settings.len();
+        search.candidates = candidates(before, &*search.engine, earlier, &subjects);
+        for option in search.candidates.clone() {
+            settings.extend(search.remove(option));
+        }
+        if settings.len() == known || settings.len() > MAX_TRIED {
+            break;
+        }
+    }
     settings.retain(|it| search.engine.is_changeable(it.option));
     let changes = now
         .fork()
         .apply(&Vec::from_iter(settings.iter().map(Edit::from)));
-    Unneeded { settings, changes }
+    Unneeded {
+        settings,
+        changes,
+        is_guess: earlier.is_none(),
+    }
 }
 
 fn is_lower(config: &dyn Solvable, than: &dyn Solvable, option: OptionId) -> bool {
@@ -93,23 +110,23 @@ fn candidates(
     before: &dyn Solvable,
     now: &dyn Solvable,
     earlier: Option<&dyn Solvable>,
+    subjects: &[OptionId],
 ) -> Vec<OptionId> {
-    let all = now.options().iter().copied();
-    let mut waiting: VecDeque<OptionId> = all
-        .filter(|it| is_lower(now, before, *it))
-        .take(MAX_TRIED)
-        .collect();
+    let gone = now
+        .options()
+        .iter()
+        .copied()
+        .filter(|it| is_lower(now, before, *it));
+    let mut waiting: VecDeque<OptionId> = match earlier {
+        Some(_) => gone.take(MAX_TRIED).collect(),
+        None => subjects.iter().copied().collect(),
+    };
     let mut seen: FxHashSet<OptionId> = waiting.iter().copied().collect();
     let mut found = Vec::new();
-    // Nothing was turned on for the sake of an option that itself only came by default.
-    let mut trial = before.fork();
-    let mut followers = seen.clone();
-    followers.retain(|it| earlier.is_some() && !is_chosen(&mut *trial, *it));
     while let Some(option) = waiting.pop_front() {
         let mut brought = before.pulled_in_by(option);
         if let Some(earlier) = earlier {
-            let prerequisites = before.rests_on(option).into_iter();
-            for prerequisite in prerequisites.filter(|_| !followers.contains(&option)) {
+            for prerequisite in before.rests_on(option) {
                 let mut next = Some(prerequisite);
                 while let Some(link) = next.filter(|it| !brought.contains(it)) {
                     brought.push(link);
@@ -120,6 +137,8 @@ fn candidates(
                 }
             }
             brought.retain(|it| is_lower(earlier, before, *it));
+        } else {
+            brought.retain(|it| before.kind(*it) != Kind::Tristate);
         }
         for option in brought.into_iter().filter(|it| seen.insert(*it)) {
             waiting.push_back(option);
@@ -131,52 +150,48 @@ fn candidates(
 }
 
 impl Search<'_> {
-    fn remove_all(&mut self) -> Vec<OptionId> {
-        let mut removed = Vec::new();
-        loop {
-            let known = removed.len();
-            for option in self.candidates.clone() {
-                if self.remove(option) {
-                    removed.push(option);
-                }
-            }
-            if removed.len() == known {
-                return removed;
-            }
-        }
-    }
-
-    /// Takes the option down, unless something needs it.
-    fn remove(&mut self, option: OptionId) -> bool {
+    /// Takes the option down, unless something needs it. Returns the setting that does so.
+    fn remove(&mut self, option: OptionId) -> Option<Goal> {
         if *self.engine.value(option) == Value::N || !self.engine.is_changeable(option) {
-            return false;
+            return None;
         }
-        let value = self.earlier.map(|earlier| earlier.value(option).clone());
-        let changed = self.engine.apply(&[Edit { option, value }]);
-        // With no earlier file to go by, a module that is built in may be meant to be.
-        let is_removed = changed.iter().any(|it| {
-            it.option == option
-                && it.to.tri() < it.from.tri()
-                && (it.to == Value::N || self.earlier.is_some())
-        });
-        let is_sound = is_removed
+        let edit = self.way_back(option)?;
+        let changed = self.engine.apply(std::slice::from_ref(&edit));
+        let is_sound = changed
+            .iter()
+            .any(|it| it.option == option && it.to.tri() < it.from.tri())
             && self.keeps.iter().all(|keep| self.engine.holds(keep))
             && self
                 .engine
                 .conflicts()
                 .iter()
                 .all(|it| self.conflicts.contains(it));
+        let setting = self.engine.present(edit.option);
         self.engine.undo();
         let mut others = changed.iter().filter(|it| it.option != option);
         if !is_sound || others.any(|change| self.would_be_missed(change)) {
-            return false;
+            return None;
         }
-        let value = changed
-            .into_iter()
-            .find(|it| it.option == option)
-            .map(|it| it.to);
-        self.engine.apply(&[Edit { option, value }]);
-        true
+        self.engine.apply(&[Edit::from(&setting)]);
+        Some(setting)
+    }
+
+    /// A member of a choice gives way to the one that was chosen before.
+    fn way_back(&self, option: OptionId) -> Option<Edit> {
+        let Some(earlier) = self.earlier else {
+            return Some(Edit {
+                option,
+                value: None,
+            });
+        };
+        let choice = earlier.choice_of(option);
+        let was_chosen =
+            |it: &&OptionId| earlier.choice_of(**it) == choice && *earlier.value(**it) == Value::Y;
+        let option = match choice {
+            Some(_) => *earlier.options().iter().find(was_chosen)?,
+            None => option,
+        };
+        Some(Edit::from(&earlier.present(option)))
     }
 
     /// Whether the change takes away something that somebody chose, and that did not just come along.

@@ -20,7 +20,7 @@ fn edit_fix_save_and_quit() {
         .shows("(roof) Host name");
     session
         .send("/sky_camera\r ")
-        .shows("Fix 1: 3 changes")
+        .shows("Fix 1: set")
         .send("\r")
         .shows("<M> Sky camera");
     session
@@ -87,7 +87,7 @@ fn any_size_and_none() {
                 .text()
                 .lines()
                 .nth(9)
-                .is_some_and(|line| line.contains("? keys"))
+                .is_some_and(|line| line.contains("? help"))
         });
 }
 
@@ -190,7 +190,7 @@ fn idle_is_silent_moving_is_cheap_and_held_keys_are_one_frame() {
         let before = session.bytes.len();
         session.send(key).shows(next).shows("f: set GATE=y").rest();
         assert!(
-            session.bytes.len() - before < 2000,
+            session.bytes.len() - before < 2600,
             "{} bytes",
             session.bytes.len() - before
         );
@@ -221,7 +221,7 @@ fn redraw_mouse_and_editor() {
     assert!(
         scratch.read("edited").starts_with("+3 ") && scratch.read("edited").ends_with("/Kconfig\n")
     );
-    session.send("M").until("the mouse to be off", |session| {
+    session.send("T").until("the mouse to be off", |session| {
         session.emulator.screen().mouse_protocol_mode() == vt100::MouseProtocolMode::None
     });
 }

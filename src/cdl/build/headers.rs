@@ -3,7 +3,8 @@
 //! Compatibility: every preprocessor line here is spelled as ecosconfig 3 spells it.
 
 use crate::cdl::eval::State;
-use crate::cdl::syntax::entity::{Class, Entity};
+use crate::cdl::model::Model;
+use crate::cdl::syntax::entity::{Class, Entity, Id};
 use crate::cdl::syntax::package::Package;
 use crate::cdl::syntax::tcl::{self, Host, Outcome, Tcl, Word, error, split_list, usage};
 use crate::cdl::syntax::version;
@@ -36,8 +37,7 @@ pub fn headers(state: &State) -> Result<Vec<(String, String)>> {
     // Packages may share a header. They are then written one after another, also to system.h.
     let mut groups: Vec<(String, Vec<&Package>)> = Vec::new();
     for package in &model.definitions.packages {
-        let name = package.define_header.clone();
-        let name = name.unwrap_or_else(|| default_header(model.package_name(package)));
+        let name = header_of(model, package);
         match groups.iter_mut().find(|(other, _)| *other == name) {
             Some((_, packages)) => packages.push(package),
             None => groups.push((name, vec![package])),
@@ -60,10 +60,32 @@ pub fn headers(state: &State) -> Result<Vec<(String, String)>> {
     Ok(files)
 }
 
-/// `CYGPKG_IO_SERIAL` has `io_serial.h`.
-fn default_header(package: &str) -> String {
-    let short = package.split_once('_').map_or(package, |(_, rest)| rest);
-    short.to_ascii_lowercase() + ".h"
+/// The macros that an entity defines while it is on, each with its header.
+pub fn defined_macros(model: &Model, id: Id) -> Vec<(&str, String)> {
+    let entity = model.entity(id);
+    let header = |is_system| match is_system {
+        true => "system.h".into(),
+        false => header_of(model, model.package_of(id)),
+    };
+    let mut macros = Vec::new();
+    if !entity.build.no_define {
+        macros.push((&*entity.name, header(entity.class == Class::Package)));
+    }
+    macros.extend(
+        entity
+            .build
+            .defines
+            .iter()
+            .map(|it| (&*it.symbol, header(it.is_system))),
+    );
+    macros
+}
+
+/// Unless it names another, `CYGPKG_IO_SERIAL` has `io_serial.h`.
+fn header_of(model: &Model, package: &Package) -> String {
+    let name = model.package_name(package);
+    let short = name.split_once('_').map_or(name, |(_, rest)| rest);
+    (package.define_header.clone()).unwrap_or_else(|| short.to_ascii_lowercase() + ".h")
 }
 
 impl Headers<'_> {

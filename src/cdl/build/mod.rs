@@ -10,3 +10,4 @@ mod makefiles;
 mod sources;
 
 pub use files::build_tree;
+pub use headers::defined_macros;

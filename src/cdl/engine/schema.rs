@@ -1,6 +1,7 @@
 //! Names, kinds and help, and how values are typed and shown.
 
 use super::config::Config;
+use crate::cdl::build::defined_macros;
 use crate::cdl::model::{id_of, option_of};
 use crate::cdl::syntax::entity::{Class, Flavor, Id};
 use crate::cdl::syntax::expr::{Binary, Expr, LegalValue};
@@ -65,6 +66,28 @@ impl Schema for Config {
         let mut interfaces = interfaces.filter_map(|name| model.find(name));
         interfaces
             .any(|id| model.links[id].implementers.contains(&id_of(other)) && self.allows_one(id))
+    }
+
+    fn references(&self, option: OptionId) -> Vec<(&'static str, String)> {
+        let (model, id) = (self.model(), id_of(option));
+        let mut references = Vec::new();
+        for (symbol, header) in defined_macros(model, id) {
+            references.push(("Defines", format!("{symbol} in <pkgconf/{header}>")));
+        }
+        let mut documented = std::iter::once(id).chain(model.ancestors(id));
+        if let Some((owner, page)) =
+            documented.find_map(|it| Some((it, model.entity(it).doc.as_ref()?)))
+        {
+            // A package's own pages are in its folder, and the reference manual is apart.
+            let is_in_manual = page.starts_with("ref/") || page.contains("://");
+            let folder = if is_in_manual {
+                ""
+            } else {
+                &format!("{}/doc/", model.package_of(owner).release.path)
+            };
+            references.push(("Documentation", format!("{folder}{page}")));
+        }
+        references
     }
 
     fn listed_values(&self, option: OptionId) -> Vec<Value> {

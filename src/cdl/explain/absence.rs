@@ -66,7 +66,7 @@ impl Model {
     }
 
     /// Those of the packages that could be added for this target, the likeliest first.
-    pub(super) fn addable(&self, packages: &[String]) -> Vec<String> {
+    pub fn addable(&self, packages: &[String]) -> Vec<String> {
         let mut packages = packages.to_vec();
         packages.retain(|name| self.find(name).is_none() && !self.is_for_other_hardware(name, 0));
         if packages.len() > 1 {
@@ -96,6 +96,9 @@ impl Model {
         if package.starts_with(HAL_PREFIX) || (is_hardware && has_target()) {
             return true;
         }
+        if is_hardware && self.is_for_other_architecture(package) {
+            return true;
+        }
         // A driver that no target lists still belongs to the board that it is placed below.
         if !is_hardware || depth == MAX_PARENT_DEPTH {
             return false;
@@ -110,6 +113,23 @@ impl Model {
         let definers = index.defining(parent);
         let is_foreign = |other: &String| self.is_for_other_hardware(other, depth + 1);
         !definers.is_empty() && definers.iter().all(is_foreign)
+    }
+
+    /// A driver's folder, such as `devs/flash/synth`, names the architecture that it is for, if any.
+    fn is_for_other_architecture(&self, package: &str) -> bool {
+        let packages = &self.repository.packages;
+        let folders = Vec::from_iter(packages[package].directory.split('/'));
+        let mut are_loaded = Vec::new();
+        for (name, listing) in packages {
+            let architecture = listing
+                .directory
+                .strip_prefix("hal/")
+                .and_then(|it| it.strip_suffix("/arch"));
+            if architecture.is_some_and(|it| folders.contains(&it)) {
+                are_loaded.push(self.find(name).is_some());
+            }
+        }
+        !are_loaded.is_empty() && !are_loaded.contains(&true)
     }
 
     /// The end of a sentence that names some targets which have any of the packages.

@@ -137,6 +137,10 @@ impl Repository {
         named(&self.targets, "target", name)
     }
 
+    pub fn index_if_ready(&self) -> Option<&PackageIndex> {
+        self.index.get()
+    }
+
     /// The first call runs the scripts of every package.
     pub fn index(&self) -> &PackageIndex {
         self.index.get_or_init(|| {

@@ -83,6 +83,13 @@ impl PackageIndex {
         self.definers.get(name).map_or(&[], |packages| packages)
     }
 
+    /// Every name, with the packages that define it, in no order.
+    pub fn definitions(&self) -> impl Iterator<Item = (&str, &[String])> {
+        self.definers
+            .iter()
+            .map(|(name, packages)| (&**name, &**packages))
+    }
+
     pub fn implementing(&self, interface: &str) -> &[String] {
         self.implementers
             .get(interface)

@@ -3,7 +3,7 @@
 
 use super::setup::{Action, PackageEntry, Scope, Setup, Statement};
 use crate::cdl::repository::{Preset, Repository};
-use crate::source::{Diagnostic, Result};
+use crate::source::{Diagnostic, Result, Topic};
 
 impl Setup {
     pub fn set_target(&mut self, repository: &Repository, name: &str) -> Result<()> {
@@ -138,8 +138,11 @@ impl Setup {
         }
         if !names.is_empty() {
             let message = "packages were loaded again, which forgets these user values";
-            self.warnings
-                .push(Diagnostic::warning(message).note(names.join(" ")));
+            self.warnings.push(
+                Diagnostic::warning(message)
+                    .about(Topic::ForgottenValues)
+                    .note(names.join(" ")),
+            );
         }
     }
 }

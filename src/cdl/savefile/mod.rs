@@ -7,6 +7,7 @@
 mod bind;
 mod comments;
 mod edit;
+mod import;
 mod read;
 mod setup;
 mod write;

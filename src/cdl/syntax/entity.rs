@@ -38,6 +38,8 @@ pub struct Entity {
     pub definition: Span,
     pub display: Option<Box<str>>,
     pub description: Option<Box<str>>,
+    /// Its page of the documentation.
+    pub doc: Option<Box<str>>,
     /// What it is written inside.
     pub container: Option<Id>,
     /// Its `parent` property, which moves it out of its container. Empty for the top.

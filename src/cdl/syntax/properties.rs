@@ -218,6 +218,7 @@ fn add_to_entity(
         }
         ("display", [text]) => once(&mut entity.display, name, text.text().into())?,
         ("description", [text]) => once(&mut entity.description, name, text.text().into())?,
+        ("doc", [page]) => entity.doc = Some(page.text().into()),
         ("parent", [parent]) => once(&mut entity.parent, name, parent.text().into())?,
         ("flavor", [flavor]) => {
             let known = Flavor::ALL

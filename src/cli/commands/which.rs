@@ -11,13 +11,13 @@ use crate::cli::progress::Progress;
 use crate::cli::render::{Answer, json, text};
 use crate::model::{Engine, Tri, abridged};
 use crate::source::{Result, printable};
-use crate::workspace::kernel::{Code, ModuleMatch, Target};
+use crate::workspace::kernel::{Code, ModuleMatch};
 
 const MAX_NAMED_OPTIONS: usize = 4;
 
 #[derive(Args)]
 pub struct Which {
-    /// module:NAME, file:PATH or device:ID. The first word may be left out
+    /// A module, a file, a device or its line of lspci, an alias, a device node, a symbol, or an error that names one
     #[arg(required = true, value_name = "THING")]
     things: Vec<String>,
 }
@@ -45,8 +45,7 @@ impl Which {
         context.report_loading();
         let (mut text, mut results, mut is_yes) = (String::new(), Vec::new(), true);
         for query in &self.things {
-            let target = Target::guess(query);
-            let outcome = code.which(engine, &target, &mut Progress::of_devices());
+            let outcome = code.which_by_clue(engine, query, &mut Progress::of_devices());
             let found = outcome.unwrap_or_else(|error| {
                 report(&[error]);
                 is_yes = false;

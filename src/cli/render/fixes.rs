@@ -11,10 +11,12 @@ pub fn fix(engine: &dyn Engine, fix: &Fix, is_verbose: bool) -> String {
     let mut text = String::new();
     for line in wording::fix_lines(engine, fix, is_verbose) {
         text += &text::line(&match line {
-            FixLine::Harm(words) | FixLine::Change(words, None, _) => format!("  {words}"),
+            FixLine::Harm(words) | FixLine::Branch(words) | FixLine::Change(words, None, _) => {
+                format!("  {words}")
+            }
             FixLine::Change(words, Some(prompt), _) => format!("  {words}  \"{prompt}\""),
             FixLine::Pick(_, pick) => format!("  {}", wording::whole_pick_words(engine, pick)),
-            FixLine::Effects(words) => format!("    {words}"),
+            FixLine::Effects(words, _) => format!("    {words}"),
             FixLine::MoreLosses(words) => format!("  {}", with_pointer(&words)),
         });
     }

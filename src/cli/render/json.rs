@@ -46,6 +46,7 @@ struct Saving {
 struct Pick {
     taken: String,
     others: Vec<Goal>,
+    unlikely_to_work: bool,
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -135,6 +136,7 @@ pub fn fix(engine: &dyn Engine, fix: &solver::Fix) -> Fix {
     };
     let pick = |pick: &solver::Pick| Pick {
         taken: engine.name(pick.taken).into(),
+        unlikely_to_work: pick.is_unfit,
         others: pick.others.iter().map(|it| goal(engine, it)).collect(),
     };
     Fix {

@@ -110,7 +110,7 @@ fn changed(outcome: &Outcome, applied: &Applied, now: &dyn Engine, is_verbose: b
     for line in wording::loss_lines(now, fix, is_verbose).0 {
         match line {
             FixLine::MoreLosses(words) => text += &text::line(&fixes::with_pointer(&words)),
-            FixLine::Harm(words) => text += &text::line(&words),
+            FixLine::Harm(words) | FixLine::Branch(words) => text += &text::line(&words),
             _ => {}
         }
     }

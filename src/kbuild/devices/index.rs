@@ -9,6 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::aliases::{Alias, aliases};
+use super::names::names;
 use crate::kbuild::c::Headers;
 use crate::kbuild::tree::Kbuild;
 use crate::source::{self, CacheKind, Stamp};
@@ -25,9 +26,9 @@ pub struct DeviceIndex {
     files: BTreeMap<String, Scanned>,
 }
 
-/// A file's stamp, the module that it was read for, and its aliases.
+/// A file's stamp, the module that it was read for, its aliases, and its other names.
 #[derive(Serialize, Deserialize)]
-struct Scanned(Option<Stamp>, String, Vec<Alias>);
+struct Scanned(Option<Stamp>, String, Vec<Alias>, String);
 
 impl DeviceIndex {
     /// `progress` hears how many of how many files have been read.
@@ -69,15 +70,15 @@ impl DeviceIndex {
             }
             let path = format!("{stem}.c");
             let mut stamp = Stamp::before_reading(&tree.join(&path));
-            let found = match source::read_bytes(&tree.join(&path)) {
-                Ok(bytes) => aliases(&path, &bytes, &module, &mut headers),
+            let (found, names) = match source::read_bytes(&tree.join(&path)) {
+                Ok(bytes) => (aliases(&path, &bytes, &module, &mut headers), names(&bytes)),
                 Err(_) => {
                     // If it is there after all, it will be tried again.
                     stamp = None;
-                    Vec::new()
+                    Default::default()
                 }
             };
-            let scanned = Scanned(stamp, module, found);
+            let scanned = Scanned(stamp, module, found, names);
             index.files.insert(stem.into(), scanned);
         }
         for (header, stamp) in headers.tried {
@@ -94,6 +95,20 @@ impl DeviceIndex {
     pub fn aliases(&self) -> impl Iterator<Item = (&str, &Alias)> {
         let files = self.files.iter();
         files.flat_map(|(stem, scanned)| scanned.2.iter().map(move |alias| (&**stem, alias)))
+    }
+
+    /// The files, without `.c`, that have any of these names or aliases.
+    pub fn declaring(&self, wanted: &[String]) -> impl Iterator<Item = &str> {
+        let padded = Vec::from_iter(wanted.iter().map(|name| format!(" {name} ")));
+        let has_one = move |Scanned(_, _, aliases, names): &Scanned| {
+            padded.iter().any(|name| names.contains(name))
+                || aliases.iter().any(|it| wanted.contains(&it.pattern))
+        };
+        let files = self
+            .files
+            .iter()
+            .filter(move |(_, scanned)| has_one(scanned));
+        files.map(|(stem, _)| &**stem)
     }
 
     fn has_headers_of(&self, tree: &Path) -> bool {

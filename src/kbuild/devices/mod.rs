@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `buses` | An entry of a table to a pattern of modaliases |
 //! | `aliases` | All the patterns of one file, each with the `#if`s around it |
+//! | `names` | Its exported symbols, aliases for modprobe and device nodes |
 //! | `index` | Those of the whole tree, and their cache |
 //! | `device` | What the user asks for, and matching it |
 
@@ -11,6 +12,8 @@ mod aliases;
 mod buses;
 mod device;
 mod index;
+mod names;
 
 pub use device::Device;
 pub use index::DeviceIndex;
+pub use names::{ALIAS, NODE, SYMBOL};

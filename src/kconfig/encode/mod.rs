@@ -42,6 +42,9 @@ struct Input {
     level: Level,
 }
 
+/// A run of these stands for any string that the model does not name.
+pub const FILLER: char = 'x';
+
 impl Encodable for Config {
     fn duplicate(&self) -> Box<dyn Encodable> {
         Box::new(self.without_history())

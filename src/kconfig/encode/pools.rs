@@ -66,7 +66,8 @@ impl Circuit<'_> {
         let thresholds = candidates.clone();
         for kind in kinds {
             if kind == Kind::String {
-                let mut unlike = (0..).map(|length| Value::text(&"x".repeat(length)));
+                let mut unlike =
+                    (0..).map(|length| Value::text(&super::FILLER.to_string().repeat(length)));
                 candidates.extend(unlike.find(|text| !thresholds.contains(text)));
                 continue;
             }

@@ -43,6 +43,16 @@ pub trait Schema {
         false
     }
 
+    /// Whether the value is only the solver's stand-in for "any other text".
+    fn is_made_up(&self, _: &Goal) -> bool {
+        false
+    }
+
+    /// What else a programmer would look up about the option, each under a heading.
+    fn references(&self, _: OptionId) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+
     /// The values that the model names for an option that is typed in.
     fn listed_values(&self, _: OptionId) -> Vec<Value> {
         Vec::new()

@@ -105,12 +105,14 @@ impl Merits {
         if wanted.is_empty() {
             return;
         }
+        // A defconfig never names an option that has no prompt, so then all of them count.
+        let are_unnamed = goals.iter().all(|goal| !engine.has_prompt(goal.option));
         for text in self.defconfigs.get_or_init(|| read_all(&self.folders)) {
-            if !wanted.iter().any(|name| text.contains(name)) {
+            if !are_unnamed && !wanted.iter().any(|name| text.contains(name)) {
                 continue;
             }
             let on = turned_on(engine, text);
-            if !goals.iter().any(|goal| on.contains(&goal.option)) {
+            if !are_unnamed && !goals.iter().any(|goal| on.contains(&goal.option)) {
                 continue;
             }
             let shared = on.iter().filter(|it| *engine.value(**it) != Value::N);

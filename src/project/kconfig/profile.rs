@@ -134,6 +134,9 @@ pub struct Weight {
     /// With `platform`: they name the toolchain or a mode of the build, and not the board or CPU.
     #[serde(default)]
     pub software: bool,
+    /// A lean fix does not keep them off.
+    #[serde(default)]
+    pub essential: bool,
 }
 
 /// How well some options serve, where any of several would satisfy the model. The first row that

@@ -78,6 +78,7 @@ impl KconfigProject {
                     extra_cost: row.cost,
                     platform: row.platform,
                     is_expert: false,
+                    is_essential: row.essential,
                     is_hardware: row.platform == Platform::Defines && !row.software,
                 },
             });
@@ -132,6 +133,7 @@ fn weigh(rules: &[Rule], engine: &dyn Engine, option: OptionId) -> Weight {
         {
             weight.extra_cost = weight.extra_cost.max(rule.weight.extra_cost);
             weight.platform = weight.platform.max(rule.weight.platform);
+            weight.is_essential |= rule.weight.is_essential;
             weight.is_hardware |= rule.weight.is_hardware;
         }
     }

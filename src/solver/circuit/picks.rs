@@ -18,9 +18,9 @@ use crate::solver::{
 };
 
 /// How often one fix may be exchanged for a better one.
-const MAX_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 12;
 /// How many candidates for one need are tried, as a better one or as one to name.
-const MAX_TRIED: usize = 6;
+const MAX_TRIED: usize = 8;
 const MAX_NAMED: usize = 4;
 /// What an option may cost beyond the fix that it replaces, unless the profile vouches for it.
 const MAX_EXTRA_COST: u32 = 4 * CHANGE_COST;
@@ -107,11 +107,16 @@ impl CircuitSolver {
         'rounds: while !fix.changes.is_empty() && turned_down.len() < MAX_ROUNDS {
             for decision in &decisions {
                 for (rival, standing) in decision.rivals.iter().take(MAX_TRIED) {
-                    if *standing == Standing::NoBetter || !tried.insert(rival.option) {
+                    if *standing == Standing::NoBetter
+                        || !tried.insert((rival.option, decision.root))
+                    {
                         continue;
                     }
                     let next = preferences.with(&*self.scratch, rival, decision.root);
-                    if let Some(better) = self.fix_preferring(aim, keeps, &next, limit)
+                    let is_promising = *standing == Standing::BetterByProfile
+                        || self.is_within_reach(&next.added_to(aim), &next.keeps, limit);
+                    if is_promising
+                        && let Some(better) = self.fix_preferring(aim, keeps, &next, limit)
                         && self.is_worth_it(&better, &fix, *standing)
                     {
                         turned_down.push(decision.root);
@@ -136,9 +141,6 @@ impl CircuitSolver {
         limit: &Limit,
     ) -> Option<Fix> {
         let whole = preferences.added_to(aim);
-        if !self.is_within_reach(&whole, &preferences.keeps, limit) {
-            return None;
-        }
         let verdict = self.fixes(&whole, &preferences.keeps, false, limit);
         let mut settings = verdict.fixes().first()?.settings();
         settings.extend_from_slice(&preferences.wanted);

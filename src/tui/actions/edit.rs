@@ -1,7 +1,7 @@
 //! Setting, resetting and pinning one option. Asking for a value that is locked opens its fixes.
 
-use super::history::propose;
-use crate::model::{Edit, Engine, Goal, Kind, NodeId, OptionId, Origin, Tri, Value};
+use super::history::propose_unseen;
+use crate::model::{Edit, Engine, Goal, Kind, NodeId, OptionId, Origin, Tri, Value, titled};
 use crate::tui::command::Step;
 use crate::tui::dialogs::{FactDialog, ValueDialog, questions};
 use crate::tui::keymap::Action;
@@ -80,6 +80,13 @@ pub fn set_level(session: &mut Session, stack: &mut Stack, node: NodeId, level: 
         return;
     };
     let (name, kind) = (engine.name(option), engine.kind(option));
+    if let Some(packages) = engine.packages()
+        && engine.origin(option) == Origin::Part
+        && level == Tri::N
+        && let Some(removal) = packages.reversal(&packages.adding(name))
+    {
+        return stack.ask(questions::remove_package(&titled(engine, option), removal));
+    }
     let value = match (kind, level) {
         _ if kind.levels().contains(&level) => Value::Tri(level),
         (Kind::BoolData, Tri::N) => Value::N,
@@ -108,6 +115,7 @@ pub fn set(session: &mut Session, stack: &mut Stack, goal: Goal) {
         },
         edits: vec![Edit::from(&goal)],
         pins: session.workspace.to_pin(std::slice::from_ref(&goal)),
+        then_edit: None,
     };
     if engine.starts_afresh(&goal) {
         let resets = session.workspace.resetting_all();
@@ -115,7 +123,7 @@ pub fn set(session: &mut Session, stack: &mut Stack, goal: Goal) {
             return stack.ask(questions::start_afresh(step, resets));
         }
     }
-    propose(session, stack, step);
+    propose_unseen(session, stack, step);
 }
 
 pub fn ask_for_fact(session: &mut Session, stack: &mut Stack) {
@@ -143,7 +151,7 @@ pub fn reset(session: &mut Session, stack: &mut Stack, node: NodeId) {
     };
     let description = match engine.decisions() {
         Some(_) => format!("Withdrew {}", engine.name(option)),
-        None => format!("{} follows its default", engine.name(option)),
+        None => format!("Resetting {}", engine.name(option)),
     };
     let edits = session.workspace.resetting(option);
     take_back(session, stack, option, edits, description);
@@ -151,7 +159,7 @@ pub fn reset(session: &mut Session, stack: &mut Stack, node: NodeId) {
 
 /// Gives an option the value that the saved file has.
 pub fn revert(session: &mut Session, stack: &mut Stack, option: OptionId) {
-    let description = format!("{} is as it was saved", session.engine().name(option));
+    let description = format!("Reverting {}", session.engine().name(option));
     let edits = session.workspace.reversal(option);
     take_back(session, stack, option, edits, description);
 }
@@ -171,8 +179,9 @@ fn take_back(
         edits,
         pins: Vec::new(),
         description,
+        then_edit: None,
     };
-    propose(session, stack, step);
+    propose_unseen(session, stack, step);
 }
 
 pub fn toggle_pin(session: &mut Session, node: NodeId) {

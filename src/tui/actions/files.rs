@@ -134,6 +134,12 @@ pub fn overwrite(session: &mut Session, stack: &mut Stack, target: SaveTarget) -
     }
     if format == SaveFormat::Full {
         session.has_saved = true;
+        if let Err(error) = session.store_review() {
+            session.warn(format!(
+                "Saved {name}, but not the list of new options: {}",
+                error.message()
+            ));
+        }
         if let Some(stopper) = session.build_stoppers().first() {
             session.warn(format!("Saved {name}, but {}", stopper.message()));
         }
@@ -188,6 +194,15 @@ fn write_build_tree(session: &mut Session) {
     }
 }
 
+/// Esc at the top may be one too many, so this asks even when all is saved.
+pub fn leave_top(session: &mut Session, stack: &mut Stack) -> Option<Request> {
+    if session.summary.is_unsaved || session.waiting_save.is_some() {
+        return ask_to_quit(session, stack);
+    }
+    stack.ask(questions::quit());
+    None
+}
+
 pub fn ask_to_quit(session: &mut Session, stack: &mut Stack) -> Option<Request> {
     // The user has said to save already. A second press asks, in case the wait is a long one.
     if let Some(waiting) = &mut session.waiting_save
@@ -232,6 +247,10 @@ pub fn quit_keeping_edits(session: &Session) -> Request {
 /// Quits without asking.
 pub fn quit(session: &mut Session) -> Request {
     session.clear_journal();
+    // Options that were only looked at leave the file as it is.
+    if !session.workspace.is_unsaved() {
+        let _ = session.store_review();
+    }
     let file = printable(session.file_name());
     Request::Quit(match (session.workspace.is_unsaved(), session.has_saved) {
         (true, true) => format!("Your last changes were not saved to {file}\n"),

@@ -67,10 +67,18 @@ pub fn apply(session: &mut Session, stack: &mut Stack, fix: &Fix, aim: &Aim, con
         let changes = counted(fix.changes.len(), "change");
         format!("{}, with {changes}", describe_aim(engine, aim))
     };
+    let then_edit = match aim {
+        Aim::Visible(node) => engine.tree()[*node]
+            .named_option()
+            .filter(|it| !engine.kind(*it).is_switch())
+            .map(|_| *node),
+        _ => None,
+    };
     let step = Step {
         edits: settings.iter().map(Edit::from).collect(),
         pins: session.workspace.to_pin(aim.goals()),
         description,
+        then_edit,
     };
     propose(session, stack, step);
 }

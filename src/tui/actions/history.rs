@@ -1,18 +1,55 @@
 //! Taking a step, undoing it and redoing it. Each says on the message line what else changed.
 
+use rustc_hash::FxHashSet;
+
 use super::packages;
-use crate::model::{Change, Edit, OptionId, counted, grouped_effects};
-use crate::solver::{PackageChange, Solvable};
+use crate::model::{
+    Branch, Change, Edit, Engine, OptionId, Value, branches, grouped_effects, titled,
+};
+use crate::solver::{MAX_HARMLESS_LOSSES, PackageChange, Solvable, is_feature};
 use crate::tui::command::Step;
 use crate::tui::dialogs::{ValueDialog, questions};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
-use crate::tui::views::Fixes;
+use crate::tui::views::{Batch, Fixes};
 use crate::workspace::wording::{part_names, unneeded_names};
 use crate::workspace::{Question, Settled, unneeded, valueless_numbers};
 
 const MAX_NAMED_EFFECTS: usize = 8;
+const MAX_NAMED_BEFORE_LEFTOVERS: usize = 1;
+
+/// As `propose`, for a step whose losses no page has shown. It also asks first if those are many.
+pub fn propose_unseen(session: &mut Session, stack: &mut Stack, step: Step) {
+    let engine = session.engine();
+    if !engine.has_defaults() {
+        return propose(session, stack, step);
+    }
+    let lost = losses_of(engine, &step.edits, &engine.fork().apply(&step.edits));
+    if lost.len() <= MAX_HARMLESS_LOSSES {
+        return propose(session, stack, step);
+    }
+    let mut lines = Vec::new();
+    for Branch { top, below } in branches(engine, &lost) {
+        lines.push(match below.len() {
+            0 => titled(engine, top),
+            count => format!("{}, with {count} below it", titled(engine, top)),
+        });
+    }
+    stack.ask(questions::lose_much(step, lost.len(), lines));
+}
+
+/// What the changes lose, besides what the edits name. The engine is as it was before them.
+pub fn losses_of(engine: &dyn Engine, edits: &[Edit], changes: &[Change]) -> Vec<OptionId> {
+    let decided = |option: OptionId| engine.choice_of(option).unwrap_or(option);
+    let named: FxHashSet<OptionId> = edits.iter().map(|edit| decided(edit.option)).collect();
+    let gone = changes
+        .iter()
+        .filter(|it| it.to == Value::N && !named.contains(&decided(it.option)));
+    gone.map(|it| it.option)
+        .filter(|it| is_feature(engine, *it))
+        .collect()
+}
 
 /// Takes a step, but asks first if it would undo something that the user set.
 pub fn propose(session: &mut Session, stack: &mut Stack, step: Step) {
@@ -26,6 +63,8 @@ pub fn propose(session: &mut Session, stack: &mut Stack, step: Step) {
 
 /// Takes a step without asking.
 pub fn apply(session: &mut Session, stack: &mut Stack, step: Step) {
+    stack.close_pages::<Batch>();
+    session.marks.clear();
     let edited: Vec<OptionId> = step.edits.iter().map(|edit| edit.option).collect();
     let old_conflicts = session.engine().conflicts();
     let old_valueless = valueless_numbers(session.engine());
@@ -55,6 +94,14 @@ pub fn apply(session: &mut Session, stack: &mut Stack, step: Step) {
     let is_due = |option: &OptionId| is_filling_in || !old_valueless.contains(option);
     if let Some(option) = valueless.find(is_due) {
         stack.ask(ValueDialog::new(option, ""));
+    } else if let Some(option) = step
+        .then_edit
+        .and_then(|it| session.engine().tree()[it].option)
+    {
+        stack.ask(ValueDialog::new(
+            option,
+            session.engine().value(option).as_str(),
+        ));
     }
 }
 
@@ -69,17 +116,15 @@ fn offer_autoremove(
     let found = unneeded(&session.workspace, Some(before), &goals, &[]);
     if !found.settings.is_empty() {
         let names = unneeded_names(session.engine(), &found, MAX_NAMED_EFFECTS);
-        let followed = match session.last_changes.len() {
-            0 | 1 => String::new(),
-            count => format!(
-                "; {} followed ({} lists all)",
-                count - 1,
-                session.key(Action::Effects)
-            ),
-        };
         let key = session.key(Action::Autoremove);
+        let mut gone = session.last_changes.clone();
+        gone.retain(|it| it.to == Value::N && !set.contains(&it.option));
+        let loss = match grouped_effects(session.engine(), &gone).first() {
+            Some(group) => format!(" turns off {};", group.brief(MAX_NAMED_BEFORE_LEFTOVERS)),
+            None => String::new(),
+        };
         session.tell(format!(
-            "{description}{followed}. {key} also takes back what nothing needs now: {names}"
+            "{description}{loss} leaves {names} unneeded ({key} takes them back)"
         ));
         session.unneeded = Some((session.workspace.generation(), found));
     }
@@ -93,7 +138,11 @@ pub fn autoremove(session: &mut Session, stack: &mut Stack) {
     let step = Step {
         edits: found.settings.iter().map(Edit::from).collect(),
         pins: Vec::new(),
-        description: format!("Took back {}", counted(found.settings.len(), "option")),
+        description: format!(
+            "Taking back {}",
+            unneeded_names(session.engine(), &found, MAX_NAMED_EFFECTS)
+        ),
+        then_edit: None,
     };
     propose(session, stack, step);
 }
@@ -137,7 +186,7 @@ pub fn undo(session: &mut Session, stack: &mut Stack) {
     if let Some(changes) = session.workspace.undo_package_change() {
         report_package_change(session, stack, "Undid", &changes);
     } else if let Some((edited, changes)) = session.workspace.undo() {
-        report_again(session, "Undid", &edited, changes);
+        report_again(session, "Undoing", &edited, changes);
     } else {
         session.tell("There is nothing to undo.");
     }
@@ -147,7 +196,7 @@ pub fn redo(session: &mut Session, stack: &mut Stack) {
     if let Some(changes) = session.workspace.redo_package_change() {
         report_package_change(session, stack, "Redid", &changes);
     } else if let Some((edited, changes)) = session.workspace.redo() {
-        report_again(session, "Redid", &edited, changes);
+        report_again(session, "Redoing", &edited, changes);
     } else {
         session.tell("There is nothing to redo.");
     }
@@ -209,12 +258,8 @@ fn report(session: &mut Session, description: &str, edited: &[OptionId], changes
     if effects.is_empty() {
         session.tell(description);
     } else {
-        session.tell(format!(
-            "{description}; {} followed ({} lists all): {}",
-            effects.len(),
-            session.key(Action::Effects),
-            groups.join("; ")
-        ));
+        let (news, key) = (groups.join("; "), session.key(Action::Effects));
+        session.tell(format!("{description} {news} ({key} lists all)"));
     }
     session.last_changes = changes;
 }

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::packages::choose_what_is_missing;
-use crate::model::counted;
+use crate::model::{OptionId, Value, counted};
 use crate::source::{Result, Severity};
 use crate::tui::dialogs::{PathDialog, questions};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::widgets::text::message_and_notes;
-use crate::workspace::{Journal, LoadChange, LoadedFile, Unsaved};
+use crate::workspace::{Journal, LoadChange, LoadedFile, Unsaved, is_lost_setting};
 
 /// Half a frame. A small model is done by then, and a dialog would only flash.
 const WAIT_WITHOUT_DIALOG: Duration = Duration::from_millis(8);
@@ -63,6 +63,7 @@ fn finish(session: &mut Session, stack: &mut Stack, path: &Path, loaded: Result<
     }
     stack.close_all();
     session.last_changes.clear();
+    session.marks.clear();
     session.has_saved = false;
     session.waiting_save = None;
     session.tell(format!("Opened {}", path.display()));
@@ -73,6 +74,7 @@ fn finish(session: &mut Session, stack: &mut Stack, path: &Path, loaded: Result<
 pub fn introduce(session: &mut Session, stack: &mut Stack) {
     stack.follow_model(session);
     session.switch_journal();
+    session.resume_review();
     if let Some(unsaved) = session.journal.as_mut().and_then(Journal::recover) {
         stack.ask(questions::recover(session.file_name(), unsaved));
     }
@@ -92,6 +94,8 @@ pub fn introduce(session: &mut Session, stack: &mut Stack) {
     if choose_what_is_missing(session, stack) {
         let file = session.file_name();
         session.tell(format!("There is no {file} yet. Type to narrow the list."));
+    } else if session.engine().leaves_options_open() && session.workspace.start().is_none() {
+        go_to_first_question(session, stack);
     } else if let Some(note) = session.workspace.start_note() {
         session.tell(capitalised(note.message()));
     } else if let Some(news) = news_since_saving(session) {
@@ -100,6 +104,25 @@ pub fn introduce(session: &mut Session, stack: &mut Stack) {
         let (warning, key) = (warning.message(), session.key(Action::Problems));
         session.warn(format!("{warning} ({key} lists the warnings)"));
     }
+}
+
+/// The top of a feature model is a feature that nobody can change.
+fn go_to_first_question(session: &mut Session, stack: &mut Stack) {
+    let engine = session.engine();
+    let is_open =
+        |it: &&OptionId| engine.kind(**it).is_switch() && *engine.value(**it) == Value::Open;
+    if let Some(node) = engine
+        .options()
+        .iter()
+        .find(is_open)
+        .and_then(|it| engine.main_node(*it))
+    {
+        stack.tree.reveal(session, node);
+    }
+    let [yes, no] = [Action::Yes, Action::No].map(|it| session.key(it));
+    session.tell(format!(
+        "Nothing is decided yet. {yes} and {no} decide a feature that shows [?]."
+    ));
 }
 
 fn capitalised(text: &str) -> String {
@@ -111,18 +134,16 @@ fn capitalised(text: &str) -> String {
 /// For a file that is older than the model: what is new and what is lost, each with its key.
 fn news_since_saving(session: &Session) -> Option<String> {
     let workspace = &session.workspace;
-    let options = session.engine().options().iter();
-    let new = options.filter(|option| workspace.is_new(**option)).count();
+    let new = workspace.unseen_options().len();
     if new == 0 {
         return None;
     }
-    let is_overruled = |change: &&LoadChange| matches!(change, LoadChange::Overruled(_));
-    let overruled = workspace.load_changes().iter().filter(is_overruled).count();
-    let lost = overruled + workspace.refused().len();
+    let is_lost = |change: &&LoadChange| matches!(change, LoadChange::Overruled(line) if is_lost_setting(workspace.baseline(), line));
+    let lost = workspace.load_changes().iter().filter(is_lost).count();
     let mut news = Vec::new();
     for (count, noun, action) in [
-        (new, "new option", Action::New),
         (lost, "lost value", Action::Changes),
+        (new, "new option", Action::New),
         (session.summary.warnings.len(), "warning", Action::Problems),
     ] {
         if count > 0 {
@@ -130,7 +151,7 @@ fn news_since_saving(session: &Session) -> Option<String> {
             news.push(format!("{} ({key})", counted(count, noun)));
         }
     }
-    Some(format!("Since this file was saved: {}", news.join(", ")))
+    Some(format!("{}.", news.join(", ")))
 }
 
 pub fn recover(session: &mut Session, stack: &mut Stack, unsaved: &Unsaved) {

@@ -2,14 +2,16 @@
 //!
 //! Each change replaces the model, so what is kept across it is carried over by name.
 
-use crate::model::counted;
-use crate::solver::{Aim, Catalogue, PackageChange};
+use crate::model::{NamedGoal, counted};
+use crate::solver::{Aim, Catalogue, PackageChange, Unloaded};
 use crate::source::Severity;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::{Fixes, PackagesView};
-use crate::workspace::packages::carried_over;
+use crate::workspace::packages::{
+    PackageOutcome, add_packages_for, carried_over, is_in_another_package,
+};
 use crate::workspace::wording::part_names;
 
 pub fn choose(session: &mut Session, stack: &mut Stack) {
@@ -48,6 +50,27 @@ fn catalogues(session: &Session) -> Vec<Catalogue> {
     }
 }
 
+/// Adds a package with all that it needs, and goes to what the search had found in it.
+pub fn load(session: &mut Session, stack: &mut Stack, found: &Unloaded) {
+    if !is_in_another_package(&session.workspace, &found.name) {
+        return change(session, stack, std::slice::from_ref(&found.change), None);
+    }
+    let outcome = add_packages_for(&mut session.workspace, &[NamedGoal::parse(&found.name)]);
+    stack.follow_model(session);
+    let engine = session.engine();
+    if let Some(node) = engine.find(&found.name).and_then(|it| engine.main_node(it)) {
+        stack.tree.reveal(session, node);
+    }
+    match outcome {
+        Ok(PackageOutcome::Added(added)) => {
+            let summary = format!("Now with {}", added.names(engine).join(" "));
+            report(session, summary, added.inferred.len());
+        }
+        Ok(_) => session.warn(format!("No package for this target has {}.", found.name)),
+        Err(error) => session.warn(error.message()),
+    }
+}
+
 /// Makes the changes. If they are for the sake of an aim, goes on to its fixes.
 pub fn change(
     session: &mut Session,
@@ -58,13 +81,12 @@ pub fn change(
     let old_engine = session.engine().fork();
     let outcome = session.workspace.change_packages(changes.to_vec());
     stack.follow_model(session);
-    let inferred_values = match outcome {
-        Ok(news) => news
-            .iter()
-            .filter(|item| item.severity() == Severity::Note)
-            .count(),
+    let news = match outcome {
+        Ok(news) => news,
         Err(error) => return session.warn(error.to_string().lines().next().unwrap_or_default()),
     };
+    let (inferred, warnings): (Vec<_>, Vec<_>) =
+        news.iter().partition(|it| it.severity() == Severity::Note);
 
     let summary = match changes {
         [only] => format!("Now {only}"),
@@ -73,7 +95,10 @@ pub fn change(
     if choose_what_is_missing(session, stack) {
         return session.tell(summary);
     }
-    report(session, summary, inferred_values);
+    match warnings.last() {
+        Some(warning) => session.warn(format!("{summary}, but {}", warning.message())),
+        None => report(session, summary, inferred.len()),
+    }
 
     let engine = session.engine();
     let aim = aim.and_then(|aim| carried_over(aim, &*old_engine, engine));

@@ -15,6 +15,8 @@ pub struct MultipleChoice {
     warnings: Vec<String>,
     answers: Vec<Answer>,
     holds_ids: bool,
+    /// How many of the warnings have been scrolled past.
+    scrolled: usize,
 }
 
 struct Answer {
@@ -69,6 +71,15 @@ impl Dialog for MultipleChoice {
     fn handle(&mut self, event: &Event, _: &mut Session) -> Reply {
         let key = match *event {
             Event::Key(Key::Char(letter)) => Key::Char(letter.to_ascii_lowercase()),
+            Event::Key(Key::Down) => {
+                self.scrolled = (self.scrolled + 1)
+                    .min(self.warnings.len().saturating_sub(Prompt::MAX_DETAILS));
+                return Reply::Stay;
+            }
+            Event::Key(Key::Up) => {
+                self.scrolled = self.scrolled.saturating_sub(1);
+                return Reply::Stay;
+            }
             Event::Key(key) => key,
             _ => return Reply::Stay,
         };
@@ -81,7 +92,7 @@ impl Dialog for MultipleChoice {
     fn prompt(&self, session: &Session, width: usize) -> Prompt {
         Prompt::new(&self.question, width, session.theme())
             .details(&self.details, Style::new())
-            .details(&self.warnings, session.theme().bad)
+            .details(&self.warnings[self.scrolled..], session.theme().bad)
     }
 
     fn hints(&self) -> Vec<Hint> {

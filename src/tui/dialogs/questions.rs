@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::multiple_choice::MultipleChoice;
 use crate::model::{Change, Edit, Engine, NodeId, change_words, counted};
-use crate::solver::{Aim, Fix};
+use crate::solver::{Aim, Fix, PackageChange};
 use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
+use crate::tui::filter::Filter;
 use crate::tui::term::Key;
-use crate::workspace::{Consent, SaveFormat, Unsaved};
+use crate::workspace::{Consent, Reference, SaveFormat, Unsaved};
 
 pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> MultipleChoice {
     let question = format!("{} would undo what you set. Go ahead?", step.description);
@@ -17,6 +18,69 @@ pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> Multipl
         .answer('y', "go ahead", Command::Apply(step))
         .dismiss(Key::Char('n'), "leave it")
         .holding_ids()
+}
+
+/// `losses` has a line for each of the main ones.
+pub fn lose_much(step: Step, count: usize, losses: Vec<String>) -> MultipleChoice {
+    MultipleChoice::new(format!(
+        "{} would lose {count} options. Go ahead?",
+        step.description
+    ))
+    .warnings(losses)
+    .answer('y', "go ahead", Command::Propose(step))
+    .dismiss(Key::Char('n'), "leave it")
+    .holding_ids()
+}
+
+pub fn remove_package(title: &str, removal: PackageChange) -> MultipleChoice {
+    MultipleChoice::new(format!("Remove the package {title}?"))
+        .answer(
+            'y',
+            "remove it",
+            Command::ChangePackages(vec![removal], None),
+        )
+        .dismiss(Key::Char('n'), "leave it")
+}
+
+pub fn filter(is_comparing: bool) -> MultipleChoice {
+    let mut question = MultipleChoice::new("Show which options?");
+    for (letter, label, filter) in [
+        ('a', "all", Filter::All),
+        ('c', "changeable", Filter::Changeable),
+        ('o', "on", Filter::On),
+        ('m', "modules", Filter::Modules),
+        ('d', "not default", Filter::NonDefault),
+        ('n', "new", Filter::New),
+        ('t', "different", Filter::Different),
+    ] {
+        if is_comparing || filter != Filter::Different {
+            question = question.answer(letter, label, Command::SetFilter(filter));
+        }
+    }
+    question
+}
+
+pub fn comparison(is_kernel: bool) -> MultipleChoice {
+    let with = |reference| Command::Compare(Some(reference));
+    let mut question = MultipleChoice::new("Compare with what?")
+        .answer('f', "a file", Command::AskWhatToCompare)
+        .answer('s', "as saved", with(Reference::Saved))
+        .answer('o', "as opened", with(Reference::AsOpened))
+        .answer('d', "defaults", with(Reference::Defaults));
+    if is_kernel {
+        question = question.answer(
+            'r',
+            "running kernel",
+            Command::CompareWithFile("/proc/config.gz".into()),
+        );
+    }
+    question.answer('n', "nothing", Command::Compare(None))
+}
+
+pub fn quit() -> MultipleChoice {
+    MultipleChoice::new("Quit?")
+        .answer('y', "quit", Command::Quit)
+        .dismiss(Key::Char('n'), "stay")
 }
 
 /// `resets` leave every option to its default.
@@ -29,6 +93,7 @@ pub fn start_afresh(step: Step, resets: Vec<Edit>) -> MultipleChoice {
         edits: [resets, step.edits.clone()].concat(),
         pins: step.pins.clone(),
         description: format!("{}, with all else reset", step.description),
+        then_edit: None,
     };
     MultipleChoice::new(question)
         .answer('r', "reset all other values", Command::Apply(afresh))

@@ -48,7 +48,7 @@ fn a_fix_that_withdraws_a_decision_says_so() {
     TestScreen::demo(Demo::Tvl, (110, 24))
         .press("/budget\r\r1200\r/carbon\r ")
         .press("\r")
-        .shows("Carbon=true, withdrawing Bicycle.budget;");
+        .shows("Carbon=true, withdrawing Bicycle.budget turns off");
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn a_key_takes_back_what_nothing_needs() {
     screen
         .press("/PROVER\r")
         .press("n")
-        .shows("x also takes back what nothing needs now: CHECKS");
+        .shows("leaves CHECKS unneeded (x takes them back)");
     assert_eq!(screen.press("x").configuration(), start);
     screen.press("x").shows("left nothing behind");
 }

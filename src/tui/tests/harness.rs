@@ -12,6 +12,8 @@ use crate::workspace::Workspace;
 /// Chooses the CDL demo's target and template.
 pub const KITE: &str = "kite\r\r";
 
+const USUAL: (u16, u16) = (80, 24);
+
 #[derive(Clone, Copy, Debug)]
 pub enum Demo {
     Kconfig,
@@ -46,13 +48,34 @@ impl TestScreen {
         }
         .unwrap();
         project.config_name = name.into();
-        TestScreen::open(project, folder, size)
+        TestScreen::open(project, folder, size, "")
     }
 
     /// A Kconfig model of the test's own, in a dialect.
     pub fn kconfig(text: &str, dialect: &str, size: (u16, u16)) -> TestScreen {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("Kconfig"), text).unwrap();
+        TestScreen::in_folder(folder, dialect, size, "")
+    }
+
+    pub fn with_settings(model: &str, settings: &str) -> TestScreen {
+        let folder = TestScreen::kconfig(model, "linux", USUAL).folder;
+        TestScreen::in_folder(folder, "linux", USUAL, settings)
+    }
+
+    pub fn with_file(model: &str, configuration: &str) -> TestScreen {
+        let screen = TestScreen::kconfig(model, "linux", USUAL);
+        std::fs::write(screen.folder.path().join(".config"), configuration).unwrap();
+        screen.reopened()
+    }
+
+    /// The next run in the same folder.
+    pub fn reopened(self) -> TestScreen {
+        drop(self.screen);
+        TestScreen::in_folder(self.folder, "linux", USUAL, "")
+    }
+
+    fn in_folder(folder: TempDir, dialect: &str, size: (u16, u16), settings: &str) -> TestScreen {
         let args = ProjectArgs {
             model: Some(folder.path().into()),
             config: Some(folder.path().join(".config")),
@@ -61,13 +84,13 @@ impl TestScreen {
         };
         let mut project = Project::find(&args).unwrap();
         project.config_name = ".config".into();
-        TestScreen::open(project, folder, size)
+        TestScreen::open(project, folder, size, settings)
     }
 
-    fn open(project: Project, folder: TempDir, size: (u16, u16)) -> TestScreen {
+    fn open(project: Project, folder: TempDir, size: (u16, u16), settings: &str) -> TestScreen {
         let workspace = Workspace::open(project, &mut |_, _| {}).unwrap();
         let mut screen = TestScreen {
-            screen: Unattended::new(workspace, size.0, size.1),
+            screen: Unattended::with(workspace, size, settings, Some(folder.path().join("state"))),
             terminal: vt100::Parser::default(),
             folder,
         };
@@ -102,6 +125,18 @@ impl TestScreen {
         let text = self.text();
         assert!(text.contains(wanted), "no {wanted:?} on\n{text}");
         self
+    }
+
+    #[track_caller]
+    pub fn lacks(&mut self, unwanted: &str) -> &mut TestScreen {
+        let text = self.text();
+        assert!(!text.contains(unwanted), "{unwanted:?} is on\n{text}");
+        self
+    }
+
+    pub fn value(&self, name: &str) -> String {
+        let engine = self.screen.app.session.engine();
+        engine.spelled(engine.find(name).unwrap())
     }
 
     /// The file as it would be saved.

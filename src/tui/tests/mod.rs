@@ -2,8 +2,10 @@
 
 mod editing;
 mod fixes;
+mod habits;
 mod harness;
 mod input;
+mod many;
 mod painting;
 mod screens;
 mod settings;

@@ -8,7 +8,7 @@ use ratatui::backend::{Backend, CrosstermBackend};
 use super::harness::{Demo, TestScreen};
 
 /// All but those that lead to a typed file name. Enter is the likeliest.
-const LETTERS: &str = "jjjk][gGlh\r\r\r   \x1b\x1bb\tymnrapuU/wffiedczNPBs?q1x日\x7f\x15";
+const LETTERS: &str = "jjjk][gGlh\r\r\r   \x1b\x1bb\tymnrapuU/wffiedczOPBs?q1xvVFt.#=LK日\x7f\x15";
 const SEQUENCES: [&str; 5] = [
     "\x1b[A",
     "\x1bb",
@@ -59,7 +59,7 @@ proptest! {
 #[test]
 fn scrolling_takes_a_fraction_of_the_bytes_that_ratatui_sends() {
     let TestScreen { mut screen, .. } = TestScreen::demo(Demo::Kconfig, (80, 24));
-    screen.press("?");
+    screen.press("K");
     let mut ours = 0;
     let mut theirs = Vec::new();
     for _ in 0..20 {

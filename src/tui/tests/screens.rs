@@ -47,7 +47,7 @@ snapshots! {
     details: Kconfig, USUAL, ["/thermometer\ri"];
     only_changeable: Kconfig, USUAL, ["zzjj\r"];
     quit: Kconfig, USUAL, ["q"];
-    keys: Kconfig, (80, 50), ["?"];
+    keys: Kconfig, (80, 70), ["??"];
 
     cdl_targets: Cdl, USUAL, [];
     cdl_templates: Cdl, USUAL, ["kite\r"];

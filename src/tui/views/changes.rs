@@ -3,15 +3,13 @@
 use ratatui::style::Style;
 
 use super::pager::Topic;
-use crate::model::{Change, Engine, NodeId, OptionId, abridged, change_words, counted};
+use crate::model::{Change, Engine, NodeId, OptionId, change_words, counted};
 use crate::tui::command::{Command, Step};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::workspace::upgrade::Repair;
-use crate::workspace::{LoadChange, wording};
-
-const MAX_NAMED: usize = 12;
+use crate::workspace::{LoadChange, is_lost_setting, wording};
 
 #[derive(PartialEq)]
 pub struct Changes;
@@ -59,6 +57,7 @@ fn write_load_changes(session: &Session, page: &mut Page) {
         page.gap();
         page.text(mismatch.warning.message(), 0, session.theme().bad);
     }
+    let mut lost = Vec::new();
     let mut overruled = Vec::new();
     let mut new = Vec::new();
     let mut hidden = Vec::new();
@@ -66,12 +65,14 @@ fn write_load_changes(session: &Session, page: &mut Page) {
         match change {
             LoadChange::Overruled(request) => {
                 let option = request.goal.option;
+                let is_lost = is_lost_setting(workspace.baseline(), &request);
                 let change = Change {
                     option,
                     from: request.goal.value,
                     to: workspace.loaded_value(option).clone(),
                 };
-                overruled.push((option, change_words(engine, &change)));
+                let group = if is_lost { &mut lost } else { &mut overruled };
+                group.push((option, change_words(engine, &change)));
             }
             LoadChange::New(option) => {
                 new.push((option, engine.assignment(&engine.present(option))));
@@ -83,13 +84,14 @@ fn write_load_changes(session: &Session, page: &mut Page) {
             LoadChange::Outdated(..) => {}
         }
     }
-    let has_losses = !overruled.is_empty() || !workspace.refused().is_empty();
+    let has_losses = !lost.is_empty() || !overruled.is_empty() || !workspace.refused().is_empty();
     let repair = has_losses
         .then(|| session.advisor.jobs.repair(workspace))
         .flatten();
     if let Some(repair) = repair {
         write_repair(session, page, repair);
     }
+    write_group(engine, page, "Lost values", &lost);
     write_group(engine, page, "Changed by loading alone", &overruled);
     if let Some(repair) = repair {
         write_refused(session, page, repair);
@@ -108,13 +110,14 @@ fn write_repair(session: &Session, page: &mut Page, repair: &Repair) {
         edits: repair.edits.clone(),
         pins: Vec::new(),
         description: format!("Restored {count}"),
+        then_edit: None,
     };
     let offer = format!("Get back {count} that loading lost");
     page.gap();
     page.item(&offer, 0, theme.good.patch(theme.heading))
         .link(Command::Apply(step));
     let goals = repair.restored.iter().map(|it| engine.assignment(&it.goal));
-    page.text(&abridged(goals, MAX_NAMED, " "), 2, theme.faint);
+    page.text(&Vec::from_iter(goals).join(" "), 2, theme.faint);
 }
 
 /// The lines of the file that have no effect, with their old values.

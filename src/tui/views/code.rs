@@ -10,9 +10,6 @@ use crate::tui::widgets::text::message_and_notes;
 use crate::workspace::Question;
 use crate::workspace::kernel::ModuleMatch;
 
-/// A folder may have hundreds of modules.
-const MAX_MODULES: usize = 8;
-
 /// With the word that was typed, such as `module:wireguard`.
 #[derive(PartialEq)]
 pub struct Code(pub String);
@@ -38,11 +35,8 @@ impl Topic for Code {
             Some(advice) => write_advice(session, page, advice),
             None => page.text(&format!("Looking for fixes{ellipsis}"), 0, theme.faint),
         }
-        for found in lookup.found.iter().take(MAX_MODULES) {
+        for found in &lookup.found {
             write_module(session, page, found);
-        }
-        if lookup.found.len() > MAX_MODULES {
-            page.heading(&format!("and {} more", lookup.found.len() - MAX_MODULES));
         }
     }
 

@@ -4,6 +4,7 @@ use ratatui::style::Style;
 
 use super::pager::Topic;
 use crate::model::{Engine, Node, NodeId, Relation};
+use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::{Page, pane};
 
@@ -27,6 +28,8 @@ impl Topic for Details {
         let Some(option) = tree[node].option else {
             return write_definition(engine, page, &tree[node]);
         };
+        page.gap();
+        pane::write_references(session, page, option);
         for definition in engine.nodes(option) {
             write_definition(engine, page, &tree[*definition]);
         }
@@ -36,6 +39,16 @@ impl Topic for Details {
                 page.option(engine, other, &engine.assignment(&engine.present(other)));
             }
         }
+    }
+
+    fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {
+        vec![
+            (Action::Close, "back"),
+            (Action::Open, "go to"),
+            (Action::Toggle, "toggle"),
+            (Action::Why, "why"),
+            (Action::Help, "all keys"),
+        ]
     }
 
     fn subject(&self) -> Option<NodeId> {

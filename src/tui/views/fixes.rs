@@ -1,16 +1,17 @@
 //! The solver's answer to a locked value: its fixes, best first, or why there is none.
 
 use ratatui::style::Style;
+use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::pager::Topic;
-use crate::model::{Change, Engine, Goal, Value, change_words};
+use crate::model::{Change, Engine, Goal, OptionId, Value, change_words};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::tui::command::Command;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
-use crate::tui::widgets::Page;
 use crate::tui::widgets::text::{clip_end, span};
+use crate::tui::widgets::{Page, pane};
 use crate::workspace::kernel::architectures::goals_for_elsewhere;
 use crate::workspace::wording::{FixLine, part_names};
 use crate::workspace::{Advice, Consent, Question, wording};
@@ -50,7 +51,7 @@ impl Topic for Fixes {
             return vec![(Action::Open, "go to"), (Action::Close, "back")];
         }
         let mut hints = vec![
-            (Action::Open, "apply"),
+            (Action::Open, "apply, or open"),
             (Action::Down, "next"),
             (Action::Close, "back"),
         ];
@@ -77,6 +78,37 @@ impl Topic for Fixes {
     }
 }
 
+/// All that a fix does, one option a line.
+#[derive(PartialEq)]
+pub struct WholeFix(pub Fix);
+
+impl Topic for WholeFix {
+    fn title(&self) -> &'static str {
+        "All that the fix does"
+    }
+
+    fn write(&self, session: &Session, page: &mut Page) {
+        let (engine, fix) = (session.engine(), &self.0);
+        let lost: FxHashSet<OptionId> = wording::losses(engine, fix).into_iter().collect();
+        let (losses, others): (Vec<Change>, Vec<Change>) = fix
+            .effects
+            .iter()
+            .cloned()
+            .partition(|it| lost.contains(&it.option));
+        page.changes(engine, "Sets", &fix.changes);
+        page.changes(engine, "Loses with that", &losses);
+        page.changes(engine, "What else follows", &others);
+    }
+
+    fn hints(&self, _: &Session) -> Vec<(Action, &'static str)> {
+        vec![
+            (Action::Close, "back"),
+            (Action::Open, "go to"),
+            (Action::Search, "narrow"),
+        ]
+    }
+}
+
 /// Such as `USB=y`, or `Showing "Device Drivers"`.
 pub fn describe_aim(engine: &dyn Engine, aim: &Aim) -> String {
     match aim {
@@ -99,6 +131,10 @@ fn assignments(engine: &dyn Engine, goals: &[Goal], separator: &str) -> String {
 /// The verdict; then its fixes, or else its cause and what would help.
 pub fn write_advice(session: &Session, page: &mut Page, advice: &Advice) {
     let (engine, theme) = (session.engine(), session.theme());
+    let goal = advice.aim.goals().first();
+    page.subject = page
+        .subject
+        .or(goal.and_then(|it| engine.main_node(it.option)));
     page.heading(&verdict_line(engine, advice));
     match &advice.verdict {
         Verdict::Fixable(_) => {
@@ -212,7 +248,14 @@ fn verdict_line(engine: &dyn Engine, advice: &Advice) -> String {
 
 fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: &Aim) {
     let (engine, theme) = (session.engine(), session.theme());
-    let title = format!("Fix {number}: {}", wording::fix_summary(engine, fix));
+    let mut costs = wording::cost_words(engine, fix);
+    costs.extend((!fix.kept_off.is_empty()).then(|| "lean".into()));
+    costs.extend(fix.is_drastic().then(|| "DRASTIC".into()));
+    let title = format!(
+        "Fix {number}: {}; {}",
+        pane::deed(engine, fix),
+        costs.join(", ")
+    );
     let style = if fix.is_drastic() {
         theme.bad
     } else {
@@ -221,11 +264,21 @@ fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: 
     let apply = Command::ApplyFix(Box::new(fix.clone()), aim.clone(), Consent::Harmless);
     page.gap();
     page.item(&title, 0, style.patch(theme.heading)).link(apply);
+    write_fix_lines(session, page, fix, aim);
+}
+
+/// What the fix loses, sets and chooses, and what follows. A line that is cut short opens the whole.
+pub fn write_fix_lines(session: &Session, page: &mut Page, fix: &Fix, aim: &Aim) {
+    let (engine, theme) = (session.engine(), session.theme());
+    let whole = || Command::ShowWholeFix(Box::new(fix.clone()));
     for line in wording::fix_lines(engine, fix, false) {
         match line {
-            FixLine::Harm(words) | FixLine::MoreLosses(words) => {
+            FixLine::MoreLosses(words) => page.item(&words, 2, theme.bad).link(whole()),
+            FixLine::Harm(words) => {
                 page.item(&words, 2, theme.bad);
             }
+            FixLine::Branch(words) => page.item(&words, 2, theme.bad).link(whole()),
+            FixLine::Effects(words, true) => page.item(&words, 4, theme.faint).link(whole()),
             FixLine::Change(words, _, change) => write_change(session, page, change, &words),
             FixLine::Pick(words, pick) => {
                 let end = if pick.others.is_empty() {
@@ -244,7 +297,7 @@ fn write_fix(session: &Session, page: &mut Page, fix: &Fix, number: usize, aim: 
                         .link(Command::ShowFixesFor(whole));
                 }
             }
-            FixLine::Effects(words) => {
+            FixLine::Effects(words, false) => {
                 page.item(&words, 4, theme.faint);
             }
         }

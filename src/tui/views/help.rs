@@ -8,11 +8,12 @@ use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 
 /// Every action, under a heading, with what it does.
-pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
+pub const GUIDE: [(&str, &[(Action, &str)]); 6] = [
     (
         "Change",
         &[
             (Toggle, "next value; a locked option opens its fixes"),
+            (Edit, "type the value of a row that also folds"),
             (Yes, "on"),
             (Module, "as a module"),
             (No, "off"),
@@ -35,9 +36,31 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
         ],
     ),
     (
+        "Many at once",
+        &[
+            (
+                Mark,
+                "mark the row, or all in its menu; on, off, reset and pin then act on all marks",
+            ),
+            (
+                MarkAll,
+                "mark all that is listed: all hits, or all that passes the filter",
+            ),
+            (Compare, "compare with another configuration"),
+            (
+                Take,
+                "take the other values of the row, its menu or the marks",
+            ),
+            (
+                Fragment,
+                "take the lines of a fragment; pasting lines does the same",
+            ),
+        ],
+    ),
+    (
         "Ask",
         &[
-            (Search, "search names, prompts and help"),
+            (Search, "search; in a long list, narrow that"),
             (Why, "why is it so?"),
             (Fix, "how to unlock it"),
             (
@@ -64,7 +87,7 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
             (Fold, "fold, or go out"),
             (
                 Open,
-                "open a menu, edit a value, follow a name, apply a fix",
+                "fold or unfold, edit a value, follow a name, apply a fix",
             ),
             (Close, "leave this menu or view; never discards anything"),
             (Back, "back to where you were before a jump"),
@@ -94,10 +117,20 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 5] = [
                 Filter,
                 "show all, hide the impossible, or hide all that is locked",
             ),
-            (New, "show only the options that the file does not have yet"),
+            (
+                Filters,
+                "show only what is on, modules, or what is not the default",
+            ),
+            (New, "show only the options that are new to the file"),
+            (NextNew, "accept this new option, and go to the next"),
+            (
+                Names,
+                "names where there is room, before the prompts, or not at all",
+            ),
             (Mouse, "mouse on or off; off lets you select text"),
             (Redraw, "redraw"),
             (Suspend, "suspend"),
+            (Action::Help, "the option's help; from there, this list"),
             (Keys, "this list"),
         ],
     ),

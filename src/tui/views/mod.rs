@@ -3,6 +3,7 @@
 //! A list with a pane implements [`View`]. A page of text only implements [`Topic`], and the
 //! [`Pager`] makes a view of it. No view opens another: it returns a `Command`.
 
+mod batch;
 mod changes;
 mod code;
 mod details;
@@ -18,11 +19,12 @@ mod tree;
 mod view;
 mod why;
 
+pub use batch::Batch;
 pub use changes::Changes;
 pub use code::Code;
 pub use details::Details;
 pub use effects::Effects;
-pub use fixes::{Fixes, describe_aim};
+pub use fixes::{Fixes, WholeFix, describe_aim};
 #[cfg(test)]
 pub use help::GUIDE;
 pub use help::Help;

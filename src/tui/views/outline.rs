@@ -4,22 +4,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{NodeId, NodeKind};
+use crate::model::{NodeId, NodeKind, OptionId, Value};
 use crate::solver::Verdict;
+use crate::tui::filter::Filter;
 use crate::tui::session::Session;
 use crate::tui::widgets::Scroll;
 use crate::tui::widgets::row::{Fold, Row};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Filter {
-    #[default]
-    All,
-    /// Hides what the solver has shown to be impossible.
-    Possible,
-    Changeable,
-    /// Only the options that the file has no line for.
-    New,
-}
 
 #[derive(Default)]
 pub struct Outline {
@@ -30,6 +20,8 @@ pub struct Outline {
     folds: FxHashMap<NodeId, Fold>,
     /// A node that was jumped to. It is a row whatever the filter, and even without a prompt.
     revealed: Option<NodeId>,
+    /// Where one menu shows at a time: that menu, unless it is the top.
+    page: Option<NodeId>,
 }
 
 impl Outline {
@@ -46,38 +38,77 @@ impl Outline {
     }
 
     pub fn set_filter(&mut self, session: &Session, filter: Filter) {
-        if filter == Filter::New {
+        let mut cursor = self.cursor();
+        // These are gone through from the top.
+        if matches!(filter, Filter::New | Filter::Different) {
             self.folds.clear();
+            self.page = None;
+            self.scroll = Scroll::default();
+            cursor = None;
         }
         self.filter = filter;
         self.revealed = None;
-        self.rebuild(session);
+        self.rebuild_around(session, cursor);
     }
 
     pub fn set_fold(&mut self, session: &Session, node: NodeId, fold: Fold) {
+        if fold == Fold::Unfolded && self.is_page(session, node) {
+            self.page = Some(node);
+            self.scroll = Scroll::default();
+            return self.rebuild_around(session, None);
+        }
         self.folds.insert(node, fold);
         self.rebuild(session);
     }
 
+    /// Whether opening the node shows it in place of the menu that it is in.
+    fn is_page(&self, session: &Session, node: NodeId) -> bool {
+        let is_menu = session.engine().tree()[node].kind != NodeKind::Option;
+        session.settings.has_one_menu && self.filter != Filter::New && is_menu
+    }
+
     /// Unfolds the way to a node, and puts the cursor on it.
     pub fn reveal(&mut self, session: &Session, node: NodeId) {
-        for menu in session.engine().tree().ancestors(node) {
+        let tree = session.engine().tree();
+        for menu in tree.ancestors(node) {
             self.folds.insert(menu, Fold::Unfolded);
         }
+        self.page = tree
+            .ancestors(node)
+            .find(|it| *it != NodeId::ROOT && self.is_page(session, *it));
         self.revealed = Some(node);
         self.rebuild_around(session, Some(node));
+    }
+
+    /// Returns whether there was a menu to leave.
+    pub fn leave_page(&mut self, session: &Session) -> bool {
+        let Some(page) = self.page else {
+            return false;
+        };
+        self.reveal(session, page);
+        true
     }
 
     /// Returns whether there was a parent to go to.
     pub fn go_to_parent(&mut self, session: &Session) -> bool {
         let tree = session.engine().tree();
         match self.cursor().and_then(|node| tree[node].parent) {
-            None | Some(NodeId::ROOT) => false,
-            Some(parent) => {
+            Some(parent) if parent != NodeId::ROOT && Some(parent) != self.page => {
                 self.scroll.selected = self.rows.partition_point(|row| row.node < parent);
                 true
             }
+            _ => self.leave_page(session),
         }
+    }
+
+    /// The options that pass the filter, at the node and below it, folded or not.
+    pub fn options_within(&self, session: &Session, top: NodeId) -> Vec<OptionId> {
+        let tree = session.engine().tree();
+        let nodes = [top].into_iter().chain(tree.descendants(top));
+        let passing = nodes.filter(|node| self.passes_filter(session, *node, false));
+        passing
+            .filter_map(|node| tree[node].named_option())
+            .collect()
     }
 
     /// Lists the rows again. The cursor keeps its node, or else goes to the nearest before it.
@@ -102,8 +133,9 @@ impl Outline {
         let is_row = |node| self.is_row(session, node, cursor);
         let mut rows = Vec::new();
         let mut open_menus: Vec<NodeId> = Vec::new();
-        let mut node = NodeId(NodeId::ROOT.0 + 1);
-        while node < tree.after(NodeId::ROOT) {
+        let top = self.page.unwrap_or(NodeId::ROOT);
+        let mut node = NodeId(top.0 + 1);
+        while node < tree.after(top) {
             let mut next = tree.after(node);
             if is_row(node) {
                 open_menus.retain(|menu| node < tree.after(*menu));
@@ -125,6 +157,9 @@ impl Outline {
     }
 
     fn fold_of(&self, session: &Session, node: NodeId) -> Fold {
+        if self.is_page(session, node) {
+            return Fold::Folded;
+        }
         if let Some(fold) = self.folds.get(&node) {
             return *fold;
         }
@@ -143,8 +178,8 @@ impl Outline {
         let tree = session.engine().tree();
         let passes = |node| self.passes_filter(session, node, cursor == Some(node));
         let subtree = node..tree.after(node);
-        // These filters pass only options, so a menu is listed for what is in it.
-        let looks_inside = matches!(self.filter, Filter::Changeable | Filter::New);
+        // Most filters pass only options, so a menu is listed for what is in it.
+        let looks_inside = !matches!(self.filter, Filter::All | Filter::Possible);
         passes(node)
             || self.revealed.is_some_and(|node| subtree.contains(&node))
             || (looks_inside && tree.descendants(node).any(passes))
@@ -159,18 +194,22 @@ impl Outline {
         if entry.prompt.is_none() || !(engine.is_listed(node) || is_held_in_view) {
             return false;
         }
-        match self.filter {
-            Filter::All => true,
-            Filter::Possible => engine.is_visible(node) || !is_known_impossible(session, node),
-            Filter::Changeable => {
-                let is_changeable = option.is_some_and(|option| engine.is_changeable(option));
-                is_held_in_view || (is_changeable && engine.is_visible(node))
-            }
+        match (self.filter, option) {
+            (Filter::All, _) => true,
+            (Filter::Possible, _) => engine.is_visible(node) || !is_known_impossible(session, node),
+            (_, None) => false,
             // An option that was new stays listed once it is answered, so the list holds still.
-            Filter::New => {
-                let was_new = option.is_some_and(|option| session.workspace.was_new(option));
-                was_new && engine.is_visible(node)
+            (Filter::New, Some(option)) => {
+                session.workspace.was_new(option) && engine.is_visible(node)
             }
+            _ if is_held_in_view => true,
+            (Filter::Changeable, Some(option)) => {
+                engine.is_changeable(option) && engine.is_visible(node)
+            }
+            (Filter::On, Some(option)) => engine.value(option).tri().is_on(),
+            (Filter::Modules, Some(option)) => *engine.value(option) == Value::M,
+            (Filter::NonDefault, Some(option)) => session.is_off_default(option),
+            (Filter::Different, _) => session.difference_at(node).is_some(),
         }
     }
 }

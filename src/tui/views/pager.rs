@@ -8,12 +8,14 @@ use ratatui::style::Style;
 use ratatui::widgets::Widget;
 
 use super::view::{Response, View};
-use crate::model::NodeId;
+use crate::model::{NodeId, OptionId};
 use crate::tui::command::Command;
 use crate::tui::keymap::{Action, Input};
 use crate::tui::session::Session;
-use crate::tui::widgets::{Hint, Page, Scroll, draw_list, inset, movement, text};
+use crate::tui::widgets::{Hint, LineEditor, Page, Scroll, draw_list, inset, movement, text};
 use crate::workspace::Question;
+
+const WIDTH_FOR_LISTING: u16 = 120;
 
 /// What a page is about. Equal topics are the same page.
 pub trait Topic: PartialEq + 'static {
@@ -56,12 +58,19 @@ pub trait Topic: PartialEq + 'static {
 pub struct Pager<T> {
     topic: T,
     scroll: Scroll,
+    /// What a long page is narrowed to.
+    query: LineEditor,
+    is_typing: bool,
 }
 
 impl<T: Topic> Pager<T> {
     pub fn new(topic: T) -> Pager<T> {
-        let scroll = Scroll::default();
-        Pager { topic, scroll }
+        Pager {
+            topic,
+            scroll: Scroll::default(),
+            query: LineEditor::default(),
+            is_typing: false,
+        }
     }
 
     pub fn topic(&self) -> &T {
@@ -70,11 +79,37 @@ impl<T: Topic> Pager<T> {
 
     fn page(&self, session: &Session, area: Rect) -> Page {
         let mut page = Page::new(inset(area).width.into(), session.theme());
+        page.subject = self.topic.subject();
         self.topic.write(session, &mut page);
+        if self.is_narrowed() {
+            page.narrow(self.query.text());
+        }
         if page.height() == 0 {
             page.text("None.", 0, Style::new());
         }
         page
+    }
+
+    fn is_narrowed(&self) -> bool {
+        self.is_typing || !self.query.text().is_empty()
+    }
+
+    /// Returns whether the input was one for narrowing the page.
+    fn edit_query(&mut self, input: &Input, is_long: bool) -> bool {
+        if self.is_typing && self.query.handle(&input.event) {
+            self.scroll = Scroll::default();
+            return true;
+        }
+        match input.action {
+            Some(Action::Search) if is_long || self.is_narrowed() => self.is_typing = true,
+            Some(Action::Open) if self.is_typing => self.is_typing = false,
+            Some(Action::Close) if self.is_narrowed() => {
+                self.query = LineEditor::default();
+                self.is_typing = false;
+            }
+            _ => return false,
+        }
+        true
     }
 
     /// The cursor's line. At the top of a page that has no subject, that is the first link in view.
@@ -124,6 +159,12 @@ fn first_link(page: &Page, mut lines: impl Iterator<Item = usize>) -> Option<usi
 impl<T: Topic> View for Pager<T> {
     fn handle(&mut self, input: &Input, session: &mut Session, area: Rect) -> Response {
         let page = self.page(session, area);
+        if self.edit_query(
+            input,
+            !self.topic.is_sheet() && page.height() > area.height.into(),
+        ) {
+            return Response::Handled;
+        }
         if let Some(steps) = movement(input, area.height.into()) {
             self.move_by(steps, &page, area);
             return Response::Handled;
@@ -158,16 +199,38 @@ impl<T: Topic> View for Pager<T> {
     }
 
     fn draw_heading(&self, session: &Session, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        if self.is_narrowed() {
+            let label = format!("{} / ", self.topic.title());
+            let cursor = self.query.draw(&label, session.theme(), area, buffer);
+            return cursor.filter(|_| self.is_typing);
+        }
         text::heading(self.topic.title(), "", area.width, session.theme()).render(area, buffer);
         None
     }
 
     fn hints(&self, session: &Session) -> Vec<Hint> {
+        if self.is_typing {
+            return vec![
+                Hint::new("enter", "to the list"),
+                Hint::new("esc", "show all"),
+            ];
+        }
         Hint::for_actions(session, &self.topic.hints(session))
     }
 
     fn focus(&self, session: &Session, area: Rect) -> Option<NodeId> {
         self.focus_in(&self.page(session, area), area)
+    }
+
+    fn listed_options(&self, session: &Session) -> Vec<OptionId> {
+        let page = self.page(session, Rect::new(0, 0, WIDTH_FOR_LISTING, 1));
+        let mut options = Vec::new();
+        for line in 0..page.height() {
+            if let Some(Command::Jump(node)) = page.link(line) {
+                options.extend(session.engine().tree()[*node].named_option());
+            }
+        }
+        options
     }
 
     fn sheet_height(&self, session: &Session, area: Rect) -> Option<u16> {

@@ -1,45 +1,97 @@
-//! Searching names, prompts, values and help as you type. Tab moves between the query and the hits.
+//! Searching as you type. Tab moves between the query and the hits.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Position, Rect, Size};
+use ratatui::style::Style;
+use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
 use super::view::{Response, View};
-use crate::model::{NodeId, counted};
+use crate::model::{NodeId, OptionId, counted};
+use crate::solver::Unloaded;
 use crate::tui::command::Command;
 use crate::tui::keymap::{Action, Input};
 use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
 use crate::tui::widgets::{Hint, LineEditor, Page, Scroll};
 use crate::tui::widgets::{draw_list, inset, movement, pane, row, text};
-use crate::workspace::Question;
-use crate::workspace::kernel::Target;
+use crate::workspace::kernel::{Target, is_clue};
+use crate::workspace::{Found, Question};
 
 const HIT_HEIGHT: u16 = 2;
 const MIN_WIDTH_FOR_COUNT: u16 = 31;
+/// A shorter word is more likely the start of another than an alias or a symbol.
+const MIN_CLUE_LENGTH: usize = 3;
 
 pub struct SearchView {
     query: LineEditor,
-    hits: Vec<NodeId>,
+    items: Vec<Item>,
     scroll: Scroll,
     /// Otherwise letters are commands, and act on the selected hit.
     is_typing: bool,
+    /// The tree's sources are being asked about the query.
+    awaits_code: bool,
+    /// Which of the earlier queries this is, if it was recalled.
+    recalled: Option<usize>,
+}
+
+enum Item {
+    Hit(NodeId),
+    Unloaded(Unloaded),
+    NearMiss(NodeId),
+}
+
+impl Item {
+    fn node(&self) -> Option<NodeId> {
+        match self {
+            Item::Hit(node) | Item::NearMiss(node) => Some(*node),
+            Item::Unloaded(_) => None,
+        }
+    }
+
+    fn lines(&self, session: &Session, width: usize) -> [Line<'static>; 2] {
+        let theme = session.theme();
+        match self {
+            Item::Hit(node) => row::hit_lines(session, *node, false, width),
+            Item::NearMiss(node) => row::hit_lines(session, *node, true, width),
+            Item::Unloaded(Unloaded {
+                name,
+                title,
+                change,
+            }) => {
+                let name = text::span(format!("    {name}  "), theme.name);
+                let title = text::clip_end(title, width.saturating_sub(name.width()), theme);
+                let source = text::clip_end(
+                    &format!("    not loaded; enter goes on {change}"),
+                    width,
+                    theme,
+                );
+                [
+                    Line::from(vec![name, text::span(title, Style::new())]),
+                    text::span(source, theme.faint).into(),
+                ]
+            }
+        }
+    }
 }
 
 impl SearchView {
     pub fn new(session: &mut Session) -> SearchView {
+        // This builds the index, so that the first letter does not wait for it.
+        session.search("");
         SearchView {
             query: LineEditor::default(),
-            // This builds the index, so that the first letter does not wait for it.
-            hits: session.search(""),
+            items: Vec::new(),
             scroll: Scroll::default(),
             is_typing: true,
+            awaits_code: false,
+            recalled: None,
         }
     }
 
     fn selected(&self) -> Option<NodeId> {
-        self.hits.get(self.scroll.selected).copied()
+        self.items.get(self.scroll.selected)?.node()
     }
 
     /// Whether the query names code, such as `module:wireguard`, and so has no hits.
@@ -48,33 +100,106 @@ impl SearchView {
     }
 
     /// The last of them may show only its first line.
-    fn hits_in_view(&self, area: Rect) -> &[NodeId] {
+    fn items_in_view(&self, area: Rect) -> &[Item] {
         let count = area.height.div_ceil(HIT_HEIGHT);
-        &self.hits[self.scroll.window(self.hits.len(), count.into())]
+        &self.items[self.scroll.window(self.items.len(), count.into())]
+    }
+
+    fn hit_count(&self) -> usize {
+        self.items
+            .iter()
+            .filter(|it| !matches!(it, Item::NearMiss(_)))
+            .count()
     }
 
     fn words_for_no_hits(&self, session: &Session) -> &'static str {
         if self.is_about_code() {
             "Enter shows what builds it."
+        } else if self.awaits_code {
+            "Looking in the tree's sources."
         } else if !self.query.text().trim().is_empty() {
-            "No name, prompt, value or help matches."
+            "Nothing matches."
         } else if session.workspace.project.kernel_source().is_some() {
-            "Type words, a line of a .config, ^A_PATTERN, module:NAME, file:PATH or device:ID."
+            "Type or paste what you have: words, a line of a .config, ^A_PATTERN, a module, a path, \
+             8086:2723, a line of lspci -nn, /dev/uinput, a symbol, or an error of modpost or mount. \
+             Up recalls an earlier search."
         } else {
-            "Type words, a line of a configuration, or ^A_PATTERN."
+            "Type words, a line of a configuration, or ^A_PATTERN. Up recalls an earlier search."
         }
+    }
+
+    fn search(&mut self, session: &mut Session) {
+        let query = self.query.text().trim();
+        self.items.clear();
+        self.scroll = Scroll::default();
+        self.awaits_code = false;
+        if self.is_about_code() {
+            return;
+        }
+        let is_kernel = session.workspace.project.kernel_source().is_some();
+        let is_clue = is_kernel && is_clue(query);
+        let mut found = Found::default();
+        if !is_clue || query.contains('/') {
+            found = session.search(query);
+        }
+        let may_be_name =
+            found.named == 0 && query.len() >= MIN_CLUE_LENGTH && !query.contains(' ');
+        self.awaits_code = is_clue || (is_kernel && may_be_name);
+        let unloaded = session
+            .engine()
+            .packages()
+            .map(|it| it.search(query, false));
+        let in_help = found.hits.split_off(found.named);
+        self.items.extend(found.hits.into_iter().map(Item::Hit));
+        self.items
+            .extend(unloaded.into_iter().flatten().map(Item::Unloaded));
+        self.items.extend(in_help.into_iter().map(Item::Hit));
+        self.items
+            .extend(found.near_misses.into_iter().map(Item::NearMiss));
+    }
+
+    /// Puts the options that build the query's code first, once those are known.
+    fn take_code(&mut self, session: &Session) {
+        let jobs = &session.advisor.jobs;
+        let query = self.query.text().trim();
+        let Some(modules) = self
+            .awaits_code
+            .then(|| jobs.modules_for_clue(&session.workspace, query))
+            .flatten()
+        else {
+            return;
+        };
+        self.awaits_code = false;
+        let selected = self.selected().filter(|_| self.scroll.selected > 0);
+        for option in modules.iter().flat_map(|it| &it.options).rev() {
+            if let Some(node) = session.engine().main_node(*option) {
+                self.items.retain(|it| it.node() != Some(node));
+                self.items.insert(0, Item::Hit(node));
+            }
+        }
+        let position = self.items.iter().position(|it| it.node() == selected);
+        self.scroll.selected = position.unwrap_or(0);
     }
 
     /// Returns whether the event was one for the query.
     fn edit_query(&mut self, event: &Event, session: &mut Session) -> bool {
         let before = self.query.text().to_owned();
-        let is_handled = self.query.handle(event);
-        if self.query.text() != before {
-            self.hits.clear();
-            if !self.is_about_code() {
-                self.hits = session.search(self.query.text());
+        let history = &session.search_history;
+        let recalled = match event {
+            Event::Key(Key::Up | Key::Ctrl('p')) if self.scroll.selected == 0 => {
+                self.recalled.unwrap_or(history.len()).checked_sub(1)
             }
-            self.scroll = Scroll::default();
+            Event::Key(Key::Ctrl('n')) => self.recalled.map(|it| it + 1),
+            _ => None,
+        };
+        let recalled = recalled.filter(|it| *it < history.len());
+        if let Some(index) = recalled {
+            self.recalled = recalled;
+            self.query = LineEditor::new(&history[index]);
+        }
+        let is_handled = recalled.is_some() || self.query.handle(event);
+        if self.query.text() != before {
+            self.search(session);
         }
         is_handled
     }
@@ -89,19 +214,27 @@ impl View for SearchView {
         if self.is_typing && self.edit_query(&input.event, session) {
             return Response::Handled;
         }
-        let length = self.hits.len();
+        let length = self.items.len();
+        if let Some(steps) = movement(input, whole_hits_in(area)) {
+            self.scroll.move_by(steps, length);
+            return Response::Handled;
+        }
+        session.remember_search(self.query.text().trim());
+        self.recalled = None;
         if input.event == Event::Key(Key::Tab) {
             self.is_typing = !self.is_typing;
         } else if input.action == Some(Action::Search) {
             self.is_typing = true;
         } else if input.action == Some(Action::Open) && self.is_about_code() {
             return Response::Run(Command::ShowCode(self.query.text().trim().into()));
-        } else if let Some(steps) = movement(input, whole_hits_in(area)) {
-            self.scroll.move_by(steps, length);
-        } else if self.scroll.activate(input, area, HIT_HEIGHT, length)
-            && let Some(node) = self.selected()
-        {
-            return Response::Run(Command::Jump(node));
+        } else if self.scroll.activate(input, area, HIT_HEIGHT, length) {
+            match self.items.get(self.scroll.selected) {
+                Some(Item::Hit(node) | Item::NearMiss(node)) => {
+                    return Response::Run(Command::Jump(*node));
+                }
+                Some(Item::Unloaded(found)) => return Response::Run(Command::Load(found.clone())),
+                None => {}
+            }
         } else {
             return Response::Ignored;
         }
@@ -109,23 +242,25 @@ impl View for SearchView {
     }
 
     fn draw(&mut self, session: &Session, area: Rect, buffer: &mut Buffer) {
-        if self.hits.is_empty() {
+        self.take_code(session);
+        if self.items.is_empty() {
             let mut page = Page::new(inset(area).width.into(), session.theme());
             page.text(self.words_for_no_hits(session), 0, session.theme().faint);
             return draw_list(page.into_lines(), None, session.theme(), area, buffer);
         }
-        self.scroll.follow(self.hits.len(), whole_hits_in(area));
-        let hit_lines = |node: &NodeId| row::hit_lines(session, *node, inset(area).width.into());
-        let lines = self.hits_in_view(area).iter().flat_map(hit_lines).collect();
+        self.scroll.follow(self.items.len(), whole_hits_in(area));
+        let lines = |item: &Item| item.lines(session, inset(area).width.into());
+        let lines = self.items_in_view(area).iter().flat_map(lines).collect();
         let selected = self.scroll.selected_in_window() * usize::from(HIT_HEIGHT);
         draw_list(lines, Some(selected), session.theme(), area, buffer);
     }
 
     fn draw_heading(&self, session: &Session, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let note = if area.width < MIN_WIDTH_FOR_COUNT || self.hits.is_empty() {
-            String::new()
-        } else {
-            format!(" {}", counted(self.hits.len(), "hit"))
+        let note = match self.hit_count() {
+            _ if area.width < MIN_WIDTH_FOR_COUNT || self.items.is_empty() => String::new(),
+            0 if self.awaits_code => " looking in the sources".into(),
+            0 => " nothing matches".into(),
+            count => format!(" {}", counted(count, "hit")),
         };
         let [query_area, note_area] =
             Layout::horizontal([Fill(1), Length(note.len() as u16)]).areas(area);
@@ -147,6 +282,7 @@ impl View for SearchView {
             (Action::Toggle, "toggle"),
             (Action::Why, "why"),
             (Action::Fix, "fix"),
+            (Action::MarkAll, "mark all"),
             (Action::Search, "type"),
             (Action::Close, "close"),
         ];
@@ -155,6 +291,12 @@ impl View for SearchView {
 
     fn focus(&self, _: &Session, _: Rect) -> Option<NodeId> {
         self.selected()
+    }
+
+    fn listed_options(&self, session: &Session) -> Vec<OptionId> {
+        let hits = self.items.iter().filter(|it| matches!(it, Item::Hit(_)));
+        hits.filter_map(|it| session.engine().tree()[it.node()?].named_option())
+            .collect()
     }
 
     fn has_pane(&self) -> bool {
@@ -166,6 +308,7 @@ impl View for SearchView {
     }
 
     fn questions(&self, session: &Session, area: Rect) -> Vec<Question> {
-        row::questions(session, self.hits_in_view(area), self.selected())
+        let in_view = Vec::from_iter(self.items_in_view(area).iter().filter_map(Item::node));
+        row::questions(session, &in_view, self.selected())
     }
 }

@@ -6,10 +6,11 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
 use ratatui::widgets::Widget;
 
-use super::outline::{Filter, Outline};
+use super::outline::Outline;
 use super::view::{Response, View};
-use crate::model::{Engine, NodeId, NodeKind};
+use crate::model::{Engine, NodeId, NodeKind, OptionId};
 use crate::tui::command::Command;
+use crate::tui::filter::Filter;
 use crate::tui::keymap::{Action, Input};
 use crate::tui::session::Session;
 use crate::tui::widgets::row::{self, Fold, Row};
@@ -26,6 +27,13 @@ pub struct TreeView {
 }
 
 impl TreeView {
+    /// With the filter that the settings ask for.
+    pub fn new(session: &Session) -> TreeView {
+        let mut view = TreeView::default();
+        view.outline.set_filter(session, session.settings.filter);
+        view
+    }
+
     pub fn cursor(&self) -> Option<NodeId> {
         self.outline.cursor()
     }
@@ -53,30 +61,28 @@ impl TreeView {
         let filter = match self.outline.filter() {
             Filter::All => Filter::Possible,
             Filter::Possible => Filter::Changeable,
-            Filter::Changeable | Filter::New => Filter::All,
+            _ => Filter::All,
         };
         self.set_filter(session, filter);
     }
 
-    pub fn toggle_only_new(&mut self, session: &mut Session) {
-        let filter = match self.outline.filter() {
-            Filter::New => Filter::All,
-            _ => Filter::New,
-        };
-        self.set_filter(session, filter);
+    pub fn filter(&self) -> Filter {
+        self.outline.filter()
     }
 
-    fn set_filter(&mut self, session: &mut Session, filter: Filter) {
+    pub fn set_filter(&mut self, session: &mut Session, filter: Filter) {
+        session.refresh();
         self.outline.set_filter(session, filter);
-        session.tell(match filter {
-            Filter::All => "Showing all options.",
-            Filter::Possible => {
-                "Hiding what is known to be impossible. \
-                 What is found later goes at the next change or fold."
-            }
-            Filter::Changeable => "Showing only what can be changed now.",
-            Filter::New => "Showing only the options that the file does not have yet.",
-        });
+        session.tell(filter.announcement());
+    }
+
+    /// The options that pass the filter, at the node and below it.
+    pub fn options_within(&self, session: &Session, top: NodeId) -> Vec<OptionId> {
+        self.outline.options_within(session, top)
+    }
+
+    pub fn step_down(&mut self) {
+        self.outline.scroll.move_by(1, self.outline.rows.len());
     }
 
     fn toggle_fold(&mut self, session: &Session, row: Row, height: usize) {
@@ -93,41 +99,29 @@ impl TreeView {
         scroll.top = scroll.top.max(top_to_show_end.min(scroll.selected));
     }
 
-    /// Returns whether there was a parent to go to.
-    fn go_to_parent(&mut self, session: &mut Session) -> bool {
-        let has_parent = self.outline.go_to_parent(session);
-        if !has_parent {
-            let key = session.key(Action::Quit);
-            session.tell(format!("This is the top. {key} quits."));
+    /// Goes out of the menu that the cursor is in and folds it, as Esc does in menuconfig. Returns
+    /// whether there was one.
+    fn leave_menu(&mut self, session: &Session, height: usize) -> bool {
+        if self.outline.leave_page(session) {
+            return true;
         }
-        has_parent
-    }
-
-    /// Goes out of the menu that the cursor is in and folds it, as Esc does in menuconfig.
-    fn leave_menu(&mut self, session: &mut Session, height: usize) {
         while let Some(row) = self.outline.row() {
             let is_menu = session.engine().tree()[row.node].kind != NodeKind::Option;
             if is_menu && row.fold == Fold::Unfolded {
-                return self.toggle_fold(session, row, height);
+                self.toggle_fold(session, row, height);
+                return true;
             }
-            if !self.go_to_parent(session) {
-                return;
+            if !self.outline.go_to_parent(session) {
+                break;
             }
         }
+        false
     }
 
     fn rows_in_view(&self, area: Rect) -> &[Row] {
         let Outline { rows, scroll, .. } = &self.outline;
         &rows[scroll.window(rows.len(), area.height.into())]
     }
-}
-
-/// Whether Enter folds and unfolds the row. On a menu that also has data, it edits that.
-fn folds_on_enter(engine: &dyn Engine, row: Row) -> bool {
-    let entry = &engine.tree()[row.node];
-    let has_data = |option| !engine.kind(option).is_switch() && engine.is_changeable(option);
-    let is_plain_menu = entry.kind != NodeKind::Option && !entry.option.is_some_and(has_data);
-    (row.fold != Fold::Leaf && is_plain_menu) || only_folds(engine, row)
 }
 
 /// Whether the row has rows below it, and no value of its own to change.
@@ -143,11 +137,17 @@ impl View for TreeView {
             return Response::Handled;
         }
         let is_activated = self.outline.scroll.activate(input, area, 1, length);
+        if input.action == Some(Action::Close) && session.marks.is_empty() {
+            return match self.leave_menu(session, height) {
+                true => Response::Handled,
+                false => Response::Run(Command::LeaveTop),
+            };
+        }
         let Some(row) = self.outline.row() else {
             return Response::Ignored;
         };
         match (input.action, row.fold) {
-            _ if is_activated && folds_on_enter(session.engine(), row) => {
+            _ if is_activated && row.fold != Fold::Leaf => {
                 self.toggle_fold(session, row, height);
             }
             _ if is_activated => return Response::Run(Command::Edit(row.node)),
@@ -160,9 +160,8 @@ impl View for TreeView {
             (Some(Action::Unfold), Fold::Unfolded) => self.outline.scroll.move_by(1, length),
             (Some(Action::Unfold), Fold::Leaf) => {}
             (Some(Action::Fold), _) => {
-                self.go_to_parent(session);
+                self.outline.go_to_parent(session);
             }
-            (Some(Action::Close), _) => self.leave_menu(session, height),
             _ => return Response::Ignored,
         }
         Response::Handled
@@ -176,7 +175,12 @@ impl View for TreeView {
         }
         scroll.follow(length, height);
         let selected = Some(scroll.selected_in_window());
-        let lines = row::tree_lines(session, self.rows_in_view(area), inset(area).width.into());
+        let lines = row::tree_lines(
+            session,
+            self.rows_in_view(area),
+            self.cursor(),
+            inset(area).width.into(),
+        );
         draw_list(lines, selected, session.theme(), area, buffer);
     }
 
@@ -187,23 +191,41 @@ impl View for TreeView {
             Some(menus) if menus.is_empty() => "Top".into(),
             Some(menus) => menus.join(" > "),
         };
-        let note = match self.outline.filter() {
-            Filter::All => "",
-            Filter::Possible => "impossible hidden",
-            Filter::Changeable => "changeable only",
-            Filter::New => "new only",
+        let note = match (&session.comparison, self.filter()) {
+            (Some(other), Filter::Different) => {
+                let count = other.count_below(session.engine(), NodeId::ROOT);
+                format!("{count} differ from {}", other.name())
+            }
+            (Some(other), Filter::All) => format!("beside {}", other.name()),
+            (_, Filter::New) => format!("{} new left", session.workspace.unseen_options().len()),
+            (_, filter) => filter.label().into(),
         };
-        text::heading(&title, note, area.width, session.theme()).render(area, buffer);
+        let note = text::clip_end(&note, usize::from(area.width) / 2, session.theme());
+        text::heading(&title, &note, area.width, session.theme()).render(area, buffer);
         None
     }
 
     fn hints(&self, session: &Session) -> Vec<Hint> {
         let mut hints = vec![(Action::Toggle, "toggle")];
+        if session.comparison.is_some() {
+            hints.push((Action::Take, "take"));
+        }
+        if self.filter() == Filter::New {
+            hints.push((Action::NextNew, "next new"));
+        }
         if session.engine().takes_new_facts() {
             hints.push((Action::Add, "add"));
         }
         hints.push((Action::Search, "search"));
-        hints.extend([(Action::Why, "why"), (Action::Fix, "fix")]);
+        hints.push((Action::Why, "why"));
+        // At 80 columns there is room for only one of these two.
+        let needs_fix = self.cursor().is_some_and(|node| session.is_locked(node))
+            || !session.summary.conflicts.is_empty();
+        hints.push(if needs_fix {
+            (Action::Fix, "fix")
+        } else {
+            (Action::Compare, "compare")
+        });
         if session.engine().is_made_of_packages() {
             hints.push((Action::Parts, "packages"));
             hints.push((Action::Generate, "build tree"));
@@ -211,16 +233,21 @@ impl View for TreeView {
         hints.extend([
             (Action::Undo, "undo"),
             (Action::Changes, "changes"),
-            (Action::Details, "details"),
+            (Action::Mark, "mark"),
+            (Action::Filters, "filter"),
             (Action::Save, "save"),
             (Action::Quit, "quit"),
-            (Action::Keys, "keys"),
+            (Action::Help, "help"),
         ]);
         Hint::for_actions(session, &hints)
     }
 
     fn focus(&self, _: &Session, _: Rect) -> Option<NodeId> {
         self.cursor()
+    }
+
+    fn listed_options(&self, session: &Session) -> Vec<OptionId> {
+        self.options_within(session, NodeId::ROOT)
     }
 
     fn has_pane(&self) -> bool {

@@ -8,7 +8,7 @@ use std::any::Any;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
 
-use crate::model::NodeId;
+use crate::model::{NodeId, OptionId};
 use crate::tui::command::Command;
 use crate::tui::keymap::Input;
 use crate::tui::session::Session;
@@ -28,6 +28,11 @@ pub trait View: Any {
     /// The node that keys such as `y` and `w` act on.
     fn focus(&self, _session: &Session, _area: Rect) -> Option<NodeId> {
         None
+    }
+
+    /// All the options that the view lists, whether or not they are in sight.
+    fn listed_options(&self, _session: &Session) -> Vec<OptionId> {
+        Vec::new()
     }
 
     /// For a view that covers only the bottom of the one below it: how many rows it wants.

@@ -9,7 +9,7 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::text::{clip_end, clip_start, first_line, justify, span};
-use crate::model::{Change, Engine, OptionId, Reason, change_words, reason_lines};
+use crate::model::{Change, Engine, NodeId, OptionId, Reason, change_words, reason_lines};
 use crate::source::printable;
 use crate::tui::command::Command;
 use crate::tui::theme::Theme;
@@ -22,6 +22,8 @@ pub struct Page {
     lines: Vec<PageLine>,
     width: usize,
     theme: Theme,
+    /// What its explanations are about. Its details have what those leave out.
+    pub subject: Option<NodeId>,
 }
 
 struct PageLine {
@@ -36,6 +38,7 @@ impl Page {
             lines: Vec::new(),
             width: width.max(1),
             theme: *theme,
+            subject: None,
         }
     }
 
@@ -61,6 +64,15 @@ impl Page {
 
     pub fn truncate(&mut self, height: usize) {
         self.lines.truncate(height);
+    }
+
+    /// Keeps the lines that have all of the words, in any case.
+    pub fn narrow(&mut self, words: &str) {
+        let words = words.to_lowercase();
+        self.lines.retain(|line| {
+            let text = line.text.to_string().to_lowercase();
+            words.split_whitespace().all(|word| text.contains(word))
+        });
     }
 
     /// One line, which is not wrapped.
@@ -157,8 +169,16 @@ impl Page {
 
     /// An explanation, in which each line links to the option that it names.
     pub fn reasons(&mut self, engine: &dyn Engine, reasons: &[Reason]) {
+        // At each depth, the option that the lines below it are about.
+        let mut subjects = vec![self.subject];
         for line in reason_lines(engine, reasons) {
+            subjects.truncate(line.depth + 1);
+            let subject = subjects.last().copied().flatten();
+            subjects.push(line.option.and_then(|it| engine.main_node(it)).or(subject));
             let mut item = self.item(&line.text, 2 + 2 * line.depth, Style::new());
+            if let (Some(node), true) = (subject, line.is_abridgement) {
+                item.link(Command::ShowDetails(node));
+            }
             if let Some(option) = line.option {
                 item.highlight(engine.name(option)).link_to(engine, option);
             }

@@ -18,10 +18,8 @@ use crate::workspace::ask::{explain_present, with_default};
 use crate::workspace::wording;
 use crate::workspace::wording::value_words;
 
-/// A lower pane leaves out the prompt, the relations and the empty lines.
+/// A lower pane leaves out the prompt and the empty lines.
 const MIN_ROOMY_HEIGHT: u16 = 13;
-/// The pane ends after this much text, which bounds what moving the cursor sends to the terminal.
-const MAX_TEXT_BYTES: usize = 950;
 
 pub fn pane(session: &Session, node: NodeId, size: Size) -> Page {
     let engine = session.engine();
@@ -31,7 +29,21 @@ pub fn pane(session: &Session, node: NodeId, size: Size) -> Page {
     if is_roomy {
         write_prompt(session, &mut page, node);
     }
-    write_state(session, &mut page, node, if is_roomy { 6 } else { 3 });
+    write_state(
+        session,
+        &mut page,
+        node,
+        (usize::from(size.height) / 3).max(3),
+    );
+    if let Some((other, comparison)) = session.difference_at(node).zip(session.comparison.as_ref())
+    {
+        let text = format!(
+            "In {} it is {}.",
+            comparison.name(),
+            engine.spell(other.option, &other.value)
+        );
+        page.text(&text, 0, session.theme().changed);
+    }
     let is_heading = engine.tree()[node]
         .named_option()
         .is_none_or(|option| matches!(engine.origin(option), Origin::Heading | Origin::Part));
@@ -44,8 +56,13 @@ pub fn pane(session: &Session, node: NodeId, size: Size) -> Page {
         }
         page.help(&help);
     }
-    if is_roomy && let Some(option) = engine.tree()[node].option {
-        page.gap();
+    if let Some(option) = engine.tree()[node].option
+        && page.height() < size.height.into()
+    {
+        if is_roomy {
+            page.gap();
+        }
+        write_references(session, &mut page, option);
         write_relations(session, &mut page, option);
     }
     cut_to_fit(session, &mut page, size.height.into());
@@ -134,6 +151,12 @@ pub fn explain(session: &Session, node: NodeId) -> Vec<Reason> {
     }
 }
 
+pub fn write_references(session: &Session, page: &mut Page, option: OptionId) {
+    for (heading, text) in session.engine().references(option) {
+        page.item(&format!("{heading}: {text}"), 0, session.theme().faint);
+    }
+}
+
 fn write_relations(session: &Session, page: &mut Page, option: OptionId) {
     for Relation { heading, options } in session.engine().relations(option) {
         write_names(session, page, heading, &options);
@@ -188,20 +211,10 @@ fn write_names(session: &Session, page: &mut Page, heading: &str, options: &[Opt
 }
 
 fn cut_to_fit(session: &Session, page: &mut Page, height: usize) {
-    let mut bytes = 0;
-    let mut fitting = 0;
-    for line in page.lines().take(height) {
-        let lengths = line.spans.iter().map(|span| span.content.trim().len());
-        bytes += lengths.sum::<usize>();
-        if bytes > MAX_TEXT_BYTES {
-            break;
-        }
-        fitting += 1;
-    }
-    if page.lines().skip(fitting).any(|line| line.width() > 0) {
+    if page.lines().skip(height).any(|line| line.width() > 0) {
         let theme = session.theme();
         let (ellipsis, key) = (theme.glyphs().ellipsis, session.key(Action::Details));
-        page.truncate(fitting.min(height.saturating_sub(1)));
+        page.truncate(height.saturating_sub(1));
         page.line(span(format!("{ellipsis} {key} for more"), theme.faint));
     }
 }
@@ -251,9 +264,12 @@ fn way_out(session: &Session, node: NodeId) -> (String, Style) {
     }
 }
 
-fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
-    let what = match &fix.settings()[..] {
-        [] => "can be set".into(),
+/// Such as "set A=y B=m and 1 more".
+pub fn deed(engine: &dyn Engine, fix: &Fix) -> String {
+    let mut settings = fix.settings();
+    settings.retain(|it| !fix.kept_off.contains(&it.option));
+    match &settings[..] {
+        [] => "set it as it is".into(),
         [only] if only.value == Value::Open => format!("withdraw {}", engine.name(only.option)),
         [only] => format!("set {}", engine.assignment(only)),
         several if !engine.has_defaults() => counted(several.len(), "change"),
@@ -261,7 +277,11 @@ fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
             let each = several.iter().map(|it| engine.assignment(it));
             format!("set {}", abridged(each, 2, " "))
         }
-    };
+    }
+}
+
+fn fix_summary(engine: &dyn Engine, fix: &Fix) -> String {
+    let what = deed(engine, fix);
     // The harm comes first, since the end of the line may be cut off.
     match wording::losses(engine, fix).len() {
         _ if fix.is_drastic() => format!("drastic; {what}"),

@@ -11,7 +11,6 @@ use super::page::Page;
 use super::text::inset;
 use crate::tui::theme::Theme;
 
-const MAX_DETAILS: usize = 6;
 const MAX_TEXT_HEIGHT: usize = 12;
 
 pub struct Prompt {
@@ -21,6 +20,8 @@ pub struct Prompt {
 }
 
 impl Prompt {
+    pub const MAX_DETAILS: usize = 6;
+
     pub fn new(question: &str, width: usize, theme: &Theme) -> Prompt {
         let mut text = Page::new(width, theme);
         text.heading(question);
@@ -33,11 +34,14 @@ impl Prompt {
 
     /// Lists the first few below the question, and counts the rest.
     pub fn details(mut self, details: &[String], style: Style) -> Prompt {
-        for detail in details.iter().take(MAX_DETAILS) {
+        for detail in details.iter().take(Prompt::MAX_DETAILS) {
             self.text.text(detail, 2, style);
         }
-        if details.len() > MAX_DETAILS {
-            let rest = format!("and {} more", details.len() - MAX_DETAILS);
+        if details.len() > Prompt::MAX_DETAILS {
+            let rest = format!(
+                "and {} more; down shows them",
+                details.len() - Prompt::MAX_DETAILS
+            );
             self.text.text(&rest, 2, style);
         }
         self

@@ -7,12 +7,14 @@ use unicode_width::UnicodeWidthStr;
 use super::tag::Tag;
 use super::text::{clip_end, clip_start, justify, span, width_of};
 use crate::model::{Engine, Kind, NodeId, NodeKind, OptionId, Origin, Status, Tri, Value, repeats};
-use crate::tui::session::Session;
+use crate::tui::session::{Names, Session};
 use crate::workspace::Question;
 
 const MAX_MARKER_WIDTH: usize = 24;
 /// A name may take this much, or half the row if that is more.
 const NAME_WIDTH: usize = 30;
+
+const MIN_WIDTH_FOR_NAMES: usize = 82;
 
 /// A node as the tree lists it.
 #[derive(Clone, Copy)]
@@ -30,24 +32,37 @@ pub enum Fold {
     Unfolded,
 }
 
-/// The rows as they stand below each other. A cause that locks a run of rows is on the first only.
-pub fn tree_lines(session: &Session, rows: &[Row], width: usize) -> Vec<Line<'static>> {
+/// The rows as they stand below each other. A cause that locks a run of rows is on the first only,
+/// and on the one under the cursor.
+pub fn tree_lines(
+    session: &Session,
+    rows: &[Row],
+    cursor: Option<NodeId>,
+    width: usize,
+) -> Vec<Line<'static>> {
     let (mut lines, mut last_cause) = (Vec::new(), String::new());
     for row in rows {
+        let has_cursor = cursor == Some(row.node);
         let mut tag = Tag::of(session, row.node);
         if tag.status.is_none() {
             last_cause.clear();
-        } else if tag.text == last_cause {
-            tag = Tag::default();
-        } else {
+        } else if tag.text != last_cause {
             last_cause.clone_from(&tag.text);
+        } else if !has_cursor {
+            tag = Tag::default();
         }
-        lines.push(tree_line(session, *row, &tag, width));
+        lines.push(tree_line(session, *row, &tag, has_cursor, width));
     }
     lines
 }
 
-fn tree_line(session: &Session, row: Row, tag: &Tag, width: usize) -> Line<'static> {
+fn tree_line(
+    session: &Session,
+    row: Row,
+    tag: &Tag,
+    has_cursor: bool,
+    width: usize,
+) -> Line<'static> {
     let (engine, theme) = (session.engine(), session.theme());
     let mut children = engine.tree().children(row.node);
     let is_greyed = session.is_locked(row.node)
@@ -63,17 +78,42 @@ fn tree_line(session: &Session, row: Row, tag: &Tag, width: usize) -> Line<'stat
     spans.extend(marker_span(session, row.node, style));
 
     let room = width.saturating_sub(width_of(&spans));
-    let label = label(engine, row.node);
+    let mut label = label(engine, row.node);
+    let name = engine.tree()[row.node]
+        .named_option()
+        .map(|it| engine.name(it));
+    let name = name.filter(|name| !repeats(name, &label));
+    if let (Some(name), Names::BeforePrompts) = (name, session.names) {
+        label = format!("{name}  {label}");
+    }
     // The prompt matters more than the tag, which shrinks to one word, and then goes.
-    let mut forms = [&*tag.text].into_iter().chain(tag.status.map(Status::name));
-    let tag_text = forms.find(|form| label.width() + form.width() < room);
-    let tag_text = tag_text.unwrap_or_default();
+    let forms = Vec::from_iter([&*tag.text].into_iter().chain(tag.status.map(Status::name)));
+    let fitting = forms
+        .iter()
+        .find(|form| label.width() + form.width() < room);
+    let shortest = forms
+        .last()
+        .filter(|it| (has_cursor || tag.is_vital) && 2 * it.width() < room);
+    let tag_text = fitting.or(shortest).copied().unwrap_or_default();
+    let room = room.saturating_sub(tag_text.width() + usize::from(!tag_text.is_empty()));
     spans.push(span(clip_end(&label, room, theme), style));
+    if let Some(name) = name
+        && session.names == Names::WhereThereIsRoom
+        && width >= MIN_WIDTH_FOR_NAMES
+        && label.width() + name.width() + 3 <= room
+    {
+        spans.push(span(format!("  {name}"), theme.name.patch(theme.faint)));
+    }
     justify(spans, span(tag_text, tag.style), width)
 }
 
 /// A search hit: its value, name and prompt, and below that its way through the menus.
-pub fn hit_lines(session: &Session, node: NodeId, width: usize) -> [Line<'static>; 2] {
+pub fn hit_lines(
+    session: &Session,
+    node: NodeId,
+    is_near_miss: bool,
+    width: usize,
+) -> [Line<'static>; 2] {
     let (engine, theme) = (session.engine(), session.theme());
     let entry = &engine.tree()[node];
     let is_locked = session.is_locked(node);
@@ -93,7 +133,10 @@ pub fn hit_lines(session: &Session, node: NodeId, width: usize) -> [Line<'static
     }
 
     let tag = Tag::of(session, node);
-    let tag = span(clip_end(&tag.text, width / 2, theme), tag.style);
+    let tag = match is_near_miss {
+        true => span("near miss", theme.changed),
+        false => span(clip_end(&tag.text, width / 2, theme), tag.style),
+    };
     let path = engine.tree().path(node).join(" > ");
     let path = clip_start(&path, width.saturating_sub(tag.width() + 6), theme);
     let path = span(format!("    {path}"), theme.faint);

@@ -2,9 +2,12 @@
 
 use ratatui::style::Style;
 
-use crate::model::{Engine, Fact, NodeId, NodeKind, OptionId, Origin, Reason, Status};
+use crate::model::{Engine, Fact, Goal, NodeId, NodeKind, OptionId, Origin, Reason, Status};
 use crate::solver::{Solvable, Verdict};
+use crate::source::shortened;
 use crate::tui::session::Session;
+
+const MAX_OTHER_VALUE: usize = 18;
 
 #[derive(Default)]
 pub struct Tag {
@@ -12,10 +15,18 @@ pub struct Tag {
     pub style: Style,
     /// Stands in for the text where there is little room.
     pub status: Option<Status>,
+    /// The prompt gives way to it.
+    pub is_vital: bool,
 }
 
 impl Tag {
     pub fn of(session: &Session, node: NodeId) -> Tag {
+        if let Some(text) = selection_words(session, node) {
+            return Tag {
+                is_vital: true,
+                ..Tag::new(&text, session.theme().changed)
+            };
+        }
         match session.engine().tree()[node].option {
             Some(option) if session.summary.conflicts.contains(&option) => {
                 Tag::new("conflict", session.theme().bad)
@@ -30,9 +41,33 @@ impl Tag {
         Tag {
             text: text.into(),
             style,
-            status: None,
+            ..Tag::default()
         }
     }
+}
+
+/// That the row is marked; or its other value, and how many differ below it.
+fn selection_words(session: &Session, node: NodeId) -> Option<String> {
+    let engine = session.engine();
+    if engine.tree()[node]
+        .option
+        .is_some_and(|it| session.marks.contains(&it))
+    {
+        return Some("marked".into());
+    }
+    let mut parts = Vec::new();
+    if let Some(Goal { option, value }) = session.difference_at(node) {
+        parts.push(format!(
+            "other: {}",
+            shortened(&engine.spell(option, &value), MAX_OTHER_VALUE)
+        ));
+    }
+    match session.comparison.as_ref()?.count_below(engine, node) {
+        0 => {}
+        1 => parts.push("1 differs".into()),
+        count => parts.push(format!("{count} differ")),
+    }
+    (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 fn available(session: &Session, option: OptionId) -> Tag {
@@ -54,6 +89,7 @@ fn locked(session: &Session, node: NodeId) -> Tag {
         text,
         style,
         status: Some(status),
+        is_vital: false,
     };
     if entry.kind == NodeKind::Comment {
         return Tag::default();
@@ -94,7 +130,7 @@ fn locked(session: &Session, node: NodeId) -> Tag {
             with_cause(text, Status::Excluded)
         }
         _ => {
-            let cause = nearest_cause(engine, entry.option, &obstacles(engine, node));
+            let cause = nearest_cause(engine, entry.option, is_on, &obstacles(engine, node));
             let text = cause.unwrap_or(Status::Locked.name().into());
             with_cause(text, Status::Locked)
         }
@@ -125,10 +161,15 @@ fn lacks_a_package(engine: &dyn Solvable, node: NodeId) -> bool {
 fn nearest_cause(
     engine: &dyn Engine,
     subject: Option<OptionId>,
+    is_on: bool,
     reasons: &[Reason],
 ) -> Option<String> {
     let reason = reasons.first()?;
     match &reason.fact {
+        Fact::Needs { option, wanted, .. } if is_on => Some(format!(
+            "always on; {}{wanted} frees it",
+            engine.name(*option)
+        )),
         Fact::Needs { option, wanted, .. } => {
             Some(format!("needs {}{wanted}", engine.name(*option)))
         }
@@ -141,7 +182,7 @@ fn nearest_cause(
             Some(format!("held by {}", engine.name(*owner)))
         }
         Fact::OneOf | Fact::AllOf | Fact::PromptHidden => {
-            nearest_cause(engine, subject, &reason.because)
+            nearest_cause(engine, subject, is_on, &reason.because)
         }
         _ => None,
     }

@@ -63,7 +63,7 @@ pub(super) fn reach(
     if request.action == Action::Set && aim.requirements().is_empty() {
         let mut kept_off = Vec::new();
         if request.is_lean {
-            kept_off = keeping_off(workspace.engine(), &aim, keeps, &[]);
+            kept_off = keeping_off(workspace.engine(), workspace.weights(), &aim, keeps, &[]);
         }
         set_exactly(workspace, &kept_off, aim.goals(), &mut outcome);
         if outcome.applied.is_some() {
@@ -79,7 +79,7 @@ pub(super) fn reach(
         Some(fix) => {
             let mut advice = Advice::new(aim.clone(), Verdict::Fixable(vec![fix]));
             if request.is_lean {
-                advice.add_lean_forms(workspace.engine(), keeps);
+                advice.add_lean_forms(workspace.engine(), workspace.weights(), keeps);
             }
             advice
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Absence, Action, Outcome, Request, Subject, Suggestion};
-use crate::model::{Engine, Goal, NamedGoal, OptionId, abridged, listed};
+use crate::model::{Edit, Engine, Goal, NamedGoal, OptionId, abridged, listed};
 use crate::project::ToolRemedy;
 use crate::solver::{Aim, Fix, Solvable, Verdict};
 use crate::source::{CommandLine, command_line, shell_flag};
@@ -32,13 +32,23 @@ pub(super) fn after_applying(now: &dyn Engine, outcome: &Outcome) -> Vec<Suggest
     if let Some(fix) = outcome.applied_fix()
         && let Some((words, lean)) = wording::lean_words(fix).zip(fix.lean.as_ref())
     {
-        let mut kept_off = lean.settings();
-        kept_off.retain(|it| lean.kept_off.contains(&it.option));
+        // What the defaults have selected is a line of the file by now, so each is named.
+        let mut trial = outcome.engine.fork();
+        let goals = outcome.advice.iter().flat_map(|it| it.aim.goals());
+        trial.apply(&Vec::from_iter(
+            lean.settings().iter().chain(goals).map(Edit::from),
+        ));
+        let spared = fix
+            .effects
+            .iter()
+            .filter(|it| it.turns_on() && trial.is_changeable(it.option));
+        let mut kept_off = Vec::from_iter(spared.map(|it| trial.present(it.option)));
+        kept_off.retain(|it| !now.holds(it));
         all.push(saying(format!("{words}; --lean asks for that.")));
         if kept_off.len() <= MAX_NAMED_CHANGES {
             all.push(offering(
                 "To get it now:",
-                command_line("set --autoremove", &assignments(now, &kept_off)),
+                command_line("set", &assignments(now, &kept_off)),
             ));
         }
     }
@@ -48,6 +58,9 @@ pub(super) fn after_applying(now: &dyn Engine, outcome: &Outcome) -> Vec<Suggest
         all.push(saying(format!(
             "No option needs these now, and --autoremove would take them back: {names}"
         )));
+        if unneeded.is_guess {
+            all.push(saying("That goes by the model alone: you may have had them before, or need them at run time."));
+        }
         all.push(offering(
             "To do that now:",
             command_line("set", &assignments(now, &unneeded.settings)),
@@ -124,6 +137,12 @@ pub(super) fn for_outcome(request: &Request, outcome: &Outcome) -> Vec<Suggestio
 fn for_fix(request: &Request, outcome: &Outcome, aim: &Aim, fix: &Fix) -> Suggestion {
     let engine = &*outcome.engine;
     let wanted = outcome.wanted();
+    if let (Some(option), false) = (fix.harm.made_up.first(), wanted.is_empty()) {
+        let name = engine.name(*option);
+        let operands = [vec![format!("{name}=VALUE")], wanted].concat();
+        let words = format!("{name} needs a value first. With yours in place of VALUE:");
+        return offering(words, command_line("set --fix", &operands));
+    }
     match (request.action, wording::drastic_words(engine, fix)) {
         (Action::Explain | Action::Set, _) if outcome.is_for_other_board() => {
             let operands = if wanted.is_empty() {

@@ -88,6 +88,9 @@ impl Outcome {
                         "No fix for {wanted} was found, and no proof that there is none. Now it:"
                     )
                 }
+                Some(Verdict::Impossible) if self.needs_packages() => {
+                    format!("{wanted} needs a package that is not loaded:")
+                }
                 Some(Verdict::Impossible) => {
                     format!("{wanted} {}:", lack.unwrap_or("is impossible"))
                 }

@@ -222,12 +222,14 @@ impl Invocation<'_> {
                 }
             }
             Command::Import(path) => {
-                let (name, text) = (path.to_string_lossy(), source::read_named(path)?);
+                let (name, text) = setup.file_to_import(repository, path)?;
+                let target = setup.target.clone();
                 if self.ignore_errors {
                     setup.import_what_loads(repository, &name, &text)?;
                 } else {
                     setup.import(repository, &name, &text)?;
                 }
+                setup.warn_of_other_board(repository, &name, &target);
             }
             Command::Export(_) | Command::Check | Command::Resolve | Command::Tree(_) => {}
         }

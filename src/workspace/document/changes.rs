@@ -5,17 +5,41 @@ use rustc_hash::FxHashSet;
 use super::Workspace;
 use super::notices::overruled_lines;
 use crate::model::{Change, Edit, FileKind, OptionId, SavedLine, Value};
+use crate::solver::Solvable;
 use crate::workspace::diff::{Difference, differences};
 
 impl Workspace {
     pub fn changes(&self) -> Difference {
         let mut edited: FxHashSet<OptionId> = self.history.pins.keys().copied().collect();
         edited.extend(self.pending_edits().iter().map(|edit| edit.option));
+        self.changes_from(&*self.baseline, &edited)
+    }
+
+    /// The configuration as it was before any edit or save of this run, in the present model.
+    pub fn as_opened(&self) -> Box<dyn Solvable> {
+        let mut opened = self.engine.fork();
+        match &self.file.opened {
+            Some(start) => drop(opened.load_file(&start.name, &start.text)),
+            None => opened.load(&[]),
+        }
+        opened
+    }
+
+    /// The options that the user has given other values, whether or not those are saved.
+    pub(super) fn set_since_opening(&self) -> Vec<OptionId> {
+        let edited = self.history.touched.iter().chain(self.history.pins.keys());
+        let causes = self
+            .changes_from(&*self.as_opened(), &edited.copied().collect())
+            .causes;
+        causes.iter().map(|change| change.option).collect()
+    }
+
+    fn changes_from(&self, earlier: &dyn Solvable, edited: &FxHashSet<OptionId>) -> Difference {
         let is_cause = |change: &Change| {
             let input = self.engine.input(change.option);
             edited.contains(&change.option) && input.is_none_or(|input| *input == change.to)
         };
-        let all = differences(&*self.baseline, self.engine());
+        let all = differences(earlier, self.engine());
         let (causes, consequences) = all.into_iter().partition(is_cause);
         Difference {
             causes,
@@ -62,31 +86,6 @@ impl Workspace {
 
     pub fn loaded_value(&self, option: OptionId) -> &Value {
         self.baseline.value(option)
-    }
-
-    /// Whether the option can be changed, and the file has no line for it. With no file, nothing
-    /// is new.
-    pub fn was_new(&self, option: OptionId) -> bool {
-        let has_file = self
-            .file
-            .start
-            .as_ref()
-            .is_some_and(|start| !start.is_fallback);
-        has_file
-            && self.engine.file_kind() == FileKind::Values
-            && self.baseline.input(option).is_none()
-            && self.engine.is_changeable(option)
-            && !self
-                .file
-                .contents
-                .results
-                .iter()
-                .any(|line| line.goal.option == option)
-    }
-
-    /// Whether oldconfig would still ask about the option.
-    pub fn is_new(&self, option: OptionId) -> bool {
-        self.was_new(option) && self.engine.input(option).is_none()
     }
 
     /// The line of the loaded file that gives the option its input, unless that was edited since.

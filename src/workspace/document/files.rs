@@ -26,7 +26,7 @@ pub enum Obstacle {
 pub enum SaveFormat {
     Full,
     Minimal,
-    /// The user's own changes.
+    /// The user's own changes since the file was opened.
     Fragment,
 }
 
@@ -139,10 +139,14 @@ impl Workspace {
             .iter()
             .map(|change| change.option)
             .collect();
+        let mut since_opening = Vec::new();
+        if format == SaveFormat::Fragment {
+            since_opening = self.set_since_opening();
+        }
         let text = self.engine.render(match format {
             SaveFormat::Full => Format::Full,
             SaveFormat::Minimal => Format::Minimal,
-            SaveFormat::Fragment => Format::Fragment(&own),
+            SaveFormat::Fragment => Format::Fragment(&since_opening),
         });
         let saved = save_unless_changed(path, &text, agreed_to)?;
         let is_open_file = self.is_open_file(path);
@@ -163,8 +167,8 @@ impl Workspace {
                 text,
                 is_fallback: false,
             });
-            self.earlier.clear();
-            self.later.clear();
+            self.file.package_changes.clear();
+            self.earlier.iter_mut().for_each(|it| it.warnings.clear());
             self.file.mismatches.clear();
             self.loading
                 .unset_variables

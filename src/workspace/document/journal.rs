@@ -178,17 +178,9 @@ impl Workspace {
 impl Journal {
     /// `state_home` is `$XDG_STATE_HOME`.
     pub fn new(state_home: &Path, config: &Path) -> Journal {
-        // The file may not exist yet, so only its folder is resolved.
-        let config = match (config.parent().map(Path::canonicalize), config.file_name()) {
-            (Some(Ok(folder)), Some(name)) => folder.join(name),
-            _ => config.to_owned(),
-        };
-        // CRC-32 never changes between releases, which the standard hasher may.
-        let mut checksum = flate2::Crc::new();
-        checksum.update(config.as_os_str().as_bytes());
         Journal {
             folder: state_home.join("yconfig/journal"),
-            stem: format!("{:08x}-", checksum.sum()),
+            stem: format!("{}-", state_name(config)),
             own: None,
             last_line: None,
             abandoned: Vec::new(),
@@ -304,4 +296,17 @@ fn delete(files: impl IntoIterator<Item = LockedFile>) {
             log::debug!("cannot delete the journal {}: {cause}", path.display());
         }
     }
+}
+
+/// What stands for a configuration's path in the names of the files that are kept about it.
+pub(super) fn state_name(config: &Path) -> String {
+    // The file may not exist yet, so only its folder is resolved.
+    let config = match (config.parent().map(Path::canonicalize), config.file_name()) {
+        (Some(Ok(folder)), Some(name)) => folder.join(name),
+        _ => config.to_owned(),
+    };
+    // CRC-32 never changes between releases, which the standard hasher may.
+    let mut checksum = flate2::Crc::new();
+    checksum.update(config.as_os_str().as_bytes());
+    format!("{:08x}", checksum.sum())
 }

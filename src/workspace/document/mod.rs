@@ -9,6 +9,7 @@ mod facts;
 mod files;
 mod journal;
 mod loading;
+mod new_options;
 mod notices;
 mod opening;
 mod packages;
@@ -21,7 +22,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::model::{Contents, Edit, OptionId, SavedLine, Value};
+use crate::model::{Contents, Edit, OptionId, Value};
 use crate::project::unset_variables::UnsetVariable;
 use crate::project::{Mismatch, OtherBuilds, Project, Start};
 use crate::solver::{PackageChange, Solvable, Solver, Weights};
@@ -37,7 +38,7 @@ pub use opening::LoadedFile;
 pub use packages::write_build_files;
 pub use provisional::Settled;
 pub use retired::{carry_over, retired};
-pub use review::{LoadChange, is_loss};
+pub use review::{LoadChange, is_loss, is_lost_setting};
 pub use valueless::{lacks_value, valueless_numbers};
 
 pub struct Workspace {
@@ -49,7 +50,8 @@ pub struct Workspace {
     loading: Loading,
     file: SavedFile,
     history: History,
-    /// One for each change of packages since the last save.
+    new_options: new_options::NewOptions,
+    /// One for each change of packages that can be undone.
     earlier: Vec<Snapshot>,
     /// One for each change of packages that can be redone.
     later: Vec<Snapshot>,
@@ -78,6 +80,10 @@ struct SavedFile {
     mismatches: Vec<Mismatch>,
     /// The options that the user has changed and saved since it was opened.
     saved_edits: Vec<OptionId>,
+    /// The changes of packages that lead from it to the open configuration.
+    package_changes: Vec<PackageChange>,
+    /// As it was before any save of this run.
+    opened: Option<Start>,
     /// Read when it is first asked for.
     backup: OnceCell<Option<Box<dyn Solvable>>>,
 }
@@ -103,11 +109,11 @@ struct Step {
 /// The state that undoing, or redoing, a change of packages leads to.
 struct Snapshot {
     changes: Vec<PackageChange>,
+    /// The changes that take those back.
+    reversal: Vec<PackageChange>,
     warnings: Vec<Diagnostic>,
     engine: Box<dyn Solvable>,
-    baseline: Box<dyn Solvable>,
     history: History,
-    requests: Vec<SavedLine>,
 }
 
 impl Workspace {

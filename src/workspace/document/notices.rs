@@ -7,7 +7,7 @@ use super::valueless::valueless_numbers;
 use crate::model::{
     Engine, Fact, Goal, OptionId, SavedLine, Value, abridged, counted, listed, titled, value_words,
 };
-use crate::project::{MissingFile, Project};
+use crate::project::{EcosProject, Language, MissingFile, Project};
 use crate::solver::Solvable;
 use crate::source::{Diagnostic, MAX_WARNINGS, command_line};
 
@@ -105,6 +105,22 @@ pub fn dropped_lines(engine: &dyn Engine, file: &str, lines: &[&SavedLine]) -> O
     Some(Diagnostic::warning(message).at(file, first.line).note(hint))
 }
 
+fn unmet_undeclared_needs(engine: &dyn Engine) -> Vec<Diagnostic> {
+    let is_on = |name: &str| engine.find(name).map(|it| engine.value(it).tri().is_on());
+    let mut warnings = Vec::new();
+    for need in EcosProject::undeclared_needs() {
+        if is_on(&need.option) == Some(true) && is_on(&need.needs) == Some(false) {
+            let warning = Diagnostic::warning(format!(
+                "{} does not compile without {}, though its CDL does not say so; the build stops in {}",
+                need.option, need.needs, need.stops_in
+            ));
+            let command = command_line("set --fix", &[format!("{}=1", need.needs)]);
+            warnings.push(warning.note(format!("to turn it on: {command}")));
+        }
+    }
+    warnings
+}
+
 /// A warning for each value at which the project's build will stop.
 pub fn build_stoppers(engine: &dyn Solvable, project: &Project) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
@@ -165,6 +181,9 @@ pub fn build_stoppers(engine: &dyn Solvable, project: &Project) -> Vec<Diagnosti
             format!("see why: {}", command_line("why", &[first.into()]))
         };
         warnings.push(warning.note(remedy));
+    }
+    if let Language::Ecos(_) = project.language {
+        warnings.extend(unmet_undeclared_needs(engine));
     }
     for option in valueless_numbers(engine) {
         let title = titled(engine, option);

@@ -51,6 +51,7 @@ impl Workspace {
                 ..SavedFile::default()
             },
             history: History::default(),
+            new_options: Default::default(),
             earlier: Vec::new(),
             later: Vec::new(),
             generation: 1,
@@ -108,6 +109,8 @@ impl Workspace {
         self.note_start(start);
         self.history = History::default();
         self.file.saved_edits.clear();
+        self.file.package_changes.clear();
+        self.file.backup.take();
         self.earlier.clear();
         self.later.clear();
         self.generation += 1;
@@ -121,7 +124,9 @@ impl Workspace {
             Some(start) => self.find_mismatches(start),
             None => Vec::new(),
         };
+        self.file.opened.clone_from(&start);
         self.file.start = start;
+        self.find_new_options();
     }
 
     fn find_mismatches(&self, start: &Start) -> Vec<Mismatch> {

@@ -30,39 +30,46 @@ impl Workspace {
         }
         let touched: Vec<OptionId> = self.history.touched.iter().filter_map(moved).collect();
 
-        let mut baseline = engine.fork();
-        let mut requests = Vec::new();
-        if let Some(start) = &self.file.start {
-            requests = baseline.load_file(&start.name, &start.text).requests;
-        } else {
-            let reset = |option: &OptionId| Edit {
-                option: *option,
-                value: None,
-            };
-            baseline.apply(&touched.iter().map(reset).collect::<Vec<_>>());
-        }
         let mut warnings = news.clone();
         warnings.retain(|news| news.severity() > Severity::Note);
         let mut other = Snapshot {
+            reversal: self.reversal_of(&changes)?,
             changes,
             warnings,
             engine,
-            baseline,
             history: History {
                 pins,
                 touched,
                 ..History::default()
             },
-            requests,
         };
         self.history.undone.clear();
         self.later.clear();
         self.swap_with(&mut other);
+        self.file.package_changes.extend_from_slice(&other.changes);
         self.earlier.push(other);
         Ok(news)
     }
 
-    /// Takes back the newest change of packages since the last save, if no step has come after it.
+    fn reversal_of(&self, changes: &[PackageChange]) -> Result<Vec<PackageChange>> {
+        let mut reversal = Vec::new();
+        for change in changes.iter().rev() {
+            reversal.extend(self.packages()?.reversal(change));
+        }
+        Ok(reversal)
+    }
+
+    /// Notes a change that is undone or redone. Its opposite may have been made since the last save.
+    fn note_unsaved(&mut self, made: &[PackageChange], opposite: &[PackageChange]) {
+        let unsaved = &mut self.file.package_changes;
+        if unsaved.ends_with(opposite) {
+            unsaved.truncate(unsaved.len() - opposite.len());
+        } else {
+            unsaved.extend_from_slice(made);
+        }
+    }
+
+    /// Takes back the newest change of packages, if no step has come after it.
     pub fn undo_package_change(&mut self) -> Option<Vec<PackageChange>> {
         if !self.history.done.is_empty() {
             return None;
@@ -70,6 +77,7 @@ impl Workspace {
         let mut snapshot = self.earlier.pop()?;
         self.swap_with(&mut snapshot);
         let changes = snapshot.changes.clone();
+        self.note_unsaved(&snapshot.reversal, &changes);
         self.later.push(snapshot);
         Some(changes)
     }
@@ -82,25 +90,38 @@ impl Workspace {
         let mut snapshot = self.later.pop()?;
         self.swap_with(&mut snapshot);
         let changes = snapshot.changes.clone();
+        self.note_unsaved(&changes, &snapshot.reversal);
         self.earlier.push(snapshot);
         Some(changes)
     }
 
     fn swap_with(&mut self, other: &mut Snapshot) {
         swap(&mut self.engine, &mut other.engine);
-        swap(&mut self.baseline, &mut other.baseline);
         swap(&mut self.history, &mut other.history);
-        swap(&mut self.file.contents.requests, &mut other.requests);
+        // The file may have been saved since the snapshot was taken.
+        self.baseline = self.engine.fork();
+        self.file.saved_edits.clear();
+        match &self.file.start {
+            Some(start) => {
+                self.file.contents.requests =
+                    self.baseline.load_file(&start.name, &start.text).requests
+            }
+            None => {
+                let reset = |option: &OptionId| Edit {
+                    option: *option,
+                    value: None,
+                };
+                self.baseline
+                    .apply(&Vec::from_iter(self.history.touched.iter().map(reset)));
+            }
+        }
         self.generation += 1;
         self.model_generation += 1;
     }
 
     /// Those since the last save, oldest first.
     pub fn package_changes(&self) -> Vec<PackageChange> {
-        let snapshots = self.earlier.iter();
-        snapshots
-            .flat_map(|snapshot| snapshot.changes.clone())
-            .collect()
+        self.file.package_changes.clone()
     }
 
     /// Writes the build's files beside the configuration. Returns how many changed, and how many

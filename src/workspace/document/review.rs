@@ -27,6 +27,13 @@ pub fn is_loss(engine: &dyn Engine, request: &SavedLine) -> bool {
     }
 }
 
+/// Whether a line that does not hold was a setting of the user's, and not a value that the model
+/// works out, such as the compiler's version.
+pub fn is_lost_setting(engine: &dyn Engine, request: &SavedLine) -> bool {
+    engine.has_prompt(request.goal.option)
+        && (is_loss(engine, request) || engine.leaves_options_open())
+}
+
 impl Workspace {
     /// In the order of the menus.
     pub fn load_changes(&self) -> Vec<LoadChange> {

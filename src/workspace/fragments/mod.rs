@@ -165,7 +165,7 @@ fn rescue(
     }
     let mut whole = None;
     if goals.len() > MAX_AT_ONCE || (unmet.is_empty() && planner.steps.len() > 1) {
-        whole = planner.as_one_fix(workspace, &Aim::Values(goals.clone()), &held);
+        whole = planner.as_one_fix(&mut *workspace.solver(), &Aim::Values(goals.clone()), &held);
     }
     merged.fixes = whole.map_or(planner.steps, |fix| vec![Step { goals, fix }]);
     for Step { goals, fix } in &merged.fixes {
@@ -186,6 +186,7 @@ fn make_lean(
     let settings = merged.fixes.iter().flat_map(|step| step.fix.settings());
     let kept_off = keeping_off(
         before,
+        workspace.weights(),
         &Aim::Values(met),
         &merged.keeps,
         &Vec::from_iter(settings),

@@ -8,6 +8,7 @@
 //! One formula for very many goals makes each call to the solver pay for all of them. So they are
 //! fixed a few at a time, which takes linear time, but may miss the fewest changes.
 
+mod batch;
 mod causes;
 
 use std::collections::BTreeMap;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 use super::Workspace;
 use crate::model::{Edit, Goal, OptionId, Progress, Requirement};
 use crate::solver::{Aim, Fix, Limit, Solvable, Solver, Verdict, Weights};
+pub use batch::{Batch, batch_job};
 pub use causes::Cause;
 
 /// Up to this many unmet goals are solved in one formula.
@@ -247,8 +249,14 @@ impl Planner {
         each.flatten().collect()
     }
 
-    /// All steps as one fix for the aim in the workspace, less what later steps made needless.
-    pub fn as_one_fix(&self, workspace: &Workspace, aim: &Aim, keeps: &[Goal]) -> Option<Fix> {
+    /// All steps as one fix for the aim, less what later steps made needless. The solver has the
+    /// configuration from before them.
+    pub fn as_one_fix(&self, solver: &mut dyn Solver, aim: &Aim, keeps: &[Goal]) -> Option<Fix> {
+        solver.appraise(aim, keeps, &self.settings(aim))
+    }
+
+    /// What all steps set, besides the aim's goals.
+    fn settings(&self, aim: &Aim) -> Vec<Goal> {
         // A choice has one entry, as a later member replaces an earlier one.
         let mut settings = BTreeMap::new();
         for setting in self.steps.iter().flat_map(|step| step.fix.settings()) {
@@ -258,7 +266,7 @@ impl Planner {
         let mut settings: Vec<Goal> = settings.into_values().collect();
         settings.retain(|it| aim.goals().iter().all(|goal| goal.option != it.option));
         settings.sort();
-        workspace.solver().appraise(aim, keeps, &settings)
+        settings
     }
 }
 
@@ -287,7 +295,7 @@ pub fn fix_for_many(
     {
         return None;
     }
-    let fix = planner.as_one_fix(workspace, aim, keeps);
+    let fix = planner.as_one_fix(&mut *workspace.solver(), aim, keeps);
     fix.filter(|fix| !fix.is_drastic() && !fix.harm.loses_unasked())
 }
 

@@ -103,12 +103,15 @@ impl Code {
         match target {
             Target::Module(name) => self.kbuild.find_module(name),
             Target::File(path) => self.kbuild.find_file(engine, path),
-            Target::Device(id) => {
-                let read = || DeviceIndex::of(&self.kbuild, progress);
-                let index = self.devices.get_or_init(read);
-                self.kbuild.find_device(engine, index, id)
-            }
+            Target::Device(id) => self
+                .kbuild
+                .find_device(engine, self.device_index(progress), id),
         }
+    }
+
+    pub(super) fn device_index(&self, progress: Progress) -> &DeviceIndex {
+        self.devices
+            .get_or_init(|| DeviceIndex::of(&self.kbuild, progress))
     }
 
     /// What the target stands for, each module once.

@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `target` | The words `module:`, `file:` and `device:` |
 //! | `catalogue` | What each of those stands for, and whether it is built |
+//! | `clues` | Device numbers, aliases, symbols and error messages as such words |
 //! | `aim` | Such words as an aim for the solver |
 //! | `left_out` | As many of them as can be built together |
 //! | `footprint` | How many modules an option keeps |
@@ -15,6 +16,7 @@
 mod aim;
 pub mod architectures;
 mod catalogue;
+mod clues;
 mod footprint;
 mod left_out;
 mod lists;
@@ -26,6 +28,7 @@ mod trim;
 pub use aim::doubts;
 pub use architectures::ArchitectureSurvey;
 pub use catalogue::{Code, ModuleMatch, built, kernel_source};
+pub use clues::is_clue;
 pub use left_out::LeftOut;
 pub use machine::Machine;
 pub use patch::{Patch, PatchPlan, plan_patch};

@@ -124,7 +124,7 @@ pub fn plan_patch(
     let aim = Aim::of(besides.goals().to_vec(), requirements);
     let mut fix = None;
     if unbuilt > MAX_AT_ONCE && !planner.steps.is_empty() {
-        fix = planner.as_one_fix(workspace, &aim, keeps);
+        fix = planner.as_one_fix(&mut *workspace.solver(), &aim, keeps);
     }
     Ok(PatchPlan {
         aim: (!wanted.is_empty()).then_some(aim),

@@ -9,6 +9,8 @@ use crate::model::{Engine, NodeId, NodeKind, Value};
 /// Shorter words occur in every help text, and in some order in every name.
 const MIN_LOOSE_QUERY_LENGTH: usize = 3;
 
+const MAX_NEAR_MISSES: usize = 8;
+
 /// Each of the texts has one entry for each node.
 pub struct Index {
     nodes: Vec<NodeId>,
@@ -20,12 +22,23 @@ pub struct Index {
     matcher: Matcher,
 }
 
+/// The best first.
+#[derive(Default)]
+pub struct Found {
+    pub hits: Vec<NodeId>,
+    /// The hits whose name or prompt has the query. They come first.
+    pub named: usize,
+    /// Names that only have the query's letters in order.
+    pub near_misses: Vec<NodeId>,
+}
+
 /// How an entry matches, the best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Match {
     Name,
-    /// The query is whole words of the name, as `nvme` is of `BLK_DEV_NVME`.
+    /// The query is whole words of the name, as `nvme` is of `BLK_DEV_NVME` and `aesni` of `AES_NI`.
     WordsOfName,
+    WordOfPrompt,
     InName,
     InPrompt,
     InValue,
@@ -45,6 +58,8 @@ struct Rank {
     how: Match,
     /// The main option of a feature is nearer the top of the menus than its details.
     depth: usize,
+    /// Of two names that have the words, the shorter is more about them.
+    name_length: usize,
     node: NodeId,
 }
 
@@ -96,10 +111,9 @@ impl Index {
         self.joined.push(&joined(&format!("{name} {prompt}")));
     }
 
-    /// The best hit first.
-    pub fn search(&mut self, engine: &dyn Engine, typed: &str) -> Vec<NodeId> {
+    pub fn search(&mut self, engine: &dyn Engine, typed: &str) -> Found {
         let matches = match Query::new(engine, typed) {
-            Query::Words(words) if words.is_empty() => return Vec::new(),
+            Query::Words(words) if words.is_empty() => return Found::default(),
             Query::Words(words) => self.match_words(engine, &words),
             Query::Pattern(regex) => {
                 let names = (0..self.nodes.len()).map(|entry| self.names.get(entry));
@@ -118,7 +132,16 @@ impl Index {
             }
         }
         hits.sort_unstable();
-        hits.into_iter().map(|hit| hit.node).collect()
+        let mut found = Found::default();
+        for Rank { how, node, .. } in hits {
+            match how {
+                Match::Fuzzy(_) if found.near_misses.len() == MAX_NEAR_MISSES => break,
+                Match::Fuzzy(_) => found.near_misses.push(node),
+                _ => found.hits.push(node),
+            }
+            found.named += usize::from(how < Match::InHelp);
+        }
+        found
     }
 
     /// An entry matches as well as its worst word does.
@@ -134,7 +157,6 @@ impl Index {
                 *so_far = so_far.zip(how).map(|(so_far, how)| so_far.max(how));
             }
         }
-        let as_words = format!("_{}_", words.join("_"));
         for (entry, how) in matches.iter_mut().enumerate() {
             let name = self.names.get(entry);
             if how.is_none() && is_loose && letters.is_ascii() && name.is_ascii() {
@@ -145,8 +167,11 @@ impl Index {
                 continue;
             } else if self.joined.get(entry).split(' ').next() == Some(&letters) {
                 *how = Some(Match::Name);
-            } else if *how == Some(Match::InName) && format!("_{name}_").contains(&as_words) {
+            } else if *how < Some(Match::InHelp) && has_as_words(name, &letters) {
                 *how = Some(Match::WordsOfName);
+            } else if *how < Some(Match::InValue) && has_as_words(self.prompts.get(entry), &letters)
+            {
+                *how = Some(Match::WordOfPrompt);
             }
         }
         matches
@@ -193,6 +218,22 @@ impl Index {
     }
 }
 
+/// Whether the letters are those of one word of the text, or of several in a row.
+fn has_as_words(text: &str, letters: &str) -> bool {
+    let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).collect();
+    (0..words.len()).any(|first| {
+        let mut rest = letters;
+        for word in &words[first..] {
+            match rest.strip_prefix(word) {
+                Some("") => return true,
+                Some(shorter) => rest = shorter,
+                None => break,
+            }
+        }
+        false
+    })
+}
+
 fn rank(engine: &dyn Engine, node: NodeId, how: Match) -> Rank {
     let entry = &engine.tree()[node];
     let is_changeable = match entry.named_option() {
@@ -205,6 +246,10 @@ fn rank(engine: &dyn Engine, node: NodeId, how: Match) -> Rank {
         lacks_prompt: entry.prompt.is_none(),
         how,
         depth: engine.tree().ancestors(node).count(),
+        name_length: match (how, entry.option) {
+            (Match::WordsOfName, Some(option)) => engine.name(option).len(),
+            _ => 0,
+        },
         node,
     }
 }

@@ -6,4 +6,4 @@ mod index;
 mod query;
 mod texts;
 
-pub use index::Index;
+pub use index::{Found, Index};

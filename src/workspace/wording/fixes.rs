@@ -1,8 +1,8 @@
 //! A fix in words: its size and cost in one line, and then what it does, the worst first.
 
 use crate::model::{
-    Branch, Change, Engine, OptionId, Value, abridged, branches, change_words, counted,
-    grouped_effects, listed, titled,
+    Branch, Change, EffectGroup, Engine, OptionId, Value, abridged, branches, change_words,
+    counted, grouped_effects, listed, titled,
 };
 use crate::solver::{Fix, Pick};
 
@@ -18,13 +18,16 @@ const MANY_SPARED: usize = 10;
 pub enum FixLine<'a> {
     /// A loss, or something else to beware of.
     Harm(String),
+    /// A loss that stands for others below it.
+    Branch(String),
     /// The count of the losses that no line names.
     MoreLosses(String),
     /// Such as `A: n -> y`, and the option's prompt if no other line has it.
     Change(String, Option<&'a str>, &'a Change),
     /// Which of several options was taken. The others are not in the words.
     Pick(String, &'a Pick),
-    Effects(String),
+    /// With whether any is left out.
+    Effects(String, bool),
 }
 
 /// How big a fix is, and what it costs: "2 changes, loses 3 options".
@@ -82,7 +85,7 @@ pub fn lean_words(fix: &Fix) -> Option<String> {
 /// With `is_verbose`, nothing is cut short.
 pub fn fix_lines<'a>(engine: &'a dyn Engine, fix: &'a Fix, is_verbose: bool) -> Vec<FixLine<'a>> {
     let mut lines = Vec::new();
-    if !fix.harm.platform.is_empty() {
+    if !fix.harm.platform.is_empty() || !fix.harm.made_up.is_empty() {
         lines.extend(
             drastic_words(engine, fix).map(|it| FixLine::Harm(format!("drastic: it {it}"))),
         );
@@ -112,31 +115,34 @@ pub fn fix_lines<'a>(engine: &'a dyn Engine, fix: &'a Fix, is_verbose: bool) -> 
             .iter()
             .map(|it| FixLine::Pick(pick_words(engine, it), it)),
     );
-    lines.extend(kept_off_words(engine, &fix.kept_off).map(FixLine::Effects));
+    lines.extend(kept_off_words(engine, &fix.kept_off).map(|it| FixLine::Effects(it, false)));
     let mut lost = losses(engine, fix);
     lost.sort();
     let mut effects = fix.effects.clone();
     effects.retain(|effect| lost.binary_search(&effect.option).is_err());
-    lines.extend(
-        effect_lines(engine, &effects, is_verbose)
-            .into_iter()
-            .map(FixLine::Effects),
-    );
+    for group in grouped_effects(engine, &effects) {
+        let is_cut = !is_verbose && group.brief(MAX_NAMED_EFFECTS) != group.in_full();
+        lines.push(FixLine::Effects(group_words(&group, is_verbose), is_cut));
+    }
     lines
 }
 
 /// One line for each kind of effect, such as "turns on: A B".
 pub fn effect_lines(engine: &dyn Engine, effects: &[Change], is_verbose: bool) -> Vec<String> {
-    let mut lines = Vec::new();
-    for group in grouped_effects(engine, effects) {
-        let names = if is_verbose {
-            group.in_full()
-        } else {
-            group.brief(MAX_NAMED_EFFECTS)
-        };
-        lines.push(format!("{}: {names}", group.heading));
-    }
-    lines
+    let groups = grouped_effects(engine, effects);
+    groups
+        .iter()
+        .map(|it| group_words(it, is_verbose))
+        .collect()
+}
+
+fn group_words(group: &EffectGroup, is_verbose: bool) -> String {
+    let names = if is_verbose {
+        group.in_full()
+    } else {
+        group.brief(MAX_NAMED_EFFECTS)
+    };
+    format!("{}: {names}", group.heading)
 }
 
 /// Each is a value that is written, so none is left out.
@@ -219,24 +225,26 @@ pub fn loss_lines(
     for Branch { top, below } in main_losses(engine, fix) {
         let words = format!("loses {}", titled(engine, top));
         if lists_all {
-            lines.push(words);
+            lines.push(FixLine::Harm(words));
             lines.extend(
                 below
                     .iter()
-                    .map(|it| format!("loses {}", titled(engine, *it))),
+                    .map(|it| FixLine::Harm(format!("loses {}", titled(engine, *it)))),
             );
             named.extend(below);
         } else if lines.len() == MAX_LISTED_LOSSES {
             unnamed += 1 + below.len();
             continue;
         } else if below.is_empty() {
-            lines.push(words);
+            lines.push(FixLine::Harm(words));
         } else {
-            lines.push(format!("{words}, with {} below it", below.len()));
+            lines.push(FixLine::Branch(format!(
+                "{words}, with {} below it",
+                below.len()
+            )));
         }
         named.push(top);
     }
-    let mut lines = Vec::from_iter(lines.into_iter().map(FixLine::Harm));
     if unnamed > 0 {
         lines.push(FixLine::MoreLosses(format!("loses {unnamed} more")));
     }
@@ -247,6 +255,12 @@ pub fn loss_lines(
 pub fn drastic_words(engine: &dyn Engine, fix: &Fix) -> Option<String> {
     if !fix.is_drastic() {
         return None;
+    }
+    if let (Some(option), []) = (fix.harm.made_up.first(), &fix.harm.platform[..]) {
+        return Some(format!(
+            "makes up a value for {}, which needs one of yours",
+            engine.name(*option)
+        ));
     }
     if fix.harm.platform.is_empty() {
         return Some(format!("loses {}", loss_words(engine, fix)));
