@@ -116,7 +116,9 @@ impl CircuitSolver {
                     let is_promising = *standing == Standing::BetterByProfile
                         || self.is_within_reach(&next.added_to(aim), &next.keeps, limit);
                     if is_promising
-                        && let Some(better) = self.fix_preferring(aim, keeps, &next, limit)
+                        && let Some(better) = self
+                            .fix_preferring(aim, keeps, &next, limit)
+                            .or_else(|| self.fix_exchanging(aim, keeps, &fix, decision, rival))
                         && self.is_worth_it(&better, &fix, *standing)
                     {
                         turned_down.push(decision.root);
@@ -144,12 +146,35 @@ impl CircuitSolver {
         let verdict = self.fixes(&whole, &preferences.keeps, false, limit);
         let mut settings = verdict.fixes().first()?.settings();
         settings.extend_from_slice(&preferences.wanted);
+        self.fix_using(aim, keeps, settings, preferences.wanted.last()?.option)
+    }
+
+    /// The same fix, with the rival in place of the option taken. A new search may instead go
+    /// another way altogether, on which the rival has no part.
+    fn fix_exchanging(
+        &mut self,
+        aim: &Aim,
+        keeps: &[Goal],
+        fix: &Fix,
+        decision: &Decision,
+        rival: &Goal,
+    ) -> Option<Fix> {
+        let settings = decision.exchanged(fix, rival);
+        self.fix_using(aim, keeps, settings, rival.option)
+    }
+
+    fn fix_using(
+        &mut self,
+        aim: &Aim,
+        keeps: &[Goal],
+        mut settings: Vec<Goal>,
+        option: OptionId,
+    ) -> Option<Fix> {
         settings.sort();
         let fix = self.fix_from(aim, keeps, &settings)?;
         // The aim may turn out not to need the option, and then it has decided nothing.
-        let newest = preferences.wanted.last()?.option;
         let mut all = fix.changes.iter().chain(&fix.effects);
-        (all.any(|it| it.option == newest) && !fix.is_drastic()).then_some(fix)
+        (all.any(|it| it.option == option) && !fix.is_drastic()).then_some(fix)
     }
 
     fn is_worth_it(&self, new: &Fix, old: &Fix, standing: Standing) -> bool {
@@ -232,9 +257,7 @@ impl CircuitSolver {
         decision: &Decision,
         member: &Goal,
     ) -> bool {
-        let mut settings = fix.settings();
-        settings.retain(|it| it.option != decision.root);
-        settings.push(member.clone());
+        let settings = decision.exchanged(fix, member);
         let demands = Demands::new(aim, keeps);
         with_changes(&mut *self.scratch, &settings, aim.goals(), |after, _| {
             after.holds(member) && demands.are_met(after)
@@ -352,6 +375,16 @@ impl CircuitSolver {
             }
         }
         decision
+    }
+}
+
+impl Decision {
+    /// The fix's settings, with the rival in place of the option taken.
+    fn exchanged(&self, fix: &Fix, rival: &Goal) -> Vec<Goal> {
+        let mut settings = fix.settings();
+        settings.retain(|it| it.option != self.root);
+        settings.push(rival.clone());
+        settings
     }
 }
 

@@ -58,6 +58,8 @@ struct Rank {
     how: Match,
     /// The main option of a feature is nearer the top of the menus than its details.
     depth: usize,
+    /// `SATA_AHCI` is what `ahci` means, and `AHCI_DWC` one kind of it.
+    is_kind_of: bool,
     /// Of two names that have the words, the shorter is more about them.
     name_length: usize,
     node: NodeId,
@@ -123,12 +125,13 @@ impl Index {
                     .collect()
             }
         };
+        let ending = format!("_{}", typed.trim().to_uppercase());
         let mut hits = Vec::new();
         for (node, how) in self.nodes.iter().copied().zip(matches) {
             if let Some(how) = how
                 && engine.is_listed(node)
             {
-                hits.push(rank(engine, node, how));
+                hits.push(rank(engine, node, how, &ending));
             }
         }
         hits.sort_unstable();
@@ -234,11 +237,15 @@ fn has_as_words(text: &str, letters: &str) -> bool {
     })
 }
 
-fn rank(engine: &dyn Engine, node: NodeId, how: Match) -> Rank {
+fn rank(engine: &dyn Engine, node: NodeId, how: Match, ending: &str) -> Rank {
     let entry = &engine.tree()[node];
     let is_changeable = match entry.named_option() {
         Some(option) => engine.is_changeable(option),
         None => engine.is_visible(node),
+    };
+    let name = match (how, entry.option) {
+        (Match::WordsOfName, Some(option)) => engine.name(option),
+        _ => "",
     };
     Rank {
         tier: how.tier(),
@@ -246,10 +253,8 @@ fn rank(engine: &dyn Engine, node: NodeId, how: Match) -> Rank {
         lacks_prompt: entry.prompt.is_none(),
         how,
         depth: engine.tree().ancestors(node).count(),
-        name_length: match (how, entry.option) {
-            (Match::WordsOfName, Some(option)) => engine.name(option).len(),
-            _ => 0,
-        },
+        is_kind_of: !name.ends_with(ending),
+        name_length: name.len(),
         node,
     }
 }
