@@ -99,9 +99,12 @@ impl Kbuild {
         }
     }
 
-    fn compiling(&self, stem: &str) -> Vec<Unit<'_>> {
-        let parts = self.units().flat_map(Unit::parts);
-        let mut units: Vec<Unit> = parts.filter(|part| part.stem() == stem).collect();
+    /// The units that compile a source, given without its suffix.
+    pub fn compiling(&self, stem: &str) -> Vec<Unit<'_>> {
+        let mut units = Vec::new();
+        for index in self.by_source().get(stem).into_iter().flatten() {
+            units.extend(self.unit(*index).parts().filter(|part| part.stem() == stem));
+        }
         if units.is_empty() {
             // A composite object has no source of its own name.
             units.extend(self.units().filter(|unit| unit.stem() == stem));
@@ -219,6 +222,11 @@ impl Kbuild {
         }
         if !matches.is_empty() {
             return Ok(matches);
+        }
+        let bus = id.split(':').next().unwrap_or_default();
+        if !index.knows_bus(bus) {
+            let message = format!("yconfig does not read the drivers' tables for the bus {bus}");
+            return Err(Diagnostic::error(message).note("name the driver's module instead"));
         }
         let arch = self.source.arch();
         let mut error = Diagnostic::error(format!("no driver in this tree claims {id} on {arch}"));

@@ -38,6 +38,7 @@ pub struct Kbuild {
     folders: Vec<Reach>,
     objects: Vec<(usize, Object)>,
     by_module: OnceLock<FxHashMap<String, Vec<usize>>>,
+    by_source: OnceLock<FxHashMap<String, Vec<usize>>>,
     inclusions: OnceLock<Inclusions>,
 }
 
@@ -85,6 +86,7 @@ impl Kbuild {
             folders: Vec::new(),
             objects: walk.objects,
             by_module: OnceLock::new(),
+            by_source: OnceLock::new(),
             inclusions: OnceLock::new(),
             source,
         };
@@ -124,6 +126,22 @@ impl Kbuild {
                 }
             }
             modules
+        })
+    }
+
+    /// The units that each source, without its suffix, is a part of.
+    pub(super) fn by_source(&self) -> &FxHashMap<String, Vec<usize>> {
+        self.by_source.get_or_init(|| {
+            let mut sources: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+            for (index, unit) in self.units().enumerate() {
+                for part in unit.parts() {
+                    let units = sources.entry(part.stem().into()).or_default();
+                    if units.last() != Some(&index) {
+                        units.push(index);
+                    }
+                }
+            }
+            sources
         })
     }
 

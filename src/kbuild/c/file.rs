@@ -195,8 +195,17 @@ impl<'h, 'a> SourceFile<'h, 'a> {
     }
 
     pub fn number(&mut self, value: &[Token]) -> Option<u64> {
+        value_of(&self.expanded(value)?)
+    }
+
+    /// The numbers in the value's first innermost braces.
+    pub fn numbers(&mut self, value: &[Token]) -> Option<Vec<u64>> {
         let texts = self.expanded(value)?;
-        Expression::parse(&Vec::from_iter(texts.iter().map(String::as_str)))?.value()
+        let end = texts.iter().position(|it| it == "}").unwrap_or(0);
+        let start = texts[..end].iter().rposition(|it| it == "{");
+        let members = texts[start.map_or(end, |at| at + 1)..end].split(|it| it == ",");
+        let members = members.filter(|member| !member.is_empty());
+        members.map(value_of).collect()
     }
 
     /// The value, if it is only strings. `0` is the empty one.
@@ -209,6 +218,10 @@ impl<'h, 'a> SourceFile<'h, 'a> {
         }
         Some(string)
     }
+}
+
+fn value_of(texts: &[String]) -> Option<u64> {
+    Expression::parse(&Vec::from_iter(texts.iter().map(String::as_str)))?.value()
 }
 
 fn is_type(name: &str) -> bool {

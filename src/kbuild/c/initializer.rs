@@ -7,11 +7,12 @@ use super::text::{is_name, tokens};
 pub struct Entry {
     pub offset: usize,
     fields: Vec<(&'static str, Vec<Token>)>,
+    is_empty: bool,
 }
 
 impl Entry {
     /// No tokens, if the field is left out. As in C, its last value counts.
-    fn field(&self, name: &str) -> &[Token] {
+    pub fn field(&self, name: &str) -> &[Token] {
         let field = self.fields.iter().rfind(|(its, _)| *its == name);
         field.map_or(&[], |(_, value)| value)
     }
@@ -25,6 +26,23 @@ impl Entry {
 
     pub fn string(&self, file: &mut SourceFile, name: &str) -> Option<String> {
         file.string(self.field(name))
+    }
+
+    /// Whether it is the entry that ends a table.
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
+    }
+
+    /// The arguments of each use of these macros that is written out in a field.
+    pub fn calls_in(&self, name: &str, macros: &[&str]) -> Vec<Vec<Vec<Token>>> {
+        let mut stream: Tokens = self.field(name).iter().cloned().collect();
+        let mut calls = Vec::new();
+        while let Some(token) = stream.pop_front() {
+            if macros.contains(&&*token.text) {
+                calls.push(take_arguments(&mut stream));
+            }
+        }
+        calls
     }
 
     /// The strings that are written out in a field, at any depth.
@@ -86,6 +104,7 @@ fn entry(
 ) -> Entry {
     let mut fields = Vec::new();
     let mut position = 0;
+    let mut is_empty = true;
     while let Some(token) = next_expanded(file, stream, may_give_fields) {
         match &*token.text {
             "}" => break,
@@ -101,12 +120,17 @@ fn entry(
             _ => stream.push_front(token),
         }
         let value = take_value(stream);
+        is_empty &= value.iter().all(|token| token.text == "0");
         if let Some(name) = names.get(position) {
             fields.push((*name, value));
         }
         position += 1;
     }
-    Entry { offset, fields }
+    Entry {
+        offset,
+        fields,
+        is_empty,
+    }
 }
 
 /// Whether the first token could be a macro for several fields. A name in lower case is mostly the

@@ -21,6 +21,14 @@ const DECLARATIONS: [(&str, usize); 5] = [
 /// The fields by which a driver points at its table, each with the table's bus.
 const TABLE_FIELDS: [(&str, &str); 2] = [("of_match_table", "of"), ("acpi_match_table", "acpi")];
 
+/// Macros that make an alias of a number, each with the start of that alias and its base.
+const NUMBERED_ALIASES: [(&str, &str, u32); 4] = [
+    ("MODULE_ALIAS_SCSI_DEVICE", "scsi:t-0x", 16),
+    ("MODULE_ALIAS_ND_DEVICE", "nd:t", 10),
+    ("MODULE_ALIAS_CXL", "cxl:t", 10),
+    ("MODULE_ALIAS_DAX_DEVICE", "dax:t", 10),
+];
+
 /// A file with none of these names no device. The last is the end of `#include "other.c"`.
 const CLUES: [&str; 7] = [
     "MODULE_DEVICE_TABLE",
@@ -45,10 +53,8 @@ pub struct Alias {
 
 /// `module` is the name of the module that the file is a part of.
 pub fn aliases(path: &str, bytes: &[u8], module: &str, headers: &mut Headers) -> Vec<Alias> {
-    if CLUES
-        .iter()
-        .all(|clue| memmem::find(bytes, clue.as_bytes()).is_none())
-    {
+    let mut clues = CLUES.into_iter().chain(NUMBERED_ALIASES.map(|it| it.0));
+    if clues.all(|clue| memmem::find(bytes, clue.as_bytes()).is_none()) {
         return Vec::new();
     }
     let mut reader = Reader {
@@ -81,6 +87,17 @@ impl Reader<'_, '_> {
             if let Some(pattern) = self.string_argument(offset, 0)
                 && pattern.contains(':')
             {
+                self.add(pattern, offset, false);
+            }
+        }
+        for (name, start, base) in NUMBERED_ALIASES {
+            for offset in self.file.occurrences(name) {
+                let arguments = arguments_at(&self.file, offset);
+                let pattern = match arguments.first().and_then(|it| self.file.number(it)) {
+                    Some(number) if base == 16 => format!("{start}{number:02x}"),
+                    Some(number) => format!("{start}{number}"),
+                    None => continue,
+                };
                 self.add(pattern, offset, false);
             }
         }

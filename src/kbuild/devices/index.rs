@@ -9,7 +9,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::aliases::{Alias, aliases};
-use super::names::names;
+use super::buses::Bus;
+use super::names::{DRIVER, names};
 use crate::kbuild::c::Headers;
 use crate::kbuild::tree::Kbuild;
 use crate::source::{self, CacheKind, Stamp};
@@ -71,7 +72,10 @@ impl DeviceIndex {
             let path = format!("{stem}.c");
             let mut stamp = Stamp::before_reading(&tree.join(&path));
             let (found, names) = match source::read_bytes(&tree.join(&path)) {
-                Ok(bytes) => (aliases(&path, &bytes, &module, &mut headers), names(&bytes)),
+                Ok(bytes) => (
+                    aliases(&path, &bytes, &module, &mut headers),
+                    names(&bytes, &module),
+                ),
                 Err(_) => {
                     // If it is there after all, it will be tried again.
                     stamp = None;
@@ -109,6 +113,31 @@ impl DeviceIndex {
             .iter()
             .filter(move |(_, scanned)| has_one(scanned));
         files.map(|(stem, _)| &**stem)
+    }
+
+    /// Every driver's bus and name, with the path of its file without `.c`.
+    pub fn drivers(&self) -> impl Iterator<Item = (&str, &str, &str)> {
+        self.names(DRIVER).filter_map(|(stem, driver)| {
+            let (bus, name) = driver.split_once(':')?;
+            Some((bus, name, stem))
+        })
+    }
+
+    /// Every name of one kind, after the path of its file without `.c`.
+    pub fn names<'a>(&'a self, kind: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let files = self.files.iter().filter(move |(_, it)| it.3.contains(kind));
+        files.flat_map(move |(stem, scanned)| {
+            let names = scanned.3.split(' ');
+            names.filter_map(move |name| Some((&**stem, name.strip_prefix(kind)?)))
+        })
+    }
+
+    /// Whether any driver's table, or any alias, is known on the bus that the modalias starts with.
+    pub fn knows_bus(&self, bus: &str) -> bool {
+        let is_on_bus = |rest: &str| rest.starts_with([':', '*']);
+        let mut aliases = self.aliases();
+        Bus::named(bus).is_some()
+            || aliases.any(|(_, it)| it.pattern.strip_prefix(bus).is_some_and(is_on_bus))
     }
 
     fn has_headers_of(&self, tree: &Path) -> bool {

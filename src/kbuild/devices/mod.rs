@@ -2,9 +2,10 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `buses` | An entry of a table to a pattern of modaliases |
+//! | `patterns` | An entry of a table to a pattern of modaliases |
+//! | `buses` | The buses that have tables, and the fields of their entries |
 //! | `aliases` | All the patterns of one file, each with the `#if`s around it |
-//! | `names` | Its exported symbols, aliases for modprobe and device nodes |
+//! | `names` | Its exported symbols, aliases for modprobe, device nodes and drivers |
 //! | `index` | Those of the whole tree, and their cache |
 //! | `device` | What the user asks for, and matching it |
 
@@ -13,6 +14,7 @@ mod buses;
 mod device;
 mod index;
 mod names;
+mod patterns;
 
 pub use device::Device;
 pub use index::DeviceIndex;

@@ -1,14 +1,18 @@
 //! The names by which a source file is known outside its module: the symbols that it exports, the
-//! aliases that modprobe takes, and the device nodes that it declares.
+//! aliases that modprobe takes, its device nodes, and its drivers as /sys shows them.
 //!
 //! These go by the text alone, so a name that a macro puts together is not found.
 
 use memchr::memmem;
 
+use crate::kbuild::c::is_name;
+
 pub const SYMBOL: &str = "symbol:";
 pub const ALIAS: &str = "alias:";
 /// As in a module's own aliases.
 pub const NODE: &str = "devname:";
+/// The bus follows, as its drivers' structure names it, then a colon and the driver's own name.
+pub const DRIVER: &str = "driver:";
 
 /// The ends of the macros that declare an alias, each with what it puts before its argument.
 const ALIAS_MACROS: [(&str, &str); 4] = [
@@ -19,7 +23,7 @@ const ALIAS_MACROS: [(&str, &str); 4] = [
 ];
 
 /// Each with its kind before it, and a blank on either side.
-pub fn names(bytes: &[u8]) -> String {
+pub fn names(bytes: &[u8], module: &str) -> String {
     let mut found = String::new();
     let mut add = |kind: &str, name: &str| {
         if !name.is_empty() && !name.contains(' ') {
@@ -42,6 +46,12 @@ pub fn names(bytes: &[u8]) -> String {
             node_name(text_at(bytes, start, 400)).unwrap_or_default(),
         );
     }
+    for (bus, value) in driver_names(bytes) {
+        let name = string_of(bytes, value, module).unwrap_or_default();
+        if !name.is_empty() {
+            add(&format!("{DRIVER}{bus}:"), &name.replace(' ', "_"));
+        }
+    }
     if !found.is_empty() {
         found.push(' ');
     }
@@ -57,6 +67,53 @@ fn calls<'b>(bytes: &'b [u8], start: &'b str) -> impl Iterator<Item = (&'b str, 
             .all(|it| it.is_ascii_uppercase() || it == b'_');
         is_name.then_some((ending, rest.split([',', ')']).next()?.trim()))
     })
+}
+
+/// For each `.name` in the definition of a `struct BUS_driver`: the bus, and the value as written.
+fn driver_names(bytes: &[u8]) -> Vec<(&str, &str)> {
+    let mut found = Vec::new();
+    for offset in memmem::find_iter(bytes, "_driver ") {
+        let start = memchr::memrchr(b'\n', &bytes[..offset]).map_or(0, |at| at + 1);
+        let before = text_at(bytes, start, offset - start);
+        let Some((_, bus)) = before.rsplit_once("struct ").filter(|it| is_name(it.1)) else {
+            continue;
+        };
+        let head = text_at(bytes, offset, 120)
+            .split([';', '(', '*', '{'])
+            .next();
+        if before.starts_with(['\t', ' ']) || !head.is_some_and(|it| it.contains('=')) {
+            continue;
+        }
+        let length = memchr::memchr(b';', &bytes[offset..]).unwrap_or(0);
+        for rest in text_at(bytes, offset, length).split(".name").skip(1) {
+            let value = rest
+                .trim_start()
+                .strip_prefix('=')
+                .unwrap_or_default()
+                .trim_start();
+            let length = match value.strip_prefix('"') {
+                Some(string) => string.find('"').map(|end| end + 2),
+                None => value.find([',', '}', '\n']),
+            };
+            found.push((bus, value[..length.unwrap_or(0)].trim()));
+        }
+    }
+    found
+}
+
+/// A string, or a macro that this very file defines as one.
+fn string_of<'b>(bytes: &'b [u8], mut value: &'b str, module: &'b str) -> Option<&'b str> {
+    if is_name(value) && value != "KBUILD_MODNAME" {
+        let mut lines = memmem::find_iter(bytes, "#define").map(|at| text_at(bytes, at + 7, 120));
+        value = lines.find_map(|line| {
+            let rest = line.lines().next()?.trim_start().strip_prefix(value)?;
+            rest.starts_with([' ', '\t']).then(|| rest.trim())
+        })?;
+    }
+    if value == "KBUILD_MODNAME" {
+        return Some(module);
+    }
+    unquoted(value)
 }
 
 /// From the definition of a `miscdevice`.
