@@ -64,6 +64,12 @@ pub enum Task {
     Command(Command),
     /// Show the project, dialect, variables, toolchain and cache, as for a bug report
     Info,
+    /// Describe this machine, for --machine
+    Machine {
+        /// Print a shell script that does the same, for a machine without yconfig
+        #[arg(long)]
+        script: bool,
+    },
     /// Run the project's `make menuconfig` with yconfig in mconf's place, and learn its variables
     Make(super::make::Make),
     /// Do what ecosconfig does
@@ -116,6 +122,15 @@ impl Arguments {
                 .iter()
                 .map(|name| shell_flag("--dialect", name)),
         );
+        for machine in &global.machines {
+            let word = if is_standard_input(machine) {
+                "FILE"
+            } else {
+                machine
+            };
+            flags.push(shell_flag("--machine", word));
+        }
+        flags.extend(global.no_initramfs.then(|| "--no-initramfs".into()));
         flags.extend(global.no_shell.then(|| "--no-shell".into()));
         flags.extend(global.no_cache.then(|| "--no-cache".into()));
         CommandLine {

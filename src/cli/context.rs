@@ -4,6 +4,7 @@ use super::output::report;
 use super::render::text;
 use crate::model::words;
 use crate::source::{Diagnostic, Result, Saved};
+use crate::workspace::kernel::machine_warning;
 use crate::workspace::{Workspace, build_stoppers, dropped_lines};
 
 pub struct Context<'a> {
@@ -11,6 +12,8 @@ pub struct Context<'a> {
     pub is_verbose: bool,
     /// The command changes values, so what is wrong with those is only worth saying afterwards.
     pub is_editing: bool,
+    /// The command says by itself what the machines lack.
+    pub reports_machines: bool,
 }
 
 impl Context<'_> {
@@ -62,6 +65,9 @@ impl Context<'_> {
             report(&[causes.lines().fold(warning, Diagnostic::note)]);
         }
         report(&self.build_stoppers());
+        if self.is_editing && !self.reports_machines {
+            report(machine_warning(self.workspace).as_slice());
+        }
         report(self.workspace.note_after_saving().as_slice());
         Ok(outcome)
     }

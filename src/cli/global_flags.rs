@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::words::any_word;
+
 #[derive(Args)]
 pub struct GlobalFlags {
     /// The tree, its top file, an eCos repository, or a .tvl, .uvl or .4ml file [default: found
@@ -17,6 +19,12 @@ pub struct GlobalFlags {
     /// an unknown name lists them all [default: detected]
     #[arg(long, global = true, value_name = "NAME")]
     pub dialect: Option<String>,
+    /// A machine that the kernel is for: a file from `yconfig machine`, `here`, or ssh:HOST
+    #[arg(long = "machine", global = true, value_name = "MACHINE", value_parser = any_word())]
+    pub machines: Vec<String>,
+    /// With --machine: the root must be reachable without modules
+    #[arg(long, global = true)]
+    pub no_initramfs: bool,
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub json: bool,

@@ -11,6 +11,7 @@ mod context;
 mod global_flags;
 mod interrupt;
 mod lock;
+mod machines;
 mod make;
 mod output;
 mod progress;
@@ -26,6 +27,7 @@ use crate::project::{Document, EcosProject, KconfigProject, Language, Notation, 
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 use crate::workspace::compat::conf::Invocation;
+use crate::workspace::kernel::{Machines, SCRIPT, describe_here};
 use args::{Arguments, Demo, Task};
 use commands::{Command, check, info, manual};
 use compat::conf;
@@ -63,6 +65,7 @@ fn run(arguments: &Arguments) -> Result<bool> {
         let message = "--json has no effect on conf's flags, `ecos`, `make` or the screen";
         report(&[Diagnostic::warning(message)]);
     }
+    machines::check_flags(arguments)?;
     // Under make, signals and progress are the business of the process that shows the screen.
     let is_make = matches!(arguments.command, Some(Task::Make(_)));
     if !is_make {
@@ -101,7 +104,9 @@ fn run(arguments: &Arguments) -> Result<bool> {
             ));
         }
         None => {
-            open_screen(find_project(arguments)?)?;
+            let project = find_project(arguments)?;
+            let machines = machines::read(&project, arguments)?;
+            open_screen(project, machines)?;
             return Ok(true);
         }
         Some(Task::Ecos(ecos)) => return ecos.run(&arguments.global, arguments.demo.is_some()),
@@ -111,6 +116,8 @@ fn run(arguments: &Arguments) -> Result<bool> {
                 .map(|()| true);
         }
         Some(Task::Command(command)) => run_command(command, arguments)?,
+        Some(Task::Machine { script: true }) => Answer::plain("script", SCRIPT.into()),
+        Some(Task::Machine { script: false }) => Answer::plain("description", describe_here()?),
         Some(Task::Info) => info::run(&find_project(arguments)?),
         Some(Task::Completions { shell }) => {
             Answer::plain("text", manual::completions(Arguments::command(), *shell))
@@ -141,13 +148,14 @@ fn find_project(arguments: &Arguments) -> Result<Project> {
     }
 }
 
-fn open_screen(project: Project) -> Result<()> {
+fn open_screen(project: Project, machines: Option<Machines>) -> Result<()> {
     crate::tui::require_terminal()?;
     project.create_output_folder()?;
     progress::start_clock();
-    let workspace = Workspace::open(project, &mut Progress::of_probes())?;
+    let mut workspace = Workspace::open(project, &mut Progress::of_probes())?;
+    machines::attach(&mut workspace, machines.as_ref())?;
     progress::stop();
-    crate::tui::run(workspace)
+    crate::tui::run(workspace, machines)
 }
 
 fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {
@@ -176,6 +184,7 @@ fn run_in_context(
     arguments: &Arguments,
     run: impl FnOnce(&mut Context) -> Result<Answer>,
 ) -> Result<Answer> {
+    let machines = machines::read(&project, arguments)?;
     let _lock = if may_save {
         project.create_output_folder()?;
         Some(lock::wait_for(&project.config_path)?)
@@ -184,9 +193,11 @@ fn run_in_context(
     };
     // The process ends next, and freeing the model would take a tenth of its time.
     let mut workspace = ManuallyDrop::new(open(project)?);
+    machines::attach(&mut workspace, machines.as_ref())?;
     run(&mut Context {
         workspace: &mut workspace,
         is_verbose: arguments.global.verbose,
+        reports_machines: matches!(arguments.command, Some(Task::Command(Command::Check(_)))),
         is_editing: match &arguments.command {
             Some(Task::Command(command)) => command.is_editing(),
             _ => arguments.trim.is_wanted(),

@@ -128,6 +128,19 @@ impl Condition {
         }
     }
 
+    /// The same condition, but that m no longer counts as on.
+    pub fn without_modules(&self) -> Condition {
+        match self {
+            Condition::Test(Test::Level(option, levels), excerpt) if !levels.contains(Tri::N) => {
+                let levels = levels.and(Levels::only(Tri::Y));
+                Condition::Test(Test::Level(*option, levels), excerpt.clone())
+            }
+            Condition::Test(..) => self.clone(),
+            Condition::All(parts) => Condition::all(parts.iter().map(Condition::without_modules)),
+            Condition::Any(parts) => Condition::any(parts.iter().map(Condition::without_modules)),
+        }
+    }
+
     /// The same condition in another model. `None` if that lacks one of its options.
     pub fn translated(&self, there: &dyn Fn(OptionId) -> Option<OptionId>) -> Option<Condition> {
         let each = |parts: &[Condition]| -> Option<Arc<[Condition]>> {
@@ -144,10 +157,15 @@ impl Condition {
     }
 
     pub fn truth(&self, engine: &(impl Evaluation + ?Sized)) -> Truth {
+        self.truth_at(&|option| engine.value(option).tri())
+    }
+
+    /// Its truth where each option has the level that `level_of` gives.
+    pub fn truth_at(&self, level_of: &impl Fn(OptionId) -> Tri) -> Truth {
         let known = |holds| if holds { Truth::Yes } else { Truth::No };
         let (parts, mut truth, decisive) = match self {
             Condition::Test(Test::Level(option, levels), _) => {
-                return known(levels.contains(engine.value(*option).tri()));
+                return known(levels.contains(level_of(*option)));
             }
             Condition::Test(Test::Undefined(_, levels), _) => {
                 return known(levels.contains(Tri::N));
@@ -157,7 +175,7 @@ impl Condition {
             Condition::Any(parts) => (parts, Truth::No, Truth::Yes),
         };
         for part in parts.iter() {
-            match part.truth(engine) {
+            match part.truth_at(level_of) {
                 Truth::Unknown => truth = Truth::Unknown,
                 its if its == decisive => return decisive,
                 _ => {}

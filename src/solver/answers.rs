@@ -200,6 +200,7 @@ impl Fix {
         self.picks.clear();
         let harm = &mut self.harm;
         harm.followed.retain_mut(renumber);
+        (harm.breakages).retain_mut(|it| renumber(&mut it.change.option));
         harm.gone.retain_mut(|(option, _)| renumber(option));
         harm.intended = harm.intended.iter().copied().filter_map(new_id).collect();
         for options in [

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Aim, Platform, Weights};
+use super::{Aim, Breakage, Platform, Weights, breakages};
 use crate::model::{Change, Edit, Engine, Goal, Kind, OptionId, Origin, Tri, Value};
 
 /// A fix that takes away more unrelated options than this is drastic.
@@ -20,6 +20,8 @@ pub struct Harm {
     pub demoted: Vec<OptionId>,
     /// The options that say what the build is for, and change although nobody named them.
     pub platform: Vec<OptionId>,
+    /// The changes after which the machine would not come back up, named by the user or not.
+    pub breakages: Vec<Breakage>,
     /// The strings that need some value, and get one that means nothing.
     pub made_up: Vec<OptionId>,
     /// Those of `lost` that neither hang from the goal nor give way to another member of a choice.
@@ -66,7 +68,8 @@ impl Harm {
 
     /// Whether the fix may be applied only with the user's express consent.
     pub fn is_drastic(&self) -> bool {
-        !self.platform.is_empty() || !self.made_up.is_empty() || self.loses_many()
+        let is_for_same_machine = self.platform.is_empty() && self.breakages.is_empty();
+        !is_for_same_machine || !self.made_up.is_empty() || self.loses_many()
     }
 
     /// Whether it loses more than what goes with a goal that is turned off.
@@ -81,6 +84,7 @@ impl Harm {
     /// The options that make the fix drastic: what the build is for, then what is lost.
     pub fn drastic(&self) -> Vec<OptionId> {
         let mut options = [&self.platform[..], &self.made_up].concat();
+        options.extend(self.breakages.iter().map(|it| it.change.option));
         if self.loses_many() {
             let others = self.collateral.iter();
             options.extend(others.filter(|option| !self.platform.contains(option)));
@@ -96,7 +100,7 @@ impl Harm {
             options.iter().filter(counts).count()
         };
         Severity {
-            platform: self.platform.len(),
+            platform: self.platform.len() + self.breakages.len(),
             loses_any: self.lost.len() > self.followed.len(),
             lost: unintended(&self.lost),
             demoted: unintended(&self.demoted),
@@ -164,7 +168,10 @@ impl<'a> Assessor<'a> {
 
     /// `changed` is all that the settings and the goals change. The engine is as it was before them.
     pub fn assess(&self, engine: &mut dyn Engine, settings: &[Goal], changed: &[Change]) -> Harm {
-        let mut harm = Harm::default();
+        let mut harm = Harm {
+            breakages: breakages(self.weights.vital(), engine, changed),
+            ..Harm::default()
+        };
         let made_up = settings.iter().filter(|it| engine.is_made_up(it));
         harm.made_up.extend(made_up.map(|it| it.option));
         for change in changed {

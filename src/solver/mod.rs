@@ -14,6 +14,7 @@ mod lean;
 mod packages;
 mod sat;
 mod traits;
+mod vital;
 mod weights;
 
 pub use aim::{Aim, UnsafeSelect};
@@ -29,6 +30,7 @@ pub use lean::{keeping_off, lean_form};
 pub use packages::{Catalogue, Entry, PackageChange, Unloaded};
 pub use sat::{Limit, Lit};
 pub use traits::{Packages, Solvable, Solver, Undefined};
+pub use vital::{Breakage, Vital, breakages};
 pub use weights::{CHANGE_COST, Merit, Platform, Weigh, Weight, Weights, no_weights};
 
 /// The most fixes that an answer lists.

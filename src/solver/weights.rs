@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::Vital;
 use crate::model::{Engine, Goal, OptionId};
 
 /// What one change of a fix costs, before its option's weight is added.
@@ -23,6 +24,11 @@ pub trait Weigh: Send + Sync {
         candidates: &[OptionId],
     ) -> Vec<Merit> {
         vec![Merit::default(); candidates.len()]
+    }
+
+    /// A fix that takes away any of these is drastic.
+    fn vital(&self) -> &[Vital] {
+        &[]
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use ratatui::layout::{Rect, Size};
 
 use super::actions::{
-    compare, edit, files, fix, history, many, new_options, opening, packages, toolchain,
+    compare, edit, files, fix, history, machine, many, new_options, opening, packages, toolchain,
 };
 use super::command::{AfterSave, Command, Request};
 use super::dialogs::{PathDialog, Reply, questions};
@@ -18,8 +18,8 @@ use super::session::{Names, Session};
 use super::stack::Stack;
 use super::term::{Event, Frame, Key};
 use super::views::{
-    Changes, Code, Details, Effects, Fixes, Help, Problems, Response, SearchView, TreeView,
-    WholeFix, Why,
+    Changes, Code, Details, Effects, Fixes, Help, Machine, Problems, Response, SearchView,
+    TreeView, WholeFix, Why,
 };
 use crate::model::{NodeId, Tri};
 
@@ -108,6 +108,7 @@ impl App {
             toolchain::take_news(session, stack, news);
         }
         opening::resume(session, stack);
+        machine::resume(session);
         if let Some(settled) = session.poll_decisions() {
             history::settle(session, stack, settled);
         }
@@ -188,6 +189,10 @@ impl App {
             Action::Compare => stack.ask(questions::comparison(
                 session.workspace.project.kernel_source().is_some(),
             )),
+            Action::Machine if session.workspace.project.kernel_source().is_none() => {
+                session.tell("Machines are for Linux trees.");
+            }
+            Action::Machine => stack.show(Machine),
             Action::Take => compare::take(session, stack, focus),
             Action::Fragment => stack.ask(PathDialog::fragment("".as_ref())),
             Action::Undo => history::undo(session, stack),
@@ -212,7 +217,7 @@ impl App {
                 stack.close_all();
                 stack.tree.next_filter(session);
             }
-            Action::Filters => stack.ask(questions::filter(session.comparison.is_some())),
+            Action::Filters => stack.ask(questions::filter(session)),
             Action::New => new_options::toggle_list(session, stack),
             Action::NextNew => new_options::next(session, stack),
             Action::Names => switch_names(session),
@@ -260,6 +265,10 @@ impl App {
             Command::Compare(reference) => compare::with(session, stack, reference),
             Command::AskWhatToCompare => stack.ask(PathDialog::comparison("".as_ref())),
             Command::CompareWithFile(path) => compare::with_file(session, stack, &path),
+            Command::ChooseMachine(Some(word)) => machine::choose(session, word),
+            Command::ChooseMachine(None) => machine::forget(session),
+            Command::AskForMachine => stack.ask(PathDialog::machine()),
+            Command::ToggleInitramfs => machine::toggle_initramfs(session),
             Command::TakeFragment(path) => many::offer_fragment(session, stack, &path),
             Command::LeaveTop => {
                 self.last_escape = Some(Escape::AtTop);
@@ -269,6 +278,7 @@ impl App {
                 ));
             }
             Command::Propose(step) => history::propose(session, stack, step),
+            Command::ProposeDespiteMachine(step) => history::propose_to_pins(session, stack, step),
             Command::Apply(step) => history::apply(session, stack, step),
             Command::ChangePackages(changes, aim) => {
                 packages::change(session, stack, &changes, aim.as_ref());

@@ -33,6 +33,8 @@ pub enum Command {
     ShowDetails(NodeId),
     /// Take a step whose losses the user has seen, but ask first if it would undo a pin.
     Propose(Step),
+    /// As `Propose`, once the user has agreed to what it takes from the machine.
+    ProposeDespiteMachine(Step),
     /// Take a step that the user has confirmed.
     Apply(Step),
     /// Add or remove packages, and then go on to the aim that they are for.
@@ -44,6 +46,10 @@ pub enum Command {
     Compare(Option<Reference>),
     AskWhatToCompare,
     CompareWithFile(PathBuf),
+    /// What `--machine` takes, or no machine.
+    ChooseMachine(Option<String>),
+    AskForMachine,
+    ToggleInitramfs,
     /// Offer the lines of a fragment as a step.
     TakeFragment(PathBuf),
     /// Esc was pressed with nothing left to leave.

@@ -19,6 +19,9 @@ pub enum Filter {
     /// Only what differs from the configuration that is being compared.
     #[serde(skip)]
     Different,
+    /// Only the drivers and modules that are on, and that the machine shows no use for.
+    #[serde(skip)]
+    Unused,
 }
 
 impl Filter {
@@ -33,6 +36,7 @@ impl Filter {
             Filter::NonDefault => "not default only",
             Filter::New => "new only",
             Filter::Different => "differences only",
+            Filter::Unused => "on and unused",
         }
     }
 
@@ -49,6 +53,7 @@ impl Filter {
             Filter::NonDefault => "Showing only what differs from its default.",
             Filter::New => "Showing only the options that are new to the file.",
             Filter::Different => "Showing only the differences.",
+            Filter::Unused => "Showing what is on, and what the machine showed no use for.",
         }
     }
 }

@@ -30,6 +30,7 @@ pub enum Action {
     Pin,
     Mark,
     MarkAll,
+    Machine,
     Compare,
     Take,
     Fragment,

@@ -31,9 +31,11 @@ mod widgets;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
+use crate::workspace::kernel::Machines;
 use app::App;
 use command::Request;
 use session::Session;
@@ -41,8 +43,8 @@ use settings::Settings;
 use term::{Painter, Terminal, TerminalEvent};
 pub use term::{handles_signals, is_ignored, require_terminal};
 
-/// Shows the screen until the user quits.
-pub fn run(workspace: Workspace) -> Result<()> {
+/// Shows the screen until the user quits. The workspace has the needs of the machines already.
+pub fn run(workspace: Workspace, machines: Option<Machines>) -> Result<()> {
     let config_home = base_folder("XDG_CONFIG_HOME", ".config");
     let state_home = base_folder("XDG_STATE_HOME", ".local/state");
     let (settings, mistakes) =
@@ -50,7 +52,8 @@ pub fn run(workspace: Workspace) -> Result<()> {
     let failure = |cause| Diagnostic::io("use", "the terminal".as_ref(), &cause);
 
     let mut terminal = Terminal::open(settings.mouse, settings.escape_wait).map_err(failure)?;
-    let session = Session::new(workspace, settings, mistakes, terminal.waker(), state_home);
+    let mut session = Session::new(workspace, settings, mistakes, terminal.waker(), state_home);
+    session.machines = machines.map(Arc::new);
     let last_words = event_loop(&mut App::new(session), &mut terminal).map_err(failure)?;
     drop(terminal);
     let _ = io::stderr().write_all(last_words.as_bytes());

@@ -5,6 +5,7 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use rustc_hash::FxHashSet;
@@ -16,9 +17,10 @@ use super::theme::Theme;
 use crate::model::{Change, FileKind, Format, Goal, NodeId, OptionId};
 use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result};
+use crate::workspace::kernel::{KernelSource, Machines, Missing, missing};
 use crate::workspace::{
-    Advice, Advisor, Comparison, Found, Index, Journal, LoadedFile, Question, Settled, Unneeded,
-    Waker, Workspace, build_stoppers, run_in_background,
+    Advice, Advisor, Comparison, Found, Index, Journal, LoadedFile, Needs, Question, Settled,
+    Unneeded, Waker, Workspace, build_stoppers, run_in_background,
 };
 
 pub struct Session {
@@ -35,6 +37,9 @@ pub struct Session {
     pub wants_lean: bool,
     pub marks: BTreeSet<OptionId>,
     pub comparison: Option<Comparison>,
+    /// The machines that the kernel is for. The workspace has their needs.
+    pub machines: Option<Arc<Machines>>,
+    pub reading_machines: Option<Receiver<Result<(Machines, Needs)>>>,
     pub names: Names,
     /// The newest last.
     pub search_history: Vec<String>,
@@ -84,6 +89,8 @@ pub struct Summary {
     /// The options that have another value than their default, once a filter has asked.
     off_default: OnceCell<FxHashSet<OptionId>>,
     pub conflicts: Vec<OptionId>,
+    /// What the machines need, and the configuration lacks.
+    pub missing: Vec<Missing>,
     pub warnings: Vec<Diagnostic>,
     /// Why the journal lacks the latest edits, if it does.
     pub journal_failure: Option<Diagnostic>,
@@ -108,6 +115,8 @@ impl Session {
             wants_lean: false,
             marks: BTreeSet::new(),
             comparison: None,
+            machines: None,
+            reading_machines: None,
             names: Names::WhereThereIsRoom,
             search_history: Vec::new(),
             is_reviewing: false,
@@ -251,12 +260,25 @@ impl Session {
             .take()
             .and_then(|it| it.renewed(&self.workspace));
         self.resume_review();
+        self.reading_machines = None;
+        if let Some(machines) = self.machines.as_deref().cloned() {
+            self.read_machines(move |_| Ok(machines));
+        }
         true
+    }
+
+    /// Starts to read machines, which will take the place of the present ones.
+    pub fn read_machines(
+        &mut self,
+        read: impl FnOnce(&KernelSource) -> Result<Machines> + Send + 'static,
+    ) {
+        self.reading_machines = Some(self.advisor.jobs.machines(&self.workspace, read));
     }
 
     /// Whether another thread will have news.
     pub fn is_busy(&self) -> bool {
-        self.advisor.is_busy() || self.opening.is_some() || self.workspace.is_confirming()
+        let is_reading = self.opening.is_some() || self.reading_machines.is_some();
+        self.advisor.is_busy() || is_reading || self.workspace.is_confirming()
     }
 
     /// Checks the toolchain again, if the last check has failed.
@@ -304,6 +326,10 @@ impl Session {
             changed,
             off_default: OnceCell::new(),
             conflicts: self.engine().conflicts(),
+            missing: match self.workspace.needs() {
+                Some(needs) => missing(needs, self.engine()),
+                None => Vec::new(),
+            },
             warnings,
             journal_failure,
         };

@@ -3,6 +3,7 @@
 //! The first call for a result starts its job, and gives `None` until the waker has been called.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::mpsc::Receiver;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -10,9 +11,13 @@ use rustc_hash::FxHashMap;
 use super::background::Background;
 use super::goals::{Batch, batch_job};
 use super::kernel::architectures::survey_builds;
-use super::kernel::{ArchitectureSurvey, Code, ModuleMatch, Target, kernel_source};
+use super::kernel::{
+    ArchitectureSurvey, Code, MachineRepair, Machines, ModuleMatch, Target, kernel_source,
+    machine_repair_job,
+};
 use super::upgrade::{Repair, repair_job};
-use super::{Waker, Workspace};
+use super::{Needs, Waker, Workspace, run_in_background};
+use crate::kbuild::KernelSource;
 use crate::model::{Engine, Goal, NamedGoal, OptionId, Tri};
 use crate::solver::Aim;
 use crate::source::Result;
@@ -22,6 +27,7 @@ pub struct Jobs {
     /// Some result was missing in this frame, so a wake-up will follow.
     are_awaited: Cell<bool>,
     repair: OnceCell<Background<Repair>>,
+    machine_repair: OnceCell<Background<MachineRepair>>,
     architectures: RefCell<FxHashMap<Vec<NamedGoal>, Background<ArchitectureSurvey>>>,
     /// The kernel's makefiles, which the first job that needs them reads for all.
     code: Arc<OnceLock<Code>>,
@@ -44,6 +50,7 @@ impl Jobs {
             waker,
             are_awaited: Cell::new(false),
             repair: OnceCell::new(),
+            machine_repair: OnceCell::new(),
             architectures: RefCell::default(),
             code: Arc::default(),
             reading_modules: OnceCell::new(),
@@ -64,6 +71,7 @@ impl Jobs {
     /// Drops the results that depend on the configuration.
     pub(super) fn forget_stale(&mut self) {
         self.repair.take();
+        self.machine_repair.take();
         self.lookups.take();
         self.batches.take();
     }
@@ -72,6 +80,34 @@ impl Jobs {
     pub fn repair(&self, workspace: &Workspace) -> Option<&Repair> {
         let start = || Background::start(&self.waker, repair_job(workspace));
         self.result_of(self.repair.get_or_init(start))
+    }
+
+    /// What would add all that the machines lack.
+    pub fn machine_repair(&self, workspace: &Workspace) -> Option<&MachineRepair> {
+        let needs = workspace.needs()?;
+        let start = || {
+            let job = machine_repair_job(workspace, needs.clone());
+            Background::start(&self.waker, move || job(&mut |_, _| {}))
+        };
+        self.result_of(self.machine_repair.get_or_init(start))
+    }
+
+    /// Gets the machines from `read`, and works out their needs.
+    pub fn machines(
+        &self,
+        workspace: &Workspace,
+        read: impl FnOnce(&KernelSource) -> Result<Machines> + Send + 'static,
+    ) -> Receiver<Result<(Machines, Needs)>> {
+        let source = kernel_source(workspace);
+        let code = self.code.clone();
+        let engine = workspace.engine().fork();
+        run_in_background(&self.waker, move || {
+            let source = source?;
+            let machines = read(&source)?;
+            let code = code.get_or_init(|| Code::read(source, &*engine));
+            let needs = machines.needs(code, &*engine, &mut |_, _| {})?;
+            Ok((machines, needs))
+        })
     }
 
     /// Where else the goals can be had.

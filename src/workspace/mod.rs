@@ -7,6 +7,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `diff`, `search/` | Comparing two configurations; finding options |
+//! | `needs` | What the machines that a kernel is for need of it |
 //! | `document/` | The open file: values, pins, history, journal, saving |
 //! | `packages/` | Which of eCos's packages a goal needs |
 //! | `comparison` | Another configuration beside the open one |
@@ -36,6 +37,7 @@ pub mod goals;
 mod jobs;
 pub mod kernel;
 pub mod lint;
+mod needs;
 pub mod packages;
 mod search;
 mod unneeded;
@@ -53,5 +55,6 @@ pub use document::{
     Unsaved, Workspace, build_stoppers, dropped_lines, is_loss, is_lost_setting, lacks_value,
     valueless_numbers,
 };
+pub use needs::{Needs, Role};
 pub use search::{Found, Index};
 pub use unneeded::{Unneeded, unneeded};

@@ -14,7 +14,7 @@ use crate::model::{abridged, counted};
 use crate::project::Project;
 use crate::source::{self, Diagnostic, Result, name_in_words, printable};
 use crate::workspace::Workspace;
-use crate::workspace::kernel::{Code, Machine, Trimmed, trim};
+use crate::workspace::kernel::{Code, Listed, Trimmed, trim};
 
 const LOADED_MODULES: &str = "/proc/modules";
 const MAX_NAMED: usize = 12;
@@ -50,11 +50,11 @@ impl Trim {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
         let code = Code::of(context.workspace)?;
         context.report_loading();
-        let machine = self.machine(context.workspace, &code)?;
+        let listed = self.listed(context.workspace, &code)?;
         let trimmed = trim(
             context.workspace,
             &code,
-            &machine,
+            &listed,
             self.localyesconfig,
             &mut Progress::of_devices(),
         )?;
@@ -83,30 +83,30 @@ impl Trim {
         Ok(Answer::new(true, text, json))
     }
 
-    fn machine(&self, workspace: &Workspace, code: &Code) -> Result<Machine> {
+    fn listed(&self, workspace: &Workspace, code: &Code) -> Result<Listed> {
         let project = &workspace.project;
         let environment = project.kernel_source().map(|source| source.environment);
         let environment = environment.unwrap_or_default();
         let variable = |name: &str| environment.get(name).map_or("", String::as_str);
-        let mut machine = Machine::default();
+        let mut listed = Listed::default();
         if let Some(path) = &self.devices {
             let text = source::read_named(path)?;
-            report(&machine.add_devices(&name_in_words(path), &text)?);
+            report(&listed.add_devices(&name_in_words(path), &text)?);
         }
         match variable("LSMOD") {
             // The devices are another machine's, so this one's modules would say nothing.
-            "" if self.devices.is_some() => {}
+            "" if self.devices.is_some() || workspace.needs().is_some() => {}
             "" => {
                 let text = source::read_named(Path::new(LOADED_MODULES));
                 let text = text.map_err(|it| it.note("LSMOD=FILE names a list"))?;
-                report(&machine.add_modules(code, LOADED_MODULES, &text)?);
+                report(&listed.add_modules(code, LOADED_MODULES, &text)?);
             }
             name => {
                 let text = list_named(name, project)?;
-                report(&machine.add_modules(code, &name_in_words(name.as_ref()), &text)?);
+                report(&listed.add_modules(code, &name_in_words(name.as_ref()), &text)?);
             }
         }
-        if self.devices.is_some() && !machine.has_modules() {
+        if self.devices.is_some() && !listed.has_modules() && workspace.needs().is_none() {
             let lack = match variable("LSMOD") {
                 "" => "no LSMOD=FILE".into(),
                 name => format!("no module in {}", name_in_words(name.as_ref())),
@@ -114,8 +114,8 @@ impl Trim {
             let message = format!("with {lack}, modules that drive no device go, as for ext4");
             report(&[Diagnostic::warning(message)]);
         }
-        report(&machine.keep_folders(code, workspace.engine(), variable("LMC_KEEP")));
-        Ok(machine)
+        report(&listed.keep_folders(code, workspace.engine(), variable("LMC_KEEP")));
+        Ok(listed)
     }
 }
 

@@ -32,7 +32,7 @@ pub fn run(links: &Path) -> Result<()> {
         if let Err(error) = kept {
             report(&[error.as_warning()]);
         }
-        return open_screen(project.into());
+        return open_screen(project.into(), None);
     }
     kept?;
     let note = format!(

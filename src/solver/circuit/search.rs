@@ -220,8 +220,7 @@ impl<'a, 'p> Search<'a, 'p> {
             .assessor
             .assess(self.problem.scratch, changes, &changed);
         let severity = harm.severity();
-        let is_harmless =
-            harm.lost.is_empty() && harm.demoted.is_empty() && harm.platform.is_empty();
+        let is_harmless = harm.lost.is_empty() && harm.demoted.is_empty() && severity.platform == 0;
         let is_good_enough = self.effort == Effort::Lossless && !self.is_intact(Tier::Loss);
         if is_harmless || is_good_enough {
             return true;
@@ -245,6 +244,9 @@ impl<'a, 'p> Search<'a, 'p> {
             for option in &harm.platform {
                 self.protect(Tier::Platform, *option);
             }
+        }
+        for breakage in &harm.breakages {
+            self.protect(Tier::Platform, breakage.change.option);
         }
         // Where something has to go, what is lost decides the ranking, and the search must see more.
         let given_up = self.objective.lower_bound(Tier::Loss) as usize;

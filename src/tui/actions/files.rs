@@ -10,6 +10,7 @@ use crate::tui::session::{Message, Session};
 use crate::tui::stack::Stack;
 use crate::tui::views::Problems;
 use crate::tui::widgets::text::message_and_notes;
+use crate::workspace::kernel::machine_warning;
 use crate::workspace::{Obstacle, SaveFormat, valueless_numbers, wording};
 
 fn open_file_target(session: &Session, then: AfterSave) -> SaveTarget {
@@ -105,6 +106,13 @@ fn reasons_to_ask(session: &Session, target: &SaveTarget) -> Vec<String> {
                 Obstacle::Mismatch(_) => {}
                 Obstacle::UnsetVariables(warning) => warnings.extend(message_and_notes(&warning)),
             }
+        }
+    }
+    if target.format != SaveFormat::Fragment {
+        let lacks = machine_warning(&session.workspace);
+        warnings.extend(lacks.iter().flat_map(message_and_notes));
+        if session.reading_machines.is_some() {
+            warnings.push("The machine is still being read, so its needs are not checked.".into());
         }
     }
     let is_plain_save = is_open_file && target.format == SaveFormat::Full;

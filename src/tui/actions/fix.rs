@@ -1,6 +1,6 @@
 //! Asking for the fixes of a node, and applying the one that is chosen.
 
-use super::history::propose;
+use super::history::propose_to_pins;
 use crate::model::{Edit, Engine, Goal, NodeId, NodeKind, Value, counted};
 use crate::solver::{Aim, Fix};
 use crate::tui::command::Step;
@@ -80,7 +80,8 @@ pub fn apply(session: &mut Session, stack: &mut Stack, fix: &Fix, aim: &Aim, con
         description,
         then_edit,
     };
-    propose(session, stack, step);
+    // A fix that takes what the machine needs is drastic, so the user has been asked.
+    propose_to_pins(session, stack, step);
 }
 
 /// Such as `SPI=y USB=m`, or `Carbon=true, withdrawing budget`.

@@ -13,7 +13,7 @@ use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::stack::Stack;
 use crate::tui::views::{Batch, Fixes};
-use crate::workspace::wording::{part_names, unneeded_names};
+use crate::workspace::wording::{breakage_words, part_names, unneeded_names};
 use crate::workspace::{Question, Settled, unneeded, valueless_numbers};
 
 const MAX_NAMED_EFFECTS: usize = 8;
@@ -22,7 +22,7 @@ const MAX_NAMED_BEFORE_LEFTOVERS: usize = 1;
 /// As `propose`, for a step whose losses no page has shown. It also asks first if those are many.
 pub fn propose_unseen(session: &mut Session, stack: &mut Stack, step: Step) {
     let engine = session.engine();
-    if !engine.has_defaults() {
+    if !engine.has_defaults() || !session.workspace.breakages(&step.edits).is_empty() {
         return propose(session, stack, step);
     }
     let lost = losses_of(engine, &step.edits, &engine.fork().apply(&step.edits));
@@ -51,8 +51,20 @@ pub fn losses_of(engine: &dyn Engine, edits: &[Edit], changes: &[Change]) -> Vec
         .collect()
 }
 
-/// Takes a step, but asks first if it would undo something that the user set.
+/// Takes a step, but asks first if the machine needs what it takes away, or if it undoes a pin.
 pub fn propose(session: &mut Session, stack: &mut Stack, step: Step) {
+    let breakages = session.workspace.breakages(&step.edits);
+    if breakages.is_empty() {
+        return propose_to_pins(session, stack, step);
+    }
+    let lines = breakages
+        .iter()
+        .map(|it| breakage_words(session.engine(), it));
+    stack.ask(questions::break_machine(step, lines.collect()));
+}
+
+/// Takes a step, but asks first if it would undo something that the user set.
+pub fn propose_to_pins(session: &mut Session, stack: &mut Stack, step: Step) {
     let broken = session.workspace.pins_broken_by(&step.edits);
     if broken.is_empty() {
         apply(session, stack, step);

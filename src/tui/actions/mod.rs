@@ -6,6 +6,7 @@ pub mod edit;
 pub mod files;
 pub mod fix;
 pub mod history;
+pub mod machine;
 pub mod many;
 pub mod new_options;
 pub mod opening;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::dialog::{Dialog, Reply};
 use crate::model::abridged;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, decode_name};
 use crate::tui::command::{AfterSave, Command, SaveTarget};
 use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
@@ -30,6 +30,7 @@ enum Purpose {
     Open,
     Compare,
     Fragment,
+    Machine,
     Save(SaveFormat, AfterSave),
 }
 
@@ -44,6 +45,10 @@ impl PathDialog {
 
     pub fn fragment(suggestion: &Path) -> PathDialog {
         PathDialog::new(Purpose::Fragment, suggestion)
+    }
+
+    pub fn machine() -> PathDialog {
+        PathDialog::new(Purpose::Machine, "".as_ref())
     }
 
     /// Suggests the open file, or for a part of it the usual name beside that.
@@ -124,6 +129,7 @@ impl Dialog for PathDialog {
             Purpose::Open => Command::Open(path),
             Purpose::Compare => Command::CompareWithFile(path),
             Purpose::Fragment => Command::TakeFragment(path),
+            Purpose::Machine => Command::ChooseMachine(Some(decode_name(&path))),
             Purpose::Save(format, then) => Command::Save(SaveTarget { path, format, then }),
         }))
     }
@@ -133,6 +139,7 @@ impl Dialog for PathDialog {
             Purpose::Open => "Open",
             Purpose::Compare => "Compare with",
             Purpose::Fragment => "Take the lines of",
+            Purpose::Machine => "A description, a board or ssh:HOST",
             Purpose::Save(..) => "Save as",
         };
         Prompt::new(question, width, session.theme())

@@ -7,6 +7,7 @@ use crate::model::{Change, Edit, Engine, NodeId, change_words, counted};
 use crate::solver::{Aim, Fix, PackageChange};
 use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
 use crate::tui::filter::Filter;
+use crate::tui::session::Session;
 use crate::tui::term::Key;
 use crate::workspace::{Consent, Reference, SaveFormat, Unsaved};
 
@@ -16,6 +17,19 @@ pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> Multipl
     MultipleChoice::new(question)
         .warnings(changes.collect())
         .answer('y', "go ahead", Command::Apply(step))
+        .dismiss(Key::Char('n'), "leave it")
+        .holding_ids()
+}
+
+/// `breakages` has a line for each option that the machine needs.
+pub fn break_machine(step: Step, breakages: Vec<String>) -> MultipleChoice {
+    let question = format!(
+        "After {}, the machine would not come back up. Go ahead?",
+        step.description
+    );
+    MultipleChoice::new(question)
+        .warnings(breakages)
+        .answer('y', "go ahead", Command::ProposeDespiteMachine(step))
         .dismiss(Key::Char('n'), "leave it")
         .holding_ids()
 }
@@ -42,7 +56,7 @@ pub fn remove_package(title: &str, removal: PackageChange) -> MultipleChoice {
         .dismiss(Key::Char('n'), "leave it")
 }
 
-pub fn filter(is_comparing: bool) -> MultipleChoice {
+pub fn filter(session: &Session) -> MultipleChoice {
     let mut question = MultipleChoice::new("Show which options?");
     for (letter, label, filter) in [
         ('a', "all", Filter::All),
@@ -52,8 +66,14 @@ pub fn filter(is_comparing: bool) -> MultipleChoice {
         ('d', "not default", Filter::NonDefault),
         ('n', "new", Filter::New),
         ('t', "different", Filter::Different),
+        ('u', "unused", Filter::Unused),
     ] {
-        if is_comparing || filter != Filter::Different {
+        let is_offered = match filter {
+            Filter::Different => session.comparison.is_some(),
+            Filter::Unused => session.workspace.needs().is_some(),
+            _ => true,
+        };
+        if is_offered {
             question = question.answer(letter, label, Command::SetFilter(filter));
         }
     }

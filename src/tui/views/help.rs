@@ -46,6 +46,10 @@ pub const GUIDE: [(&str, &[(Action, &str)]); 6] = [
                 MarkAll,
                 "mark all that is listed: all hits, or all that passes the filter",
             ),
+            (
+                Machine,
+                "the machine that the kernel is for, and what it lacks",
+            ),
             (Compare, "compare with another configuration"),
             (
                 Take,

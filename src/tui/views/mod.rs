@@ -10,6 +10,7 @@ mod details;
 mod effects;
 mod fixes;
 mod help;
+mod machine;
 mod outline;
 mod packages;
 mod pager;
@@ -28,6 +29,7 @@ pub use fixes::{Fixes, WholeFix, describe_aim};
 #[cfg(test)]
 pub use help::GUIDE;
 pub use help::Help;
+pub use machine::Machine;
 pub use packages::PackagesView;
 pub use pager::{Pager, Topic};
 pub use problems::Problems;

@@ -209,6 +209,13 @@ impl Outline {
             (Filter::On, Some(option)) => engine.value(option).tri().is_on(),
             (Filter::Modules, Some(option)) => *engine.value(option) == Value::M,
             (Filter::NonDefault, Some(option)) => session.is_off_default(option),
+            (Filter::Unused, Some(option)) => {
+                let is_unused = session
+                    .workspace
+                    .needs()
+                    .is_some_and(|it| it.is_unused(option));
+                is_unused && engine.value(option).tri().is_on()
+            }
             (Filter::Different, _) => session.difference_at(node).is_some(),
         }
     }

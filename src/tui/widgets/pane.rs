@@ -14,7 +14,7 @@ use crate::model::{
 use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
-use crate::workspace::ask::{explain_present, with_default};
+use crate::workspace::ask::{explain_present, machine_uses, with_default};
 use crate::workspace::wording;
 use crate::workspace::wording::value_words;
 
@@ -35,6 +35,16 @@ pub fn pane(session: &Session, node: NodeId, size: Size) -> Page {
         node,
         (usize::from(size.height) / 3).max(3),
     );
+    if let Some(option) = engine.tree()[node].option {
+        let uses = machine_uses(&session.workspace, option);
+        if !uses.is_empty() {
+            page.text(
+                &format!("On the machine, {}.", uses.join("; ")),
+                0,
+                session.theme().good,
+            );
+        }
+    }
     if let Some((other, comparison)) = session.difference_at(node).zip(session.comparison.as_ref())
     {
         let text = format!(

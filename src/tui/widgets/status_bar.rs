@@ -66,6 +66,14 @@ fn unsaved_state(summary: &Summary) -> String {
 
 fn indicators(session: &Session, width: usize) -> Vec<String> {
     let mut indicators = Vec::new();
+    if session.workspace.needs().is_some() {
+        let key = session.key(Action::Machine);
+        let missing = session.summary.missing.iter();
+        indicators.push(match missing.filter(|it| it.role.is_vital()).count() {
+            0 => format!("machine ok ({key})"),
+            count => format!("machine lacks {count} ({key})"),
+        });
+    }
     let problems = session.summary.conflicts.len() + session.summary.warnings.len();
     if problems > 0 {
         let key = session.key(Action::Problems);

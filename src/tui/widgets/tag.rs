@@ -27,7 +27,11 @@ impl Tag {
                 ..Tag::new(&text, session.theme().changed)
             };
         }
-        match session.engine().tree()[node].option {
+        let option = session.engine().tree()[node].option;
+        if let Some(tag) = option.and_then(|option| machine_use(session, option)) {
+            return tag;
+        }
+        match option {
             Some(option) if session.summary.conflicts.contains(&option) => {
                 Tag::new("conflict", session.theme().bad)
             }
@@ -68,6 +72,38 @@ fn selection_words(session: &Session, node: NodeId) -> Option<String> {
         count => parts.push(format!("{count} differ")),
     }
     (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+/// What the machine uses the option for, or that it lacks it.
+fn machine_use(session: &Session, option: OptionId) -> Option<Tag> {
+    let needs = session.workspace.needs()?;
+    let engine = session.engine();
+    let theme = session.theme();
+    let unmet = needs.resting_on(option).find(|need| !need.is_met(engine));
+    let name = engine.name(option);
+    let mut missing = session.summary.missing.iter();
+    if let Some(need) = unmet.filter(|_| missing.any(|it| it.options.iter().any(|it| it == name))) {
+        let text = match &*need.purpose.label {
+            "in use" => "a device needs it".into(),
+            label => format!("{label} needs it"),
+        };
+        return Some(Tag {
+            is_vital: true,
+            ..Tag::new(&text, theme.bad)
+        });
+    }
+    if !engine.value(option).tri().is_on() || session.summary.conflicts.contains(&option) {
+        return None;
+    }
+    match needs.resting_on(option).next() {
+        Some(need) => Some(Tag {
+            is_vital: need.purpose.role.is_vital(),
+            ..Tag::new(&need.purpose.label, theme.good)
+        }),
+        None => needs
+            .is_loaded(option)
+            .then(|| Tag::new("in use", theme.good)),
+    }
 }
 
 fn available(session: &Session, option: OptionId) -> Tag {

@@ -12,6 +12,8 @@ use crate::workspace::kernel::{Code, Target, built, doubts};
 use crate::workspace::packages::AddedPackages;
 use crate::workspace::wording::value_words;
 
+const MAX_USES: usize = 3;
+
 pub(super) fn explain(
     workspace: &mut Workspace,
     request: &Request,
@@ -52,6 +54,9 @@ pub(super) fn explain(
     outcome.renamed.extend(old);
     outcome.packages = packages;
     explain_option(workspace, option, &mut outcome);
+    let uses = machine_uses(workspace, option).into_iter();
+    (outcome.reasons)
+        .extend(uses.map(|words| Reason::note(format!("on the machine, {words}"), None)));
     Ok(outcome)
 }
 
@@ -117,6 +122,33 @@ fn explain_code(
         outcome.reasons = only.supports(engine);
     }
     Ok(outcome)
+}
+
+/// What the machines need the option for, such as "the root disk, vda, needs it".
+pub fn machine_uses(workspace: &Workspace, option: OptionId) -> Vec<String> {
+    let Some(needs) = workspace.needs() else {
+        return Vec::new();
+    };
+    let mut uses = Vec::new();
+    for need in needs.resting_on(option) {
+        let level = if need.purpose.is_built_in {
+            " built in"
+        } else {
+            ""
+        };
+        let words = format!("{} needs it{level}", need.purpose.opening());
+        if !uses.contains(&words) {
+            uses.push(words);
+        }
+    }
+    if uses.len() > MAX_USES {
+        let others = uses.split_off(MAX_USES - 1);
+        uses.push(format!("{} other things need it", others.len()));
+    }
+    if uses.is_empty() && needs.is_loaded(option) {
+        uses.push("its module is loaded".into());
+    }
+    uses
 }
 
 /// Why the option has its value. One that was set is cited from the file, with its default.

@@ -21,7 +21,7 @@ use super::kernel::architectures::{goals_for_elsewhere, survey};
 use super::packages::{AddedPackages, PackageOutcome, add_packages_for, is_in_another_package};
 use crate::model::{NamedGoal, Status, Value, Watcher, parse_truth};
 use crate::source::Result;
-pub use explain::{explain_present, with_default};
+pub use explain::{explain_present, machine_uses, with_default};
 pub use names::kept_values;
 pub use outcome::{Absence, Action, Outcome, Request, Subject, Suggestion};
 pub use suggestions::remedies;

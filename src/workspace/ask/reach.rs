@@ -3,7 +3,7 @@
 
 use super::names::{Resolved, resolve_goals};
 use super::{Action, Outcome, Request, Subject};
-use crate::model::{Goal, NamedGoal, Status, Watcher};
+use crate::model::{Edit, Goal, NamedGoal, Status, Watcher};
 use crate::solver::{Aim, Fix, Limit, Verdict, keeping_off};
 use crate::source::Result;
 use crate::workspace::advice::{Advice, Question, advise};
@@ -60,7 +60,7 @@ pub(super) fn reach(
         }
         outcome.warnings.extend(doubts(&aim));
     }
-    if request.action == Action::Set && aim.requirements().is_empty() {
+    if request.action == Action::Set && aim.requirements().is_empty() && !breaks(workspace, &aim) {
         let mut kept_off = Vec::new();
         if request.is_lean {
             kept_off = keeping_off(workspace.engine(), workspace.weights(), &aim, keeps, &[]);
@@ -97,6 +97,12 @@ pub(super) fn reach(
         add_causes(workspace, &aim, keeps, &mut outcome);
     }
     Ok(outcome)
+}
+
+/// Whether setting the goals would keep the machine from coming back up.
+fn breaks(workspace: &Workspace, aim: &Aim) -> bool {
+    let edits = Vec::from_iter(aim.goals().iter().map(Edit::from));
+    !workspace.breakages(&edits).is_empty()
 }
 
 /// Finds what the goals have left behind, and removes it if the request says so.
@@ -153,7 +159,7 @@ fn fix_to_make(request: &Request, outcome: &Outcome, aim: &Aim) -> Option<Fix> {
         (Action::Explain | Action::ListFixes, _) | (_, Subject::Rejected(_)) => return None,
         _ if outcome.advice.as_ref()?.verdict == Verdict::Satisfied => return Some(Fix::default()),
         // The options that are there for the code itself are no further change.
-        (Action::Set, _) => fixes.find(|fix| fix.is_direct(aim)),
+        (Action::Set, _) => fixes.find(|fix| fix.is_direct(aim) && fix.harm.breakages.is_empty()),
         (Action::Fix, _) => fixes.next().filter(|fix| request.consent.covers(fix)),
     };
     fix.cloned()

@@ -129,7 +129,7 @@ impl Workspace {
             holding.extend(goal.filter(|goal| self.engine.holds(goal)));
         }
         let holding = self.spell_goals(&holding);
-        self.weights = self.project.weights()?;
+        self.set_needs(None)?;
         self.other_builds = self.project.other_builds().map(Arc::new);
         self.engine = engine;
         self.model_generation += 1;

@@ -25,8 +25,9 @@ use std::sync::Arc;
 use crate::model::{Contents, Edit, OptionId, Value};
 use crate::project::unset_variables::UnsetVariable;
 use crate::project::{Mismatch, OtherBuilds, Project, Start};
-use crate::solver::{PackageChange, Solvable, Solver, Weights};
+use crate::solver::{Breakage, PackageChange, Solvable, Solver, Weights, breakages};
 use crate::source::Diagnostic;
+use crate::workspace::needs::Needs;
 pub use confirmation::ToolchainNews;
 pub use editing::{Applied, are_rivals};
 pub use files::{Obstacle, SaveFormat, regular_file_bytes, save_unless_changed};
@@ -46,6 +47,8 @@ pub struct Workspace {
     engine: Box<dyn Solvable>,
     baseline: Box<dyn Solvable>,
     weights: Weights,
+    /// Of the machines that the user has named. They are dropped with the model.
+    needs: Option<Arc<Needs>>,
     other_builds: Option<Arc<OtherBuilds>>,
     loading: Loading,
     file: SavedFile,
@@ -138,6 +141,31 @@ impl Workspace {
 
     pub fn weights(&self) -> &Weights {
         &self.weights
+    }
+
+    pub fn needs(&self) -> Option<&Arc<Needs>> {
+        self.needs.as_ref()
+    }
+
+    /// From now on, a fix that takes away one of the vital needs is drastic.
+    pub fn set_needs(&mut self, needs: Option<Needs>) -> Result<(), Diagnostic> {
+        let weights = self.project.weights()?;
+        self.weights = match &needs {
+            Some(needs) => needs.guarded(weights),
+            None => weights,
+        };
+        self.needs = needs.map(Arc::new);
+        self.generation += 1;
+        Ok(())
+    }
+
+    /// What the edits would take away from the machines' vital needs.
+    pub fn breakages(&self, edits: &[Edit]) -> Vec<Breakage> {
+        if self.needs.is_none() {
+            return Vec::new();
+        }
+        let changes = self.engine.fork().apply(edits);
+        breakages(self.weights.vital(), self.engine(), &changes)
     }
 
     pub fn other_builds(&self) -> Option<&Arc<OtherBuilds>> {

@@ -38,6 +38,7 @@ impl Workspace {
         let mut workspace = Workspace {
             baseline: engine.fork(),
             weights: project.weights()?,
+            needs: None,
             other_builds: project.other_builds().map(Arc::new),
             loading: Loading {
                 warnings,

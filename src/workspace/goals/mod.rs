@@ -256,7 +256,7 @@ impl Planner {
     }
 
     /// What all steps set, besides the aim's goals.
-    fn settings(&self, aim: &Aim) -> Vec<Goal> {
+    pub fn settings(&self, aim: &Aim) -> Vec<Goal> {
         // A choice has one entry, as a later member replaces an earlier one.
         let mut settings = BTreeMap::new();
         for setting in self.steps.iter().flat_map(|step| step.fix.settings()) {

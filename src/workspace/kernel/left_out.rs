@@ -1,9 +1,8 @@
 //! As many pieces of code as can be built together, and why each of the others is left out.
 
 use crate::model::{Progress, Reason, Requirement};
-use crate::solver::{Aim, Limit};
+use crate::solver::{Aim, Limit, Solver};
 use crate::source::Diagnostic;
-use crate::workspace::Workspace;
 use crate::workspace::goals::{Accepts, Cause, Planner};
 
 pub struct LeftOut {
@@ -25,9 +24,10 @@ impl LeftOut {
     }
 }
 
-/// Meets what it can of the requirements, and takes the others out of the list.
+/// Meets what it can of the requirements, and takes the others out of the list. The solver has the
+/// configuration from before the planner's steps.
 pub(super) fn fit(
-    workspace: &Workspace,
+    solver: &mut dyn Solver,
     planner: &mut Planner,
     wanted: &mut Vec<Requirement>,
     accepts: Accepts,
@@ -35,7 +35,6 @@ pub(super) fn fit(
 ) -> Vec<LeftOut> {
     let aims: Vec<Aim> = wanted.iter().cloned().map(Aim::from).collect();
     let unmet = planner.meet(&aims, accepts, progress);
-    let mut solver = workspace.solver();
     let limit = Limit::for_a_command();
     let mut left_out = Vec::new();
     for (index, cause) in unmet.into_iter().rev() {
@@ -44,7 +43,7 @@ pub(super) fn fit(
         if let Cause::Impossible | Cause::Excluded(_) = cause {
             proof = solver.refute(&aims[index], cause.blocking(), &limit);
             if proof.is_empty() {
-                proof = requirement.obstacles(workspace.engine());
+                proof = requirement.obstacles(solver.engine());
             }
         }
         left_out.push(LeftOut {

@@ -105,7 +105,7 @@ pub fn plan_patch(
     let progress = &mut *watcher(FINDING_FIXES);
     planner.meet(&parts_of(besides), &accepts, progress);
     left_out.extend(fit(
-        workspace,
+        &mut *workspace.solver(),
         &mut planner,
         &mut wanted,
         &accepts,

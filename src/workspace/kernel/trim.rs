@@ -15,7 +15,7 @@ use super::aim::{keep_most_particular, requirement};
 use super::catalogue::{Code, when};
 use super::footprint::Footprints;
 use super::left_out::{LeftOut, fit};
-use super::machine::Machine;
+use super::listed::Listed;
 use super::target::Target;
 use crate::kbuild::{Match, Unit};
 use crate::model::{
@@ -23,8 +23,8 @@ use crate::model::{
 };
 use crate::solver::{Fix, Solvable};
 use crate::source::{Diagnostic, Result};
-use crate::workspace::Workspace;
 use crate::workspace::goals::Planner;
+use crate::workspace::{Needs, Workspace};
 
 pub struct Trimmed {
     /// How many modules were built.
@@ -40,7 +40,7 @@ pub struct Trimmed {
 
 /// The requirements that a machine comes to.
 #[derive(Default)]
-struct Needs {
+struct Wanted {
     requirements: Vec<Requirement>,
     /// The options that add a part to a listed module.
     features: FxHashSet<OptionId>,
@@ -52,14 +52,17 @@ struct Needs {
 pub fn trim(
     workspace: &mut Workspace,
     code: &Code,
-    machine: &Machine,
+    listed: &Listed,
     builds_in: bool,
     progress: Progress,
 ) -> Result<Trimmed> {
     let engine = workspace.engine().fork();
-    let needs = Needs::of(code, &*engine, machine, progress);
-    if needs.requirements.is_empty() {
-        let cause = match needs.unclaimed.first() {
+    let mut wanted = Wanted::of(code, &*engine, listed, progress);
+    if let Some(needs) = workspace.needs() {
+        wanted.add_machines(code, &*engine, needs);
+    }
+    if wanted.requirements.is_empty() {
+        let cause = match wanted.unclaimed.first() {
             Some(first) => format!("no driver claims any listed device, such as {first}"),
             None => "no module is listed".into(),
         };
@@ -71,9 +74,9 @@ pub fn trim(
         !fix.is_drastic() && harmed.all(|option| *engine.value(*option) != Value::Y)
     };
     let mut planner = Planner::new(workspace, &[]);
-    let mut met = needs.requirements;
+    let mut met = wanted.requirements;
     let left_out = fit(
-        workspace,
+        &mut *workspace.solver(),
         &mut planner,
         &mut met,
         &keeps_what_is_built_in,
@@ -81,9 +84,9 @@ pub fn trim(
     );
     workspace.apply(planner.edits(), &[]);
 
-    let mut trimmer = Trimmer::new(workspace.engine().fork(), code, &met, machine);
+    let mut trimmer = Trimmer::new(workspace.engine().fork(), code, &met, listed);
     let is_wanted = |option: &OptionId| {
-        needs.features.contains(option) && !code.modules_by_option().contains_key(option)
+        wanted.features.contains(option) && !code.modules_by_option().contains_key(option)
     };
     trimmer.change_modules(Tri::N, &|option| !is_wanted(&option));
     if builds_in {
@@ -92,47 +95,63 @@ pub fn trim(
     workspace.apply(trimmer.edits, &[]);
 
     met.retain(|each| !each.condition.may_hold(&*engine));
+    let mut added = Vec::from_iter(met.into_iter().map(|each| each.word));
+    added.dedup();
     Ok(Trimmed {
         before: code.modules(&*engine).paths.len(),
         after: code.modules(workspace.engine()).paths.len(),
-        added: met.into_iter().map(|each| each.word).collect(),
-        left_out: needs.unlisted.into_iter().chain(left_out).collect(),
-        unclaimed: needs.unclaimed,
+        added,
+        left_out: wanted.unlisted.into_iter().chain(left_out).collect(),
+        unclaimed: wanted.unclaimed,
     })
 }
 
-impl Needs {
-    fn of(code: &Code, engine: &dyn Engine, machine: &Machine, progress: Progress) -> Needs {
-        let mut needs = Needs::default();
-        for name in &machine.modules {
+impl Wanted {
+    fn of(code: &Code, engine: &dyn Engine, listed: &Listed, progress: Progress) -> Wanted {
+        let mut wanted = Wanted::default();
+        for name in &listed.modules {
             let target = Target::Module(name.clone());
             match code.matches(engine, &target, progress) {
-                Ok(matches) => needs.add(&target, &matches),
+                Ok(matches) => wanted.add(&target, &matches),
                 Err(error) => {
                     let left_out = LeftOut::unlisted(target.to_string(), error);
-                    needs.unlisted.push(left_out);
+                    wanted.unlisted.push(left_out);
                 }
             }
         }
-        for modalias in &machine.modaliases {
+        for modalias in &listed.modaliases {
             let target = Target::Device(modalias.clone());
             let Ok(mut matches) = code.matches(engine, &target, progress) else {
-                needs.unclaimed.push(modalias.clone());
+                wanted.unclaimed.push(modalias.clone());
                 continue;
             };
             // udev loads every module that claims a device, and only they can tell which drives it.
-            let known = needs.requirements.len();
+            let known = wanted.requirements.len();
             for each in matches.chunks(1) {
                 if when(each, Unit::built).may_hold(engine) {
-                    needs.add(&target, each);
+                    wanted.add(&target, each);
                 }
             }
-            if needs.requirements.len() == known {
+            if wanted.requirements.len() == known {
                 keep_most_particular(&mut matches);
-                needs.add(&target, &matches);
+                wanted.add(&target, &matches);
             }
         }
-        needs
+        wanted
+    }
+
+    /// What is vital goes first, so that nothing else can stand in its way.
+    fn add_machines(&mut self, code: &Code, engine: &dyn Engine, needs: &Needs) {
+        let each = needs.list.iter().map(|need| need.requirement.clone());
+        self.requirements.splice(0..0, each);
+        let precautions = needs.precautions.iter();
+        let held = precautions.filter(|it| it.condition.may_hold(engine));
+        self.requirements.extend(held.cloned());
+        for module in &needs.loaded {
+            if let Ok(matches) = code.kbuild.find_module(&module.word) {
+                self.add(&Target::Module(module.word.clone()), &matches);
+            }
+        }
     }
 
     fn add(&mut self, target: &Target, matches: &[Match]) {
@@ -158,7 +177,7 @@ impl<'a> Trimmer<'a> {
         engine: Box<dyn Solvable>,
         code: &'a Code,
         requirements: &'a [Requirement],
-        machine: &Machine,
+        listed: &Listed,
     ) -> Trimmer<'a> {
         let mut watched: FxHashMap<OptionId, Vec<&Condition>> = FxHashMap::default();
         for Requirement { condition, .. } in requirements {
@@ -175,7 +194,7 @@ impl<'a> Trimmer<'a> {
                 }
                 Tri::M => nodes.any(|node| {
                     let file = &engine.sources().file(engine.tree()[*node].place.file).name;
-                    machine.kept_paths.iter().any(|path| file.starts_with(path))
+                    listed.kept_paths.iter().any(|path| file.starts_with(path))
                 }),
                 _ => false,
             }
@@ -195,8 +214,8 @@ impl<'a> Trimmer<'a> {
         let mut options = self.engine.options().to_vec();
         options.retain(|option| may_change(*option) && !self.frozen.contains(option));
         if level == Tri::N {
-            let listed = self.watched.keys().copied().collect();
-            let footprints = Footprints::new(&*self.engine, self.code, listed);
+            let staying = self.watched.keys().copied().collect();
+            let footprints = Footprints::new(&*self.engine, self.code, staying);
             options.sort_by_cached_key(|option| Reverse(footprints.of(*option)));
         }
         loop {

@@ -4,7 +4,7 @@ use crate::model::{
     Branch, Change, EffectGroup, Engine, OptionId, Value, abridged, branches, change_words,
     counted, grouped_effects, listed, titled,
 };
-use crate::solver::{Fix, Pick};
+use crate::solver::{Breakage, Fix, Pick};
 
 const MAX_NAMED: usize = 3;
 const MAX_LISTED_LOSSES: usize = 6;
@@ -85,7 +85,8 @@ pub fn lean_words(fix: &Fix) -> Option<String> {
 /// With `is_verbose`, nothing is cut short.
 pub fn fix_lines<'a>(engine: &'a dyn Engine, fix: &'a Fix, is_verbose: bool) -> Vec<FixLine<'a>> {
     let mut lines = Vec::new();
-    if !fix.harm.platform.is_empty() || !fix.harm.made_up.is_empty() {
+    let harm = &fix.harm;
+    if !harm.platform.is_empty() || !harm.made_up.is_empty() || !harm.breakages.is_empty() {
         lines.extend(
             drastic_words(engine, fix).map(|it| FixLine::Harm(format!("drastic: it {it}"))),
         );
@@ -262,6 +263,10 @@ pub fn drastic_words(engine: &dyn Engine, fix: &Fix) -> Option<String> {
             engine.name(*option)
         ));
     }
+    if let (Some(first), []) = (fix.harm.breakages.first(), &fix.harm.platform[..]) {
+        let what = breakage_words(engine, first);
+        return Some(format!("keeps the machine from coming back up: {what}"));
+    }
     if fix.harm.platform.is_empty() {
         return Some(format!("loses {}", loss_words(engine, fix)));
     }
@@ -276,6 +281,16 @@ pub fn drastic_words(engine: &dyn Engine, fix: &Fix) -> Option<String> {
         "changes what the build is for ({})",
         abridged(causes, MAX_NAMED, ", ")
     ))
+}
+
+/// Such as "the root file system, ext4, needs EXT4_FS".
+pub fn breakage_words(engine: &dyn Engine, Breakage { change, subject }: &Breakage) -> String {
+    let level = match change.to {
+        Value::N => "",
+        _ if change.from == Value::Y => " built in",
+        _ => " as it is",
+    };
+    format!("{subject} needs {}{level}", engine.name(change.option))
 }
 
 /// The losses within a sentence: all by name, or else their count and the main ones.

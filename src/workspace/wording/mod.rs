@@ -9,8 +9,9 @@ use crate::model::{Engine, UnknownLine, abridged};
 pub use crate::model::{titled, value_words};
 use crate::solver::PackageChange;
 pub use fixes::{
-    FixLine, built_in_words, cost_words, drastic_words, effect_lines, fix_lines, fix_summary,
-    kept_off_words, lean_words, loss_lines, loss_words, losses, setting_words, whole_pick_words,
+    FixLine, breakage_words, built_in_words, cost_words, drastic_words, effect_lines, fix_lines,
+    fix_summary, kept_off_words, lean_words, loss_lines, loss_words, losses, setting_words,
+    whole_pick_words,
 };
 pub use remedies::{
     LACKED_BY_BOARD, architecture_words, closing_words, lack_words, tool_advice, tool_reasons,

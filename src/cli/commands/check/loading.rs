@@ -131,7 +131,9 @@ pub fn repair(context: &mut Context, is_dry_run: bool) -> Result<Answer> {
     // Nothing can bring back an option that is gone, so only the others make the answer a no.
     let is_left = |entry: &&Entry| entry.section.is_loss() && entry.section != Section::Removed;
     let left = report.entries.iter().filter(is_left).count();
-    text += &format!("{} restored, {left} not\n", repair.restored.len());
+    if workspace.needs().is_none() || repair.restored.len() + left > 0 {
+        text += &format!("{} restored, {left} not\n", repair.restored.len());
+    }
 
     // Saving gives a warning with the details of each of these.
     let conflicts = engine.conflicts();

@@ -3,6 +3,7 @@
 mod conformance;
 mod loading;
 mod loading_json;
+mod machine;
 mod policy;
 
 use std::path::PathBuf;
@@ -11,17 +12,21 @@ use clap::Args;
 
 use crate::cli::context::Context;
 use crate::cli::output::report;
+use crate::cli::progress::watch;
 use crate::cli::render::Answer;
 use crate::model::FileKind;
 use crate::source::{Diagnostic, Result, Topic};
+use crate::workspace::goals::FINDING_FIXES;
+use crate::workspace::kernel::machine_repair_job;
 pub use conformance::conformance;
+use machine::MachineReport;
 
 #[derive(Args)]
 pub struct Check {
     /// Hold the configuration against the rules of this FORMULA domain instead
     #[arg(long, value_name = "FILE")]
     rules: Option<PathBuf>,
-    /// Get back what loading loses, wherever that is harmless, and save
+    /// Get back what loading loses, and add what a --machine needs, wherever that is harmless; save
     #[arg(long, conflicts_with = "rules")]
     pub fix: bool,
     /// With --fix: say what would change, and save nothing
@@ -50,8 +55,27 @@ impl Check {
         }
         match &self.rules {
             Some(path) => policy::check(workspace, path),
-            None if self.fix => loading::repair(context, self.dry_run),
-            None => Ok(loading::check(context)),
+            None => self.check_loading_and_machines(context),
         }
+    }
+
+    fn check_loading_and_machines(&self, context: &mut Context) -> Result<Answer> {
+        let needs = context.workspace.needs().cloned();
+        let mut repair = None;
+        if let Some(needs) = needs.as_ref().filter(|_| self.fix) {
+            let job = machine_repair_job(context.workspace, needs.clone());
+            let found = repair.insert(job(&mut *watch(FINDING_FIXES)));
+            context.workspace.apply(found.edits.clone(), &[]);
+        }
+        let loading = match self.fix {
+            true => loading::repair(context, self.dry_run)?,
+            false => loading::check(context),
+        };
+        let Some(needs) = needs else {
+            return Ok(loading);
+        };
+        let engine = context.workspace.engine();
+        let report = MachineReport::of(&needs, engine, repair.as_ref(), context.is_verbose);
+        Ok(report.around(loading))
     }
 }

@@ -8,14 +8,14 @@ use crate::model::Engine;
 use crate::source::{Diagnostic, Result};
 
 #[derive(Default)]
-pub struct Machine {
+pub struct Listed {
     pub(super) modules: Vec<String>,
     pub(super) modaliases: Vec<String>,
     /// The options that are defined in files whose paths start with one of these stay as they are.
     pub(super) kept_paths: Vec<String>,
 }
 
-impl Machine {
+impl Listed {
     pub fn has_modules(&self) -> bool {
         !self.modules.is_empty()
     }

@@ -1,0 +1,71 @@
+//! What a machine asks of Linux where no table in the tree says so: `linux-machine.toml`.
+//!
+//! A key is a fact about a machine, such as `table gpt`. It may have one `*`; what that stands for
+//! takes the place of `*` in the value, in capitals. A key with no `*` goes before one that has it,
+//! and a longer pattern before a shorter.
+//!
+//! A value has words that must all hold. A word is `NAME` for on, `NAME=y`, `!NAME` for off, or
+//! several of these with `|` between them, of which one must hold. A word that starts with `?` is
+//! a precaution. A name that the tree lacks is passed over, so one file serves every version.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use crate::workspace::needs::Role;
+
+pub const FILE: &str = "linux-machine.toml";
+const TEXT: &str = include_str!("../../../../assets/profiles/linux-machine.toml");
+
+pub static FACTS: LazyLock<Facts> =
+    LazyLock::new(|| toml::from_str(TEXT).expect("the built-in profile is valid"));
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Facts {
+    /// From what `uname -m` prints to the folder in `arch/`.
+    pub architectures: Table,
+    pub needs: Table,
+    /// The needs that follow from a `has` line alone.
+    pub feature: Vec<Feature>,
+}
+
+#[derive(Deserialize)]
+pub struct Table(BTreeMap<String, String>);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Feature {
+    /// With none, every machine has it.
+    pub has: Option<String>,
+    pub role: Role,
+    pub subject: String,
+    pub label: String,
+    pub needs: String,
+}
+
+impl Table {
+    pub fn get(&self, fact: &str) -> Option<String> {
+        if let Some(value) = self.0.get(fact) {
+            return Some(value.clone());
+        }
+        let matching = self.0.iter().filter_map(|(key, value)| {
+            let (start, end) = key.split_once('*')?;
+            Some((fact.strip_prefix(start)?.strip_suffix(end)?, value))
+        });
+        let (wild, value) = matching.min_by_key(|(wild, _)| wild.len())?;
+        Some(value.replace('*', &option_name(wild)))
+    }
+}
+
+/// `iso8859-1` as a part of an option's name.
+pub fn option_name(word: &str) -> String {
+    word.to_uppercase().replace(['-', '.'], "_")
+}
+
+/// The first line of the profile that has the text, for citing.
+pub fn line_of(text: &str) -> u32 {
+    let position = TEXT.lines().position(|line| line.contains(text));
+    position.map_or(1, |index| index as u32 + 1)
+}

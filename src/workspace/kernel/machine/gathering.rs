@@ -1,0 +1,219 @@
+//! Collects the needs of one machine after another, each of them once.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::facts::{self, FACTS};
+use crate::kbuild::{DeviceIndex, Match, Unit};
+use crate::model::{CitedLine, Condition, Levels, OptionId, Progress, Requirement, Test, Tri};
+use crate::solver::Solvable;
+use crate::workspace::kernel::Code;
+use crate::workspace::kernel::catalogue::{own_tests, when};
+use crate::workspace::needs::{Gap, Need, Needs, Purpose};
+
+pub struct Gathering<'a> {
+    pub code: &'a Code,
+    pub engine: &'a dyn Solvable,
+    pub index: &'a DeviceIndex,
+    /// Whether modules can be loaded before the root is mounted.
+    pub has_initramfs: bool,
+    /// The user has ruled an initramfs out, so no fix may add one.
+    pub forbids_initramfs: bool,
+    /// The devices of this machine that some need is for already, by their numbers.
+    pub served: FxHashSet<String>,
+    /// What goes after a subject to say which machine it is on, if there are several.
+    suffix: String,
+    known: FxHashSet<(Purpose, Condition)>,
+    needs: Needs,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(code: &'a Code, engine: &'a dyn Solvable, progress: Progress) -> Gathering<'a> {
+        Gathering {
+            code,
+            engine,
+            index: code.device_index(progress),
+            has_initramfs: false,
+            forbids_initramfs: false,
+            served: FxHashSet::default(),
+            suffix: String::new(),
+            known: FxHashSet::default(),
+            needs: Needs::default(),
+        }
+    }
+
+    /// What is gathered from now on is for this machine.
+    pub fn begin(&mut self, name: &str, is_one_of_several: bool, forbids_initramfs: bool) {
+        let support = self.condition(&FACTS.needs.get("initramfs").unwrap_or_default(), "");
+        self.has_initramfs = !forbids_initramfs && support.may_hold(self.engine);
+        self.forbids_initramfs = forbids_initramfs;
+        self.served.clear();
+        if is_one_of_several {
+            self.suffix = format!(" on {name}");
+        }
+        self.needs.names.push(name.into());
+    }
+
+    pub fn machine_name(&self) -> &str {
+        self.needs.names.last().map_or("", String::as_str)
+    }
+
+    /// One of the matches must be built.
+    pub fn code(&mut self, purpose: &Purpose, matches: &[Match]) {
+        let condition = match purpose.is_built_in {
+            true => when(matches, Unit::built_in),
+            false => when(matches, Unit::built),
+        };
+        self.add(purpose, condition, own_tests(matches).options());
+    }
+
+    /// Each of the words must hold. `facts` explains them.
+    pub fn options(&mut self, purpose: &Purpose, words: &str) {
+        for word in words.split_whitespace() {
+            let certain = word.trim_start_matches('?');
+            let condition = match purpose.is_built_in {
+                true => self.condition(&built_in(certain), &purpose.opening()),
+                false => self.condition(certain, &purpose.opening()),
+            };
+            let own_options = condition.options();
+            if certain == word {
+                self.add(purpose, condition, own_options);
+            } else if !condition.is_always() {
+                self.needs.precautions.push(Requirement {
+                    word: certain.into(),
+                    condition,
+                    own_options,
+                });
+            }
+        }
+    }
+
+    /// Adds what the profile has for the fact. Returns whether it has anything to say of it.
+    pub fn fact(&mut self, purpose: &Purpose, fact: &str) -> bool {
+        let words = FACTS.needs.get(fact);
+        self.options(purpose, words.as_deref().unwrap_or_default());
+        words.is_some()
+    }
+
+    pub fn add(&mut self, purpose: &Purpose, condition: Condition, own_options: Vec<OptionId>) {
+        let mut purpose = purpose.clone();
+        purpose.subject += &self.suffix;
+        if condition.is_always() || !self.known.insert((purpose.clone(), condition.clone())) {
+            return;
+        }
+        let requirement = Requirement {
+            word: purpose.subject.clone(),
+            condition,
+            own_options,
+        };
+        self.needs.list.push(Need {
+            purpose,
+            requirement,
+        });
+    }
+
+    /// Notes something that no option can see to. The text goes on from the purpose's subject.
+    pub fn gap(&mut self, purpose: &Purpose, text: &str) {
+        self.add_gap(purpose, text, false);
+    }
+
+    /// As `gap`, where it is certain that the purpose is not served.
+    pub fn lack(&mut self, purpose: &Purpose, text: &str) {
+        self.add_gap(purpose, text, purpose.role.is_vital());
+    }
+
+    fn add_gap(&mut self, purpose: &Purpose, text: &str, is_fatal: bool) {
+        let mut purpose = purpose.clone();
+        purpose.subject += &self.suffix;
+        let gap = Gap {
+            role: purpose.role,
+            text: format!("{} {text}", purpose.opening()),
+            is_fatal,
+        };
+        if !self.needs.gaps.contains(&gap) {
+            self.needs.gaps.push(gap);
+        }
+    }
+
+    pub fn loaded_module(&mut self, name: &str, matches: &[Match]) {
+        if self.needs.loaded.iter().all(|known| known.word != name) {
+            self.needs.loaded.push(Requirement {
+                word: name.into(),
+                condition: when(matches, Unit::built),
+                own_options: own_tests(matches).options(),
+            });
+        }
+    }
+
+    /// When all of the words hold. They must be no precautions.
+    pub fn condition(&self, words: &str, subject: &str) -> Condition {
+        let mut all = Vec::new();
+        for word in words.split_whitespace() {
+            let tests = word.split('|').filter_map(|it| self.test(it, subject));
+            let tests = Vec::from_iter(tests);
+            if !tests.is_empty() {
+                all.push(Condition::any(tests));
+            }
+        }
+        Condition::all(all)
+    }
+
+    /// `None` if the tree lacks the option that it wants on.
+    fn test(&self, word: &str, subject: &str) -> Option<Condition> {
+        let (name, levels) = match (word.strip_prefix('!'), word.strip_suffix("=y")) {
+            (Some(name), _) => (name, Levels::only(Tri::N)),
+            (_, Some(name)) => (name, Levels::only(Tri::Y)),
+            _ => (word, Levels::ON),
+        };
+        let Some(option) = self.engine.find(name) else {
+            return levels.contains(Tri::N).then(Condition::always);
+        };
+        let excerpt = CitedLine {
+            subject: subject.into(),
+            file: facts::FILE.into(),
+            line: facts::line_of(name),
+        };
+        let test = Test::Level(option, levels);
+        Some(Condition::Test(test, Arc::new(excerpt)))
+    }
+
+    /// The needs that have been gathered so far, for all machines.
+    pub fn so_far(&self) -> &[Need] {
+        &self.needs.list
+    }
+
+    pub fn finish(self) -> Needs {
+        let mut needs = self.needs;
+        needs.list.sort_by_key(|need| need.purpose.role);
+        needs.gaps.sort_by_key(|gap| gap.role);
+        for (position, need) in needs.list.iter().enumerate() {
+            for option in &need.requirement.own_options {
+                needs.users.entry(*option).or_default().push(position);
+            }
+        }
+
+        let all = needs.list.iter().map(|need| &need.requirement);
+        let all = all.chain(&needs.precautions).chain(&needs.loaded);
+        let mut waiting = Vec::from_iter(all.flat_map(|it| it.condition.options()));
+        let prerequisites = self.engine.prerequisites();
+        let mut used = FxHashSet::default();
+        while let Some(option) = waiting.pop() {
+            if used.insert(option) {
+                waiting.extend(prerequisites.get(&option).into_iter().flatten());
+            }
+        }
+        let with_modules = self.code.modules_by_option().keys().copied();
+        needs.unused = with_modules.filter(|it| !used.contains(it)).collect();
+        needs
+    }
+}
+
+/// The same word, with y in place of "on".
+fn built_in(word: &str) -> String {
+    let each = word.split('|').map(|it| match it.contains(['!', '=']) {
+        true => it.to_owned(),
+        false => format!("{it}=y"),
+    });
+    Vec::from_iter(each).join("|")
+}

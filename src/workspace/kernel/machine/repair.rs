@@ -1,0 +1,97 @@
+//! Adds what the machines need and the configuration lacks, and no more than that.
+
+use std::sync::Arc;
+
+use crate::model::{Change, Condition, Edit, Goal, Progress, Requirement, Test, Tri, Value};
+use crate::solver::{Aim, Fix, Platform, Solver, keeping_off};
+use crate::workspace::Workspace;
+use crate::workspace::goals::Planner;
+use crate::workspace::kernel::left_out::{LeftOut, fit};
+use crate::workspace::needs::Needs;
+
+pub struct MachineRepair {
+    /// All of it, as one step.
+    pub edits: Vec<Edit>,
+    /// The values that were set to meet the needs.
+    pub settings: Vec<Change>,
+    /// What followed from those.
+    pub effects: Vec<Change>,
+    /// The values that were set only to keep a default from turning something on.
+    pub kept_off: Vec<Goal>,
+    /// The needs that no harmless change meets.
+    pub left_out: Vec<LeftOut>,
+}
+
+/// The work takes a second or so, and needs nothing of the workspace once this has returned.
+pub fn machine_repair_job(
+    workspace: &Workspace,
+    needs: Arc<Needs>,
+) -> impl FnOnce(Progress) -> MachineRepair + Send + use<> {
+    let pins = workspace.pins();
+    let mut planner = Planner::new(workspace, &pins);
+    let platform = platform_goals(workspace, &needs);
+    let mut solver = workspace.solver();
+    let mut engine = workspace.engine().fork();
+    let weights = workspace.weights().clone();
+    move |progress| {
+        // The machine decides what the build is for, so changing that is no harm.
+        for goal in platform {
+            let _ = planner.meet_one(&goal.into(), &|_| true);
+        }
+        let (met, left_out) = meet_all(&mut planner, &mut *solver, &needs, progress);
+        let mut settings = planner.settings(&Aim::Values(Vec::new()));
+        settings.extend(planner.steps.iter().flat_map(|step| step.goals.clone()));
+        let aim = Aim::of(Vec::new(), met);
+        let kept_off = keeping_off(&*engine, &weights, &aim, &pins, &settings);
+        let edits = Vec::from_iter(settings.iter().chain(&kept_off).map(Edit::from));
+        let is_set = |change: &Change| settings.iter().any(|it| it.option == change.option);
+        let (settings, effects) = engine.apply(&edits).into_iter().partition(is_set);
+        MachineRepair {
+            edits,
+            settings,
+            effects,
+            kept_off,
+            left_out,
+        }
+    }
+}
+
+/// The vital needs go first, and the precautions last. Returns those that are met, and the others.
+fn meet_all(
+    planner: &mut Planner,
+    solver: &mut dyn Solver,
+    needs: &Needs,
+    progress: Progress,
+) -> (Vec<Requirement>, Vec<LeftOut>) {
+    let aims = |all: &[Requirement]| Vec::from_iter(all.iter().cloned().map(Aim::from));
+    let mut met = Vec::new();
+    let mut left_out = Vec::new();
+    for is_vital in [true, false] {
+        let list = needs.list.iter();
+        let chosen = list.filter(|it| it.purpose.role.is_vital() == is_vital);
+        let mut wanted = Vec::from_iter(chosen.map(|it| it.requirement.clone()));
+        let is_harmless = |fix: &Fix| !fix.is_drastic();
+        left_out.extend(fit(solver, planner, &mut wanted, &is_harmless, progress));
+        met.extend(wanted);
+    }
+    let loses_nothing = |fix: &Fix| !fix.is_drastic() && !fix.harm.loses_unasked();
+    planner.meet(&aims(&needs.precautions), &loses_nothing, progress);
+    let precautions = needs.precautions.iter().cloned();
+    met.extend(precautions.filter(|it| it.condition.may_hold(planner.engine())));
+    (met, left_out)
+}
+
+/// The needs such as 64BIT, which say what the build is for, and are not met.
+fn platform_goals(workspace: &Workspace, needs: &Needs) -> Vec<Goal> {
+    let engine = workspace.engine();
+    let mut goals = Vec::new();
+    for need in needs.list.iter().filter(|need| !need.is_met(engine)) {
+        if let Condition::Test(Test::Level(option, levels), _) = &need.requirement.condition
+            && levels.contains(Tri::Y)
+            && workspace.weights().of(engine, *option).platform == Platform::Defines
+        {
+            goals.push(Goal::new(*option, Value::Y));
+        }
+    }
+    goals
+}
