@@ -58,6 +58,7 @@ impl Trim {
             self.localyesconfig,
             &mut Progress::of_devices(),
         )?;
+        report(&trimmed.warnings);
         let engine = context.workspace.engine();
         let Trimmed { before, after, .. } = trimmed;
         let mut text = String::new();

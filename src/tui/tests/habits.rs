@@ -220,9 +220,9 @@ fn undo_crosses_a_save_and_another_target_keeps_values() {
     screen.press("U").lacks("unsaved");
     screen
         .press("/startup\r\r\t\r")
-        .press("/kernel_stack\r\r3000\r");
+        .press("/kernel_stack\r\r\x154000\r");
     screen
         .press("P\tbuoy\r")
         .shows("does not take CYG_HAL_STARTUP=ROM");
-    assert_eq!(screen.value("CYGNUM_KERNEL_STACK"), "3000");
+    assert_eq!(screen.value("CYGNUM_KERNEL_STACK"), "4000");
 }

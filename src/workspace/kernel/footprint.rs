@@ -40,6 +40,12 @@ impl<'a> Footprints<'a> {
         count
     }
 
+    /// Whether the option itself selects, or depends on, one that passes the test.
+    pub fn needs_any(&self, option: OptionId, test: &dyn Fn(OptionId) -> bool) -> bool {
+        let mut needed = self.prerequisites.get(&option).into_iter().flatten();
+        needed.any(|it| test(*it))
+    }
+
     /// These options and all that they need, but for those that are free.
     fn needed_by(&self, mut waiting: Vec<OptionId>) -> FxHashSet<OptionId> {
         let mut found = FxHashSet::default();

@@ -5,7 +5,8 @@
 //! So nothing listed is lost, and no option that is left can be turned off by itself.
 //!
 //! A listed helper module stays only as long as some option selects it. The options with the
-//! largest footprint go first, so that the selector that is left is a cheap one.
+//! largest footprint go first, so that the selector that is left is a cheap one. A selector that
+//! brings no module of its own stays in any case.
 
 use std::cmp::Reverse;
 
@@ -16,6 +17,7 @@ use super::catalogue::{Code, when};
 use super::footprint::Footprints;
 use super::left_out::{LeftOut, fit};
 use super::listed::Listed;
+use super::machine::trimming_doubts;
 use super::target::Target;
 use crate::kbuild::{Match, Unit};
 use crate::model::{
@@ -36,6 +38,7 @@ pub struct Trimmed {
     pub left_out: Vec<LeftOut>,
     /// The modaliases that no driver's table has.
     pub unclaimed: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The requirements that a machine comes to.
@@ -103,6 +106,10 @@ pub fn trim(
         added,
         left_out: wanted.unlisted.into_iter().chain(left_out).collect(),
         unclaimed: wanted.unclaimed,
+        warnings: match workspace.needs() {
+            Some(_) => Vec::new(),
+            None => trimming_doubts(code, &*engine, workspace.engine(), &listed.modules),
+        },
     })
 }
 
@@ -216,6 +223,12 @@ impl<'a> Trimmer<'a> {
         if level == Tri::N {
             let staying = self.watched.keys().copied().collect();
             let footprints = Footprints::new(&*self.engine, self.code, staying);
+            // Such a selector names a variant of the hardware, and which one is there is not known.
+            let is_helper =
+                |it: OptionId| self.watched.contains_key(&it) && !self.engine.has_prompt(it);
+            options.retain(|option| {
+                !footprints.needs_any(*option, &is_helper) || footprints.of(*option) > 0
+            });
             options.sort_by_cached_key(|option| Reverse(footprints.of(*option)));
         }
         loop {

@@ -9,13 +9,14 @@
 //! a precaution. A name that the tree lacks is passed over, so one file serves every version.
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use serde::Deserialize;
 
+use crate::model::{CitedLine, Condition, Engine, Levels, Test, Tri};
 use crate::workspace::needs::Role;
 
-pub const FILE: &str = "linux-machine.toml";
+const FILE: &str = "linux-machine.toml";
 const TEXT: &str = include_str!("../../../../assets/profiles/linux-machine.toml");
 
 pub static FACTS: LazyLock<Facts> =
@@ -29,6 +30,15 @@ pub struct Facts {
     pub needs: Table,
     /// The needs that follow from a `has` line alone.
     pub feature: Vec<Feature>,
+    /// What nearly every machine needs, for a kernel that is trimmed with no description.
+    pub usual: Vec<Usual>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Usual {
+    pub what: String,
+    pub needs: String,
 }
 
 #[derive(Deserialize)]
@@ -64,8 +74,39 @@ pub fn option_name(word: &str) -> String {
     word.to_uppercase().replace(['-', '.'], "_")
 }
 
+/// When all of the words hold. They must be no precautions.
+pub fn condition(engine: &dyn Engine, words: &str, subject: &str) -> Condition {
+    let mut all = Vec::new();
+    for word in words.split_whitespace() {
+        let tests = Vec::from_iter(word.split('|').filter_map(|it| test(engine, it, subject)));
+        if !tests.is_empty() {
+            all.push(Condition::any(tests));
+        }
+    }
+    Condition::all(all)
+}
+
+/// `None` if the tree lacks the option that it wants on.
+fn test(engine: &dyn Engine, word: &str, subject: &str) -> Option<Condition> {
+    let (name, levels) = match (word.strip_prefix('!'), word.strip_suffix("=y")) {
+        (Some(name), _) => (name, Levels::only(Tri::N)),
+        (_, Some(name)) => (name, Levels::only(Tri::Y)),
+        _ => (word, Levels::ON),
+    };
+    let Some(option) = engine.find(name) else {
+        return levels.contains(Tri::N).then(Condition::always);
+    };
+    let excerpt = CitedLine {
+        subject: subject.into(),
+        file: FILE.into(),
+        line: line_of(name),
+    };
+    let test = Test::Level(option, levels);
+    Some(Condition::Test(test, Arc::new(excerpt)))
+}
+
 /// The first line of the profile that has the text, for citing.
-pub fn line_of(text: &str) -> u32 {
+fn line_of(text: &str) -> u32 {
     let position = TEXT.lines().position(|line| line.contains(text));
     position.map_or(1, |index| index as u32 + 1)
 }

@@ -1,12 +1,10 @@
 //! Collects the needs of one machine after another, each of them once.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 
 use super::facts::{self, FACTS};
 use crate::kbuild::{DeviceIndex, Match, Unit};
-use crate::model::{CitedLine, Condition, Levels, OptionId, Progress, Requirement, Test, Tri};
+use crate::model::{Condition, OptionId, Progress, Requirement};
 use crate::solver::Solvable;
 use crate::workspace::kernel::Code;
 use crate::workspace::kernel::catalogue::{own_tests, when};
@@ -148,34 +146,7 @@ impl<'a> Gathering<'a> {
 
     /// When all of the words hold. They must be no precautions.
     pub fn condition(&self, words: &str, subject: &str) -> Condition {
-        let mut all = Vec::new();
-        for word in words.split_whitespace() {
-            let tests = word.split('|').filter_map(|it| self.test(it, subject));
-            let tests = Vec::from_iter(tests);
-            if !tests.is_empty() {
-                all.push(Condition::any(tests));
-            }
-        }
-        Condition::all(all)
-    }
-
-    /// `None` if the tree lacks the option that it wants on.
-    fn test(&self, word: &str, subject: &str) -> Option<Condition> {
-        let (name, levels) = match (word.strip_prefix('!'), word.strip_suffix("=y")) {
-            (Some(name), _) => (name, Levels::only(Tri::N)),
-            (_, Some(name)) => (name, Levels::only(Tri::Y)),
-            _ => (word, Levels::ON),
-        };
-        let Some(option) = self.engine.find(name) else {
-            return levels.contains(Tri::N).then(Condition::always);
-        };
-        let excerpt = CitedLine {
-            subject: subject.into(),
-            file: facts::FILE.into(),
-            line: facts::line_of(name),
-        };
-        let test = Test::Level(option, levels);
-        Some(Condition::Test(test, Arc::new(excerpt)))
+        facts::condition(self.engine, words, subject)
     }
 
     /// The needs that have been gathered so far, for all machines.

@@ -10,8 +10,10 @@
 //! | `storage`, `network`, `system` | The needs of a described machine, by role |
 //! | `missing` | The needs that a configuration does not meet |
 //! | `repair` | Meeting them |
+//! | `doubts` | The warnings for a kernel that is trimmed with no machine |
 
 mod description;
+mod doubts;
 mod drivers;
 mod facts;
 mod gathering;
@@ -22,6 +24,7 @@ mod source;
 mod storage;
 mod system;
 
+pub use doubts::trimming_doubts;
 pub use missing::{Missing, machine_warning, missing};
 pub use repair::{MachineRepair, machine_repair_job};
 pub use source::{Machines, Prompts, SCRIPT, describe_here};
