@@ -8,6 +8,7 @@ mod fixtures;
 mod layers;
 mod library;
 mod limits;
+mod machine_script;
 mod parse_cache;
 mod probes;
 mod scratch;

@@ -62,7 +62,8 @@ pub struct FixFlags {
     /// Also make the changes that are needed, unless they are drastic
     #[arg(long)]
     pub fix: bool,
-    /// With --fix: go ahead even if that changes what the build is for, or turns off many options
+    /// With --fix: go ahead even if that changes what the build is for, turns off many options,
+    /// or takes away what a --machine needs
     #[arg(long, requires = "fix")]
     pub force: bool,
     /// With --fix: keep this option at its present value, or at the one given

@@ -63,7 +63,9 @@ impl Trim {
         let Trimmed { before, after, .. } = trimmed;
         let mut text = String::new();
         if !trimmed.added.is_empty() {
-            let names = abridged(trimmed.added.iter(), MAX_NAMED, " ");
+            let has_phrases = trimmed.added.iter().any(|it| it.contains(' '));
+            let separator = if has_phrases { "; " } else { " " };
+            let names = abridged(trimmed.added.iter(), MAX_NAMED, separator);
             text += &format!("Added {}\n", printable(&names));
         }
         text += &render::left_out(engine, &trimmed.left_out, context.is_verbose);

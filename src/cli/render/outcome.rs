@@ -52,7 +52,10 @@ fn body(outcome: &Outcome, is_verbose: bool) -> String {
         (Subject::Rejected(unmet), _) if lacks_tools.is_none() => {
             text.clear();
             for (goal, reasons) in unmet {
-                text += &text::line(&format!("{goal} does not hold:"));
+                text += &text::line(&match reasons.is_empty() && outcome.breaks_machine() {
+                    true => format!("{goal} takes away what the machine needs."),
+                    false => format!("{goal} does not hold:"),
+                });
                 text += &text::reasons(engine, reasons);
             }
             return text;

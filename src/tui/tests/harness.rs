@@ -4,7 +4,7 @@ use tempfile::TempDir;
 
 use crate::model::Format;
 use crate::project::{
-    Document, EcosProject, KconfigProject, Notation, Project, ProjectArgs, Syntax,
+    Document, EcosProject, KconfigProject, Notation, Probing, Project, ProjectArgs, Syntax,
 };
 use crate::tui::Unattended;
 use crate::workspace::Workspace;
@@ -67,6 +67,28 @@ impl TestScreen {
         let screen = TestScreen::kconfig(model, "linux", USUAL);
         std::fs::write(screen.folder.path().join(".config"), configuration).unwrap();
         screen.reopened()
+    }
+
+    /// A Linux tree of the test's own: the files of a transcript.
+    pub fn kernel(transcript: &str) -> TestScreen {
+        let folder = tempfile::tempdir().unwrap();
+        let (setup, _) = transcript.split_once("\n$ ").unwrap();
+        for file in setup.split("\n=== ").skip(1) {
+            let (name, text) = file.split_once('\n').unwrap_or((file, ""));
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, format!("{text}\n")).unwrap();
+        }
+        let args = ProjectArgs {
+            model: Some(folder.path().into()),
+            config: Some(folder.path().join(".config")),
+            variables: vec![("ARCH".into(), "x86".into())],
+            probing: Probing::Uncached,
+            ..ProjectArgs::default()
+        };
+        let mut project = Project::find(&args).unwrap();
+        project.config_name = ".config".into();
+        TestScreen::open(project, folder, USUAL, "")
     }
 
     /// The next run in the same folder.

@@ -5,6 +5,7 @@ mod fixes;
 mod habits;
 mod harness;
 mod input;
+mod machine;
 mod many;
 mod painting;
 mod screens;

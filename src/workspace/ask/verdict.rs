@@ -103,6 +103,12 @@ impl Outcome {
         }
     }
 
+    /// Whether even the best fix would keep the machine from coming back up.
+    pub fn breaks_machine(&self) -> bool {
+        let best = self.fixes().first();
+        best.is_some_and(|fix| !fix.harm.breakages.is_empty())
+    }
+
     fn status_words(&self) -> &'static str {
         match self.status {
             Status::Unknown => UNDECIDED,

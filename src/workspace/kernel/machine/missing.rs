@@ -31,7 +31,20 @@ pub fn missing(needs: &Needs, engine: &dyn Engine) -> Vec<Missing> {
             None => groups.push(vec![need]),
         }
     }
-    let mut all = Vec::from_iter(groups.iter().map(|group| describe(engine, group)));
+    let mut all: Vec<Missing> = Vec::new();
+    for group in groups {
+        let next = describe(engine, &group);
+        // A second mount on the same disk has the same lacks, and is no news.
+        let says_it = |known: &Missing| {
+            known.role == Role::Root
+                && next.role == Role::Root
+                && !next.options.is_empty()
+                && next.options.iter().all(|it| known.options.contains(it))
+        };
+        if !all.iter().any(says_it) {
+            all.push(next);
+        }
+    }
     for gap in needs.gaps.iter().filter(|gap| gap.is_fatal) {
         all.push(Missing {
             role: gap.role,

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::model::{Change, Condition, Edit, Goal, Progress, Requirement, Test, Tri, Value};
-use crate::solver::{Aim, Fix, Platform, Solver, keeping_off};
+use rustc_hash::FxHashSet;
+
+use crate::model::{
+    Change, Condition, Edit, Engine, Goal, OptionId, Progress, Requirement, Test, Tri, Value,
+};
+use crate::solver::{Aim, Fix, Platform, Solvable, Solver, Weights, keeping_off};
 use crate::workspace::Workspace;
 use crate::workspace::goals::Planner;
 use crate::workspace::kernel::left_out::{LeftOut, fit};
@@ -42,6 +46,7 @@ pub fn machine_repair_job(
         let mut settings = planner.settings(&Aim::Values(Vec::new()));
         settings.extend(planner.steps.iter().flat_map(|step| step.goals.clone()));
         let aim = Aim::of(Vec::new(), met);
+        let weights = lean_weights(&mut *engine, &needs, &settings, weights);
         let kept_off = keeping_off(&*engine, &weights, &aim, &pins, &settings);
         let edits = Vec::from_iter(settings.iter().chain(&kept_off).map(Edit::from));
         let is_set = |change: &Change| settings.iter().any(|it| it.option == change.option);
@@ -79,6 +84,36 @@ fn meet_all(
     let precautions = needs.precautions.iter().cloned();
     met.extend(precautions.filter(|it| it.condition.may_hold(planner.engine())));
     (met, left_out)
+}
+
+/// Weights by which only unused drivers, and menus that would bring more, are kept off. Any other
+/// default may be one that the hardware relies on, such as a timer or setting the clock at boot.
+fn lean_weights(
+    engine: &mut dyn Solvable,
+    needs: &Needs,
+    settings: &[Goal],
+    weights: Weights,
+) -> Weights {
+    let changes = engine.apply(&Vec::from_iter(settings.iter().map(Edit::from)));
+    engine.undo();
+    let tree = engine.tree();
+    let mut spare = FxHashSet::default();
+    for Change { option, .. } in changes.iter().filter(|it| it.turns_on()) {
+        if needs.is_unused(*option) {
+            spare.insert(*option);
+        }
+        let above = engine
+            .nodes(*option)
+            .iter()
+            .flat_map(|it| tree.ancestors(*it));
+        let menus = above.filter_map(|node| tree[node].option);
+        spare.extend(menus.filter(|menu| menu != option));
+    }
+    Arc::new(move |engine: &dyn Engine, option: OptionId| {
+        let mut weight = weights.of(engine, option);
+        weight.is_essential |= !spare.contains(&option);
+        weight
+    })
 }
 
 /// The needs such as 64BIT, which say what the build is for, and are not met.

@@ -221,8 +221,15 @@ fn initramfs(
     let cause = need_for_initramfs(description, early);
     if gathering.forbids_initramfs {
         let purpose = Purpose::new(Role::Root, "the root", "root");
-        if let Some((cause, remedy)) = cause {
-            gathering.gap(&purpose, &format!("{cause}; with no initramfs, {remedy}"));
+        match cause {
+            Some((cause, "")) => {
+                gathering.lack(&purpose, &format!("{cause}, so it takes an initramfs"));
+            }
+            Some((cause, remedy)) => {
+                gathering.gap(&purpose, &format!("{cause}; with no initramfs, {remedy}"));
+                gathering.fact(&purpose, &format!("no initramfs, and the root {cause}"));
+            }
+            None => {}
         }
         return gathering.options(&purpose, &facts_for("no initramfs"));
     }
@@ -253,7 +260,7 @@ fn facts_for(fact: &str) -> String {
     FACTS.needs.get(fact).unwrap_or_default()
 }
 
-/// Why the kernel cannot find the root by itself, and what would let it.
+/// Why the kernel cannot find the root by itself, and what would let it, if anything would.
 fn need_for_initramfs(
     description: &Description,
     early: &[&Record],
@@ -265,8 +272,11 @@ fn need_for_initramfs(
         let Some(disk) = description.named("disk", name) else {
             continue;
         };
+        if disk.get("dm") == "crypt" {
+            return Some(("is encrypted", ""));
+        }
         if !disk.get("dm").is_empty() {
-            let remedy = "it takes DM_INIT and dm-mod.create= on the command line";
+            let remedy = "it takes dm-mod.create= on the command line";
             return Some(("lies on the device mapper", remedy));
         }
         if !disk.get("raid").is_empty() && disk.get("metadata") != "0.90" {
