@@ -69,7 +69,7 @@ pub fn processor_time(words: &[String]) {
 }
 
 /// In user mode and in the kernel, of all children that have ended.
-fn seconds_of_children() -> f64 {
+pub fn seconds_of_children() -> f64 {
     let stat = fs::read_to_string("/proc/self/stat").unwrap();
     let fields = stat.rsplit(')').next().unwrap().split_whitespace();
     let ticks = fields.skip(13).take(2).map(|it| it.parse::<f64>().unwrap());

@@ -11,7 +11,9 @@
 //!
 //! `FOLDER beside FILE COMMAND WORD...` times `yconfig WORD...` against a project's own COMMAND.
 //! `FOLDER time WORD...` gives the processor time of `yconfig WORD...`.
+//! `FOLDER builds FILE` times `check` on a builds file in FOLDER.
 
+mod builds;
 mod editing;
 mod kernel_code;
 mod lists;
@@ -45,6 +47,11 @@ fn main() {
         && part == "time"
     {
         return lists::processor_time(words);
+    }
+    if let [part, file] = parts
+        && part == "builds"
+    {
+        return builds::check(file);
     }
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
 

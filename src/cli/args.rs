@@ -131,6 +131,13 @@ impl Arguments {
             flags.push(shell_flag("--machine", word));
         }
         flags.extend(global.no_initramfs.then(|| "--no-initramfs".into()));
+        flags.extend(
+            global
+                .builds
+                .iter()
+                .map(|it| shell_flag("--builds", &decode_name(it))),
+        );
+        flags.extend(global.build.iter().map(|name| shell_flag("--build", name)));
         flags.extend(global.no_shell.then(|| "--no-shell".into()));
         flags.extend(global.no_cache.then(|| "--no-cache".into()));
         CommandLine {

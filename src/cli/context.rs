@@ -4,6 +4,7 @@ use super::output::report;
 use super::render::text;
 use crate::model::words;
 use crate::source::{Diagnostic, Result, Saved};
+use crate::workspace::fragments::builds::OpenBuild;
 use crate::workspace::kernel::machine_warning;
 use crate::workspace::{Workspace, build_stoppers, dropped_lines};
 
@@ -14,6 +15,8 @@ pub struct Context<'a> {
     pub is_editing: bool,
     /// The command says by itself what the machines lack.
     pub reports_machines: bool,
+    /// The build that is open in the place of a file. Saving goes to its fragments.
+    pub build: Option<OpenBuild>,
 }
 
 impl Context<'_> {
@@ -52,6 +55,12 @@ impl Context<'_> {
         }
         let outcome = if is_dry_run {
             format!("Dry run: {name} is left as it was\n")
+        } else if let Some(build) = &mut self.build {
+            let draft = build.save_unasked(self.workspace)?;
+            report(&Vec::from_iter(
+                draft.surprises.iter().map(Diagnostic::warning),
+            ));
+            text::line(&draft.news())
         } else if self.workspace.save_unasked()? == Saved::Written {
             format!("Saved {name}\n")
         } else {

@@ -15,6 +15,12 @@ pub struct GlobalFlags {
     /// The configuration [default: .config, ecos.ecc, NAME.config.toml, or the .4ml file itself]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
+    /// A file that names builds and their fragments, to take the configuration's place
+    #[arg(long, global = true, value_name = "FILE")]
+    pub builds: Option<PathBuf>,
+    /// With --builds: the build to open
+    #[arg(long, global = true, value_name = "NAME")]
+    pub build: Option<String>,
     /// linux, a version such as linux-6.1, kconfiglib, or a project such as buildroot or zephyr;
     /// an unknown name lists them all [default: detected]
     #[arg(long, global = true, value_name = "NAME")]

@@ -5,6 +5,7 @@
 //! else to standard error.
 
 mod args;
+mod builds;
 mod commands;
 mod compat;
 mod context;
@@ -75,6 +76,9 @@ fn run(arguments: &Arguments) -> Result<bool> {
     if is_batch {
         progress::start_clock();
     }
+    if arguments.global.builds.is_some() || arguments.global.build.is_some() {
+        return Ok(builds::run(arguments)?.is_none_or(|answer| show(&answer, arguments)));
+    }
     if let Some(mode) = arguments.conf.mode() {
         if arguments.command.is_some() {
             return Err(Diagnostic::error(
@@ -124,16 +128,27 @@ fn run(arguments: &Arguments) -> Result<bool> {
         }
         Some(Task::Manual) => Answer::plain("text", manual::man_page(Arguments::command())),
     };
+    Ok(show(&answer, arguments))
+}
+
+/// Returns whether the answer is yes.
+fn show(answer: &Answer, arguments: &Arguments) -> bool {
     progress::stop();
     let is_prose = matches!(&arguments.command, Some(Task::Command(it)) if it.is_prose());
     if arguments.global.json {
         say(&format!("{:#}\n", answer.json));
     } else if is_prose && let Some(width) = output::terminal_width() {
+        say(&answer
+            .diff
+            .lines()
+            .map(render::text::line)
+            .collect::<String>());
         say(&render::wrapped(&answer.text, width));
     } else {
+        say(&answer.diff);
         say(&answer.text);
     }
-    Ok(answer.is_yes)
+    answer.is_yes
 }
 
 fn find_project(arguments: &Arguments) -> Result<Project> {
@@ -155,7 +170,7 @@ fn open_screen(project: Project, machines: Option<Machines>) -> Result<()> {
     let mut workspace = Workspace::open(project, &mut Progress::of_probes())?;
     machines::attach(&mut workspace, machines.as_ref())?;
     progress::stop();
-    crate::tui::run(workspace, machines)
+    crate::tui::run(workspace, machines, None)
 }
 
 fn run_command(command: &Command, arguments: &Arguments) -> Result<Answer> {
@@ -195,6 +210,7 @@ fn run_in_context(
     let mut workspace = ManuallyDrop::new(open(project)?);
     machines::attach(&mut workspace, machines.as_ref())?;
     run(&mut Context {
+        build: None,
         workspace: &mut workspace,
         is_verbose: arguments.global.verbose,
         reports_machines: matches!(arguments.command, Some(Task::Command(Command::Check(_)))),

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Config;
+use super::conf::Fill;
 use super::dotconfig::{Reading, evident_value, read};
 use super::encode::FILLER;
 use super::eval::step::Step;
@@ -286,6 +287,23 @@ impl Storage for Config {
         self.load(&contents.requests);
         self.keep_old_defaults(&contents.results);
         contents
+    }
+
+    fn read_strictly(&self, file: &str, text: &str) -> Contents {
+        read(&self.model, file, text, Reading::AsConf).contents
+    }
+
+    fn load_merged(&mut self, requests: &[SavedLine], is_rest_off: bool) {
+        self.seed_as_conf(Some(requests));
+        self.fill(if is_rest_off {
+            Fill::All(Tri::N)
+        } else {
+            Fill::Defaults
+        });
+    }
+
+    fn line_for(&self, goal: &Goal) -> String {
+        self.model.line(goal).trim_end_matches('\n').into()
     }
 
     fn is_saved(&self, option: OptionId) -> bool {

@@ -34,6 +34,19 @@ impl Requirement {
         })
     }
 
+    /// Whether it tests the option, and no other would do in its place.
+    pub fn insists_on(&self, option: OptionId) -> bool {
+        let mut waiting = vec![&self.condition];
+        while let Some(condition) = waiting.pop() {
+            match condition {
+                Condition::All(parts) => waiting.extend(parts.iter()),
+                Condition::Test(Test::Level(tested, _), _) if *tested == option => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// What stands in its way now.
     pub fn obstacles(&self, engine: &dyn Engine) -> Vec<Reason> {
         if self.condition.is_never() {

@@ -1,5 +1,6 @@
 //! What a question to the solver wants to bring about.
 
+use super::CHANGE_COST;
 use crate::model::{Engine, Goal, NodeId, OptionId, Reason, Requirement, Value};
 use crate::source::Place;
 
@@ -78,6 +79,19 @@ impl Aim {
                 let outside = requirements.map(|requirement| requirement.obstacles(engine));
                 each.chain(outside).flatten().collect()
             }
+        }
+    }
+
+    /// What setting the option costs, before its weight. One of several that a requirement asks for
+    /// costs next to nothing, or it would pay to turn on some stranger that selects two of them.
+    pub fn change_cost(&self, option: OptionId) -> u32 {
+        let is_listed = |it: &Requirement| {
+            it.own_options.len() > 1 && it.own_options.contains(&option) && it.insists_on(option)
+        };
+        if self.requirements().iter().any(is_listed) {
+            1
+        } else {
+            CHANGE_COST
         }
     }
 

@@ -9,6 +9,7 @@ use ratatui::layout::{Rect, Size};
 
 use super::actions::{
     compare, edit, files, fix, history, machine, many, new_options, opening, packages, toolchain,
+    write_back,
 };
 use super::command::{AfterSave, Command, Request};
 use super::dialogs::{PathDialog, Reply, questions};
@@ -289,6 +290,7 @@ impl App {
                 return files::save_unless_harmful(session, stack, target);
             }
             Command::Overwrite(target) => return files::overwrite(session, stack, target),
+            Command::WriteBack(wish) => return write_back::write(session, stack, wish),
             Command::Open(path) => opening::open(session, stack, path),
             Command::DiscardAndOpen(path) => opening::discard_and_open(session, stack, &path),
             Command::Recover(unsaved) => opening::recover(session, stack, &unsaved),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::filter::Filter;
 use crate::model::{Edit, Goal, NodeId, OptionId};
 use crate::solver::{Aim, Fix, PackageChange, Unloaded};
+use crate::workspace::fragments::builds::Placement;
 use crate::workspace::{Consent, Reference, SaveFormat, Unsaved};
 
 /// Carried out by `App::run`.
@@ -62,6 +63,8 @@ pub enum Command {
     SaveWithoutValues(SaveTarget),
     /// Save without asking.
     Overwrite(SaveTarget),
+    /// Write edits to fragments, but ask first what is left to ask.
+    WriteBack(WriteBack),
     /// Open a file, but ask first if that would discard edits.
     Open(PathBuf),
     /// Open a file without asking.
@@ -90,6 +93,16 @@ pub struct Step {
 pub struct SaveTarget {
     pub path: PathBuf,
     pub format: SaveFormat,
+    pub then: AfterSave,
+}
+
+/// Edits on their way to the fragments, with the answers that the user has given so far.
+#[derive(Clone)]
+pub struct WriteBack {
+    pub goals: Vec<Goal>,
+    pub placement: Placement,
+    /// The user has seen what else it does.
+    pub is_agreed: bool,
     pub then: AfterSave,
 }
 

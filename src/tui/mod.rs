@@ -35,6 +35,7 @@ use std::sync::Arc;
 
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
+use crate::workspace::fragments::builds::OpenBuild;
 use crate::workspace::kernel::Machines;
 use app::App;
 use command::Request;
@@ -43,8 +44,13 @@ use settings::Settings;
 use term::{Painter, Terminal, TerminalEvent};
 pub use term::{handles_signals, is_ignored, require_terminal};
 
-/// Shows the screen until the user quits. The workspace has the needs of the machines already.
-pub fn run(workspace: Workspace, machines: Option<Machines>) -> Result<()> {
+/// Shows the screen until the user quits. The workspace has the needs of the machines already, and
+/// shows the build if there is one.
+pub fn run(
+    workspace: Workspace,
+    machines: Option<Machines>,
+    build: Option<OpenBuild>,
+) -> Result<()> {
     let config_home = base_folder("XDG_CONFIG_HOME", ".config");
     let state_home = base_folder("XDG_STATE_HOME", ".local/state");
     let (settings, mistakes) =
@@ -54,6 +60,7 @@ pub fn run(workspace: Workspace, machines: Option<Machines>) -> Result<()> {
     let mut terminal = Terminal::open(settings.mouse, settings.escape_wait).map_err(failure)?;
     let mut session = Session::new(workspace, settings, mistakes, terminal.waker(), state_home);
     session.machines = machines.map(Arc::new);
+    session.fragments = build;
     let last_words = event_loop(&mut App::new(session), &mut terminal).map_err(failure)?;
     drop(terminal);
     let _ = io::stderr().write_all(last_words.as_bytes());

@@ -17,6 +17,7 @@ use super::theme::Theme;
 use crate::model::{Change, FileKind, Format, Goal, NodeId, OptionId};
 use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result};
+use crate::workspace::fragments::builds::OpenBuild;
 use crate::workspace::kernel::{KernelSource, Machines, Missing, missing};
 use crate::workspace::{
     Advice, Advisor, Comparison, Found, Index, Journal, LoadedFile, Needs, Question, Settled,
@@ -51,6 +52,8 @@ pub struct Session {
     pub waiting_save: Option<SaveTarget>,
     /// A file that another thread is loading.
     pub opening: Option<(PathBuf, Receiver<Result<LoadedFile>>)>,
+    /// The files that edits are written back to: a build's, or an application's.
+    pub fragments: Option<OpenBuild>,
     /// Whether the open file was saved in this run.
     pub has_saved: bool,
     /// `None` if there is no folder to keep it in.
@@ -123,6 +126,7 @@ impl Session {
             unsettled: None,
             waiting_save: None,
             opening: None,
+            fragments: None,
             has_saved: false,
             journal: None,
             search_index: None,
@@ -146,6 +150,12 @@ impl Session {
     /// The open file, as the user named it.
     pub fn file_name(&self) -> &str {
         &self.workspace.project.config_name
+    }
+
+    /// The build that is open in the place of a file, if one is.
+    pub fn build(&self) -> Option<&OpenBuild> {
+        let fragments = self.fragments.as_ref();
+        fragments.filter(|it| it.is_shown_in(&self.workspace))
     }
 
     /// The key to name for an action in a message.

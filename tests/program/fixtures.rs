@@ -89,6 +89,11 @@ fn kernel() {
 }
 
 #[test]
+fn fragments() {
+    check("fragments");
+}
+
+#[test]
 fn ecos() {
     check("ecos");
 }

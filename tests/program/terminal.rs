@@ -1,5 +1,6 @@
 //! The real binary on a pseudo-terminal: keys, sizes, and what is sent down the line.
 
+mod fragments;
 mod job_control;
 mod make;
 mod progress;

@@ -17,14 +17,14 @@ use crate::workspace::kernel::Patch;
 
 #[derive(Args)]
 pub struct Why {
-    /// An option; or, in a kernel, module:NAME, file:PATH or device:ID
+    /// An option; or, in a kernel, module:NAME, file:PATH, device:ID or for:LIST
     #[arg(value_name = "NAME[=VALUE]", value_parser = named_goal())]
     subject: NamedGoal,
 }
 
 #[derive(Args)]
 pub struct Fix {
-    /// Values; and, in a kernel, code to build: module:NAME, file:PATH or device:ID
+    /// Values; and, in a kernel, code to build: module:NAME, file:PATH, device:ID or for:LIST
     #[arg(value_name = "NAME=VALUE", value_parser = named_goal())]
     goals: Vec<NamedGoal>,
     /// Build every source file that this diff touches; - for standard input
@@ -46,7 +46,7 @@ pub struct Fix {
 
 #[derive(Args)]
 pub struct Set {
-    /// Values; and, in a kernel, code to build: module:NAME, file:PATH or device:ID
+    /// Values; and, in a kernel, code to build: module:NAME, file:PATH, device:ID or for:LIST
     #[arg(required = true, value_name = "NAME=VALUE", value_parser = named_goal())]
     assignments: Vec<NamedGoal>,
     #[command(flatten)]

@@ -12,7 +12,7 @@ use crate::model::{NodeId, OptionId};
 use crate::solver::Unloaded;
 use crate::source::{Diagnostic, Result, Severity, command_line, printable};
 use crate::workspace::kernel::architectures::foreign_names;
-use crate::workspace::kernel::{Code, is_clue};
+use crate::workspace::kernel::{Code, Target, is_clue};
 use crate::workspace::{Found, Index};
 
 #[derive(Args)]
@@ -70,7 +70,9 @@ impl Search {
                     "that is in {}, at {}:{}",
                     each.module, each.excerpt.file, each.excerpt.line
                 );
-                report(&[Diagnostic::new(Severity::Note, message)]);
+                if !matches!(Target::parse(&query), Some(Target::List(_))) {
+                    report(&[Diagnostic::new(Severity::Note, message)]);
+                }
             }
         }
         hits.extend(options_at(&found.hits));

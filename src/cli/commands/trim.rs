@@ -31,6 +31,9 @@ pub struct Trim {
     /// Also keep the drivers for the devices in FILE: modaliases, or from lspci -n or lsusb -v
     #[arg(long, value_name = "FILE", requires = "trimming")]
     devices: Option<PathBuf>,
+    /// Also keep this, or add it: for:LIST, module:NAME, file:PATH or device:ID
+    #[arg(long, value_name = "GOAL", requires = "trimming")]
+    keep: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -118,6 +121,8 @@ impl Trim {
             report(&[Diagnostic::warning(message)]);
         }
         report(&listed.keep_folders(code, workspace.engine(), variable("LMC_KEEP")));
+        listed.kept =
+            code.requirements(workspace.engine(), &self.keep, &mut Progress::of_devices())?;
         Ok(listed)
     }
 }

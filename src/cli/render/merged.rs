@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+use super::rewrite::Rewrite;
 use super::{fixes, json, outcome, text};
 use crate::model::{Change, Goal, Reason, Status, abridged, counted};
 use crate::solver::Solvable;
@@ -33,7 +34,11 @@ pub struct Answer {
     effects: Vec<json::Change>,
     kept_off: Vec<String>,
     lost: Vec<Lost>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    inapplicable: Vec<Line>,
     needs_value: Vec<String>,
+    #[serde(flatten)]
+    pub rewrite: Option<Rewrite>,
     pub saved: bool,
 }
 
@@ -86,6 +91,10 @@ impl Report<'_> {
         }
         let kept_off = wording::kept_off_words(engine, &merged.kept_off);
         text.extend(kept_off.map(|words| text::line(&format!("The merge {words}"))));
+        if !merged.inapplicable.is_empty() {
+            let names = self.named(&merged.inapplicable);
+            text += &format!("Passed over, as they do not apply here: {names}\n");
+        }
         let (listed, rest) = merged
             .losses
             .split_at(self.most(MAX_EXPLAINED).min(merged.losses.len()));
@@ -171,6 +180,10 @@ impl Report<'_> {
             _ => {}
         }
         match (&loss.cause, &loss.advice) {
+            (Cause::Refused(fix), _) if !fix.is_drastic() => {
+                let settings = text::assignments(engine, &fix.settings());
+                lines += &format!("it would take {settings}, which such a list does not ask for\n");
+            }
             (Cause::Refused(fix), _) => {
                 let words = wording::drastic_words(engine, fix).unwrap_or_default();
                 lines += &text::line(&format!("its only fix is drastic: it {words}"));
@@ -275,6 +288,8 @@ impl Report<'_> {
                 .collect(),
             kept_off: json::names(self.engine, &self.merged.kept_off),
             needs_value: json::names(engine, &valueless_numbers(engine)),
+            inapplicable: merged.inapplicable.iter().map(|it| self.line(it)).collect(),
+            rewrite: None,
             saved: false,
         }
     }

@@ -1,11 +1,13 @@
 //! Answers as text for people and as JSON for programs. Nothing here decides anything.
 
+pub mod audit;
 pub mod code;
 pub mod fixes;
 pub mod json;
 pub mod merged;
 pub mod outcome;
 pub mod outcome_json;
+pub mod rewrite;
 pub mod text;
 mod wrap;
 
@@ -21,13 +23,24 @@ pub struct Answer {
     pub is_yes: bool,
     pub text: String,
     pub json: serde_json::Value,
+    /// It goes before the text, and is never wrapped.
+    pub diff: String,
 }
 
 impl Answer {
     pub fn new(is_yes: bool, text: String, json: impl Serialize) -> Answer {
         // That fails only for a map whose keys are not strings.
         let json = serde_json::to_value(json).unwrap_or_default();
-        Answer { is_yes, text, json }
+        Answer {
+            is_yes,
+            text,
+            json,
+            diff: String::new(),
+        }
+    }
+
+    pub fn after_diff(self, diff: String) -> Answer {
+        Answer { diff, ..self }
     }
 
     /// An answer that is a text and nothing more. In JSON it has this name.

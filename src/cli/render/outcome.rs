@@ -61,7 +61,9 @@ fn body(outcome: &Outcome, is_verbose: bool) -> String {
             return text;
         }
         (Subject::Goals, Some(Verdict::Satisfied)) => return text,
-        (Subject::Goals, Some(Verdict::Fixable(found))) if outcome.action != Action::Set => {
+        (Subject::Goals, Some(Verdict::Fixable(found)))
+            if matches!(outcome.action, Action::ListFixes | Action::Fix) =>
+        {
             let most = if outcome.action == Action::Fix {
                 1
             } else {

@@ -66,6 +66,15 @@ pub fn effects(engine: &dyn Engine, effects: &[Change], is_verbose: bool) -> Str
     lines.iter().map(|words| line(words)).collect()
 }
 
+/// One line for each of the first rows, and one that counts the rest.
+pub fn first_lines(rows: &[String], most: usize) -> String {
+    let mut text: String = rows.iter().take(most).map(|row| line(row)).collect();
+    if rows.len() > most {
+        text += &format!("and {} more, which --verbose lists\n", rows.len() - most);
+    }
+    text
+}
+
 pub fn indented(margin: &str, text: &str) -> String {
     text.lines()
         .map(|line| format!("{margin}{line}\n"))

@@ -22,6 +22,22 @@ pub trait Storage: Evaluation {
         contents
     }
 
+    /// As `read`, but a line means only what the project's own tool makes of it.
+    fn read_strictly(&self, file: &str, text: &str) -> Contents {
+        self.read(file, text)
+    }
+
+    /// As `load`, for merged fragments. With `is_rest_off`, a switch that has no line is turned
+    /// off, and not left to its default.
+    fn load_merged(&mut self, requests: &[SavedLine], _is_rest_off: bool) {
+        self.load(requests);
+    }
+
+    /// The line of a fragment that asks for this value, without its end.
+    fn line_for(&self, goal: &Goal) -> String {
+        self.assignment(goal)
+    }
+
     /// Whether saving would leave a file with these bytes as it is.
     fn is_saved_as(&self, bytes: &[u8]) -> bool {
         *crate::source::encode(&self.render(Format::Full)) == *bytes

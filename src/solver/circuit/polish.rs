@@ -13,7 +13,7 @@ use super::problem::Problem;
 use super::replay::{Demands, edits, minimise, with_changes};
 use crate::model::{Change, Edit, Engine, Goal, OptionId, Origin, Value};
 use crate::solver::harm::{Assessor, Harm, Worth};
-use crate::solver::{CHANGE_COST, Fix, Limit, Weights};
+use crate::solver::{Fix, Limit, Weights};
 
 /// How many replays may go into looking for a more direct way to one fix's effects.
 const MAX_SHORTCUTS: usize = 24;
@@ -299,7 +299,8 @@ impl<'a, 'p> Polisher<'a, 'p> {
         let (engine, goals) = (&mut *self.problem.scratch, self.problem.demands.aim.goals());
         let (mut changes, mut cost) = (Vec::new(), 0);
         for Goal { option, value } in settings {
-            cost += CHANGE_COST + self.weights.of(engine, *option).extra_cost;
+            cost += self.problem.demands.aim.change_cost(*option)
+                + self.weights.of(engine, *option).extra_cost;
             changes.push(Change {
                 option: *option,
                 from: engine.value(*option).clone(),

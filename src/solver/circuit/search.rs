@@ -10,7 +10,7 @@ use super::objective::{Objective, Tier};
 use super::problem::{Failure, Problem};
 use crate::model::{Goal, OptionId, Value};
 use crate::solver::harm::{Assessor, Harm, Severity, Worth, is_on, worth};
-use crate::solver::{CHANGE_COST, InputVars, Limit, Lit, Platform, Weights};
+use crate::solver::{InputVars, Limit, Lit, Platform, Weights};
 
 /// Turning off one option can take a thousand with it, and the first few are enough to avoid that.
 const MAX_LOSSES_PER_REPLAY: usize = 16;
@@ -156,7 +156,7 @@ impl<'a, 'p> Search<'a, 'p> {
                 continue;
             }
             let weight = self.weights.of(self.problem.base, input.option);
-            let cost = CHANGE_COST + weight.extra_cost;
+            let cost = self.problem.demands.aim.change_cost(input.option) + weight.extra_cost;
             self.objective.add(Tier::Change, input.unchanged, cost);
             if self.effort > Effort::Witness {
                 self.protect_at_once(&input, weight.platform);

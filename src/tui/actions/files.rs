@@ -2,6 +2,7 @@
 //!
 //! Every save goes through [`save`], which asks before it overwrites what the user has not seen.
 
+use super::write_back;
 use crate::model::{NodeId, counted};
 use crate::source::{Saved, printable};
 use crate::tui::command::{AfterSave, Request, SaveTarget};
@@ -30,6 +31,9 @@ pub fn save_open_file(
 }
 
 pub fn save(session: &mut Session, stack: &mut Stack, target: SaveTarget) -> Option<Request> {
+    if session.build().is_some() && session.workspace.is_open_file(&target.path) {
+        return write_back::save_build(session, stack, target.then);
+    }
     session.retry_confirmation();
     if !session.workspace.is_ready_to_save() {
         if session.workspace.is_confirming() {
@@ -132,6 +136,7 @@ pub fn overwrite(session: &mut Session, stack: &mut Stack, target: SaveTarget) -
     } else {
         path.display().to_string()
     };
+    let edits = write_back::edits_to_offer(session, was_open_file && format == SaveFormat::Full);
     match session.workspace.save_as(&path, format) {
         Ok(Saved::Written) => session.tell(format!("Saved {name}")),
         Ok(Saved::Unchanged) => session.tell(format!("{name} is up to date.")),
@@ -155,6 +160,9 @@ pub fn overwrite(session: &mut Session, stack: &mut Stack, target: SaveTarget) -
         if !was_open_file {
             session.switch_journal();
         }
+    }
+    if write_back::offer(session, stack, edits, then) {
+        return None;
     }
     match then {
         AfterSave::Stay => {}

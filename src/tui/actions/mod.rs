@@ -12,3 +12,4 @@ pub mod new_options;
 pub mod opening;
 pub mod packages;
 pub mod toolchain;
+pub mod write_back;

@@ -5,6 +5,7 @@
 
 mod dialog;
 mod fact;
+mod fragment;
 mod multiple_choice;
 mod path;
 pub mod questions;
@@ -12,5 +13,6 @@ mod value;
 
 pub use dialog::{Dialog, Reply};
 pub use fact::FactDialog;
+pub use fragment::FragmentDialog;
 pub use path::PathDialog;
 pub use value::ValueDialog;

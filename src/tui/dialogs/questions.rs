@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::multiple_choice::MultipleChoice;
-use crate::model::{Change, Edit, Engine, NodeId, change_words, counted};
+use crate::model::{Change, Edit, Engine, NodeId, change_words, counted, listed};
 use crate::solver::{Aim, Fix, PackageChange};
-use crate::tui::command::{AfterSave, Command, SaveTarget, Step};
+use crate::tui::command::{AfterSave, Command, SaveTarget, Step, WriteBack};
 use crate::tui::filter::Filter;
 use crate::tui::session::Session;
 use crate::tui::term::Key;
+use crate::workspace::fragments::builds::{Draft, Placement};
 use crate::workspace::{Consent, Reference, SaveFormat, Unsaved};
 
 pub fn break_pins(engine: &dyn Engine, step: Step, broken: &[Change]) -> MultipleChoice {
@@ -149,6 +150,41 @@ pub fn save_despite(warnings: Vec<String>, target: SaveTarget) -> MultipleChoice
         .answer('y', "save", Command::Overwrite(target))
         .dismiss(Key::Char('n'), "do not")
         .answer('a', "save elsewhere", elsewhere)
+}
+
+/// For edits to fragments that do more, or less, than the screen has shown.
+pub fn write_despite(draft: Draft, wish: WriteBack) -> MultipleChoice {
+    let agreed = WriteBack {
+        is_agreed: true,
+        ..wish.clone()
+    };
+    let mut question = MultipleChoice::new(format!("Write to {}?", listed(&draft.files)))
+        .warnings(draft.surprises)
+        .answer('y', "write", Command::WriteBack(agreed));
+    let placement = Placement {
+        file: None,
+        takes_all: true,
+    };
+    let elsewhere = WriteBack { placement, ..wish };
+    question = question.answer(
+        'a',
+        "put it all in another fragment",
+        Command::WriteBack(elsewhere),
+    );
+    question.dismiss(Key::Char('n'), "do not").holding_ids()
+}
+
+/// `lines` are the edits that have just been saved to the configuration.
+pub fn keep_in_application(files: &str, lines: Vec<String>, wish: WriteBack) -> MultipleChoice {
+    let is_quitting = wish.then == AfterSave::Quit;
+    let question = MultipleChoice::new(format!("Write this to {files} too, for clean builds?"))
+        .details(lines)
+        .answer('y', "write", Command::WriteBack(wish))
+        .holding_ids();
+    match is_quitting {
+        true => question.answer('n', "do not", Command::Quit),
+        false => question.dismiss(Key::Char('n'), "do not"),
+    }
 }
 
 /// `first` is where the first of the numbers is.

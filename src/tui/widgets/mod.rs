@@ -3,6 +3,7 @@
 //! A model's text may hold control characters. All of it reaches the screen through `text::span`
 //! or a [`Page`], which make it printable.
 
+mod fragment_lines;
 mod hints;
 mod line_editor;
 mod list;

@@ -4,6 +4,7 @@ use ratatui::layout::Size;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::fragment_lines::{from_fragments, write_fragment_lines};
 use super::page::Page;
 use super::tag::is_excluded_by_decision;
 use super::text::{clip_end, clip_start, justify, span, width_of};
@@ -150,6 +151,9 @@ pub fn write_state(session: &Session, page: &mut Page, node: NodeId, max_reasons
         }
         Some(option) => page.text(&provenance(session, option), 0, Style::new()),
         None => {}
+    }
+    if let Some(option) = engine.tree()[node].named_option() {
+        write_fragment_lines(session, page, option);
     }
 }
 
@@ -305,6 +309,7 @@ fn provenance(session: &Session, option: OptionId) -> String {
     let (engine, workspace) = (session.engine(), &session.workspace);
     let label = |place| engine.sources().label(place);
     let origin = match engine.origin(option) {
+        Origin::Input if let Some(words) = from_fragments(session, option) => words,
         Origin::Input => match (workspace.start(), workspace.line_of(option)) {
             (Some(file), Some(line)) if !workspace.is_pinned(option) => {
                 format!("from {}:{line}", file.name)

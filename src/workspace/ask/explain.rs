@@ -105,20 +105,24 @@ fn explain_code(
     let engine = workspace.engine();
     let code = Code::of(workspace)?;
     let progress = &mut *watcher(Code::READING_DEVICES);
-    let matches = code.matches_for(engine, &target, wanted, progress)?;
-    let subject = Subject::Code {
-        name: target.to_string(),
-        wanted,
-        built: built(engine, &matches),
-        excerpt: matches[0].excerpt.clone(),
-    };
+    let mut subject = Subject::Goals;
+    let is_code = !matches!(target, Target::List(_));
+    if is_code {
+        let matches = code.matches_for(engine, &target, wanted, progress)?;
+        subject = Subject::Code {
+            name: target.to_string(),
+            wanted,
+            built: built(engine, &matches),
+            excerpt: matches[0].excerpt.clone(),
+        };
+    }
     let aim = code.aim(engine, Vec::new(), &[(target, wanted)], progress)?;
     let mut outcome = Outcome::new(workspace, request, subject);
     outcome.warnings = doubts(&aim);
     let advice = advise(workspace, &Question::for_aim(aim.clone()), &[]);
     let is_satisfied = advice.verdict == Verdict::Satisfied;
     outcome.take_advice(advice);
-    if let ([only], true) = (aim.requirements(), is_satisfied) {
+    if let ([only], true) = (aim.requirements(), is_satisfied && is_code) {
         outcome.reasons = only.supports(engine);
     }
     Ok(outcome)

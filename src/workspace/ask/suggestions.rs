@@ -220,6 +220,9 @@ fn way_out(outcome: &Outcome, aim: &Aim, fix: &Fix) -> Suggestion {
     }
     let purpose = match aim {
         _ if outcome.fix_as_it_is().is_some() => "Or else".into(),
+        Aim::Required(..) if wanted.first().is_some_and(|it| it.starts_with("for:")) => {
+            "To meet it".into()
+        }
         Aim::Values(_) | Aim::Required(..) => format!("For {}", wanted.join(" ")),
         Aim::NoConflict(_) => "To settle it".into(),
         Aim::Visible(_) | Aim::UnsafeSelect(_) => "To show it".into(),

@@ -82,6 +82,9 @@ impl Outcome {
             Subject::Goals | Subject::Rejected(_) => match verdict {
                 None => "None of the patch's files can be built.".into(),
                 Some(Verdict::Satisfied) => format!("{wanted} holds already."),
+                Some(Verdict::Fixable(_)) if self.action == super::Action::Explain => {
+                    format!("{wanted} is not met:")
+                }
                 Some(Verdict::Fixable(_)) => format!("{wanted} is locked:"),
                 Some(Verdict::Unknown) => {
                     format!(

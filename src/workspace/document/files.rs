@@ -66,6 +66,18 @@ impl Workspace {
         (!lines.is_empty()).then(|| lines.lines().fold(note, Diagnostic::note))
     }
 
+    /// Counts the edits as saved, for a caller that has written them to fragments.
+    pub fn take_as_saved(&mut self) {
+        self.baseline = self.engine.fork();
+        self.file.on_disk = Some(encode(&self.engine.render(Format::Full)).into_owned());
+        self.generation += 1;
+    }
+
+    /// Says that the saved edits are now also where a clean build finds them.
+    pub fn forget_saved_edits(&mut self, options: &[OptionId]) {
+        self.file.saved_edits.retain(|it| !options.contains(it));
+    }
+
     /// The configuration from before the last save, by yconfig or by the project's own tool.
     pub fn backup(&self) -> Option<&dyn Solvable> {
         let read = || {
@@ -105,6 +117,11 @@ impl Workspace {
         unset_variables::warning(&self.loading.unset_variables, &*self.engine)
     }
 
+    /// Why nothing that rests on this model may be saved, if so.
+    pub fn refusal_to_save(&self) -> Option<Diagnostic> {
+        refusal_without_shell(self.loading.skipped_command.as_deref())
+    }
+
     /// For when nobody is there to ask: what would need consent is refused.
     pub fn save_unasked(&mut self) -> Result<Saved> {
         self.project.create_output_folder()?;
@@ -127,7 +144,7 @@ impl Workspace {
     pub fn save_as(&mut self, path: &Path, format: SaveFormat) -> Result<Saved> {
         let agreed_to = regular_file_bytes(path);
         self.confirm(&mut |_, _| {})?;
-        if let Some(refusal) = refusal_without_shell(self.loading.skipped_command.as_deref()) {
+        if let Some(refusal) = self.refusal_to_save() {
             return Err(refusal);
         }
         if self.is_open_file(path) {

@@ -7,7 +7,7 @@ use super::confirmation::Confirmation;
 use super::notices::{dropped_numbers, idle_decisions};
 use super::retired::add_lost_successors;
 use super::{History, Loading, SavedFile, Workspace};
-use crate::model::Contents;
+use crate::model::{Contents, Format};
 use crate::project::{Mismatch, Opened, Project, Start, unset_variables};
 use crate::solver::Solvable;
 use crate::source::{self, Diagnostic, Result, Severity, read_unpacked};
@@ -69,6 +69,18 @@ impl Workspace {
         let (contents, is_other_model) = load(&mut self.engine, start.as_ref())?;
         self.begin(start, contents, is_other_model);
         Ok(())
+    }
+
+    /// Starts from a configuration of the same model that no one file holds, and forgets every edit.
+    pub fn start_from_merged(&mut self, name: &str, engine: Box<dyn Solvable>) {
+        self.engine = engine;
+        self.begin(None, Contents::default(), false);
+        self.file.opened = Some(Start {
+            name: name.into(),
+            text: self.engine.render(Format::Full),
+            is_fallback: false,
+        });
+        self.file.start.clone_from(&self.file.opened);
     }
 
     /// Loads a file without touching the workspace. In a feature model that takes the solver, so it

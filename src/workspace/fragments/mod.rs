@@ -2,8 +2,14 @@
 //!
 //! Each request ends in one of three ways: it holds, a later one overrides it, or it is lost and
 //! the outcome says why. No fix for one request undoes another that holds.
+//!
+//! `base` is what lies under the fragments, `requirements` has the lists that mean less than a
+//! fragment does, and `builds/` checks the files themselves and writes to them.
 
+mod base;
+pub mod builds;
 mod losses;
+mod requirements;
 
 use std::path::Path;
 
@@ -17,6 +23,7 @@ use super::{Consent, Workspace};
 use crate::model::{Contents, Goal, NamedGoal, OptionId, Progress, SavedLine, Value, Watcher};
 use crate::solver::{Aim, Fix, Solvable, keeping_off};
 use crate::source::{Diagnostic, Result};
+pub use base::Base;
 pub use losses::{Fault, Loss, MAX_EXPLAINED, Unusable};
 
 pub struct Fragment {
@@ -47,6 +54,10 @@ pub struct Rules {
     pub is_strict: bool,
     /// A name that the model lacks is not.
     pub ignores_unknown: bool,
+    /// A y or an m asks only that the option be on, and nothing is demoted for it.
+    pub is_at_least: bool,
+    /// A line counts only where its option is offered, and nothing else is turned on for it.
+    pub is_if_applies: bool,
 }
 
 #[derive(Default)]
@@ -58,27 +69,42 @@ pub struct Merged {
     pub kept_off: Vec<OptionId>,
     pub losses: Vec<Loss>,
     pub unusable: Vec<Unusable>,
+    /// The lines that do not apply, where the rules allow that.
+    pub inapplicable: Vec<Asked>,
     /// The values that were to be kept.
     pub keeps: Vec<Goal>,
     /// What else is wrong with the fragments.
     pub warnings: Vec<Diagnostic>,
 }
 
-/// A bare name may stand for several files of the tree, which come in the order of merging.
-pub fn read_fragments(workspace: &Workspace, path: &Path) -> Result<Vec<Fragment>> {
-    let mut fragments = Vec::new();
-    for (name, text) in workspace.project.read_fragments(path)? {
-        let mut contents = workspace.engine().read(&name, &text).checked()?;
+impl Fragment {
+    pub fn of(workspace: &Workspace, name: String, text: &str) -> Result<Fragment> {
+        let mut contents = workspace.engine().read(&name, text).checked()?;
         carry_over(workspace.engine(), &name, &mut contents);
         let mut renamed = removed_options(workspace.engine(), &contents);
         renamed.retain(|it| it.successor.is_some());
-        fragments.push(Fragment {
+        Ok(Fragment {
             name,
             contents,
             renamed,
-        });
+        })
     }
-    Ok(fragments)
+}
+
+impl Rules {
+    /// Whether the kind of list allows the fix. Consent is another matter.
+    fn allow(&self, fix: &Fix) -> bool {
+        let raises = fix.changes.iter().any(|it| it.to.tri() > it.from.tri());
+        !(self.is_if_applies && raises) && (!self.is_at_least || fix.harm.demoted.is_empty())
+    }
+}
+
+/// A bare name may stand for several files of the tree, which come in the order of merging.
+pub fn read_fragments(workspace: &Workspace, path: &Path) -> Result<Vec<Fragment>> {
+    let files = workspace.project.read_fragments(path)?.into_iter();
+    files
+        .map(|(name, text)| Fragment::of(workspace, name, &text))
+        .collect()
 }
 
 pub fn merge(
@@ -92,27 +118,40 @@ pub fn merge(
     for fragment in fragments {
         lines.extend(lines_of(&fragment.name, &fragment.contents));
     }
+    let before = workspace.engine().fork();
+    if rules.is_at_least {
+        requirements::accept_present_levels(&*before, &mut lines);
+        requirements::choose_levels(&*before, &mut lines);
+    }
     let edits = lines.iter().map(|it| (&it.request.goal).into()).collect();
-    let wanted = resolve_overrides(workspace, lines, &mut merged);
-    let before = rules.is_lean.then(|| workspace.engine().fork());
+    let mut wanted = resolve_overrides(workspace, lines, &mut merged);
     workspace.apply(edits, &[]);
     merged.keeps = kept_values(workspace, &*workspace.engine().fork(), &rules.keeps)?;
+    if rules.is_if_applies {
+        let is_idle = |line: &mut Asked| !requirements::applies(workspace.engine(), line);
+        merged.inapplicable = wanted.extract_if(.., is_idle).collect();
+    }
 
-    let aims: Vec<Aim> = wanted
-        .iter()
-        .map(|it| it.request.goal.clone().into())
-        .collect();
+    let aim = |line: &Asked| match rules.is_at_least {
+        true => requirements::at_least(&*before, line),
+        false => line.request.goal.clone().into(),
+    };
+    let aims: Vec<Aim> = wanted.iter().map(aim).collect();
     let unmet = match rules.consent {
-        Some(consent) => rescue(
+        Some(_) => rescue(
             workspace,
             &aims,
-            consent,
+            rules,
             &mut merged,
             &mut *watcher(FINDING_FIXES),
         ),
-        None => causes(workspace, &aims, &mut *watcher("finding causes")),
+        None => causes(workspace, &aims, rules, &mut *watcher("finding causes")),
     };
-    if let Some(before) = before {
+    (merged.inapplicable).retain(|line| !workspace.engine().holds(&line.request.goal));
+    if rules.is_at_least {
+        requirements::accept_present_levels(workspace.engine(), &mut wanted);
+    }
+    if rules.is_lean {
         make_lean(workspace, &*before, &wanted, &mut merged);
     }
     merged.losses = losses::by_cause(workspace.engine(), &wanted, unmet);
@@ -120,7 +159,8 @@ pub fn merge(
     merged.unusable.retain(|line| match line.fault {
         Fault::Value => true,
         Fault::ModuleForBool => rules.is_strict,
-        _ => !rules.ignores_unknown,
+        Fault::Renamed(_) => !rules.ignores_unknown,
+        _ => !rules.ignores_unknown && !rules.is_if_applies,
     });
     losses::add_remedies(workspace, &mut merged.losses, &mut merged.unusable, watcher);
     for fragment in fragments {
@@ -130,6 +170,15 @@ pub fn merge(
             &merged.unusable,
         ));
     }
+    if rules.is_at_least {
+        // In such a list, an m for a bool is as good as a y.
+        for fragment in fragments {
+            for raised in &fragment.contents.raised {
+                let place = Some((fragment.name.as_str(), raised.line));
+                merged.warnings.retain(|it| it.place() != place);
+            }
+        }
+    }
     Ok(merged)
 }
 
@@ -137,19 +186,25 @@ pub fn merge(
 fn rescue(
     workspace: &mut Workspace,
     aims: &[Aim],
-    consent: Consent,
+    rules: &Rules,
     merged: &mut Merged,
     progress: Progress,
 ) -> Vec<(usize, Cause)> {
     let mut planner = Planner::new(workspace, &merged.keeps);
     // A drastic fix may rule other requests out, so the harmless ones go first.
-    let mut unmet = planner.meet(aims, &|fix: &Fix| !fix.is_drastic(), progress);
-    if consent == Consent::Drastic {
+    let mut unmet = planner.meet(
+        aims,
+        &|fix: &Fix| !fix.is_drastic() && rules.allow(fix),
+        progress,
+    );
+    if rules.consent == Some(Consent::Drastic) {
         let left: Vec<Aim> = unmet
             .iter()
             .map(|(index, _)| aims[*index].clone())
             .collect();
-        let still = planner.meet(&left, &|_| true, progress).into_iter();
+        let still = planner
+            .meet(&left, &|fix| rules.allow(fix), progress)
+            .into_iter();
         unmet = still
             .map(|(index, cause)| (unmet[index].0, cause))
             .collect();
@@ -164,13 +219,16 @@ fn rescue(
         }
     }
     let mut whole = None;
-    if goals.len() > MAX_AT_ONCE || (unmet.is_empty() && planner.steps.len() > 1) {
+    let is_worth_joining =
+        goals.len() > MAX_AT_ONCE || (unmet.is_empty() && planner.steps.len() > 1);
+    if is_worth_joining && !rules.is_at_least {
         whole = planner.as_one_fix(&mut *workspace.solver(), &Aim::Values(goals.clone()), &held);
     }
     merged.fixes = whole.map_or(planner.steps, |fix| vec![Step { goals, fix }]);
     for Step { goals, fix } in &merged.fixes {
         workspace.apply_goals(&fix.settings(), goals);
     }
+    requirements::name_goals(aims, &mut merged.fixes);
     unmet.retain(|(index, _)| !workspace.engine().has_reached(&aims[*index]));
     unmet
 }
@@ -199,7 +257,12 @@ fn make_lean(
     merged.kept_off = kept_off.iter().map(|it| it.option).collect();
 }
 
-fn causes(workspace: &Workspace, aims: &[Aim], progress: Progress) -> Vec<(usize, Cause)> {
+fn causes(
+    workspace: &Workspace,
+    aims: &[Aim],
+    rules: &Rules,
+    progress: Progress,
+) -> Vec<(usize, Cause)> {
     let mut planner = Planner::new(workspace, &[]);
     let lost = planner.keep_those_met(aims, 0..aims.len());
     let mut unmet = Vec::new();
@@ -208,7 +271,7 @@ fn causes(workspace: &Workspace, aims: &[Aim], progress: Progress) -> Vec<(usize
     for index in lost.iter().copied() {
         progress(unmet.len(), lost.len());
         let mut cause = planner.cause(&aims[index], wants_fix);
-        if matches!(&cause, Cause::Refused(fix) if !fix.is_drastic()) {
+        if matches!(&cause, Cause::Refused(fix) if !fix.is_drastic() && rules.allow(fix)) {
             cause = Cause::Locked;
             wants_fix = false;
         }

@@ -66,6 +66,13 @@ impl Planner {
         }
     }
 
+    /// Whether no configuration for the same machine has the aim.
+    pub fn is_out_of_reach(&mut self, aim: &Aim) -> bool {
+        let platform = self.platform_values(aim);
+        let cause = self.status(aim, &platform);
+        matches!(cause, Cause::Excluded(_) | Cause::Impossible)
+    }
+
     pub(super) fn fix_or_cause(&mut self, aim: &Aim, accepts: Accepts) -> Result<Fix, Cause> {
         match self.proved_cause(aim) {
             Cause::Locked => {}

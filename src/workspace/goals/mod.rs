@@ -62,9 +62,14 @@ pub struct Step {
 
 impl Planner {
     pub fn new(workspace: &Workspace, keeps: &[Goal]) -> Planner {
+        Planner::of(workspace.engine(), workspace.weights(), keeps)
+    }
+
+    /// For a configuration that is not the open one.
+    pub fn of(engine: &dyn Solvable, weights: &Weights, keeps: &[Goal]) -> Planner {
         Planner {
-            engine: workspace.engine().fork(),
-            weights: workspace.weights().clone(),
+            engine: engine.fork(),
+            weights: weights.clone(),
             limit: Limit::for_a_command(),
             solver: None,
             are_many: false,

@@ -4,6 +4,7 @@
 //! every way to build the code, and no option counts as one that the user has asked to change.
 
 use super::catalogue::{Code, doubts_in, own_tests, when};
+use super::checklists::requirement_for;
 use super::target::Target;
 use crate::kbuild::{Match, Unit};
 use crate::model::{Condition, Engine, Goal, Kind, Progress, Requirement, Test, Tri, Value};
@@ -21,6 +22,10 @@ impl Code {
     ) -> Result<Aim> {
         let mut requirements = Vec::new();
         for (target, level) in targets {
+            if let Target::List(name) = target {
+                requirements.push(requirement_for(engine, name, *level)?);
+                continue;
+            }
             let matches = self.matches_for(engine, target, *level, progress)?;
             requirements.push(requirement(target, *level, &matches));
             if *level == Some(Tri::N) && matches!(target, Target::Module(_)) {
@@ -28,6 +33,26 @@ impl Code {
             }
         }
         Ok(Aim::of(goals, requirements))
+    }
+
+    /// For words that must all be targets, such as `for:docker` or `module:fuse=y`.
+    pub fn requirements(
+        &self,
+        engine: &dyn Engine,
+        words: &[String],
+        progress: Progress,
+    ) -> Result<Vec<Requirement>> {
+        let mut targets = Vec::new();
+        for word in words {
+            let Some(target) = Target::with_level(word)? else {
+                let message =
+                    format!("{word} is none of for:LIST, module:NAME, file:PATH and device:ID");
+                return Err(Diagnostic::error(message));
+            };
+            targets.push(target);
+        }
+        let aim = self.aim(engine, Vec::new(), &targets, progress)?;
+        Ok(aim.requirements().into())
     }
 
     /// The matches that count for a goal of this level.

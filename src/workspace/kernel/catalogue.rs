@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::checklists::{Item, items_of};
 use super::target::Target;
 use crate::kbuild::{DeviceIndex, Kbuild, KernelSource, Match, Unit};
-use crate::model::{CitedLine, Condition, Engine, OptionId, Progress, Test, Tri, Truth};
+use crate::model::{CitedLine, Condition, Engine, Levels, OptionId, Progress, Test, Tri, Truth};
 use crate::source::{Diagnostic, Result};
 use crate::workspace::Workspace;
 
@@ -106,6 +107,9 @@ impl Code {
             Target::Device(id) => self
                 .kbuild
                 .find_device(engine, self.device_index(progress), id),
+            Target::List(_) => Err(Diagnostic::error(format!(
+                "{target} is a list of options, and no code"
+            ))),
         }
     }
 
@@ -121,6 +125,10 @@ impl Code {
         target: &Target,
         progress: Progress,
     ) -> Result<Vec<ModuleMatch>> {
+        if let Target::List(name) = target {
+            let items = items_of(engine, name, Levels::ON)?.into_iter();
+            return Ok(items.map(|item| found_for_item(engine, item)).collect());
+        }
         let mut groups: Vec<Vec<Match>> = Vec::new();
         let mut by_module = FxHashMap::default();
         for each in self.matches(engine, target, progress)? {
@@ -150,6 +158,23 @@ fn found(engine: &dyn Engine, matches: &[Match]) -> ModuleMatch {
         undefined,
         built: built(engine, matches),
         excerpt: matches[0].excerpt.clone(),
+    }
+}
+
+/// A purpose stands in the place of a module. It is built in if no option of it is a module.
+fn found_for_item(engine: &dyn Engine, Item { excerpt, condition }: Item) -> ModuleMatch {
+    let options = condition.options();
+    let built = match condition.may_hold(engine) {
+        false => Tri::N,
+        true if options.iter().any(|it| engine.value(*it).tri() == Tri::M) => Tri::M,
+        true => Tri::Y,
+    };
+    ModuleMatch {
+        module: excerpt.subject.clone(),
+        options,
+        undefined: Vec::new(),
+        built: Some(built),
+        excerpt,
     }
 }
 

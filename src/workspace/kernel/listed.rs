@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::catalogue::Code;
 use super::lists::{read_devices, read_modules};
-use crate::model::Engine;
+use crate::model::{Engine, Requirement};
 use crate::source::{Diagnostic, Result};
 
 #[derive(Default)]
@@ -13,6 +13,8 @@ pub struct Listed {
     pub(super) modaliases: Vec<String>,
     /// The options that are defined in files whose paths start with one of these stay as they are.
     pub(super) kept_paths: Vec<String>,
+    /// What the user wants besides, such as `for:docker`.
+    pub kept: Vec<Requirement>,
 }
 
 impl Listed {

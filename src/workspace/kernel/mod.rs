@@ -3,6 +3,7 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `target` | The words `module:`, `file:` and `device:` |
+//! | `checklists` | The lists behind `for:docker` and its kin |
 //! | `catalogue` | What each of those stands for, and whether it is built |
 //! | `clues` | Device numbers, aliases, symbols and error messages as such words |
 //! | `aim` | Such words as an aim for the solver |
@@ -17,6 +18,7 @@
 mod aim;
 pub mod architectures;
 mod catalogue;
+mod checklists;
 mod clues;
 mod footprint;
 mod left_out;

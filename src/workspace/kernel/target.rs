@@ -12,15 +12,18 @@ pub enum Target {
     /// A source, an object or a folder.
     File(String),
     Device(String),
+    /// What a well-known program needs, such as `for:docker`.
+    List(String),
 }
 
 impl Target {
-    /// `None` unless the word starts with `module:`, `file:` or `device:`.
+    /// `None` unless the word starts with `module:`, `file:`, `device:` or `for:`.
     pub fn parse(word: &str) -> Option<Target> {
         match word.split_once(':')? {
             ("module", name) => Some(Target::Module(name.into())),
             ("file", path) => Some(Target::File(path.into())),
             ("device", id) => Some(Target::Device(id.into())),
+            ("for", name) => Some(Target::List(name.into())),
             _ => None,
         }
     }
@@ -61,6 +64,7 @@ impl fmt::Display for Target {
             Target::Module(name) => write!(out, "module:{name}"),
             Target::File(path) => write!(out, "file:{path}"),
             Target::Device(id) => write!(out, "device:{id}"),
+            Target::List(name) => write!(out, "for:{name}"),
         }
     }
 }

@@ -144,6 +144,7 @@ impl Wanted {
                 wanted.add(&target, &matches);
             }
         }
+        wanted.requirements.extend_from_slice(&listed.kept);
         wanted
     }
 

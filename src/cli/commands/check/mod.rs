@@ -26,21 +26,34 @@ pub struct Check {
     /// Hold the configuration against the rules of this FORMULA domain instead
     #[arg(long, value_name = "FILE")]
     rules: Option<PathBuf>,
-    /// Get back what loading loses, and add what a --machine needs, wherever that is harmless; save
-    #[arg(long, conflicts_with = "rules")]
+    /// Get back what loading loses, and add what a --machine needs, wherever that is harmless; save.
+    /// With --builds: put new names and prerequisites in the fragments
+    #[arg(long, conflicts_with = "rules", group = "edit")]
     pub fix: bool,
-    /// With --fix: say what would change, and save nothing
-    #[arg(long, requires = "fix")]
+    /// With --builds: remove the lines without which every build is the same
+    #[arg(long, conflicts_with = "rules", group = "edit")]
+    pub prune: bool,
+    /// With --fix or --prune: say what would change, and save nothing
+    #[arg(long, requires = "edit")]
     pub dry_run: bool,
 }
 
 impl Check {
     /// Whether it only asks about the file as it stands.
     pub fn is_plain(&self) -> bool {
-        self.rules.is_none() && !self.fix
+        self.rules.is_none() && !self.fix && !self.prune
+    }
+
+    pub fn has_rules(&self) -> bool {
+        self.rules.is_some()
     }
 
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        if self.prune {
+            return Err(Diagnostic::error(
+                "--prune is for fragments, so it needs --builds FILE",
+            ));
+        }
         let workspace = &*context.workspace;
         let mut warnings = workspace.warnings();
         warnings.retain(|it| it.topic() != Topic::ManyChanges);

@@ -7,6 +7,7 @@ mod application;
 mod cmake;
 mod crosstool_ng;
 mod esp_idf;
+mod fragments;
 mod nuttx;
 mod zephyr;
 
