@@ -52,6 +52,7 @@ kernel() {
   field arch "$value"
   bytes_at "$top/bin/sh" 0 5
   case $value in 7f454c4601) field programs 32 ;; 7f454c4602) field programs 64 ;; esac
+  first_line "$top/sys/devices/system/cpu/present" && field processors $((${value##*[-,]} + 1))
   printf '%s\n' "$line"
 }
 
@@ -80,6 +81,7 @@ udev /run/udev
 firmware-xz /lib/firmware/*.xz
 firmware-zstd /lib/firmware/*.zst
 LIST
+  first_line "$top/sys/hypervisor/guest_type" && echo "has xen-$value"
   grep -qs ' IR-' "$top/proc/interrupts" && echo "has irq-remapping"
   grep -qs '^/' "$top/proc/swaps" && echo "has swap"
   grep -qs VGA "$top"/sys/class/vtconsole/*/name && echo "has vga-console"

@@ -82,11 +82,12 @@ impl Aim {
         }
     }
 
-    /// What setting the option costs, before its weight. One of several that a requirement asks for
+    /// What setting the option costs, before its weight. One of several that requirements ask for
     /// costs next to nothing, or it would pay to turn on some stranger that selects two of them.
     pub fn change_cost(&self, option: OptionId) -> u32 {
         let is_listed = |it: &Requirement| {
-            it.own_options.len() > 1 && it.own_options.contains(&option) && it.insists_on(option)
+            let is_one_of_several = it.own_options.len() > 1 || self.requirements().len() > 1;
+            is_one_of_several && it.own_options.contains(&option) && it.insists_on(option)
         };
         if self.requirements().iter().any(is_listed) {
             1

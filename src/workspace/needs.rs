@@ -38,6 +38,13 @@ pub struct Need {
     pub requirement: Requirement,
 }
 
+/// A number that must not be lower, such as how many serial ports there may be.
+pub struct Minimum {
+    pub purpose: Purpose,
+    pub option: OptionId,
+    pub least: u32,
+}
+
 /// Something that no option can see to, such as a driver that the tree lacks.
 #[derive(PartialEq)]
 pub struct Gap {
@@ -53,6 +60,7 @@ pub struct Needs {
     pub names: Vec<String>,
     /// In the order of their roles.
     pub list: Vec<Need>,
+    pub minimums: Vec<Minimum>,
     pub gaps: Vec<Gap>,
     /// What the machines may or may not depend on. Its lack is no alarm, but a fix adds it and
     /// trimming keeps it.
@@ -91,6 +99,14 @@ impl Purpose {
 impl Need {
     pub fn is_met(&self, engine: &dyn Engine) -> bool {
         self.requirement.condition.may_hold(engine)
+    }
+}
+
+impl Minimum {
+    /// An option that has no value is off with all around it, which another need sees to.
+    pub fn is_met(&self, engine: &dyn Engine) -> bool {
+        let number = engine.value(self.option).as_str().parse::<u32>();
+        !engine.is_saved(self.option) || number.ok().is_none_or(|number| number >= self.least)
     }
 }
 

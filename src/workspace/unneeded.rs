@@ -15,6 +15,8 @@ use crate::solver::Solvable;
 
 /// Each option is tried by itself, and a trial may change all the others.
 const MAX_TRIED: usize = 3_000;
+/// A backup that differs in more is no step back from this file, but one that it was copied over.
+const MAX_DIFFERENCES: usize = 1_000;
 
 #[derive(Clone, Default)]
 pub struct Unneeded {
@@ -70,7 +72,13 @@ pub fn unneeded(
         subjects.iter().all(|it| is_lower(*config, before, *it)) && !is_repeat
     };
     let earlier = Some(workspace.baseline()).filter(is_from_before);
-    let earlier = earlier.or_else(|| workspace.backup().filter(is_from_before));
+    let is_related = |config: &&dyn Solvable| {
+        let options = before.options().iter();
+        let differing = options.filter(|it| config.value(**it) != before.value(**it));
+        differing.count() <= MAX_DIFFERENCES
+    };
+    let backup = || workspace.backup().filter(is_from_before).filter(is_related);
+    let earlier = earlier.or_else(backup);
     let mut search = Search {
         engine: now.fork(),
         earlier,

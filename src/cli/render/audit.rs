@@ -103,13 +103,22 @@ impl Report<'_> {
         format!("{}: {}={}", self.all.label(line.id), line.name, line.value)
     }
 
-    /// The first line with its place, and the others by name; or each with its place.
+    /// Each line with its place; or, where it is in the file of the one before, by name alone.
     fn cited_together(&self, lines: &[&Judged]) -> String {
         if self.is_verbose {
             return lines.iter().map(|it| text::line(&self.cited(it))).collect();
         }
-        let mut each = Vec::from_iter(lines.iter().map(|it| it.name.clone()));
-        each[0] = self.cited(lines[0]);
+        let file = |line: &Judged| {
+            let place = self.all.label(line.id);
+            place.rsplit_once(':').map(|(file, _)| file.to_owned())
+        };
+        let mut each = vec![self.cited(lines[0])];
+        for pair in lines.windows(2) {
+            each.push(match file(pair[0]) == file(pair[1]) {
+                true => pair[1].name.clone(),
+                false => self.cited(pair[1]),
+            });
+        }
         text::line(&abridged(each.iter(), MAX_NAMED, ", "))
     }
 

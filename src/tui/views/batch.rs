@@ -11,7 +11,7 @@ use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::workspace::goals::Cause;
-use crate::workspace::wording;
+use crate::workspace::{Consent, wording};
 
 const MAX_NAMED_RIVALS: usize = 3;
 
@@ -65,9 +65,14 @@ impl Topic for Batch {
                 "Set {}: {summary}{left_out}",
                 counted(changes.len(), "value")
             );
+            let aim = Aim::Values(batch.met.clone());
+            let command = match batch.fix.is_drastic() {
+                true => Command::ApplyFix(batch.fix.clone().into(), aim.clone(), Consent::Harmless),
+                false => Command::Propose(step),
+            };
             page.item(&title, 0, theme.good.patch(theme.heading))
-                .link(Command::Propose(step));
-            write_fix_lines(session, page, &batch.fix, &Aim::Values(batch.met.clone()));
+                .link(command);
+            write_fix_lines(session, page, &batch.fix, &aim);
         } else if batch.unmet.is_empty() {
             page.text("Nothing would change.", 0, Style::new());
         }

@@ -166,6 +166,10 @@ fn for_fix(request: &Request, outcome: &Outcome, aim: &Aim, fix: &Fix) -> Sugges
             "Nothing was saved. To also make the changes that are needed:",
             command_line("set --fix", &wanted),
         ),
+        (Action::Set, Some(words)) if fix.is_as_it_is() && outcome.breaks_machine() => offering(
+            format!("Nothing was saved: it {words}. To do it all the same:"),
+            command_line("set --fix --force", &wanted),
+        ),
         (Action::Set, Some(words)) => offering(
             format!("Nothing was saved. The only fix {words}. To see it:"),
             command_line("fix", &wanted),
@@ -245,7 +249,7 @@ fn way_out(outcome: &Outcome, aim: &Aim, fix: &Fix) -> Suggestion {
     let command = match (wanted.is_empty(), settings.is_empty()) {
         (true, true) => None,
         (true, false) => Some(command_line("set", &settings)),
-        _ if is_as_it_is => Some(command_line("set", &wanted)),
+        _ if is_as_it_is && !outcome.breaks_machine() => Some(command_line("set", &wanted)),
         _ => Some(command_line(verb_for(fix), &wanted)),
     };
     let words = lines.join("\n");

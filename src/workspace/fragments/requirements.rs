@@ -12,11 +12,17 @@ use crate::model::{
 use crate::solver::{Aim, Solvable};
 use crate::workspace::goals::Step;
 
-/// Makes each line for an option that is on ask for the level that it has.
+/// Makes each line for an option that is on ask for the level that it has, and one for a lower
+/// number ask for the present one.
 pub(super) fn accept_present_levels(engine: &dyn Engine, lines: &mut [Asked]) {
     for line in lines {
         let goal = &mut line.request.goal;
-        if goal.value.tri().is_on() && engine.value(goal.option).tri().is_on() {
+        let present = engine.value(goal.option);
+        let is_lower = match (goal.value.as_str().parse::<i64>(), present.as_str().parse()) {
+            (Ok(asked), Ok(present)) => engine.kind(goal.option) == Kind::Int && asked < present,
+            _ => false,
+        };
+        if is_lower || (goal.value.tri().is_on() && present.tri().is_on()) {
             *goal = engine.present(goal.option);
         }
     }

@@ -100,16 +100,23 @@ impl Description {
             let added = Record::parse(line).and_then(|record| description.add(record));
             added.map_err(|cause| Diagnostic::error(cause).at(file, *number).quoting(line))?;
         }
-        for kind in ["kernel", "mount"] {
-            if description.all(kind).next().is_none() {
-                let message = format!("the description has no `{kind}` line");
-                return Err(Diagnostic::error(message).at(file, body[end].0));
-            }
+        let lacks = |what: &str| {
+            let message = format!("the description has no `{what}` line");
+            Diagnostic::error(message).at(file, body[end].0)
+        };
+        if description.all("kernel").next().is_none() {
+            return Err(lacks("kernel"));
+        }
+        if description.named("mount", "/").is_none() {
+            return Err(lacks("mount /").note("in a chroot, the root is not to be seen"));
         }
         Ok(description)
     }
 
     fn add(&mut self, record: Record) -> std::result::Result<(), String> {
+        if record.kind == "mount" && record.get("type").is_empty() {
+            return Err("a mount needs its type".into());
+        }
         if record.kind != "device" {
             self.records.push(record);
             return Ok(());

@@ -48,6 +48,7 @@ pub fn driver<'a>(
     }
     let module = description.named("module", device.get("module"));
     if let Some(module) = module.filter(|it| it.get("outside") == "yes") {
+        gathering.fact(purpose, "outside");
         let text = format!("uses {}, which is built outside the tree", module.name);
         gathering.gap(purpose, &format!("{text}: build it for the new kernel too"));
         return Vec::new();

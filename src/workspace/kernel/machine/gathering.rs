@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
+use super::description::Description;
 use super::facts::{self, FACTS};
 use crate::kbuild::{DeviceIndex, Match, Unit};
 use crate::model::{Condition, OptionId, Progress, Requirement};
 use crate::solver::Solvable;
 use crate::workspace::kernel::Code;
 use crate::workspace::kernel::catalogue::{own_tests, when};
-use crate::workspace::needs::{Gap, Need, Needs, Purpose};
+use crate::workspace::needs::{Gap, Minimum, Need, Needs, Purpose};
 
 pub struct Gathering<'a> {
     pub code: &'a Code,
@@ -92,6 +93,30 @@ impl<'a> Gathering<'a> {
         let words = FACTS.needs.get(fact);
         self.options(purpose, words.as_deref().unwrap_or_default());
         words.is_some()
+    }
+
+    /// The numbers that the profile has for things of this kind must allow for so many.
+    pub fn count(&mut self, purpose: &Purpose, kind: &str, least: u32) {
+        let names = FACTS
+            .needs
+            .get(&format!("count {kind}"))
+            .unwrap_or_default();
+        for option in names.split(' ').filter_map(|name| self.engine.find(name)) {
+            let mut purpose = purpose.clone();
+            purpose.subject += &self.suffix;
+            self.needs.minimums.push(Minimum {
+                purpose,
+                option,
+                least,
+            });
+        }
+    }
+
+    /// Adds what the profile has for the fact together with each of the machine's features.
+    pub fn fact_with_features(&mut self, purpose: &Purpose, fact: &str, machine: &Description) {
+        for feature in machine.all("has") {
+            self.fact(purpose, &format!("{fact} with {}", feature.name));
+        }
     }
 
     pub fn add(&mut self, purpose: &Purpose, condition: Condition, own_options: Vec<OptionId>) {

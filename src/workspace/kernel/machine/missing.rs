@@ -45,6 +45,16 @@ pub fn missing(needs: &Needs, engine: &dyn Engine) -> Vec<Missing> {
             all.push(next);
         }
     }
+    for minimum in needs.minimums.iter().filter(|it| !it.is_met(engine)) {
+        let name = engine.name(minimum.option);
+        let value = engine.spelled(minimum.option);
+        let lack = format!("{name} of at least {}, which is {value}", minimum.least);
+        all.push(Missing {
+            role: minimum.purpose.role,
+            options: vec![name.into()],
+            text: format!("{} needs {lack}", minimum.purpose.opening()),
+        });
+    }
     for gap in needs.gaps.iter().filter(|gap| gap.is_fatal) {
         all.push(Missing {
             role: gap.role,
@@ -70,7 +80,7 @@ fn describe(engine: &dyn Engine, needs: &[&Need]) -> Missing {
     let mut clauses: Vec<Vec<Lack>> = Vec::new();
     let mut options: Vec<OptionId> = Vec::new();
     for need in needs {
-        let own = lacks(engine, &need.requirement.condition);
+        let own = without_implied(lacks(engine, &need.requirement.condition));
         let mut causes = Vec::new();
         prerequisites(engine, &need.requirement.obstacles(engine), &mut causes);
         options.extend(own.iter().flatten().map(|lack| lack.option));
@@ -134,6 +144,14 @@ fn lacks(engine: &dyn Engine, condition: &Condition) -> Vec<Vec<Lack>> {
             vec![clause]
         }
     }
+}
+
+/// Leaves out "A or B" where A is needed in any case.
+fn without_implied(mut clauses: Vec<Vec<Lack>>) -> Vec<Vec<Lack>> {
+    let certain = clauses.iter().filter(|clause| clause.len() == 1);
+    let certain = Vec::from_iter(certain.map(|clause| clause[0].option));
+    clauses.retain(|it| it.len() == 1 || it.iter().all(|lack| !certain.contains(&lack.option)));
+    clauses
 }
 
 /// The options that the reasons need higher, leaving out what is only one way of several.

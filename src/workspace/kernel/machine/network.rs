@@ -93,14 +93,48 @@ fn interface<'d>(
             interface(gathering, description, purpose, lower, seen);
         }
     }
-    if let Some(device) = description.device("net", &record.name) {
+    let device = description.device("net", &record.name);
+    let card = device.and_then(|device| description.parent_of(device));
+    if let Some(device) = device {
         drivers::path(gathering, description, purpose, device);
     }
+    if let Some(card) = card {
+        gathering.fact(purpose, &format!("card {}", card.get("driver")));
+    }
     let kind = record.get("kind");
-    if !kind.is_empty() && !gathering.fact(purpose, &format!("kind {kind}")) {
-        let matches = drivers::by_alias(gathering, &format!("rtnl-link-{kind}"));
-        if !matches.is_empty() {
-            gathering.code(purpose, &matches);
+    gathering.fact_with_features(purpose, &format!("kind {kind}"), description);
+    if link_kind(gathering, purpose, kind) || card.is_some() || !purpose.role.is_vital() {
+        return;
+    }
+    // Many kinds do not show in /sys. The one behind this interface is among the loaded modules.
+    let modules = Vec::from_iter(description.all("module").map(|it| it.name.as_str()));
+    let is_namesake = |module: &&&str| record.name.starts_with(**module);
+    let mut is_found = false;
+    for module in modules.iter().filter(is_namesake) {
+        is_found |= link_kind(gathering, purpose, module);
+    }
+    if !is_found {
+        gathering.gap(
+            purpose,
+            "is of an unknown kind, so every kind that is loaded counts",
+        );
+        for module in modules {
+            link_kind(gathering, purpose, module);
         }
     }
+}
+
+/// Needs the code for a kind of interface. Returns whether the kind is known.
+fn link_kind(gathering: &mut Gathering, purpose: &Purpose, kind: &str) -> bool {
+    if kind.is_empty() {
+        return false;
+    }
+    if gathering.fact(purpose, &format!("kind {kind}")) {
+        return true;
+    }
+    let matches = drivers::by_alias(gathering, &format!("rtnl-link-{kind}"));
+    if !matches.is_empty() {
+        gathering.code(purpose, &matches);
+    }
+    !matches.is_empty()
 }

@@ -81,6 +81,13 @@ fn meet_all(
     }
     let loses_nothing = |fix: &Fix| !fix.is_drastic() && !fix.harm.loses_unasked();
     planner.meet(&aims(&needs.precautions), &loses_nothing, progress);
+    for minimum in &needs.minimums {
+        let goal = Goal::new(minimum.option, Value::text(&minimum.least.to_string()));
+        if !minimum.is_met(planner.engine()) {
+            // If it cannot be had, it is still reported as missing.
+            let _ = planner.meet_one(&goal.into(), &loses_nothing);
+        }
+    }
     let precautions = needs.precautions.iter().cloned();
     met.extend(precautions.filter(|it| it.condition.may_hold(planner.engine())));
     (met, left_out)

@@ -123,7 +123,12 @@ fn run_script(shell: &mut Command, machine: &str) -> Result<String> {
     }
     let failure = format!("{} ended with {}", program.display(), output.status);
     let error = Diagnostic::error(format!("cannot describe {machine}: {failure}"));
-    let complaint = String::from_utf8_lossy(&output.stderr);
+    let has_complaint = !output.stderr.is_empty();
+    let complaint = String::from_utf8_lossy(if has_complaint {
+        &output.stderr
+    } else {
+        &output.stdout
+    });
     let lines = Vec::from_iter(complaint.lines().map(str::trim));
     let last = &lines[lines.len().saturating_sub(MAX_QUOTED_LINES)..];
     Err(last.iter().fold(error, |error, line| error.note(*line)))

@@ -69,8 +69,16 @@ fn mount(gathering: &mut Gathering, description: &Description, record: &Record, 
         is_built_in: is_early && !gathering.has_initramfs,
     };
     let mut seen = Vec::new();
+    let mut is_traced = !record.get("on").is_empty();
     for name in record.list("on") {
-        disk(gathering, description, &mount, name, &mut seen);
+        is_traced &= disk(gathering, description, &mount, name, &mut seen);
+    }
+    if !is_traced && role == Role::Root && FACTS.needs.get(&format!("diskless {kind}")).is_none() {
+        let text = "could not be traced to a controller, so every disk counts";
+        gathering.gap(&mount.purpose(mount.title.clone()), text);
+        for each in description.all("disk") {
+            disk(gathering, description, &mount, &each.name, &mut seen);
+        }
     }
 
     let mut purpose = mount.purpose(match record.name.as_str() {
@@ -108,6 +116,7 @@ fn file_system(
     match module.map(|it| it.get("outside")) {
         _ if !matches.is_empty() => gathering.code(purpose, &matches),
         Some("yes") => {
+            gathering.fact(purpose, "outside");
             let text = "is built outside the tree: build it for the new kernel too";
             gathering.gap(purpose, text);
         }
@@ -116,26 +125,30 @@ fn file_system(
     }
 }
 
+/// Returns whether all that it lies on is known.
+///
 /// `seen` keeps a description whose disks lie on each other from leading round in a circle.
 fn disk<'d>(
     gathering: &mut Gathering,
     description: &'d Description,
     mount: &Mount,
     name: &'d str,
-    seen: &mut Vec<&'d str>,
-) {
-    if seen.contains(&name) {
-        return;
+    seen: &mut Vec<(&'d str, bool)>,
+) -> bool {
+    if let Some((_, is_traced)) = seen.iter().find(|(known, _)| *known == name) {
+        return *is_traced;
     }
-    seen.push(name);
+    let position = seen.len();
+    seen.push((name, false));
     let title = match mount.title.as_str() {
         "the root" => format!("the root disk, {name}"),
         other => format!("the disk of {other}, {name}"),
     };
     let purpose = mount.purpose(title);
     let record = description.named("disk", name);
+    let mut is_traced = true;
     for lower in record.iter().flat_map(|it| it.list("on")) {
-        disk(gathering, description, mount, lower, seen);
+        is_traced &= disk(gathering, description, mount, lower, seen);
     }
     gathering.fact(&purpose, "disk");
     let field = |key: &str| record.map_or("", |it| it.get(key));
@@ -152,14 +165,17 @@ fn disk<'d>(
         ciphers(gathering, description, mount, name);
     }
     if field("on").is_empty() {
-        gathering.fact(&purpose, &format!("disk {name}"));
+        is_traced = gathering.fact(&purpose, &format!("disk {name}"));
         let is_for_disk = |device: &&Record| {
             device.get("bus") == "block" && without_controller(device.get("name")) == name
         };
         for device in description.devices().iter().filter(is_for_disk) {
             drivers::path(gathering, description, &purpose, device);
+            is_traced |= description.parent_of(device).is_some();
         }
     }
+    seen[position].1 = is_traced;
+    is_traced
 }
 
 /// With NVMe multipath, `nvme0n1` is virtual, and the way to it goes through `nvme0c1n1`.
@@ -276,7 +292,7 @@ fn need_for_initramfs(
             return Some(("is encrypted", ""));
         }
         if !disk.get("dm").is_empty() {
-            let remedy = "it takes dm-mod.create= on the command line";
+            let remedy = "the command line needs dm-mod.create=, and md= for any RAID below";
             return Some(("lies on the device mapper", remedy));
         }
         if !disk.get("raid").is_empty() && disk.get("metadata") != "0.90" {
@@ -284,6 +300,12 @@ fn need_for_initramfs(
         }
         let lower = Vec::from_iter(disk.list("on").filter(|it| !waiting.contains(it)));
         waiting.extend(lower);
+    }
+    let mut modules = early
+        .iter()
+        .filter_map(|it| description.named("module", it.get("type")));
+    if modules.any(|module| module.get("outside") == "yes") {
+        return Some(("has its file system in a module from outside the tree", ""));
     }
     if early.iter().any(|it| it.name != "/") {
         return Some(("is made of several mounts", "an init must mount the others"));

@@ -30,6 +30,10 @@ pub fn gather(gathering: &mut Gathering, description: &Description) {
         let purpose = Purpose::new(Role::Init, subject, "init");
         gathering.fact(&purpose, &format!("processor {processor}"));
     }
+    if let Ok(count) = description.field("kernel", "processors").parse() {
+        let purpose = Purpose::new(Role::Device, format!("using {count} processors"), "in use");
+        gathering.count(&purpose, "processors", count);
+    }
     consoles(gathering, description);
     for feature in &FACTS.feature {
         if feature.has.as_ref().is_none_or(|it| description.has(it)) {
@@ -51,9 +55,17 @@ fn consoles(gathering: &mut Gathering, description: &Description) {
         gathering.fact(&purpose, "console");
         // Several drivers call their ports ttyS.
         if !name.starts_with("ttyS") || description.has("8250") {
-            gathering.fact(&purpose, &format!("console {name}"));
+            let fact = format!("console {name}");
+            gathering.fact(&purpose, &fact);
+            gathering.fact_with_features(&purpose, &fact, description);
+            let kind = name.trim_end_matches(|c: char| c.is_ascii_digit());
+            if let Ok(number) = name[kind.len()..].parse::<u16>() {
+                gathering.count(&purpose, kind, u32::from(number) + 1);
+            }
         }
-        let is_screen = name[name.len().min(3)..].starts_with(|c: char| c.is_ascii_digit());
+        let is_screen = name
+            .strip_prefix("tty")
+            .is_some_and(|it| it.parse::<u8>().is_ok());
         let device = match is_screen && description.has("framebuffer-console") {
             true => description.device("graphics", "fb0"),
             false => description.device("tty", name),
