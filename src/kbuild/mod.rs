@@ -13,11 +13,13 @@
 //! | `c/` | Enough of C to read tables and directives |
 //! | `inclusions` | The sources that are built as a part of another |
 //! | `devices/` | Which file drives which device |
+//! | `devicetree/` | A board's nodes, from a blob or from source |
 //! | `find` | From a name, a path or a device to what builds it |
 //! | `patch/` | The files that a diff touches |
 
 mod c;
 mod devices;
+mod devicetree;
 mod find;
 mod folder;
 mod guard;
@@ -31,6 +33,7 @@ mod walk;
 
 pub use c::cleaned as cleaned_c;
 pub use devices::{ALIAS, Device, DeviceIndex, NODE, SYMBOL};
+pub use devicetree::{Board, Boards, Devicetree, Node};
 pub use find::Match;
 pub use make::Invocation as MakeInvocation;
 pub use patch::Touched;

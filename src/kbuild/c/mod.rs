@@ -20,7 +20,8 @@ mod initializer;
 mod text;
 
 pub use conditionals::{Conditionals, Translator, never_holds};
+pub use expression::Expression;
 pub use file::SourceFile;
 pub use headers::Headers;
 pub use initializer::{Entry, arguments_at, entries};
-pub use text::{cleaned, directives, is_name, line_ends, tokens};
+pub use text::{Directive, Macro, cleaned, directives, is_name, line_ends, token, tokens};
