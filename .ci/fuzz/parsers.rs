@@ -1,5 +1,5 @@
 //! Fuzzes the parser that `PARSER` names: kconfig, config, cdl, savefile, tvl, uvl, formula,
-//! makefile, c or keys.
+//! makefile, c, dts, dtb or keys.
 //!
 //! ```text
 //! PARSER=cdl cargo fuzz run --fuzz-dir .ci/fuzz -s none parsers CORPUS -- -max_total_time=600

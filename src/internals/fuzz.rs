@@ -1,13 +1,14 @@
 //! Feeds arbitrary bytes to one parser, and uses whatever comes out. An error is fine; a panic, a
 //! hang or a huge allocation is a finding.
 
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use crate::cdl::{self, Repository, Setup, Store};
 use crate::features::{self, Syntax};
 use crate::formula;
-use crate::kbuild::{DeviceIndex, Kbuild, KernelSource};
+use crate::kbuild::{Boards, DeviceIndex, Kbuild, KernelSource};
 use crate::model::{Edit, Engine, Evaluation, Format, Goal, Schema, Storage, Value};
 use crate::project::{EcosProject, KconfigProject};
 use crate::source::{File, Result, decode, write_in_place};
@@ -16,7 +17,7 @@ use crate::tui::Decoder;
 static KCONFIG: LazyLock<Result<KconfigProject>> = LazyLock::new(|| KconfigProject::demo(None));
 static ECOS: LazyLock<Result<EcosProject>> = LazyLock::new(EcosProject::built_in);
 
-/// `parser` is kconfig, config, cdl, savefile, tvl, uvl, formula, makefile, c or keys.
+/// `parser` is kconfig, config, cdl, savefile, tvl, uvl, formula, makefile, c, dts, dtb or keys.
 pub fn fuzz(parser: &str, bytes: &[u8]) {
     let text = decode(bytes.into());
     let outcome = match parser {
@@ -29,6 +30,7 @@ pub fn fuzz(parser: &str, bytes: &[u8]) {
         "formula" => formula_model(text),
         "makefile" => kernel_code(&text, ""),
         "c" => kernel_code("obj-m += driver.o", &text),
+        "dts" | "dtb" => devicetree(parser, bytes),
         "keys" => return keys(bytes),
         _ => panic!("there is no parser called {parser}"),
     };
@@ -126,6 +128,16 @@ fn kernel_code(makefile: &str, driver: &str) -> Result<()> {
         DeviceIndex::of(&kbuild, &mut |_, _| {}),
         kbuild.touched_by("diff", makefile).is_ok(),
     ));
+    Ok(())
+}
+
+fn devicetree(suffix: &str, bytes: &[u8]) -> Result<()> {
+    let tree = Path::new("/nowhere");
+    let path = tree.join("fuzzed").with_extension(suffix);
+    let board = Boards::of(tree, "arm64").read(&path, bytes.into())?;
+    for node in board.tree.nodes().take(50) {
+        std::hint::black_box((node.is_enabled(), board.tree.at(&node.path()).is_some()));
+    }
     Ok(())
 }
 

@@ -160,13 +160,13 @@ impl<'t> Draft<'t> {
 
     fn add_label(&mut self, name: &'t str, node: usize) -> Result<()> {
         let mut labels = self.labels.remove(name).unwrap_or_default();
-        labels.retain(|label| label.node != node && self.is_there(label.node));
+        let layer = self.layer;
+        labels.retain(|it| (it.node != node || it.layer != layer) && self.is_there(it.node));
         if labels.len() >= MAX_NODES_PER_LABEL {
             return Err(self
                 .text
                 .error(name, format!("many nodes have the label {name}")));
         }
-        let layer = self.layer;
         labels.push(Label { node, layer });
         self.labels.insert(name, labels);
         Ok(())
