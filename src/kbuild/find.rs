@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::devices::{Device, DeviceIndex};
+use super::devices::{Alias, COMPATIBLE, Device, DeviceIndex};
 use super::patch::{Touched, touched_files};
 use super::paths::{is_below, joined, module_name, normalized, source_stem, split};
 use super::tree::{Kbuild, Unit};
@@ -181,6 +181,30 @@ impl Kbuild {
         like.iter().filter_map(with_suffix).collect()
     }
 
+    /// The units of one source, whose tables have these entries for the device.
+    pub fn claiming(
+        &self,
+        engine: &dyn Engine,
+        device: &str,
+        stem: &str,
+        entries: &[&Alias],
+    ) -> Vec<Match<'_>> {
+        let file = format!("{stem}.c");
+        let only_if = Condition::any(entries.iter().map(|it| it.condition(engine, &file)));
+        let excerpt = CitedLine {
+            subject: device.into(),
+            file,
+            line: entries.first().map_or(1, |first| first.line),
+        };
+        let as_match = |unit| Match {
+            unit,
+            only_if: only_if.clone(),
+            excerpt: excerpt.clone(),
+            rank: 0,
+        };
+        self.compiling(stem).into_iter().map(as_match).collect()
+    }
+
     /// The drivers that claim the device, the most particular first.
     pub fn find_device(
         &self,
@@ -202,23 +226,10 @@ impl Kbuild {
 
         let mut matches = Vec::new();
         for claims in claims.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let (rank, stem, first) = claims[0];
-            let file = format!("{stem}.c");
-            let conditions = claims.iter().map(|it| it.2.condition(engine, &file));
-            let only_if = Condition::any(conditions);
-            for unit in self.compiling(stem) {
-                let excerpt = CitedLine {
-                    subject: id.into(),
-                    file: file.clone(),
-                    line: first.line,
-                };
-                matches.push(Match {
-                    unit,
-                    only_if: only_if.clone(),
-                    excerpt,
-                    rank,
-                });
-            }
+            let (rank, stem, _) = claims[0];
+            let entries = Vec::from_iter(claims.iter().map(|(.., alias)| *alias));
+            let found = self.claiming(engine, id, stem, &entries).into_iter();
+            matches.extend(found.map(|each| Match { rank, ..each }));
         }
         if !matches.is_empty() {
             return Ok(matches);
@@ -235,7 +246,7 @@ impl Kbuild {
         }
         if let Some(compatible) = id.strip_prefix("of:") {
             let patterns = index.aliases().map(|(_, alias)| &alias.pattern);
-            let known = patterns.filter_map(|it| it.strip_prefix("of:N*T*C"));
+            let known = patterns.filter_map(|it| it.strip_prefix(COMPATIBLE));
             let names = near_misses(compatible, known);
             if !names.is_empty() {
                 error = error.note(format!("did you mean of:{}?", names.join(" or of:")));

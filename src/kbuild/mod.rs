@@ -32,7 +32,8 @@ mod tree;
 mod walk;
 
 pub use c::cleaned as cleaned_c;
-pub use devices::{ALIAS, Device, DeviceIndex, NODE, SYMBOL};
+pub use devices::{ALIAS, Alias, COMPATIBLE, LOOKED_UP, NODE, SYMBOL};
+pub use devices::{Child, Device, DeviceIndex, DriverSources};
 pub use devicetree::{Board, Boards, Devicetree, Node};
 pub use find::Match;
 pub use make::Invocation as MakeInvocation;

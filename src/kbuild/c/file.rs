@@ -18,6 +18,8 @@ use crate::kbuild::paths::split;
 /// The tokens that expansion may make in one file. It ends a macro that uses itself.
 const MAX_EXPANDED_TOKENS: usize = 2_000_000;
 const MAX_EXPANSIONS_PER_VALUE: usize = 400;
+/// The compiler has this one built in, and some tables of IDs use it.
+const BUILT_IN_MACRO: &str = "#define __builtin_choose_expr(test, a, b) ((test) ? (a) : (b))";
 
 pub struct SourceFile<'h, 'a> {
     /// Cleaned, with the code that it includes, and with blanks in place of its directives.
@@ -45,6 +47,7 @@ pub type Tokens = VecDeque<Token>;
 impl<'h, 'a> SourceFile<'h, 'a> {
     pub fn new(path: &str, bytes: &[u8], module: &str, headers: &'h mut Headers<'a>) -> Self {
         let head = format!("#define KBUILD_MODNAME \"{module}\"{INCLUDED_BREAK}");
+        let head = format!("{head}{BUILT_IN_MACRO}{INCLUDED_BREAK}");
         let mut text = head + &with_included_code(path, &text::cleaned(bytes), headers);
         let mut file = SourceFile {
             text: "".into(),
@@ -230,7 +233,7 @@ fn is_type(name: &str) -> bool {
 }
 
 /// The text with what each `#include` brings, if that is code: a C file, the entries of an array,
-/// or a header beside the file that has a table.
+/// or a header that has a table, and is beside the file or is named for its IDs.
 fn with_included_code(path: &str, text: &str, headers: &mut Headers) -> String {
     let (mut whole, mut copied) = (String::new(), 0);
     let (mut is_in_array, mut code_start) = (false, 0);
@@ -245,7 +248,7 @@ fn with_included_code(path: &str, text: &str, headers: &mut Headers) -> String {
         };
         let is_code = is_in_array
             || found.ends_with(".c")
-            || (split(&found).0 == split(path).0
+            || ((split(&found).0 == split(path).0 || found.ends_with("ids.h"))
                 && headers.get(&found).is_some_and(|it| it.has_table));
         if is_code && let Some(code) = headers.text(&found) {
             whole += &text[copied..code_start];

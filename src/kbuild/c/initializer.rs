@@ -63,12 +63,26 @@ pub fn arguments_at(file: &SourceFile, offset: usize) -> Vec<Vec<Token>> {
     take_arguments(&mut stream)
 }
 
+/// The name of each array of this structure, with the offset of its definition.
+pub fn arrays_of(file: &SourceFile, structure: &str) -> Vec<(String, usize)> {
+    let mut arrays = Vec::new();
+    for offset in file.occurrences(structure) {
+        // An attribute, such as `__maybe_unused`, may stand before the name.
+        let words = Vec::from_iter(tokens(&file.text[offset..]).skip(1).take(3));
+        let length = words.iter().take_while(|word| is_name(word)).count();
+        if length > 0 && words.get(length) == Some(&"[") {
+            arrays.push((words[length - 1].to_owned(), offset));
+        }
+    }
+    arrays
+}
+
 /// The entries of each array of this name. `fields` are the structure's first, in their order.
 pub fn entries(file: &mut SourceFile, array: &str, fields: &[&'static str]) -> Vec<Entry> {
     let mut entries = Vec::new();
     for offset in file.occurrences(array) {
         let mut before = file.text[..offset].split_whitespace().rev().take(3);
-        let is_declared = before.any(|word| word.ends_with("_id"));
+        let is_declared = before.any(|word| word.ends_with("_id") || word == "mfd_cell");
         if !is_declared || tokens(&file.text[offset..]).nth(1) != Some("[") {
             continue;
         }

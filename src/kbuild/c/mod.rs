@@ -23,5 +23,5 @@ pub use conditionals::{Conditionals, Translator, never_holds};
 pub use expression::Expression;
 pub use file::SourceFile;
 pub use headers::Headers;
-pub use initializer::{Entry, arguments_at, entries};
+pub use initializer::{Entry, arguments_at, arrays_of, entries};
 pub use text::{Directive, Macro, cleaned, directives, is_name, line_ends, token, tokens};

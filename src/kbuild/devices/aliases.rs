@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::buses::Bus;
 use crate::kbuild::c::{
-    Headers, SourceFile, Translator, arguments_at, entries, is_name, never_holds, tokens,
+    Headers, SourceFile, Translator, arguments_at, arrays_of, entries, is_name, never_holds, tokens,
 };
 use crate::model::{CitedLine, Condition, Engine};
 
@@ -21,6 +21,13 @@ const DECLARATIONS: [(&str, usize); 5] = [
 /// The fields by which a driver points at its table, each with the table's bus.
 const TABLE_FIELDS: [(&str, &str); 2] = [("of_match_table", "of"), ("acpi_match_table", "acpi")];
 
+/// Tables that a driver which is always built in has no reason to export, each with its bus.
+const TABLE_TYPES: [(&str, &str); 3] = [
+    ("amba_id", "amba"),
+    ("i2c_device_id", "i2c"),
+    ("spi_device_id", "spi"),
+];
+
 /// Macros that make an alias of a number, each with the start of that alias and its base.
 const NUMBERED_ALIASES: [(&str, &str, u32); 4] = [
     ("MODULE_ALIAS_SCSI_DEVICE", "scsi:t-0x", 16),
@@ -29,8 +36,18 @@ const NUMBERED_ALIASES: [(&str, &str, u32); 4] = [
     ("MODULE_ALIAS_DAX_DEVICE", "dax:t", 10),
 ];
 
+/// Stands before a compatible in a table that no driver points at: the file looks such a node up by
+/// itself. No modalias starts so, since the table may as well be one of quirks.
+pub const LOOKED_UP: &str = "looked-up:";
+/// Stands before the compatible in a pattern that asks for nothing else.
+pub const COMPATIBLE: &str = "of:N*T*C";
+
 /// A file with none of these names no device. The last is the end of `#include "other.c"`.
-const CLUES: [&str; 7] = [
+const CLUES: [&str; 11] = [
+    "struct amba_id",
+    "struct i2c_device_id",
+    "struct spi_device_id",
+    "struct of_device_id",
     "MODULE_DEVICE_TABLE",
     "MODULE_ALIAS(",
     "_match_table",
@@ -64,6 +81,7 @@ pub fn aliases(path: &str, bytes: &[u8], module: &str, headers: &mut Headers) ->
     };
     reader.exported();
     reader.private();
+    reader.looked_up();
     reader.aliases
 }
 
@@ -117,11 +135,33 @@ impl Reader<'_, '_> {
                 }
             }
         }
+        for (structure, bus) in TABLE_TYPES {
+            self.unread_tables(structure, bus);
+        }
         for (name, position) in DECLARATIONS {
             for offset in self.file.occurrences(name) {
                 if let Some(compatible) = self.string_argument(offset, position) {
-                    self.add(format!("of:N*T*C{compatible}"), offset, true);
+                    self.add(format!("{COMPATIBLE}{compatible}"), offset, true);
                 }
+            }
+        }
+    }
+
+    fn looked_up(&mut self) {
+        let claimed = self.aliases.len();
+        self.unread_tables("of_device_id", "of");
+        for mut alias in self.aliases.split_off(claimed) {
+            if let Some(compatible) = alias.pattern.strip_prefix(COMPATIBLE) {
+                alias.pattern = format!("{LOOKED_UP}{compatible}");
+                self.aliases.push(alias);
+            }
+        }
+    }
+
+    fn unread_tables(&mut self, structure: &str, bus: &str) {
+        for (table, offset) in arrays_of(&self.file, structure) {
+            if !self.tables.contains(&table) {
+                self.table(bus, &table, offset, true);
             }
         }
     }
