@@ -349,6 +349,32 @@ interfaces() {
   done
 }
 
+# $1 is a node's folder, and $2 its path in the devicetree.
+node() {
+  [ -r "$1/compatible" ] || return
+  line="node $2"
+  value=$(tr '\0' '|' <"$1/compatible")
+  field compatible "${value%|}"
+  printf '%s\n' "$line"
+}
+
+# The root of the devicetree, and its clocks and interrupt controllers, which may start with no device of their own.
+nodes() {
+  base=$top/sys/firmware/devicetree/base
+  node "$base" / || return
+  find "$base" -type f \( -name '#clock-cells' -o -name interrupt-controller \) | sed 's|/[^/]*$||' | sort -u |
+    while read -r path; do
+      above=$path
+      while [ "$above" != "$base" ]; do
+        if [ -f "$above/status" ]; then
+          case $(tr -d '\0' <"$above/status") in ok*) ;; *) continue 2 ;; esac
+        fi
+        above=${above%/*}
+      done
+      [ "$path" = "$base" ] || node "$path" "${path#"$base"}"
+    done
+}
+
 consoles() {
   first_line "$top/sys/class/tty/console/active"
   for name in $value; do echo "console $name"; done
@@ -369,6 +395,7 @@ describe() {
     mounts
     disks
     modules
+    nodes
     find "$top/sys/devices" -name power -prune -o -type d -print | devices
   } 2>/dev/null
   echo end

@@ -5,14 +5,15 @@
 //! ```
 //!
 //! FOLDER is a configured tree or build folder, or a TVL or UVL file. The parts are memory, load,
-//! toggle, fix, status, dead, ecos and keys; and, in a kernel and only when named, code and
-//! lists; and in any model, when named, requests. In place
+//! toggle, fix, status, dead, ecos and keys; and, in a kernel and only when named, code,
+//! lists and boards; and in any model, when named, requests. In place
 //! of FOLDER, `scale` loads generated models of one and ten times the kernel's size.
 //!
 //! `FOLDER beside FILE COMMAND WORD...` times `yconfig WORD...` against a project's own COMMAND.
 //! `FOLDER time WORD...` gives the processor time of `yconfig WORD...`.
 //! `FOLDER builds FILE` times `check` on a builds file in FOLDER.
 
+mod boards;
 mod builds;
 mod editing;
 mod kernel_code;
@@ -88,6 +89,9 @@ fn main() {
     }
     if parts.iter().any(|part| part == "code") {
         kernel_code::commands();
+    }
+    if parts.iter().any(|part| part == "boards") {
+        boards::commands();
     }
     if parts.iter().any(|part| part == "lists") {
         lists::generated(

@@ -30,7 +30,12 @@ impl Timings {
 
 /// In megabytes, or 0 where there is no /proc.
 pub fn peak_memory() -> usize {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    peak_memory_of("self")
+}
+
+/// `process` is its folder in /proc.
+pub fn peak_memory_of(process: &str) -> usize {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
     let kilobytes = peak.and_then(|text| text.trim().trim_end_matches(" kB").parse().ok());
     kilobytes.unwrap_or(0_usize) / 1024

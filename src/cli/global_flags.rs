@@ -35,7 +35,7 @@ pub struct GlobalFlags {
     #[arg(long, global = true, value_name = "NAME")]
     #[arg(help_heading = OPENING)]
     pub dialect: Option<String>,
-    /// A file from `yconfig machine`, `here` or ssh:HOST; give it again for more machines
+    /// A file from `yconfig machine`, a board, `here` or ssh:HOST; give it again for more machines
     #[arg(long = "machine", global = true, value_name = "MACHINE", value_parser = any_word())]
     #[arg(help_heading = MACHINE)]
     pub machines: Vec<String>,

@@ -29,7 +29,9 @@ pub use command_line::{CommandLine, command_line, shell_flag, shell_word};
 pub use diagnostic::{Diagnostic, Location, Result, Severity, Topic};
 pub use interrupt::{WriteGuard, prepare_to_end};
 pub use lock::Lock;
-pub use named::{is_standard_input, name_in_words, read_named, read_standard_input};
+pub use named::{
+    is_standard_input, name_in_words, read_named, read_named_bytes, read_standard_input,
+};
 pub use paths::{base_folder, resolved};
 pub use patience::Patience;
 pub use save::{

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::text::{read, read_to_limit, text_from};
+use super::text::{read_bytes, read_to_limit, text_from};
 use super::{Diagnostic, Result};
 
 /// A second reader would find standard input empty, and take that for an empty file.
@@ -24,19 +24,28 @@ pub fn name_in_words(path: &Path) -> String {
 
 /// As `read`, but `-` is standard input, and the error names the file.
 pub fn read_named(path: &Path) -> Result<String> {
-    let text = if is_standard_input(path) || path == Path::new("/dev/stdin") {
-        read_standard_input()
+    text_from(read_named_bytes(path)?).map_err(|cause| Diagnostic::io("read", path, &cause))
+}
+
+/// As `read_named`, for a file that need not be text.
+pub fn read_named_bytes(path: &Path) -> Result<Vec<u8>> {
+    let bytes = if is_standard_input(path) || path == Path::new("/dev/stdin") {
+        standard_input_bytes()
     } else {
-        read(path)
+        read_bytes(path)
     };
-    text.map_err(|cause| Diagnostic::io("read", path, &cause))
+    bytes.map_err(|cause| Diagnostic::io("read", path, &cause))
 }
 
 /// All of standard input, in any form that `read` takes.
 pub fn read_standard_input() -> io::Result<String> {
+    text_from(standard_input_bytes()?)
+}
+
+fn standard_input_bytes() -> io::Result<Vec<u8>> {
     if IS_STANDARD_INPUT_READ.swap(true, Ordering::Relaxed) {
         let cause = "standard input is named twice, and can be read only once";
         return Err(io::Error::new(ErrorKind::InvalidInput, cause));
     }
-    text_from(read_to_limit(io::stdin().lock(), Vec::new())?)
+    read_to_limit(io::stdin().lock(), Vec::new())
 }

@@ -67,6 +67,10 @@ pub struct Needs {
     pub precautions: Vec<Requirement>,
     /// The modules that are loaded on the machines, and that this tree has.
     pub loaded: Vec<Requirement>,
+    /// How many of the machines are devicetrees.
+    pub(super) board_count: usize,
+    /// The sources that trimming leaves, for what may be plugged into a board.
+    pub(super) kept_sources: Vec<glob::Pattern>,
     /// The positions in `list` of the needs that test each option.
     pub(super) users: FxHashMap<OptionId, Vec<usize>>,
     /// The options of the modules that no need and no loaded module rests on.

@@ -38,6 +38,13 @@ pub struct Child {
     pub list: String,
 }
 
+impl Child {
+    /// Whether a node with this compatible stands for it.
+    pub fn is_for(&self, compatible: &str) -> bool {
+        self.compatible == compatible || compatible.split(',').nth(1) == Some(&self.name)
+    }
+}
+
 impl<'k> DriverSources<'k> {
     pub fn of(kbuild: &'k Kbuild) -> DriverSources<'k> {
         DriverSources {

@@ -27,9 +27,9 @@ pub struct Board {
 }
 
 pub struct Boards<'a> {
-    tree: &'a Path,
+    pub(super) tree: &'a Path,
     /// Where two architectures have a board of one name, this one's is meant.
-    arch: &'a str,
+    pub(super) arch: &'a str,
 }
 
 /// By their paths from the top of the tree, without a suffix. A composed one has the paths of its
@@ -163,6 +163,13 @@ impl<'a> Boards<'a> {
             self.list(&format!("arch/{arch}/boot/dts"), 0, &mut listed);
         }
         listed
+    }
+
+    /// The paths of this architecture's boards, without a suffix.
+    pub(super) fn own_boards(&self) -> Vec<String> {
+        let mut listed = Listed::new();
+        self.list(&format!("arch/{}/boot/dts", self.arch), 0, &mut listed);
+        listed.into_keys().collect()
     }
 
     fn names_in(&self, folder: &str) -> Vec<String> {

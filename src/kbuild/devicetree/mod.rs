@@ -8,10 +8,12 @@
 //! | `syntax` | That text to statements |
 //! | `draft` | The statements of a board and its overlays to a tree |
 //! | `boards` | The boards of a kernel's tree, and reading one by its name or its path |
+//! | `family` | The option for a board's family of SoCs |
 
 mod blob;
 mod boards;
 mod draft;
+mod family;
 mod macros;
 mod preprocessor;
 mod syntax;

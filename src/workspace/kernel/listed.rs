@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::catalogue::Code;
 use super::lists::{read_devices, read_modules};
-use crate::model::{Engine, Requirement};
+use crate::model::{Engine, OptionId, Requirement};
 use crate::source::{Diagnostic, Result};
 
 #[derive(Default)]
@@ -20,6 +20,14 @@ pub struct Listed {
 impl Listed {
     pub fn has_modules(&self) -> bool {
         !self.modules.is_empty()
+    }
+
+    /// Whether the option is defined in a folder that is to stay as it is.
+    pub(super) fn keeps(&self, engine: &dyn Engine, option: OptionId) -> bool {
+        engine.nodes(option).iter().any(|node| {
+            let file = &engine.sources().file(engine.tree()[*node].place.file).name;
+            self.kept_paths.iter().any(|path| file.starts_with(path))
+        })
     }
 
     /// Takes what lsmod prints, /proc/modules, or plain names. Returns the warnings.

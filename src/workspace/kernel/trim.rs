@@ -17,7 +17,7 @@ use super::catalogue::{Code, when};
 use super::footprint::Footprints;
 use super::left_out::{LeftOut, fit};
 use super::listed::Listed;
-use super::machine::trimming_doubts;
+use super::machine::{trim_to_boards, trimming_doubts};
 use super::target::Target;
 use crate::kbuild::{Match, Unit};
 use crate::model::{
@@ -86,6 +86,10 @@ pub fn trim(
         &mut |_, _| {},
     );
     workspace.apply(planner.edits(), &[]);
+    if let Some(needs) = workspace.needs().cloned() {
+        let may_change = |engine: &dyn Engine, option| !listed.keeps(engine, option);
+        trim_to_boards(workspace, code, &needs, &mut met, &may_change);
+    }
 
     let mut trimmer = Trimmer::new(workspace.engine().fork(), code, &met, listed);
     let is_wanted = |option: &OptionId| {
@@ -200,10 +204,7 @@ impl<'a> Trimmer<'a> {
                 Tri::Y if engine.kind(*option) == Kind::Tristate => {
                     engine.has_prompt(*option) && nodes.any(|node| engine.is_visible(*node))
                 }
-                Tri::M => nodes.any(|node| {
-                    let file = &engine.sources().file(engine.tree()[*node].place.file).name;
-                    listed.kept_paths.iter().any(|path| file.starts_with(path))
-                }),
+                Tri::M => listed.keeps(&*engine, *option),
                 _ => false,
             }
         };

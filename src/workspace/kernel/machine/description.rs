@@ -7,7 +7,7 @@ use crate::source::{Diagnostic, Result, shortened};
 
 const HEADER: &str = "yconfig machine ";
 const VERSION: &str = "1";
-const KINDS: [&str; 10] = [
+const KINDS: [&str; 11] = [
     "kernel",
     "boot",
     "has",
@@ -18,6 +18,7 @@ const KINDS: [&str; 10] = [
     "cipher",
     "module",
     "device",
+    "node",
 ];
 
 pub struct Description {

@@ -1,6 +1,6 @@
 //! What can be said of a kernel that was trimmed to a mere list, with no machine to hold it against.
 
-use super::facts::{FACTS, condition};
+use super::facts::{FACTS, PROFILE};
 use crate::model::{Engine, Tri, abridged};
 use crate::source::Diagnostic;
 use crate::workspace::kernel::{Code, built};
@@ -19,7 +19,7 @@ pub fn trimming_doubts(
 ) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for usual in &FACTS.usual {
-        let condition = condition(before, &usual.needs, "");
+        let condition = PROFILE.condition(before, &usual.needs, "");
         if condition.may_hold(before) && !condition.may_hold(after) {
             let message = format!("no {} is left", usual.what);
             warnings.push(Diagnostic::warning(message));

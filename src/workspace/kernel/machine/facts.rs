@@ -16,11 +16,20 @@ use serde::Deserialize;
 use crate::model::{CitedLine, Condition, Engine, Levels, Test, Tri};
 use crate::workspace::needs::Role;
 
-const FILE: &str = "linux-machine.toml";
-const TEXT: &str = include_str!("../../../../assets/profiles/linux-machine.toml");
+pub const PROFILE: Profile = Profile {
+    file: "linux-machine.toml",
+    text: include_str!("../../../../assets/profiles/linux-machine.toml"),
+};
 
 pub static FACTS: LazyLock<Facts> =
-    LazyLock::new(|| toml::from_str(TEXT).expect("the built-in profile is valid"));
+    LazyLock::new(|| toml::from_str(PROFILE.text).expect("the built-in profile is valid"));
+
+/// A built-in file of facts.
+#[derive(Clone, Copy)]
+pub struct Profile {
+    pub file: &'static str,
+    pub text: &'static str,
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -74,39 +83,44 @@ pub fn option_name(word: &str) -> String {
     word.to_uppercase().replace(['-', '.'], "_")
 }
 
-/// When all of the words hold. They must be no precautions.
-pub fn condition(engine: &dyn Engine, words: &str, subject: &str) -> Condition {
-    let mut all = Vec::new();
-    for word in words.split_whitespace() {
-        let tests = Vec::from_iter(word.split('|').filter_map(|it| test(engine, it, subject)));
-        if !tests.is_empty() {
-            all.push(Condition::any(tests));
+impl Profile {
+    /// When all of the words hold. They must be no precautions.
+    pub fn condition(self, engine: &dyn Engine, words: &str, subject: &str) -> Condition {
+        let mut all = Vec::new();
+        for word in words.split_whitespace() {
+            let tests = Vec::from_iter(
+                word.split('|')
+                    .filter_map(|it| self.test(engine, it, subject)),
+            );
+            if !tests.is_empty() {
+                all.push(Condition::any(tests));
+            }
         }
+        Condition::all(all)
     }
-    Condition::all(all)
-}
 
-/// `None` if the tree lacks the option that it wants on.
-fn test(engine: &dyn Engine, word: &str, subject: &str) -> Option<Condition> {
-    let (name, levels) = match (word.strip_prefix('!'), word.strip_suffix("=y")) {
-        (Some(name), _) => (name, Levels::only(Tri::N)),
-        (_, Some(name)) => (name, Levels::only(Tri::Y)),
-        _ => (word, Levels::ON),
-    };
-    let Some(option) = engine.find(name) else {
-        return levels.contains(Tri::N).then(Condition::always);
-    };
-    let excerpt = CitedLine {
-        subject: subject.into(),
-        file: FILE.into(),
-        line: line_of(name),
-    };
-    let test = Test::Level(option, levels);
-    Some(Condition::Test(test, Arc::new(excerpt)))
-}
+    /// `None` if the tree lacks the option that it wants on.
+    fn test(self, engine: &dyn Engine, word: &str, subject: &str) -> Option<Condition> {
+        let (name, levels) = match (word.strip_prefix('!'), word.strip_suffix("=y")) {
+            (Some(name), _) => (name, Levels::only(Tri::N)),
+            (_, Some(name)) => (name, Levels::only(Tri::Y)),
+            _ => (word, Levels::ON),
+        };
+        let Some(option) = engine.find(name) else {
+            return levels.contains(Tri::N).then(Condition::always);
+        };
+        let excerpt = CitedLine {
+            subject: subject.into(),
+            file: self.file.into(),
+            line: self.line_of(name),
+        };
+        let test = Test::Level(option, levels);
+        Some(Condition::Test(test, Arc::new(excerpt)))
+    }
 
-/// The first line of the profile that has the text, for citing.
-fn line_of(text: &str) -> u32 {
-    let position = TEXT.lines().position(|line| line.contains(text));
-    position.map_or(1, |index| index as u32 + 1)
+    /// The first line of the profile that has the text, for citing.
+    fn line_of(self, text: &str) -> u32 {
+        let position = self.text.lines().position(|line| line.contains(text));
+        position.map_or(1, |index| index as u32 + 1)
+    }
 }

@@ -1,9 +1,10 @@
 //! Collects the needs of one machine after another, each of them once.
 
+use glob::Pattern;
 use rustc_hash::FxHashSet;
 
 use super::description::Description;
-use super::facts::{self, FACTS};
+use super::facts::{FACTS, PROFILE, Profile};
 use crate::kbuild::{DeviceIndex, Match, Unit};
 use crate::model::{Condition, OptionId, Progress, Requirement};
 use crate::solver::Solvable;
@@ -23,6 +24,8 @@ pub struct Gathering<'a> {
     pub served: FxHashSet<String>,
     /// What goes after a subject to say which machine it is on, if there are several.
     suffix: String,
+    /// Where the names of options come from.
+    profile: Profile,
     known: FxHashSet<(Purpose, Condition)>,
     needs: Needs,
 }
@@ -37,6 +40,7 @@ impl<'a> Gathering<'a> {
             forbids_initramfs: false,
             served: FxHashSet::default(),
             suffix: String::new(),
+            profile: PROFILE,
             known: FxHashSet::default(),
             needs: Needs::default(),
         }
@@ -48,10 +52,25 @@ impl<'a> Gathering<'a> {
         self.has_initramfs = !forbids_initramfs && support.may_hold(self.engine);
         self.forbids_initramfs = forbids_initramfs;
         self.served.clear();
+        self.profile = PROFILE;
         if is_one_of_several {
             self.suffix = format!(" on {name}");
         }
         self.needs.names.push(name.into());
+    }
+
+    /// This machine is a board, and the names of options come from this profile from now on.
+    pub fn begin_board(&mut self, profile: Profile) {
+        self.profile = profile;
+        self.needs.board_count += 1;
+    }
+
+    pub fn keep_sources(&mut self, patterns: &[Pattern]) {
+        for pattern in patterns {
+            if !self.needs.kept_sources.contains(pattern) {
+                self.needs.kept_sources.push(pattern.clone());
+            }
+        }
     }
 
     pub fn machine_name(&self) -> &str {
@@ -171,7 +190,7 @@ impl<'a> Gathering<'a> {
 
     /// When all of the words hold. They must be no precautions.
     pub fn condition(&self, words: &str, subject: &str) -> Condition {
-        facts::condition(self.engine, words, subject)
+        self.profile.condition(self.engine, words, subject)
     }
 
     /// The needs that have been gathered so far, for all machines.

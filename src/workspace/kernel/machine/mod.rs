@@ -8,10 +8,12 @@
 //! | `gathering` | Collecting needs |
 //! | `drivers` | From a bound device to the code that drives it |
 //! | `storage`, `network`, `system` | The needs of a described machine, by role |
+//! | `board/` | The needs of a board, from its devicetree |
 //! | `missing` | The needs that a configuration does not meet |
 //! | `repair` | Meeting them |
 //! | `doubts` | The warnings for a kernel that is trimmed with no machine |
 
+mod board;
 mod description;
 mod doubts;
 mod drivers;
@@ -24,6 +26,7 @@ mod source;
 mod storage;
 mod system;
 
+pub(super) use board::trim_to_boards;
 pub use doubts::trimming_doubts;
 pub use missing::{Missing, machine_warning, missing};
 pub use repair::{MachineRepair, machine_repair_job};

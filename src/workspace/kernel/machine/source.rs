@@ -1,4 +1,4 @@
-//! The machines that the user names: a file, `here`, or `ssh:HOST`.
+//! The machines that the user names: a file, a board, `here`, or `ssh:HOST`.
 
 use std::io::Write;
 use std::path::Path;
@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::description::Description;
 use super::gathering::Gathering;
-use super::{network, storage, system};
-use crate::kbuild::KernelSource;
+use super::{board, network, storage, system};
+use crate::kbuild::{Board, Boards, KernelSource};
 use crate::model::Progress;
 use crate::solver::Solvable;
 use crate::source::{self, Diagnostic, Result};
@@ -35,6 +35,7 @@ pub struct Machines {
 
 enum Machine {
     Described(Description),
+    Board(Board),
 }
 
 impl Machines {
@@ -51,7 +52,12 @@ impl Machines {
                 "-" => "the described machine",
                 word => word.strip_prefix("ssh:").unwrap_or(word),
             };
-            list.push((name.into(), Machine::named(word, source, prompts)?));
+            let machine = Machine::named(word, source, prompts)?;
+            let name = match &machine {
+                Machine::Board(board) => board.name.clone(),
+                Machine::Described(_) => name.into(),
+            };
+            list.push((name, machine));
         }
         Ok(Machines {
             list: list.into(),
@@ -70,7 +76,9 @@ impl Machines {
                     storage::gather(&mut gathering, description);
                     network::gather(&mut gathering, description);
                     system::gather(&mut gathering, description);
+                    board::gather_running(&mut gathering, description);
                 }
+                Machine::Board(board) => board::gather(&mut gathering, board)?,
             }
         }
         Ok(gathering.finish())
@@ -78,12 +86,25 @@ impl Machines {
 }
 
 impl Machine {
-    fn named(word: &str, _: &KernelSource, prompts: Prompts) -> Result<Machine> {
+    fn named(word: &str, kernel: &KernelSource, prompts: Prompts) -> Result<Machine> {
         let text = match word.strip_prefix("ssh:") {
             Some(host) => describe_over_ssh(host, prompts)?,
             None if word == "here" => describe_here()?,
-            None => source::read_named(Path::new(word))
-                .map_err(|it| it.note("--machine takes a description, `here` or ssh:HOST"))?,
+            None => {
+                let boards = Boards::of(&kernel.tree, kernel.arch());
+                let path = Path::new(word);
+                let hint = "--machine takes a description, a board, `here` or ssh:HOST";
+                // A build folder may well have the name of its board.
+                if !source::is_standard_input(path) && (path.is_dir() || !path.exists()) {
+                    let board = boards.named(word).map_err(|it| it.note(hint))?;
+                    return Ok(Machine::Board(board));
+                }
+                let bytes = source::read_named_bytes(path).map_err(|it| it.note(hint))?;
+                if Boards::is_devicetree(path, &bytes) {
+                    return boards.read(path, bytes).map(Machine::Board);
+                }
+                source::text_from(bytes).map_err(|cause| Diagnostic::io("read", path, &cause))?
+            }
         };
         let file = source::name_in_words(word.as_ref());
         Description::parse(&file, &text).map(Machine::Described)

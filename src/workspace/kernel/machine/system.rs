@@ -35,16 +35,21 @@ pub fn gather(gathering: &mut Gathering, description: &Description) {
         gathering.count(&purpose, "processors", count);
     }
     consoles(gathering, description);
-    for feature in &FACTS.feature {
-        if feature.has.as_ref().is_none_or(|it| description.has(it)) {
-            let purpose = Purpose::new(feature.role, &feature.subject, &feature.label);
-            gathering.options(&purpose, &feature.needs);
-        }
-    }
+    features(gathering, &|feature| description.has(feature));
     other_devices(gathering, description);
     for module in description.all("module") {
         if let Ok(matches) = gathering.code.kbuild.find_module(&module.name) {
             gathering.loaded_module(&module.name, &matches);
+        }
+    }
+}
+
+/// What every machine needs, and what follows from the features that this one has.
+pub fn features(gathering: &mut Gathering, has: &dyn Fn(&str) -> bool) {
+    for feature in &FACTS.feature {
+        if feature.has.as_deref().is_none_or(has) {
+            let purpose = Purpose::new(feature.role, &feature.subject, &feature.label);
+            gathering.options(&purpose, &feature.needs);
         }
     }
 }
