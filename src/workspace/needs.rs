@@ -8,8 +8,11 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Condition, Engine, Goal, OptionId, Requirement};
-use crate::solver::{Merit, Vital, Weigh, Weight, Weights};
+use crate::model::{Condition, Engine, Goal, OptionId, Requirement, Value};
+use crate::solver::{CHANGE_COST, Merit, Vital, Weigh, Weight, Weights};
+
+/// A fix should set a few options itself, rather than add a driver that happens to select them.
+const STRANGER_COST: u32 = 3 * CHANGE_COST;
 
 /// What a need is for. Without any but the last, the machine does not come back from a reboot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -143,18 +146,27 @@ impl Needs {
                 condition,
             });
         }
-        Arc::new(Guarded { weights, vital })
+        Arc::new(Guarded {
+            weights,
+            vital,
+            unused: self.unused.clone(),
+        })
     }
 }
 
 struct Guarded {
     weights: Weights,
     vital: Vec<Vital>,
+    unused: FxHashSet<OptionId>,
 }
 
 impl Weigh for Guarded {
     fn of(&self, engine: &dyn Engine, option: OptionId) -> Weight {
-        self.weights.of(engine, option)
+        let mut weight = self.weights.of(engine, option);
+        if self.unused.contains(&option) && *engine.value(option) == Value::N {
+            weight.extra_cost += STRANGER_COST;
+        }
+        weight
     }
 
     fn merits(

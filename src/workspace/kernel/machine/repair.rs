@@ -45,6 +45,10 @@ pub fn machine_repair_job(
         let (met, left_out) = meet_all(&mut planner, &mut *solver, &needs, progress);
         let mut settings = planner.settings(&Aim::Values(Vec::new()));
         settings.extend(planner.steps.iter().flat_map(|step| step.goals.clone()));
+        // A later step may have built in what an earlier one made a module.
+        for setting in &mut settings {
+            *setting = planner.engine().present(setting.option);
+        }
         let aim = Aim::of(Vec::new(), met);
         let weights = lean_weights(&mut *engine, &needs, &settings, weights);
         let kept_off = keeping_off(&*engine, &weights, &aim, &pins, &settings);
