@@ -55,10 +55,17 @@ impl MachineReport {
     ) -> MachineReport {
         let missing = missing(needs, engine);
         let names = listed(&needs.names);
+        let need = if needs.names.len() == 1 {
+            "needs"
+        } else {
+            "need"
+        };
+        let is_repaired = repair.is_some_and(|it| !it.settings.is_empty());
+        let has = if is_repaired { "now has" } else { "has" };
         let (vital, lesser): (Vec<&Missing>, Vec<&Missing>) =
             missing.iter().partition(|it| it.role.is_vital());
         let mut text = text::line(&match vital.is_empty() {
-            true => format!("This kernel has what {names} needs to come back up."),
+            true => format!("This kernel {has} what {names} {need} to come back up."),
             false => format!("This kernel would not come back up on {names}:"),
         });
         text.extend(vital.iter().map(|it| text::line(&format!("  {}", it.text))));

@@ -50,6 +50,8 @@ pub struct Supplier {
     pub property: Patterns,
     /// It only looks like such a property.
     pub is_number: bool,
+    /// Linux starts the node without it, after a while or with less speed.
+    pub is_optional: bool,
     /// How many cells stand before the first phandle.
     pub skip: usize,
     /// The provider's property that says how many cells follow its phandle.

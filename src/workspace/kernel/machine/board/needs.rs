@@ -13,7 +13,7 @@ use super::facts::{FACTS, PROFILE};
 use super::starting::{self, Cause};
 use crate::kbuild::{Board, Boards, Match, Node};
 use crate::model::{CitedLine, Condition, Levels, OptionId, Test, listed};
-use crate::source::Result;
+use crate::source::{Diagnostic, Result};
 use crate::workspace::kernel::machine::gathering::Gathering;
 use crate::workspace::kernel::machine::system;
 use crate::workspace::needs::{Purpose, Role};
@@ -21,6 +21,17 @@ use crate::workspace::needs::{Purpose, Role};
 pub fn gather(gathering: &mut Gathering, board: &Board) -> Result<()> {
     let kbuild = &gathering.code.kbuild;
     let boards = Boards::of(kbuild.tree(), kbuild.source.arch());
+    if board
+        .tree
+        .nodes()
+        .all(|node| node.compatibles().next().is_none())
+    {
+        let message = format!(
+            "{} describes no device: no node has a compatible",
+            board.name
+        );
+        return Err(Diagnostic::error(message));
+    }
     architecture::check(board, &boards, kbuild.source.arch())?;
     system::features(gathering, &|feature| feature == "devicetree");
     gathering.begin_board(PROFILE);
@@ -90,6 +101,7 @@ fn purpose_of(node: Node, cause: Option<&Cause>) -> Purpose {
         (Role::Console, false) => "the console's supplier",
         (Role::Root, true) => "a disk's controller",
         (Role::Root, false) => "a disk's supplier",
+        (Role::Device, _) => "an optional supplier",
         _ => "an early device",
     };
     Purpose {

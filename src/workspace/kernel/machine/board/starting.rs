@@ -44,10 +44,14 @@ pub fn causes(
     for (node, role) in &starts {
         causes.entry(node.index()).or_insert(cause(*role, true));
     }
-    for (start, role) in starts {
-        for (node, kind) in awaited_by(start, devices) {
-            let known = causes.entry(node.index()).or_insert(cause(role, false));
-            known.supplies.extend(kind);
+    // What only an optional link leads to is built in as well, but is not vital.
+    for with_optional in [false, true] {
+        for (start, role) in &starts {
+            let role = if with_optional { Role::Device } else { *role };
+            for (node, kind) in awaited_by(*start, devices, with_optional) {
+                let known = causes.entry(node.index()).or_insert(cause(role, false));
+                known.supplies.extend(kind);
+            }
         }
     }
     causes

@@ -11,7 +11,11 @@ use crate::kbuild::Node;
 pub type Link<'t> = (Node<'t>, Option<&'static Supplier>);
 
 /// The node itself, and all that it waits for at any distance. A node may come several times.
-pub fn awaited_by<'t>(start: Node<'t>, devices: &Devices<'t, '_>) -> Vec<Link<'t>> {
+pub fn awaited_by<'t>(
+    start: Node<'t>,
+    devices: &Devices<'t, '_>,
+    with_optional: bool,
+) -> Vec<Link<'t>> {
     let mut links = Vec::new();
     let mut is_followed = vec![false; start.tree().nodes().len()];
     let mut waiting = VecDeque::from([(start, None)]);
@@ -28,7 +32,8 @@ pub fn awaited_by<'t>(start: Node<'t>, devices: &Devices<'t, '_>) -> Vec<Link<'t
         }
         let mut parts = vec![node];
         while let Some(part) = parts.pop() {
-            waiting.extend(named_by(part));
+            let counts = |(_, kind): &Link| with_optional || kind.is_none_or(|it| !it.is_optional);
+            waiting.extend(named_by(part).into_iter().filter(counts));
             if device.has_driver() {
                 let is_part = |it: &Node| devices.at(*it).is_some_and(|it| !it.has_driver());
                 parts.extend(part.children().filter(is_part));
