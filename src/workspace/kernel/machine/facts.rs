@@ -78,6 +78,11 @@ impl Table {
     }
 }
 
+/// The words that the profile has for the fact. There may be none.
+pub fn facts_for(fact: &str) -> String {
+    FACTS.needs.get(fact).unwrap_or_default()
+}
+
 /// `iso8859-1` as a part of an option's name.
 pub fn option_name(word: &str) -> String {
     word.to_uppercase().replace(['-', '.'], "_")

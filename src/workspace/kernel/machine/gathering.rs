@@ -4,7 +4,7 @@ use glob::Pattern;
 use rustc_hash::FxHashSet;
 
 use super::description::Description;
-use super::facts::{FACTS, PROFILE, Profile};
+use super::facts::{FACTS, PROFILE, Profile, facts_for};
 use crate::kbuild::{DeviceIndex, Match, Unit};
 use crate::model::{Condition, OptionId, Progress, Requirement};
 use crate::solver::Solvable;
@@ -48,7 +48,7 @@ impl<'a> Gathering<'a> {
 
     /// What is gathered from now on is for this machine.
     pub fn begin(&mut self, name: &str, is_one_of_several: bool, forbids_initramfs: bool) {
-        let support = self.condition(&FACTS.needs.get("initramfs").unwrap_or_default(), "");
+        let support = self.condition(&facts_for("initramfs"), "");
         self.has_initramfs = !forbids_initramfs && support.may_hold(self.engine);
         self.forbids_initramfs = forbids_initramfs;
         self.served.clear();
@@ -79,10 +79,7 @@ impl<'a> Gathering<'a> {
 
     /// One of the matches must be built.
     pub fn code(&mut self, purpose: &Purpose, matches: &[Match]) {
-        let condition = match purpose.is_built_in {
-            true => when(matches, Unit::built_in),
-            false => when(matches, Unit::built),
-        };
+        let condition = built_for(purpose, matches);
         self.add(purpose, condition, own_tests(matches).options());
     }
 
@@ -116,13 +113,9 @@ impl<'a> Gathering<'a> {
 
     /// The numbers that the profile has for things of this kind must allow for so many.
     pub fn count(&mut self, purpose: &Purpose, kind: &str, least: u32) {
-        let names = FACTS
-            .needs
-            .get(&format!("count {kind}"))
-            .unwrap_or_default();
+        let names = facts_for(&format!("count {kind}"));
         for option in names.split(' ').filter_map(|name| self.engine.find(name)) {
-            let mut purpose = purpose.clone();
-            purpose.subject += &self.suffix;
+            let purpose = self.on_this_machine(purpose);
             self.needs.minimums.push(Minimum {
                 purpose,
                 option,
@@ -138,9 +131,15 @@ impl<'a> Gathering<'a> {
         }
     }
 
-    pub fn add(&mut self, purpose: &Purpose, condition: Condition, own_options: Vec<OptionId>) {
+    /// Among several machines, the subject says which one is meant.
+    fn on_this_machine(&self, purpose: &Purpose) -> Purpose {
         let mut purpose = purpose.clone();
         purpose.subject += &self.suffix;
+        purpose
+    }
+
+    pub fn add(&mut self, purpose: &Purpose, condition: Condition, own_options: Vec<OptionId>) {
+        let purpose = self.on_this_machine(purpose);
         if condition.is_always() || !self.known.insert((purpose.clone(), condition.clone())) {
             return;
         }
@@ -166,8 +165,7 @@ impl<'a> Gathering<'a> {
     }
 
     fn add_gap(&mut self, purpose: &Purpose, text: &str, is_fatal: bool) {
-        let mut purpose = purpose.clone();
-        purpose.subject += &self.suffix;
+        let purpose = self.on_this_machine(purpose);
         let gap = Gap {
             role: purpose.role,
             text: format!("{} {text}", purpose.opening()),
@@ -221,6 +219,14 @@ impl<'a> Gathering<'a> {
         let with_modules = self.code.modules_by_option().keys().copied();
         needs.unused = with_modules.filter(|it| !used.contains(it)).collect();
         needs
+    }
+}
+
+/// When one of the matches is built in the way that the purpose needs.
+pub fn built_for(purpose: &Purpose, matches: &[Match]) -> Condition {
+    match purpose.is_built_in {
+        true => when(matches, Unit::built_in),
+        false => when(matches, Unit::built),
     }
 }
 

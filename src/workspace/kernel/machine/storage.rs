@@ -2,11 +2,9 @@
 
 use super::description::{Description, Record};
 use super::drivers;
-use super::facts::{FACTS, option_name};
-use super::gathering::Gathering;
-use crate::kbuild::Unit;
+use super::facts::{FACTS, facts_for, option_name};
+use super::gathering::{Gathering, built_for};
 use crate::model::Condition;
-use crate::workspace::kernel::catalogue::when;
 use crate::workspace::needs::{Purpose, Role};
 
 /// What a mount is for. All that lies below it is needed for the same.
@@ -207,11 +205,7 @@ fn ciphers(gathering: &mut Gathering, description: &Description, mount: &Mount, 
         }
         let module = gathering.code.kbuild.find_module(cipher.get("module"));
         let accelerated = module.ok().filter(|_| !is_composed).unwrap_or_default();
-        let built = if purpose.is_built_in {
-            when(&accelerated, Unit::built_in)
-        } else {
-            when(&accelerated, Unit::built)
-        };
+        let built = built_for(&purpose, &accelerated);
         for word in words {
             let generic = gathering.condition(&word, &purpose.opening());
             let own_options = generic.options();
@@ -270,10 +264,6 @@ fn initramfs(
             gathering.add(&purpose, either, own_options);
         }
     }
-}
-
-fn facts_for(fact: &str) -> String {
-    FACTS.needs.get(fact).unwrap_or_default()
 }
 
 /// Why the kernel cannot find the root by itself, and what would let it, if anything would.
