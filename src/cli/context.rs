@@ -2,7 +2,7 @@
 
 use super::output::report;
 use super::render::text;
-use crate::model::words;
+use crate::model::{listed, words};
 use crate::source::{Diagnostic, Result, Saved};
 use crate::workspace::fragments::builds::OpenBuild;
 use crate::workspace::kernel::machine_warning;
@@ -53,14 +53,22 @@ impl Context<'_> {
         {
             report(&[warning]);
         }
-        let outcome = if is_dry_run {
-            format!("Dry run: {name} is left as it was\n")
-        } else if let Some(build) = &mut self.build {
-            let draft = build.save_unasked(self.workspace)?;
+        let outcome = if let Some(build) = &mut self.build {
+            let draft = build.draft_unasked(self.workspace)?;
             report(&Vec::from_iter(
                 draft.surprises.iter().map(Diagnostic::warning),
             ));
-            text::line(&draft.news())
+            if is_dry_run && !draft.files.is_empty() {
+                text::line(&format!(
+                    "Dry run: this would rewrite {}",
+                    listed(&draft.files)
+                ))
+            } else {
+                build.write()?;
+                text::line(&draft.news())
+            }
+        } else if is_dry_run {
+            format!("Dry run: {name} is left as it was\n")
         } else if self.workspace.save_unasked()? == Saved::Written {
             format!("Saved {name}\n")
         } else {

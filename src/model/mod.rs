@@ -20,7 +20,10 @@ pub use engine::{
     Origin, Relation, Retired, SavedLine, Schema, SolverNews, Storage, UnknownLine,
 };
 pub use graph::{Graph, Worklist, preorder};
-pub use names::{NamedGoal, find_typed, goal_from, is_slip_of, near_misses, resolve, unknown_name};
+pub use names::{
+    NamedGoal, find_typed, goal_from, is_misspelling, is_slip_of, near_misses, resolve,
+    unknown_name,
+};
 pub use number::{Number, parse_number, spell_number};
 pub use parallel::{map_in_parallel, map_with_states, thread_count};
 pub use reason::{CitedLine, Fact, Reason};

@@ -89,7 +89,8 @@ fn extends(name: &str, typed: &str) -> bool {
     name.starts_with(typed) || typed.split('_').all(has_word)
 }
 
-fn is_misspelling(typed: &str, name: &str) -> bool {
+/// Both must be in the same case.
+pub fn is_misspelling(typed: &str, name: &str) -> bool {
     is_slip_of(typed, name, if typed.len() < 10 { 1 } else { 2 })
 }
 

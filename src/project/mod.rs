@@ -25,7 +25,7 @@ pub use document::{Document, Notation};
 pub use ecos::EcosProject;
 pub use info::Info;
 pub use kconfig::{
-    ArchitectureModel, KconfigProject, MakeRun, MissingTool, OtherBuilds, ToolRemedy,
+    ArchitectureModel, KconfigProject, KnownRename, MakeRun, MissingTool, OtherBuilds, ToolRemedy,
 };
 pub use mismatch::Mismatch;
 pub use named_files::MissingFile;
@@ -279,6 +279,10 @@ impl Project {
     /// `None` for a project whose tools and architectures yconfig knows nothing of.
     pub fn other_builds(&self) -> Option<OtherBuilds> {
         self.kconfig()?.other_builds()
+    }
+
+    pub fn known_renames(&self) -> &[KnownRename] {
+        self.kconfig().map_or(&[], KconfigProject::known_renames)
     }
 
     /// For an option that says which build a file is for: what to do if the file's value is another.

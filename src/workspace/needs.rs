@@ -146,7 +146,7 @@ impl Needs {
                 condition,
             });
         }
-        Arc::new(Guarded {
+        Arc::new(MachineWeights {
             weights,
             vital,
             unused: self.unused.clone(),
@@ -154,13 +154,13 @@ impl Needs {
     }
 }
 
-struct Guarded {
+struct MachineWeights {
     weights: Weights,
     vital: Vec<Vital>,
     unused: FxHashSet<OptionId>,
 }
 
-impl Weigh for Guarded {
+impl Weigh for MachineWeights {
     fn of(&self, engine: &dyn Engine, option: OptionId) -> Weight {
         let mut weight = self.weights.of(engine, option);
         if self.unused.contains(&option) && *engine.value(option) == Value::N {

@@ -9,8 +9,8 @@ use crate::cli::output::report;
 use crate::cli::progress::watch;
 use crate::cli::render::{Answer, outcome, outcome_json};
 use crate::cli::words::named_goal;
-use crate::model::{Goal, NamedGoal, Value};
-use crate::source::{Diagnostic, Result, command_line};
+use crate::model::{Goal, NamedGoal, Value, find_typed};
+use crate::source::{Diagnostic, Result, Severity, command_line};
 use crate::workspace::Consent;
 use crate::workspace::ask::{Action, Request, ask};
 use crate::workspace::kernel::Patch;
@@ -87,6 +87,14 @@ pub fn consent(is_forced: bool) -> Consent {
 
 impl Why {
     pub fn run(&self, context: &mut Context) -> Result<Answer> {
+        let engine = context.workspace.engine();
+        if let Some(build) = &context.build
+            && let Some(option) = find_typed(engine, &self.subject.name)
+            && let Some((place, value)) = build.sources(option).first()
+        {
+            let text = format!("{place} asks for {}={value}", engine.name(option));
+            report(&[Diagnostic::new(Severity::Note, text)]);
+        }
         run(
             context,
             &Request::new(Action::Explain, vec![self.subject.clone()]),

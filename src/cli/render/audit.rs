@@ -9,7 +9,7 @@ use super::rewrite::Rewrite;
 use super::text;
 use crate::model::{abridged, counted, listed};
 use crate::source::command_line;
-use crate::workspace::fragments::builds::{Audit, Builds, Excuse, Judged};
+use crate::workspace::fragments::builds::{Audit, AuditedLine, Builds, Excuse};
 
 /// How many causes, renames or files a section lists.
 const MAX_LISTED: usize = 12;
@@ -19,6 +19,7 @@ const MAX_NAMED: usize = 3;
 pub struct Answer {
     builds: Vec<String>,
     lines: Vec<Line>,
+    build_stoppers: Vec<String>,
     #[serde(flatten)]
     rewrite: Option<Rewrite>,
 }
@@ -56,6 +57,7 @@ impl Report<'_> {
         let builds = counted(self.all.build_count(), "build");
         let all = counted(lines.len(), "line");
         match lines.iter().filter(|line| line.is_faulty()).count() {
+            0 if !self.audit.is_clean() => format!("Not every build would start, of {builds}.\n"),
             0 => format!("No line needs attention, of {all} for {builds}.\n"),
             1 => format!("1 line needs attention, of {all} for {builds}.\n"),
             count => format!("{count} lines need attention, of {all} for {builds}.\n"),
@@ -80,6 +82,10 @@ impl Report<'_> {
             }
         }
         let mut text = self.verdict();
+        if !self.audit.build_stoppers.is_empty() {
+            let rows = text::first_lines(&self.audit.build_stoppers, self.most(MAX_LISTED));
+            text += &format!("\nStopping the build:\n{}", text::indented("  ", &rows));
+        }
         text += &section("Holding in no build", &nowhere, self.by_cause(&nowhere));
         text += &section(
             "Failing in some builds",
@@ -99,16 +105,16 @@ impl Report<'_> {
         if self.is_verbose { usize::MAX } else { usual }
     }
 
-    fn cited(&self, line: &Judged) -> String {
+    fn cited(&self, line: &AuditedLine) -> String {
         format!("{}: {}={}", self.all.label(line.id), line.name, line.value)
     }
 
     /// Each line with its place; or, where it is in the file of the one before, by name alone.
-    fn cited_together(&self, lines: &[&Judged]) -> String {
+    fn cited_together(&self, lines: &[&AuditedLine]) -> String {
         if self.is_verbose {
             return lines.iter().map(|it| text::line(&self.cited(it))).collect();
         }
-        let file = |line: &Judged| {
+        let file = |line: &AuditedLine| {
             let place = self.all.label(line.id);
             place.rsplit_once(':').map(|(file, _)| file.to_owned())
         };
@@ -122,7 +128,7 @@ impl Report<'_> {
         text::line(&abridged(each.iter(), MAX_NAMED, ", "))
     }
 
-    fn by_cause(&self, lines: &[&Judged]) -> String {
+    fn by_cause(&self, lines: &[&AuditedLine]) -> String {
         let mut entries = Vec::new();
         for line in lines {
             for (cause, failures) in text::grouped(line.faults(), |it| &it.cause) {
@@ -158,7 +164,7 @@ impl Report<'_> {
         text
     }
 
-    fn renames(&self, lines: &[&Judged]) -> String {
+    fn renames(&self, lines: &[&AuditedLine]) -> String {
         let mut rows = Vec::new();
         for is_sure in [true, false] {
             for line in lines {
@@ -171,7 +177,7 @@ impl Report<'_> {
         text::first_lines(&rows, self.most(MAX_LISTED))
     }
 
-    fn by_file(&self, lines: &[&Judged]) -> String {
+    fn by_file(&self, lines: &[&AuditedLine]) -> String {
         let mut groups = text::grouped(lines.iter().copied(), |it| it.id.file);
         if !self.is_verbose {
             groups.sort_by_key(|(_, members)| Reverse(members.len()));
@@ -195,7 +201,8 @@ impl Report<'_> {
             ),
             (Excuse::Accepted, "Accepted as lost"),
         ] {
-            let has_it = |line: &&Judged| line.fails.iter().any(|it| it.excuse == Some(excuse));
+            let has_it =
+                |line: &&AuditedLine| line.fails.iter().any(|it| it.excuse == Some(excuse));
             let lines = Vec::from_iter(self.audit.lines.iter().filter(has_it));
             if lines.is_empty() {
                 continue;
@@ -218,20 +225,27 @@ impl Report<'_> {
         if let Some((line, build)) = first_fault {
             let verb = format!("{} why", crate::source::shell_flag("--build", build));
             let command = command_line(&verb, &[format!("{}={}", line.name, line.value)]);
-            steps.push(("To see all of a cause:", command));
+            let words = if is_repaired {
+                "--fix leaves a line whose fix would lose options or go against another line. To see one:"
+            } else {
+                "To see all of a cause:"
+            };
+            steps.push((words, command));
         }
-        if lines.iter().any(|line| line.is_idle) {
+        // Pruning would take the old names away, and with them what they asked for.
+        if lines.iter().any(|line| line.is_idle) && !lines.iter().any(AuditedLine::is_renamed) {
             let words = "To remove the lines without which every build is the same:";
             steps.push((words, command_line("check --prune --dry-run", &[])));
         }
-        let is_sure = |line: &Judged| line.rename.as_ref().is_some_and(|it| it.is_sure());
+        let is_sure = |line: &AuditedLine| line.rename.as_ref().is_some_and(|it| it.is_sure());
         let has_renames = lines.iter().any(|line| line.is_renamed() && is_sure(line));
         if !is_repaired && (first_fault.is_some() || has_renames) {
             let words = "To follow renames and add prerequisites, where that is harmless:";
             steps.push((words, command_line("check --fix --dry-run", &[])));
         }
-        let step =
-            |(words, command): &(&str, String)| format!("{words}\n  {}", text::line(command));
+        let step = |(words, command): &(&str, String)| {
+            format!("{}  {}", text::line(words), text::line(command))
+        };
         steps.iter().map(step).collect()
     }
 
@@ -240,11 +254,12 @@ impl Report<'_> {
         Answer {
             builds: builds.map(|it| self.all.build_name(it).into()).collect(),
             lines: self.audit.lines.iter().map(|it| self.line(it)).collect(),
+            build_stoppers: self.audit.build_stoppers.clone(),
             rewrite,
         }
     }
 
-    fn line(&self, line: &Judged) -> Line {
+    fn line(&self, line: &AuditedLine) -> Line {
         let name = |build: usize| self.all.build_name(build).to_owned();
         let mut causes = Vec::new();
         for failure in &line.fails {
@@ -272,7 +287,7 @@ impl Report<'_> {
     }
 }
 
-fn section(heading: &str, lines: &[&Judged], body: String) -> String {
+fn section(heading: &str, lines: &[&AuditedLine], body: String) -> String {
     if lines.is_empty() {
         return String::new();
     }

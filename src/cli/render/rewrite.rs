@@ -79,5 +79,8 @@ pub fn pruned(pruned: &Pruned, is_verbose: bool) -> String {
             abridged(pruned.unmet.iter(), most, ", ")
         ));
     }
+    for (asked, successor) in &pruned.renamed {
+        text += &text::line(&format!("  to get what {asked} asked for, see {successor}"));
+    }
     text
 }

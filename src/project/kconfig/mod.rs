@@ -42,6 +42,7 @@ use dialect_choice::dialect_names;
 use learned::Learned;
 use locate::{Location, locate};
 pub use other_builds::{ArchitectureModel, OtherBuilds};
+pub use profile::KnownRename;
 use profile::Profile;
 pub use toolchain::{MissingTool, ToolRemedy};
 pub use under_make::MakeRun;

@@ -100,6 +100,18 @@ pub struct Profile {
     /// Options whose values are files that the build reads.
     #[serde(rename = "named-file")]
     pub named_files: Vec<NamedFile>,
+    pub renamed: Vec<KnownRename>,
+}
+
+/// A rename that the two names alone would not give away.
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct KnownRename {
+    pub old: String,
+    pub new: String,
+    /// The new option was there before, so the old one's being off says nothing about it.
+    #[serde(default)]
+    pub merged: bool,
 }
 
 /// The dialect of some versions, as its differences from the profile's. The newest comes first.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::KconfigProject;
 use super::merits::Merits;
 use super::pattern::whole_pattern;
-use super::profile::Profile;
+use super::profile::{KnownRename, Profile};
 use crate::model::{Engine, Goal, OptionId};
 use crate::project::named_files::NamedFile;
 use crate::solver::{Merit, Platform, Weigh, Weight, Weights};
@@ -50,6 +50,10 @@ impl KconfigProject {
 
     pub fn advice_if_changed(&self, option: &str) -> Option<&str> {
         self.profile.identity.get(option).map(String::as_str)
+    }
+
+    pub(in crate::project) fn known_renames(&self) -> &[KnownRename] {
+        &self.profile.renamed
     }
 
     pub(in crate::project) fn named_files(&self) -> &[NamedFile] {

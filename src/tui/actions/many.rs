@@ -152,10 +152,16 @@ pub fn toggle_pins(session: &mut Session, options: &[OptionId]) {
 pub fn offer_pasted(session: &mut Session, stack: &mut Stack, text: &str) {
     // Terminals send a pasted line break as a carriage return.
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let lines: String = text
+    let mut lines = String::new();
+    // Of a diff, the new side counts.
+    for line in text
         .lines()
-        .map(|line| format!("{}\n", line.trim()))
-        .collect();
+        .map(str::trim)
+        .filter(|it| !it.starts_with('-'))
+    {
+        lines += line.strip_prefix('+').unwrap_or(line);
+        lines.push('\n');
+    }
     let contents = session.engine().read("pasted text", &lines);
     if contents.requests.is_empty() {
         let key = session.key(Action::Search);

@@ -112,6 +112,8 @@ fn pasted_lines_and_fragments_are_offered_as_a_step() {
         "y"
     );
     assert_eq!(screen.press("\r").value("PRINTK"), "n");
+    screen.press("\x1b[200~-# CONFIG_PRINTK is not set\r+CONFIG_PRINTK=y\r\x1b[201~");
+    assert_eq!(screen.press("\r").value("PRINTK"), "y");
     let fragment = screen.folder.path().join("part");
     fs::write(&fragment, "CONFIG_DRIVER=y\n").unwrap();
     assert_eq!(

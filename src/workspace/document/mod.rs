@@ -34,12 +34,13 @@ pub use files::{Obstacle, SaveFormat, regular_file_bytes, save_unless_changed};
 pub use journal::{Journal, Unsaved};
 pub use notices::{
     build_stoppers, dropped_lines, dropped_numbers, overruled_lines, refusal_without_shell,
+    refused_settings,
 };
 pub use opening::LoadedFile;
 pub use packages::write_build_files;
 pub use provisional::Settled;
 pub use retired::{carry_over, retired};
-pub use review::{LoadChange, is_loss, is_lost_setting};
+pub use review::{LoadChange, heirs, is_loss, is_lost_setting};
 pub use valueless::{lacks_value, valueless_numbers};
 
 pub struct Workspace {

@@ -153,6 +153,22 @@ pub fn build_stoppers(engine: &dyn Solvable, project: &Project) -> Vec<Diagnosti
         );
         warnings.push(warning.note(format!("to build without it: {remedy}")));
     }
+    warnings.extend(refused_settings(engine, project));
+    if let Language::Ecos(_) = project.language {
+        warnings.extend(unmet_undeclared_needs(engine));
+    }
+    for option in valueless_numbers(engine) {
+        let title = titled(engine, option);
+        let warning = Diagnostic::warning(format!("{title} needs a value, and has no default"));
+        let command = command_line("set", &[format!("{}=NUMBER", engine.name(option))]);
+        warnings.push(warning.note(format!("to give it one: {command}")));
+    }
+    warnings
+}
+
+/// Those of the build stoppers that the profile names.
+pub fn refused_settings(engine: &dyn Solvable, project: &Project) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
     for (name, consequence) in project.build_stoppers() {
         let Some(option) = engine
             .find(name)
@@ -181,15 +197,6 @@ pub fn build_stoppers(engine: &dyn Solvable, project: &Project) -> Vec<Diagnosti
             format!("see why: {}", command_line("why", &[first.into()]))
         };
         warnings.push(warning.note(remedy));
-    }
-    if let Language::Ecos(_) = project.language {
-        warnings.extend(unmet_undeclared_needs(engine));
-    }
-    for option in valueless_numbers(engine) {
-        let title = titled(engine, option);
-        let warning = Diagnostic::warning(format!("{title} needs a value, and has no default"));
-        let command = command_line("set", &[format!("{}=NUMBER", engine.name(option))]);
-        warnings.push(warning.note(format!("to give it one: {command}")));
     }
     warnings
 }

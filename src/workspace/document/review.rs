@@ -4,7 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Workspace;
-use crate::model::{Engine, OptionId, SavedLine, Value};
+use crate::model::{Change, Edit, Engine, Goal, OptionId, Reason, SavedLine, Value};
+use crate::solver::Solvable;
 
 pub enum LoadChange {
     /// The option has no line yet.
@@ -29,9 +30,37 @@ pub fn is_loss(engine: &dyn Engine, request: &SavedLine) -> bool {
 
 /// Whether a line that does not hold was a setting of the user's, and not a value that the model
 /// works out, such as the compiler's version.
-pub fn is_lost_setting(engine: &dyn Engine, request: &SavedLine) -> bool {
-    engine.has_prompt(request.goal.option)
-        && (is_loss(engine, request) || engine.leaves_options_open())
+pub fn is_lost_setting(engine: &dyn Solvable, request: &SavedLine) -> bool {
+    (is_loss(engine, request) || engine.leaves_options_open())
+        && (engine.has_prompt(request.goal.option) || !heirs(engine, &request.goal).is_empty())
+}
+
+/// For an option that has lost its prompt to a new one: the members of a new choice that select it,
+/// and the new options that are named after it. Each comes with all that setting it changes.
+pub fn heirs(engine: &dyn Solvable, goal: &Goal) -> Vec<(Goal, Vec<Change>)> {
+    let mut heirs = Vec::new();
+    if !goal.value.tri().is_on() {
+        return heirs;
+    }
+    let ending = format!("_{}", engine.name(goal.option));
+    let obstacles = engine.explain(goal.option, Some(&goal.value));
+    for option in Reason::flatten(&obstacles).filter_map(Reason::option) {
+        let setting = if engine.choice_of(option).is_some() {
+            Goal::new(option, Value::Y)
+        } else if engine.name(option).ends_with(&ending) {
+            Goal::new(option, goal.value.clone())
+        } else {
+            continue;
+        };
+        if engine.input(option).is_none() && engine.allows(option, &setting.value) {
+            let mut trial = engine.fork();
+            let changes = trial.apply(&[Edit::from(&setting)]);
+            if trial.holds(goal) {
+                heirs.push((setting, changes));
+            }
+        }
+    }
+    heirs
 }
 
 impl Workspace {

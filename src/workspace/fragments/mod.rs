@@ -81,7 +81,8 @@ impl Fragment {
     pub fn of(workspace: &Workspace, name: String, text: &str) -> Result<Fragment> {
         let mut contents = workspace.engine().read(&name, text).checked()?;
         carry_over(workspace.engine(), &name, &mut contents);
-        let mut renamed = removed_options(workspace.engine(), &contents);
+        let known = workspace.project.known_renames();
+        let mut renamed = removed_options(workspace.engine(), &contents, known);
         renamed.retain(|it| it.successor.is_some());
         Ok(Fragment {
             name,

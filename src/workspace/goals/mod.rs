@@ -10,6 +10,7 @@
 
 mod batch;
 mod causes;
+mod shortcuts;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -21,6 +22,7 @@ use crate::model::{Edit, Goal, OptionId, Progress, Requirement};
 use crate::solver::{Aim, Fix, Limit, Solvable, Solver, Verdict, Weights};
 pub use batch::{Batch, batch_job};
 pub use causes::Cause;
+pub use shortcuts::without_shortcuts;
 
 /// Up to this many unmet goals are solved in one formula.
 pub const MAX_AT_ONCE: usize = 32;

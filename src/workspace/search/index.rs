@@ -4,7 +4,7 @@ use nucleo_matcher::{Config, Matcher, Utf32Str};
 
 use super::query::{Query, joined, other_form};
 use super::texts::Texts;
-use crate::model::{Engine, NodeId, NodeKind, Value};
+use crate::model::{Engine, NodeId, NodeKind, Value, is_misspelling};
 
 /// Shorter words occur in every help text, and in some order in every name.
 const MIN_LOOSE_QUERY_LENGTH: usize = 3;
@@ -28,7 +28,7 @@ pub struct Found {
     pub hits: Vec<NodeId>,
     /// The hits whose name or prompt has the query. They come first.
     pub named: usize,
-    /// Names that only have the query's letters in order.
+    /// Names that only have the query's letters in order, or of which it is a misspelling.
     pub near_misses: Vec<NodeId>,
 }
 
@@ -45,7 +45,7 @@ enum Match {
     /// The name or the prompt has another form of the word.
     OtherForm,
     InHelp,
-    /// The letters occur in the name in this order. Lower is closer.
+    /// The letters occur in the name in this order. Lower is closer, and 0 is a misspelling.
     Fuzzy(u16),
 }
 
@@ -162,7 +162,9 @@ impl Index {
         }
         for (entry, how) in matches.iter_mut().enumerate() {
             let name = self.names.get(entry);
-            if how.is_none() && is_loose && letters.is_ascii() && name.is_ascii() {
+            if how.is_none() && is_loose && is_misspelling(&words[0], name) {
+                *how = Some(Match::Fuzzy(0));
+            } else if how.is_none() && is_loose && letters.is_ascii() && name.is_ascii() {
                 let [name, letters] = [name, &letters].map(|it| Utf32Str::Ascii(it.as_bytes()));
                 let score = self.matcher.fuzzy_match(name, letters);
                 *how = score.map(|score| Match::Fuzzy(u16::MAX - score));

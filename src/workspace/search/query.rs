@@ -33,12 +33,13 @@ impl Query {
     }
 }
 
-/// The name in `NAME=value` or `# NAME is not set`; or else all of the text.
+/// The name in `NAME=value` or `# NAME is not set`, also as a diff has them; or else all of the text.
 fn name_in_line(text: &str) -> &str {
-    let unset = text
+    let line = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let unset = line
         .strip_prefix('#')
         .and_then(|it| it.strip_suffix("is not set"));
-    let assigned = text.split_once('=').map(|(name, _)| name);
+    let assigned = line.split_once('=').map(|(name, _)| name);
     let is_name = |name: &&str| {
         !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     };

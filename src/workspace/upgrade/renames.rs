@@ -2,11 +2,13 @@
 //!
 //! The old model is not at hand, so there are two clues. A rename keeps most words of the name, and
 //! it leaves the option where it was in the menus, which the neighbouring lines of the file show.
-//! Only an option with a prompt and no line of its own in the file can be a successor.
+//! Only an option with a prompt and no line of its own in the file can be a successor. The renames
+//! that the project's profile lists need no clue.
 
 use rustc_hash::FxHashMap;
 
 use crate::model::{Contents, Engine, Goal, OptionId, UnknownLine, Value};
+use crate::project::KnownRename;
 
 /// How far outside the gap between its old neighbours a successor may lie, in options.
 const MAX_DISTANCE: usize = 3;
@@ -57,7 +59,11 @@ impl Removed {
     }
 }
 
-pub fn removed_options(engine: &dyn Engine, contents: &Contents) -> Vec<Removed> {
+pub fn removed_options(
+    engine: &dyn Engine,
+    contents: &Contents,
+    renames: &[KnownRename],
+) -> Vec<Removed> {
     if contents.unknown.is_empty() {
         return Vec::new();
     }
@@ -87,13 +93,35 @@ pub fn removed_options(engine: &dyn Engine, contents: &Contents) -> Vec<Removed>
         let after = known.partition_point(|(number, _)| *number < line.line);
         let neighbours = &known[after.saturating_sub(1)..known.len().min(after + 1)];
         let neighbours: Vec<usize> = neighbours.iter().map(|(_, position)| *position).collect();
+        let successor = match renames.iter().find(|it| it.old == line.name) {
+            Some(rename) => known_successor(engine, line, rename, &unlisted),
+            None => successor(engine, line, &newcomers, &neighbours),
+        };
         removed.push(Removed {
-            successor: successor(engine, line, &newcomers, &neighbours),
+            successor,
             line: line.clone(),
         });
     }
     doubt_shared_successors(&mut removed);
     removed
+}
+
+/// `unlisted` has the options that the file has no line for.
+fn known_successor(
+    engine: &dyn Engine,
+    line: &UnknownLine,
+    rename: &KnownRename,
+    unlisted: &FxHashMap<OptionId, usize>,
+) -> Option<Successor> {
+    let option = engine.find(&rename.new)?;
+    let value = engine.parse_value(option, &line.value).ok()?;
+    if !unlisted.contains_key(&option) || (rename.merged && value == Value::N) {
+        return None;
+    }
+    Some(Successor {
+        option,
+        goal: Some(Goal::new(option, value)),
+    })
 }
 
 fn successor(

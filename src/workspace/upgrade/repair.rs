@@ -7,8 +7,9 @@
 use rustc_hash::FxHashSet;
 
 use super::renames::{Removed, removed_options};
-use crate::model::{Change, Edit, Fact, Goal, OptionId, Reason, SavedLine, Value};
+use crate::model::{Change, Edit, Fact, Goal, OptionId, Reason, SavedLine};
 use crate::solver::{Aim, Fix, Weight, Weights};
+use crate::workspace::document::heirs;
 use crate::workspace::goals::Planner;
 use crate::workspace::{LoadChange, Workspace, is_loss};
 
@@ -36,8 +37,7 @@ pub struct Restored {
 struct Restorer {
     planner: Planner,
     weights: Weights,
-    /// The options that the file has a line for, and those of them that it has on.
-    listed: FxHashSet<OptionId>,
+    /// The options that the file has on.
     wanted: FxHashSet<OptionId>,
     repair: Repair,
 }
@@ -56,13 +56,13 @@ pub fn repair_job(workspace: &Workspace) -> impl FnOnce() -> Repair + Send + use
             lost.push(line);
         }
     }
-    let removed = removed_options(workspace.baseline(), workspace.contents());
-    let goals = || workspace.contents().requests.iter().map(|line| &line.goal);
-    let on = goals().filter(|goal| goal.value.tri().is_on());
+    let known = workspace.project.known_renames();
+    let removed = removed_options(workspace.baseline(), workspace.contents(), known);
+    let goals = workspace.contents().requests.iter().map(|line| &line.goal);
+    let on = goals.filter(|goal| goal.value.tri().is_on());
     let mut restorer = Restorer {
         planner: Planner::new(workspace, &[]),
         weights: workspace.weights().clone(),
-        listed: goals().map(|goal| goal.option).collect(),
         wanted: on.map(|goal| goal.option).collect(),
         repair: Repair::default(),
     };
@@ -87,7 +87,6 @@ impl Restorer {
                 continue;
             }
             let is_needed = !self.planner.engine().holds(&goal);
-            self.listed.insert(goal.option);
             if goal.value.tri().is_on() {
                 self.wanted.insert(goal.option);
             }
@@ -100,7 +99,7 @@ impl Restorer {
             let changes = if self.planner.engine().has_prompt(line.goal.option) {
                 self.restore(&line.goal)
             } else {
-                self.restore_through_successor(&line.goal)
+                self.restore_through_heir(&line.goal)
             };
             match changes {
                 Some(changes) => self.note(line.line, None, line.goal.clone(), changes),
@@ -172,48 +171,17 @@ impl Restorer {
         Some(steps.flat_map(|step| step.fix.changes.clone()).collect())
     }
 
-    /// For an option that has lost its prompt to a new one: a member of a new choice that selects
-    /// it, or a new option that is named after it.
-    fn restore_through_successor(&mut self, goal: &Goal) -> Option<Vec<Change>> {
+    /// For an option that has lost its prompt to a new one.
+    fn restore_through_heir(&mut self, goal: &Goal) -> Option<Vec<Change>> {
         if self.planner.engine().holds(goal) {
             return Some(Vec::new());
         }
-        if !goal.value.tri().is_on() {
-            return None;
-        }
-        let name = self.planner.engine().name(goal.option).to_owned();
-        let obstacles = self
-            .planner
-            .engine()
-            .explain(goal.option, Some(&goal.value));
-        for option in Reason::flatten(&obstacles).filter_map(Reason::option) {
-            let engine = self.planner.engine();
-            let is_member = engine.choice_of(option).is_some();
-            let is_namesake = engine.name(option).ends_with(&format!("_{name}"));
-            let value = if is_member {
-                Value::Y
-            } else {
-                goal.value.clone()
-            };
-            let is_open = !self.listed.contains(&option) && engine.allows(option, &value);
-            if !is_open || !(is_member || is_namesake) {
-                continue;
-            }
-            let setting = Goal::new(option, value);
-            let mut trial = engine.fork();
-            let changed = trial.apply(&[Edit::from(&setting)]);
-            let harms = |each: &Change| each.to < each.from && self.wanted.contains(&each.option);
-            if trial.holds(goal) && !changed.iter().any(harms) {
-                self.planner
-                    .take(&setting.into(), Fix::plain(Vec::new(), Vec::new()));
-                return Some(
-                    changed
-                        .into_iter()
-                        .filter(|each| each.option == option)
-                        .collect(),
-                );
-            }
-        }
-        None
+        let harms = |each: &Change| each.to < each.from && self.wanted.contains(&each.option);
+        let mut heirs = heirs(self.planner.engine(), goal).into_iter();
+        let (setting, mut changes) = heirs.find(|(_, changes)| !changes.iter().any(harms))?;
+        changes.retain(|each| each.option == setting.option);
+        self.planner
+            .take(&setting.into(), Fix::plain(Vec::new(), Vec::new()));
+        Some(changes)
     }
 }

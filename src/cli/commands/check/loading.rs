@@ -8,9 +8,10 @@ use crate::cli::render::{Answer, json, text};
 use crate::model::{
     Engine, Goal, OptionId, Reason, SavedLine, Value, abridged, change_words, counted, words,
 };
+use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result, command_line, printable, readable};
 use crate::workspace::upgrade::{Removed, Repair, Restored, repair_job};
-use crate::workspace::{LoadChange, Workspace, is_loss, lacks_value, wording};
+use crate::workspace::{LoadChange, Workspace, is_lost_setting, lacks_value, wording};
 
 /// A report of fewer entries is read at a glance, and lists them all without headings.
 const MIN_ENTRIES_FOR_HEADINGS: usize = 12;
@@ -64,9 +65,8 @@ struct Entry {
 }
 
 struct Report<'a> {
-    engine: &'a dyn Engine,
+    engine: &'a dyn Solvable,
     file: &'a str,
-    repair: &'a Repair,
     is_verbose: bool,
     entries: Vec<Entry>,
     json: LoadingJson,
@@ -168,12 +168,11 @@ fn restored_json(engine: &dyn Engine, restored: &Restored) -> RestoredJson {
 
 impl<'a> Report<'a> {
     /// About the lines that do not hold now, whether or not the repair has been applied.
-    fn of(workspace: &'a Workspace, repair: &'a Repair, is_verbose: bool) -> Report<'a> {
+    fn of(workspace: &'a Workspace, repair: &Repair, is_verbose: bool) -> Report<'a> {
         let engine = workspace.engine();
         let mut report = Report {
             engine,
             file: &workspace.project.config_name,
-            repair,
             is_verbose,
             entries: Vec::new(),
             json: LoadingJson::default(),
@@ -299,16 +298,13 @@ impl<'a> Report<'a> {
         let (engine, option) = (self.engine, request.goal.option);
         let mut reasons = engine.explain(option, Some(&request.goal.value));
         let change = self.change(request, engine.value(option), &reasons);
-        // A line that can be restored was a setting of the user's, even if it has no prompt now.
-        let mut restorable = self.repair.restored.iter();
-        if !engine.has_prompt(option) && !restorable.any(|each| each.goal == request.goal) {
+        let section = if is_lost_setting(engine, request) {
+            Section::Lost
+        } else if engine.has_prompt(option) {
+            Section::Raised
+        } else {
             let text = format!("{change}  ({})\n", self.cause(option));
             return self.add(Section::Recalculated, engine.name(option), text);
-        }
-        let section = if is_loss(engine, request) || engine.leaves_options_open() {
-            Section::Lost
-        } else {
-            Section::Raised
         };
         if !self.is_verbose {
             Reason::abridge(&mut reasons, MAX_REASON_LINES - 1);

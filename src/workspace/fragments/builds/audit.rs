@@ -10,10 +10,12 @@ use crate::model::Watcher;
 
 pub struct Audit {
     /// Every line that asks for a value, in the order of the files.
-    pub lines: Vec<Judged>,
+    pub lines: Vec<AuditedLine>,
+    /// Why builds would refuse to start, although their lines hold.
+    pub build_stoppers: Vec<String>,
 }
 
-pub struct Judged {
+pub struct AuditedLine {
     pub id: LineId,
     pub name: String,
     pub value: String,
@@ -26,7 +28,7 @@ pub struct Judged {
     pub is_idle: bool,
 }
 
-impl Judged {
+impl AuditedLine {
     /// The failures that have no excuse.
     pub fn faults(&self) -> impl Iterator<Item = &Failure> {
         self.fails.iter().filter(|it| it.excuse.is_none())
@@ -45,7 +47,7 @@ impl Judged {
 
 impl Audit {
     pub fn is_clean(&self) -> bool {
-        !self.lines.iter().any(Judged::is_faulty)
+        self.build_stoppers.is_empty() && !self.lines.iter().any(AuditedLine::is_faulty)
     }
 }
 
@@ -57,10 +59,10 @@ pub fn audit(all: &mut Builds, watcher: Watcher) -> Audit {
         &mut *watcher("finding causes"),
         |index, build| failures(index, build, &files, &foreign),
     );
-    let mut lines: BTreeMap<(LineId, &str), Judged> = BTreeMap::new();
+    let mut lines: BTreeMap<(LineId, &str), AuditedLine> = BTreeMap::new();
     for (index, (build, mut failures)) in all.builds.iter().zip(found).enumerate() {
         for (position, line) in build.lines.iter().enumerate() {
-            let judged = lines.entry((line.id, &line.name)).or_insert(Judged {
+            let audited = lines.entry((line.id, &line.name)).or_insert(AuditedLine {
                 id: line.id,
                 name: line.name.clone(),
                 value: line.value.clone(),
@@ -70,25 +72,28 @@ pub fn audit(all: &mut Builds, watcher: Watcher) -> Audit {
                 is_idle: false,
             });
             match failures.remove(&position) {
-                Some(failure) => judged.fails.push(failure),
-                None if build.has_last_word(line) => judged.holds.push(index),
+                Some(failure) => audited.fails.push(failure),
+                None if build.has_last_word(line) => audited.holds.push(index),
                 None => {}
             }
         }
     }
     let mut renames = renames(all, &foreign);
     let idle = idle_lines(all, &mut *watcher("trying each line"));
-    let mut lines: Vec<Judged> = lines.into_values().collect();
+    let mut lines: Vec<AuditedLine> = lines.into_values().collect();
     for line in &mut lines {
         line.is_idle = idle.binary_search(&line.id).is_ok();
         line.rename = renames.remove(&line.id);
         add_excuses(all, line);
     }
-    Audit { lines }
+    Audit {
+        lines,
+        build_stoppers: all.build_stoppers(),
+    }
 }
 
 /// Adds those that depend on the other builds.
-fn add_excuses(all: &Builds, line: &mut Judged) {
+fn add_excuses(all: &Builds, line: &mut AuditedLine) {
     let accepts = |build: &usize| all.builds[*build].accepted.contains(&line.name);
     if line.fails.is_empty() && line.holds.iter().all(accepts) {
         line.rename = None;

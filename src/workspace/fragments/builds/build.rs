@@ -200,18 +200,23 @@ impl Build {
         })
     }
 
-    /// A line of a later fragment that turns off what this one needs, and so has meant it to fail.
-    pub fn overruling(&self, line: &Line, reasons: &[Reason]) -> Option<&Line> {
+    /// A line of a fragment after `file` that turns off something which the reasons need.
+    pub fn overruling(&self, file: usize, reasons: &[Reason]) -> Option<&Line> {
         let mut lines = self
             .lacking(reasons)
             .filter_map(|name| self.last_word(name));
-        lines.find(|it| it.value == "n" && self.is_overridden_after(line.id.file, &it.name))
+        lines.find(|it| it.value == "n" && self.is_overridden_after(file, &it.name))
     }
 
-    /// Whether its loss is accepted, or that of something which it needs.
-    pub fn accepts(&self, line: &Line, reasons: &[Reason]) -> bool {
+    /// Whether the option's loss is accepted, or that of something which it needs.
+    pub fn accepts(&self, name: &str, reasons: &[Reason]) -> bool {
         let mut lacking = self.lacking(reasons);
-        self.accepted.contains(&line.name) || lacking.any(|name| self.accepted.contains(name))
+        self.accepted.contains(name) || lacking.any(|name| self.accepted.contains(name))
+    }
+
+    /// Whether a line of the file, which fails for these reasons, is meant to.
+    pub fn means_to_lose(&self, file: usize, name: &str, reasons: &[Reason]) -> bool {
+        self.accepts(name, reasons) || self.overruling(file, reasons).is_some()
     }
 
     /// Whether a line about the name, if it were put in the file, would give way to another.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{Build, Line, Meaning};
-use crate::model::{Fact, Reason, words};
+use crate::model::{Engine, Fact, OptionId, Reason, Value, words};
 use crate::project::OtherBuilds;
 use crate::workspace::goals::Planner;
 
@@ -31,6 +31,8 @@ pub enum Excuse {
 struct Obstacle {
     words: String,
     kind: ObstacleKind,
+    /// The option that is needed, and off.
+    option: Option<OptionId>,
 }
 
 /// Of two obstacles, the one whose kind comes later here says more.
@@ -58,7 +60,7 @@ pub(super) fn failures(
     for (position, line) in build.lines.iter().enumerate() {
         if build.has_last_word(line) && !line.holds(engine) {
             let reasons = build.reasons(line);
-            let obstacles = obstacles(build, &reasons, foreign);
+            let obstacles = obstacles(engine, &reasons, foreign);
             for obstacle in &obstacles {
                 *counts.entry(obstacle.clone()).or_default() += 1;
             }
@@ -75,7 +77,9 @@ pub(super) fn failures(
         let mut failure = Failure {
             build: index,
             cause: fault_of_line(line, foreign).unwrap_or_default().into(),
-            excuse: build.accepts(line, &reasons).then_some(Excuse::Accepted),
+            excuse: build
+                .accepts(&line.name, &reasons)
+                .then_some(Excuse::Accepted),
             may_be_fixed: line.is_misread(),
             is_ruled_out_by_machine: false,
             names_other_machine: line.meaning == Meaning::Unknown && foreign.contains(&line.name),
@@ -99,12 +103,11 @@ pub(super) fn failures(
             let kind = main.map(|it| it.kind);
             failure.is_ruled_out_by_machine = is_out_of_reach && kind != Some(ObstacleKind::Tool);
             failure.names_other_machine = kind == Some(ObstacleKind::Architecture);
-            if let Some(later) = build
-                .overruling(line, &reasons)
-                .filter(|_| !is_out_of_reach)
-            {
-                let file = &files[later.id.file];
-                failure.cause = format!("{file}:{} turns {} off", later.id.number, later.name);
+            let own_line = main.and_then(|it| build.last_word(engine.name(it.option?)));
+            let turning_off = build.overruling(line.id.file, &reasons);
+            let turning_off = turning_off.or(own_line.filter(|it| it.value == "n"));
+            if let Some(Line { id, name, .. }) = turning_off.filter(|_| !is_out_of_reach) {
+                failure.cause = format!("{}:{} turns {name} off", files[id.file], id.number);
             } else if has_prompt {
                 failure.cause = main.map_or("it is not offered".into(), |it| it.words.clone());
                 failure.may_be_fixed = !is_out_of_reach;
@@ -130,27 +133,59 @@ fn fault_of_line(line: &Line, foreign: &FxHashSet<String>) -> Option<&'static st
     })
 }
 
-fn obstacles(build: &Build, reasons: &[Reason], foreign: &FxHashSet<String>) -> Vec<Obstacle> {
-    let engine = &*build.engine;
-    let mut obstacles = Vec::new();
-    for reason in Reason::flatten(reasons) {
-        let kind = match &reason.fact {
-            Fact::Range { .. } => ObstacleKind::Range,
-            _ if !reason.because.is_empty() => continue,
-            Fact::Probe { .. } => ObstacleKind::Tool,
-            Fact::Undefined(name) if foreign.contains(name) => ObstacleKind::Architecture,
-            Fact::Environment { variable, .. } if variable == "ARCH" => ObstacleKind::Architecture,
-            Fact::Needs { option, .. } if engine.name(*option) == OtherBuilds::COMPILE_TEST => {
-                ObstacleKind::CompileTest
-            }
-            Fact::Needs { .. } | Fact::SelectedBy { .. } => ObstacleKind::Dependency,
-            _ => ObstacleKind::Other,
-        };
-        let words = words(engine, &reason.fact);
-        let obstacle = Obstacle { words, kind };
-        if !obstacles.contains(&obstacle) {
-            obstacles.push(obstacle);
+fn obstacles(
+    engine: &dyn Engine,
+    reasons: &[Reason],
+    foreign: &FxHashSet<String>,
+) -> Vec<Obstacle> {
+    let mut found: Vec<Obstacle> = Vec::new();
+    for reason in reasons {
+        let mut below = obstacles(engine, &reason.because, foreign);
+        // Of many options that would select a helper, no single one is to blame.
+        let has_many = |it: &Reason| matches!(it.fact, Fact::NotSelected { selectors: 2.. });
+        let is_helper = reason.because.iter().any(has_many);
+        if is_helper {
+            below.retain(|it| it.kind >= ObstacleKind::Architecture);
         }
+        if is_helper || reason.because.is_empty() || matches!(reason.fact, Fact::Range { .. }) {
+            below.insert(0, obstacle(engine, &reason.fact, foreign));
+        }
+        // Only the condition says which version of a tool it takes.
+        if let (Fact::NeedsCondition(_), [tool]) = (&reason.fact, &mut below[..])
+            && tool.kind == ObstacleKind::Tool
+        {
+            tool.words = format!("{}; {}", words(engine, &reason.fact), tool.words);
+        }
+        below.retain(|it| !found.contains(it));
+        found.extend(below);
     }
-    obstacles
+    found
+}
+
+fn obstacle(engine: &dyn Engine, fact: &Fact, foreign: &FxHashSet<String>) -> Obstacle {
+    let is_probed = |option: OptionId| {
+        let origin = engine.explain(option, None);
+        Reason::flatten(&origin).any(|it| matches!(it.fact, Fact::Probe { .. }))
+    };
+    let kind = match fact {
+        Fact::Range { .. } => ObstacleKind::Range,
+        Fact::Probe { .. } => ObstacleKind::Tool,
+        Fact::Is { option, .. } if is_probed(*option) => ObstacleKind::Tool,
+        Fact::Undefined(name) if foreign.contains(name) => ObstacleKind::Architecture,
+        Fact::Environment { variable, .. } if variable == "ARCH" => ObstacleKind::Architecture,
+        Fact::Needs { option, .. } if engine.name(*option) == OtherBuilds::COMPILE_TEST => {
+            ObstacleKind::CompileTest
+        }
+        Fact::Needs { .. } | Fact::SelectedBy { .. } => ObstacleKind::Dependency,
+        _ => ObstacleKind::Other,
+    };
+    let option = match fact {
+        Fact::Needs { option, .. } if *engine.value(*option) == Value::N => Some(*option),
+        _ => None,
+    };
+    Obstacle {
+        words: words(engine, fact),
+        kind,
+        option,
+    }
 }

@@ -11,6 +11,8 @@ use crate::workspace::document::regular_file_bytes;
 pub(super) const BYTE_ORDER_MARK: char = '\u{FEFF}';
 /// The unchanged lines that a diff shows around each change.
 const CONTEXT: usize = 2;
+const NEEDS_COMMENT_END: &str = " needs the next line";
+const GUARD_COMMENT_START: &str = "# The next line keeps a value that would change by ";
 
 #[derive(Clone)]
 pub(super) struct FragmentFile {
@@ -25,7 +27,8 @@ pub(super) struct FragmentFile {
 
 /// New lines, without their ends, for a place that is given by the number of a line.
 pub(super) enum LineEdit {
-    /// A comment at the end of the old line stays, on a line of its own.
+    /// A comment at the end of the old line stays, on a line of its own. One that yconfig has put
+    /// above it goes.
     Replace(u32, Vec<String>),
     /// Above the line; or below it, if a comment stands above.
     Beside(u32, Vec<String>),
@@ -101,6 +104,9 @@ impl FragmentFile {
                 LineEdit::Replace(number, mut new) => {
                     new.splice(..0, trailing_comment(self.line(number)).map(String::from));
                     replacements[number as usize - 1] = Some(new);
+                    if number > 1 && is_own_comment(self.line(number - 1)) {
+                        replacements[number as usize - 2] = Some(Vec::new());
+                    }
                 }
                 LineEdit::Beside(number, new) => {
                     let goes_below = match number {
@@ -135,6 +141,12 @@ impl FragmentFile {
 
     pub fn is_edited(&self) -> bool {
         self.lines.concat() != self.original()
+    }
+
+    pub fn has_guards(&self) -> bool {
+        self.lines
+            .iter()
+            .any(|it| it.starts_with(GUARD_COMMENT_START))
     }
 
     pub fn has_changed_on_disk(&self) -> bool {
@@ -172,7 +184,19 @@ impl FragmentFile {
 
 /// What stands above a prerequisite. merge_config.sh would take a name with its prefix for a line.
 pub(super) fn needs_comment(option: &str) -> String {
-    format!("# {option} needs the next line")
+    format!("# {option}{NEEDS_COMMENT_END}")
+}
+
+/// What stands above a guard: a line that only keeps `cause` from changing an option.
+pub(super) fn guard_comment(cause: &str) -> String {
+    format!("{GUARD_COMMENT_START}{cause}")
+}
+
+fn is_own_comment(line: &str) -> bool {
+    let option = line
+        .strip_prefix("# ")
+        .and_then(|it| it.strip_suffix(NEEDS_COMMENT_END));
+    option.is_some_and(|it| !it.contains(' ')) || line.starts_with(GUARD_COMMENT_START)
 }
 
 fn without_end(line: &str) -> &str {
@@ -223,6 +247,11 @@ mod tests {
         check("\u{FEFF}A=y\nB=y\n", Replace(1, Vec::new()), "B=y\n");
         check("A=y # why\nB=y", Replace(1, new()), "# why\nN=y\nB=y");
         check("A=\"a # b\"\nB=y\n", Replace(1, Vec::new()), "B=y\n");
+        check(
+            "# B needs the next line\nA=y\nB=y\n",
+            Replace(2, Vec::new()),
+            "B=y\n",
+        );
         check("", Append(new()), "N=y\n");
     }
 }

@@ -19,10 +19,10 @@ const PATH_VARIABLES: [&str; 3] = ["srctree", "O", "KBUILD_OUTPUT"];
 pub struct Listing {
     pub(super) path: PathBuf,
     text: String,
-    pub(super) builds: Vec<Listed>,
+    pub(super) builds: Vec<BuildEntry>,
 }
 
-pub(super) struct Listed {
+pub(super) struct BuildEntry {
     pub name: Spanned<String>,
     pub variables: Vec<(String, String)>,
     pub base: Spanned<String>,
@@ -128,7 +128,11 @@ impl Listing {
             .map_err(|cause| self.error(cause.span().unwrap_or_default(), cause.message()))
     }
 
-    fn checked(&self, build: StoredBuild, accepted_by_all: &[Spanned<String>]) -> Result<Listed> {
+    fn checked(
+        &self,
+        build: StoredBuild,
+        accepted_by_all: &[Spanned<String>],
+    ) -> Result<BuildEntry> {
         let name = build.name;
         if name.get_ref().trim().is_empty() {
             return Err(self.error(name.span(), "a build needs a name"));
@@ -156,7 +160,7 @@ impl Listing {
             accepted.push(option.get_ref().clone());
         }
         let usual_base = Spanned::new(name.span(), ALL_DEFAULT.into());
-        Ok(Listed {
+        Ok(BuildEntry {
             base: build.base.unwrap_or(usual_base),
             name,
             variables,

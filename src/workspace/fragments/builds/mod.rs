@@ -33,9 +33,10 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use crate::model::{Progress, map_in_parallel};
-use crate::project::OtherBuilds;
+use crate::project::Project;
 use crate::source::{Diagnostic, Lock, Result, WriteGuard};
-pub use audit::{Audit, Judged, audit};
+use crate::workspace::document::refused_settings;
+pub use audit::{Audit, AuditedLine, audit};
 use build::Build;
 pub use failures::Excuse;
 use file::{BYTE_ORDER_MARK, FragmentFile, LineEdit};
@@ -50,8 +51,8 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(1);
 pub struct Builds {
     files: Vec<FragmentFile>,
     builds: Vec<Build>,
-    /// For the names that only other architectures have.
-    other_builds: Option<OtherBuilds>,
+    /// That of the first build, for what is the same in all: the tree and its profile.
+    project: Project,
     /// What was wrong with the models.
     warnings: Vec<Diagnostic>,
     /// Why nothing may be written, if so.
@@ -112,6 +113,17 @@ impl Builds {
         warnings
     }
 
+    /// The settings that hold, and with which a build refuses to start.
+    fn build_stoppers(&self) -> Vec<String> {
+        let mut stoppers = Vec::new();
+        for Build { name, engine, .. } in &self.builds {
+            for warning in refused_settings(&**engine, &self.project) {
+                stoppers.push(format!("in {name}: {}", warning.message()));
+            }
+        }
+        stoppers
+    }
+
     /// What saving would change, as a unified diff.
     pub fn diff(&self) -> String {
         self.files.iter().map(FragmentFile::diff).collect()
@@ -144,7 +156,10 @@ impl Builds {
         // The edits belong together, so an interrupt waits for the last file.
         let _writing = WriteGuard::begin();
         let mut written = Vec::new();
-        for file in self.files.iter_mut().filter(|file| file.is_edited()) {
+        let mut edited = Vec::from_iter(self.files.iter_mut().filter(|file| file.is_edited()));
+        // If a kill comes between two files, no build may be left without its guards.
+        edited.sort_by_key(|file| !file.has_guards());
+        for file in edited {
             match file.save() {
                 Ok(()) => written.push(file.name.clone()),
                 Err(error) if written.is_empty() => return Err(error),

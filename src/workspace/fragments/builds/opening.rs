@@ -1,11 +1,11 @@
 //! Loading the models and the fragments of some builds.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Builds;
 use super::build::Build;
 use super::file::FragmentFile;
-use super::listing::{Listed, Listing};
+use super::listing::{BuildEntry, Listing};
 use crate::model::{Progress, map_in_parallel};
 use crate::project::{Probing, Project, ProjectArgs};
 use crate::solver::{Solvable, Weights};
@@ -25,7 +25,7 @@ struct Model {
 
 impl Listing {
     /// A build's variables go over those of the command line.
-    pub(super) fn project(&self, build: &Listed, args: &ProjectArgs) -> Result<Project> {
+    pub(super) fn project(&self, build: &BuildEntry, args: &ProjectArgs) -> Result<Project> {
         let mut args = args.clone();
         let is_own = |name: &String| build.variables.iter().any(|(own, _)| own == name);
         args.variables.retain(|(name, _)| !is_own(name));
@@ -39,7 +39,36 @@ impl Listing {
         Ok(project)
     }
 
-    fn model(&self, build: &Listed, args: &ProjectArgs) -> Result<Model> {
+    /// Every fragment once, and for each build the positions of its own.
+    fn read_files(&self) -> Result<(Vec<FragmentFile>, Vec<Vec<usize>>)> {
+        let mut files = Vec::new();
+        let mut positions = std::collections::BTreeMap::new();
+        let mut stacks = Vec::new();
+        for build in &self.builds {
+            let mut stack = Vec::new();
+            for fragment in &build.fragments {
+                let path = fragment.get_ref();
+                let position = *positions.entry(resolved(path)).or_insert(files.len());
+                if position == files.len() {
+                    let file = FragmentFile::read(&path.display().to_string(), path);
+                    let file = file.map_err(|error| self.locate(error, fragment.span()))?;
+                    files.push(file);
+                }
+                stack.push(position);
+            }
+            stacks.push(stack);
+        }
+        // An edit to such a file would change a build unseen.
+        for BuildEntry { base, .. } in &self.builds {
+            if positions.contains_key(&resolved(&self.folder().join(base.get_ref()))) {
+                let error = self.error(base.span(), format!("{base} is a fragment too"));
+                return Err(error.note("list it as this build's first fragment instead"));
+            }
+        }
+        Ok((files, stacks))
+    }
+
+    fn model(&self, build: &BuildEntry, args: &ProjectArgs) -> Result<Model> {
         let project = self.project(build, args)?;
         let mut opened = project.open(&mut |_, _| {})?;
         let confirmed = (opened.confirm)(&mut |_, _| {})?;
@@ -59,9 +88,8 @@ impl Listing {
 impl Builds {
     /// Builds with the same variables share one model.
     pub fn open(listing: &Listing, args: &ProjectArgs, progress: Progress) -> Result<Builds> {
-        let mut all = Builds::none();
-        let stacks = all.read_listed_files(listing)?;
-        let mut distinct: Vec<&Listed> = Vec::new();
+        let (files, stacks) = listing.read_files()?;
+        let mut distinct: Vec<&BuildEntry> = Vec::new();
         let mut model_numbers = Vec::new();
         for build in &listing.builds {
             let same = distinct
@@ -72,13 +100,14 @@ impl Builds {
                 distinct.push(build);
             }
         }
-        let load = |build: &&Listed| {
+        let load = |build: &&BuildEntry| {
             let of_build = |error: Diagnostic| error.note(format!("for the build {}", build.name));
             listing.model(build, args).map_err(of_build)
         };
         let models = map_in_parallel(&distinct, progress, load);
         let models: Vec<Model> = models.into_iter().collect::<Result<_>>()?;
 
+        let mut builds = Vec::new();
         for (index, listed) in listing.builds.iter().enumerate() {
             let model = &models[model_numbers[index]];
             let engine = &*model.engine;
@@ -96,12 +125,16 @@ impl Builds {
             }
             let accepted = listed.accepted.iter();
             build.accepted = accepted.map(|it| engine.bare_name(it).into()).collect();
-            all.builds.push(build);
+            builds.push(build);
         }
-        all.other_builds = models[0].project.other_builds();
         let skipped = models.iter().find_map(|it| it.skipped_command.as_deref());
-        all.refusal = refusal_without_shell(skipped);
-        all.warnings = models.into_iter().flat_map(|it| it.warnings).collect();
+        let mut all = Builds {
+            files,
+            builds,
+            project: models[0].project.clone(),
+            refusal: refusal_without_shell(skipped),
+            warnings: models.into_iter().flat_map(|it| it.warnings).collect(),
+        };
         all.evaluate();
         Ok(all)
     }
@@ -121,64 +154,26 @@ impl Builds {
         files: Vec<FragmentFile>,
     ) -> Result<Builds> {
         kconfig_of(&workspace.project)?;
-        let mut all = Builds::none();
         let name = &workspace.project.config_name;
         let mut build = Build::new(name, workspace.engine(), workspace.weights(), base);
+        let mut distinct: Vec<FragmentFile> = Vec::new();
         for file in files {
-            let known = all.position_of(&file.path);
-            build.push_file(known.unwrap_or(all.files.len()));
+            // Two paths that lead to one file are one fragment.
+            let path = resolved(&file.path);
+            let known = distinct.iter().position(|it| resolved(&it.path) == path);
+            build.push_file(known.unwrap_or(distinct.len()));
             if known.is_none() {
-                all.files.push(file);
+                distinct.push(file);
             }
         }
-        all.builds.push(build);
-        all.other_builds = workspace.project.other_builds();
-        all.refusal = workspace.refusal_to_save();
+        let mut all = Builds {
+            files: distinct,
+            builds: vec![build],
+            project: workspace.project.clone(),
+            warnings: Vec::new(),
+            refusal: workspace.refusal_to_save(),
+        };
         all.evaluate();
         Ok(all)
-    }
-
-    fn none() -> Builds {
-        Builds {
-            files: Vec::new(),
-            builds: Vec::new(),
-            other_builds: None,
-            warnings: Vec::new(),
-            refusal: None,
-        }
-    }
-
-    /// Two paths that lead to one file are one fragment.
-    fn position_of(&self, path: &Path) -> Option<usize> {
-        let path = resolved(path);
-        self.files.iter().position(|it| resolved(&it.path) == path)
-    }
-
-    /// Returns the files of each build.
-    fn read_listed_files(&mut self, listing: &Listing) -> Result<Vec<Vec<usize>>> {
-        let mut positions = std::collections::BTreeMap::new();
-        let mut stacks = Vec::new();
-        for build in &listing.builds {
-            let mut stack = Vec::new();
-            for fragment in &build.fragments {
-                let path = fragment.get_ref();
-                let position = *positions.entry(resolved(path)).or_insert(self.files.len());
-                if position == self.files.len() {
-                    let file = FragmentFile::read(&path.display().to_string(), path);
-                    let file = file.map_err(|error| listing.locate(error, fragment.span()))?;
-                    self.files.push(file);
-                }
-                stack.push(position);
-            }
-            stacks.push(stack);
-        }
-        // An edit to such a file would change a build unseen.
-        for Listed { base, .. } in &listing.builds {
-            if positions.contains_key(&resolved(&listing.folder().join(base.get_ref()))) {
-                let error = listing.error(base.span(), format!("{base} is a fragment too"));
-                return Err(error.note("list it as this build's first fragment instead"));
-            }
-        }
-        Ok(stacks)
     }
 }

@@ -5,15 +5,13 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::file::{LineEdit, needs_comment};
+use super::file::{LineEdit, guard_comment, needs_comment};
 use super::prerequisites::{Plan, Prerequisite};
 use super::{Amendment, Builds};
 use crate::workspace::goals::Planner;
 
-const KEEPING: &str = "# Keeps a line elsewhere from changing this option";
-
 /// A line that some builds lack, with what each of them needs it for.
-struct Wanted<'p> {
+struct LackingLine<'p> {
     text: String,
     name: String,
     by: BTreeMap<usize, &'p Prerequisite>,
@@ -41,31 +39,31 @@ pub(super) fn add_prerequisites(all: &mut Builds, mut plans: Vec<Plan>) -> Vec<A
 /// It fails with a build, and the name of a prerequisite of it that no file can take.
 fn additions(all: &Builds, plans: &[Plan]) -> Result<Vec<(Amendment, LineEdit)>, (usize, String)> {
     let mut additions = Vec::new();
-    for wanted in wanted_lines(all, plans) {
-        let mut waiting: Vec<usize> = wanted.by.keys().copied().collect();
+    for lacking in lacking_lines(all, plans) {
+        let mut waiting: Vec<usize> = lacking.by.keys().copied().collect();
         while let Some(build) = waiting.first().copied() {
             let mut places = Vec::new();
-            for file in files_for(all, &wanted, build, &waiting) {
+            for file in files_for(all, &lacking, build, &waiting) {
                 let users = all.users(file).into_iter();
-                let harmed = users.filter(|user| harms(all, plans, &wanted, file, *user));
-                let shields = harmed.map(|user| shield(all, plans, &wanted, file, user));
-                if let Some(shields) = shields.collect::<Option<Vec<_>>>() {
-                    places.push((file, shields));
+                let harmed = users.filter(|user| harms(all, plans, &lacking, file, *user));
+                let guards = harmed.map(|user| guard(all, plans, &lacking, file, user));
+                if let Some(guards) = guards.collect::<Option<Vec<_>>>() {
+                    places.push((file, guards));
                 }
             }
-            let best = places.into_iter().min_by_key(|(_, shields)| shields.len());
-            let (file, shields) = best.ok_or_else(|| (build, wanted.name.clone()))?;
+            let best = places.into_iter().min_by_key(|(_, guards)| guards.len());
+            let (file, guards) = best.ok_or_else(|| (build, lacking.name.clone()))?;
             let users = all.users(file);
             waiting.retain(|it| !users.contains(it));
-            additions.push(addition(&wanted, file, &users));
-            additions.extend(shields);
+            additions.push(addition(&lacking, file, &users));
+            additions.extend(guards);
         }
     }
     Ok(additions)
 }
 
-fn wanted_lines<'p>(all: &Builds, plans: &'p [Plan]) -> Vec<Wanted<'p>> {
-    let mut lines: Vec<Wanted> = Vec::new();
+fn lacking_lines<'p>(all: &Builds, plans: &'p [Plan]) -> Vec<LackingLine<'p>> {
+    let mut lines: Vec<LackingLine> = Vec::new();
     for (build, plan) in plans.iter().enumerate() {
         let engine = &all.builds[build].engine;
         for prerequisite in &plan.prerequisites {
@@ -73,7 +71,7 @@ fn wanted_lines<'p>(all: &Builds, plans: &'p [Plan]) -> Vec<Wanted<'p>> {
             let known = lines.iter().position(|it| it.text == text);
             let position = known.unwrap_or(lines.len());
             if known.is_none() {
-                lines.push(Wanted {
+                lines.push(LackingLine {
                     text,
                     name: engine.name(prerequisite.goal.option).into(),
                     by: BTreeMap::new(),
@@ -87,8 +85,8 @@ fn wanted_lines<'p>(all: &Builds, plans: &'p [Plan]) -> Vec<Wanted<'p>> {
 
 /// The files of a build that could take the line, the best first: those with a line that needs it,
 /// and then those of no other builds than the ones that wait for it.
-fn files_for(all: &Builds, wanted: &Wanted, build: usize, waiting: &[usize]) -> Vec<usize> {
-    let needed_by = &wanted.by[&build].needed_by;
+fn files_for(all: &Builds, lacking: &LackingLine, build: usize, waiting: &[usize]) -> Vec<usize> {
+    let needed_by = &lacking.by[&build].needed_by;
     let needs = |file: usize| needed_by.iter().filter(|it| it.0.file == file).count();
     let is_namesake = |file: usize| {
         let name = all.files[file].path.file_name();
@@ -104,15 +102,15 @@ fn files_for(all: &Builds, wanted: &Wanted, build: usize, waiting: &[usize]) -> 
 }
 
 /// Whether the line, in that file, would change a build that does not want it, or be a fault there.
-fn harms(all: &Builds, plans: &[Plan], wanted: &Wanted, file: usize, user: usize) -> bool {
+fn harms(all: &Builds, plans: &[Plan], lacking: &LackingLine, file: usize, user: usize) -> bool {
     let build = &all.builds[user];
-    if wanted.by.contains_key(&user)
-        || build.is_overridden_after(file, &wanted.name)
-        || build.engine.find(&wanted.name).is_none()
+    if lacking.by.contains_key(&user)
+        || build.is_overridden_after(file, &lacking.name)
+        || build.engine.find(&lacking.name).is_none()
     {
         return false;
     }
-    let requests = build.engine.read_strictly("", &wanted.text).requests;
+    let requests = build.engine.read_strictly("", &lacking.text).requests;
     let Some(goal) = requests.first().map(|it| &it.goal) else {
         return true;
     };
@@ -120,21 +118,26 @@ fn harms(all: &Builds, plans: &[Plan], wanted: &Wanted, file: usize, user: usize
     if !trial.apply(&[goal.into()]).is_empty() {
         return true;
     }
+    if trial.holds(goal) {
+        return false;
+    }
+    let reasons = trial.explain(goal.option, Some(&goal.value));
     let mut planner = Planner::of(&*trial, &build.weights, &[]);
-    !trial.holds(goal) && !planner.is_out_of_reach(&goal.clone().into())
+    !build.means_to_lose(file, &lacking.name, &reasons)
+        && !planner.is_out_of_reach(&goal.clone().into())
 }
 
-/// The line that takes the wanted one back for one build, if that has a later file of its own.
-fn shield(
+/// The line that takes the lacking one back for one build, if that has a later file of its own.
+fn guard(
     all: &Builds,
     plans: &[Plan],
-    wanted: &Wanted,
+    lacking: &LackingLine,
     file: usize,
     user: usize,
 ) -> Option<(Amendment, LineEdit)> {
     let last = *all.builds[user].stack.last()?;
     let engine = &plans[user].engine;
-    let option = engine.find(&wanted.name)?;
+    let option = engine.find(&lacking.name)?;
     let is_switch = engine.kind(option).is_switch();
     if last == file || all.users(last) != [user] || !is_switch || engine.choice_of(option).is_some()
     {
@@ -147,22 +150,24 @@ fn shield(
         new: vec![line.clone()],
         needed_by: Vec::new(),
     };
-    Some((amendment, LineEdit::Append(vec![KEEPING.into(), line])))
+    let path = &all.files[file].path;
+    let comment = guard_comment(&path.file_name()?.to_string_lossy());
+    Some((amendment, LineEdit::Append(vec![comment, line])))
 }
 
 /// The line goes beside the first one in the file that needs it.
-fn addition(wanted: &Wanted, file: usize, users: &[usize]) -> (Amendment, LineEdit) {
+fn addition(lacking: &LackingLine, file: usize, users: &[usize]) -> (Amendment, LineEdit) {
     let mut needed_by = Vec::new();
-    for prerequisite in users.iter().filter_map(|user| wanted.by.get(user)) {
+    for prerequisite in users.iter().filter_map(|user| lacking.by.get(user)) {
         needed_by.extend(&prerequisite.needed_by);
     }
     needed_by.sort_by_key(|(id, _)| (id.file != file, *id));
     needed_by.dedup();
     let comment = match needed_by.first() {
         Some((_, name)) => needs_comment(name),
-        None => KEEPING.into(),
+        None => guard_comment("a prerequisite"),
     };
-    let lines = vec![comment, wanted.text.clone()];
+    let lines = vec![comment, lacking.text.clone()];
     let edit = match needed_by.first() {
         Some((id, _)) if id.file == file => LineEdit::Beside(id.number, lines),
         _ => LineEdit::Append(lines),
@@ -170,7 +175,7 @@ fn addition(wanted: &Wanted, file: usize, users: &[usize]) -> (Amendment, LineEd
     let amendment = Amendment {
         file,
         old: None,
-        new: vec![wanted.text.clone()],
+        new: vec![lacking.text.clone()],
         needed_by: needed_by.iter().map(|(_, name)| name.clone()).collect(),
     };
     (amendment, edit)

@@ -5,9 +5,9 @@
 
 use super::LineId;
 use super::build::{Build, Line};
-use crate::model::{Change, Edit, Goal};
+use crate::model::{Change, Edit, Engine, Goal};
 use crate::solver::{Aim, Fix, Solvable};
-use crate::workspace::goals::Planner;
+use crate::workspace::goals::{Planner, without_shortcuts};
 
 pub(super) struct Plan {
     pub prerequisites: Vec<Prerequisite>,
@@ -109,6 +109,15 @@ fn settings(build: &Build) -> Vec<Goal> {
             settings.push(Goal::new(change.option, change.to.clone()));
         }
     }
+    let asked = Vec::from_iter(build.last_words().filter_map(Line::goal));
+    let is_reached = |trial: &dyn Engine| {
+        asked.iter().all(|goal| {
+            let is_untouched = trial.input(goal.option) == engine.input(goal.option);
+            is_untouched && (trial.holds(goal) || !planner.engine().holds(goal))
+        })
+    };
+    let mut settings = without_shortcuts(engine, settings, &is_reached);
+    settings.sort_by_key(|goal| engine.main_node(goal.option));
     settings
 }
 
@@ -118,8 +127,7 @@ fn is_worth_trying(build: &Build, line: &Line) -> bool {
     let has_prompt = line
         .goal()
         .is_some_and(|it| build.engine.has_prompt(it.option));
-    let is_meant = build.accepts(line, &reasons) || build.overruling(line, &reasons).is_some();
-    has_prompt && !line.is_misread() && !is_meant
+    has_prompt && !line.is_misread() && !build.means_to_lose(line.id.file, &line.name, &reasons)
 }
 
 /// The lines that held before, and those that hold now because their prompts are shown.

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::build::{Build, Line, Meaning};
 use super::file::LineEdit;
+use super::renames::{foreign_names, renames};
 use super::{Builds, LineId};
 use crate::model::{Edit, OptionId, Progress};
 use crate::solver::Solvable;
@@ -18,6 +19,8 @@ pub struct Pruned {
     pub count: usize,
     /// `NAME=value` for those of the lines that asked for something which a build did not get.
     pub unmet: Vec<String>,
+    /// Those of them that seem to have a new name, each with that name.
+    pub renamed: Vec<(String, String)>,
 }
 
 /// One build, from which lines are being taken.
@@ -34,7 +37,9 @@ pub fn prune(all: &mut Builds, progress: Progress) -> Pruned {
     let mut pruned = Pruned {
         count: idle.len(),
         unmet: Vec::new(),
+        renamed: Vec::new(),
     };
+    let mut renames = renames(all, &foreign_names(all));
     let mut edits = Vec::new();
     for id in idle {
         edits.push((id.file, LineEdit::Replace(id.number, Vec::new())));
@@ -42,7 +47,13 @@ pub fn prune(all: &mut Builds, progress: Progress) -> Pruned {
             let fails = |line: &&Line| build.has_last_word(line) && !line.holds(&*build.engine);
             build.lines_at(id).iter().find(fails)
         });
-        (pruned.unmet).extend(unmet.map(|line| format!("{}={}", line.name, line.value)));
+        if let Some(Line { name, value, .. }) = unmet {
+            let asked = format!("{name}={value}");
+            if let Some(rename) = renames.remove(&id) {
+                pruned.renamed.push((asked.clone(), rename.successor));
+            }
+            pruned.unmet.push(asked);
+        }
     }
     all.edit(edits);
     pruned

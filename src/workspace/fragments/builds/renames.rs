@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::build::{Build, Meaning};
 use super::{Builds, LineId};
 use crate::model::{Goal, OptionId};
+use crate::project::KnownRename;
 use crate::workspace::upgrade::removed_options;
 
 #[derive(Clone, PartialEq)]
@@ -27,7 +28,7 @@ impl Rename {
 /// The names that the tree has for any build. One of them that a build lacks is not an old name.
 pub(super) fn foreign_names(all: &Builds) -> FxHashSet<String> {
     let mut names = FxHashSet::default();
-    if let Some(others) = &all.other_builds {
+    if let Some(others) = all.project.other_builds() {
         names = others.names_in_other_files(&*all.builds[0].engine);
     }
     for Build { engine, .. } in &all.builds {
@@ -40,7 +41,7 @@ pub(super) fn foreign_names(all: &Builds) -> FxHashSet<String> {
 pub(super) fn renames(all: &Builds, foreign: &FxHashSet<String>) -> BTreeMap<LineId, Rename> {
     let mut renames: BTreeMap<LineId, Rename> = BTreeMap::new();
     for build in &all.builds {
-        for (id, new) in renames_in(build, foreign) {
+        for (id, new) in renames_in(build, foreign, all.project.known_renames()) {
             let known = renames.entry(id).or_insert_with(|| new.clone());
             if known.lines != new.lines && (known.successor != new.successor || known.is_sure()) {
                 known.lines.clear();
@@ -51,7 +52,11 @@ pub(super) fn renames(all: &Builds, foreign: &FxHashSet<String>) -> BTreeMap<Lin
     renames
 }
 
-fn renames_in(build: &Build, foreign: &FxHashSet<String>) -> Vec<(LineId, Rename)> {
+fn renames_in(
+    build: &Build,
+    foreign: &FxHashSet<String>,
+    known: &[KnownRename],
+) -> Vec<(LineId, Rename)> {
     let engine = &*build.engine;
     let rename = |successor: OptionId, goals: &[Goal]| {
         // A line under the new name is the user's newer word.
@@ -82,7 +87,7 @@ fn renames_in(build: &Build, foreign: &FxHashSet<String>) -> Vec<(LineId, Rename
         }
         let mut contents = contents.clone();
         contents.unknown.retain(|it| !foreign.contains(&it.name));
-        for removed in removed_options(engine, &contents) {
+        for removed in removed_options(engine, &contents, known) {
             let id = LineId {
                 file: *file,
                 number: removed.line.line,

@@ -190,14 +190,12 @@ impl OpenBuild {
     }
 
     /// For when nobody is there to ask: an edit that has no line goes to the last fragment.
-    pub fn save_unasked(&mut self, workspace: &Workspace) -> Result<Draft> {
+    pub fn draft_unasked(&mut self, workspace: &Workspace) -> Result<Draft> {
         let placement = Placement {
             file: Some(self.last_file()?),
             takes_all: false,
         };
-        let draft = self.draft(&edits_to_write(workspace), placement)?;
-        self.write()?;
-        Ok(draft)
+        self.draft(&edits_to_write(workspace), placement)
     }
 
     /// It fails for a build that has no fragment to write to.

@@ -16,7 +16,7 @@ use serde::Deserialize;
 use crate::model::{CitedLine, Condition, Engine, Levels, Test, Tri};
 use crate::workspace::needs::Role;
 
-pub const PROFILE: Profile = Profile {
+pub const PROFILE: FactsFile = FactsFile {
     file: "linux-machine.toml",
     text: include_str!("../../../../assets/profiles/linux-machine.toml"),
 };
@@ -26,7 +26,7 @@ pub static FACTS: LazyLock<Facts> =
 
 /// A built-in file of facts.
 #[derive(Clone, Copy)]
-pub struct Profile {
+pub struct FactsFile {
     pub file: &'static str,
     pub text: &'static str,
 }
@@ -40,12 +40,12 @@ pub struct Facts {
     /// The needs that follow from a `has` line alone.
     pub feature: Vec<Feature>,
     /// What nearly every machine needs, for a kernel that is trimmed with no description.
-    pub usual: Vec<Usual>,
+    pub usual: Vec<CommonNeed>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Usual {
+pub struct CommonNeed {
     pub what: String,
     pub needs: String,
 }
@@ -88,7 +88,7 @@ pub fn option_name(word: &str) -> String {
     word.to_uppercase().replace(['-', '.'], "_")
 }
 
-impl Profile {
+impl FactsFile {
     /// When all of the words hold. They must be no precautions.
     pub fn condition(self, engine: &dyn Engine, words: &str, subject: &str) -> Condition {
         let mut all = Vec::new();

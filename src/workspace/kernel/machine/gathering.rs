@@ -4,7 +4,7 @@ use glob::Pattern;
 use rustc_hash::FxHashSet;
 
 use super::description::Description;
-use super::facts::{FACTS, PROFILE, Profile, facts_for};
+use super::facts::{FACTS, FactsFile, PROFILE, facts_for};
 use crate::kbuild::{DeviceIndex, Match, Unit};
 use crate::model::{Condition, OptionId, Progress, Requirement};
 use crate::solver::Solvable;
@@ -25,7 +25,7 @@ pub struct Gathering<'a> {
     /// What goes after a subject to say which machine it is on, if there are several.
     suffix: String,
     /// Where the names of options come from.
-    profile: Profile,
+    profile: FactsFile,
     known: FxHashSet<(Purpose, Condition)>,
     needs: Needs,
 }
@@ -60,7 +60,7 @@ impl<'a> Gathering<'a> {
     }
 
     /// This machine is a board, and the names of options come from this profile from now on.
-    pub fn begin_board(&mut self, profile: Profile) {
+    pub fn begin_board(&mut self, profile: FactsFile) {
         self.profile = profile;
         self.needs.board_count += 1;
     }

@@ -80,9 +80,9 @@ fn describe(engine: &dyn Engine, needs: &[&Need]) -> Missing {
     let mut clauses: Vec<Vec<Lack>> = Vec::new();
     let mut options: Vec<OptionId> = Vec::new();
     for need in needs {
-        let own = without_implied(lacks(engine, &need.requirement.condition));
         let mut causes = Vec::new();
         prerequisites(engine, &need.requirement.obstacles(engine), &mut causes);
+        let own = without_implied(lacks(engine, &need.requirement.condition), &causes);
         options.extend(own.iter().flatten().map(|lack| lack.option));
         options.extend(&causes);
         // An option with no prompt means little to the reader, and what it waits for does.
@@ -146,8 +146,13 @@ fn lacks(engine: &dyn Engine, condition: &Condition) -> Vec<Vec<Lack>> {
     }
 }
 
-/// Leaves out "A or B" where A is needed in any case.
-fn without_implied(mut clauses: Vec<Vec<Lack>>) -> Vec<Vec<Lack>> {
+/// Leaves out "A or B" where A is needed in any case: by itself, or as one of the `prerequisites`.
+fn without_implied(mut clauses: Vec<Vec<Lack>>, prerequisites: &[OptionId]) -> Vec<Vec<Lack>> {
+    for clause in &mut clauses {
+        if let Some(lack) = clause.iter().find(|it| prerequisites.contains(&it.option)) {
+            *clause = vec![*lack];
+        }
+    }
     let certain = clauses.iter().filter(|clause| clause.len() == 1);
     let certain = Vec::from_iter(certain.map(|clause| clause[0].option));
     clauses.retain(|it| it.len() == 1 || it.iter().all(|lack| !certain.contains(&lack.option)));

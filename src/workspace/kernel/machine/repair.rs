@@ -9,7 +9,7 @@ use crate::model::{
 };
 use crate::solver::{Aim, Fix, Platform, Solvable, Solver, Weights, keeping_off};
 use crate::workspace::Workspace;
-use crate::workspace::goals::Planner;
+use crate::workspace::goals::{Planner, without_shortcuts};
 use crate::workspace::kernel::left_out::{LeftOut, fit};
 use crate::workspace::needs::Needs;
 
@@ -49,6 +49,11 @@ pub fn machine_repair_job(
         for setting in &mut settings {
             *setting = planner.engine().present(setting.option);
         }
+        let is_reached = |engine: &dyn Engine| {
+            met.iter().all(|it| it.condition.may_hold(engine))
+                && pins.iter().all(|it| engine.holds(it))
+        };
+        let settings = without_shortcuts(&*engine, settings, &is_reached);
         let aim = Aim::of(Vec::new(), met);
         let weights = lean_weights(&mut *engine, &needs, &settings, weights);
         let kept_off = keeping_off(&*engine, &weights, &aim, &pins, &settings);

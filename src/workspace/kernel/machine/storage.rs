@@ -7,9 +7,12 @@ use super::gathering::{Gathering, built_for};
 use crate::model::Condition;
 use crate::workspace::needs::{Purpose, Role};
 
+const ON_DEVICE_MAPPER: &str = "lies on the device mapper";
+
 /// What a mount is for. All that lies below it is needed for the same.
 struct Mount {
     role: Role,
+    is_root: bool,
     /// Such as "the root".
     title: String,
     label: &'static str,
@@ -62,6 +65,7 @@ fn mount(gathering: &mut Gathering, description: &Description, record: &Record, 
     };
     let mount = Mount {
         role,
+        is_root: record.name == "/",
         title,
         label,
         is_built_in: is_early && !gathering.has_initramfs,
@@ -138,9 +142,10 @@ fn disk<'d>(
     }
     let position = seen.len();
     seen.push((name, false));
-    let title = match mount.title.as_str() {
-        "the root" => format!("the root disk, {name}"),
-        other => format!("the disk of {other}, {name}"),
+    let title = if mount.is_root {
+        format!("the root disk, {name}")
+    } else {
+        format!("the disk of {}, {name}", mount.title)
     };
     let purpose = mount.purpose(title);
     let record = description.named("disk", name);
@@ -153,7 +158,7 @@ fn disk<'d>(
     for key in ["table", "raid", "dm"] {
         let mut value = field(key);
         // The boot loader's name for the root gives its table away.
-        if value == "unknown" && mount.title == "the root" {
+        if value == "unknown" && mount.is_root {
             let root = description.field("boot", "root");
             value = root.strip_prefix("PARTUUID-").unwrap_or(value);
         }
@@ -237,7 +242,9 @@ fn initramfs(
             }
             Some((cause, remedy)) => {
                 gathering.gap(&purpose, &format!("{cause}; with no initramfs, {remedy}"));
-                gathering.fact(&purpose, &format!("no initramfs, and the root {cause}"));
+                if cause == ON_DEVICE_MAPPER {
+                    gathering.fact(&purpose, "no initramfs with dm");
+                }
             }
             None => {}
         }
@@ -283,7 +290,7 @@ fn need_for_initramfs(
         }
         if !disk.get("dm").is_empty() {
             let remedy = "the command line needs dm-mod.create=, and md= for any RAID below";
-            return Some(("lies on the device mapper", remedy));
+            return Some((ON_DEVICE_MAPPER, remedy));
         }
         if !disk.get("raid").is_empty() && disk.get("metadata") != "0.90" {
             return Some(("lies on RAID", "it takes md= on the command line"));

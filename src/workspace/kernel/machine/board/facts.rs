@@ -7,9 +7,9 @@ use glob::Pattern;
 use serde::Deserialize;
 
 use crate::kbuild::Node;
-use crate::workspace::kernel::machine::facts::Profile;
+use crate::workspace::kernel::machine::facts::FactsFile;
 
-pub const PROFILE: Profile = Profile {
+pub const PROFILE: FactsFile = FactsFile {
     file: "linux-boards.toml",
     text: include_str!("../../../../../assets/profiles/linux-boards.toml"),
 };

@@ -10,7 +10,7 @@ use super::architecture;
 use super::devices::{Device, Devices};
 use super::drivers::Drivers;
 use super::facts::{FACTS, PROFILE};
-use super::starting::{self, Cause};
+use super::starting::{self, BootRole};
 use crate::kbuild::{Board, Boards, Match, Node};
 use crate::model::{CitedLine, Condition, Levels, OptionId, Test, listed};
 use crate::source::{Diagnostic, Result};
@@ -91,7 +91,7 @@ fn one_of(gathering: &mut Gathering, purpose: &Purpose, options: Vec<(String, Ci
     }
 }
 
-fn purpose_of(node: Node, cause: Option<&Cause>) -> Purpose {
+fn purpose_of(node: Node, cause: Option<&BootRole>) -> Purpose {
     let path = node.path();
     let Some(cause) = cause else {
         return Purpose::new(Role::Device, format!("the node {path}"), node.name());
@@ -114,18 +114,18 @@ struct Collector<'g, 'k> {
     gathering: &'g mut Gathering<'k>,
     drivers: Drivers<'k>,
     /// What is asked for already, each with whether it was as built in.
-    known: FxHashSet<(Wish<'k>, bool)>,
+    known: FxHashSet<(NeedKey<'k>, bool)>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Wish<'k> {
+enum NeedKey<'k> {
     /// Sources, each with the options that its entry for the node stands under.
     Code(Vec<(&'k str, Vec<OptionId>)>),
     Word(&'static str),
 }
 
 impl<'k> Collector<'_, 'k> {
-    fn device(&mut self, device: &Device<'_, 'k>, cause: Option<&Cause>) {
+    fn device(&mut self, device: &Device<'_, 'k>, cause: Option<&BootRole>) {
         let purpose = purpose_of(device.node, cause);
         self.code(&purpose, &device.driver);
         // Where several drivers would do, trimming cannot know which of them is in use.
@@ -175,7 +175,7 @@ impl<'k> Collector<'_, 'k> {
     }
 
     /// Of the devices that a supplier's driver makes, those are built in that do the supplying.
-    fn children(&mut self, device: &Device, cause: Option<&Cause>) {
+    fn children(&mut self, device: &Device, cause: Option<&BootRole>) {
         for child in &device.children {
             // One that has a node of its own is seen to there, if that is enabled.
             let is_its_node = |node: Node| node.compatibles().any(|it| child.is_for(it));
@@ -183,7 +183,7 @@ impl<'k> Collector<'_, 'k> {
                 continue;
             }
             let driver = self.drivers.of_child(child);
-            let supplies = |cause: &&Cause| {
+            let supplies = |cause: &&BootRole| {
                 let mut kinds = cause.supplies.iter();
                 kinds.any(|kind| {
                     driver
@@ -215,21 +215,21 @@ impl<'k> Collector<'_, 'k> {
         let sources = driver
             .iter()
             .map(|it| (it.unit.stem(), it.only_if.options()));
-        if !driver.is_empty() && self.is_new(purpose, Wish::Code(sources.collect())) {
+        if !driver.is_empty() && self.is_new(purpose, NeedKey::Code(sources.collect())) {
             self.gathering.code(purpose, driver);
         }
     }
 
     fn options(&mut self, purpose: &Purpose, words: &'static str) {
         for word in words.split_whitespace() {
-            if self.is_new(purpose, Wish::Word(word)) {
+            if self.is_new(purpose, NeedKey::Word(word)) {
                 self.gathering.options(purpose, word);
             }
         }
     }
 
-    fn is_new(&mut self, purpose: &Purpose, wish: Wish<'k>) -> bool {
-        let is_built_in_already = self.known.contains(&(wish.clone(), true));
-        !is_built_in_already && self.known.insert((wish, purpose.is_built_in))
+    fn is_new(&mut self, purpose: &Purpose, key: NeedKey<'k>) -> bool {
+        let is_built_in_already = self.known.contains(&(key.clone(), true));
+        !is_built_in_already && self.known.insert((key, purpose.is_built_in))
     }
 }

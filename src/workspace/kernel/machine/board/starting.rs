@@ -10,7 +10,7 @@ use crate::kbuild::{Devicetree, Node};
 use crate::workspace::needs::Role;
 
 /// Why a node must start.
-pub struct Cause {
+pub struct BootRole {
     pub role: Role,
     /// Whether it has that role itself, and is not just waited for.
     pub is_direct: bool,
@@ -23,7 +23,7 @@ pub fn causes(
     devices: &Devices,
     console: Option<Node>,
     has_initramfs: bool,
-) -> FxHashMap<usize, Cause> {
+) -> FxHashMap<usize, BootRole> {
     let mut starts = Vec::from_iter(console.map(|node| (node, Role::Console)));
     for (start, role) in [(Start::Root, Role::Root), (Start::Init, Role::Init)] {
         for device in devices.iter() {
@@ -36,7 +36,7 @@ pub fn causes(
         }
     }
     let mut causes = FxHashMap::default();
-    let cause = |role, is_direct| Cause {
+    let cause = |role, is_direct| BootRole {
         role,
         is_direct,
         supplies: Vec::new(),
