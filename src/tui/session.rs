@@ -19,6 +19,7 @@ use crate::solver::Solvable;
 use crate::source::{Diagnostic, Result};
 use crate::workspace::fragments::builds::OpenBuild;
 use crate::workspace::kernel::{KernelSource, Machines, Missing, missing};
+use crate::workspace::upgrade::{Removed, pending_renames};
 use crate::workspace::{
     Advice, Advisor, Comparison, Found, Index, Journal, LoadedFile, Needs, Question, Settled,
     Unneeded, Waker, Workspace, build_stoppers, run_in_background,
@@ -91,6 +92,7 @@ pub struct Summary {
     pub unsaved_count: usize,
     /// The options that have another value than their default, once a filter has asked.
     off_default: OnceCell<FxHashSet<OptionId>>,
+    pending_renames: OnceCell<Vec<Removed>>,
     pub conflicts: Vec<OptionId>,
     /// What the machines need, and the configuration lacks.
     pub missing: Vec<Missing>,
@@ -205,6 +207,11 @@ impl Session {
             self.advisor.answer(&question)
         };
         answer(true).or_else(|| answer(false))
+    }
+
+    pub fn pending_renames(&self) -> &[Removed] {
+        let find = || pending_renames(&self.workspace);
+        self.summary.pending_renames.get_or_init(find)
     }
 
     pub fn is_off_default(&self, option: OptionId) -> bool {
@@ -335,6 +342,7 @@ impl Session {
             },
             changed,
             off_default: OnceCell::new(),
+            pending_renames: OnceCell::new(),
             conflicts: self.engine().conflicts(),
             missing: match self.workspace.needs() {
                 Some(needs) => missing(needs, self.engine()),

@@ -57,7 +57,7 @@ impl Report<'_> {
         let builds = counted(self.all.build_count(), "build");
         let all = counted(lines.len(), "line");
         match lines.iter().filter(|line| line.is_faulty()).count() {
-            0 if !self.audit.is_clean() => format!("Not every build would start, of {builds}.\n"),
+            0 if !self.audit.is_clean() => "A build would refuse to start.\n".into(),
             0 => format!("No line needs attention, of {all} for {builds}.\n"),
             1 => format!("1 line needs attention, of {all} for {builds}.\n"),
             count => format!("{count} lines need attention, of {all} for {builds}.\n"),

@@ -108,6 +108,9 @@ pub fn set(session: &mut Session, stack: &mut Stack, goal: Goal) {
     if !engine.allows(goal.option, &goal.value) {
         return stack.show(Fixes(Question::about(vec![goal])));
     }
+    if engine.holds(&goal) && session.workspace.is_pinned(goal.option) {
+        return session.tell(format!("{} already", engine.assignment(&goal)));
+    }
     let step = Step {
         description: match goal.value {
             Value::Open => format!("Withdrew {}", engine.name(goal.option)),

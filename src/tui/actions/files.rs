@@ -3,16 +3,19 @@
 //! Every save goes through [`save`], which asks before it overwrites what the user has not seen.
 
 use super::write_back;
-use crate::model::{NodeId, counted};
+use crate::model::{NodeId, abridged, counted};
 use crate::source::{Saved, printable};
 use crate::tui::command::{AfterSave, Request, SaveTarget};
 use crate::tui::dialogs::{PathDialog, questions};
+use crate::tui::keymap::Action;
 use crate::tui::session::{Message, Session};
 use crate::tui::stack::Stack;
 use crate::tui::views::Problems;
 use crate::tui::widgets::text::message_and_notes;
 use crate::workspace::kernel::machine_warning;
 use crate::workspace::{Obstacle, SaveFormat, valueless_numbers, wording};
+
+const MAX_NAMED_RENAMES: usize = 3;
 
 fn open_file_target(session: &Session, then: AfterSave) -> SaveTarget {
     SaveTarget {
@@ -110,6 +113,18 @@ fn reasons_to_ask(session: &Session, target: &SaveTarget) -> Vec<String> {
                 Obstacle::Mismatch(_) => {}
                 Obstacle::UnsetVariables(warning) => warnings.extend(message_and_notes(&warning)),
             }
+        }
+        // Once saved, the file no longer has the old names.
+        let renames = session.pending_renames();
+        if !renames.is_empty() {
+            let each = renames
+                .iter()
+                .map(|it| wording::removed_words(session.engine(), it));
+            warnings.push(format!("{}.", abridged(each, MAX_NAMED_RENAMES, "; ")));
+            let key = session.key(Action::Changes);
+            warnings.push(format!(
+                "Until you save, {key} offers to get back what the file had."
+            ));
         }
     }
     if target.format != SaveFormat::Fragment {

@@ -111,10 +111,13 @@ pub fn set(session: &mut Session, stack: &mut Stack, goals: Vec<Goal>, descripti
             warnings: Vec::new(),
         });
     }
+    let mut changing = goals;
+    changing.retain(|goal| !session.engine().holds(goal));
     let step = Step {
         edits,
+        pins: session.workspace.to_pin(&changing),
         description,
-        ..Step::default()
+        then_edit: None,
     };
     propose(session, stack, step);
 }

@@ -156,3 +156,53 @@ fn the_new_options_go_on_where_they_were_after_a_save_and_in_the_next_run() {
         .press(".")
         .shows("No new option is left");
 }
+
+#[test]
+fn the_new_options_outlast_a_few_edits_to_the_file_and_not_its_replacement() {
+    let extra = |n| format!("config EXTRA{n}\n\tbool \"Extra {n}\"\n");
+    let model = with_cards() + &String::from_iter((1..=300).map(extra));
+    for (edited, is_kept) in [(5, true), (300, false)] {
+        let mut screen = TestScreen::with_file(&model, "CONFIG_FS=y\n");
+        let mut text = screen.press("O.s").configuration();
+        for n in 1..=edited {
+            let name = format!("CONFIG_EXTRA{n}");
+            text = text.replace(&format!("# {name} is not set"), &format!("{name}=y"));
+        }
+        fs::write(screen.folder.path().join(".config"), text).unwrap();
+        let mut screen = screen.reopened();
+        if is_kept {
+            screen.shows("new options (O)");
+        } else {
+            screen.lacks("new options (O)");
+        }
+    }
+}
+
+#[test]
+fn an_old_name_is_shown_at_its_successor_and_asked_about_before_saving() {
+    let model = "config MITIGATION_BRANCH_GUARD\n\tbool \"Guard\"\n";
+    let mut screen = TestScreen::with_file(model, "CONFIG_BRANCH_GUARD=y\n");
+    screen.press("O").shows("The file has BRANCH_GUARD=y");
+    screen.press("s").shows("is now called").press("n");
+    screen.press("d").press("\r").press("s").shows("Saved");
+    assert_eq!(screen.value("MITIGATION_BRANCH_GUARD"), "y");
+}
+
+#[test]
+fn an_option_that_lost_its_prompt_is_a_lost_value_until_it_is_restored() {
+    let model = "config FAST\n\tbool\nconfig USE_FAST\n\tbool \"Fast\"\n\tselect FAST\n";
+    let mut screen = TestScreen::with_file(model, "CONFIG_FAST=y\n");
+    screen.shows("1 lost value (d)");
+    screen.press("d").shows("Lost values (1)");
+    screen.press("\r").lacks("Lost values");
+    assert_eq!(screen.value("FAST"), "y");
+}
+
+#[test]
+fn pasted_values_are_pinned() {
+    let mut screen = screen();
+    screen
+        .press("\x1b[200~CONFIG_FS_ACL=n\r\x1b[201~")
+        .press("\r");
+    screen.press("/FS_ACL\r").shows("pinned");
+}

@@ -53,8 +53,9 @@ impl Topic for Batch {
                     .chain(&batch.met)
                     .map(Edit::from)
                     .collect(),
+                pins: changes.iter().map(|it| it.option).collect(),
                 description: self.description.clone(),
-                ..Step::default()
+                then_edit: None,
             };
             let left_out = match batch.unmet.len() {
                 0 => String::new(),
@@ -62,7 +63,7 @@ impl Topic for Batch {
             };
             let summary = wording::fix_summary(engine, &batch.fix);
             let title = format!(
-                "Set {}: {summary}{left_out}",
+                "Set {}, with {summary}{left_out}",
                 counted(changes.len(), "value")
             );
             let aim = Aim::Values(batch.met.clone());

@@ -63,6 +63,7 @@ fn write_load_changes(session: &Session, page: &mut Page) {
     let mut hidden = Vec::new();
     for change in workspace.load_changes() {
         match change {
+            LoadChange::Overruled(request) if engine.holds(&request.goal) => {}
             LoadChange::Overruled(request) => {
                 let option = request.goal.option;
                 let is_lost = is_lost_setting(workspace.baseline(), &request);
@@ -109,7 +110,7 @@ fn write_repair(session: &Session, page: &mut Page, repair: &Repair) {
     let step = Step {
         edits: repair.edits.clone(),
         pins: Vec::new(),
-        description: format!("Restored {count}"),
+        description: format!("Restoring {count}"),
         then_edit: None,
     };
     let offer = format!("Get back {count} that loading lost");

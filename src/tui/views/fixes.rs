@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::pager::Topic;
-use crate::model::{Change, Engine, Goal, OptionId, Value, change_words};
+use crate::model::{Change, Engine, Goal, NodeId, OptionId, Value, change_words};
 use crate::solver::{Aim, Fix, Verdict};
 use crate::tui::command::Command;
 use crate::tui::keymap::Action;
@@ -112,15 +112,19 @@ impl Topic for WholeFix {
 /// Such as `USB=y`, or `Showing "Device Drivers"`.
 pub fn describe_aim(engine: &dyn Engine, aim: &Aim) -> String {
     match aim {
-        Aim::Visible(node) => {
-            let entry = &engine.tree()[*node];
-            let name = entry.option.map(|option| engine.name(option));
-            let prompt = entry.prompt.as_deref().or(name).unwrap_or_default();
-            format!("Showing \"{prompt}\"")
-        }
+        Aim::Visible(node) => format!("Showing {}", quoted_prompt(engine, *node)),
         Aim::NoConflict(option) => format!("Settling {}", engine.name(*option)),
         _ => aim.words(engine).join(" "),
     }
+}
+
+fn quoted_prompt(engine: &dyn Engine, node: NodeId) -> String {
+    let entry = &engine.tree()[node];
+    let name = entry.option.map(|option| engine.name(option));
+    format!(
+        "\"{}\"",
+        entry.prompt.as_deref().or(name).unwrap_or_default()
+    )
 }
 
 fn assignments(engine: &dyn Engine, goals: &[Goal], separator: &str) -> String {
@@ -223,7 +227,10 @@ fn write_architectures(session: &Session, page: &mut Page, advice: &Advice) {
 }
 
 fn verdict_line(engine: &dyn Engine, advice: &Advice) -> String {
-    let aim = describe_aim(engine, &advice.aim);
+    let aim = match advice.aim {
+        Aim::Visible(node) => quoted_prompt(engine, node),
+        _ => describe_aim(engine, &advice.aim),
+    };
     if let Some(with_tools) = &advice.with_tools {
         return format!("{aim} {}", wording::lack_words(with_tools));
     }

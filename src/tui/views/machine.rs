@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 
 use super::pager::Topic;
-use crate::model::{counted, listed};
+use crate::model::{Goal, abridged, counted, listed};
 use crate::tui::command::{Command, Step};
 use crate::tui::filter::Filter;
 use crate::tui::keymap::Action;
@@ -11,6 +11,8 @@ use crate::tui::session::Session;
 use crate::tui::widgets::Page;
 use crate::workspace::Needs;
 use crate::workspace::kernel::Missing;
+
+const MAX_NAMED_SETTINGS: usize = 8;
 
 #[derive(PartialEq)]
 pub struct Machine;
@@ -127,6 +129,10 @@ fn write_repair(session: &Session, page: &mut Page) {
     };
     page.item(&title, 2, theme.good.patch(theme.heading))
         .link(Command::Propose(step));
+    let engine = session.engine();
+    let settings = repair.settings.iter();
+    let settings = settings.map(|it| engine.assignment(&Goal::new(it.option, it.to.clone())));
+    page.text(&abridged(settings, MAX_NAMED_SETTINGS, " "), 4, theme.faint);
 }
 
 fn write_missing(session: &Session, page: &mut Page, all: &[&Missing], style: Style) {

@@ -43,7 +43,7 @@ impl PackagesView {
     }
 
     /// The entries that have every word typed: those that have them in the name first, and among
-    /// equals the shortest name.
+    /// equals those that start so, and then the shortest name.
     fn hits(&self) -> Vec<&Entry> {
         let query = self.query.text().to_lowercase();
         let entries = self.catalogue().entries.iter();
@@ -53,7 +53,9 @@ impl PackagesView {
         let mut ranked: Vec<(usize, &Entry)> = entries
             .filter_map(|entry| Some((rank(entry, &query)?, entry)))
             .collect();
-        ranked.sort_by_key(|(rank, entry)| (*rank, entry.name.len()));
+        ranked.sort_by_key(|(rank, Entry { name, .. })| {
+            (*rank, !name.starts_with(&query), name.len())
+        });
         ranked.into_iter().map(|(_, entry)| entry).collect()
     }
 

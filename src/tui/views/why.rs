@@ -2,7 +2,7 @@
 
 use super::fixes::{describe_aim, write_advice, write_fix_lines};
 use super::pager::Topic;
-use crate::model::{Engine, Goal, NodeId, Status, Value};
+use crate::model::{Engine, Goal, NodeId, Status, Value, abridged};
 use crate::tui::command::Command;
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
@@ -80,9 +80,11 @@ fn write_cost(session: &Session, page: &mut Page, advice: &Advice) {
         describe_aim(engine, &advice.aim)
     ));
     write_fix_lines(session, page, as_it_is, &advice.aim);
-    if advice.best_fix() != Some(as_it_is) {
-        let offer = "A further change would lose less";
-        page.item(offer, 2, session.theme().good)
+    if let Some(best) = advice.best_fix().filter(|it| *it != as_it_is) {
+        let settings = best.settings();
+        let settings = settings.iter().map(|it| engine.assignment(it));
+        let offer = format!("With {}, it would lose less", abridged(settings, 2, " "));
+        page.item(&offer, 2, session.theme().good)
             .link(Command::ShowFixesFor(advice.aim.clone()));
     }
 }

@@ -16,6 +16,7 @@ use crate::solver::{Fix, Verdict};
 use crate::tui::keymap::Action;
 use crate::tui::session::Session;
 use crate::workspace::ask::{explain_present, machine_uses, with_default};
+use crate::workspace::upgrade::Removed;
 use crate::workspace::wording;
 use crate::workspace::wording::value_words;
 
@@ -154,6 +155,21 @@ pub fn write_state(session: &Session, page: &mut Page, node: NodeId, max_reasons
     }
     if let Some(option) = engine.tree()[node].named_option() {
         write_fragment_lines(session, page, option);
+        if session.workspace.was_new(option) {
+            write_old_name(session, page, option);
+        }
+    }
+}
+
+fn write_old_name(session: &Session, page: &mut Page, option: OptionId) {
+    for Removed { line, successor } in session.pending_renames() {
+        if successor.as_ref().is_some_and(|it| it.option == option) {
+            let text = format!(
+                "The file has {}={}, by its old name.",
+                line.name, line.value
+            );
+            page.text(&text, 0, session.theme().changed);
+        }
     }
 }
 

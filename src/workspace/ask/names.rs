@@ -28,15 +28,15 @@ pub(super) fn foreign_goal(
         let Err(unknown) = resolve(engine, name) else {
             continue;
         };
-        if !has_architectures(workspace) || retired(engine, name, None)?.is_some() {
-            continue;
-        }
         let mut renames = workspace.project.known_renames().iter();
         if let Some(rename) = renames.find(|it| it.old == engine.bare_name(&name.to_uppercase()))
             && engine.find(&rename.new).is_some()
         {
             let error = Diagnostic::error(format!("there is no option {name}"));
             return Err(error.note(format!("it is now called {}", rename.new)));
+        }
+        if !has_architectures(workspace) || retired(engine, name, None)?.is_some() {
+            continue;
         }
         let Some(name) = foreign_names(workspace, &[name]).remove(0) else {
             return Err(unknown.note("no other architecture of this tree has it either"));

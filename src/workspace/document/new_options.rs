@@ -7,13 +7,18 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use twox_hash::XxHash3_128;
 
 use super::Workspace;
 use super::journal::state_name;
-use crate::model::{FileKind, OptionId};
+use crate::model::{Engine, FileKind, OptionId};
 use crate::source::{self, Diagnostic, Result};
 
 const VERSION: u32 = 1;
+/// A file has been replaced, and not just edited, if this many of its digests differ. That takes
+/// about a hundred options.
+const MIN_DIFFERING: usize = 50;
+const DIGEST_COUNT: usize = 64;
 
 #[derive(Default)]
 pub(super) struct NewOptions {
@@ -26,6 +31,7 @@ pub(super) struct NewOptions {
 struct Stored {
     version: u32,
     unseen: Vec<String>,
+    digests: Vec<u32>,
 }
 
 impl Workspace {
@@ -67,13 +73,17 @@ impl Workspace {
     }
 
     /// Takes up the list of an earlier run, and returns whether there was one. A list that is
-    /// damaged, or that a later version wrote, is passed over.
+    /// damaged, that a later version wrote, or whose file has been replaced, is passed over.
     pub fn resume_new_options(&mut self, state_home: &Path) -> bool {
         let text = source::read(&self.list_path(state_home)).unwrap_or_default();
         let stored = serde_json::from_str::<Stored>(&text).ok();
         let Some(stored) = stored.filter(|it| it.version == VERSION) else {
             return false;
         };
+        let pairs = stored.digests.iter().zip(digests(&*self.baseline));
+        if pairs.filter(|(then, now)| *then != now).count() >= MIN_DIFFERING {
+            return false;
+        }
         let options = stored
             .unseen
             .iter()
@@ -88,6 +98,7 @@ impl Workspace {
         let stored = Stored {
             version: VERSION,
             unseen: unseen.map(|it| self.engine.name(it).into()).collect(),
+            digests: digests(&*self.engine),
         };
         if stored.unseen.is_empty() {
             let _ = std::fs::remove_file(path);
@@ -102,4 +113,16 @@ impl Workspace {
         let folder = state_home.join("yconfig/new-options");
         folder.join(state_name(&self.project.config_path))
     }
+}
+
+/// Each option that is on counts in one of them, so a few edits leave most as they were.
+fn digests(engine: &dyn Engine) -> Vec<u32> {
+    let mut digests = vec![0; DIGEST_COUNT];
+    for option in engine.options().iter().copied() {
+        if engine.value(option).tri().is_on() {
+            let hash = XxHash3_128::oneshot(engine.name(option).as_bytes());
+            digests[hash as usize % DIGEST_COUNT] ^= (hash >> 32) as u32;
+        }
+    }
+    digests
 }

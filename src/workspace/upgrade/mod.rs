@@ -5,4 +5,4 @@ mod renames;
 mod repair;
 
 pub use renames::{Removed, removed_options};
-pub use repair::{Repair, Restored, repair_job};
+pub use repair::{Repair, Restored, pending_renames, repair_job};

@@ -42,6 +42,18 @@ struct Restorer {
     repair: Repair,
 }
 
+/// The old names in the file whose successors have another value, which the user has not chosen.
+pub fn pending_renames(workspace: &Workspace) -> Vec<Removed> {
+    let engine = workspace.engine();
+    let known = workspace.project.known_renames();
+    let mut removed = removed_options(workspace.baseline(), workspace.contents(), known);
+    removed.retain(|it| {
+        let goal = it.successor.as_ref().and_then(|heir| heir.goal.as_ref());
+        goal.is_some_and(|goal| !engine.holds(goal) && engine.input(goal.option).is_none())
+    });
+    removed
+}
+
 /// A job that works out the repair. It takes the solver, so it can be sent to another thread.
 pub fn repair_job(workspace: &Workspace) -> impl FnOnce() -> Repair + Send + use<> {
     let engine = workspace.engine();

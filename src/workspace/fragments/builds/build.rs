@@ -191,7 +191,7 @@ impl Build {
     }
 
     /// The names of the options that the reasons find wanting, and that are off.
-    fn lacking<'a>(&'a self, reasons: &'a [Reason]) -> impl Iterator<Item = &'a str> {
+    pub fn lacking<'a>(&'a self, reasons: &'a [Reason]) -> impl Iterator<Item = &'a str> {
         Reason::flatten(reasons).filter_map(|reason| match reason.fact {
             Fact::Needs { option, .. } if *self.engine.value(option) == Value::N => {
                 Some(self.engine.name(option))

@@ -12,7 +12,7 @@ pub(super) const BYTE_ORDER_MARK: char = '\u{FEFF}';
 /// The unchanged lines that a diff shows around each change.
 const CONTEXT: usize = 2;
 const NEEDS_COMMENT_END: &str = " needs the next line";
-const GUARD_COMMENT_START: &str = "# The next line keeps a value that would change by ";
+const GUARD_COMMENT_START: &str = "# Keeps the next option from being changed by ";
 
 #[derive(Clone)]
 pub(super) struct FragmentFile {
@@ -96,8 +96,9 @@ impl FragmentFile {
 
     /// All numbers are those from before any of the edits.
     pub fn edit(&mut self, edits: Vec<LineEdit>) {
-        // What goes above each line, and last what goes at the end.
-        let mut above = vec![Vec::new(); self.lines.len() + 1];
+        let mut above = vec![Vec::new(); self.lines.len()];
+        let mut below = above.clone();
+        let mut at_end = Vec::new();
         let mut replacements = vec![None; self.lines.len()];
         for edit in edits {
             match edit {
@@ -113,9 +114,10 @@ impl FragmentFile {
                         1 => self.line(1).starts_with(BYTE_ORDER_MARK),
                         _ => is_comment(self.line(number - 1)),
                     };
-                    above[number as usize - usize::from(!goes_below)].extend(new);
+                    let side = if goes_below { &mut below } else { &mut above };
+                    side[number as usize - 1].extend(new);
                 }
-                LineEdit::Append(new) => above[self.lines.len()].extend(new),
+                LineEdit::Append(new) => at_end.extend(new),
             }
         }
         let is_crlf = self.lines.first().is_some_and(|it| it.ends_with("\r\n"));
@@ -128,8 +130,9 @@ impl FragmentFile {
                 Some(new) => lines.extend(new.iter().map(ended)),
                 None => lines.push(line),
             }
+            lines.extend(below[index].iter().map(ended));
         }
-        lines.extend(above[replacements.len()].iter().map(ended));
+        lines.extend(at_end.iter().map(ended));
         // Only the last line may lack an end.
         for line in lines.iter_mut().rev().skip(1) {
             if !line.ends_with('\n') {

@@ -17,7 +17,7 @@ pub(super) struct Plan {
 
 pub(super) struct Prerequisite {
     pub goal: Goal,
-    /// The lines that fail without it, with their names. None, if it only keeps an option on that
+    /// The lines that need it, with their names. None, if it only keeps an option on that
     /// another prerequisite would turn off.
     pub needed_by: Vec<(LineId, String)>,
 }
@@ -54,8 +54,14 @@ fn without_needless(build: &Build, mut settings: Vec<Goal>) -> Plan {
                 option: goal.option,
                 value: build.engine.input(goal.option).cloned(),
             }]);
-            let lost = served.iter().filter(|line| !line.holds(&*engine));
-            let needed_by = Vec::from_iter(lost.map(|line| (line.id, line.name.clone())));
+            let mut lost = Vec::from_iter(served.iter().filter(|line| !line.holds(&*engine)));
+            // Others only gain by what it selects, and would make a puzzling comment.
+            let name = engine.name(goal.option);
+            let needs_it = |line: &&&Line| build.lacking(&build.reasons(line)).any(|it| it == name);
+            if lost.iter().any(needs_it) {
+                lost.retain(needs_it);
+            }
+            let needed_by = Vec::from_iter(lost.iter().map(|line| (line.id, line.name.clone())));
             if !needed_by.is_empty() || changes.iter().any(|it| is_loss(build, it)) {
                 engine.undo();
                 settings.push(goal.clone());
