@@ -12,7 +12,7 @@ use crate::model::{NodeId, OptionId};
 use crate::solver::Unloaded;
 use crate::source::{Diagnostic, Result, Severity, command_line, printable};
 use crate::workspace::kernel::architectures::foreign_names;
-use crate::workspace::kernel::{Code, Target, is_clue};
+use crate::workspace::kernel::{Code, Target, is_clue, list_named};
 use crate::workspace::{Found, Index};
 
 #[derive(Args)]
@@ -88,6 +88,11 @@ impl Search {
             report(&[Diagnostic::new(Severity::Note, message)]);
         } else if total == 0 && unloaded.is_empty() {
             let message = format!("nothing matches \"{query}\"");
+            report(&[Diagnostic::new(Severity::Note, message)]);
+        }
+        if let Some(list) = list_named(&query).filter(|_| is_kernel) {
+            let command = command_line("search", &[list.to_string()]);
+            let message = format!("for all that it needs: {command}");
             report(&[Diagnostic::new(Severity::Note, message)]);
         }
         if total > self.limit {

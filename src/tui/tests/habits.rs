@@ -226,3 +226,10 @@ fn undo_crosses_a_save_and_another_target_keeps_values() {
         .shows("does not take CYG_HAL_STARTUP=ROM");
     assert_eq!(screen.value("CYGNUM_KERNEL_STACK"), "4000");
 }
+
+#[test]
+fn a_row_that_a_pin_holds_on_does_not_read_as_excluded() {
+    let model = "config A\n\tbool \"Checker\"\nconfig B\n\tbool \"Stack\" if !A\n\tdefault y\n";
+    let mut screen = TestScreen::kconfig(model, "linux", (80, 24));
+    screen.press("yl").shows("kept on by A");
+}

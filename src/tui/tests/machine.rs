@@ -47,3 +47,9 @@ fn rows_show_their_use_and_taking_a_vital_one_asks_first() {
         .press("/copper\rny")
         .shows("machine lacks 1");
 }
+
+#[test]
+fn a_search_for_a_program_points_to_its_list() {
+    let mut screen = TestScreen::kernel(TREE);
+    screen.press("/docker").shows("try for:docker");
+}

@@ -16,7 +16,7 @@ use crate::tui::session::Session;
 use crate::tui::term::{Event, Key};
 use crate::tui::widgets::{Hint, LineEditor, Page, Scroll};
 use crate::tui::widgets::{draw_list, inset, movement, pane, row, text};
-use crate::workspace::kernel::{Target, is_clue};
+use crate::workspace::kernel::{Target, is_clue, list_named};
 use crate::workspace::{Found, Question};
 
 const HIT_HEIGHT: u16 = 2;
@@ -256,12 +256,18 @@ impl View for SearchView {
     }
 
     fn draw_heading(&self, session: &Session, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let note = match self.hit_count() {
+        let mut note = match self.hit_count() {
             _ if area.width < MIN_WIDTH_FOR_COUNT || self.items.is_empty() => String::new(),
             0 if self.awaits_code => " looking in the sources".into(),
             0 => " nothing matches".into(),
             count => format!(" {}", counted(count, "hit")),
         };
+        if area.width >= 2 * MIN_WIDTH_FOR_COUNT
+            && let Some(list) = list_named(self.query.text())
+            && session.workspace.project.kernel_source().is_some()
+        {
+            note += &format!(" (try {list})");
+        }
         let [query_area, note_area] =
             Layout::horizontal([Fill(1), Length(note.len() as u16)]).areas(area);
         text::span(note, session.theme().faint).render(note_area, buffer);

@@ -162,7 +162,8 @@ fn locked(session: &Session, node: NodeId) -> Tag {
         }
         Some(Verdict::Excluded(pins)) => {
             let names: Vec<&str> = pins.iter().map(|pin| engine.name(pin.option)).collect();
-            let text = format!("excluded by {}", names.join(", "));
+            let verb = if is_on { "kept on" } else { "excluded" };
+            let text = format!("{verb} by {}", names.join(", "));
             with_cause(text, Status::Excluded)
         }
         _ => {

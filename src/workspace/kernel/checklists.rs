@@ -91,6 +91,12 @@ pub(super) fn items_of(engine: &dyn Engine, name: &str, levels: Levels) -> Resul
     Ok(items)
 }
 
+/// Such as `for:docker`, if the word is the name of a list.
+pub fn list_named(word: &str) -> Option<Target> {
+    let (name, ..) = find(word.trim()).ok()?;
+    Some(Target::List(name.into()))
+}
+
 /// The list with this name or alias, after its own name and its text.
 fn find(name: &str) -> Result<(&'static str, &'static str, List)> {
     let wanted = name.to_lowercase();

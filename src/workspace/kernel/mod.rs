@@ -33,6 +33,7 @@ pub use crate::kbuild::KernelSource;
 pub use aim::doubts;
 pub use architectures::ArchitectureSurvey;
 pub use catalogue::{Code, ModuleMatch, built, kernel_source};
+pub use checklists::list_named;
 pub use clues::is_clue;
 pub use left_out::LeftOut;
 pub use listed::Listed;
